@@ -1,0 +1,1 @@
+"""Agents on a network: three exact kernels behind one driver."""

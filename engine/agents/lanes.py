@@ -1,0 +1,112 @@
+"""Lanes: 256 runs side by side, one bit each.
+
+A row is one vector of 64 bytes. Its first half has a bit per lane about A, its second half the same about B. Within
+a half, lane ℓ is bit ℓ // 32 of byte ℓ % 32, the order in which `tally` produces its counts.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.compiled.jit import inlined, inner
+from engine.compiled.simd import WORDS, Vector, aligned_zeros, load, store
+
+LANES = 256
+_ROWS_AT_ONCE = 240
+"""Eight bit planes count to 255."""
+
+
+def rows(count: int) -> Array:
+    return aligned_zeros((count, WORDS), np.uint64)
+
+
+def pack(about_a: Any, about_b: Any) -> Array:
+    """Rows from two boolean arrays of shape (rows, lanes in use)."""
+    bits = np.zeros((len(about_a), 2, LANES), dtype=bool)
+    bits[:, 0, : about_a.shape[1]], bits[:, 1, : about_b.shape[1]] = about_a, about_b
+    packed = rows(len(bits))
+    packed.view(np.uint8)[:] = np.packbits(bits.reshape(-1, 8, 32).transpose(0, 2, 1), bitorder="little").reshape(-1, 64)
+    return packed
+
+
+def by_lane(totals: Array, lanes: int) -> Array:
+    """Counts in the order of `tally`, as (..., half, lane)."""
+    leading = totals.shape[:-1]
+    return totals.reshape(*leading, 8, 2, 32).swapaxes(-2, -3).reshape(*leading, 2, LANES)[..., :lanes]
+
+
+@inlined
+def position(lane: int, half: int) -> int:
+    """Where `tally` keeps the count of one lane."""
+    return (lane >> 5) * 64 + half * 32 + (lane & 31)
+
+
+@inlined
+def bit(packed: Array, row: int, lane: int, half: int) -> int:
+    byte = half * 32 + (lane & 31)
+    return np.int64(packed[row, byte >> 3] >> np.uint64((byte & 7) * 8 + (lane >> 5))) & 1  # type: ignore[return-value]
+
+
+@inlined
+def _add(first: Vector, second: Vector, third: Vector) -> tuple[Vector, Vector]:
+    """A full adder in every bit: the sum and the carry."""
+    odd = first ^ second
+    return odd ^ third, (first & second) | (odd & third)
+
+
+@inlined
+def _trade(low: Vector, high: Vector, shift: int, mask: int) -> tuple[Vector, Vector]:
+    moved = ((low >> shift) ^ high) & mask
+    return low ^ (moved << shift), high ^ moved
+
+
+@inner
+def tally(packed: Array, count: int, scratch: Array, totals: Array) -> None:
+    """Add to `totals` how often each bit is set in the first `count` rows.
+
+    The counts grow as bit planes p0 to p7, eight rows to a tree of adders. Transposing each 8 × 8 square of bits then
+    turns the planes into one byte per count.
+    """
+    for start in range(0, count, _ROWS_AT_ONCE):
+        stop = min(start + _ROWS_AT_ONCE, count)
+        p0 = p1 = p2 = p3 = p4 = p5 = p6 = p7 = load(packed, 0) & 0
+        row = start
+        while row < stop:
+            if row + 8 <= stop:
+                p0, two = _add(p0, load(packed, row), load(packed, row + 1))
+                p0, other_two = _add(p0, load(packed, row + 2), load(packed, row + 3))
+                p1, four = _add(p1, two, other_two)
+                p0, two = _add(p0, load(packed, row + 4), load(packed, row + 5))
+                p0, other_two = _add(p0, load(packed, row + 6), load(packed, row + 7))
+                p1, other_four = _add(p1, two, other_two)
+                p2, carry = _add(p2, four, other_four)
+                row += 8
+            else:
+                carry = load(packed, row)
+                p0, carry = p0 ^ carry, p0 & carry
+                p1, carry = p1 ^ carry, p1 & carry
+                p2, carry = p2 ^ carry, p2 & carry
+                row += 1
+            p3, carry = p3 ^ carry, p3 & carry
+            p4, carry = p4 ^ carry, p4 & carry
+            p5, carry = p5 ^ carry, p5 & carry
+            p6, p7 = p6 ^ carry, p7 ^ (p6 & carry)
+        ones, twos, fours = 0x5555555555555555, 0x3333333333333333, 0x0F0F0F0F0F0F0F0F
+        (p0, p1), (p2, p3) = _trade(p0, p1, 1, ones), _trade(p2, p3, 1, ones)
+        (p4, p5), (p6, p7) = _trade(p4, p5, 1, ones), _trade(p6, p7, 1, ones)
+        (p0, p2), (p1, p3) = _trade(p0, p2, 2, twos), _trade(p1, p3, 2, twos)
+        (p4, p6), (p5, p7) = _trade(p4, p6, 2, twos), _trade(p5, p7, 2, twos)
+        (p0, p4), (p1, p5) = _trade(p0, p4, 4, fours), _trade(p1, p5, 4, fours)
+        (p2, p6), (p3, p7) = _trade(p2, p6, 4, fours), _trade(p3, p7, 4, fours)
+        store(scratch, 0, p0)
+        store(scratch, 1, p1)
+        store(scratch, 2, p2)
+        store(scratch, 3, p3)
+        store(scratch, 4, p4)
+        store(scratch, 5, p5)
+        store(scratch, 6, p6)
+        store(scratch, 7, p7)
+        counts = scratch.view(np.uint8)
+        for index in range(2 * LANES):
+            totals[index] += counts[index]

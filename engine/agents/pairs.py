@@ -1,0 +1,60 @@
+"""Who speaks to whom. Pairs are drawn a block ahead of their use, so that memory latency overlaps."""
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.compiled.jit import inner
+from engine.compiled.randomness import Purpose, Seed, fill
+from engine.compiled.simd import aligned_zeros, prefetch, wide_product
+from engine.networks.graph import Graph
+
+BLOCK = 240
+"""Interaction number s always uses pair s % BLOCK, so a run does not depend on where it is observed."""
+
+SPEAKER, LISTENER, COIN = range(3)
+PREFERS_B, PREFERS_A, SILENT = range(3)
+"""Values of the coin: what an undecided speaker says, or that the speaker has no neighbour."""
+
+PairSource = tuple[int, Array, Array, Array, Array]
+
+
+def pair_source(graph: Graph, seed: Seed) -> PairSource:
+    words = aligned_zeros((BLOCK,), np.uint64)
+    return graph.nodes, graph.offsets, graph.neighbours, seed.stream(Purpose.PAIRS), words
+
+
+def pair_block() -> Array:
+    return aligned_zeros((3, BLOCK), np.uint32)
+
+
+@inner
+def draw_pairs(source: PairSource, pairs: Array) -> None:
+    """One word gives a pair: its leading digits the speaker, the next the listener, and its last bit the coin.
+
+    No speaker is favoured by more than N / 2**63, and no pair by more than N × degree / 2**63.
+    """
+    nodes, offsets, neighbours, stream, words = source
+    one = np.uint64(1)
+    fill(stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
+    for index in range(BLOCK):
+        pairs[COIN, index] = words[index] & one
+    if len(offsets) == 0:
+        for index in range(BLOCK):
+            speaker, rest = wide_product(words[index], nodes)
+            other = wide_product(rest, nodes - 1)[0]
+            pairs[SPEAKER, index], pairs[LISTENER, index] = speaker, other + np.uint64(other >= speaker)
+        return
+    for index in range(BLOCK):
+        speaker, words[index] = wide_product(words[index], nodes)
+        pairs[SPEAKER, index] = speaker
+        prefetch(offsets, speaker)
+    for index in range(BLOCK):
+        speaker = pairs[SPEAKER, index]
+        degree = offsets[speaker + one] - offsets[speaker]
+        slot = offsets[speaker] + wide_product(words[index], degree)[0]
+        pairs[LISTENER, index] = slot
+        prefetch(neighbours, slot)
+        if degree == 0:
+            pairs[COIN, index] = SILENT
+    for index in range(BLOCK):
+        pairs[LISTENER, index] = neighbours[pairs[LISTENER, index]]

@@ -1,0 +1,59 @@
+"""What this job may use of the node: the tightest of affinity, control groups, Slurm and resource limits."""
+
+import math
+import os
+import resource
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+_ROOT = Path("/")
+
+
+def _control_groups(controller: str, root: Path) -> Iterator[Path]:
+    """Our group and all above it, in either version of the hierarchy."""
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                own = Path(group.lstrip("/"))
+                yield from (root / "sys/fs/cgroup" / controllers / level for level in (own, *own.parents))
+
+
+def _numbers(*files: Path) -> list[float]:
+    """Empty when a file is absent or says "max"."""
+    try:
+        return [float(word) for file in files for word in file.read_text().split()]
+    except (OSError, ValueError):
+        return []
+
+
+def _slurm(name: str) -> float:
+    """Zero, like an absent variable, means no limit."""
+    text = os.environ.get(f"SLURM_{name}", "")
+    return int(text) if text.isdigit() and int(text) else math.inf
+
+
+def cpus(root: Path = _ROOT) -> int:
+    limits = [float(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)]
+    limits += [_slurm("CPUS_PER_TASK"), _slurm("CPUS_ON_NODE")]
+    for group in _control_groups("cpu", root):
+        quota = _numbers(group / "cpu.max") or _numbers(group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us")
+        if len(quota) == 2 and quota[0] > 0:
+            limits.append(quota[0] / quota[1])
+    return max(1, math.ceil(min(limits)))
+
+
+def memory(root: Path = _ROOT) -> float:
+    """Bytes that can be allocated without swapping or being killed."""
+    used = psutil.Process().memory_info()
+    per_cpu = _slurm("MEM_PER_CPU") * (_slurm("CPUS_ON_NODE") if _slurm("CPUS_ON_NODE") < math.inf else cpus(root))
+    limits = [min(_slurm("MEM_PER_NODE"), per_cpu) * 2**20]
+    for group in _control_groups("memory", root):
+        limits += _numbers(group / "memory.max") or _numbers(group / "memory.limit_in_bytes")
+    free = [min(limits) - used.rss, psutil.virtual_memory().available]
+    if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        free.append(address_space - used.vms)
+    return float(max(min(free), 0))

@@ -1,0 +1,1 @@
+"""What every compiled kernel stands on: the cache, vector types and random numbers."""

@@ -1,0 +1,99 @@
+"""Decorators for numba kernels, with a disk cache that never gets in the way."""
+
+import hashlib
+import os
+import platform
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite.binding
+import numba
+import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels work in arrays that Python allocates. Without reference counts (_nrt) calls between them cost nothing.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+
+
+def kernel(function: F) -> F:
+    """Compile an entry point: callable from Python, cached on disk, and run without the GIL."""
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if folder := cache_folder():
+        # The setting is read at this moment only; restoring it leaves the user's own numba code alone.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        with suppress(RuntimeError):
+            compiled._cache = _ForgivingCache(function)
+        numba.config.CACHE_DIR = usual
+    return cast(F, compiled)
+
+
+def inner(function: F) -> F:
+    """Mark a function that kernels call. From Python it runs as plain Python."""
+    return cast(F, register_jitable(**_OPTIONS)(function))
+
+
+def inlined(function: F) -> F:
+    """Like `inner`, for the small functions of hot loops."""
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def is_compiling() -> bool:
+    """Whether another thread is compiling, or loading, a kernel right now."""
+    if free := global_compiler_lock._lock.acquire(blocking=False):
+        global_compiler_lock._lock.release()
+    return not free
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A damaged entry or a full disk costs a compilation, not the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder for this source, this numba and this CPU, or None.
+
+    Numba notices a change only in a kernel's own file, not in the functions it calls, and its index is not safe when
+    different CPUs write to it at once. A folder for each combination avoids both.
+    """
+    target = (numba.config.CPU_NAME, numba.config.CPU_FEATURES, llvmlite.binding.get_host_cpu_features().flatten())
+    digest = hashlib.sha256(repr((numba.__version__, platform.python_version(), target)).encode())
+    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
+        if b"engine.compiled" in (code := source.read_bytes()) or source.parent.name == "compiled":
+            digest.update(code)
+    candidates: tuple[Callable[[], Path], ...] = (
+        lambda: Path(os.environ["NUMBA_CACHE_DIR"]) / "ngtui",
+        lambda: platformdirs.user_cache_path("ngtui"),
+        lambda: Path(tempfile.gettempdir()) / f"ngtui-{os.getuid()}",
+    )
+    for candidate in candidates:
+        with suppress(KeyError, OSError, RuntimeError):
+            root = candidate()
+            if not root.is_absolute() and candidate is not candidates[0]:
+                continue  # there is no home
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if root.stat().st_uid == os.getuid():  # the cache holds code, so it must be our own
+                folder = root / f"kernels-{digest.hexdigest()[:16]}"
+                folder.mkdir(exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+    return None

@@ -1,0 +1,88 @@
+"""Random numbers: eight SFC64 generators side by side in one vector.
+
+SFC64 is an invertible map with a 64-bit counter in its state. All our generators start with the same counter and
+different states, so no two of them can reach the same state within 2**64 draws: streams cannot overlap.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.compiled.jit import inlined, inner
+from engine.compiled.simd import WORDS, load, store, wide_product
+
+POOL = 256
+_MIXED = 3 * WORDS
+
+
+class Purpose(IntEnum):
+    """Each use has its own stream, so that changing one leaves the others as they were."""
+
+    GRAPH = 0
+    PLACEMENT = 1
+    PAIRS = 2
+    MESSAGES = 3
+
+
+@dataclass(frozen=True)
+class Seed:
+    """Names the random numbers of one run."""
+
+    seed: int
+    cell: int = 0
+    replica: int = 0
+
+    def _sequence(self, purpose: Purpose) -> np.random.SeedSequence:
+        return np.random.SeedSequence(self.seed, spawn_key=(self.cell, self.replica, int(purpose)))
+
+    def generator(self, purpose: Purpose) -> np.random.Generator:
+        return np.random.Generator(np.random.SFC64(self._sequence(purpose)))
+
+    def stream(self, purpose: Purpose) -> Array:
+        """State for `fill`: three vectors of hashed seed, then the counters."""
+        state = np.ones(_MIXED + WORDS, np.uint64)
+        state[:_MIXED] = self._sequence(purpose).generate_state(_MIXED, np.uint64)
+        return state
+
+    def pool(self, purpose: Purpose) -> Array:
+        """State for `draw`: spare words, how many are left, and a stream."""
+        return np.concatenate([np.zeros(POOL + 1, np.uint64), self.stream(purpose)])
+
+
+@inner
+def fill(stream: Array, words: Array, count: int) -> None:
+    """Write at least `count` random words, in whole vectors."""
+    a, b, c, counter = load(stream, 0), load(stream, 1), load(stream, 2), load(stream, 3)
+    for index in range((count + WORDS - 1) // WORDS):
+        drawn = a + b + counter
+        a, b, c, counter = b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + drawn, counter + 1
+        store(words, index, drawn)
+    store(stream, 0, a)
+    store(stream, 1, b)
+    store(stream, 2, c)
+    store(stream, 3, counter)
+
+
+@inlined
+def draw(pool: Array) -> np.uint64:
+    """One random word."""
+    if pool[POOL] == 0:
+        fill(pool[POOL + 1 :], pool, np.int64(POOL))  # type: ignore[arg-type]
+        pool[POOL] = POOL
+    pool[POOL] -= np.uint64(1)
+    word: np.uint64 = pool[pool[POOL]]
+    return word
+
+
+@inlined
+def below(pool: Array, limit: int) -> int:
+    """A uniform integer from 0 to limit - 1, with a relative bias under limit / 2**64."""
+    return np.int64(wide_product(draw(pool), limit)[0])  # type: ignore[return-value]
+
+
+@inlined
+def uniform(pool: Array) -> float:
+    """A uniform number strictly between 0 and 1."""
+    return (float(np.int64(draw(pool) >> np.uint64(12))) + 0.5) * 2.0**-52

@@ -1,0 +1,187 @@
+"""Vector values for numba kernels: eight 64-bit words, or sixteen doubles.
+
+They are LLVM's own vector types, so one source becomes AVX-512, AVX2, SSE2 or NEON, with identical integer results.
+Words have & | ^ ~ + << >>, reals have + - * /, and a plain number on the right stands for a vector full of it.
+Indices are not checked.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.datamodel import models
+from numba.extending import intrinsic, lower_builtin, register_model, type_callable
+
+from engine.arrays import Array
+
+Vector = Any
+WORDS = 8
+REALS = 16
+
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, element: Any, machine: Any) -> None:
+        self.element, self.machine = element, machine
+        super().__init__(f"Vector({element})")
+
+
+_OF = {
+    types.uint64: _VectorType(types.uint64, ir.VectorType(_I64, WORDS)),
+    types.float64: _VectorType(types.float64, ir.VectorType(ir.DoubleType(), REALS)),
+}
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: _VectorType) -> None:
+        super().__init__(manager, vector, vector.machine)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
+    """An array that starts on a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_I32, len(order)), order))
+
+
+def _widened(context: Any, builder: Any, value: Any, given: Any, vector: _VectorType) -> Any:
+    if isinstance(given, _VectorType):
+        return value
+    number = context.cast(builder, value, given, vector.element)
+    first = builder.insert_element(ir.Constant(vector.machine, None), number, _I32(0))
+    return _shuffle(builder, first, [0] * vector.machine.count)
+
+
+def _call(builder: Any, name: str, result: Any, arguments: list[Any]) -> Any:
+    signature = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
+
+
+def _define(function: Any, on_words: str | None, on_reals: str | None) -> None:
+    def typing(_: Any) -> Any:
+        return lambda left, right: left if isinstance(left, _VectorType) else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = signature.args[0]
+        right = _widened(context, builder, values[1], signature.args[1], vector)
+        if vector.element == types.uint64:
+            return getattr(builder, str(on_words))(values[0], right)
+        return getattr(builder, str(on_reals))(values[0], right, flags=("contract",))
+
+    type_callable(function)(typing)
+    lower_builtin(function, _VectorType, _VectorType)(lower)
+    lower_builtin(function, _VectorType, types.Number)(lower)
+
+
+for _definition in (
+    (operator.and_, "and_", None),
+    (operator.or_, "or_", None),
+    (operator.xor, "xor", None),
+    (operator.lshift, "shl", None),
+    (operator.rshift, "lshr", None),
+    (operator.add, "add", "fadd"),
+    (operator.sub, None, "fsub"),
+    (operator.mul, None, "fmul"),
+    (operator.truediv, None, "fdiv"),
+):
+    _define(*_definition)
+
+type_callable(operator.invert)(lambda _: lambda value: value if isinstance(value, _VectorType) else None)
+lower_builtin(operator.invert, _VectorType)(lambda _context, builder, _signature, values: builder.not_(values[0]))
+
+
+def _intrinsic(definition: Any) -> Any:
+    return intrinsic(definition)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any, machine: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    index = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.gep(builder.bitcast(data, machine.as_pointer()), [index], source_etype=machine)
+
+
+@_intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """Vector number `index` of a contiguous array."""
+    vector = _OF[array.dtype]
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature, values, vector.machine), align=8, typ=vector.machine)
+
+    return vector(array, index), lower
+
+
+@_intrinsic
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, signature, values, vector.machine), align=8)
+
+    return types.void(array, index, vector), lower
+
+
+@_intrinsic
+def swap_halves(_: Any, vector: Any) -> Any:
+    order = [(word + WORDS // 2) % WORDS for word in range(WORDS)]
+    return vector(vector), lambda _context, builder, _signature, values: _shuffle(builder, values[0], order)
+
+
+@_intrinsic
+def any_bit(_: Any, vector: Any) -> Any:
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        merged = _call(builder, f"llvm.vector.reduce.or.v{WORDS}i64", _I64, [values[0]])
+        return builder.icmp_unsigned("!=", merged, _I64(0))
+
+    return types.boolean(vector), lower
+
+
+@_intrinsic
+def square_root(_: Any, vector: Any) -> Any:
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return _call(builder, f"llvm.sqrt.v{REALS}f64", vector.machine, [values[0]])
+
+    return vector(vector), lower
+
+
+@_intrinsic
+def smaller(_: Any, left: Any, right: Any) -> Any:
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        other = _widened(context, builder, values[1], right, left)
+        return builder.select(builder.fcmp_ordered("<", values[0], other), values[0], other)
+
+    return left(left, right), lower
+
+
+@_intrinsic
+def prefetch(_: Any, array: Any, element: Any) -> Any:
+    """Start fetching an element, counted through the whole contiguous array, that is needed soon."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, context.get_data_type(array.dtype))
+        pointer = builder.bitcast(address, ir.IntType(8).as_pointer())
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), [pointer, _I32(0), _I32(3), _I32(1)])
+
+    return types.void(array, element), lower
+
+
+@_intrinsic
+def wide_product(_: Any, left: Any, right: Any) -> Any:
+    """The high and the low word of the 128-bit product of two unsigned numbers."""
+    pair = types.UniTuple(types.uint64, 2)
+
+    def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(values[0], wide), builder.zext(values[1], wide))
+        halves = builder.trunc(builder.lshr(product, wide(64)), _I64), builder.trunc(product, _I64)
+        return context.make_tuple(builder, pair, halves)
+
+    return pair(types.uint64, types.uint64), lower

@@ -1,0 +1,1 @@
+"""The mean-field equations, integrated from message to message."""

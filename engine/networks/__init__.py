@@ -1,0 +1,1 @@
+"""Who talks to whom: generated graphs and graphs read from files."""

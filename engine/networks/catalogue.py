@@ -1,0 +1,93 @@
+"""The networks of one experiment: generated afresh for each replica, or read once and shared."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from engine.compiled.randomness import Seed
+from engine.errors import InputError
+from engine.experiment import Experiment
+from engine.networks import files
+from engine.networks.generators import generate
+from engine.networks.graph import Graph
+from engine.networks.objects import from_object
+from engine.networks.simplify import Network
+from engine.networks.source import ReadOptions, open_binary
+from engine.parameters import GENERATED_NETWORKS, network_kind
+
+_last_read: dict[tuple[Any, ...], Network] = {}
+"""The explorer asks for the same file at every keypress."""
+
+
+def read_network(setup: Experiment, announce: Callable[[str], None]) -> Network:
+    """A network that is not generated: a file, or a built-in example."""
+    if setup["network"] == "karate":
+        import networkx as nx
+
+        return from_object(nx.Graph(nx.karate_club_graph().edges))
+    path = Path(setup["network"])
+    options = ReadOptions(*(setup[name] for name in ("format", "header", "delimiter", "columns", "encoding")))
+    with open_binary(path):
+        key = (path, path.stat().st_mtime_ns, path.stat().st_size, options)
+    if (network := _last_read.get(key)) is None:
+        network = files.read(path, options, lambda share: announce(f"reading network {share:.0%}"))
+        _last_read.clear()
+        _last_read[key] = network
+    return network
+
+
+class Networks:
+    def __init__(self) -> None:
+        self._read: dict[str, Graph] = {}
+        self._largest: dict[str, Graph] = {}
+        self.notes: list[str] = []
+
+    def adopt(self, thing: Any) -> str:
+        """Take a networkx graph or a sparse matrix, and return the value of `network` that stands for it."""
+        network = from_object(thing)
+        name = f"graph:{network.graph.fingerprint()[:16]}"
+        self._keep(name, network, "the graph")
+        return name
+
+    def _keep(self, name: str, network: Network, title: str) -> None:
+        self._read[name] = network.graph
+        self.notes += [f"{title}: {note}" for note in network.notes]
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        return {name: graph.nodes for name, graph in self._read.items()}
+
+    @staticmethod
+    def _users(experiment: Experiment) -> list[Experiment]:
+        agents = (variant for variant in experiment.variants if variant["method"] == "agents")
+        return [variant for variant in agents if variant["network"] not in GENERATED_NETWORKS]
+
+    def identities(self, experiment: Experiment, known: Mapping[str, str]) -> dict[str, str]:
+        """The SHA-256 of each network file. One that has gone keeps its `known` value, so its results still open."""
+        found = {}
+        for name in {variant["network"] for variant in self._users(experiment)}:
+            if network_kind(name) != "file":
+                continue
+            if name in known and not Path(name).exists():
+                found[name] = known[name]
+                continue
+            with open_binary(Path(name)) as file:
+                found[name] = hashlib.file_digest(file, "sha256").hexdigest()
+        return found
+
+    def load(self, experiment: Experiment, announce: Callable[[str], None]) -> None:
+        for variant in self._users(experiment):
+            name = variant["network"]
+            if name not in self._read:
+                if network_kind(name) == "graph":
+                    raise InputError("this network was passed from Python. Resume there, with the same graph and out.")
+                self._keep(name, read_network(variant, announce), Path(name).name)
+            if variant["largest_component"] and name not in self._largest:
+                self._largest[name] = kept = self._read[name].largest_component()
+                self.notes.append(f"kept the largest component: {kept.nodes:,} of {self._read[name].nodes:,} nodes.")
+
+    def graph(self, setup: Experiment, seed: Seed) -> Graph:
+        if setup["network"] in GENERATED_NETWORKS:
+            return generate(setup, seed)
+        return (self._largest if setup["largest_component"] else self._read)[setup["network"]]

@@ -1,0 +1,121 @@
+"""The built-in networks. They are compiled because every replica needs a new one, and networkx holds the GIL."""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Array, Floats
+from engine.compiled.jit import inlined, kernel
+from engine.compiled.randomness import Purpose, Seed, below, uniform
+from engine.experiment import Experiment
+from engine.networks.graph import Graph
+
+_GAPS_AT_ONCE = 1 << 16
+
+
+def generate(setup: Experiment, seed: Seed) -> Graph:
+    network, nodes = setup["network"], setup["n"]
+    if network == "complete":
+        return Graph.complete(nodes)
+    if network == "lattice":
+        return lattice(lattice_side(nodes))
+    if network == "ba":
+        return barabasi_albert(nodes, int(setup["degree"]) // 2, seed)
+    if network == "er":
+        graph = erdos_renyi(nodes, setup["degree"], seed)
+    else:
+        graph = watts_strogatz(nodes, int(setup["degree"]) // 2, setup["rewire"], seed)
+    return graph.largest_component() if setup["largest_component"] else graph
+
+
+def lattice_side(nodes: int) -> int:
+    return round(math.sqrt(nodes))
+
+
+def lattice(side: int) -> Graph:
+    """Periodic in both directions, numbered row by row."""
+    grid = np.arange(side * side, dtype=np.uint32).reshape(side, side)
+    around = [np.roll(grid, shift, axis) for axis in (0, 1) for shift in (1, -1)[: side - 1]]
+    offsets = np.arange(side * side + 1, dtype=np.uint32) * np.uint32(len(around))
+    return Graph(side * side, offsets, np.append(np.stack(around, axis=-1), np.uint32(0)))
+
+
+def erdos_renyi(nodes: int, degree: float, seed: Seed) -> Graph:
+    """G(n, p), by jumping from one present edge to the next over geometric gaps."""
+    chance, expected = degree / (nodes - 1), nodes * degree / 2
+    edges = np.empty((int(expected + 12 * math.sqrt(expected)) + 64, 2), np.uint32)
+    scale = -1 / math.log1p(-chance) if 0 < chance < 1 else 0.0
+    random = seed.generator(Purpose.GRAPH)
+    row, column, count = 1, -1, 0
+    while row < nodes and chance > 0:
+        gaps = random.standard_exponential(min(len(edges), _GAPS_AT_ONCE))
+        row, column, count = _place_edges(gaps, scale, nodes, row, column, count, edges)
+    return Graph.from_edges(nodes, edges[:count])
+
+
+@kernel
+def _place_edges(
+    gaps: Floats, scale: float, nodes: int, row: int, column: int, count: int, edges: Array
+) -> tuple[int, int, int]:
+    for gap in gaps:
+        column += 1 + int(min(gap * scale, 4e18))
+        while column >= row and row < nodes:
+            column, row = column - row, row + 1
+        if row >= nodes or count == len(edges):  # twelve standard deviations of room are never used up
+            return nodes, 0, count
+        edges[count, 0], edges[count, 1] = row, column
+        count += 1
+    return row, column, count
+
+
+def barabasi_albert(nodes: int, links: int, seed: Seed) -> Graph:
+    """Grown from a star of `links` + 1 nodes."""
+    edges = np.empty((links * (nodes - links), 2), np.uint32)
+    _attach(edges.reshape(-1), links, np.zeros(nodes, np.uint32), seed.pool(Purpose.GRAPH))
+    return Graph.from_edges(nodes, edges)
+
+
+@kernel
+def _attach(ends: Array, links: int, last_chosen_by: Array, pool: Array) -> None:
+    for leaf in range(links):
+        ends[2 * leaf], ends[2 * leaf + 1] = 0, leaf + 1
+    filled = 2 * links
+    for node in range(links + 1, len(last_chosen_by)):
+        earlier = filled
+        while filled < earlier + 2 * links:
+            target = ends[below(pool, earlier)]  # a node is an end as often as its degree
+            if last_chosen_by[target] != node:
+                last_chosen_by[target] = node
+                ends[filled], ends[filled + 1] = node, target
+                filled += 2
+
+
+def watts_strogatz(nodes: int, reach: int, rewire: float, seed: Seed) -> Graph:
+    """A ring with `reach` links to each side, whose far ends move with probability `rewire`."""
+    edges = np.empty((nodes, reach, 2), np.uint32)
+    edges[:, :, 0] = np.arange(nodes)[:, None]
+    edges[:, :, 1] = (edges[:, :, 0] + np.arange(1, reach + 1, dtype=np.uint32)) % nodes
+    _rewire(edges, np.full(nodes, 2 * reach), rewire, seed.pool(Purpose.GRAPH))
+    return Graph.from_edges(nodes, edges.reshape(-1, 2))
+
+
+@inlined
+def _linked(edges: Array, first: int, second: int) -> bool:
+    found = False
+    for link in range(edges.shape[1]):
+        found |= edges[first, link, 1] == second or edges[second, link, 1] == first
+    return found
+
+
+@kernel
+def _rewire(edges: Array, degrees: Array, chance: float, pool: Array) -> None:
+    nodes = len(edges)
+    for link in range(edges.shape[1]):
+        for node in range(nodes):
+            if uniform(pool) < chance and degrees[node] < nodes - 1:
+                target = node
+                while target == node or _linked(edges, node, target):
+                    target = below(pool, nodes)
+                degrees[edges[node, link, 1]] -= 1
+                degrees[target] += 1
+                edges[node, link, 1] = target

@@ -1,0 +1,1 @@
+"""From an experiment to a result: plan batches, compute them, fold them together."""

@@ -1,0 +1,60 @@
+"""Computes one batch. This is all that a worker, in a thread or on another node, needs."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from engine.agents.model import Agents
+from engine.analytic import Analytic
+from engine.arrays import Values
+from engine.cells import Cells
+from engine.compiled.randomness import Seed
+from engine.control import Control
+from engine.meanfield.model import MeanField
+from engine.networks.catalogue import Networks
+from engine.scan.moments import Outcome, of_replicas
+from engine.scan.plan import Batch, Grid
+from engine.scan.result import sample_times
+from engine.threshold import threshold
+
+
+def model_maker(
+    cells: Cells, networks: Networks, seed: Seed, control: Control
+) -> Callable[[Cells], MeanField | Agents | Analytic]:
+    """Makes fresh models that all have the same graph and random numbers."""
+    if cells.setup["method"] == "analytic":
+        return Analytic
+    if cells.setup["method"] == "meanfield":
+        return lambda trial: MeanField(trial, control)
+    graph = networks.graph(cells.setup, seed)
+    return lambda trial: Agents(trial, graph, seed, control)
+
+
+def _measure(cells: Cells, networks: Networks, seed: Seed, control: Control) -> Values:
+    model_of = model_maker(cells, networks, seed, control)
+    if cells.setup["measure"] == "threshold":
+        return threshold(cells, model_of)
+    model = model_of(cells)
+    if cells.setup["measure"] == "series":
+        assert not isinstance(model, Analytic)
+        return model.series(sample_times(cells.setup))
+    return model.cost() if cells.setup["measure"] == "cost" else model.equilibrium()
+
+
+def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> Outcome:
+    cells = grid.cells(batch.variant, batch.cells)
+    possible = cells.possible
+    moments = {} if possible.all() else {"impossible": 1.0 * ~possible[None]}
+    if possible.any():
+        block = grid.number_in_variant(batch.cells[:1])
+        cells = cells if possible.all() else cells.take(possible)
+        runs = [
+            _measure(cells, networks, Seed(cells.setup["seed"], block, replica), control)
+            for replica in range(batch.first_replica, batch.first_replica + batch.replicas)
+        ]
+        for name in runs[0]:
+            found = of_replicas(np.stack([run[name] for run in runs]))
+            moments[name] = np.zeros((len(found), len(possible), *found.shape[2:]))
+            moments[name][0] = np.nan
+            moments[name][:, possible] = found
+    return Outcome(batch.cells, batch.first_replica, batch.replicas, moments)

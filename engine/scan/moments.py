@@ -1,0 +1,44 @@
+"""Means and spreads that can be merged, and what a finished batch hands back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Integers
+
+MEAN, COUNT, SPREAD = range(3)
+"""The planes of an array of moments. SPREAD is the sum of squared deviations. One replica has the first plane only."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    cells: Integers
+    first_replica: int
+    replicas: int
+    moments: dict[str, Floats]
+    """By name: (plane, cell), or (plane, cell, time)."""
+
+
+def all_planes(moments: Floats) -> Floats:
+    if len(moments) > 1:
+        return moments
+    return np.stack([moments[MEAN], np.isfinite(moments[MEAN]), np.zeros_like(moments[MEAN])])
+
+
+def merged(first: Floats, second: Floats) -> Floats:
+    """Chan's update. A NaN stands for a replica without that value, and is not counted."""
+    first, second = all_planes(first), all_planes(second)
+    count = first[COUNT] + second[COUNT]
+    weight = second[COUNT] / np.maximum(count, 1)
+    gap = np.where(first[COUNT] * second[COUNT] > 0, second[MEAN] - first[MEAN], 0)
+    mean = np.where(first[COUNT] > 0, first[MEAN] + gap * weight, second[MEAN])
+    return np.stack([mean, count, first[SPREAD] + second[SPREAD] + gap * gap * first[COUNT] * weight])
+
+
+def of_replicas(values: Floats) -> Floats:
+    """Moments over the first dimension."""
+    if len(values) == 1:
+        return values
+    count = np.isfinite(values).sum(axis=0)
+    mean = np.nansum(values, axis=0) / np.where(count > 0, count, np.nan)
+    return np.stack([mean, count, np.nansum((values - mean) ** 2, axis=0)])

@@ -1,0 +1,148 @@
+"""Cuts an experiment into batches. The cut depends on the experiment alone, never on who computes it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array, Floats, Integers
+from engine.cells import Cells
+from engine.experiment import Experiment
+from engine.limits import agents_of, shares_pairs
+from engine.parameters import PARAMETERS
+from engine.scan.effort import seconds_per_replica
+
+REVISION = 1
+"""Raise this when batches, or the random numbers that they draw, change: older folders then open but do not resume."""
+
+LANES = 256
+_TIMING = {"tau_a", "tau_b", "t_del", "t_stop", "stop_after"}
+_BATCH_SECONDS = 0.03
+_SAMPLES_PER_BATCH = 1 << 21
+
+
+@dataclass(frozen=True)
+class Batch:
+    variant: int
+    cells: Integers
+    """Flat indices into the result."""
+    first_replica: int
+    replicas: int
+    seconds: float
+    """A rough guess, for progress and time left."""
+
+
+def coarse_to_fine(length: int) -> Integers:
+    """The rank of each index when an axis is visited in ever finer strides."""
+    indices = np.arange(length)
+    bits = max(length - 1, 1).bit_length()
+    mirrored = sum(((indices >> bit) & 1) << (bits - 1 - bit) for bit in range(bits))
+    return np.argsort(np.argsort(mirrored))
+
+
+class Grid:
+    """Translates between flat indices and parameter values."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment = experiment
+        axes, shape = experiment.axes, experiment.shape
+        self._strides = {name: math.prod(shape[index + 1 :]) for index, name in enumerate(axes)}
+        self._values = {name: np.array(axes[name].values, dtype=float) for name in axes if PARAMETERS[name].per_cell}
+        self.per_cell = list(self._values)
+        self.variant_starts = self.offsets([name for name in axes if name not in self._values])
+
+    def offsets(self, names: list[str]) -> Integers:
+        """The flat index of every combination on the named axes, with the others at their first value."""
+        offsets = np.zeros(1, np.int64)
+        for name in names:
+            offsets = np.add.outer(offsets, np.arange(len(self.experiment.axes[name])) * self._strides[name]).ravel()
+        return offsets
+
+    def along(self, name: str, flat: Integers) -> Integers:
+        return flat // self._strides[name] % len(self._values[name])
+
+    def number_in_variant(self, flat: Integers) -> int:
+        """Numbers a cell without regard to the other axes, so that seed=[1,2] repeats the runs of seed=1 and seed=2."""
+        number = 0
+        for name, values in self._values.items():
+            number = number * len(values) + int(self.along(name, flat)[0])
+        return number
+
+    def cells(self, variant: int, flat: Integers) -> Cells:
+        setup = self.experiment.variants[variant]
+        varied: dict[str, Floats] = {name: self._values[name][self.along(name, flat)] for name in setup.axes}
+        return Cells(setup, varied, len(flat))
+
+    def replicas(self) -> Array:
+        """How many replicas each cell needs."""
+        needed = np.empty(self.experiment.size, np.int32)
+        within = self.offsets(self.per_cell)
+        for start, variant in zip(self.variant_starts, self.experiment.variants, strict=True):
+            needed[start + within] = replicas_of(variant)
+        return needed
+
+
+def replicas_of(variant: Experiment) -> int:
+    return int(variant["replicas"]) if variant["method"] == "agents" else 1
+
+
+class Plan:
+    def __init__(self, experiment: Experiment, sizes: Mapping[str, int]) -> None:
+        self.grid = grid = Grid(experiment)
+        self._blocks: list[Batch] = []
+        for index, (start, variant) in enumerate(zip(grid.variant_starts, experiment.variants, strict=True)):
+            agents = agents_of(variant, sizes)
+            blocks = [start + block for block in self._cut(variant, agents)]
+            # Guessing is not free, so a large scan is judged by a sample of its blocks.
+            stride, seconds = 1 + len(blocks) // 64, 0.0
+            for number, block in enumerate(blocks):
+                if number % stride == 0:
+                    seconds = seconds_per_replica(grid.cells(index, block), agents)
+                self._blocks.append(Batch(index, block, 0, replicas_of(variant), seconds))
+        self.seconds = sum(block.seconds * block.replicas for block in self._blocks)
+
+    def __iter__(self) -> Iterator[Batch]:
+        """One replica of everything comes first, so that a whole picture shows early and then sharpens."""
+        unfinished = [(block, 0) for block in self._blocks]
+        while unfinished:
+            later = []
+            for block, first in unfinished:
+                # Agents' guesses are built from whole numbers of sweeps, so this count is the same on every machine.
+                count = min(block.replicas - first, max(1, min(first, int(_BATCH_SECONDS / block.seconds))))
+                yield Batch(block.variant, block.cells, first, count, block.seconds * count)
+                if first + count < block.replicas:
+                    later.append((block, first + count))
+            unfinished = later
+
+    def _cut(self, variant: Experiment, agents: int) -> list[Integers]:
+        names = sorted(self.grid.per_cell, key=lambda name: -len(self.grid.experiment.axes[name]))
+        # Pages are filled one at a time when each fills the lanes by itself.
+        inner = names[:2] if len(self.grid.offsets(names[:2])) >= LANES else names
+        flat, pages = self.grid.offsets(inner), self.grid.offsets(names[len(inner) :])
+        if variant["method"] == "agents" and shares_pairs(variant, agents):
+            order, size = self._by_timetable(variant, inner, flat), LANES
+        else:
+            ranks = [self._ranks(name, flat) for name in inner]
+            order = np.lexsort([flat, np.maximum.reduce(ranks)]) if ranks else flat
+            size = {"agents": 1, "meanfield": 512, "analytic": 4096}[variant["method"]]
+            if variant["measure"] == "series":
+                size = min(size, max(1, _SAMPLES_PER_BATCH // variant["samples"]))
+            elif variant["method"] == "meanfield" and variant["measure"] == "threshold":
+                size = 128
+        ordered = flat[order]
+        return [page + ordered[start : start + size] for page in pages for start in range(0, len(ordered), size)]
+
+    def _ranks(self, name: str, flat: Integers) -> Integers:
+        return coarse_to_fine(len(self.grid.experiment.axes[name]))[self.grid.along(name, flat)]
+
+    def _by_timetable(self, variant: Experiment, names: list[str], flat: Integers) -> Integers:
+        """Each timetable in a block costs its own pass over the agents, so blocks are tiles that hold few of them."""
+        timing = [name for name in names if PARAMETERS[name].slots & _TIMING]
+        others = [self._ranks(name, flat) for name in names if name not in timing]
+        # A block of campaigns lasts as long as its slowest, so there neighbours go together.
+        racing = variant["measure"] == "cost"
+        ranks = [self.grid.along(name, flat) if racing else self._ranks(name, flat) for name in timing]
+        timetables = math.prod(len(self.grid.experiment.axes[name]) for name in timing)
+        side = max(1, round((LANES * timetables / len(flat)) ** (1 / max(len(timing), 1))))
+        return np.lexsort([*others, *ranks, *(rank // side for rank in ranks)])

@@ -1,0 +1,170 @@
+"""Runs a plan: hands batches to workers, folds what comes back, and saves it as it goes."""
+
+import queue
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from engine.compiled.jit import is_compiling
+from engine.control import Control
+from engine.errors import Cancelled, RunError
+from engine.experiment import Experiment
+from engine.limits import affordable_workers
+from engine.networks.catalogue import Networks
+from engine.scan.moments import Outcome
+from engine.scan.plan import Batch, Plan
+from engine.scan.result import Ledger, Snapshot
+from engine.scan.threads import Workers
+
+_TICK = 0.2
+
+
+class Store(Protocol):
+    def open(self, experiment: Experiment, networks: Networks) -> Iterator[Outcome]:
+        """What is already there."""
+
+    def begin(self) -> None:
+        """Called only if there is work left."""
+
+    def add(self, outcome: Outcome) -> None: ...
+
+    def save(self, final: bool) -> None: ...
+
+    def close(self) -> None: ...
+
+    @property
+    def notes(self) -> list[str]: ...
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str = "starting"
+    """What is being done before the first batch comes in; empty afterwards."""
+    runs: int = 0
+    total_runs: int = 1
+    share: float = 0.0
+    """Of the work, in which cells differ."""
+    workers: int = 0
+    runs_per_second: float = 0.0
+    seconds_left: float | None = None
+    seconds: float = 0.0
+
+
+class Scan:
+    """`run` blocks. Everything else may be used from other threads meanwhile."""
+
+    def __init__(
+        self, experiment: Experiment, workers: Workers, store: Store | None = None, networks: Networks | None = None
+    ) -> None:
+        affordable_workers(experiment, {}, 1, local=False)
+        self.experiment, self.control, self.progress = experiment, Control(), Progress()
+        self.saved = threading.Event()
+        """Set once `run` has put everything on disk, which is before it has let go of its workers."""
+        self._workers, self._store, self._networks = workers, store, networks or Networks()
+        self._ledger, self._lock = Ledger(experiment), threading.Lock()
+        self._finished: queue.SimpleQueue[tuple[Batch, Outcome | BaseException] | None] = queue.SimpleQueue()
+        self.computing = False
+        """Whether there may be unsaved work, so that a process that is told to stop must wait for `saved`."""
+
+    def snapshot(self) -> Snapshot:
+        with self._lock:
+            snapshot = self._ledger.snapshot()
+        return replace(snapshot, notes=(*self.notes, *snapshot.notes))
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self._networks.notes, *(self._store.notes if self._store else ())]
+
+    def cancel(self) -> None:
+        self.control.cancel()
+        self._finished.put(None)
+
+    def run(self) -> None:
+        """Raises Cancelled, InputError or RunError if it does not finish. What was computed is kept in every case."""
+        try:
+            for outcome in self._store.open(self.experiment, self._networks) if self._store else ():
+                self._fold(outcome)
+                self.control.checkpoint()
+            if not self._ledger.complete:
+                self._compute()
+            self.progress = replace(self.progress, stage="", share=1.0, seconds_left=0.0)
+        except MemoryError:
+            raise RunError("the job ran out of memory. Lower n, the steps of an axis or --workers.") from None
+        finally:
+            self.control.cancel()
+            try:
+                if self._store:
+                    self._store.close()
+            finally:
+                self.saved.set()
+                self._workers.stop()
+
+    def _announce(self, stage: str) -> None:
+        self.control.checkpoint()
+        self.progress = replace(self.progress, stage=stage)
+
+    def _fold(self, outcome: Outcome) -> None:
+        with self._lock:
+            self._ledger.add(outcome)
+        self.progress = replace(self.progress, runs=self._ledger.runs, total_runs=self._ledger.total_runs)
+
+    def _compute(self) -> None:
+        self._announce("compiling")
+        self._networks.load(self.experiment, self._announce)
+        plan = Plan(self.experiment, self._networks.sizes)
+        self._workers.start(self.experiment, self._networks, self.control, lambda *done: self._finished.put(done))
+        if self._store:
+            self._store.begin()
+        self.computing = True
+        resumed = sum(b.seconds for b in plan if self._ledger.has(b.cells, b.first_replica)) if self._ledger.runs else 0
+        meter = _Meter(plan.seconds, resumed, self._ledger.runs)
+        todo = (batch for batch in plan if not self._ledger.has(batch.cells, batch.first_replica))
+        running = 0
+        while not self._ledger.complete:
+            if self.control.cancelled:
+                raise Cancelled
+            workers = self._workers.count()
+            while running < 2 * workers + 2 and not self.control.paused and (batch := next(todo, None)):
+                self._workers.submit(batch)
+                running += 1
+            try:
+                if finished := self._finished.get(timeout=_TICK):
+                    if isinstance(finished[1], BaseException):
+                        raise finished[1]
+                    running -= 1
+                    self._fold(finished[1])
+                    meter.add(finished[0])
+                    if self._store:
+                        self._store.add(finished[1])
+            except queue.Empty:
+                pass
+            self.progress = meter.read(self._ledger, workers, self.control.paused)
+            if self._store:
+                self._store.save(final=self._ledger.complete)
+
+
+class _Meter:
+    """Rate and time left. The clock starts with the first batch in, as the wait for that one includes compiling."""
+
+    def __init__(self, total: float, done: float, runs: int) -> None:
+        self._total, self._done, self._first_runs = total, done, runs
+        self._measured, self._seconds, self._waited = -1.0, 0.0, 0.0
+        self._last = time.monotonic()
+
+    def add(self, batch: Batch) -> None:
+        self._done += batch.seconds
+        self._measured = self._measured + batch.seconds if self._measured >= 0 else 0.0
+
+    def read(self, ledger: Ledger, workers: int, paused: bool) -> Progress:
+        now, started = time.monotonic(), self._measured >= 0
+        elapsed, self._last = (now - self._last) * (not paused), now
+        self._seconds += elapsed * (self._measured > 0)
+        self._waited += elapsed
+        # Two seconds of the guessed pace steady the first readings.
+        pace = (self._seconds + 2) / (max(self._measured, 0) + 2 * max(workers, 1))
+        stage = "" if started else "compiling" if is_compiling() else "computing" if workers else "waiting for workers"
+        rate = (ledger.runs - self._first_runs) / max(self._seconds, 0.1)
+        left = max(self._total - self._done, 0) * pace
+        return Progress(stage, ledger.runs, ledger.total_runs, self._done / self._total, workers, rate, left, self._waited)

@@ -1,0 +1,66 @@
+"""Who computes batches: the interface, and the threads of this process."""
+
+import os
+import queue
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Protocol
+
+from engine.control import Control
+from engine.experiment import Experiment
+from engine.limits import affordable_workers
+from engine.networks.catalogue import Networks
+from engine.scan.batch import compute
+from engine.scan.moments import Outcome
+from engine.scan.plan import Batch, Grid
+
+Report = Callable[[Batch, Outcome | BaseException], None]
+
+
+class Workers(Protocol):
+    def start(self, experiment: Experiment, networks: Networks, control: Control, report: Report) -> None:
+        """Get ready. `report` may be called from any thread."""
+
+    def count(self) -> int:
+        """How many batches can run at once. Asked several times a second; raises RunError once no more can."""
+
+    def submit(self, batch: Batch) -> None: ...
+
+    def stop(self) -> None:
+        """Abandon whatever is running, without waiting for it."""
+
+
+class Threads:
+    def __init__(self, wanted: int, polite: bool = False) -> None:
+        """Polite threads give way to the rest of the process, which keeps a screen responsive."""
+        self._count, self._polite = wanted, polite
+        self._queue: queue.SimpleQueue[Batch | None] = queue.SimpleQueue()
+
+    def start(self, experiment: Experiment, networks: Networks, control: Control, report: Report) -> None:
+        self._count = affordable_workers(experiment, networks.sizes, self._count)
+        grid = Grid(experiment)
+
+        def work() -> None:
+            if self._polite and sys.platform == "linux":  # only there is niceness a property of the thread
+                with suppress(OSError):
+                    os.nice(10)
+            while (batch := self._queue.get()) and not control.cancelled:
+                try:
+                    report(batch, compute(grid, networks, batch, control))
+                except BaseException as error:
+                    report(batch, error)
+
+        for _ in range(self._count):
+            threading.Thread(target=work, name="ngtui-worker", daemon=True).start()
+
+    def count(self) -> int:
+        return self._count
+
+    def submit(self, batch: Batch) -> None:
+        self._queue.put(batch)
+
+    def stop(self) -> None:
+        for _ in range(self._count):
+            self._queue.put(None)

@@ -1,0 +1,1 @@
+"""Result folders that survive killed jobs and shared file systems."""

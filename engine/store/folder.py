@@ -1,0 +1,213 @@
+"""Reading and writing result folders.
+
+Batches are gathered in a few `.batches` files. The newest is rewritten whole and renamed into place about once a
+second; the others never change. So a reader, or a writer killed at any moment, only ever sees complete files.
+"""
+
+import errno
+import re
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError, RunError
+from engine.experiment import Experiment
+from engine.networks.catalogue import Networks
+from engine.scan.moments import Outcome
+from engine.scan.plan import REVISION
+from engine.store import lock, manifest, records
+from engine.store.files import TEMPORARY, write_whole
+from engine.store.manifest import Manifest
+from engine.text import printable
+
+_SAVE_EVERY = 0.5
+_SMALLEST_FULL_FILE, _LARGEST_FULL_FILE = 1 << 20, 1 << 25
+
+
+class Reader:
+    """Yields what is new each time it is asked, so it can follow a folder that another process is writing."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.damaged: list[Path] = []
+        self._seen: dict[Path, tuple[int, int]] = {}
+
+    def news(self) -> Iterator[Outcome]:
+        for file in sorted(self.folder.glob("*.batches")):
+            try:
+                status = file.stat()
+                if self._seen.get(file) == (stamp := (status.st_size, status.st_mtime_ns)):
+                    continue
+                outcomes, damaged = records.decode(file.read_bytes())
+            except OSError as error:
+                if error.errno in (errno.ENOENT, errno.ESTALE):
+                    continue  # it was replaced under us, and the next look finds the new one
+                raise InputError(f"{printable(file)} cannot be read: {error.strerror}. Check it.") from None
+            self._seen[file] = stamp
+            self.damaged += [file] * damaged
+            yield from outcomes
+
+
+class Writer:
+    """A folder that the user named. Nothing in it changes before it is known to hold this experiment, or nothing."""
+
+    def __init__(self, folder: Path, presentation: dict[str, Any]) -> None:
+        self.folder, self.notes = folder, list[str]()
+        self._presentation = presentation
+        self._lock: lock.Lock | None = None
+        self._reader = Reader(folder)
+        self._stored: Manifest | None = None
+        self._pending: list[bytes] = []
+        self._file, self._content, self._written, self._saved_at = folder, b"", 0, 0.0
+
+    def open(self, experiment: Experiment, networks: Networks) -> Iterator[Outcome]:
+        stored = self._existing()
+        self._manifest = Manifest(experiment, networks.identities(experiment, stored.networks if stored else {}), REVISION, self._presentation)
+        if stored and (differences := stored.differences(self._manifest)):
+            what = "the network file has changed" if differences == ["network"] else f"{differences[0]} differs"
+            raise InputError(f"{printable(self.folder)} holds a different experiment: {what}. Choose another --out.")
+        self._stored = stored
+        yield from self._reader.news() if stored else ()
+        self.notes += [f"{printable(file)} is damaged; the batches lost are recomputed." for file in self._reader.damaged]
+
+    def _existing(self) -> Manifest | None:
+        try:
+            names = [entry.name for entry in self.folder.iterdir()]
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise InputError(f"{printable(self.folder)} is no usable folder: {error.strerror}. Choose another --out.") from None
+        if manifest.NAME in names:
+            return Manifest.read(self.folder)
+        if strange := [name for name in names if not name.endswith(TEMPORARY) and not Path(name).match(lock.PATTERN)]:
+            raise InputError(
+                f"{printable(self.folder)} holds other files, such as {printable(strange[0])}, and is left untouched. "
+                "Choose a new or empty folder for --out."
+            )
+        return None
+
+    def begin(self) -> None:
+        if self._stored and self._stored.plan != REVISION:
+            raise InputError(
+                f"{printable(self.folder)} was begun by ngtui {printable(self._stored.version)}, which draws other "
+                "random numbers. Finish it with that version, or choose another --out."
+            )
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            self._lock = lock.Lock(self.folder)
+            if (stored := self._existing()) is None:
+                self._manifest.write(self.folder)
+            elif stored.differences(self._manifest):
+                raise InputError(f"{printable(self.folder)} was just taken by another run. Choose another --out.")
+            self._tidy()
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def _tidy(self) -> None:
+        """Clear up after a killed writer, and go on filling its last file."""
+        for leftover in self.folder.glob(f"*{TEMPORARY}"):
+            leftover.unlink(missing_ok=True)
+        for file in self._reader.damaged:
+            if intact := b"".join(map(records.encode, records.decode(file.read_bytes())[0])):
+                write_whole(file, intact)
+            else:
+                file.unlink()
+        files = sorted(self.folder.glob("*.batches"))
+        self._written = sum(file.stat().st_size for file in files)
+        self._file, self._content = (files[-1], files[-1].read_bytes()) if files else (self._next_file(), b"")
+
+    def _next_file(self) -> Path:
+        return self.folder / f"{len(list(self.folder.glob('*.batches'))):05}-{secrets.token_hex(3)}.batches"
+
+    def _failure(self, error: OSError) -> Exception:
+        where = printable(self.folder)
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            return RunError(
+                f"the disk or quota for {where} is full ({error.strerror}). What was saved is intact: "
+                "free some space, and run the same command again to resume."
+            )
+        kind = RunError if self._lock else InputError
+        return kind(f"{where} cannot be written: {error.strerror}. Fix that, or choose another --out.")
+
+    def add(self, outcome: Outcome) -> None:
+        self._pending.append(records.encode(outcome))
+
+    def save(self, final: bool) -> None:
+        if not self._pending or not self._lock or (not final and time.monotonic() - self._saved_at < _SAVE_EVERY):
+            return
+        new, self._pending = b"".join(self._pending), []
+        try:
+            if not self._lock.held:
+                raise RunError(f"{printable(self.folder)} was removed, or taken over by another writer. Stopping.")
+            # Files grow with the folder, so that there are few of them and rewriting one stays cheap.
+            if len(self._content) > min(max(_SMALLEST_FULL_FILE, self._written // 4), _LARGEST_FULL_FILE):
+                self._file, self._content = self._next_file(), b""
+            write_whole(self._file, self._content + new)
+        except OSError as error:
+            raise self._failure(error) from None
+        self._content, self._written, self._saved_at = self._content + new, self._written + len(new), time.monotonic()
+
+    def close(self) -> None:
+        try:
+            self.save(final=True)
+        finally:
+            if self._lock:
+                self._lock.release()
+
+    @property
+    def saving(self) -> bool:
+        """Whether the folder holds this experiment."""
+        return bool(self._lock or self._stored)
+
+
+class AutomaticWriter(Writer):
+    """A folder under `root`, named after the experiment so that the same command finds it again.
+
+    Nobody asked for this folder, so where it cannot be had the scan goes on without it, and says so.
+    """
+
+    def __init__(self, root: Path, name: str, presentation: dict[str, Any], grace: float = 0.0) -> None:
+        """A scan that is over within `grace` seconds leaves no folder."""
+        super().__init__(root, presentation)
+        self._root, self._name, self._grace = root, re.sub(r"[^\w-]+", "-", name)[:40].strip("-") or "scan", grace
+        self._due: float | None = None
+        self._usable = True
+
+    def _give_up(self, error: Exception) -> None:
+        self._usable = False
+        self.notes.append(f"this run is not saved: {error}")
+
+    def open(self, experiment: Experiment, networks: Networks) -> Iterator[Outcome]:
+        digest = Manifest(experiment, networks.identities(experiment, {}), REVISION).digest()
+        self.folder = self._root / f"{self._name}-{digest}"
+        with suppress(OSError):
+            self.folder = next(self._root.glob(f"*-{digest}"), self.folder)
+        self._reader = Reader(self.folder)
+        try:
+            if not self._root.is_absolute():
+                raise InputError("there is no home folder. Give --out.")
+            yield from super().open(experiment, networks)
+        except InputError as error:
+            self._give_up(error)
+
+    def begin(self) -> None:
+        self._due = time.monotonic() + self._grace
+
+    def keep(self) -> None:
+        """End the grace now."""
+        self._grace, self._due = 0.0, self._due and time.monotonic()
+
+    def add(self, outcome: Outcome) -> None:
+        if self._usable:
+            super().add(outcome)
+
+    def save(self, final: bool) -> None:
+        if self._usable and not self._lock and self._due is not None and time.monotonic() >= self._due:
+            try:
+                super().begin()
+            except InputError as error:
+                self._give_up(error)
+        super().save(final)

@@ -1,0 +1,48 @@
+"""Finished batches as bytes. Each carries a checksum, so damage costs only the batches that it touches."""
+
+import json
+import math
+import struct
+import zlib
+
+import numpy as np
+
+from engine.scan.moments import Outcome
+
+_MARK = b"\x89NGTUI\r\n"
+_HEAD = struct.Struct("<8sQI")
+"""The mark, then the length and CRC-32 of the body."""
+
+
+def encode(outcome: Outcome) -> bytes:
+    shapes = {name: moments.shape for name, moments in outcome.moments.items()}
+    header = {"cells": len(outcome.cells), "first": outcome.first_replica, "replicas": outcome.replicas, "values": shapes}
+    arrays = [outcome.cells.astype("<i8"), *(moments.astype("<f8") for moments in outcome.moments.values())]
+    body = b"".join([json.dumps(header).encode(), b"\n", *(array.tobytes() for array in arrays)])
+    return _HEAD.pack(_MARK, len(body), zlib.crc32(body)) + body
+
+
+def decode(data: bytes) -> tuple[list[Outcome], bool]:
+    """The intact batches in a file, and whether anything else was in it."""
+    outcomes, position, intact = [], 0, 0
+    while 0 <= (position := data.find(_MARK, position)) <= len(data) - _HEAD.size:
+        _, length, checksum = _HEAD.unpack_from(data, position)
+        body = data[position + _HEAD.size : position + _HEAD.size + length]
+        if len(body) == length > 0 and zlib.crc32(body) == checksum:
+            outcomes.append(_outcome(body))
+            position, intact = position + _HEAD.size + length, intact + _HEAD.size + length
+        else:
+            position += 1
+    return outcomes, intact != len(data) or not data
+
+
+def _outcome(body: bytes) -> Outcome:
+    offset = body.index(b"\n") + 1
+    header = json.loads(body[:offset])
+    cells = np.frombuffer(body, "<i8", header["cells"], offset)
+    offset += cells.nbytes
+    moments = {}
+    for name, shape in header["values"].items():
+        moments[name] = np.frombuffer(body, "<f8", math.prod(shape), offset).reshape(shape)
+        offset += moments[name].nbytes
+    return Outcome(cells, header["first"], header["replicas"], moments)

@@ -1,0 +1,54 @@
+"""Text from outside: decoding it as it was saved, and showing it without side effects."""
+
+import codecs
+import re
+
+from engine.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+LEGACY_ENCODING = "cp1252"
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that the first bytes of a file give away, if any."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:200:2].count(0), head[1:200:2].count(0)
+    if max(even, odd) > len(head[:200]) / 5 and min(even, odd) * 4 < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def decode(data: bytes) -> tuple[str, bool]:
+    """The text of a small file with plain line ends, and whether its code page had to be guessed."""
+    encoding, guessed = marked_encoding(data), False
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"byte {error.start} is not valid {encoding}. Save the file again as UTF-8.") from None
+        text, guessed = data.decode(LEGACY_ENCODING, errors="replace"), True
+    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00"), guessed
+
+
+def printable(text: object) -> str:
+    """One line that cannot steer a terminal."""
+    return _CONTROLS.sub(lambda found: " " if found[0].isspace() else "?", str(text))
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """A user's words, fit to appear in a message."""
+    line = printable(text)
+    return f"'{line[:limit]}...'" if len(line) > limit else f"'{line}'"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,46 @@
+"""The textbook loop that every agent figure is measured against: np.random, branches, CSR."""
+
+import numba
+import numpy as np
+
+A, B, AB = 0, 1, 2
+
+
+@numba.njit(nogil=True)
+def hear(state, name, doubt, convince):
+    if state == AB:
+        if np.random.random() < convince:
+            return name
+    elif state != name and np.random.random() < doubt:
+        return AB
+    return state
+
+
+@numba.njit(nogil=True)
+def textbook_run(offsets, neighbours, states, sweeps, period, delay, alpha, fields):
+    """Periods and the delay are in interactions."""
+    n = len(states)
+    next_a, next_b = 0, delay if fields == 2 else -1
+    for step in range(sweeps * n):
+        if step == next_a:
+            next_a += period
+            for agent in range(n):
+                states[agent] = hear(states[agent], A, alpha, alpha)
+        if step == next_b:
+            next_b += period
+            for agent in range(n):
+                states[agent] = hear(states[agent], B, alpha, alpha)
+        speaker = np.random.randint(n)
+        degree = offsets[speaker + 1] - offsets[speaker]
+        if degree == 0:
+            continue
+        listener = neighbours[offsets[speaker] + np.random.randint(degree)]
+        name = states[speaker]
+        if name == AB:
+            name = A if np.random.random() < 0.5 else B
+        if states[listener] == name or states[listener] == AB:
+            states[speaker] = name
+            states[listener] = name
+        else:
+            states[listener] = AB
+    return (states == A).sum()
