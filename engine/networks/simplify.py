@@ -1,0 +1,104 @@
+"""From links as a file lists them to a simple undirected graph, with an account of what was dropped."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.errors import InputError
+from engine.limits import check_network_size
+from engine.networks.graph import Graph
+from engine.text import counted, decode, printable
+
+_HUBS = 5
+
+
+@dataclass(frozen=True)
+class Network:
+    graph: Graph
+    format: str
+    dropped: dict[str, int]
+    hubs: list[tuple[str, int]]
+    """The best connected nodes, with their degrees."""
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        count = self.dropped
+        losses = [
+            f"the direction of {counted(count['directions'], 'link')}" * bool(count["directions"]),
+            f"the weights or further columns of {counted(count['weights'], 'link')}" * bool(count["weights"]),
+            counted(count["self_loops"], "self-loop") * bool(count["self_loops"]),
+            counted(count["repeated"], "repeated edge") * bool(count["repeated"]),
+        ]
+        if count["reversed"]:
+            losses[-1] += f" ({count['reversed']:,} of them in the opposite direction)"
+        return [*self.remarks, *([f"dropped {', '.join(filter(None, losses))}."] if any(losses) else [])]
+
+    def summary(self) -> dict[str, Any]:
+        degrees = self.graph.degrees
+        sizes = np.unique(self.graph.components(), return_counts=True)[1]
+        values, counts = np.unique(degrees, return_counts=True)
+        return {
+            "format": self.format,
+            "nodes": self.graph.nodes,
+            "edges": self.graph.edges,
+            "degrees": {"min": int(values[0]), "mean": float(degrees.mean()), "max": int(values[-1])},
+            "degree_distribution": {"degree": values.tolist(), "nodes": counts.tolist()},
+            "components": len(sizes),
+            "largest_component": int(sizes.max()),
+            "isolated": int((degrees == 0).sum()),
+            "hubs": [{"name": name, "degree": degree} for name, degree in self.hubs],
+            "dropped": self.dropped,
+            "notes": self.notes,
+        }
+
+
+def simplify(
+    nodes: int,
+    links: Array,
+    format: str,
+    name_of: Callable[[int], object] = lambda node: node + 1,
+    *,
+    directed: bool = False,
+    weights: int = 0,
+    mirrored: bool = False,
+    remarks: tuple[str, ...] = (),
+) -> Network:
+    """`links` has two node numbers to a row. In a `mirrored` format, listing an edge from both ends is no repetition."""
+    check_network_size(nodes, len(links))
+    # One sortable key per link: lower end, higher end, direction.
+    keys = links.min(axis=1).astype(np.uint64) << np.uint64(33)
+    keys |= links.max(axis=1).astype(np.uint64) << np.uint64(1)
+    keys |= links[:, 0] > links[:, 1]
+    keys = keys[links[:, 0] != links[:, 1]]
+    if not len(keys):
+        raise InputError("it has no edge between two different nodes. Give one edge to a line, as in: 1 2")
+    keys.sort()
+    proper, one_way = len(keys), 1 + int(np.count_nonzero(keys[1:] != keys[:-1]))
+    keys >>= np.uint64(1)
+    keys = keys[np.append(True, keys[1:] != keys[:-1])]
+    edges = np.empty((len(keys), 2), np.uint32)
+    edges[:, 0], edges[:, 1] = keys >> np.uint64(32), keys
+    del keys
+    graph = Graph.from_edges(nodes, edges)
+    if mirrored:
+        directed = one_way != 2 * len(edges)
+    twins = len(edges) if mirrored and not directed else 0
+    dropped = {
+        "directions": len(links) * directed,
+        "weights": weights,
+        "self_loops": len(links) - proper,
+        "repeated": proper - len(edges) - twins,
+        "reversed": one_way - len(edges) - twins,
+    }
+    degrees = graph.degrees
+    hubs = [(_shown(name_of(node)), int(degrees[node])) for node in np.argsort(-degrees, kind="stable")[:_HUBS].tolist()]
+    return Network(graph, format, dropped, hubs, remarks)
+
+
+def _shown(name: object) -> str:
+    data = name if isinstance(name, bytes) else str(name).encode(errors="surrogateescape")
+    return printable(decode(b" " + data)[0][1:80])
