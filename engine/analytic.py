@@ -27,21 +27,39 @@ def symmetric_density(strength: Floats) -> Floats:
     return np.asarray(2 / (3 + np.sqrt(9 - 4 / (1 + strength))))
 
 
-def quartic_roots(rates: Floats) -> tuple[Floats, Floats]:
-    """The four solutions (n̄_A, n̄_B) by rising n̄_B, NaN where complex. `rates` are effectiveness × frequency."""
+def rates_of(cells: Cells) -> Floats:
+    """Effectiveness × frequency, which is all that the approximation keeps of the fields."""
+    return cells.rates / np.column_stack([cells["tau_a"], cells["tau_b"]]).repeat(2, axis=1)
+
+
+def _quartic(rates: Floats) -> Floats:
+    """The coefficients a₃ to a₀ of the equation for n̄_B, divided by a₄."""
     beta_b, beta_ab, gamma_a, gamma_ab = rates.T
-    # The first equation gives n̄_A = (b² + linear b + constant) / scale; the second is then a quartic in b = n̄_B.
+    # The first equation gives n̄_A = (n̄_B² + linear n̄_B + constant) / scale, which goes into the second.
     linear, constant, scale = -2 - beta_ab, 1 + beta_ab, 1 + beta_ab + gamma_a
     pull = (2 + gamma_ab) * scale
+    a1 = (2 * constant - pull) * linear - (1 + gamma_ab + beta_b) * scale**2
+    a0 = (constant - pull) * constant + (1 + gamma_ab) * scale**2
+    return np.column_stack([2 * linear, linear**2 + 2 * constant - pull, a1, a0])
+
+
+def discriminant(rates: Floats) -> Floats:
+    """Positive where all four roots are real."""
+    a3, a2, a1, a0 = _quartic(rates).T
+    delta0 = a2**2 - 3 * a1 * a3 + 12 * a0
+    delta1 = 2 * a2**3 - 9 * a3 * a2 * a1 + 27 * a3**2 * a0 + 27 * a1**2 - 72 * a2 * a0
+    return np.asarray(4 * delta0**3 - delta1**2)
+
+
+def quartic_roots(rates: Floats) -> tuple[Floats, Floats]:
+    """The four solutions (n̄_A, n̄_B) by rising n̄_B, NaN where complex."""
     companion = np.zeros((len(rates), 4, 4))
     companion[:, [1, 2, 3], [0, 1, 2]] = 1
-    companion[:, 0, 0] = -2 * linear
-    companion[:, 0, 1] = pull - linear**2 - 2 * constant
-    companion[:, 0, 2] = (pull - 2 * constant) * linear + (1 + gamma_ab + beta_b) * scale**2
-    companion[:, 0, 3] = (pull - constant) * constant - (1 + gamma_ab) * scale**2
+    companion[:, 0] = -_quartic(rates)
     roots = np.linalg.eigvals(companion)
     n_b = np.sort(np.where(abs(roots.imag) < _ROUNDING, roots.real, np.nan))
-    return (n_b**2 + linear[:, None] * n_b + constant[:, None]) / scale[:, None], n_b
+    beta_ab, gamma_a = rates[:, 1:2], rates[:, 2:3]
+    return (1 - n_b) * (1 - n_b + beta_ab) / (1 + beta_ab + gamma_a), n_b
 
 
 class Analytic:
@@ -50,7 +68,7 @@ class Analytic:
 
     def equilibrium(self) -> Values:
         cells = self.cells
-        rates = cells.rates / np.column_stack([cells["tau_a"], cells["tau_b"]]).repeat(2, axis=1)
+        rates = rates_of(cells)
         roots_a, roots_b = quartic_roots(rates)
         acceptable = (np.minimum(roots_a, roots_b) > -_ROUNDING) & (roots_a + roots_b < 1 + _ROUNDING)
         # Coming from all-B, one field stops at the acceptable root nearest to it.

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 MAX_MESSAGES = 1e8
 MAX_SWEEPS = 1e11
+BEYOND_THE_PAPER = ("committed_a", "committed_b", "times_a", "times_b", "t_stop", "stop_after")
 _ANALYTIC_SOLVES = ("alpha", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab", "tau", "nu", "tau_a", "nu_a")
 
 
@@ -89,7 +90,7 @@ def _check_analytic(variant: "Experiment") -> None:
             f"method=analytic has no {variant['measure']}, as it averages over time. "
             "Use measure=equilibrium or threshold, or method=meanfield."
         )
-    for name in ("committed_a", "committed_b", "times_a", "times_b", "t_stop", "stop_after"):
+    for name in BEYOND_THE_PAPER:
         if variant[name] != PARAMETERS[name].default:
             raise InputError(f"method=analytic has no closed form with {name}. Use method=meanfield.")
     if variant["measure"] == "threshold":

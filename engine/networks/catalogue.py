@@ -2,12 +2,14 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from engine.compiled.randomness import Seed
 from engine.errors import InputError
 from engine.experiment import Experiment
+from engine.limits import affordable_workers
 from engine.networks import files
 from engine.networks.generators import generate
 from engine.networks.graph import Graph
@@ -35,6 +37,24 @@ def read_network(setup: Experiment, announce: Callable[[str], None]) -> Network:
         _last_read.clear()
         _last_read[key] = network
     return network
+
+
+def describe(setup: Experiment, announce: Callable[[str], None]) -> dict[str, Any]:
+    """Counts and degrees of a network as the agents get it; for a random one, of the first replica's."""
+    if setup["network"] == "complete":
+        raise InputError("the complete graph stores no edges: everyone is everyone's neighbour. Choose another network.")
+    if setup["network"] in GENERATED_NETWORKS:
+        affordable_workers(setup, {}, 1)
+        return Network(generate(setup, Seed(setup["seed"])), setup["network"]).summary()
+    network = read_network(setup, announce)
+    if setup["largest_component"]:
+        kept = network.graph.largest_component()
+        network = replace(network, graph=kept, hubs=[], remarks=(*network.remarks, _kept(kept, network.graph)))
+    return network.summary()
+
+
+def _kept(component: Graph, whole: Graph) -> str:
+    return f"kept the largest component: {component.nodes:,} of {whole.nodes:,} nodes."
 
 
 class Networks:
@@ -85,7 +105,7 @@ class Networks:
                 self._keep(name, read_network(variant, announce), Path(name).name)
             if variant["largest_component"] and name not in self._largest:
                 self._largest[name] = kept = self._read[name].largest_component()
-                self.notes.append(f"kept the largest component: {kept.nodes:,} of {self._read[name].nodes:,} nodes.")
+                self.notes.append(_kept(kept, self._read[name]))
 
     def graph(self, setup: Experiment, seed: Seed) -> Graph:
         if setup["network"] in GENERATED_NETWORKS:

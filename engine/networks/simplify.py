@@ -1,7 +1,8 @@
 """From links as a file lists them to a simple undirected graph, with an account of what was dropped."""
 
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,14 @@ _HUBS = 5
 class Network:
     graph: Graph
     format: str
-    dropped: dict[str, int]
-    hubs: list[tuple[str, int]]
+    dropped: dict[str, int] = field(default_factory=dict)
+    hubs: list[tuple[str, int]] = field(default_factory=list)
     """The best connected nodes, with their degrees."""
     remarks: tuple[str, ...] = ()
 
     @property
     def notes(self) -> list[str]:
-        count = self.dropped
+        count = Counter(self.dropped)
         losses = [
             f"the direction of {counted(count['directions'], 'link')}" * bool(count["directions"]),
             f"the weights or further columns of {counted(count['weights'], 'link')}" * bool(count["weights"]),

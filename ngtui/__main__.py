@@ -1,0 +1,3 @@
+from ngtui.cli.main import main
+
+main()

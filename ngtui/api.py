@@ -1,0 +1,82 @@
+"""`ngtui.run` and its result."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from engine.arrays import Array
+from engine.experiment import read_settings
+from engine.networks.catalogue import Networks
+from engine.networks.objects import is_network
+from engine.parameters import find
+from engine.scan.result import Snapshot
+from ngtui import scans
+from ngtui.presets import library
+from ngtui.presets.preset import Preset
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from xarray import Dataset
+
+
+class Result:
+    """Labelled arrays over the axes of an experiment.
+
+    `axes` maps each axis to its values, in order. `values` maps each quantity to an array with one dimension per axis,
+    in which never is NaN. `parameters` holds every setting in force, and can be passed to `run` again.
+    """
+
+    def __init__(self, preset: Preset, snapshot: Snapshot) -> None:
+        self._preset, self._snapshot = preset, snapshot
+        self.axes: dict[str, Array] = snapshot.axes
+        self.values: dict[str, Array] = snapshot.values
+        self.parameters: dict[str, Any] = snapshot.experiment.resolved()
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name}: {len(values)}" for name, values in self.axes.items())
+        return f"<ngtui.Result ({sizes}) {', '.join(self.values)}>"
+
+    def to_xarray(self) -> "Dataset":
+        """The result as an xarray Dataset. Needs the `netcdf` extra."""
+        from ngtui.export.data import dataset
+
+        return dataset(self._preset, self._snapshot)
+
+    def plot(self) -> "Figure":
+        """The result as a matplotlib Figure, with the overlays of the screen. Needs the `plot` extra."""
+        from ngtui.export.picture import picture
+
+        return picture(self._preset, self._snapshot)
+
+
+def run(
+    source: str | os.PathLike[str] | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    quick: bool = False,
+    **parameters: Any,
+) -> Result:
+    """Run a preset, an experiment file or a result folder, with `parameters` on top.
+
+    A parameter with several values is an axis. `network` may also be a networkx graph or a SciPy sparse matrix.
+    Nothing is written unless `out` names a result folder, which a second call resumes. `scheduler` is a Dask client or
+    a scheduler's address. Raises InputError for a wrong request, and RunError when a right one cannot be finished.
+    """
+    networks = Networks()
+
+    def adopted(thing: Any) -> Any:
+        if isinstance(thing, list | tuple):
+            return [adopted(each) for each in thing]
+        return networks.adopt(thing) if is_network(thing) else thing
+
+    settings = [(name, adopted(raw) if find(name).name == "network" else raw) for name, raw in parameters.items()]
+    preset = library.load(source).override(settings)
+    preset = preset.quick() if quick else preset
+    writer = scans.writer_for(preset, None if out is None else Path(out), automatic=False)
+    snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks))
+    for note in (*preset.experiment.idle_notes(read_settings(settings)), *snapshot.notes):
+        warnings.warn(note, stacklevel=2)
+    return Result(preset, snapshot)

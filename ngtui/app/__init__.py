@@ -1,0 +1,1 @@
+"""The explorer. Nothing that it imports before its first frame may import numpy or numba."""

@@ -1,0 +1,121 @@
+"""The commands and their flags."""
+
+import argparse
+import os
+import re
+import textwrap
+from pathlib import Path
+from typing import NoReturn
+
+from engine import __version__
+from engine.errors import InputError, suggest
+from engine.parameters import PARAMETERS
+from engine.text import printable, quoted
+from engine.values import spell
+
+_COMMANDS = {
+    "": ("[SOURCE] [name=value ...]", "open the explorer"),
+    "run": ("[SOURCE] [name=value ...]", "compute without a screen, and print a plot or JSON"),
+    "presets": ("", "list the presets"),
+    "verify": ("[PRESET ...]", "print the paper's numbers beside ours"),
+    "export": ("SOURCE FILE [name=value ...]", "write .csv, .json, .npz, .nc, .png, .svg or .pdf"),
+    "network": ("FILE [name=value ...]", "show what is read from a network file"),
+}
+_COMPUTING = ("", "run", "verify", "export")
+_FLAGS: tuple[tuple[str, tuple[str, ...], dict[str, object]], ...] = (
+    ("--json", ("", "run", "presets", "verify", "network"), {"help": "print JSON"}),
+    ("--out", ("", "run"), {"metavar": "DIR", "type": Path, "help": "the result folder; it is resumed if it exists"}),
+    ("--quick", ("", "run", "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
+    ("--full", ("verify",), {"help": "include the slow checks"}),
+    ("--force", ("export",), {"help": "overwrite FILE if it exists"}),
+    ("--workers", _COMPUTING, {"metavar": "N", "type": int, "help": "threads (default: the job's CPU allowance)"}),
+    ("--scheduler", _COMPUTING, {"metavar": "ADDRESS", "help": "compute on this Dask scheduler"}),
+    ("--slow-link", ("", "run"), {"help": "send at most 8 kB a second to the terminal"}),
+    ("--ascii", tuple(_COMMANDS), {"help": "draw with 7-bit characters only"}),
+    ("--light", tuple(_COMMANDS), {"help": "colours for a light background"}),
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{printable(message)}. See {self.prog} --help.")
+
+    def format_help(self) -> str:
+        from ngtui.drawing.look import Look
+
+        if self.prog in ("ngtui", "ngtui run"):
+            self.epilog = _parameter_help()
+        return Look.detect().text(super().format_help())
+
+
+def _parameter_help() -> str:
+    lines = ["parameters (alpha=0.1:0.9:50 is an axis of 50 values; tau=[1,2,4] is a list):"]
+    for name, parameter in PARAMETERS.items():
+        default = "" if parameter.default is None else f"; default {spell(parameter.default)}"
+        text = f"{parameter.help} ({parameter.allowed}{default})"
+        lines.append(textwrap.fill(text, 79, initial_indent=f"  {name:<18}", subsequent_indent=" " * 20))
+    return "\n".join(lines)
+
+
+def _parser(command: str) -> _Parser:
+    usage, purpose = _COMMANDS[command]
+    description = f"{purpose.capitalize()}."
+    if not command:
+        listed = (f"  {f'ngtui {name}'.strip():<15} {about}" for name, (_, about) in _COMMANDS.items())
+        description = "Explore the binary naming game under periodic mass media.\n\n" + "\n".join(listed)
+    if "SOURCE" in usage:
+        description += "\n\nSOURCE is a preset, a TOML file or a result folder."
+    prog = f"ngtui {command}".strip()
+    parser = _Parser(prog, f"{prog} {usage} [options]", description, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
+    parser.add_argument("--version", action="version", version=f"ngtui {__version__}")
+    for flag, commands, details in _FLAGS:
+        if command in commands:
+            parser.add_argument(flag, **details if "metavar" in details else details | {"action": "store_true"})  # type: ignore[arg-type]
+    return parser
+
+
+def parse(argv: list[str]) -> argparse.Namespace:
+    """Besides the flags: `command`, the `names` of sources and files, and `settings` as pairs of name and text."""
+    valued = {flag for flag, _, details in _FLAGS if "metavar" in details}
+    first = next((i for i, word in enumerate(argv) if word[:1] != "-" and (not i or argv[i - 1] not in valued)), None)
+    command = argv[first].lower() if first is not None and argv[first].lower() in _COMMANDS else ""
+    parser = _parser(command)
+    arguments, unknown = parser.parse_known_intermixed_args([w for i, w in enumerate(argv) if not command or i != first])
+    for word in unknown:
+        name = word.lstrip("-").partition("=")[0]
+        remedy = suggest(word, [flag for flag, commands, _ in _FLAGS if command in commands], f"See {parser.prog} --help.")
+        if name.replace("-", "_") in PARAMETERS:
+            remedy = f"Parameters are written without dashes, as {name}=VALUE."
+        raise InputError(f"unknown option {quoted(word)}. {remedy}")
+    arguments.command = command
+    arguments.names, arguments.settings = _split(arguments.words)
+    return arguments
+
+
+def _split(words: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
+    joined: list[str] = []
+    for word in words:  # the shell cuts `n = 100` and `tau=[1, 2]` into several words
+        last = joined[-1] if joined else ""
+        if last and (word.startswith("=") or (last.endswith("=") and "=" not in word) or ("=[" in last and "]" not in last)):
+            joined[-1] += word
+        else:
+            joined.append(word)
+    names, settings = [], []
+    for word in joined:
+        if re.match(r"[^/=]+=", word) and not os.path.exists(word):  # noqa: PTH110
+            name, _, value = word.partition("=")
+            settings.append((name, value))
+        else:
+            names.append(word)
+    return names, settings
+
+
+def expect_names(arguments: argparse.Namespace, least: int, most: int) -> None:
+    usage = f"ngtui {arguments.command} {_COMMANDS[arguments.command][0]}".replace("  ", " ").strip()
+    if len(arguments.names) > most:
+        raise InputError(f"{quoted(arguments.names[most])} is one word too many; a parameter is name=value. Usage: {usage}")
+    if len(arguments.names) < least:
+        raise InputError(f"something is missing. Usage: {usage}")
+    if arguments.settings and "name=value" not in usage:
+        raise InputError(f"this command takes no parameters. Usage: {usage}")

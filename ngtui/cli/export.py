@@ -1,0 +1,27 @@
+"""ngtui export"""
+
+from argparse import Namespace
+from pathlib import Path
+
+from engine.text import printable
+from ngtui import scans
+from ngtui.cli.arguments import expect_names
+from ngtui.cli.output import Output
+from ngtui.cli.run import compute
+from ngtui.cli.sources import chosen_preset
+from ngtui.export.files import check_target, export
+
+
+def command(arguments: Namespace) -> int:
+    expect_names(arguments, 2, 2)
+    output, target = Output(arguments), Path(arguments.names[1])
+    _, preset, notes = chosen_preset(arguments, arguments.names[0])
+    check_target(target, arguments.force)
+    snapshot = scans.stored(preset) if preset.folder else compute(preset, arguments, None, output)
+    if not snapshot.complete:
+        notes.append("the folder is unfinished or damaged, so some cells are empty. ngtui run completes it.")
+    for note in notes:
+        output.note(f"warning: {note}")
+    export(preset, snapshot, target, arguments.force)
+    output.note(f"Wrote {printable(target)}")
+    return 0

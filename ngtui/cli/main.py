@@ -1,0 +1,51 @@
+"""The entry point: exit statuses, and failures as messages."""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from importlib import import_module
+from typing import NoReturn
+
+from engine.errors import InputError, RunError
+from ngtui.cli import arguments
+from ngtui.drawing.look import Look
+from ngtui.stopping import Stopped, on_signals
+
+
+def _stop(number: int) -> NoReturn:
+    raise Stopped(number)
+
+
+def dispatch(argv: list[str]) -> int:
+    """Run a command, and return its exit status."""
+    try:
+        parsed = arguments.parse(argv)
+        interactive = sys.stdin and sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+        command = parsed.command or ("explore" if interactive and not parsed.json else "run")
+        status: int = import_module(f"ngtui.cli.{command}").command(parsed)
+        sys.stdout.flush()
+    except (InputError, RunError) as error:
+        print(Look.detect("--ascii" in argv).text(f"ngtui: {error}"), file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    return status
+
+
+def main() -> NoReturn:
+    # BLAS would start a thread for every core of the node, and ngtui has no use for them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    on_signals(_stop)
+    try:
+        status = dispatch(sys.argv[1:])
+    except Stopped as stop:
+        status = stop.status
+    except BrokenPipeError:
+        status = 128 + signal.SIGPIPE
+    except OSError as error:
+        status = 1
+        with suppress(OSError):
+            print(f"ngtui: {error.filename or 'the output'}: {error.strerror}.", file=sys.stderr)
+    with suppress(OSError):
+        sys.stderr.flush()
+    # All is saved. A thread may still be inside the compiler, which cannot be interrupted.
+    os._exit(status)

@@ -1,0 +1,33 @@
+"""ngtui network"""
+
+import json
+from argparse import Namespace
+
+from engine.errors import InputError
+from engine.experiment import Experiment
+from engine.networks.catalogue import describe
+from ngtui.cli.arguments import expect_names
+from ngtui.cli.output import Output
+
+
+def command(arguments: Namespace) -> int:
+    expect_names(arguments, 1, 1)
+    output = Output(arguments)
+    setup = Experiment().override([("method", "agents"), ("network", arguments.names[0]), *arguments.settings])
+    if setup.axes:
+        raise InputError(f"{next(iter(setup.axes))} has several values, but this command shows one network. Give one.")
+    try:
+        summary = describe(setup, output.status)
+    finally:
+        output.status("")
+    if arguments.json:
+        print(json.dumps(summary))
+        return 0
+    from ngtui.drawing.draw import draw
+    from ngtui.figures.network import degree_plot, facts
+
+    for fact in facts(summary):
+        output.line(fact)
+    output.console.print()
+    output.console.print(draw(degree_plot(summary), min(output.console.width, 100), 13, output.look))
+    return 0

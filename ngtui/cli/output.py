@@ -1,0 +1,83 @@
+"""Results to standard output; progress and warnings to standard error."""
+
+import os
+import signal
+import sys
+import time
+from argparse import Namespace
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.text import Text
+
+from ngtui import scans
+from ngtui.drawing.look import Look
+from ngtui.stopping import on_hangup
+from ngtui.words import duration, progress_line
+
+if TYPE_CHECKING:
+    from engine.scan.result import Snapshot
+    from engine.scan.runner import Scan
+
+_LONG_RUN = 5.0
+_LOG_EVERY = 60.0
+
+
+class Output:
+    def __init__(self, arguments: Namespace) -> None:
+        self.look = Look.detect(arguments.ascii, arguments.light)
+        if not sys.stdout.isatty():
+            self.look = replace(self.look, colours=0)
+        system: Any = self.look.colour_system
+        self.console = Console(color_system=system, markup=False, highlight=False, emoji=False)
+        self._status = ""
+
+    def line(self, text: str, style: str = "") -> None:
+        self.console.print(Text(self.look.text(text), style), soft_wrap=not sys.stdout.isatty())
+
+    def note(self, text: str) -> None:
+        self.status("")
+        with suppress(OSError):
+            print(self.look.text(text), file=sys.stderr, flush=True)
+
+    def status(self, text: str) -> None:
+        """A line that the next one replaces, on a terminal only."""
+        if sys.stderr.isatty() and text != self._status:
+            self._status = text
+            with suppress(OSError):
+                width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+                print(f"\r{self.look.text(text)[: width - 1]}\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def watch_terminal(self) -> None:
+        if sys.stderr.isatty():
+            on_hangup(sys.stderr.fileno(), lambda: os.kill(os.getpid(), signal.SIGHUP))
+
+    def follow(self, scan: "Scan", prefix: str = "") -> "Snapshot":
+        """Run a scan to its end, with an estimate before a long one, a progress bar, and its warnings."""
+        told, logged = 0, 0.0
+
+        def tick() -> None:
+            nonlocal told, logged
+            progress, notes = scan.progress, scan.notes
+            for note in notes[told:]:
+                self.note(f"warning: {note}")
+            told, now = len(notes), time.monotonic()
+            if not logged and progress.seconds_left is not None and progress.workers:
+                logged = now
+                if progress.seconds_left > _LONG_RUN and not prefix:
+                    left = progress.total_runs - progress.runs
+                    self.note(f"{left:,} runs to do on {progress.workers} workers: about {duration(progress.seconds_left)}.")
+            elif logged and now - logged > _LOG_EVERY and not sys.stderr.isatty():
+                logged = now
+                self.note(prefix + progress_line(progress, 80, bar=False))
+            self.status(prefix + progress_line(progress, self.console.width - len(prefix) - 1))
+
+        try:
+            snapshot = scans.complete(scan, tick)
+        finally:
+            self.status("")
+        for note in snapshot.notes[told:] if not prefix else ():
+            self.note(f"warning: {note}")
+        return snapshot

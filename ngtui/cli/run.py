@@ -1,0 +1,76 @@
+"""ngtui run"""
+
+import shlex
+import time
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.errors import RunError
+from engine.text import printable
+from ngtui import scans
+from ngtui.cli.arguments import expect_names
+from ngtui.cli.output import Output
+from ngtui.cli.sources import chosen_preset
+from ngtui.presets.preset import Preset
+from ngtui.stopping import Stopped
+from ngtui.words import duration
+
+if TYPE_CHECKING:
+    from engine.scan.result import Snapshot
+
+
+def command(arguments: Namespace) -> int:
+    expect_names(arguments, 0, 1)
+    output = Output(arguments)
+    _, preset, notes = chosen_preset(arguments, next(iter(arguments.names), None))
+    for note in notes:
+        output.note(f"warning: {note}")
+    snapshot = compute(preset, arguments, arguments.out, output)
+    if arguments.json:
+        from ngtui.export.data import to_json
+
+        print(to_json(preset, snapshot))
+    else:
+        _show(preset, snapshot, output)
+    return 0
+
+
+def compute(preset: Preset, arguments: Namespace, out: Path | None, output: Output) -> "Snapshot":
+    resources = scans.Resources(arguments.workers, arguments.scheduler)
+    writer = scans.writer_for(preset, out, automatic=scans.is_scan(preset.experiment))
+    scan, started = scans.prepare(preset.experiment, resources, writer), time.monotonic()
+    output.watch_terminal()
+    try:
+        snapshot = output.follow(scan)
+    except (Stopped, RunError):
+        if writer and writer.saving:
+            output.note(f"Stopped. Resume with: ngtui run {printable(shlex.quote(str(writer.folder)))}")
+        raise
+    if writer and writer.saving:
+        how = f"Took {duration(time.monotonic() - started)}; saved in" if scan.computing else "Read from"
+        output.note(f"{how} {printable(writer.folder)}")
+    return snapshot
+
+
+def _show(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
+    from ngtui.drawing.draw import draw, draw_sheet
+    from ngtui.figures.build import panels
+    from ngtui.figures.shapes import Sheet
+    from ngtui.figures.sheets import of_table
+    from ngtui.figures.summary import sentences
+
+    output.line(preset.heading, "bold")
+    if preset.description:
+        output.line(preset.description)
+    console, table = output.console, of_table(preset, snapshot)
+    for figure in [table] if table else panels(preset, snapshot, most=3):
+        console.print()
+        if isinstance(figure, Sheet):
+            console.print(draw_sheet(figure, console.width, None, output.look))
+        else:
+            output.line(figure.title, "bold")
+            console.print(draw(figure, min(console.width, 120), min(max(console.height - 8, 14), 30), output.look))
+    console.print()
+    for sentence in sentences(preset, snapshot):
+        output.line(sentence)

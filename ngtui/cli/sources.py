@@ -1,0 +1,17 @@
+"""From the words of a command line to a preset."""
+
+from argparse import Namespace
+
+from engine.experiment import read_settings
+from engine.limits import affordable_workers
+from ngtui.presets import library
+from ngtui.presets.preset import Preset
+
+
+def chosen_preset(arguments: Namespace, source: str | None) -> tuple[Preset, Preset, list[str]]:
+    """The preset as it is stored, as the command line changes it, and warnings about changes with no effect."""
+    original = library.load(source)
+    preset = original.override(arguments.settings)
+    preset = preset.quick() if arguments.quick else preset
+    affordable_workers(preset.experiment, {}, 1, local=not arguments.scheduler and not preset.folder)
+    return original, preset, preset.experiment.idle_notes(read_settings(arguments.settings))

@@ -1,0 +1,1 @@
+"""Figures as characters, for the explorer and the command line alike."""

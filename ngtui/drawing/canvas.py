@@ -1,0 +1,62 @@
+"""A grid of coloured characters."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
+
+from rich.cells import cell_len
+from rich.color import Color
+from rich.segment import Segment
+from rich.style import Style
+
+from ngtui.drawing.colours import Colour
+
+Ink = tuple[Colour, Colour, bool]
+"""Foreground, background, and whether they are reversed."""
+Cell = tuple[str, Ink]
+
+PLAIN: Ink = (None, None, False)
+BLANK: Cell = (" ", PLAIN)
+
+
+@lru_cache(maxsize=8192)
+def style_of(ink: Ink) -> Style:
+    front, back = (Color.from_rgb(*colour) if isinstance(colour, tuple) else colour for colour in ink[:2])
+    return Style(color=front, bgcolor=back, reverse=ink[2] or None)
+
+
+class Canvas:
+    def __init__(self, width: int, height: int) -> None:
+        self.width, self.height = width, height
+        self.rows = [[BLANK] * width for _ in range(height)]
+        self.area = (0, 0, width, height)
+        """Left, top, width and height of the data, for the mouse."""
+
+    def put(self, column: int, row: int, sign: str, front: Colour = None, back: Colour = None, reverse: bool = False) -> None:
+        if 0 <= row < self.height and 0 <= column < self.width:
+            self.rows[row][column] = (sign, (front, back, reverse))
+
+    def write(self, column: int, row: int, text: str, front: Colour = None, reverse: bool = False) -> int:
+        """Returns the column after the text."""
+        for sign in text:
+            if width := 1 if sign.isascii() else cell_len(sign):
+                self.put(column, row, sign if column + width <= self.width else " ", front, None, reverse)
+                if width == 2:
+                    self.put(column + 1, row, "", front, None, reverse)
+            column += width
+        return column
+
+    def segments(self, row: int) -> list[Segment]:
+        runs = groupby(self.rows[row], key=itemgetter(1))
+        return [Segment("".join(sign for sign, _ in cells), style_of(ink)) for ink, cells in runs]
+
+    def __rich_console__(self, *_: object) -> Iterator[Segment]:
+        for row in range(self.height):
+            *segments, last = self.segments(row)
+            yield from segments
+            yield last if last.style else Segment(last.text.rstrip())
+            yield Segment.line()
+
+    def __str__(self) -> str:
+        return "\n".join("".join(sign for sign, _ in row).rstrip() for row in self.rows)

@@ -1,0 +1,96 @@
+"""The numbers of a result as JSON, CSV, NPZ and NetCDF, each with all that is needed to repeat it."""
+
+import csv
+import json
+from importlib.util import find_spec
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from engine import __version__
+from engine.arrays import Array
+from engine.errors import missing_extra
+from engine.scan.result import Snapshot
+from engine.text import printable
+from ngtui.presets.preset import Preset
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+FORMAT = 1
+
+
+def provenance(preset: Preset, snapshot: Snapshot) -> dict[str, Any]:
+    experiment = snapshot.experiment
+    record = {"format": FORMAT, "version": __version__, "title": preset.heading, "preview": preset.preview}
+    record |= {"complete": snapshot.complete, "parameters": {"seed": 1} | experiment.resolved()}
+    return record | ({"cases": experiment.to_plain()["cases"]} if experiment.cases else {})
+
+
+def _nested(array: Array) -> Any:
+    return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
+
+
+def to_json(preset: Preset, snapshot: Snapshot) -> str:
+    record = provenance(preset, snapshot) | {"parameters": snapshot.experiment.resolved()}
+    record["axes"] = {name: values.tolist() for name, values in snapshot.axes.items()}
+    record["values"] = {name: _nested(array) for name, array in snapshot.values.items()}
+    return json.dumps(record | {"notes": snapshot.notes}, allow_nan=False)
+
+
+def write_json(preset: Preset, snapshot: Snapshot, path: Path) -> None:
+    path.write_text(to_json(preset, snapshot) + "\n")
+
+
+def _inert(value: Any) -> Any:
+    """Text that a spreadsheet would take for a formula gets the apostrophe that makes it text."""
+    if not isinstance(value, str | list):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+
+
+def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
+    """Tidy: a row for each cell, in which the fixed parameters are columns too, so that any reader takes it as it is."""
+    record = provenance(preset, snapshot)
+    fixed = {name: value for name, value in record["parameters"].items() if name not in snapshot.axes}
+    fixed |= {name: json.dumps(record[name]) for name in ("cases", "preview", "complete") if name in record}
+    fixed["ngtui_version"] = __version__
+    axes = [[_inert(value) for value in values.tolist()] for values in snapshot.axes.values()]
+    tail = [_inert(value) for value in fixed.values()]
+    table = np.column_stack([array.ravel() for array in snapshot.values.values()])
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow([*snapshot.axes, *snapshot.values, *fixed])
+        for place, row in zip(product(*axes), table, strict=True):
+            writer.writerow([*place, *_nested(row), *tail])
+
+
+def write_npz(preset: Preset, snapshot: Snapshot, path: Path) -> None:
+    record = provenance(preset, snapshot) | {"axes": list(snapshot.axes)}
+    arrays: dict[str, Any] = {**snapshot.axes, **snapshot.values, "metadata": json.dumps(record)}
+    with path.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+def dataset(preset: Preset, snapshot: Snapshot) -> "Dataset":
+    try:
+        import xarray
+    except ImportError:
+        raise missing_extra("NetCDF and to_xarray()", "xarray", "netcdf") from None
+    record = provenance(preset, snapshot)
+    attributes = {name: value if isinstance(value, str) else json.dumps(value) for name, value in record.items()}
+    attributes["seed"] = json.dumps(record["parameters"]["seed"])
+    variables = {name: (tuple(snapshot.axes), array) for name, array in snapshot.values.items()}
+    return xarray.Dataset(variables, snapshot.axes, attributes)
+
+
+def write_netcdf(preset: Preset, snapshot: Snapshot, path: Path) -> None:
+    data = dataset(preset, snapshot)
+    if not find_spec("scipy"):
+        raise missing_extra("NetCDF", "scipy", "netcdf")
+    # Classic NetCDF has no 64-bit integers.
+    large = [name for name, axis in snapshot.axes.items() if axis.dtype.kind == "i" and axis.max() >= 2**31]
+    data.assign_coords({name: data[name].astype(float) for name in large}).to_netcdf(path, engine="scipy")

@@ -1,0 +1,56 @@
+"""Chooses a format by extension, and writes without ever damaging what is there."""
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.errors import InputError, RunError, missing_extra
+from engine.store.files import replacing
+from engine.text import printable
+from ngtui.figures.layout import Cursor
+from ngtui.presets.preset import Preset
+
+if TYPE_CHECKING:
+    from engine.scan.result import Snapshot
+
+_PICTURES = ("png", "svg", "pdf")
+FORMATS = ("csv", "json", "npz", "nc", *_PICTURES)
+
+
+class FileExists(InputError):
+    pass
+
+
+def check_target(path: Path, overwrite: bool) -> str:
+    """The format. Raises InputError now, rather than after a long run, if the file could not be written."""
+    format, name = path.suffix.lower().removeprefix("."), printable(path)
+    if format not in FORMATS:
+        raise InputError(f"{name}: the extension names no known format. Use one of .{', .'.join(FORMATS)}.")
+    if format in _PICTURES and not find_spec("matplotlib"):
+        raise missing_extra(format.upper(), "matplotlib", "plot")
+    if format == "nc" and not find_spec("xarray"):
+        raise missing_extra("NetCDF", "xarray", "netcdf")
+    if not os.access(path.parent, os.W_OK) or not path.parent.is_dir() or path.is_dir():
+        raise InputError(f"{name} cannot be written: its folder is missing or read-only. Choose another path.")
+    if os.path.lexists(path) and not overwrite:
+        raise FileExists(f"{name} exists. Choose another name, or add --force to overwrite it.")
+    return format
+
+
+def export(preset: Preset, snapshot: "Snapshot", path: Path, overwrite: bool, cursor: Cursor | None = None) -> None:
+    from ngtui.export import data
+
+    format = check_target(path, overwrite)
+    try:
+        with replacing(path) as partial:
+            if format in _PICTURES:
+                from ngtui.export.picture import write_picture
+
+                write_picture(preset, snapshot, partial, format, cursor)
+            else:
+                writers = {"csv": data.write_csv, "json": data.write_json, "npz": data.write_npz}
+                writers.get(format, data.write_netcdf)(preset, snapshot, partial)
+            check_target(path, overwrite)
+    except OSError as error:
+        raise RunError(f"{printable(path)} could not be written: {error.strerror}. Try another place.") from None

@@ -1,0 +1,161 @@
+"""Figures for print, through matplotlib."""
+
+import json
+import math
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine import __version__
+from engine.errors import missing_extra
+from engine.scan.result import Snapshot
+from ngtui.drawing.colours import DIVERGING, colour
+from ngtui.drawing.look import Look
+from ngtui.export.data import provenance
+from ngtui.figures import shapes
+from ngtui.figures.build import panels
+from ngtui.figures.layout import Cursor
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import STATE_NAMES, Curve, Map, Plot, Sheet, State
+from ngtui.figures.sheets import of_table
+from ngtui.presets.preset import Preset
+
+try:
+    from matplotlib import colors
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+except ImportError:
+    raise missing_extra("A picture", "matplotlib", "plot") from None
+
+_PRINT = Look(light=True)
+_DASHES = ("-", "--", ":", "-.")
+_FILLS = {State.NEVER: "#c9cbd0", State.CAPPED: "#ffffff", State.PENDING: "#f3e9f3"}
+_HATCHES = {State.CAPPED: "////", State.PARTLY_CAPPED: "////"}
+_SUBSCRIPT = re.compile(r"(?<![\w\\])([nαβγτν])_(AB|A|B)\b")
+
+
+def _text(words: str) -> str:
+    """Our symbols get their subscripts; nothing else is taken for mathematics."""
+    return _SUBSCRIPT.sub(r"$\1_\\mathrm{\2}$", words.replace("\\", "\u2216").replace("$", r"\$"))
+
+
+def _ink(role: str) -> Any:
+    return np.array(colour(role, _PRINT)) / 255
+
+
+def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) -> Figure:
+    table = of_table(preset, snapshot)
+    figures: list[shapes.Figure] = [table] if table else panels(preset, snapshot, cursor=cursor)
+    columns = 3 if len(figures) % 3 == 0 else 4 if len(figures) > 6 else min(len(figures), 2)
+    rows = math.ceil(len(figures) / columns)
+    width, height = (6.4, 4.8) if len(figures) == 1 else (4.6 * columns, 3.7 * rows + 0.6)
+    if isinstance(figures[0], Sheet):
+        height = 0.24 * len(figures[0].rows) + 1.2
+    page = Figure(figsize=(width, height), layout="constrained")
+    page.suptitle(_text(preset.heading + " (unfinished)" * (not snapshot.complete)))
+    legend: dict[str, Any] = {}
+    for index, figure in enumerate(figures):
+        axes = page.add_subplot(rows, columns, index + 1)
+        if isinstance(figure, Sheet):
+            _draw_sheet(axes, figure)
+            continue
+        legend |= _draw_map(axes, figure) if isinstance(figure, Map) else _draw_plot(axes, figure)
+        axes.set_title(_text(figure.title.partition(" · ")[2]), fontsize="medium")
+        _set_ruler(axes, "x", figure.x)
+        _set_ruler(axes, "y", figure.y)
+    legend.pop("", None)
+    if legend:
+        labels = list(map(_text, legend))
+        per_row = min(len(labels), 4 if columns == 1 else 8)
+        page.legend(legend.values(), labels, loc="outside lower center", ncols=per_row, frameon=False, fontsize="small")
+    return page
+
+
+def write_picture(preset: Preset, snapshot: Snapshot, path: Path, format: str, cursor: Cursor | None) -> None:
+    record = json.dumps(provenance(preset, snapshot))
+    maker, about = {"png": ("Software", "Description"), "svg": ("Creator", "Description")}.get(format, ("Creator", "Subject"))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        metadata = {maker: f"ngtui {__version__}", about: record}
+        picture(preset, snapshot, cursor).savefig(path, format=format, dpi=200, metadata=metadata)
+
+
+def _set_ruler(axes: Axes, side: str, ruler: Ruler) -> None:
+    axes.set(**{f"{side}scale": "log" if ruler.log else "linear", f"{side}label": _text(ruler.label)})
+    axes.set(**{f"{side}lim": (ruler.start, ruler.stop)})
+    if ruler.names:
+        places, names = zip(*ruler.ticks(12), strict=True)
+        getattr(axes, f"set_{side}ticks")(places, list(map(_text, names)))
+
+
+def _line(curve: Curve) -> Line2D:
+    style = {"color": _ink(curve.colour), "linestyle": _DASHES[curve.dashes % len(_DASHES)], "linewidth": 1.3}
+    style |= {"linestyle": "none"} if len(curve.x) == 1 else {}
+    size = 7 if len(curve.x) == 1 else 3
+    return Line2D(curve.x, curve.y, marker="o" if curve.points else "", markersize=size, **style)  # type: ignore[arg-type]
+
+
+def _draw_plot(axes: Axes, plot: Plot) -> dict[str, Any]:
+    for curve in plot.curves:
+        axes.add_line(_line(curve)).set(**({"linestyle": "none"} if plot.x.names else {}))
+        if curve.error is not None and curve.points:
+            axes.errorbar(curve.x, curve.y, curve.error, fmt="none", ecolor=_ink(curve.colour), capsize=2, linewidth=0.8)
+        elif curve.error is not None:
+            low, high = curve.y - curve.error, curve.y + curve.error
+            axes.fill_between(curve.x, low, high, color=_ink(curve.colour), alpha=0.25, linewidth=0)
+    legend: dict[str, Any] = {curve.label: _line(curve) for curve in plot.legend or plot.curves}
+    for mark in plot.marks:
+        place = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+        marker = "x" if mark.label == "never" else "^"
+        legend[mark.label] = axes.scatter(mark.x, np.ones(len(mark.x)), 14, color=_ink(mark.colour), marker=marker, **place)  # type: ignore[arg-type]
+    axes.grid(alpha=0.2)
+    return legend
+
+
+def _draw_map(axes: Axes, figure: Map) -> dict[str, Any]:
+    rows, columns = figure.values.shape
+    edges = figure.x.value(np.linspace(0, 1, columns + 1)), figure.y.value(np.linspace(0, 1, rows + 1))
+    scale, legend = figure.scale, dict[str, Any]()
+    norm = (colors.LogNorm if scale.log else colors.Normalize)(scale.start, scale.stop, clip=True)
+    palette: Any = "viridis"
+    if figure.diverging:
+        palette = colors.LinearSegmentedColormap.from_list("lead", [f"#{code}" for code in DIVERGING])
+    values = np.maximum(figure.values, scale.start) if scale.log else figure.values
+    mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(values), norm=norm, cmap=palette, rasterized=True)
+    bar = axes.figure.colorbar(mesh, ax=axes, label=_text(scale.label), pad=0.02)
+    if scale.names:
+        bar.set_ticks(range(len(scale.names)))
+
+    def shade(label: str, inside: Any, fill: str, hatch: str) -> None:
+        if inside.any():
+            # Each cell is given by its two edges, so that the outline follows the cells exactly.
+            across, up = (edge.repeat(2)[1:-1] for edge in edges)
+            area = axes.contourf(across, up, inside.repeat(2, 0).repeat(2, 1), [0.5, 1.5], colors=fill, hatches=[hatch])
+            area.set(edgecolor="#55555580", linewidth=0)
+            legend[label] = Patch(facecolor=fill, edgecolor="#555555", hatch=hatch, linewidth=0.4)
+
+    for state, name in STATE_NAMES.items():
+        shade(name, figure.states == state, _FILLS.get(state, "none"), _HATCHES.get(state, ""))
+    if State.PARTLY_CAPPED in figure.states:
+        legend[STATE_NAMES[State.PARTLY_CAPPED]].set_facecolor("#addc30")
+    if figure.region:
+        shade(*figure.region, "none", "..")
+    for line in figure.lines:
+        legend[line.label] = axes.add_line(_line(line))
+    return legend
+
+
+def _draw_sheet(axes: Axes, sheet: Sheet) -> None:
+    axes.set_axis_off()
+    header = [_text(title) for title in sheet.header] or None
+    rows = [[_text(cell.replace(" ", "   ") if header else cell) for cell in row] for row in sheet.rows]
+    table = axes.table(rows, colLabels=header, cellLoc="center", edges="open", bbox=(0, 0, 1, 1))  # type: ignore[arg-type]
+    table.auto_set_font_size(False)
+    for column in range(len(sheet.header)):
+        table[0, column].set(height=2 * table[1, column].get_height())
+        table[0, column].visible_edges = "B"

@@ -1,0 +1,165 @@
+"""From a result to the figure of one of its pages."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from engine.arrays import Array, Floats
+from engine.scan.result import Snapshot
+from ngtui.figures import overlays, sheets
+from ngtui.figures.layout import Cursor, Layout, first_cursor, point_at
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import Curve, Figure, Map, Plot, State, Ticks
+from ngtui.figures.slices import cut, positions, quantity, quantity_title, states
+from ngtui.presets.preset import Preset
+from ngtui.presets.view import QUANTITIES
+from ngtui.words import settings
+
+DENSITIES = {"n_a": "a", "n_b": "b", "n_ab": "ab"}
+"""With their colours."""
+_SHARES = ("success", "capped", "settled", "unconditional")
+_MOST_PANELS = 12
+_NOTHING = np.empty(0)
+
+
+@dataclass(frozen=True)
+class Page:
+    """One quantity of a result, at the cursor's place on the axes that the figure does not span."""
+
+    preset: Preset
+    snapshot: Snapshot
+    cursor: Cursor
+    name: str
+    with_overlays: bool = True
+    with_cursor: bool = False
+
+    @property
+    def layout(self) -> Layout:
+        return Layout.of(self.snapshot.experiment, self.preset.view)
+
+    def figure(self) -> Figure:
+        layout = self.layout
+        if layout.x is None:
+            return sheets.of_values(self.snapshot)
+        return self._map(layout.x, layout.y) if layout.y else self._plot(layout.x)
+
+    def _title(self, subject: str) -> str:
+        page = settings(point_at(self.snapshot.experiment, self.cursor, self.layout.pages))
+        return f"{subject} · {page}" if page else subject
+
+    def _cut(self, array: Array, along: tuple[str, ...], **moved: int) -> Array:
+        return cut(self.snapshot, array, self.cursor | moved, along)
+
+    def _wanted(self, overlay: str) -> bool:
+        asked = self.preset.view.overlays
+        return self.with_overlays and overlay in (("theory", "tie") if asked is None else asked)
+
+    def _scale(self, values: Floats, margin: float = 0.0) -> Ruler:
+        title = quantity_title(self.snapshot, self.name)
+        if self.name == "lead":
+            return Ruler(title, -1, 1)
+        if self.name == "roots":
+            return Ruler.named(title, ("0", "1", "2", "3"))
+        fitted = Ruler.around(title, values, self.name in ("messages", "t_star"), margin)
+        is_density = self.name.startswith("n_") and fitted.start > -0.1 and fitted.stop < 1.1
+        return Ruler(title, 0, 1) if self.name in _SHARES or (is_density and fitted.stop - fitted.start > 0.5) else fitted
+
+    def _map(self, x_name: str, y_name: str) -> Map:
+        snapshot, along = self.snapshot, (y_name, x_name)
+        x, y = positions(snapshot, x_name, cells=True)[0], positions(snapshot, y_name, cells=True)[0]
+        every = quantity(snapshot, self.name)
+        lines, region = [], None
+        if self.with_overlays and self.preset.view.crossover in self.layout.pages and "capped" in snapshot.values:
+            lines += self._crossovers(str(self.preset.view.crossover), along, x, y)
+        if self._wanted("theory"):
+            lines += overlays.theory_on_map(snapshot, self.cursor, along, x, y)
+        if "n_a" in snapshot.values:
+            n_a, n_b = self._cut(snapshot.values["n_a"], along), self._cut(snapshot.values["n_b"], along)
+            if self._wanted("tie") and snapshot.experiment["fields"] != 1 and (n_a != n_b).any():
+                lines.append(Curve("n_A = n_B", *overlays.contour(n_a - n_b, x, y), "ink", dashes=1))
+            if self._wanted("majority"):
+                region = "absolute majority", {"n_a": n_a, "n_b": n_b}.get(self.name, np.maximum(n_a, n_b)) > 0.5
+        cursor = (self.cursor.get(x_name, 0), self.cursor[y_name]) if self.with_cursor else None
+        scale = self._scale(every)
+        return Map(
+            self._title(scale.label),
+            x,
+            y,
+            self._cut(every, along),
+            states(snapshot, self.name, self.cursor, along),
+            scale,
+            self.name == "lead",
+            [line for line in lines if np.isfinite(line.x).any()],
+            region,
+            cursor,
+        )
+
+    def _crossovers(self, name: str, along: tuple[str, str], x: Ruler, y: Ruler) -> list[Curve]:
+        """The lower edge of the crossover: below it, most replicas are stopped at the cap."""
+        curves = []
+        for index, value in enumerate(self.snapshot.experiment.axes[name].values):
+            success = self._cut(self.snapshot.values["success"], along, **{name: index})
+            curves.append(Curve(settings({name: value}), *overlays.contour(success - 0.499, x, y), f"line{index}"))
+        return curves
+
+    def _plot(self, x_name: str) -> Plot:
+        snapshot, experiment, lines = self.snapshot, self.snapshot.experiment, self.layout.lines
+        x, at = positions(snapshot, x_name, cells=False)
+        order = np.argsort(at)
+        together = not lines and self.name in DENSITIES and not self.preset.view.show
+        points = x_name != "t" and len(at) <= 40
+        curves, theory = [], []
+        for member in product(*(range(len(experiment.axes[name])) for name in lines)):
+            moved = dict(zip(lines, member, strict=True))
+            for name in DENSITIES if together else [self.name]:
+                y = self._cut(quantity(snapshot, name), (x_name,), **moved)
+                if self.preset.view.hide_consensus and "n_a" in snapshot.values:
+                    y = np.where(self._cut(snapshot.values["n_a"], (x_name,), **moved) > 0.999, np.nan, y)
+                errors = snapshot.values.get(f"{name}_err")
+                error = None if errors is None else self._cut(errors, (x_name,), **moved)[order]
+                colour = str(member[0]) if lines else DENSITIES.get(name, "a")
+                dashes = member[1] if len(lines) > 1 else 0
+                curves.append(Curve(QUANTITIES[name] * together, at[order], y[order], colour, dashes, error, points))
+            if self._wanted("theory") and self.name == "critical" and "case" not in lines and "method" not in lines:
+                approximate = overlays.theory_on_plot(snapshot, self.cursor | moved, x_name)
+                if approximate is not None:
+                    theory.append(Curve("theory" * (not theory), at[order], approximate[order], "ink", dashes=1))
+        spread = [curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error) for curve in curves for side in (-1, 1)]
+        y_ruler = Ruler("", 0, 1) if together else self._scale(np.concatenate(spread), margin=0.04)
+        cursor = float(at[self.cursor[x_name]]) if self.with_cursor and x_name != "t" else None
+        title = self._title("densities" if together else y_ruler.label)
+        return Plot(title, x, y_ruler, theory + curves, self._legend(lines) + theory[:1] * bool(lines), self._marks(x_name, at), cursor)
+
+    def _legend(self, lines: tuple[str, ...]) -> list[Curve]:
+        """The first axis of a family sets the colour, and the second the dashes."""
+        legend = []
+        for depth, name in enumerate(lines[:2]):
+            for index, value in enumerate(self.snapshot.experiment.axes[name].values):
+                text = settings({name: value})
+                text = f"[{text}]" if self.with_cursor and index == self.cursor[name] else text
+                legend.append(Curve(text, _NOTHING, _NOTHING, "ink" if depth else str(index), index * depth))
+        return legend
+
+    def _marks(self, x_name: str, at: Floats) -> list[Ticks]:
+        found = states(self.snapshot, self.name, self.cursor, (x_name,))
+        capped = (found == State.CAPPED) | (found == State.PARTLY_CAPPED)
+        marks = Ticks("never", at[found == State.NEVER], "ink", "×"), Ticks("capped", at[capped], "cusp", "╱")
+        return [mark for mark in marks if len(mark.x)]
+
+
+def main_figure(preset: Preset, snapshot: Snapshot) -> Figure:
+    return sheets.of_table(preset, snapshot) or panels(preset, snapshot, most=1)[0]
+
+
+def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor: Cursor | None = None) -> list[Figure]:
+    """The quantities that the preset shows, on as many of its pages as fit."""
+    experiment, view = snapshot.experiment, preset.view
+    layout = Layout.of(experiment, view)
+    page = Page(preset, snapshot, cursor or first_cursor(experiment, view), layout.quantities[0])
+    names = [name for name in layout.quantities if name in view.show][:most] or [page.name]
+    places = [page.cursor]
+    for axis in layout.pages:
+        if axis != view.crossover and len(places) * len(names) * len(experiment.axes[axis]) <= most:
+            places = [place | {axis: index} for place in places for index in range(len(experiment.axes[axis]))]
+    return [replace(page, cursor=place, name=name).figure() for name in names for place in places]

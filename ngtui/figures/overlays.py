@@ -1,0 +1,83 @@
+"""Lines drawn over a result: the paper's approximation, and contours of the result itself."""
+
+import contourpy
+import numpy as np
+
+from engine import analytic
+from engine.arrays import Array, Floats
+from engine.cells import Cells
+from engine.consistency import BEYOND_THE_PAPER
+from engine.errors import InputError
+from engine.parameters import PARAMETERS
+from engine.scan.result import Snapshot
+from engine.threshold import threshold
+from ngtui.figures.layout import Cursor
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import Curve
+
+
+def contour(field: Floats, x: Ruler, y: Ruler) -> tuple[Floats, Floats]:
+    """Where a field given at the centres of a map's cells is zero, as one line broken by NaN."""
+    rows, columns = field.shape
+    pieces: list[Array] = []
+    if min(rows, columns) > 1:
+        across, up = (np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows
+        masked = np.ma.masked_invalid(field)
+        for line in contourpy.contour_generator(across, up, masked, line_type="Separate").lines(0.0):
+            pieces += [np.asarray(line), np.full((1, 2), np.nan)]
+    points = np.concatenate(pieces) if pieces else np.empty((0, 2))
+    return x.value(points[:, 0]), y.value(points[:, 1])
+
+
+def _cells(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...]) -> Cells | None:
+    """The cells of a page, if the approximation speaks of them: it knows only endless campaigns among free agents."""
+    experiment = snapshot.experiment
+    if "t" in along:
+        return None
+    fixed = {name: axis.values[cursor[name]] for name, axis in experiment.axes.items()}
+    setup = experiment.at({name: value for name, value in fixed.items() if not PARAMETERS[name].per_cell or name not in along})
+    if any(setup[name] != PARAMETERS[name].default for name in BEYOND_THE_PAPER) or {"case", "fields"} & set(along):
+        return None
+    grids = np.meshgrid(*(snapshot.axes[name] for name in along), indexing="ij")
+    varied = {name: grid.ravel() for name, grid in zip(along, grids, strict=True) if name in setup.axes}
+    cells = Cells(setup, varied, grids[0].size)
+    solving_start = setup["measure"] == "threshold" and setup["solve"] in ("n_a0", "n_b0")
+    return None if solving_start or (setup["fields"] == 1 and (cells["n_b0"] < 1).any()) else cells
+
+
+def theory_on_map(snapshot: Snapshot, cursor: Cursor, along: tuple[str, str], x: Ruler, y: Ruler) -> list[Curve]:
+    """One field: the critical line. Two: the edge of the region with three equilibria, and its cusp."""
+    if snapshot.experiment["measure"] == "threshold" or not (cells := _cells(snapshot, cursor, along)):
+        return []
+    shape = tuple(len(snapshot.axes[name]) for name in along)
+    if cells.setup["fields"] == 1:
+        margin = analytic.critical_period(cells["alpha_b"], cells["alpha_ab"]) / cells["tau_a"] - 1
+        return [Curve("theory", *contour(margin.reshape(shape), x, y), "theory", dashes=1)]
+    rates = analytic.rates_of(cells)
+    if (rates[:, :2] == rates[:, 2:]).all():
+        return []
+    curves = [Curve("three roots", *contour(analytic.discriminant(rates).reshape(shape), x, y), "theory", dashes=1)]
+    # The cusp is where both fields have the strength CUSP, which needs one axis for each.
+    strength_a, strength_b = rates[:, 0].reshape(shape), rates[:, 2].reshape(shape)
+    for across, up in ((strength_a, strength_b), (strength_b, strength_a)):
+        if (across == across[:1]).all() and (up == up[:, :1]).all() and (rates[:, ::2] == rates[:, 1::2]).all():
+            cusp = _crossing(across[0], x), _crossing(up[:, 0], y)
+            curves.append(Curve("cusp", *cusp, "cusp", points=True))
+    return curves
+
+
+def _crossing(strengths: Floats, ruler: Ruler) -> Floats:
+    order = np.argsort(strengths)
+    return ruler.value(np.interp([analytic.CUSP], strengths[order], (order + 0.5) / len(order), np.nan, np.nan))
+
+
+def theory_on_plot(snapshot: Snapshot, cursor: Cursor, along: str) -> Floats | None:
+    """The approximate critical value along an axis."""
+    cells = _cells(snapshot, cursor, (along,))
+    if not cells or cells.setup["measure"] != "threshold" or cells.setup["method"] == "analytic":
+        return None
+    try:
+        setup = cells.setup.override({"method": "analytic"})
+    except InputError:
+        return None
+    return threshold(Cells(setup, cells.varied, cells.size), analytic.Analytic)["critical"]

@@ -1,0 +1,66 @@
+"""A scale along one side of a figure, or along its colour bar."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Array, Floats
+from ngtui.words import number
+
+
+@dataclass(frozen=True)
+class Ruler:
+    label: str
+    start: float
+    stop: float
+    log: bool = False
+    names: tuple[str, ...] = ()
+    """For values that are not evenly spaced numbers: they stand at 0, 1, 2 and so on."""
+
+    @staticmethod
+    def named(label: str, names: tuple[str, ...]) -> "Ruler":
+        return Ruler(label, -0.5, len(names) - 0.5, names=names)
+
+    @staticmethod
+    def around(label: str, values: Array, log: bool = False, margin: float = 0.0) -> "Ruler":
+        """Spans the finite values, with a margin given as a share of their range."""
+        finite = values[np.isfinite(values) & ((values > 0) | (not log))]
+        low, high = (float(finite.min()), float(finite.max())) if finite.size else (float(log), 1.0 + 9 * log)
+        if high - low <= 1e-9 * abs(high):
+            low, high = (low / 2, high * 2) if log else (low - (abs(low) / 10 or 0.5), high + (abs(high) / 10 or 0.5))
+        tight = Ruler(label, low, high, log)
+        return Ruler(label, float(tight.value(-margin)), float(tight.value(1 + margin)), log)
+
+    def share(self, value: Any) -> Floats:
+        """Where values lie, from 0 at the start to 1 at the stop."""
+        if self.log:
+            return np.asarray(np.log(np.maximum(value, 1e-300) / self.start) / math.log(self.stop / self.start))
+        return np.asarray((np.asarray(value) - self.start) / (self.stop - self.start))
+
+    def value(self, share: Any) -> Floats:
+        if self.log:
+            return np.asarray(self.start * (self.stop / self.start) ** np.asarray(share))
+        return np.asarray(self.start + (self.stop - self.start) * np.asarray(share))
+
+    def ticks(self, most: int) -> list[tuple[float, str]]:
+        """Round values with their labels."""
+        low, high = sorted((self.start, self.stop))
+        if self.names:
+            return list(enumerate(self.names))[:: math.ceil(len(self.names) / most)]
+        if self.log and high > 4 * low:
+            powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+            for factors in ((1, 2, 5), (1, 3), (1,)):
+                values = [f * 10.0**p for p in powers for f in factors if low * 0.999 <= f * 10.0**p <= high * 1.001]
+                if len(values) <= most:
+                    break
+            values = values[:: math.ceil(len(values) / most)]
+        else:
+            decade = 10.0 ** math.floor(math.log10((high - low) / most))
+            for step in (decade * factor for factor in (1, 2, 2.5, 5, 10, 20)):
+                multiples = range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
+                if len(multiples) <= most:
+                    break
+            values = [multiple * step for multiple in multiples]
+        return [(value, number(value, 7)) for value in values]

@@ -1,0 +1,1 @@
+"""Experiment files: reading, writing and finding them."""

@@ -1,0 +1,64 @@
+"""What the paper reports for a preset: the tables [[check]] and [table]."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from engine.errors import InputError
+from engine.experiment import read_settings
+from engine.parameters import find
+from engine.text import printable
+from engine.values import real
+from ngtui.presets.tables import checked
+
+
+@dataclass(frozen=True)
+class Check:
+    claim: str
+    ours: str
+    """A formula over the result; see `ngtui.figures.formula`."""
+    paper: tuple[float, float]
+    """The least and greatest value that the paper's statement allows."""
+    tolerance: float = 0.0
+    parameters: dict[str, Any] = field(default_factory=dict)
+    full: bool = False
+    differs: str = ""
+    """Why we are known not to match."""
+
+    @staticmethod
+    def read(table: Any) -> "Check":
+        kinds = {"claim": str, "ours": str, "paper": object, "at_least": float, "at_most": float, "tolerance": float}
+        found = checked(table, kinds | {"parameters": dict, "full": bool, "differs": str}, "[[check]]")
+        if not {"claim", "ours"} <= found.keys() or not found.keys() & {"paper", "at_least", "at_most"}:
+            raise InputError("a [[check]] needs claim, ours, and one of paper, at_least and at_most.")
+        read_settings(found.get("parameters", {}))
+        bounds = found.pop("at_least", -float("inf")), found.pop("at_most", float("inf"))
+        found["paper"] = (real(found["paper"]),) * 2 if "paper" in found else bounds
+        return Check(**found | {"claim": printable(found["claim"]), "differs": printable(found.get("differs", ""))})
+
+
+@dataclass(frozen=True)
+class Table:
+    """One row for each combination of the axes `rows`, and one column for each formula."""
+
+    rows: tuple[str, ...]
+    columns: dict[str, str]
+    paper: dict[str, list[float]]
+    """By the row's values, joined with ", "."""
+    tolerance: dict[str, float]
+    """By method."""
+    brief: dict[str, Any]
+    """Parameters that narrow the table for `verify` without --full."""
+
+    @staticmethod
+    def read(table: Any) -> "Table":
+        found = checked(table, {"rows": list} | dict.fromkeys(("columns", "paper", "tolerance", "brief"), dict), "[table]")
+        columns = {printable(title): str(formula) for title, formula in found.get("columns", {}).items()}
+        paper = found.get("paper", {})
+        if not columns or any(not isinstance(row, list) or len(row) != len(columns) for row in paper.values()):
+            raise InputError("[table] needs columns, and one number per column in each row of paper.")
+        methods = dict.fromkeys(find("method").choices, float)
+        rows = tuple(find(str(name)).name for name in found.get("rows", ()))
+        paper = {label: [real(value) for value in row] for label, row in paper.items()}
+        tolerance = checked(found.get("tolerance", {}), methods, "[table] tolerance")
+        read_settings(found.get("brief", {}))
+        return Table(rows, columns, paper, tolerance, found.get("brief", {}))

@@ -1,0 +1,124 @@
+"""Where presets and earlier runs are found."""
+
+import os
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import platformdirs
+
+from engine.errors import InputError, suggest
+from engine.store import manifest
+from engine.store.manifest import Manifest
+from engine.text import printable, quoted
+from ngtui.presets.preset import Preset
+
+_PACKAGE = Path(__file__).parents[1]
+_RECENT_RUNS = 15
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of a listing. A file that cannot be read is listed too, with the reason as its description."""
+
+    name: str
+    title: str
+    description: str
+    origin: str
+    source: str
+
+
+def own_folder() -> Path:
+    return _user_folder("user_config_path") / "presets"
+
+
+def runs_folder() -> Path:
+    return _user_folder("user_state_path") / "runs"
+
+
+def _user_folder(kind: str) -> Path:
+    """A relative path when there is no home, which callers treat as unusable."""
+    try:
+        return Path(getattr(platformdirs, kind)("ngtui"))
+    except (RuntimeError, KeyError):
+        return Path("~")
+
+
+def bundled() -> dict[str, Path]:
+    """In the paper's order, then the others."""
+    folder = _PACKAGE / "bundled_presets"
+    folder = folder if folder.is_dir() else _PACKAGE.parent / "presets"
+
+    def order(path: Path) -> tuple[int, int, str]:
+        found = re.fullmatch(r"(fig|sm|table)(\d+)\w?", path.stem)
+        return (("fig", "sm", "table").index(found[1]), int(found[2]), path.stem) if found else (3, 0, path.stem)
+
+    return {path.stem: path for path in sorted(folder.glob("*.toml"), key=order)}
+
+
+def _toml_files(folder: Path) -> dict[str, Path]:
+    with suppress(OSError):
+        return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+    return {}
+
+
+def load(source: str | os.PathLike[str] | None) -> Preset:
+    """A preset's name, an experiment file or a result folder. A path object is never taken for a name."""
+    if source is None:
+        return Preset()
+    path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+    named = {name.lower(): file for name, file in (_toml_files(own_folder()) | bundled()).items()}
+    name = source.strip().lower() if isinstance(source, str) else ""
+    if name in named:
+        return replace(Preset.read(named[name]), source=named[name].stem)
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        return from_folder(path)
+    for file in (path, Path(f"{path}.toml")):
+        if os.path.exists(file):  # noqa: PTH110
+            return Preset.read(file)
+    if path.suffix or len(path.parts) > 1:
+        raise InputError(f"there is no file or folder {printable(path)}. Check the path.")
+    remedy = suggest(name, [*named, "run", "presets", "verify", "export", "network"], "ngtui presets lists them.")
+    raise InputError(f"there is no preset, file or folder {quoted(source)}. {remedy}")
+
+
+def from_folder(folder: Path) -> Preset:
+    stored = Manifest.read(folder)
+    preset = Preset.from_plain(stored.presentation)
+    name = printable(folder.resolve().name)
+    return replace(preset, name=name, experiment=stored.experiment, source=str(folder), folder=folder.resolve())
+
+
+def _entry(name: str, path: Path, origin: str, source: str) -> Entry:
+    try:
+        preset = from_folder(path) if origin == "run" else Preset.read(path)
+    except InputError as error:
+        return Entry(printable(name), "cannot be read", str(error), origin, source)
+    if origin == "run":
+        settings = preset.command(Preset()) or ""
+        return Entry(preset.name, preset.heading, printable(settings.removeprefix("ngtui run ")), origin, source)
+    return Entry(printable(name), preset.heading, preset.description, origin, source)
+
+
+def listing() -> list[Entry]:
+    """The bundled presets, the user's saved ones, and experiment files in the current folder."""
+    shipped = bundled()
+    entries = [_entry(name, path, "bundled", name) for name, path in shipped.items()]
+    own = _toml_files(own_folder())
+    entries += [_entry(name, path, "yours", str(path) if name in shipped else name) for name, path in own.items()]
+    for name, path in _toml_files(Path()).items():
+        with suppress(OSError):
+            known = path.resolve() in (shipped.get(name), own.get(name))
+            with path.open("rb") as file:
+                if not known and b"[parameters" in file.read(1 << 16).replace(b"\0", b"").lower():
+                    entries.append(_entry(name, path, "yours", str(path)))
+    return entries
+
+
+def recent_runs() -> list[Entry]:
+    with suppress(OSError):
+        folders = [file.parent for file in runs_folder().glob(f"*/{manifest.NAME}")]
+        folders.sort(key=lambda folder: -folder.stat().st_mtime)
+        return [_entry(folder.name, folder, "run", str(folder)) for folder in folders[:_RECENT_RUNS]]
+    return []

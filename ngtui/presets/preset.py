@@ -1,0 +1,125 @@
+"""A preset: an experiment, with words about it and how to draw it."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from engine.errors import InputError
+from engine.experiment import Experiment, Source
+from engine.parameters import PARAMETERS, letters
+from engine.text import printable
+from engine.values import Range, spell
+from ngtui.presets.claims import Check, Table
+from ngtui.presets.tables import checked, line_of, read_toml
+from ngtui.presets.view import View
+
+FORMAT = 1
+_LARGEST_FILE = 1 << 24
+_KINDS = {"format": float, "title": str, "description": str, "choices": str, "preview": bool, "parameters": dict}
+_KINDS |= {"cases": dict, "view": dict, "table": dict, "check": list}
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str = "experiment"
+    title: str = ""
+    description: str = ""
+    choices: str = ""
+    """What the paper leaves open, and what was chosen."""
+    experiment: Experiment = field(default_factory=Experiment)
+    view: View = field(default_factory=View)
+    table: Table | None = None
+    checks: tuple[Check, ...] = ()
+    preview: bool = False
+    source: str = ""
+    """What names it on the command line."""
+    folder: Path | None = None
+    """The result folder that it came from, as long as the experiment is still that folder's."""
+
+    @staticmethod
+    def read(path: Path) -> "Preset":
+        text = ""
+        try:
+            if path.stat().st_size > _LARGEST_FILE:
+                raise InputError("it is too large for an experiment file. If it is a network, give it as network=.")
+            tables, text = read_toml(path.read_bytes())
+            if not tables:
+                raise InputError("the file is empty. Add a [parameters] table, with lines such as tau = 2.5.")
+            return replace(Preset.from_plain(tables, path.resolve().parent), name=printable(path.stem), source=str(path))
+        except InputError as error:
+            raise InputError(f"{printable(path)}: {line_of(text, str(error))}{error}") from None
+        except OSError as error:
+            raise InputError(f"{printable(path)} cannot be read: {error.strerror}. Check the path.") from None
+
+    @staticmethod
+    def from_plain(tables: Mapping[str, Any], folder: Path | None = None) -> "Preset":
+        stated = checked({key: tables[key] for key in tables if letters(key) == "format"}, _KINDS, "the file")
+        if stated.get("format", FORMAT) > FORMAT:
+            raise InputError(f"format {stated['format']:g} is from a newer ngtui; this one reads {FORMAT}. Upgrade.")
+        found = checked(tables, _KINDS, "the file")
+        if not all(isinstance(case, dict) for case in found.get("cases", {}).values()):
+            raise InputError('[cases] should hold lines such as "ER 4" = { network = "er", degree = 4 }.')
+        return Preset(
+            title=_sentence(found.get("title", "")),
+            description=_sentence(found.get("description", "")),
+            choices=_sentence(found.get("choices", "")),
+            experiment=Experiment.from_plain(found, folder),
+            view=View.read(found.get("view", {})),
+            table=Table.read(found["table"]) if "table" in found else None,
+            checks=tuple(map(Check.read, found.get("check", ()))),
+            preview=found.get("preview", False),
+        )
+
+    def presentation(self) -> dict[str, Any]:
+        """All but the experiment and the checks, as a file or a result folder holds it."""
+        words = {"title": self.title, "description": self.description, "choices": self.choices, "preview": self.preview}
+        tables = {"view": self.view.to_plain(), "table": self.table and asdict(self.table)}
+        return {key: value for key, value in (words | tables).items() if value}
+
+    def to_toml(self) -> str:
+        import tomli_w
+
+        return tomli_w.dumps({"format": FORMAT} | self.experiment.to_plain() | self.presentation())
+
+    @property
+    def heading(self) -> str:
+        return (self.title or self.name) + " (preview)" * self.preview
+
+    def with_experiment(self, experiment: Experiment) -> "Preset":
+        unchanged = experiment == self.experiment and list(experiment.axes) == list(self.experiment.axes)
+        return self if unchanged else replace(self, experiment=experiment, folder=None)
+
+    def override(self, source: Source) -> "Preset":
+        return self.with_experiment(self.experiment.override(source))
+
+    def quick(self) -> "Preset":
+        """A third of each long range, and a tenth of the replicas."""
+        lowered: dict[str, Any] = {}
+        for name, axis in self.experiment.axes.items():
+            if isinstance(axis, Range) and axis.steps > 16:
+                lowered[name] = replace(axis, steps=max(16, axis.steps // 3))
+        if isinstance(replicas := self.experiment["replicas"], int) and replicas > 2:
+            lowered["replicas"] = max(2, replicas // 10)
+        return replace(self.override(lowered), preview=True)
+
+    def command(self, original: "Preset") -> str | None:
+        """The command line that reproduces this state from `original`, or None if only a file can."""
+        given, before = self.experiment.given, original.experiment.given
+        changed = {name: value for name, value in given.items() if before.get(name) != value}
+        cleared = {name: None for name in before if name not in given and PARAMETERS[name].unset}
+        for base, settings in ((original, cleared | changed), (Preset(), given)):
+            words = [(name, spell(value)) for name, value in settings.items()]
+            try:
+                again = base.experiment.override(words)
+            except InputError:
+                continue
+            if self.with_experiment(again) is self:
+                arguments = [base.source] * bool(base.source) + [f"{name}={text}" for name, text in words]
+                return shlex.join(["ngtui", "run", *arguments])
+        return None
+
+
+def _sentence(text: str) -> str:
+    return " ".join(printable(text).split())

@@ -1,0 +1,99 @@
+"""TOML as people save it, and tables whose keys and types are checked."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import tomli
+
+from engine.errors import InputError, suggest
+from engine.parameters import find, letters
+from engine.text import decode, quoted
+from engine.values import flag, parse, real
+
+_SETTING = re.compile(r"^([ \t]*)([^\s=#\"'\[][^=#\"'\n]*?)[ \t]*=[ \t]*(.*)$", re.MULTILINE)
+_KINDS: dict[Any, str] = {str: "text in quotation marks", list: "a list", dict: "a table"}
+
+
+def read_toml(data: bytes) -> tuple[dict[str, Any], str]:
+    """The tables, and the text that they came from."""
+    text = decode(data)[0]
+    lines = text.split("\n")
+    while True:
+        try:
+            return tomli.loads("\n".join(lines)), text
+        except RecursionError:
+            raise InputError("the lists are nested too deeply. Flatten them.") from None
+        except tomli.TOMLDecodeError as error:
+            number = min(error.lineno, len(text.rstrip().split("\n")))
+            if (repaired := _repaired(lines[number - 1])) == lines[number - 1]:
+                line = text.split("\n")[number - 1].strip()
+                raise InputError(f"line {number}: {quoted(line)} is not valid TOML. {_advice(line, error.msg)}") from None
+            lines[number - 1] = repaired
+
+
+def _repaired(line: str) -> str:
+    """Mend only what has a single reading: Greek or spaced names, TRUE, and the spaces and signs of a word processor."""
+    line = line.translate({0xA0: " ", 0x3000: " ", 0x200B: None, 0xFEFF: None, 0x2212: "-", 0x201C: '"', 0x201D: '"'})
+    line = re.sub(r"(=\s*)(true|false)\b", lambda found: found[1] + found[2].lower(), line, flags=re.IGNORECASE)
+    setting = _SETTING.match(line)
+    if setting and not re.fullmatch(r"[\w.-]+", setting[2], re.ASCII):
+        return f'{setting[1]}"{setting[2]}" = {setting[3]}'
+    return line
+
+
+def _advice(line: str, cause: str) -> str:
+    if "overwrite" in cause or "twice" in cause:
+        return "That name is already set above; keep one."
+    if setting := _SETTING.match(line):
+        value = setting[3].partition("#")[0].strip()
+        if "\\" in value:
+            return "Put text with backslashes in single quotation marks."
+        with suppress(InputError):
+            parameter = find(setting[2])
+            if value[:1] not in ("[", "{", '"', "'") or not value:
+                try:
+                    parse(parameter, value)
+                except InputError as error:
+                    return str(error)
+                return f'Write {setting[2]} = "{value}".'
+    return f"{cause}; a line should read name = value."
+
+
+def line_of(text: str, message: str) -> str:
+    """The line that sets the first name in a message, as a prefix for that message."""
+    name = re.search(r"'([^']+)'", message) if message.startswith("unknown") else re.match(r"(\w+)", message)
+    for setting in _SETTING.finditer(text) if name else ():
+        spelt = setting[2]
+        with suppress(InputError):
+            spelt = find(spelt).name
+        if name and letters(spelt) == letters(name[1]):
+            return f"line {text.count(chr(10), 0, setting.start()) + 1}: "
+    return ""
+
+
+def checked(table: Any, kinds: Mapping[str, Any], place: str) -> dict[str, Any]:
+    """The table under its proper keys. A kind is a type, or `object` for anything."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"{place} should be a table of name = value lines.")
+    proper = {letters(key): key for key in kinds}
+    found: dict[str, Any] = {}
+    for key, value in table.items():
+        if (name := proper.get(letters(key))) is None:
+            remedy = suggest(key, kinds, f"It may hold {', '.join(kinds)}.")
+            with suppress(InputError):
+                remedy = f"{find(key).name} belongs under [parameters]."
+            raise InputError(f"unknown key {quoted(key)} in {place}. {remedy}")
+        if name in found:
+            raise InputError(f"{name} is given twice in {place}. Keep one.")
+        kind = kinds[name]
+        try:
+            value = flag(value) if kind is bool else float(real(value)) if kind is float else value
+        except InputError as error:
+            raise InputError(f"{name} in {place}: {error}") from None
+        value = [value] if kind is list and isinstance(value, str | dict) else value
+        if not isinstance(value, kind):
+            raise InputError(f"{name} in {place} should be {_KINDS[kind]}.")
+        found[name] = value
+    return found

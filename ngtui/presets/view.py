@@ -1,0 +1,74 @@
+"""The [view] table: how a result is drawn. It never affects a number."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from engine.errors import InputError, suggest
+from engine.parameters import find, letters
+from engine.text import quoted
+from engine.values import Axis, Tie, parse
+from ngtui.presets.tables import checked
+
+OVERLAYS = ("theory", "tie", "majority")
+LIVE_VIEWS = ("densities", "triangle", "lattice")
+QUANTITIES = {
+    "n_a": "n_A",
+    "n_b": "n_B",
+    "n_ab": "n_AB",
+    "lead": "n_A − n_B",
+    "settled": "settled",
+    "messages": "messages needed",
+    "t_star": "time to overtake",
+    "success": "chance of success",
+    "capped": "share capped",
+    "critical": "critical value",
+    "unconditional": "reached over the whole range",
+    "roots": "acceptable roots",
+    **{f"n_{side}_{root}": f"n_{side.upper()}, root {root}" for root in range(1, 5) for side in "ab"},
+}
+_KINDS = {"x": str, "y": str, "lines": list, "show": list, "overlays": list, "crossover": str, "cursor": dict}
+_KINDS |= {"hide_consensus": bool, "live": str}
+
+
+@dataclass(frozen=True)
+class View:
+    x: str | None = None
+    y: str | None = None
+    lines: tuple[str, ...] | None = None
+    """Axes whose values are drawn as curves in one plot."""
+    show: tuple[str, ...] = ()
+    overlays: tuple[str, ...] | None = None
+    crossover: str | None = None
+    """An axis: the edge of the capped region at each of its values is drawn over the map."""
+    cursor: dict[str, Any] = field(default_factory=dict)
+    hide_consensus: bool = False
+    """End each curve where the population has gone over to A."""
+    live: str = "densities"
+
+    @staticmethod
+    def read(table: Any) -> "View":
+        found = checked(table, _KINDS, "[view]")
+        for key in found.keys() & {"x", "y", "crossover"}:
+            found[key] = find(found[key]).name
+        if "lines" in found:
+            found["lines"] = tuple(find(str(name)).name for name in found["lines"])
+        for key, known in (("show", QUANTITIES), ("overlays", OVERLAYS)):
+            if key in found:
+                found[key] = tuple(_one_of(word, known, key) for word in found[key])
+        found["live"] = _one_of(found.get("live", "densities"), LIVE_VIEWS, "live")
+        cursor = {find(name).name: parse(find(name), value) for name, value in found.get("cursor", {}).items()}
+        if any(isinstance(value, Axis | Tie | None) for value in cursor.values()):
+            raise InputError("cursor in [view] takes one value for each axis.")
+        return View(**found | {"cursor": cursor})
+
+    def to_plain(self) -> dict[str, Any]:
+        usual = asdict(View())
+        return {key: value for key, value in asdict(self).items() if value != usual[key]}
+
+
+def _one_of(word: Any, known: Iterable[str], key: str) -> str:
+    for name in known:
+        if letters(name) == letters(str(word)):
+            return name
+    raise InputError(f"{key} in [view] cannot be {quoted(word)}. " + suggest(str(word), known, f"Use {', '.join(known)}."))

@@ -1,0 +1,99 @@
+"""Sets up a scan for a preset, and runs it so that an interruption loses nothing."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from engine import allowance
+from engine.errors import InputError
+from engine.experiment import Experiment
+from ngtui.presets.library import runs_folder
+from ngtui.presets.preset import Preset
+
+if TYPE_CHECKING:
+    from engine.networks.catalogue import Networks
+    from engine.scan.result import Snapshot
+    from engine.scan.runner import Scan
+    from engine.store.folder import Writer
+
+SAVE_SECONDS = 1.4
+"""How long a process that is told to stop waits for its folder to be written."""
+_MOST_WORKERS = 4096
+
+
+@dataclass(frozen=True)
+class Resources:
+    workers: int | None = None
+    scheduler: Any = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not (isinstance(self.workers, int) and 1 <= self.workers <= _MOST_WORKERS):
+            raise InputError(f"workers: {self.workers} is out of range. Give a whole number from 1 to {_MOST_WORKERS}.")
+
+
+def is_scan(experiment: Experiment) -> bool:
+    return bool(experiment.axes) or (experiment["method"] == "agents" and experiment["replicas"] > 1)
+
+
+def writer_for(preset: Preset, out: Path | None, automatic: bool, grace: float = 0.0) -> "Writer | None":
+    from engine.store.folder import AutomaticWriter, Writer
+
+    if folder := out or preset.folder:
+        return Writer(folder, preset.presentation())
+    return AutomaticWriter(runs_folder(), preset.name, preset.presentation(), grace) if automatic else None
+
+
+def prepare(
+    experiment: Experiment,
+    resources: Resources,
+    writer: "Writer | None" = None,
+    networks: "Networks | None" = None,
+    polite: bool = False,
+) -> "Scan":
+    from engine.scan.runner import Scan
+    from engine.scan.threads import Threads
+
+    if resources.scheduler is None:
+        return Scan(experiment, Threads(resources.workers or allowance.cpus(), polite), writer, networks)
+    from engine.scan.cluster import Cluster
+
+    return Scan(experiment, Cluster(resources.scheduler), writer, networks)
+
+
+def complete(scan: "Scan", tick: Callable[[], None] = lambda: None) -> "Snapshot":
+    """Run in another thread, which leaves this one free for signals and for `tick`."""
+    failure: list[BaseException] = []
+
+    def work() -> None:
+        try:
+            scan.run()
+        except BaseException as error:
+            failure.append(error)
+
+    thread = threading.Thread(target=work, name="ngtui-scan", daemon=True)
+    thread.start()
+    try:
+        while thread.is_alive():
+            thread.join(0.1)
+            tick()
+    finally:
+        scan.cancel()
+        if scan.computing:
+            scan.saved.wait(SAVE_SECONDS)
+    if failure:
+        raise failure[0]
+    return scan.snapshot()
+
+
+def stored(preset: Preset) -> "Snapshot":
+    """What a result folder holds so far, without computing or changing anything."""
+    from engine.scan.result import Ledger
+    from engine.store.folder import Reader
+
+    assert preset.folder
+    ledger = Ledger(preset.experiment)
+    for outcome in Reader(preset.folder).news():
+        ledger.add(outcome)
+    return ledger.snapshot()

@@ -1,0 +1,57 @@
+"""Runs the checks that presets declare."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from engine.errors import InputError
+from engine.experiment import Experiment
+from engine.scan.result import Snapshot
+from ngtui.figures.sheets import table_rows
+from ngtui.figures.formula import evaluate
+from ngtui.presets.claims import Check
+from ngtui.presets.preset import Preset
+from ngtui.words import number, settings
+
+Compute = Callable[[str, Experiment], Snapshot]
+"""Given the name of a preset, and an experiment."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    preset: str
+    check: Check
+    ours: float
+
+    @property
+    def verdict(self) -> str:
+        """ok, MISS, or differs: a miss that the preset expects and explains."""
+        low, high = self.check.paper
+        if low - self.check.tolerance - 1e-12 <= self.ours <= high + self.check.tolerance + 1e-12:
+            return "ok"
+        return "differs" if self.check.differs else "MISS"
+
+    @property
+    def stated(self) -> str:
+        low, high = (number(end, 6) for end in self.check.paper)
+        return low if low == high else f"≤ {high}" if low == "–" else f"≥ {low}" if high == "–" else f"{low} to {high}"
+
+
+def findings(preset: Preset, full: bool, compute: Compute) -> Iterator[Finding]:
+    done: list[Snapshot] = []
+    for check in preset.checks:
+        if full or not check.full:
+            try:
+                experiment = preset.experiment.override(check.parameters)
+                if not (snapshot := next((each for each in done if each.experiment == experiment), None)):
+                    done.append(snapshot := compute(preset.name, experiment))
+                yield Finding(preset.name, check, evaluate(check.ours, snapshot))
+            except InputError as error:
+                raise InputError(f"{preset.name}, check '{check.claim}': {error}") from None
+    if preset.table and preset.table.paper:
+        experiment = preset.experiment if full else preset.experiment.override(preset.table.brief)
+        for row in table_rows(preset.table, compute(preset.name, experiment)):
+            method = experiment.at({name: value for name, value in row.point.items() if name in experiment.axes})["method"]
+            blank = Check("", "", (0, 0), preset.table.tolerance.get(method, 0.0))
+            for title, ours, stated in zip(preset.table.columns, row.ours, row.paper or (), strict=False):
+                claim = f"{settings(row.point)}: {title}"
+                yield Finding(preset.name, replace(blank, claim=claim, paper=(stated, stated)), ours)
