@@ -71,6 +71,13 @@ class Experiment:
     def override(self, source: Source, folder: Path | None = None) -> "Experiment":
         """This experiment with the settings of a later source, checked as a whole."""
         new = read_settings(source, folder)
+        cases = {
+            label: {name: value for name, value in _overridden(case, new, frozenset()).items() if name not in new}
+            for label, case in self.cases.items()
+        }
+        return replace(self, cases=cases)._with(new)
+
+    def _with(self, new: Settings) -> "Experiment":
         one_field = new.get("fields", self.given.get("fields", 1)) == 1
         one_field &= not any("fields" in case for case in self.cases.values())
         idle = FIELD_B_SLOTS if one_field else frozenset()
@@ -92,13 +99,9 @@ class Experiment:
                 for name, value in given.items()
                 if not PARAMETERS[name].slots <= hidden or (name in new and PARAMETERS[name].slots < hidden - idle)
             }
-        cases = {
-            label: {name: value for name, value in _overridden(case, new, idle).items() if name not in new}
-            for label, case in self.cases.items()
-        }
-        return Experiment(given, cases).checked()
+        return Experiment(given, self.cases)._checked()
 
-    def with_cases(self, cases: Mapping[str, Source], folder: Path | None = None) -> "Experiment":
+    def _with_cases(self, cases: Mapping[str, Source], folder: Path | None = None) -> "Experiment":
         parsed = {printable(label): read_settings(case, folder) for label, case in cases.items()}
         for label, case in parsed.items():
             for name, value in case.items():
@@ -106,7 +109,7 @@ class Experiment:
                     raise InputError(f"case {quoted(label)}: {name} cannot vary like this. Set it in [parameters].")
         return replace(self, cases=parsed)
 
-    def checked(self) -> "Experiment":
+    def _checked(self) -> "Experiment":
         chosen = self.given.get("case")
         for label in chosen.values if isinstance(chosen, Listed) else [chosen] if chosen else []:
             if label not in self.cases:
@@ -199,7 +202,9 @@ class Experiment:
 
     @staticmethod
     def from_plain(tables: Mapping[str, Any], folder: Path | None = None) -> "Experiment":
-        return Experiment().with_cases(tables.get("cases", {}), folder).override(tables.get("parameters", {}), folder)
+        """Within one file, a case beats the common parameters."""
+        parameters = read_settings(tables.get("parameters", {}), folder)
+        return Experiment()._with_cases(tables.get("cases", {}), folder)._with(parameters)
 
     def start_densities(self) -> dict[str, float]:
         """Defaults for n_a0 and n_b0. The one not given makes room for the other."""

@@ -203,7 +203,7 @@ def _comma_readings(text: str) -> str:
 def _number(parameter: Parameter, raw: Any) -> float:
     number = real(raw)
     if not parameter.low <= number <= parameter.high:
-        raise InputError(f"{number:g} is out of range. Give a value from {parameter.low:g} to {parameter.high:g}.")
+        raise InputError(f"{number:g} is out of range. Give a value from {parameter.allowed}.")
     if parameter.kind != "integer":
         return float(number)
     if number != math.floor(number):

@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from engine.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
-from engine.agents.population import KINDS, KNOWS_A, KNOWS_B, Population, head_counts, rule
+from engine.agents.population import Population, head_counts
+from engine.agents.rule import KINDS, KNOWS_A, KNOWS_B, rule
 from engine.agents.urns import fresh_pairs, heads, hypergeometric
 from engine.arrays import Array, Floats, Integers
 from engine.cells import Cells

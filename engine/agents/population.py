@@ -5,26 +5,14 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from engine.agents.agenda import Events
+from engine.agents.rule import KINDS
 from engine.arrays import Array, Floats, Integers
 from engine.cells import Cells
 from engine.compiled.randomness import Purpose, Seed
 from engine.networks.graph import Graph
 
-KNOWS_A, KNOWS_B, COMMITTED = 1, 2, 4
-A, B, AB = KNOWS_A, KNOWS_B, KNOWS_A | KNOWS_B
-KINDS = (A | COMMITTED, B | COMMITTED, A, B, AB)
-"""The states of an agent, in the order of `head_counts`."""
-
 CHANCE_BITS = 31
 """Effectiveness is applied to this many binary places; 0 and 1 are exact."""
-
-
-def rule(speaker: int, listener: int, prefers_a: bool) -> tuple[int, int]:
-    """One interaction (the paper's Fig. 1): the new states of speaker and listener."""
-    name = (A if prefers_a else B) if speaker == AB else speaker & AB
-    if listener & name:
-        return name | speaker & COMMITTED, name | listener & COMMITTED
-    return speaker, listener if listener & COMMITTED else AB
 
 
 def head_counts(cells: Cells, agents: int) -> Integers:

@@ -4,7 +4,8 @@ import numpy as np
 
 from engine.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
 from engine.agents.pairs import BLOCK, COIN, LISTENER, SILENT, SPEAKER, PairSource, draw_pairs, pair_block, pair_source
-from engine.agents.population import AB, KINDS, A, B, Population, head_counts, place, rule, thresholds
+from engine.agents.population import Population, head_counts, place, thresholds
+from engine.agents.rule import AB, KINDS, A, B, rule
 from engine.arrays import Array, Floats, Integers
 from engine.cells import Cells
 from engine.compiled.jit import inlined, inner, kernel

@@ -12,7 +12,8 @@ from engine.agents import lanes
 from engine.agents.agenda import LOOK, Events
 from engine.agents.lanes import LANES, bit, position, tally
 from engine.agents.pairs import BLOCK, COIN, LISTENER, SPEAKER, PairSource, draw_pairs, pair_block, pair_source
-from engine.agents.population import COMMITTED, KNOWS_A, KNOWS_B, Population, head_counts, place
+from engine.agents.population import Population, head_counts, place
+from engine.agents.rule import COMMITTED, KNOWS_A, KNOWS_B
 from engine.agents.sliced_media import Media, broadcast, media_of
 from engine.arrays import Array, Floats, Integers
 from engine.cells import Cells

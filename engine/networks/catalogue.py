@@ -1,6 +1,7 @@
 """The networks of one experiment: generated afresh for each replica, or read once and shared."""
 
 import hashlib
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +20,8 @@ from engine.networks.source import ReadOptions, open_binary
 from engine.parameters import GENERATED_NETWORKS, network_kind
 
 _last_read: dict[tuple[Any, ...], Network] = {}
-"""The explorer asks for the same file at every keypress."""
+"""The explorer asks for the same file at every keypress, and from two threads."""
+_reading = threading.Lock()
 
 
 def read_network(setup: Experiment, announce: Callable[[str], None]) -> Network:
@@ -32,11 +34,12 @@ def read_network(setup: Experiment, announce: Callable[[str], None]) -> Network:
     options = ReadOptions(*(setup[name] for name in ("format", "header", "delimiter", "columns", "encoding")))
     with open_binary(path):
         key = (path, path.stat().st_mtime_ns, path.stat().st_size, options)
-    if (network := _last_read.get(key)) is None:
-        network = files.read(path, options, lambda share: announce(f"reading network {share:.0%}"))
-        _last_read.clear()
-        _last_read[key] = network
-    return network
+    with _reading:
+        if key not in _last_read:
+            _last_read.clear()
+            announce("reading network")
+            _last_read[key] = files.read(path, options, lambda share: announce(f"reading network {share:.0%}"))
+        return _last_read[key]
 
 
 def describe(setup: Experiment, announce: Callable[[str], None]) -> dict[str, Any]:

@@ -63,6 +63,10 @@ class Writer:
         self._pending: list[bytes] = []
         self._file, self._content, self._written, self._saved_at = folder, b"", 0, 0.0
 
+    def locate(self, experiment: Experiment, networks: Networks) -> Path:
+        """The folder that `open` will use."""
+        return self.folder
+
     def open(self, experiment: Experiment, networks: Networks) -> Iterator[Outcome]:
         stored = self._existing()
         self._manifest = Manifest(experiment, networks.identities(experiment, stored.networks if stored else {}), REVISION, self._presentation)
@@ -180,11 +184,14 @@ class AutomaticWriter(Writer):
         self._usable = False
         self.notes.append(f"this run is not saved: {error}")
 
-    def open(self, experiment: Experiment, networks: Networks) -> Iterator[Outcome]:
+    def locate(self, experiment: Experiment, networks: Networks) -> Path:
         digest = Manifest(experiment, networks.identities(experiment, {}), REVISION).digest()
-        self.folder = self._root / f"{self._name}-{digest}"
-        with suppress(OSError):
-            self.folder = next(self._root.glob(f"*-{digest}"), self.folder)
+        with suppress(OSError, StopIteration):
+            return next(self._root.glob(f"*-{digest}"))
+        return self._root / f"{self._name}-{digest}"
+
+    def open(self, experiment: Experiment, networks: Networks) -> Iterator[Outcome]:
+        self.folder = self.locate(experiment, networks)
         self._reader = Reader(self.folder)
         try:
             if not self._root.is_absolute():
@@ -195,10 +202,6 @@ class AutomaticWriter(Writer):
 
     def begin(self) -> None:
         self._due = time.monotonic() + self._grace
-
-    def keep(self) -> None:
-        """End the grace now."""
-        self._grace, self._due = 0.0, self._due and time.monotonic()
 
     def add(self, outcome: Outcome) -> None:
         if self._usable:

@@ -15,7 +15,7 @@ _LEVELS = 48
 _BRAILLE_BITS = ((0x40, 0x04, 0x02, 0x01), (0x80, 0x20, 0x10, 0x08))
 _STATE_SIGNS = {State.PENDING: "?", State.NEVER: ".", State.CAPPED: "/", State.PARTLY_CAPPED: "\\", State.ABSENT: " "}
 _NAMED_RAMPS = {False: ("magenta", "blue", "cyan", "green", "yellow"), True: ("blue", "cyan", None, "yellow", "red")}
-_DARK, _BRIGHT = (10, 10, 14), (255, 255, 255)
+_DARK, _BRIGHT, _CURSOR = (10, 10, 14), (255, 255, 255), (230, 20, 110)
 
 
 def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
@@ -42,8 +42,8 @@ def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
     for line in figure.lines:
         _draw_line(frame, figure, line, look)
     if figure.cursor:
-        column = frame.column((figure.cursor[0] + 0.5) / count_across)
-        canvas.put(column, frame.row((figure.cursor[1] + 0.5) / count_up), "+", colour("ink", look), reverse=True)
+        column, row = frame.column((figure.cursor[0] + 0.5) / count_across), frame.row((figure.cursor[1] + 0.5) / count_up)
+        canvas.put(column, row, "+", *((_BRIGHT, _CURSOR, False) if look.paints else (None, None, True)))
 
     gradient = ((tall - 0.5 - np.arange(tall)) / tall)[:, None]
     bar_at = frame.left + frame.width + 1

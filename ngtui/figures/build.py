@@ -120,7 +120,7 @@ class Page:
                 error = None if errors is None else self._cut(errors, (x_name,), **moved)[order]
                 colour = str(member[0]) if lines else DENSITIES.get(name, "a")
                 dashes = member[1] if len(lines) > 1 else 0
-                curves.append(Curve(QUANTITIES[name] * together, at[order], y[order], colour, dashes, error, points))
+                curves.append(Curve(QUANTITIES[name] if together else "computed" * (name == "critical"), at[order], y[order], colour, dashes, error, points))
             if self._wanted("theory") and self.name == "critical" and "case" not in lines and "method" not in lines:
                 approximate = overlays.theory_on_plot(snapshot, self.cursor | moved, x_name)
                 if approximate is not None:

@@ -24,8 +24,6 @@ def reading(snapshot: Snapshot, name: str, cursor: Cursor) -> str:
     if state not in (State.VALUE, State.PARTLY_CAPPED):
         return STATE_NAMES.get(state, "none")
     value, error = (float(cut(snapshot, quantity(snapshot, key), cursor, ())) for key in (name, f"{name}_err"))
-    if name in ("settled", "success", "capped", "unconditional") and np.isnan(error) and value in (0, 1):
-        return "yes" if value else "no"
     if state == State.PARTLY_CAPPED:
         return f"{with_error(value, error)} in the {cut(snapshot, snapshot.values['success'], cursor, ()):.0%} that won"
     return with_error(value, error)

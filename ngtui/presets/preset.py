@@ -85,7 +85,9 @@ class Preset:
 
     @property
     def heading(self) -> str:
-        return (self.title or self.name) + " (preview)" * self.preview
+        measure = self.experiment["measure"]
+        untitled = self.name if self.source else "Time series" if measure == "series" else measure.capitalize()
+        return (self.title or untitled) + " (preview)" * self.preview
 
     def with_experiment(self, experiment: Experiment) -> "Preset":
         unchanged = experiment == self.experiment and list(experiment.axes) == list(self.experiment.axes)

@@ -1,0 +1,143 @@
+"""What each command in `keys` does."""
+
+from typing import TYPE_CHECKING
+
+from engine.errors import InputError
+from engine.parameters import PARAMETERS
+from ngtui.app.scan_job import ScanJob
+from ngtui.words import settings
+
+if TYPE_CHECKING:
+    from ngtui.app.explorer import Explorer
+
+
+class Actions:
+    """An InputError raised here is shown to the user, and so is a returned text."""
+
+    def __init__(self, app: "Explorer") -> None:
+        self._app, self._session, self._density, self._phase = app, app.session, app.density, app.phase
+
+    @property
+    def _job(self) -> ScanJob:
+        if not self._phase.job or not self._app.has_scan:
+            raise InputError("there is no scan. Make a parameter an axis with a.")
+        return self._phase.job
+
+    def axis(self) -> None:
+        self._app.parameters.attempt(lambda: self._session.toggle_axis(self._app.parameters.current))
+
+    def set(self) -> None:
+        self._app.screen.remove_class("enlarged")
+        self._app.parameters.start_typing("")
+
+    def undo(self) -> None:
+        self._session.undo()
+
+    def reset(self) -> None:
+        self._session.reset()
+
+    def pause(self) -> None:
+        job = self._phase.job
+        if not job or not self._phase.has_focus or job.complete or job.following:
+            self._density.toggle_pause()
+        elif job.computing:
+            job.toggle_pause()
+        else:
+            self._app.start_scan(resume=True)
+
+    def step(self) -> None:
+        self._density.step()
+
+    def restart(self) -> None:
+        self._density.restart()
+
+    def new_seed(self) -> None:
+        if self._session.point["method"] != "agents":
+            raise InputError("the mean field has no randomness. Set method to agents.")
+        self._session.nudge("seed", 1)
+
+    def speed(self, factor: float) -> str:
+        return self._density.change_speed(factor)
+
+    def endless(self) -> None:
+        self._density.toggle_endless()
+
+    def mean_field(self) -> None:
+        self._density.toggle_overlay()
+
+    def pin(self) -> None:
+        point, current = self._session.point, self._app.parameters.current
+        value = point.value_of(current) if PARAMETERS[current].kind != "times" else None
+        self._density.pin(self._app.where if self._phase.has_focus or value is None else settings({current: value}))
+
+    def unpin(self) -> None:
+        self._density.unpin()
+
+    def view(self) -> None:
+        self._density.next_view()
+
+    def zoom(self) -> None:
+        self._session.zoom()
+
+    def page(self, steps: int) -> None:
+        self._session.turn_page(steps)
+
+    def quantity(self) -> None:
+        self._phase.quantity += 1
+
+    def overlays(self) -> None:
+        self._phase.overlays = not self._phase.overlays
+
+    def preview(self) -> None:
+        self._session.toggle_preview()
+
+    def cancel_scan(self) -> str | None:
+        if self._job.following:
+            return f"This scan belongs to {self._job.following}; end that process to stop it."
+        self._job.cancel()
+        return None
+
+    def detach(self) -> str:
+        return self._job.detach()
+
+    def search(self) -> None:
+        self._app.screen.remove_class("enlarged")
+        self._app.presets.start_searching()
+
+    def enlarge(self) -> None:
+        chosen = self._phase if self._app.has_scan and not self._density.has_focus else self._density
+        for pane in (self._phase, self._density):
+            pane.set_class(pane is not chosen, "shrunk")
+        self._app.screen.toggle_class("enlarged")
+        chosen.focus()
+
+    # The dialogs are imported when first asked for, which keeps them out of the time to the first frame.
+
+    def save(self) -> None:
+        from ngtui.app import filing
+
+        filing.ask_to_save(self._app)
+
+    def export(self) -> None:
+        from ngtui.app import filing
+
+        filing.ask_to_export(self._app)
+
+    def show_command(self) -> None:
+        from ngtui.app import filing
+
+        filing.show_command(self._app)
+
+    def about(self) -> None:
+        from ngtui.app import filing
+
+        filing.show_about(self._app)
+
+    def help(self) -> None:
+        from ngtui.app.help import help_text
+
+        first = "Scan" if self._phase.has_focus else "Densities" if self._density.has_focus else "Parameters"
+        self._app.read("Help", help_text(self._app.look, first))
+
+    def leave(self, status: int) -> None:
+        self._app.exit(return_code=status)

@@ -1,0 +1,44 @@
+"""The theme for a terminal, and the filter that keeps everything within ASCII."""
+
+from dataclasses import replace
+
+from rich.segment import Segment
+from textual.color import Color
+from textual.filter import LineFilter
+from textual.theme import BUILTIN_THEMES, Theme
+
+from ngtui.drawing.colours import colour
+from ngtui.drawing.look import Look, seven_bit
+
+
+def theme_for(look: Look) -> Theme:
+    if look.colours < 256:  # the terminal's own colours, which its user has made readable
+        base = BUILTIN_THEMES["ansi-light" if look.light else "ansi-dark"]
+        own = {"faint": "ansi_default", "rule": "ansi_default"}
+        return replace(base, name="ngtui", accent="ansi_cyan", variables=base.variables | own)
+
+    def code(role: str) -> str:
+        return Color(*colour(role, look)).hex  # type: ignore[misc, arg-type]
+
+    selection = "#dfe6f0" if look.light else "#2b3a52"
+    variables = {"faint": code("faint"), "rule": code("never"), "block-cursor-background": selection}
+    variables |= {"block-cursor-foreground": code("ink"), "block-cursor-text-style": "none"}
+    return Theme(
+        "ngtui",
+        primary=code("b"),
+        accent=code("a"),
+        error=code("cusp"),
+        foreground=code("ink"),
+        background=code("paper"),
+        surface=code("paper"),
+        panel=selection,
+        dark=not look.light,
+        variables=variables,
+    )
+
+
+class SevenBit(LineFilter):
+    """The last line of defence: it also reaches borders, scroll bars and the command palette."""
+
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [Segment(seven_bit(text), style, control) for text, style, control in segments]

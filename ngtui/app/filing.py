@@ -1,0 +1,128 @@
+"""The commands that open a dialog about the present state: save, export, the command line, and notes."""
+
+import os
+import shlex
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from engine.errors import InputError, RunError
+from engine.store.files import write_whole
+from engine.text import printable
+from ngtui import scans
+from ngtui.app.dialogs import FileQuestion, Reading
+from ngtui.app.session import State
+from ngtui.export.files import FORMATS, FileExists, check_target, export
+from ngtui.figures.layout import point_at
+from ngtui.presets import library
+
+if TYPE_CHECKING:
+    from ngtui.app.explorer import Explorer
+
+
+def _path(answer: str) -> Path:
+    if not answer or "\0" in answer:
+        raise InputError("Type a name for the file.")
+    return Path(os.path.expanduser(answer))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+
+
+def _in_background(app: "Explorer", work: Callable[[], Callable[[], object]]) -> None:
+    """`work` runs in a thread, and what it returns on the event loop."""
+
+    def run() -> None:
+        try:
+            app.call_later(work())
+        except (InputError, RunError) as error:
+            app.call_later(app.tell, str(error), True)
+
+    threading.Thread(target=run, name="ngtui-filing", daemon=True).start()
+
+
+def show_command(app: "Explorer") -> None:
+    state = app.session.state
+    if not (command := state.preset.command(state.original)):
+        raise InputError("no command line leads from the preset to this state. Save it with s instead.")
+    app.copy_to_clipboard(command)
+    app.push_screen(Reading("The command for this state", f"{printable(command)}\n\nWithout `run`, it opens here."))
+
+
+def save_preset(state: State, answer: str, overwrite: bool) -> str:
+    """Returns what names the new preset on the command line."""
+    named = "/" not in answer and not answer.lower().endswith(".toml")
+    if named and answer.lower() in library.bundled():
+        raise InputError(f"{printable(answer)} is the name of a bundled preset. Choose another.")
+    path = _path(answer)
+    path = library.own_folder() / f"{answer}.toml" if named else path.absolute()
+    if not path.is_absolute():
+        raise InputError("There is no home folder to keep presets in. Give a path that ends in .toml.")
+    if os.path.lexists(path) and not overwrite:
+        raise FileExists
+    preset = replace(state.preset, view=replace(state.preset.view, cursor=point_at(state.preset.experiment, state.cursor)))
+    if preset.experiment != state.original.experiment:  # the words were about the original
+        preset = replace(preset, title=path.stem, description=f"Derived from {state.original.heading}.", choices="")
+    try:
+        if named:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(path, preset.to_toml().encode(errors="replace"))
+    except OSError as error:
+        raise InputError(f"{printable(path)} cannot be written: {error.strerror}. Give another path.") from None
+    return answer if named else str(path)
+
+
+def ask_to_save(app: "Explorer") -> None:
+    state = app.session.state
+
+    def write(answer: str, overwrite: bool) -> Callable[[], None]:
+        source = save_preset(state, answer, overwrite)
+        commands = dict.fromkeys(filter(None, [shlex.join(["ngtui", "run", source]), state.preset.command(state.original)]))
+        app.presets.reload()
+        return lambda: app.read("Saved", "To reproduce it:\n\n" + "\n".join(map(printable, commands)))
+
+    about = "A name puts it among your presets; a path that ends in .toml saves it there."
+    app.push_screen(FileQuestion("Save as a preset", about, f"my-{state.preset.name}", write))
+
+
+def ask_to_export(app: "Explorer") -> None:
+    state, job = app.session.state, app.phase.job if app.phase.display else None
+
+    def write(answer: str, overwrite: bool) -> Callable[[], None]:
+        path = _path(answer)
+        check_target(path, overwrite)
+
+        def work() -> Callable[[], None]:
+            snapshot = job.snapshot() if job else scans.complete(scans.prepare(state.preset.experiment, scans.Resources()))
+            if not snapshot:
+                raise InputError("the scan has not started yet. Export once it has.")
+            export(state.preset, snapshot, path, overwrite, state.cursor)
+            return lambda: app.tell(f"Wrote {printable(path)}" + ", with the scan unfinished" * (not snapshot.complete))
+
+        app.tell(f"Writing {printable(path)}…")
+        return lambda: _in_background(app, work)
+
+    app.push_screen(FileQuestion("Export", f"The extension picks the format: {', '.join(FORMATS)}.", f"{state.preset.name}.png", write))
+
+
+def show_about(app: "Explorer") -> None:
+    preset, point, look = app.session.preset, app.session.point, app.look
+    words = [preset.description, preset.choices and f"Choices: {preset.choices}"]
+    job = app.phase.job if app.phase.display else None
+    words.append(f"Results are in {printable(job.folder)}" if job and job.folder and job.folder.exists() else "")
+    parts: list[RenderableType] = [Text(look.text(text + "\n")) for text in words if text]
+    width = min(app.size.width, 90) - 10
+
+    def work() -> Callable[[], None]:
+        if point["method"] == "agents" and point["network"] != "complete":
+            from engine.networks.catalogue import describe
+            from ngtui.drawing.draw import draw
+            from ngtui.figures.network import degree_plot, facts
+
+            summary = describe(point, lambda _: None)
+            parts.extend([Text(look.text("\n".join(facts(summary)))), draw(degree_plot(summary), width, 11, look)])
+        return lambda: app.read(look.text(preset.heading), Group(*parts) if parts else "There are no notes.")
+
+    _in_background(app, work)

@@ -1,0 +1,75 @@
+"""Every command, once: its keys, its action and its words. The bindings, the palette and the help come from here."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Command:
+    keys: str
+    action: str
+    title: str
+    help: str
+
+    @property
+    def shown_key(self) -> str:
+        return self.keys.split(",")[0]
+
+
+COMMANDS = {
+    "Parameters": (
+        Command("a", "axis", "Make an axis", "scan the highlighted parameter, or fix it at the cursor"),
+        Command("=", "set", "Set a parameter", "type name=value"),
+        Command("u", "undo", "Undo", "take back the last change, zooms included"),
+        Command("R", "reset", "Reset", "go back to the preset"),
+        Command("i", "about", "About this experiment", "the preset's notes, and what was read from a network file"),
+    ),
+    "Densities": (
+        Command("space", "pause", "Pause or play", "pauses the scan instead while its pane has the focus"),
+        Command(".", "step", "Step", "advance one sweep"),
+        Command("r", "restart", "Restart", "play again from t = 0"),
+        Command("n", "new_seed", "New seed", "another run of the agents"),
+        Command("+", "speed(2)", "Faster", "double the speed"),
+        Command("-", "speed(0.5)", "Slower", "halve the speed"),
+        Command("o", "endless", "Run on", "play without end, or stop doing so"),
+        Command("m", "mean_field", "Mean field overlay", "draw the limit N → ∞ over the agents"),
+        Command("p", "pin", "Pin the curve", "keep n_A on screen to compare"),
+        Command("P", "unpin", "Clear the pins", "remove the pinned curves"),
+        Command("v", "view", "Next view", "densities, the (n_A, n_B) triangle, or the lattice"),
+    ),
+    "Scan": (
+        Command("z", "zoom", "Zoom", "rescan half the range around the cursor; or drag with the mouse"),
+        Command("]", "page(1)", "Next page", "the next value of a further axis"),
+        Command("[", "page(-1)", "Previous page", "the previous value of a further axis"),
+        Command("w", "quantity", "What to show", "the next quantity"),
+        Command("t", "overlays", "Theory and contours", "show or hide the lines over the map"),
+        Command("k", "preview", "Quick preview", "a coarser grid and fewer replicas, or back to the full size"),
+        Command("x", "cancel_scan", "Cancel the scan", "what is finished stays, and space resumes"),
+        Command("d", "detach", "Detach the scan", "let it go on after you log out"),
+    ),
+    "General": (
+        Command("/", "search", "Open a preset", "search presets and recent runs, or type a path"),
+        Command("s", "save", "Save as a preset", "and show the command that reproduces it"),
+        Command("c", "show_command", "Show the command", "the command line for the present state"),
+        Command("e", "export", "Export", "CSV, JSON, NPZ, NetCDF, PNG, SVG or PDF"),
+        Command("f", "enlarge", "Full size", "give the focused plot the whole screen, or take it back"),
+        Command("?,f1", "help", "Help", "keys, and the rules of the game"),
+        Command("q,ctrl+q", "leave(0)", "Quit", "a scan is saved, and resumes next time"),
+    ),
+}
+
+MOVES = (
+    ("tab", "the next pane"),
+    ("↑ ↓", "choose a preset or a parameter"),
+    ("← →", "nudge the parameter; a tenth with shift, tenfold with ctrl"),
+    ("enter", "type a value, such as 0.3, 0:1:50, [1,2,4] or 2*alpha_b"),
+    ("arrows", "in the scan: move the cursor and play that cell; eight cells with shift"),
+    ("ctrl+p", "the command palette"),
+)
+
+HINTS = {
+    "presets": ("enter open", "/ search", "tab next pane"),
+    "parameters": ("←→ nudge", "enter type", "a axis", "u undo", "/ presets", "p pin", "R reset", "s save", "e export"),
+    "phase": ("←↑↓→ cursor", "z zoom", "[ ] page", "w what", "/ presets", "tab pane", "space pause", "d detach", "e export"),
+    "density": ("space pause", "r restart", "o run on", "v view", "p pin", "m mean field", ". step", "+ - speed", "f full"),
+    "typing": ("enter accept", "esc cancel"),
+}

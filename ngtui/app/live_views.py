@@ -1,0 +1,76 @@
+"""The three ways to look at a run as it plays."""
+
+import numpy as np
+
+from engine.agents.rule import AB, A, B
+from engine.arrays import Array
+from ngtui.app.playback import Frame
+from ngtui.app.trace import Recording
+from ngtui.drawing.canvas import Canvas
+from ngtui.drawing.colours import colour
+from ngtui.drawing.draw import draw
+from ngtui.drawing.look import Look
+from ngtui.figures.build import DENSITIES
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import Curve, Plot, Ticks
+from ngtui.presets.view import QUANTITIES
+
+Pin = tuple[str, Recording]
+
+_AGENTS = {A: ("A", "a", "A"), B: ("B", "b", "."), AB: ("AB", "ink", "o")}
+"""Name, colour, and the sign that stands in for it."""
+
+
+def draw_live(view: str, frame: Frame, pins: list[Pin], width: int, height: int, look: Look) -> Canvas:
+    if view == "lattice" and frame.lattice is not None:
+        return _lattice(frame.lattice, width, height, look)
+    return draw(_triangle(frame, pins) if view == "triangle" else _densities(frame, pins, width), width, height, look)
+
+
+def _densities(frame: Frame, pins: list[Pin], width: int) -> Plot:
+    def curves(recording: Recording, dashes: int) -> list[Curve]:
+        pairs = zip(DENSITIES.items(), recording.densities, strict=True)
+        return [Curve(QUANTITIES[name], recording.times, y, role, dashes) for (name, role), y in pairs]
+
+    main = curves(frame.recording, 0)
+    pinned = [Curve(name, pin.times, pin.densities[0], str(3 + index), 1) for index, (name, pin) in enumerate(pins)]
+    overlay = curves(frame.mean_field, 2) if frame.mean_field else []
+    legend = main + [Curve("mean field", np.empty(0), np.empty(0), "ink", 2)] * bool(overlay) + pinned
+    sent_a, sent_b = frame.recording.messages
+    marks = [Ticks("message" if not len(sent_b) else "A", sent_a, "a", "▴"), Ticks("B speaks", sent_b, "b", "▾")]
+    # Marks on every column would only thicken the axis.
+    room = (frame.window[1] - frame.window[0]) / width
+    marks = [mark for mark in marks if len(mark.x) == 1 or (len(mark.x) and np.diff(mark.x).mean() > 1.2 * room)]
+    return Plot("", Ruler("t", *frame.window), Ruler("", 0, 1), pinned + overlay + main[::-1], legend, marks)
+
+
+def _triangle(frame: Frame, pins: list[Pin]) -> Plot:
+    n_a, n_b, _ = frame.recording.densities
+    curves = [Curve("", np.array([0.0, 1.0]), np.array([1.0, 0.0]), "faint")]
+    curves.append(Curve("tie", np.array([0.0, 0.5]), np.array([0.0, 0.5]), "faint", 2))
+    curves += [Curve(name, pin.densities[0], pin.densities[1], str(3 + i), 1) for i, (name, pin) in enumerate(pins)]
+    if frame.mean_field:
+        curves.append(Curve("mean field", frame.mean_field.densities[0], frame.mean_field.densities[1], "ink", 2))
+    curves += [Curve("path", n_a, n_b, "a"), Curve("now", n_a[-1:], n_b[-1:], "cusp", points=True)]
+    return Plot("", Ruler("n_A", 0, 1), Ruler("n_B", 0, 1), curves)
+
+
+def _lattice(states: Array, width: int, height: int, look: Look) -> Canvas:
+    """One agent to each half character. A larger lattice is thinned evenly, and a smaller one enlarged."""
+    canvas, side = Canvas(width, height), len(states)
+    across = max(min(width - 8, 2 * height), 2)
+    across -= across % side if across >= side else 0
+    picked = (np.arange(across + across % 2) * side // across).clip(max=side - 1)
+    grid = (states[np.ix_(picked, picked[:across])] & AB).tolist()
+    colours = {state: colour(role, look) for state, (_, role, _) in _AGENTS.items()}
+    left = max((width - 8 - across) // 2, 0)
+    for row in range(len(grid) // 2):
+        for column, (top, bottom) in enumerate(zip(grid[2 * row], grid[2 * row + 1], strict=True)):
+            if look.paints:
+                canvas.put(left + column, row, "▀", colours[top], colours[bottom])
+            else:
+                canvas.put(left + column, row, _AGENTS[top][2], colours[top])
+    for row, (state, (name, _, sign)) in enumerate(_AGENTS.items()):
+        canvas.write(left + across + 2, row, "██" if look.paints else sign * 2, colours[state])
+        canvas.write(left + across + 5, row, name)
+    return canvas

@@ -1,0 +1,166 @@
+"""The pane that shows a scan, and steers the cursor over it."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.message import Message
+
+from engine.errors import InputError, RunError
+from ngtui.app.caption import Caption
+from ngtui.app.link import Link
+from ngtui.app.picture import Painting, Picture
+from ngtui.app.scan_job import ScanJob
+from ngtui.app.session import Session
+from ngtui.drawing.look import Look
+from ngtui.figures.layout import Cursor, point_at
+from ngtui.words import settings
+
+_ARROWS = {"left": (0, -1), "right": (0, 1), "down": (1, -1), "up": (1, 1)}
+
+
+class PhasePane(Vertical, can_focus=True):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(prefix + key, f"move({side}, {steps * size})")
+        for key, (side, steps) in _ARROWS.items()
+        for prefix, size in (("", 1), ("shift+", 8))
+    ]
+
+    class Moved(Message):
+        """The cursor has moved, or what lies under it has come in."""
+
+    @dataclass
+    class Dragged(Message):
+        region: dict[str, tuple[int, int]]
+
+    @dataclass
+    class Noted(Message):
+        text: str
+        failed: bool = False
+
+    def __init__(self, session: Session, look: Look, link: Link) -> None:
+        super().__init__()
+        self._session, self._look, self._link = session, look, link
+        self.heading, self.picture, self.reading = Caption(look, "Scan", heading=True), Picture(link), Caption(look)
+        self.job: ScanJob | None = None
+        self.overlays, self.quantity = True, 0
+        self._title, self._seen, self._told = "Scan", (0, ""), 0
+        self._pressed: Cursor | None = None
+        self._is_table = False
+
+    def compose(self) -> ComposeResult:
+        yield self.heading
+        yield self.picture
+        yield self.reading
+
+    def on_mount(self) -> None:
+        self._timer = self.set_interval(max(self._link.frame_seconds, 0.15), self._poll, pause=True)
+
+    def on_unmount(self) -> None:
+        if self.job:
+            self.job.cancel()
+
+    def watch_job(self, job: ScanJob) -> None:
+        self.job, self._seen, self._told = job, (-2, ""), 0
+        self._timer.resume()
+        self.picture.paint(self._paint, hurry=False)
+        self.heading.show(self._title, job.status(self.size.width // 2), insists=True)
+
+    def _poll(self) -> None:
+        assert self.job
+        job, ended = self.job, self.job.ended.is_set()
+        if ended:
+            self._timer.pause()
+            self.post_message(self.Moved())
+        for note in job.notes[self._told :]:
+            self._told += 1
+            self.post_message(self.Noted(note))
+        if ended and isinstance(job.error, InputError | RunError):
+            self.post_message(self.Noted(str(job.error), failed=True))
+        elif ended and job.error:
+            raise job.error
+        if (seen := (job.runs, job.status(200))) != self._seen:
+            self._seen = seen
+            self.picture.paint(self._paint, hurry=False)
+
+    def _paint(self, width: int, height: int) -> Painting | None:
+        from ngtui.drawing.draw import draw
+        from ngtui.figures.build import Page
+        from ngtui.figures.sheets import of_table, reading
+        from ngtui.figures.summary import plan
+
+        job, state, layout = self.job, self._session.state, self._session.layout
+        snapshot = job.snapshot() if job and job.preset is state.preset else None
+        if not job or not snapshot or (job.error and not snapshot.started.any()):  # the last good picture stays
+            return Painting(self.picture.canvas, lambda: self._caption(self._title, None))
+        table = of_table(state.preset, snapshot, state.cursor)
+        choice = self.quantity % (len(layout.quantities) + bool(table)) - bool(table)
+        name = layout.quantities[max(choice, 0)]
+        self._is_table = choice < 0
+        figure = table if table and choice < 0 else Page(state.preset, snapshot, state.cursor, name, self.overlays, True).figure()
+        here = settings(point_at(snapshot.experiment, state.cursor, tuple(n for n in snapshot.experiment.axes if n not in layout.pages)))
+        if here and layout.x != "t":
+            value = reading(snapshot, name, state.cursor)
+            here += f": {value}" + " messages" * (name == "messages" and value[-1].isdigit())
+        advice = ""
+        if layout.x and not layout.y and snapshot.experiment["measure"] == "cost" and snapshot.complete:
+            advice = plan(snapshot, state.cursor, layout.x)
+        title = figure.title[:1].upper() + figure.title[1:] if figure.title[:2] != "n_" else figure.title
+        title += " · preview" * state.preset.preview
+        warning = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
+        return Painting(draw(figure, width, height, self._look), lambda: self._caption(title, (here, warning or advice)))
+
+    def _caption(self, title: str, reading: tuple[str, str] | None) -> None:
+        self._title, job = title, self.job
+        room = max(self.size.width - len(title) - 5, 24)
+        self.heading.show(title, job.status(room) if job else "", insists=bool(job and not job.complete))
+        if reading:
+            self.reading.show(*reading)
+
+    def critical_value(self) -> float | None:
+        """The threshold under the cursor, once there is one."""
+        job, state = self.job, self._session.state
+        if job and job.preset is state.preset and state.preset.experiment["measure"] == "threshold" and job.runs > 0:
+            snapshot = job.snapshot()
+            assert snapshot
+            critical = float(snapshot.values["critical"][tuple(state.cursor[name] for name in snapshot.axes)])
+            return critical if critical > 0 else None
+        return None
+
+    def action_move(self, side: int, steps: int) -> None:
+        if self._is_table:
+            self._session.turn_page(-1 if (steps > 0) == bool(side) else 1)
+        else:
+            self._session.move(self._session.layout.steered[side], steps)
+        self.post_message(self.Moved())
+
+    def _cell_at(self, event: events.MouseEvent) -> Cursor | None:
+        from ngtui.figures.slices import positions
+
+        left, top, width, height = self.picture.canvas.area
+        column, row = event.screen_x - self.picture.region.x - left, event.screen_y - self.picture.region.y - top
+        snapshot, layout = self.job and self.job.snapshot(), self._session.layout
+        if not snapshot or snapshot.experiment != self._session.experiment or self._is_table:
+            return None
+        if not (0 <= column < width and 0 <= row < height):
+            return None
+        cursor = {}
+        for name, share in ((layout.x, (column + 0.5) / width), (layout.y, 1 - (row + 0.5) / height)):
+            if name and name != "t":
+                ruler, places = positions(snapshot, name, cells=bool(layout.y))
+                cursor[name] = int(abs(ruler.share(places) - share).argmin())
+        return cursor
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        self._pressed = self._cell_at(event)
+        if self._pressed:
+            self._session.place(self._pressed)
+            self.post_message(self.Moved())
+
+    def on_mouse_up(self, event: events.MouseUp) -> None:
+        first, last, self._pressed = self._pressed, self._cell_at(event), None
+        if first and last and first.keys() == last.keys() and all(abs(first[name] - last[name]) > 2 for name in first):
+            self.post_message(self.Dragged({name: (first[name], last[name]) for name in first}))

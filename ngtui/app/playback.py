@@ -1,0 +1,144 @@
+"""The thread that plays one point for the density pane."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from engine.control import Control
+from engine.errors import Cancelled, InputError
+from engine.experiment import Experiment
+
+if TYPE_CHECKING:
+    from engine.arrays import Array
+    from ngtui.app.trace import Recording, Trace
+
+_SECONDS_PER_WINDOW = 6.0
+_SLICE_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Frame:
+    recording: "Recording"
+    mean_field: "Recording | None"
+    lattice: "Array | None"
+    window: tuple[float, float]
+    now: float
+    verdict: str
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Wishes:
+    point: Experiment | None = None
+    overlay: bool = False
+    restarts: int = 0
+    paused: bool = False
+    endless: bool = False
+    speed: float = 1.0
+    steps: int = 0
+
+
+class Playback:
+    """Calls `report` from its thread with a frame, a stage such as compiling, or an error, and whether to hurry."""
+
+    def __init__(self, report: Callable[[Frame | str | Exception, bool], None], frame_seconds: float) -> None:
+        self.wishes, self.finished = Wishes(), False
+        self._report, self._frame_seconds = report, frame_seconds
+        self._changed, self._control, self._closed = threading.Event(), Control(), False
+        self._compiled: set[str] = set()
+        self._played = 0.0
+        """In windows. It outlives an edit, so that the new curve appears at once as far as the old one had come."""
+        threading.Thread(target=self._serve, name="ngtui-playback", daemon=True).start()
+
+    def wish(self, **changes: object) -> None:
+        before, self.wishes = self.wishes, replace(self.wishes, **changes)  # type: ignore[arg-type]
+        if _run_of(before) != _run_of(self.wishes):
+            self._control.cancel()
+        self._changed.set()
+
+    def close(self) -> None:
+        self._closed = True
+        self._control.cancel()
+        self._changed.set()
+
+    def _serve(self) -> None:
+        restarts = 0
+        while self._changed.wait() and not self._closed:
+            self._changed.clear()
+            self._control = control = Control()
+            wishes = self.wishes
+            if wishes.point is None:
+                continue
+            self._played = min(self._played, 1.0) if wishes.restarts == restarts else 0.0
+            restarts = wishes.restarts
+            try:
+                if wishes.point["method"] not in self._compiled:
+                    self._report("compiling", True)
+                self._play(wishes, control)
+            except Cancelled:
+                self._changed.set()
+            except MemoryError:
+                self._report(InputError("there is not enough memory for this run. Lower n."), True)
+            except Exception as error:
+                self._report(error, True)
+
+    def _play(self, start: Wishes, control: Control) -> None:
+        """Returns only by being cancelled."""
+        from ngtui.app.trace import Trace
+
+        def announce(stage: str) -> None:
+            control.checkpoint()
+            self._report(stage, False)
+
+        assert start.point
+        traces = [Trace(start.point, control, announce)]
+        if start.overlay and start.point["method"] == "agents":
+            limit = Experiment({**start.point.given, "method": "meanfield", "scheme": "sequential"})
+            traces.append(Trace(limit, control, announce))
+        span, steps, hurry = traces[0].span, start.steps, True
+        reach = span if start.point["method"] == "meanfield" else _first_reach(start.point, span)
+        while True:
+            self._changed.clear()
+            wishes, began = self.wishes, time.monotonic()
+            if self._closed or _run_of(wishes) != _run_of(start):
+                raise Cancelled
+            self._played += (wishes.steps - steps) / span
+            steps = wishes.steps
+            target = min(self._played * span, max(traces[0].now, 0) + reach)
+            # The window moves on by halves: sliding it would resend every character in every frame.
+            left = max(-(-2 * (target - span) // span), 0) * span / 2
+            for trace in traces:
+                trace.extend(target, left)
+            behind, took = target < self._played * span, time.monotonic() - began
+            if behind or took > _SLICE_SECONDS:
+                reach = min(reach * min(_SLICE_SECONDS / max(took, 1e-6), 8), span)
+            self.finished = not behind and not wishes.endless and self._played >= 1
+            self._report(_frame(traces, (left, left + span)), hurry)
+            self._compiled.add(start.point["method"])
+            hurry = behind and hurry
+            if behind:
+                continue
+            if wishes.paused or self.finished:
+                hurry = self._changed.wait()
+            else:
+                hurry = self._changed.wait(self._frame_seconds - took)
+                played = self._played + min(time.monotonic() - began, 0.3) * wishes.speed / _SECONDS_PER_WINDOW
+                self._played = min(played, self._played + reach / span, played if wishes.endless else 1.0)
+
+
+def _run_of(wishes: Wishes) -> object:
+    """The wishes that cannot be met without starting again."""
+    return wishes.point, wishes.overlay, wishes.restarts
+
+
+def _first_reach(point: Experiment, span: float) -> float:
+    """About a tenth of a second of computing."""
+    return min(span, 1e7 / float(point["n"]))
+
+
+def _frame(traces: list["Trace"], window: tuple[float, float]) -> Frame:
+    main = traces[0]
+    overlay = traces[1].recording if len(traces) > 1 else None
+    return Frame(main.recording, overlay, main.lattice(), window, main.now, main.verdict(), tuple(main.networks.notes))

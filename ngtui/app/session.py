@@ -1,0 +1,185 @@
+"""The state of an exploration, and every way to change it. An edit that is refused changes nothing."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import Any
+
+from engine.errors import InputError, suggest
+from engine.experiment import Experiment, Source
+from engine.limits import affordable_workers
+from engine.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind
+from engine.text import printable
+from engine.values import Listed, Range
+from ngtui.figures.layout import Cursor, Layout, first_cursor, nearest, point_at
+from ngtui.presets.preset import Preset
+
+_UNDO_DEPTH = 500
+_FIRST_VALUES = {"transient": 200.0, "t_stop": 20.0, "stop_after": 10}
+
+
+@dataclass(frozen=True)
+class State:
+    original: Preset
+    preset: Preset
+    cursor: Cursor
+
+
+class Session:
+    def __init__(self, original: Preset, preset: Preset, local: bool = True) -> None:
+        self.state = State(original, preset, first_cursor(preset.experiment, preset.view))
+        self._history: list[State] = []
+        self._local = local
+
+    @property
+    def preset(self) -> Preset:
+        return self.state.preset
+
+    @property
+    def experiment(self) -> Experiment:
+        return self.state.preset.experiment
+
+    @property
+    def layout(self) -> Layout:
+        return Layout.of(self.experiment, self.preset.view)
+
+    @property
+    def point(self) -> Experiment:
+        """The experiment at the cursor."""
+        return self.experiment.at(point_at(self.experiment, self.state.cursor))
+
+    def playable_point(self, critical: float | None) -> Experiment:
+        """A threshold is played at its critical value, and the approximation through the equations it stands for."""
+        point = self.point
+        changes: dict[str, Any] = {"method": "meanfield"} if point["method"] == "analytic" else {}
+        if point["measure"] == "threshold":
+            usual = Experiment({"fields": point["fields"]}).value_of(point["solve"])
+            changes |= {"measure": "cost", point["solve"]: usual if critical is None else critical}
+        return Experiment({**point.given, **changes})
+
+    def _enter(self, state: State) -> None:
+        if state != self.state:
+            self._history = [*self._history[-_UNDO_DEPTH:], self.state]
+            self.state = state
+
+    def open(self, preset: Preset) -> None:
+        self._enter(State(preset, preset, first_cursor(preset.experiment, preset.view)))
+
+    def reset(self) -> None:
+        self.open(self.state.original)
+
+    def undo(self) -> None:
+        if not self._history:
+            raise InputError("there is nothing to undo.")
+        self.state = self._history.pop()
+
+    def check(self, experiment: Experiment) -> None:
+        """Refuse at once what would otherwise fail only after the plot had gone."""
+        affordable_workers(experiment, {}, 1, self._local)
+        for variant in experiment.variants:
+            network = variant["network"]
+            if variant["method"] == "agents" and network_kind(network) == "file" and not os.path.isfile(network):  # noqa: PTH113
+                remedy = suggest(network.rpartition("/")[2], NAMED_NETWORKS, "Check the path.")
+                raise InputError(f"network: there is no file {printable(network)}. {remedy}")
+
+    def _change(self, preset: Preset, **cursor: int) -> None:
+        """The cursor stays as near as it can to the values that it had."""
+        experiment, before = preset.experiment, self.point
+        self.check(experiment)
+        values = {name: before.value_of(name) for name in experiment.axes} | point_at(self.experiment, self.state.cursor)
+        kept = {name: nearest(experiment, name, values[name]) for name in experiment.axes}
+        self._enter(State(self.state.original, preset, kept | cursor))
+
+    def edit(self, settings: Source, **cursor: int) -> None:
+        self._change(self.preset.override(settings), **cursor)
+
+    def toggle_preview(self) -> None:
+        if not self.preset.preview:
+            self._change(self.preset.quick())
+            return
+        full = next((each.preset for each in reversed(self._history) if not each.preset.preview), self.state.original)
+        restored = {"replicas": full.experiment["replicas"]} if "replicas" in self.experiment.given else {}
+        for name, axis in self.experiment.axes.items():
+            if isinstance(axis, Range) and isinstance(fine := full.experiment.axes.get(name), Range):
+                restored[name] = replace(axis, steps=fine.steps)
+        self._change(replace(self.preset.override(restored), preview=False))
+
+    def move(self, name: str | None, steps: int, wrap: bool = False) -> None:
+        if name in self.state.cursor:
+            index, size = self.state.cursor[name] + steps, len(self.experiment.axes[name])
+            self.place({name: index % size if wrap else min(max(index, 0), size - 1)})
+
+    def place(self, cursor: Cursor) -> None:
+        self.state = replace(self.state, cursor=self.state.cursor | cursor)
+
+    def turn_page(self, steps: int) -> None:
+        """Count through the page axes like the wheels of a meter."""
+        layout = self.layout
+        if not (names := layout.pages or layout.lines):
+            raise InputError("there are no further pages. Make a third parameter an axis to get some.")
+        for name in reversed(names):
+            before = self.state.cursor[name]
+            self.move(name, steps, wrap=True)
+            if (self.state.cursor[name] - before) * steps > 0:
+                break
+
+    def nudge(self, name: str, steps: float) -> None:
+        """One notch up or down. On a range this moves the cursor; in a list of numbers it moves the current entry."""
+        parameter, axis = PARAMETERS[name], self.experiment.axes.get(name)
+        direction = 1 if steps > 0 else -1
+        if isinstance(axis, Range) or (axis and not parameter.numeric):
+            self.move(name, direction)
+        elif isinstance(axis, Listed):
+            index, values = self.state.cursor[name], list(axis.values)
+            values[index] = self._stepped(name, steps)
+            self.edit({name: values}, **{name: index})
+        elif parameter.numeric:
+            self.edit({name: self._stepped(name, steps)})
+        elif parameter.choices or parameter.kind == "flag":
+            self._next_choice(name, direction)
+        else:
+            raise InputError(f"{name} has no steps. Press Enter and type a value.")
+
+    def _stepped(self, name: str, steps: float) -> float:
+        parameter, value = PARAMETERS[name], self.point.value_of(name)
+        if not isinstance(value, int | float):
+            return float(_FIRST_VALUES.get(name, parameter.default or parameter.step))
+        step = parameter.step * steps
+        if parameter.kind == "integer":
+            step = max(abs(round(step)), 1) * (1 if steps > 0 else -1)
+        if value + step < parameter.low and value > parameter.low and name.startswith(("tau", "nu", "t_max")):
+            return value / 2  # these cannot reach zero
+        return round(min(max(value + step, parameter.low), parameter.high), 12)
+
+    def _next_choice(self, name: str, direction: int) -> None:
+        choices: tuple[Any, ...] = PARAMETERS[name].choices or (False, True)
+        now = choices.index(self.experiment[name]) if self.experiment[name] in choices else -1
+        refusals = []
+        for choice in choices[now + 1 :] if direction > 0 else choices[: max(now, 0)][::-1]:
+            try:
+                return self.edit({name: choice})
+            except InputError as refusal:
+                refusals.append(refusal)
+        if refusals:
+            raise refusals[0]
+        return None
+
+    def toggle_axis(self, name: str) -> None:
+        if name in self.experiment.axes:
+            self.edit(point_at(self.experiment, self.state.cursor, (name,)))
+        elif PARAMETERS[name].scan:
+            self.edit({name: list(self.experiment.cases) if name == "case" else PARAMETERS[name].scan})
+        else:
+            raise InputError(f"{name} shapes the whole result, so it cannot be an axis.")
+
+    def zoom(self, region: dict[str, tuple[int, int]] | None = None) -> None:
+        """Rescan the cells between two positions of each axis; by default, the half around the cursor."""
+        narrowed = {}
+        for name in self.layout.steered:
+            if name and isinstance(axis := self.experiment.axes[name], Range) and (size := len(axis)) > 2:
+                first = min(max(self.state.cursor[name] - size // 4, 0), size - 1 - size // 2)
+                low, high = sorted(region[name]) if region else (first, first + size // 2)
+                if abs(axis.values[high] - axis.values[low]) > 1e-9 * abs(axis.values[high]):
+                    narrowed[name] = replace(axis, start=axis.values[low], stop=axis.values[high], centred=False)
+        if not narrowed:
+            raise InputError(f"only a range can be zoomed, such as {label('alpha')} = 0:1:64, and only so far.")
+        self.edit(narrowed)

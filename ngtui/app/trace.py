@@ -1,0 +1,107 @@
+"""One run, followed through time and sampled so that every message is a sharp jump."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.agents.model import Agents
+from engine.agents.single import SingleRun
+from engine.analytic import Analytic
+from engine.arrays import Array, Floats
+from engine.cells import Cells
+from engine.compiled.randomness import Seed
+from engine.control import Control
+from engine.errors import InputError
+from engine.experiment import Experiment
+from engine.networks.catalogue import Networks
+from engine.scan.batch import model_maker
+from engine.text import counted
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.summary import last_lead_change, leader, mean_field_verdict, overtakes
+from ngtui.words import number
+
+_SAMPLES = 500
+_MOST_JUMPS = 300
+"""In one window. With more, they are finer than a character and are not sampled one by one."""
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Never changed once made, so other threads may draw it."""
+
+    times: Floats
+    densities: Floats
+    """n_A, n_B and n_AB by time."""
+    messages: tuple[Floats, Floats]
+
+
+class Trace:
+    def __init__(self, point: Experiment, control: Control, announce: Callable[[str], None]) -> None:
+        self.point, self.cells, self.networks = point, Cells(point), Networks()
+        if not self.cells.possible[0]:
+            raise InputError("these shares add up to more than everyone")
+        self.networks.load(point, announce)
+        model = model_maker(self.cells, self.networks, Seed(point["seed"]), control)(self.cells)
+        assert not isinstance(model, Analytic)
+        self._model, self.now = model, -1.0
+        self._fate, overtaken_at = mean_field_verdict(point, control) if point["method"] == "meanfield" else ("", np.nan)
+        if isinstance(model, Agents) and point["fields"] == 1:
+            model.start_race()
+        self.span = float(point["t_max"]) if point["measure"] == "series" else self._natural_span(overtaken_at)
+        self.recording = Recording(np.empty(0), np.empty((3, 0)), (np.empty(0), np.empty(0)))
+
+    def _natural_span(self, overtaken_at: float) -> float:
+        """A round length that shows some periods, and the victory if that is not too far."""
+        period = float(self.cells["tau_a"][0])
+        usual = max(60.0 if self.point["fields"] == 1 and self.point["method"] == "agents" else 15.0, 10 * period)
+        wanted = min(max(usual, np.nan_to_num(overtaken_at) * 1.2 + 10), max(usual, 300 * period))
+        step = Ruler("", 0, wanted).ticks(8)[1][0]
+        return step * math.ceil(wanted / step)
+
+    def _messages(self, field: int, until: float) -> Floats:
+        timetable = self._model.timetable
+        if field >= self.point["fields"] or self.span > _MOST_JUMPS * timetable.clocks["period"][0, field]:
+            return np.empty(0)
+        first, last = timetable.sent_by(self.now, field)[0], timetable.sent_by(until, field)[0]
+        return timetable.time_of(np.arange(first, last), field)
+
+    def extend(self, until: float, forget_before: float) -> None:
+        messages = self._messages(0, until), self._messages(1, until)
+        jumps, spacing = np.concatenate(messages), self.span / _SAMPLES
+        even = np.arange(max(self.now, 0) // spacing + 1, until / spacing) * spacing
+        times = np.unique(np.concatenate([even, jumps, jumps * (1 - 1e-10) - 1e-10, [until, 0.0]]))
+        times = times[times > self.now]
+        if not len(times):
+            return
+        values, old = self._model.series(times), self.recording
+        new = np.concatenate([values[name] for name in ("n_a", "n_b", "n_ab")])
+        kept = old.times >= forget_before - spacing
+        a, b = (np.append(sent[sent >= forget_before], more) for sent, more in zip(old.messages, messages, strict=True))
+        self.recording = Recording(np.append(old.times[kept], times), np.hstack([old.densities[:, kept], new]), (a, b))
+        self.now = float(times[-1])
+
+    def verdict(self) -> str:
+        if not isinstance(self._model, Agents):
+            return self._fate
+        if self.point["fields"] == 1:
+            messages, time = (value[0] for value in self._model.passage())
+            sent = counted(int(self._model.timetable.sent_by(self.now, 0)[0]), "message")
+            return f"B still leads after {sent}" if np.isnan(time) else overtakes(messages, time)
+        times, (n_a, n_b, _) = self.recording.times, self.recording.densities
+        recent = times >= self.now - self._model.timetable.windows(np.array([3.0]))[0][0]
+        weights = np.diff(times, prepend=times[0])[recent] + 1e-12
+        since = last_lead_change(times, n_a, n_b)
+        text = leader(float(np.average(n_a[recent], weights=weights)), float(np.average(n_b[recent], weights=weights)))
+        return text + (f", since t = {number(since, 3)}" if since and since < times[recent][0] else "")
+
+    def lattice(self) -> Array | None:
+        """The state of every agent, row by row."""
+        if isinstance(self._model, Agents) and self.point["network"] == "lattice":
+            population = self._model.population
+            assert isinstance(population, SingleRun)
+            side = math.isqrt(population.agents)
+            stride = 1 + side // 400
+            return population.states.reshape(side, side)[::stride, ::stride].copy()
+        return None

@@ -1,0 +1,106 @@
+"""A program on a real pseudo-terminal, with an emulator that shows what a user would see."""
+
+import fcntl
+import os
+import pty
+import select
+import signal
+import struct
+import subprocess
+import sys
+import termios
+import time
+
+import pyte
+
+NGTUI = [sys.executable, "-m", "ngtui"]
+KEYS = {"up": "\x1b[A", "down": "\x1b[B", "right": "\x1b[C", "left": "\x1b[D", "enter": "\r", "tab": "\t"}
+KEYS |= {"escape": "\x1b", "ctrl+c": "\x03", "ctrl+p": "\x10"}
+COLOUR = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LANG": "C.UTF-8", "LC_ALL": "", "NO_COLOR": None}
+
+
+class Terminal:
+    def __init__(self, *arguments, size=(80, 24), env=None, command=NGTUI, controlling=True, cwd=None):
+        """A terminal that is not `controlling` sends no SIGHUP when it closes."""
+        self.master, self.slave = pty.openpty()
+        self.screen = pyte.Screen(*size)
+        self._stream = pyte.ByteStream(self.screen)
+        self.received = bytearray()
+        self._set_size(size)
+        self.settings_before = termios.tcgetattr(self.slave)
+        variables = {**os.environ, "COLUMNS": None, "LINES": None, **COLOUR, **(env or {})}
+        self.started = time.perf_counter()
+        self.process = subprocess.Popen(
+            [*command, *map(str, arguments)],
+            stdin=self.slave,
+            stdout=self.slave,
+            stderr=self.slave,
+            cwd=cwd,
+            env={name: value for name, value in variables.items() if value is not None},
+            start_new_session=True,
+            preexec_fn=(lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0)) if controlling else None,
+        )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        self.hang_up()
+
+    def _set_size(self, size):
+        fcntl.ioctl(self.slave, termios.TIOCSWINSZ, struct.pack("4H", size[1], size[0], 0, 0))
+
+    def resize(self, size):
+        self.screen.resize(size[1], size[0])
+        self._set_size(size)
+        self.process.send_signal(signal.SIGWINCH)
+
+    def hang_up(self):
+        for descriptor in filter(None, (self.master, self.slave)):
+            os.close(descriptor)
+        self.master = self.slave = None
+
+    def receive(self, timeout, emulate=True):
+        """One read, or nothing within the timeout."""
+        if not select.select([self.master], [], [], max(timeout, 0))[0]:
+            return b""
+        data = os.read(self.master, 1 << 16)
+        self.received += data
+        if emulate:  # pyte does not know the requests for extended keys, and would print their last letter
+            self._stream.feed(data.replace(b"\x1b[>25u", b"").replace(b"\x1b[>1u", b"").replace(b"\x1b[<u", b""))
+        return data
+
+    def read(self, seconds, emulate=True):
+        """Returns the number of bytes that came."""
+        before, deadline = len(self.received), time.perf_counter() + seconds
+        while time.perf_counter() < deadline:
+            self.receive(deadline - time.perf_counter(), emulate)
+        return len(self.received) - before
+
+    @property
+    def text(self):
+        return "\n".join(self.screen.display)
+
+    def wait_for(self, words, timeout=90):
+        deadline = time.perf_counter() + timeout
+        while words not in self.text:
+            assert time.perf_counter() < deadline, f"never saw {words!r} in\n{self.text}"
+            assert self.receive(0.1) or self.process.poll() is None, f"ended without {words!r}:\n{self.text}"
+
+    def wait_until_still(self, quiet=0.7, timeout=90):
+        deadline = time.perf_counter() + timeout
+        while self.receive(quiet):
+            assert time.perf_counter() < deadline, f"never came to rest:\n{self.text}"
+
+    def wait_for_exit(self, timeout=30):
+        deadline = time.perf_counter() + timeout
+        while self.receive(0.02) or self.process.poll() is None:
+            assert time.perf_counter() < deadline, f"did not end:\n{self.text}"
+        return self.process.returncode
+
+    def press(self, *keys, gap=0.05):
+        for key in keys:
+            os.write(self.master, KEYS.get(key, key).encode())
+            self.read(gap)
