@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Array
-from engine.compiled.jit import inlined, inner
+from engine.compiled.jit import inlined, inner, kernel
 from engine.compiled.simd import WORDS, Vector, aligned_zeros, load, store
 
 LANES = 256
@@ -110,3 +110,15 @@ def tally(packed: Array, count: int, scratch: Array, totals: Array) -> None:
         counts = scratch.view(np.uint8)
         for index in range(2 * LANES):
             totals[index] += counts[index]
+
+
+def count(packed: Array) -> Array:
+    """How often each bit is set, in the order of `tally`."""
+    totals = np.zeros(2 * LANES, np.int32)
+    _count(packed, rows(8).reshape(-1), totals)
+    return totals
+
+
+@kernel
+def _count(packed: Array, scratch: Array, totals: Array) -> None:
+    tally(packed, len(packed), scratch, totals)

@@ -75,8 +75,7 @@ class SlicedRuns(Population):
         return lanes.by_lane(readings, self.lanes)
 
     def knowers(self) -> Integers:
-        _count_now(self._notebooks, self._ledger)
-        return lanes.by_lane(self._ledger.totals.astype(np.int64), self.lanes)
+        return lanes.by_lane(lanes.count(self._notebooks), self.lanes)
 
     def pace(self) -> tuple[float, int]:
         return 2e6 / self.agents, 1 + 5_000_000 // self.agents
@@ -93,11 +92,6 @@ def _count(packed: Array, count: int, ledger: _Ledger) -> None:
     for index in range(2 * LANES):
         ledger.totals[index] = 0
     tally(packed, count, ledger.scratch, ledger.totals)
-
-
-@kernel
-def _count_now(notebooks: Array, ledger: _Ledger) -> None:
-    _count(notebooks, len(notebooks), ledger)
 
 
 @kernel

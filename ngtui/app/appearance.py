@@ -14,7 +14,8 @@ from ngtui.drawing.look import Look, seven_bit
 def theme_for(look: Look) -> Theme:
     if look.colours < 256:  # the terminal's own colours, which its user has made readable
         base = BUILTIN_THEMES["ansi-light" if look.light else "ansi-dark"]
-        own = {"faint": "ansi_default", "rule": "ansi_default"}
+        own = {"faint": "ansi_default", "rule": "ansi_default", "block-cursor-text-style": "reverse"}
+        own |= dict.fromkeys(("block-cursor-background", "block-cursor-foreground"), "ansi_default")
         return replace(base, name="ngtui", accent="ansi_cyan", variables=base.variables | own)
 
     def code(role: str) -> str:

@@ -34,10 +34,10 @@ def _densities(frame: Frame, pins: list[Pin], width: int) -> Plot:
 
     main = curves(frame.recording, 0)
     pinned = [Curve(name, pin.times, pin.densities[0], str(3 + index), 1) for index, (name, pin) in enumerate(pins)]
-    overlay = curves(frame.mean_field, 2) if frame.mean_field else []
-    legend = main + [Curve("mean field", np.empty(0), np.empty(0), "ink", 2)] * bool(overlay) + pinned
+    overlay = curves(frame.mean_field, 1) if frame.mean_field else []
+    legend = main + [Curve("mean field", np.empty(0), np.empty(0), "ink", 1)] * bool(overlay) + pinned
     sent_a, sent_b = frame.recording.messages
-    marks = [Ticks("message" if not len(sent_b) else "A", sent_a, "a", "▴"), Ticks("B speaks", sent_b, "b", "▾")]
+    marks = [Ticks("A speaks" if len(sent_b) else "message", sent_a, "a", "▴"), Ticks("B speaks", sent_b, "b", "▾")]
     # Marks on every column would only thicken the axis.
     room = (frame.window[1] - frame.window[0]) / width
     marks = [mark for mark in marks if len(mark.x) == 1 or (len(mark.x) and np.diff(mark.x).mean() > 1.2 * room)]

@@ -93,8 +93,8 @@ class Trace:
         recent = times >= self.now - self._model.timetable.windows(np.array([3.0]))[0][0]
         weights = np.diff(times, prepend=times[0])[recent] + 1e-12
         since = last_lead_change(times, n_a, n_b)
-        text = leader(float(np.average(n_a[recent], weights=weights)), float(np.average(n_b[recent], weights=weights)))
-        return text + (f", since t = {number(since, 3)}" if since and since < times[recent][0] else "")
+        mean_a, mean_b = (float(np.average(density[recent], weights=weights)) for density in (n_a, n_b))
+        return leader(mean_a, mean_b, since if since and since < times[recent][0] else None)
 
     def lattice(self) -> Array | None:
         """The state of every agent, row by row."""

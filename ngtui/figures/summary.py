@@ -28,9 +28,12 @@ def overtakes(messages: float, time: float) -> str:
     return f"A overtakes after {counted(int(messages), 'message')}, t = {number(time)}"
 
 
-def leader(n_a: float, n_b: float) -> str:
-    who = "a tie" if abs(n_a - n_b) < 5e-4 else "A leads" if n_a > n_b else "B leads"
-    return f"{who}, mean n_A = {n_a:.3f}, n_B = {n_b:.3f}"
+def leader(n_a: float, n_b: float, since: float | None = None) -> str:
+    """Of mean densities."""
+    who = "Tied" if abs(n_a - n_b) < 5e-4 else "A leads" if n_a > n_b else "B leads"
+    if since:
+        return f"{who} since t = {number(since, 3)}: n_A ≈ {n_a:.2f}, n_B ≈ {n_b:.2f}"
+    return f"{who}: mean n_A = {n_a:.3f}, n_B = {n_b:.3f}"
 
 
 def last_lead_change(times: Floats, n_a: Floats, n_b: Floats) -> float | None:

@@ -1,0 +1,39 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from engine.compiled.jit import cache_folder
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+KERNEL_CACHE = cache_folder()
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path, monkeypatch):
+    """Each test has its own presets, runs and working folder. Compiled kernels are shared."""
+    if KERNEL_CACHE and KERNEL_CACHE.parent.name == "ngtui":
+        monkeypatch.setenv("XDG_CACHE_HOME", str(KERNEL_CACHE.parents[1]))
+    for kind in ("CONFIG", "STATE"):
+        monkeypatch.setenv(f"XDG_{kind}_HOME", str(tmp_path / kind.lower()))
+    for name in [name for name in os.environ if name.startswith(("SLURM_", "LC_")) or name in ("NO_COLOR", "COLUMNS")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("LANG", "C.UTF-8")
+    monkeypatch.setenv("TERM", "xterm-256color")
+    (tmp_path / "cwd").mkdir()
+    monkeypatch.chdir(tmp_path / "cwd")
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs the command line in this process, and returns its status, output and errors."""
+    from ngtui.cli.main import dispatch
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = dispatch([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
