@@ -3,13 +3,17 @@
 import numpy as np
 
 from engine.arrays import Array
-from engine.compiled.jit import inner
+from engine.compiled.jit import inlined, inner
 from engine.compiled.randomness import Purpose, Seed, fill
 from engine.compiled.simd import aligned_zeros, prefetch, wide_product
 from engine.networks.graph import Graph
 
 BLOCK = 240
 """Interaction number s always uses pair s % BLOCK, so a run does not depend on where it is observed."""
+
+AHEAD = 16
+"""Spare pairs after a block, so that a kernel may look this far ahead without checking."""
+_CACHED = 1 << 15
 
 SPEAKER, LISTENER, COIN = range(3)
 PREFERS_B, PREFERS_A, SILENT = range(3)
@@ -24,7 +28,16 @@ def pair_source(graph: Graph, seed: Seed) -> PairSource:
 
 
 def pair_block() -> Array:
-    return aligned_zeros((3, BLOCK), np.uint32)
+    return aligned_zeros((3, BLOCK + AHEAD), np.uint32)
+
+
+@inlined
+def _neighbour_slot(offsets: Array, speaker: np.uint64, word: np.uint64, pairs: Array, index: int) -> np.uint64:
+    degree = offsets[speaker + np.uint64(1)] - offsets[speaker]
+    if degree == 0:
+        pairs[COIN, index] = SILENT
+    slot: np.uint64 = offsets[speaker] + wide_product(word, degree)[0]
+    return slot
 
 
 @inner
@@ -43,18 +56,17 @@ def draw_pairs(source: PairSource, pairs: Array) -> None:
             speaker, rest = wide_product(words[index], nodes)
             other = wide_product(rest, nodes - 1)[0]
             pairs[SPEAKER, index], pairs[LISTENER, index] = speaker, other + np.uint64(other >= speaker)
-        return
-    for index in range(BLOCK):
-        speaker, words[index] = wide_product(words[index], nodes)
-        pairs[SPEAKER, index] = speaker
-        prefetch(offsets, speaker)
-    for index in range(BLOCK):
-        speaker = pairs[SPEAKER, index]
-        degree = offsets[speaker + one] - offsets[speaker]
-        slot = offsets[speaker] + wide_product(words[index], degree)[0]
-        pairs[LISTENER, index] = slot
-        prefetch(neighbours, slot)
-        if degree == 0:
-            pairs[COIN, index] = SILENT
-    for index in range(BLOCK):
-        pairs[LISTENER, index] = neighbours[pairs[LISTENER, index]]
+    elif len(neighbours) < _CACHED:
+        for index in range(BLOCK):
+            speaker, rest = wide_product(words[index], nodes)
+            listener = neighbours[_neighbour_slot(offsets, speaker, rest, pairs, index)]
+            pairs[SPEAKER, index], pairs[LISTENER, index] = speaker, listener
+    else:  # the same in three passes, each of which fetches for the next
+        for index in range(BLOCK):
+            pairs[SPEAKER, index], words[index] = wide_product(words[index], nodes)
+            prefetch(offsets, pairs[SPEAKER, index])
+        for index in range(BLOCK):
+            pairs[LISTENER, index] = _neighbour_slot(offsets, pairs[SPEAKER, index], words[index], pairs, index)
+            prefetch(neighbours, pairs[LISTENER, index])
+        for index in range(BLOCK):
+            pairs[LISTENER, index] = neighbours[pairs[LISTENER, index]]

@@ -11,15 +11,15 @@ import numpy as np
 from engine.agents import lanes
 from engine.agents.agenda import LOOK, Events
 from engine.agents.lanes import LANES, bit, position, tally
-from engine.agents.pairs import BLOCK, COIN, LISTENER, SPEAKER, PairSource, draw_pairs, pair_block, pair_source
-from engine.agents.population import Population, head_counts, place
+from engine.agents.pairs import AHEAD, BLOCK, COIN, LISTENER, SPEAKER, PairSource, draw_pairs, pair_block, pair_source
+from engine.agents.population import Population, head_counts, place, thresholds
 from engine.agents.rule import COMMITTED, KNOWS_A, KNOWS_B
-from engine.agents.sliced_media import Media, broadcast, media_of
+from engine.agents.sliced_media import EVERYONE, HEARS_IT_FIRST, HEARS_IT_LAST, Media, deliver, media_of, prepare, reach_of
 from engine.arrays import Array, Floats, Integers
 from engine.cells import Cells
 from engine.compiled.jit import inlined, inner, kernel
 from engine.compiled.randomness import Seed
-from engine.compiled.simd import WORDS, aligned_zeros, load, prefetch, store, swap_halves
+from engine.compiled.simd import WORDS, aligned_zeros, any_bit, load, prefetch, store, swap_halves
 from engine.networks.graph import Graph
 
 _ALL = np.ones(LANES, dtype=bool)
@@ -28,7 +28,7 @@ _AUDIBLE = lanes.pack(np.array([_ALL, _ALL, ~_ALL]), np.array([_ALL, _ALL, ~_ALL
 """Both by the value of the coin."""
 
 _NO_LOG, _LOG_SPEAKERS, _LOG_MOVES = range(3)
-_AHEAD = 24
+_CACHED_AGENTS = 4096
 _OUT_OF_REACH = 1 << 30
 
 
@@ -60,7 +60,8 @@ class SlicedRuns(Population):
             if len(self._pins) > 1:
                 _enrol(self._pins, lanes.pack(pinned, pinned), placed)
         self._source, self._pairs = pair_source(graph, seed), pair_block()
-        self._media = media_of(cells, graph.nodes, seed)
+        self._chances = thresholds(cells)
+        self._media = media_of(self._chances, graph.nodes, seed)
         scratch, counters = lanes.rows(8).reshape(-1), aligned_zeros((2, 2 * LANES), np.int32)
         race = self.racing, self.passed_step, self.passed_after
         self._ledger = _Ledger(lanes.rows(2 * BLOCK), scratch, counters[0], np.zeros(2 * LANES), counters[1], *race)
@@ -68,6 +69,7 @@ class SlicedRuns(Population):
     def _play(self, events: Events, summing: bool) -> Floats:
         readings = np.empty((events.looks, 2 * LANES))
         wanted = lanes.pack(self.wanted[None], self.wanted[None])
+        self._media.reach[:] = reach_of(self._chances[self.wanted])
         logging = _LOG_SPEAKERS if summing else _LOG_MOVES if self.racing.any() else _NO_LOG
         world = self._notebooks, self._pins, self._source, self._pairs, self._media, wanted, self._ledger
         agenda = events.steps, events.times, events.kinds, events.audiences
@@ -123,7 +125,9 @@ def _play(
                 draw_pairs(source, pairs)
             _interact(notebooks, pins, pairs, first, count, logging, ledger.log)
             if logging == _LOG_MOVES:
-                _follow_gaps(ledger, count, step, latest)
+                if _follow_gaps(ledger, count, step, latest) >= agents:
+                    # Everyone is B in every lane still racing, so nothing can happen before the next message.
+                    step += (steps[event] - step - count) // BLOCK * BLOCK
             elif logging == _LOG_SPEAKERS:
                 # Speakers are uniform, so they sample the population without bias at every interaction.
                 _count(ledger.log, count, ledger)
@@ -137,54 +141,104 @@ def _play(
             for index in range(2 * LANES):
                 readings[seen, index] = ledger.sums[index] if logging == _LOG_SPEAKERS else ledger.totals[index]
             seen += 1
-        elif kinds[event] and broadcast(notebooks, pins, media, audiences, event, wanted) and logging == _LOG_MOVES:
-            if _measure_gaps(notebooks, ledger):
+        elif kinds[event]:
+            _broadcast(notebooks, pins, media, audiences, event, wanted, ledger, logging == _LOG_MOVES)
+            if logging == _LOG_MOVES and _smallest_gap(ledger.gaps) <= 0:
                 _pass_by_message(ledger, audiences, event, step, latest)
 
 
-@inlined
+@inner
 def _interact(notebooks: Array, pins: Array, pairs: Array, first: int, count: int, logging: int, log: Array) -> None:
-    pin_mask = -1 if len(pins) > 1 else 0
-    for offset in range(count):
-        index = np.uint64(first + offset)
-        coming = np.uint64(min(first + offset + _AHEAD, BLOCK - 1))
-        prefetch(notebooks, pairs[SPEAKER, coming] * WORDS)
-        prefetch(notebooks, pairs[LISTENER, coming] * WORDS)
-        who, whom, coin = pairs[SPEAKER, index], pairs[LISTENER, index], pairs[COIN, index]
+    """The two cases that take most of the time get a loop of their own, with the others' work compiled away."""
+    free = len(pins) == 1
+    if free and logging == _NO_LOG:
+        _follow_rule(notebooks, pins, pairs, first, count, _NO_LOG, log, False, True)
+    elif free and logging == _LOG_MOVES and len(notebooks) < _CACHED_AGENTS:
+        _follow_rule(notebooks, pins, pairs, first, count, _LOG_MOVES, log, False, False)
+    else:
+        _follow_rule(notebooks, pins, pairs, first, count, logging, log, not free, True)
+
+
+@inlined
+def _follow_rule(
+    notebooks: Array, pins: Array, pairs: Array, first: int, count: int, logging: int, log: Array, pinned: bool, far: bool
+) -> None:
+    speakers, listeners, coins = pairs[SPEAKER, first:], pairs[LISTENER, first:], pairs[COIN, first:]
+    for index in range(count):
+        if far:
+            prefetch(notebooks, speakers[index + AHEAD] * WORDS)
+            prefetch(notebooks, listeners[index + AHEAD] * WORDS)
+        who, whom, coin = speakers[index], listeners[index], coins[index]
         speaker, listener = load(notebooks, who), load(notebooks, whom)
 
         said = speaker & (~swap_halves(speaker) | load(_PREFERRED, coin)) & load(_AUDIBLE, coin)
         agreed = said & listener
         dropped = swap_halves(agreed)
-        learnt = said & ~listener & ~load(pins, whom & pin_mask)
+        learnt = said & ~listener
+        if pinned:  # a committed agent has no second name to drop, so it is enough that it learns none
+            learnt = learnt & ~load(pins, whom)
         store(notebooks, who, speaker & ~dropped)
         store(notebooks, whom, (listener | learnt) & ~dropped)
 
         if logging == _LOG_SPEAKERS:
-            store(log, offset, speaker)
+            store(log, index, speaker)
         elif logging == _LOG_MOVES:  # steps towards A in the first half, towards B in the second
-            store(log, 2 * offset, agreed & swap_halves(speaker))
-            store(log, 2 * offset + 1, (agreed & swap_halves(listener)) | learnt)
+            store(log, 2 * index, agreed & swap_halves(speaker))
+            store(log, 2 * index + 1, (agreed & swap_halves(listener)) | learnt)
 
 
 @inner
-def _measure_gaps(notebooks: Array, ledger: _Ledger) -> bool:
-    """Count the gaps afresh, and tell whether one has closed."""
+def _broadcast(
+    notebooks: Array, pins: Array, media: Media, audiences: Array, event: int, wanted: Array, ledger: _Ledger, racing: bool
+) -> None:
+    """Where messages coincide: A for the agents who hear it first, then B for all, then A for the rest."""
+    heard, audience, pinned = prepare(media, audiences, event, wanted), audiences[2 * event :], len(pins) > 1
+    coincide = heard == 3 and any_bit(load(audience, 0) & load(audience, 1))
+    for part in range(3 if coincide else 2):
+        field = part % 2
+        whom = EVERYONE if field or not coincide else HEARS_IT_LAST if part else HEARS_IT_FIRST
+        hits = media.hit_counts[field] if heard >> field & 1 else 0
+        if not (racing or pinned):
+            deliver(notebooks, pins, media, field, whom, audience, 0, hits, ledger.log, False, False)
+            continue
+        for start in range(0, hits, len(ledger.log)):
+            stop = min(start + len(ledger.log), hits)
+            deliver(notebooks, pins, media, field, whom, audience, start, stop, ledger.log, pinned, True)
+            if racing:
+                _count(ledger.log, stop - start, ledger)
+                _apply_moves(ledger.gaps, ledger.totals)
+
+
+@inlined
+def _measure_gaps(notebooks: Array, ledger: _Ledger) -> None:
     _count(notebooks, len(notebooks), ledger)
-    gaps, totals, racing, closed = ledger.gaps, ledger.totals, ledger.racing, False
     for index in range(2 * LANES):
-        gaps[index] = _OUT_OF_REACH
-    for group in range(0, len(racing), 32):
-        watched, counts, group_gaps = racing[group : group + 32], totals[2 * group :], gaps[2 * group :]
-        for lane in range(len(watched)):
-            gap = np.int32(counts[lane + 32] - counts[lane])
-            group_gaps[lane] = gap if watched[lane] else np.int32(_OUT_OF_REACH)
-            closed |= watched[lane] & (gap <= 0)
-    return closed
+        ledger.gaps[index] = _OUT_OF_REACH
+    for lane in range(len(ledger.racing)):
+        if ledger.racing[lane]:
+            ledger.gaps[position(lane, 0)] = ledger.totals[position(lane, 1)] - ledger.totals[position(lane, 0)]
+
+
+@inlined
+def _apply_moves(gaps: Array, totals: Array) -> None:
+    """Second halves get a meaningless change too, which keeps the loop simple. One call of the kernel is far too
+    short for that to bring them within reach."""
+    towards_b = totals[32:]
+    for index in range(2 * LANES - 32):
+        gaps[index] += np.int32(towards_b[index] - totals[index])
+
+
+@inlined
+def _smallest_gap(gaps: Array) -> np.int32:
+    smallest = gaps[0]
+    for index in range(2 * LANES):
+        smallest = min(smallest, gaps[index])
+    return np.int32(smallest)
 
 
 @inlined
 def _pass_by_message(ledger: _Ledger, audiences: Array, event: int, step: int, latest: float) -> None:
+    """A lane that starts level must wait for a message of its own."""
     for lane in range(len(ledger.racing)):
         heard = bit(audiences, 2 * event, lane, 0) | bit(audiences, 2 * event + 1, lane, 0)
         if heard and ledger.gaps[position(lane, 0)] <= 0:
@@ -198,8 +252,8 @@ def _pass(ledger: _Ledger, lane: int, step: int, latest: float) -> None:
 
 
 @inner
-def _follow_gaps(ledger: _Ledger, count: int, step: int, latest: float) -> None:
-    """Apply a block of moves to the gaps. Only a lane with enough moves towards A to close its gap is replayed."""
+def _follow_gaps(ledger: _Ledger, count: int, step: int, latest: float) -> np.int32:
+    """Apply a block of moves, and return the smallest gap. Only a lane that could have closed its gap is replayed."""
     _count(ledger.log, 2 * count, ledger)
     gaps, totals, near = ledger.gaps, ledger.totals, False
     for index in range(2 * LANES):
@@ -212,6 +266,5 @@ def _follow_gaps(ledger: _Ledger, count: int, step: int, latest: float) -> None:
             if gap <= 0:
                 _pass(ledger, lane, step + offset + 1, latest)
                 break
-    for group in range(0, 2 * LANES, 64):
-        for index in range(group, group + 32):
-            gaps[np.uint64(index)] += totals[np.uint64(index + 32)] - totals[np.uint64(index)]
+    _apply_moves(gaps, totals)
+    return _smallest_gap(gaps)

@@ -1,7 +1,8 @@
 """Messages in the bit-sliced kernel.
 
 An agent draws one number, and the lanes whose effectiveness exceeds it are moved. Sorted by effectiveness, those lanes
-form one of a few nested masks, so a draw is just the index of a mask. Agents that no lane moves are left out.
+form one of a few nested masks, so a draw comes down to the index of a mask. Its first twelve bits, the bucket, nearly
+always settle which, and the others are drawn only when they do not.
 
 Lanes on different timetables share these draws: a set is replaced only when a lane that has used it needs another.
 """
@@ -10,97 +11,102 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.agents.lanes import pack, rows
-from engine.agents.population import CHANCE_BITS, thresholds
-from engine.arrays import Array
-from engine.cells import Cells
-from engine.compiled.jit import inner
-from engine.compiled.randomness import Purpose, Seed, fill
-from engine.compiled.simd import aligned_zeros, any_bit, load, store, swap_halves
+from engine.agents.lanes import LANES, pack, rows
+from engine.agents.population import CHANCE_BITS
+from engine.arrays import Array, Integers
+from engine.compiled.jit import inlined, inner
+from engine.compiled.randomness import Purpose, Seed, below, fill
+from engine.compiled.simd import WORDS, aligned_zeros, any_bit, load, store, swap_halves
 
-_BUCKET_SHIFT = CHANCE_BITS - 12
-_AGENTS_AT_ONCE = 1024
+_BUCKET_BITS = 12
+_FINE_BITS = CHANCE_BITS - _BUCKET_BITS
+_UNSETTLED = 0xFFFF
 _STALE = -1
+_DENSE = 0.6 * 2**16
+"""When more agents than this share of 2¹⁶ may be moved, listing them costs more than visiting all."""
 
-_HALVES = pack(np.array([[True] * 256, [False] * 256]), np.array([[False] * 256, [True] * 256]))
+EVERYONE, HEARS_IT_FIRST, HEARS_IT_LAST = range(3)
+"""Whom a pass reaches. Each draw has one bit that says in which order its agent hears coinciding messages."""
+
+_ALL = np.ones((1, LANES), dtype=bool)
+_OWN_HALF = pack(np.vstack([_ALL, ~_ALL]), np.vstack([~_ALL, _ALL]))
 
 
 class Media(NamedTuple):
-    """Everything but the last two members has the field as its first dimension."""
+    """Everything but the last three members has the field as its first dimension."""
 
     levels: Array
     """The distinct thresholds in rising order, then one that no draw reaches."""
-    first_level: Array
-    """How many levels lie at or below the start of each bucket of draws."""
+    mask_of_bucket: Array
     masks: Array
-    """By the number of levels passed: the lanes that gain the field's name, and those that lose the other."""
+    """By whom the pass reaches, and 2 × levels passed + order bit: who gains the field's name, who loses the other."""
+    reach: Integers
+    """Sixteen-bit draws from here on move no wanted lane."""
     hit_agents: Array
     hit_masks: Array
-    hit_counts: Array
+    hit_counts: Integers
     used_by: Array
     """The lanes that have heard the present draws."""
     stream: Array
     words: Array
+    pool: Array
 
 
-def media_of(cells: Cells, agents: int, seed: Seed) -> Media:
-    chances = thresholds(cells)
+def media_of(chances: Integers, agents: int, seed: Seed) -> Media:
     by_half = chances[:, [0, 1]].T, chances[:, [3, 2]].T
     distinct = [np.unique(halves[halves > 0]) for halves in by_half]
     depth = max(map(len, distinct)) + 1
-    levels, masks = np.full((2, depth), 1 << 62), rows(2 * depth).reshape(2, depth, -1)
-    first_level = np.empty((2, 1 << (CHANCE_BITS - _BUCKET_SHIFT)), np.uint16)
+    levels, masks = np.full((2, depth), 1 << 62), rows(2 * 3 * depth * 2).reshape(2, 3, depth, 2, WORDS)
+    mask_of_bucket = np.empty((2, 1 << _BUCKET_BITS), np.uint16)
     for field, (halves, found) in enumerate(zip(by_half, distinct, strict=True)):
         levels[field, : len(found)] = found
-        masks[field, : len(found)] = pack(halves[0] >= found[:, None], halves[1] >= found[:, None])
-        first_level[field] = np.searchsorted(found, np.arange(first_level.shape[1]) << _BUCKET_SHIFT, side="right")
-    hits = np.empty((2, agents + 1), np.uint32), np.empty((2, agents + 1), np.uint16), np.full(2, _STALE)
-    words = aligned_zeros((_AGENTS_AT_ONCE // 2,), np.uint64)
-    return Media(levels, first_level, masks, *hits, rows(2), seed.stream(Purpose.MESSAGES), words)
+        masks[field, :, : len(found)] = pack(halves[0] >= found[:, None], halves[1] >= found[:, None])[:, None]
+        first_clear = -(-found >> _FINE_BITS)
+        mask_of_bucket[field] = np.repeat(2 * np.arange(len(found) + 1), np.diff([0, *first_clear, 1 << _BUCKET_BITS]))
+        mask_of_bucket[field, found[found % (1 << _FINE_BITS) > 0] >> _FINE_BITS] = _UNSETTLED
+    masks[:, HEARS_IT_FIRST, :, 0] = masks[:, HEARS_IT_LAST, :, 1] = 0
+    hits = np.tile(np.arange(agents + 1, dtype=np.uint32), (2, 1)), np.empty((2, agents), np.uint16), np.full(2, _STALE)
+    randomness = seed.stream(Purpose.MESSAGES), aligned_zeros((agents // 4 + 2 * WORDS,), np.uint64)
+    return Media(levels, mask_of_bucket, masks, reach_of(chances), *hits, rows(2), *randomness, seed.pool(Purpose.TIES))
+
+
+def reach_of(chances: Integers) -> Integers:
+    """It may only ever shrink, as the list of all agents is not restored."""
+    return np.asarray(-(-chances.reshape(-1, 2, 2).max(axis=(0, 2), initial=0) >> _FINE_BITS) << (16 - _BUCKET_BITS))
 
 
 @inner
 def _draw_hits(media: Media, field: int) -> None:
-    """List the agents that some lane moves. The lowest bit of an entry says whether this field reaches it first."""
-    levels, first_level, halves = media.levels[field], media.first_level[field], media.words.view(np.uint32)
-    hit_agents, hit_masks = media.hit_agents[field], media.hit_masks[field]
-    agents, count, one = len(hit_agents) - 1, np.uint64(0), np.uint64(1)
-    highest = 0
-    for level in levels:
-        highest = level if level < 1 << 62 else highest
-    for start in range(0, agents, _AGENTS_AT_ONCE):
-        size = min(_AGENTS_AT_ONCE, agents - start)
-        fill(media.stream, media.words, (size + 1) // 2)
-        for offset in range(size):
-            luck = np.int64(halves[offset]) >> 1
-            passed = np.uint64(first_level[np.uint64(luck >> _BUCKET_SHIFT)])
-            while luck >= levels[passed]:
-                passed += one
-            hit_agents[count], hit_masks[count] = start + offset, passed + passed + (halves[offset] & one)
-            count += np.uint64(luck < highest)
+    hit_agents, hit_masks, table = media.hit_agents[field], media.hit_masks[field], media.mask_of_bucket[field]
+    draws, reach, count = media.words.view(np.uint16), media.reach[field], np.uint64(len(hit_masks))
+    fill(media.stream, media.words, len(hit_masks) // 4 + 1)
+    if reach < _DENSE:
+        count = np.uint64(0)
+        for agent in range(len(hit_masks)):
+            hit_agents[count] = agent
+            count += np.uint64(draws[agent] < reach)
+    for hit in range(count):
+        drawn = draws[hit_agents[hit]]
+        bucket = np.uint64(drawn) >> np.uint64(16 - _BUCKET_BITS)
+        mask = np.int64(table[bucket])
+        if mask == _UNSETTLED:
+            mask = _settle(media.levels[field], (np.int64(bucket) << _FINE_BITS) + below(media.pool, 1 << _FINE_BITS))
+        hit_masks[hit] = mask + (drawn & 1)
     media.hit_counts[field] = count
 
 
 @inner
-def _deliver(notebooks: Array, pins: Array, media: Media, field: int, audiences: Array, row: int, turn: int) -> None:
-    """Apply a field's draws: for the agents whose order bit equals `turn`, or for all when it is negative."""
-    masks, hit_agents, hit_masks = media.masks[field], media.hit_agents[field], media.hit_masks[field]
-    gaining = load(audiences, row) & load(_HALVES, field)
-    losing = swap_halves(gaining)
-    pin_mask = -1 if len(pins) > 1 else 0
-    for hit in range(media.hit_counts[field]):
-        agent, entry = hit_agents[hit], np.int64(hit_masks[hit])
-        mask = load(masks, entry >> 1)
-        if turn >= 0:
-            mask = mask & (((entry & 1) ^ turn) - 1)
-        notebook = load(notebooks, agent)
-        gained = mask & gaining & ~load(pins, agent & pin_mask)
-        store(notebooks, agent, (notebook | gained) & ~(mask & losing & swap_halves(notebook)))
+def _settle(levels: Array, luck: np.int64) -> np.int64:
+    passed, beyond = 0, len(levels) - 1
+    while passed < beyond:
+        middle = (passed + beyond) >> 1
+        passed, beyond = (middle + 1, beyond) if luck >= levels[middle] else (passed, middle)
+    return np.int64(2 * passed)
 
 
-@inner
-def broadcast(notebooks: Array, pins: Array, media: Media, audiences: Array, event: int, wanted: Array) -> bool:
-    """Send the messages of one event, and tell whether any wanted lane heard one."""
+@inlined
+def prepare(media: Media, audiences: Array, event: int, wanted: Array) -> int:
+    """Have draws ready for an event. Returns one bit for each field that a wanted lane hears."""
     heard = 0
     for field in range(2):
         audience, used = load(audiences, 2 * event + field), load(media.used_by, field)
@@ -112,9 +118,34 @@ def broadcast(notebooks: Array, pins: Array, media: Media, audiences: Array, eve
             heard |= 1 << field
             if media.hit_counts[field] == _STALE:
                 _draw_hits(media, field)
-    both = heard == 3 and any_bit(load(audiences, 2 * event) & load(audiences, 2 * event + 1))
-    for part in range(3 if both else 2):  # A for those who hear it first, B for all, A for the rest
-        field = part % 2
-        if heard >> field & 1:
-            _deliver(notebooks, pins, media, field, audiences, 2 * event + field, part // 2 if both and not field else -1)
-    return heard > 0
+    return heard
+
+
+@inlined
+def deliver(
+    notebooks: Array,
+    pins: Array,
+    media: Media,
+    field: int,
+    whom: int,
+    audience: Array,
+    start: int,
+    stop: int,
+    log: Array,
+    pinned: bool,
+    logged: bool,
+) -> None:
+    """Apply some of a field's draws. A logged move is a bit in the half of the field's name."""
+    masks, hit_agents, hit_masks = media.masks[field, whom], media.hit_agents[field], media.hit_masks[field]
+    own, hearing = load(_OWN_HALF, field), load(audience, field)
+    for hit in range(np.uint64(start), np.uint64(stop)):
+        agent = hit_agents[hit]
+        notebook = load(notebooks, agent)
+        # In its own half a message sets the bit; in the other it clears it, for those who know its name already.
+        moved = load(masks, hit_masks[hit]) & hearing & (swap_halves(notebook) | own)
+        if pinned:
+            moved = moved & ~load(pins, agent)
+        changed = moved & (notebook ^ own)
+        store(notebooks, agent, notebook ^ changed)
+        if logged:
+            store(log, hit - np.uint64(start), (changed | swap_halves(changed)) & own)

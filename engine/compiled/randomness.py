@@ -24,6 +24,7 @@ class Purpose(IntEnum):
     PLACEMENT = 1
     PAIRS = 2
     MESSAGES = 3
+    TIES = 4
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,7 @@ def test_speakers_are_uniform_at_the_largest_size():
     source, draw = pair_source(Graph.complete(nodes), Seed(3)), numba.njit(lambda source, pairs: draw_pairs(source, pairs))
     for _ in range(400):
         draw(source, block)
-        drawn.append(block.copy())
+        drawn.append(block[:, :BLOCK].copy())
     speakers, listeners, coins = np.hstack(drawn).astype(np.int64)
     assert len(speakers) == 400 * BLOCK
     for chosen in (speakers, listeners):
