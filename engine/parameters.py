@@ -56,7 +56,9 @@ class Parameter:
     @property
     def allowed(self) -> str:
         if self.numeric:
-            return re.sub(r"e\+?(-?)0?", r"e\1", f"{self.low:g} to {self.high:g}") + (f", or {self.unset}" if self.unset else "")
+            return re.sub(r"e\+?(-?)0?", r"e\1", f"{self.low:g} to {self.high:g}") + (
+                f", or {self.unset}" if self.unset else ""
+            )
         other = {"flag": "true, false", "times": "a list of times, or none", "text": "text, or auto"}
         return other.get(self.kind) or ", ".join(self.choices) + (", or a file" if self.kind == "network" else "")
 

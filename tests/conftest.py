@@ -5,7 +5,9 @@ from hypothesis import HealthCheck, settings
 
 from engine.compiled.jit import cache_folder
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
 
 KERNEL_CACHE = cache_folder()

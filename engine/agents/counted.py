@@ -20,7 +20,7 @@ from engine.compiled.jit import inlined, inner, kernel
 from engine.compiled.randomness import Purpose, Seed, below
 from engine.networks.graph import Graph
 
-_COLLISIONS = 6
+_COLLISIONS = 9
 _A, _B, _AB = 2, 3, 4
 _KINDS = len(KINDS)
 _KNOWS = np.array([[int(kind & name > 0) for kind in KINDS] for name in (KNOWS_A, KNOWS_B)])
@@ -61,7 +61,9 @@ class CountedRun(Population):
         for group, order in ((a_first, (A_SPEAKS, B_SPEAKS)), (self._counts, (B_SPEAKS, A_SPEAKS))):
             for field in order:
                 if kind & field:
-                    rates, source, target = (self._rates[:2], _B, _A) if field == A_SPEAKS else (self._rates[2:], _A, _B)
+                    rates, source, target = (
+                        (self._rates[:2], _B, _A) if field == A_SPEAKS else (self._rates[2:], _A, _B)
+                    )
                     doubting, convinced = self._random.binomial(group[[source, _AB]], rates)
                     group[[source, _AB, target]] += [-doubting, doubting - convinced, convinced]
         self._counts += a_first
@@ -73,7 +75,7 @@ class CountedRun(Population):
         return 5000 / math.sqrt(self.agents), 200
 
 
-@inlined
+@inner
 def _take(pool: Array, urn: Integers, size: int) -> int:
     """Remove one agent at random from an urn of `size`, and return its kind."""
     pick, kind = below(pool, size), 0

@@ -26,7 +26,9 @@ def pack(about_a: Any, about_b: Any) -> Array:
     bits = np.zeros((len(about_a), 2, LANES), dtype=bool)
     bits[:, 0, : about_a.shape[1]], bits[:, 1, : about_b.shape[1]] = about_a, about_b
     packed = rows(len(bits))
-    packed.view(np.uint8)[:] = np.packbits(bits.reshape(-1, 8, 32).transpose(0, 2, 1), bitorder="little").reshape(-1, 64)
+    packed.view(np.uint8)[:] = np.packbits(bits.reshape(-1, 8, 32).transpose(0, 2, 1), bitorder="little").reshape(
+        -1, 64
+    )
     return packed
 
 

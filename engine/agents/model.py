@@ -105,7 +105,9 @@ class Agents:
         agents, cells = self.population.agents, self.cells
         window = np.maximum(self.timetable.windows(cells["periods"])[0], 2 / agents)
         patient = np.isnan(cells["transient"])
-        start = np.where(patient, self.timetable.regular_from + np.maximum(window, _FIRST_TRANSIENT), cells["transient"])
+        start = np.where(
+            patient, self.timetable.regular_from + np.maximum(window, _FIRST_TRANSIENT), cells["transient"]
+        )
         means, settled = np.empty((2, cells.size)), np.zeros(cells.size, dtype=bool)
         open_ = np.ones(cells.size, dtype=bool)
         for _ in range(_ATTEMPTS):

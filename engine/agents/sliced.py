@@ -14,7 +14,16 @@ from engine.agents.lanes import LANES, bit, position, tally
 from engine.agents.pairs import AHEAD, BLOCK, COIN, LISTENER, SPEAKER, PairSource, draw_pairs, pair_block, pair_source
 from engine.agents.population import Population, head_counts, place, thresholds
 from engine.agents.rule import COMMITTED, KNOWS_A, KNOWS_B
-from engine.agents.sliced_media import EVERYONE, HEARS_IT_FIRST, HEARS_IT_LAST, Media, deliver, media_of, prepare, reach_of
+from engine.agents.sliced_media import (
+    EVERYONE,
+    HEARS_IT_FIRST,
+    HEARS_IT_LAST,
+    Media,
+    deliver,
+    media_of,
+    prepare,
+    reach_of,
+)
 from engine.arrays import Array, Floats, Integers
 from engine.cells import Cells
 from engine.compiled.jit import inlined, inner, kernel
@@ -161,7 +170,15 @@ def _interact(notebooks: Array, pins: Array, pairs: Array, first: int, count: in
 
 @inlined
 def _follow_rule(
-    notebooks: Array, pins: Array, pairs: Array, first: int, count: int, logging: int, log: Array, pinned: bool, far: bool
+    notebooks: Array,
+    pins: Array,
+    pairs: Array,
+    first: int,
+    count: int,
+    logging: int,
+    log: Array,
+    pinned: bool,
+    far: bool,
 ) -> None:
     speakers, listeners, coins = pairs[SPEAKER, first:], pairs[LISTENER, first:], pairs[COIN, first:]
     for index in range(count):
@@ -189,7 +206,14 @@ def _follow_rule(
 
 @inner
 def _broadcast(
-    notebooks: Array, pins: Array, media: Media, audiences: Array, event: int, wanted: Array, ledger: _Ledger, racing: bool
+    notebooks: Array,
+    pins: Array,
+    media: Media,
+    audiences: Array,
+    event: int,
+    wanted: Array,
+    ledger: _Ledger,
+    racing: bool,
 ) -> None:
     """Where messages coincide: A for the agents who hear it first, then B for all, then A for the rest."""
     heard, audience, pinned = prepare(media, audiences, event, wanted), audiences[2 * event :], len(pins) > 1

@@ -66,12 +66,17 @@ def fill(stream: Array, words: Array, count: int) -> None:
     store(stream, 3, counter)
 
 
+@inner
+def _refill(pool: Array) -> None:
+    fill(pool[POOL + 1 :], pool, np.int64(POOL))  # type: ignore[arg-type]
+    pool[POOL] = POOL
+
+
 @inlined
 def draw(pool: Array) -> np.uint64:
     """One random word."""
     if pool[POOL] == 0:
-        fill(pool[POOL + 1 :], pool, np.int64(POOL))  # type: ignore[arg-type]
-        pool[POOL] = POOL
+        _refill(pool)
     pool[POOL] -= np.uint64(1)
     word: np.uint64 = pool[pool[POOL]]
     return word

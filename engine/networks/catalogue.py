@@ -45,7 +45,9 @@ def read_network(setup: Experiment, announce: Callable[[str], None]) -> Network:
 def describe(setup: Experiment, announce: Callable[[str], None]) -> dict[str, Any]:
     """Counts and degrees of a network as the agents get it; for a random one, of the first replica's."""
     if setup["network"] == "complete":
-        raise InputError("the complete graph stores no edges: everyone is everyone's neighbour. Choose another network.")
+        raise InputError(
+            "the complete graph stores no edges: everyone is everyone's neighbour. Choose another network."
+        )
     if setup["network"] in GENERATED_NETWORKS:
         affordable_workers(setup, {}, 1)
         return Network(generate(setup, Seed(setup["seed"])), setup["network"]).summary()

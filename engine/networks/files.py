@@ -55,7 +55,9 @@ def _read(source: Source) -> Network:
                     return network
     if guessing and head.ragged:
         widest = max(head.rows, key=lambda row: len(row.fields))
-        raise widest.doubt("looks like a list of neighbours. Give format=metis, or format=edges for the first two columns.")
+        raise widest.doubt(
+            "looks like a list of neighbours. Give format=metis, or format=edges for the first two columns."
+        )
     return read_edge_list(source, head, lines)
 
 
@@ -66,5 +68,7 @@ def _format(source: Source, top: str) -> str:
         if re.search(signature, top, re.IGNORECASE | re.MULTILINE):
             return format
     if re.match(r"\s*(<\?xml|<!doctype|<html|\{\s*\"|\[\s*[\[{])", top, re.IGNORECASE):
-        raise InputError("it is a web page, JSON or other markup, not a known network format. Export it as CSV or GraphML.")
+        raise InputError(
+            "it is a web page, JSON or other markup, not a known network format. Export it as CSV or GraphML."
+        )
     return "metis" if {".graph", ".metis"} & {suffix.lower() for suffix in source.path.suffixes} else "auto"

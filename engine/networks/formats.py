@@ -57,7 +57,10 @@ def read_matrix_market(source: Source) -> Network:
         values = np.array([float(line.split()[0]) for _, line in content])
         every = np.indices((rows, rows)).reshape(2, -1) if general else np.triu_indices(rows, "skew" in banner)
         links, entries, expected = np.column_stack(every), len(values), len(every[0])
-        links, weights = links[values != 0] if entries == expected else links, int(np.isin(values, (0, 1), invert=True).sum())
+        links, weights = (
+            links[values != 0] if entries == expected else links,
+            int(np.isin(values, (0, 1), invert=True).sum()),
+        )
     else:
         table = read_table(source, Layout(first_line=number + 1, numbered=True))
         ids = np.array([min(int(table.name(node)), 1 << 62) for node in range(table.nodes)], dtype=np.int64)
@@ -75,7 +78,11 @@ def read_metis(source: Source) -> Network:
     sized, node_weights, edge_weights = (digit == "1" for digit in f"{options[0] if options else 0:03}"[-3:])
     skipped = sized + node_weights * (options[1] if len(options) > 1 else 1)
     rows = [(number, line) for number, line in content]
-    if sum(bool(line.strip()) for _, line in rows) <= nodes < len(rows) and rows[nodes:] and any(r[1].strip() for r in rows[nodes:]):
+    if (
+        sum(bool(line.strip()) for _, line in rows) <= nodes < len(rows)
+        and rows[nodes:]
+        and any(r[1].strip() for r in rows[nodes:])
+    ):
         rows = [row for row in rows if row[1].strip()]  # the blank lines are spacing, not isolated nodes
     links = [np.empty((0, 2), np.uint32)]
     for node, (number, line) in enumerate(rows):
@@ -109,7 +116,9 @@ def read_pajek(source: Source) -> Network:
             row = int(_from_one(np.array([row + 1]), nodes, place)[0]) + 1
         elif section.startswith(("*arcs", "*edges")):
             listed = section.endswith("list")
-            ends = _from_one(_integers(number, line, words if listed else words[:2], 2 - listed, "vertex numbers"), nodes, place)
+            ends = _from_one(
+                _integers(number, line, words if listed else words[:2], 2 - listed, "vertex numbers"), nodes, place
+            )
             links.append(_star(ends[0], ends[1:]))
             weights, directed = weights + (not listed and len(words) > 2), directed or section.startswith("*arcs")
 
@@ -117,7 +126,9 @@ def read_pajek(source: Source) -> Network:
         return labels.get(str(node + 1), node + 1)
 
     mirrored = section == "*matrix"
-    return simplify(nodes, np.concatenate(links), "pajek", name_of, directed=directed, weights=weights, mirrored=mirrored)
+    return simplify(
+        nodes, np.concatenate(links), "pajek", name_of, directed=directed, weights=weights, mirrored=mirrored
+    )
 
 
 def read_with_networkx(source: Source, format: str) -> Network:
@@ -133,7 +144,9 @@ def read_with_networkx(source: Source, format: str) -> Network:
             text = decode(data)[0]
         with warnings.catch_warnings(action="ignore"):
             if format == "gml":  # as a multigraph, so that a repeated edge is counted instead of refused
-                text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", re.sub(r"\bmultigraph\s+[01]\b", "", text), count=1)
+                text = re.sub(
+                    r"\bgraph\s*\[", "graph [ multigraph 1 ", re.sub(r"\bmultigraph\s+[01]\b", "", text), count=1
+                )
                 graph = nx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label="id")
             else:
                 body = io.BytesIO(re.sub(r"^\s*<\?xml[^>]*>", "", text.lstrip("\ufeff")).encode())

@@ -96,7 +96,9 @@ def simplify(
         "reversed": one_way - len(edges) - twins,
     }
     degrees = graph.degrees
-    hubs = [(_shown(name_of(node)), int(degrees[node])) for node in np.argsort(-degrees, kind="stable")[:_HUBS].tolist()]
+    hubs = [
+        (_shown(name_of(node)), int(degrees[node])) for node in np.argsort(-degrees, kind="stable")[:_HUBS].tolist()
+    ]
     return Network(graph, format, dropped, hubs, remarks)
 
 

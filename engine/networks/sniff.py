@@ -117,7 +117,9 @@ class Head:
         """A row that is a header by its words."""
         for row in self.rows[:_MOST_TITLES] if self.options.header != "no" else ():
             words = [letters(field).lstrip("#%") for field in row.fields]
-            known = [word for word in words if _SOURCE.fullmatch(word) or _TARGET.fullmatch(word) or _NODE.fullmatch(word)]
+            known = [
+                word for word in words if _SOURCE.fullmatch(word) or _TARGET.fullmatch(word) or _NODE.fullmatch(word)
+            ]
             elsewhere = {field for other in self.rows if other.fields != row.fields for field in other.fields[:2]}
             fits = len(words) >= min(self.width, 2) and (self.delimiter != " " or len(words) <= self.width + 1)
             if len(known) >= 2 and fits and not elsewhere.intersection(row.fields[:2]) and len(self.rows) > 1:
@@ -129,7 +131,9 @@ class Head:
         titles = [letters(field) for field in top.fields]
         if self.options.columns:
             asked = [letters(word) for word in self.options.columns.split(",")]
-            found = [int(w) - 1 if re.fullmatch("[0-9]{1,6}", w) else titles.index(w) if w in titles else -1 for w in asked]
+            found = [
+                int(w) - 1 if re.fullmatch("[0-9]{1,6}", w) else titles.index(w) if w in titles else -1 for w in asked
+            ]
             if len(found) != 2 or min(found) < 0 or found[0] == found[1]:
                 raise InputError(
                     f"columns={quoted(self.options.columns)} does not pick two of {quoted(top.text)}. "
@@ -156,7 +160,9 @@ class Head:
         leading = next((index for index, row in enumerate(plain) if row.numbered(columns)), len(plain))
         body = plain[leading:]
         odd = sum(not row.numbered(columns) for row in body)
-        numbered = bool(body) and leading <= min(_MOST_TITLES, len(body) + 1) and odd <= max(len(body) // 10, len(body) > 3)
+        numbered = (
+            bool(body) and leading <= min(_MOST_TITLES, len(body) + 1) and odd <= max(len(body) // 10, len(body) > 3)
+        )
         rows = plain if numbered else [row for row in rows if not row.marked or len(row.fields) == self.width]
         while len(rows) > 1 and self._is_title(rows[0], rows[1:], columns, numbered):
             rows = rows[1:]

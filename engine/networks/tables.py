@@ -52,7 +52,9 @@ def read_matrix(source: Source, head: Head, first_line: int, named: bool) -> Net
         try:
             entries = np.array([field.replace(",", ".") or 0 for field in fields[named:]], dtype=float)
         except ValueError:
-            raise InputError(f"line {number}: {quoted(line)} is no row of a matrix. Fix it, or give format=edges.") from None
+            raise InputError(
+                f"line {number}: {quoted(line)} is no row of a matrix. Fix it, or give format=edges."
+            ) from None
         present = np.flatnonzero(np.nan_to_num(entries))
         links.append(np.column_stack([np.full(len(present), len(names)), present]).astype(np.uint32))
         names.append(fields[0] if named else str(len(names) + 1))
@@ -63,4 +65,6 @@ def read_matrix(source: Source, head: Head, first_line: int, named: bool) -> Net
             f"{counted(size, 'column')}. Make it square, or give format=edges."
         )
     remarks = ("it was read as an adjacency matrix.",)
-    return simplify(len(names), np.concatenate(links), "matrix", names.__getitem__, weights=weights, mirrored=True, remarks=remarks)
+    return simplify(
+        len(names), np.concatenate(links), "matrix", names.__getitem__, weights=weights, mirrored=True, remarks=remarks
+    )

@@ -104,7 +104,9 @@ def _rehash(old: Array, new: Array) -> None:
 
 
 @inlined
-def _number_of(data: Array, start: int, stop: int, side: int, counters: Integers, text: Array, ends: Integers, slots: Array) -> int:
+def _number_of(
+    data: Array, start: int, stop: int, side: int, counters: Integers, text: Array, ends: Integers, slots: Array
+) -> int:
     """A slot holds 32 bits of hash, and a node's number plus one. The name is written out in case it is new."""
     first = last = ends[counters[_NAMES]]
     text[last], mixed = side, np.uint64(side + 1)
@@ -215,7 +217,9 @@ def _read_rows(
                 digits = _whole_number_end(data, start, stop)
                 if numbered and digits < 0:
                     return _NOT_A_NUMBER
-                node = _number_of(data, start, stop if digits < 0 else digits, side * two_sided, counters, text, ends, slots)
+                node = _number_of(
+                    data, start, stop if digits < 0 else digits, side * two_sided, counters, text, ends, slots
+                )
                 links[counters[_LINKS], side] = node
             counters[_LINKS] += 1
             counters[_WIDE_ROWS] += filled > 2

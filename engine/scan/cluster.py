@@ -111,8 +111,6 @@ class Cluster:
                 self._threads, self._heard = sum(self._question.result().values()), now
             self._question = None
         if self._question is None and now - self._asked > 1:
-
-
             self._asked = now
             self._question = asyncio.run_coroutine_threadsafe(self._ask(), self._client.loop.asyncio_loop)
         return self._threads

@@ -167,4 +167,6 @@ class _Meter:
         stage = "" if started else "compiling" if is_compiling() else "computing" if workers else "waiting for workers"
         rate = (ledger.runs - self._first_runs) / max(self._seconds, 0.1)
         left = max(self._total - self._done, 0) * pace
-        return Progress(stage, ledger.runs, ledger.total_runs, self._done / self._total, workers, rate, left, self._waited)
+        return Progress(
+            stage, ledger.runs, ledger.total_runs, self._done / self._total, workers, rate, left, self._waited
+        )

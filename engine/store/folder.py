@@ -69,13 +69,17 @@ class Writer:
 
     def open(self, experiment: Experiment, networks: Networks) -> Iterator[Outcome]:
         stored = self._existing()
-        self._manifest = Manifest(experiment, networks.identities(experiment, stored.networks if stored else {}), REVISION, self._presentation)
+        self._manifest = Manifest(
+            experiment, networks.identities(experiment, stored.networks if stored else {}), REVISION, self._presentation
+        )
         if stored and (differences := stored.differences(self._manifest)):
             what = "the network file has changed" if differences == ["network"] else f"{differences[0]} differs"
             raise InputError(f"{printable(self.folder)} holds a different experiment: {what}. Choose another --out.")
         self._stored = stored
         yield from self._reader.news() if stored else ()
-        self.notes += [f"{printable(file)} is damaged; the batches lost are recomputed." for file in self._reader.damaged]
+        self.notes += [
+            f"{printable(file)} is damaged; the batches lost are recomputed." for file in self._reader.damaged
+        ]
 
     def _existing(self) -> Manifest | None:
         try:
@@ -83,7 +87,9 @@ class Writer:
         except FileNotFoundError:
             return None
         except OSError as error:
-            raise InputError(f"{printable(self.folder)} is no usable folder: {error.strerror}. Choose another --out.") from None
+            raise InputError(
+                f"{printable(self.folder)} is no usable folder: {error.strerror}. Choose another --out."
+            ) from None
         if manifest.NAME in names:
             return Manifest.read(self.folder)
         if strange := [name for name in names if not name.endswith(TEMPORARY) and not Path(name).match(lock.PATTERN)]:

@@ -37,7 +37,9 @@ class Manifest:
                     "Upgrade ngtui."
                 )
             experiment = Experiment.from_plain(stored["experiment"])
-            return Manifest(experiment, dict(stored["networks"]), stored["plan"], dict(stored["presentation"]), stored["version"])
+            return Manifest(
+                experiment, dict(stored["networks"]), stored["plan"], dict(stored["presentation"]), stored["version"]
+            )
         except InputError:
             raise
         except FileNotFoundError:

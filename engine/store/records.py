@@ -16,7 +16,12 @@ _HEAD = struct.Struct("<8sQI")
 
 def encode(outcome: Outcome) -> bytes:
     shapes = {name: moments.shape for name, moments in outcome.moments.items()}
-    header = {"cells": len(outcome.cells), "first": outcome.first_replica, "replicas": outcome.replicas, "values": shapes}
+    header = {
+        "cells": len(outcome.cells),
+        "first": outcome.first_replica,
+        "replicas": outcome.replicas,
+        "values": shapes,
+    }
     arrays = [outcome.cells.astype("<i8"), *(moments.astype("<f8") for moments in outcome.moments.values())]
     body = b"".join([json.dumps(header).encode(), b"\n", *(array.tobytes() for array in arrays)])
     return _HEAD.pack(_MARK, len(body), zlib.crc32(body)) + body

@@ -34,7 +34,9 @@ class FileQuestion(ModalScreen[None]):
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss")]
 
-    def __init__(self, title: str, about: str, suggestion: str, write: Callable[[str, bool], Callable[[], None]]) -> None:
+    def __init__(
+        self, title: str, about: str, suggestion: str, write: Callable[[str, bool], Callable[[], None]]
+    ) -> None:
         super().__init__()
         self._heading, self._write, self._warned_of = title, write, ""
         self._entry, self._about = Input(suggestion, compact=True), Static(Content(about))

@@ -76,10 +76,15 @@ class Explorer(App[None]):
         return [*super().get_line_filters(), *self._seven_bit]
 
     def compose(self) -> ComposeResult:
-        side, plots = Vertical(self.presets, self.parameters, id="side"), Vertical(self._about, self.phase, self.density, id="plots")
+        side, plots = (
+            Vertical(self.presets, self.parameters, id="side"),
+            Vertical(self._about, self.phase, self.density, id="plots"),
+        )
         yield Horizontal(side, plots, id="body")
         yield self._hints
-        yield Static(f"This terminal is too small.\nngtui needs {SMALLEST[0]} x {SMALLEST[1]}.\nq quits.", id="too-small")
+        yield Static(
+            f"This terminal is too small.\nngtui needs {SMALLEST[0]} x {SMALLEST[1]}.\nq quits.", id="too-small"
+        )
 
     def on_mount(self) -> None:
         self.set_class(self.look.colours < 256, "plain")
@@ -96,7 +101,11 @@ class Explorer(App[None]):
 
     def on_resize(self, event: events.Resize) -> None:
         screen, (width, height) = self.screen_stack[0], event.size
-        for name, fits in (("wide", width >= 120), ("tall", height >= 36), ("cramped", width < SMALLEST[0] or height < SMALLEST[1])):
+        for name, fits in (
+            ("wide", width >= 120),
+            ("tall", height >= 36),
+            ("cramped", width < SMALLEST[0] or height < SMALLEST[1]),
+        ):
             screen.set_class(fits, name)
         self._show_hints(width)
 
@@ -107,17 +116,25 @@ class Explorer(App[None]):
         panes = {"presets": self.presets, "parameters": self.parameters, "phase": self.phase, "density": self.density}
         focused = next((name for name, pane in panes.items() if pane.has_focus_within), "parameters")
         typing = isinstance(self.focused, Input)
-        hints = [self.look.text(hint.replace("←↑↓→", "arrows") if self.look.ascii else hint) for hint in HINTS["typing" if typing else focused]]
+        hints = [
+            self.look.text(hint.replace("←↑↓→", "arrows") if self.look.ascii else hint)
+            for hint in HINTS["typing" if typing else focused]
+        ]
         last = [] if typing else ["? help", "q quit"]
         while hints and cell_len("   ".join(hints + last)) > width - 2:
             hints.pop()
         pairs = (hint.rpartition(" ") if hint[0] in "[+" else hint.partition(" ") for hint in hints + last)
-        self._hints.update(Content("   ").join(Content.assemble((key, "bold"), (f" {text}", "$faint")) for key, _, text in pairs), layout=False)
+        self._hints.update(
+            Content("   ").join(Content.assemble((key, "bold"), (f" {text}", "$faint")) for key, _, text in pairs),
+            layout=False,
+        )
 
     @property
     def has_scan(self) -> bool:
         preset = self.session.preset
-        return scans.is_scan(preset.experiment) or preset.experiment["measure"] != "series" or preset is self._saved_preset
+        return (
+            scans.is_scan(preset.experiment) or preset.experiment["measure"] != "series" or preset is self._saved_preset
+        )
 
     @property
     def where(self) -> str:
@@ -129,7 +146,9 @@ class Explorer(App[None]):
         self.phase.set_class(layout.x is None, "brief")
         edited = preset.experiment != self.session.state.original.experiment
         self.presets.heading.show("Presets", "edited" * edited)
-        about = Content.assemble((self.look.text(preset.heading), "bold"), (self.look.text(f"  {preset.description}"), "$faint"))
+        about = Content.assemble(
+            (self.look.text(preset.heading), "bold"), (self.look.text(f"  {preset.description}"), "$faint")
+        )
         if about != self._about.content:
             self._about.update(about)
         first = layout.steered[0] or ("tau" if preset.experiment.value_of("tau") else "alpha")

@@ -62,7 +62,9 @@ def save_preset(state: State, answer: str, overwrite: bool) -> str:
         raise InputError("There is no home folder to keep presets in. Give a path that ends in .toml.")
     if os.path.lexists(path) and not overwrite:
         raise FileExists
-    preset = replace(state.preset, view=replace(state.preset.view, cursor=point_at(state.preset.experiment, state.cursor)))
+    preset = replace(
+        state.preset, view=replace(state.preset.view, cursor=point_at(state.preset.experiment, state.cursor))
+    )
     if preset.experiment != state.original.experiment:  # the words were about the original
         preset = replace(preset, title=path.stem, description=f"Derived from {state.original.heading}.", choices="")
     try:
@@ -79,7 +81,9 @@ def ask_to_save(app: "Explorer") -> None:
 
     def write(answer: str, overwrite: bool) -> Callable[[], None]:
         source = save_preset(state, answer, overwrite)
-        commands = dict.fromkeys(filter(None, [shlex.join(["ngtui", "run", source]), state.preset.command(state.original)]))
+        commands = dict.fromkeys(
+            filter(None, [shlex.join(["ngtui", "run", source]), state.preset.command(state.original)])
+        )
         app.presets.reload()
         return lambda: app.read("Saved", "To reproduce it:\n\n" + "\n".join(map(printable, commands)))
 
@@ -95,7 +99,9 @@ def ask_to_export(app: "Explorer") -> None:
         check_target(path, overwrite)
 
         def work() -> Callable[[], None]:
-            snapshot = job.snapshot() if job else scans.complete(scans.prepare(state.preset.experiment, scans.Resources()))
+            snapshot = (
+                job.snapshot() if job else scans.complete(scans.prepare(state.preset.experiment, scans.Resources()))
+            )
             if not snapshot:
                 raise InputError("the scan has not started yet. Export once it has.")
             export(state.preset, snapshot, path, overwrite, state.cursor)
@@ -104,7 +110,11 @@ def ask_to_export(app: "Explorer") -> None:
         app.tell(f"Writing {printable(path)}…")
         return lambda: _in_background(app, work)
 
-    app.push_screen(FileQuestion("Export", f"The extension picks the format: {', '.join(FORMATS)}.", f"{state.preset.name}.png", write))
+    app.push_screen(
+        FileQuestion(
+            "Export", f"The extension picks the format: {', '.join(FORMATS)}.", f"{state.preset.name}.png", write
+        )
+    )
 
 
 def show_about(app: "Explorer") -> None:

@@ -19,7 +19,9 @@ class Link:
         send = driver.write
 
         def write(text: str) -> None:
-            self._free_at = max(self._free_at, time.monotonic()) + len(text.encode(errors="replace")) / _BYTES_PER_SECOND[self.slow]
+            self._free_at = (
+                max(self._free_at, time.monotonic()) + len(text.encode(errors="replace")) / _BYTES_PER_SECOND[self.slow]
+            )
             send(text)
 
         driver.write = write

@@ -33,7 +33,9 @@ def listed_names(experiment: Experiment) -> list[str]:
     def wanted(name: str) -> bool:
         if name in experiment.axes:
             return True
-        if name not in experiment.given and (name in _ONLY_IF_GIVEN or (name in _ONLY_WITH_TWO_FIELDS and experiment["fields"] == 1)):
+        if name not in experiment.given and (
+            name in _ONLY_IF_GIVEN or (name in _ONLY_WITH_TWO_FIELDS and experiment["fields"] == 1)
+        ):
             return False
         return experiment.applies(name)
 
@@ -100,7 +102,10 @@ class ParameterPane(Vertical):
         value = experiment.axes.get(name) or point.value_of(name)
         symbol = "" if self._look.ascii else parameter.symbol
         title = f"{name} {symbol}" if width >= 30 or len(symbol) == 1 else name
-        text = fitted(self._look.text(self._value_text(name, value, width - cell_len(title) - 1)), max(width - cell_len(title) - 1, 5))
+        text = fitted(
+            self._look.text(self._value_text(name, value, width - cell_len(title) - 1)),
+            max(width - cell_len(title) - 1, 5),
+        )
         style = "$accent" if isinstance(value, Axis) else "" if name in experiment.given else "$faint"
         gap = " " * max(width - cell_len(title + text), 1)
         return Content.assemble(name, (title[len(name) :], "$faint"), gap, (text, style))
@@ -114,7 +119,9 @@ class ParameterPane(Vertical):
             return whole if len(whole) <= room else f"[{shown(value.values[index])}] of {len(value)}"
         if value is None:
             experiment = self._session.experiment
-            solved = experiment["measure"] == "threshold" and PARAMETERS[name].slots & PARAMETERS[experiment["solve"]].slots
+            solved = (
+                experiment["measure"] == "threshold" and PARAMETERS[name].slots & PARAMETERS[experiment["solve"]].slots
+            )
             return PARAMETERS[name].unset or ("solved" if solved else "–")
         return spell(value) if isinstance(value, Tie | tuple | int) else shown(value)
 

@@ -100,8 +100,16 @@ class PhasePane(Vertical, can_focus=True):
         choice = self.quantity % (len(layout.quantities) + bool(table)) - bool(table)
         name = layout.quantities[max(choice, 0)]
         self._is_table = choice < 0
-        figure = table if table and choice < 0 else Page(state.preset, snapshot, state.cursor, name, self.overlays, True).figure()
-        here = settings(point_at(snapshot.experiment, state.cursor, tuple(n for n in snapshot.experiment.axes if n not in layout.pages)))
+        figure = (
+            table
+            if table and choice < 0
+            else Page(state.preset, snapshot, state.cursor, name, self.overlays, True).figure()
+        )
+        here = settings(
+            point_at(
+                snapshot.experiment, state.cursor, tuple(n for n in snapshot.experiment.axes if n not in layout.pages)
+            )
+        )
         if here and layout.x != "t":
             value = reading(snapshot, name, state.cursor)
             here += f": {value}" + " messages" * (name == "messages" and value[-1].isdigit())
@@ -111,7 +119,9 @@ class PhasePane(Vertical, can_focus=True):
         title = figure.title[:1].upper() + figure.title[1:] if figure.title[:2] != "n_" else figure.title
         title += " · preview" * state.preset.preview
         warning = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
-        return Painting(draw(figure, width, height, self._look), lambda: self._caption(title, (here, warning or advice)))
+        return Painting(
+            draw(figure, width, height, self._look), lambda: self._caption(title, (here, warning or advice))
+        )
 
     def _caption(self, title: str, reading: tuple[str, str] | None) -> None:
         self._title, job = title, self.job

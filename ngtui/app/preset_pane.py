@@ -39,7 +39,11 @@ class PresetPane(Vertical):
         super().__init__()
         self._look, self._source = look, ""
         self.heading = Caption(look, "Presets", heading=True)
-        self.search, self.rows, self.help = Input(placeholder="search", compact=True), OptionList(), Static(classes="help")
+        self.search, self.rows, self.help = (
+            Input(placeholder="search", compact=True),
+            OptionList(),
+            Static(classes="help"),
+        )
         self.search.cursor_blink = False
         self._entries: list[Entry] = []
         self._rows: list[Entry | None] = []
@@ -85,7 +89,9 @@ class PresetPane(Vertical):
         options, self._rows = [], []
         for origin, title in _GROUPS.items():
             group = [entry for entry in self._entries if entry.origin == origin]
-            found = [e for e in group if all(word in f"{e.name} {e.title} {e.description} {title}".lower() for word in words)]
+            found = [
+                e for e in group if all(word in f"{e.name} {e.title} {e.description} {title}".lower() for word in words)
+            ]
             found.sort(key=lambda entry: (entry.name.lower() != query, query not in entry.name.lower()))
             if found and title:
                 options.append(Option(Content.styled(title, "$accent"), disabled=True))

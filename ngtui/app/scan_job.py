@@ -98,7 +98,9 @@ class ScanJob:
                 quiet = subprocess.DEVNULL
                 self._child = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=log, start_new_session=True)
         except OSError as error:
-            raise RunError(f"the scan could not be detached: {error.strerror}. Press space to resume it here.") from None
+            raise RunError(
+                f"the scan could not be detached: {error.strerror}. Press space to resume it here."
+            ) from None
         self._detaching = False
         self._follow(self.folder)
 

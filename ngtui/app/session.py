@@ -85,7 +85,9 @@ class Session:
         """The cursor stays as near as it can to the values that it had."""
         experiment, before = preset.experiment, self.point
         self.check(experiment)
-        values = {name: before.value_of(name) for name in experiment.axes} | point_at(self.experiment, self.state.cursor)
+        values = {name: before.value_of(name) for name in experiment.axes} | point_at(
+            self.experiment, self.state.cursor
+        )
         kept = {name: nearest(experiment, name, values[name]) for name in experiment.axes}
         self._enter(State(self.state.original, preset, kept | cursor))
 

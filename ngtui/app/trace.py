@@ -46,7 +46,9 @@ class Trace:
         model = model_maker(self.cells, self.networks, Seed(point["seed"]), control)(self.cells)
         assert not isinstance(model, Analytic)
         self._model, self.now = model, -1.0
-        self._fate, overtaken_at = mean_field_verdict(point, control) if point["method"] == "meanfield" else ("", np.nan)
+        self._fate, overtaken_at = (
+            mean_field_verdict(point, control) if point["method"] == "meanfield" else ("", np.nan)
+        )
         if isinstance(model, Agents) and point["fields"] == 1:
             model.start_race()
         self.span = float(point["t_max"]) if point["measure"] == "series" else self._natural_span(overtaken_at)

@@ -66,7 +66,13 @@ def _parser(command: str) -> _Parser:
     if "SOURCE" in usage:
         description += "\n\nSOURCE is a preset, a TOML file or a result folder."
     prog = f"ngtui {command}".strip()
-    parser = _Parser(prog, f"{prog} {usage} [options]", description, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = _Parser(
+        prog,
+        f"{prog} {usage} [options]",
+        description,
+        allow_abbrev=False,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
     parser.add_argument("--version", action="version", version=f"ngtui {__version__}")
     for flag, commands, details in _FLAGS:
@@ -81,10 +87,14 @@ def parse(argv: list[str]) -> argparse.Namespace:
     first = next((i for i, word in enumerate(argv) if word[:1] != "-" and (not i or argv[i - 1] not in valued)), None)
     command = argv[first].lower() if first is not None and argv[first].lower() in _COMMANDS else ""
     parser = _parser(command)
-    arguments, unknown = parser.parse_known_intermixed_args([w for i, w in enumerate(argv) if not command or i != first])
+    arguments, unknown = parser.parse_known_intermixed_args(
+        [w for i, w in enumerate(argv) if not command or i != first]
+    )
     for word in unknown:
         name = word.lstrip("-").partition("=")[0]
-        remedy = suggest(word, [flag for flag, commands, _ in _FLAGS if command in commands], f"See {parser.prog} --help.")
+        remedy = suggest(
+            word, [flag for flag, commands, _ in _FLAGS if command in commands], f"See {parser.prog} --help."
+        )
         if name.replace("-", "_") in PARAMETERS:
             remedy = f"Parameters are written without dashes, as {name}=VALUE."
         raise InputError(f"unknown option {quoted(word)}. {remedy}")
@@ -97,7 +107,9 @@ def _split(words: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
     joined: list[str] = []
     for word in words:  # the shell cuts `n = 100` and `tau=[1, 2]` into several words
         last = joined[-1] if joined else ""
-        if last and (word.startswith("=") or (last.endswith("=") and "=" not in word) or ("=[" in last and "]" not in last)):
+        if last and (
+            word.startswith("=") or (last.endswith("=") and "=" not in word) or ("=[" in last and "]" not in last)
+        ):
             joined[-1] += word
         else:
             joined.append(word)
@@ -114,7 +126,9 @@ def _split(words: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
 def expect_names(arguments: argparse.Namespace, least: int, most: int) -> None:
     usage = f"ngtui {arguments.command} {_COMMANDS[arguments.command][0]}".replace("  ", " ").strip()
     if len(arguments.names) > most:
-        raise InputError(f"{quoted(arguments.names[most])} is one word too many; a parameter is name=value. Usage: {usage}")
+        raise InputError(
+            f"{quoted(arguments.names[most])} is one word too many; a parameter is name=value. Usage: {usage}"
+        )
     if len(arguments.names) < least:
         raise InputError(f"something is missing. Usage: {usage}")
     if arguments.settings and "name=value" not in usage:

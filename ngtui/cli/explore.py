@@ -27,7 +27,10 @@ def command(arguments: Namespace) -> int:
     expect_names(arguments, 0, 1)
     source = next(iter(arguments.names), None if arguments.settings else _OPENING_PRESET)
     original, preset, notes = chosen_preset(arguments, source)
-    resources, look = scans.Resources(arguments.workers, arguments.scheduler), Look.detect(arguments.ascii, arguments.light)
+    resources, look = (
+        scans.Resources(arguments.workers, arguments.scheduler),
+        Look.detect(arguments.ascii, arguments.light),
+    )
     # Textual reads this as it is imported. With 256 colours, a slow link carries half the bytes for the same picture.
     system = "256" if arguments.slow_link and look.colours > 256 else look.colour_system
     os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", system or "standard")
@@ -61,7 +64,9 @@ def command(arguments: Namespace) -> int:
     def stop(number: int) -> None:
         threading.Thread(target=force_exit, args=(128 + number, _LAST_MOMENT), daemon=True).start()
         # Posting from another thread is what wakes the event loop.
-        threading.Thread(target=app.call_later, args=(app.action_command, f"leave({128 + number})"), daemon=True).start()
+        threading.Thread(
+            target=app.call_later, args=(app.action_command, f"leave({128 + number})"), daemon=True
+        ).start()
 
     on_signals(stop)
     on_hangup(0, lambda: force_exit(128 + signal.SIGHUP, 0))

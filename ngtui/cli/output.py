@@ -68,7 +68,9 @@ class Output:
                 logged = now
                 if progress.seconds_left > _LONG_RUN and not prefix:
                     left = progress.total_runs - progress.runs
-                    self.note(f"{left:,} runs to do on {progress.workers} workers: about {duration(progress.seconds_left)}.")
+                    self.note(
+                        f"{left:,} runs to do on {progress.workers} workers: about {duration(progress.seconds_left)}."
+                    )
             elif logged and now - logged > _LOG_EVERY and not sys.stderr.isatty():
                 logged = now
                 self.note(prefix + progress_line(progress, 80, bar=False))

@@ -33,7 +33,9 @@ class Canvas:
         self.area = (0, 0, width, height)
         """Left, top, width and height of the data, for the mouse."""
 
-    def put(self, column: int, row: int, sign: str, front: Colour = None, back: Colour = None, reverse: bool = False) -> None:
+    def put(
+        self, column: int, row: int, sign: str, front: Colour = None, back: Colour = None, reverse: bool = False
+    ) -> None:
         if 0 <= row < self.height and 0 <= column < self.width:
             self.rows[row][column] = (sign, (front, back, reverse))
 

@@ -22,7 +22,9 @@ def draw_sheet(sheet: Sheet, width: int, height: int | None, look: Look) -> Canv
     """Rows that do not fit in the height scroll with the cursor."""
     depth = max((title.count("\n") + 1 for title in sheet.header), default=0)
     titles = [["", *title.split("\n")][-depth:] for title in sheet.header]
-    header, rows = ([[look.text(text) for text in row] for row in part] for part in (zip(*titles, strict=True), sheet.rows))
+    header, rows = (
+        [[look.text(text) for text in row] for row in part] for part in (zip(*titles, strict=True), sheet.rows)
+    )
     widths = [max(map(cell_len, column)) for column in zip(*header, *rows, strict=True)]
     gap = min(max((width - sum(widths)) // max(len(widths) - 1, 1), 1), 4)
     canvas = Canvas(width, height or depth + len(rows))

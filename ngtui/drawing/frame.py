@@ -33,7 +33,9 @@ class Frame:
         return self.top + place(1 - share, self.height)
 
 
-def draw_frame(canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, right: int = 0, square: bool = False) -> Frame:
+def draw_frame(
+    canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, right: int = 0, square: bool = False
+) -> Frame:
     """Draw all that surrounds the data, leaving `right` columns free, and return the room that is left."""
     faint, ink = colour("faint", look), colour("ink", look)
     y_label, x_label = look.text(y.label), look.text(x.label)

@@ -20,7 +20,9 @@ _DARK, _BRIGHT, _CURSOR = (10, 10, 14), (255, 255, 255), (230, 20, 110)
 
 def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
     canvas = Canvas(width, height)
-    bar_ticks = [(float(figure.scale.share(value)), look.text(text)) for value, text in figure.scale.ticks(max(3, height // 4))]
+    bar_ticks = [
+        (float(figure.scale.share(value)), look.text(text)) for value, text in figure.scale.ticks(max(3, height // 4))
+    ]
     right = 4 + max((len(text) for _, text in bar_ticks), default=0)
     frame = draw_frame(canvas, figure.x, figure.y, _keys(figure, look), look, right, square=figure.square)
     tall = frame.height * (2 if look.paints else 1)
@@ -31,7 +33,9 @@ def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
     near_rows, near_columns = _nearest_finished(figure.states != State.PENDING, rows, columns)
     shares = figure.scale.share(figure.values[near_rows, near_columns])
     pending = figure.states[np.ix_(rows, columns)] == State.PENDING
-    for row, cells in enumerate(_cells(shares, figure.states[near_rows, near_columns], pending, figure.diverging, look)):
+    for row, cells in enumerate(
+        _cells(shares, figure.states[near_rows, near_columns], pending, figure.diverging, look)
+    ):
         if frame.top + row < height:
             canvas.rows[frame.top + row][frame.left : frame.left + frame.width] = cells
     if figure.region:
@@ -42,7 +46,10 @@ def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
     for line in figure.lines:
         _draw_line(frame, figure, line, look)
     if figure.cursor:
-        column, row = frame.column((figure.cursor[0] + 0.5) / count_across), frame.row((figure.cursor[1] + 0.5) / count_up)
+        column, row = (
+            frame.column((figure.cursor[0] + 0.5) / count_across),
+            frame.row((figure.cursor[1] + 0.5) / count_up),
+        )
         canvas.put(column, row, "+", *((_BRIGHT, _CURSOR, False) if look.paints else (None, None, True)))
 
     gradient = ((tall - 0.5 - np.arange(tall)) / tall)[:, None]
@@ -76,7 +83,12 @@ def _cells(shares: Array, states: Array, pending: Flags, diverging: bool, look: 
         ]
     paper = np.array(colour("paper", look))
     pixels = ramp(np.rint(shares * _LEVELS) / _LEVELS, diverging)
-    for state, role in ((State.NEVER, "never"), (State.CAPPED, "capped"), (State.ABSENT, "paper"), (State.PENDING, "paper")):
+    for state, role in (
+        (State.NEVER, "never"),
+        (State.CAPPED, "capped"),
+        (State.ABSENT, "paper"),
+        (State.PENDING, "paper"),
+    ):
         pixels[states == state] = colour(role, look)
     pixels[pending] = (pixels[pending] * 3 + paper * 2) // 5
     colours = [list(map(tuple, row)) for row in pixels.tolist()]
@@ -126,7 +138,9 @@ def _line_colour(line: Curve, look: Look) -> Colour:
 def _line_sign(line: Curve, look: Look) -> str:
     if line.points:
         return "O" if look.ascii else "●"
-    return str(int(line.colour[4:]) + 1)[-1] if line.colour.startswith("line") else "x" if line.colour == "theory" else "|"
+    return (
+        str(int(line.colour[4:]) + 1)[-1] if line.colour.startswith("line") else "x" if line.colour == "theory" else "|"
+    )
 
 
 def _draw_line(frame: Frame, figure: Map, line: Curve, look: Look) -> None:
@@ -150,7 +164,9 @@ def _keys(figure: Map, look: Look) -> list[Key]:
             keys.append((sample, name))
     for line in figure.lines:
         text = "⠒⠒" if look.paints and not line.points else _line_sign(line, look)
-        keys.append(([(sign, (_line_colour(line, look) or colour("ink", look), None, False)) for sign in text], line.label))
+        keys.append(
+            ([(sign, (_line_colour(line, look) or colour("ink", look), None, False)) for sign in text], line.label)
+        )
     if figure.region:
         keys.append(([("·" if look.paints else "'", (colour("ink", look), None, False))], figure.region[0]))
     return keys

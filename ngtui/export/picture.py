@@ -78,7 +78,9 @@ def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) ->
 
 def write_picture(preset: Preset, snapshot: Snapshot, path: Path, format: str, cursor: Cursor | None) -> None:
     record = json.dumps(provenance(preset, snapshot))
-    maker, about = {"png": ("Software", "Description"), "svg": ("Creator", "Description")}.get(format, ("Creator", "Subject"))
+    maker, about = {"png": ("Software", "Description"), "svg": ("Creator", "Description")}.get(
+        format, ("Creator", "Subject")
+    )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         metadata = {maker: f"ngtui {__version__}", about: record}
@@ -104,7 +106,9 @@ def _draw_plot(axes: Axes, plot: Plot) -> dict[str, Any]:
     for curve in plot.curves:
         axes.add_line(_line(curve)).set(**({"linestyle": "none"} if plot.x.names else {}))
         if curve.error is not None and curve.points:
-            axes.errorbar(curve.x, curve.y, curve.error, fmt="none", ecolor=_ink(curve.colour), capsize=2, linewidth=0.8)
+            axes.errorbar(
+                curve.x, curve.y, curve.error, fmt="none", ecolor=_ink(curve.colour), capsize=2, linewidth=0.8
+            )
         elif curve.error is not None:
             low, high = curve.y - curve.error, curve.y + curve.error
             axes.fill_between(curve.x, low, high, color=_ink(curve.colour), alpha=0.25, linewidth=0)
@@ -112,7 +116,9 @@ def _draw_plot(axes: Axes, plot: Plot) -> dict[str, Any]:
     for mark in plot.marks:
         place = {"transform": axes.get_xaxis_transform(), "clip_on": False}
         marker = "x" if mark.label == "never" else "^"
-        legend[mark.label] = axes.scatter(mark.x, np.ones(len(mark.x)), 14, color=_ink(mark.colour), marker=marker, **place)  # type: ignore[arg-type]
+        legend[mark.label] = axes.scatter(
+            mark.x, np.ones(len(mark.x)), 14, color=_ink(mark.colour), marker=marker, **place
+        )  # type: ignore[arg-type]
     axes.grid(alpha=0.2)
     return legend
 

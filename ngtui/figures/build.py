@@ -63,7 +63,9 @@ class Page:
             return Ruler.named(title, ("0", "1", "2", "3"))
         fitted = Ruler.around(title, values, self.name in ("messages", "t_star"), margin)
         is_density = self.name.startswith("n_") and fitted.start > -0.1 and fitted.stop < 1.1
-        return Ruler(title, 0, 1) if self.name in _SHARES or (is_density and fitted.stop - fitted.start > 0.5) else fitted
+        return (
+            Ruler(title, 0, 1) if self.name in _SHARES or (is_density and fitted.stop - fitted.start > 0.5) else fitted
+        )
 
     def _map(self, x_name: str, y_name: str) -> Map:
         snapshot, along = self.snapshot, (y_name, x_name)
@@ -120,16 +122,38 @@ class Page:
                 error = None if errors is None else self._cut(errors, (x_name,), **moved)[order]
                 colour = str(member[0]) if lines else DENSITIES.get(name, "a")
                 dashes = member[1] if len(lines) > 1 else 0
-                curves.append(Curve(QUANTITIES[name] if together else "computed" * (name == "critical"), at[order], y[order], colour, dashes, error, points))
+                curves.append(
+                    Curve(
+                        QUANTITIES[name] if together else "computed" * (name == "critical"),
+                        at[order],
+                        y[order],
+                        colour,
+                        dashes,
+                        error,
+                        points,
+                    )
+                )
             if self._wanted("theory") and self.name == "critical" and "case" not in lines and "method" not in lines:
                 approximate = overlays.theory_on_plot(snapshot, self.cursor | moved, x_name)
                 if approximate is not None:
                     theory.append(Curve("theory" * (not theory), at[order], approximate[order], "ink", dashes=1))
-        spread = [curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error) for curve in curves for side in (-1, 1)]
+        spread = [
+            curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error)
+            for curve in curves
+            for side in (-1, 1)
+        ]
         y_ruler = Ruler("", 0, 1) if together else self._scale(np.concatenate(spread), margin=0.04)
         cursor = float(at[self.cursor[x_name]]) if self.with_cursor and x_name != "t" else None
         title = self._title("densities" if together else y_ruler.label)
-        return Plot(title, x, y_ruler, theory + curves, self._legend(lines) + theory[:1] * bool(lines), self._marks(x_name, at), cursor)
+        return Plot(
+            title,
+            x,
+            y_ruler,
+            theory + curves,
+            self._legend(lines) + theory[:1] * bool(lines),
+            self._marks(x_name, at),
+            cursor,
+        )
 
     def _legend(self, lines: tuple[str, ...]) -> list[Curve]:
         """The first axis of a family sets the colour, and the second the dashes."""

@@ -48,7 +48,9 @@ def evaluate(formula: str, snapshot: Snapshot, fixed: Mapping[str, int] | None =
     """`fixed` narrows some axes to one position."""
     try:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            return float(np.asarray(_Reader(snapshot, fixed or {}).value(ast.parse(formula.strip(), mode="eval").body)).item())
+            return float(
+                np.asarray(_Reader(snapshot, fixed or {}).value(ast.parse(formula.strip(), mode="eval").body)).item()
+            )
     except InputError:
         raise
     except (SyntaxError, ValueError, TypeError, KeyError, AttributeError, RecursionError):

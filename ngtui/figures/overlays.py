@@ -35,7 +35,9 @@ def _cells(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...]) -> Cells 
     if "t" in along:
         return None
     fixed = {name: axis.values[cursor[name]] for name, axis in experiment.axes.items()}
-    setup = experiment.at({name: value for name, value in fixed.items() if not PARAMETERS[name].per_cell or name not in along})
+    setup = experiment.at(
+        {name: value for name, value in fixed.items() if not PARAMETERS[name].per_cell or name not in along}
+    )
     if any(setup[name] != PARAMETERS[name].default for name in BEYOND_THE_PAPER) or {"case", "fields"} & set(along):
         return None
     grids = np.meshgrid(*(snapshot.axes[name] for name in along), indexing="ij")

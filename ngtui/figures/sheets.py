@@ -60,7 +60,9 @@ def table_rows(table: Table, snapshot: Snapshot) -> Iterator[TableRow]:
 def has_table(preset: Preset) -> bool:
     """Whether the experiment, which may have been edited, still fits the preset's table."""
     rows = preset.table.rows if preset.table else ()
-    return preset.table is not None and all(name in preset.experiment.axes or name in preset.experiment.given for name in rows)
+    return preset.table is not None and all(
+        name in preset.experiment.axes or name in preset.experiment.given for name in rows
+    )
 
 
 def of_table(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) -> Sheet | None:

@@ -51,7 +51,9 @@ class Table:
 
     @staticmethod
     def read(table: Any) -> "Table":
-        found = checked(table, {"rows": list} | dict.fromkeys(("columns", "paper", "tolerance", "brief"), dict), "[table]")
+        found = checked(
+            table, {"rows": list} | dict.fromkeys(("columns", "paper", "tolerance", "brief"), dict), "[table]"
+        )
         columns = {printable(title): str(formula) for title, formula in found.get("columns", {}).items()}
         paper = found.get("paper", {})
         if not columns or any(not isinstance(row, list) or len(row) != len(columns) for row in paper.values()):

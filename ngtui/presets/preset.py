@@ -47,7 +47,9 @@ class Preset:
             tables, text = read_toml(path.read_bytes())
             if not tables:
                 raise InputError("the file is empty. Add a [parameters] table, with lines such as tau = 2.5.")
-            return replace(Preset.from_plain(tables, path.resolve().parent), name=printable(path.stem), source=str(path))
+            return replace(
+                Preset.from_plain(tables, path.resolve().parent), name=printable(path.stem), source=str(path)
+            )
         except InputError as error:
             raise InputError(f"{printable(path)}: {line_of(text, str(error))}{error}") from None
         except OSError as error:

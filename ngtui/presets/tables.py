@@ -29,7 +29,9 @@ def read_toml(data: bytes) -> tuple[dict[str, Any], str]:
             number = min(error.lineno, len(text.rstrip().split("\n")))
             if (repaired := _repaired(lines[number - 1])) == lines[number - 1]:
                 line = text.split("\n")[number - 1].strip()
-                raise InputError(f"line {number}: {quoted(line)} is not valid TOML. {_advice(line, error.msg)}") from None
+                raise InputError(
+                    f"line {number}: {quoted(line)} is not valid TOML. {_advice(line, error.msg)}"
+                ) from None
             lines[number - 1] = repaired
 
 

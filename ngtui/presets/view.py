@@ -71,4 +71,6 @@ def _one_of(word: Any, known: Iterable[str], key: str) -> str:
     for name in known:
         if letters(name) == letters(str(word)):
             return name
-    raise InputError(f"{key} in [view] cannot be {quoted(word)}. " + suggest(str(word), known, f"Use {', '.join(known)}."))
+    raise InputError(
+        f"{key} in [view] cannot be {quoted(word)}. " + suggest(str(word), known, f"Use {', '.join(known)}.")
+    )

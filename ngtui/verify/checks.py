@@ -50,7 +50,9 @@ def findings(preset: Preset, full: bool, compute: Compute) -> Iterator[Finding]:
     if preset.table and preset.table.paper:
         experiment = preset.experiment if full else preset.experiment.override(preset.table.brief)
         for row in table_rows(preset.table, compute(preset.name, experiment)):
-            method = experiment.at({name: value for name, value in row.point.items() if name in experiment.axes})["method"]
+            method = experiment.at({name: value for name, value in row.point.items() if name in experiment.axes})[
+                "method"
+            ]
             blank = Check("", "", (0, 0), preset.table.tolerance.get(method, 0.0))
             for title, ours, stated in zip(preset.table.columns, row.ours, row.paper or (), strict=False):
                 claim = f"{settings(row.point)}: {title}"

@@ -37,7 +37,9 @@ def test_reference_values():
     assert [*one["n_a"], *one["n_b"]] == pytest.approx([0.027061, 1, 0.867725, 0], abs=1e-6)
     surface = values(measure="threshold", solve="tau", alpha_b=[0.1, 0.4], alpha_ab=[0.4, 0.1])["critical"]
     assert surface.diagonal() == pytest.approx([1.411684, 2.461382], abs=1e-6)
-    assert values(measure="threshold", nu=1)["critical"] == pytest.approx((9 * 2 ** (2 / 3) + 6 * 2 ** (1 / 3) - 19) / 23)
+    assert values(measure="threshold", nu=1)["critical"] == pytest.approx(
+        (9 * 2 ** (2 / 3) + 6 * 2 ** (1 / 3) - 19) / 23
+    )
     assert values(measure="equilibrium", fields=2)["n_a"] == pytest.approx(0.37384, abs=1e-5)
     assert values(measure="threshold", fields=2, solve="nu")["critical"] == pytest.approx(0.8707, abs=1e-4)
     assert values(measure="threshold", fields=2, solve="beta")["critical"] == pytest.approx(0.522, abs=1e-3)

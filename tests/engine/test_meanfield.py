@@ -21,11 +21,33 @@ def values(**parameters):
 
 @pytest.mark.filterwarnings("ignore:scheme=explicit left")
 @settings(max_examples=60)
-@given(st.sampled_from(SCHEMES), st.tuples(share, share, share, share), tenths, tenths, st.sampled_from([0, 0.5, 3]), share, share, st.sampled_from([(0, 0), (0.1, 0), (0.2, 0.3)]))
+@given(
+    st.sampled_from(SCHEMES),
+    st.tuples(share, share, share, share),
+    tenths,
+    tenths,
+    st.sampled_from([0, 0.5, 3]),
+    share,
+    share,
+    st.sampled_from([(0, 0), (0.1, 0), (0.2, 0.3)]),
+)
 def test_series_agree_with_scipy(scheme, effect, tau_a, tau_b, delay, a, rest, committed):
-    names = dict(zip(("beta_b", "beta_ab", "gamma_a", "gamma_ab", "committed_a", "committed_b"), effect + committed, strict=True))
+    names = dict(
+        zip(("beta_b", "beta_ab", "gamma_a", "gamma_ab", "committed_a", "committed_b"), effect + committed, strict=True)
+    )
     start = (a, (1 - a) * rest)
-    ours = values(fields=2, scheme=scheme, tau_a=tau_a, tau_b=tau_b, t_del=delay, n_a0=start[0], n_b0=start[1], t_max=12, samples=25, **names)
+    ours = values(
+        fields=2,
+        scheme=scheme,
+        tau_a=tau_a,
+        tau_b=tau_b,
+        t_del=delay,
+        n_a0=start[0],
+        n_b0=start[1],
+        t_max=12,
+        samples=25,
+        **names,
+    )
     theirs = orbit(periodic("0.5", until=12), effect, periodic(tau_a), periodic(tau_b, delay), start, scheme, committed)
     assert abs(np.column_stack([ours["n_a"], ours["n_b"]]) - theirs[:, :2]).max() < 1e-8
 
@@ -85,7 +107,11 @@ def test_thresholds(parameters, expected, tolerance):
 
 @pytest.mark.parametrize(
     ("parameters", "n_a", "n_b"),
-    [({}, 0.37237, 0.37237), ({"tau_a": 1, "tau_b": 1.1}, 0.56459, 0.18434), ({"tau": 4, "t_del": 0.8}, 0.01243, 0.91182)],
+    [
+        ({}, 0.37237, 0.37237),
+        ({"tau_a": 1, "tau_b": 1.1}, 0.56459, 0.18434),
+        ({"tau": 4, "t_del": 0.8}, 0.01243, 0.91182),
+    ],
 )
 def test_equilibria(parameters, n_a, n_b):
     means = values(measure="equilibrium", fields=2, **parameters)
@@ -93,7 +119,9 @@ def test_equilibria(parameters, n_a, n_b):
 
 
 def test_the_slower_field_wins_inside_a_stripe():
-    assert values(measure="equilibrium", fields=2, tau_a=1.5, tau_b=[1.55, 1.6])["n_a"] == pytest.approx([0.122, 0.723], abs=1e-3)
+    assert values(measure="equilibrium", fields=2, tau_a=1.5, tau_b=[1.55, 1.6])["n_a"] == pytest.approx(
+        [0.122, 0.723], abs=1e-3
+    )
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -127,7 +155,9 @@ def test_committed_agents_overtake_between_messages():
     def level(_, state, *committed):
         return state[0] - state[1]
 
-    exact = solve_ivp(rates, (0, 99), [0.15, 0.85, 0, 0], args=(0.15, 0), events=level, rtol=1e-11, atol=1e-11).t_events[0][0]
+    exact = solve_ivp(
+        rates, (0, 99), [0.15, 0.85, 0, 0], args=(0.15, 0), events=level, rtol=1e-11, atol=1e-11
+    ).t_events[0][0]
     assert values(measure="cost", alpha=0, committed_a=0.15)["t_star"] == pytest.approx(exact, abs=1e-6)
 
 

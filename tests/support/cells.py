@@ -6,6 +6,8 @@ from engine.experiment import Experiment
 
 def cells_of(**settings):
     """Lists give one value to each cell, side by side rather than as axes."""
-    varied = {name: np.array(v, dtype=float) for name, v in settings.items() if isinstance(v, list) and "times" not in name}
+    varied = {
+        name: np.array(v, dtype=float) for name, v in settings.items() if isinstance(v, list) and "times" not in name
+    }
     setup = Experiment().override({name: varied[name][0] if name in varied else v for name, v in settings.items()})
     return Cells(setup, varied, max(map(len, varied.values()), default=1))

@@ -32,7 +32,9 @@ def _space(neighbours, start):
     """Every state that the zealots allow, and the matrix of one interaction."""
     zealots = Counter(state for state in start if state.endswith("!"))
     kinds = [A, B, AB, *zealots]
-    states = [s for s in itertools.product(kinds, repeat=len(start)) if all(s.count(z) == n for z, n in zealots.items())]
+    states = [
+        s for s in itertools.product(kinds, repeat=len(start)) if all(s.count(z) == n for z, n in zealots.items())
+    ]
     index = {state: number for number, state in enumerate(states)}
     moves = defaultdict(float)
     for state, speaker in itertools.product(states, range(len(start))):
@@ -54,7 +56,9 @@ class Chain:
         neighbours = tuple(tuple(b if a == i else a for a, b in edges if i in (a, b)) for i in range(self.size))
         self.states, self._index, self._interaction = _space(neighbours, tuple(sorted(start)))
         self._rates, self._times = rates, (set(map(Fraction, times_a)), set(map(Fraction, times_b)))
-        self.n_a, self.n_b = (np.array([sum(s[0] == x and s != AB for s in state) for state in self.states]) for x in "AB")
+        self.n_a, self.n_b = (
+            np.array([sum(s[0] == x and s != AB for s in state) for state in self.states]) for x in "AB"
+        )
         self.initial = np.array([float(sorted(state) == sorted(start)) for state in self.states])
         self.initial /= self.initial.sum()
 

@@ -23,7 +23,9 @@ def message(scheme, effect, a_speaks, b_speaks):
     one = np.eye(3)
     if scheme == "sequential":
         return ((one + by_a) @ (one + by_b) + (one + by_b) @ (one + by_a)) / 2
-    return {"explicit": lambda g: one + g, "implicit": lambda g: np.linalg.inv(one - g), "smooth": expm}[scheme](by_a + by_b)
+    return {"explicit": lambda g: one + g, "implicit": lambda g: np.linalg.inv(one - g), "smooth": expm}[scheme](
+        by_a + by_b
+    )
 
 
 def orbit(samples, effect, times_a, times_b=(), start=(0, 1), scheme="explicit", committed=(0, 0), tolerance=1e-11):

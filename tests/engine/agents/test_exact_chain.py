@@ -47,7 +47,9 @@ def replicas(kernel, edges, **more):
     graph = Graph.complete(6) if edges is EVERYONE else Graph.from_edges(6, np.array(edges))
     for group in [CELLS * 20] if kernel is SlicedRuns else [[cell] for cell in CELLS]:
         rates, tau_a, tau_b, delay, starts = zip(*group, strict=True)
-        columns = dict(zip(("beta_b", "beta_ab", "gamma_a", "gamma_ab"), map(list, zip(*rates, strict=True)), strict=True))
+        columns = dict(
+            zip(("beta_b", "beta_ab", "gamma_a", "gamma_ab"), map(list, zip(*rates, strict=True)), strict=True)
+        )
         columns |= {"tau_a": list(tau_a), "tau_b": list(tau_b), "t_del": list(delay)}
         free = [[state for state in start if "!" not in state] for start in starts]
         for side, plain, zealot in (("a", A, ZEALOT_A), ("b", B, ZEALOT_B)):
@@ -84,13 +86,18 @@ def test_time_averages_are_unbiased(kernel):
     results = [run.equilibrium() for run in runs]
     for lane, cell in lanes[:2]:
         window = 1.5 if lane == 0 else 2.0
-        for name, exact in zip(("n_a", "n_b"), chain_of(cell, KITE).mean_densities(6, round(6 + 6 * window)), strict=True):
+        for name, exact in zip(
+            ("n_a", "n_b"), chain_of(cell, KITE).mean_densities(6, round(6 + 6 * window)), strict=True
+        ):
             assert_mean([result[name][lane] for result in results], exact)
 
 
 def test_the_comparison_can_tell_a_wrong_model():
     _, runs = next(replicas(SingleRun, KITE))
-    counts = [tuple(round(6 * r[name][0, 0]) for name in ("n_a", "n_b")) for r in (run.series(np.array([1.5])) for run in runs)]
+    counts = [
+        tuple(round(6 * r[name][0, 0]) for name in ("n_a", "n_b"))
+        for r in (run.series(np.array([1.5])) for run in runs)
+    ]
     rates, tau_a, tau_b, _, start = CELLS[0]
     always_b_last = Chain(KITE, start, rates, periodic(tau_a), periodic(tau_b, "0.001"))
     assert fit(counts, always_b_last.counts_at(9)) < SIGNIFICANCE

@@ -68,7 +68,9 @@ def test_batches_on_the_complete_graph_match_single_steps(n):
     cells = cells_of(method="agents", alpha=0.35, n_a0=0.1, committed_a=0.02, committed_b=0.03)
 
     def outcomes(kernel):
-        runs = [[Agents(cells, Graph.complete(n), Seed(k, 0, r), Control(), kernel) for k in (1, 2)] for r in range(600)]
+        runs = [
+            [Agents(cells, Graph.complete(n), Seed(k, 0, r), Control(), kernel) for k in (1, 2)] for r in range(600)
+        ]
         return [(a.series(np.array([3.5]))["n_ab"][0, 0], b.cost()["t_star"][0]) for a, b in runs]
 
     for batched, stepped in zip(np.array(outcomes(CountedRun)).T, np.array(outcomes(SingleRun)).T, strict=True):
@@ -77,7 +79,9 @@ def test_batches_on_the_complete_graph_match_single_steps(n):
 
 def test_averages_on_a_huge_complete_graph_match_the_mean_field():
     settings = {"measure": "equilibrium", "tau": 3.3, "transient": 10, "periods": 1}
-    assert ngtui.run(method="agents", n=1e8, **settings).values["n_b"] == pytest.approx(ngtui.run(**settings).values["n_b"], abs=4e-4)
+    assert ngtui.run(method="agents", n=1e8, **settings).values["n_b"] == pytest.approx(
+        ngtui.run(**settings).values["n_b"], abs=4e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,13 +91,20 @@ def test_averages_on_a_huge_complete_graph_match_the_mean_field():
 def test_hypergeometric_draws(good, total, drawn):
     samples = repeated(hypergeometric, 40_000, good, total, drawn)
     support = np.arange(samples.min(), samples.max() + 1)
-    law = stats.hypergeom(total, good, drawn) if total < 10**6 else stats.binom(min(good, drawn), max(good, drawn) / total)
+    law = (
+        stats.hypergeom(total, good, drawn)
+        if total < 10**6
+        else stats.binom(min(good, drawn), max(good, drawn) / total)
+    )
     assert fit(samples.tolist(), dict(zip(support.tolist(), law.pmf(support), strict=True))) > SIGNIFICANCE
 
 
 @pytest.mark.parametrize("coins", [1, 63, 64, 200])
 def test_coin_tosses(coins):
-    assert fit(repeated(heads, 20_000, coins).tolist(), {k: stats.binom.pmf(k, coins, 0.5) for k in range(201)}) > SIGNIFICANCE
+    assert (
+        fit(repeated(heads, 20_000, coins).tolist(), {k: stats.binom.pmf(k, coins, 0.5) for k in range(201)})
+        > SIGNIFICANCE
+    )
 
 
 @pytest.mark.parametrize(("agents", "seen"), [(2, 0), (7, 0), (9, 4), (1000, 30), (10**6, 0), (10**12, 10**10)])
@@ -108,7 +119,10 @@ def test_speakers_are_uniform_at_the_largest_size():
     import numba
 
     nodes, block, drawn = 10**9, pair_block(), []
-    source, draw = pair_source(Graph.complete(nodes), Seed(3)), numba.njit(lambda source, pairs: draw_pairs(source, pairs))
+    source, draw = (
+        pair_source(Graph.complete(nodes), Seed(3)),
+        numba.njit(lambda source, pairs: draw_pairs(source, pairs)),
+    )
     for _ in range(400):
         draw(source, block)
         drawn.append(block[:, :BLOCK].copy())
@@ -152,7 +166,9 @@ def test_never_is_told_from_capped(kernel):
 
 def test_streams_have_distinct_states_and_equal_counters():
     """SFC64 is invertible and carries its counter, so this rules out any overlap for 2**64 draws."""
-    streams = [Seed(s, c, r).stream(p).reshape(4, 8) for s in (0, 1) for c in range(9) for r in range(50) for p in Purpose]
+    streams = [
+        Seed(s, c, r).stream(p).reshape(4, 8) for s in (0, 1) for c in range(9) for r in range(50) for p in Purpose
+    ]
     generators = np.hstack(streams).T
     assert len(np.unique(generators[:, :3], axis=0)) == len(generators)
     assert set(generators[:, 3]) == {1}

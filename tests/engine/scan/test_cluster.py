@@ -1,0 +1,121 @@
+"""Against a real scheduler and real workers, on loopback."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import engine
+import ngtui
+from tests.support.terminal import NGTUI
+
+distributed = pytest.importorskip("distributed")
+
+SCAN = {"method": "agents", "measure": "equilibrium", "network": "edges.txt", "alpha": "0:1:9", "replicas": 300}
+WORDS = [f"{name}={value}" for name, value in SCAN.items()]
+
+
+class Dask:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        self.scheduler = self._start("scheduler", "--port=0", "--no-dashboard", "--scheduler-file=dask.json")
+        wait_until(lambda: (folder / "dask.json").exists() and (folder / "dask.json").read_text().endswith("}"))
+        self.address = json.loads((folder / "dask.json").read_text())["address"]
+
+    def _start(self, *words, env=None):
+        command = [sys.executable, "-m", "dask", *words, "--host=127.0.0.1", "--dashboard-address=127.0.0.1:0"]
+        self.processes.append(
+            subprocess.Popen(command, cwd=self.folder, env=os.environ | (env or {}), stderr=subprocess.DEVNULL)
+        )
+        return self.processes[-1]
+
+    def add_workers(self, count, env=None):
+        workers = [
+            self._start("worker", self.address, "--nthreads=1", "--no-nanny", "--no-dashboard", env=env)
+            for _ in range(count)
+        ]
+        with distributed.Client(self.address) as client:
+            client.wait_for_workers(count, timeout=60)
+        return workers
+
+    def start_run(self):
+        command = [*NGTUI, "run", *WORDS, "--json", "--out=out", "--scheduler", self.address]
+        self.processes.append(
+            run := subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        )
+        wait_until(lambda: list(Path("out").glob("*.batches")) or run.poll() is not None)
+        return run
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture
+def dask(tmp_path):
+    # The workers run elsewhere, and are sent the network rather than its path.
+    nx.write_edgelist(nx.barabasi_albert_graph(3000, 3, seed=1), "edges.txt", data=False)
+    cluster = Dask(tmp_path)
+    yield cluster
+    for process in cluster.processes:
+        process.kill()
+        process.wait()
+
+
+def test_a_lost_worker_costs_only_its_batches(dask):
+    victim, _ = dask.add_workers(2)
+    run = dask.start_run()
+    assert run.poll() is None
+    victim.kill()
+    output, errors = run.communicate(timeout=120)
+    assert run.returncode == 0, errors
+    local = ngtui.run(**SCAN).values
+    assert json.loads(output)["values"]["n_a"] == local["n_a"].tolist()
+
+    with distributed.Client(dask.address) as client, distributed.get_task_stream(client) as stream:
+        small = SCAN | {"replicas": 9}
+        np.testing.assert_equal(ngtui.run(**small, scheduler=client).values, ngtui.run(**small).values)
+        assert client.status == "running"
+    assert sum("hold" in str(task["key"]) for task in stream.data) == 1 < len(stream.data)
+
+
+def test_a_lost_scheduler_leaves_a_folder_that_resumes(dask):
+    dask.add_workers(1)
+    run = dask.start_run()
+    dask.scheduler.kill()
+    _, errors = run.communicate(timeout=120)
+    assert run.returncode == 1
+    assert "was lost" in errors
+    assert "Traceback" not in errors
+    np.testing.assert_equal(ngtui.run("out").values, ngtui.run(**SCAN).values)
+
+
+def test_another_version_is_refused(dask, tmp_path):
+    other = shutil.copytree(Path(engine.__file__).parent, tmp_path / "other/engine")
+    (other / "__init__.py").write_text('__version__ = "0.0.1"')
+    dask.add_workers(1, {"PYTHONPATH": str(other.parent)})
+    with pytest.raises(ngtui.InputError, match=r"version mismatch.*0\.0\.1"):
+        ngtui.run(**SCAN, scheduler=dask.address)
+
+
+def test_an_unreachable_scheduler_is_reported(cli, monkeypatch):
+    monkeypatch.setattr("engine.scan.cluster._CONNECT_SECONDS", 1)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        status, _, errors = cli(
+            "run", "alpha=[0.1,0.2]", "--out=out", f"--scheduler=tcp://127.0.0.1:{ours.getsockname()[1]}"
+        )
+    assert status == 1
+    assert "cannot be reached" in errors
+    assert cli("run", "out")[0] == 0

@@ -1,0 +1,187 @@
+import json
+import os
+import random
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import ngtui
+from engine import allowance
+from engine.control import Control
+from engine.errors import InputError
+from engine.experiment import Experiment
+from engine.limits import affordable_workers
+from engine.networks.catalogue import Networks
+from engine.scan.batch import compute
+from engine.scan.moments import COUNT, MEAN, SPREAD, merged, of_replicas
+from engine.scan.plan import Plan
+from engine.scan.result import Ledger
+from tests.support.terminal import NGTUI
+
+SCAN = {"method": "agents", "measure": "cost", "network": "er", "n": 60, "max_messages": 20, "replicas": 7}
+SCAN |= {"alpha": "0:0.5:30", "nu": "0.2:1:20"}
+
+
+def test_numbers_depend_neither_on_workers_nor_on_order():
+    expected = ngtui.run(**SCAN, workers=1).values
+    np.testing.assert_equal(ngtui.run(**SCAN, workers=5).values, expected)
+    experiment = Experiment().override(SCAN)
+    plan, ledger = Plan(experiment, {}), Ledger(experiment)
+    batches = list(plan) * 2
+    random.Random(1).shuffle(batches)
+    for batch in batches:
+        ledger.add(compute(plan.grid, Networks(), batch, Control()))
+    np.testing.assert_equal(ledger.snapshot().values, expected)
+    assert not np.array_equal(ngtui.run(**SCAN, seed=2).values["success"], expected["success"])
+
+
+def test_numbers_are_the_same_without_wide_vectors():
+    code = """
+import json, ngtui
+shared = dict(method="agents", fields=2, t_max=9, samples=4, tau_b=3)
+runs = [dict(network="er", alpha="0:1:70"), dict(network="ba"), dict(n=10**6), dict(network="ws", measure="cost", n_a0=0.1, alpha="0.2:1:9")]
+print(json.dumps([[v.tolist() for v in ngtui.run(**shared, **run).values.values()] for run in runs]))
+"""
+    native, generic = (
+        subprocess.run(
+            [sys.executable, "-c", code], env=os.environ | more, capture_output=True, text=True, check=True
+        ).stdout
+        for more in ({}, {"NUMBA_CPU_NAME": "generic"})
+    )
+    assert len(json.loads(native)) == 4
+    assert native == generic
+
+
+@given(
+    st.integers(1, 40),
+    st.integers(1, 40),
+    st.integers(1, 3),
+    st.integers(1, 9),
+    st.sampled_from(["cost", "equilibrium"]),
+)
+def test_a_plan_covers_each_replica_of_each_cell_once(first, second, pages, replicas, measure):
+    axes = {
+        "alpha": f"0:1:{first}",
+        "method": ["agents", "meanfield"],
+        "nu": f"0.1:1:{second}",
+        "n_a0": f"0:0.2:{pages}",
+    }
+    experiment = Experiment().override(axes | {"measure": measure, "replicas": replicas, "n": 10})
+    plan, covered = Plan(experiment, {}), np.zeros((experiment.size, replicas), int)
+    for batch in plan:
+        covered[batch.cells, batch.first_replica : batch.first_replica + batch.replicas] += 1
+    assert np.array_equal(covered, np.arange(replicas) < plan.grid.replicas()[:, None])
+
+
+def test_the_first_batch_spans_the_whole_map():
+    rows, columns = np.divmod(
+        next(iter(Plan(Experiment().override({"measure": "cost", "alpha": "0:1:100", "nu": "0.1:1:100"}), {}))).cells,
+        100,
+    )
+    assert np.histogram2d(rows, columns, 8, [[0, 100], [0, 100]])[0].min() > 0
+
+
+@given(st.lists(st.floats(-9, 9) | st.just(np.nan), min_size=2, max_size=20), st.data())
+def test_merged_moments_are_those_of_the_whole(numbers, data):
+    split, column = data.draw(st.integers(1, len(numbers) - 1)), np.array(numbers)[:, None]
+    moments, finite = (
+        merged(of_replicas(column[:split]), of_replicas(column[split:]))[:, 0],
+        column[np.isfinite(column)],
+    )
+    assert moments[COUNT] == len(finite)
+    if len(finite):
+        assert [moments[MEAN], moments[SPREAD]] == pytest.approx([finite.mean(), finite.var() * len(finite)], abs=1e-9)
+
+
+def test_standard_errors_match_the_scatter_between_seeds():
+    result = ngtui.run(method="agents", n=50, t_max=4, samples=2, seed="1:150:150", alpha=[0.2, 0.3], replicas=6).values
+    ratio = result["n_b"][:, 0, 1].var(ddof=1) / (result["n_b_err"][:, 0, 1] ** 2).mean()
+    assert 1e-4 < stats.f.cdf(ratio, 149, 150 * 5) < 1 - 1e-4
+
+
+def test_cells_share_noise_unless_told_not_to():
+    shared, apart = (
+        ngtui.run(method="agents", alpha=[0.3, 0.3], independent=flag).values["n_a"] for flag in (False, True)
+    )
+    assert np.array_equal(*shared)
+    assert not np.array_equal(*apart)
+
+
+def test_a_seed_on_an_axis_repeats_its_own_run():
+    assert np.array_equal(
+        ngtui.run(method="agents", seed=[4, 9]).values["n_a"][1], ngtui.run(method="agents", seed=9).values["n_a"]
+    )
+
+
+def test_capped_replicas_are_not_averaged_and_the_interval_is_wilsons():
+    values = ngtui.run(method="agents", measure="cost", n=100, alpha=0.2, max_messages=15, replicas=200).values
+    assert 0.1 < values["success"] < 0.9
+    assert values["success"] + values["capped"] == pytest.approx(1)
+    interval = stats.binomtest(round(200 * float(values["success"])), 200).proportion_ci(method="wilson")
+    assert [values["success_low"], values["success_high"]] == pytest.approx(list(interval), abs=1e-6)
+    uncapped = [
+        ngtui.run(method="agents", measure="cost", n=100, alpha=0.2, max_messages=cap, replicas=200) for cap in (14, 15)
+    ]
+    before, after = (run.values["messages"] * run.values["success"] for run in uncapped)
+    assert after - before == pytest.approx(15 * (values["success"] - uncapped[0].values["success"]))
+
+
+def test_an_agents_threshold_is_where_that_very_run_starts_to_win():
+    settings = {"method": "agents", "network": "er", "n": 300, "max_messages": 40}
+    critical = float(ngtui.run(measure="threshold", **settings).values["critical"])
+    assert [
+        ngtui.run(measure="cost", alpha=alpha, **settings).values["success"] for alpha in (critical - 1e-3, critical)
+    ] == [0, 1]
+
+
+def test_impossible_cells_are_left_empty():
+    with pytest.warns(UserWarning, match="more than everyone"):
+        success = ngtui.run(measure="cost", n_a0=[0, 0.6], n_b0=[0.3, 0.6]).values["success"]
+    np.testing.assert_equal(success, [[1, 1], [1, np.nan]])
+
+
+def test_the_allowance_is_the_tightest_limit(tmp_path, monkeypatch):
+    def write(name, text):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)))
+    assert allowance.cpus(tmp_path) == 64
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "16")
+    assert allowance.cpus(tmp_path) == 16
+    write("proc/self/cgroup", "0::/job/step\n3:cpu,cpuacct:/old\n")
+    write("sys/fs/cgroup/job/step/cpu.max", "max 100000")
+    write("sys/fs/cgroup/job/cpu.max", "550000 100000")
+    assert allowance.cpus(tmp_path) == 6
+    write("sys/fs/cgroup/cpu,cpuacct/old/cpu.cfs_quota_us", "200000")
+    write("sys/fs/cgroup/cpu,cpuacct/old/cpu.cfs_period_us", "100000")
+    assert allowance.cpus(tmp_path) == 2
+    write("sys/fs/cgroup/job/memory.max", "1000")
+    assert allowance.memory(tmp_path) == 0
+
+
+def test_workers_give_way_to_memory(monkeypatch):
+    monkeypatch.setattr(allowance, "memory", lambda: 2.5e9)
+    assert affordable_workers(Experiment().override({"method": "agents", "network": "er", "n": 1e7}), {}, 16) == 2
+    with pytest.raises(InputError, match=r"9\.6 GB.*2\.5 GB.*Lower n"):
+        ngtui.run(method="agents", network="er", n=1e8)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "method=agents network=er n=1e12",
+        "alpha=0:1:1e9",
+        "tau=1e-12",
+        "samples=1e7 alpha=0:1:1e5",
+        "method=agents network=ba n=1e8 degree=1e4",
+    ],
+)
+def test_the_impossible_is_refused_at_once(words):
+    done = subprocess.run([*NGTUI, "run", *words.split()], capture_output=True, text=True, timeout=30)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)

@@ -1,0 +1,188 @@
+"""The explorer, driven by Textual's pilot."""
+
+import asyncio
+import random
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import pytest
+
+from ngtui import scans
+from ngtui.app.explorer import Explorer
+from ngtui.app.keys import COMMANDS
+from ngtui.app.parameter_pane import listed_names
+from ngtui.app.session import Session
+from ngtui.drawing.look import Look
+from ngtui.presets import library
+
+SLOW = {
+    "method": "agents",
+    "measure": "equilibrium",
+    "alpha": "0:1:20",
+    "tau": "1:4:20",
+    "n": 2000,
+    "replicas": 100_000,
+}
+
+
+def screen_text(app):
+    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+
+
+async def until(app, condition):
+    """`condition` is a function, or words on the screen."""
+    for _ in range(3000):
+        if condition() if callable(condition) else condition in screen_text(app):
+            return
+        await asyncio.sleep(0.03)
+    pytest.fail(f"never saw {condition!r} in\n{screen_text(app)}")
+
+
+@asynccontextmanager
+async def exploring(source=None, size=(100, 30), look=None, **settings):
+    original = library.load(source)
+    app = Explorer(Session(original, original.override(settings)), look or Look(), scans.Resources(1))
+    async with app.run_test(size=size, notifications=True) as pilot:
+        await until(app, lambda: app.density.frame)
+        yield app, pilot
+
+
+async def test_nudging_across_the_threshold_and_back():
+    async with exploring("fig2", (80, 24)) as (app, pilot):
+        await until(app, "A overtakes after 15 messages, t = 30.8")
+        await pilot.press(*["right"] * 4)
+        await until(app, "A never overtakes")
+        await pilot.press("u", "shift+right")
+        await until(app, lambda: app.session.point["tau"] == 2.51 and "A overtakes" in screen_text(app))
+        await pilot.press("R")
+        await until(app, "after 15 messages")
+
+
+async def test_a_bad_value_is_explained_and_the_plot_stays():
+    async with exploring() as (app, pilot):
+        await pilot.press("2", ",", "5", "enter")
+        await until(app, "ambiguous")
+        assert "A overtakes after 12 messages" in screen_text(app)
+        await pilot.press("backspace", "backspace", ".", "2", "enter")
+        await until(app, "after 15 messages")
+        await pilot.press("=", *"α=1", "enter")
+        await until(app, "after 1 message,")
+
+
+def test_only_the_parameters_that_apply_are_listed():
+    plain, rich = (set(listed_names(library.load(name).experiment)) for name in ("fig2", "sm14"))
+    assert {"scheme", "t_max"} <= plain - rich
+    assert {"degree", "gamma", "phi", "seed"} <= rich - plain
+
+
+async def test_one_key_makes_an_axis_and_fixes_it_again():
+    async with exploring(measure="cost") as (app, pilot):
+        await pilot.press("a")
+        await until(app, "never")
+        assert list(app.session.experiment.axes) == ["tau"]
+        await pilot.press("right", "a")
+        assert not app.session.experiment.axes
+        assert 2 < app.session.experiment["tau"] < 2.2
+
+
+async def test_the_cursor_plays_a_cell_and_zoom_rescans():
+    async with exploring("start", (160, 48)) as (app, pilot):
+        await until(app, "ν = 0.45, α = 0.3: 16 messages")
+        await pilot.press("shift+down")
+        await until(app, "A never overtakes")
+        left, top, width, height = app.phase.picture.canvas.area
+        await pilot.click(app.phase.picture, offset=(1 + left + width - 1, top))
+        await until(app, "A overtakes after 1 message")
+        await pilot.press("z")
+        assert app.session.experiment.axes["alpha"].start == 0.5
+        await until(app, lambda: app.phase.job.complete)
+        await pilot.mouse_down(app.phase.picture, offset=(left + 5, top + 2))
+        await pilot.mouse_up(app.phase.picture, offset=(left + 40, top + height // 2))
+        await until(app, lambda: app.session.experiment.axes["nu"].stop < 0.75)
+
+
+async def test_a_scan_pauses_cancels_resumes_and_is_replaced():
+    async with exploring(**SLOW) as (app, pilot):
+        await until(app, "left")
+        await pilot.press("space")
+        await until(app, "paused at")
+        await pilot.press("x")
+        await until(app, "stopped at")
+        runs = app.phase.job.runs
+        await asyncio.sleep(0.1)
+        await pilot.press("space")
+        await until(app, lambda: app.phase.job.runs > runs)
+        stale = app.phase.job
+        await pilot.press("n")
+        await until(app, stale.ended.is_set)
+        assert app.phase.job.preset.experiment["seed"] == 2
+
+
+async def test_playback_steps_runs_on_and_forgets():
+    async with exploring(method="agents", network="lattice", n=400, t_max=10) as (app, pilot):
+        await pilot.press("space")
+        await until(app, "paused")
+        now = app.density.frame.now
+        await pilot.press(".")
+        await until(app, lambda: app.density.frame.now >= now + 1 - 1e-9)
+        await pilot.press("m", "p")
+        await until(app, "mean field")
+        await pilot.press("o", *"+" * 6)
+        await until(app, lambda: app.density.frame.now > 100)
+        assert len(app.density.frame.recording.times) < 1500
+        assert app.density.frame.recording.times[0] > 80
+        await pilot.press("v")
+        await until(app, "path")
+        await pilot.press("v")
+        await until(app, "██ AB")
+
+
+async def test_search_save_and_export():
+    async with exploring() as (app, pilot):
+        await until(app, "fig2")
+        await pilot.press("/", *"second mover wins speaks first", "enter")
+        await until(app, "B leads")
+        await pilot.press("3", "enter", "s", *"mine", "enter")
+        await until(app, "ngtui run fig11 tau=3")
+        assert library.load("mine").experiment == app.session.experiment
+        Path("a.csv").write_text("precious")
+        await pilot.press("escape", "e", *"a.csv", "enter")
+        await until(app, "That file exists")
+        assert Path("a.csv").read_text() == "precious"
+        await pilot.press("enter")
+        await until(app, "Wrote a.csv")
+        assert Path("a.csv").read_text().startswith("t,n_a")
+
+
+async def test_help_palette_and_small_terminals():
+    async with exploring("start", (100, 100)) as (app, pilot):
+        await pilot.press("?")
+        await until(app, "Tables I and II")
+        await pilot.press("escape", "ctrl+p", *"zoom")
+        await until(app, "rescan half")
+        await pilot.pause(0.3)
+        await pilot.press("enter")
+        await until(app, "edited")
+        await pilot.resize_terminal(40, 10)
+        await until(app, "too small")
+        await pilot.resize_terminal(80, 24)
+        await until(app, lambda: "too small" not in screen_text(app) and app.phase.picture.canvas.width == 52)
+
+
+async def test_users_words_stay_words():
+    Path("[b]x.toml").write_text('title = "[/oops]\\u001b[2J"\ndescription = "[@click=app.quit]x"\n[parameters]\n')
+    async with exploring("[b]x.toml", (160, 48)) as (app, pilot):
+        await until(app, "[/oops]?[2J  [@click=app.quit]x")
+        await pilot.press("i")
+        await until(app, lambda: len(app.screen_stack) == 2 and "[/oops]" in screen_text(app))
+
+
+@pytest.mark.parametrize(("source", "seed"), [("start", 1), ("fig2", 2), ("fig9b", 3), ("table3", 4)])
+async def test_any_keys_leave_it_standing(source, seed):
+    keys = [command.shown_key for group in COMMANDS.values() for command in group if command.shown_key not in "qdse"]
+    keys += ["up", "down", "left", "right"] * 5 + ["tab", "escape", "escape", "escape", "enter", "a", "0"]
+    async with exploring(source, look=Look(ascii=True), n=100, max_messages=30) as (app, pilot):
+        for key in random.Random(seed).choices(keys, k=120):
+            await pilot.press(key)
+        assert app.is_running
+        assert screen_text(app).isascii()

@@ -1,0 +1,152 @@
+"""The real program on a real pseudo-terminal."""
+
+import getpass
+import json
+import os
+import shlex
+import shutil
+import signal
+import socket
+import subprocess
+import termios
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+from engine.store import lock
+from tests.support.terminal import NGTUI, Terminal
+
+OUT = Path("out")
+SLOW = [
+    "method=agents",
+    "measure=equilibrium",
+    "alpha=0:1:20",
+    "tau=1:4:20",
+    "n=2000",
+    "replicas=100000",
+    "--workers=1",
+]
+
+
+def wait_until(condition, terminal=None):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        terminal.receive(0.02) if terminal else time.sleep(0.02)
+
+
+def saved_and_unlocked():
+    return list(OUT.glob("*.batches")) and not list(OUT.glob(lock.PATTERN))
+
+
+def writer():
+    return psutil.Process(json.loads(next(OUT.glob(lock.PATTERN)).read_text())["pid"])
+
+
+def test_it_opens_alive_comes_to_rest_and_quits():
+    with Terminal() as terminal:
+        terminal.wait_for("A overtakes after 16 messages")
+        assert b"compiling" in terminal.received
+        terminal.wait_until_still(1.5)
+        assert terminal.read(1) == 0
+        terminal.resize((160, 48))
+        terminal.wait_for("Start here  A campaign")
+        terminal.press("q")
+        assert terminal.wait_for_exit() == 0
+        assert termios.tcgetattr(terminal.slave) == terminal.settings_before
+
+
+@pytest.mark.parametrize("number", [None, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])
+def test_being_told_to_stop_saves_and_restores_the_terminal(number):
+    with Terminal(*SLOW, "--out=out") as terminal:
+        terminal.wait_for("left")
+        terminal.process.send_signal(number) if number else terminal.press("ctrl+c")
+        assert terminal.wait_for_exit() == 128 + (number or signal.SIGINT)
+        assert termios.tcgetattr(terminal.slave) == terminal.settings_before
+        assert b"\x1b[?1049l" in terminal.received
+    assert saved_and_unlocked()
+
+
+def test_a_stalled_terminal_holds_up_neither_the_scan_nor_the_end():
+    with Terminal(*SLOW, "--out=out") as terminal:
+        terminal.wait_for("left")
+        termios.tcflow(terminal.slave, termios.TCOOFF)
+        saved = sum(file.stat().st_size for file in OUT.glob("*.batches"))
+        wait_until(lambda: sum(file.stat().st_size for file in OUT.glob("*.batches")) > saved + 1e6)
+        terminal.process.terminate()
+        assert terminal.process.wait(20) == 128 + signal.SIGTERM
+    assert saved_and_unlocked()
+
+
+@pytest.mark.parametrize("command", [[], ["run"]])
+@pytest.mark.parametrize("with_sighup", [True, False])
+def test_a_dropped_link_saves_and_ends(command, with_sighup):
+    with Terminal(*command, *SLOW, "--out=out", controlling=with_sighup) as terminal:
+        terminal.wait_for("left")
+        terminal.hang_up()
+        assert terminal.process.wait(20) == 128 + signal.SIGHUP
+    assert saved_and_unlocked()
+
+
+def test_a_detached_scan_outlives_the_terminal_and_can_be_followed():
+    with Terminal(*SLOW, "--out=out") as terminal:
+        terminal.wait_for("left")
+        terminal.press("d", "q", gap=0)
+        assert terminal.wait_for_exit() == 0
+    wait_until(lambda: lock.writer_of(OUT) not in (None, "another process"))
+    heir = writer()
+    try:
+        with Terminal("out", size=(160, 48)) as terminal:
+            terminal.wait_for(f"following process {heir.pid}")
+            heir.terminate()
+            terminal.wait_for("space resumes")
+    finally:
+        if heir.is_running():
+            heir.kill()
+
+
+@pytest.mark.parametrize(
+    ("flags", "variables", "absent"),
+    [(["--ascii"], {}, None), ([], {"LC_ALL": "C"}, None), ([], {"LANG": "C", "LC_ALL": None}, None), ([], {"COLORTERM": ""}, [b"8;2;"]),
+     ([], {"COLORTERM": "", "TERM": "xterm"}, [b"8;2;", b"8;5;"]), ([], {"NO_COLOR": "1"}, [b"8;2;", b"8;5;", b"[33m", b"[36m"])],
+)  # fmt: skip
+def test_it_sends_only_what_the_terminal_can_show(flags, variables, absent):
+    with Terminal("fig3a", *flags, env=variables) as terminal:
+        terminal.wait_for("theory")
+        terminal.press("?")
+        terminal.wait_for("esc closes")
+        assert terminal.received.isascii() if absent is None else not any(code in terminal.received for code in absent)
+
+
+SSHD = shutil.which("sshd", path="/usr/sbin:/usr/local/sbin")
+
+
+@pytest.mark.skipif(not SSHD or (os.getuid() == 0 and not Path("/run/sshd").is_dir()), reason="there is no usable sshd")
+def test_through_a_real_sshd(tmp_path):
+    for key in ("host", "user"):
+        subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", tmp_path / key], check=True)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    (tmp_path / "known").write_text(f"[127.0.0.1]:{port} {(tmp_path / 'host.pub').read_text()}")
+    server = [f"ListenAddress=127.0.0.1:{port}", f"HostKey={tmp_path}/host", f"AuthorizedKeysFile={tmp_path}/user.pub"]
+    server += ["StrictModes=no", "PidFile=none", "AuthenticationMethods=publickey"]
+    client = ["ssh", "-t", "-F/dev/null", f"-p{port}", f"-i{tmp_path}/user", f"-oUserKnownHostsFile={tmp_path}/known"]
+    remote = shlex.join(
+        ["env", f"XDG_CACHE_HOME={os.environ.get('XDG_CACHE_HOME', '')}", *NGTUI, *SLOW, f"--out={OUT.resolve()}"]
+    )
+    with subprocess.Popen(
+        [SSHD, "-D", "-e", "-f/dev/null", *(f"-o{o}" for o in server)], stderr=subprocess.PIPE
+    ) as daemon:
+        try:
+            assert b"listening" in daemon.stderr.readline()
+            with Terminal(f"{getpass.getuser()}@127.0.0.1", remote, command=client) as terminal:
+                terminal.wait_for("left")
+                wait_until(lambda: list(OUT.glob("*.batches")), terminal)
+                explorer = writer()
+            wait_until(lambda: not explorer.is_running() or explorer.status() == psutil.STATUS_ZOMBIE)
+        finally:
+            daemon.terminate()
+    assert saved_and_unlocked()

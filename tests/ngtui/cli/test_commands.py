@@ -1,0 +1,118 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ngtui
+from engine.parameters import PARAMETERS
+from ngtui.presets import library
+from tests.support.terminal import NGTUI
+
+
+def strict(text):
+    return json.loads(text, parse_constant=lambda word: pytest.fail(f"{word} is not JSON"))
+
+
+def test_what_is_public():
+    assert sorted(ngtui.__all__) == ["InputError", "Result", "RunError", "__version__", "run"]
+
+
+def test_json_has_the_fixed_shape(cli):
+    record = strict(cli("run", "Measure=Cost", "τ=[1,", "3.3]", "alpha", "=", "0.3:0.4:3", "--json")[1])
+    assert record["axes"] == {"tau": [1, 3.3], "alpha": [0.3, 0.35, 0.4]}
+    assert [row[0] for row in record["values"]["messages"]] == [6, None]
+    assert record["parameters"]["max_messages"] == 10000
+    assert strict(cli("run", "measure=cost", "--json")[1])["values"]["messages"] == 12
+    series = strict(cli("run", "method=agents", "replicas=2", "t_max=2", "samples=3", "--json")[1])
+    assert series["axes"] == {"t": [0, 1, 2]}
+    assert list(series["values"]) == ["n_a", "n_a_err", "n_b", "n_b_err", "n_ab", "n_ab_err"]
+
+
+def test_without_a_terminal_it_runs(cli):
+    status, output, _ = cli("tau=2.2")
+    assert status == 0
+    assert "A overtakes after 15 messages, t = 30.8" in output
+
+
+def test_a_scan_finds_its_own_folder_again(cli):
+    assert "saved in" in cli("run", "fig2")[2]
+    assert "Read from" in cli("run", "fig2")[2]
+    assert [entry.title for entry in library.recent_runs()] == ["Campaigns in time"]
+
+
+def test_a_setting_without_effect_is_pointed_out(cli):
+    assert "method=agents" in cli("run", "network=er", "--json")[2]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [("run fig33a", "Did you mean fig3a?"), ("run gone.toml", "no file"), ("run alpah=1", "alpha"), ("run tau=2,5", "[2,5]"),
+     ("run tau=1 tau=2", "twice"), ("run --jsno", "--json"), ("run --tau=2", "tau=VALUE"), ("run fig2 tau 2", "name=value"),
+     ("run --workers 0", "workers"), ("run method=agents network=gone.csv", "no file"), ("run .", "not a result folder"),
+     ("export fig2", "missing"), ("export fig2 a.xls", "extension"), ("export fig2 no/a.csv", "folder"), ("presest", "presets"),
+     ("network gone", "no file"), ("network .", "regular file"), ("verify start", "nothing to verify")],
+)  # fmt: skip
+def test_bad_input_exits_2_with_one_line(cli, words, message):
+    status, output, errors = cli(*words.split())
+    assert (status, output, errors.count("\n")) == (2, "", 1)
+    assert message in errors
+
+
+def test_presets_include_the_users_files_even_broken_ones(cli):
+    Path("mine.toml").write_text('title = "Mine"\n[parameters]\n')
+    Path("broken.toml").write_text("[parameters]\ntau =\n")
+    Path("pyproject.toml").write_text("[project]\n")
+    listed = {entry["name"]: entry for entry in strict(cli("presets", "--json")[1])}
+    assert listed.keys() - library.bundled().keys() == {"mine", "broken"}
+    assert "line 2" in listed["broken"]["description"]
+    assert cli("presets", "--ascii")[1].isascii()
+
+
+def test_network(cli):
+    Path("a.csv").write_text("from,to\n[red]a\x1b[2J,b\nb,c\nc,b\nd,e\n")
+    summary = strict(cli("network", "a.csv", "--json")[1])
+    assert [summary[name] for name in ("nodes", "edges", "components")] == [5, 3, 2]
+    assert strict(cli("network", "a.csv", "largest_component=true", "--json")[1])["nodes"] == 3
+    assert "[red]a?[2J" in cli("network", "a.csv")[1]
+    assert strict(cli("network", "karate", "--json")[1])["edges"] == 78
+
+
+def test_help_and_version():
+    text, version = (
+        subprocess.run([*NGTUI, flag], capture_output=True, text=True, check=True).stdout
+        for flag in ("--help", "--version")
+    )
+    assert all(f"  {name} " in text for name in PARAMETERS)
+    assert version == f"ngtui {ngtui.__version__}\n"
+
+
+def test_the_first_frame_needs_no_numerical_library():
+    code = "import sys, ngtui.cli.main, ngtui.cli.explore, ngtui.app.explorer; print({'numpy', 'numba', 'plotext'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
+
+
+def test_many_processes_start_on_a_cold_cache_and_without_a_home(tmp_path):
+    variables = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "NUMBA_"))}
+    variables |= {"HOME": "/dev/null/home", "TMPDIR": str(tmp_path)}
+
+    def launch():
+        return subprocess.Popen(
+            [*NGTUI, "run", "tau=[1,2]", "measure=cost", "--json"],
+            env=variables,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+
+    for process in [launch() for _ in range(3)]:
+        output, errors = process.communicate(timeout=180)
+        assert strict(output)["values"]["messages"] == [6, 12]
+        assert "not saved" in errors
+    cached = list(tmp_path.glob("ngtui-*/**/*.nb?"))
+    assert cached
+    for file in cached:
+        file.write_bytes(b"damaged")
+    assert strict(launch().communicate(timeout=180)[0])["values"]["messages"] == [6, 12]

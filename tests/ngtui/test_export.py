@@ -1,0 +1,82 @@
+import csv
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray
+from PIL import Image
+
+import ngtui
+
+SCAN = ["measure=cost", "tau=[1,2,3.3]", "alpha=0.2:0.4:5", "scheme=[explicit,implicit]"]
+
+
+@pytest.fixture
+def stored(cli):
+    assert cli("run", *SCAN, "--out=out")[0] == 0
+    return ngtui.run("out")
+
+
+def test_data_formats_hold_the_numbers_and_their_origin(cli, stored):
+    assert [cli("export", "out", f"a.{kind}")[0] for kind in ("csv", "npz", "nc", "json")] == [0] * 4
+    messages = stored.values["messages"]
+    with Path("a.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    np.testing.assert_equal([float(row["messages"] or "nan") for row in rows], messages.ravel())
+    assert [rows[3][name] for name in ("tau", "alpha", "scheme", "seed", "ngtui_version")] == [
+        "1.0",
+        "0.25",
+        "implicit",
+        "1",
+        ngtui.__version__,
+    ]
+    with np.load("a.npz") as arrays:
+        np.testing.assert_equal(arrays["messages"], messages)
+        assert json.loads(str(arrays["metadata"]))["axes"] == ["tau", "alpha", "scheme"]
+    with xarray.open_dataset("a.nc") as dataset:
+        assert dataset["messages"].sel(tau=2, alpha=0.3, scheme="explicit") == 12
+        assert json.loads(dataset.attrs["parameters"])["max_messages"] == 10000
+        assert dataset.equals(stored.to_xarray())
+
+
+def test_pictures(cli, stored):
+    assert [cli("export", "out", f"a.{kind}")[0] for kind in ("png", "svg", "pdf")] == [0] * 3
+    assert json.loads(Image.open("a.png").info["Description"])["parameters"]["measure"] == "cost"
+    assert all(ngtui.__version__.encode() in Path(name).read_bytes() for name in ("a.svg", "a.pdf"))
+
+
+def test_a_plot_carries_the_hyperbola():
+    (line,) = ngtui.run("fig3a", quick=True).plot().axes[0].lines
+    nu, alpha = line.get_data()
+    assert np.nanmax(abs(nu * alpha - 0.123745)) < 1e-3
+
+
+def test_nothing_is_overwritten_unasked(cli, stored):
+    Path("a.csv").write_text("precious")
+    status, _, errors = cli("export", "out", "a.csv")
+    assert (status, Path("a.csv").read_text()) == (2, "precious")
+    assert "--force" in errors
+    assert cli("export", "out", "a.csv", "--force")[0] == 0
+    assert Path("a.csv").read_text() != "precious"
+
+
+@pytest.mark.parametrize(("package", "name", "extra"), [("matplotlib", "a.png", "plot"), ("xarray", "a.nc", "netcdf")])
+def test_a_missing_extra_names_its_command(cli, stored, monkeypatch, package, name, extra):
+    monkeypatch.setitem(sys.modules, package, None)
+    status, _, errors = cli("export", "out", name)
+    assert status == 2
+    assert f'pip install ".[{extra}]"' in errors
+
+
+def test_users_words_stay_words(cli):
+    text = 'title = "[bold]$\\\\frac{$\\u001b[2J"\n[parameters]\nmeasure = "cost"\n[cases]\n"=SUM(A1)" = { tau = 1 }\n"[/x]$_$" = { tau = 2 }\n'
+    Path("odd.toml").write_text(text)
+    status, output, _ = cli("run", "odd.toml")
+    assert status == 0
+    assert "[bold]" in output
+    assert "\x1b" not in output
+    assert cli("export", "odd.toml", "a.png")[0] == cli("export", "odd.toml", "a.csv")[0] == 0
+    with Path("a.csv").open() as file:
+        assert not [cell for row in csv.reader(file) for cell in row if cell.startswith("=")]

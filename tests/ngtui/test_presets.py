@@ -1,0 +1,142 @@
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ngtui
+from engine.errors import InputError
+from engine.values import Range
+from ngtui import scans
+from ngtui.drawing.draw import draw
+from ngtui.drawing.look import Look
+from ngtui.figures.build import panels
+from ngtui.figures.summary import sentences
+from ngtui.presets import library
+from ngtui.presets.preset import Preset
+
+CLEAN = 'title = "Café"\n\n[parameters]\nmeasure = "cost"\nalpha_b = 0.3\nn = 16000\nindependent = true\ntau = [1, 2]\n'
+
+
+def read(content):
+    Path("mine.toml").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return Preset.read(Path("mine.toml"))
+
+
+def test_every_figure_of_the_paper_has_a_preset():
+    figures = ["2", "3a", "3b", *(f"4{x}" for x in "abcde"), "5", *(f"6{x}" for x in "abcdefgh"), "7", "8", "9a", "9b"]
+    figures += [*(f"10{x}" for x in "abcd"), "11", "12"]
+    expected = [f"fig{figure}" for figure in figures] + [f"sm{number}" for number in range(2, 20)] + ["table3"]
+    assert list(library.bundled())[: len(expected)] == expected
+
+
+@pytest.mark.parametrize("name", library.bundled())
+def test_every_preset_runs_small_draws_and_saves(name):
+    preset = library.load(name)
+    assert preset.title
+    assert preset.description
+    assert read(preset.to_toml()).experiment == preset.experiment
+    small = {
+        axis: Range(a.start, a.stop, 4, a.log, a.centred)
+        for axis, a in preset.experiment.axes.items()
+        if isinstance(a, Range)
+    }
+    preset = preset.override(small | {"replicas": 2, "max_messages": 20, "n": 100})
+    snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources()))
+    assert all(sentences(preset, snapshot))
+    for figure in panels(preset, snapshot):
+        assert str(draw(figure, 60, 12, Look(ascii=True))).isascii()
+        assert len(str(draw(figure, 100, 30, Look())).split("\n")) == 30
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("[parameters]", "[Parameters]")
+        .replace("title", "TITLE")
+        .replace('"cost"', '"Cost"')
+        .replace("true", "TRUE"),
+        CLEAN.replace("16000", "1.6e4").replace("0.3", '"0.3"'),
+        CLEAN.replace("alpha_b", "alpha-b"),
+        CLEAN.replace("alpha_b", "α_B").replace("tau", "τ"),
+        CLEAN.replace(" = ", "\xa0= ").replace('"cost"', "“cost”"),
+    ],
+)
+def test_a_file_as_people_save_it_reads_like_the_clean_one(content):
+    assert read(content) == read(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("[1, 2]", "2,5", ["line 8", "2.5", "[2,5]"]),
+        ('"cost"', "cost", ["line 4", 'measure = "cost"']),
+        ("alpha_b", "alpha_x", ["line 5", "Did you mean alpha"]),
+        ("0.3", "3", ["line 5", "out of range"]),
+        ("0.3", "nan", ["line 5", "finite"]),
+        ("0.3", "", ["line 5", "missing"]),
+        ("[parameters]", "[paramters]", ["Did you mean parameters?"]),
+        ("[parameters]\n", "", ["line 3", "belongs under [parameters]"]),
+        ("[1, 2]", "{ from = 1, to = 2, step = 3 }", ["line 8", "Did you mean steps?"]),
+        ("[1, 2]", "[1, 2]\nTAU = 3", ["twice"]),
+        ("[1, 2]", "[1, 2]\n[view]\nshwo = 1", ["line 10", "Did you mean show?"]),
+        ("title", "format = 2\nnew = 1\ntitle", ["newer ngtui"]),
+    ],
+)
+def test_mistakes_are_named_with_their_line(old, new, words):
+    with pytest.raises(InputError, match=r"mine\.toml") as refusal:
+        read(CLEAN.replace(old, new))
+    assert all(word in str(refusal.value) for word in words), refusal.value
+
+
+@settings(max_examples=400)
+@given(st.data())
+def test_any_slip_in_a_file_is_accepted_or_refused_cleanly(data):
+    text = library.bundled()[data.draw(st.sampled_from(["fig2", "fig9b", "table3"]))].read_text()
+    start = data.draw(st.integers(0, len(text)))
+    slip = data.draw(st.text('[]{}=",.\n\x1b0a τ', max_size=3))
+    try:
+        preset = read(text[:start] + slip + text[start + data.draw(st.integers(0, 9)) :])
+    except InputError as refusal:
+        assert str(refusal).isprintable()
+    else:
+        assert (preset.heading + preset.description).isprintable()
+
+
+def test_a_network_is_found_beside_its_file():
+    Path("study").mkdir()
+    Path("study/edges.txt").write_text("1 2\n2 3\n")
+    Path("study/run.toml").write_text('[parameters]\nmethod = "agents"\nnetwork = "edges.txt"\n')
+    assert set(ngtui.run("study/run.toml").values["n_a"] * 3) <= {0, 1, 2, 3}
+
+
+@pytest.mark.parametrize(
+    "edits", [{}, {"tau": 3}, {"alpha": "0:1:7", "stop_after": 4}, {"measure": "threshold"}, {"network": "a $(b); c"}]
+)
+def test_the_command_reproduces_the_state(edits):
+    from ngtui.cli.arguments import parse
+
+    original = library.load("fig3a")
+    edited = original.override(edits)
+    arguments = parse(shlex.split(edited.command(original))[1:])
+    assert library.load(arguments.names[0]).override(arguments.settings).experiment == edited.experiment
+
+
+def test_a_preview_is_smaller_and_says_so():
+    quick = library.load("sm14").quick()
+    assert quick.experiment.size * quick.experiment["replicas"] < 9600 * 8 / 20
+    assert quick.heading.endswith("(preview)")
+
+
+def test_the_planner_agrees_with_the_threshold(cli):
+    poll = {"n_a0": 0.25, "n_b0": 0.65, "alpha": 0.15, "max_messages": 30}
+    slowest = ngtui.run(measure="threshold", solve="nu", **poll).values["critical"]
+    status, output, _ = cli("run", "planner", "replicas=20", "n=300")
+    assert status == 0
+    assert f"meanfield: the slowest campaign that wins has ν = {np.ceil(slowest * 100) / 100:g}" in output
+    assert "95% interval" in output
