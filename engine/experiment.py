@@ -18,6 +18,8 @@ Settings = Mapping[str, Value]
 Source = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b"))
+_ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
+_ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
 MAX_SETUPS = 100_000
 
 
@@ -189,13 +191,12 @@ class Experiment:
     @property
     def lopsided(self) -> list[str]:
         """The given names that tell the two sides apart."""
-        one_sided = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab", "tau_a")
-        one_sided += ("tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
-        return [name for name in one_sided if self.given.get(name, 0) != 0]
+        return [name for name in _ONE_SIDED if self.given.get(name, 0) != 0]
 
     def to_plain(self) -> dict[str, Any]:
         """The tables `parameters` and `cases` as a file holds them."""
-        tables: dict[str, Any] = {"parameters": {name: plain(value) for name, value in self.given.items()}}
+        given = {name: PARAMETERS[name].unset if value is None else plain(value) for name, value in self.given.items()}
+        tables: dict[str, Any] = {"parameters": given}
         if self.cases:
             tables["cases"] = {label: Experiment(case).to_plain()["parameters"] for label, case in self.cases.items()}
         return tables
@@ -235,9 +236,11 @@ class Experiment:
         """Every parameter that applies and has a value, in a form that can be fed back in."""
         resolved = {name: list(axis.values) for name, axis in self.axes.items()}
         taken = {PARAMETERS[name].slots for name in self.given}
-        in_cases = {name for case in self.cases.values() for name in case}
+        unsaid = {"beta", "gamma", *(name for case in self.cases.values() for name in case)}
+        if self["measure"] == "threshold" and self["fields"] != 1:
+            unsaid.update(_ONE_SIDED)  # naming one side would change the goal
         for name, parameter in PARAMETERS.items():
-            implied = parameter.slots not in taken and name not in ("beta", "gamma", *in_cases) and self.applies(name)
+            implied = parameter.slots not in taken and name not in unsaid and self.applies(name)
             if name not in resolved and (name in self.given or implied) and (value := self.value_of(name)) is not None:
                 resolved[name] = plain(value)
                 taken.add(parameter.slots)

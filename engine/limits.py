@@ -77,5 +77,5 @@ def check_network_size(nodes: float, edges: float) -> None:
 
 
 def size_text(size: float) -> str:
-    unit, scale = next(pair for pair in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)) if size >= pair[1] or pair[0] == "MB")
+    unit, scale = ("TB", 1e12) if size >= 1e12 else ("GB", 1e9) if size >= 1e9 else ("MB", 1e6)
     return f"{size / scale:,.1f} {unit}"

@@ -15,8 +15,8 @@ GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws")
 NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")
 NETWORK_FORMATS = ("auto", "edges", "matrix", "mtx", "metis", "graphml", "gml", "gexf", "pajek")
 
-RAISING = ("alpha", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab", "nu", "nu_a", "tau_b", "phi", "n_a0")
-RAISING += ("committed_a",)
+RAISING: tuple[str, ...] = ("alpha", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab", "nu", "nu_a", "tau_b")
+RAISING += ("phi", "n_a0", "committed_a")
 LOWERING = ("tau", "tau_a", "nu_b", "gamma", "gamma_a", "gamma_ab", "n_b0", "committed_b")
 """What `solve` accepts: raising one of RAISING helps A, and so does lowering one of LOWERING."""
 

@@ -12,7 +12,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 LEGACY_ENCODING = "cp1252"
 
 
@@ -41,7 +40,7 @@ def decode(data: bytes) -> tuple[str, bool]:
 
 def printable(text: object) -> str:
     """One line that cannot steer a terminal."""
-    return _CONTROLS.sub(lambda found: " " if found[0].isspace() else "?", str(text))
+    return "".join(sign if sign.isprintable() else " " if sign.isspace() else "?" for sign in str(text))
 
 
 def quoted(text: object, limit: int = 60) -> str:

@@ -58,15 +58,15 @@ def threshold(cells: Cells, model_of: Callable[[Cells], Model]) -> Values:
     success = (reaching < 1) | reaches(reaching, reaching == 1)
     unconditional = reaches(failing, failing == 0)
     critical = np.where(unconditional, 0.0 if rising else np.nan, value_at(reaching))
-    values = {"critical": np.where(success, critical, np.nan), "success": 1.0 * success}
+    values = {"critical": np.where(success, critical, np.nan), "success": success.astype(float)}
     counted = {"messages": messages} if goal == "overtake" and setup["method"] != "analytic" else {}
-    return values | counted | {"unconditional": 1.0 * unconditional}
+    return values | counted | {"unconditional": unconditional.astype(float)}
 
 
 def _attempt(model: Model, goal: str) -> Values:
     if goal == "majority":
         means = model.equilibrium()
-        return {"success": 1.0 * (means["n_a"] > means["n_b"])}
+        return {"success": (means["n_a"] > means["n_b"]).astype(float)}
     return model.cost() if goal == "overtake" else model.splits()
 
 

@@ -43,7 +43,7 @@ class Agenda:
         for group, lanes in enumerate(groups.values()):
             members[group, lanes] = True
         self._members = pack(members, members)
-        self._buffers = (np.empty(_CAPACITY, np.int64), np.empty(_CAPACITY), np.empty(_CAPACITY, np.uint8))
+        self._buffers: list[Array] = [np.empty(_CAPACITY, np.int64), np.empty(_CAPACITY), np.empty(_CAPACITY, np.uint8)]
         self._audiences = rows(2 * _CAPACITY)
 
     def next(self, until: float, looks: Floats, most: int) -> Events:

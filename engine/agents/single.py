@@ -36,7 +36,7 @@ class SingleRun(Population):
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
         self.states = place(head_counts(cells, graph.nodes)[0], graph, cells.setup["placement"] == "hubs", seed)
-        self._pairs = pair_source(graph, seed), pair_block(), np.zeros(BLOCK, np.uint8)
+        self._source, self._pairs, self._codes = pair_source(graph, seed), pair_block(), np.zeros(BLOCK, np.uint8)
         self._media = thresholds(cells)[0], seed.stream(Purpose.MESSAGES), aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
         self._sums = np.zeros(2)
 
@@ -44,7 +44,7 @@ class SingleRun(Population):
         readings = np.empty((events.looks, 2, 1))
         race = self.racing, self.passed_step, self.passed_after
         arguments = (events.steps, events.times, events.kinds, self.step, self._latest, summing)
-        _play(self.states, *self._pairs, self._media, race, *arguments, self._sums, readings)
+        _play(self.states, self._source, self._pairs, self._codes, self._media, race, *arguments, self._sums, readings)
         return readings
 
     def knowers(self) -> Integers:

@@ -40,7 +40,7 @@ def density_maps(rates: Floats, scheme: str) -> Floats:
 def jumps(rates: Floats, committed_a: Floats, committed_b: Floats, scheme: str) -> Floats:
     """The same maps on the integrator's variables: (lead, undecided) ← matrix · (lead, undecided, 1)."""
     free = np.zeros((len(rates), 1, 3, 3))
-    free[:, 0] = [[0.5, -0.5, 0.5], [0, 1, 0], [-0.5, -0.5, 0.5]]
+    free[:, 0] = [[0.5, -0.5, 0.5], [0.0, 1.0, 0.0], [-0.5, -0.5, 0.5]]
     free[:, 0, _A, 2] -= committed_a
     free[:, 0, _B, 2] -= committed_b
     after = density_maps(rates, scheme) @ free

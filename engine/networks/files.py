@@ -9,11 +9,11 @@ from engine.errors import InputError
 from engine.networks import formats
 from engine.networks.simplify import Network
 from engine.networks.sniff import Head
-from engine.networks.source import ReadOptions, Source, lines_of
+from engine.networks.source import ReadOptions, Source
 from engine.networks.tables import read_edge_list, read_matrix
 from engine.text import printable
 
-_HEAD_LINES = 400
+_HEAD_LINES, _HEAD_BYTES = 400, 1 << 22
 _SIGNATURES = {
     "mtx": r"\A\s*%%?MatrixMarket",
     "graphml": r"\A\s*<(?s:.*)?\bgraphml\b",
@@ -34,9 +34,12 @@ def read(path: Path, options: ReadOptions, progress: Callable[[float], None]) ->
 
 
 def _read(source: Source) -> Network:
-    lines = lines_of(next(source.chunks(), b""))
-    # Comments and blank lines at the top, however many, do not use up the sample.
-    lines = lines[: _HEAD_LINES + next((i for i, line in enumerate(lines) if line.strip()[:1] not in "#%"), 0)]
+    lines, content, size = [], 0, 0
+    for _, line in source.lines():  # comments and blank lines, however many, do not use up the sample
+        lines.append(line)
+        content, size = content + (line.strip()[:1] not in "#%"), size + len(line)
+        if content == _HEAD_LINES or size > _HEAD_BYTES:
+            break
     format = _format(source, "\n".join(lines)[: 1 << 16])
     if format in _READERS:
         return _READERS[format](source)
@@ -48,11 +51,12 @@ def _read(source: Source) -> Network:
         return read_matrix(source, head, *matrix)
     if format == "matrix":
         raise InputError("it has no rows of numbers that could be a matrix. Drop format=matrix.")
-    if guessing and len({len(row.fields) for row in head.rows[1:]} - {2}) and head.delimiter == " ":
-        if head.ragged or (len(lines) < _HEAD_LINES and head.rows[0].fields[0] == str(len(head.rows) - 1)):
-            with suppress(InputError):  # its counts and its symmetry leave no doubt
-                if not (network := formats.read_metis(source)).dropped["directions"]:
-                    return network
+    counts_rows = content < _HEAD_LINES and head.rows[0].fields[0] == str(len(head.rows) - 1)
+    uneven = any(len(row.fields) != 2 for row in head.rows[1:])
+    if guessing and head.delimiter == " " and uneven and (head.ragged or counts_rows):
+        with suppress(InputError):  # if it is METIS, its counts and its symmetry leave no doubt
+            if not (network := formats.read_metis(source)).dropped["directions"]:
+                return network
     if guessing and head.ragged:
         widest = max(head.rows, key=lambda row: len(row.fields))
         raise widest.doubt(

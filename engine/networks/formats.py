@@ -55,8 +55,10 @@ def read_matrix_market(source: Source) -> Network:
     general = "general" in banner
     if dense:
         values = np.array([float(line.split()[0]) for _, line in content])
-        every = np.indices((rows, rows)).reshape(2, -1) if general else np.triu_indices(rows, "skew" in banner)
-        links, entries, expected = np.column_stack(every), len(values), len(every[0])
+        every = (
+            np.indices((rows, rows)).reshape(2, -1) if general else np.array(np.triu_indices(rows, "skew" in banner))
+        )
+        links, entries, expected = every.T, len(values), len(every[0])
         links, weights = (
             links[values != 0] if entries == expected else links,
             int(np.isin(values, (0, 1), invert=True).sum()),

@@ -68,7 +68,7 @@ def simplify(
     mirrored: bool = False,
     remarks: tuple[str, ...] = (),
 ) -> Network:
-    """`links` has two node numbers to a row. In a `mirrored` format, listing an edge from both ends is no repetition."""
+    """`links` has two node numbers to a row. A `mirrored` format lists each edge from both ends."""
     check_network_size(nodes, len(links))
     # One sortable key per link: lower end, higher end, direction.
     keys = links.min(axis=1).astype(np.uint64) << np.uint64(33)

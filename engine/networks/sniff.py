@@ -21,7 +21,7 @@ _AFFIX = r"(?:node|vertex|user)?(?:{})(?:node|vertex|user)?(?:id|name)?"
 _SOURCE, _TARGET = (re.compile(_AFFIX.format(words)) for words in (_FROM, _TO))
 _NODE = re.compile(rf"(?:{_EITHER})(?:id)?[0-3abij]?|first|second")
 _ROW_NUMBER = re.compile(r"|#|id|index|no\.?|nr\.?|row|edge(?:id)?|unnamed:0")
-_WHOLE = re.compile(r"-?[0-9]+(\.0*)?")
+_WHOLE = re.compile(r"-?[0-9]+(?!\.000$)(\.0*)?")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _COMMENT = re.compile(r"[ \t]*(//|[#%]([ \t]|$)|##|%%)")
 
@@ -88,7 +88,9 @@ class Head:
         if len(rows) < 2 or (self.width < 3 and not forced):
             return None
         titles, names = [field for field in rows[0].fields if field], [row.fields[0] for row in rows[1:]]
-        named = any(titles[skip : skip + len(names)] == names for skip in (0, 1)) and len(names) > 1
+        # A symmetric matrix also repeats its first row down its first column, but has a number in the corner.
+        named = not is_number(rows[0].fields[0]) or len(rows[0].fields) < len(rows[1].fields)
+        named &= any(titles[skip : skip + len(names)] == names for skip in (0, 1)) and len(names) > 1
         named &= len(titles) >= self.width - 1 and (len(names) >= self.width - 1 or len(self.rows) > 100)
         if named and all(is_number(field) or not field for row in rows[1:] for field in row.fields[1:]):
             return rows[1].line, True
@@ -122,7 +124,7 @@ class Head:
             ]
             elsewhere = {field for other in self.rows if other.fields != row.fields for field in other.fields[:2]}
             fits = len(words) >= min(self.width, 2) and (self.delimiter != " " or len(words) <= self.width + 1)
-            if len(known) >= 2 and fits and not elsewhere.intersection(row.fields[:2]) and len(self.rows) > 1:
+            if len(known) >= 2 and fits and not elsewhere.intersection(row.fields[:2]):
                 return row
         return None
 
@@ -169,10 +171,14 @@ class Head:
         if not rows:
             raise InputError("it has a header but no edges. Give one edge to a line, as in: 1 2")
         first, settled = rows[0], bool(self.header) or self.options.header != "auto"
-        if not self.header and self.options.header != "no" and len(rows) > 1:
-            if self.options.header == "yes" or self._heads_numbers(first, rows[1:], columns, numbered):
-                first, settled = rows[1], True
-        self._check_spaces([row for row in rows if row.line >= first.line], numbered)
+        may_head = not self.header and self.options.header != "no" and len(rows) > 1
+        if may_head and (self.options.header == "yes" or self._heads_numbers(first, rows[1:], columns, numbered)):
+            first, settled = rows[1], True
+        for row in self.rows if not self.options.columns else ():
+            if row.line < first.line and len(row.fields) == self.width and "weight" in map(letters, row.pair(columns)):
+                raise row.doubt("has weights where a node is expected. Add the missing column, or give columns=.")
+        if columns == (0, 1):
+            self._check_spaces([row for row in rows if row.line >= first.line], numbered)
         hash_names = not numbered and any(row.marked for row in rows if row.line >= first.line)
         hash_names |= not numbered and any(name[:1] in ("#", "%") for row in rows for name in row.pair(columns)[1:])
         strict = numbered and first.numbered(columns) and not self.options.columns

@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from io import BufferedReader
 from pathlib import Path
 from typing import IO, Any
 
@@ -34,7 +35,7 @@ class ReadOptions:
     encoding: str | None = None
 
 
-def open_binary(path: Path) -> IO[bytes]:
+def open_binary(path: Path) -> BufferedReader:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"network: {printable(path)} is not a regular file. Give the path of one.")
@@ -63,7 +64,8 @@ class Source:
     @contextmanager
     def _unpacked(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
         with ExitStack() as stack:
-            file = stream = stack.enter_context(open_binary(self.path))
+            file = stack.enter_context(open_binary(self.path))
+            stream: IO[bytes] = file
             try:
                 start = file.read(8)
                 file.seek(0)
@@ -115,13 +117,9 @@ class Source:
         """With their numbers."""
         number = 1
         for chunk in self.chunks():
-            lines = lines_of(chunk)
+            lines = chunk.decode(errors="surrogateescape").split("\n")[:-1]
             yield from enumerate(lines, number)
             number += len(lines)
-
-
-def lines_of(chunk: bytes) -> list[str]:
-    return chunk.decode(errors="surrogateescape").split("\n")[:-1]
 
 
 def _plain(text: str) -> bytes:

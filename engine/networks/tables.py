@@ -1,6 +1,7 @@
 """Tables: edge lists, and adjacency matrices that could be mistaken for them."""
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from engine.networks.source import Source
 from engine.networks.tokens import Table, read_table
 from engine.text import counted, quoted
 
+_MOST_NAMES_COMPARED = 100_000
 _DIRECTED = re.compile(r"^[#%].*(?<![a-z])(directed|asym)\b", re.IGNORECASE | re.MULTILINE)
 
 
@@ -25,12 +27,24 @@ def read_edge_list(source: Source, head: Head, lines: list[str]) -> Network:
     remarks = [f"line {row.line}, {quoted(row.text)}, was read as a title or header." for row in above]
     if layout.hash_names:
         remarks.append("names may start with # or % here, so a comment needs a space after its sign.")
+    if not layout.numbered and table.nodes < _MOST_NAMES_COMPARED:
+        remarks += _near_twins(table)
     if layout.two_sided:
         remarks.append("the file is bipartite, so the two columns are different nodes.")
     directed = bool(_DIRECTED.search("\n".join(lines[: layout.first_line])))
     directed |= any("Directed" in row.fields[2:] for row in head.rows)
     details = {"directed": directed, "weights": table.wide_rows, "remarks": tuple(remarks)}
     return simplify(table.nodes, table.links, "edges", table.name, **details)  # type: ignore[arg-type]
+
+
+def _near_twins(table: Table) -> list[str]:
+    """Names that differ only in case or in a final full stop are different nodes, which may not be what was meant."""
+    seen: dict[str, str] = {}
+    for node in range(table.nodes):
+        name = table.name(node).decode(errors="surrogateescape")
+        if (twin := seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+            return [f"{quoted(twin)} and {quoted(name)} count as two nodes. Spell them alike if they are one."]
+    return []
 
 
 def _check_first_row(row: Row, table: Table, numbered: bool) -> None:
@@ -45,7 +59,7 @@ def _check_first_row(row: Row, table: Table, numbered: bool) -> None:
 
 
 def read_matrix(source: Source, head: Head, first_line: int, named: bool) -> Network:
-    links, names, weights, size = [], [], 0, 0
+    links, names, weights, size = [], list[str](), 0, 0
     for number, line in source.lines():
         if number < first_line or is_comment(line) or not (fields := split(line, head.delimiter)):
             continue
@@ -61,8 +75,8 @@ def read_matrix(source: Source, head: Head, first_line: int, named: bool) -> Net
         weights, size = weights + int((entries[present] != 1).sum()), max(size, len(entries))
     if size > len(names) or (size < len(names) and not named):
         raise InputError(
-            f"line {first_line} starts what looks like an adjacency matrix, but it has {counted(len(names), 'row')} and "
-            f"{counted(size, 'column')}. Make it square, or give format=edges."
+            f"line {first_line} starts what looks like an adjacency matrix, but it has "
+            f"{counted(len(names), 'row')} and {counted(size, 'column')}. Make it square, or give format=edges."
         )
     remarks = ("it was read as an adjacency matrix.",)
     return simplify(

@@ -87,7 +87,7 @@ def _complaint(problem: int, line: int, rest: bytes, layout: Layout) -> InputErr
     columns = ",".join(str(column + 1) for column in layout.columns)
     causes = {
         _SHORT_ROW: "does not name two nodes. Complete the line, start it with '# ', or give delimiter=.",
-        _NOT_A_NUMBER: f"has a name where the other rows have numbers. Remove it, or give columns={columns} to accept it.",
+        _NOT_A_NUMBER: f"has a name where other rows have numbers. Remove it, or accept it with columns={columns}.",
         _OPEN_QUOTE: "opens a quotation mark that does not close. Close it, or double it.",
     }
     return InputError(f"line {line}: {row} {causes[problem]}")
@@ -161,14 +161,14 @@ def _field(data: Array, at: int, delimiter: int) -> tuple[int, int, int, int]:
 
 @inlined
 def _whole_number_end(data: Array, start: int, stop: int) -> int:
-    """Where the digits stop if this is a whole number such as 7 or 7.0, or else -1."""
+    """Where the digits stop if this is a whole number such as 7 or 7.0, or else -1. 7.000 could be 7000."""
     at = first = start + (data[start] == _MINUS)
     while at < stop and _ZERO <= data[at] <= _NINE:
         at += 1
     for index in range(at, stop):
         if data[index] != (_DOT if index == at else _ZERO):
             return -1
-    return int(at) if at > first else -1
+    return int(at) if at > first and stop - at != 4 else -1
 
 
 @kernel

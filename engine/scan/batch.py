@@ -44,7 +44,7 @@ def _measure(cells: Cells, networks: Networks, seed: Seed, control: Control) -> 
 def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> Outcome:
     cells = grid.cells(batch.variant, batch.cells)
     possible = cells.possible
-    moments = {} if possible.all() else {"impossible": 1.0 * ~possible[None]}
+    moments = {} if possible.all() else {"impossible": (~possible)[None].astype(float)}
     if possible.any():
         block = grid.number_in_variant(batch.cells[:1])
         cells = cells if possible.all() else cells.take(possible)

@@ -58,6 +58,8 @@ def _compute(job: Job, batch: Batch) -> Outcome:
 
 
 class Cluster:
+    local = False
+
     def __init__(self, scheduler: Any) -> None:
         """`scheduler` is an address or a distributed.Client, which is left open."""
         try:
@@ -87,7 +89,8 @@ class Cluster:
 
         try:
             if self._client is None:
-                logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we report its failures ourselves
+                for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
+                    logging.getLogger(name).setLevel(logging.CRITICAL)  # we report their failures ourselves
                 self._client = self._dask.Client(self._scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
             builds = self._client.run(their_build, on_error="ignore")
             self._threads, self._heard = sum(self._client.nthreads().values()), time.monotonic()

@@ -29,12 +29,13 @@ def seconds_per_replica(cells: Cells, agents: int) -> float:
     else:  # agents below the critical line run to the cap; the mean field soon sees that it is stuck
         losing = (cells["alpha_b"] < 0.11 * period) & (setup["method"] == "agents") | (repeats > 1)
         sweeps = np.minimum(cells["max_messages"], np.where(losing, np.inf, 40)) * period
-    messages = np.ceil(sweeps / period) * setup["fields"]
+    fields: int = setup["fields"]
+    messages = np.ceil(sweeps / period)
     if setup["method"] == "meanfield":
-        return _OVERHEAD + repeats * _MEAN_FIELD_STEP * float((3 * sweeps + messages).sum())
+        return _OVERHEAD + repeats * _MEAN_FIELD_STEP * float((3 * sweeps + messages * fields).sum())
     if setup["network"] == "complete" and agents >= COUNTED_FROM and cells.size == 1:
-        return _OVERHEAD + repeats * math.ceil(sweeps.max()) * 1.5e-6 * math.isqrt(agents)
-    timetables = len(np.unique(period)) * setup["fields"]
+        return _OVERHEAD + repeats * math.ceil(float(sweeps.max())) * 1.5e-6 * math.isqrt(agents)
+    timetables = len(np.unique(period)) * fields
     step = (1.1e-8 if cells.size > 1 else 5e-9) * (5 if agents > 200_000 else 1)
-    work = math.ceil(sweeps.max()) * step + timetables * float(messages.max()) / setup["fields"] * 1.5e-9
+    work = math.ceil(float(sweeps.max())) * step + timetables * float(messages.max()) * 1.5e-9
     return _OVERHEAD + agents * (repeats * work + 1e-7)

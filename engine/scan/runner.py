@@ -58,7 +58,7 @@ class Scan:
     def __init__(
         self, experiment: Experiment, workers: Workers, store: Store | None = None, networks: Networks | None = None
     ) -> None:
-        affordable_workers(experiment, {}, 1, local=False)
+        affordable_workers(experiment, {}, 1, workers.local)
         self.experiment, self.control, self.progress = experiment, Control(), Progress()
         self.saved = threading.Event()
         """Set once `run` has put everything on disk, which is before it has let go of its workers."""
@@ -114,9 +114,9 @@ class Scan:
         self._announce("compiling")
         self._networks.load(self.experiment, self._announce)
         plan = Plan(self.experiment, self._networks.sizes)
-        self._workers.start(self.experiment, self._networks, self.control, lambda *done: self._finished.put(done))
         if self._store:
             self._store.begin()
+        self._workers.start(self.experiment, self._networks, self.control, lambda *done: self._finished.put(done))
         self.computing = True
         resumed = sum(b.seconds for b in plan if self._ledger.has(b.cells, b.first_replica)) if self._ledger.runs else 0
         meter = _Meter(plan.seconds, resumed, self._ledger.runs)

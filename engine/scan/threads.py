@@ -20,6 +20,9 @@ Report = Callable[[Batch, Outcome | BaseException], None]
 
 
 class Workers(Protocol):
+    local: bool
+    """Whether they use this job's memory."""
+
     def start(self, experiment: Experiment, networks: Networks, control: Control, report: Report) -> None:
         """Get ready. `report` may be called from any thread."""
 
@@ -33,6 +36,8 @@ class Workers(Protocol):
 
 
 class Threads:
+    local = True
+
     def __init__(self, wanted: int, polite: bool = False) -> None:
         """Polite threads give way to the rest of the process, which keeps a screen responsive."""
         self._count, self._polite = wanted, polite

@@ -19,7 +19,7 @@ def theme_for(look: Look) -> Theme:
         return replace(base, name="ngtui", accent="ansi_cyan", variables=base.variables | own)
 
     def code(role: str) -> str:
-        return Color(*colour(role, look)).hex  # type: ignore[misc, arg-type]
+        return Color(*colour(role, look)).hex  # type: ignore[misc]
 
     selection = "#dfe6f0" if look.light else "#2b3a52"
     variables = {"faint": code("faint"), "rule": code("never"), "block-cursor-background": selection}

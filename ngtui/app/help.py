@@ -23,7 +23,10 @@ _FIELDS = (
     "Every τ sweeps a field reaches all agents at once, and moves each one step with the chance below. Those who hold "
     "only its name keep it. Table I is field A alone. When both speak at once, each agent hears them in its own order."
 )
-_CREDIT = 'The model is that of Palombi, Ferriani and Toti, "Influence of periodic external fields in multiagent models with language dynamics".'
+_CREDIT = (
+    'The model is that of Palombi, Ferriani and Toti, "Influence of periodic external fields in multiagent models '
+    'with language dynamics".'
+)
 
 
 def help_text(look: Look, first: str) -> Group:

@@ -151,7 +151,10 @@ class PhasePane(Vertical, can_focus=True):
         from ngtui.figures.slices import positions
 
         left, top, width, height = self.picture.canvas.area
-        column, row = event.screen_x - self.picture.region.x - left, event.screen_y - self.picture.region.y - top
+        column, row = (
+            event.screen_x - self.picture.content_region.x - left,
+            event.screen_y - self.picture.content_region.y - top,
+        )
         snapshot, layout = self.job and self.job.snapshot(), self._session.layout
         if not snapshot or snapshot.experiment != self._session.experiment or self._is_table:
             return None

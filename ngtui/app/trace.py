@@ -20,7 +20,6 @@ from engine.scan.batch import model_maker
 from engine.text import counted
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.summary import last_lead_change, leader, mean_field_verdict, overtakes
-from ngtui.words import number
 
 _SAMPLES = 500
 _MOST_JUMPS = 300

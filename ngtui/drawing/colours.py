@@ -7,8 +7,9 @@ from ngtui.drawing.look import Look
 Colour = tuple[int, int, int] | str | None
 """RGB, the name of one of the terminal's own colours, or the default."""
 
-SEQUENTIAL = ("440154", "472d7b", "3b528b", "2c728e", "21918c", "28ae80", "5ec962", "addc30", "fde725")
-"""Viridis (van der Walt and Smith) at nine even steps."""
+SEQUENTIAL: tuple[str, ...] = ("440154", "48186a", "472d7b", "424086", "3b528b", "33638d", "2c728e", "26828e", "21918c")
+SEQUENTIAL += ("1fa088", "28ae80", "3fbc73", "5ec962", "84d44b", "addc30", "d8e219", "fde725")
+"""Viridis (van der Walt and Smith) at even steps."""
 DIVERGING = ("0b4f9c", "3f7bc0", "82a9d6", "c0d2e6", "eeeeea", "f2cfa6", "e9a35c", "cf7120", "9c4604")
 """From B's blue to A's orange, with matching lightness on the two sides."""
 

@@ -53,7 +53,7 @@ def _inert(value: Any) -> Any:
 
 
 def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
-    """Tidy: a row for each cell, in which the fixed parameters are columns too, so that any reader takes it as it is."""
+    """Tidy: a row for each cell. Fixed parameters are columns rather than comments, so that any reader copes."""
     record = provenance(preset, snapshot)
     fixed = {name: value for name, value in record["parameters"].items() if name not in snapshot.axes}
     fixed |= {name: json.dumps(record[name]) for name in ("cases", "preview", "complete") if name in record}

@@ -29,6 +29,7 @@ try:
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
+    from matplotlib.transforms import Bbox
 except ImportError:
     raise missing_extra("A picture", "matplotlib", "plot") from None
 
@@ -96,10 +97,14 @@ def _set_ruler(axes: Axes, side: str, ruler: Ruler) -> None:
 
 
 def _line(curve: Curve) -> Line2D:
-    style = {"color": _ink(curve.colour), "linestyle": _DASHES[curve.dashes % len(_DASHES)], "linewidth": 1.3}
+    style: dict[str, Any] = {
+        "color": _ink(curve.colour),
+        "linestyle": _DASHES[curve.dashes % len(_DASHES)],
+        "linewidth": 1.3,
+    }
     style |= {"linestyle": "none"} if len(curve.x) == 1 else {}
     size = 7 if len(curve.x) == 1 else 3
-    return Line2D(curve.x, curve.y, marker="o" if curve.points else "", markersize=size, **style)  # type: ignore[arg-type]
+    return Line2D(curve.x, curve.y, marker="o" if curve.points else "", markersize=size, **style)
 
 
 def _draw_plot(axes: Axes, plot: Plot) -> dict[str, Any]:
@@ -114,11 +119,11 @@ def _draw_plot(axes: Axes, plot: Plot) -> dict[str, Any]:
             axes.fill_between(curve.x, low, high, color=_ink(curve.colour), alpha=0.25, linewidth=0)
     legend: dict[str, Any] = {curve.label: _line(curve) for curve in plot.legend or plot.curves}
     for mark in plot.marks:
-        place = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+        place: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
         marker = "x" if mark.label == "never" else "^"
         legend[mark.label] = axes.scatter(
             mark.x, np.ones(len(mark.x)), 14, color=_ink(mark.colour), marker=marker, **place
-        )  # type: ignore[arg-type]
+        )
     axes.grid(alpha=0.2)
     return legend
 
@@ -160,7 +165,7 @@ def _draw_sheet(axes: Axes, sheet: Sheet) -> None:
     axes.set_axis_off()
     header = [_text(title) for title in sheet.header] or None
     rows = [[_text(cell.replace(" ", "   ") if header else cell) for cell in row] for row in sheet.rows]
-    table = axes.table(rows, colLabels=header, cellLoc="center", edges="open", bbox=(0, 0, 1, 1))  # type: ignore[arg-type]
+    table = axes.table(rows, colLabels=header, cellLoc="center", edges="open", bbox=Bbox.unit())
     table.auto_set_font_size(False)
     for column in range(len(sheet.header)):
         table[0, column].set(height=2 * table[1, column].get_height())

@@ -111,7 +111,7 @@ class Page:
         order = np.argsort(at)
         together = not lines and self.name in DENSITIES and not self.preset.view.show
         points = x_name != "t" and len(at) <= 40
-        curves, theory = [], []
+        curves, theory = [], list[Curve]()
         for member in product(*(range(len(experiment.axes[name])) for name in lines)):
             moved = dict(zip(lines, member, strict=True))
             for name in DENSITIES if together else [self.name]:

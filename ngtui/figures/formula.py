@@ -77,7 +77,7 @@ class _Reader:
 
     def _position(self, axis: str, value: Any) -> int:
         values = self._snapshot.axes[axis]
-        return values.tolist().index(value) if isinstance(value, str) else int(abs(values - value).argmin())  # type: ignore[no-any-return]
+        return values.tolist().index(value) if isinstance(value, str) else int(abs(values - value).argmin())
 
     def value(self, node: ast.expr) -> Any:
         match node:

@@ -48,7 +48,7 @@ class Ruler:
         """Round values with their labels."""
         low, high = sorted((self.start, self.stop))
         if self.names:
-            return list(enumerate(self.names))[:: math.ceil(len(self.names) / most)]
+            return [(float(place), name) for place, name in enumerate(self.names)][:: math.ceil(len(self.names) / most)]
         if self.log and high > 4 * low:
             powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
             for factors in ((1, 2, 5), (1, 3), (1,)):

@@ -8,13 +8,13 @@ import numpy as np
 from engine.parameters import label
 from engine.scan.result import Snapshot
 from engine.values import spell
+from ngtui.figures.formula import UnknownName, evaluate
 from ngtui.figures.layout import Cursor, point_at
 from ngtui.figures.shapes import STATE_NAMES, Sheet, State
 from ngtui.figures.slices import cut, quantity, quantity_title, states
 from ngtui.presets.claims import Table
 from ngtui.presets.preset import Preset
 from ngtui.presets.view import QUANTITIES
-from ngtui.figures.formula import UnknownName, evaluate
 from ngtui.words import shown, with_error
 
 
@@ -70,7 +70,7 @@ def of_table(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) -
         return None
     header = [*map(label, preset.table.rows), *(f"{title}\nours  paper" for title in preset.table.columns)]
     here = point_at(snapshot.experiment, cursor) if cursor else None
-    rows, marked = [], None
+    rows, marked = list[list[str]](), None
     try:
         for row in table_rows(preset.table, snapshot):
             stated = [f"{value:.3f}" for value in row.paper] if row.paper else ["    –"] * len(row.ours)

@@ -33,7 +33,8 @@ class Check:
         read_settings(found.get("parameters", {}))
         bounds = found.pop("at_least", -float("inf")), found.pop("at_most", float("inf"))
         found["paper"] = (real(found["paper"]),) * 2 if "paper" in found else bounds
-        return Check(**found | {"claim": printable(found["claim"]), "differs": printable(found.get("differs", ""))})
+        found["claim"], found["differs"] = printable(found["claim"]), printable(found.get("differs", ""))
+        return Check(**found)
 
 
 @dataclass(frozen=True)

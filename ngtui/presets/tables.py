@@ -36,7 +36,7 @@ def read_toml(data: bytes) -> tuple[dict[str, Any], str]:
 
 
 def _repaired(line: str) -> str:
-    """Mend only what has a single reading: Greek or spaced names, TRUE, and the spaces and signs of a word processor."""
+    """Mend only what has a single reading: Greek or spaced names, TRUE, and a word processor's signs."""
     line = line.translate({0xA0: " ", 0x3000: " ", 0x200B: None, 0xFEFF: None, 0x2212: "-", 0x201C: '"', 0x201D: '"'})
     line = re.sub(r"(=\s*)(true|false)\b", lambda found: found[1] + found[2].lower(), line, flags=re.IGNORECASE)
     setting = _SETTING.match(line)

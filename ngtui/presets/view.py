@@ -27,7 +27,15 @@ QUANTITIES = {
     "roots": "acceptable roots",
     **{f"n_{side}_{root}": f"n_{side.upper()}, root {root}" for root in range(1, 5) for side in "ab"},
 }
-_KINDS = {"x": str, "y": str, "lines": list, "show": list, "overlays": list, "crossover": str, "cursor": dict}
+_KINDS: dict[str, type] = {
+    "x": str,
+    "y": str,
+    "lines": list,
+    "show": list,
+    "overlays": list,
+    "crossover": str,
+    "cursor": dict,
+}
 _KINDS |= {"hide_consensus": bool, "live": str}
 
 
@@ -60,7 +68,8 @@ class View:
         cursor = {find(name).name: parse(find(name), value) for name, value in found.get("cursor", {}).items()}
         if any(isinstance(value, Axis | Tie | None) for value in cursor.values()):
             raise InputError("cursor in [view] takes one value for each axis.")
-        return View(**found | {"cursor": cursor})
+        found["cursor"] = cursor
+        return View(**found)
 
     def to_plain(self) -> dict[str, Any]:
         usual = asdict(View())

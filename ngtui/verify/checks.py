@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from engine.errors import InputError
 from engine.experiment import Experiment
 from engine.scan.result import Snapshot
-from ngtui.figures.sheets import table_rows
 from ngtui.figures.formula import evaluate
+from ngtui.figures.sheets import table_rows
 from ngtui.presets.claims import Check
 from ngtui.presets.preset import Preset
 from ngtui.words import number, settings

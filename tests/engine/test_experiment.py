@@ -46,10 +46,21 @@ def test_names_as_people_write_them(spelling):
 
 @pytest.mark.parametrize(
     ("name", "raw", "value"),
-    [("n", "1.6e4", 16000), ("n", 1.6e4, 16000), ("alpha", '"0.3"', 0.3), ("tau", " 1/4 ", 0.25), ("method", "Agents", "agents"),
-     ("method", "mean-field", "meanfield"), ("solve", "τ", "tau"), ("independent", "YES", True), ("transient", "auto", None),
-     ("seed", "9007199254740993", 9007199254740993), ("times_a", "[3, 1]", (1, 3)), ("alpha", np.float32(0.5), 0.5)],
-)  # fmt: skip
+    [
+        ("n", "1.6e4", 16000),
+        ("n", 1.6e4, 16000),
+        ("alpha", '"0.3"', 0.3),
+        ("tau", " 1/4 ", 0.25),
+        ("method", "Agents", "agents"),
+        ("method", "mean-field", "meanfield"),
+        ("solve", "τ", "tau"),
+        ("independent", "YES", True),
+        ("transient", "auto", None),
+        ("seed", "9007199254740993", 9007199254740993),
+        ("times_a", "[3, 1]", (1, 3)),
+        ("alpha", np.float32(0.5), 0.5),
+    ],
+)
 def test_values_as_people_write_them(name, raw, value):
     assert parse(PARAMETERS[name], raw) == value
 
@@ -130,11 +141,19 @@ def test_values_survive_being_written_and_read(start, stop, steps, log, centred)
 
 @pytest.mark.parametrize(
     "settings",
-    [{}, {"nu": 0.3, "alpha_b": 0.5}, {"fields": 2, "t_del": 1, "beta": [0.1, 0.2]}, {"measure": "threshold", "solve": "nu"},
-     {"method": "agents", "network": "ws", "n_a0": 0.2}, {"measure": "threshold", "alpha_ab": 0.1}, {"fields": [1, 2]},
-     {"measure": "threshold", "solve": "n_a0"}, {"measure": "threshold", "fields": 2, "solve": "nu"},
-     {"measure": "threshold", "fields": 2}],
-)  # fmt: skip
+    [
+        {},
+        {"nu": 0.3, "alpha_b": 0.5},
+        {"fields": 2, "t_del": 1, "beta": [0.1, 0.2]},
+        {"measure": "threshold", "solve": "nu"},
+        {"method": "agents", "network": "ws", "n_a0": 0.2},
+        {"measure": "threshold", "alpha_ab": 0.1},
+        {"fields": [1, 2]},
+        {"measure": "threshold", "solve": "n_a0"},
+        {"measure": "threshold", "fields": 2, "solve": "nu"},
+        {"measure": "threshold", "fields": 2},
+    ],
+)
 def test_resolved_parameters_repeat_the_run(settings):
     first = ngtui.run(**settings)
     np.testing.assert_equal(ngtui.run(**first.parameters).values, first.values)

@@ -68,15 +68,22 @@ def test_the_sequential_scale_is_viridis():
     from matplotlib import colormaps
 
     shares = np.linspace(0, 1, 50)
-    assert abs(ramp(shares, diverging=False) - colormaps["viridis"](shares)[:, :3] * 255).max() < 16
+    assert abs(ramp(shares, diverging=False) - colormaps["viridis"](shares)[:, :3] * 255).max() < 10
 
 
 @pytest.mark.parametrize(
     ("variables", "look"),
-    [({"COLORTERM": "truecolor"}, Look()), ({}, Look(colours=256)), ({"TERM": "xterm"}, Look(colours=16)),
-     ({"NO_COLOR": "1"}, Look(colours=0)), ({"LC_ALL": "C"}, Look(True, 256)), ({"TERM": "vt100"}, Look(True, 0)),
-     ({"LANG": "en_US.ISO-8859-1"}, Look(True, 256)), ({"COLORFGBG": "0;15"}, Look(False, 256, True))],
-)  # fmt: skip
+    [
+        ({"COLORTERM": "truecolor"}, Look()),
+        ({}, Look(colours=256)),
+        ({"TERM": "xterm"}, Look(colours=16)),
+        ({"NO_COLOR": "1"}, Look(colours=0)),
+        ({"LC_ALL": "C"}, Look(True, 256)),
+        ({"TERM": "vt100"}, Look(True, 0)),
+        ({"LANG": "en_US.ISO-8859-1"}, Look(True, 256)),
+        ({"COLORFGBG": "0;15"}, Look(False, 256, True)),
+    ],
+)
 def test_the_terminal_is_recognised(monkeypatch, variables, look):
     for name, value in ({"COLORTERM": "", "COLORFGBG": ""} | variables).items():
         monkeypatch.setenv(name, value)

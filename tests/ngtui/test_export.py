@@ -71,7 +71,8 @@ def test_a_missing_extra_names_its_command(cli, stored, monkeypatch, package, na
 
 
 def test_users_words_stay_words(cli):
-    text = 'title = "[bold]$\\\\frac{$\\u001b[2J"\n[parameters]\nmeasure = "cost"\n[cases]\n"=SUM(A1)" = { tau = 1 }\n"[/x]$_$" = { tau = 2 }\n'
+    text = 'title = "[bold]$\\\\frac{$\\u001b[2J"\n[parameters]\nmeasure = "cost"\n'
+    text += '[cases]\n"=SUM(A1)" = { tau = 1 }\n"[/x]$_$" = { tau = 2 }\n'
     Path("odd.toml").write_text(text)
     status, output, _ = cli("run", "odd.toml")
     assert status == 0

@@ -43,9 +43,15 @@ def costs():
 
 @pytest.mark.parametrize(
     ("formula", "value"),
-    [("messages(scheme='implicit', tau=1.5)", 9), ("mean(1 < tau < 3 and messages > 8)", 1 / 6), ("max(diff(messages, tau))", 3),
-     ("min(max(messages, tau)) * -2", -16), ("max(where(success == 0, tau))", 3.3), ("mean(where(tau > 9, tau))", np.nan)],
-)  # fmt: skip
+    [
+        ("messages(scheme='implicit', tau=1.5)", 9),
+        ("mean(1 < tau < 3 and messages > 8)", 1 / 6),
+        ("max(diff(messages, tau))", 3),
+        ("min(max(messages, tau)) * -2", -16),
+        ("max(where(success == 0, tau))", 3.3),
+        ("mean(where(tau > 9, tau))", np.nan),
+    ],
+)
 def test_formulas(costs, formula, value):
     assert evaluate(formula, costs) == pytest.approx(value, nan_ok=True)
 

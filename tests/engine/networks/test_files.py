@@ -148,6 +148,7 @@ def test_what_is_dropped_is_counted():
     network = read("% asym\n1 2 0.5\n2 1 1\n1 2 3\n3 3 1\n2 3 1\n")
     assert network.dropped == {"directions": 5, "weights": 5, "self_loops": 1, "repeated": 2, "reversed": 1}
     assert "1 self-loop" in network.notes[-1]
+    assert "'Bob' and 'bob' count as two" in read("ann Bob\nann bob\n").notes[0]
     assert read("% bip unweighted\n1 1\n1 2\n2 1\n").graph.nodes == 4
 
 
@@ -161,6 +162,8 @@ def test_what_is_dropped_is_counted():
         (rows("{a} {b}") + "Total 8\n", "line 9", None),
         (rows("{a},{b}") + "4,\n", "line 9", None),
         ('a,b\nb,"c\nc,a\n', "quotation mark", None),
+        (rows("{a};{b}") + "1.000;2\n", "line 9", None),
+        ("source,weight\nann,0.5\nbob,2\n", "weights where a node is expected", None),
         ("", "no edges", None),
         ("source,target\n", "no edge", None),
         ("1 1\n", "no edge between two different", None),
@@ -216,9 +219,14 @@ def test_any_file_is_read_or_refused_cleanly(content, format):
 @pytest.mark.skipif(not SHARED.is_dir(), reason="the real networks are not at hand")
 @pytest.mark.parametrize(
     ("name", "nodes", "edges"),
-    [("facebook_combined.txt.gz", 4039, 88234), ("wiki-Vote.txt.gz", 7115, 100762), ("foodweb-baydry.konect", 128, 2106),
-     ("chesapeake.mtx", 39, 170), ("jazz.graph", 198, 2742)],
-)  # fmt: skip
+    [
+        ("facebook_combined.txt.gz", 4039, 88234),
+        ("wiki-Vote.txt.gz", 7115, 100762),
+        ("foodweb-baydry.konect", 128, 2106),
+        ("chesapeake.mtx", 39, 170),
+        ("jazz.graph", 198, 2742),
+    ],
+)
 def test_real_networks(name, nodes, edges):
     graph = files.read(SHARED / name, ReadOptions(), lambda share: None).graph
     assert (graph.nodes, graph.edges) == (nodes, edges)

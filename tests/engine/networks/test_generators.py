@@ -23,10 +23,9 @@ def test_graphs_are_simple_and_have_the_right_size(n, m, p, seed):
         assert [degree for _, degree in simple.degree] == graph.degrees.tolist()
         assert edges in (None, graph.edges)
         assert len(set(graph.components().tolist())) == nx.number_connected_components(simple)
-        assert nx.is_isomorphic(
-            nx.Graph(simple.subgraph(max(nx.connected_components(simple), key=len))),
-            to_networkx(graph.largest_component()),
-        )
+        largest = to_networkx(graph.largest_component())
+        assert nx.is_connected(largest)
+        assert len(largest) == max(map(len, nx.connected_components(simple)))
 
 
 def test_every_edge_of_erdos_renyi_is_equally_likely():

@@ -44,7 +44,8 @@ def test_numbers_are_the_same_without_wide_vectors():
     code = """
 import json, ngtui
 shared = dict(method="agents", fields=2, t_max=9, samples=4, tau_b=3)
-runs = [dict(network="er", alpha="0:1:70"), dict(network="ba"), dict(n=10**6), dict(network="ws", measure="cost", n_a0=0.1, alpha="0.2:1:9")]
+runs = [dict(network="er", alpha="0:1:70"), dict(network="ba"), dict(n=10**6)]
+runs += [dict(network="ws", measure="cost", n_a0=0.1, alpha="0.2:1:9")]
 print(json.dumps([[v.tolist() for v in ngtui.run(**shared, **run).values.values()] for run in runs]))
 """
     native, generic = (
@@ -119,13 +120,14 @@ def test_a_seed_on_an_axis_repeats_its_own_run():
 
 
 def test_capped_replicas_are_not_averaged_and_the_interval_is_wilsons():
-    values = ngtui.run(method="agents", measure="cost", n=100, alpha=0.2, max_messages=15, replicas=200).values
+    values = ngtui.run(method="agents", measure="cost", n=100, alpha=0.25, max_messages=15, replicas=200).values
     assert 0.1 < values["success"] < 0.9
     assert values["success"] + values["capped"] == pytest.approx(1)
     interval = stats.binomtest(round(200 * float(values["success"])), 200).proportion_ci(method="wilson")
     assert [values["success_low"], values["success_high"]] == pytest.approx(list(interval), abs=1e-6)
     uncapped = [
-        ngtui.run(method="agents", measure="cost", n=100, alpha=0.2, max_messages=cap, replicas=200) for cap in (14, 15)
+        ngtui.run(method="agents", measure="cost", n=100, alpha=0.25, max_messages=cap, replicas=200)
+        for cap in (14, 15)
     ]
     before, after = (run.values["messages"] * run.values["success"] for run in uncapped)
     assert after - before == pytest.approx(15 * (values["success"] - uncapped[0].values["success"]))

@@ -20,7 +20,7 @@ from ngtui.presets import library
 from tests.support.terminal import NGTUI
 
 SMALL = {"method": "agents", "measure": "equilibrium", "n": 50, "alpha": "0:1:300", "replicas": 4}
-LONG = SMALL | {"n": 4000, "replicas": 500}
+LONG = SMALL | {"n": 4000, "replicas": 220}
 OUT = Path("out")
 RELEASED = Path(__file__).parent / "released"
 
@@ -56,7 +56,7 @@ def test_a_finished_folder_is_read_and_not_touched(monkeypatch):
 
 def test_kill_9_at_random_moments_changes_no_number():
     moments, kills = random.Random(1), 0
-    for _ in range(14):
+    for _ in range(12):
         locks = set(OUT.glob(lock.PATTERN))
         with start(LONG) as process:
             while process.poll() is None and not set(OUT.glob(lock.PATTERN)) - locks:

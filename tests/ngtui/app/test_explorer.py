@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 
 import pytest
+from textual import events
 
 from ngtui import scans
 from ngtui.app.explorer import Explorer
@@ -23,6 +24,8 @@ SLOW = {
     "n": 2000,
     "replicas": 100_000,
 }
+NAMED_KEYS = {"=": "equals_sign", ".": "full_stop", "+": "plus", "-": "minus", "/": "slash", "?": "question_mark"}
+NAMED_KEYS |= {"[": "left_square_bracket", "]": "right_square_bracket"}
 
 
 def screen_text(app):
@@ -31,7 +34,7 @@ def screen_text(app):
 
 async def until(app, condition):
     """`condition` is a function, or words on the screen."""
-    for _ in range(3000):
+    for _ in range(2000):
         if condition() if callable(condition) else condition in screen_text(app):
             return
         await asyncio.sleep(0.03)
@@ -92,7 +95,7 @@ async def test_the_cursor_plays_a_cell_and_zoom_rescans():
         await until(app, "A never overtakes")
         left, top, width, height = app.phase.picture.canvas.area
         await pilot.click(app.phase.picture, offset=(1 + left + width - 1, top))
-        await until(app, "A overtakes after 1 message")
+        await until(app, "ν = 1, α = 0.98: 2 messages")
         await pilot.press("z")
         assert app.session.experiment.axes["alpha"].start == 0.5
         await until(app, lambda: app.phase.job.complete)
@@ -183,6 +186,9 @@ async def test_any_keys_leave_it_standing(source, seed):
     keys += ["up", "down", "left", "right"] * 5 + ["tab", "escape", "escape", "escape", "enter", "a", "0"]
     async with exploring(source, look=Look(ascii=True), n=100, max_messages=30) as (app, pilot):
         for key in random.Random(seed).choices(keys, k=120):
-            await pilot.press(key)
+            # The pilot would wait after each key for the scan to leave the processor idle.
+            app.post_message(events.Key(NAMED_KEYS.get(key, key), key if len(key) == 1 else None))
+            await asyncio.sleep(0.03)
+        await pilot.pause()
         assert app.is_running
         assert screen_text(app).isascii()

@@ -109,9 +109,15 @@ def test_a_detached_scan_outlives_the_terminal_and_can_be_followed():
 
 @pytest.mark.parametrize(
     ("flags", "variables", "absent"),
-    [(["--ascii"], {}, None), ([], {"LC_ALL": "C"}, None), ([], {"LANG": "C", "LC_ALL": None}, None), ([], {"COLORTERM": ""}, [b"8;2;"]),
-     ([], {"COLORTERM": "", "TERM": "xterm"}, [b"8;2;", b"8;5;"]), ([], {"NO_COLOR": "1"}, [b"8;2;", b"8;5;", b"[33m", b"[36m"])],
-)  # fmt: skip
+    [
+        (["--ascii"], {}, None),
+        ([], {"LC_ALL": "C"}, None),
+        ([], {"LANG": "C", "LC_ALL": None}, None),
+        ([], {"COLORTERM": ""}, [b"8;2;"]),
+        ([], {"COLORTERM": "", "TERM": "xterm"}, [b"8;2;", b"8;5;"]),
+        ([], {"NO_COLOR": "1"}, [b"8;2;", b"8;5;", b"[33m", b"[36m"]),
+    ],
+)
 def test_it_sends_only_what_the_terminal_can_show(flags, variables, absent):
     with Terminal("fig3a", *flags, env=variables) as terminal:
         terminal.wait_for("theory")

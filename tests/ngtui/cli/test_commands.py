@@ -49,12 +49,27 @@ def test_a_setting_without_effect_is_pointed_out(cli):
 
 @pytest.mark.parametrize(
     ("words", "message"),
-    [("run fig33a", "Did you mean fig3a?"), ("run gone.toml", "no file"), ("run alpah=1", "alpha"), ("run tau=2,5", "[2,5]"),
-     ("run tau=1 tau=2", "twice"), ("run --jsno", "--json"), ("run --tau=2", "tau=VALUE"), ("run fig2 tau 2", "name=value"),
-     ("run --workers 0", "workers"), ("run method=agents network=gone.csv", "no file"), ("run .", "not a result folder"),
-     ("export fig2", "missing"), ("export fig2 a.xls", "extension"), ("export fig2 no/a.csv", "folder"), ("presest", "presets"),
-     ("network gone", "no file"), ("network .", "regular file"), ("verify start", "nothing to verify")],
-)  # fmt: skip
+    [
+        ("run fig33a", "Did you mean fig3a?"),
+        ("run gone.toml", "no file"),
+        ("run alpah=1", "alpha"),
+        ("run tau=2,5", "[2,5]"),
+        ("run tau=1 tau=2", "twice"),
+        ("run --jsno", "--json"),
+        ("run --tau=2", "tau=VALUE"),
+        ("run fig2 tau 2", "name=value"),
+        ("run --workers 0", "workers"),
+        ("run method=agents network=gone.csv", "no file"),
+        ("run .", "not a result folder"),
+        ("export fig2", "missing"),
+        ("export fig2 a.xls", "extension"),
+        ("export fig2 no/a.csv", "folder"),
+        ("presest", "presets"),
+        ("network gone", "no file"),
+        ("network .", "regular file"),
+        ("verify start", "nothing to verify"),
+    ],
+)
 def test_bad_input_exits_2_with_one_line(cli, words, message):
     status, output, errors = cli(*words.split())
     assert (status, output, errors.count("\n")) == (2, "", 1)
@@ -90,7 +105,8 @@ def test_help_and_version():
 
 
 def test_the_first_frame_needs_no_numerical_library():
-    code = "import sys, ngtui.cli.main, ngtui.cli.explore, ngtui.app.explorer; print({'numpy', 'numba', 'plotext'} & set(sys.modules))"
+    code = "import sys, ngtui.cli.main, ngtui.cli.explore, ngtui.app.explorer\n"
+    code += "print({'numpy', 'numba', 'plotext'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
 
 

@@ -1,0 +1,24 @@
+"""The installed package finds its presets and its stylesheet."""
+
+import asyncio
+from importlib.util import find_spec
+
+import ngtui
+from ngtui.app.explorer import Explorer
+from ngtui.app.session import Session
+from ngtui.drawing.look import Look
+from ngtui.presets import library
+from ngtui.scans import Resources
+
+
+async def open_explorer():
+    preset = library.load("fig8")
+    async with Explorer(Session(preset, preset), Look(), Resources()).run_test() as pilot:
+        assert pilot.app.query_one("#hints").size.height == 1
+
+
+assert "installed" in library.bundled()["fig2"].parts
+assert find_spec("presets") is None
+assert ngtui.run("fig2", measure="cost", tau=2.2, scheme="explicit").values["messages"] == 15
+asyncio.run(open_explorer())
+print("The installed package works.")

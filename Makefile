@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench paper gallery
+
+run: $(VENV)/.run
+	@$(BIN)/ngtui $(ARGS)
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.dev .venv-peers/.done
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+paper: $(VENV)/.dev
+	$(BIN)/python -m scripts.paper
+
+gallery: $(VENV)/.dev
+	$(BIN)/python -m scripts.gallery
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[dev]"
+	@touch $@ $(VENV)/.run
+
+# The peers are optional: the benchmarks go on without them.
+.venv-peers/.done:
+	-$(PYTHON) -m venv .venv-peers && .venv-peers/bin/python -m pip install -q ppsim batss sponet && touch $@

@@ -1,0 +1,15 @@
+"""Prints the table of docs/performance.md. Name some benchmarks to run only those. Leave the machine alone meanwhile."""
+
+import os
+import sys
+import tempfile
+
+from tests.benchmarks import kernels, resources, screen
+
+with tempfile.TemporaryDirectory() as state:
+    os.environ["XDG_STATE_HOME"] = state
+    print("| work | measured | target | met |\n| --- | --- | --- | --- |")
+    for benchmark in kernels.BENCHMARKS + screen.BENCHMARKS + resources.BENCHMARKS:
+        for row in benchmark() if benchmark.__name__ in sys.argv or len(sys.argv) == 1 else ():
+            met = "" if row.met is None else "yes" if row.met else "**no**"
+            print(f"| {row.work} | {row.measured} | {row.target} | {met} |", flush=True)

@@ -1,0 +1,90 @@
+"""Memory, large files and compile times, each in a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks.measuring import Row
+
+_PROBE = """
+import json, re, sys, time, ngtui
+from pathlib import Path
+def peak():
+    return int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e6
+run, warm_up, settings = ngtui.run, *json.loads(sys.argv[1])
+if warm_up:
+    run(**warm_up, workers=1)
+before, started = peak(), time.perf_counter()
+run(**settings, workers=1)
+print(json.dumps([peak(), peak() - before, time.perf_counter() - started]))
+"""
+
+
+def probe(settings, warm_up=None, env=None):
+    """Peak megabytes, those that the run added, and its seconds."""
+    command = [sys.executable, "-W", "ignore", "-c", _PROBE, json.dumps([warm_up, settings])]
+    return json.loads(subprocess.run(command, env=os.environ | (env or {}), capture_output=True, check=True).stdout)
+
+
+def memory():
+    agents = {"method": "agents", "network": "er", "fields": 2, "t_max": 2, "samples": 11}
+    small, large = (probe(agents | {"n": n}, agents) for n in (1e6, 1e7))
+    ratio = large[0] / small[0]
+    yield Row(
+        "peak memory, N = 10⁶ to 10⁷",
+        f"{ratio:.1f}× ({small[0]:.0f} to {large[0]:.0f} MB)",
+        "10×, 2 GB",
+        ratio <= 10 and large[0] < 2000,
+    )
+    cost = {"measure": "cost", "nu": "0.1:1:1000"}
+    small, large = (probe(cost | {"alpha": f"0:1:{steps}"}, cost)[0] for steps in (100, 1000))
+    yield Row(
+        "peak memory, 10⁵ to 10⁶ cells",
+        f"{large / small:.1f}× ({small:.0f} to {large:.0f} MB)",
+        "10×",
+        large <= 10 * small,
+    )
+    for name, base, key, sizes in (
+        ("10³ to 10⁴ sweeps", agents | {"n": 16000}, "t_max", (1e3, 1e4)),
+        ("complete graph, N = 10⁸ to 10⁹", agents | {"network": "complete", "n": 1e6}, "n", (1e8, 1e9)),
+    ):
+        small, large = (probe(base | {key: size}, base)[0] for size in sizes)
+        yield Row(f"peak memory, {name}", f"{small:.0f} to {large:.0f} MB", "no more", large < small + 3)
+
+
+def large_edge_list():
+    with tempfile.TemporaryDirectory() as folder:
+        results = {}
+        for edges in (100, 10**6, 10**7):
+            ends = np.random.default_rng(1).integers(0, edges // 5, (edges, 2))
+            path = Path(folder, f"{edges}.txt")
+            with path.open("w") as file:
+                for part in np.array_split(ends, 100):
+                    file.write("".join(f"{a}\t{b}\n" for a, b in part.tolist()))
+            brief = {"method": "agents", "t_max": 0.01, "samples": 2}
+            results[edges] = probe(brief | {"network": str(path)}, brief | {"network": f"{folder}/100.txt"})
+    (_, small_mb, small_s), (peak, large_mb, large_s) = results[10**6], results[10**7]
+    measured = f"{small_s:.1f} to {large_s:.1f} s, {small_mb:.0f} to {large_mb:.0f} MB added; peak {peak:.0f} MB"
+    yield Row("edge list, 10⁶ to 10⁷ edges", measured, "linear, 1 GB", peak < 1000 and large_s < 20 * small_s)
+
+
+def compiling():
+    runs = {
+        "mean field": {},
+        "single run": {"method": "agents"},
+        "bit-sliced": {"method": "agents", "alpha": [0.1, 0.2]},
+        "huge complete graph": {"method": "agents", "n": 1e6, "t_max": 1},
+    }
+    times = {}
+    for name, settings in runs.items():
+        with tempfile.TemporaryDirectory() as cold:
+            times[name] = probe(settings, env={"XDG_CACHE_HOME": cold})[2]
+    yield Row("first compilation", ", ".join(f"{name} {time:.1f} s" for name, time in times.items()))
+
+
+BENCHMARKS = [memory, large_edge_list, compiling]
