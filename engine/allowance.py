@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
-
 _ROOT = Path("/")
 
 
@@ -48,6 +46,8 @@ def cpus(root: Path = _ROOT) -> int:
 
 def memory(root: Path = _ROOT) -> float:
     """Bytes that can be allocated without swapping or being killed."""
+    import psutil  # not needed before the explorer's first frame
+
     used = psutil.Process().memory_info()
     per_cpu = _slurm("MEM_PER_CPU") * (_slurm("CPUS_ON_NODE") if _slurm("CPUS_ON_NODE") < math.inf else cpus(root))
     limits = [min(_slurm("MEM_PER_NODE"), per_cpu) * 2**20]

@@ -14,6 +14,7 @@ COUNTED_FROM = 1 << 18
 """From this size on, batching a complete graph beats playing its agents one by one."""
 _SLICED_UP_TO = {True: 1 << 22, False: 1 << 24}
 """By whether the graph is complete. Beyond this, 64 bytes an agent is too much memory or no longer the fastest way."""
+_NEGLIGIBLE = 3e7
 _BYTES_PER_VALUE = 120
 """Running moments, a snapshot of them, and the text of the JSON."""
 
@@ -47,10 +48,10 @@ def _worker_bytes(variant: Experiment, agents: int) -> float:
 
 def affordable_workers(experiment: Experiment, sizes: Mapping[str, int], wanted: int, local: bool = True) -> int:
     """As many of the wanted workers as fit in memory. Raises InputError if the result and one local worker do not."""
-    free = allowance.memory()
     samples = experiment["samples"] if experiment["measure"] == "series" else 1
     result = experiment.size * (samples * 3 + 2) * _BYTES_PER_VALUE
     worker = local * max(_worker_bytes(variant, agents_of(variant, sizes)) for variant in experiment.variants)
+    free = allowance.memory() if result + worker * wanted > _NEGLIGIBLE else _NEGLIGIBLE
     if result + worker > free:
         remedy = "n or degree" if worker > result else "samples or the steps of an axis"
         raise InputError(
@@ -69,7 +70,7 @@ def check_network_size(nodes: float, edges: float) -> None:
             f"a network of {nodes:.3g} nodes and {edges:.3g} edges is over the limit of {MAX_NODES:.0e} of each. "
             "Use a smaller one; only network=complete, which stores no edges, goes further."
         )
-    if (needed := 16 * (nodes + edges)) > 1e8 and needed > (free := allowance.memory()):
+    if (needed := 16 * (nodes + edges)) > _NEGLIGIBLE and needed > (free := allowance.memory()):
         raise InputError(
             f"a network of {nodes:.3g} nodes and {edges:.3g} edges needs about {size_text(needed)} of memory, "
             f"but the job has {size_text(free)} free. Use a smaller one, or ask for more memory."

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from engine.errors import InputError, suggest
@@ -45,7 +46,7 @@ class Parameter:
     per_cell: bool = False
     """Whether cells of one batch may differ in it."""
 
-    @property
+    @cached_property
     def slots(self) -> frozenset[str]:
         return frozenset(self.sets or (self.name,))
 

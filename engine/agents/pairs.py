@@ -13,7 +13,7 @@ BLOCK = 240
 
 AHEAD = 16
 """Spare pairs after a block, so that a kernel may look this far ahead without checking."""
-_CACHED = 1 << 15
+_CACHED = 1 << 19
 
 SPEAKER, LISTENER, COIN = range(3)
 PREFERS_B, PREFERS_A, SILENT = range(3)

@@ -20,12 +20,12 @@ from numba.extending import register_jitable
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels work in arrays that Python allocates. Without reference counts (_nrt) calls between them cost nothing.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
     """Compile an entry point: callable from Python, cached on disk, and run without the GIL."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     if folder := cache_folder():
         # The setting is read at this moment only; restoring it leaves the user's own numba code alone.
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -36,12 +36,12 @@ def kernel(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    """Mark a function that kernels call. From Python it runs as plain Python."""
-    return cast(F, register_jitable(**_OPTIONS)(function))
+    """Compile a function that only kernels call. It must not be called from Python, for which it has no entry."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
-    """Like `inner`, for the small functions of hot loops."""
+    """Mark a small function that is merged into each kernel that calls it. From Python it runs as plain Python."""
     return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 

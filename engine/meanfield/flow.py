@@ -16,9 +16,9 @@ from engine.compiled.jit import inner
 from engine.compiled.simd import REALS, aligned_zeros, load, smaller, square_root, store
 
 ORDER = 12
-_TOLERANCE = 1e-11
+_TOLERANCE = 1e-10
 """Size of the last term kept in a step."""
-_LONGEST_STEP = 1.0
+_LONGEST_STEP = 2.0
 
 LEAD, UNDECIDED, BIAS, PINNED, STEP, LEAD_AREA, UNDECIDED_AREA = range(7)
 """Rows of the work array. BIAS is (p − q)/2 and PINNED is (p + q)/2."""
@@ -59,11 +59,11 @@ def step(work: Floats) -> None:
     # The term before the last stands guard in case the last one happens to vanish.
     d_guard, u_guard = load(work, LEAD_SERIES + ORDER - 1), load(work, _UNDECIDED_SERIES + ORDER - 1)
     size = lead * lead + undecided * undecided + (d_guard * d_guard + u_guard * u_guard) * 0.01
-    root = smaller((zero + _TOLERANCE**2) / size, 1.0)
+    root = smaller((zero + _TOLERANCE**2) / size, _LONGEST_STEP**24.0)
     for _ in range(5):
         root = square_root(root)
     finer = square_root(square_root(root))
-    length = smaller(root * finer * square_root(square_root(finer)) * _LONGEST_STEP, load(work, STEP))
+    length = smaller(root * finer * square_root(square_root(finer)), load(work, STEP))
 
     lead_area, undecided_area = lead * _RECIPROCALS[ORDER], undecided * _RECIPROCALS[ORDER]
     for order in range(ORDER - 1, -1, -1):

@@ -31,7 +31,7 @@ class MeanField:
         self.timetable = Timetable.of(cells)
         pinned_a, pinned_b = cells["committed_a"], cells["committed_b"]
         free = 1 - pinned_a - pinned_b
-        self._jumps = jumps(cells.rates, pinned_a, pinned_b, cells.setup["scheme"])
+        self._jumps = jumps(cells)
         self._work = flow.work_array()
         self._orbits = np.zeros(cells.size, orbits.ORBIT)
         self._orbits["lead"] = pinned_a - pinned_b + free * (cells["n_a0"] - cells["n_b0"])

@@ -10,7 +10,7 @@ from engine.compiled.randomness import Purpose, Seed, below, uniform
 from engine.experiment import Experiment
 from engine.networks.graph import Graph
 
-_GAPS_AT_ONCE = 1 << 16
+_GAPS_AT_ONCE = 1 << 13
 
 
 def generate(setup: Experiment, seed: Seed) -> Graph:

@@ -130,6 +130,8 @@ class Plan:
                 size = min(size, max(1, _SAMPLES_PER_BATCH // variant["samples"]))
             elif variant["method"] == "meanfield" and variant["measure"] == "threshold":
                 size = 128
+            elif variant["method"] == "meanfield" and variant["measure"] == "cost":
+                size = 2048  # most campaigns are decided within a few messages
         ordered = flat[order]
         return [page + ordered[start : start + size] for page in pages for start in range(0, len(ordered), size)]
 

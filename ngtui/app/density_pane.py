@@ -39,7 +39,7 @@ class DensityPane(Vertical, can_focus=True):
     def __init__(self, look: Look, link: Link) -> None:
         super().__init__()
         self._look, self.view = look, LIVE_VIEWS[0]
-        self.heading, self.picture = Caption(look, "Densities", heading=True), Picture(link)
+        self.heading, self.picture = Caption(look, "Densities · compiling…", heading=True), Picture(link)
         self.playback = Playback(self._receive, link.frame_seconds)
         self.frame: Frame | None = None
         self._pins: list[Pin] = []

@@ -17,6 +17,7 @@ from ngtui.export.files import FileExists
 
 
 class Reading(ModalScreen[None]):
+    AUTO_FOCUS = ".dialog"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q,enter,question_mark", "dismiss")]
 
     def __init__(self, title: str, text: RenderableType) -> None:
@@ -32,6 +33,7 @@ class Reading(ModalScreen[None]):
 class FileQuestion(ModalScreen[None]):
     """Asks for a file's name. `write` gets the answer, and whether the user has agreed to overwrite."""
 
+    AUTO_FOCUS = "Input"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss")]
 
     def __init__(

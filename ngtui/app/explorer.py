@@ -39,11 +39,15 @@ _EDIT_GRACE = 1.0
 _ALL_COMMANDS = [command for group in COMMANDS.values() for command in group]
 
 
+def _size_classes(width: int, height: int) -> dict[str, bool]:
+    return {"wide": width >= 120, "tall": height >= 36, "cramped": width < SMALLEST[0] or height < SMALLEST[1]}
+
+
 class Explorer(App[None]):
     CSS_PATH = "explorer.tcss"
     TITLE = "ngtui"
     ALLOW_SELECT = False
-    AUTO_FOCUS = "Input, .dialog"
+    AUTO_FOCUS = None
     BINDINGS: ClassVar[list[BindingType]] = [
         *(Binding(command.keys, f"command('{command.action}')") for command in _ALL_COMMANDS),
         Binding("ctrl+c", "command('leave(130)')", priority=True),
@@ -99,15 +103,14 @@ class Explorer(App[None]):
         for note in self._notes:
             self.tell(note)
 
+    def get_default_screen(self) -> Screen[None]:
+        # Starting with the right classes saves styling everything twice before the first frame.
+        return Screen(classes=" ".join(name for name, fits in _size_classes(*self.console.size).items() if fits))
+
     def on_resize(self, event: events.Resize) -> None:
-        screen, (width, height) = self.screen_stack[0], event.size
-        for name, fits in (
-            ("wide", width >= 120),
-            ("tall", height >= 36),
-            ("cramped", width < SMALLEST[0] or height < SMALLEST[1]),
-        ):
-            screen.set_class(fits, name)
-        self._show_hints(width)
+        for name, fits in _size_classes(*event.size).items():
+            self.screen_stack[0].set_class(fits, name)
+        self._show_hints(event.size.width)
 
     def on_descendant_focus(self) -> None:
         self._show_hints(self.size.width)
@@ -156,7 +159,6 @@ class Explorer(App[None]):
         if opened:
             self.phase.quantity, self.density.view = 0, preset.view.live
             self.presets.mark(preset.source)
-            self.screen_stack[0].set_focus(self.phase if layout.x not in (None, "t") else self.parameters.rows)
 
     def sync(self) -> None:
         """Bring every pane up to date with the session."""
@@ -170,12 +172,25 @@ class Explorer(App[None]):
         self.density.play(self.session.playable_point(self.phase.critical_value()), self.where, afresh=opened)
         if before:
             self._arrange(opened)
+        if opened:
+            steering = self.session.layout.x not in (None, "t")
+            self.screen_stack[0].set_focus(self.phase if steering else self.parameters.rows)
         self.phase.picture.repaint()
 
     def start_scan(self, grace: float = 0.0, resume: bool = False) -> None:
         preset = self.session.preset
         out = self._out if preset is self._saved_preset else None
-        self.phase.watch_job(ScanJob(preset, self._resources, self.phase.job, out=out, grace=grace, resume=resume))
+        self.phase.watch_job(
+            ScanJob(
+                preset,
+                self._resources,
+                self.phase.job,
+                out=out,
+                grace=grace,
+                resume=resume,
+                on_end=self.phase.poll_soon,
+            )
+        )
 
     def tell(self, text: str, failed: bool = False) -> None:
         text = self.look.text(text[:1].upper() + text[1:] if text.startswith(("the", "this", "no ", "only")) else text)

@@ -1,7 +1,7 @@
 """The pane that shows a scan, and steers the cursor over it."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from textual import events
 from textual.app import ComposeResult
@@ -16,9 +16,13 @@ from ngtui.app.picture import Painting, Picture
 from ngtui.app.scan_job import ScanJob
 from ngtui.app.session import Session
 from ngtui.drawing.look import Look
-from ngtui.figures.layout import Cursor, point_at
-from ngtui.words import settings
+from ngtui.figures.layout import Cursor
+from ngtui.presets.preset import Preset
 
+if TYPE_CHECKING:
+    from ngtui.app.scan_picture import ScanPicture
+
+_POLL_SECONDS = 0.3
 _ARROWS = {"left": (0, -1), "right": (0, 1), "down": (1, -1), "up": (1, 1)}
 
 
@@ -43,13 +47,16 @@ class PhasePane(Vertical, can_focus=True):
 
     def __init__(self, session: Session, look: Look, link: Link) -> None:
         super().__init__()
-        self._session, self._look, self._link = session, look, link
+        self._session, self._look = session, look
         self.heading, self.picture, self.reading = Caption(look, "Scan", heading=True), Picture(link), Caption(look)
         self.job: ScanJob | None = None
+        self._reported: ScanJob | None = None
         self.overlays, self.quantity = True, 0
         self._title, self._seen, self._told = "Scan", (0, ""), 0
         self._pressed: Cursor | None = None
-        self._is_table = False
+        self._is_table = self._stale = False
+        self._drawing: ScanPicture | None = None
+        self._drawn_for: Preset | None = None
 
     def compose(self) -> ComposeResult:
         yield self.heading
@@ -57,7 +64,7 @@ class PhasePane(Vertical, can_focus=True):
         yield self.reading
 
     def on_mount(self) -> None:
-        self._timer = self.set_interval(max(self._link.frame_seconds, 0.15), self._poll, pause=True)
+        self._timer = self.set_interval(_POLL_SECONDS, self._poll, pause=True)
 
     def on_unmount(self) -> None:
         if self.job:
@@ -69,10 +76,17 @@ class PhasePane(Vertical, can_focus=True):
         self.picture.paint(self._paint, hurry=False)
         self.heading.show(self._title, job.status(self.size.width // 2), insists=True)
 
+    def poll_soon(self) -> None:
+        """From any thread."""
+        self.call_later(self._poll)
+
     def _poll(self) -> None:
         assert self.job
         job, ended = self.job, self.job.ended.is_set()
+        if job is self._reported:
+            return
         if ended:
+            self._reported = job
             self._timer.pause()
             self.post_message(self.Moved())
         for note in job.notes[self._told :]:
@@ -83,45 +97,23 @@ class PhasePane(Vertical, can_focus=True):
         elif ended and job.error:
             raise job.error
         if (seen := (job.runs, job.status(200))) != self._seen:
-            self._seen = seen
+            self._seen, self._stale = seen, True
             self.picture.paint(self._paint, hurry=False)
 
-    def _paint(self, width: int, height: int) -> Painting | None:
-        from ngtui.drawing.draw import draw
-        from ngtui.figures.build import Page
-        from ngtui.figures.sheets import of_table, reading
-        from ngtui.figures.summary import plan
+    def _paint(self, width: int, height: int) -> Painting:
+        from ngtui.app.scan_picture import ScanPicture
 
-        job, state, layout = self.job, self._session.state, self._session.layout
-        snapshot = job.snapshot() if job and job.preset is state.preset else None
-        if not job or not snapshot or (job.error and not snapshot.started.any()):  # the last good picture stays
-            return Painting(self.picture.canvas, lambda: self._caption(self._title, None))
-        table = of_table(state.preset, snapshot, state.cursor)
-        choice = self.quantity % (len(layout.quantities) + bool(table)) - bool(table)
-        name = layout.quantities[max(choice, 0)]
-        self._is_table = choice < 0
-        figure = (
-            table
-            if table and choice < 0
-            else Page(state.preset, snapshot, state.cursor, name, self.overlays, True).figure()
-        )
-        here = settings(
-            point_at(
-                snapshot.experiment, state.cursor, tuple(n for n in snapshot.experiment.axes if n not in layout.pages)
-            )
-        )
-        if here and layout.x != "t":
-            value = reading(snapshot, name, state.cursor)
-            here += f": {value}" + " messages" * (name == "messages" and value[-1].isdigit())
-        advice = ""
-        if layout.x and not layout.y and snapshot.experiment["measure"] == "cost" and snapshot.complete:
-            advice = plan(snapshot, state.cursor, layout.x)
-        title = figure.title[:1].upper() + figure.title[1:] if figure.title[:2] != "n_" else figure.title
-        title += " · preview" * state.preset.preview
-        warning = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
-        return Painting(
-            draw(figure, width, height, self._look), lambda: self._caption(title, (here, warning or advice))
-        )
+        job, state = self.job, self._session.state
+        if self._stale or (job and job.preset is not self._drawn_for):
+            self._stale, snapshot = False, job.snapshot() if job and job.preset is state.preset else None
+            if not job or not snapshot or (job.error and not snapshot.started.any()):  # the last good picture stays
+                return Painting(self.picture.canvas, lambda: self._caption(self._title, None))
+            self._drawing, self._drawn_for = ScanPicture(job.preset, snapshot, self._look), job.preset
+        if not self._drawing or self._drawn_for is not state.preset:
+            return Painting(self.picture.canvas)
+        drawn = self._drawing.draw(state.cursor, self.quantity, self.overlays, width, height)
+        self._is_table = drawn.is_table
+        return Painting(drawn.canvas, lambda: self._caption(drawn.title, (drawn.reading, drawn.remark)))
 
     def _caption(self, title: str, reading: tuple[str, str] | None) -> None:
         self._title, job = title, self.job

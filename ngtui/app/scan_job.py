@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,6 +31,7 @@ class ScanJob:
         out: Path | None = None,
         grace: float = 0.0,
         resume: bool = False,
+        on_end: Callable[[], object] = lambda: None,
     ) -> None:
         """A result folder is only shown, unless `resume` is set: it may have been opened on a login node."""
         self.preset, self.out, self._resources = preset, out, resources
@@ -42,7 +44,7 @@ class ScanJob:
         self._ledger: Ledger | None = None
         self._child: subprocess.Popen[bytes] | None = None
         self._stop, self._lock = threading.Event(), threading.Lock()
-        self._detaching = False
+        self._detaching, self._on_end = False, on_end
         self._cached: tuple[int, Snapshot] | None = None
         if previous:
             previous.cancel()
@@ -61,6 +63,7 @@ class ScanJob:
             self.error = error
         finally:
             self.ended.set()
+            self._on_end()
 
     def _compute_or_follow(self, grace: float, resume: bool) -> None:
         from engine.networks.catalogue import Networks

@@ -1,5 +1,6 @@
 """The entry point: exit statuses, and failures as messages."""
 
+import gc
 import os
 import signal
 import sys
@@ -34,6 +35,8 @@ def dispatch(argv: list[str]) -> int:
 def main() -> NoReturn:
     # BLAS would start a thread for every core of the node, and ngtui has no use for them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # With numba loaded, a full collection takes a tenth of a second; by default there is one every few seconds.
+    gc.set_threshold(50_000, 20, 100)
     on_signals(_stop)
     try:
         status = dispatch(sys.argv[1:])

@@ -1,6 +1,7 @@
 """A grid of coloured characters."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
@@ -48,6 +49,11 @@ class Canvas:
                     self.put(column + 1, row, "", front, None, reverse)
             column += width
         return column
+
+    def copy(self) -> "Canvas":
+        twin = copy(self)
+        twin.rows = [list(row) for row in self.rows]
+        return twin
 
     def segments(self, row: int) -> list[Segment]:
         runs = groupby(self.rows[row], key=itemgetter(1))

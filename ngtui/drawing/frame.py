@@ -33,9 +33,7 @@ class Frame:
         return self.top + place(1 - share, self.height)
 
 
-def draw_frame(
-    canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, right: int = 0, square: bool = False
-) -> Frame:
+def draw_frame(canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, right: int = 0) -> Frame:
     """Draw all that surrounds the data, leaving `right` columns free, and return the room that is left."""
     faint, ink = colour("faint", look), colour("ink", look)
     y_label, x_label = look.text(y.label), look.text(x.label)
@@ -44,7 +42,7 @@ def draw_frame(
     y_ticks = [(float(y.share(value)), look.text(text)[:9]) for value, text in y.ticks(max(3, height // 3 + 1))]
     left = max((len(text) for _, text in y_ticks), default=0) + 1
     width = max(canvas.width - left - right, 1)
-    frame = Frame(canvas, left, top, min(width, 2 * height) if square else width, height)
+    frame = Frame(canvas, left, top, width, height)
     canvas.area = (frame.left, frame.top, frame.width, frame.height)
 
     bottom = top + height

@@ -24,7 +24,7 @@ def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
         (float(figure.scale.share(value)), look.text(text)) for value, text in figure.scale.ticks(max(3, height // 4))
     ]
     right = 4 + max((len(text) for _, text in bar_ticks), default=0)
-    frame = draw_frame(canvas, figure.x, figure.y, _keys(figure, look), look, right, square=figure.square)
+    frame = draw_frame(canvas, figure.x, figure.y, _keys(figure, look), look, right)
     tall = frame.height * (2 if look.paints else 1)
     count_up, count_across = figure.values.shape
     rows = ((tall - 0.5 - np.arange(tall)) * count_up / tall).astype(int)
@@ -45,12 +45,6 @@ def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
                 _stamp(frame, column, row, look.text("·") if look.paints else "'", None, look)
     for line in figure.lines:
         _draw_line(frame, figure, line, look)
-    if figure.cursor:
-        column, row = (
-            frame.column((figure.cursor[0] + 0.5) / count_across),
-            frame.row((figure.cursor[1] + 0.5) / count_up),
-        )
-        canvas.put(column, row, "+", *((_BRIGHT, _CURSOR, False) if look.paints else (None, None, True)))
 
     gradient = ((tall - 0.5 - np.arange(tall)) / tall)[:, None]
     bar_at = frame.left + frame.width + 1
@@ -60,6 +54,16 @@ def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
     for share, text in bar_ticks:
         canvas.write(bar_at + 3, frame.row(share), text, colour("faint", look))
     return canvas
+
+
+def with_cursor(canvas: Canvas, across: float, up: float, look: Look) -> Canvas:
+    """A copy of a drawn map, marked at the given shares of its width and height."""
+    marked = canvas.copy()
+    frame = Frame(marked, *canvas.area)
+    marked.put(
+        frame.column(across), frame.row(up), "+", *((_BRIGHT, _CURSOR, False) if look.paints else (None, None, True))
+    )
+    return marked
 
 
 def _nearest_finished(finished: Flags, rows: Array, columns: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
 from ngtui.drawing.frame import Frame, Key, draw_frame
 from ngtui.drawing.look import Look
-from ngtui.drawing.strokes import dots
+from ngtui.drawing.strokes import corners, dots
 from ngtui.figures.shapes import Curve, Plot
 
 _ONE_FIGURE = threading.Lock()
@@ -55,8 +55,12 @@ def draw_plot(plot: Plot, width: int, height: int, look: Look) -> Canvas:
     return canvas
 
 
-def _dots_of(curve: Curve, plot: Plot, columns: int, rows: int, fine: bool) -> Array:
+def _dots_of(curve: Curve, plot: Plot, columns: int, rows: int, fine: bool) -> tuple[Array, bool]:
+    """Dots, and whether plotext should join them, which is far quicker than handing it every one."""
     x, y = plot.x.share(curve.x), plot.y.share(curve.y)
+    decorated = curve.dashes or curve.points or curve.error is not None or plot.x.names
+    if len(x) and not decorated and (abs(np.concatenate([x, y]) - 0.5) < 0.51).all():
+        return corners(x, y, columns, rows), True
     found = [dots(x, y, columns, rows, curve.dashes * fine, joined=not plot.x.names)]
     if curve.error is not None:
         every = slice(None, None, max(1, len(x) * 6 // columns))  # bars need room to be told apart
@@ -66,7 +70,7 @@ def _dots_of(curve: Curve, plot: Plot, columns: int, rows: int, fine: bool) -> A
     if curve.points and fine:
         marks = dots(x, y, columns, rows, joined=False)
         found += [(marks + shift).clip(0, (columns - 1, rows - 1)) for shift in ((1, 0), (-1, 0), (0, 1), (0, -1))]
-    return np.concatenate(found)
+    return np.concatenate(found), False
 
 
 def _draw_curves(frame: Frame, plot: Plot, look: Look) -> None:
@@ -82,10 +86,11 @@ def _draw_curves(frame: Frame, plot: Plot, look: Look) -> None:
         for axis, size in (("x", columns), ("y", rows)):
             figure.ruler(axis).frequency(0).alignment(lim="edge").lim(0, size)
         for index, curve in enumerate(plot.curves):
-            if len(found := _dots_of(curve, plot, columns, rows, fine) + 0.5):
+            found, joined = _dots_of(curve, plot, columns, rows, fine)
+            if len(found):
                 # Each curve's colour code is its number, which the output then gives back.
                 marker = plotext.marker("braille" if fine else _sign(curve), plotext.pixel(_FIRST_CODE + index % 240))
-                figure.draw(figure.signal(found[:, 0].tolist(), found[:, 1].tolist(), marker=marker))
+                figure.draw(figure.signal(*(found.T + 0.5).tolist(), marker=marker).lines(joined).density("full"))
         lines = figure.build().string().split("\n")
     inks = [(colour(curve.colour, look), None, False) for curve in plot.curves]
     for row, line in zip(frame.canvas.rows[frame.top : frame.top + frame.height], lines, strict=False):

@@ -35,3 +35,15 @@ def dots(x: Floats, y: Floats, columns: int, rows: int, dashes: int = 0, joined:
     found = found[np.sort(np.unique(found[:, 0] * rows + found[:, 1], return_index=True)[1])]
     drawn, period = _DASH_PATTERNS[min(dashes, len(_DASH_PATTERNS) - 1)]
     return found[np.arange(len(found)) % period < drawn]
+
+
+def corners(x: Floats, y: Floats, columns: int, rows: int) -> Array:
+    """The dots at which an unbroken line inside the frame turns."""
+    x, y = thinned(np.clip(x, 0, 1) * (columns - 1e-6), np.clip(y, 0, 1) * (rows - 1e-6))
+    points = np.column_stack([x, y]).astype(int)
+    points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
+    moves = np.diff(points, axis=0)
+    straight = (moves[1:, 0] * moves[:-1, 1] == moves[1:, 1] * moves[:-1, 0]) & (
+        (moves[1:] * moves[:-1]).sum(axis=1) > 0
+    )
+    return np.asarray(np.delete(points, 1 + np.flatnonzero(straight), axis=0))

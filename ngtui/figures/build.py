@@ -82,7 +82,6 @@ class Page:
                 lines.append(Curve("n_A = n_B", *overlays.contour(n_a - n_b, x, y), "ink", dashes=1))
             if self._wanted("majority"):
                 region = "absolute majority", {"n_a": n_a, "n_b": n_b}.get(self.name, np.maximum(n_a, n_b)) > 0.5
-        cursor = (self.cursor.get(x_name, 0), self.cursor[y_name]) if self.with_cursor else None
         scale = self._scale(every)
         return Map(
             self._title(scale.label),
@@ -94,7 +93,6 @@ class Page:
             self.name == "lead",
             [line for line in lines if np.isfinite(line.x).any()],
             region,
-            cursor,
         )
 
     def _crossovers(self, name: str, along: tuple[str, str], x: Ruler, y: Ruler) -> list[Curve]:

@@ -73,9 +73,6 @@ class Map:
     diverging: bool = False
     lines: list[Curve] = field(default_factory=list)
     region: tuple[str, Flags] | None = None
-    cursor: tuple[int, int] | None = None
-    """Column and row."""
-    square: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Prints the table of docs/performance.md. Name some benchmarks to run only those. Leave the machine alone meanwhile."""
+"""Prints the table of docs/performance.md. Name some benchmarks to run only those."""
 
 import os
 import sys
@@ -8,6 +8,7 @@ from tests.benchmarks import kernels, resources, screen
 
 with tempfile.TemporaryDirectory() as state:
     os.environ["XDG_STATE_HOME"] = state
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     print("| work | measured | target | met |\n| --- | --- | --- | --- |")
     for benchmark in kernels.BENCHMARKS + screen.BENCHMARKS + resources.BENCHMARKS:
         for row in benchmark() if benchmark.__name__ in sys.argv or len(sys.argv) == 1 else ():

@@ -70,10 +70,10 @@ def equilibrium_scans():
 
 def cost_scans():
     """Only interactions that a cell needs are counted: those up to its victory, or to the cap."""
-    for preset, case in (("fig6d", "ER 4"), ("fig6d", "ER 10"), ("fig6b", "CG")):
+    for case in ("ER 4", "ER 10", "CG"):
 
-        def run(preset=preset, case=case):
-            return ngtui.run(preset, case=case, replicas=1, workers=1)
+        def run(case=case):
+            return ngtui.run("fig6d", case=case, replicas=1, workers=1)
 
         result = run()
         sweeps = np.where(result.values["success"], result.values["t_star"], 10000 / result.axes["nu"][:, None]).sum()

@@ -43,9 +43,10 @@ def first_frame():
 def key_to_curve():
     """Each key moves the cursor to another mean-field cell, while the agents' cells keep every worker busy."""
     delays = []
-    with Terminal("table3", "replicas=1000", "tau=2", size=LARGE) as terminal:
+    with Terminal("table3", "replicas=1000", "tau=2", size=(160, 48)) as terminal:
         terminal.wait_for("left")
         terminal.press("w")
+        terminal.wait_for("runs/s")
         terminal.read(8)
         for press in range(60):
             before, pressed = len(terminal.received), time.perf_counter()

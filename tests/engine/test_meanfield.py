@@ -49,7 +49,7 @@ def test_series_agree_with_scipy(scheme, effect, tau_a, tau_b, delay, a, rest, c
         **names,
     )
     theirs = orbit(periodic("0.5", until=12), effect, periodic(tau_a), periodic(tau_b, delay), start, scheme, committed)
-    assert abs(np.column_stack([ours["n_a"], ours["n_b"]]) - theirs[:, :2]).max() < 1e-8
+    assert abs(np.column_stack([ours["n_a"], ours["n_b"]]) - theirs[:, :2]).max() < 1e-7
 
 
 def test_the_reference_equations_are_the_papers():

@@ -21,7 +21,7 @@ def test_the_papers_mean_field_claims_hold(cli):
 
 def test_a_wrong_model_fails(cli, monkeypatch):
     right = messages.density_maps
-    monkeypatch.setattr(messages, "density_maps", lambda rates, scheme: right(rates, "implicit"))
+    monkeypatch.setattr(messages, "density_maps", lambda rates, scheme, fields: right(rates, "implicit", fields))
     status, output, _ = cli("verify", "fig2")
     assert status == 1
     assert "MISS" in output
