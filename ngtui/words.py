@@ -54,7 +54,8 @@ def compact(value: float) -> str:
 def progress_line(progress: "Progress", width: int, bar: bool = True) -> str:
     """As much as fits, most useful first."""
     if progress.stage:
-        return f"{progress.stage}…"
+        long = progress.seconds_left is not None and progress.seconds_left > 5
+        return f"{progress.stage}…" + (f" about {duration(progress.seconds_left or 0)}" if long else "")
     parts = [f"{progress.share:.0%}"]
     if progress.seconds_left is not None:
         parts += [f"{duration(progress.seconds_left)} left", f"{compact(progress.runs_per_second)} runs/s"]

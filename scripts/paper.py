@@ -6,15 +6,14 @@ import shutil
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 from engine import allowance
 from ngtui.presets import library
 from ngtui.words import number
+from scripts.pages import ROOT, fill, table
+from tests.support.terminal import NGTUI
 
-ROOT = Path(__file__).parents[1]
 RESULTS = ROOT / "build/paper"
-NGTUI = [sys.executable, "-m", "ngtui"]
 GROUPS = {
     "Figs. 2 to 5": r"fig[2-5]\w?",
     "Fig. 6": r"fig6\w",
@@ -23,10 +22,6 @@ GROUPS = {
     "SM11 to SM19": r"sm1[1-9]",
     "Table III": r"table3",
 }
-
-
-def table(header, rows):
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
 def timings():
@@ -68,13 +63,7 @@ def findings():
     return f"{checks}\n\n" + table(titles, [[label, *cells] for label, cells in areas.items()])
 
 
-def main():
-    page = ROOT / "docs/paper.md"
-    for name in sys.argv[1:] or ("timings", "findings"):
-        content = f"<!-- {name} -->\n{globals()[name]()}\n<!-- end -->"
-        before, _, rest = page.read_text().partition(f"<!-- {name} -->")
-        page.write_text(before + content + rest.partition("<!-- end -->")[2])
-
-
 if __name__ == "__main__":
-    main()
+    for part in (timings, findings):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            fill("paper.md", part.__name__, part())

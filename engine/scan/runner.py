@@ -123,14 +123,16 @@ class Scan:
         todo = (batch for batch in plan if not self._ledger.has(batch.cells, batch.first_replica))
         running = 0
         while not self._ledger.complete:
-            if self.control.cancelled:
+            if self.control.cancelled and self._finished.empty():  # what has come in is kept
                 raise Cancelled
-            workers = self._workers.count()
-            while running < 2 * workers + 2 and not self.control.paused and (batch := next(todo, None)):
+            workers, resting = self._workers.count(), self.control.paused or self.control.cancelled
+            while running < 2 * workers + 2 and not resting and (batch := next(todo, None)):
                 self._workers.submit(batch)
                 running += 1
             try:
                 if finished := self._finished.get(timeout=_TICK):
+                    if isinstance(finished[1], Cancelled):
+                        continue
                     if isinstance(finished[1], BaseException):
                         raise finished[1]
                     running -= 1

@@ -49,7 +49,7 @@ class Explorer(App[None]):
     ALLOW_SELECT = False
     AUTO_FOCUS = None
     BINDINGS: ClassVar[list[BindingType]] = [
-        *(Binding(command.keys, f"command('{command.action}')") for command in _ALL_COMMANDS),
+        *(Binding(command.keys, f"command('{command.action}')", priority=command.keys in "/=") for command in _ALL_COMMANDS),
         Binding("ctrl+c", "command('leave(130)')", priority=True),
     ]
 
@@ -200,6 +200,10 @@ class Explorer(App[None]):
         from ngtui.app.dialogs import Reading
 
         self.push_screen(Reading(title, text))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        """The keys that start typing have priority, so they would otherwise act through a dialog."""
+        return len(self.screen_stack) == 1 or parameters not in (("search",), ("set",))
 
     def action_command(self, action: str) -> None:
         _, name, arguments = actions.parse(action)

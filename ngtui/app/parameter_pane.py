@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from rich.cells import cell_len
-from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -48,6 +47,11 @@ class _Rows(OptionList):
         for key, steps in (("left", -1), ("right", 1))
         for prefix, size in (("", 1), ("shift+", 0.1), ("ctrl+", 10))
     ]
+    # With priority, the entry has the focus before the next key is routed, however fast that comes.
+    BINDINGS += [Binding(digit, f"type('{digit}')", priority=True) for digit in "0123456789"]
+
+    def action_type(self, digit: str) -> None:
+        self.query_ancestor(ParameterPane).start_typing(digit)
 
     def action_nudge(self, steps: float) -> None:
         self.query_ancestor(ParameterPane).nudge(steps)
@@ -99,7 +103,7 @@ class ParameterPane(Vertical):
     def _prompt(self, name: str, point: Experiment) -> Content:
         experiment, parameter = self._session.experiment, PARAMETERS[name]
         width = max(self.size.width - 3, 20)
-        value = experiment.axes.get(name) or point.value_of(name)
+        value = experiment.axes.get(name) or experiment.given.get(name, point.value_of(name))
         symbol = "" if self._look.ascii else parameter.symbol
         title = f"{name} {symbol}" if width >= 30 or len(symbol) == 1 else name
         text = fitted(
@@ -178,13 +182,6 @@ class ParameterPane(Vertical):
         experiment = self._session.experiment
         value = experiment.axes.get(self.current) or experiment.value_of(self.current)
         self.start_typing("" if value is None else printable(spell(value)), replace=True)
-
-    def on_key(self, event: events.Key) -> None:
-        """A digit starts typing. Keys that were sent before the entry had the focus are passed on to it."""
-        typing = self.has_class("typing")
-        if event.is_printable and event.character and (typing or event.character.isdigit()):
-            event.stop()
-            self.start_typing(self.entry.value * typing + event.character)
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         name, sign, text = event.value.partition("=")

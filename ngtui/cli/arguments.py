@@ -26,7 +26,7 @@ _FLAGS: tuple[tuple[str, tuple[str, ...], dict[str, object]], ...] = (
     ("--json", ("", "run", "presets", "verify", "network"), {"help": "print JSON"}),
     ("--out", ("", "run"), {"metavar": "DIR", "type": Path, "help": "the result folder; it is resumed if it exists"}),
     ("--quick", ("", "run", "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
-    ("--full", ("verify",), {"help": "include the slow checks"}),
+    ("--full", ("verify",), {"help": "include the slow checks, as naming a preset does"}),
     ("--force", ("export",), {"help": "overwrite FILE if it exists"}),
     ("--workers", _COMPUTING, {"metavar": "N", "type": int, "help": "threads (default: the job's CPU allowance)"}),
     ("--scheduler", _COMPUTING, {"metavar": "ADDRESS", "help": "compute on this Dask scheduler"}),

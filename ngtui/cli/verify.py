@@ -40,9 +40,7 @@ def command(arguments: Namespace) -> int:
     if not arguments.json:
         _print_row(output, ["preset", "claim", "paper", "ours", "tolerance", "verdict"], "bold", "bold")
     for preset in presets:
-        # A preset that is asked for by name should not come back empty.
-        full = arguments.full or (bool(arguments.names) and all(c.full for c in preset.checks) and not preset.table)
-        for finding in findings(preset, full, compute):
+        for finding in findings(preset, arguments.full or bool(arguments.names), compute):
             found.append(finding)
             if not arguments.json:
                 _print_finding(output, finding)

@@ -58,6 +58,20 @@ def test_it_opens_alive_comes_to_rest_and_quits():
         assert termios.tcgetattr(terminal.slave) == terminal.settings_before
 
 
+def test_keys_that_arrive_in_one_burst_go_where_they_would_one_by_one():
+    with Terminal() as terminal:
+        terminal.wait_for("A overtakes")
+        terminal.press("/fig8\r")
+        terminal.wait_for("A leads")
+        terminal.press("=fields=1\r")
+        terminal.wait_for("after 6 messages")
+        terminal.press("=network=no/such.csv\r", "escape", gap=0.5)
+        terminal.press("/fig2\r")
+        terminal.wait_for("after 15 messages")
+        terminal.press("3.25\r")
+        terminal.wait_for("A never overtakes")
+
+
 @pytest.mark.parametrize("number", [None, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])
 def test_being_told_to_stop_saves_and_restores_the_terminal(number):
     with Terminal(*SLOW, "--out=out") as terminal:

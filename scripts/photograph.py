@@ -1,4 +1,4 @@
-"""Photographs the real explorer, running on a pseudo-terminal."""
+"""A picture of a terminal emulator's screen."""
 
 from pathlib import Path
 

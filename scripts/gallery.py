@@ -1,0 +1,40 @@
+"""Redraws the pictures of the docs, and photographs the real explorer for the README."""
+
+import os
+import re
+import subprocess
+import tempfile
+
+from PIL import Image
+
+from scripts.pages import DOCS, fill, references
+from scripts.paper import RESULTS
+from scripts.photograph import photograph
+from tests.support.terminal import NGTUI, Terminal
+
+
+def screenshot():
+    with Terminal("fig3a", size=(132, 40)) as terminal:
+        terminal.wait_for("A overtakes")
+        terminal.wait_for("theory")
+        terminal.wait_until_still(1.5)
+        photograph(terminal.screen, DOCS / "images/explorer.png")
+
+
+def figure(name):
+    """From the results of `make paper`, where they are at hand."""
+    path, source = DOCS / f"images/{name}.png", RESULTS / name
+    subprocess.run([*NGTUI, "export", source if source.exists() else name, path, "--force"], check=True)
+    with Image.open(path) as picture:  # smaller, to keep the repository light
+        picture.convert("RGB").reduce(2).quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
+
+
+if __name__ == "__main__":
+    for reference in references():
+        fill(*reference)
+    (DOCS / "images").mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as home:
+        os.environ.update(XDG_STATE_HOME=home, XDG_CONFIG_HOME=home)
+        screenshot()
+        for preset in re.findall(r"images/([\w-]+)\.png", (DOCS / "gallery.md").read_text()):
+            figure(preset)

@@ -1,0 +1,31 @@
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from ngtui.presets.preset import Preset
+from scripts.pages import DOCS, ROOT, references
+
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+def test_the_generated_lists_are_current():
+    for page, _, content in references():
+        assert content in (DOCS / page).read_text(), "run make gallery"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_example_file_reads():
+    Path("example.toml").write_text(re.search(r"```toml\n(.*?)```", (DOCS / "experiments.md").read_text(), re.S)[1])
+    assert Preset.read(Path("example.toml")).experiment.shape == (10, 64, 2)
+
+
+def test_the_planning_guide_runs(cli):
+    commands = re.findall(r"^ngtui (run .*)", (DOCS / "campaigns.md").read_text(), re.M)
+    assert [cli(*shlex.split(command), "--quick")[0] for command in commands] == [0, 0]
