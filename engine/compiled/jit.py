@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import platformdirs
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
@@ -26,12 +26,9 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 def kernel(function: F) -> F:
     """Compile an entry point: callable from Python, cached on disk, and run without the GIL."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    if folder := cache_folder():
-        # The setting is read at this moment only; restoring it leaves the user's own numba code alone.
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        with suppress(RuntimeError):
+    if cache_folder():
+        with suppress(OSError, RuntimeError):
             compiled._cache = _ForgivingCache(function)
-        numba.config.CACHE_DIR = usual
     return cast(F, compiled)
 
 
@@ -52,8 +49,24 @@ def is_compiling() -> bool:
     return not free
 
 
+class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Points to our folder. Numba's own setting is global, so other threads and the user's kernels would see it."""
+
+    @classmethod
+    def from_function(cls, function: Any, source: str) -> "_Locator":
+        locator = cls(function, source)
+        locator._cache_path = f"{cache_folder()}/{cls.get_suitable_cache_subpath(source)}"
+        return locator
+
+
+class _Storage(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A damaged entry or a full disk costs a compilation, not the run."""
+
+    _impl_class = _Storage
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

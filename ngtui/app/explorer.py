@@ -49,7 +49,10 @@ class Explorer(App[None]):
     ALLOW_SELECT = False
     AUTO_FOCUS = None
     BINDINGS: ClassVar[list[BindingType]] = [
-        *(Binding(command.keys, f"command('{command.action}')", priority=command.keys in "/=") for command in _ALL_COMMANDS),
+        *(
+            Binding(command.keys, f"command('{command.action}')", priority=command.keys in "/=")
+            for command in _ALL_COMMANDS
+        ),
         Binding("ctrl+c", "command('leave(130)')", priority=True),
     ]
 

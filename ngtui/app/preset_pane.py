@@ -37,7 +37,7 @@ class PresetPane(Vertical):
 
     def __init__(self, look: Look) -> None:
         super().__init__()
-        self._look, self._source = look, ""
+        self._look, self._source, self._query = look, "", ""
         self.heading = Caption(look, "Presets", heading=True)
         self.search, self.rows, self.help = (
             Input(placeholder="search", compact=True),
@@ -84,7 +84,8 @@ class PresetPane(Vertical):
         return self._rows[index] if index is not None and index < len(self._rows) else None
 
     def _fill(self, highlight: str) -> None:
-        query = self.search.value.lower().strip()
+        self._query = self.search.value
+        query = self._query.lower().strip()
         words = query.split()
         options, self._rows = [], []
         for origin, title in _GROUPS.items():
@@ -128,6 +129,8 @@ class PresetPane(Vertical):
         self._fill("" if self.search.value else self._source)
 
     def on_input_submitted(self) -> None:
+        if self._query != self.search.value:  # Enter came faster than the news of the last letter
+            self.on_input_changed()
         self.on_option_list_option_selected()
 
     def on_option_list_option_selected(self) -> None:
