@@ -26,7 +26,7 @@ GROUPS = {
 
 def timings():
     shutil.rmtree(RESULTS, ignore_errors=True)
-    for warm_up in ("fig2", "fig6c", "fig6e", "fig9b"):  # compiling is not counted
+    for warm_up in ("fig2", "fig6c", "fig6e", "fig9b", "sm14"):  # compiling is not counted
         subprocess.run([*NGTUI, "run", warm_up, "--quick", f"--out={RESULTS}/warm-{warm_up}"], capture_output=True)
     seconds = dict.fromkeys(GROUPS, 0.0)
     for group, pattern in GROUPS.items():

@@ -37,6 +37,7 @@ class Agenda:
         for field in range(2):
             for lane in np.flatnonzero(timetable.clocks["count"][:, field]).tolist():
                 groups.setdefault((field, timetable.clocks[lane, field].tobytes()), []).append(lane)
+        self._groups = list(groups)
         self._fields = np.array([field for field, _ in groups], dtype=np.int64)
         self._clocks = timetable.clocks[[lanes[0] for lanes in groups.values()], self._fields]
         members = np.zeros((len(groups), len(timetable.clocks)), dtype=bool)
@@ -44,7 +45,11 @@ class Agenda:
             members[group, lanes] = True
         self._members = pack(members, members)
         self._buffers: list[Array] = [np.empty(_CAPACITY, np.int64), np.empty(_CAPACITY), np.empty(_CAPACITY, np.uint8)]
-        self._audiences = rows(2 * _CAPACITY)
+        self._audiences = rows(2 * _CAPACITY, len(timetable.clocks))
+
+    def go_on_from(self, wider: "Agenda") -> None:
+        """Skip the messages already sent by an agenda that has these lanes and more."""
+        self._clocks["sent"] = wider._clocks["sent"][list(map(wider._groups.index, self._groups))]
 
     def next(self, until: float, looks: Floats, most: int) -> Events:
         """At most `most` events, up to the last look or to `until`, whichever comes first."""

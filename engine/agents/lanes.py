@@ -1,7 +1,8 @@
-"""Lanes: 256 runs side by side, one bit each.
+"""Lanes: runs side by side, one bit each.
 
-A row is one vector of 64 bytes. Its first half has a bit per lane about A, its second half the same about B. Within
-a half, lane ℓ is bit ℓ // 32 of byte ℓ % 32, the order in which `tally` produces its counts.
+A row is one vector: 256 lanes in 64 bytes or, where that is enough, 64 lanes in 16 bytes. Its first half has a bit per
+lane about A, its second half the same about B. Within a half of h bytes, lane ℓ is bit ℓ // h of byte ℓ % h, the order
+in which `tally` produces its counts.
 """
 
 from typing import Any
@@ -10,44 +11,64 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.compiled.jit import inlined, inner, kernel
-from engine.compiled.simd import WORDS, Vector, aligned_zeros, load, store
+from engine.compiled.simd import WORDS, Vector, aligned_zeros, load, store, word_bits
 
-LANES = 256
+NARROW = 64
 _ROWS_AT_ONCE = 240
 """Eight bit planes count to 255."""
 
 
-def rows(count: int) -> Array:
-    return aligned_zeros((count, WORDS), np.uint64)
+def rows(count: int, lanes: int) -> Array:
+    """Empty rows with room for that many lanes."""
+    return aligned_zeros((count, WORDS), np.uint16 if lanes <= NARROW else np.uint64)
 
 
 def pack(about_a: Any, about_b: Any) -> Array:
     """Rows from two boolean arrays of shape (rows, lanes in use)."""
-    bits = np.zeros((len(about_a), 2, LANES), dtype=bool)
+    packed = rows(*about_a.shape)
+    half = packed.itemsize * WORDS // 2
+    bits = np.zeros((len(packed), 2, 8 * half), dtype=bool)
     bits[:, 0, : about_a.shape[1]], bits[:, 1, : about_b.shape[1]] = about_a, about_b
-    packed = rows(len(bits))
-    packed.view(np.uint8)[:] = np.packbits(bits.reshape(-1, 8, 32).transpose(0, 2, 1), bitorder="little").reshape(
-        -1, 64
-    )
+    by_byte = bits.reshape(-1, 8, half).transpose(0, 2, 1)
+    packed.view(np.uint8)[:] = np.packbits(by_byte, bitorder="little").reshape(-1, 2 * half)
     return packed
+
+
+def select(packed: Array, lanes: Array) -> Array:
+    """New rows that hold only the given lanes."""
+    halves = packed.view(np.uint8).reshape(len(packed), 2, -1)
+    shifts, places = np.divmod(lanes, halves.shape[2])
+    return pack(*(halves[:, half, places] >> shifts.astype(np.uint8) & 1 for half in range(2)))
 
 
 def by_lane(totals: Array, lanes: int) -> Array:
     """Counts in the order of `tally`, as (..., half, lane)."""
-    leading = totals.shape[:-1]
-    return totals.reshape(*leading, 8, 2, 32).swapaxes(-2, -3).reshape(*leading, 2, LANES)[..., :lanes]
+    *leading, size = totals.shape
+    return totals.reshape(*leading, 8, 2, size // 16).swapaxes(-2, -3).reshape(*leading, 2, size // 2)[..., :lanes]
 
 
 @inlined
-def position(lane: int, half: int) -> int:
+def half_bytes(packed: Array) -> int:
+    return word_bits(packed) * WORDS // 16  # type: ignore[no-any-return]
+
+
+@inlined
+def row_bits(packed: Array) -> int:
+    return 16 * half_bytes(packed)
+
+
+@inlined
+def position(packed: Array, lane: int, half: int) -> int:
     """Where `tally` keeps the count of one lane."""
-    return (lane >> 5) * 64 + half * 32 + (lane & 31)
+    size = half_bytes(packed)
+    return (lane // size * 2 + half) * size + lane % size
 
 
 @inlined
 def bit(packed: Array, row: int, lane: int, half: int) -> int:
-    byte = half * 32 + (lane & 31)
-    return np.int64(packed[row, byte >> 3] >> np.uint64((byte & 7) * 8 + (lane >> 5))) & 1  # type: ignore[return-value]
+    size, width = half_bytes(packed), word_bits(packed)
+    index = (half * size + lane % size) * 8 + lane // size
+    return np.int64(packed[row, index // width] >> np.uint64(index % width)) & 1  # type: ignore[return-value]
 
 
 @inlined
@@ -110,14 +131,14 @@ def tally(packed: Array, count: int, scratch: Array, totals: Array) -> None:
         store(scratch, 6, p6)
         store(scratch, 7, p7)
         counts = scratch.view(np.uint8)
-        for index in range(2 * LANES):
+        for index in range(row_bits(packed)):
             totals[index] += counts[index]
 
 
 def count(packed: Array) -> Array:
     """How often each bit is set, in the order of `tally`."""
-    totals = np.zeros(2 * LANES, np.int32)
-    _count(packed, rows(8).reshape(-1), totals)
+    totals = np.zeros(8 * packed[0].nbytes, np.int32)
+    _count(packed, np.zeros(8 * WORDS, packed.dtype), totals)
     return totals
 
 

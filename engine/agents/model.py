@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.agents.agenda import Agenda, step_at
 from engine.agents.counted import CountedRun
+from engine.agents.lanes import NARROW
 from engine.agents.population import Population
 from engine.agents.single import SingleRun
 from engine.agents.sliced import SlicedRuns
@@ -20,6 +21,8 @@ from engine.timetable import Timetable
 _FIRST_TRANSIENT = 200.0
 _ATTEMPTS = 4
 _NO_LOOKS = np.empty(0)
+_NARROWED_UP_TO = 1 << 15
+_SWEEPS_WORTH_NARROWING = 200
 
 
 class Agents:
@@ -31,7 +34,7 @@ class Agents:
         if kernel is None:
             alone = CountedRun if graph.is_complete and graph.nodes >= COUNTED_FROM else SingleRun
             kernel = SlicedRuns if cells.size > 1 else alone
-        self.cells, self.control = cells, control
+        self.cells, self.control, self._graph, self._seed = cells, control, graph, seed
         self.population = kernel(cells, graph, seed)
         self.timetable = Timetable.of(cells)
         self._agenda = Agenda(self.timetable, graph.nodes)
@@ -78,12 +81,15 @@ class Agents:
         return np.where(passed, messages, np.nan), np.where(passed, population.passed_step / population.agents, np.nan)
 
     def cost(self) -> Values:
+        self.start_race()
+        return self._race()
+
+    def _race(self) -> Values:
         population, timetable, cap = self.population, self.timetable, self.cells["max_messages"]
         deadline = timetable.time_of(cap, 0)
         planned = np.where(self.cells["alpha_b"] > 0, timetable.clocks["count"][:, 0], 0)
         hopeless = np.zeros(self.cells.size, dtype=bool)
-        self.start_race()
-        while population.racing.any():
+        while population.racing.any() and not self._narrowing_pays(deadline):
             population.wanted[:] = population.racing
             # Stretches grow, so that a quick win is not followed by a long wait.
             self._advance(min(self._time * 1.25 + 2e4 / population.agents, deadline.max() * (1 + 1e-9)), _NO_LOOKS)
@@ -93,12 +99,31 @@ class Agents:
             population.racing &= ~hopeless & (self._time <= deadline)
         messages, t_star = self.passage()
         won = (messages <= cap) & (population.passed_step <= step_at(deadline, population.agents))
-        return {
+        values = {
             "messages": np.where(won, messages, np.nan),
             "t_star": np.where(won, t_star, np.nan),
             "success": won.astype(float),
             "capped": (~won & ~hopeless).astype(float),
         }
+        if population.racing.any():
+            for name, found in self._narrowed()._race().items():
+                values[name][population.racing] = found
+        return values
+
+    def _narrowing_pays(self, deadline: Floats) -> bool:
+        racing = self.population.racing
+        fits = self.cells.size > NARROW >= racing.sum() and self.population.agents <= _NARROWED_UP_TO
+        return bool(fits and deadline[racing].max() > self._time + _SWEEPS_WORTH_NARROWING)
+
+    def _narrowed(self) -> "Agents":
+        """The lanes still racing, on narrow rows. Those take a quarter of the cache, and half the time."""
+        lanes = np.flatnonzero(self.population.racing)
+        rest = Agents(self.cells.take(lanes), self._graph, self._seed, self.control, SlicedRuns)
+        assert isinstance(rest.population, SlicedRuns) and isinstance(self.population, SlicedRuns)
+        rest.population.go_on_from(self.population, lanes)
+        rest._agenda.go_on_from(self._agenda)
+        rest._time = self._time
+        return rest
 
     def equilibrium(self) -> Values:
         """Average over a window, and call it settled when the window next to it agrees within the noise."""

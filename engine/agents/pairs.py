@@ -1,5 +1,7 @@
 """Who speaks to whom. Pairs are drawn a block ahead of their use, so that memory latency overlaps."""
 
+from typing import Final
+
 import numpy as np
 
 from engine.arrays import Array
@@ -20,6 +22,8 @@ PREFERS_B, PREFERS_A, SILENT = range(3)
 """Values of the coin: what an undecided speaker says, or that the speaker has no neighbour."""
 
 PairSource = tuple[int, Array, Array, Array, Array]
+"""The number of nodes, the graph's offsets and neighbours, the random stream, and room for its words."""
+STREAM: Final = 3
 
 
 def pair_source(graph: Graph, seed: Seed) -> PairSource:

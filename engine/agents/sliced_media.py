@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.agents.lanes import LANES, pack, rows
+from engine.agents.lanes import pack, rows
 from engine.agents.population import CHANCE_BITS
 from engine.arrays import Array, Integers
 from engine.compiled.jit import inlined, inner
@@ -28,9 +28,6 @@ _DENSE = 0.6 * 2**16
 EVERYONE, HEARS_IT_FIRST, HEARS_IT_LAST = range(3)
 """Whom a pass reaches. Each draw has one bit that says in which order its agent hears coinciding messages."""
 
-_ALL = np.ones((1, LANES), dtype=bool)
-_OWN_HALF = pack(np.vstack([_ALL, ~_ALL]), np.vstack([~_ALL, _ALL]))
-
 
 class Media(NamedTuple):
     """Everything but the last three members has the field as its first dimension."""
@@ -45,6 +42,7 @@ class Media(NamedTuple):
     hit_agents: Array
     hit_masks: Array
     hit_counts: Integers
+    own_half: Array
     used_by: Array
     """The lanes that have heard the present draws."""
     stream: Array
@@ -56,7 +54,7 @@ def media_of(chances: Integers, agents: int, seed: Seed) -> Media:
     by_half = chances[:, [0, 1]].T, chances[:, [3, 2]].T
     distinct = [np.unique(halves[halves > 0]) for halves in by_half]
     depth = max(map(len, distinct)) + 1
-    levels, masks = np.full((2, depth), 1 << 62), rows(2 * 3 * depth * 2).reshape(2, 3, depth, 2, WORDS)
+    levels, masks = np.full((2, depth), 1 << 62), rows(2 * 3 * depth * 2, len(chances)).reshape(2, 3, depth, 2, WORDS)
     mask_of_bucket = np.empty((2, 1 << _BUCKET_BITS), np.uint16)
     for field, (halves, found) in enumerate(zip(by_half, distinct, strict=True)):
         levels[field, : len(found)] = found
@@ -67,12 +65,18 @@ def media_of(chances: Integers, agents: int, seed: Seed) -> Media:
     masks[:, HEARS_IT_FIRST, :, 0] = masks[:, HEARS_IT_LAST, :, 1] = 0
     hits = np.tile(np.arange(agents + 1, dtype=np.uint32), (2, 1)), np.empty((2, agents), np.uint16), np.full(2, _STALE)
     randomness = seed.stream(Purpose.MESSAGES), aligned_zeros((agents // 4 + 2 * WORDS,), np.uint64)
-    return Media(levels, mask_of_bucket, masks, reach_of(chances), *hits, rows(2), *randomness, seed.pool(Purpose.TIES))
+    own = np.eye(2, dtype=bool)[..., None].repeat(len(chances), axis=2)
+    tables, own_half, used_by = (levels, mask_of_bucket, masks, reach_of(chances)), pack(*own), rows(2, len(chances))
+    return Media(*tables, *hits, own_half, used_by, *randomness, seed.pool(Purpose.TIES))
 
 
 def reach_of(chances: Integers) -> Integers:
     """It may only ever shrink, as the list of all agents is not restored."""
     return np.asarray(-(-chances.reshape(-1, 2, 2).max(axis=(0, 2), initial=0) >> _FINE_BITS) << (16 - _BUCKET_BITS))
+
+
+def discard_draws(media: Media) -> None:
+    media.hit_counts[:], media.used_by[:] = _STALE, 0
 
 
 @inner
@@ -137,7 +141,7 @@ def deliver(
 ) -> None:
     """Apply some of a field's draws. A logged move is a bit in the half of the field's name."""
     masks, hit_agents, hit_masks = media.masks[field, whom], media.hit_agents[field], media.hit_masks[field]
-    own, hearing = load(_OWN_HALF, field), load(audience, field)
+    own, hearing = load(media.own_half, field), load(audience, field)
     for hit in range(np.uint64(start), np.uint64(stop)):
         agent = hit_agents[hit]
         notebook = load(notebooks, agent)

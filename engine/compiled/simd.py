@@ -1,4 +1,4 @@
-"""Vector values for numba kernels: eight 64-bit words, or sixteen doubles.
+"""Vector values for numba kernels: eight words of 16 or 64 bits, or sixteen doubles.
 
 They are LLVM's own vector types, so one source becomes AVX-512, AVX2, SSE2 or NEON, with identical integer results.
 Words have & | ^ ~ + << >>, reals have + - * /, and a plain number on the right stands for a vector full of it.
@@ -31,9 +31,8 @@ class _VectorType(types.Type):  # type: ignore[misc]
 
 
 _OF = {
-    types.uint64: _VectorType(types.uint64, ir.VectorType(_I64, WORDS)),
-    types.float64: _VectorType(types.float64, ir.VectorType(ir.DoubleType(), REALS)),
-}
+    word: _VectorType(word, ir.VectorType(ir.IntType(word.bitwidth), WORDS)) for word in (types.uint16, types.uint64)
+} | {types.float64: _VectorType(types.float64, ir.VectorType(ir.DoubleType(), REALS))}
 
 
 @register_model(_VectorType)
@@ -74,7 +73,7 @@ def _define(function: Any, on_words: str | None, on_reals: str | None) -> None:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = signature.args[0]
         right = _widened(context, builder, values[1], signature.args[1], vector)
-        if vector.element == types.uint64:
+        if vector.element != types.float64:
             return getattr(builder, str(on_words))(values[0], right)
         return getattr(builder, str(on_reals))(values[0], right, flags=("contract",))
 
@@ -130,6 +129,12 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @_intrinsic
+def word_bits(_: Any, array: Any) -> Any:
+    """The width of an array's words, as a constant that the compiler can use."""
+    return types.intp(array), lambda context, *_: context.get_constant(types.intp, array.dtype.bitwidth)
+
+
+@_intrinsic
 def swap_halves(_: Any, vector: Any) -> Any:
     order = [(word + WORDS // 2) % WORDS for word in range(WORDS)]
     return vector(vector), lambda _context, builder, _signature, values: _shuffle(builder, values[0], order)
@@ -138,8 +143,9 @@ def swap_halves(_: Any, vector: Any) -> Any:
 @_intrinsic
 def any_bit(_: Any, vector: Any) -> Any:
     def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        merged = _call(builder, f"llvm.vector.reduce.or.v{WORDS}i64", _I64, [values[0]])
-        return builder.icmp_unsigned("!=", merged, _I64(0))
+        word = vector.machine.element
+        merged = _call(builder, f"llvm.vector.reduce.or.v{WORDS}{word}", word, [values[0]])
+        return builder.icmp_unsigned("!=", merged, word(0))
 
     return types.boolean(vector), lower
 

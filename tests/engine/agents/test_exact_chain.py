@@ -21,11 +21,12 @@ KITE = [(0, 1), (0, 2), (0, 3), (1, 2), (3, 4)]
 """Degrees 3, 2, 2, 2, 1, and node 5 has none."""
 EVERYONE = list(itertools.combinations(range(6), 2))
 KERNELS = {
-    "single": (SingleRun, KITE),
-    "sliced": (SlicedRuns, KITE),
-    "single, complete": (SingleRun, EVERYONE),
-    "sliced, complete": (SlicedRuns, EVERYONE),
-    "counted": (CountedRun, EVERYONE),
+    "single": (SingleRun, KITE, 1),
+    "sliced": (SlicedRuns, KITE, 80),
+    "sliced, narrow": (SlicedRuns, KITE, 64),
+    "single, complete": (SingleRun, EVERYONE, 1),
+    "sliced, complete": (SlicedRuns, EVERYONE, 80),
+    "counted": (CountedRun, EVERYONE, 1),
 }
 
 # Rates, periods of A and B, delay of B, start. The fields of the first coincide at t = 0, 1.5, 3 and so on.
@@ -42,10 +43,10 @@ def chain_of(cell, edges):
     return Chain(edges, start, rates, periodic(tau_a, until=4), periodic(tau_b, delay, until=4))
 
 
-def replicas(kernel, edges, **more):
+def replicas(kernel, edges, width, **more):
     """Yields some of CELLS, and their runs. The sliced kernel takes them all at once, spread over its lanes."""
     graph = Graph.complete(6) if edges is EVERYONE else Graph.from_edges(6, np.array(edges))
-    for group in [CELLS * 20] if kernel is SlicedRuns else [[cell] for cell in CELLS]:
+    for group in [CELLS * (width // 4)] if kernel is SlicedRuns else [[cell] for cell in CELLS]:
         rates, tau_a, tau_b, delay, starts = zip(*group, strict=True)
         columns = dict(
             zip(("beta_b", "beta_ab", "gamma_a", "gamma_ab"), map(list, zip(*rates, strict=True)), strict=True)
@@ -55,24 +56,25 @@ def replicas(kernel, edges, **more):
         for side, plain, zealot in (("a", A, ZEALOT_A), ("b", B, ZEALOT_B)):
             columns[f"n_{side}0"] = [states.count(plain) / len(states) for states in free]
             columns[f"committed_{side}"] = [start.count(zealot) / 6 for start in starts]
+        columns["max_messages"] = [int(3.1 / float(tau)) + 1 for tau in tau_a]
         cells = cells_of(method="agents", fields=2, **columns, **more)
-        lanes = [0, 33, 66, 79] if kernel is SlicedRuns else [0]
+        lanes = [0, 33, width - 14, width - 1] if kernel is SlicedRuns else [0]
         runs = (Agents(cells, graph, Seed(7, 0, replica), Control(), kernel) for replica in range(REPLICAS))
         yield [(lane, group[lane]) for lane in lanes], runs
 
 
-@pytest.mark.parametrize(("kernel", "edges"), KERNELS.values(), ids=KERNELS)
-def test_counts_follow_the_exact_distribution(kernel, edges):
-    for lanes, runs in replicas(kernel, edges):
+@pytest.mark.parametrize(("kernel", "edges", "width"), KERNELS.values(), ids=KERNELS)
+def test_counts_follow_the_exact_distribution(kernel, edges, width):
+    for lanes, runs in replicas(kernel, edges, width):
         results = [run.series(np.array([0.0, 1.5, 2.0])) for run in runs]
         for (lane, cell), (sample, step) in itertools.product(lanes, enumerate((0, 9, 12))):
             counts = [(round(6 * r["n_a"][lane, sample]), round(6 * r["n_b"][lane, sample])) for r in results]
             assert fit(counts, chain_of(cell, edges).counts_at(step)) > SIGNIFICANCE, (cell, step)
 
 
-@pytest.mark.parametrize(("kernel", "edges"), KERNELS.values(), ids=KERNELS)
-def test_first_passage_follows_the_exact_distribution(kernel, edges):
-    for lanes, runs in replicas(kernel, edges, max_messages=40):
+@pytest.mark.parametrize(("kernel", "edges", "width"), KERNELS.values(), ids=KERNELS)
+def test_first_passage_follows_the_exact_distribution(kernel, edges, width):
+    for lanes, runs in replicas(kernel, edges, width):
         results = [run.cost() for run in runs]
         for lane, cell in lanes:
             steps = [(r["t_star"][lane] * 6, r["messages"][lane]) for r in results]
@@ -80,9 +82,16 @@ def test_first_passage_follows_the_exact_distribution(kernel, edges):
             assert fit(passages, chain_of(cell, edges).first_passage(18)) > SIGNIFICANCE, cell
 
 
+def test_first_passage_is_exact_across_a_hand_over_to_narrow_rows(monkeypatch):
+    """The moment of the hand-over is made to depend on the fate of the lanes, as it does in earnest."""
+    monkeypatch.setattr("engine.agents.model._SWEEPS_WORTH_NARROWING", 0)
+    monkeypatch.setattr(SlicedRuns, "pace", lambda run: (0.4 if run.lanes > 64 else 10, 100))
+    test_first_passage_follows_the_exact_distribution(SlicedRuns, KITE, 80)
+
+
 @pytest.mark.parametrize("kernel", [SingleRun, SlicedRuns])
 def test_time_averages_are_unbiased(kernel):
-    lanes, runs = next(replicas(kernel, KITE, transient=1, periods=2))
+    lanes, runs = next(replicas(kernel, KITE, 80, transient=1, periods=2))
     results = [run.equilibrium() for run in runs]
     for lane, cell in lanes[:2]:
         window = 1.5 if lane == 0 else 2.0
@@ -93,7 +102,7 @@ def test_time_averages_are_unbiased(kernel):
 
 
 def test_the_comparison_can_tell_a_wrong_model():
-    _, runs = next(replicas(SingleRun, KITE))
+    _, runs = next(replicas(SingleRun, KITE, 1))
     counts = [
         tuple(round(6 * r[name][0, 0]) for name in ("n_a", "n_b"))
         for r in (run.series(np.array([1.5])) for run in runs)

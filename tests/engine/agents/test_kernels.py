@@ -48,11 +48,28 @@ def test_a_run_does_not_depend_on_where_it_is_sampled():
     assert np.array_equal(coarse, fine[::1000])
 
 
-@given(st.integers(1, 900), st.integers(0, 99), st.sampled_from([0.02, 0.5, 1.0]))
-def test_lanes_are_counted_exactly(rows, seed, density):
-    bits = np.random.default_rng(seed).random((2, rows, 256)) < density
-    totals = lanes.count(lanes.pack(*bits))
-    assert np.array_equal(lanes.by_lane(totals, 256), bits.sum(axis=1))
+@given(st.integers(1, 900), st.integers(0, 99), st.sampled_from([0.02, 0.5, 1.0]), st.sampled_from([1, 64, 65, 256]))
+def test_lanes_are_counted_and_selected_exactly(rows, seed, density, width):
+    random = np.random.default_rng(seed)
+    bits, chosen = random.random((2, rows, width)) < density, random.permutation(width)[:50]
+    packed = lanes.pack(*bits)
+    assert np.array_equal(lanes.by_lane(lanes.count(packed), width), bits.sum(axis=1))
+    assert np.array_equal(lanes.select(packed, chosen), lanes.pack(*bits[..., chosen]))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_race_handed_to_narrow_rows_takes_the_same_path(seed, monkeypatch):
+    """Messages that leave nothing to chance, so that only the hand-over could make a difference."""
+    tau, pinned = (grid.ravel().tolist() for grid in np.meshgrid([1.3, 3.1, 7, 11], np.linspace(0.05, 0.3, 17)))
+    cells = cells_of(method="agents", alpha_b=1, alpha_ab=0, tau=tau, committed_b=pinned, max_messages=300)
+    graph, handed, narrowed = erdos_renyi(300, 4, Seed(seed)), [], Agents._narrowed
+    monkeypatch.setattr(Agents, "_narrowed", lambda *given: handed.append(given[0]._time) or narrowed(*given))
+    monkeypatch.setattr(SlicedRuns, "pace", lambda _: (2.0, 100))
+    narrow = Agents(cells, graph, Seed(seed), Control()).cost()
+    assert (narrow["t_star"] > handed[0]).sum() > 3
+    assert handed[0] > 0
+    monkeypatch.setattr(Agents, "_narrowing_pays", lambda *_: False)
+    np.testing.assert_equal(narrow, Agents(cells, graph, Seed(seed), Control()).cost())
 
 
 @pytest.mark.parametrize(("n", "replicas"), [(20_000, 8), (20_000_000, 3)])
