@@ -1,11 +1,14 @@
+import os
 import re
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from ngtui.presets.preset import Preset
 from scripts.pages import DOCS, ROOT, references
+from tests.support.terminal import NGTUI
 
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 
@@ -29,3 +32,20 @@ def test_the_example_file_reads():
 def test_the_planning_guide_runs(cli):
     commands = re.findall(r"^ngtui (run .*)", (DOCS / "campaigns.md").read_text(), re.M)
     assert [cli(*shlex.split(command), "--quick")[0] for command in commands] == [0, 0]
+
+
+def test_the_batch_script_requeues_a_job_that_is_warned_of_its_end():
+    stand_ins = f"""
+    scontrol() {{ echo "scontrol $*"; }}
+    srun() {{
+        {shlex.join(NGTUI)} "${{@:3}}" &
+        until compgen -G "results/sm14/*.batches" > /dev/null || ! kill -0 $!; do sleep 0.1; done
+        kill -USR1 $!
+        wait $!
+    }}
+    """
+    script = re.search(r"```bash\n(.*?)```", (DOCS / "cluster.md").read_text(), re.S)[1]
+    job = os.environ | {"SLURM_JOB_ID": "42", "SLURM_CPUS_PER_TASK": "1"}
+    done = subprocess.run(["bash", "-c", stand_ins + script], env=job, capture_output=True, text=True, timeout=180)
+    assert (done.returncode, done.stdout) == (138, "scontrol requeue 42\n")
+    assert "Resume with: ngtui run results/sm14" in done.stderr

@@ -24,11 +24,12 @@ from ngtui.figures.sheets import of_table
 from ngtui.presets.preset import Preset
 
 try:
-    from matplotlib import colors
+    from matplotlib import colormaps, colors
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
+    from matplotlib.patheffects import withStroke
     from matplotlib.transforms import Bbox
 except ImportError:
     raise missing_extra("A picture", "matplotlib", "plot") from None
@@ -133,7 +134,7 @@ def _draw_map(axes: Axes, figure: Map) -> dict[str, Any]:
     edges = figure.x.value(np.linspace(0, 1, columns + 1)), figure.y.value(np.linspace(0, 1, rows + 1))
     scale, legend = figure.scale, dict[str, Any]()
     norm = (colors.LogNorm if scale.log else colors.Normalize)(scale.start, scale.stop, clip=True)
-    palette: Any = "viridis"
+    palette: Any = colormaps["viridis"].resampled(len(scale.names) or 256)
     if figure.diverging:
         palette = colors.LinearSegmentedColormap.from_list("lead", [f"#{code}" for code in DIVERGING])
     values = np.maximum(figure.values, scale.start) if scale.log else figure.values
@@ -158,6 +159,7 @@ def _draw_map(axes: Axes, figure: Map) -> dict[str, Any]:
         shade(*figure.region, "none", "..")
     for line in figure.lines:
         legend[line.label] = axes.add_line(_line(line))
+        legend[line.label].set_path_effects([withStroke(linewidth=2.4, foreground="white")])
     return legend
 
 
