@@ -14,14 +14,15 @@ from ngtui.drawing.look import Look, seven_bit
 def theme_for(look: Look) -> Theme:
     if look.colours < 256:  # the terminal's own colours, which its user has made readable
         base = BUILTIN_THEMES["ansi-light" if look.light else "ansi-dark"]
-        own = {"faint": "ansi_default", "rule": "ansi_default", "block-cursor-text-style": "reverse"}
+        own = {"faint": "ansi_default", "rule": "ansi_default", "block-cursor-text-style": "bold underline"}
         own |= dict.fromkeys(("block-cursor-background", "block-cursor-foreground"), "ansi_default")
         return replace(base, name="ngtui", accent="ansi_cyan", variables=base.variables | own)
 
     def code(role: str) -> str:
         return Color(*colour(role, look)).hex  # type: ignore[misc]
 
-    selection = "#dfe6f0" if look.light else "#2b3a52"
+    # Among 256 colours the nearest to a muted blue is a loud one, so there it is grey.
+    selection = (("#2b3a52", "#dfe6f0") if look.colours > 256 else ("#3a3a3a", "#dadada"))[look.light]
     variables = {"faint": code("faint"), "rule": code("never"), "block-cursor-background": selection}
     variables |= {"block-cursor-foreground": code("ink"), "block-cursor-text-style": "none"}
     return Theme(

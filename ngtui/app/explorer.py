@@ -202,6 +202,7 @@ class Explorer(App[None]):
     def read(self, title: str, text: RenderableType) -> None:
         from ngtui.app.dialogs import Reading
 
+        self.clear_notifications()
         self.push_screen(Reading(title, text))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:

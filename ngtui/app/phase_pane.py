@@ -8,6 +8,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.message import Message
+from textual.widgets import Static
 
 from engine.errors import InputError, RunError
 from ngtui.app.caption import Caption
@@ -20,7 +21,7 @@ from ngtui.figures.layout import Cursor
 from ngtui.presets.preset import Preset
 
 if TYPE_CHECKING:
-    from ngtui.app.scan_picture import ScanPicture
+    from ngtui.app.scan_picture import Drawn, ScanPicture
 
 _POLL_SECONDS = 0.3
 _ARROWS = {"left": (0, -1), "right": (0, 1), "down": (1, -1), "up": (1, 1)}
@@ -49,6 +50,7 @@ class PhasePane(Vertical, can_focus=True):
         super().__init__()
         self._session, self._look = session, look
         self.heading, self.picture, self.reading = Caption(look, "Scan", heading=True), Picture(link), Caption(look)
+        self.advice = Static(id="advice", markup=False)
         self.job: ScanJob | None = None
         self._reported: ScanJob | None = None
         self.overlays, self.quantity = True, 0
@@ -62,6 +64,7 @@ class PhasePane(Vertical, can_focus=True):
         yield self.heading
         yield self.picture
         yield self.reading
+        yield self.advice
 
     def on_mount(self) -> None:
         self._timer = self.set_interval(_POLL_SECONDS, self._poll, pause=True)
@@ -107,20 +110,23 @@ class PhasePane(Vertical, can_focus=True):
         if self._stale or (job and job.preset is not self._drawn_for):
             self._stale, snapshot = False, job.snapshot() if job and job.preset is state.preset else None
             if not job or not snapshot or (job.error and not snapshot.started.any()):  # the last good picture stays
-                return Painting(self.picture.canvas, lambda: self._caption(self._title, None))
+                return Painting(self.picture.canvas, self._caption)
             self._drawing, self._drawn_for = ScanPicture(job.preset, snapshot, self._look), job.preset
         if not self._drawing or self._drawn_for is not state.preset:
             return Painting(self.picture.canvas)
         drawn = self._drawing.draw(state.cursor, self.quantity, self.overlays, width, height)
         self._is_table = drawn.is_table
-        return Painting(drawn.canvas, lambda: self._caption(drawn.title, (drawn.reading, drawn.remark)))
+        return Painting(drawn.canvas, lambda: self._caption(drawn))
 
-    def _caption(self, title: str, reading: tuple[str, str] | None) -> None:
-        self._title, job = title, self.job
-        room = max(self.size.width - len(title) - 5, 24)
-        self.heading.show(title, job.status(room) if job else "", insists=bool(job and not job.complete))
-        if reading:
-            self.reading.show(*reading)
+    def _caption(self, drawn: "Drawn | None" = None) -> None:
+        self._title, job = drawn.title if drawn else self._title, self.job
+        room = max(self.size.width - len(self._title) - 5, 24)
+        self.heading.show(self._title, job.status(room) if job else "", insists=bool(job and not job.complete))
+        if drawn:
+            self.reading.show(drawn.reading, drawn.remark)
+            if (advice := self._look.text(drawn.advice)) != self.advice.content:
+                self.advice.update(advice)
+                self.advice.display = bool(advice)
 
     def critical_value(self) -> float | None:
         """The threshold under the cursor, once there is one."""
@@ -136,7 +142,8 @@ class PhasePane(Vertical, can_focus=True):
         if self._is_table:
             self._session.turn_page(-1 if (steps > 0) == bool(side) else 1)
         else:
-            self._session.move(self._session.layout.steered[side], steps)
+            layout = self._session.layout
+            self._session.move(layout.steered[side], steps, wrap=layout.steered[side] in layout.lines)
         self.post_message(self.Moved())
 
     def _cell_at(self, event: events.MouseEvent) -> Cursor | None:

@@ -21,6 +21,7 @@ class Drawn:
     title: str
     reading: str
     remark: str
+    advice: str
     is_table: bool
 
 
@@ -50,20 +51,19 @@ class ScanPicture:
             canvas = with_cursor(canvas, across, up, self._look)
         title = title if title.startswith("n_") else title[0].upper() + title[1:]
         title += " · preview" * self._preset.preview
-        return Drawn(canvas, title, self._reading(cursor, name), self._remark(cursor), index < 0)
+        remark = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
+        return Drawn(canvas, title, self._reading(cursor, name), remark, self._advice(cursor), index < 0)
 
     def _reading(self, cursor: Cursor, name: str) -> str:
         names = tuple(axis for axis in cursor if axis not in self._layout.pages)
         here = settings(point_at(self._snapshot.experiment, cursor, names))
         if not here or self._layout.x == "t":
             return here
-        value = reading(self._snapshot, name, cursor)
-        return f"{here}: {value}" + " messages" * (name == "messages" and value[-1].isdigit() and value != "1")
+        return f"{here}: {reading(self._snapshot, name, cursor, with_unit=True)}"
 
-    def _remark(self, cursor: Cursor) -> str:
+    def _advice(self, cursor: Cursor) -> str:
         layout, snapshot = self._layout, self._snapshot
-        if any("simplex" in note for note in snapshot.notes):
-            return "n_AB < 0 in places"
         if layout.x and not layout.y and snapshot.experiment["measure"] == "cost" and snapshot.complete:
-            return plan(snapshot, cursor, layout.x)
+            sentence = plan(snapshot, cursor, layout.x)
+            return f"{sentence[0].upper()}{sentence[1:]}."
         return ""

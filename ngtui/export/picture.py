@@ -24,7 +24,7 @@ from ngtui.figures.sheets import of_table
 from ngtui.presets.preset import Preset
 
 try:
-    from matplotlib import colormaps, colors
+    from matplotlib import colormaps, colors, ticker
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
@@ -92,6 +92,8 @@ def write_picture(preset: Preset, snapshot: Snapshot, path: Path, format: str, c
 def _set_ruler(axes: Axes, side: str, ruler: Ruler) -> None:
     axes.set(**{f"{side}scale": "log" if ruler.log else "linear", f"{side}label": _text(ruler.label)})
     axes.set(**{f"{side}lim": (ruler.start, ruler.stop)})
+    if ruler.log:
+        getattr(axes, f"{side}axis").set(major_formatter="{x:g}", minor_formatter=ticker.LogFormatter())
     if ruler.names:
         places, names = zip(*ruler.ticks(12), strict=True)
         getattr(axes, f"set_{side}ticks")(places, list(map(_text, names)))
@@ -140,6 +142,8 @@ def _draw_map(axes: Axes, figure: Map) -> dict[str, Any]:
     values = np.maximum(figure.values, scale.start) if scale.log else figure.values
     mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(values), norm=norm, cmap=palette, rasterized=True)
     bar = axes.figure.colorbar(mesh, ax=axes, label=_text(scale.label), pad=0.02)
+    if scale.log:
+        bar.ax.yaxis.set(major_formatter="{x:g}", minor_formatter=ticker.LogFormatter())
     if scale.names:
         bar.set_ticks(range(len(scale.names)))
 

@@ -100,7 +100,8 @@ class Page:
         curves = []
         for index, value in enumerate(self.snapshot.experiment.axes[name].values):
             success = self._cut(self.snapshot.values["success"], along, **{name: index})
-            curves.append(Curve(settings({name: value}), *overlays.contour(success - 0.499, x, y), f"line{index}"))
+            edge = overlays.contour(success - 0.499, x, y, by_column=True)
+            curves.append(Curve(settings({name: value}), *edge, f"line{index}"))
         return curves
 
     def _plot(self, x_name: str) -> Plot:
@@ -110,7 +111,9 @@ class Page:
         together = not lines and self.name in DENSITIES and not self.preset.view.show
         points = x_name != "t" and len(at) <= 40
         curves, theory = [], list[Curve]()
-        for member in product(*(range(len(experiment.axes[name])) for name in lines)):
+        members = product(*(range(len(experiment.axes[name])) for name in lines))
+        chosen = tuple(self.cursor[name] for name in lines)
+        for member in sorted(members, key=lambda member: member[:1] == chosen[:1]):  # the cursor's curve goes on top
             moved = dict(zip(lines, member, strict=True))
             for name in DENSITIES if together else [self.name]:
                 y = self._cut(quantity(snapshot, name), (x_name,), **moved)
@@ -141,6 +144,7 @@ class Page:
             for side in (-1, 1)
         ]
         y_ruler = Ruler("", 0, 1) if together else self._scale(np.concatenate(spread), margin=0.04)
+        theory = [curve for curve in theory if ((curve.y > y_ruler.start) & (curve.y < y_ruler.stop)).any()]
         cursor = float(at[self.cursor[x_name]]) if self.with_cursor and x_name != "t" else None
         title = self._title("densities" if together else y_ruler.label)
         return Plot(

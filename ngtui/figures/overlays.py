@@ -16,15 +16,20 @@ from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve
 
 
-def contour(field: Floats, x: Ruler, y: Ruler) -> tuple[Floats, Floats]:
-    """Where a field given at the centres of a map's cells is zero, as one line broken by NaN."""
+def contour(field: Floats, x: Ruler, y: Ruler, by_column: bool = False) -> tuple[Floats, Floats]:
+    """Where a field given at the centres of a map's cells is zero, as one line broken by NaN.
+
+    `by_column` joins the crossing in each column straight to the next, as a field that jumps would give a staircase.
+    """
     rows, columns = field.shape
     pieces: list[Array] = []
     if min(rows, columns) > 1:
         across, up = (np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows
         masked = np.ma.masked_invalid(field)
         for line in contourpy.contour_generator(across, up, masked, line_type="Separate").lines(0.0):
-            pieces += [np.asarray(line), np.full((1, 2), np.nan)]
+            corners = np.asarray(line)
+            on_columns = corners[abs(corners[:, 0] * columns % 1 - 0.5) < 1e-6]
+            pieces += [on_columns if by_column and len(on_columns) > 1 else corners, np.full((1, 2), np.nan)]
     points = np.concatenate(pieces) if pieces else np.empty((0, 2))
     return x.value(points[:, 0]), y.value(points[:, 1])
 

@@ -18,15 +18,18 @@ from ngtui.presets.view import QUANTITIES
 from ngtui.words import shown, with_error
 
 
-def reading(snapshot: Snapshot, name: str, cursor: Cursor) -> str:
+def reading(snapshot: Snapshot, name: str, cursor: Cursor, with_unit: bool = False) -> str:
     """One cell's value in words."""
     state = State(int(states(snapshot, name, cursor, ())))
     if state not in (State.VALUE, State.PARTLY_CAPPED):
         return STATE_NAMES.get(state, "none")
     value, error = (float(cut(snapshot, quantity(snapshot, key), cursor, ())) for key in (name, f"{name}_err"))
+    text = with_error(value, error)
+    if with_unit and name == "messages":
+        text += " message" if text == "1" else " messages"
     if state == State.PARTLY_CAPPED:
-        return f"{with_error(value, error)} in the {cut(snapshot, snapshot.values['success'], cursor, ()):.0%} that won"
-    return with_error(value, error)
+        text += f" in the {cut(snapshot, snapshot.values['success'], cursor, ()):.0%} that won"
+    return text
 
 
 def of_values(snapshot: Snapshot) -> Sheet:

@@ -109,8 +109,8 @@ def plan(snapshot: Snapshot, cursor: Cursor, name: str) -> str:
     here = cursor | {name: int(winning[values.argmin() if helps else values.argmax()])}
     what = "slowest campaign" if name.startswith(("nu", "tau")) else "weakest setting"
     place = settings(point_at(snapshot.experiment, here, (name,)))
-    messages = reading(snapshot, "messages", here)
-    return f"the {what} that wins has {place} and needs {messages} messages{_chance(snapshot, here)}"
+    messages = reading(snapshot, "messages", here, with_unit=True)
+    return f"the {what} that wins has {place} and needs {messages}{_chance(snapshot, here)}"
 
 
 def _of_cell(snapshot: Snapshot, cursor: Cursor) -> str:

@@ -140,3 +140,9 @@ def test_the_planner_agrees_with_the_threshold(cli):
     assert status == 0
     assert f"meanfield: the slowest campaign that wins has ν = {np.ceil(slowest * 100) / 100:g}" in output
     assert "95% interval" in output
+
+
+def test_the_burst_wins_and_the_drip_does_not():
+    times = library.load("burst").experiment["times_a"]
+    drip, burst = times[: len(times) // 2], times[len(times) // 2 :]
+    assert [ngtui.run("burst", measure="cost", times_a=half).values["success"] for half in (drip, burst)] == [0, 1]

@@ -192,3 +192,10 @@ async def test_any_keys_leave_it_standing(source, seed):
         await pilot.pause()
         assert app.is_running
         assert screen_text(app).isascii()
+
+
+async def test_the_plan_shows_on_a_small_screen():
+    async with exploring("planner", (80, 24), replicas=20, n=300) as (app, pilot):
+        await until(app, "95% interval")
+        await pilot.press("up")
+        await until(app, "The slowest campaign that wins has ν = 0.63")

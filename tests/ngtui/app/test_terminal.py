@@ -140,6 +140,15 @@ def test_it_sends_only_what_the_terminal_can_show(flags, variables, absent):
         assert terminal.received.isascii() if absent is None else not any(code in terminal.received for code in absent)
 
 
+@pytest.mark.parametrize("variables", [{"NO_COLOR": "1"}, {"COLORTERM": "", "TERM": "xterm"}, {"COLORTERM": ""}, {}])
+def test_the_chosen_row_stands_out_in_any_terminal(variables):
+    with Terminal("fig8", env=variables) as terminal:
+        terminal.wait_for("A leads")
+        rows = range(5, 17)
+        looks = [(cell.underscore, cell.bg) for cell in (terminal.screen.buffer[row][2] for row in rows)]
+        assert sorted(map(looks.count, set(looks))) == [1, len(rows) - 1]
+
+
 SSHD = shutil.which("sshd", path="/usr/sbin:/usr/local/sbin")
 
 
