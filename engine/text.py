@@ -12,7 +12,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-LEGACY_ENCODING = "cp1252"
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+"""What each byte that is not UTF-8 means on Windows, by the character that stands in for it."""
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -26,16 +27,14 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes) -> tuple[str, bool]:
-    """The text of a small file with plain line ends, and whether its code page had to be guessed."""
-    encoding, guessed = marked_encoding(data), False
+def decode(data: bytes) -> str:
+    """The text of a small file, with plain line ends. One stray byte does not spoil the rest of it."""
+    encoding = marked_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding) if encoding else data.decode(errors="surrogateescape").translate(_LEGACY)
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"byte {error.start} is not valid {encoding}. Save the file again as UTF-8.") from None
-        text, guessed = data.decode(LEGACY_ENCODING, errors="replace"), True
-    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00"), guessed
+        raise InputError(f"byte {error.start} is not valid {encoding}. Save the file again as UTF-8.") from None
+    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00")
 
 
 def printable(text: object) -> str:

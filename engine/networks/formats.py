@@ -141,9 +141,9 @@ def read_with_networkx(source: Source, format: str) -> Network:
     try:
         encoding = source.options.encoding or (None if marked_encoding(data) else declared and declared[1].decode())
         try:
-            text = data.decode(encoding) if encoding else decode(data)[0]
+            text = data.decode(encoding) if encoding else decode(data)
         except UnicodeError:
-            text = decode(data)[0]
+            text = decode(data)
         with warnings.catch_warnings(action="ignore"):
             if format == "gml":  # as a multigraph, so that a repeated edge is counted instead of refused
                 text = re.sub(

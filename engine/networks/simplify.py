@@ -104,4 +104,4 @@ def simplify(
 
 def _shown(name: object) -> str:
     data = name if isinstance(name, bytes) else str(name).encode(errors="surrogateescape")
-    return printable(decode(b" " + data)[0][1:80])
+    return printable(decode(b" " + data)[1:80])

@@ -174,10 +174,6 @@ class Page:
         return [mark for mark in marks if len(mark.x)]
 
 
-def main_figure(preset: Preset, snapshot: Snapshot) -> Figure:
-    return sheets.of_table(preset, snapshot) or panels(preset, snapshot, most=1)[0]
-
-
 def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor: Cursor | None = None) -> list[Figure]:
     """The quantities that the preset shows, on as many of its pages as fit."""
     experiment, view = snapshot.experiment, preset.view

@@ -18,7 +18,7 @@ _KINDS: dict[Any, str] = {str: "text in quotation marks", list: "a list", dict: 
 
 def read_toml(data: bytes) -> tuple[dict[str, Any], str]:
     """The tables, and the text that they came from."""
-    text = decode(data)[0]
+    text = decode(data)
     lines = text.split("\n")
     while True:
         try:

@@ -146,3 +146,8 @@ def test_the_burst_wins_and_the_drip_does_not():
     times = library.load("burst").experiment["times_a"]
     drip, burst = times[: len(times) // 2], times[len(times) // 2 :]
     assert [ngtui.run("burst", measure="cost", times_a=half).values["success"] for half in (drip, burst)] == [0, 1]
+
+
+def test_bytes_of_two_encodings_in_one_file_are_each_read_as_meant():
+    mixed = 'title = "Größe '.encode() + 'café"\n[parameters]\n'.encode("cp1252") + "τ = 3".encode()
+    assert read(mixed) == read('title = "Größe café"\n[parameters]\ntau = 3')
