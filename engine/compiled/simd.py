@@ -151,9 +151,15 @@ def any_bit(_: Any, vector: Any) -> Any:
 
 
 @_intrinsic
-def square_root(_: Any, vector: Any) -> Any:
+def rough_24th_root(_: Any, vector: Any) -> Any:
+    """Good to 7%: the bits of a double are nearly its logarithm, and 1/24 = 1/32 + 1/128 + 1/512 + …"""
+    whole, shifts, bits_of_one = ir.VectorType(_I64, REALS), (5, 7, 9, 11, 13), 1023 << 52
+
     def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return _call(builder, f"llvm.sqrt.v{REALS}f64", vector.machine, [values[0]])
+        root = whole([bits_of_one - sum(bits_of_one >> shift for shift in shifts)] * REALS)
+        for shift in shifts:
+            root = builder.add(root, builder.lshr(builder.bitcast(values[0], whole), whole([shift] * REALS)))
+        return builder.bitcast(root, vector.machine)
 
     return vector(vector), lower
 

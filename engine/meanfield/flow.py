@@ -13,7 +13,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.compiled.jit import inner
-from engine.compiled.simd import REALS, aligned_zeros, load, smaller, square_root, store
+from engine.compiled.simd import REALS, aligned_zeros, load, rough_24th_root, smaller, store
 
 ORDER = 12
 _TOLERANCE = 1e-10
@@ -40,30 +40,25 @@ def step(work: Floats) -> None:
         store(work, LEAD_SERIES + order, lead)
         store(work, _UNDECIDED_SERIES + order, undecided)
         product = squares = zero
-        for low in range((order + 1) // 2):
+        if order % 2 == 0:
+            d_mid, u_mid = load(work, LEAD_SERIES + order // 2), load(work, _UNDECIDED_SERIES + order // 2)
+            product, squares = d_mid * u_mid, (d_mid * d_mid + u_mid * u_mid) * 0.5
+        for low in range((order - 1) // 2, -1, -1):  # the newest terms come last, so that the others need not wait
             d_low, u_low = load(work, LEAD_SERIES + low), load(work, _UNDECIDED_SERIES + low)
             d_high, u_high = load(work, LEAD_SERIES + order - low), load(work, _UNDECIDED_SERIES + order - low)
             product = product + (d_low * u_high + d_high * u_low)
             squares = squares + (d_low * d_high + u_low * u_high)
-        if order % 2 == 0:
-            d_mid, u_mid = load(work, LEAD_SERIES + order // 2), load(work, _UNDECIDED_SERIES + order // 2)
-            product = product + d_mid * u_mid
-            squares = squares + (d_mid * d_mid + u_mid * u_mid) * 0.5
         lead, undecided = product - pinned * lead, bias * lead - undecided * 2.0 - squares
         if order == 0:
             lead, undecided = lead + bias, undecided + 0.5 - pinned
         lead, undecided = lead * _RECIPROCALS[order], undecided * _RECIPROCALS[order]
     store(work, LEAD_SERIES + ORDER, lead)
 
-    # The step is the 24th root of (tolerance / last term)², from square roots alone: 1/24 ≈ 1/32 + 1/128 + 1/512.
+    # The step is the 24th root of (tolerance / last term)².
     # The term before the last stands guard in case the last one happens to vanish.
     d_guard, u_guard = load(work, LEAD_SERIES + ORDER - 1), load(work, _UNDECIDED_SERIES + ORDER - 1)
     size = lead * lead + undecided * undecided + (d_guard * d_guard + u_guard * u_guard) * 0.01
-    root = smaller((zero + _TOLERANCE**2) / size, _LONGEST_STEP**24.0)
-    for _ in range(5):
-        root = square_root(root)
-    finer = square_root(square_root(root))
-    length = smaller(root * finer * square_root(square_root(finer)), load(work, STEP))
+    length = smaller(rough_24th_root((zero + _TOLERANCE**2) / size), smaller(load(work, STEP), _LONGEST_STEP))
 
     lead_area, undecided_area = lead * _RECIPROCALS[ORDER], undecided * _RECIPROCALS[ORDER]
     for order in range(ORDER - 1, -1, -1):

@@ -49,12 +49,13 @@ class Table:
     """By method."""
     brief: dict[str, Any]
     """Parameters that narrow the table for `verify` without --full."""
+    full: dict[str, Any]
+    """Parameters for `verify --full`, such as more replicas."""
 
     @staticmethod
     def read(table: Any) -> "Table":
-        found = checked(
-            table, {"rows": list} | dict.fromkeys(("columns", "paper", "tolerance", "brief"), dict), "[table]"
-        )
+        parts = dict.fromkeys(("columns", "paper", "tolerance", "brief", "full"), dict)
+        found = checked(table, {"rows": list} | parts, "[table]")
         columns = {printable(title): str(formula) for title, formula in found.get("columns", {}).items()}
         paper = found.get("paper", {})
         if not columns or any(not isinstance(row, list) or len(row) != len(columns) for row in paper.values()):
@@ -63,5 +64,7 @@ class Table:
         rows = tuple(find(str(name)).name for name in found.get("rows", ()))
         paper = {label: [real(value) for value in row] for label, row in paper.items()}
         tolerance = checked(found.get("tolerance", {}), methods, "[table] tolerance")
-        read_settings(found.get("brief", {}))
-        return Table(rows, columns, paper, tolerance, found.get("brief", {}))
+        brief, full = found.get("brief", {}), found.get("full", {})
+        for settings in (brief, full):
+            read_settings(settings)
+        return Table(rows, columns, paper, tolerance, brief, full)

@@ -48,7 +48,7 @@ def findings(preset: Preset, full: bool, compute: Compute) -> Iterator[Finding]:
             except InputError as error:
                 raise InputError(f"{preset.name}, check '{check.claim}': {error}") from None
     if preset.table and preset.table.paper:
-        experiment = preset.experiment if full else preset.experiment.override(preset.table.brief)
+        experiment = preset.experiment.override(preset.table.full if full else preset.table.brief)
         for row in table_rows(preset.table, compute(preset.name, experiment)):
             method = experiment.at({name: value for name, value in row.point.items() if name in experiment.axes})[
                 "method"

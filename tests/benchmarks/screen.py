@@ -70,7 +70,7 @@ def bytes_sent():
         rates = {}
         for name, (words, keys) in scenes.items():
             with Terminal(*words, *flags, size=LARGE) as terminal:
-                terminal.wait_for("▸")
+                terminal.wait_for("t = " if name == "lattice" else "━━ n_AB")
                 terminal.press(*keys)
                 terminal.read(2, emulate=False)
                 rates[name] = terminal.read(10, emulate=False) / 10_000
