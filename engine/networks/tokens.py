@@ -104,23 +104,38 @@ def _rehash(old: Array, new: Array) -> None:
 
 
 @inlined
+def _digest(text: Array, first: int, stop: int) -> tuple[np.uint64, bool]:
+    """32 bits for a name, and whether no other name has them. That spares short numbers two visits to memory."""
+    number, mixed, unique = np.uint64(text[first] + 1), np.uint64(0), stop - first <= 9
+    for index in range(first, stop):
+        mixed = (mixed ^ np.uint64(text[index] + 1)) * np.uint64(0x9E3779B97F4A7C15)
+        if index > first:
+            number = number * np.uint64(10) + np.uint64(text[index] - _ZERO)
+            unique &= _ZERO <= text[index] <= _NINE
+    if not unique:
+        return mixed >> np.uint64(33), False
+    number = number * np.uint64(0x9E3779B1) & np.uint64(0x7FFFFFFF)  # this step and the next can be undone
+    return (number ^ number >> np.uint64(16)) | np.uint64(1 << 31), True
+
+
+@inlined
 def _number_of(
     data: Array, start: int, stop: int, side: int, counters: Integers, text: Array, ends: Integers, slots: Array
 ) -> int:
-    """A slot holds 32 bits of hash, and a node's number plus one. The name is written out in case it is new."""
+    """A slot holds a digest, and a node's number plus one. The name is written out in case it is new."""
     first = last = ends[counters[_NAMES]]
-    text[last], mixed = side, np.uint64(side + 1)
+    text[last] = side
     for index in range(start, stop):
         if data[index] != _QUOTE or text[last] != _QUOTE:  # a doubled quotation mark is one
             last += 1
-            text[last], mixed = data[index], (mixed ^ np.uint64(data[index])) * np.uint64(0x9E3779B97F4A7C15)
-    length, digest = last + 1 - first, mixed >> np.uint64(32)
+            text[last] = data[index]
+    length, (digest, unique) = last + 1 - first, _digest(text, first, last + 1)
     slot = np.int64(digest) & (len(slots) - 1)
     while slots[slot]:
         node = np.int64(slots[slot] & np.uint64(0xFFFFFFFF)) - 1
-        if slots[slot] >> np.uint64(32) == digest and ends[node + 1] - ends[node] == length:
+        if slots[slot] >> np.uint64(32) == digest and (unique or ends[node + 1] - ends[node] == length):
             same = True
-            for index in range(length):
+            for index in range(0 if unique else length):
                 same &= text[ends[node] + index] == text[first + index]
             if same:
                 return int(node)

@@ -120,7 +120,7 @@ def mean_field_maps():
 
     cells = [(result.axes["nu"][i], result.axes["alpha"][j]) for i, j in picks]
     ours, theirs = side_by_side(
-        lambda: ngtui.run("fig3a", workers=1), lambda: [scipy_cost(*c) for c in cells], rounds=3
+        lambda: ngtui.run("fig3a", workers=1), lambda: [scipy_cost(*c) for c in cells], rounds=15
     )
     yield speedup("mean-field map, Fig. 3a", ours / 10**4 * 1e6, theirs / len(cells) * 1e6, 2000, "µs a cell")
 

@@ -60,7 +60,7 @@ def memory():
 def large_edge_list():
     with tempfile.TemporaryDirectory() as folder:
         results = {}
-        for edges in (100, 10**6, 10**7):
+        for edges in (100, 10**6, 5 * 10**6, 10**7):
             ends = np.random.default_rng(1).integers(0, edges // 5, (edges, 2))
             path = Path(folder, f"{edges}.txt")
             with path.open("w") as file:
@@ -68,9 +68,10 @@ def large_edge_list():
                     file.write("".join(f"{a}\t{b}\n" for a, b in part.tolist()))
             brief = {"method": "agents", "t_max": 0.01, "samples": 2}
             results[edges] = probe(brief | {"network": str(path)}, brief | {"network": f"{folder}/100.txt"})
-    (_, small_mb, small_s), (peak, large_mb, large_s) = results[10**6], results[10**7]
-    measured = f"{small_s:.1f} to {large_s:.1f} s, {small_mb:.0f} to {large_mb:.0f} MB added; peak {peak:.0f} MB"
-    yield Row("edge list, 10⁶ to 10⁷ edges", measured, "linear, 1 GB", peak < 1000 and large_s < 20 * small_s)
+    peaks, added, times = zip(*list(results.values())[1:], strict=True)
+    measured = ", ".join(f"{time:.1f} s and {size:.0f} MB" for time, size in zip(times, added, strict=True))
+    met = peaks[-1] < 1000 and times[-1] < 2.5 * times[-2]  # the smallest fits in the CPU's cache
+    yield Row("edge lists of 1, 5 and 10 million edges", f"{measured}; peak {peaks[-1]:.0f} MB", "linear, 1 GB", met)
 
 
 def compiling():

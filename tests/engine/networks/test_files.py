@@ -51,6 +51,7 @@ SAME_GRAPH = {
     "blank rows": "\n\n" + rows("{a};{b}\n;\n"),
     "comments": "# Nodes: 7\n#FromNodeId\tToNodeId\n% more\n" + rows("{a} {b} # note\n#off 3"),
     "large ids": rows("{a} {b}", [10**20 + 7 * n for n in range(7)]),
+    "similar ids": rows("{a} {b}", ["7", "07", "17", "107", "00000007", "000000007", "100000007"]),
     "negative ids": rows("{a} {b}", range(-3, 4)),
     "floats": rows("{a}.0,{b}"),
     "decimal commas": rows("{a} {b} 0,5"),
