@@ -1,7 +1,7 @@
 """The installed package finds its presets and its stylesheet."""
 
 import asyncio
-from importlib.util import find_spec
+from pathlib import Path
 
 import ngtui
 from ngtui.app.explorer import Explorer
@@ -18,7 +18,7 @@ async def open_explorer():
 
 
 assert "installed" in library.bundled()["fig2"].parts
-assert find_spec("presets") is None
+assert not (Path(ngtui.__file__).parents[1] / "presets").exists()  # another project owns that name
 assert ngtui.run("fig2", measure="cost", tau=2.2, scheme="explicit").values["messages"] == 15
 asyncio.run(open_explorer())
 print("The installed package works.")
