@@ -15,8 +15,8 @@ from tests.support.terminal import NGTUI, Terminal
 
 def screenshot():
     with Terminal("fig3a", size=(132, 40)) as terminal:
-        terminal.wait_for("A overtakes")
-        terminal.wait_for("theory")
+        terminal.wait_for("A overtakes after")
+        terminal.wait_for("never  ")
         terminal.wait_until_still(1.5)
         photograph(terminal.screen, DOCS / "images/explorer.png")
 
