@@ -13,6 +13,11 @@ settings.load_profile("seeded")
 KERNEL_CACHE = cache_folder()
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Workers must agree on the names of tests, and bytes may hold a time stamp, as gzip's do."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(autouse=True)
 def own_home(tmp_path, monkeypatch):
     """Each test has its own presets, runs and working folder. Compiled kernels are shared."""
