@@ -28,5 +28,5 @@ def side_by_side(*works, rounds=5):
 
 def speedup(work, ours, theirs, target, unit="ns"):
     ratio = theirs / ours
-    figure = f"{ratio:,.0f}×" if ratio > 30 else f"{ratio:.1f}×"
+    figure = f"{ratio:,.0f}×" if ratio > 30 else f"{ratio:.3g}×"
     return Row(work, f"{figure} ({ours:.3g} against {theirs:.4g} {unit})", f"{target}×", ratio >= target)
