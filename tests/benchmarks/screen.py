@@ -48,7 +48,7 @@ def key_to_curve():
         terminal.press("w")
         terminal.wait_for("runs/s")
         terminal.read(8)
-        for press in range(60):
+        for press in range(300):  # with fewer, a few stalls of the machine would set the percentile
             before, pressed = len(terminal.received), time.perf_counter()
             os.write(terminal.master, KEYS["right" if press // 10 % 2 else "left"].encode())
             while b"mean n_A =" not in terminal.received[before:]:
