@@ -102,7 +102,7 @@ class Cluster:
             raise _mismatch(theirs, build())
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            self._job = self._client.submit(_hold, build(), Experiment(experiment.given, experiment.cases), networks)
+            self._job = self._send(_hold, build(), Experiment(experiment.given, experiment.cases), networks)
 
     def count(self) -> int:
         """Asks without waiting for the answer, so that a silent scheduler cannot block the caller."""
@@ -128,17 +128,22 @@ class Cluster:
             except (InputError, MemoryError) as error:
                 self._report(batch, error)
             except BaseException as error:
-                gone = self._client.status != "running" or future.cancelled()
+                # Unless the task itself raised, the fetch broke, which the client's status may not show yet.
                 failed = RunError(f"a Dask worker failed: {printable(error)}. See its log.")
-                self._report(batch, self._lost("was lost") if gone else failed)
+                self._report(batch, failed if future.status == "error" else self._lost("was lost"))
             self._running.discard(future)
 
-        try:
-            future = self._client.submit(_compute, self._job, batch, pure=False, retries=_RETRIES)
-        except Exception:
-            raise self._lost("was lost") from None
+        future = self._send(_compute, self._job, batch, pure=False, retries=_RETRIES)
         self._running.add(future)
         future.add_done_callback(finished)
+
+    def _send(self, *task: Any, **options: Any) -> Any:
+        try:
+            return self._client.submit(*task, **options)
+        except MemoryError:
+            raise
+        except Exception:
+            raise self._lost("was lost") from None
 
     def stop(self) -> None:
         with suppress(Exception):

@@ -1,5 +1,6 @@
 """Against a real scheduler and real workers, on loopback."""
 
+import itertools
 import json
 import os
 import shutil
@@ -99,6 +100,52 @@ def test_a_lost_scheduler_leaves_a_folder_that_resumes(dask):
     assert "was lost" in errors
     assert "Traceback" not in errors
     np.testing.assert_equal(ngtui.run("out").values, ngtui.run(**SCAN).values)
+
+
+def test_a_link_that_breaks_at_any_request_is_blamed_on_the_scheduler(dask):
+    """Each kind of request has its own connection, and may fail before the client knows that anything is lost."""
+
+    def hang_up_on(request, dask_scheduler):
+        dask_scheduler.handlers[request] = lambda comm, **_: comm.abort()
+
+    dask.add_workers(1)
+    for request in ("gather", "ncores_running", "broadcast"):  # last first, as each stays broken
+        with distributed.Client(dask.address) as client:
+            client.run_on_scheduler(hang_up_on, request)
+        with pytest.raises(ngtui.RunError, match="the Dask scheduler at"):
+            ngtui.run(alpha=[0.1, 0.2], scheduler=dask.address)
+
+
+@pytest.mark.parametrize("tasks", [0, 1], ids=["sending the networks", "sending a batch"])
+def test_a_client_that_closes_before_a_task_is_sent_is_reported(dask, monkeypatch, tasks):
+    dask.add_workers(1)
+    with distributed.Client(dask.address) as client:
+        submit, sent = client.submit, itertools.count()
+
+        def close_then_submit(*task, **options):
+            if next(sent) == tasks:
+                client.close()
+            return submit(*task, **options)
+
+        monkeypatch.setattr(client, "submit", close_then_submit)
+        with pytest.raises(ngtui.RunError, match="was lost"):
+            ngtui.run(alpha=[0.1, 0.2], scheduler=client)
+
+
+def test_a_batch_that_fails_is_blamed_on_the_worker(dask):
+    def break_batches():
+        from engine.scan import cluster
+
+        def compute(*_):
+            raise ConnectionError("no licence")
+
+        cluster.compute = compute
+
+    dask.add_workers(1)
+    with distributed.Client(dask.address) as client:
+        client.run(break_batches)
+    with pytest.raises(ngtui.RunError, match="a Dask worker failed: no licence"):
+        ngtui.run(alpha=[0.1, 0.2], scheduler=dask.address)
 
 
 def test_another_version_is_refused(dask, tmp_path):
