@@ -54,18 +54,23 @@ def test_a_finished_folder_is_read_and_not_touched(monkeypatch):
     assert contents() == before
 
 
+def saved_bytes():
+    return sum(file.stat().st_size for file in OUT.glob("*.batches"))
+
+
 def test_kill_9_at_random_moments_changes_no_number():
-    moments, kills = random.Random(1), 0
-    for _ in range(12):
-        locks = set(OUT.glob(lock.PATTERN))
-        with start(LONG) as process:
-            while process.poll() is None and not set(OUT.glob(lock.PATTERN)) - locks:
+    """The kills follow the run's own steps, so that they fall among its saves on a machine of any speed."""
+    moments, sizes_left = random.Random(1), set()
+    for landmark in [lambda: set(OUT.glob(lock.PATTERN)), saved_bytes] * 7:
+        before = landmark()
+        with start(LONG, "--workers=1") as process:
+            while process.poll() is None and landmark() == before:
                 time.sleep(0.002)
-            time.sleep(moments.choice([0, 0.3, 1.2]) * moments.random())
+            time.sleep(0.6 * moments.random() ** 3)
             process.kill()
-            kills += process.wait() == -signal.SIGKILL
             assert "damaged" not in process.stderr.read()
-    assert kills >= 5
+        sizes_left.add(saved_bytes())
+    assert len(sizes_left) >= 5
     np.testing.assert_equal(ngtui.run(**LONG, out=OUT).values, ngtui.run(**LONG).values)
     assert len(contents()) < 25
 
