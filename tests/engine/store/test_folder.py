@@ -17,6 +17,7 @@ from engine.store import lock, records
 from engine.store.folder import Writer
 from ngtui import scans
 from ngtui.presets import library
+from tests.support.folders import saved_bytes
 from tests.support.terminal import NGTUI
 
 SMALL = {"method": "agents", "measure": "equilibrium", "n": 50, "alpha": "0:1:300", "replicas": 4}
@@ -54,22 +55,20 @@ def test_a_finished_folder_is_read_and_not_touched(monkeypatch):
     assert contents() == before
 
 
-def saved_bytes():
-    return sum(file.stat().st_size for file in OUT.glob("*.batches"))
-
-
 def test_kill_9_at_random_moments_changes_no_number():
     """The kills follow the run's own steps, so that they fall among its saves on a machine of any speed."""
-    moments, sizes_left = random.Random(1), set()
-    for landmark in [lambda: set(OUT.glob(lock.PATTERN)), saved_bytes] * 7:
+    moments, kills, sizes_left = random.Random(1), 0, set()
+    for landmark in [lambda: set(OUT.glob(lock.PATTERN)), lambda: saved_bytes(OUT)] * 7:
         before = landmark()
         with start(LONG, "--workers=1") as process:
             while process.poll() is None and landmark() == before:
                 time.sleep(0.002)
             time.sleep(0.6 * moments.random() ** 3)
             process.kill()
+            kills += process.wait() == -signal.SIGKILL
             assert "damaged" not in process.stderr.read()
-        sizes_left.add(saved_bytes())
+        sizes_left.add(saved_bytes(OUT))
+    assert kills >= 5
     assert len(sizes_left) >= 5
     np.testing.assert_equal(ngtui.run(**LONG, out=OUT).values, ngtui.run(**LONG).values)
     assert len(contents()) < 25

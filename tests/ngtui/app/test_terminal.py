@@ -16,6 +16,7 @@ import psutil
 import pytest
 
 from engine.store import lock
+from tests.support.folders import saved_bytes
 from tests.support.terminal import NGTUI, Terminal
 
 OUT = Path("out")
@@ -87,8 +88,8 @@ def test_a_stalled_terminal_holds_up_neither_the_scan_nor_the_end():
     with Terminal(*SLOW, "--out=out") as terminal:
         terminal.wait_for("left")
         termios.tcflow(terminal.slave, termios.TCOOFF)
-        saved = sum(file.stat().st_size for file in OUT.glob("*.batches"))
-        wait_until(lambda: sum(file.stat().st_size for file in OUT.glob("*.batches")) > saved + 1e6)
+        saved = saved_bytes(OUT)
+        wait_until(lambda: saved_bytes(OUT) > saved + 1e6)
         terminal.process.terminate()
         assert terminal.process.wait(20) == 128 + signal.SIGTERM
     assert saved_and_unlocked()
