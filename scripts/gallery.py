@@ -18,7 +18,7 @@ def screenshot():
         terminal.wait_for("A overtakes after")
         terminal.wait_for("never  ")
         terminal.wait_until_still(1.5)
-        photograph(terminal.screen, DOCS / "images/explorer.png")
+        photograph(terminal.screen).save(DOCS / "images/explorer.png")
 
 
 def figure(name):

@@ -1,40 +1,62 @@
 """A picture of a terminal emulator's screen."""
 
+from functools import cache
 from pathlib import Path
 
 import matplotlib
 from PIL import Image, ImageDraw, ImageFont
 
-CELL = (10, 20)
+WIDTH, HEIGHT = 10, 20
+"""Of one character, in pixels."""
 _FONTS = Path(matplotlib.get_data_path()) / "fonts/ttf"
 _NAMED = {"brown": "#c4a000", "brightbrown": "#fce94f", "blue": "#3465a4", "brightblue": "#729fcf", "cyan": "#06989a"}
 _NAMED |= {"green": "#4e9a06", "magenta": "#75507b", "red": "#cc0000", "black": "#000000", "white": "#d3d7cf"}
 _BRAILLE = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))
+_QUADRANTS = " ▘▝▀▖▌▞▛▗▚▐▜▄▙▟█"
+"""A sign's place in this text has a bit for each filled quarter: top left, top right, bottom left, bottom right."""
+_ARMS = {"─": "lr", "│": "ud", "┌": "rd", "┐": "ld", "└": "ru", "┘": "lu", "├": "udr", "┤": "udl", "┬": "lrd"}
+_ARMS |= {"┴": "lru", "┼": "lrud", "╭": "rd", "╮": "ld", "╰": "ru", "╯": "lu"}
+_ARM_ENDS = {"l": (0, HEIGHT // 2), "r": (WIDTH, HEIGHT // 2), "u": (WIDTH // 2, 0), "d": (WIDTH // 2, HEIGHT)}
 
 
-def photograph(screen, path, front="#d3d7cf", back="#000000"):
-    """Blocks and braille are drawn as shapes, as terminals do."""
-    width, height = CELL
-    image = Image.new("RGB", (screen.columns * width, screen.lines * height))
-    pen = ImageDraw.Draw(image)
-    fonts = [ImageFont.truetype(_FONTS / f"DejaVuSansMono{weight}.ttf", 16) for weight in ("", "-Bold")]
+@cache
+def _shape(sign, bold, underlined):
+    """Where a character has ink. Blocks, lines and braille are drawn as shapes, as terminals do."""
+    mask = Image.new("L", (WIDTH, HEIGHT))
+    pen = ImageDraw.Draw(mask)
+    if sign in _QUADRANTS:
+        for bit in range(4):
+            if _QUADRANTS.index(sign) >> bit & 1:
+                x, y = bit % 2 * WIDTH // 2, bit // 2 * HEIGHT // 2
+                pen.rectangle((x, y, x + WIDTH // 2 - 1, y + HEIGHT // 2 - 1), 255)
+    elif "▁" <= sign <= "▇":
+        pen.rectangle((0, HEIGHT - round((ord(sign) - ord("▀")) * HEIGHT / 8), WIDTH, HEIGHT), 255)
+    elif "\u2800" <= sign <= "\u28ff":
+        for bit, (across, down) in enumerate(_BRAILLE):
+            if ord(sign) >> bit & 1:
+                pen.ellipse((1 + 5 * across, 1 + 5 * down, 4 + 5 * across, 4 + 5 * down), 255)
+    elif sign in _ARMS:
+        for arm in _ARMS[sign]:
+            pen.line((WIDTH // 2, HEIGHT // 2, *_ARM_ENDS[arm]), 255)
+    else:
+        pen.text((0, 0), sign, 255, ImageFont.truetype(_FONTS / f"DejaVuSansMono{'-Bold' * bold}.ttf", 16))
+    if underlined:
+        pen.line((0, HEIGHT - 2, WIDTH, HEIGHT - 2), 255)
+    return mask
+
+
+def photograph(screen, front="#d3d7cf", back="#000000"):
+    """A pyte screen as an image. `front` and `back` are the terminal's default colours."""
 
     def colour(name, default):
         return default if name == "default" else _NAMED.get(name) or (f"#{name}" if len(name) == 6 else "#888888")
 
+    image = Image.new("RGB", (screen.columns * WIDTH, screen.lines * HEIGHT))
     for row in range(screen.lines):
         for column in range(screen.columns):
-            cell, x, y = screen.buffer[row][column], column * width, row * height
+            cell = screen.buffer[row][column]
+            box = column * WIDTH, row * HEIGHT, (column + 1) * WIDTH, (row + 1) * HEIGHT
             ink, paper = (colour(cell.fg, front), colour(cell.bg, back))[:: -1 if cell.reverse else 1]
-            pen.rectangle((x, y, x + width, y + height), ink if cell.data == "█" else paper)
-            if cell.data == "▀":
-                pen.rectangle((x, y, x + width, y + height // 2 - 1), ink)
-            elif "\u2800" <= cell.data <= "\u28ff":
-                for bit, (across, down) in enumerate(_BRAILLE):
-                    if ord(cell.data) >> bit & 1:
-                        pen.ellipse((x + 1 + 5 * across, y + 1 + 5 * down, x + 4 + 5 * across, y + 4 + 5 * down), ink)
-            elif cell.data == "│":
-                pen.line((x + 5, y, x + 5, y + height), ink)
-            elif cell.data not in ("", " ", "█"):
-                pen.text((x, y), cell.data, ink, fonts[cell.bold])
-    image.save(path, optimize=True)
+            image.paste(paper, box)
+            image.paste(ink, box, _shape(cell.data or " ", cell.bold, cell.underscore))
+    return image
