@@ -76,7 +76,6 @@ class ParameterPane(Vertical):
         yield Caption(self._look, "Parameters", heading=True)
         yield self.rows
         yield self.entry
-        yield self.help
 
     @property
     def current(self) -> str:
@@ -158,6 +157,9 @@ class ParameterPane(Vertical):
         self.complaint = ""
         self.post_message(self.Edited())
         return True
+
+    def toggle_fold(self) -> None:
+        """Show or hide the other names of the highlighted parameter."""
 
     def nudge(self, steps: float) -> None:
         self.attempt(lambda: self._session.nudge(self.current, steps))
