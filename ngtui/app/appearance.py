@@ -7,7 +7,7 @@ from textual.color import Color
 from textual.filter import LineFilter
 from textual.theme import BUILTIN_THEMES, Theme
 
-from ngtui.drawing.colours import colour
+from ngtui.drawing.colours import colour, for_rich
 from ngtui.drawing.look import Look, seven_bit
 
 
@@ -19,11 +19,11 @@ def theme_for(look: Look) -> Theme:
         return replace(base, name="ngtui", accent="ansi_cyan", variables=base.variables | own)
 
     def code(role: str) -> str:
-        return Color(*colour(role, look)).hex  # type: ignore[misc]
+        shade = colour(role, look)
+        assert isinstance(shade, tuple)
+        return Color(*for_rich(shade)).hex
 
-    # Among 256 colours the nearest to a muted blue is a loud one, so there it is grey.
-    selection = (("#2b3a52", "#dfe6f0") if look.colours > 256 else ("#3a3a3a", "#dadada"))[look.light]
-    variables = {"faint": code("faint"), "rule": code("never"), "block-cursor-background": selection}
+    variables = {"faint": code("faint"), "rule": code("rule"), "block-cursor-background": code("selection")}
     variables |= {"block-cursor-foreground": code("ink"), "block-cursor-text-style": "none"}
     return Theme(
         "ngtui",
@@ -33,7 +33,7 @@ def theme_for(look: Look) -> Theme:
         foreground=code("ink"),
         background=code("paper"),
         surface=code("paper"),
-        panel=selection,
+        panel=code("selection"),
         dark=not look.light,
         variables=variables,
     )

@@ -1,57 +1,128 @@
-"""Colours that stay apart for colour-blind eyes, shared by the terminal and by exported pictures."""
+"""Colours that stay apart for colour-blind eyes, shared by the terminal and by exported pictures.
 
-from typing import Any
+The nearest of 256 colours to a smooth ramp is no ramp, so for such terminals every colour is picked by its number in
+xterm's palette.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
 
 from ngtui.drawing.look import Look
 
-Colour = tuple[int, int, int] | str | None
+RGB = tuple[int, int, int]
+Colour = RGB | str | None
 """RGB, the name of one of the terminal's own colours, or the default."""
 
-SEQUENTIAL: tuple[str, ...] = ("440154", "48186a", "472d7b", "424086", "3b528b", "33638d", "2c728e", "26828e", "21918c")
-SEQUENTIAL += ("1fa088", "28ae80", "3fbc73", "5ec962", "84d44b", "addc30", "d8e219", "fde725")
-"""Viridis (van der Walt and Smith) at even steps."""
-DIVERGING = ("0b4f9c", "3f7bc0", "82a9d6", "c0d2e6", "eeeeea", "f2cfa6", "e9a35c", "cf7120", "9c4604")
-"""From B's blue to A's orange, with matching lightness on the two sides."""
 
-# After Okabe and Ito: for a dark background, for a light one, and from the terminal's sixteen.
+class _Shades(NamedTuple):
+    """One role's colour in each kind of terminal: on a dark background, then on a light one."""
+
+    full: tuple[str, str]
+    palette: tuple[int, int]
+    named: tuple[str | None, str | None] = (None, None)
+
+
+# The hues are those of Okabe and Ito. Numbered roles are the members of a family of curves.
 _ROLES = {
-    "a": ("f5a53c", "c2570a", "yellow"),
-    "b": ("56b4e9", "0868ac", "blue"),
-    "ab": ("7fb69c", "3f8a68", "green"),
-    "3": ("d98cb8", "b0508c", "magenta"),
-    "4": ("f0e442", "8a7d00", "cyan"),
-    "5": ("f0705a", "9e1b1b", "red"),
-    "ink": ("e4e6ea", "1b1e24", None),
-    "faint": ("858b98", "737a87", None),
-    "paper": ("14161b", "fbfaf7", None),
-    "never": ("33363e", "c9cbd0", None),
-    "capped": ("a9adb6", "ffffff", None),
-    "theory": ("ffffff", "000000", None),
-    "cusp": ("ff6b6b", "d1182b", "red"),
+    "a": _Shades(("f5a53c", "c2570a"), (214, 166), ("yellow", "yellow")),
+    "b": _Shades(("4aa8f0", "0868ac"), (39, 25), ("bright_blue", "blue")),
+    "ab": _Shades(("b4b6bb", "75777c"), (249, 243), ("white", "bright_black")),
+    "a_fill": _Shades(("ee9433", "ee9433"), (208, 208), ("yellow", "yellow")),
+    "b_fill": _Shades(("3583d0", "3583d0"), (32, 32), ("bright_blue", "blue")),
+    "ab_fill": _Shades(("55585f", "cfd0d3"), (240, 252), ("white", "white")),
+    "2": _Shades(("5fc79c", "2f8a62"), (78, 29), ("green", "green")),
+    "3": _Shades(("d98cb8", "b0508c"), (175, 132), ("magenta", "magenta")),
+    "4": _Shades(("f0e442", "8a7d00"), (227, 100), ("cyan", "cyan")),
+    "5": _Shades(("f0705a", "9e1b1b"), (203, 88), ("red", "red")),
+    "ink": _Shades(("e4e6ea", "1b1e24"), (254, 234)),
+    "faint": _Shades(("858b98", "6b727f"), (245, 242)),
+    "paper": _Shades(("14161b", "fbfaf7"), (233, 231)),
+    "rule": _Shades(("33363e", "c9cbd0"), (237, 251)),
+    "selection": _Shades(("2b3a52", "dfe6f0"), (237, 253)),
+    "never": _Shades(("383a3e", "b9babd"), (237, 250)),
+    "capped": _Shades(("a9abb0", "919397"), (246, 246)),
+    "theory": _Shades(("ffffff", "000000"), (231, 16)),
+    "cusp": _Shades(("ff6b6b", "d1182b"), (203, 160), ("red", "red")),
+    # Lines over a sequential map, in hues that the map does not have.
+    "line0": _Shades(("ff5d5d", "ff5d5d"), (220, 178), ("magenta", "magenta")),
+    "line1": _Shades(("ff9f1c", "ff9f1c"), (202, 202), ("cyan", "cyan")),
+    "line2": _Shades(("ff7ae0", "ff7ae0"), (48, 35), ("red", "red")),
+    "line3": _Shades(("7ad7ff", "38b6f0"), (230, 64), ("yellow", "yellow")),
 }
-_FAMILY = ("a", "b", "ab", "3", "4", "5")
-_MAP_LINES = ("ff5d5d", "ff9f1c", "ff7ae0", "7ad7ff")
-"""None of them occurs in viridis."""
+_FAMILY = ("a", "b", "2", "3", "4", "5")
+_MAP_LINES = 4
+
+_VIRIDIS: tuple[str, ...] = ("440154", "48186a", "472d7b", "424086", "3b528b", "33638d", "2c728e", "26828e", "21918c")
+_VIRIDIS += ("1fa088", "28ae80", "3fbc73", "5ec962", "84d44b", "addc30", "d8e219", "fde725")
+"""The sequential ramp of van der Walt and Smith, at even steps."""
+_BLUE_TO_ORANGE = ("0b4f9c", "3f7bc0", "82a9d6", "bbd0e8", "ececea", "f2c9a0", "e99a52", "c46a1c", "8c3e04")
+"""From B to A, with matching lightness on the two sides."""
+_SMOOTH_STEPS = 49
+"""Enough for a smooth look, and few enough that neighbours often share a colour, which saves bytes."""
+
+# The palette cannot follow viridis without bands that look like phases, so the ramp keeps the purple it starts from.
+_PURPLES = (53, 55, 92, 129, 135, 177, 183, 225)
+# More entries would fit each side's range of lightness, but only by swerving to teal, lavender or olive.
+_BLUES, _TIE, _ORANGES = (25, 26, 33, 75, 153), (255, 254), (223, 215, 208, 166, 130)
+
+_CUBE_LEVELS = (0, 95, 135, 175, 215, 255)
+_FIRST_CUBE_ENTRY, _FIRST_GREY_ENTRY = 16, 232
 
 
-def rgb(code: str) -> tuple[int, int, int]:
+def _rgb(code: str) -> RGB:
     return int(code[:2], 16), int(code[2:4], 16), int(code[4:], 16)
 
 
+def _entry(number: int) -> RGB:
+    """An entry of xterm's palette: a 6 × 6 × 6 cube of colours, then 24 greys."""
+    if number >= _FIRST_GREY_ENTRY:
+        level = 8 + 10 * (number - _FIRST_GREY_ENTRY)
+        return level, level, level
+    place = number - _FIRST_CUBE_ENTRY
+    return _CUBE_LEVELS[place // 36], _CUBE_LEVELS[place // 6 % 6], _CUBE_LEVELS[place % 6]
+
+
+# Rich takes the greys to be 255/25 apart, not 10, and so sends each of the pale ones as the next darker entry.
+_PALE_GREYS = {_entry(number): round((number - 231) * 255 / 25) for number in range(247, 256)}
+
+
+def for_rich(shade: RGB) -> RGB:
+    """What to give Rich or Textual so that an entry of the palette reaches the terminal as that very entry."""
+    level = _PALE_GREYS.get(shade)
+    return (level, level, level) if level else shade
+
+
+@cache
 def colour(role: str, look: Look) -> Colour:
     if role.startswith("line"):
-        index = int(role[4:]) % len(_MAP_LINES)
-        return rgb(_MAP_LINES[index]) if look.colours >= 256 else colour(str(index + 3), look)
-    dark, light, named = _ROLES[_FAMILY[int(role) % len(_FAMILY)] if role.isdigit() else role]
-    if look.colours >= 256:
-        return rgb(str(light if look.light else dark))
-    return (named if look.light or named != "blue" else "bright_blue") if look.colours else None
+        role = f"line{int(role[4:]) % _MAP_LINES}"
+    shades = _ROLES[_FAMILY[int(role) % len(_FAMILY)] if role.isdigit() else role]
+    if look.colours > 256:
+        return _rgb(shades.full[look.light])
+    if look.colours == 256:
+        return _entry(shades.palette[look.light])
+    return shades.named[look.light] if look.colours else None
+
+
+@cache
+def steps(diverging: bool, look: Look) -> tuple[RGB, ...]:
+    """The colours of a map, from low to high. A diverging one runs from B's blue through a tie to A's orange."""
+    if look.colours <= 256:
+        return tuple(map(_entry, (*_BLUES, _TIE[look.light], *_ORANGES) if diverging else _PURPLES))
+    anchors = [_rgb(code) for code in (_BLUE_TO_ORANGE if diverging else _VIRIDIS)]
+    return tuple(_between(anchors, step / (_SMOOTH_STEPS - 1)) for step in range(_SMOOTH_STEPS))
+
+
+def _between(anchors: list[RGB], share: float) -> RGB:
+    place = share * (len(anchors) - 1)
+    index = min(int(place), len(anchors) - 2)
+    channels = zip(anchors[index], anchors[index + 1], strict=True)
+    red, green, blue = (round(low + (high - low) * (place - index)) for low, high in channels)
+    return red, green, blue
 
 
 def ramp(shares: Any, diverging: bool) -> Any:
     """RGB along a new last dimension, for shares from 0 to 1."""
     import numpy as np
 
-    anchors = np.array([rgb(code) for code in (DIVERGING if diverging else SEQUENTIAL)])
-    places = np.linspace(0, 1, len(anchors))
-    return np.stack([np.interp(shares, places, channel) for channel in anchors.T], axis=-1).round().astype(int)
+    return np.array(steps(diverging, Look()))[np.rint(shares * (_SMOOTH_STEPS - 1)).astype(int)]

@@ -12,7 +12,7 @@ import numpy as np
 from engine import __version__
 from engine.errors import missing_extra
 from engine.scan.result import Snapshot
-from ngtui.drawing.colours import DIVERGING, colour
+from ngtui.drawing.colours import colour, steps
 from ngtui.drawing.look import Look
 from ngtui.export.data import provenance
 from ngtui.figures import shapes
@@ -138,7 +138,7 @@ def _draw_map(axes: Axes, figure: Map) -> dict[str, Any]:
     norm = (colors.LogNorm if scale.log else colors.Normalize)(scale.start, scale.stop, clip=True)
     palette: Any = colormaps["viridis"].resampled(len(scale.names) or 256)
     if figure.diverging:
-        palette = colors.LinearSegmentedColormap.from_list("lead", [f"#{code}" for code in DIVERGING])
+        palette = colors.LinearSegmentedColormap.from_list("lead", np.array(steps(True, _PRINT)) / 255)
     values = np.maximum(figure.values, scale.start) if scale.log else figure.values
     mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(values), norm=norm, cmap=palette, rasterized=True)
     bar = axes.figure.colorbar(mesh, ax=axes, label=_text(scale.label), pad=0.02)
