@@ -2,24 +2,36 @@
 
 import json
 from argparse import Namespace
-from dataclasses import asdict
 
 from rich.table import Table
 from rich.text import Text
 
+from engine.text import printable
 from ngtui.cli.arguments import expect_names
 from ngtui.cli.output import Output
-from ngtui.presets.library import listing
+from ngtui.presets.groups import grouped
+from ngtui.presets.library import listing, recent_runs
+
+_JSON_KEYS = ("name", "title", "description", "origin", "source", "group", "setup")
 
 
 def command(arguments: Namespace) -> int:
     expect_names(arguments, 0, 0)
     if arguments.json:
-        print(json.dumps([asdict(entry) for entry in listing()]))
+        print(json.dumps([{key: getattr(entry, key) for key in _JSON_KEYS} for entry in listing()]))
         return 0
-    output, table = Output(arguments), Table.grid(padding=(0, 2))
-    for entry in listing():
-        name, title, description = map(output.look.text, (entry.name, entry.title, entry.description))
-        table.add_row(Text(name, "bold"), Text.assemble(title, (f"\n{description}" * bool(description), "dim")))
-    output.console.print(table)
+    output = Output(arguments)
+    for index, (heading, entries) in enumerate(grouped(listing() + recent_runs()).items()):
+        table = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
+        table.add_column(min_width=6, overflow="fold")
+        table.add_column(overflow="fold")
+        for entry in entries:
+            # A run is opened by its folder, not by its name.
+            about = entry.source if entry.origin == "run" else entry.description
+            name, title, setup, about = map(
+                output.look.text, (entry.short_name, entry.short_title, entry.setup, printable(about))
+            )
+            words = Text.assemble(title, f" ({setup})" * bool(setup), (f"\n{about}" * bool(about), "dim"))
+            table.add_row(Text(name, "bold"), words)
+        output.console.print(Text("\n" * bool(index) + heading, "bold"), table)
     return 0

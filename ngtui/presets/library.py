@@ -3,15 +3,18 @@
 import os
 import re
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import platformdirs
 
 from engine.errors import InputError, suggest
+from engine.experiment import Experiment
 from engine.store import manifest
 from engine.store.manifest import Manifest
 from engine.text import printable, quoted
+from engine.values import spell
+from ngtui.presets.groups import group_of
 from ngtui.presets.preset import Preset
 
 _PACKAGE = Path(__file__).parents[1]
@@ -27,6 +30,26 @@ class Entry:
     description: str
     origin: str
     source: str
+    setup: str = ""
+    """What tells it from its neighbours: the model or network, or for a run what was changed in its preset."""
+    experiment: Experiment | None = field(default=None, compare=False)
+
+    @property
+    def group(self) -> str:
+        return group_of(self.name, self.origin)
+
+    @property
+    def short_name(self) -> str:
+        """Without the digest that ends the name of a run's folder."""
+        return re.sub(r"-[0-9a-f]{10}$", "", self.name) if self.origin == "run" else self.name
+
+    @property
+    def short_title(self) -> str:
+        """Without what the setup repeats, such as the end of "Time shift, lattice"."""
+        subject, *details = self.title.split(", ")
+        return ", ".join(
+            [subject, *(part for part in details if f" {part} " not in f" {self.setup} ".replace(",", ""))]
+        )
 
 
 def own_folder() -> Path:
@@ -91,14 +114,26 @@ def from_folder(folder: Path) -> Preset:
 
 
 def _entry(name: str, path: Path, origin: str, source: str) -> Entry:
+    from ngtui.presets.outline import setup
+
     try:
         preset = from_folder(path) if origin == "run" else Preset.read(path)
     except InputError as error:
         return Entry(printable(name), "cannot be read", str(error), origin, source)
+    experiment = preset.experiment
+    entry = Entry(printable(name), preset.heading, preset.description, origin, source, setup(experiment), experiment)
     if origin == "run":
-        settings = preset.command(Preset()) or ""
-        return Entry(preset.name, preset.heading, printable(settings.removeprefix("ngtui run ")), origin, source)
-    return Entry(printable(name), preset.heading, preset.description, origin, source)
+        settings = printable((preset.command(Preset()) or "").removeprefix("ngtui run "))
+        return replace(entry, description=settings, setup=_changes(entry.short_name, experiment) or entry.setup)
+    return entry
+
+
+def _changes(name: str, experiment: Experiment) -> str:
+    """The settings in which a run departs from the bundled preset that it is named after; all, if there is none."""
+    path = bundled().get(name)
+    before = Preset.read(path).experiment.given if path else {}
+    changed = {key: value for key, value in experiment.given.items() if before.get(key) != value}
+    return printable(" ".join(f"{key}={spell(value)}" for key, value in changed.items()))
 
 
 def listing() -> list[Entry]:

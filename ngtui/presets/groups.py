@@ -1,0 +1,52 @@
+"""The headings under which presets are listed, and the search through them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ngtui.presets.library import Entry
+
+_PAPER = {
+    "Section 2: one field": r"fig[2-6][a-z]?",
+    "Section 3: two competing fields": r"fig([7-9]|1[01])[a-z]?|table3",
+    "Appendix B": r"fig12",
+    "Supplement: unequal frequencies": r"sm([2-9]|10)",
+    "Supplement: time shift": r"sm1[1-9]",
+}
+"""The parts of the paper, with the names of their presets. Any other bundled preset is an example."""
+_OTHERS = {"bundled": "Examples, not from the paper", "yours": "Your files", "run": "Recent runs"}
+
+
+def group_of(name: str, origin: str) -> str:
+    parts = (heading for heading, names in _PAPER.items() if origin == "bundled" and re.fullmatch(names, name))
+    return next(parts, _OTHERS[origin])
+
+
+def grouped(entries: Iterable["Entry"], query: str = "") -> dict[str, list["Entry"]]:
+    """The entries that hold every word of the query, under their headings."""
+    words = _searchable(query).split()
+    groups: dict[str, list[Entry]] = {heading: [] for heading in (*_PAPER, *_OTHERS.values())}
+    for entry in entries:
+        text = _searchable(f"{entry.name} {entry.title} {entry.setup} {entry.description} {entry.group}")
+        if all(word in text for word in words):
+            groups[entry.group].append(entry)
+    return {heading: members for heading, members in groups.items() if members}
+
+
+def best_match(entries: Iterable["Entry"], query: str) -> "Entry | None":
+    """The entry of that very name, or else the first with the query in its name, or else the first."""
+    wanted = _searchable(query).strip()
+
+    def rank(entry: "Entry") -> tuple[bool, bool]:
+        name = _searchable(entry.name)
+        return name != wanted, wanted not in name
+
+    return min(entries, key=rank, default=None)
+
+
+def _searchable(text: str) -> str:
+    """Without case, accents and long dashes, so that erdos-renyi finds Erdős–Rényi."""
+    signs = unicodedata.normalize("NFKD", text.casefold().replace("–", "-"))
+    return "".join(sign for sign in signs if not unicodedata.combining(sign))
