@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Batch:
     """A rough guess, for progress and time left."""
 
 
+@lru_cache(maxsize=16)
 def coarse_to_fine(length: int) -> Integers:
     """The rank of each index when an axis is visited in ever finer strides."""
     indices = np.arange(length)
@@ -90,16 +92,21 @@ def replicas_of(variant: Experiment) -> int:
 class Plan:
     def __init__(self, experiment: Experiment, sizes: Mapping[str, int]) -> None:
         self.grid = grid = Grid(experiment)
+        self._inner, self._outer = self._page_axes()
         self._blocks: list[Batch] = []
         for index, (start, variant) in enumerate(zip(grid.variant_starts, experiment.variants, strict=True)):
             agents = agents_of(variant, sizes)
             blocks = [start + block for block in self._cut(variant, agents)]
             # Guessing is not free, so a large scan is judged by a sample of its blocks.
-            stride, seconds = 1 + len(blocks) // 64, 0.0
+            stride, seconds, batches = 1 + len(blocks) // 64, 0.0, []
             for number, block in enumerate(blocks):
                 if number % stride == 0:
                     seconds = seconds_per_replica(grid.cells(index, block), agents)
-                self._blocks.append(Batch(index, block, 0, replicas_of(variant), seconds))
+                batches.append(Batch(index, block, 0, replicas_of(variant), seconds))
+            # Only now, as the guesses decide how many replicas go in a batch, and so how sums are rounded.
+            if variant["method"] == "agents" and variant["measure"] == "cost" and shares_pairs(variant, agents):
+                batches.sort(key=lambda batch: self._coarseness(batch.cells))
+            self._blocks += batches
         self.seconds = sum(block.seconds * block.replicas for block in self._blocks)
 
     def __iter__(self) -> Iterator[Batch]:
@@ -115,11 +122,22 @@ class Plan:
                     later.append((block, first + count))
             unfinished = later
 
-    def _cut(self, variant: Experiment, agents: int) -> list[Integers]:
+    def _page_axes(self) -> tuple[list[str], list[str]]:
+        """The axes within a page, and those that number the pages."""
         names = sorted(self.grid.per_cell, key=lambda name: -len(self.grid.experiment.axes[name]))
         # Pages are filled one at a time when each fills the lanes by itself.
         inner = names[:2] if len(self.grid.offsets(names[:2])) >= LANES else names
-        flat, pages = self.grid.offsets(inner), self.grid.offsets(names[len(inner) :])
+        return inner, names[len(inner) :]
+
+    def _coarseness(self, block: Integers) -> tuple[int, ...]:
+        """Sorts tiles of neighbouring cells page by page, and within a page by the coarsest grid that meets them."""
+        ranks = np.array([self._ranks(name, block) for name in self._inner] or [[0]])
+        page = (int(self.grid.along(name, block[:1])[0]) for name in self._outer)
+        return *page, int(ranks.max(axis=0).min()), int(ranks.sum(axis=0).min())
+
+    def _cut(self, variant: Experiment, agents: int) -> list[Integers]:
+        inner = self._inner
+        flat, pages = self.grid.offsets(inner), self.grid.offsets(self._outer)
         if variant["method"] == "agents" and shares_pairs(variant, agents):
             order, size = self._by_timetable(variant, inner, flat), LANES
         else:

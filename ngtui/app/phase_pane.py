@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
+from rich.cells import cell_len
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -11,7 +12,7 @@ from textual.message import Message
 from textual.widgets import Static
 
 from engine.errors import InputError, RunError
-from ngtui.app.caption import Caption
+from ngtui.app.caption import Caption, fitted
 from ngtui.app.link import Link
 from ngtui.app.picture import Painting, Picture
 from ngtui.app.scan_job import ScanJob
@@ -21,10 +22,14 @@ from ngtui.figures.layout import Cursor
 from ngtui.presets.preset import Preset
 
 if TYPE_CHECKING:
+    from ngtui.app.map_board import Cut, MapBoard, Target
     from ngtui.app.scan_picture import Drawn, ScanPicture
 
 _POLL_SECONDS = 0.3
 _ARROWS = {"left": (0, -1), "right": (0, 1), "down": (1, -1), "up": (1, 1)}
+_NEXT_CUT: "dict[Cut, Cut]" = {"none": "across", "across": "upwards", "upwards": "none"}
+_LEAST_STATUS = 24
+_HEADING_PADDING = 5
 
 
 class PhasePane(Vertical, can_focus=True):
@@ -55,8 +60,11 @@ class PhasePane(Vertical, can_focus=True):
         self._reported: ScanJob | None = None
         self.overlays, self.quantity = True, 0
         self._title, self._seen, self._told = "Scan", (0, ""), 0
-        self._pressed: Cursor | None = None
-        self._is_table = self._stale = False
+        self._cut: Cut | None = None
+        self._side_by_side: bool | None = None
+        self._pressed: tuple[Target, Cursor] | None = None
+        self._stale = False
+        self._drawn: Drawn | None = None
         self._drawing: ScanPicture | None = None
         self._drawn_for: Preset | None = None
 
@@ -77,7 +85,48 @@ class PhasePane(Vertical, can_focus=True):
         self.job, self._seen, self._told = job, (-2, ""), 0
         self._timer.resume()
         self.picture.paint(self._paint, hurry=False)
-        self.heading.show(self._title, job.status(self.size.width // 2), insists=True)
+        self._show_heading()
+
+    def set_look(self, look: Look) -> None:
+        self._look, self._stale = look, True
+        self.picture.repaint()
+
+    def forget_choices(self) -> None:
+        self.quantity, self._cut, self._side_by_side = 0, None, None
+
+    def next_cut(self) -> str | None:
+        """Cut the map across, then upwards, then not at all."""
+        board = self._board("only a map can be cut. Make two parameters axes to get one.")
+        cut = _NEXT_CUT[self._cut or board.cut]
+        if cut != "none" and not board.cut_fits:
+            raise InputError("there is no room for a cut. Press f to enlarge the map.")
+        self._cut = cut
+        self.picture.repaint()
+        return None
+
+    def toggle_pages(self) -> str | None:
+        """Show the pages side by side, or one of them large."""
+        board = self._board("only the pages of a map go side by side. Make three parameters axes to get some.")
+        if not self._session.layout.pages:
+            raise InputError("this map has one page. Make a third parameter an axis to get more.")
+        if not board.pages_fit:
+            raise InputError("there is no room for the pages side by side. Press f to enlarge the map.")
+        self._side_by_side = not (len(board.places) > 1 if self._side_by_side is None else self._side_by_side)
+        self.picture.repaint()
+        return None
+
+    def _board(self, complaint: str) -> "MapBoard":
+        if not self._session.layout.y:
+            raise InputError(complaint)
+        if not self._drawn or not self._drawn.board:
+            raise InputError(
+                "no map is shown yet." if not self._is_table else "this is the table. Press w for the map."
+            )
+        return self._drawn.board
+
+    @property
+    def _is_table(self) -> bool:
+        return bool(self._drawn and self._drawn.is_table)
 
     def poll_soon(self) -> None:
         """From any thread."""
@@ -104,7 +153,7 @@ class PhasePane(Vertical, can_focus=True):
             self.picture.paint(self._paint, hurry=False)
 
     def _paint(self, width: int, height: int) -> Painting:
-        from ngtui.app.scan_picture import ScanPicture
+        from ngtui.app.scan_picture import Choices, ScanPicture
 
         job, state = self.job, self._session.state
         if self._stale or (job and job.preset is not self._drawn_for):
@@ -114,16 +163,36 @@ class PhasePane(Vertical, can_focus=True):
             self._drawing, self._drawn_for = ScanPicture(job.preset, snapshot, self._look), job.preset
         if not self._drawing or self._drawn_for is not state.preset:
             return Painting(self.picture.canvas)
-        drawn = self._drawing.draw(state.cursor, self.quantity, self.overlays, width, height)
-        self._is_table = drawn.is_table
+        choices = Choices(self.quantity, self.overlays, self._cut, self._side_by_side)
+        drawn = self._drawing.draw(state.cursor, choices, width, height)
         return Painting(drawn.canvas, lambda: self._caption(drawn))
 
+    def _show_heading(self) -> None:
+        """Short of room, the progress is shortened first, then the subject, and the page last."""
+        job, title, room = self.job, self._look.text(self._title), self.size.width - _HEADING_PADDING
+        status = job.status(max(room - cell_len(title), _LEAST_STATUS)) if job else ""
+        if job and not job.complete:
+            if cell_len(title + status) > room:
+                status = status.lstrip("█░ ")
+            subject, dot, page = self._title.partition(" · ")
+            spare = room - cell_len(self._look.text(status + dot + page))
+            title = fitted(subject, spare) + dot + page if spare > 5 or not page else page
+        self.heading.show(title, status, insists=bool(job and not job.complete))
+
+    def _show_reading(self, drawn: "Drawn") -> None:
+        """Short of room, the place is written tightly, and then left out."""
+        tight = drawn.place.replace(" = ", "=").replace(", ", " ")
+        texts = [": ".join(filter(None, (place, drawn.finding))) for place in (drawn.place, tight)]
+        texts += [texts[-1].replace(" ± ", "±").replace("A wins in ", ""), drawn.finding or tight]
+        fitting = (text for text in texts if cell_len(self._look.text(text)) <= self.size.width - 2)
+        self.reading.show(next(fitting, texts[-1]), drawn.remark)
+
     def _caption(self, drawn: "Drawn | None" = None) -> None:
-        self._title, job = drawn.title if drawn else self._title, self.job
-        room = max(self.size.width - len(self._title) - 5, 24)
-        self.heading.show(self._title, job.status(room) if job else "", insists=bool(job and not job.complete))
+        self._title = drawn.title if drawn else self._title
+        self._show_heading()
         if drawn:
-            self.reading.show(drawn.reading, drawn.remark)
+            self._drawn = drawn
+            self._show_reading(drawn)
             if (advice := self._look.text(drawn.advice)) != self.advice.content:
                 self.advice.update(advice)
                 self.advice.display = bool(advice)
@@ -146,33 +215,42 @@ class PhasePane(Vertical, can_focus=True):
             self._session.move(layout.steered[side], steps, wrap=layout.steered[side] in layout.lines)
         self.post_message(self.Moved())
 
-    def _cell_at(self, event: events.MouseEvent) -> Cursor | None:
+    def _cell_at(self, event: events.MouseEvent) -> "tuple[Target, Cursor] | None":
+        """The part of the picture under the mouse, and the place on that part's axes."""
         from ngtui.figures.slices import positions
 
-        left, top, width, height = self.picture.canvas.area
-        column, row = (
-            event.screen_x - self.picture.content_region.x - left,
-            event.screen_y - self.picture.content_region.y - top,
-        )
-        snapshot, layout = self.job and self.job.snapshot(), self._session.layout
-        if not snapshot or snapshot.experiment != self._session.experiment or self._is_table:
+        snapshot, origin = self.job and self.job.snapshot(), self.picture.content_region
+        if not snapshot or snapshot.experiment != self._session.experiment or not self._drawn:
             return None
-        if not (0 <= column < width and 0 <= row < height):
+        if self._drawn_for is not self._session.preset:
             return None
-        cursor = {}
-        for name, share in ((layout.x, (column + 0.5) / width), (layout.y, 1 - (row + 0.5) / height)):
-            if name and name != "t":
-                ruler, places = positions(snapshot, name, cells=bool(layout.y))
-                cursor[name] = int(abs(ruler.share(places) - share).argmin())
-        return cursor
+        for target in self._drawn.targets:
+            left, top, width, height = target.area
+            column, row = event.screen_x - origin.x - left, event.screen_y - origin.y - top
+            if 0 <= column < width and 0 <= row < height:
+                cursor = {}
+                for name, share in ((target.across, (column + 0.5) / width), (target.up, 1 - (row + 0.5) / height)):
+                    if name and name != "t":
+                        ruler, places = positions(snapshot, name, cells=bool(self._drawn.board))
+                        cursor[name] = int(abs(ruler.share(places) - share).argmin())
+                return target, cursor
+            if target.page and 0 <= column < width and row == -1:  # the page's title
+                return target, {}
+        return None
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
         self._pressed = self._cell_at(event)
         if self._pressed:
-            self._session.place(self._pressed)
+            target, cursor = self._pressed
+            self._session.place(target.page | cursor)
             self.post_message(self.Moved())
 
     def on_mouse_up(self, event: events.MouseUp) -> None:
-        first, last, self._pressed = self._pressed, self._cell_at(event), None
-        if first and last and first.keys() == last.keys() and all(abs(first[name] - last[name]) > 2 for name in first):
+        pressed, released, self._pressed = self._pressed, self._cell_at(event), None
+        if not pressed or not released or pressed[0].page != released[0].page:
+            return
+        first, last = pressed[1], released[1]
+        # A cut spans one axis of the map, and zooming needs both.
+        on_cut = bool(self._session.layout.y) and not pressed[0].up
+        if first and first.keys() == last.keys() and not on_cut and all(abs(first[n] - last[n]) > 2 for n in first):
             self.post_message(self.Dragged({name: (first[name], last[name]) for name in first}))

@@ -16,6 +16,8 @@ from ngtui.drawing.colours import Colour
 Ink = tuple[Colour, Colour, bool]
 """Foreground, background, and whether they are reversed."""
 Cell = tuple[str, Ink]
+Area = tuple[int, int, int, int]
+"""Left, top, width and height."""
 
 PLAIN: Ink = (None, None, False)
 BLANK: Cell = (" ", PLAIN)
@@ -31,8 +33,8 @@ class Canvas:
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height = width, height
         self.rows = [[BLANK] * width for _ in range(height)]
-        self.area = (0, 0, width, height)
-        """Left, top, width and height of the data, for the mouse."""
+        self.area: Area = (0, 0, width, height)
+        """Where the data is, for the mouse."""
 
     def put(
         self, column: int, row: int, sign: str, front: Colour = None, back: Colour = None, reverse: bool = False
@@ -49,6 +51,11 @@ class Canvas:
                     self.put(column + 1, row, "", front, None, reverse)
             column += width
         return column
+
+    def paste(self, cells: list[list[Cell]], left: int, top: int) -> None:
+        """What would stick out is cut off."""
+        for row, new in zip(self.rows[top:], cells, strict=False):
+            row[left : left + len(new)] = new[: max(self.width - left, 0)]
 
     def copy(self) -> "Canvas":
         twin = copy(self)

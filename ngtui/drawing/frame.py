@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 
-from ngtui.drawing.canvas import Canvas, Cell
+from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
+from ngtui.drawing.legend import Key as Key
+from ngtui.drawing.legend import draw_keys, wrapped
 from ngtui.drawing.look import Look
 from ngtui.figures.ruler import Ruler
 
-Key = tuple[list[Cell], str]
-"""An entry of a legend: a sample, and what it stands for."""
+_LEAST_DATA_ROWS = 3
+"""A legend may take all the rows but these."""
 
 
 def place(share: float, count: int) -> int:
@@ -36,21 +38,23 @@ class Frame:
 def draw_frame(canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, right: int = 0) -> Frame:
     """Draw all that surrounds the data, leaving `right` columns free, and return the room that is left."""
     faint, ink = colour("faint", look), colour("ink", look)
-    y_label, x_label = look.text(y.label), look.text(x.label)
-    top = _draw_legend(canvas, keys, canvas.write(0, 0, y_label, ink) + 2 * bool(y_label), look)
+    y_label = look.text(y.label)
+    x_label = look.text(x.title if cell_len(look.text(x.title)) <= canvas.width // 4 else x.label)
+    indent = canvas.write(0, 0, y_label, ink) + 2 * bool(y_label)
+    legend = wrapped(keys, canvas.width - indent, canvas.width, canvas.height - 2 - _LEAST_DATA_ROWS, look)
+    for row, keys_in_row in enumerate(legend):
+        draw_keys(canvas, 0 if row else indent, row, keys_in_row, look)
+    top = len(legend)
     height = max(canvas.height - top - 2, 1)
-    y_ticks = [(float(y.share(value)), look.text(text)[:9]) for value, text in y.ticks(max(3, height // 3 + 1))]
-    left = max((len(text) for _, text in y_ticks), default=0) + 1
+    ticks = y_ticks(y, height, look)
+    left = max(len(text) for _, text in ticks) + 1
     width = max(canvas.width - left - right, 1)
     frame = Frame(canvas, left, top, width, height)
     canvas.area = (frame.left, frame.top, frame.width, frame.height)
 
     bottom = top + height
-    for row in range(top, bottom):
-        canvas.write(left - 1, row, look.text("│"), faint)
-    canvas.write(left - 1, bottom, look.text("└" + "─" * frame.width), faint)
-    for share, text in y_ticks:
-        canvas.write(0, frame.row(share), text.rjust(left - 1) + look.text("┤"), faint)
+    draw_y_axis(frame, ticks, look)
+    canvas.write(left, bottom, look.text("─" * frame.width), faint)
 
     label_at = min(left + frame.width + 2, canvas.width - cell_len(x_label))
     canvas.write(label_at, bottom + 1, x_label, ink)
@@ -64,16 +68,18 @@ def draw_frame(canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, 
     return frame
 
 
-def _draw_legend(canvas: Canvas, keys: list[Key], column: int, look: Look) -> int:
-    """Returns how many rows it took. What does not fit in a fifth of the height is left out."""
-    row, indent = 0, column
-    for sample, label in keys:
-        label = look.text(label)
-        if column + len(sample) + 1 + cell_len(label) > canvas.width and column > indent:
-            if row + 1 >= max(canvas.height // 5, 1):
-                break
-            row, column = row + 1, min(indent, 5)
-        for offset, (sign, ink) in enumerate(sample):
-            canvas.put(column + offset, row, sign, *ink)
-        column = canvas.write(column + len(sample) + 1, row, label, colour("ink", look)) + 2
-    return row + 1
+def y_ticks(ruler: Ruler, height: int, look: Look) -> list[tuple[float, str]]:
+    """Shares of the height, with their labels. There is at least one."""
+    ticks = ruler.ticks(max(3, height // 3 + 1))
+    if len(ticks) < 2:  # one number alone gives no scale
+        ticks = ruler.ticks(5)
+    return [(float(ruler.share(value)), look.text(text)[:9]) for value, text in ticks] or [(0.0, "")]
+
+
+def draw_y_axis(frame: Frame, ticks: list[tuple[float, str]], look: Look) -> None:
+    faint, column = colour("faint", look), frame.left - 1
+    for row in range(frame.top, frame.top + frame.height):
+        frame.canvas.write(column, row, look.text("│"), faint)
+    frame.canvas.write(column, frame.top + frame.height, look.text("└"), faint)
+    for share, text in ticks:
+        frame.canvas.write(0, frame.row(share), text.rjust(column) + look.text("┤"), faint)

@@ -1,176 +1,169 @@
-"""Maps: in colour with two cells to a character, or in a ramp of signs where the terminal has too few colours."""
+"""Maps with their axes, legend and colour bar: one, or several pages that share them."""
 
-import numpy as np
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from engine.arrays import Array, Flags
-from ngtui.drawing.canvas import Canvas, Cell
-from ngtui.drawing.colours import Colour, colour, ramp
-from ngtui.drawing.frame import Frame, Key, draw_frame
+from rich.cells import cell_len, set_cell_size
+
+from ngtui.drawing.canvas import Area, Canvas
+from ngtui.drawing.colours import colour
+from ngtui.drawing.frame import Frame, draw_y_axis, y_ticks
+from ngtui.drawing.legend import Key, draw_keys, length_of, wrapped
 from ngtui.drawing.look import Look
-from ngtui.drawing.strokes import dots
-from ngtui.figures.shapes import STATE_NAMES, Curve, Map, State
+from ngtui.drawing.map_lines import draw_overlays, overlay_keys
+from ngtui.drawing.shading import bar_of, sample_of, shade
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import STATE_NAMES, Map
 
-_LEVELS = 48
-"""Enough for a smooth look, and few enough that neighbours often share a colour, which saves bytes."""
-_BRAILLE_BITS = ((0x40, 0x04, 0x02, 0x01), (0x80, 0x20, 0x10, 0x08))
-_STATE_SIGNS = {State.PENDING: "?", State.NEVER: ".", State.CAPPED: "/", State.PARTLY_CAPPED: "\\", State.ABSENT: " "}
-_NAMED_RAMPS = {False: ("magenta", "blue", "cyan", "green", "yellow"), True: ("blue", "cyan", None, "yellow", "red")}
-_DARK, _BRIGHT, _CURSOR = (10, 10, 14), (255, 255, 255), (230, 20, 110)
+_NARROWEST, _WIDEST, _WIDEST_FOR_CELLS = 0.75, 1.5, 2.0
+"""Width to height of a frame as it looks. It goes beyond _WIDEST only to show more of the cells."""
+_CHARACTER_SHAPE = 2
+"""Height to width."""
+_GAP = 2
+_BAR_WIDTH = 2
+_ENDS = ("A leads", "B leads")
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """Where the parts of a drawing of maps go."""
+
+    areas: list[Area]
+    """Of each page."""
+    legend: list[list[Key]]
+    """By row. The first is above the maps, and the others are below."""
+    width: int
+    height: int
+    """Of all that is drawn, which may be less than the room."""
 
 
 def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
     canvas = Canvas(width, height)
-    bar_ticks = [
-        (float(figure.scale.share(value)), look.text(text)) for value, text in figure.scale.ticks(max(3, height // 4))
-    ]
-    right = 4 + max((len(text) for _, text in bar_ticks), default=0)
-    frame = draw_frame(canvas, figure.x, figure.y, _keys(figure, look), look, right)
-    tall = frame.height * (2 if look.paints else 1)
-    count_up, count_across = figure.values.shape
-    rows = ((tall - 0.5 - np.arange(tall)) * count_up / tall).astype(int)
-    columns = ((np.arange(frame.width) + 0.5) * count_across / frame.width).astype(int)
-    # A pending cell borrows from the nearest finished one, veiled, so that the shape shows early.
-    near_rows, near_columns = _nearest_finished(figure.states != State.PENDING, rows, columns)
-    shares = figure.scale.share(figure.values[near_rows, near_columns])
-    pending = figure.states[np.ix_(rows, columns)] == State.PENDING
-    for row, cells in enumerate(
-        _cells(shares, figure.states[near_rows, near_columns], pending, figure.diverging, look)
-    ):
-        if frame.top + row < height:
-            canvas.rows[frame.top + row][frame.left : frame.left + frame.width] = cells
-    if figure.region:
-        inside = figure.region[1][np.ix_(rows[:: 1 + look.paints], columns)]
-        for row, column in np.argwhere(inside).tolist():
-            if (column + 2 * row) % 4 == 0:
-                _stamp(frame, column, row, look.text("·") if look.paints else "'", None, look)
-    for line in figure.lines:
-        _draw_line(frame, figure, line, look)
-
-    gradient = ((tall - 0.5 - np.arange(tall)) / tall)[:, None]
-    bar_at = frame.left + frame.width + 1
-    for row, (cell,) in enumerate(_cells(gradient, np.zeros((tall, 1), int), gradient < 0, figure.diverging, look)):
-        for column in (bar_at, bar_at + 1):
-            canvas.put(column, frame.top + row, cell[0], *cell[1])
-    for share, text in bar_ticks:
-        canvas.write(bar_at + 3, frame.row(share), text, colour("faint", look))
+    draw_maps(canvas, [figure], arrange([figure], width, height, look), look)
     return canvas
 
 
-def with_cursor(canvas: Canvas, across: float, up: float, look: Look) -> Canvas:
-    """A copy of a drawn map, marked at the given shares of its width and height."""
-    marked = canvas.copy()
-    frame = Frame(marked, *canvas.area)
-    marked.put(
-        frame.column(across), frame.row(up), "+", *((_BRIGHT, _CURSOR, False) if look.paints else (None, None, True))
-    )
-    return marked
-
-
-def _nearest_finished(finished: Flags, rows: Array, columns: Array) -> tuple[Array, Array]:
-    """For each sampled cell: the nearest row with anything finished, and the nearest finished cell in that row."""
-
-    def nearest(flags: Flags, wanted: Array) -> Array:
-        have = np.flatnonzero(flags)
-        return have[np.searchsorted((have[1:] + have[:-1]) / 2, wanted)] if len(have) else wanted
-
-    near_rows = nearest(np.asarray(finished.any(axis=1)), rows)
-    return near_rows[:, None], np.array([nearest(finished[row], columns) for row in near_rows])
-
-
-def _cells(shares: Array, states: Array, pending: Flags, diverging: bool, look: Look) -> list[list[Cell]]:
-    shares = np.nan_to_num(shares).clip(0, 1)
-    own_states = np.where(pending, State.PENDING, states)
-    if not look.paints:
-        return [
-            [_sign_cell(share, State(state), diverging, look) for share, state in zip(*row, strict=True)]
-            for row in zip(shares.tolist(), own_states.tolist(), strict=True)
-        ]
-    paper = np.array(colour("paper", look))
-    pixels = ramp(np.rint(shares * _LEVELS) / _LEVELS, diverging)
-    for state, role in (
-        (State.NEVER, "never"),
-        (State.CAPPED, "capped"),
-        (State.ABSENT, "paper"),
-        (State.PENDING, "paper"),
-    ):
-        pixels[states == state] = colour(role, look)
-    pixels[pending] = (pixels[pending] * 3 + paper * 2) // 5
-    colours = [list(map(tuple, row)) for row in pixels.tolist()]
-    kinds = own_states.tolist()
-    return [
-        list(map(_colour_cell, colours[row], colours[row + 1], kinds[row], kinds[row + 1]))
-        for row in range(0, len(colours), 2)
+def arrange(pages: Sequence[Map], width: int, height: int, look: Look) -> Arrangement:
+    """The largest frames of a good shape that the room allows."""
+    figure, titled = pages[0], len(pages) > 1
+    right = 2 + _BAR_WIDTH + max(len(text) for _, text in _bar_ticks(figure, height, look))
+    right = max(right, 1 + len(_ENDS[0])) if figure.diverging else right
+    keys = _keys(pages, look)
+    labels = cell_len(look.text(figure.y.title + _bar_title(figure))) + 3 * _GAP
+    usable = width
+    for _ in range(2):  # the legend and the ticks depend on the frames' size, and that on them
+        if length_of([(sample, look.text(label)) for sample, label in keys]) <= usable - labels or not keys:
+            legend = wrapped(keys, width, width, 1, look)
+        else:
+            legend = [[], *wrapped(keys, width, width, (height - 3) // 2, look)]
+        room = height - 1 - len(legend)
+        options = []
+        for across in range(len(pages), 0, -1):
+            down = math.ceil(len(pages) / across)
+            tall = max(room // down - 1 - titled, 1)
+            left = 1 + max(len(text) for rows in range(1, tall + 1, 3) for _, text in y_ticks(figure.y, rows, look))
+            wide = max((width - left - right + _GAP) // across - _GAP, 1)
+            options.append((*_in_shape(figure, wide, tall), across, down, left))
+        wide, tall, across, down, left = max(options, key=lambda option: option[0] * option[1])
+        usable = left + across * (wide + _GAP) - _GAP + right
+    areas = [
+        (left + page % across * (wide + _GAP), 1 + titled + page // across * (tall + 1 + titled), wide, tall)
+        for page in range(len(pages))
     ]
+    return Arrangement(areas, legend, usable, down * (tall + 1 + titled) + 1 + len(legend))
 
 
-def _colour_cell(top: Colour, bottom: Colour, top_state: int, bottom_state: int) -> Cell:
-    if top_state == State.PARTLY_CAPPED or top_state == bottom_state == State.CAPPED:
-        return "╱", ((110, 114, 122), top, False)
-    if top_state == bottom_state == State.PENDING:
-        return "░", ((90, 94, 104), top, False)
-    return (" ", (None, top, False)) if top == bottom else ("▀", (top, bottom, False))
+def share_shown(figure: Map, area: Area, look: Look) -> float:
+    """The share of a map's cells that get a pixel of their own."""
+    side, (rows, columns) = 2 if look.paints else 1, figure.states.shape
+    return float(min(side * area[2] / columns, 1) * min(side * area[3] / rows, 1))
 
 
-def _sign_cell(share: float, state: State, diverging: bool, look: Look) -> Cell:
-    if state != State.VALUE:
-        return _STATE_SIGNS[state], (colour("faint", look), None, False)
-    if diverging:
-        signs = "BBb-=+aAA" if look.ascii or not look.colours else "█▓▒░·░▒▓█"
-    else:
-        signs = ":-=+o*%#@" if look.ascii else "▁▂▃▄▅▆▇█" if not look.colours else "░▒▒▓▓██"
-    names = _NAMED_RAMPS[diverging]
-    front: Colour = names[min(int(share * len(names)), len(names) - 1)] if look.colours else None
-    return signs[min(int(share * len(signs)), len(signs) - 1)], (front, None, False)
+def draw_maps(canvas: Canvas, pages: Sequence[Map], arrangement: Arrangement, look: Look) -> None:
+    """The pages share their axes and their scale."""
+    frames = [Frame(canvas, *area) for area in arrangement.areas]
+    canvas.area, first, ink = arrangement.areas[0], frames[0], colour("ink", look)
+    for page, frame in zip(pages, frames, strict=True):
+        shading = shade(page, frame.width, frame.height, look)
+        canvas.paste(shading.cells, frame.left, frame.top)
+        draw_overlays(frame, page, shading, look)
+        _draw_x_axis(frame, page.x, look)
+        if frame.left == first.left:
+            draw_y_axis(frame, y_ticks(page.y, frame.height, look), look)
+        if len(pages) > 1:
+            draw_page_title(frame, page, False, look)
+    figure, end = pages[0], max(frame.left for frame in frames) + first.width
+    title_at = _draw_bar(Frame(canvas, end + 1, first.top, _BAR_WIDTH, first.height), figure, arrangement.width, look)
+    after_label = canvas.write(0, 0, _axis_name(figure.y, title_at - 1, look), ink)
+    x_name, below = _axis_name(figure.x, canvas.width, look), frames[-1].top + first.height + 1
+    canvas.write(max((first.left + end - cell_len(x_name)) // 2, 0), below, x_name, ink)
+    above, *beneath = arrangement.legend
+    draw_keys(canvas, (after_label + title_at - length_of(above)) // 2, 0, above, look)
+    for row, keys in enumerate(beneath, below + 1):
+        draw_keys(canvas, min(first.left, max(canvas.width - length_of(keys), 0)), row, keys, look)
 
 
-def _stamp(frame: Frame, column: int, row: int, sign: str, front: Colour, look: Look) -> None:
-    """Put a sign over the map. Without a colour of its own it takes the one that stands out there."""
-    if frame.top + row >= frame.canvas.height:
-        return
-    under, (top, back, _) = frame.canvas.rows[frame.top + row][frame.left + column]
-    if look.paints and isinstance(back, tuple):
-        if under == "▀" and isinstance(top, tuple):
-            back = ((top[0] + back[0]) // 2, (top[1] + back[1]) // 2, (top[2] + back[2]) // 2)
-        front = front or (_DARK if 0.3 * back[0] + 0.6 * back[1] + 0.1 * back[2] > 135 else _BRIGHT)
-    frame.canvas.put(frame.left + column, frame.top + row, sign, front, back)
+def draw_page_title(frame: Frame, page: Map, chosen: bool, look: Look) -> None:
+    text = look.text(f"{'▸ ' * chosen}{page.title.partition(' · ')[2]}")
+    if cell_len(text) > frame.width:
+        text = text.replace(" = ", "=").replace(", ", " ")
+    text = set_cell_size(" " * ((frame.width - cell_len(text)) // 2) + text, frame.width)
+    frame.canvas.write(frame.left, frame.top - 1, text, colour("ink" if chosen else "faint", look), reverse=chosen)
 
 
-def _line_colour(line: Curve, look: Look) -> Colour:
-    return None if line.colour in ("theory", "ink") else colour(line.colour, look)
+def _in_shape(figure: Map, width: int, height: int) -> tuple[int, int]:
+    seen_height = _CHARACTER_SHAPE * height
+    for_cells = min(math.ceil(figure.states.shape[1] / 2), int(_WIDEST_FOR_CELLS * seen_height))
+    width = min(width, max(int(_WIDEST * seen_height), for_cells))
+    return width, min(height, max(int(width / _NARROWEST / _CHARACTER_SHAPE), 1))
 
 
-def _line_sign(line: Curve, look: Look) -> str:
-    if line.points:
-        return "O" if look.ascii else "●"
-    return (
-        str(int(line.colour[4:]) + 1)[-1] if line.colour.startswith("line") else "x" if line.colour == "theory" else "|"
-    )
+def _axis_name(ruler: Ruler, room: int, look: Look) -> str:
+    return look.text(ruler.title if cell_len(look.text(ruler.title)) <= room else ruler.label)
 
 
-def _draw_line(frame: Frame, figure: Map, line: Curve, look: Look) -> None:
-    x, y = figure.x.share(line.x), figure.y.share(line.y)
-    signs: dict[tuple[int, int], str] = {}
-    if look.paints and not line.points:
-        for across, up in dots(x, y, 2 * frame.width, 4 * frame.height).tolist():
-            where = across // 2, up // 4
-            signs[where] = chr(ord(signs.get(where, "\u2800")) | _BRAILLE_BITS[across % 2][up % 4])
-    else:
-        signs = {(across, up): _line_sign(line, look) for across, up in dots(x, y, frame.width, frame.height).tolist()}
-    for (column, up), sign in signs.items():
-        _stamp(frame, column, frame.height - 1 - up, sign, _line_colour(line, look), look)
+def _draw_x_axis(frame: Frame, ruler: Ruler, look: Look) -> None:
+    """The numbers stand in the line itself, which saves a row."""
+    row, faint, end = frame.top + frame.height, colour("faint", look), frame.left + frame.width
+    frame.canvas.write(frame.left, row, look.text("─" * frame.width), faint)
+    free = frame.left
+    for value, text in sorted(ruler.ticks(max(3, frame.width // 6)), key=lambda tick: float(ruler.share(tick[0]))):
+        text = look.text(text)
+        start = frame.column(float(ruler.share(value))) - cell_len(text) // 2
+        if (start := min(max(start, frame.left), end - cell_len(text))) >= free:
+            free = frame.canvas.write(start, row, text, faint) + 1
 
 
-def _keys(figure: Map, look: Look) -> list[Key]:
-    keys: list[Key] = []
-    for state, name in STATE_NAMES.items():
-        if (figure.states == state).any():
-            sample = _cells(np.ones((2, 2)), np.full((2, 2), state), np.zeros((2, 2), bool), False, look)[0]
-            keys.append((sample, name))
-    for line in figure.lines:
-        text = "⠒⠒" if look.paints and not line.points else _line_sign(line, look)
-        keys.append(
-            ([(sign, (_line_colour(line, look) or colour("ink", look), None, False)) for sign in text], line.label)
-        )
-    if figure.region:
-        keys.append(([("·" if look.paints else "'", (colour("ink", look), None, False))], figure.region[0]))
-    return keys
+def _bar_title(figure: Map) -> str:
+    return _ENDS[0] if figure.diverging else figure.scale.label
+
+
+def _bar_ticks(figure: Map, height: int, look: Look) -> list[tuple[float, str]]:
+    ticks = figure.scale.ticks(max(4, height // 3))
+    return [(float(figure.scale.share(value)), look.text(text)) for value, text in ticks] or [(0.0, "")]
+
+
+def _draw_bar(bar: Frame, figure: Map, right_edge: int, look: Look) -> int:
+    """Returns the column at which its title starts."""
+    canvas = bar.canvas
+    canvas.paste([[cell] * bar.width for cell in bar_of(figure, bar.height, look)], bar.left, bar.top)
+    for share, text in _bar_ticks(figure, bar.height, look):
+        canvas.write(bar.left + bar.width + 1, bar.row(share), text, colour("faint", look))
+    title = look.text(_bar_title(figure))
+    if figure.diverging:
+        canvas.write(bar.left, bar.top - 1, title, colour("a", look))
+        canvas.write(bar.left, bar.top + bar.height, _ENDS[1], colour("b", look))
+        return bar.left
+    start = max(min(bar.left, right_edge - cell_len(title)), cell_len(look.text(figure.y.label)) + 1)
+    canvas.write(start, 0, title, colour("ink", look))
+    return start
+
+
+def _keys(pages: Sequence[Map], look: Look) -> list[Key]:
+    keys = {}
+    for state, name in (STATE_NAMES | pages[0].state_names).items():
+        if any((page.states == state).any() for page in pages):
+            keys[name] = sample_of(state, look)
+    keys |= {label: sample for page in pages for sample, label in overlay_keys(page, look)}
+    return [(sample, label) for label, sample in keys.items()]

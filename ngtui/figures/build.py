@@ -11,7 +11,7 @@ from ngtui.figures import overlays, sheets
 from ngtui.figures.layout import Cursor, Layout, first_cursor, point_at
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Figure, Map, Plot, State, Ticks
-from ngtui.figures.slices import cut, positions, quantity, quantity_title, states
+from ngtui.figures.slices import cut, positions, quantity, quantity_title, state_names, states
 from ngtui.presets.preset import Preset
 from ngtui.presets.view import QUANTITIES
 from ngtui.words import settings
@@ -79,7 +79,9 @@ class Page:
         if "n_a" in snapshot.values:
             n_a, n_b = self._cut(snapshot.values["n_a"], along), self._cut(snapshot.values["n_b"], along)
             if self._wanted("tie") and snapshot.experiment["fields"] != 1 and (n_a != n_b).any():
-                lines.append(Curve("n_A = n_B", *overlays.contour(n_a - n_b, x, y), "ink", dashes=1))
+                noisy = any(variant["method"] == "agents" for variant in snapshot.experiment.variants)
+                tie = (overlays.contour_in_noise if noisy else overlays.contour)(n_a - n_b, x, y)
+                lines.append(Curve("n_A = n_B", *tie, "ink", dashes=1))
             if self._wanted("majority"):
                 region = "absolute majority", {"n_a": n_a, "n_b": n_b}.get(self.name, np.maximum(n_a, n_b)) > 0.5
         scale = self._scale(every)
@@ -93,6 +95,7 @@ class Page:
             self.name == "lead",
             [line for line in lines if np.isfinite(line.x).any()],
             region,
+            state_names(snapshot, self.name),
         )
 
     def _crossovers(self, name: str, along: tuple[str, str], x: Ruler, y: Ruler) -> list[Curve]:
@@ -143,7 +146,8 @@ class Page:
             for curve in curves
             for side in (-1, 1)
         ]
-        y_ruler = Ruler("", 0, 1) if together else self._scale(np.concatenate(spread), margin=0.04)
+        y_ruler = self._scale(np.concatenate(spread), margin=0.04)
+        y_ruler = replace(y_ruler, label="") if together else y_ruler
         theory = [curve for curve in theory if ((curve.y > y_ruler.start) & (curve.y < y_ruler.stop)).any()]
         cursor = float(at[self.cursor[x_name]]) if self.with_cursor and x_name != "t" else None
         title = self._title("densities" if together else y_ruler.label)

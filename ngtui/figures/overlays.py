@@ -15,8 +15,13 @@ from ngtui.figures.layout import Cursor
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve
 
+_LEAST_SPAN = 0.25
+"""In a noisy map, a piece of contour that spans less than this share of it is taken for a speck."""
 
-def contour(field: Floats, x: Ruler, y: Ruler, by_column: bool = False) -> tuple[Floats, Floats]:
+
+def contour(
+    field: Floats, x: Ruler, y: Ruler, by_column: bool = False, least_span: float = 0.0
+) -> tuple[Floats, Floats]:
     """Where a field given at the centres of a map's cells is zero, as one line broken by NaN.
 
     `by_column` joins the crossing in each column straight to the next, as a field that jumps would give a staircase.
@@ -28,10 +33,20 @@ def contour(field: Floats, x: Ruler, y: Ruler, by_column: bool = False) -> tuple
         masked = np.ma.masked_invalid(field)
         for line in contourpy.contour_generator(across, up, masked, line_type="Separate").lines(0.0):
             corners = np.asarray(line)
+            if np.ptp(corners, axis=0).max() < least_span:
+                continue
             on_columns = corners[abs(corners[:, 0] * columns % 1 - 0.5) < 1e-6]
             pieces += [on_columns if by_column and len(on_columns) > 1 else corners, np.full((1, 2), np.nan)]
     points = np.concatenate(pieces) if pieces else np.empty((0, 2))
     return x.value(points[:, 0]), y.value(points[:, 1])
+
+
+def contour_in_noise(field: Floats, x: Ruler, y: Ruler) -> tuple[Floats, Floats]:
+    """The contour of a field from simulations: slightly smoothed, and without specks."""
+    padded = np.pad(field, 1, mode="edge")
+    smooth = (padded[:-2] + 2 * padded[1:-1] + padded[2:]) / 4
+    smooth = (smooth[:, :-2] + 2 * smooth[:, 1:-1] + smooth[:, 2:]) / 4
+    return contour(smooth, x, y, least_span=_LEAST_SPAN)
 
 
 def _cells(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...]) -> Cells | None:

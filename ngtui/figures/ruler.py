@@ -18,6 +18,12 @@ class Ruler:
     log: bool = False
     names: tuple[str, ...] = ()
     """For values that are not evenly spaced numbers: they stand at 0, 1, 2 and so on."""
+    meaning: str = ""
+    """A word for the label, where that is a symbol."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.meaning} {self.label}".strip()
 
     @staticmethod
     def named(label: str, names: tuple[str, ...]) -> "Ruler":

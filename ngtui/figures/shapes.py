@@ -73,6 +73,8 @@ class Map:
     diverging: bool = False
     lines: list[Curve] = field(default_factory=list)
     region: tuple[str, Flags] | None = None
+    state_names: dict[State, str] = field(default_factory=dict)
+    """What the states mean on this map, where that says more than STATE_NAMES."""
 
 
 @dataclass(frozen=True)

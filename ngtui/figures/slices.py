@@ -1,5 +1,6 @@
 """Picks the numbers of one page, curve or cell out of a result."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,11 @@ from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import State
 from ngtui.presets.view import QUANTITIES
 from ngtui.words import shown
+
+_MEANINGS = {"alpha": "effectiveness", "beta": "effectiveness", "gamma": "effectiveness", "nu": "frequency"}
+_MEANINGS |= {"tau": "period", "phi": "B's delay", "degree": "mean degree", "n": "agents", "t": "time"}
+_MEANINGS |= {"n_a0": "initial share", "n_b0": "initial share"}
+"""By a parameter's name, or the first part of it."""
 
 
 def cut(snapshot: Snapshot, array: Array, cursor: Cursor, along: tuple[str, ...]) -> Array:
@@ -54,8 +60,25 @@ def states(snapshot: Snapshot, name: str, cursor: Cursor, along: tuple[str, ...]
     return found
 
 
+def state_names(snapshot: Snapshot, name: str) -> dict[State, str]:
+    """What it means that a cell has no plain value."""
+    overtakes = name != "critical" or snapshot.experiment["fields"] == 1
+    return {
+        State.NEVER: "A never overtakes" if overtakes else "no threshold",
+        State.CAPPED: "capped before A won",
+        State.PARTLY_CAPPED: "some runs capped",
+        State.ABSENT: "blank: impossible" if snapshot.impossible.any() else "blank: no value",
+    }
+
+
 def positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Ruler, Floats]:
     """The ruler of an axis, and where its values stand. As `cells` they get equal room, and the ruler covers it."""
+    ruler, places = _positions(snapshot, name, cells)
+    has_symbol = name == "t" or label(name) != name
+    return replace(ruler, meaning=_MEANINGS.get(name, _MEANINGS.get(name.partition("_")[0], "")) * has_symbol), places
+
+
+def _positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Ruler, Floats]:
     values, axis = snapshot.axes[name], snapshot.experiment.axes.get(name)
     numeric = name == "t" or PARAMETERS[name].numeric
     log = isinstance(axis, Range) and axis.log

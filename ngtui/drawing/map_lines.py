@@ -1,0 +1,92 @@
+"""Lines, regions and the cursor over a map. They keep the colour beneath them, and spare what is thin."""
+
+import numpy as np
+
+from ngtui.drawing.canvas import Cell
+from ngtui.drawing.colours import Colour, colour
+from ngtui.drawing.frame import Frame
+from ngtui.drawing.legend import Key
+from ngtui.drawing.look import Look
+from ngtui.drawing.shading import Shading
+from ngtui.drawing.strokes import dots
+from ngtui.figures.shapes import Curve, Map
+
+_BRAILLE_BITS = ((0x40, 0x04, 0x02, 0x01), (0x80, 0x20, 0x10, 0x08))
+_BLACK, _WHITE, _CURSOR = (0, 0, 0), (255, 255, 255), (215, 0, 95)
+"""Entries of the 256-colour palette."""
+
+
+def draw_overlays(frame: Frame, figure: Map, shading: Shading, look: Look) -> None:
+    if figure.region:
+        inside = figure.region[1][::-1]
+        rows, columns = np.indices(shading.thin.shape)
+        cell_rows = ((rows + 0.5) * inside.shape[0] / frame.height).astype(int)
+        cell_columns = ((columns + 0.5) * inside.shape[1] / frame.width).astype(int)
+        dotted = (rows % 2 == 0) & ((columns + rows) % 4 == 0) & ~shading.thin & ~shading.sharp
+        for row, column in np.argwhere(dotted & inside[cell_rows, cell_columns]).tolist():
+            _stamp(frame, column, row, _region_sign(look), None, look)
+    for line in figure.lines:
+        for (column, row), sign in _signs_along(line, figure, frame, look).items():
+            # An edge that the line follows shows through in every other character.
+            if line.points or not (shading.thin[row, column] or (shading.sharp[row, column] and (row + column) % 2)):
+                _stamp(frame, column, row, sign, _line_colour(line, look), look)
+
+
+def overlay_keys(figure: Map, look: Look) -> list[Key]:
+    def sample(text: str, front: Colour) -> list[Cell]:
+        return [(sign, (front or colour("ink", look), None, False)) for sign in text]
+
+    keys: list[Key] = []
+    for line in figure.lines:
+        dotted = "⠂⠂" if line.colour == "ink" else "⠒⠒"
+        text = dotted if look.paints and not line.points else _line_sign(line, look)
+        keys.append((sample(text, _line_colour(line, look)), line.label))
+    if figure.region:
+        keys.append((sample(_region_sign(look), None), figure.region[0]))
+    return keys
+
+
+def draw_cursor(frame: Frame, across: float, up: float, look: Look) -> None:
+    """At the given shares of the frame's width and height."""
+    ink = (_WHITE, _CURSOR, False) if look.paints else (None, None, True)
+    frame.canvas.put(frame.column(across), frame.row(up), "+", *ink)
+
+
+def _stamp(frame: Frame, column: int, row: int, sign: str, front: Colour, look: Look) -> None:
+    """Put a sign over the map. Without a colour of its own it takes the one that stands out there."""
+    column, row = frame.left + column, frame.top + row
+    if row < frame.canvas.height and column < frame.canvas.width:
+        back = frame.canvas.rows[row][column][1][1]
+        if look.paints and isinstance(back, tuple):
+            front = front or (_BLACK if 0.3 * back[0] + 0.6 * back[1] + 0.1 * back[2] > 135 else _WHITE)
+        frame.canvas.put(column, row, sign, front, back)
+
+
+def _region_sign(look: Look) -> str:
+    return "∘" if look.paints else "'"
+
+
+def _line_colour(line: Curve, look: Look) -> Colour:
+    return None if line.colour in ("theory", "ink") else colour(line.colour, look)
+
+
+def _line_sign(line: Curve, look: Look) -> str:
+    if line.points:
+        return "O" if look.ascii else "●"
+    if line.colour.startswith("line"):
+        return str(int(line.colour[4:]) + 1)[-1]
+    return "x" if line.colour == "theory" else "|"
+
+
+def _signs_along(line: Curve, figure: Map, frame: Frame, look: Look) -> dict[tuple[int, int], str]:
+    """By column and row of the frame."""
+    x, y, last_row = figure.x.share(line.x), figure.y.share(line.y), frame.height - 1
+    if line.points or not look.paints:
+        found = dots(x, y, frame.width, frame.height).tolist()
+        # A sign hides a whole character, so every other one is left out.
+        return {(across, last_row - up): _line_sign(line, look) for across, up in found[:: 1 if line.points else 2]}
+    signs: dict[tuple[int, int], str] = {}
+    for across, up in dots(x, y, 2 * frame.width, 4 * frame.height).tolist()[:: 2 if line.colour == "ink" else 1]:
+        where = across // 2, last_row - up // 4
+        signs[where] = chr(ord(signs.get(where, "\u2800")) | _BRAILLE_BITS[across % 2][up % 4])
+    return signs

@@ -1,0 +1,102 @@
+"""Fits the cells of a map to a grid of pixels, so that nothing thin is lost on the way."""
+
+import numpy as np
+
+from engine.arrays import Array, Flags, Floats
+from ngtui.figures.shapes import State
+
+NOTICEABLE = 0.06
+"""The least difference that counts as a feature, as a share of the colour scale."""
+_ABOVE_NOISE = 4
+"""A feature stands out this many times as far as the upper quartile of the cells in its line."""
+_LONE_STATE_SCORES = {
+    State.NEVER: 3.0,
+    State.CAPPED: 3.0,
+    State.VALUE: 2.0,
+    State.PARTLY_CAPPED: 1.5,
+    State.ABSENT: 1.5,
+}
+"""Above any difference of values, which is at most 1."""
+
+
+def chosen_cells(shares: Floats, states: Array, rows: int, columns: int) -> Array:
+    """For each of rows × columns pixels, the flat index of the cell that it shows.
+
+    That is the cell at the pixel's centre, unless another of the pixel's cells stands out from its surroundings.
+    `shares` are the cells' places on the colour scale, from 0 to 1.
+    """
+    cells = np.arange(shares.size).reshape(shares.shape)
+    # Shrinking comes first, as enlarging would only give it more to look through.
+    upwards_first = rows * shares.shape[1] < columns * shares.shape[0]
+    for upwards in (upwards_first, not upwards_first):
+        lines = cells.T if upwards else cells
+        picked = _pick(shares.take(lines), states.take(lines), rows if upwards else columns)
+        lines = np.take_along_axis(lines, picked, axis=1)
+        cells = lines.T if upwards else lines
+    return cells
+
+
+def thin_features(shares: Floats, states: Array) -> Flags:
+    """The pixels of stripes and specks up to two pixels wide."""
+    return (_prominence(shares, states, 2) > 0) | (_prominence(shares.T, states.T, 2) > 0).T
+
+
+def nearest_finished(finished: Flags) -> Array:
+    """For each cell, the flat index of a finished cell close by. Where none is finished, each has its own."""
+    if finished.all() or not finished.any():
+        return np.arange(finished.size).reshape(finished.shape)
+    own_rows, own_columns = np.indices(finished.shape)
+    by_row, by_column = _nearest_by_row(finished), _nearest_by_row(finished.T)
+    rows, columns = np.stack([by_row[0], by_column[1].T]), np.stack([by_row[1], by_column[0].T])
+    distances = np.hypot((rows - own_rows) / finished.shape[0], (columns - own_columns) / finished.shape[1])
+    found = rows * finished.shape[1] + columns
+    return np.where(distances[0] <= distances[1], found[0], found[1])
+
+
+def _nearest_by_row(finished: Flags) -> tuple[Array, Array]:
+    """For each cell: the nearest row with anything finished, and the nearest finished column in that row."""
+
+    def nearest(flags: Flags) -> Array:
+        have = np.flatnonzero(flags)
+        return np.asarray(have[np.searchsorted((have[1:] + have[:-1]) / 2, np.arange(len(flags)))])
+
+    rows = nearest(np.asarray(finished.any(axis=1)))
+    columns = {row: nearest(finished[row]) for row in set(rows.tolist())}
+    return np.broadcast_to(rows[:, None], finished.shape), np.array([columns[row] for row in rows.tolist()])
+
+
+def _pick(shares: Floats, states: Array, pixels: int) -> Array:
+    """Along each row, the column that each pixel shows."""
+    rows, columns = shares.shape
+    centres = ((np.arange(pixels) + 0.5) * columns / pixels).astype(int)
+    if columns <= pixels:
+        return np.broadcast_to(centres, (rows, pixels))
+    # A cell belongs to the pixel that its centre lies in. Pixels with fewer cells repeat their last.
+    owners = (2 * np.arange(columns) + 1) * pixels // (2 * columns)
+    bounds = np.searchsorted(owners, np.arange(pixels + 1))
+    most = int(np.diff(bounds).max())
+    members = np.minimum(bounds[:-1, None] + np.arange(most), bounds[1:, None] - 1)
+    candidates = np.column_stack([centres, members])  # the centre is first, so it wins a draw
+    best = _prominence(shares, states, most)[:, candidates].argmax(axis=2)
+    return np.asarray(candidates[np.arange(pixels), best])
+
+
+def _prominence(shares: Floats, states: Array, widest: int) -> Floats:
+    """How far each cell stands out along its row, as part of a feature up to `widest` cells wide.
+
+    A cell stands out if it is above or below the cells on both sides of it, or in another state than both. So slopes
+    and steps score 0, however steep, and so does what is within the noise of its row.
+    """
+    length = shares.shape[1]
+    places, beyond, lone = np.arange(length), np.zeros(shares.shape), np.zeros(shares.shape, bool)
+    for reach in {min(2**power, widest, length // 3) for power in range(widest.bit_length() + 1)} - {0}:
+        # At the rim, both neighbours are taken from the inner side.
+        before = np.where(places < reach, places + 2 * reach, places - reach)
+        after = np.where(places + reach >= length, places - 2 * reach, places + reach)
+        low, high = np.minimum(shares[:, before], shares[:, after]), np.maximum(shares[:, before], shares[:, after])
+        beyond = np.maximum(beyond, np.maximum(low - shares, shares - high))
+        lone |= (states != states[:, before]) & (states != states[:, after])
+    noise = np.quantile(beyond, 0.75, axis=1, method="lower", keepdims=True)
+    beyond[beyond < np.maximum(_ABOVE_NOISE * noise, NOTICEABLE)] = 0
+    state_scores = np.array([_LONE_STATE_SCORES.get(state, 0.0) for state in State])
+    return np.where(lone, state_scores[states], beyond)
