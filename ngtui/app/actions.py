@@ -27,8 +27,11 @@ class Actions:
         self._app.parameters.attempt(lambda: self._session.toggle_axis(self._app.parameters.current))
 
     def set(self) -> None:
-        self._app.screen.remove_class("enlarged")
+        self._app.enlarge(False)
         self._app.parameters.start_typing("")
+
+    def fold(self) -> None:
+        self._app.parameters.toggle_fold()
 
     def undo(self) -> None:
         self._session.undo()
@@ -76,6 +79,12 @@ class Actions:
     def view(self) -> None:
         self._density.next_view()
 
+    def stack(self) -> None:
+        self._density.toggle_stacked()
+
+    def zoom_time(self, factor: float) -> None:
+        self._density.action_zoom(factor)
+
     def zoom(self) -> None:
         self._session.zoom()
 
@@ -87,6 +96,12 @@ class Actions:
 
     def overlays(self) -> None:
         self._phase.overlays = not self._phase.overlays
+
+    def cut(self) -> str | None:
+        return self._phase.next_cut()
+
+    def pages(self) -> str | None:
+        return self._phase.toggle_pages()
 
     def preview(self) -> None:
         self._session.toggle_preview()
@@ -100,18 +115,20 @@ class Actions:
     def detach(self) -> str:
         return self._job.detach()
 
-    def search(self) -> None:
-        self._app.screen.remove_class("enlarged")
-        self._app.presets.start_searching()
-
     def enlarge(self) -> None:
-        chosen = self._phase if self._app.has_scan and not self._density.has_focus else self._density
-        for pane in (self._phase, self._density):
-            pane.set_class(pane is not chosen, "shrunk")
-        self._app.screen.toggle_class("enlarged")
-        chosen.focus()
+        self._app.enlarge(not self._app.enlarged)
 
     # The dialogs are imported when first asked for, which keeps them out of the time to the first frame.
+
+    def search(self) -> None:
+        from ngtui.app.preset_browser import open_browser
+
+        open_browser(self._app)
+
+    def real_picture(self) -> None:
+        from ngtui.app.real_picture import show_real_picture
+
+        show_real_picture(self._app)
 
     def save(self) -> None:
         from ngtui.app import filing

@@ -1,9 +1,12 @@
 """The pane that plays one point."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
+from rich.cells import cell_len
+from textual import events
 from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.message import Message
 
@@ -13,19 +16,29 @@ from ngtui.app.caption import Caption
 from ngtui.app.link import Link
 from ngtui.app.picture import Painting, Picture
 from ngtui.app.playback import Frame, Playback
-from ngtui.drawing.canvas import Canvas
+from ngtui.app.time_window import Timeline, TimeWindow
 from ngtui.drawing.look import Look
 from ngtui.presets.view import LIVE_VIEWS
 from ngtui.words import number
 
 if TYPE_CHECKING:
-    from ngtui.app.live_views import Pin
+    from ngtui.app.density_view import DensityView, Pin
 
 _MOST_PINS = 3
 _SPEEDS = (1 / 16, 64)
 
 
 class DensityPane(Vertical, can_focus=True):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "move(-1)"),
+        Binding("right", "move(1)"),
+        Binding("shift+left", "move(-8)"),
+        Binding("shift+right", "move(8)"),
+        Binding("up", "zoom(0.5)"),
+        Binding("down", "zoom(2)"),
+        Binding("escape", "follow"),
+    ]
+
     @dataclass
     class News(Message):
         """A stage of preparation, or a failure."""
@@ -45,6 +58,10 @@ class DensityPane(Vertical, can_focus=True):
         self._pins: list[Pin] = []
         self._notes: tuple[str, ...] = ()
         self._where = ""
+        self.window = TimeWindow()
+        self._stacked: bool | None = None
+        """The user's choice, if there is one."""
+        self._densities: DensityView | None = None
 
     def compose(self) -> ComposeResult:
         yield self.heading
@@ -53,10 +70,14 @@ class DensityPane(Vertical, can_focus=True):
     def on_unmount(self) -> None:
         self.playback.close()
 
+    def set_look(self, look: Look) -> None:
+        self._look = look
+        self.picture.repaint()
+
     def play(self, point: Experiment, where: str, afresh: bool) -> None:
         self._where, wishes = where, self.playback.wishes
         if afresh:
-            self._pins = []
+            self._pins, self.window, self._stacked = [], TimeWindow(), None
             self.playback.wish(point=point, restarts=wishes.restarts + 1, paused=False, endless=False)
         elif point != wishes.point:
             self.playback.wish(point=point)
@@ -79,26 +100,72 @@ class DensityPane(Vertical, can_focus=True):
             raise message.news
 
     def _paint(self, width: int, height: int) -> Painting | None:
-        from ngtui.app.live_views import draw_live
+        from ngtui.app.density_view import DensityView
+        from ngtui.app.live_views import draw_lattice, draw_triangle
 
         if (frame := self.frame) is None:
             return None
-        canvas: Canvas = draw_live(self.view, frame, self._pins, width, height, self._look)
+        if self.view == "lattice" and frame.lattice is not None:
+            canvas = draw_lattice(frame.lattice, width, height, self._look)
+        elif self.view == "triangle":
+            canvas = draw_triangle(frame, self._pins, width, height, self._look)
+        else:
+            self._densities = self._densities or DensityView()
+            canvas = self._densities.draw(frame, self.window, self._stacked, self._pins, (width, height), self._look)
         return Painting(canvas, lambda: self._caption(frame))
 
     def _caption(self, frame: Frame) -> None:
-        wishes, finished = self.playback.wishes, self.playback.finished
-        state = "" if finished else "paused · " if wishes.paused else "▸ "
-        details = [self._where] * bool(self._where) + ["endless"] * wishes.endless
+        wishes, room = self.playback.wishes, self.size.width - 2
+        cursor = self.window.time(*timing) if (timing := self._timing()) else None
+        state = "" if self.playback.finished else "paused · " if wishes.paused else "▸ "
+        state = state if cursor is None else f"At t = {number(cursor)} · "
+        headline = state + _shortened(frame.verdict, room - cell_len(state))
+        details = [f"at {self._where}"] * bool(self._where) + ["endless"] * wishes.endless
         details += [f"speed ×{number(wishes.speed)}"] * (wishes.speed != 1)
         # The clock is left out while playing densities, which show it anyway and would resend this line every frame.
-        details += [f"t = {frame.now:.1f}"] * (wishes.paused or self.view != "densities")
-        while len(details) > 1 and len(" · ".join([state, frame.verdict, *details])) > self.size.width:
+        details += [f"t = {frame.timeline.now:.1f}"] * (wishes.paused or self.view != "densities")
+        while len(details) > 1 and cell_len(" · ".join([headline, *details])) > room:
             details.pop(0)
-        self.heading.show(state + frame.verdict, " · ".join(details))
+        self.heading.show(headline, " · ".join(details))
         if frame.notes != self._notes:
             self._notes = frame.notes
             self.post_message(self.Noted(frame.notes))
+
+    def _timing(self) -> tuple[Timeline, float] | None:
+        """The run and the span that suits it, if the densities are on the screen."""
+        if not self.frame or not self._densities or self.view != "densities":
+            return None
+        run = self.frame.timeline
+        return run, run.usual_span(self._densities.columns, self._densities.stacked)
+
+    def _look_through(self, window: TimeWindow) -> None:
+        self.window = window
+        self.picture.repaint()
+
+    def action_move(self, columns: int) -> None:
+        if (timing := self._timing()) and self._densities:
+            self._look_through(self.window.moved(columns / self._densities.columns, *timing))
+
+    def action_zoom(self, factor: float) -> None:
+        if timing := self._timing():
+            self._look_through(self.window.zoomed(factor, *timing))
+
+    def action_follow(self) -> None:
+        self._look_through(TimeWindow())
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        left, _, width, _ = self.picture.canvas.area
+        column = event.screen_x - self.picture.content_region.x - left
+        if (timing := self._timing()) and 0 <= column < width:
+            start, stop = self.window.edges(*timing)
+            self._look_through(self.window.placed(start + (column + 0.5) / width * (stop - start), *timing))
+
+    def toggle_stacked(self) -> None:
+        self._stacked = (
+            not (self._densities and self._densities.stacked) if self._stacked is None else not self._stacked
+        )
+        self.view = LIVE_VIEWS[0]
+        self.picture.repaint()
 
     def toggle_pause(self) -> None:
         if self.playback.finished:
@@ -110,6 +177,7 @@ class DensityPane(Vertical, can_focus=True):
         self.playback.wish(paused=True, steps=self.playback.wishes.steps + 1)
 
     def restart(self) -> None:
+        self.window = TimeWindow(self.window.span)
         self.playback.wish(restarts=self.playback.wishes.restarts + 1, paused=False)
 
     def change_speed(self, factor: float) -> str:
@@ -137,3 +205,11 @@ class DensityPane(Vertical, can_focus=True):
         views = LIVE_VIEWS if self.frame and self.frame.lattice is not None else LIVE_VIEWS[:2]
         self.view = views[(LIVE_VIEWS.index(self.view) + 1) % len(views)]
         self.picture.repaint()
+
+
+def _shortened(verdict: str, room: int) -> str:
+    """A verdict begins with who wins, so it can lose its details from the end."""
+    terse = verdict.replace("mean ", "").replace(" = ", " ").replace(" ≈ ", " ")
+    outcome = verdict.partition(":")[0].partition(",")[0]
+    forms = (verdict, terse, outcome, outcome.partition(" after")[0].partition(" since")[0])
+    return next((form for form in forms if cell_len(form) <= room), forms[-1])

@@ -5,12 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
-from rich.cells import cell_len
 from rich.console import RenderableType
 from textual import actions, events, on
 from textual.app import App, ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, Vertical
+from textual.containers import Container, Vertical
 from textual.content import Content
 from textual.filter import LineFilter
 from textual.screen import Screen
@@ -20,12 +19,14 @@ from engine.errors import InputError
 from ngtui import scans
 from ngtui.app.actions import Actions
 from ngtui.app.appearance import SevenBit, theme_for
+from ngtui.app.arrangement import SMALLEST, Arrangement, Scan, arrange, is_tall
+from ngtui.app.bars import Hints, TitleBar
 from ngtui.app.density_pane import DensityPane
-from ngtui.app.keys import COMMANDS, HINTS
+from ngtui.app.keys import COMMANDS
 from ngtui.app.link import Link
 from ngtui.app.parameter_pane import ParameterPane
+from ngtui.app.parameter_rows import setup_summary
 from ngtui.app.phase_pane import PhasePane
-from ngtui.app.preset_pane import PresetPane
 from ngtui.app.scan_job import ScanJob
 from ngtui.app.session import Session, State
 from ngtui.drawing.look import Look
@@ -33,14 +34,13 @@ from ngtui.figures.layout import point_at
 from ngtui.presets import library
 from ngtui.words import settings
 
-SMALLEST = (60, 18)
 _EDIT_GRACE = 1.0
 """A scan of edited parameters that is over within this many seconds leaves no folder behind."""
 _ALL_COMMANDS = [command for group in COMMANDS.values() for command in group]
 
 
 def _size_classes(width: int, height: int) -> dict[str, bool]:
-    return {"wide": width >= 120, "tall": height >= 36, "cramped": width < SMALLEST[0] or height < SMALLEST[1]}
+    return {"tall": is_tall(height), "cramped": width < SMALLEST[0] or height < SMALLEST[1]}
 
 
 class Explorer(App[None]):
@@ -74,21 +74,22 @@ class Explorer(App[None]):
         # A named folder holds the experiment as it was opened; edits go to folders of their own.
         self._out, self._saved_preset = out, session.preset if out else None
         self._synced: State | None = None
-        self.presets, self.parameters = PresetPane(look), ParameterPane(session, look)
-        self.phase, self.density = PhasePane(session, look, self.link), DensityPane(look, self.link)
-        self._about, self._hints = Static(id="about"), Static(id="hints")
+        self.parameters, self.phase = ParameterPane(session, look), PhasePane(session, look, self.link)
+        self.density = DensityPane(look, self.link)
+        self._panes = Container(self.parameters, self.phase, self.density, id="panes")
+        self._title_bar, self._hints = TitleBar(look), Hints(look)
+        self._about, self._gist = Static(id="about"), Static(id="gist")
+        self._status = Vertical(self._gist, self.parameters.help, id="status")
+        self._arrangement: Arrangement | None = None
+        self.enlarged: PhasePane | DensityPane | None = None
+        self._place_panes(*self.console.size)
         self._actions = Actions(self)
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._seven_bit]
 
     def compose(self) -> ComposeResult:
-        side, plots = (
-            Vertical(self.presets, self.parameters, id="side"),
-            Vertical(self._about, self.phase, self.density, id="plots"),
-        )
-        yield Horizontal(side, plots, id="body")
-        yield self._hints
+        yield from (self._title_bar, self._about, self._panes, self._status, self._hints)
         yield Static(
             f"This terminal is too small.\nngtui needs {SMALLEST[0]} x {SMALLEST[1]}.\nq quits.", id="too-small"
         )
@@ -96,13 +97,12 @@ class Explorer(App[None]):
     def on_mount(self) -> None:
         self.set_class(self.look.colours < 256, "plain")
         self.link.attach(self._driver)
-        self._arrange(opened=True)
+        self._show_state(opened=True)
         self.call_after_refresh(self._start)
 
     def _start(self) -> None:
         """After the first frame, as the threads that this starts compete for the interpreter."""
         self.sync()
-        self.presets.reload()
         for note in self._notes:
             self.tell(note)
 
@@ -113,27 +113,46 @@ class Explorer(App[None]):
     def on_resize(self, event: events.Resize) -> None:
         for name, fits in _size_classes(*event.size).items():
             self.screen_stack[0].set_class(fits, name)
-        self._show_hints(event.size.width)
+        self._place_panes(*event.size)
 
     def on_descendant_focus(self) -> None:
-        self._show_hints(self.size.width)
+        if len(self.screen_stack) == 1:
+            pane = "scan" if self.phase.has_focus else "densities" if self.density.has_focus else "parameters"
+            self._hints.show("typing" if isinstance(self.focused, Input) else pane)
+            self._status.set_class(pane == "parameters", "helping")
 
-    def _show_hints(self, width: int) -> None:
-        panes = {"presets": self.presets, "parameters": self.parameters, "phase": self.phase, "density": self.density}
-        focused = next((name for name, pane in panes.items() if pane.has_focus_within), "parameters")
-        typing = isinstance(self.focused, Input)
-        hints = [
-            self.look.text(hint.replace("←↑↓→", "arrows") if self.look.ascii else hint)
-            for hint in HINTS["typing" if typing else focused]
-        ]
-        last = [] if typing else ["? help", "q quit"]
-        while hints and cell_len("   ".join(hints + last)) > width - 2:
-            hints.pop()
-        pairs = (hint.rpartition(" ") if hint[0] in "[+" else hint.partition(" ") for hint in hints + last)
-        self._hints.update(
-            Content("   ").join(Content.assemble((key, "bold"), (f" {text}", "$faint")) for key, _, text in pairs),
-            layout=False,
-        )
+    def set_look(self, look: Look) -> None:
+        """The terminal has turned out to have more colours than it first seemed."""
+        self.look = look
+        self.register_theme(theme_for(look))
+        self.mutate_reactive(App.theme)
+        self.phase.set_look(look)
+        self.density.set_look(look)
+
+    def enlarge(self, wanted: bool) -> None:
+        """Give the whole screen to the plot that has the focus, or take it back."""
+        chosen = self.phase if self.has_scan and not self.density.has_focus else self.density
+        self.enlarged = chosen if wanted else None
+        self.screen_stack[0].set_class(wanted, "enlarged")
+        self._place_panes(*self.size)
+        if wanted:
+            self.screen_stack[0].set_focus(chosen)
+
+    def _place_panes(self, width: int, height: int) -> None:
+        layout, panes = self.session.layout, (self.parameters, self.phase, self.density)
+        scan: Scan = "none" if not self.has_scan else "map" if layout.y else "curves" if layout.x else "brief"
+        if self.enlarged is self.phase and not self.has_scan:
+            self.enlarged = self.density
+        for pane in panes:
+            pane.display = pane is self.enlarged if self.enlarged else pane is not self.phase or self.has_scan
+        arrangement = Arrangement(("1fr",), ("1fr",), (1, 1, 1)) if self.enlarged else arrange(width, height, scan)
+        if arrangement != self._arrangement:
+            self._arrangement, grid = arrangement, self._panes.styles
+            grid.grid_size_columns, grid.grid_size_rows = len(arrangement.columns), len(arrangement.rows)
+            grid.grid_columns, grid.grid_rows = " ".join(arrangement.columns), " ".join(arrangement.rows)
+            for pane, span in zip(panes, arrangement.spans, strict=True):
+                pane.styles.row_span = span
+            self._panes.refresh(layout=True)
 
     @property
     def has_scan(self) -> bool:
@@ -146,22 +165,21 @@ class Explorer(App[None]):
     def where(self) -> str:
         return settings(point_at(self.session.experiment, self.session.state.cursor))
 
-    def _arrange(self, opened: bool) -> None:
-        preset, layout = self.session.preset, self.session.layout
-        self.phase.display = self.has_scan
-        self.phase.set_class(layout.x is None, "brief")
-        edited = preset.experiment != self.session.state.original.experiment
-        self.presets.heading.show("Presets", "edited" * edited)
-        about = Content.assemble(
-            (self.look.text(preset.heading), "bold"), (self.look.text(f"  {preset.description}"), "$faint")
+    def _show_state(self, opened: bool) -> None:
+        preset, layout, original = self.session.preset, self.session.layout, self.session.state.original
+        self._place_panes(*self.size)
+        name = preset.name if preset.source and preset.title and not preset.folder else ""
+        self._title_bar.show(
+            name, preset.heading, preset.experiment != original.experiment, setup_summary(self.session.point)
         )
-        if about != self._about.content:
+        if (about := Content(self.look.text(preset.description))) != self._about.content:
             self._about.update(about)
+            self._gist.update(about)
         first = layout.steered[0] or ("tau" if preset.experiment.value_of("tau") else "alpha")
         self.parameters.update(first if opened else None)
         if opened:
-            self.phase.quantity, self.density.view = 0, preset.view.live
-            self.presets.mark(preset.source)
+            self.phase.forget_choices()
+            self.density.view = preset.view.live
 
     def sync(self) -> None:
         """Bring every pane up to date with the session."""
@@ -174,10 +192,10 @@ class Explorer(App[None]):
                 self.phase.job.cancel()
         self.density.play(self.session.playable_point(self.phase.critical_value()), self.where, afresh=opened)
         if before:
-            self._arrange(opened)
+            self._show_state(opened)
         if opened:
             steering = self.session.layout.x not in (None, "t")
-            self.screen_stack[0].set_focus(self.phase if steering else self.parameters.rows)
+            self.screen_stack[0].set_focus(self.enlarged or (self.phase if steering else self.parameters.rows))
         self.phase.picture.repaint()
 
     def start_scan(self, grace: float = 0.0, resume: bool = False) -> None:
@@ -229,9 +247,9 @@ class Explorer(App[None]):
     def _changed(self) -> None:
         self.sync()
 
-    def on_preset_pane_chosen(self, message: PresetPane.Chosen) -> None:
+    def open_source(self, source: str) -> None:
         try:
-            self.session.open(library.load(message.source))
+            self.session.open(library.load(source))
         except InputError as error:
             self.tell(str(error), failed=True)
         self.sync()

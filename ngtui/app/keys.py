@@ -19,6 +19,7 @@ COMMANDS = {
     "Parameters": (
         Command("a", "axis", "Make an axis", "scan the highlighted parameter, or fix it at the cursor"),
         Command("=", "set", "Set a parameter", "type name=value"),
+        Command("l", "fold", "Unfold", "list the parts of the highlighted row or group, or fold them away"),
         Command("u", "undo", "Undo", "take back the last change, zooms included"),
         Command("R", "reset", "Reset", "go back to the preset"),
         Command("i", "about", "About this experiment", "the preset's notes, and what was read from a network file"),
@@ -35,6 +36,9 @@ COMMANDS = {
         Command("p", "pin", "Pin the curve", "keep n_A on screen to compare"),
         Command("P", "unpin", "Clear the pins", "remove the pinned curves"),
         Command("v", "view", "Next view", "densities, the (n_A, n_B) triangle, or the lattice"),
+        Command("V", "stack", "Stacked or lines", "the other way to draw the densities"),
+        Command(">", "zoom_time(0.5)", "Zoom in time", "show half as long a time"),
+        Command("<", "zoom_time(2)", "Zoom out in time", "show twice as long a time"),
     ),
     "Scan": (
         Command("z", "zoom", "Zoom", "rescan half the range around the cursor; or drag with the mouse"),
@@ -42,15 +46,18 @@ COMMANDS = {
         Command("[", "page(-1)", "Previous page", "the previous value of a further axis"),
         Command("w", "quantity", "What to show", "the next quantity"),
         Command("t", "overlays", "Theory and contours", "show or hide the lines over the map"),
+        Command("h", "cut", "Cut through the map", "across at the cursor, upwards, or none"),
+        Command("b", "pages", "Pages side by side", "or one page, large"),
         Command("k", "preview", "Quick preview", "a coarser grid and fewer replicas, or back to the full size"),
         Command("x", "cancel_scan", "Cancel the scan", "what is finished stays, and space resumes"),
         Command("d", "detach", "Detach the scan", "let it go on after you log out"),
     ),
     "General": (
-        Command("/", "search", "Open a preset", "search presets and recent runs, or type a path"),
+        Command("/", "search", "Open a preset", "browse and search presets and recent runs, or type a path"),
         Command("s", "save", "Save as a preset", "and show the command that reproduces it"),
         Command("c", "show_command", "Show the command", "the command line for the present state"),
         Command("e", "export", "Export", "CSV, JSON, NPZ, NetCDF, PNG, SVG or PDF"),
+        Command("g", "real_picture", "The real picture", "the exported figure, if the terminal can show images"),
         Command("f", "enlarge", "Full size", "give the focused plot the whole screen, or take it back"),
         Command("?,f1", "help", "Help", "keys, and the rules of the game"),
         Command("q,ctrl+q", "leave(0)", "Quit", "a scan is saved, and resumes next time"),
@@ -59,37 +66,30 @@ COMMANDS = {
 
 MOVES = (
     ("tab", "the next pane"),
-    ("↑ ↓", "choose a preset or a parameter"),
+    ("↑ ↓", "choose a parameter"),
     ("← →", "nudge the parameter; a tenth with shift, tenfold with ctrl"),
     ("enter", "type a value, such as 0.3, 0:1:50, [1,2,4] or 2*alpha_b"),
     ("arrows", "in the scan: move the cursor and play that cell; eight cells with shift"),
+    ("arrows", "in the densities: ← → read the values at a time, ↑ ↓ zoom in time; esc goes back"),
     ("ctrl+p", "the command palette"),
 )
 
+# fmt: off
 HINTS = {
-    "presets": ("enter open", "/ search", "tab next pane"),
-    "parameters": ("←→ nudge", "enter type", "a axis", "u undo", "/ presets", "p pin", "R reset", "s save", "e export"),
-    "phase": (
-        "←↑↓→ cursor",
-        "z zoom",
-        "[ ] page",
-        "w what",
-        "/ presets",
-        "tab pane",
-        "space pause",
-        "d detach",
-        "e export",
+    "parameters": (
+        ("←→", "nudge"), ("enter", "type"), ("a", "axis"), ("/", "presets"), ("tab", "pane"), ("l", "unfold"),
+        ("u", "undo"), ("p", "pin"), ("R", "reset"), ("s", "save"), ("e", "export"), ("g", "picture"), ("i", "about"),
     ),
-    "density": (
-        "space pause",
-        "r restart",
-        "o run on",
-        "v view",
-        "p pin",
-        "m mean field",
-        ". step",
-        "+ - speed",
-        "f full",
+    "scan": (
+        ("←↑↓→", "cursor"), ("z", "zoom"), ("[ ]", "page"), ("/", "presets"), ("tab", "pane"), ("w", "what"),
+        ("h", "cut"), ("b", "pages"), ("f", "full"), ("g", "picture"), ("e", "export"), ("space", "pause"),
+        ("d", "detach"),
     ),
-    "typing": ("enter accept", "esc cancel"),
+    "densities": (
+        ("←→", "read"), ("↑↓", "zoom"), ("V", "stack"), ("v", "view"), ("space", "pause"), ("tab", "pane"),
+        ("r", "restart"), ("o", "run on"), ("p", "pin"), ("m", "mean field"), ("+ -", "speed"), ("f", "full"),
+    ),
+    "typing": (("enter", "accept"), ("esc", "cancel")),
 }
+"""By what has the focus: keys and what they do, for the last line of the screen."""
+# fmt: on

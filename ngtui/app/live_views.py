@@ -1,50 +1,23 @@
-"""The three ways to look at a run as it plays."""
+"""Two more ways to look at a run as it plays: its path in the triangle, and the agents on the lattice."""
 
 import numpy as np
 
 from engine.agents.rule import AB, A, B
 from engine.arrays import Array
+from ngtui.app.density_view import Pin
 from ngtui.app.playback import Frame
-from ngtui.app.trace import Recording
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
 from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look
-from ngtui.figures.build import DENSITIES
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import Curve, Plot, Ticks
-from ngtui.presets.view import QUANTITIES
+from ngtui.figures.shapes import Curve, Plot
 
-Pin = tuple[str, Recording]
-
-_AGENTS = {A: ("A", "a", "A"), B: ("B", "b", "."), AB: ("AB", "ink", "o")}
+_AGENTS = {A: ("A", "a_fill", "A"), AB: ("AB", "ab_fill", "o"), B: ("B", "b_fill", ".")}
 """Name, colour, and the sign that stands in for it."""
 
 
-def draw_live(view: str, frame: Frame, pins: list[Pin], width: int, height: int, look: Look) -> Canvas:
-    if view == "lattice" and frame.lattice is not None:
-        return _lattice(frame.lattice, width, height, look)
-    return draw(_triangle(frame, pins) if view == "triangle" else _densities(frame, pins, width), width, height, look)
-
-
-def _densities(frame: Frame, pins: list[Pin], width: int) -> Plot:
-    def curves(recording: Recording, dashes: int) -> list[Curve]:
-        pairs = zip(DENSITIES.items(), recording.densities, strict=True)
-        return [Curve(QUANTITIES[name], recording.times, y, role, dashes) for (name, role), y in pairs]
-
-    main = curves(frame.recording, 0)
-    pinned = [Curve(name, pin.times, pin.densities[0], str(3 + index), 1) for index, (name, pin) in enumerate(pins)]
-    overlay = curves(frame.mean_field, 1) if frame.mean_field else []
-    legend = main + [Curve("mean field", np.empty(0), np.empty(0), "ink", 1)] * bool(overlay) + pinned
-    sent_a, sent_b = frame.recording.messages
-    marks = [Ticks("A speaks" if len(sent_b) else "message", sent_a, "a", "▴"), Ticks("B speaks", sent_b, "b", "▾")]
-    # Marks on every column would only thicken the axis.
-    room = (frame.window[1] - frame.window[0]) / width
-    marks = [mark for mark in marks if len(mark.x) == 1 or (len(mark.x) and np.diff(mark.x).mean() > 1.2 * room)]
-    return Plot("", Ruler("t", *frame.window), Ruler("", 0, 1), pinned + overlay + main[::-1], legend, marks)
-
-
-def _triangle(frame: Frame, pins: list[Pin]) -> Plot:
+def draw_triangle(frame: Frame, pins: list[Pin], width: int, height: int, look: Look) -> Canvas:
     n_a, n_b, _ = frame.recording.densities
     curves = [Curve("", np.array([0.0, 1.0]), np.array([1.0, 0.0]), "faint")]
     curves.append(Curve("tie", np.array([0.0, 0.5]), np.array([0.0, 0.5]), "faint", 2))
@@ -52,10 +25,10 @@ def _triangle(frame: Frame, pins: list[Pin]) -> Plot:
     if frame.mean_field:
         curves.append(Curve("mean field", frame.mean_field.densities[0], frame.mean_field.densities[1], "ink", 2))
     curves += [Curve("path", n_a, n_b, "a"), Curve("now", n_a[-1:], n_b[-1:], "cusp", points=True)]
-    return Plot("", Ruler("n_A", 0, 1), Ruler("n_B", 0, 1), curves)
+    return draw(Plot("", Ruler("n_A", 0, 1), Ruler("n_B", 0, 1), curves), width, height, look)
 
 
-def _lattice(states: Array, width: int, height: int, look: Look) -> Canvas:
+def draw_lattice(states: Array, width: int, height: int, look: Look) -> Canvas:
     """One agent to each half character. A larger lattice is thinned evenly, and a smaller one enlarged."""
     canvas, side = Canvas(width, height), len(states)
     across = max(min(width - 8, 2 * height), 2)

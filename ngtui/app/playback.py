@@ -9,22 +9,25 @@ from typing import TYPE_CHECKING
 from engine.control import Control
 from engine.errors import Cancelled, InputError
 from engine.experiment import Experiment
+from ngtui.app.time_window import Timeline
 
 if TYPE_CHECKING:
     from engine.arrays import Array
     from ngtui.app.trace import Recording, Trace
 
-_SECONDS_PER_WINDOW = 6.0
+_SECONDS_PER_RUN = 6.0
 _SLICE_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
 class Frame:
+    point: Experiment
     recording: "Recording"
+    rehearsal: "Recording | None"
+    """The same run to its end, where that is quick to compute, so that its picture can be planned before it plays."""
     mean_field: "Recording | None"
     lattice: "Array | None"
-    window: tuple[float, float]
-    now: float
+    timeline: Timeline
     verdict: str
     notes: tuple[str, ...]
 
@@ -49,7 +52,7 @@ class Playback:
         self._changed, self._control, self._closed = threading.Event(), Control(), False
         self._compiled: set[str] = set()
         self._played = 0.0
-        """In windows. It outlives an edit, so that the new curve appears at once as far as the old one had come."""
+        """A share of the run. It outlives an edit, so that the new curve appears as far as the old one had come."""
         threading.Thread(target=self._serve, name="ngtui-playback", daemon=True).start()
 
     def wish(self, **changes: object) -> None:
@@ -97,8 +100,13 @@ class Playback:
         if start.overlay and start.point["method"] == "agents":
             limit = Experiment({**start.point.given, "method": "meanfield", "scheme": "sequential"})
             traces.append(Trace(limit, control, announce))
-        span, steps, hurry = traces[0].span, start.steps, True
+        span, steps, hurry = traces[0].length, start.steps, True
         reach = span if start.point["method"] == "meanfield" else _first_reach(start.point, span)
+        rehearsal = None
+        if self._played < 1 and reach == span:
+            twin = Trace(start.point, control, announce, traces[0].networks)
+            twin.extend(span, 0)
+            rehearsal = twin.recording
         while True:
             self._changed.clear()
             wishes, began = self.wishes, time.monotonic()
@@ -107,15 +115,13 @@ class Playback:
             self._played += (wishes.steps - steps) / span
             steps = wishes.steps
             target = min(self._played * span, max(traces[0].now, 0) + reach)
-            # The window moves on by halves: sliding it would resend every character in every frame.
-            left = max(-(-2 * (target - span) // span), 0) * span / 2
             for trace in traces:
-                trace.extend(target, left)
+                trace.extend(target, forget_before=target - 1.5 * span)
             behind, took = target < self._played * span, time.monotonic() - began
             if behind or took > _SLICE_SECONDS:
                 reach = min(reach * min(_SLICE_SECONDS / max(took, 1e-6), 8), span)
             self.finished = not behind and not wishes.endless and self._played >= 1
-            self._report(_frame(traces, (left, left + span)), hurry)
+            self._report(_frame(traces, rehearsal, wishes.endless), hurry)
             self._compiled.add(start.point["method"])
             hurry = behind and hurry
             if behind:
@@ -124,7 +130,7 @@ class Playback:
                 hurry = self._changed.wait()
             else:
                 hurry = self._changed.wait(self._frame_seconds - took)
-                played = self._played + min(time.monotonic() - began, 0.3) * wishes.speed / _SECONDS_PER_WINDOW
+                played = self._played + min(time.monotonic() - began, 0.3) * wishes.speed / _SECONDS_PER_RUN
                 self._played = min(played, self._played + reach / span, played if wishes.endless else 1.0)
 
 
@@ -138,7 +144,8 @@ def _first_reach(point: Experiment, span: float) -> float:
     return min(span, 1e7 / float(point["n"]))
 
 
-def _frame(traces: list["Trace"], window: tuple[float, float]) -> Frame:
+def _frame(traces: list["Trace"], rehearsal: "Recording | None", endless: bool) -> Frame:
     main = traces[0]
     overlay = traces[1].recording if len(traces) > 1 else None
-    return Frame(main.recording, overlay, main.lattice(), window, main.now, main.verdict(), tuple(main.networks.notes))
+    timeline, notes = replace(main.timeline(), endless=endless), tuple(main.networks.notes)
+    return Frame(main.point, main.recording, rehearsal, overlay, main.lattice(), timeline, main.verdict(), notes)

@@ -18,12 +18,16 @@ from engine.experiment import Experiment
 from engine.networks.catalogue import Networks
 from engine.scan.batch import model_maker
 from engine.text import counted
+from ngtui.app.time_window import Timeline
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.summary import last_lead_change, leader, mean_field_verdict, overtakes
 
 _SAMPLES = 500
-_MOST_JUMPS = 300
-"""In one window. With more, they are finer than a character and are not sampled one by one."""
+_SAMPLES_PER_PERIOD = 8
+_MOST_JUMPS = 400
+"""In one run. With more, they are too fine to be seen and are not sampled one by one."""
+_WEAKEST_VISIBLE = 0.03
+"""Messages less effective than this leave no saw teeth to look at."""
 
 
 @dataclass(frozen=True)
@@ -37,40 +41,58 @@ class Recording:
 
 
 class Trace:
-    def __init__(self, point: Experiment, control: Control, announce: Callable[[str], None]) -> None:
-        self.point, self.cells, self.networks = point, Cells(point), Networks()
+    def __init__(
+        self, point: Experiment, control: Control, announce: Callable[[str], None], networks: Networks | None = None
+    ) -> None:
+        self.point, self.cells, self.networks = point, Cells(point), networks or Networks()
         if not self.cells.possible[0]:
             raise InputError("these shares add up to more than everyone")
         self.networks.load(point, announce)
         model = model_maker(self.cells, self.networks, Seed(point["seed"]), control)(self.cells)
         assert not isinstance(model, Analytic)
         self._model, self.now = model, -1.0
-        self._fate, overtaken_at = (
+        self._fate, self._overtaken_at = (
             mean_field_verdict(point, control) if point["method"] == "meanfield" else ("", np.nan)
         )
         if isinstance(model, Agents) and point["fields"] == 1:
             model.start_race()
-        self.span = float(point["t_max"]) if point["measure"] == "series" else self._natural_span(overtaken_at)
+        self.length = float(point["t_max"]) if point["measure"] == "series" else self._natural_length()
+        self._period = self._visible_period()
+        periods = min(self.length / (self._period or math.inf), _MOST_JUMPS)
+        self._spacing = self.length / max(_SAMPLES, _SAMPLES_PER_PERIOD * periods)
         self.recording = Recording(np.empty(0), np.empty((3, 0)), (np.empty(0), np.empty(0)))
 
-    def _natural_span(self, overtaken_at: float) -> float:
+    def _natural_length(self) -> float:
         """A round length that shows some periods, and the victory if that is not too far."""
         period = float(self.cells["tau_a"][0])
         usual = max(60.0 if self.point["fields"] == 1 and self.point["method"] == "agents" else 15.0, 10 * period)
-        wanted = min(max(usual, np.nan_to_num(overtaken_at) * 1.2 + 10), max(usual, 300 * period))
+        wanted = min(max(usual, np.nan_to_num(self._overtaken_at) * 1.2 + 10), max(usual, 300 * period))
         step = Ruler("", 0, wanted).ticks(8)[1][0]
         return step * math.ceil(wanted / step)
 
+    def _visible_period(self) -> float | None:
+        """Of the fastest field that speaks regularly, and strongly enough to be seen."""
+        clocks, strengths = self._model.timetable.clocks[0], self.cells.rates[0].reshape(2, 2).max(axis=1)
+        visible = (clocks["listed"] < 0) & (clocks["count"] > 1) & (strengths >= _WEAKEST_VISIBLE)
+        return float(clocks["period"][visible].min()) if visible.any() else None
+
+    def timeline(self) -> Timeline:
+        racing = isinstance(self._model, Agents) and self.point["fields"] == 1
+        overtaken_at = self._model.passage()[1][0] if racing else self._overtaken_at  # type: ignore[union-attr]
+        victory = float(overtaken_at) if overtaken_at > 0 else None
+        earliest = float(self.recording.times[0])
+        return Timeline(self.length, earliest, self.now, self._period, self.point["fields"], victory)
+
     def _messages(self, field: int, until: float) -> Floats:
         timetable = self._model.timetable
-        if field >= self.point["fields"] or self.span > _MOST_JUMPS * timetable.clocks["period"][0, field]:
+        if field >= self.point["fields"] or self.length > _MOST_JUMPS * timetable.clocks["period"][0, field]:
             return np.empty(0)
         first, last = timetable.sent_by(self.now, field)[0], timetable.sent_by(until, field)[0]
         return timetable.time_of(np.arange(first, last), field)
 
     def extend(self, until: float, forget_before: float) -> None:
         messages = self._messages(0, until), self._messages(1, until)
-        jumps, spacing = np.concatenate(messages), self.span / _SAMPLES
+        jumps, spacing = np.concatenate(messages), self._spacing
         even = np.arange(max(self.now, 0) // spacing + 1, until / spacing) * spacing
         times = np.unique(np.concatenate([even, jumps, jumps * (1 - 1e-10) - 1e-10, [until, 0.0]]))
         times = times[times > self.now]

@@ -1,23 +1,18 @@
-"""Curves, through plotext."""
+"""Curves in braille dots, or in letters where there is no colour to tell them apart."""
 
-import re
-import threading
+from dataclasses import dataclass
 
 import numpy as np
-import plotext
 
 from engine.arrays import Array
 from ngtui.drawing.canvas import Canvas
-from ngtui.drawing.colours import colour
+from ngtui.drawing.colours import Colour, colour
 from ngtui.drawing.frame import Frame, Key, draw_frame
 from ngtui.drawing.look import Look
-from ngtui.drawing.strokes import corners, dots
-from ngtui.figures.shapes import Curve, Plot
+from ngtui.drawing.strokes import BRAILLE, braille, dots
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import Curve, Plot, Ticks
 
-_ONE_FIGURE = threading.Lock()
-"""plotext has a single, global figure."""
-_RUN = re.compile(r"\x1b\[(?:38;5;(\d+)|[\d;]*)m|([^\x1b]+)")
-_FIRST_CODE = 16
 _SIGNS = {"a": "Aa", "b": "Bb", "ab": "o.", "ink": "~-", "faint": "::", "cusp": "@@"}
 _FAMILY_SIGNS = ("*'", "+,", "x`", "o.", "#:", "%;")
 
@@ -32,35 +27,46 @@ def _in_letters(look: Look) -> bool:
     return look.ascii or not look.colours
 
 
-def _keys(plot: Plot, look: Look) -> list[Key]:
+def legend_keys(curves: list[Curve], marks: list[Ticks], look: Look) -> list[Key]:
     keys: list[Key] = []
-    for curve in plot.legend or plot.curves:
+    for curve in curves:
         sample = _sign(curve) * 2 if _in_letters(look) else ("━━", "╍╍", "··")[min(curve.dashes, 2)]
-        sample = sample if len(curve.x) != 1 or not curve.points else _sign(curve) if _in_letters(look) else "●"
+        sample = sample if not _is_marker(curve) else _sign(curve) if _in_letters(look) else "●"
         keys.append(([(sign, (colour(curve.colour, look), None, False)) for sign in sample], curve.label))
-    keys += [([(look.text(mark.sign), (colour(mark.colour, look), None, False))], mark.label) for mark in plot.marks]
+    keys += [([(look.text(mark.sign), (colour(mark.colour, look), None, False))], mark.label) for mark in marks]
     return [key for key in keys if key[1]]
 
 
 def draw_plot(plot: Plot, width: int, height: int, look: Look) -> Canvas:
     canvas = Canvas(width, height)
-    frame = draw_frame(canvas, plot.x, plot.y, _keys(plot, look), look, right=1)
+    keys = legend_keys(plot.legend or plot.curves, plot.marks, look)
+    frame = draw_frame(canvas, plot.x, plot.y, keys, look, right=1)
     if plot.cursor is not None:
         for row in range(frame.top, frame.top + frame.height):
             canvas.write(frame.column(float(plot.x.share(plot.cursor))), row, look.text("┊"), colour("faint", look))
-    _draw_curves(frame, plot, look)
-    for mark in plot.marks:
-        for column in {frame.column(share) for share in plot.x.share(mark.x).tolist()}:
-            canvas.write(column, frame.top + frame.height, look.text(mark.sign), colour(mark.colour, look))
+    for column, row, sign, ink in curve_signs(plot, frame.width, frame.height, look):
+        canvas.put(frame.left + column, frame.top + row, sign, ink)
+    draw_marks(frame, plot.x, plot.marks, look)
     return canvas
 
 
-def _dots_of(curve: Curve, plot: Plot, columns: int, rows: int, fine: bool) -> tuple[Array, bool]:
-    """Dots, and whether plotext should join them, which is far quicker than handing it every one."""
+def draw_marks(frame: Frame, x: Ruler, marks: list[Ticks], look: Look) -> None:
+    """On the axis. A column that two kinds of mark share gets a sign of its own, so that neither hides the other."""
+    taken: set[int] = set()
+    for mark in marks:
+        columns = {frame.column(share) for share in x.share(mark.x).tolist() if -1e-9 <= share <= 1 + 1e-9}
+        for column in columns:
+            sign, role = ("*" if look.ascii else "♦", "ink") if column in taken else (look.text(mark.sign), mark.colour)
+            frame.canvas.write(column, frame.top + frame.height, sign, colour(role, look))
+        taken |= columns
+
+
+def _is_marker(curve: Curve) -> bool:
+    return curve.points and len(curve.x) == 1
+
+
+def _dots_of(curve: Curve, plot: Plot, columns: int, rows: int, fine: bool) -> Array:
     x, y = plot.x.share(curve.x), plot.y.share(curve.y)
-    decorated = curve.dashes or curve.points or curve.error is not None or plot.x.names
-    if len(x) and not decorated and (abs(np.concatenate([x, y]) - 0.5) < 0.51).all():
-        return corners(x, y, columns, rows), True
     found = [dots(x, y, columns, rows, curve.dashes * fine, joined=not plot.x.names)]
     if curve.error is not None:
         every = slice(None, None, max(1, len(x) * 6 // columns))  # bars need room to be told apart
@@ -70,34 +76,63 @@ def _dots_of(curve: Curve, plot: Plot, columns: int, rows: int, fine: bool) -> t
     if curve.points and fine:
         marks = dots(x, y, columns, rows, joined=False)
         found += [(marks + shift).clip(0, (columns - 1, rows - 1)) for shift in ((1, 0), (-1, 0), (0, 1), (0, -1))]
-    return np.concatenate(found), False
+    return np.concatenate(found)
 
 
-def _draw_curves(frame: Frame, plot: Plot, look: Look) -> None:
+@dataclass(frozen=True)
+class _Pen:
+    """Curves with the same pen can share a character."""
+
+    ink: Colour
+    letter: str
+    """Empty for braille."""
+    rank: int
+    """A guide gives way to a curve, and a curve to a marker."""
+
+
+def _layers(plot: Plot, width: int, height: int, look: Look) -> dict[_Pen, Array]:
+    """For each pen, by row and column: its braille pattern there, or 1 where its letter goes."""
+    layers: dict[_Pen, Array] = {}
     fine = not _in_letters(look)
-    columns, rows = frame.width * (2 if fine else 1), frame.height * (4 if fine else 1)
-    with _ONE_FIGURE:
-        figure = plotext.figure
-        plotext.terminal.limit(False, False)
-        figure.clear()
-        figure.plot_size(frame.width, frame.height)
-        figure.axes(False)
-        figure.canvas("default")
-        for axis, size in (("x", columns), ("y", rows)):
-            figure.ruler(axis).frequency(0).alignment(lim="edge").lim(0, size)
-        for index, curve in enumerate(plot.curves):
-            found, joined = _dots_of(curve, plot, columns, rows, fine)
-            if len(found):
-                # Each curve's colour code is its number, which the output then gives back.
-                marker = plotext.marker("braille" if fine else _sign(curve), plotext.pixel(_FIRST_CODE + index % 240))
-                figure.draw(figure.signal(*(found.T + 0.5).tolist(), marker=marker).lines(joined).density("full"))
-        lines = figure.build().string().split("\n")
-    inks = [(colour(curve.colour, look), None, False) for curve in plot.curves]
-    for row, line in zip(frame.canvas.rows[frame.top : frame.top + frame.height], lines, strict=False):
-        column, curve_number = frame.left, 0
-        for code, text in _RUN.findall(line):
-            curve_number = int(code) - _FIRST_CODE if code else curve_number
-            for offset, sign in enumerate(text if text.strip() else ""):
-                if sign != " " and column + offset < len(row):
-                    row[column + offset] = (sign, inks[curve_number])
-            column += len(text)
+    for curve in plot.curves:
+        rank = 2 if _is_marker(curve) else 0 if curve.colour == "faint" else 1
+        pen = _Pen(colour(curve.colour, look), "" if fine else _sign(curve), rank)
+        layer = layers.setdefault(pen, np.zeros((height, width), np.uint8))
+        if fine:
+            layer |= braille(_dots_of(curve, plot, 2 * width, 4 * height, fine), width, height)
+        else:
+            across, up = _dots_of(curve, plot, width, height, fine).T
+            layer[height - 1 - up, across] = 1
+    return layers
+
+
+def crowding(plot: Plot, width: int, height: int, look: Look) -> float:
+    """Of the characters that the curves pass through, the share that more than one of them wants."""
+    wanting = sum(layer > 0 for layer in _layers(plot, width, height, look).values())
+    return np.count_nonzero(wanting > 1) / max(np.count_nonzero(wanting), 1)
+
+
+def curve_signs(plot: Plot, width: int, height: int, look: Look) -> list[tuple[int, int, str, Colour]]:
+    """Column, row, sign and colour of every character that the curves fill.
+
+    A character has one colour of ink, so it shows one pen's dots only. Pens that want the same characters take turns:
+    curves that coincide appear as one line in alternating colours.
+    """
+    layers = _layers(plot, width, height, look)
+    if not layers:
+        return []
+    pens, patterns = list(layers), np.stack(list(layers.values()))
+    present = patterns > 0
+    owner, contested = present.argmax(axis=0), present.sum(axis=0) > 1
+    seen_in_column = (present & ~contested).any(axis=1).tolist()
+    turns_missed = [0] * len(pens)
+    for column, row in np.argwhere(contested.T).tolist():
+        rivals = np.flatnonzero(present[:, row, column]).tolist()
+        winner = max(rivals, key=lambda pen: (pens[pen].rank, not seen_in_column[pen][column], turns_missed[pen], pen))
+        for pen in rivals:
+            turns_missed[pen] = 0 if pen == winner else turns_missed[pen] + 1
+        owner[row, column], seen_in_column[winner][column] = winner, True
+    rows, columns = np.nonzero(present.any(axis=0))
+    owners = owner[rows, columns]
+    cells = zip(columns.tolist(), rows.tolist(), owners.tolist(), patterns[owners, rows, columns].tolist(), strict=True)
+    return [(column, row, pens[pen].letter or chr(BRAILLE + bits), pens[pen].ink) for column, row, pen, bits in cells]

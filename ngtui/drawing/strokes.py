@@ -6,6 +6,10 @@ from engine.arrays import Array, Floats
 
 _DASH_PATTERNS = ((1, 1), (2, 4), (1, 4), (1, 7))
 """Dots drawn, out of how many."""
+_BRAILLE_BITS = np.array([[0x40, 0x04, 0x02, 0x01], [0x80, 0x20, 0x10, 0x08]], np.uint8)
+"""By column and by row from the bottom."""
+BRAILLE = 0x2800
+"""The code point of the empty pattern."""
 
 
 def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -37,13 +41,9 @@ def dots(x: Floats, y: Floats, columns: int, rows: int, dashes: int = 0, joined:
     return found[np.arange(len(found)) % period < drawn]
 
 
-def corners(x: Floats, y: Floats, columns: int, rows: int) -> Array:
-    """The dots at which an unbroken line inside the frame turns."""
-    x, y = thinned(np.clip(x, 0, 1) * (columns - 1e-6), np.clip(y, 0, 1) * (rows - 1e-6))
-    points = np.column_stack([x, y]).astype(int)
-    points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
-    moves = np.diff(points, axis=0)
-    straight = (moves[1:, 0] * moves[:-1, 1] == moves[1:, 1] * moves[:-1, 0]) & (
-        (moves[1:] * moves[:-1]).sum(axis=1) > 0
-    )
-    return np.asarray(np.delete(points, 1 + np.flatnonzero(straight), axis=0))
+def braille(found: Array, width: int, height: int) -> Array:
+    """The braille pattern of each character (row from the top, column), for dots on a grid of 2 × 4 to a character."""
+    patterns = np.zeros((height, width), np.uint8)
+    across, up = found.T
+    np.bitwise_or.at(patterns, (height - 1 - up // 4, across // 2), _BRAILLE_BITS[across % 2, up % 4])
+    return patterns

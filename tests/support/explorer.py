@@ -1,0 +1,34 @@
+"""The explorer in this process, driven by Textual's pilot."""
+
+import asyncio
+from contextlib import asynccontextmanager
+
+import pytest
+
+from ngtui import scans
+from ngtui.app.explorer import Explorer
+from ngtui.app.session import Session
+from ngtui.drawing.look import Look
+from ngtui.presets import library
+
+
+def screen_text(app):
+    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+
+
+async def until(app, condition):
+    """`condition` is a function, or words on the screen."""
+    for _ in range(2000):
+        if condition() if callable(condition) else condition in screen_text(app):
+            return
+        await asyncio.sleep(0.03)
+    pytest.fail(f"never saw {condition!r} in\n{screen_text(app)}")
+
+
+@asynccontextmanager
+async def exploring(source=None, size=(100, 30), look=None, **settings):
+    original = library.load(source)
+    app = Explorer(Session(original, original.override(settings)), look or Look(), scans.Resources(1))
+    async with app.run_test(size=size, notifications=True) as pilot:
+        await until(app, lambda: app.density.frame)
+        yield app, pilot
