@@ -37,6 +37,12 @@ class Result:
         sizes = ", ".join(f"{name}: {len(values)}" for name, values in self.axes.items())
         return f"<ngtui.Result ({sizes}) {', '.join(self.values)}>"
 
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
+        """In a notebook, the plot and its summary."""
+        from ngtui.export.notebook import html
+
+        return {"text/plain": repr(self), "text/html": html(self._preset, self._snapshot)}
+
     def to_xarray(self) -> "Dataset":
         """The result as an xarray Dataset. Needs the `netcdf` extra."""
         from ngtui.export.data import dataset

@@ -17,11 +17,12 @@ from engine.text import printable
 from ngtui import scans
 from ngtui.app.dialogs import FileQuestion, Reading
 from ngtui.app.session import State
-from ngtui.export.files import FORMATS, FileExists, check_target, export
+from ngtui.export.files import FileExists, check_target, export, how_to_add_formats, writable_formats
 from ngtui.figures.layout import point_at
 from ngtui.presets import library
 
 if TYPE_CHECKING:
+    from engine.scan.result import Snapshot
     from ngtui.app.explorer import Explorer
 
 
@@ -84,43 +85,49 @@ def ask_to_save(app: "Explorer") -> None:
         commands = dict.fromkeys(
             filter(None, [shlex.join(["ngtui", "run", source]), state.preset.command(state.original)])
         )
-        app.presets.reload()
         return lambda: app.read("Saved", "To reproduce it:\n\n" + "\n".join(map(printable, commands)))
 
     about = "A name puts it among your presets; a path that ends in .toml saves it there."
     app.push_screen(FileQuestion("Save as a preset", about, f"my-{state.preset.name}", write))
 
 
+def present_result(app: "Explorer") -> Callable[[], "Snapshot"]:
+    """What is returned may compute, so call it off the event loop."""
+    experiment, job = app.session.experiment, app.phase.job if app.has_scan else None
+
+    def result() -> "Snapshot":
+        snapshot = job.snapshot() if job else scans.complete(scans.prepare(experiment, scans.Resources()))
+        if not snapshot:
+            raise InputError("the scan has not started yet. Try again once it has.")
+        return snapshot
+
+    return result
+
+
 def ask_to_export(app: "Explorer") -> None:
-    state, job = app.session.state, app.phase.job if app.phase.display else None
+    state, result = app.session.state, present_result(app)
 
     def write(answer: str, overwrite: bool) -> Callable[[], None]:
         path = _path(answer)
         check_target(path, overwrite)
 
         def work() -> Callable[[], None]:
-            snapshot = (
-                job.snapshot() if job else scans.complete(scans.prepare(state.preset.experiment, scans.Resources()))
-            )
-            if not snapshot:
-                raise InputError("the scan has not started yet. Export once it has.")
+            snapshot = result()
             export(state.preset, snapshot, path, overwrite, state.cursor)
             return lambda: app.tell(f"Wrote {printable(path)}" + ", with the scan unfinished" * (not snapshot.complete))
 
         app.tell(f"Writing {printable(path)}…")
         return lambda: _in_background(app, work)
 
-    app.push_screen(
-        FileQuestion(
-            "Export", f"The extension picks the format: {', '.join(FORMATS)}.", f"{state.preset.name}.png", write
-        )
-    )
+    formats = writable_formats()
+    about = f"The extension picks the format: {', '.join(formats)}. {how_to_add_formats()}".strip()
+    app.push_screen(FileQuestion("Export", about, f"{state.preset.name}.{'png' if 'png' in formats else 'csv'}", write))
 
 
 def show_about(app: "Explorer") -> None:
     preset, point, look = app.session.preset, app.session.point, app.look
     words = [preset.description, preset.choices and f"Choices: {preset.choices}"]
-    job = app.phase.job if app.phase.display else None
+    job = app.phase.job if app.has_scan else None
     words.append(f"Results are in {printable(job.folder)}" if job and job.folder and job.folder.exists() else "")
     parts: list[RenderableType] = [Text(look.text(text + "\n")) for text in words if text]
     width = min(app.size.width, 90) - 10

@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import textwrap
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -16,21 +17,36 @@ from engine.values import spell
 _COMMANDS = {
     "": ("[SOURCE] [name=value ...]", "open the explorer"),
     "run": ("[SOURCE] [name=value ...]", "compute without a screen, and print a plot or JSON"),
+    "show": ("[SOURCE] [name=value ...]", "compute, and draw the exported figure in the terminal"),
     "presets": ("", "list the presets"),
     "verify": ("[PRESET ...]", "print the paper's numbers beside ours"),
     "export": ("SOURCE FILE [name=value ...]", "write .csv, .json, .npz, .nc, .png, .svg or .pdf"),
     "network": ("FILE [name=value ...]", "show what is read from a network file"),
 }
-_COMPUTING = ("", "run", "verify", "export")
+_FIRST_COMMANDS = ("", "run", "presets", "verify", "export", "network")
+"""Any other command gives way to a user's source of its name, which opened before the command was added."""
+_IMAGES = ("auto", "kitty", "iterm2", "sixel", "none")
+_COMPUTING = ("", "run", "show", "verify", "export")
 _FLAGS: tuple[tuple[str, tuple[str, ...], dict[str, object]], ...] = (
     ("--json", ("", "run", "presets", "verify", "network"), {"help": "print JSON"}),
-    ("--out", ("", "run"), {"metavar": "DIR", "type": Path, "help": "the result folder; it is resumed if it exists"}),
-    ("--quick", ("", "run", "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
+    ("--out", ("", "run", "show"), {"metavar": "DIR", "type": Path, "help": "the result folder, resumed if it exists"}),
+    ("--quick", ("", "run", "show", "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
     ("--full", ("verify",), {"help": "include the slow checks, as naming a preset does"}),
     ("--force", ("export",), {"help": "overwrite FILE if it exists"}),
     ("--workers", _COMPUTING, {"metavar": "N", "type": int, "help": "threads (default: the job's CPU allowance)"}),
     ("--scheduler", _COMPUTING, {"metavar": "ADDRESS", "help": "compute on this Dask scheduler"}),
     ("--slow-link", ("", "run"), {"help": "send at most 8 kB a second to the terminal"}),
+    (
+        "--images",
+        ("", "show"),
+        {
+            "metavar": "HOW",
+            "type": str.lower,
+            "choices": _IMAGES,
+            "default": "auto",
+            "help": f"{', '.join(_IMAGES)} (default: auto, which asks the terminal)",
+        },
+    ),
     ("--ascii", tuple(_COMMANDS), {"help": "draw with 7-bit characters only"}),
     ("--light", tuple(_COMMANDS), {"help": "colours for a light background"}),
 )
@@ -43,7 +59,7 @@ class _Parser(argparse.ArgumentParser):
     def format_help(self) -> str:
         from ngtui.drawing.look import Look
 
-        if self.prog in ("ngtui", "ngtui run"):
+        if self.prog in ("ngtui", "ngtui run", "ngtui show"):
             self.epilog = _parameter_help()
         return Look.detect().text(super().format_help())
 
@@ -86,6 +102,8 @@ def parse(argv: list[str]) -> argparse.Namespace:
     valued = {flag for flag, _, details in _FLAGS if "metavar" in details}
     first = next((i for i, word in enumerate(argv) if word[:1] != "-" and (not i or argv[i - 1] not in valued)), None)
     command = argv[first].lower() if first is not None and argv[first].lower() in _COMMANDS else ""
+    if first is not None and command not in _FIRST_COMMANDS and _opens_a_source(argv, argv[first]):
+        command = ""
     parser = _parser(command)
     arguments, unknown = parser.parse_known_intermixed_args(
         [w for i, w in enumerate(argv) if not command or i != first]
@@ -101,6 +119,19 @@ def parse(argv: list[str]) -> argparse.Namespace:
     arguments.command = command
     arguments.names, arguments.settings = _split(arguments.words)
     return arguments
+
+
+def _opens_a_source(argv: list[str], word: str) -> bool:
+    """Whether the user has a source called `word`, and the whole line makes sense as opening it."""
+    from ngtui.presets.library import own_folder
+
+    found = any(map(os.path.exists, (word, f"{word}.toml")))
+    with suppress(OSError):
+        found = found or word.lower() in (path.stem.lower() for path in own_folder().glob("*.toml"))
+    if not found or "-h" in argv or "--help" in argv:
+        return False
+    arguments, unknown = _parser("").parse_known_intermixed_args(argv)
+    return not unknown and _split(arguments.words)[0] == [word]
 
 
 def _split(words: list[str]) -> tuple[list[str], list[tuple[str, str]]]:

@@ -8,6 +8,7 @@ import threading
 import time
 from argparse import Namespace
 from contextlib import suppress
+from functools import partial
 from typing import NoReturn
 
 from engine.errors import InputError
@@ -16,6 +17,7 @@ from ngtui.cli.arguments import expect_names
 from ngtui.cli.sources import chosen_preset
 from ngtui.drawing.look import Look
 from ngtui.stopping import on_hangup, on_signals
+from ngtui.terminal.questions import may_have_more_colours
 
 _OPENING_PRESET = "start"
 _LAST_MOMENT = 1.6
@@ -31,11 +33,13 @@ def command(arguments: Namespace) -> int:
         scans.Resources(arguments.workers, arguments.scheduler),
         Look.detect(arguments.ascii, arguments.light),
     )
+    seeks_colours = may_have_more_colours(look) and not arguments.slow_link and "TEXTUAL_COLOR_SYSTEM" not in os.environ
     # Textual reads this as it is imported. With 256 colours, a slow link carries half the bytes for the same picture.
     system = "256" if arguments.slow_link and look.colours > 256 else look.colour_system
     os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", system or "standard")
     if not look.colours:
         os.environ["NO_COLOR"] = "1"
+    from ngtui.app.driver import Driver
     from ngtui.app.explorer import Explorer
     from ngtui.app.session import Session
 
@@ -43,6 +47,7 @@ def command(arguments: Namespace) -> int:
     if not preset.folder:
         session.check(preset.experiment)
     app = Explorer(session, look, resources, arguments.out, arguments.slow_link, notes)
+    app.driver_class = partial(Driver, images=arguments.images, seeks_colours=seeks_colours)  # type: ignore[assignment]
     try:
         terminal_settings = termios.tcgetattr(0)
     except termios.error:
@@ -57,6 +62,7 @@ def command(arguments: Namespace) -> int:
         save()
         time.sleep(max(deadline - time.monotonic(), 0))
         with suppress(OSError, termios.error):
+            termios.tcflush(0, termios.TCIFLUSH)
             termios.tcsetattr(0, termios.TCSANOW, terminal_settings)
             os.write(os.open(os.ttyname(1), os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY), _RESTORE)
         os._exit(status)

@@ -27,12 +27,13 @@ _LOG_EVERY = 60.0
 
 class Output:
     def __init__(self, arguments: Namespace) -> None:
-        self.look = Look.detect(arguments.ascii, arguments.light)
-        if not sys.stdout.isatty():
-            self.look = replace(self.look, colours=0)
-        system: Any = self.look.colour_system
-        self.console = Console(color_system=system, markup=False, highlight=False, emoji=False)
+        look = Look.detect(arguments.ascii, arguments.light)
+        self.set_look(look if sys.stdout.isatty() else replace(look, colours=0))
         self._status = ""
+
+    def set_look(self, look: Look) -> None:
+        system: Any = look.colour_system
+        self.look, self.console = look, Console(color_system=system, markup=False, highlight=False, emoji=False)
 
     def line(self, text: str, style: str = "") -> None:
         self.console.print(Text(self.look.text(text), style), soft_wrap=not sys.stdout.isatty())

@@ -14,6 +14,8 @@ from ngtui.cli.output import Output
 from ngtui.cli.sources import chosen_preset
 from ngtui.presets.preset import Preset
 from ngtui.stopping import Stopped
+from ngtui.terminal.line import asking
+from ngtui.terminal.questions import about_colours
 from ngtui.words import duration
 
 if TYPE_CHECKING:
@@ -26,13 +28,16 @@ def command(arguments: Namespace) -> int:
     _, preset, notes = chosen_preset(arguments, next(iter(arguments.names), None))
     for note in notes:
         output.note(f"warning: {note}")
-    snapshot = compute(preset, arguments, arguments.out, output)
     if arguments.json:
+        snapshot = compute(preset, arguments, arguments.out, output)
         from ngtui.export.data import to_json
 
         print(to_json(preset, snapshot))
-    else:
-        _show(preset, snapshot, output)
+        return 0
+    with asking(about_colours(output.look, depth=not arguments.slow_link, background=True), needed=False) as look:
+        snapshot = compute(preset, arguments, arguments.out, output)
+        output.set_look(look())
+    print_in_characters(preset, snapshot, output)
     return 0
 
 
@@ -53,7 +58,7 @@ def compute(preset: Preset, arguments: Namespace, out: Path | None, output: Outp
     return snapshot
 
 
-def _show(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
+def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
     from ngtui.drawing.draw import draw, draw_sheet
     from ngtui.figures.build import panels
     from ngtui.figures.shapes import Sheet

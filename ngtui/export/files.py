@@ -16,21 +16,33 @@ if TYPE_CHECKING:
 
 _PICTURES = ("png", "svg", "pdf")
 FORMATS = ("csv", "json", "npz", "nc", *_PICTURES)
+_NEEDS = dict.fromkeys(_PICTURES, ("matplotlib", "plot")) | {"nc": ("xarray", "netcdf")}
+"""The package that a format needs, and the extra that brings it."""
 
 
 class FileExists(InputError):
     pass
 
 
+def writable_formats() -> list[str]:
+    return [format for format in FORMATS if format not in _NEEDS or find_spec(_NEEDS[format][0])]
+
+
+def how_to_add_formats() -> str:
+    """Nothing, if this install can write them all."""
+    writable = writable_formats()
+    extras = dict.fromkeys(extra for format, (_, extra) in _NEEDS.items() if format not in writable)
+    return f'For more, run pip install ".[{",".join(extras)}]" in the ngtui checkout.' if extras else ""
+
+
 def check_target(path: Path, overwrite: bool) -> str:
     """The format. Raises InputError now, rather than after a long run, if the file could not be written."""
     format, name = path.suffix.lower().removeprefix("."), printable(path)
     if format not in FORMATS:
-        raise InputError(f"{name}: the extension names no known format. Use one of .{', .'.join(FORMATS)}.")
-    if format in _PICTURES and not find_spec("matplotlib"):
-        raise missing_extra(format.upper(), "matplotlib", "plot")
-    if format == "nc" and not find_spec("xarray"):
-        raise missing_extra("NetCDF", "xarray", "netcdf")
+        remedy = f"Use one of .{', .'.join(writable_formats())}. {how_to_add_formats()}"
+        raise InputError(f"{name}: the extension names no known format. {remedy}".strip())
+    if format not in writable_formats():
+        raise missing_extra("NetCDF" if format == "nc" else format.upper(), *_NEEDS[format])
     if not os.access(path.parent, os.W_OK) or not path.parent.is_dir() or path.is_dir():
         raise InputError(f"{name} cannot be written: its folder is missing or read-only. Choose another path.")
     if os.path.lexists(path) and not overwrite:

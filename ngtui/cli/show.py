@@ -1,0 +1,65 @@
+"""ngtui show"""
+
+import sys
+from argparse import Namespace
+from typing import TYPE_CHECKING
+
+from ngtui.cli.arguments import expect_names
+from ngtui.cli.output import Output
+from ngtui.cli.run import compute, print_in_characters
+from ngtui.cli.sources import chosen_preset
+from ngtui.drawing.look import Look
+from ngtui.presets.preset import Preset
+from ngtui.terminal.line import asking
+from ngtui.terminal.questions import PROTOCOLS, Graphics, Talk, about_colours, about_images
+
+if TYPE_CHECKING:
+    from engine.scan.result import Snapshot
+
+_ROWS_FOR_THE_PROMPT = 2
+
+
+def command(arguments: Namespace) -> int:
+    expect_names(arguments, 0, 1)
+    output = Output(arguments)
+    _, preset, notes = chosen_preset(arguments, next(iter(arguments.names), None))
+    for note in notes:
+        output.note(f"warning: {note}")
+    with asking(_about_the_terminal(output.look, arguments.images), needed=True) as answers:
+        snapshot = compute(preset, arguments, arguments.out, output)
+        look, graphics = answers()
+    output.set_look(look)
+    if graphics.protocol:
+        _print_image(preset, snapshot, graphics, output)
+    else:
+        print_in_characters(preset, snapshot, output)
+        output.note(f"Drawn in characters. {graphics.obstacle}")
+    return 0
+
+
+def _about_the_terminal(look: Look, choice: str) -> Talk[tuple[Look, Graphics]]:
+    if not sys.stdout.isatty() and choice not in PROTOCOLS:
+        return look, Graphics(obstacle="The output is not a terminal; ngtui export writes a picture to a file.")
+    graphics = yield from about_images(choice)
+    if not graphics.protocol:
+        look = yield from about_colours(look, depth=True, background=True)
+    return look, graphics
+
+
+def _print_image(preset: Preset, snapshot: "Snapshot", graphics: Graphics, output: Output) -> None:
+    from ngtui.export.picture import picture
+    from ngtui.figures.summary import sentences
+    from ngtui.terminal.images import drawing
+
+    def write(text: str) -> None:
+        print(text, end="", flush=True)
+
+    columns, rows = output.console.size
+    # The words come first, as an image that has gone past tmux may not survive scrolling.
+    for sentence in filter(None, [preset.description, *sentences(preset, snapshot)]):
+        output.line(sentence)
+    drawn = drawing(picture(preset, snapshot), graphics, columns, max(rows - _ROWS_FOR_THE_PROMPT - 3, 4))
+    room = drawn.rows + _ROWS_FOR_THE_PROMPT
+    write("\n" * room + f"\x1b[{room}A")
+    drawn.send(write)
+    write(f"\x1b[{drawn.rows}B")

@@ -1,0 +1,47 @@
+"""A result as a notebook shows it."""
+
+import base64
+import io
+import warnings
+from html import escape
+from importlib.util import find_spec
+
+from engine.scan.result import Snapshot
+from ngtui.drawing.draw import draw, draw_sheet
+from ngtui.drawing.look import Look
+from ngtui.figures.build import panels
+from ngtui.figures.shapes import Sheet
+from ngtui.figures.sheets import of_table
+from ngtui.figures.summary import sentences
+from ngtui.presets.preset import Preset
+
+_DPI = 96
+_COLUMNS, _ROWS = 80, 22
+
+
+def html(preset: Preset, snapshot: Snapshot) -> str:
+    plot = _image(preset, snapshot) if find_spec("matplotlib") else _characters(preset, snapshot)
+    summary = "<br>".join(map(escape, filter(None, [preset.description, *sentences(preset, snapshot)])))
+    # These classes keep MathJax from reading the user's dollar signs as formulae.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{plot}<p>{summary}</p></div>'
+
+
+def _image(preset: Preset, snapshot: Snapshot) -> str:
+    from ngtui.export.picture import picture
+
+    figure, file = picture(preset, snapshot), io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(file, format="png", dpi=2 * _DPI)  # sharp on dense screens
+    source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
+    return f'<img alt="{escape(preset.heading)}" width="{figure.get_figwidth() * _DPI:.0f}" src="{source}">'
+
+
+def _characters(preset: Preset, snapshot: Snapshot) -> str:
+    look, table, parts = Look(colours=0), of_table(preset, snapshot), [preset.heading]
+    for figure in [table] if table else panels(preset, snapshot, most=3):
+        if isinstance(figure, Sheet):
+            parts.append(str(draw_sheet(figure, _COLUMNS, None, look)))
+        else:
+            parts.append(f"{figure.title}\n{draw(figure, _COLUMNS, _ROWS, look)}")
+    return '<pre style="line-height: 1.1">' + escape("\n\n".join(parts)) + "</pre>"

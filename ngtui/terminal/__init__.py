@@ -1,0 +1,1 @@
+"""Asking the terminal what it can do, and sending it images."""

@@ -1,0 +1,146 @@
+"""A figure as the escape sequences that draw it: Kitty's, iTerm2's or sixel."""
+
+import base64
+import fcntl
+import io
+import math
+import re
+import secrets
+import struct
+import termios
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ngtui.terminal import tmux
+from ngtui.terminal.questions import Graphics
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from PIL.Image import Image
+
+_USUAL_CELL = (8, 16)
+_LEGIBLE_DPI = 75
+_KITTY_CHUNK = 4096
+_PLACEHOLDER = "\U0010eeee"
+# The accents by which Kitty's protocol numbers the rows of placeholders, as ranges of code points.
+_ROW_MARKS = "305 30d-30e 310 312 33d-33f 346 34a-34c 350-352 357 35b 363-36f 483-487 592-595 597-599 59c-5a1 5a8-5a9"
+_ROW_MARKS += " 5ab-5ac 5af 5c4 610-617 657-65b 65d-65e 6d6-6dc"
+_ROWS = [chr(code) for span in _ROW_MARKS.split() for code in range(int(span[:3], 16), int(span[-3:], 16) + 1)]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """An image of `columns` by `rows` characters, which starts at the cursor and leaves the cursor there."""
+
+    columns: int
+    rows: int
+    sequence: str
+    erase: str = ""
+    """What removes it, besides clearing the screen."""
+    bypasses_tmux: bool = False
+
+    def send(self, write: Callable[[str], object]) -> None:
+        if not self.bypasses_tmux:
+            write(f"\x1b7{self.sequence}\x1b8")
+            return
+        time.sleep(0.15)  # tmux draws what came before in its own time, and would paint over the image
+        client = tmux.client()
+        place = "\x1b[{};{}H".format(*client.cursor) if client else ""
+        write(tmux.passing(f"\x1b7{place}{self.sequence}\x1b8"))
+
+
+def cell_size(graphics: Graphics) -> tuple[int, int]:
+    """The kernel's figures follow a change of font, but not every terminal or link provides them."""
+    with suppress(OSError):
+        rows, columns, width, height = struct.unpack("4H", fcntl.ioctl(1, termios.TIOCGWINSZ, bytes(8)))
+        if 0 < columns <= width and 0 < rows <= height and not (graphics.through_tmux and graphics.cell):
+            return width // columns, height // rows
+    return graphics.cell or _USUAL_CELL
+
+
+def drawing(figure: "Figure", graphics: Graphics, columns: int, rows: int) -> Drawing:
+    """The figure, as large as fits in so many characters."""
+    cell = cell_size(graphics)
+    rows = min(rows, len(_ROWS)) if graphics.through_tmux else rows
+    width, height = min(columns * cell[0], graphics.largest[0]), min(rows * cell[1], graphics.largest[1])
+    while True:
+        drawn = encode(_pixels(figure, width, height), graphics, cell)
+        if not drawn.bypasses_tmux or len(drawn.sequence) < tmux.LONGEST_PASSAGE:
+            return drawn
+        width, height = width * 3 // 4, height * 3 // 4
+
+
+def _pixels(figure: "Figure", width: int, height: int) -> "Image":
+    from PIL import Image
+
+    across, up = figure.get_size_inches()
+    height = max(height - height % 6, 6)  # sixels come in bands of six
+    fitting = min(width / across, height / up)
+    # In a small window the plots give way a little, so that the lettering can still be read.
+    dpi = max(fitting, min(_LEGIBLE_DPI, 1.3 * fitting), 10)
+    figure.set_size_inches(min(width / dpi, 1.35 * across), min(height / dpi, 1.15 * up))
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        figure.savefig(file, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
+    figure.set_size_inches(across, up)
+    return Image.open(file).convert("RGB")
+
+
+def encode(image: "Image", graphics: Graphics, cell: tuple[int, int]) -> Drawing:
+    columns, rows = math.ceil(image.width / cell[0]), math.ceil(image.height / cell[1])
+    if graphics.protocol == "sixel":
+        return Drawing(columns, rows, _sixel(image, graphics.colours), bypasses_tmux=graphics.through_tmux)
+    file = io.BytesIO()
+    image.save(file, "png")
+    text = base64.b64encode(file.getvalue()).decode()
+    if graphics.protocol == "kitty":
+        return _kitty(text, columns, rows, graphics.through_tmux)
+    sequence = f"\x1b]1337;File=inline=1;size={file.tell()};width={columns};height={rows}:{text}\a"
+    return Drawing(columns, rows, sequence, bypasses_tmux=graphics.through_tmux)
+
+
+def _kitty(png: str, columns: int, rows: int, through_tmux: bool) -> Drawing:
+    # A placeholder names its image by its colour, and tmux keeps only 256 colours for certain.
+    low = 16 + secrets.randbelow(240)
+    high = secrets.randbelow(len(_ROWS))
+    number = high << 24 | low
+    keys = f"a=T,f=100,i={number}," + (f"U=1,c={columns},r={rows}," if through_tmux else "C=1,")
+    commands = []
+    for start in range(0, len(png), _KITTY_CHUNK):
+        end = start + _KITTY_CHUNK
+        commands.append(f"\x1b_G{'' if start else keys}q=2,m={int(end < len(png))};{png[start:end]}\x1b\\")
+    erase = f"\x1b_Ga=d,d=I,i={number},q=2\x1b\\"
+    if not through_tmux:
+        return Drawing(columns, rows, "".join(commands), erase)
+    # The first placeholder of a line tells its row, its column and the rest of the number; the others follow on.
+    grid = ""
+    for row in range(rows):
+        grid += "\x1b8" + f"\x1b[{row}B" * bool(row) + f"\x1b[38;5;{low}m"
+        grid += _PLACEHOLDER + _ROWS[row] + _ROWS[0] + _ROWS[high] + _PLACEHOLDER * (columns - 1)
+    return Drawing(columns, rows, "".join(map(tmux.passing, commands)) + grid + "\x1b[m", tmux.passing(erase))
+
+
+def _sixel(image: "Image", colours: int) -> str:
+    from PIL.Image import Dither, Quantize
+
+    # This method keeps rare colours, such as a thin line's, and leaves the paper white.
+    indexed = image.quantize(colours, Quantize.MAXCOVERAGE, dither=Dither.NONE)
+    pixels = np.asarray(indexed)
+    palette = np.rint(np.reshape(indexed.getpalette() or [], (-1, 3)) / 2.55).astype(int)
+    registers = "".join("#{};2;{};{};{}".format(index, *palette[index]) for index in np.unique(pixels))
+    bands = []
+    for top in range(0, image.height, 6):
+        band, layers = pixels[top : top + 6], []
+        bits = 1 << np.arange(len(band), dtype=np.uint8)
+        for index in np.unique(band):
+            sixels = (bits @ (band == index) + 63).astype(np.uint8).tobytes().decode().rstrip("?")
+            layers.append(f"#{index}" + re.sub(r"(.)\1{3,}", lambda run: f"!{len(run[0])}{run[1]}", sixels))
+        bands.append("$".join(layers))
+    return f'\x1bP0;1q"1;1;{image.width};{image.height}{registers}{"-".join(bands)}\x1b\\'
