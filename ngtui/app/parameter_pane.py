@@ -4,61 +4,72 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from rich.cells import cell_len
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.content import Content
 from textual.message import Message
-from textual.widgets import Input, OptionList, Static
+from textual.widgets import Input, Static
 from textual.widgets.input import Selection
 
 from engine.errors import InputError
-from engine.experiment import Experiment
-from engine.parameters import PARAMETERS
+from engine.parameters import PARAMETERS, find
 from engine.text import printable
-from engine.values import Axis, Range, Tie, Value, spell
-from ngtui.app.caption import Caption, fitted
+from engine.values import spell
+from ngtui.app.caption import Caption
+from ngtui.app.parameter_folds import Folds, Row
+from ngtui.app.parameter_list import MARGIN, ParameterList
+from ngtui.app.parameter_rows import Line, Writer
 from ngtui.app.session import Session
 from ngtui.drawing.look import Look
-from ngtui.words import number, shown
 
-_ONLY_IF_GIVEN = ("beta_b", "beta_ab")
-_ONLY_WITH_TWO_FIELDS = ("beta", "tau_a", "nu_a")
-
-
-def listed_names(experiment: Experiment) -> list[str]:
-    """The parameters that apply, without the names that would only repeat others."""
-
-    def wanted(name: str) -> bool:
-        if name in experiment.axes:
-            return True
-        if name not in experiment.given and (
-            name in _ONLY_IF_GIVEN or (name in _ONLY_WITH_TWO_FIELDS and experiment["fields"] == 1)
-        ):
-            return False
-        return experiment.applies(name)
-
-    return list(filter(wanted, PARAMETERS))
+_MOVES = {"up": -1, "down": 1, "pageup": -8, "pagedown": 8, "home": -1000, "end": 1000}
+_NO_NETWORK = "Only agents have a network. Set method to agents to choose one."
 
 
-class _Rows(OptionList):
+class _Rows(ParameterList):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(prefix + key, f"nudge({steps * size})")
         for key, steps in (("left", -1), ("right", 1))
         for prefix, size in (("", 1), ("shift+", 0.1), ("ctrl+", 10))
     ]
+    BINDINGS += [Binding(key, f"move({steps})") for key, steps in _MOVES.items()]
     # With priority, the entry has the focus before the next key is routed, however fast that comes.
     BINDINGS += [Binding(digit, f"type('{digit}')", priority=True) for digit in "0123456789"]
+    BINDINGS += [Binding("enter", "choose", priority=True)]
+
+    @property
+    def _pane(self) -> "ParameterPane":
+        return self.query_ancestor(ParameterPane)
 
     def action_type(self, digit: str) -> None:
-        self.query_ancestor(ParameterPane).start_typing(digit)
+        pane = self._pane
+        pane.start_typing(digit if pane.row.name else f"{pane.current}={digit}")
 
     def action_nudge(self, steps: float) -> None:
-        self.query_ancestor(ParameterPane).nudge(steps)
+        self._pane.nudge(steps)
+
+    def action_move(self, steps: int) -> None:
+        self._pane.move(steps, wrap=abs(steps) == 1)
+
+    def action_choose(self) -> None:
+        self._pane.choose()
+
+    def on_resize(self) -> None:
+        self._pane.update()
 
 
 class ParameterPane(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "stop_typing")]
+    # The entry takes the place of the heading, so that no row moves when typing starts.
+    DEFAULT_CSS = """
+    ParameterPane {
+        & > Input { display: none; padding: 0 1; background: $panel; }
+        &.typing > Input { display: block; }
+        &.typing > Caption { display: none; }
+    }
+    """
 
     class Edited(Message):
         pass
@@ -66,85 +77,173 @@ class ParameterPane(Vertical):
     def __init__(self, session: Session, look: Look) -> None:
         super().__init__()
         self._session, self._look = session, look
-        self.rows, self.entry, self.help = _Rows(), Input(compact=True, select_on_focus=False), Static(classes="help")
+        self._heading, self.rows = Caption(look, "Parameters", heading=True), _Rows(look)
+        self.entry, self.help = Input(compact=True, select_on_focus=False), Static(classes="help")
         self.entry.cursor_blink = False
-        self._names: list[str] = []
-        self._prompts: list[Content] = []
-        self.complaint = self._complained_at = ""
+        self._folds = Folds(session.experiment, 0)
+        self._listed: list[Row] = []
+        self._lines: list[Line] = []
+        self.row = Row("group", "model")
+        """The highlighted one."""
+        self.complaint = ""
 
     def compose(self) -> ComposeResult:
-        yield Caption(self._look, "Parameters", heading=True)
-        yield self.rows
+        yield self._heading
         yield self.entry
+        yield self.rows
 
     @property
     def current(self) -> str:
-        return self._names[self.rows.highlighted or 0]
-
-    def on_resize(self) -> None:
-        self.update()
+        """The highlighted parameter, or the first one of the highlighted group."""
+        outline, group = self._folds.outline, self.row.group
+        families = (self.row.kind == "more" and self._folds.hidden(group)) or outline.families[group]
+        return self.row.name or (outline.spelling(families[0])[0] if families else "method")
 
     def update(self, highlight: str | None = None) -> None:
-        names = listed_names(self._session.experiment)
-        point = self._session.point
-        prompts = [self._prompt(name, point) for name in names]
-        highlight = highlight or (self.current if self._names else names[0])
-        if names != self._names:
-            self.rows.set_options(prompts)
-        else:
-            for index, (old, new) in enumerate(zip(self._prompts, prompts, strict=True)):
-                if not old.is_same(new):
-                    self.rows.replace_option_prompt_at_index(index, new)
-        self._names, self._prompts = names, prompts
-        self.rows.highlighted = names.index(highlight) if highlight in names else 0
+        """Follow the session. A `highlight` comes with a preset that has just been opened, and resets the folds."""
+        experiment, height = self._session.experiment, self.rows.size.height
+        if highlight:
+            self._folds, self.complaint = Folds(experiment, height), ""
+            outline = self._folds.outline
+            family = outline.family_of.get(highlight, ("method",))
+            spelling = outline.spelling(family)
+            self._reveal(highlight if highlight in spelling else spelling[0])
+        elif experiment is not self._folds.outline.experiment:
+            self._folds.follow(experiment, self.row.group)
+        if height:  # it has none while a plot has the whole screen
+            self._folds.resize(height, keeping=self.row.name)
+        self._redraw()
+
+    def _reveal(self, name: str) -> None:
+        self._folds.reveal(name)
+        self.row = Row("parameter", PARAMETERS[name].group, name)
+
+    def _redraw(self) -> None:
+        before, self._listed = self._listed, self._folds.rows()
+        if self.row not in self._listed:
+            self.row = self._heir(before.index(self.row) if self.row in before else 0)
+        if width := self.rows.size.width:
+            session = self._session
+            writer = Writer(self._folds, session.point, session.state.cursor, width - 2 * MARGIN, self._look)
+            self._lines = [writer.line(row) for row in self._listed]
+        self._show()
+
+    def _heir(self, index: int) -> Row:
+        """For a row that has gone: another name of the same thing, or else the nearest row of its group."""
+        family = self._folds.outline.family_of.get(self.row.name, ())
+        rows = [(place, row) for place, row in enumerate(self._listed) if row.kind != "gap"]
+        return min(
+            rows, key=lambda pair: (pair[1].name not in family, pair[1].group != self.row.group, abs(pair[0] - index))
+        )[1]
+
+    def _show(self) -> None:
+        self.rows.show(self._lines, self._listed.index(self.row))
+        beyond = [f"{arrow}{count}" for arrow, count in zip("↑↓", self.rows.out_of_sight, strict=True) if count]
+        self._heading.show("Parameters", " ".join(beyond))
         self._explain()
 
-    def _prompt(self, name: str, point: Experiment) -> Content:
-        experiment, parameter = self._session.experiment, PARAMETERS[name]
-        width = max(self.size.width - 3, 20)
-        value = experiment.axes.get(name) or experiment.given.get(name, point.value_of(name))
-        symbol = "" if self._look.ascii else parameter.symbol
-        title = f"{name} {symbol}" if width >= 30 or len(symbol) == 1 else name
-        text = fitted(
-            self._look.text(self._value_text(name, value, width - cell_len(title) - 1)),
-            max(width - cell_len(title) - 1, 5),
-        )
-        style = "$accent" if isinstance(value, Axis) else "" if name in experiment.given else "$faint"
-        gap = " " * max(width - cell_len(title + text), 1)
-        return Content.assemble(name, (title[len(name) :], "$faint"), gap, (text, style))
+    def _go_to(self, row: Row) -> None:
+        if row != self.row:
+            self.row, self.complaint = row, ""
+            self._show()
 
-    def _value_text(self, name: str, value: Value, room: int) -> str:
-        if isinstance(value, Range):
-            return f"{number(value.start, 3)}:{number(value.stop, 3)}:{value.steps}"
-        if isinstance(value, Axis):
-            index, texts = self._session.state.cursor[name], [shown(each) for each in value.values[:50]]
-            whole = " ".join(f"[{text}]" if position == index else text for position, text in enumerate(texts))
-            return whole if len(whole) <= room else f"[{shown(value.values[index])}] of {len(value)}"
-        if value is None:
+    def move(self, steps: int, wrap: bool = False) -> None:
+        rows = [row for row in self._listed if row.kind != "gap"]
+        index = rows.index(self.row) + steps
+        self._go_to(rows[index % len(rows) if wrap else min(max(index, 0), len(rows) - 1)])
+
+    def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+        self.move(1)
+
+    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        self.move(-1)
+
+    def on_parameter_list_clicked(self, message: ParameterList.Clicked) -> None:
+        if (row := self._listed[message.index]).kind != "gap":
+            self._go_to(row)
+            if message.on_mark and self._has_aliases:
+                self.toggle_fold()
+            else:
+                self.choose()
+
+    @property
+    def _has_aliases(self) -> bool:
+        return len(self._folds.outline.family_of.get(self.row.name, ())) > 1
+
+    def toggle_fold(self) -> None:
+        """Show or hide the other names of the highlighted parameter. Where there are none, fold or open its group."""
+        if self._has_aliases:
+            self._folds.toggle_aliases(self.row.name)
+            self._redraw()
+        else:
+            folded = self.row.group not in self._folds.open
+            self._set_open(folded or self.row.kind == "more")
+
+    def _set_open(self, opened: bool) -> None:
+        row = self.row
+        if row.kind == "more groups":
+            self._folds.show_all_groups()
+            self.row = Row("group", row.group)
+        elif self._folds.outline.families[row.group]:
+            if not opened:
+                self.row = Row("group", row.group)
+            elif row.kind == "more":
+                self.row = Row("parameter", row.group, self.current)
+            self._folds.set_open(row.group, opened)
+        self._redraw()
+
+    def choose(self) -> None:
+        if name := self.row.name:
             experiment = self._session.experiment
-            solved = (
-                experiment["measure"] == "threshold" and PARAMETERS[name].slots & PARAMETERS[experiment["solve"]].slots
-            )
-            return PARAMETERS[name].unset or ("solved" if solved else "–")
-        return spell(value) if isinstance(value, Tie | tuple | int) else shown(value)
+            value = experiment.axes.get(name) or experiment.value_of(name)
+            self.start_typing("" if value is None else printable(spell(value)), replace=True)
+        else:
+            self.toggle_fold()
+
+    def nudge(self, steps: float) -> None:
+        if self.row.name:
+            self.attempt(lambda: self._session.nudge(self.current, steps))
+        else:
+            self._set_open(steps > 0)
 
     def _explain(self) -> None:
-        parameter = PARAMETERS[self.current]
         if self.complaint:
-            self.help.update(Content.styled(self._look.text(self.complaint), "$error"), layout=True)
-            return
-        allowed = "" if parameter.kind == "choice" and len(parameter.choices) > 6 else f" {parameter.allowed}."
-        text = Content.assemble(self._look.text(parameter.help), (self._look.text(allowed), "$accent"))
-        if text != self.help.content:
-            self.help.update(text)
+            text = Content.styled(self._look.text(self.complaint), "$error")
+        else:  # a second line would move the panes
+            text = self._help().truncate(self.app.size.width - 2, ellipsis=True)
+        if not (isinstance(self.help.content, Content) and text.is_same(self.help.content)):
+            self.help.update(text, layout=bool(self.complaint) or self.help.size.height != 1)
 
-    def on_option_list_option_highlighted(self) -> None:
-        if self._complained_at != self.current:
-            self.complaint = ""
-        self._explain()
+    def _help(self) -> Content:
+        """One line. The allowed values come after the meaning if there is room, and before it while typing."""
+        row, words = self.row, self._look.text
+        if row.kind == "more groups":
+            return Content("Enter shows the other groups.")
+        if not row.name:
+            return Content.assemble((row.group, "bold"), "  ", self._group_advice())
+        parameter = PARAMETERS[row.name]
+        text = Content.assemble((row.name, "bold"), "  ")
+        meaning, allowed = words(f"{parameter.help} "), Content.styled(words(f"{parameter.allowed}. "), "$accent")
+        if self.has_class("typing"):
+            return text + allowed + meaning
+        text += meaning
+        aliases = Content(f"Key l {'hides' if self._folds.is_unfolded(row.name) else 'shows'} its aliases.")
+        for extra in (allowed, aliases)[: 1 + self._has_aliases]:
+            if cell_len((text + extra).plain.rstrip()) <= self.app.size.width - 2:
+                text += extra
+        return text.rstrip()
+
+    def _group_advice(self) -> str:
+        outline, group = self._folds.outline, self.row.group
+        if not outline.families[group]:
+            return _NO_NETWORK
+        if self.row.kind == "group" and group in self._folds.open:
+            return "Enter folds it."
+        names = ", ".join(outline.spelling(family)[0] for family in self._folds.hidden(group))
+        return f"Enter shows {names}." if names else "Enter opens it."
 
     def complain(self, error: Exception) -> None:
-        self.complaint, self._complained_at = str(error), self.current
+        self.complaint = str(error)
         self._explain()
 
     def attempt(self, change: Callable[[], None]) -> bool:
@@ -158,18 +257,13 @@ class ParameterPane(Vertical):
         self.post_message(self.Edited())
         return True
 
-    def toggle_fold(self) -> None:
-        """Show or hide the other names of the highlighted parameter."""
-
-    def nudge(self, steps: float) -> None:
-        self.attempt(lambda: self._session.nudge(self.current, steps))
-
     def start_typing(self, text: str, replace: bool = False) -> None:
         self.add_class("typing")
         self.entry.value = text
         self.entry.placeholder = "name=value"
         self.screen.set_focus(self.entry)
         self.entry.selection = Selection(0 if replace else len(text), len(text))
+        self._explain()
 
     def action_stop_typing(self) -> None:
         self.remove_class("typing")
@@ -180,13 +274,16 @@ class ParameterPane(Vertical):
     def on_input_blurred(self) -> None:
         self.remove_class("typing")
 
-    def on_option_list_option_selected(self) -> None:
-        experiment = self._session.experiment
-        value = experiment.axes.get(self.current) or experiment.value_of(self.current)
-        self.start_typing("" if value is None else printable(spell(value)), replace=True)
-
     def on_input_submitted(self, event: Input.Submitted) -> None:
         name, sign, text = event.value.partition("=")
-        setting = (name, text) if sign and "/" not in name else (self.current, event.value)
-        if self.attempt(lambda: self._session.edit([setting])):
-            self.action_stop_typing()
+        if not sign or "/" in name:
+            name, text = self.current, event.value
+        if not self.attempt(lambda: self._session.edit([(name, text)])):
+            return
+        self.action_stop_typing()
+        experiment, name = self._session.experiment, find(name).name
+        self._folds.follow(experiment, self.row.group)
+        if name in self._folds.outline.family_of:
+            self._reveal(name)
+        self.complaint = " ".join(experiment.idle_notes([name]))
+        self._redraw()
