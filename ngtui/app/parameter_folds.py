@@ -110,12 +110,13 @@ class Folds:
             self._revealed.add(keeping)
             self._fit()
 
-    def follow(self, experiment: Experiment, at: Group) -> None:
-        """Take in an edit made in group `at`. If it changes what applies, the groups below make room or take it."""
-        before, self.outline = self.outline, Outline(experiment)
+    def follow(self, experiment: Experiment, at: Row) -> None:
+        """Take in an edit made at a row. Others fold or open only if it changes what applies, or needs their room."""
+        before, count, self.outline = self.outline, len(self.rows()), Outline(experiment)
         self._shown.update(experiment.axes)
-        if before.families != self.outline.families:
-            self._fit(GROUPS[GROUPS.index(at) + 1 :])
+        if before.families != self.outline.families or len(self.rows()) > max(count, self._height):
+            self._revealed.add(at.name)
+            self._fit_around(at.group, itself=False)
 
     def reveal(self, name: str) -> None:
         if (family := self.outline.family_of.get(name)) is None:

@@ -34,10 +34,9 @@ class _Rows(ParameterList):
         for key, steps in (("left", -1), ("right", 1))
         for prefix, size in (("", 1), ("shift+", 0.1), ("ctrl+", 10))
     ]
-    BINDINGS += [Binding(key, f"move({steps})") for key, steps in _MOVES.items()]
+    BINDINGS += [Binding(key, f"move({steps})") for key, steps in _MOVES.items()] + [Binding("enter", "choose")]
     # With priority, the entry has the focus before the next key is routed, however fast that comes.
     BINDINGS += [Binding(digit, f"type('{digit}')", priority=True) for digit in "0123456789"]
-    BINDINGS += [Binding("enter", "choose", priority=True)]
 
     @property
     def _pane(self) -> "ParameterPane":
@@ -68,6 +67,8 @@ class ParameterPane(Vertical):
         & > Input { display: none; padding: 0 1; background: $panel; }
         &.typing > Input { display: block; }
         &.typing > Caption { display: none; }
+        /* Textual restyles the heading on a change of focus only if the pane has such a rule itself. */
+        &:focus-within { text-style: none; }
     }
     """
 
@@ -109,7 +110,7 @@ class ParameterPane(Vertical):
             spelling = outline.spelling(family)
             self._reveal(highlight if highlight in spelling else spelling[0])
         elif experiment is not self._folds.outline.experiment:
-            self._folds.follow(experiment, self.row.group)
+            self._folds.follow(experiment, self.row)
         if height:  # it has none while a plot has the whole screen
             self._folds.resize(height, keeping=self.row.name)
         self._redraw()
@@ -282,7 +283,7 @@ class ParameterPane(Vertical):
             return
         self.action_stop_typing()
         experiment, name = self._session.experiment, find(name).name
-        self._folds.follow(experiment, self.row.group)
+        self._folds.follow(experiment, self.row)
         if name in self._folds.outline.family_of:
             self._reveal(name)
         self.complaint = " ".join(experiment.idle_notes([name]))

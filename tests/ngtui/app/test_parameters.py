@@ -46,14 +46,17 @@ def twenty_more(monkeypatch):
         monkeypatch.setitem(PARAMETERS, made_up.name, made_up)
 
 
+@pytest.mark.parametrize(("width", "height"), [(35, 11), (29, 21)])
 @pytest.mark.parametrize("crowded", [False, True])
 @pytest.mark.parametrize("look", [Look(), Look(ascii=True)], ids=["unicode", "ascii"])
-def test_every_preset_shows_its_axes_model_and_network_at_80x24(crowded, look, request):
+def test_every_preset_shows_its_axes_model_and_network_at_80x24(width, height, crowded, look, request):
     if crowded:
         request.getfixturevalue("twenty_more")
     for source in library.bundled():
         session = session_of(source)
-        experiment, (width, height) = session.experiment, (35, 11) if session.layout.y else (29, 21)
+        if session.layout.y and width == 29:
+            continue  # a map has the wider pane
+        experiment = session.experiment
         folds = Folds(experiment, height - 1)
         folds.reveal(session.layout.steered[0] or "method")
         for case in range(len(experiment.cases) or 1):
@@ -164,8 +167,14 @@ def test_nudging_a_number_moves_no_row(source):
     for _ in range(15):
         row = chance.choice([r for r in folds.rows() if r.name not in ("", "fields") and PARAMETERS[r.name].numeric])
         session.nudge(row.name, chance.choice([-1, 1]))
-        folds.follow(session.experiment, row.group)
+        folds.follow(session.experiment, row)
         assert places() == before
+
+
+async def set_by_name(app, pilot, text):
+    await pilot.press("=")
+    app.parameters.entry.value = text
+    await pilot.press("enter")
 
 
 async def test_keys_fold_unfold_and_reveal():
@@ -183,11 +192,11 @@ async def test_keys_fold_unfold_and_reveal():
         await until(app, "committed_b")
         await pilot.press("enter")
         await until(app, lambda: "committed_b" not in screen_text(app).replace(pane.help.content.plain, ""))
-        await pilot.press("=", *"committed_a=0.05", "enter")
+        await set_by_name(app, pilot, "committed_a=0.05")
         assert pane.row == Row("parameter", "start", "committed_a")
         await pilot.press("right")
         assert app.session.experiment["committed_a"] == 0.06
-        await pilot.press("=", *"n=50", "enter")
+        await set_by_name(app, pilot, "n=50")
         await until(app, "n has no effect here")
 
 
@@ -215,6 +224,11 @@ async def test_the_chosen_row_stands_out_and_its_help_takes_one_line(colours):
         await pilot.press("down", "down")
         assert app.parameters.help.content.plain.startswith("measure ")
         assert app.parameters.help.size.height == 1
+        heading = app.parameters.query_one(".heading")
+        focused = heading.rich_style
+        await pilot.press("tab")
+        assert heading.rich_style != focused
+        assert next(iter(rows.render_line(2))).style == next(iter(rows.render_line(1))).style
 
 
 def test_every_help_fits_one_line_of_a_small_screen():
