@@ -1,4 +1,4 @@
-"""Redraws the pictures of the docs, and photographs the real explorer for the README."""
+"""Redraws the pictures of the docs, and records the real explorer for the README."""
 
 import os
 import re
@@ -9,16 +9,8 @@ from PIL import Image
 
 from scripts.pages import DOCS, fill, references
 from scripts.paper import RESULTS
-from scripts.photograph import photograph
-from tests.support.terminal import NGTUI, Terminal
-
-
-def screenshot():
-    with Terminal("fig3a", size=(132, 40)) as terminal:
-        terminal.wait_for("A overtakes after")
-        terminal.wait_for("never  ")
-        terminal.wait_until_still(1.5)
-        photograph(terminal.screen).save(DOCS / "images/explorer.png")
+from scripts.recording import record
+from tests.support.terminal import NGTUI
 
 
 def figure(name):
@@ -35,6 +27,6 @@ if __name__ == "__main__":
     (DOCS / "images").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(XDG_STATE_HOME=home, XDG_CONFIG_HOME=home)
-        screenshot()
+        record(DOCS / "images/explorer.gif")
         for preset in re.findall(r"images/([\w-]+)\.png", (DOCS / "gallery.md").read_text()):
             figure(preset)

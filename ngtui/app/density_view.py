@@ -12,7 +12,7 @@ from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
 from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look
-from ngtui.drawing.plots import crowding
+from ngtui.drawing.plots import BOTH, crowding
 from ngtui.drawing.stacks import draw_stack
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Plot, Ticks
@@ -50,7 +50,7 @@ class DensityView:
         elif self._judged != (judged := (frame.point, size)):
             self.stacked, self._judged = self._lines_are_crowded(frame, height, look), judged
         usual_span = run.usual_span(self.columns, self.stacked)
-        time = Ruler("t", *window.edges(run, usual_span))
+        time = Ruler("t in sweeps" if width >= 90 else "t", *window.edges(run, usual_span))
         cursor = window.time(run, usual_span)
         with_overview = time.stop - time.start < run.length and not run.endless and height >= _OVERVIEW_FROM_ROWS
         bands = _bands(frame.recording, time, cursor, roomy=width >= 60)
@@ -58,7 +58,9 @@ class DensityView:
             Curve(name, *_within(pin, 0, time), str(3 + index), dashes=1) for index, (name, pin) in enumerate(pins)
         ]
         legend = [Curve("mean field", _NOTHING, _NOTHING, "ink", 1)] * bool(frame.mean_field) + pinned
-        marks = _messages(frame, time, self.columns, labelled=width >= 72 or height >= 20)
+        marks = _messages(frame, time, self.columns, labelled=width >= (72 if run.fields == 2 else 50))
+        if marks and run.fields == 2 and width >= 80:
+            marks.append(Ticks("both", _NOTHING, "ink", BOTH[look.ascii]))
         label = "share" if cursor is None or width >= 60 else ""
         if self.stacked and width >= 20 and height >= 4:
             # Over the bands, the mean field is drawn as the two borders between them.

@@ -29,8 +29,8 @@ class Timeline:
         """The whole run if single periods can be seen in it, and otherwise a whole number of columns to a period."""
         if not self.period or self.length > _MOST_PERIODS * self.period:
             return self.length
-        # Lines have two dots to a column, so they can do with less.
-        span = columns * self.period / (1 + self.fields if stacked else 2)
+        span = columns * self.period / (1 + self.fields)
+        # Lines have two dots to a column, so they can do with a little less.
         return self.length if self.length <= span * (1 if stacked else 1.25) else span
 
 
@@ -50,7 +50,7 @@ class TimeWindow:
             return start, start + span
         # The window moves on by halves: sliding it would resend every character in every frame.
         start = math.ceil(2 * (run.now - span) / span - 1e-9) * span / 2
-        if not run.endless and run.now <= run.length:
+        if not run.endless and run.now <= run.length * (1 + 1e-9):
             end = run.length if run.overtaken_at is None else min(run.overtaken_at + _AFTER_VICTORY * span, run.length)
             start = min(start, end - span)
         start = max(start, 0.0)

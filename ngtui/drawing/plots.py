@@ -15,6 +15,8 @@ from ngtui.figures.shapes import Curve, Plot, Ticks
 
 _SIGNS = {"a": "Aa", "b": "Bb", "ab": "o.", "ink": "~-", "faint": "::", "cusp": "@@"}
 _FAMILY_SIGNS = ("*'", "+,", "x`", "o.", "#:", "%;")
+BOTH = "♦*"
+"""The mark for two kinds of mark in one column, in Unicode and in ASCII."""
 
 
 def _sign(curve: Curve) -> str:
@@ -54,9 +56,9 @@ def draw_marks(frame: Frame, x: Ruler, marks: list[Ticks], look: Look) -> None:
     """On the axis. A column that two kinds of mark share gets a sign of its own, so that neither hides the other."""
     taken: set[int] = set()
     for mark in marks:
-        columns = {frame.column(share) for share in x.share(mark.x).tolist() if -1e-9 <= share <= 1 + 1e-9}
+        columns = {frame.column(share) for share in (x.share(mark.x) + 1e-9).tolist() if 0 <= share <= 1 + 2e-9}
         for column in columns:
-            sign, role = ("*" if look.ascii else "♦", "ink") if column in taken else (look.text(mark.sign), mark.colour)
+            sign, role = (BOTH[look.ascii], "ink") if column in taken else (look.text(mark.sign), mark.colour)
             frame.canvas.write(column, frame.top + frame.height, sign, colour(role, look))
         taken |= columns
 

@@ -20,7 +20,7 @@ _LETTERS = "A.B"
 def draw_stack(bands: list[Curve], plot: Plot, width: int, height: int, look: Look) -> Canvas:
     """`bands` are n_A, n_AB and n_B. `plot` gives the axes, the marks, the cursor, and curves to draw over them."""
     canvas = Canvas(width, height)
-    keys: list[Key] = [([_filled(index, look)], band.label) for index, band in enumerate(bands)]
+    keys: list[Key] = [([_sample(index, look)], band.label) for index, band in enumerate(bands)]
     frame = draw_frame(canvas, plot.x, plot.y, keys + legend_keys(plot.legend, plot.marks, look), look, right=1)
     edges = plot.x.value(np.linspace(0, 1, frame.width + 1))
     n_a, undecided = (_column_means(band, edges) for band in bands[:2])
@@ -60,6 +60,12 @@ def _in_colour(look: Look) -> bool:
 def _filled(band: int, look: Look) -> Cell:
     fill = colour(_FILLS[band], look)
     return (" ", (None, fill, False)) if _in_colour(look) else (_LETTERS[band], (fill, None, False))
+
+
+def _sample(band: int, look: Look) -> Cell:
+    """Smaller than a character, so that it does not run into the bands below it."""
+    fill = colour(_FILLS[band], look)
+    return ("■" if fill else "□", (fill, None, False)) if _in_colour(look) else _filled(band, look)
 
 
 def _ink_on(back: Colour, look: Look) -> Colour:
