@@ -7,7 +7,7 @@ from ngtui.drawing.look import Look
 from ngtui.presets import outline
 from ngtui.presets.library import Entry
 
-_SETUP_COLUMN = 35
+_SETUP_COLUMN = 36
 """Room for the longest setup of one network."""
 _SHORTEST_TITLE = 8
 _LONGEST_NAME = 16
@@ -21,12 +21,12 @@ def row(entry: Entry, names: int, width: int, is_open: bool, look: Look) -> Cont
     """Name, title and setup in columns. Where room is short the title gives way, as neighbours often share it."""
     title, setup = look.text(entry.short_title), look.text(entry.setup)
     room = width - names - 3
-    titles = max(room - max(cell_len(setup), _SETUP_COLUMN), min(cell_len(title), room - cell_len(setup)))
+    titles = max(room - max(cell_len(setup), _SETUP_COLUMN), min(cell_len(title) + 1, room - cell_len(setup)))
     titles = max(titles, _SHORTEST_TITLE)
     return Content.assemble(
         (f" {_fitted(look.text(entry.short_name), names)} ", "bold $accent" if is_open else "bold"),
         f"{_fitted(title, titles - 1)}  ",
-        (_fitted(setup, room - titles), "$faint"),
+        _fitted(setup, room - titles),
     )
 
 
@@ -40,5 +40,5 @@ def details(entry: Entry, timing: str, look: Look) -> Content:
     if entry.experiment:
         facts = {"Axes": " · ".join(outline.axes(entry.experiment)) or "none"}
         facts["State" if entry.origin == "run" else "Time"] = timing
-        lines += [Content.assemble((f"{name:<6}", "$faint"), look.text(fact)) for name, fact in facts.items()]
+        lines += [Content.assemble((f"{name:<7}", "$faint"), look.text(fact)) for name, fact in facts.items()]
     return Content("\n").join([*lines, Content(look.text(entry.description))])

@@ -44,10 +44,10 @@ _ROLES = {
     "theory": _Shades(("ffffff", "000000"), (231, 16)),
     "cusp": _Shades(("ff6b6b", "d1182b"), (203, 160), ("red", "red")),
     # Lines over a sequential map, in hues that the map does not have.
-    "line0": _Shades(("ff5d5d", "ff5d5d"), (220, 178), ("magenta", "magenta")),
-    "line1": _Shades(("ff9f1c", "ff9f1c"), (202, 202), ("cyan", "cyan")),
-    "line2": _Shades(("ff7ae0", "ff7ae0"), (48, 35), ("red", "red")),
-    "line3": _Shades(("7ad7ff", "38b6f0"), (230, 64), ("yellow", "yellow")),
+    "line0": _Shades(("ff5d5d", "ff5d5d"), (220, 216), ("magenta", "magenta")),
+    "line1": _Shades(("ff9f1c", "ff9f1c"), (202, 94), ("cyan", "cyan")),
+    "line2": _Shades(("ff7ae0", "ff7ae0"), (48, 40), ("red", "red")),
+    "line3": _Shades(("7ad7ff", "38b6f0"), (230, 31), ("yellow", "yellow")),
 }
 _FAMILY = ("a", "b", "2", "3", "4", "5")
 _MAP_LINES = 4
@@ -61,7 +61,7 @@ _SMOOTH_STEPS = 49
 """Enough for a smooth look, and few enough that neighbours often share a colour, which saves bytes."""
 
 # The palette cannot follow viridis without bands that look like phases, so the ramp keeps the purple it starts from.
-_PURPLES = (53, 55, 92, 129, 135, 177, 183, 225)
+_PURPLES = (54, 55, 92, 129, 135, 177, 183, 225)
 # More entries would fit each side's range of lightness, but only by swerving to teal, lavender or olive.
 _BLUES, _TIE, _ORANGES = (25, 26, 33, 75, 153), (255, 254), (223, 215, 208, 166, 130)
 

@@ -22,7 +22,7 @@ _MOST_CELLS_PLANNED = 2_000_000
 def setup(experiment: Experiment) -> str:
     """The model, or the agents' network and its size. This is what tells most presets from their neighbours."""
     models = list(dict.fromkeys(map(_model, experiment.variants)))
-    text = models[0] + f" and {len(models) - 1} more" * (len(models) > 1)
+    text = models[0] + f" +{len(models) - 1} more" * (len(models) > 1)
     sizes = {variant["n"] if _is_generated(variant) else None for variant in experiment.variants}
     if known := sorted(size for size in sizes if size and None not in sizes):
         text += f", N = {shown(known[0])}" + f" to {shown(known[-1])}" * (len(known) > 1)
