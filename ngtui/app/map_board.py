@@ -86,14 +86,14 @@ class MapBoard:
         canvas.area = areas[chosen]
         frame, (rows, columns) = Frame(canvas, *canvas.area), figure.states.shape
         column, row = cursor.get(x, 0), cursor[y]
-        draw_cursor(frame, (column + 0.5) / columns, (row + 0.5) / rows, self._look)
+        draw_cursor(frame, (column + 0.5) / columns, (row + 0.5) / rows, figure.diverging, self._look)
         if len(self._maps) > 1:
             draw_page_title(frame, figure, True, self._look)
         targets = [Target(area, x, y, place) for area, place in zip(areas, self.places, strict=True)]
         if self._cut_area:
             left, top, width, height = self._cut_area
             along, fixed = (y, x) if self.cut == "upwards" else (x, y)
-            where = "t = 0" if fixed == "t" else place_of(self._page.snapshot, cursor, (fixed,))
+            where = place_of(self._page.snapshot, cursor, (fixed,)) if fixed != "t" else "t = 0"
             plot = draw_plot(cut_through(figure, column, row, self.cut == "upwards", where), width, height, self._look)
             canvas.paste(plot.rows, left, top)
             targets.append(Target((left + plot.area[0], top + plot.area[1], *plot.area[2:]), along, None, {}))

@@ -176,7 +176,7 @@ class PhasePane(Vertical, can_focus=True):
                 status = status.lstrip("█░ ")
             subject, dot, page = self._title.partition(" · ")
             spare = room - cell_len(self._look.text(status + dot + page))
-            title = fitted(subject, spare) + dot + page if spare > 5 or not page else page
+            title = fitted(subject, spare).replace(" …", "…") + dot + page if spare > 5 or not page else page
         self.heading.show(title, status, insists=bool(job and not job.complete))
 
     def _show_reading(self, drawn: "Drawn") -> None:

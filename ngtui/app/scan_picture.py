@@ -10,6 +10,7 @@ from ngtui.drawing.look import Look
 from ngtui.figures.build import Page
 from ngtui.figures.layout import Cursor, Layout
 from ngtui.figures.readings import finding, place_of
+from ngtui.figures.shapes import Sheet
 from ngtui.figures.sheets import of_table
 from ngtui.figures.summary import plan
 from ngtui.presets.preset import Preset
@@ -50,7 +51,7 @@ class ScanPicture:
         layout, snapshot = self._layout, self._snapshot
         index = choices.quantity % (len(layout.quantities) + self._has_table) - self._has_table
         page = Page(self._preset, snapshot, cursor, layout.quantities[max(index, 0)], choices.overlays, True)
-        board = None
+        board = figure = None
         if index >= 0 and layout.x and layout.y:
             key = choices, width, height
             if not self._board or self._board[0] != key or not self._board[1].shows(cursor):
@@ -62,11 +63,20 @@ class ScanPicture:
             canvas, title = draw(figure, width, height, self._look), figure.title
             targets = [Target(canvas.area, layout.x, None, {})] if layout.x and index >= 0 else []
         title = title if title.startswith("n_") else title[0].upper() + title[1:]
-        title += " · preview" * self._preset.preview
+        title += self._page_number(cursor) * (index >= 0) + " · preview" * self._preset.preview
         place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in layout.pages))
         found = finding(snapshot, page.name, cursor) if place and layout.x != "t" else ""
+        if isinstance(figure, Sheet) and figure.cursor is not None:
+            place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", "w shows the scan behind it"
         remark = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
         return Drawn(canvas, title, place, found, remark, self._advice(cursor), index < 0, targets, board)
+
+    def _page_number(self, cursor: Cursor) -> str:
+        before, count = 0, 1
+        for name in self._layout.pages:
+            length = len(self._snapshot.axes[name])
+            before, count = before * length + cursor[name], count * length
+        return f" ({before + 1}/{count})" * (count > 1)
 
     def _advice(self, cursor: Cursor) -> str:
         layout, snapshot = self._layout, self._snapshot

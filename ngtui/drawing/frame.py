@@ -39,7 +39,7 @@ def draw_frame(canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, 
     """Draw all that surrounds the data, leaving `right` columns free, and return the room that is left."""
     faint, ink = colour("faint", look), colour("ink", look)
     y_label = look.text(y.label)
-    x_label = look.text(x.title if cell_len(look.text(x.title)) <= canvas.width // 4 else x.label)
+    x_label = look.text(x.title if cell_len(look.text(x.title)) <= canvas.width // 6 else x.label)
     indent = canvas.write(0, 0, y_label, ink) + 2 * bool(y_label)
     legend = wrapped(keys, canvas.width - indent, canvas.width, canvas.height - 2 - _LEAST_DATA_ROWS, look)
     for row, keys_in_row in enumerate(legend):
@@ -59,11 +59,13 @@ def draw_frame(canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, 
     label_at = min(left + frame.width + 2, canvas.width - cell_len(x_label))
     canvas.write(label_at, bottom + 1, x_label, ink)
     free = 0
-    for value, text in sorted(x.ticks(max(3, frame.width // 9)), key=lambda tick: float(x.share(tick[0]))):
+    for value, text in sorted(
+        x.ticks(max(3, min(frame.width // 6, 5), frame.width // 9)), key=lambda tick: float(x.share(tick[0]))
+    ):
         column, text = frame.column(float(x.share(value))), look.text(text)
         canvas.write(column, bottom, look.text("┬"), faint)
         start = min(max(column - cell_len(text) // 2, 0), label_at - 1 - cell_len(text))
-        if start >= free and start + cell_len(text) >= column - cell_len(x_label) - 1:
+        if start >= free and start + cell_len(text) >= column - 2:  # further off, it would mislead
             free = canvas.write(start, bottom + 1, text, faint) + 1
     return frame
 

@@ -45,10 +45,11 @@ def _wrap(keys: list[Key], first_width: int, width: int) -> list[list[Key]]:
 
 
 def _shortened(keys: list[Key]) -> list[Key]:
-    """Samples of one character, and a family's name only once: α = 0.1, 0.2, 0.3."""
+    """Plain samples of one character, and a family's name only once: α = 0.1, 0.2, 0.3."""
     short, family = [], ""
     for sample, label in keys:
         name, equals, value = label.lstrip("[").partition(" = ")
-        short.append((sample[:1], "[" * label.startswith("[") + value if equals and name == family else label))
+        brief = sample[:1] if len(set(sample)) == 1 else sample
+        short.append((brief, "[" * label.startswith("[") + value if equals and name == family else label))
         family = name
     return short

@@ -1,9 +1,11 @@
 """Lines, regions and the cursor over a map. They keep the colour beneath them, and spare what is thin."""
 
+import math
+
 import numpy as np
 
 from ngtui.drawing.canvas import Cell
-from ngtui.drawing.colours import Colour, colour
+from ngtui.drawing.colours import Colour, colour, steps
 from ngtui.drawing.frame import Frame
 from ngtui.drawing.legend import Key
 from ngtui.drawing.look import Look
@@ -12,8 +14,12 @@ from ngtui.drawing.strokes import dots
 from ngtui.figures.shapes import Curve, Map
 
 _BRAILLE_BITS = ((0x40, 0x04, 0x02, 0x01), (0x80, 0x20, 0x10, 0x08))
-_BLACK, _WHITE, _CURSOR = (0, 0, 0), (255, 255, 255), (215, 0, 95)
-"""Entries of the 256-colour palette."""
+_BLACK, _WHITE = (0, 0, 0), (255, 255, 255)
+_CURSORS = (_WHITE, (215, 0, 95)), (_BLACK, (0, 255, 255))
+"""Sign and background. Like black and white, they are entries of the 256-colour palette."""
+_PATTERNS = {"ink": ((1, 2), "⠂⠂"), "theory": ((3, 5), "⠒ ⠒")}
+_SOLID = (1, 1), "⠒⠒"
+"""Dots drawn out of how many, and the sample for the legend."""
 
 
 def draw_overlays(frame: Frame, figure: Map, shading: Shading, look: Look) -> None:
@@ -38,7 +44,7 @@ def overlay_keys(figure: Map, look: Look) -> list[Key]:
 
     keys: list[Key] = []
     for line in figure.lines:
-        dotted = "⠂⠂" if line.colour == "ink" else "⠒⠒"
+        dotted = _PATTERNS.get(line.colour, _SOLID)[1]
         text = dotted if look.paints and not line.points else _line_sign(line, look)
         keys.append((sample(text, _line_colour(line, look)), line.label))
     if figure.region:
@@ -46,10 +52,14 @@ def overlay_keys(figure: Map, look: Look) -> list[Key]:
     return keys
 
 
-def draw_cursor(frame: Frame, across: float, up: float, look: Look) -> None:
+def draw_cursor(frame: Frame, across: float, up: float, diverging: bool, look: Look) -> None:
     """At the given shares of the frame's width and height."""
-    ink = (_WHITE, _CURSOR, False) if look.paints else (None, None, True)
-    frame.canvas.put(frame.column(across), frame.row(up), "+", *ink)
+    front: Colour = None
+    back: Colour = None
+    if look.paints:  # the one that is least like any colour of the map
+        ramp = steps(diverging, look)
+        front, back = max(_CURSORS, key=lambda cursor: min(math.dist(cursor[1], step) for step in ramp))
+    frame.canvas.put(frame.column(across), frame.row(up), "+", front, back, reverse=not look.paints)
 
 
 def _stamp(frame: Frame, column: int, row: int, sign: str, front: Colour, look: Look) -> None:
@@ -82,11 +92,12 @@ def _signs_along(line: Curve, figure: Map, frame: Frame, look: Look) -> dict[tup
     """By column and row of the frame."""
     x, y, last_row = figure.x.share(line.x), figure.y.share(line.y), frame.height - 1
     if line.points or not look.paints:
-        found = dots(x, y, frame.width, frame.height).tolist()
+        places = dots(x, y, frame.width, frame.height).tolist()
         # A sign hides a whole character, so every other one is left out.
-        return {(across, last_row - up): _line_sign(line, look) for across, up in found[:: 1 if line.points else 2]}
+        return {(across, last_row - up): _line_sign(line, look) for across, up in places[:: 1 if line.points else 2]}
     signs: dict[tuple[int, int], str] = {}
-    for across, up in dots(x, y, 2 * frame.width, 4 * frame.height).tolist()[:: 2 if line.colour == "ink" else 1]:
+    found, (drawn, period) = dots(x, y, 2 * frame.width, 4 * frame.height), _PATTERNS.get(line.colour, _SOLID)[0]
+    for across, up in found[np.arange(len(found)) % period < drawn].tolist():
         where = across // 2, last_row - up // 4
         signs[where] = chr(ord(signs.get(where, "\u2800")) | _BRAILLE_BITS[across % 2][up % 4])
     return signs

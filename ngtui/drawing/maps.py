@@ -14,7 +14,7 @@ from ngtui.drawing.look import Look
 from ngtui.drawing.map_lines import draw_overlays, overlay_keys
 from ngtui.drawing.shading import bar_of, sample_of, shade
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import STATE_NAMES, Map
+from ngtui.figures.shapes import STATE_NAMES, Map, State
 
 _NARROWEST, _WIDEST, _WIDEST_FOR_CELLS = 0.75, 1.5, 2.0
 """Width to height of a frame as it looks. It goes beyond _WIDEST only to show more of the cells."""
@@ -88,9 +88,9 @@ def draw_maps(canvas: Canvas, pages: Sequence[Map], arrangement: Arrangement, lo
         shading = shade(page, frame.width, frame.height, look)
         canvas.paste(shading.cells, frame.left, frame.top)
         draw_overlays(frame, page, shading, look)
-        _draw_x_axis(frame, page.x, look)
         if frame.left == first.left:
             draw_y_axis(frame, y_ticks(page.y, frame.height, look), look)
+        _draw_x_axis(frame, page.x, look)
         if len(pages) > 1:
             draw_page_title(frame, page, False, look)
     figure, end = pages[0], max(frame.left for frame in frames) + first.width
@@ -128,11 +128,14 @@ def _draw_x_axis(frame: Frame, ruler: Ruler, look: Look) -> None:
     row, faint, end = frame.top + frame.height, colour("faint", look), frame.left + frame.width
     frame.canvas.write(frame.left, row, look.text("─" * frame.width), faint)
     free = frame.left
-    for value, text in sorted(ruler.ticks(max(3, frame.width // 6)), key=lambda tick: float(ruler.share(tick[0]))):
+    for value, text in sorted(
+        ruler.ticks(max(3, (frame.width + 4) // 7)), key=lambda tick: float(ruler.share(tick[0]))
+    ):
         text = look.text(text)
         start = frame.column(float(ruler.share(value))) - cell_len(text) // 2
         if (start := min(max(start, frame.left), end - cell_len(text))) >= free:
-            free = frame.canvas.write(start, row, text, faint) + 1
+            # The spaces keep the line from reading as a minus sign.
+            free = frame.canvas.write(start - 1, row, f" {text} ", faint)
 
 
 def _bar_title(figure: Map) -> str:
@@ -164,6 +167,6 @@ def _keys(pages: Sequence[Map], look: Look) -> list[Key]:
     keys = {}
     for state, name in (STATE_NAMES | pages[0].state_names).items():
         if any((page.states == state).any() for page in pages):
-            keys[name] = sample_of(state, look)
+            keys[name] = [] if state == State.ABSENT else sample_of(state, look)
     keys |= {label: sample for page in pages for sample, label in overlay_keys(page, look)}
     return [(sample, label) for label, sample in keys.items()]

@@ -89,10 +89,11 @@ def _prominence(shares: Floats, states: Array, widest: int) -> Floats:
     """
     length = shares.shape[1]
     places, beyond, lone = np.arange(length), np.zeros(shares.shape), np.zeros(shares.shape, bool)
-    for reach in {min(2**power, widest, length // 3) for power in range(widest.bit_length() + 1)} - {0}:
-        # At the rim, both neighbours are taken from the inner side.
-        before = np.where(places < reach, places + 2 * reach, places - reach)
-        after = np.where(places + reach >= length, places - 2 * reach, places + reach)
+    longest = min(widest, length // 3)
+    for reach in {min(2**power, longest) for power in range(widest.bit_length() + 1)} - {0}:
+        # A cell from well inside stands in for a neighbour beyond the rim.
+        before = np.where(places < reach, places + 2 * longest, places - reach)
+        after = np.where(places + reach >= length, places - 2 * longest, places + reach)
         low, high = np.minimum(shares[:, before], shares[:, after]), np.maximum(shares[:, before], shares[:, after])
         beyond = np.maximum(beyond, np.maximum(low - shares, shares - high))
         lone |= (states != states[:, before]) & (states != states[:, after])

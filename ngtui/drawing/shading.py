@@ -32,7 +32,7 @@ class Shading:
 
     cells: list[list[Cell]]
     thin: Flags
-    """Holds a stripe or a speck, which a line must not cover."""
+    """Holds a stripe or a speck, which a sign put over it would hide."""
     sharp: Flags
     """Holds an edge between unlike colours."""
 
@@ -97,7 +97,7 @@ def _blocks(shares: Floats, states: Array, pending: Flags, thin: Flags, divergin
 
     thin, states = _quarters(thin), _quarters(states)
     front, back, bits = _two_colours(_quarters(entries), np.where(thin, _THIN_WEIGHT, 1), apart)
-    sharp, holds_thin = apart[front, back] > _SHARP, thin.any(axis=-1)
+    sharp, holds_thin = apart[front, back] > _SHARP, thin.any(axis=-1) & (bits != 0)
     hatched = (states == State.CAPPED).all(axis=-1) | ((states == State.PARTLY_CAPPED).any(axis=-1) & ~sharp)
     veiled = _quarters(pending).all(axis=-1) & ~sharp
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Map, Plot, State, Ticks
 
 
@@ -20,6 +19,6 @@ def cut_through(figure: Map, column: int, row: int, upwards: bool, where: str) -
     capped = (states == State.CAPPED) | (states == State.PARTLY_CAPPED)
     marks = Ticks("never", at[states == State.NEVER], "ink", "×"), Ticks("capped", at[capped], "cusp", "╱")
     # The map's own scale, which holds still as the cursor moves.
-    scale: Ruler = replace(figure.scale, label=f"Cut at {where}: {figure.scale.label}")
+    scale = replace(figure.scale, label=f"Cut at {where}: {figure.scale.label}")
     cursor = float(at[row if upwards else column])
     return Plot(scale.label, along, scale, curves, marks=[mark for mark in marks if len(mark.x)], cursor=cursor)

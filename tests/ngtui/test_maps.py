@@ -1,0 +1,201 @@
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from engine.experiment import Experiment
+from engine.scan.plan import Plan
+from ngtui.drawing.canvas import Canvas
+from ngtui.drawing.colours import colour, steps
+from ngtui.drawing.frame import draw_frame
+from ngtui.drawing.look import Look
+from ngtui.drawing.maps import draw_map
+from ngtui.drawing.sampling import chosen_cells, nearest_finished
+from ngtui.drawing.shading import QUADRANTS
+from ngtui.figures.cuts import cut_through
+from ngtui.figures.overlays import contour, contour_in_noise
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import Curve, Map, State
+
+LOOKS = [Look(), Look(colours=256), Look(colours=16), Look(colours=0), Look(ascii=True), Look(False, 256, True)]
+AT_256 = Look(colours=256)
+UNIT = Ruler("x", 0, 1)
+SIZES = {"width": st.integers(30, 120), "height": st.integers(10, 44), "look": st.sampled_from(LOOKS)}
+GRIDS = {"rows": st.integers(8, 300), "columns": st.integers(8, 300)}
+
+
+def map_of(values, states=None, **more):
+    states = np.zeros(values.shape, int) if states is None else states
+    known = np.isin(states, (State.VALUE, State.PARTLY_CAPPED))
+    return Map("", UNIT, UNIT, np.where(known, values, np.nan), states, UNIT, **more)
+
+
+def pixels(canvas, look):
+    """What the eye sees in the frame, from the bottom row up: colours by quarter, or else whole characters."""
+    left, top, width, height = canvas.area
+    side = 2 if look.paints else 1
+    seen = np.empty((side * height, side * width), object)
+    for row, column in np.ndindex(seen.shape):
+        sign, (front, back, _) = canvas.rows[top + row // side][left + column // side]
+        filled = max(QUADRANTS.find(sign), 0) >> (row % 2 * 2 + column % 2) & 1
+        seen[row, column] = str((front if filled else back) if look.paints else (sign, front))
+    return seen[::-1]
+
+
+def appearance(value, look, state=State.VALUE, diverging=False):
+    figure = map_of(np.full((2, 2), value), np.full((2, 2), state), diverging=diverging)
+    return pixels(draw_map(figure, 30, 10, look), look)[0, 0]
+
+
+@settings(max_examples=120, derandomize=True, deadline=None)
+@given(
+    direction=st.sampled_from(["across", "up", "rising", "falling"]),
+    where=st.floats(0, 0.999),
+    bright=st.booleans(),
+    diverging=st.booleans(),
+    **GRIDS,
+    **SIZES,
+)
+def test_a_stripe_of_one_cell_shows_along_its_whole_length(
+    direction, where, bright, diverging, rows, columns, width, height, look
+):
+    row, column = np.indices((rows, columns))
+    along = np.arange(max(rows, columns))
+    stripe = {"across": row == int(where * rows), "up": column == int(where * columns)}.get(direction)
+    if stripe is None:
+        stripe = np.zeros((rows, columns), bool)
+        stripe[along * rows // len(along), along * columns // len(along)] = True
+        stripe = stripe[::-1] if direction == "falling" else stripe
+    slope = 0.15 * (row / rows + column / columns)
+    values = np.where(stripe, 1.0, slope) if bright else np.where(stripe, 0.0, 1 - slope)
+    seen = pixels(draw_map(map_of(values, diverging=diverging), width, height, look), look)
+    shown = seen == appearance(float(bright), look, diverging=diverging)
+    assert direction == "up" or shown.any(axis=0).all()
+    assert direction == "across" or shown.any(axis=1).all()
+    assert shown.mean() < 0.4
+
+
+@settings(max_examples=80, derandomize=True, deadline=None)
+@given(state=st.sampled_from([State.NEVER, State.CAPPED]), seed=st.integers(0, 999), **GRIDS, **SIZES)
+def test_a_lone_cell_that_is_not_won_shows_in_its_place(state, seed, rows, columns, width, height, look):
+    random = np.random.default_rng(seed)
+    states, row, column = np.zeros((rows, columns), int), random.integers(rows), random.integers(columns)
+    states[row, column] = state
+    seen = pixels(draw_map(map_of(random.random((rows, columns)), states), width, height, look), look)
+    found = np.argwhere(seen == appearance(0.5, look, state))
+    assert len(found)
+    away = abs((found + 0.5) / seen.shape - ((row + 0.5) / rows, (column + 0.5) / columns))
+    assert (away <= 1 / np.minimum(seen.shape, (rows, columns))).all()
+
+
+@settings(max_examples=40, derandomize=True)
+@given(edge=st.floats(0.3, 0.7), rows=st.integers(60, 300), columns=st.integers(60, 300))
+def test_slopes_and_edges_are_not_shifted(edge, rows, columns):
+    up, across = np.indices((rows, columns)) / np.array([rows, columns])[:, None, None]
+    values = 0.2 * up + 0.3 * across + 0.5 * (across > edge)
+    chosen = chosen_cells(values, np.zeros(values.shape, int), 24, 30)
+    centres = np.add.outer((np.arange(1, 48, 2) * rows // 48) * columns, np.arange(1, 60, 2) * columns // 60)
+    np.testing.assert_array_equal(chosen, centres)
+
+
+def test_noise_is_neither_amplified_nor_biased():
+    values = np.random.default_rng(1).normal(0.5, 0.08, (300, 300))
+    shown = values.take(chosen_cells(values, np.zeros(values.shape, int), 40, 60))
+    assert abs(shown.mean() - 0.5) < 4 * 0.08 / shown.size**0.5
+    assert shown.std() < 1.15 * 0.08
+
+
+@pytest.mark.parametrize("diverging", [False, True])
+@pytest.mark.parametrize("look", [AT_256, Look(False, 256, True)])
+def test_map_and_bar_use_the_steps_and_nothing_is_blended(look, diverging):
+    values = np.linspace(0, 1, 3600).reshape(60, 60)
+    canvas = draw_map(map_of(values, diverging=diverging), 43, 19, look)
+    left, top, width, height = canvas.area
+    ramp = [str(step) for step in steps(diverging, look)]
+    assert set(pixels(canvas, look).ravel()) == set(ramp)
+    canvas.area = left + width + 1, top, 1, height
+    assert [step for step, _ in groupby(pixels(canvas, look)[:, 0])] == ramp
+
+    states = np.random.default_rng(2).integers(0, len(State), (6, 6)).repeat(10, 0).repeat(10, 1)
+    line = Curve("theory", np.array([0.0, 1]), np.array([0.0, 1]), "theory")
+    canvas = draw_map(
+        map_of(values, states, diverging=diverging, lines=[line], region=("r", values > 0.5)), 60, 24, look
+    )
+    allowed = {
+        None,
+        *steps(diverging, look),
+        *steps(False, look),
+        *(colour(r, look) for r in ("never", "capped", "paper")),
+    }
+    assert {ink[1] for row in canvas.rows for _, ink in row} <= allowed
+
+
+@pytest.mark.parametrize("look", LOOKS)
+def test_a_line_does_not_hide_the_stripe_that_it_follows(look):
+    values = np.zeros((200, 200))
+    values[:, 77] = 1
+    line = Curve("tie", np.full(2, 77.5 / 200), np.array([0.0, 1]), "ink")
+    seen = pixels(draw_map(map_of(values, lines=[line], region=("r", values > -1)), 60, 24, look), look)
+    assert (seen == appearance(1.0, look)).any(axis=1).all()
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(**GRIDS, **SIZES)
+def test_the_frame_keeps_a_good_shape_and_every_line_its_legend(rows, columns, width, height, look):
+    lines = [Curve(f"ER {index}", np.array([0.0, 1]), np.full(2, index / 5), f"line{index}") for index in range(5)]
+    canvas = draw_map(map_of(np.zeros((rows, columns)), lines=lines, diverging=True), width, height, look)
+    _, _, wide, tall = canvas.area
+    assert 0.75 <= wide / (2 * tall) <= (2 if columns > 6 * tall else 1.5)
+    assert all(words in str(canvas) for words in ("A leads", "B leads", *(line.label for line in lines)))
+
+
+@pytest.mark.parametrize(("width", "height"), [(49, 9), (30, 7), (24, 6), (119, 21)])
+def test_a_legend_shows_every_entry_or_counts_those_left_out(width, height):
+    canvas, values = Canvas(width, height), [f"0.{index}5" for index in range(10)]
+    draw_frame(canvas, UNIT, UNIT, [([("━", (None, None, False))] * 2, f"α = {v}") for v in values], AT_256)
+    legend = "\n".join(str(canvas).splitlines()[: canvas.area[1]])
+    missing = sum(value not in legend for value in values)
+    assert f"+{missing} more" in legend if width < 40 else not missing
+
+
+def test_noise_leaves_no_specks_of_contour():
+    field = np.linspace(-1, 1, 50) + np.zeros((64, 1))
+    field[:12] = np.where(np.random.default_rng(3).random((12, 50)) < 0.15, -1, 1) * np.sign(field[:12])
+    assert np.isnan(contour(field, UNIT, UNIT)[0]).sum() > 20
+    x, y = contour_in_noise(field, UNIT, UNIT)
+    assert np.isnan(x).sum() == 1
+    np.testing.assert_allclose(x[y > 0.25], 0.5)
+
+
+def test_pending_cells_borrow_from_the_nearest_finished_tile():
+    finished = np.zeros((40, 40), bool)
+    finished[:8, :8] = finished[4:12, 32:] = True
+    lenders = nearest_finished(finished)
+    assert finished.take(lenders).all()
+    assert lenders[3, 3] == 3 * 40 + 3
+    assert lenders[0, 39] == 4 * 40 + 39
+
+
+@pytest.mark.parametrize("upwards", [False, True])
+def test_a_cut_is_the_row_or_column_of_the_cursor(upwards):
+    values, states = np.arange(20).reshape(4, 5) / 20, np.zeros((4, 5), int)
+    states[0, 3] = states[1, 0] = State.NEVER
+    plot = cut_through(replace(map_of(values, states), y=Ruler("y", 0, 4)), 3, 1, upwards, "here")
+    expected = [np.nan, 0.4, 0.65, 0.9] if upwards else [np.nan, 0.3, 0.35, 0.4, 0.45]
+    np.testing.assert_allclose(plot.curves[0].y, expected)
+    assert (plot.cursor, *plot.marks[0].x) == pytest.approx((1.5, 0.5) if upwards else (0.7, 0.1))
+
+
+@pytest.mark.parametrize(
+    "axes", [{"nu": "0.1:1:64", "alpha": "0:1:64"}, {"nu_a": "0.1:1:64", "nu_b": "0.1:1:64", "fields": 2}]
+)
+def test_the_first_quarter_of_a_cost_scan_reaches_every_quarter_of_the_map(axes):
+    start = {"n_a0": 0, "n_b0": 1}
+    experiment = Experiment().override({"method": "agents", "measure": "cost", "n": 100} | start | axes)
+    batches, done = list(Plan(experiment, {})), np.zeros(experiment.shape, bool)
+    for batch in batches[: len(batches) // 4]:
+        done.flat[batch.cells] = True
+    assert done.reshape(2, 32, 2, 32).any(axis=(1, 3)).all()
