@@ -43,6 +43,10 @@ class ParameterList(Widget, can_focus=True):
         """How many lines lie above the view, and how many below."""
         return self._top, max(len(self._lines) - self._top - self.size.height, 0) if self.size.height else 0
 
+    @property
+    def chosen_y(self) -> int:
+        return self._chosen - self._top
+
     def show(self, lines: list[Line], chosen: int) -> None:
         height = self.size.height or len(lines)
         before = [self._at(y) for y in range(height)]

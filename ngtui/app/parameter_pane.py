@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from rich.cells import cell_len
-from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -56,17 +55,16 @@ class _Rows(ParameterList):
         self._pane.choose()
 
     def on_resize(self) -> None:
-        self._pane.update()
+        self._pane.fit()
 
 
 class ParameterPane(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "stop_typing")]
-    # The entry takes the place of the heading, so that no row moves when typing starts.
     DEFAULT_CSS = """
     ParameterPane {
-        & > Input { display: none; padding: 0 1; background: $panel; }
+        layers: rows entry;
+        & > Input { display: none; layer: entry; background: $panel; text-style: underline; }
         &.typing > Input { display: block; }
-        &.typing > Caption { display: none; }
         /* Textual restyles the heading on a change of focus only if the pane has such a rule itself. */
         &:focus-within { text-style: none; }
     }
@@ -86,12 +84,12 @@ class ParameterPane(Vertical):
         self._lines: list[Line] = []
         self.row = Row("group", "model")
         """The highlighted one."""
-        self.complaint = ""
+        self.complaint, self._types_in_row = "", False
 
     def compose(self) -> ComposeResult:
         yield self._heading
-        yield self.entry
         yield self.rows
+        yield self.entry
 
     @property
     def current(self) -> str:
@@ -111,9 +109,14 @@ class ParameterPane(Vertical):
             self._reveal(highlight if highlight in spelling else spelling[0])
         elif experiment is not self._folds.outline.experiment:
             self._folds.follow(experiment, self.row)
-        if height:  # it has none while a plot has the whole screen
+        self._redraw()
+
+    def fit(self) -> None:
+        """Fold to the height, unless a plot has the whole screen or a long complaint has borrowed some lines."""
+        if (height := self.rows.size.height) and not self.complaint:
             self._folds.resize(height, keeping=self.row.name)
         self._redraw()
+        self._place_entry()
 
     def _reveal(self, name: str) -> None:
         self._folds.reveal(name)
@@ -149,14 +152,16 @@ class ParameterPane(Vertical):
             self._show()
 
     def move(self, steps: int, wrap: bool = False) -> None:
+        if self.has_class("typing"):  # the wheel must not carry the typed value to another parameter
+            return
         rows = [row for row in self._listed if row.kind != "gap"]
         index = rows.index(self.row) + steps
         self._go_to(rows[index % len(rows) if wrap else min(max(index, 0), len(rows) - 1)])
 
-    def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+    def on_mouse_scroll_down(self) -> None:
         self.move(1)
 
-    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+    def on_mouse_scroll_up(self) -> None:
         self.move(-1)
 
     def on_parameter_list_clicked(self, message: ParameterList.Clicked) -> None:
@@ -259,12 +264,20 @@ class ParameterPane(Vertical):
         return True
 
     def start_typing(self, text: str, replace: bool = False) -> None:
+        self._types_in_row = bool(self.row.name and (text or replace))
         self.add_class("typing")
+        self._place_entry()
         self.entry.value = text
-        self.entry.placeholder = "name=value"
+        self.entry.placeholder = "value" if self._types_in_row else "name=value"
         self.screen.set_focus(self.entry)
         self.entry.selection = Selection(0 if replace else len(text), len(text))
         self._explain()
+
+    def _place_entry(self) -> None:
+        """A value is typed in its row, and name=value over the heading, so that no row moves."""
+        if self.has_class("typing"):
+            x, y = (MARGIN + len(f"+ {self.row.name} "), 1 + self.rows.chosen_y) if self._types_in_row else (MARGIN, 0)
+            self.entry.styles.offset, self.entry.styles.width = (x, y), max(self.size.width - x, 1)
 
     def action_stop_typing(self) -> None:
         self.remove_class("typing")

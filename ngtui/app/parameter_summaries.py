@@ -14,7 +14,7 @@ _METHODS = {"meanfield": "mean field"}
 _NETWORKS = {"er": "ER", "ba": "BA", "ws": "WS", "karate": "karate club"}
 _KARATE_MEMBERS = 34
 _STARTS = {(0, 1): "all B", (1, 0): "all A", (0, 0): "all undecided", (0.5, 0.5): "half A, half B"}
-_PHRASES = {"t_max": "{} sweeps", "max_messages": "up to {} messages", "periods": "{} periods", "solve": "for {}"}
+_PHRASES = {"t_max": "{} sweeps", "max_messages": "≤ {} messages", "periods": "{} periods", "solve": "for {}"}
 _ALWAYS_SAID = ("solve", "alpha", "tau", "gamma", "tau_b", "degree")
 
 

@@ -181,7 +181,9 @@ async def test_keys_fold_unfold_and_reveal():
     async with exploring("triangle", size=(80, 24)) as (app, pilot):
         pane = app.parameters
         assert pane.current == "tau"
-        await pilot.press("l", "down")
+        await pilot.press("7")
+        await until(app, "+ tau 7 ")
+        await pilot.press("escape", "l", "down")
         assert pane.current == "nu"
         await pilot.press("l")
         assert pane.current == "tau"
@@ -198,6 +200,16 @@ async def test_keys_fold_unfold_and_reveal():
         assert app.session.experiment["committed_a"] == 0.06
         await set_by_name(app, pilot, "n=50")
         await until(app, "n has no effect here")
+
+
+async def test_a_long_complaint_folds_nothing():
+    async with exploring("triangle", size=(80, 24)) as (app, pilot):
+        pane = app.parameters
+        before, height = screen_text(app).splitlines()[2:16], pane.rows.size.height
+        pane.complain(ValueError("Far too long. " * 15))
+        await until(app, lambda: pane.rows.size.height < height)
+        await pilot.pause()
+        assert [line[:29] for line in screen_text(app).splitlines()[2:16]] == [line[:29] for line in before]
 
 
 async def test_the_mouse_opens_groups_and_aliases():
