@@ -23,8 +23,8 @@ from textual.widgets import Input, OptionList, Static
 from textual.widgets.option_list import Option
 
 from engine import allowance
-from ngtui.app import preset_rows
-from ngtui.presets import library, outline
+from ngtui.app import preset_rows, preset_timing
+from ngtui.presets import library
 from ngtui.presets.groups import best_match, grouped
 from ngtui.presets.library import Entry
 
@@ -197,7 +197,7 @@ class PresetBrowser(ModalScreen[None]):
         self._details.update(preset_rows.details(entry, self._timings.get(entry.source, "…"), self._look))
         if entry.source not in self._timings and not self._timing_under_way:
             self._timing_under_way = True
-            self.run_worker(partial(self._time, entry))
+            self.run_worker(self._time(entry))
 
     async def _time(self, entry: Entry) -> None:
         """One at a time, so that the entries which the cursor only passes cost nothing."""
@@ -209,8 +209,8 @@ class PresetBrowser(ModalScreen[None]):
         if not entry.experiment:
             return ""
         if entry.origin == "run":
-            return outline.run_state(entry.experiment, Path(entry.source))
-        return outline.estimate(entry.experiment, self._explorer._resources.workers or allowance.cpus())
+            return preset_timing.run_state(entry.experiment, Path(entry.source))
+        return preset_timing.estimate(entry.experiment, self._explorer._resources.workers or allowance.cpus())
 
     def action_close(self) -> None:
         self.dismiss()

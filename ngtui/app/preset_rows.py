@@ -7,7 +7,7 @@ from ngtui.drawing.look import Look
 from ngtui.presets import outline
 from ngtui.presets.library import Entry
 
-_SETUP_COLUMN = 36
+_SETUP_COLUMN = 37
 """Room for the longest setup of one network."""
 _SHORTEST_TITLE = 8
 _LONGEST_NAME = 16

@@ -44,10 +44,10 @@ _ROLES = {
     "theory": _Shades(("ffffff", "000000"), (231, 16)),
     "cusp": _Shades(("ff6b6b", "d1182b"), (203, 160), ("red", "red")),
     # Lines over a sequential map, in hues that the map does not have.
-    "line0": _Shades(("ff5d5d", "ff5d5d"), (220, 216), ("magenta", "magenta")),
-    "line1": _Shades(("ff9f1c", "ff9f1c"), (202, 94), ("cyan", "cyan")),
-    "line2": _Shades(("ff7ae0", "ff7ae0"), (48, 40), ("red", "red")),
-    "line3": _Shades(("7ad7ff", "38b6f0"), (230, 31), ("yellow", "yellow")),
+    "line0": _Shades(("ff5d5d", "ff5d5d"), (220, 178), ("magenta", "magenta")),
+    "line1": _Shades(("ff9f1c", "ff9f1c"), (202, 160), ("cyan", "cyan")),
+    "line2": _Shades(("ff7ae0", "ff7ae0"), (48, 42), ("red", "red")),
+    "line3": _Shades(("7ad7ff", "38b6f0"), (31, 31), ("yellow", "yellow")),
 }
 _FAMILY = ("a", "b", "2", "3", "4", "5")
 _MAP_LINES = 4

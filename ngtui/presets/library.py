@@ -15,6 +15,7 @@ from engine.store.manifest import Manifest
 from engine.text import printable, quoted
 from engine.values import spell
 from ngtui.presets.groups import group_of
+from ngtui.presets.outline import setup
 from ngtui.presets.preset import Preset
 
 _PACKAGE = Path(__file__).parents[1]
@@ -114,8 +115,6 @@ def from_folder(folder: Path) -> Preset:
 
 
 def _entry(name: str, path: Path, origin: str, source: str) -> Entry:
-    from ngtui.presets.outline import setup
-
     try:
         preset = from_folder(path) if origin == "run" else Preset.read(path)
     except InputError as error:

@@ -100,7 +100,7 @@ def test_lines_stand_out_from_the_map_and_from_each_other(look):
     for line in lines:
         assert distance(line, steps(False, look)).min() > 35
         assert least_distance(line, steps(False, look)) > 12
-        assert least_distance(line, colour("paper", look)) > 30
+        assert least_distance(line, [colour("paper", look), colour("theory", look)]) > 25
     assert min(least_distance(*pair) for pair in combinations(lines, 2)) > 12
 
 

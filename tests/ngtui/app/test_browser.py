@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from engine.store.lock import Lock
-from ngtui.app import preset_rows
+from ngtui.app import preset_rows, preset_timing
 from ngtui.app.preset_browser import PresetBrowser
 from ngtui.drawing.look import Look
-from ngtui.presets import library, outline
+from ngtui.presets import library
 from ngtui.presets.groups import best_match, group_of, grouped
 from tests.support.explorer import exploring, screen_text, until
 from tests.support.terminal import Terminal
@@ -48,12 +48,12 @@ def test_rows_fit_and_differ_by_more_than_their_names(width, look):
 
 def test_the_estimate_follows_the_workers_and_the_measured_time():
     table = library.load("table3").experiment
-    seconds = [float(outline.estimate(table, workers).split()[1]) for workers in (2, 8)]
+    seconds = [float(preset_timing.estimate(table, workers).split()[1]) for workers in (2, 8)]
     assert 86 / 2 < seconds[0] < 86 * 2  # docs/paper.md
     assert seconds[1] == pytest.approx(seconds[0] / 4, abs=1)
     one_run = library.load("domains").experiment.override({"n": 10**6, "t_max": 1000})
-    assert outline.estimate(one_run, 64).endswith("with 1 worker")
-    assert "network" in outline.estimate(one_run.override({"network": "absent.csv"}), 1)
+    assert preset_timing.estimate(one_run, 64).endswith("with 1 worker")
+    assert "network" in preset_timing.estimate(one_run.override({"network": "absent.csv"}), 1)
 
 
 def test_runs_are_told_apart_by_what_was_changed_and_know_their_state(cli):
@@ -65,12 +65,12 @@ def test_runs_are_told_apart_by_what_was_changed_and_know_their_state(cli):
         ("fig3a", "scheme=sequential"),
     }
     experiment, folder = runs[0].experiment, Path(runs[0].source)
-    assert outline.run_state(experiment, folder).startswith("finished")
+    assert preset_timing.run_state(experiment, folder).startswith("finished")
     for file in folder.glob("*.batches"):
         file.unlink()
-    assert outline.run_state(experiment, folder).startswith("stopped at 0%")
+    assert preset_timing.run_state(experiment, folder).startswith("stopped at 0%")
     lock = Lock(folder)
-    assert outline.run_state(experiment, folder).startswith("running in process")
+    assert preset_timing.run_state(experiment, folder).startswith("running in process")
     lock.release()
     printed = cli("presets")[1]
     assert [line for line in printed.splitlines() if line[:1].strip()] == [*names(), "Recent runs"]

@@ -1,0 +1,53 @@
+"""How long a preset would take, and how far a run has got. Both are slow, so keep them off the event loop."""
+
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from engine.errors import InputError
+from engine.experiment import Experiment
+from engine.parameters import network_kind
+from engine.text import counted
+from ngtui.words import duration
+
+_MOST_CELLS_PLANNED = 2_000_000
+"""Beyond this, the plan of a scan takes more time and memory than a glance at a list should."""
+
+
+def estimate(experiment: Experiment, workers: int) -> str:
+    """A guess at the time that the whole experiment takes."""
+    from engine.scan.plan import Plan
+
+    networks = {network_kind(each["network"]) for each in experiment.variants if each["method"] == "agents"}
+    if networks & {"file", "graph"}:
+        return "depends on the size of the network"
+    if experiment.size > _MOST_CELLS_PLANNED:
+        return f"{experiment.size:,} cells; estimated once it is open"
+    plan = Plan(experiment, {})
+    busy = sum(1 for _ in zip(range(workers), plan, strict=False))  # a batch is never shared between workers
+    seconds = plan.seconds / busy
+    return "under a second" if seconds < 1 else f"roughly {_rounded(seconds)} with {counted(busy, 'worker')}"
+
+
+def _rounded(seconds: float) -> str:
+    """Without the decimal, which a guess has not earned."""
+    amount, unit = duration(seconds).split()
+    return f"{float(amount):.0f} {unit}"
+
+
+def run_state(experiment: Experiment, folder: Path) -> str:
+    """How far a stored run has got."""
+    from engine.scan.result import Ledger
+    from engine.store.folder import Reader
+    from engine.store.lock import writer_of
+
+    with suppress(InputError, OSError):
+        ledger = Ledger(experiment)
+        for outcome in Reader(folder).news():
+            ledger.add(outcome)
+        share = f"{100 * ledger.runs // ledger.total_runs}%"
+        if writer := not ledger.complete and writer_of(folder):
+            return f"running in {writer}, at {share}"
+        age = _rounded(max(time.time() - folder.stat().st_mtime, 1))
+        return f"finished {age} ago" if ledger.complete else f"stopped at {share}, {age} ago"
+    return "cannot be read; open it to see why"
