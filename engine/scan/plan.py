@@ -131,7 +131,7 @@ class Plan:
 
     def _coarseness(self, block: Integers) -> tuple[int, ...]:
         """Sorts tiles of neighbouring cells page by page, and within a page by the coarsest grid that meets them."""
-        ranks = np.array([self._ranks(name, block) for name in self._inner] or [[0]])
+        ranks = np.array([self._ranks(name, block) for name in self._inner] or [np.zeros_like(block)])
         page = (int(self.grid.along(name, block[:1])[0]) for name in self._outer)
         return *page, int(ranks.max(axis=0).min()), int(ranks.sum(axis=0).min())
 

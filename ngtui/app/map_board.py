@@ -93,7 +93,9 @@ class MapBoard:
         if self._cut_area:
             left, top, width, height = self._cut_area
             along, fixed = (y, x) if self.cut == "upwards" else (x, y)
-            where = place_of(self._page.snapshot, cursor, (fixed,)) if fixed != "t" else "t = 0"
+            # The cursor has no place in time, so a series is cut upwards at its end.
+            column = columns - 1 if x == "t" else column
+            where = "the end" if fixed == "t" else place_of(self._page.snapshot, cursor, (fixed,))
             plot = draw_plot(cut_through(figure, column, row, self.cut == "upwards", where), width, height, self._look)
             canvas.paste(plot.rows, left, top)
             targets.append(Target((left + plot.area[0], top + plot.area[1], *plot.area[2:]), along, None, {}))

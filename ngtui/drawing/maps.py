@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from rich.cells import cell_len, set_cell_size
 
@@ -47,12 +48,12 @@ def draw_map(figure: Map, width: int, height: int, look: Look) -> Canvas:
 def arrange(pages: Sequence[Map], width: int, height: int, look: Look) -> Arrangement:
     """The largest frames of a good shape that the room allows."""
     figure, titled = pages[0], len(pages) > 1
-    right = 2 + _BAR_WIDTH + max(len(text) for _, text in _bar_ticks(figure, height, look))
-    right = max(right, 1 + len(_ENDS[0])) if figure.diverging else right
     keys = _keys(pages, look)
     labels = cell_len(look.text(figure.y.title + _bar_title(figure))) + 3 * _GAP
-    usable = width
-    for _ in range(2):  # the legend and the ticks depend on the frames' size, and that on them
+    usable, tall = width, height
+    right = 1 + len(_ENDS[0]) * figure.diverging
+    for _ in range(3):  # the legend and the ticks depend on the frames' size, and that on them
+        right = max(right, *(2 + _BAR_WIDTH + len(text) for _, text in _bar_ticks(figure, tall, look)))
         if length_of([(sample, look.text(label)) for sample, label in keys]) <= usable - labels or not keys:
             legend = wrapped(keys, width, width, 1, look)
         else:
@@ -61,10 +62,12 @@ def arrange(pages: Sequence[Map], width: int, height: int, look: Look) -> Arrang
         options = []
         for across in range(len(pages), 0, -1):
             down = math.ceil(len(pages) / across)
-            tall = max(room // down - 1 - titled, 1)
-            left = 1 + max(len(text) for rows in range(1, tall + 1, 3) for _, text in y_ticks(figure.y, rows, look))
-            wide = max((width - left - right + _GAP) // across - _GAP, 1)
-            options.append((*_in_shape(figure, wide, tall), across, down, left))
+            for left in count(2):  # the narrowest margin that holds the ticks
+                wide = max((width - left - right + _GAP) // across - _GAP, 1)
+                wide, tall = _in_shape(figure, wide, max(room // down - 1 - titled, 1))
+                if all(len(text) < left for _, text in y_ticks(figure.y, tall, look)):
+                    break
+            options.append((wide, tall, across, down, left))
         wide, tall, across, down, left = max(options, key=lambda option: option[0] * option[1])
         usable = left + across * (wide + _GAP) - _GAP + right
     areas = [

@@ -50,7 +50,7 @@ def nearest_finished(finished: Flags) -> Array:
     rows, columns = np.stack([by_row[0], by_column[1].T]), np.stack([by_row[1], by_column[0].T])
     distances = np.hypot((rows - own_rows) / finished.shape[0], (columns - own_columns) / finished.shape[1])
     found = rows * finished.shape[1] + columns
-    return np.where(distances[0] <= distances[1], found[0], found[1])
+    return np.asarray(np.where(distances[0] <= distances[1], found[0], found[1]))
 
 
 def _nearest_by_row(finished: Flags) -> tuple[Array, Array]:

@@ -75,7 +75,7 @@ def _characters(shares: Floats, states: Array, pending: Flags, diverging: bool, 
 
 
 def _step(shares: Floats, count: int) -> Array:
-    return np.minimum((shares * count).astype(int), count - 1)
+    return np.asarray(np.minimum(shares * count, count - 1), dtype=int)
 
 
 def _quarters(pixels: Array) -> Array:

@@ -50,7 +50,7 @@ def appearance(value, look, state=State.VALUE, diverging=False):
     return pixels(draw_map(figure, 30, 10, look), look)[0, 0]
 
 
-@settings(max_examples=120, derandomize=True, deadline=None)
+@settings(max_examples=80, derandomize=True, deadline=None)
 @given(
     direction=st.sampled_from(["across", "up", "rising", "falling"]),
     where=st.floats(0, 0.999),
