@@ -47,17 +47,19 @@ class Line:
 
     def hold(self, talk: Talk[T], patience: float = _LONGEST_SILENCE) -> T:
         """Ask each round and wait for its replies, for `patience` seconds at most."""
-        with self._changed:  # an earlier talk that is still waiting has waited long enough
-            if self.overdue:
-                self._give_up()
-        with self._talking:
-            try:
-                questions = next(talk)
-                while True:
-                    questions = talk.send(self._ask(questions, patience))
-            except StopIteration as end:
-                learnt: T = end.value
-                return learnt
+        while not self._talking.acquire(timeout=0.1):
+            with self._changed:
+                if self.overdue:  # an earlier talk has waited long enough
+                    self._give_up()
+        try:
+            questions = next(talk)
+            while True:
+                questions = talk.send(self._ask(questions, patience))
+        except StopIteration as end:
+            learnt: T = end.value
+            return learnt
+        finally:
+            self._talking.release()
 
     def _ask(self, questions: str, patience: float) -> str:
         with self._changed:

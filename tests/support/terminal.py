@@ -3,6 +3,7 @@
 import fcntl
 import os
 import pty
+import re
 import select
 import signal
 import struct
@@ -13,15 +14,25 @@ import time
 
 import pyte
 
+from tests.support.answers import VT102
+
 NGTUI = [sys.executable, "-m", "ngtui"]
 KEYS = {"up": "\x1b[A", "down": "\x1b[B", "right": "\x1b[C", "left": "\x1b[D", "enter": "\r", "tab": "\t"}
 KEYS |= {"escape": "\x1b", "ctrl+c": "\x03", "ctrl+p": "\x10"}
 COLOUR = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LANG": "C.UTF-8", "LC_ALL": "", "NO_COLOR": None}
+_STRING = re.compile(rb"\x1b[P_](?:[^\x1b]|\x1b\x1b)*+\x1b\\|\x1b\][^\x07\x1b]*+(?:\x07|\x1b\\)")
+_UNFINISHED = re.compile(rb"\x1b(?:[P_\]].*|\[[\d;?<>]*)?\Z", re.DOTALL)
+_SEQUENCE = re.compile(_STRING.pattern + rb"|\x1b\[[\d;?>]*[cqtS]")
+_EXTENDED_KEYS = re.compile(rb"\x1b\[[<>]\d*u")
 
 
 class Terminal:
-    def __init__(self, *arguments, size=(80, 24), env=None, command=NGTUI, controlling=True, cwd=None):
-        """A terminal that is not `controlling` sends no SIGHUP when it closes."""
+    def __init__(self, *arguments, size=(80, 24), env=None, command=NGTUI, controlling=True, cwd=None, answers=VT102):
+        """A terminal that is not `controlling` sends no SIGHUP when it closes.
+
+        `answers` maps questions to replies. They go at once, or collect in `withheld` while that is not None.
+        """
+        self.answers, self.withheld, self._unfinished = answers, None, b""
         self.master, self.slave = pty.openpty()
         self.screen = pyte.Screen(*size)
         self._stream = pyte.ByteStream(self.screen)
@@ -68,9 +79,24 @@ class Terminal:
             return b""
         data = os.read(self.master, 1 << 16)
         self.received += data
-        if emulate:  # pyte does not know the requests for extended keys, and would print their last letter
-            self._stream.feed(data.replace(b"\x1b[>25u", b"").replace(b"\x1b[>1u", b"").replace(b"\x1b[<u", b""))
+        whole, self._unfinished = self._unfinished + data, b""
+        after_strings = max((string.end() for string in _STRING.finditer(whole)), default=0)
+        if rest := _UNFINISHED.search(whole, after_strings):
+            whole, self._unfinished = whole[: rest.start()], rest[0]
+        replies = "".join(self.answers.get(each.decode(), "") for each in _SEQUENCE.findall(whole))
+        if self.withheld is not None:
+            self.withheld += replies
+        elif replies:
+            os.write(self.master, replies.encode())
+        if emulate:  # pyte knows neither of these, and would print parts of them
+            self._stream.feed(_EXTENDED_KEYS.sub(b"", _STRING.sub(b"", whole)))
         return data
+
+    def wait_until(self, condition, timeout=90):
+        deadline = time.perf_counter() + timeout
+        while not condition():
+            assert time.perf_counter() < deadline, f"waited in vain:\n{self.text}"
+            assert self.receive(0.05) or self.process.poll() is None, f"ended too soon:\n{self.text}"
 
     def read(self, seconds, emulate=True):
         """Returns the number of bytes that came."""

@@ -1,0 +1,60 @@
+"""The encoders, checked by decoding."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ngtui.terminal import images
+from ngtui.terminal.questions import Graphics
+from tests.support.images import DECODERS, from_sixel, past_tmux
+
+
+def patchwork(seed):
+    chance = np.random.default_rng(seed)
+    palette = chance.integers(0, 256, (40, 3), dtype=np.uint8)
+    return palette[chance.integers(0, 40, chance.integers(1, 70, 2)).repeat(chance.integers(1, 7), axis=1)]
+
+
+@pytest.mark.parametrize("through_tmux", [False, True])
+@pytest.mark.parametrize("protocol", DECODERS)
+@pytest.mark.parametrize("seed", range(3))
+def test_an_image_arrives_as_it_was(monkeypatch, seed, protocol, through_tmux):
+    monkeypatch.delenv("TMUX", raising=False)
+    monkeypatch.setattr(images.time, "sleep", lambda _: None)
+    pixels, sent = patchwork(seed), []
+    images.encode(Image.fromarray(pixels), Graphics(protocol, through_tmux=through_tmux), (8, 16)).send(sent.append)
+    text = past_tmux("".join(sent)) if through_tmux else "".join(sent)
+    # Sixel colours are whole percentages.
+    assert np.abs(DECODERS[protocol](text).astype(int) - pixels).max() <= (2 if protocol == "sixel" else 0)
+
+
+def test_sixel_keeps_to_the_registers_that_there_are():
+    drawn = images.encode(Image.fromarray(patchwork(0)), Graphics("sixel", colours=16), (8, 16))
+    assert max(map(int, re.findall(r"#(\d+)", drawn.sequence))) < 16
+
+
+def test_placeholders_cover_the_image_and_name_it():
+    drawn = images.encode(Image.new("RGB", (40, 80)), Graphics("kitty", through_tmux=True), (8, 16))
+    number = int(re.search(r"i=(\d+),U=1,c=5,r=5", drawn.sequence)[1])
+    lines = re.findall(r"\x1b\[38;5;(\d+)m\U0010eeee(.)(.)(.)\U0010eeee{4}", drawn.sequence)
+    assert [row for _, row, _, _ in lines] == list("\u0305\u030d\u030e\u0310\u0312")
+    assert {(int(low) | images._ROWS.index(high) << 24, column) for low, _, column, high in lines} == {
+        (number, "\u0305")
+    }
+    assert all(unicodedata.combining(mark) == 230 for mark in images._ROWS)
+    assert f"i={number}," in past_tmux(drawn.erase)
+
+
+@pytest.mark.parametrize(("columns", "rows", "largest"), [(80, 23, 4096), (20, 3, 4096), (160, 47, 400)])
+def test_a_figure_fills_its_room_and_no_more(monkeypatch, columns, rows, largest):
+    monkeypatch.setattr(images, "cell_size", lambda _: (7, 15))
+    drawn = images.drawing(Figure(), Graphics("sixel", largest=(largest, largest)), columns, rows)
+    pixels = from_sixel(drawn.sequence)
+    shares = pixels.shape[1] / min(7 * columns, largest), pixels.shape[0] / min(15 * rows, largest)
+    assert 0.9 < max(shares) <= 1
+    assert drawn.columns <= columns and drawn.rows <= rows
+    assert (pixels == 255).all()
