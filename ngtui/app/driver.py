@@ -16,7 +16,6 @@ from textual.strip import Strip
 
 from ngtui.drawing.look import Look
 from ngtui.terminal.line import Line
-from ngtui.terminal.questions import about_colours
 from ngtui.terminal.replies import ESCAPE
 
 if TYPE_CHECKING:
@@ -45,6 +44,8 @@ class Driver(LinuxDriver):
             self._explorer.call_after_refresh(threading.Thread(target=self._seek_colours, daemon=True).start)
 
     def _seek_colours(self) -> None:
+        from ngtui.terminal.questions import about_colours
+
         app = self._explorer
         if (look := self.line.hold(about_colours(app.look, depth=True, background=False))) != app.look:
             app.call_later(self._use_full_colour, look)

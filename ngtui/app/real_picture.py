@@ -32,11 +32,11 @@ _RENDERING = threading.Lock()
 
 
 def show_real_picture(app: "Explorer") -> None:
-    if isinstance(app._driver, Driver):
+    if not isinstance(app._driver, Driver):
+        _fall_back(app, "This screen cannot show images.")
+    elif not isinstance(app.screen, RealPicture):  # the key may come twice before the screen is up
         app.clear_notifications()
         app.push_screen(RealPicture(app, app._driver))
-    else:
-        _fall_back(app, "This screen cannot show images.")
 
 
 def _fall_back(app: "Explorer", obstacle: str) -> None:

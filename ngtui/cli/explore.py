@@ -17,7 +17,6 @@ from ngtui.cli.arguments import expect_names
 from ngtui.cli.sources import chosen_preset
 from ngtui.drawing.look import Look
 from ngtui.stopping import on_hangup, on_signals
-from ngtui.terminal.questions import may_have_more_colours
 
 _OPENING_PRESET = "start"
 _LAST_MOMENT = 1.6
@@ -33,7 +32,7 @@ def command(arguments: Namespace) -> int:
         scans.Resources(arguments.workers, arguments.scheduler),
         Look.detect(arguments.ascii, arguments.light),
     )
-    seeks_colours = may_have_more_colours(look) and not arguments.slow_link and "TEXTUAL_COLOR_SYSTEM" not in os.environ
+    seeks_colours = look.may_have_more_colours and not arguments.slow_link and "TEXTUAL_COLOR_SYSTEM" not in os.environ
     # Textual reads this as it is imported. With 256 colours, a slow link carries half the bytes for the same picture.
     system = "256" if arguments.slow_link and look.colours > 256 else look.colour_system
     os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", system or "standard")

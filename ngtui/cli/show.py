@@ -10,8 +10,8 @@ from ngtui.cli.run import compute, print_in_characters
 from ngtui.cli.sources import chosen_preset
 from ngtui.drawing.look import Look
 from ngtui.presets.preset import Preset
-from ngtui.terminal.line import asking
-from ngtui.terminal.questions import PROTOCOLS, Graphics, Talk, about_colours, about_images
+from ngtui.terminal.line import Talk, asking
+from ngtui.terminal.questions import PROTOCOLS, Graphics, about_colours, about_images
 
 if TYPE_CHECKING:
     from engine.scan.result import Snapshot

@@ -45,6 +45,11 @@ class Look:
         return self.colours >= 256 and not self.ascii
 
     @property
+    def may_have_more_colours(self) -> bool:
+        """Whether the number of colours is a guess from TERM, which the terminal itself could correct."""
+        return self.colours in (16, 256) and not os.environ.get("COLORTERM")
+
+    @property
     def colour_system(self) -> str | None:
         return {0: None, 16: "standard", 256: "256"}.get(self.colours, "truecolor")
 

@@ -2,21 +2,25 @@
 
 import fcntl
 import os
+import re
 import select
 import sys
 import termios
 import threading
 import time
 import tty
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
-from ngtui.terminal.questions import END_MARK, Talk
 from ngtui.terminal.replies import KEY_GAP, Sieve
 
 T = TypeVar("T")
+Talk = Generator[str, str, T]
+"""Yields a round of questions, is sent the replies (nothing, if none came in time), and returns what it learnt."""
+
+END_MARK = re.compile(r"\x1b\[\?([\d;]*)c")
 PATIENCE = 2.0
 """Seconds for which a user is kept waiting on a round of questions."""
 _LONGEST_SILENCE = 10.0

@@ -6,20 +6,14 @@ understands, and the second is chosen to suit. Each round ends with the primary 
 
 import os
 import re
-from collections.abc import Generator
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
-from typing import TypeVar
 
 from engine.errors import missing_extra
 from ngtui.drawing.look import Look
 from ngtui.terminal import tmux
+from ngtui.terminal.line import END_MARK, Talk
 
-T = TypeVar("T")
-Talk = Generator[str, str, T]
-"""Yields a round of questions, is sent the replies (nothing, if none came in time), and returns what it learnt."""
-
-END_MARK = re.compile(r"\x1b\[\?([\d;]*)c")
 PROTOCOLS = ("kitty", "iterm2", "sixel")
 _ATTRIBUTES, _MODEL, _VERSION, _BACKGROUND = "\x1b[c", "\x1b[>c", "\x1b[>q", "\x1b]11;?\x1b\\"
 _RGB = "\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[m\x1bP+q524742\x1b\\\x1bP+q5463\x1b\\"
@@ -85,13 +79,9 @@ def _numbers(pattern: str, replies: str) -> tuple[int, ...]:
     return found[-1] if found and all(found[-1]) else ()
 
 
-def may_have_more_colours(look: Look) -> bool:
-    return look.colours in (16, 256) and not os.environ.get("COLORTERM")
-
-
 def about_colours(look: Look, depth: bool, background: bool) -> Talk[Look]:
     """`look`, corrected by what the terminal says of its colour `depth` and its `background`."""
-    depth, background = depth and may_have_more_colours(look), background and bool(look.colours) and not look.light
+    depth, background = depth and look.may_have_more_colours, background and bool(look.colours) and not look.light
     if not depth and not background:
         return look
     who = yield from _identify()
