@@ -1,5 +1,6 @@
 """The pane that lists the parameters, and edits them."""
 
+import asyncio
 from collections.abc import Callable
 from typing import ClassVar
 
@@ -58,6 +59,17 @@ class _Rows(ParameterList):
         self._pane.fit()
 
 
+class _Entry(Input):
+    # With priority, the value is set before the next key is routed, however fast that comes.
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "accept", priority=True)]
+
+    async def action_accept(self) -> None:
+        typed = asyncio.Event()
+        self.call_later(typed.set)  # behind the keys that have yet to be handled
+        await typed.wait()
+        self.query_ancestor(ParameterPane).accept(self.value)
+
+
 class ParameterPane(Vertical):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "stop_typing")]
     DEFAULT_CSS = """
@@ -77,7 +89,7 @@ class ParameterPane(Vertical):
         super().__init__()
         self._session, self._look = session, look
         self._heading, self.rows = Caption(look, "Parameters", heading=True), _Rows(look)
-        self.entry, self.help = Input(compact=True, select_on_focus=False), Static(classes="help")
+        self.entry, self.help = _Entry(compact=True, select_on_focus=False), Static(classes="help")
         self.entry.cursor_blink = False
         self._folds = Folds(session.experiment, 0)
         self._listed: list[Row] = []
@@ -288,10 +300,10 @@ class ParameterPane(Vertical):
     def on_input_blurred(self) -> None:
         self.remove_class("typing")
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        name, sign, text = event.value.partition("=")
+    def accept(self, typed: str) -> None:
+        name, sign, text = typed.partition("=")
         if not sign or "/" in name:
-            name, text = self.current, event.value
+            name, text = self.current, typed
         if not self.attempt(lambda: self._session.edit([(name, text)])):
             return
         self.action_stop_typing()

@@ -11,7 +11,7 @@ from rich.color import Color
 from rich.segment import Segment
 from rich.style import Style
 
-from ngtui.drawing.colours import Colour
+from ngtui.drawing.colours import Colour, for_rich
 
 Ink = tuple[Colour, Colour, bool]
 """Foreground, background, and whether they are reversed."""
@@ -25,7 +25,7 @@ BLANK: Cell = (" ", PLAIN)
 
 @lru_cache(maxsize=8192)
 def style_of(ink: Ink) -> Style:
-    front, back = (Color.from_rgb(*colour) if isinstance(colour, tuple) else colour for colour in ink[:2])
+    front, back = (Color.from_rgb(*for_rich(colour)) if isinstance(colour, tuple) else colour for colour in ink[:2])
     return Style(color=front, bgcolor=back, reverse=ink[2] or None)
 
 

@@ -5,7 +5,7 @@ xterm's palette.
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ngtui.drawing.look import Look
 
@@ -104,6 +104,11 @@ def colour(role: str, look: Look) -> Colour:
     return shades.named[look.light] if look.colours else None
 
 
+def is_ink(shade: Colour) -> bool:
+    """Whether this is the colour of plain text, in any terminal."""
+    return shade in (*map(_rgb, _ROLES["ink"].full), *map(_entry, _ROLES["ink"].palette))
+
+
 @cache
 def steps(diverging: bool, look: Look) -> tuple[RGB, ...]:
     """The colours of a map, from low to high. A diverging one runs from B's blue through a tie to A's orange."""
@@ -119,10 +124,3 @@ def _between(anchors: list[RGB], share: float) -> RGB:
     channels = zip(anchors[index], anchors[index + 1], strict=True)
     red, green, blue = (round(low + (high - low) * (place - index)) for low, high in channels)
     return red, green, blue
-
-
-def ramp(shares: Any, diverging: bool) -> Any:
-    """RGB along a new last dimension, for shares from 0 to 1."""
-    import numpy as np
-
-    return np.array(steps(diverging, Look()))[np.rint(shares * (_SMOOTH_STEPS - 1)).astype(int)]

@@ -7,7 +7,7 @@ from ngtui.drawing.colours import colour
 from ngtui.drawing.look import Look
 from ngtui.drawing.maps import draw_map
 from ngtui.drawing.plots import draw_plot
-from ngtui.figures.shapes import Figure, Map, Sheet
+from ngtui.figures.shapes import Bars, Figure, Map, Sheet
 
 
 def draw(figure: Figure, width: int, height: int, look: Look) -> Canvas:
@@ -15,6 +15,10 @@ def draw(figure: Figure, width: int, height: int, look: Look) -> Canvas:
         return draw_sheet(figure, width, height, look)
     if width < 20 or height < 4:
         return Canvas(max(width, 1), max(height, 1))
+    if isinstance(figure, Bars):
+        from ngtui.drawing.bars import draw_bars  # plotext is slow to import
+
+        return draw_bars(figure, width, height, look)
     return draw_map(figure, width, height, look) if isinstance(figure, Map) else draw_plot(figure, width, height, look)
 
 

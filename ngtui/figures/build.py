@@ -85,6 +85,8 @@ class Page:
             if self._wanted("majority"):
                 region = "absolute majority", {"n_a": n_a, "n_b": n_b}.get(self.name, np.maximum(n_a, n_b)) > 0.5
         scale = self._scale(every)
+        if self.with_cursor and scale.log:  # a terminal has few colours to spend, and its cursor reads the rest
+            scale = scale.without_outliers(every)
         return Map(
             self._title(scale.label),
             x,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import Curve, Plot
+from ngtui.figures.shapes import Bars
 from ngtui.words import number
 
 
@@ -23,11 +23,14 @@ def facts(summary: dict[str, Any]) -> list[str]:
     ]
 
 
-def degree_plot(summary: dict[str, Any]) -> Plot:
+def degree_plot(summary: dict[str, Any]) -> Bars:
     """On logarithmic scales if there are hubs."""
     degree, nodes = (np.array(summary["degree_distribution"][key], dtype=float) for key in ("degree", "nodes"))
     log = bool(degree.max() > 6 * summary["degrees"]["mean"])
     degree, nodes = degree[degree >= log], nodes[degree >= log]
-    x, y = Ruler.around("degree", degree, log, 0.03), Ruler.around("nodes", np.append(nodes, 0.7 * log), log)
-    stems = np.column_stack([np.full(len(nodes), y.start), nodes, nodes * np.nan]).ravel()
-    return Plot("degree distribution", x, y, [Curve("", degree.repeat(3), stems, "b")])
+    every = np.arange(degree.min(), degree.max() + 1) if len(degree) else np.zeros(1)
+    heights = np.zeros(len(every))
+    heights[(degree - every[0]).astype(int)] = nodes
+    edges = np.append(every, every[-1] + 1) - 0.5
+    x, y = Ruler.around("degree", edges, log), Ruler.around("nodes", np.append(nodes, 0.7 * log), log)
+    return Bars("degree distribution", x, y, edges, heights)

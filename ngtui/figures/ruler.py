@@ -1,7 +1,7 @@
 """A scale along one side of a figure, or along its colour bar."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,8 @@ class Ruler:
     @property
     def title(self) -> str:
         return f"{self.meaning} {self.label}".strip()
+    open_ended: bool = False
+    """Whether some values lie beyond the stop."""
 
     @staticmethod
     def named(label: str, names: tuple[str, ...]) -> "Ruler":
@@ -38,6 +40,13 @@ class Ruler:
             low, high = (low / 2, high * 2) if log else (low - (abs(low) / 10 or 0.5), high + (abs(high) / 10 or 0.5))
         tight = Ruler(label, low, high, log)
         return Ruler(label, float(tight.value(-margin)), float(tight.value(1 + margin)), log)
+
+    def without_outliers(self, values: Array) -> "Ruler":
+        """A logarithmic scale that stops at a round number above all but a few values, if those would stretch it."""
+        usual = float(np.quantile(found, 0.98)) if len(found := values[values > 0]) else self.stop
+        decade = 10.0 ** math.floor(math.log10(usual))
+        stop = next(factor * decade for factor in (1, 2, 3, 5, 10) if factor * decade >= usual)
+        return replace(self, stop=stop, open_ended=True) if 4 * self.start < stop < self.stop / 2 else self
 
     def share(self, value: Any) -> Floats:
         """Where values lie, from 0 at the start to 1 at the stop."""
@@ -69,4 +78,7 @@ class Ruler:
                 if len(multiples) <= most:
                     break
             values = [multiple * step for multiple in multiples]
+        if self.open_ended:
+            inner = [(value, number(value, 7)) for value in values if self.share(value) < 1 - 0.5 / most]
+            return [*inner, (self.stop, f"≥{number(self.stop, 7)}")]
         return [(value, number(value, 7)) for value in values]

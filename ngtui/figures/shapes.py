@@ -1,4 +1,4 @@
-"""The three kinds of figure."""
+"""The kinds of figure."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -44,6 +44,18 @@ class Plot:
     cursor: float | None = None
 
 
+@dataclass(frozen=True)
+class Bars:
+    """A distribution."""
+
+    title: str
+    x: Ruler
+    y: Ruler
+    edges: Floats
+    """Of the bars: one more than there are heights."""
+    heights: Floats
+
+
 class State(IntEnum):
     VALUE = 0
     PENDING = 1
@@ -85,4 +97,4 @@ class Sheet:
     cursor: int | None = None
 
 
-Figure = Plot | Map | Sheet
+Figure = Plot | Bars | Map | Sheet

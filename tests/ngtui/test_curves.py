@@ -6,12 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ngtui.drawing.colours import colour
+from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look
 from ngtui.drawing.plots import curve_signs
 from ngtui.drawing.stacks import draw_stack
 from ngtui.drawing.strokes import BRAILLE
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import Curve, Plot
+from ngtui.figures.shapes import Bars, Curve, Plot
 
 UNIT = Ruler("", 0, 1)
 X = np.linspace(0, 1, 40)
@@ -83,3 +84,20 @@ def test_a_spike_between_columns_counts_in_the_stack():
     _, _, width, height = canvas.area
     area = sum(eighths_by_colour(canvas, column).get(colour("a_fill", Look()), 0) for column in range(width))
     assert area / (8 * width * height) == pytest.approx(0.01, abs=0.001)
+
+
+@pytest.mark.parametrize("look", [Look(), Look(ascii=True)])
+def test_a_lone_bar_among_thousands_is_drawn_at_its_place_and_height(look):
+    heights = np.zeros(5000)
+    heights[1275] = 0.48
+    canvas = draw(Bars("", UNIT, UNIT, np.linspace(0, 1, 5001), heights), 50, 13, look)
+    left, top, width, height = canvas.area
+    inked = {(x, y) for y in range(height) for x in range(width) if canvas.rows[top + y][left + x][0] != " "}
+    assert inked == {(int(0.255 * width), y) for y in range(height // 2, height)}
+
+
+def test_a_few_outliers_do_not_stretch_a_colour_scale():
+    values = np.append(np.linspace(1, 28, 1000), [900, np.nan])
+    scale = Ruler.around("", values, log=True).without_outliers(values)
+    assert scale.ticks(4)[-1] == (30, "≥30")
+    assert not Ruler.around("", values[:-2], log=True).without_outliers(values[:-2]).open_ended

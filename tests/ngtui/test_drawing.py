@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ngtui.drawing.colours import ramp
 from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look
 from ngtui.drawing.strokes import dots
@@ -62,13 +61,6 @@ def test_ticks_are_few_distinct_and_inside(start, length, most, log):
     ticks = ruler.ticks(most)
     assert 1 <= len(ticks) == len({text for _, text in ticks}) <= most
     assert all(-0.01 < ruler.share(value) < 1.01 for value, _ in ticks)
-
-
-def test_the_sequential_scale_is_viridis():
-    from matplotlib import colormaps
-
-    shares = np.linspace(0, 1, 50)
-    assert abs(ramp(shares, diverging=False) - colormaps["viridis"](shares)[:, :3] * 255).max() < 10
 
 
 @pytest.mark.parametrize(

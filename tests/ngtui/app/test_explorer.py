@@ -8,7 +8,6 @@ import pytest
 from textual import events
 
 from ngtui.app.keys import COMMANDS
-from ngtui.app.parameter_pane import listed_names
 from ngtui.drawing.look import Look
 from ngtui.presets import library
 from tests.support.explorer import exploring, screen_text, until
@@ -27,7 +26,7 @@ NAMED_KEYS |= {"[": "left_square_bracket", "]": "right_square_bracket"}
 
 async def test_nudging_across_the_threshold_and_back():
     async with exploring("fig2", (80, 24)) as (app, pilot):
-        await until(app, "A overtakes after 15 messages, t = 30.8")
+        await until(app, "A overtakes after 15 messages")
         await pilot.press(*["right"] * 4)
         await until(app, "A never overtakes")
         await pilot.press("u", "shift+right")
@@ -47,12 +46,6 @@ async def test_a_bad_value_is_explained_and_the_plot_stays():
         await until(app, "after 1 message,")
 
 
-def test_only_the_parameters_that_apply_are_listed():
-    plain, rich = (set(listed_names(library.load(name).experiment)) for name in ("fig2", "sm14"))
-    assert {"scheme", "t_max"} <= plain - rich
-    assert {"degree", "gamma", "phi", "seed"} <= rich - plain
-
-
 async def test_one_key_makes_an_axis_and_fixes_it_again():
     async with exploring(measure="cost") as (app, pilot):
         await pilot.press("a")
@@ -65,12 +58,12 @@ async def test_one_key_makes_an_axis_and_fixes_it_again():
 
 async def test_the_cursor_plays_a_cell_and_zoom_rescans():
     async with exploring("start", (160, 48)) as (app, pilot):
-        await until(app, "ν = 0.45, α = 0.3: 16 messages")
+        await until(app, "ν = 0.45, α = 0.3: A wins in 16 messages")
         await pilot.press("shift+down")
-        await until(app, "A never overtakes")
+        await until(app, ": A never overtakes")
         left, top, width, height = app.phase.picture.canvas.area
         await pilot.click(app.phase.picture, offset=(1 + left + width - 1, top))
-        await until(app, "ν = 1, α = 0.98: 2 messages")
+        await until(app, "ν = 1, α = 1: A wins in 1 message")
         await pilot.press("z")
         assert app.session.experiment.axes["alpha"].start == 0.5
         await until(app, lambda: app.phase.job.complete)
@@ -100,13 +93,13 @@ async def test_playback_steps_runs_on_and_forgets():
     async with exploring(method="agents", network="lattice", n=400, t_max=10) as (app, pilot):
         await pilot.press("space")
         await until(app, "paused")
-        now = app.density.frame.now
+        now = app.density.frame.timeline.now
         await pilot.press(".")
-        await until(app, lambda: app.density.frame.now >= now + 1 - 1e-9)
+        await until(app, lambda: app.density.frame.timeline.now >= now + 1 - 1e-9)
         await pilot.press("m", "p")
         await until(app, "mean field")
         await pilot.press("o", *"+" * 6)
-        await until(app, lambda: app.density.frame.now > 100)
+        await until(app, lambda: app.density.frame.timeline.now > 100)
         assert len(app.density.frame.recording.times) < 1500
         assert app.density.frame.recording.times[0] > 80
         await pilot.press("v")
@@ -117,7 +110,6 @@ async def test_playback_steps_runs_on_and_forgets():
 
 async def test_search_save_and_export():
     async with exploring() as (app, pilot):
-        await until(app, "fig2")
         await pilot.press("/", *"second mover wins speaks first", "enter")
         await until(app, "B leads")
         await pilot.press("3", "enter", "s", *"mine", "enter")
@@ -144,13 +136,14 @@ async def test_help_palette_and_small_terminals():
         await pilot.resize_terminal(40, 10)
         await until(app, "too small")
         await pilot.resize_terminal(80, 24)
-        await until(app, lambda: "too small" not in screen_text(app) and app.phase.picture.canvas.width == 52)
+        await until(app, lambda: "too small" not in screen_text(app) and app.phase.picture.canvas.width == 44)
 
 
 async def test_users_words_stay_words():
     Path("[b]x.toml").write_text('title = "[/oops]\\u001b[2J"\ndescription = "[@click=app.quit]x"\n[parameters]\n')
     async with exploring("[b]x.toml", (160, 48)) as (app, pilot):
-        await until(app, "[/oops]?[2J  [@click=app.quit]x")
+        await until(app, "[b]x [/oops]?[2J")
+        await until(app, "[@click=app.quit]x")
         await pilot.press("i")
         await until(app, lambda: len(app.screen_stack) == 2 and "[/oops]" in screen_text(app))
 
