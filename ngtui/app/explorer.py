@@ -70,7 +70,7 @@ class Explorer(App[None]):
         self.register_theme(theme_for(look))
         self.theme, self.animation_level = "ngtui", "none"
         self.session, self.link = session, Link(slow_link)
-        self._resources, self._notes = resources, notes
+        self.resources, self._notes = resources, notes
         # A named folder holds the experiment as it was opened; edits go to folders of their own.
         self._out, self._saved_preset = out, session.preset if out else None
         self._synced: State | None = None
@@ -150,8 +150,8 @@ class Explorer(App[None]):
             self._arrangement, grid = arrangement, self._panes.styles
             grid.grid_size_columns, grid.grid_size_rows = len(arrangement.columns), len(arrangement.rows)
             grid.grid_columns, grid.grid_rows = " ".join(arrangement.columns), " ".join(arrangement.rows)
-            for pane, span in zip(panes, arrangement.spans, strict=True):
-                pane.styles.row_span = span
+            for placed, span in zip(panes, arrangement.spans, strict=True):
+                placed.styles.row_span = span
             self._panes.refresh(layout=True)
 
     @property
@@ -204,7 +204,7 @@ class Explorer(App[None]):
         self.phase.watch_job(
             ScanJob(
                 preset,
-                self._resources,
+                self.resources,
                 self.phase.job,
                 out=out,
                 grace=grace,

@@ -96,7 +96,9 @@ class MapBoard:
             # The cursor has no place in time, so a series is cut upwards at its end.
             column = columns - 1 if x == "t" else column
             where = "the end" if fixed == "t" else place_of(self._page.snapshot, cursor, (fixed,))
-            plot = draw_plot(cut_through(figure, column, row, self.cut == "upwards", where), width, height, self._look)
+            under = areas[0] if left == 0 and len(areas) == 1 and self.cut == "across" else None
+            curve = cut_through(figure, column, row, self.cut == "upwards", where)
+            plot = draw_plot(curve, width, height, self._look, under)
             canvas.paste(plot.rows, left, top)
             targets.append(Target((left + plot.area[0], top + plot.area[1], *plot.area[2:]), along, None, {}))
         return canvas, figure.title, targets

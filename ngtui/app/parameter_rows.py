@@ -90,10 +90,8 @@ class Writer:
         while len(phrases) > max(len(first), 1) and cell_len(", ".join(phrases)) > self._width - _SUMMARY_COLUMN:
             phrases.pop()
         text = self._cut(", ".join(phrases), room)
-        if (dropped := len(first + rest) - len(phrases)) and cell_len(
-            f"{text} +{dropped}"
-        ) <= self._width - _SUMMARY_COLUMN:
-            text += f" +{dropped}"
+        more = f" +{len(first + rest) - len(phrases)} more" * (len(phrases) < len(first + rest))
+        text += more * (cell_len(text + more) <= self._width - _SUMMARY_COLUMN)
         gap = min(_SUMMARY_COLUMN - _width(head), room + 1 - cell_len(text))
         is_set = any(map(self._folds.outline.is_set, self._folds.hidden(row.group)))
         return (*head, (" " * gap + text, "plain" if is_set else "faint"))

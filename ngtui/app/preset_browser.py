@@ -210,7 +210,7 @@ class PresetBrowser(ModalScreen[None]):
             return ""
         if entry.origin == "run":
             return preset_timing.run_state(entry.experiment, Path(entry.source))
-        return preset_timing.estimate(entry.experiment, self._explorer._resources.workers or allowance.cpus())
+        return preset_timing.estimate(entry.experiment, self._explorer.resources.workers or allowance.cpus())
 
     def action_close(self) -> None:
         self.dismiss()

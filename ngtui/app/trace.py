@@ -63,10 +63,11 @@ class Trace:
         self.recording = Recording(np.empty(0), np.empty((3, 0)), (np.empty(0), np.empty(0)))
 
     def _natural_length(self) -> float:
-        """A round length that shows some periods, and the victory if that is not too far."""
+        """A round length that shows some periods, and the victory or the campaign's end if that is not too far."""
         period = float(self.cells["tau_a"][0])
         usual = max(60.0 if self.point["fields"] == 1 and self.point["method"] == "agents" else 15.0, 10 * period)
-        wanted = min(max(usual, np.nan_to_num(self._overtaken_at) * 1.2 + 10), max(usual, 300 * period))
+        last_change = max(np.nan_to_num(self._overtaken_at), self._model.timetable.regular_from[0])
+        wanted = min(max(usual, last_change * 1.2 + 10), max(usual, 300 * period))
         step = Ruler("", 0, wanted).ticks(8)[1][0]
         return step * math.ceil(wanted / step)
 

@@ -17,7 +17,7 @@ _ONE_FIGURE = threading.Lock()
 
 def draw_bars(bars: Bars, width: int, height: int, look: Look) -> Canvas:
     canvas = Canvas(width, height)
-    frame = draw_frame(canvas, bars.x, bars.y, [], look, right=1)
+    frame = draw_frame(canvas, bars.x, bars.y, [], look)
     # Quadrant blocks give two strips to a character. Each shows the tallest bar in it, so that none is skipped.
     strips = frame.width * (1 if look.ascii else 2)
     edges, tallest = (bars.x.share(bars.edges) * strips).clip(0, strips - 1e-6), np.zeros(strips)

@@ -11,7 +11,7 @@ from rich.color import Color
 from rich.segment import Segment
 from rich.style import Style
 
-from ngtui.drawing.colours import Colour, for_rich
+from ngtui.drawing.colours import Colour, for_rich, is_ink
 
 Ink = tuple[Colour, Colour, bool]
 """Foreground, background, and whether they are reversed."""
@@ -27,6 +27,10 @@ BLANK: Cell = (" ", PLAIN)
 def style_of(ink: Ink) -> Style:
     front, back = (Color.from_rgb(*for_rich(colour)) if isinstance(colour, tuple) else colour for colour in ink[:2])
     return Style(color=front, bgcolor=back, reverse=ink[2] or None)
+
+
+def _segments(cells: list[Cell]) -> list[Segment]:
+    return [Segment("".join(sign for sign, _ in run), style_of(ink)) for ink, run in groupby(cells, key=itemgetter(1))]
 
 
 class Canvas:
@@ -63,12 +67,13 @@ class Canvas:
         return twin
 
     def segments(self, row: int) -> list[Segment]:
-        runs = groupby(self.rows[row], key=itemgetter(1))
-        return [Segment("".join(sign for sign, _ in cells), style_of(ink)) for ink, cells in runs]
+        return _segments(self.rows[row])
 
     def __rich_console__(self, *_: object) -> Iterator[Segment]:
         for row in range(self.height):
-            *segments, last = self.segments(row)
+            # Outside the explorer the background is the terminal's, and only its own text colour is sure to show.
+            cells = [(sign, PLAIN if is_ink(ink[0]) and ink[1:] == PLAIN[1:] else ink) for sign, ink in self.rows[row]]
+            *segments, last = _segments(cells)
             yield from segments
             yield last if last.style else Segment(last.text.rstrip())
             yield Segment.line()

@@ -104,6 +104,7 @@ def colour(role: str, look: Look) -> Colour:
     return shades.named[look.light] if look.colours else None
 
 
+@cache
 def is_ink(shade: Colour) -> bool:
     """Whether this is the colour of plain text, in any terminal."""
     return shade in (*map(_rgb, _ROLES["ink"].full), *map(_entry, _ROLES["ink"].palette))

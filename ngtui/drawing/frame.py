@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 
-from ngtui.drawing.canvas import Canvas
+from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.colours import colour
 from ngtui.drawing.legend import Key as Key
 from ngtui.drawing.legend import draw_keys, wrapped
@@ -35,8 +35,8 @@ class Frame:
         return self.top + place(1 - share, self.height)
 
 
-def draw_frame(canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, right: int = 0) -> Frame:
-    """Draw all that surrounds the data, leaving `right` columns free, and return the room that is left."""
+def draw_frame(canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, under: Area | None = None) -> Frame:
+    """Draw all that surrounds the data, and return the room that is left. It may line up `under` another area."""
     faint, ink = colour("faint", look), colour("ink", look)
     y_label = look.text(y.label)
     x_label = look.text(x.title if cell_len(look.text(x.title)) <= canvas.width // 6 else x.label)
@@ -48,7 +48,7 @@ def draw_frame(canvas: Canvas, x: Ruler, y: Ruler, keys: list[Key], look: Look, 
     height = max(canvas.height - top - 2, 1)
     ticks = y_ticks(y, height, look)
     left = max(len(text) for _, text in ticks) + 1
-    width = max(canvas.width - left - right, 1)
+    left, width = (under[0], under[2]) if under and under[0] >= left else (left, max(canvas.width - left - 1, 1))
     frame = Frame(canvas, left, top, width, height)
     canvas.area = (frame.left, frame.top, frame.width, frame.height)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array
-from ngtui.drawing.canvas import Canvas
+from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.colours import Colour, colour
 from ngtui.drawing.frame import Frame, Key, draw_frame
 from ngtui.drawing.look import Look
@@ -39,10 +39,10 @@ def legend_keys(curves: list[Curve], marks: list[Ticks], look: Look) -> list[Key
     return [key for key in keys if key[1]]
 
 
-def draw_plot(plot: Plot, width: int, height: int, look: Look) -> Canvas:
+def draw_plot(plot: Plot, width: int, height: int, look: Look, under: Area | None = None) -> Canvas:
     canvas = Canvas(width, height)
     keys = legend_keys(plot.legend or plot.curves, plot.marks, look)
-    frame = draw_frame(canvas, plot.x, plot.y, keys, look, right=1)
+    frame = draw_frame(canvas, plot.x, plot.y, keys, look, under)
     if plot.cursor is not None:
         for row in range(frame.top, frame.top + frame.height):
             canvas.write(frame.column(float(plot.x.share(plot.cursor))), row, look.text("┊"), colour("faint", look))
@@ -111,7 +111,7 @@ def _layers(plot: Plot, width: int, height: int, look: Look) -> dict[_Pen, Array
 def crowding(plot: Plot, width: int, height: int, look: Look) -> float:
     """Of the characters that the curves pass through, the share that more than one of them wants."""
     wanting = sum(layer > 0 for layer in _layers(plot, width, height, look).values())
-    return np.count_nonzero(wanting > 1) / max(np.count_nonzero(wanting), 1)
+    return int(np.count_nonzero(wanting > 1)) / max(int(np.count_nonzero(wanting)), 1)
 
 
 def curve_signs(plot: Plot, width: int, height: int, look: Look) -> list[tuple[int, int, str, Colour]]:

@@ -21,7 +21,7 @@ def draw_stack(bands: list[Curve], plot: Plot, width: int, height: int, look: Lo
     """`bands` are n_A, n_AB and n_B. `plot` gives the axes, the marks, the cursor, and curves to draw over them."""
     canvas = Canvas(width, height)
     keys: list[Key] = [([_sample(index, look)], band.label) for index, band in enumerate(bands)]
-    frame = draw_frame(canvas, plot.x, plot.y, keys + legend_keys(plot.legend, plot.marks, look), look, right=1)
+    frame = draw_frame(canvas, plot.x, plot.y, keys + legend_keys(plot.legend, plot.marks, look), look)
     edges = plot.x.value(np.linspace(0, 1, frame.width + 1))
     n_a, undecided = (_column_means(band, edges) for band in bands[:2])
     known = np.flatnonzero(np.isfinite(n_a))
@@ -77,13 +77,12 @@ def _ink_on(back: Colour, look: Look) -> Colour:
 @lru_cache(maxsize=4096)
 def _column(top_of_a: int, foot_of_b: int, height: int, look: Look) -> list[tuple[Cell, int]]:
     """From the top: each character, and the band that fills most of it. The two heights are in eighths of a row."""
-    cells = []
+    cells: list[tuple[Cell, int]] = []
     for row in reversed(range(height)):
         low, high = (min(max(edge - 8 * row, 0), 8) for edge in (top_of_a, foot_of_b))
         if 0 < low < high < 8:
-            # Three bands, and a character has two colours: the thinner of those that also show elsewhere gives way.
-            drop_a = row == height - 1 or (row > 0 and low < 8 - high)
-            low, high = (0, high) if drop_a else (low, 8)
+            # Three bands, and a character has two colours: the thinner of A and B gives way.
+            low, high = (0, high) if low < 8 - high else (low, 8)
         shares = [low, high - low, 8 - high]
         main, (lower, *upper) = shares.index(max(shares)), [band for band in range(3) if shares[band]]
         if upper and _in_colour(look):

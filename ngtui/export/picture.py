@@ -19,7 +19,7 @@ from ngtui.figures import shapes
 from ngtui.figures.build import panels
 from ngtui.figures.layout import Cursor
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import STATE_NAMES, Curve, Map, Plot, Sheet, State
+from ngtui.figures.shapes import STATE_NAMES, Bars, Curve, Map, Plot, Sheet, State
 from ngtui.figures.sheets import of_table
 from ngtui.presets.preset import Preset
 
@@ -66,7 +66,10 @@ def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) ->
         if isinstance(figure, Sheet):
             _draw_sheet(axes, figure)
             continue
-        legend |= _draw_map(axes, figure) if isinstance(figure, Map) else _draw_plot(axes, figure)
+        if isinstance(figure, Bars):
+            axes.stairs(figure.heights, figure.edges, fill=True, color=_ink("b"))
+        else:
+            legend |= _draw_map(axes, figure) if isinstance(figure, Map) else _draw_plot(axes, figure)
         axes.set_title(_text(figure.title.partition(" · ")[2]), fontsize="medium")
         _set_ruler(axes, "x", figure.x)
         _set_ruler(axes, "y", figure.y)

@@ -24,6 +24,7 @@ class Ruler:
     @property
     def title(self) -> str:
         return f"{self.meaning} {self.label}".strip()
+
     open_ended: bool = False
     """Whether some values lie beyond the stop."""
 

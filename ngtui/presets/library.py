@@ -103,7 +103,9 @@ def load(source: str | os.PathLike[str] | None) -> Preset:
             return Preset.read(file)
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"there is no file or folder {printable(path)}. Check the path.")
-    remedy = suggest(name, [*named, "run", "presets", "verify", "export", "show", "network"], "ngtui presets lists them.")
+    remedy = suggest(
+        name, [*named, "run", "presets", "verify", "export", "show", "network"], "ngtui presets lists them."
+    )
     raise InputError(f"there is no preset, file or folder {quoted(source)}. {remedy}")
 
 

@@ -51,7 +51,7 @@ def key_to_curve():
         for press in range(300):  # with fewer, a few stalls of the machine would set the percentile
             before, pressed = len(terminal.received), time.perf_counter()
             os.write(terminal.master, KEYS["right" if press // 10 % 2 else "left"].encode())
-            while b"mean n_A =" not in terminal.received[before:]:
+            while b"n_A =" not in terminal.received[before:]:
                 assert terminal.receive(5, emulate=False)
             delays.append(time.perf_counter() - pressed)
             terminal.read(0.3, emulate=False)
@@ -70,7 +70,7 @@ def bytes_sent():
         rates = {}
         for name, (words, keys) in scenes.items():
             with Terminal(*words, *flags, size=LARGE) as terminal:
-                terminal.wait_for("t = " if name == "lattice" else "━━ n_AB")
+                terminal.wait_for(" AB" if name == "lattice" else "undecided")
                 terminal.press(*keys)
                 terminal.read(2, emulate=False)
                 rates[name] = terminal.read(10, emulate=False) / 10_000

@@ -71,9 +71,9 @@ def test_each_band_is_as_thick_as_its_density(first, second, height, look):
     filled, levels = eighths_by_colour(canvas, 5), 8 * canvas.area[3]
     for role, density in zip(ROLES, densities, strict=True):
         drawn = filled.get(colour(f"{role}_fill", look), 0)
-        assert drawn > 0 or density * levels <= 1
-        # Only where the undecided lie within one character must a neighbour give way.
-        assert abs(drawn - density * levels) <= (1 if densities[1] * levels >= 8 else 7)
+        # Only where the undecided lie within one character must a neighbour give way, by under half a row.
+        assert abs(drawn - density * levels) <= (1 if densities[1] * levels >= 8 else 4)
+        assert drawn > 0 or role != "ab" or density * levels <= 1
 
 
 def test_a_spike_between_columns_counts_in_the_stack():

@@ -53,7 +53,7 @@ def test_it_opens_alive_comes_to_rest_and_quits():
         terminal.wait_until_still(1.5)
         assert terminal.read(1) == 0
         terminal.resize((160, 48))
-        terminal.wait_for("Start here  A campaign")
+        terminal.wait_for("press / for the figures")
         terminal.press("q")
         assert terminal.wait_for_exit() == 0
         assert termios.tcgetattr(terminal.slave) == terminal.settings_before
@@ -64,6 +64,9 @@ def test_keys_that_arrive_in_one_burst_go_where_they_would_one_by_one():
         terminal.wait_for("A overtakes")
         terminal.press("/fig8\r")
         terminal.wait_for("A leads")
+        terminal.press("=tau_b=1.25\rc")
+        terminal.wait_for("ngtui run fig8 tau_b=1.25")
+        terminal.press("escape", gap=0.5)
         terminal.press("=fields=1\r")
         terminal.wait_for("after 6 messages")
         terminal.press("=network=no/such.csv\r", "escape", gap=0.5)
@@ -145,7 +148,7 @@ def test_it_sends_only_what_the_terminal_can_show(flags, variables, absent):
 def test_the_chosen_row_stands_out_in_any_terminal(variables):
     with Terminal("fig8", env=variables) as terminal:
         terminal.wait_for("A leads")
-        rows = range(5, 17)
+        rows = range(2, 20)
         looks = [(cell.underscore, cell.bg) for cell in (terminal.screen.buffer[row][2] for row in rows)]
         assert sorted(map(looks.count, set(looks))) == [1, len(rows) - 1]
 
