@@ -78,7 +78,7 @@ class DensityPane(Vertical, can_focus=True):
         self._where, wishes = where, self.playback.wishes
         if afresh:
             self._pins, self.window, self._stacked = [], TimeWindow(), None
-            self.playback.wish(point=point, restarts=wishes.restarts + 1, paused=False, endless=False)
+            self.playback.wish(point=point, restarts=wishes.restarts + 1, from_zero=False, paused=False, endless=False)
         elif point != wishes.point:
             self.playback.wish(point=point)
 
@@ -178,7 +178,7 @@ class DensityPane(Vertical, can_focus=True):
 
     def restart(self) -> None:
         self.window = TimeWindow(self.window.span)
-        self.playback.wish(restarts=self.playback.wishes.restarts + 1, paused=False)
+        self.playback.wish(restarts=self.playback.wishes.restarts + 1, from_zero=True, paused=False)
 
     def change_speed(self, factor: float) -> str:
         self.playback.wish(speed=min(max(self.playback.wishes.speed * factor, _SPEEDS[0]), _SPEEDS[1]))

@@ -169,9 +169,8 @@ class Explorer(App[None]):
         preset, layout, original = self.session.preset, self.session.layout, self.session.state.original
         self._place_panes(*self.size)
         name = preset.name if preset.source and preset.title and not preset.folder else ""
-        self._title_bar.show(
-            name, preset.heading, preset.experiment != original.experiment, setup_summary(self.session.point)
-        )
+        edited = preset is not original and preset.experiment != original.experiment.override({})
+        self._title_bar.show(name, preset.heading, edited, setup_summary(self.session.point))
         if (about := Content(self.look.text(preset.description))) != self._about.content:
             self._about.update(about)
             self._gist.update(about)

@@ -174,6 +174,8 @@ class PhasePane(Vertical, can_focus=True):
         if job and not job.complete:
             if cell_len(title + status) > room:
                 status = status.lstrip("█░ ")
+            if cell_len(title + status) > room and "% · " in status:
+                status = status.partition(" · ")[0]
             subject, dot, page = self._title.partition(" · ")
             spare = room - cell_len(self._look.text(status + dot + page))
             title = fitted(subject, spare).replace(" …", "…") + dot + page if spare > 5 or not page else page

@@ -37,6 +37,8 @@ class Wishes:
     point: Experiment | None = None
     overlay: bool = False
     restarts: int = 0
+    from_zero: bool = False
+    """Otherwise a run opens after its transient."""
     paused: bool = False
     endless: bool = False
     speed: float = 1.0
@@ -102,6 +104,8 @@ class Playback:
             traces.append(Trace(limit, control, announce))
         span, steps, hurry = traces[0].length, start.steps, True
         reach = span if start.point["method"] == "meanfield" else _first_reach(start.point, span)
+        showing = traces[0].showing / span
+        self._played = max(self._played, 0 if start.from_zero else 1 - showing)
         rehearsal = None
         if self._played < 1 and reach == span:
             twin = Trace(start.point, control, announce, traces[0].networks)
@@ -130,7 +134,8 @@ class Playback:
                 hurry = self._changed.wait()
             else:
                 hurry = self._changed.wait(self._frame_seconds - took)
-                played = self._played + min(time.monotonic() - began, 0.3) * wishes.speed / _SECONDS_PER_RUN
+                seconds = min(time.monotonic() - began, 0.3)
+                played = self._played + seconds * wishes.speed * showing / _SECONDS_PER_RUN
                 self._played = min(played, self._played + reach / span, played if wishes.endless else 1.0)
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-_MOST_PERIODS = 150
+_MOST_PERIODS = 400
 """A run with more periods than this is about its slow drift, and is shown whole."""
 _AFTER_VICTORY = 0.3
 """The share of the window that follows the moment at which A overtakes."""

@@ -26,6 +26,7 @@ _SAMPLES = 500
 _SAMPLES_PER_PERIOD = 8
 _MOST_JUMPS = 400
 """In one run. With more, they are too fine to be seen and are not sampled one by one."""
+_USUAL_TRANSIENT = 200.0
 _WEAKEST_VISIBLE = 0.03
 """Messages less effective than this leave no saw teeth to look at."""
 
@@ -56,7 +57,11 @@ class Trace:
         )
         if isinstance(model, Agents) and point["fields"] == 1:
             model.start_race()
-        self.length = float(point["t_max"]) if point["measure"] == "series" else self._natural_length()
+        self.showing = float(point["t_max"]) if point["measure"] == "series" else self._natural_length()
+        """The sweeps at the end of the run that are worth watching."""
+        # The lead of the first few periods is often not the one that a map of the long run shows.
+        long_run = point["measure"] == "equilibrium" and point["fields"] == 2
+        self.length = self.showing + long_run * float(np.nan_to_num(self.cells["transient"][0], nan=_USUAL_TRANSIENT))
         self._period = self._visible_period()
         periods = min(self.length / (self._period or math.inf), _MOST_JUMPS)
         self._spacing = self.length / max(_SAMPLES, _SAMPLES_PER_PERIOD * periods)

@@ -149,7 +149,7 @@ def test_the_chosen_row_stands_out_in_any_terminal(variables):
     with Terminal("fig8", env=variables) as terminal:
         terminal.wait_for("A leads")
         rows = range(2, 20)
-        looks = [(cell.underscore, cell.bg) for cell in (terminal.screen.buffer[row][2] for row in rows)]
+        looks = [(cell.underscore, cell.reverse, cell.bg) for cell in (terminal.screen.buffer[row][2] for row in rows)]
         assert sorted(map(looks.count, set(looks))) == [1, len(rows) - 1]
 
 
