@@ -35,7 +35,8 @@ async def test_the_screen_is_as_it_was_approved(scene, monkeypatch):
     async with exploring(source, size, look, **settings) as (app, pilot):
         app.density.playback.wish(speed=64)
         await until(app, lambda: app.density.playback.finished)
-        app.density.playback.wish(speed=1)
+        # Frames add samples where they happen to fall. Asking for the overlay computes the run again, in one piece.
+        app.density.playback.wish(speed=1, overlay=True)
         await until(app, lambda: not app.has_scan or re.search("done", screen_text(app)))
         if os.environ.get("SNAPSHOTS") == "update":
             await pilot.pause(2)
