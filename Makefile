@@ -2,13 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench paper gallery
+.PHONY: run test test-cluster lint bench paper gallery
 
 run: $(VENV)/.run
 	@$(BIN)/ngtui $(ARGS)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+# Needs root. Its own network keeps Slurm private, and its own process tree ends with it.
+test-cluster: $(VENV)/.dev
+	$(BIN)/python -m pip install -q "dask-jobqueue>=0.9"
+	unshare --net --pid --fork --kill-child --mount-proc sh -c '$(BIN)/pytest -q tests/cluster/under_slurm.py $(ARGS); exit $$?'
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
