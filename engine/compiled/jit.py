@@ -13,8 +13,6 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import platformdirs
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
-from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -26,9 +24,11 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 def kernel(function: F) -> F:
     """Compile an entry point: callable from Python, cached on disk, and run without the GIL."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    if cache_folder():
-        with suppress(OSError, RuntimeError):
-            compiled._cache = _ForgivingCache(function)
+    if folder := cache_folder():
+        with suppress(Exception):  # a numba that has changed its private classes costs the cache, not the program
+            from engine.compiled.disk_cache import cache_in
+
+            compiled._cache = cache_in(folder, function)
     return cast(F, compiled)
 
 
@@ -43,42 +43,16 @@ def inlined(function: F) -> F:
 
 
 def is_compiling() -> bool:
-    """Whether another thread is compiling, or loading, a kernel right now."""
-    if free := global_compiler_lock._lock.acquire(blocking=False):
-        global_compiler_lock._lock.release()
+    """Whether another thread is compiling, or loading, a kernel right now. False if numba's private lock has moved."""
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+
+        lock = global_compiler_lock._lock
+        if free := lock.acquire(blocking=False):
+            lock.release()
+    except (ImportError, AttributeError, TypeError):
+        return False
     return not free
-
-
-class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
-    """Points to our folder. Numba's own setting is global, so other threads and the user's kernels would see it."""
-
-    @classmethod
-    def from_function(cls, function: Any, source: str) -> "_Locator":
-        locator = cls(function, source)
-        locator._cache_path = f"{cache_folder()}/{cls.get_suitable_cache_subpath(source)}"
-        return locator
-
-
-class _Storage(CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator,)
-
-
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A damaged entry or a full disk costs a compilation, not the run."""
-
-    _impl_class = _Storage
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
 
 
 @cache
@@ -93,16 +67,17 @@ def cache_folder() -> Path | None:
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         if b"engine.compiled" in (code := source.read_bytes()) or source.parent.name == "compiled":
             digest.update(code)
+    chosen = os.environ.get("NUMBA_CACHE_DIR", "")
     candidates: tuple[Callable[[], Path], ...] = (
-        lambda: Path(os.environ["NUMBA_CACHE_DIR"]) / "ngtui",
+        lambda: Path(chosen, "ngtui").absolute(),
         lambda: platformdirs.user_cache_path("ngtui"),
         lambda: Path(tempfile.gettempdir()) / f"ngtui-{os.getuid()}",
     )
-    for candidate in candidates:
+    for candidate in candidates if chosen.strip() else candidates[1:]:
         with suppress(KeyError, OSError, RuntimeError):
             root = candidate()
-            if not root.is_absolute() and candidate is not candidates[0]:
-                continue  # there is no home
+            if not root.is_absolute():
+                continue  # there is no home, or XDG_CACHE_HOME is not valid
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             if root.stat().st_uid == os.getuid():  # the cache holds code, so it must be our own
                 folder = root / f"kernels-{digest.hexdigest()[:16]}"
