@@ -38,7 +38,7 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e ".[dev]"
+	$(BIN)/python -m pip install -q $(PIP_FLAGS) -e ".[dev]"
 	@touch $@ $(VENV)/.run
 
 # The peers are optional: the benchmarks go on without them.
