@@ -5,6 +5,7 @@ import os
 import select
 import threading
 from codecs import getincrementaldecoder
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from rich.color import ColorSystem
@@ -12,6 +13,7 @@ from rich.style import Style
 from textual import events
 from textual._xterm_parser import XTermParser
 from textual.drivers.linux_driver import LinuxDriver
+from textual.message import Message
 from textual.strip import Strip
 
 from ngtui.drawing.look import Look
@@ -23,6 +25,32 @@ if TYPE_CHECKING:
 
 _LAST_REPLIES = 1.2
 """The most seconds by which replies on their way may delay the exit."""
+_LATE_MODES_OFF = "\x1b[?2048l\x1b[?1016l"
+"""In-band resize and the mouse in pixels, which Textual turns on once the terminal has said that it knows them."""
+RESTORE = (
+    f"\x1b[?2026l{_LATE_MODES_OFF}"  # a frame may have been begun
+    "\x1b[?1000l\x1b[?1003l\x1b[?1015l\x1b[?1006l"  # the mouse
+    "\x1b[?1004l\x1b[?2004l\x1b[<u"  # focus, paste and kitty's keys
+    "\x1b[?7h\x1b[?1049l\x1b[?25h"  # wrapping, the main screen and the cursor
+)
+"""Undoes every mode that Textual sets, for an exit that cannot wait for it."""
+
+
+class _Parser:
+    """Textual's parser, which dies of some malformed sequences, such as a key beyond the end of Unicode."""
+
+    def __init__(self) -> None:
+        self._parser = XTermParser()
+
+    def feed(self, text: str) -> Iterator[Message]:
+        for character in text:  # singly, so that the keys after a bad sequence are not lost with it
+            try:
+                yield from self._parser.feed(character)
+            except (ValueError, ArithmeticError):
+                dead, self._parser = self._parser, XTermParser()
+                for learnt in ("mouse_pixels", "terminal_size", "terminal_pixel_size"):
+                    setattr(self._parser, learnt, getattr(dead, learnt))
+        yield from self._parser.tick()
 
 
 class Driver(LinuxDriver):
@@ -66,18 +94,19 @@ class Driver(LinuxDriver):
     def stop_application_mode(self) -> None:
         self.line.close(_LAST_REPLIES)
         super().stop_application_mode()
+        if self._in_band_window_resize:  # Textual forgets the pixels, and misses a reply that comes as it stops
+            self.send(_LATE_MODES_OFF)
 
-    def run_input_thread(self) -> None:
-        parser, decoder = XTermParser(self._debug), getincrementaldecoder("utf-8")("replace")
+    def _run_input_thread(self) -> None:
+        """A failure is left to `threading.excepthook`, as Textual would end with status 0."""
+        parser, decoder = _Parser(), getincrementaldecoder("utf-8")("replace")
         while not self.exit_event.is_set():
             data = b""
             if select.select([self.fileno], [], [], 0.1)[0] and not (data := os.read(self.fileno, 4096)):
                 return  # the terminal has gone
-            for keys in self.line.hear(data):
+            for keys in self.line.hear(data) or [b""]:  # the parser too must hear time pass
                 if keys == ESCAPE:  # the line has already waited for more
                     self.process_message(events.Key("escape", "\x1b"))
-                elif text := decoder.decode(keys):
-                    for message in parser.feed(text):
+                else:
+                    for message in parser.feed(decoder.decode(keys)):
                         self.process_message(message)
-            for message in parser.tick():
-                self.process_message(message)

@@ -32,7 +32,15 @@ def dispatch(argv: list[str]) -> int:
     return status
 
 
+def _forget_invalid_homes() -> None:
+    """The XDG standard says to ignore a path that is not absolute, but some libraries write into the current folder."""
+    for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"):
+        if not os.environ.get(name, "").startswith("/"):
+            os.environ.pop(name, None)
+
+
 def main() -> NoReturn:
+    _forget_invalid_homes()
     # BLAS would start a thread for every core of the node, and ngtui has no use for them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # With numba loaded, a full collection takes a tenth of a second; by default there is one every few seconds.
@@ -48,6 +56,10 @@ def main() -> NoReturn:
         status = 1
         with suppress(OSError):
             print(f"ngtui: {error.filename or 'the output'}: {error.strerror}.", file=sys.stderr)
+    except Exception:
+        status = 1
+        with suppress(OSError):
+            sys.excepthook(*sys.exc_info())
     with suppress(OSError):
         sys.stderr.flush()
     # All is saved. A thread may still be inside the compiler, which cannot be interrupted.

@@ -2,10 +2,12 @@
 
 import re
 
+from ngtui.terminal.mouse import OLD_REPORT, OldMouse
+
 ESCAPE = b"\x1b"
 _STRING = rb"\x1b(?:P[01][$+]r|P>\||\]11;|_G)[ -~]{0,400}"
 _REPLY = re.compile(rb"\x1b\[(?:[?>][\d;]*c|\?[\d;]*S|[46];\d+;\d+t)|" + _STRING + rb"(?:\x1b\\|\x07)")
-_SURELY_BEGUN = re.compile(rb"\x1b\[[?>][\d;]*|" + _STRING + rb"\x1b?")
+_SURELY_BEGUN = re.compile(rb"\x1b\[(?:[?>][\d;]*|M.{0,2})|" + _STRING + rb"\x1b?", re.DOTALL)
 _PERHAPS_BEGUN = re.compile(rb"\x1b(?:\[(?:[46][\d;]*)?|P(?:[01][$+]?|>)?|\]1{0,2}|_)?")
 KEY_GAP = 0.1
 """Seconds of silence after which an escape is a key of its own, unless a reply is due."""
@@ -17,11 +19,13 @@ class Sieve:
 
     def __init__(self) -> None:
         self._held, self._since = b"", 0.0
+        self._mouse = OldMouse()
 
     def sift(self, data: bytes, now: float, patience: float) -> tuple[list[str], list[bytes]]:
         """The replies, and the runs of other bytes. An escape that was pressed as a key is a run of its own.
 
         Call it with no data as time passes. What could as well be a key is held for `patience` seconds.
+        Old mouse reports come out among the keys in the modern form.
         """
         if not data:
             return [], self._give_up(now, patience)
@@ -35,6 +39,9 @@ class Sieve:
                 keys.append(data[start:place])
                 replies.append(reply[0].decode())
                 start = reply.end()
+            elif report := OLD_REPORT.match(data, place):
+                keys += data[start:place], self._mouse.modernise(report)
+                start = report.end()
             elif _SURELY_BEGUN.fullmatch(data, place) or _PERHAPS_BEGUN.fullmatch(data, place):
                 data, self._held = data[:place], data[place:]
             elif lone_escape and not place:

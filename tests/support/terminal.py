@@ -22,7 +22,7 @@ KEYS |= {"escape": "\x1b", "ctrl+c": "\x03", "ctrl+p": "\x10"}
 COLOUR = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LANG": "C.UTF-8", "LC_ALL": "", "NO_COLOR": None}
 _STRING = re.compile(rb"\x1b[P_](?:[^\x1b]|\x1b\x1b)*+\x1b\\|\x1b\][^\x07\x1b]*+(?:\x07|\x1b\\)")
 _UNFINISHED = re.compile(rb"\x1b(?:[P_\]].*|\[[\d;?<>]*)?\Z", re.DOTALL)
-_SEQUENCE = re.compile(_STRING.pattern + rb"|\x1b\[[\d;?>]*[cqtS]")
+_SEQUENCE = re.compile(_STRING.pattern + rb"|\x1b\[[\d;?>]*(?:[cqtS]|\$p)")
 _EXTENDED_KEYS = re.compile(rb"\x1b\[[<>]\d*u")
 
 

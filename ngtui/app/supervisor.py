@@ -1,0 +1,75 @@
+"""However the explorer ends, by a signal, a dropped link or a crash, the scan is saved and the terminal restored."""
+
+import os
+import signal
+import sys
+import termios
+import threading
+import time
+import traceback
+from contextlib import suppress
+from typing import NoReturn
+
+from engine.errors import InputError
+from ngtui.app.driver import RESTORE
+from ngtui.app.explorer import Explorer
+from ngtui.stopping import on_hangup, on_signals
+
+_LAST_MOMENT = 1.6
+"""Seconds after being told to stop at which the process ends, even if a stalled terminal keeps the app from closing."""
+_CRASHED = 1
+
+
+class Supervisor:
+    def __init__(self, app: Explorer) -> None:
+        self._app, self._crash_report = app, ""
+        try:
+            self._settings = termios.tcgetattr(0)
+        except termios.error:
+            raise InputError("the terminal cannot be used. Try ngtui run.") from None
+
+    def run(self) -> int:
+        """Returns the exit status."""
+        on_signals(lambda number: self._stop(128 + number))
+        on_hangup(0, lambda: self._force_exit(128 + signal.SIGHUP, 0))
+        threading.excepthook = self._thread_crashed
+        try:
+            self._app.run()
+        except BaseException as error:  # it got past Textual, which may have left the terminal as it was
+            self._note_crash(error)
+            self._force_exit(_CRASHED, 0)
+        self._save()
+        if self._crash_report:
+            sys.stderr.write(self._crash_report)
+        return _CRASHED if self._crash_report or self._app.return_code is None else self._app.return_code
+
+    def _thread_crashed(self, crash: threading.ExceptHookArgs) -> None:
+        if os.isatty(0):  # otherwise the link has dropped, which is the cause and has its own ending
+            self._note_crash(crash.exc_value)
+            self._stop(_CRASHED)
+
+    def _note_crash(self, error: BaseException | None) -> None:
+        self._crash_report = self._crash_report or "".join(traceback.format_exception(error))
+
+    def _stop(self, status: int) -> None:
+        app = self._app
+        threading.Thread(target=self._force_exit, args=(status, _LAST_MOMENT), daemon=True).start()
+        # Posting from another thread is what wakes the event loop.
+        threading.Thread(target=app.call_later, args=(app.action_command, f"leave({status})"), daemon=True).start()
+
+    def _save(self) -> None:
+        if job := self._app.phase.job:
+            job.finish_saving()
+
+    def _force_exit(self, status: int, seconds: float) -> NoReturn:
+        deadline = time.monotonic() + seconds
+        try:
+            self._save()
+            time.sleep(max(deadline - time.monotonic(), 0))
+        finally:
+            with suppress(OSError, termios.error):
+                termios.tcflush(0, termios.TCIFLUSH)
+                termios.tcsetattr(0, termios.TCSANOW, self._settings)
+                terminal = os.open(os.ttyname(1), os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY)
+                os.write(terminal, (RESTORE + self._crash_report).encode(errors="replace"))
+            os._exit(status)
