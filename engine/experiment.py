@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -21,10 +21,12 @@ FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b"))
 _ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
 _ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
 MAX_SETUPS = 100_000
+FILE_PARAMETERS = ("network",)
+"""Those whose value may be the path of an input file."""
 
 
 def read_settings(source: Source, folder: Path | None = None) -> dict[str, Value]:
-    """Parse the names and values of one source. Network files are looked for from `folder`."""
+    """Parse the names and values of one source. Input files are looked for from `folder`."""
     settings: dict[str, Value] = {}
     owners: dict[frozenset[str], str] = {}
     for name, raw in source.items() if isinstance(source, Mapping) else source:
@@ -34,20 +36,26 @@ def read_settings(source: Source, folder: Path | None = None) -> dict[str, Value
             raise InputError(f"{parameter.name} {clash}. Keep one of them.")
         owners[parameter.slots] = parameter.name
         settings[parameter.name] = parse(parameter, raw)
-    network = settings.get("network")
-    if isinstance(network, Listed):
-        settings["network"] = Listed(tuple(_located(each, folder) for each in network.values))
-    elif isinstance(network, str):
-        settings["network"] = _located(network, folder)
-    return settings
+    return _with_files(settings, lambda path: _located(path, folder))
 
 
-def _located(network: str, folder: Path | None) -> str:
-    if network_kind(network) != "file":
-        return network
-    if "\0" in network:
-        raise InputError(f"network: {quoted(network)} is no file name. Give {', '.join(NAMED_NETWORKS)} or a path.")
-    return str((folder or Path.cwd()).joinpath(Path(network).expanduser() if network[:2] == "~/" else network))
+def _is_file(name: str, value: Any) -> bool:
+    return name in FILE_PARAMETERS and isinstance(value, str) and (name != "network" or network_kind(value) == "file")
+
+
+def _with_files(settings: Settings, change: Callable[[str], str]) -> dict[str, Value]:
+    def changed(name: str, value: Any) -> Any:
+        if name in FILE_PARAMETERS and isinstance(value, Listed):
+            return Listed(tuple(changed(name, each) for each in value.values))
+        return change(value) if _is_file(name, value) else value
+
+    return {name: changed(name, value) for name, value in settings.items()}
+
+
+def _located(path: str, folder: Path | None) -> str:
+    if "\0" in path:
+        raise InputError(f"network: {quoted(path)} is no file name. Give {', '.join(NAMED_NETWORKS)} or a path.")
+    return str((folder or Path.cwd()).joinpath(Path(path).expanduser() if path[:2] == "~/" else path))
 
 
 def _overridden(old: Settings, new: Settings, idle: frozenset[str]) -> dict[str, Value]:
@@ -162,6 +170,27 @@ class Experiment:
     def variants(self) -> list["Experiment"]:
         """The experiment with each choice of method, network and the like; only per-cell axes remain."""
         return [self.at(point) for point in self.points(n for n in self.axes if not PARAMETERS[n].per_cell)]
+
+    @property
+    def replica_count(self) -> int:
+        """How often each cell of a variant is run."""
+        return int(self["replicas"]) if self["method"] == "agents" else 1
+
+    @property
+    def files(self) -> list[str]:
+        """The paths of the input files that are named anywhere, in order."""
+        found: list[Any] = []
+        for settings, name in itertools.product((self.given, *self.cases.values()), FILE_PARAMETERS):
+            value = settings.get(name)
+            found += [each for each in (value.values if isinstance(value, Listed) else [value]) if _is_file(name, each)]
+        return list(dict.fromkeys(found))
+
+    def with_files(self, paths: Mapping[str, str]) -> "Experiment":
+        """The experiment with other paths for some of its input files."""
+        given, *cases = (
+            _with_files(each, lambda old: paths.get(old, old)) for each in (self.given, *self.cases.values())
+        )
+        return Experiment(given, dict(zip(self.cases, cases, strict=True)))
 
     def applies(self, name: str) -> bool:
         """Whether the parameter has an effect anywhere in the experiment."""

@@ -68,8 +68,9 @@ def run(
     """Run a preset, an experiment file or a result folder, with `parameters` on top.
 
     A parameter with several values is an axis. `network` may also be a networkx graph or a SciPy sparse matrix.
-    Nothing is written unless `out` names a result folder, which a second call resumes. `scheduler` is a Dask client or
-    a scheduler's address. Raises InputError for a wrong request, and RunError when a right one cannot be finished.
+    Nothing is written unless `out` or `source` names a result folder, which is resumed, or given more `replicas`.
+    `scheduler` is a Dask client or a scheduler's address. Raises InputError for a wrong request, and RunError when a
+    right one cannot be finished.
     """
     networks = Networks()
 

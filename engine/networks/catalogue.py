@@ -18,6 +18,8 @@ from engine.networks.objects import from_object
 from engine.networks.simplify import Network
 from engine.networks.source import ReadOptions, open_binary
 from engine.parameters import GENERATED_NETWORKS, network_kind
+from engine.rounding import vanishing_shares
+from engine.text import printable
 
 _last_read: dict[tuple[Any, ...], Network] = {}
 """The explorer asks for the same file at every keypress, and from two threads."""
@@ -66,6 +68,7 @@ class Networks:
     def __init__(self) -> None:
         self._read: dict[str, Graph] = {}
         self._largest: dict[str, Graph] = {}
+        self._gone: set[str] = set()
         self.notes: list[str] = []
 
     def adopt(self, thing: Any) -> str:
@@ -89,19 +92,23 @@ class Networks:
         return [variant for variant in agents if variant["network"] not in GENERATED_NETWORKS]
 
     def identities(self, experiment: Experiment, known: Mapping[str, str]) -> dict[str, str]:
-        """The SHA-256 of each network file. One that has gone keeps its `known` value, so its results still open."""
+        """The SHA-256 of each input file. One that has gone keeps its `known` value, so its results still open."""
         found = {}
-        for name in {variant["network"] for variant in self._users(experiment)}:
-            if network_kind(name) != "file":
-                continue
+        for name in {name for variant in self._users(experiment) for name in variant.files}:
             if name in known and not Path(name).exists():
                 found[name] = known[name]
+                self._gone.add(name)
                 continue
             with open_binary(Path(name)) as file:
                 found[name] = hashlib.file_digest(file, "sha256").hexdigest()
         return found
 
     def load(self, experiment: Experiment, announce: Callable[[str], None]) -> None:
+        if self._gone:
+            raise InputError(
+                f"the folder needs {printable(min(self._gone))} to go on, and no file with that content is there or "
+                "near the folder. Put it in or beside the folder, or give its new path as network=FILE."
+            )
         for variant in self._users(experiment):
             name = variant["network"]
             if name not in self._read:
@@ -111,6 +118,12 @@ class Networks:
             if variant["largest_component"] and name not in self._largest:
                 self._largest[name] = kept = self._read[name].largest_component()
                 self.notes.append(_kept(kept, self._read[name]))
+        self.notes += [note for note in vanishing_shares(experiment, self._agents) if note not in self.notes]
+
+    def _agents(self, setup: Experiment) -> int:
+        if setup["network"] not in GENERATED_NETWORKS:
+            return self.graph(setup, Seed(0)).nodes
+        return int(round(setup["n"] ** 0.5) ** 2 if setup["network"] == "lattice" else setup["n"])
 
     def graph(self, setup: Experiment, seed: Seed) -> Graph:
         if setup["network"] in GENERATED_NETWORKS:

@@ -17,6 +17,9 @@ from engine.scan.plan import Batch, Grid
 from engine.scan.result import sample_times
 from engine.threshold import threshold
 
+_MOST_SINGLES = 1 << 20
+"""Numbers. More would swell the folder, to save a batch that takes a few hundredths of a second."""
+
 
 def model_maker(
     cells: Cells, networks: Networks, seed: Seed, control: Control
@@ -45,16 +48,22 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> O
     cells = grid.cells(batch.variant, batch.cells)
     possible = cells.possible
     moments = {} if possible.all() else {"impossible": (~possible)[None].astype(float)}
+    singles: Values = {}
     if possible.any():
         block = grid.number_in_variant(batch.cells[:1])
         cells = cells if possible.all() else cells.take(possible)
-        runs = [
+        runs = [dict(zip(batch.known, run, strict=True)) for run in zip(*batch.known.values(), strict=True)]
+        runs += [
             _measure(cells, networks, Seed(cells.setup["seed"], block, replica), control)
-            for replica in range(batch.first_replica, batch.first_replica + batch.replicas)
+            for replica in range(batch.first_replica + len(runs), batch.first_replica + batch.replicas)
         ]
         for name in runs[0]:
-            found = of_replicas(np.stack([run[name] for run in runs]))
+            values = np.stack([run[name] for run in runs])
+            if batch.cut_short:
+                singles[name] = values
+            found = of_replicas(values)
             moments[name] = np.zeros((len(found), len(possible), *found.shape[2:]))
             moments[name][0] = np.nan
             moments[name][:, possible] = found
-    return Outcome(batch.cells, batch.first_replica, batch.replicas, moments)
+    kept = singles if sum(values.size for values in singles.values()) <= _MOST_SINGLES else {}
+    return Outcome(batch.cells, batch.first_replica, batch.replicas, moments, kept)

@@ -1,6 +1,6 @@
 """Means and spreads that can be merged, and what a finished batch hands back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +17,13 @@ class Outcome:
     replicas: int
     moments: dict[str, Floats]
     """By name: (plane, cell), or (plane, cell, time)."""
+    singles: dict[str, Floats] = field(default_factory=dict)
+    """Of a batch that was cut short, by name: (replica, possible cell, ...). Sums round differently when they are made
+    in two parts, so a run with more replicas needs these to finish the batch exactly as a fresh run would."""
+
+    @property
+    def end(self) -> int:
+        return self.first_replica + self.replicas
 
 
 def all_planes(moments: Floats) -> Floats:

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Array, Floats, Integers
+from engine.arrays import Array, Floats, Integers, Values
 from engine.cells import Cells
 from engine.experiment import Experiment
 from engine.limits import agents_of, shares_pairs
@@ -32,6 +32,10 @@ class Batch:
     replicas: int
     seconds: float
     """A rough guess, for progress and time left."""
+    cut_short: bool = False
+    """Whether the batch would be longer if more replicas were wanted."""
+    known: Values = field(default_factory=dict)
+    """Its first replicas, where a run with fewer has left them: see `Outcome.singles`."""
 
 
 @lru_cache(maxsize=16)
@@ -81,12 +85,8 @@ class Grid:
         needed = np.empty(self.experiment.size, np.int32)
         within = self.offsets(self.per_cell)
         for start, variant in zip(self.variant_starts, self.experiment.variants, strict=True):
-            needed[start + within] = replicas_of(variant)
+            needed[start + within] = variant.replica_count
         return needed
-
-
-def replicas_of(variant: Experiment) -> int:
-    return int(variant["replicas"]) if variant["method"] == "agents" else 1
 
 
 class Plan:
@@ -102,7 +102,7 @@ class Plan:
             for number, block in enumerate(blocks):
                 if number % stride == 0:
                     seconds = seconds_per_replica(grid.cells(index, block), agents)
-                batches.append(Batch(index, block, 0, replicas_of(variant), seconds))
+                batches.append(Batch(index, block, 0, variant.replica_count, seconds))
             # Only now, as the guesses decide how many replicas go in a batch, and so how sums are rounded.
             if variant["method"] == "agents" and variant["measure"] == "cost" and shares_pairs(variant, agents):
                 batches.sort(key=lambda batch: self._coarseness(batch.cells))
@@ -116,8 +116,9 @@ class Plan:
             later = []
             for block, first in unfinished:
                 # Agents' guesses are built from whole numbers of sweeps, so this count is the same on every machine.
-                count = min(block.replicas - first, max(1, min(first, int(_BATCH_SECONDS / block.seconds))))
-                yield Batch(block.variant, block.cells, first, count, block.seconds * count)
+                full = max(1, min(first, int(_BATCH_SECONDS / block.seconds)))
+                count = min(block.replicas - first, full)
+                yield Batch(block.variant, block.cells, first, count, block.seconds * count, cut_short=count < full)
                 if first + count < block.replicas:
                     later.append((block, first + count))
             unfinished = later

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array, Flags, Floats, Integers, Values
+from engine.arrays import Array, Flags, Floats, Values
 from engine.experiment import Experiment
 from engine.scan.moments import COUNT, MEAN, SPREAD, Outcome, all_planes, merged
-from engine.scan.plan import Grid
+from engine.scan.plan import Batch, Grid
 
 _NAMES = {
     "series": ("n_a", "n_b", "n_ab"),
@@ -35,6 +35,8 @@ class Snapshot:
     impossible: Flags
     complete: bool
     notes: tuple[str, ...]
+    folder_notes: tuple[str, ...] = ()
+    """Those of the notes that are about the result folder, and not about the numbers."""
 
 
 class Ledger:
@@ -45,6 +47,8 @@ class Ledger:
         self._needed = Grid(experiment).replicas()
         self._folded = np.zeros_like(self._needed)
         self._waiting: dict[tuple[int, int], Outcome] = {}
+        self._revocable: dict[int, tuple[Outcome, dict[str, Floats]]] = {}
+        """By block: its last batch, if that may have been cut short, and the moments without it."""
         self._with_errors = any(variant["replicas"] > 1 for variant in experiment.variants)
         self._moments: dict[str, Floats] = {}
         self.total_runs, self.runs = int(self._needed.sum(dtype=np.int64)), 0
@@ -59,25 +63,58 @@ class Ledger:
     def complete(self) -> bool:
         return self.runs == self.total_runs
 
-    def has(self, cells: Integers, first_replica: int) -> bool:
-        return bool(self._folded[cells[0]] > first_replica) or (int(cells[0]), first_replica) in self._waiting
+    def has(self, batch: Batch | Outcome) -> bool:
+        block, end = int(batch.cells[0]), batch.first_replica + batch.replicas
+        waiting = self._waiting.get((block, batch.first_replica))
+        return bool(self._folded[block] >= end) or (waiting is not None and waiting.end >= end)
 
-    def add(self, outcome: Outcome) -> None:
-        """Repeats are ignored."""
-        cells, block = outcome.cells, int(outcome.cells[0])
-        if not self.has(cells, outcome.first_replica):
-            self._waiting[block, outcome.first_replica] = outcome
+    def singles_for(self, batch: Batch) -> Values:
+        """The first replicas of a batch, if a run with fewer replicas has left them."""
+        block = int(batch.cells[0])
+        begun = self._waiting.get((block, batch.first_replica))
+        if begun is None and block in self._revocable:
+            begun = self._revocable[block][0]
+        return begun.singles if begun and begun.first_replica == batch.first_replica else {}
+
+    def add(self, outcome: Outcome, planned: bool = False) -> None:
+        """Repeats are ignored, and so are replicas beyond those wanted.
+
+        A batch that is not known to be `planned` for this very experiment may have been cut short by a smaller number
+        of replicas. It counts until a longer one with the same first replica takes its place.
+        """
+        block = int(outcome.cells[0])
+        if self.has(outcome) or outcome.end > self._needed[block]:
+            return
+        if outcome.first_replica < self._folded[block]:
+            self._revoke(block)
+        self._waiting[block, outcome.first_replica] = outcome
         while ready := self._waiting.pop((block, int(self._folded[block])), None):
-            for name, new in ready.moments.items():
-                if name not in self._moments:
-                    self._open(name, new.shape[2:])
-                held = self._moments[name]
-                if ready.first_replica:
-                    held[:, cells] = merged(held[:, cells], new)
-                else:
-                    held[:, cells] = all_planes(new) if self._with_errors else new
-            self._folded[cells] += ready.replicas
-            self.runs += len(cells) * ready.replicas
+            self._fold(ready, settled=planned and ready is outcome)
+
+    def _fold(self, outcome: Outcome, settled: bool) -> None:
+        cells, block, before = outcome.cells, int(outcome.cells[0]), {}
+        for name, new in outcome.moments.items():
+            if name not in self._moments:
+                self._open(name, new.shape[2:])
+            held = self._moments[name]
+            if outcome.first_replica:
+                before[name] = held[:, cells]
+                held[:, cells] = merged(before[name], new)
+            else:
+                held[:, cells] = all_planes(new) if self._with_errors else new
+        self._folded[cells] += outcome.replicas
+        self.runs += len(cells) * outcome.replicas
+        self._revocable.pop(block, None)
+        # No batch is longer than all those before it together, so one of that length is whole.
+        if not settled and outcome.replicas < outcome.first_replica and outcome.end < self._needed[block]:
+            self._revocable[block] = outcome, before
+
+    def _revoke(self, block: int) -> None:
+        outcome, before = self._revocable.pop(block)
+        for name, moments in before.items():
+            self._moments[name][:, outcome.cells] = moments
+        self._folded[outcome.cells] -= outcome.replicas
+        self.runs -= len(outcome.cells) * outcome.replicas
 
     def snapshot(self) -> Snapshot:
         experiment, shape = self.experiment, self.experiment.shape

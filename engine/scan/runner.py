@@ -71,7 +71,8 @@ class Scan:
     def snapshot(self) -> Snapshot:
         with self._lock:
             snapshot = self._ledger.snapshot()
-        return replace(snapshot, notes=(*self.notes, *snapshot.notes))
+        folder_notes = tuple(self._store.notes if self._store else ())
+        return replace(snapshot, notes=(*self.notes, *snapshot.notes), folder_notes=folder_notes)
 
     @property
     def notes(self) -> list[str]:
@@ -105,9 +106,9 @@ class Scan:
         self.control.checkpoint()
         self.progress = replace(self.progress, stage=stage)
 
-    def _fold(self, outcome: Outcome) -> None:
+    def _fold(self, outcome: Outcome, planned: bool = False) -> None:
         with self._lock:
-            self._ledger.add(outcome)
+            self._ledger.add(outcome, planned)
         self.progress = replace(self.progress, runs=self._ledger.runs, total_runs=self._ledger.total_runs)
 
     def _compute(self) -> None:
@@ -118,16 +119,16 @@ class Scan:
             self._store.begin()
         self._workers.start(self.experiment, self._networks, self.control, lambda *done: self._finished.put(done))
         self.computing = True
-        resumed = sum(b.seconds for b in plan if self._ledger.has(b.cells, b.first_replica)) if self._ledger.runs else 0
+        resumed = sum(b.seconds for b in plan if self._ledger.has(b)) if self._ledger.runs else 0
         meter = _Meter(plan.seconds, resumed, self._ledger.runs)
-        todo = (batch for batch in plan if not self._ledger.has(batch.cells, batch.first_replica))
+        todo = (batch for batch in plan if not self._ledger.has(batch))
         running = 0
         while not self._ledger.complete:
             if self.control.cancelled and self._finished.empty():  # what has come in is kept
                 raise Cancelled
             workers, resting = self._workers.count(), self.control.paused or self.control.cancelled
             while running < 2 * workers + 2 and not resting and (batch := next(todo, None)):
-                self._workers.submit(batch)
+                self._workers.submit(replace(batch, known=self._ledger.singles_for(batch)))
                 running += 1
             try:
                 if finished := self._finished.get(timeout=_TICK):
@@ -136,7 +137,7 @@ class Scan:
                     if isinstance(finished[1], BaseException):
                         raise finished[1]
                     running -= 1
-                    self._fold(finished[1])
+                    self._fold(finished[1], planned=True)
                     meter.add(finished[0])
                     if self._store:
                         self._store.add(finished[1])

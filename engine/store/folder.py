@@ -5,16 +5,18 @@ second; the others never change. So a reader, or a writer killed at any moment, 
 """
 
 import errno
+import json
 import re
 import secrets
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from engine.errors import InputError, RunError
-from engine.experiment import Experiment
+from engine.experiment import FILE_PARAMETERS, Experiment
 from engine.networks.catalogue import Networks
 from engine.scan.moments import Outcome
 from engine.scan.plan import REVISION
@@ -72,7 +74,7 @@ class Writer:
         self._manifest = Manifest(
             experiment, networks.identities(experiment, stored.networks if stored else {}), REVISION, self._presentation
         )
-        if stored and (differences := stored.differences(self._manifest)):
+        if stored and (differences := stored.differences_but_replicas(self._manifest)):
             what = "the network file has changed" if differences == ["network"] else f"{differences[0]} differs"
             raise InputError(f"{printable(self.folder)} holds a different experiment: {what}. Choose another --out.")
         self._stored = stored
@@ -105,16 +107,30 @@ class Writer:
                 f"{printable(self.folder)} was begun by ngtui {printable(self._stored.version)}, which draws other "
                 "random numbers. Finish it with that version, or choose another --out."
             )
+        if self._stored and not self._stored.fits_in(self._manifest):
+            most = max(variant.replica_count for variant in self._stored.experiment.variants)
+            raise InputError(
+                f"{printable(self.folder)} holds more replicas than that, up to {most:,}, and is left untouched. "
+                f"Give replicas={most} or more, or choose another --out."
+            )
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             self._lock = lock.Lock(self.folder)
             if (stored := self._existing()) is None:
                 self._manifest.write(self.folder)
-            elif stored.differences(self._manifest):
+            elif stored.fits_in(self._manifest):
+                self._update(stored)
+            else:
                 raise InputError(f"{printable(self.folder)} was just taken by another run. Choose another --out.")
             self._tidy()
         except OSError as error:
             raise self._failure(error) from None
+
+    def _update(self, stored: Manifest) -> None:
+        """Record more replicas, or the new place of a file, before any batch that depends on it."""
+        grown = stored.grown or self._manifest.grown or not self._manifest.fits_in(stored)
+        if grown != stored.grown or stored.experiment != self._manifest.experiment:
+            replace(self._manifest, grown=grown).write(self.folder)
 
     def _tidy(self) -> None:
         """Clear up after a killed writer, and go on filling its last file."""
@@ -205,6 +221,31 @@ class AutomaticWriter(Writer):
             yield from super().open(experiment, networks)
         except InputError as error:
             self._give_up(error)
+            return
+        if not self._stored and (smaller := self._with_fewer_replicas()):
+            # Its batches are copied, so that the command that made it still finds it whole.
+            self._manifest = replace(self._manifest, grown=True)
+            with suppress(InputError):
+                for outcome in Reader(smaller).news():
+                    self.add(outcome)
+                    yield outcome
+
+    def _with_fewer_replicas(self) -> Path | None:
+        """The fullest automatic folder that holds the first replicas of this experiment."""
+        wanted, sizes = self._manifest, {}
+        if all(variant.replica_count == 1 for variant in wanted.experiment.variants):
+            return None
+        ours = wanted.experiment.to_plain()["parameters"]
+        telling = ours.keys() - {"replicas", *FILE_PARAMETERS}
+        for file in self._root.glob(f"*/{manifest.NAME}"):
+            with suppress(OSError, InputError, ValueError, LookupError, TypeError):
+                # There may be hundreds, and a glance rules out most.
+                theirs = json.loads(file.read_bytes())["experiment"]["parameters"]
+                if all(theirs[name] == ours[name] for name in telling if name in theirs):
+                    stored = Manifest.read(file.parent)
+                    if (stored.version, stored.plan) == (wanted.version, wanted.plan) and stored.fits_in(wanted):
+                        sizes[file.parent] = sum(each.stat().st_size for each in file.parent.glob("*.batches"))
+        return max(sizes, key=sizes.__getitem__, default=None)
 
     def begin(self) -> None:
         self._due = time.monotonic() + self._grace

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,21 +10,26 @@ from engine import __version__
 from engine.errors import InputError
 from engine.experiment import Experiment
 from engine.store.files import write_whole
+from engine.store.inputs import checksum, moved_files
 from engine.text import printable
+from engine.values import Listed
 
 NAME = "ngtui.json"
-FORMAT = 1
+FORMAT = 2
+"""The newest. Only a folder that has been given more replicas needs it; the others are written as format 1."""
 
 
 @dataclass(frozen=True)
 class Manifest:
     experiment: Experiment
     networks: dict[str, str]
-    """The SHA-256 of each network that was not generated."""
+    """The SHA-256 of each input file."""
     plan: int
     presentation: dict[str, Any] = field(default_factory=dict)
     """Title and drawing instructions, which the engine only keeps."""
     version: str = __version__
+    grown: bool = False
+    """Whether it may hold batches that were cut short by fewer replicas, and that longer ones replace."""
 
     @staticmethod
     def read(folder: Path) -> "Manifest":
@@ -37,9 +42,8 @@ class Manifest:
                     "Upgrade ngtui."
                 )
             experiment = Experiment.from_plain(stored["experiment"])
-            return Manifest(
-                experiment, dict(stored["networks"]), stored["plan"], dict(stored["presentation"]), stored["version"]
-            )
+            networks, presentation = dict(stored["networks"]), dict(stored["presentation"])
+            return Manifest(experiment, networks, stored["plan"], presentation, stored["version"], stored["format"] > 1)
         except InputError:
             raise
         except FileNotFoundError:
@@ -50,7 +54,12 @@ class Manifest:
             raise InputError(f"{where}: {NAME} is damaged. Restore it, or run again into another folder.") from None
 
     def write(self, folder: Path) -> None:
-        stored = {"format": FORMAT, "version": self.version, "plan": self.plan, "networks": self.networks}
+        stored = {
+            "format": 2 if self.grown else 1,
+            "version": self.version,
+            "plan": self.plan,
+            "networks": self.networks,
+        }
         stored |= {"experiment": self.experiment.to_plain(), "presentation": self.presentation}
         write_whole(folder / NAME, json.dumps(stored, indent=1).encode())
 
@@ -71,5 +80,35 @@ class Manifest:
         ours, theirs = self._essence(), other._essence()
         return [name for name in ours | theirs if ours.get(name) != theirs.get(name)]
 
+    def differences_but_replicas(self, other: "Manifest") -> list[str]:
+        differences = self._without_replicas().differences(other._without_replicas())
+        return differences or ["replicas"] * (self.experiment.shape != other.experiment.shape)
+
+    def _without_replicas(self) -> "Manifest":
+        given, cases = self.experiment.given, self.experiment.cases
+        one = Listed((1,)) if "replicas" in self.experiment.axes else 1  # an axis keeps its place among the others
+        cases = {label: {name: case[name] for name in case if name != "replicas"} for label, case in cases.items()}
+        return replace(self, experiment=Experiment({**given, "replicas": one}, cases))
+
+    def fits_in(self, other: "Manifest") -> bool:
+        """Whether the other is the same experiment, with at least as many replicas everywhere."""
+        pairs = zip(self.experiment.variants, other.experiment.variants, strict=True)
+        return not self.differences_but_replicas(other) and all(a.replica_count <= b.replica_count for a, b in pairs)
+
+    def relocated(self, folder: Path) -> Experiment:
+        """The experiment, with its input files where they are now."""
+        return self.experiment.with_files(moved_files(self.networks, folder))
+
     def digest(self) -> str:
         return hashlib.sha256(json.dumps([self._essence(), self.version, self.plan]).encode()).hexdigest()[:10]
+
+
+def continues(folder: Path, experiment: Experiment) -> bool:
+    """Whether the experiment is the folder's own, perhaps with more replicas or with its files in other places."""
+    try:
+        stored = Manifest.read(folder)
+    except InputError:
+        return False
+    # A file under a name that the folder knows is checked by the writer, which says so if it has changed.
+    renamed = {name: checksum(name) or name for name in experiment.files if name not in stored.experiment.files}
+    return stored.fits_in(Manifest(experiment, stored.networks | renamed, stored.plan))

@@ -7,6 +7,7 @@ import zlib
 
 import numpy as np
 
+from engine.arrays import Floats
 from engine.scan.moments import Outcome
 
 _MARK = b"\x89NGTUI\r\n"
@@ -22,7 +23,10 @@ def encode(outcome: Outcome) -> bytes:
         "replicas": outcome.replicas,
         "values": shapes,
     }
-    arrays = [outcome.cells.astype("<i8"), *(moments.astype("<f8") for moments in outcome.moments.values())]
+    if outcome.singles:  # they come last, where a reader that does not know of them never looks
+        header["singles"] = {name: values.shape for name, values in outcome.singles.items()}
+    numbers = [*outcome.moments.values(), *outcome.singles.values()]
+    arrays = [outcome.cells.astype("<i8"), *(array.astype("<f8") for array in numbers)]
     body = b"".join([json.dumps(header).encode(), b"\n", *(array.tobytes() for array in arrays)])
     return _HEAD.pack(_MARK, len(body), zlib.crc32(body)) + body
 
@@ -46,8 +50,10 @@ def _outcome(body: bytes) -> Outcome:
     header = json.loads(body[:offset])
     cells = np.frombuffer(body, "<i8", header["cells"], offset)
     offset += cells.nbytes
-    moments = {}
-    for name, shape in header["values"].items():
-        moments[name] = np.frombuffer(body, "<f8", math.prod(shape), offset).reshape(shape)
-        offset += moments[name].nbytes
-    return Outcome(cells, header["first"], header["replicas"], moments)
+    moments: dict[str, Floats] = {}
+    singles: dict[str, Floats] = {}
+    for arrays, shapes in ((moments, header["values"]), (singles, header.get("singles", {}))):
+        for name, shape in shapes.items():
+            arrays[name] = np.frombuffer(body, "<f8", math.prod(shape), offset).reshape(shape)
+            offset += arrays[name].nbytes
+    return Outcome(cells, header["first"], header["replicas"], moments, singles)

@@ -106,6 +106,13 @@ class Actions:
     def preview(self) -> None:
         self._session.toggle_preview()
 
+    def more_replicas(self) -> str:
+        if self._phase.job and self._phase.job.following and not self._phase.job.complete:
+            raise InputError(f"this scan belongs to {self._phase.job.following}. Add replicas once that has ended.")
+        self._session.double_replicas()
+        self._app.sync(resume=True)
+        return f"Going on to {max(variant.replica_count for variant in self._session.experiment.variants):,} replicas."
+
     def cancel_scan(self) -> str | None:
         if self._job.following:
             return f"This scan belongs to {self._job.following}; end that process to stop it."

@@ -16,6 +16,7 @@ from textual.screen import Screen
 from textual.widgets import Input, Static
 
 from engine.errors import InputError
+from engine.store.manifest import continues
 from ngtui import scans
 from ngtui.app.actions import Actions
 from ngtui.app.appearance import SevenBit, theme_for
@@ -71,7 +72,7 @@ class Explorer(App[None]):
         self.theme, self.animation_level = "ngtui", "none"
         self.session, self.link = session, Link(slow_link)
         self.resources, self._notes = resources, notes
-        # A named folder holds the experiment as it was opened; edits go to folders of their own.
+        # A named folder holds the experiment as opened, or with more replicas; other edits go elsewhere.
         self._out, self._saved_preset = out, session.preset if out else None
         self._synced: State | None = None
         self.parameters, self.phase = ParameterPane(session, look), PhasePane(session, look, self.link)
@@ -180,13 +181,13 @@ class Explorer(App[None]):
             self.phase.forget_choices()
             self.density.view = preset.view.live
 
-    def sync(self) -> None:
+    def sync(self, resume: bool = False) -> None:
         """Bring every pane up to date with the session."""
         before, state = self._synced, self.session.state
         self._synced, opened = state, not before or before.original is not state.original
         if not before or before.preset is not state.preset:
             if self.has_scan:
-                self.start_scan(grace=0.0 if opened else _EDIT_GRACE)
+                self.start_scan(grace=0.0 if opened else _EDIT_GRACE, resume=resume)
             elif self.phase.job:
                 self.phase.job.cancel()
         self.density.play(self.session.playable_point(self.phase.critical_value()), self.where, afresh=opened)
@@ -199,7 +200,8 @@ class Explorer(App[None]):
 
     def start_scan(self, grace: float = 0.0, resume: bool = False) -> None:
         preset = self.session.preset
-        out = self._out if preset is self._saved_preset else None
+        named = self._out and (preset is self._saved_preset or continues(self._out, preset.experiment))
+        out = self._out if named else None
         self.phase.watch_job(
             ScanJob(
                 preset,

@@ -49,6 +49,7 @@ COMMANDS = {
         Command("h", "cut", "Cut through the map", "across at the cursor, upwards, or none"),
         Command("b", "pages", "Pages side by side", "or one page, large"),
         Command("k", "preview", "Quick preview", "a coarser grid and fewer replicas, or back to the full size"),
+        Command("M", "more_replicas", "More replicas", "twice as many; only the new ones are computed"),
         Command("x", "cancel_scan", "Cancel the scan", "what is finished stays, and space resumes"),
         Command("d", "detach", "Detach the scan", "let it go on after you log out"),
     ),
@@ -83,7 +84,7 @@ HINTS = {
     "scan": (
         ("←↑↓→", "cursor"), ("z", "zoom"), ("[ ]", "page"), ("/", "presets"), ("tab", "pane"), ("w", "what"),
         ("h", "cut"), ("b", "pages"), ("f", "full"), ("g", "picture"), ("e", "export"), ("space", "pause"),
-        ("d", "detach"),
+        ("d", "detach"), ("M", "more"),
     ),
     "densities": (
         ("←→", "read"), ("↑↓", "zoom"), ("V", "stack"), ("v", "view"), ("space", "pause"), ("tab", "pane"),

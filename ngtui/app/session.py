@@ -105,6 +105,19 @@ class Session:
                 restored[name] = replace(axis, steps=fine.steps)
         self._change(replace(self.preset.override(restored), preview=False))
 
+    def double_replicas(self) -> None:
+        """Cases with replicas of their own keep their proportions."""
+        if not self.experiment.applies("replicas"):
+            raise InputError("only agents have replicas. Set method to agents.")
+        if "replicas" in self.experiment.axes:
+            raise InputError("the replicas are an axis here. Fix them with a, or type larger values.")
+        tables = self.experiment.to_plain()
+        tables["parameters"].setdefault("replicas", 1)
+        for settings in (tables["parameters"], *tables.get("cases", {}).values()):
+            if "replicas" in settings:
+                settings["replicas"] *= 2
+        self._change(self.preset.with_experiment(Experiment.from_plain(tables)))
+
     def move(self, name: str | None, steps: int, wrap: bool = False) -> None:
         if name in self.state.cursor:
             index, size = self.state.cursor[name] + steps, len(self.experiment.axes[name])

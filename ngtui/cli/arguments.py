@@ -22,17 +22,20 @@ _COMMANDS = {
     "verify": ("[PRESET ...]", "print the paper's numbers beside ours"),
     "export": ("SOURCE FILE [name=value ...]", "write .csv, .json, .npz, .nc, .png, .svg or .pdf"),
     "network": ("FILE [name=value ...]", "show what is read from a network file"),
+    "runs": ("[--remove NAME ...]", "list the automatic result folders, or remove some"),
 }
 _FIRST_COMMANDS = ("", "run", "presets", "verify", "export", "network")
 """Any other command gives way to a user's source of its name, which opened before the command was added."""
 _IMAGES = ("auto", "kitty", "iterm2", "sixel", "none")
 _COMPUTING = ("", "run", "show", "verify", "export")
 _FLAGS: tuple[tuple[str, tuple[str, ...], dict[str, object]], ...] = (
-    ("--json", ("", "run", "presets", "verify", "network"), {"help": "print JSON"}),
+    ("--json", ("", "run", "presets", "verify", "network", "runs"), {"help": "print JSON"}),
     ("--out", ("", "run", "show"), {"metavar": "DIR", "type": Path, "help": "the result folder, resumed if it exists"}),
     ("--quick", ("", "run", "show", "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
     ("--full", ("verify",), {"help": "include the slow checks, as naming a preset does"}),
     ("--force", ("export",), {"help": "overwrite FILE if it exists"}),
+    ("--list", ("runs",), {"help": "list them, even where you have a file or folder called runs"}),
+    ("--remove", ("runs",), {"help": "remove the named folders, unless they are in use"}),
     ("--workers", _COMPUTING, {"metavar": "N", "type": int, "help": "threads (default: the job's CPU allowance)"}),
     ("--scheduler", _COMPUTING, {"metavar": "ADDRESS", "help": "compute on this Dask scheduler"}),
     ("--slow-link", ("", "run"), {"help": "send at most 8 kB a second to the terminal"}),

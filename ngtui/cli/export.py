@@ -15,9 +15,10 @@ from ngtui.export.files import check_target, export
 def command(arguments: Namespace) -> int:
     expect_names(arguments, 2, 2)
     output, target = Output(arguments), Path(arguments.names[1])
-    _, preset, notes = chosen_preset(arguments, arguments.names[0])
+    original, preset, notes = chosen_preset(arguments, arguments.names[0])
     check_target(target, arguments.force)
-    snapshot = scans.stored(preset) if preset.folder else compute(preset, arguments, None, output)
+    as_stored = preset.folder and preset.experiment == original.experiment
+    snapshot = scans.stored(preset) if as_stored else compute(preset, arguments, None, output)
     if not snapshot.complete:
         notes.append("the folder is unfinished or damaged, so some cells are empty. ngtui run completes it.")
     for note in notes:

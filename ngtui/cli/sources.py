@@ -2,16 +2,23 @@
 
 from argparse import Namespace
 
+from engine.errors import InputError
 from engine.experiment import read_settings
 from engine.limits import affordable_workers
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
 
+_OWN_RUNS = "Here runs means your own file or folder; ngtui runs --list lists the automatic result folders."
+
 
 def chosen_preset(arguments: Namespace, source: str | None) -> tuple[Preset, Preset, list[str]]:
     """The preset as it is stored, as the command line changes it, and warnings about changes with no effect."""
-    original = library.load(source)
+    hints = [_OWN_RUNS] if not arguments.command and str(source).lower() == "runs" else []
+    try:
+        original = library.load(source)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *hints])) from None
     preset = original.override(arguments.settings)
     preset = preset.quick() if arguments.quick else preset
     affordable_workers(preset.experiment, {}, 1, local=not arguments.scheduler and not preset.folder)
-    return original, preset, preset.experiment.idle_notes(read_settings(arguments.settings))
+    return original, preset, hints + preset.experiment.idle_notes(read_settings(arguments.settings))

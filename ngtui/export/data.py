@@ -2,8 +2,9 @@
 
 import csv
 import json
+from dataclasses import replace
 from importlib.util import find_spec
-from itertools import product
+from itertools import chain, count, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from engine import __version__
 from engine.arrays import Array
 from engine.errors import missing_extra
+from engine.parameters import network_kind
 from engine.scan.result import Snapshot
 from engine.text import printable
 from ngtui.presets.preset import Preset
@@ -20,6 +22,20 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
 FORMAT = 1
+
+
+def without_directories(snapshot: Snapshot) -> Snapshot:
+    """The result as it may be handed to others: a file goes by its name, and namesakes are numbered."""
+    names: dict[str, str] = {}
+    for path in snapshot.experiment.files:
+        name = Path(path).name
+        name = name if network_kind(name) == "file" else f"./{name}"
+        spellings = chain([name], (f"{name} ({number})" for number in count(2)))
+        names[path] = next(spelling for spelling in spellings if spelling not in names.values())
+    experiment = snapshot.experiment.with_files(names)
+    axes = snapshot.axes | {name: np.array(axis.values) for name, axis in experiment.axes.items()}
+    notes = tuple(note for note in snapshot.notes if note not in snapshot.folder_notes)
+    return replace(snapshot, experiment=experiment, axes=axes, notes=notes, folder_notes=())
 
 
 def provenance(preset: Preset, snapshot: Snapshot) -> dict[str, Any]:
@@ -41,7 +57,7 @@ def to_json(preset: Preset, snapshot: Snapshot) -> str:
 
 
 def write_json(preset: Preset, snapshot: Snapshot, path: Path) -> None:
-    path.write_text(to_json(preset, snapshot) + "\n")
+    path.write_text(to_json(preset, without_directories(snapshot)) + "\n")
 
 
 def _inert(value: Any) -> Any:
@@ -54,6 +70,7 @@ def _inert(value: Any) -> Any:
 
 def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     """Tidy: a row for each cell. Fixed parameters are columns rather than comments, so that any reader copes."""
+    snapshot = without_directories(snapshot)
     record = provenance(preset, snapshot)
     fixed = {name: value for name, value in record["parameters"].items() if name not in snapshot.axes}
     fixed |= {name: json.dumps(record[name]) for name in ("cases", "preview", "complete") if name in record}
@@ -69,6 +86,7 @@ def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
 
 
 def write_npz(preset: Preset, snapshot: Snapshot, path: Path) -> None:
+    snapshot = without_directories(snapshot)
     record = provenance(preset, snapshot) | {"axes": list(snapshot.axes)}
     arrays: dict[str, Any] = {**snapshot.axes, **snapshot.values, "metadata": json.dumps(record)}
     with path.open("wb") as file:
@@ -80,6 +98,7 @@ def dataset(preset: Preset, snapshot: Snapshot) -> "Dataset":
         import xarray
     except ImportError:
         raise missing_extra("NetCDF and to_xarray()", "xarray", "netcdf") from None
+    snapshot = without_directories(snapshot)
     record = provenance(preset, snapshot)
     attributes = {name: value if isinstance(value, str) else json.dumps(value) for name, value in record.items()}
     attributes["seed"] = json.dumps(record["parameters"]["seed"])
@@ -91,6 +110,7 @@ def write_netcdf(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     data = dataset(preset, snapshot)
     if not find_spec("scipy"):
         raise missing_extra("NetCDF", "scipy", "netcdf")
-    # Classic NetCDF has no 64-bit integers.
+    # Classic NetCDF has no 64-bit integers, and beyond 2⁵³ only text tells neighbours apart.
     large = [name for name, axis in snapshot.axes.items() if axis.dtype.kind == "i" and axis.max() >= 2**31]
-    data.assign_coords({name: data[name].astype(float) for name in large}).to_netcdf(path, engine="scipy")
+    exact = {name: snapshot.axes[name].astype(float if snapshot.axes[name].max() <= 2**53 else str) for name in large}
+    data.assign_coords(exact).to_netcdf(path, engine="scipy")

@@ -14,7 +14,7 @@ from engine.errors import missing_extra
 from engine.scan.result import Snapshot
 from ngtui.drawing.colours import colour, steps
 from ngtui.drawing.look import Look
-from ngtui.export.data import provenance
+from ngtui.export.data import provenance, without_directories
 from ngtui.figures import shapes
 from ngtui.figures.build import panels
 from ngtui.figures.layout import Cursor
@@ -82,7 +82,7 @@ def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) ->
 
 
 def write_picture(preset: Preset, snapshot: Snapshot, path: Path, format: str, cursor: Cursor | None) -> None:
-    record = json.dumps(provenance(preset, snapshot))
+    record = json.dumps(provenance(preset, without_directories(snapshot)))
     maker, about = {"png": ("Software", "Description"), "svg": ("Creator", "Description")}.get(
         format, ("Creator", "Subject")
     )

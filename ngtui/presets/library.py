@@ -97,23 +97,24 @@ def load(source: str | os.PathLike[str] | None) -> Preset:
     if name in named:
         return replace(Preset.read(named[name]), source=named[name].stem)
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        return from_folder(path)
+        return from_folder(path, find_files=True)
     for file in (path, Path(f"{path}.toml")):
         if os.path.exists(file):  # noqa: PTH110
             return Preset.read(file)
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"there is no file or folder {printable(path)}. Check the path.")
     remedy = suggest(
-        name, [*named, "run", "presets", "verify", "export", "show", "network"], "ngtui presets lists them."
+        name, [*named, "run", "presets", "verify", "export", "show", "network", "runs"], "ngtui presets lists them."
     )
     raise InputError(f"there is no preset, file or folder {quoted(source)}. {remedy}")
 
 
-def from_folder(folder: Path) -> Preset:
+def from_folder(folder: Path, find_files: bool = False) -> Preset:
     stored = Manifest.read(folder)
     preset = Preset.from_plain(stored.presentation)
     name = printable(folder.resolve().name)
-    return replace(preset, name=name, experiment=stored.experiment, source=str(folder), folder=folder.resolve())
+    experiment = stored.relocated(folder) if find_files else stored.experiment
+    return replace(preset, name=name, experiment=experiment, source=str(folder), folder=folder.resolve())
 
 
 def _entry(name: str, path: Path, origin: str, source: str) -> Entry:
@@ -152,9 +153,17 @@ def listing() -> list[Entry]:
     return entries
 
 
-def recent_runs() -> list[Entry]:
+def run_folders() -> list[Path]:
+    """The automatic result folders, newest first."""
     with suppress(OSError):
         folders = [file.parent for file in runs_folder().glob(f"*/{manifest.NAME}")]
-        folders.sort(key=lambda folder: -folder.stat().st_mtime)
-        return [_entry(folder.name, folder, "run", str(folder)) for folder in folders[:_RECENT_RUNS]]
+        return sorted(folders, key=lambda folder: -folder.stat().st_mtime)
     return []
+
+
+def run_entry(folder: Path) -> Entry:
+    return _entry(folder.name, folder, "run", str(folder))
+
+
+def recent_runs() -> list[Entry]:
+    return [run_entry(folder) for folder in run_folders()[:_RECENT_RUNS]]

@@ -9,6 +9,7 @@ from typing import Any
 from engine.errors import InputError
 from engine.experiment import Experiment, Source
 from engine.parameters import PARAMETERS, letters
+from engine.store.manifest import continues
 from engine.text import printable
 from engine.values import Range, spell
 from ngtui.presets.claims import Check, Table
@@ -36,7 +37,7 @@ class Preset:
     source: str = ""
     """What names it on the command line."""
     folder: Path | None = None
-    """The result folder that it came from, as long as the experiment is still that folder's."""
+    """The result folder that it came from, as long as the experiment is that folder's or adds replicas to it."""
 
     @staticmethod
     def read(path: Path) -> "Preset":
@@ -93,7 +94,10 @@ class Preset:
 
     def with_experiment(self, experiment: Experiment) -> "Preset":
         unchanged = experiment == self.experiment and list(experiment.axes) == list(self.experiment.axes)
-        return self if unchanged else replace(self, experiment=experiment, folder=None)
+        if unchanged:
+            return self
+        folder = self.folder if self.folder and continues(self.folder, experiment) else None
+        return replace(self, experiment=experiment, folder=folder)
 
     def override(self, source: Source) -> "Preset":
         return self.with_experiment(self.experiment.override(source))

@@ -1,0 +1,164 @@
+import json
+import random
+import shutil
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ngtui
+from engine.control import Control
+from engine.experiment import Experiment
+from engine.networks.catalogue import Networks
+from engine.scan import batch
+from engine.scan.plan import Plan
+from engine.scan.result import Ledger
+from engine.store import records
+from engine.store.folder import Reader
+from ngtui import scans
+from ngtui.presets import library
+
+SMALL = {"method": "agents", "measure": "cost", "n": 30, "max_messages": 20}
+OUT = Path("out")
+RELEASED = Path(__file__).parent / "released"
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    """The replica of each run of agents."""
+    replicas = []
+
+    def measure(cells, networks, seed, control, real=batch._measure):
+        replicas.extend([seed.replica] * (cells.setup["method"] == "agents"))
+        return real(cells, networks, seed, control)
+
+    monkeypatch.setattr(batch, "_measure", measure)
+    return replicas
+
+
+def assert_identical(values, expected):
+    assert {name: array.tobytes() for name, array in values.items()} == {
+        name: array.tobytes() for name, array in expected.items()
+    }
+
+
+def stored_format(folder=OUT):
+    return json.loads((folder / "ngtui.json").read_text())["format"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "steps"),
+    [
+        ({}, [20, 100]),
+        ({}, [1, 2, 5, 6, 7, 16, 17, 40]),
+        ({"measure": "series", "samples": 5, "t_max": 4, "alpha": [0.2, 0.6]}, [1, 11, 21]),
+        ({"measure": "equilibrium", "transient": 3, "n_a0": [0.2, 0.9], "n_b0": [0.5, 0.0]}, [11, 21]),
+        ({"measure": "threshold"}, [3, 9]),
+        ({"method": ["meanfield", "agents"], "alpha": [0.3, 0.7]}, [1, 6, 20]),
+    ],
+)
+def test_only_new_replicas_are_computed_and_the_numbers_are_a_fresh_runs(settings, steps, computed, recwarn):
+    ngtui.run(**SMALL | settings, replicas=steps[0], out=OUT)
+    assert stored_format() == 1
+    for turn, (fewer, more) in enumerate(pairwise(steps)):
+        computed.clear()
+        grown = ngtui.run(**SMALL | settings, replicas=more, out=OUT) if turn % 2 else ngtui.run(OUT, replicas=more)
+        assert sorted(computed) == list(range(fewer, more))
+        fresh = ngtui.run(**SMALL | settings, replicas=more).values
+        assert_identical(grown.values, fresh)
+        assert_identical(scans.stored(library.load(OUT)).values, fresh)
+    assert stored_format() == 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_growing_may_be_killed_anywhere(seed):
+    """Any of the batches may be lost at each step."""
+    chance = random.Random(seed)
+    for replicas in sorted(chance.sample(range(1, 50), 4)):
+        ngtui.run(**SMALL, replicas=replicas, out=OUT)
+        for file in OUT.glob("*.batches"):
+            kept = [each for each in records.decode(file.read_bytes())[0] if chance.random() < 0.7]
+            file.write_bytes(b"".join(map(records.encode, kept))) if kept else file.unlink()
+    assert_identical(ngtui.run(OUT).values, ngtui.run(**SMALL, replicas=replicas).values)
+
+
+def test_a_follower_may_meet_the_batches_in_any_order():
+    outcomes, fresh = [], {}
+    for replicas in (5, 6, 20, 27, 40):
+        experiment = Experiment().override(SMALL | {"replicas": replicas})
+        plan = Plan(experiment, {})
+        outcomes += [batch.compute(plan.grid, Networks(), each, Control()) for each in plan]
+        fresh[replicas] = experiment, ngtui.run(**SMALL, replicas=replicas).values
+    for seed in range(40):
+        random.Random(seed).shuffle(outcomes)
+        for experiment, values in fresh.values():
+            ledger = Ledger(experiment)
+            for outcome in outcomes:
+                ledger.add(outcome)
+            assert ledger.complete
+            assert_identical(ledger.snapshot().values, values)
+
+
+def test_cases_and_axes_of_replicas_grow(computed):
+    Path("two.toml").write_text(
+        '[parameters]\nmethod="agents"\nmeasure="cost"\nn=30\n[cases]\nfew={replicas=3}\nmany={replicas=6, tau=1}'
+    )
+    ngtui.run("two.toml", out=OUT)
+    ngtui.run(**SMALL, replicas=[1, 5], out="axis")
+    computed.clear()
+    cases, axis = ngtui.run(OUT, replicas=7), ngtui.run("axis", replicas=[2, 7])
+    assert sorted(computed) == sorted([3, 4, 5, 6, 6, 1, 5, 6])
+    assert_identical(cases.values, ngtui.run("two.toml", replicas=7).values)
+    assert_identical(axis.values, ngtui.run(**SMALL, replicas=[2, 7]).values)
+
+
+def test_fewer_replicas_lose_nothing():
+    first = ngtui.run(**SMALL, replicas=20, out=OUT)
+    ngtui.run(OUT, replicas=30)
+    before = {file: file.read_bytes() for file in OUT.iterdir()}
+    with pytest.raises(ngtui.InputError, match="replicas=30 or more"):
+        ngtui.run(**SMALL, replicas=10, out=OUT)
+    assert_identical(ngtui.run(OUT, replicas=10).values, ngtui.run(**SMALL, replicas=10).values)
+    assert_identical(ngtui.run(**SMALL, replicas=20, out=OUT).values, first.values)
+    assert {file: file.read_bytes() for file in OUT.iterdir()} == before
+
+
+def test_an_automatic_folder_lends_its_replicas(cli, computed):
+    words = ["run", "--json", *(f"{name}={value}" for name, value in SMALL.items())]
+    cli(*words, "replicas=20")
+    cli(*words, "replicas=25", "seed=2")
+    computed.clear()
+    grown = json.loads(cli(*words, "replicas=30")[1])
+    for replicas in (20, 30):
+        assert "Read from" in cli(*words, f"replicas={replicas}")[2]
+    assert sorted(computed) == list(range(20, 30))
+    assert grown["values"] == json.loads(cli(*words, "replicas=30", "--out=fresh")[1])["values"]
+
+
+def test_an_export_with_more_replicas_computes_them(cli):
+    ngtui.run(**SMALL, replicas=3, out=OUT)
+    assert cli("export", OUT, "more.json", "replicas=5")[0] == 0
+    assert (
+        json.loads(Path("more.json").read_text())["values"]["t_star"]
+        == (ngtui.run(**SMALL, replicas=5).values["t_star"])
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*left empty")
+def test_a_released_folder_grows_by_repeating_its_last_batch(computed):
+    shutil.copytree(RELEASED / "format-1", OUT)
+    grown = ngtui.run(OUT, replicas=9).values
+    assert sorted(computed) == list(range(2, 9))
+    for name, values in ngtui.run(RELEASED / "format-1.toml", replicas=9).values.items():
+        np.testing.assert_equal(grown[name][..., 1], values[..., 1])  # the agents; the mean field rounds by CPU
+
+
+def test_a_folder_of_format_2_opens_whole(computed):
+    """It was grown from 5 replicas to 11. Never regenerate it."""
+    shutil.copytree(RELEASED / "format-2", OUT)
+    assert [each.replicas for each in Reader(OUT).news() if each.first_replica == 4] == [1, 4]
+    result = ngtui.run(OUT)
+    for name, values in json.loads((RELEASED / "format-2.json").read_text())["values"].items():
+        np.testing.assert_equal(result.values[name], np.array(values, dtype=float))
+    assert not computed

@@ -1,0 +1,42 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ngtui
+from engine.agents.population import head_counts
+from engine.cells import Cells
+from engine.experiment import Experiment
+from engine.rounding import vanishing_shares
+
+SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
+
+
+@given(st.integers(2, 60), st.tuples(*[st.integers(0, 50)] * 4))
+def test_the_warnings_match_the_agents_that_are_placed(agents, percents):
+    shares = {name: percent / 100 for name, percent in zip(SHARES, percents, strict=True)}
+    experiment = Experiment().override({"method": "agents", **shares})
+    counts = head_counts(Cells(experiment), agents)[0]
+    seated = SHARES if counts[:2].sum() < agents else SHARES[:2]
+    nobody = [name for name, count in zip(seated, counts, strict=False) if shares[name] and not count]
+    assert [note.partition("=")[0] for note in vanishing_shares(experiment, lambda _: agents)] == nobody
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"network": "karate", "committed_a": 0.01}, "committed_a=0.01 rounds to no agent among 34"),
+        ({"n": [20, 200], "committed_b": "0:0.1:11"}, "committed_b up to 0.02 rounds to no agent among 20"),
+        ({"network": "lattice", "n": 28, "n_a0": 0.019}, "n_a0=0.019 rounds to no agent among 25"),
+        ({"n": 20, "alpha": [0.1, 0.9], "committed_a": "0.1*alpha"}, "committed_a=0.01 rounds"),
+        ({"n": 20, "n_a0": 0.99}, "n_b0=0.01 rounds"),
+    ],
+)
+def test_a_share_of_nobody_is_warned_of(settings, words):
+    with pytest.warns(UserWarning, match=words):
+        ngtui.run(method="agents", t_max=1, samples=2, **settings)
+
+
+def test_the_mean_field_and_a_share_that_is_solved_for_are_not():
+    for settings in ({}, {"method": "agents", "measure": "threshold", "solve": "committed_b", "n_a0": 0.2}):
+        experiment = Experiment().override({"committed_a": 0.2 if settings else 1e-6, **settings})
+        assert not vanishing_shares(experiment, lambda _: 20)
