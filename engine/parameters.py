@@ -16,7 +16,8 @@ GROUPS: tuple[Group, ...] = get_args(Group)
 
 GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws")
 NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")
-NETWORK_FORMATS = ("auto", "edges", "matrix", "mtx", "metis", "graphml", "gml", "gexf", "pajek")
+NETWORK_FORMATS: tuple[str, ...] = ("auto", "edges", "matrix", "mtx", "metis", "graphml", "gml", "gexf", "pajek")
+NETWORK_FORMATS += ("twomode", "incidence", "neighbours", "multiline", "sif", "dl", "json", "npz")
 
 RAISING: tuple[str, ...] = ("alpha", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab", "nu", "nu_a", "tau_b")
 RAISING += ("phi", "n_a0", "committed_a")

@@ -1,11 +1,13 @@
 """Networks that are already in memory."""
 
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from engine.errors import InputError
+from engine.networks.listing import Listing, from_entries
 from engine.networks.simplify import Network, simplify
 
 
@@ -13,16 +15,14 @@ def is_network(thing: Any) -> bool:
     return hasattr(thing, "tocoo") or hasattr(thing, "is_multigraph")
 
 
-def from_object(thing: Any, format: str = "networkx") -> Network:
+def from_object(thing: Any) -> Network:
     """From a networkx graph or a SciPy sparse matrix."""
     if hasattr(thing, "tocoo"):
         matrix = thing.tocoo()
         if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"network: an adjacency matrix is square, but this one is {matrix.shape}. Check it.")
-        present = matrix.data != 0
-        links = np.column_stack([matrix.row[present], matrix.col[present]])
-        weights = int((matrix.data[present] != 1).sum())
-        return simplify(matrix.shape[0], links, "sparse", lambda node: node, weights=weights, mirrored=True)
+        entries = from_entries(matrix.shape, matrix.row, matrix.col, matrix.data)
+        return simplify(replace(entries, name_of=lambda node: node), "sparse")
     names = list(thing)
     number = {name: index for index, name in enumerate(names)}
     ends = np.fromiter(map(number.__getitem__, chain.from_iterable(thing.edges())), np.uint32)
@@ -31,4 +31,5 @@ def from_object(thing: Any, format: str = "networkx") -> Network:
     def name_of(node: int) -> object:
         return thing.nodes[names[node]].get("label", names[node])
 
-    return simplify(len(names), ends.reshape(-1, 2), format, name_of, directed=thing.is_directed(), weights=weights)
+    listing = Listing(len(names), ends.reshape(-1, 2), name_of, directed=thing.is_directed(), annotated=weights)
+    return simplify(listing, "networkx")

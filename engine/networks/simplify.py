@@ -1,19 +1,18 @@
 """From links as a file lists them to a simple undirected graph, with an account of what was dropped."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from engine.arrays import Array
 from engine.errors import InputError
 from engine.limits import check_network_size
 from engine.networks.graph import Graph
+from engine.networks.listing import Listing
 from engine.text import counted, decode, printable
 
-_HUBS = 5
+_HUBS, _TITLES = 5, 6
 
 
 @dataclass(frozen=True)
@@ -57,18 +56,8 @@ class Network:
         }
 
 
-def simplify(
-    nodes: int,
-    links: Array,
-    format: str,
-    name_of: Callable[[int], object] = lambda node: node + 1,
-    *,
-    directed: bool = False,
-    weights: int = 0,
-    mirrored: bool = False,
-    remarks: tuple[str, ...] = (),
-) -> Network:
-    """`links` has two node numbers to a row. A `mirrored` format lists each edge from both ends."""
+def simplify(listing: Listing, format: str) -> Network:
+    nodes, links = listing.nodes, listing.links
     check_network_size(nodes, len(links))
     # One sortable key per link: lower end, higher end, direction.
     keys = links.min(axis=1).astype(np.uint64) << np.uint64(33)
@@ -85,21 +74,24 @@ def simplify(
     edges[:, 0], edges[:, 1] = keys >> np.uint64(32), keys
     del keys
     graph = Graph.from_edges(nodes, edges)
-    if mirrored:
-        directed = one_way != 2 * len(edges)
-    twins = len(edges) if mirrored and not directed else 0
+    directed = one_way != 2 * len(edges) if listing.mirrored else listing.directed
+    twins = len(edges) if listing.mirrored and not directed else 0
     dropped = {
-        "directions": len(links) * directed,
-        "weights": weights,
+        "directions": int(np.count_nonzero(np.broadcast_to(directed, len(links)))),
+        "weights": listing.annotated,
         "self_loops": len(links) - proper,
         "repeated": proper - len(edges) - twins,
         "reversed": one_way - len(edges) - twins,
     }
-    degrees = graph.degrees
+    degrees, labels = graph.degrees, listing.attributes.get("label", {})
     hubs = [
-        (_shown(name_of(node)), int(degrees[node])) for node in np.argsort(-degrees, kind="stable")[:_HUBS].tolist()
+        (_shown(labels.get(node) or listing.name_of(node)), int(degrees[node]))
+        for node in np.argsort(-degrees, kind="stable")[:_HUBS].tolist()
     ]
-    return Network(graph, format, dropped, hubs, remarks)
+    if unused := [_shown(title) for title in listing.attributes if title != "label"]:
+        more = f" and {len(unused) - _TITLES} more" * (len(unused) > _TITLES)
+        listing = listing.noting(f"the nodes' attributes are not used: {', '.join(unused[:_TITLES])}{more}.")
+    return Network(graph, format, dropped, hubs, listing.remarks)
 
 
 def _shown(name: object) -> str:

@@ -3,15 +3,17 @@
 import bz2
 import codecs
 import gzip
+import io
 import lzma
+import re
 import tarfile
 import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from io import BufferedReader
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,7 +21,8 @@ from engine.errors import InputError, suggest
 from engine.parameters import NAMED_NETWORKS
 from engine.text import marked_encoding, printable, quoted
 
-_CHUNK = 1 << 20
+_CHUNK, _TOP = 1 << 20, 1 << 16
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 _UNPACKERS |= {b"BZh%d" % level: bz2.open for level in range(1, 9)}
 
@@ -35,7 +38,7 @@ class ReadOptions:
     encoding: str | None = None
 
 
-def open_binary(path: Path) -> BufferedReader:
+def open_binary(path: Path) -> io.BufferedReader:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"network: {printable(path)} is not a regular file. Give the path of one.")
@@ -47,71 +50,105 @@ def open_binary(path: Path) -> BufferedReader:
         raise InputError(f"network: {printable(path)} cannot be read: {error.strerror}. Check it.") from None
 
 
-def _only_network(names: list[str]) -> str:
-    if "[Content_Types].xml" in names or "mimetype" in names:
-        raise InputError("this is a spreadsheet or a document. Save the sheet as CSV.")
-    extras = ("readme", "meta.", "ent.", "license", ".")
-    found = [name for name in names if not Path(name).name.lower().startswith(extras) and not name.endswith("/")]
-    if len(found) != 1:
-        raise InputError(f"the archive holds {len(found)} files. Unpack it, and name the one with the edges.")
-    return found[0]
+def _as_on_windows(error: UnicodeError) -> tuple[str, int]:
+    """A byte that is not UTF-8. One that is no letter there stays as it is, which keeps different names different."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("ascii" if byte == b"\xa0" else "cp1252", "surrogateescape"), error.start + 1
 
 
+codecs.register_error("as_on_windows", _as_on_windows)
+
+
+@dataclass(frozen=True)
 class Source:
-    def __init__(self, path: Path, options: ReadOptions, progress: Callable[[float], None]) -> None:
-        self.path, self.options, self._progress = path, options, progress
+    path: Path
+    options: ReadOptions
+    progress: Callable[[float], None]
+    member: str | None = None
+    """Which file of an archive, or which sheet of a workbook."""
+    content: bytes | None = None
+    """Stands in for the file, if that had to be converted."""
+    rewrite: Callable[[bytes], bytes] | None = None
+    """Applied to each chunk of lines."""
+
+    @property
+    def suffixes(self) -> set[str]:
+        return {suffix.lower() for name in (self.path, self.member or "") for suffix in Path(name).suffixes}
 
     @contextmanager
-    def _unpacked(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+    def _unpacked(self) -> Iterator[tuple[IO[bytes], IO[bytes], list[str]]]:
+        """The content, the file that it comes from, and the members if that is an archive."""
         with ExitStack() as stack:
-            file = stack.enter_context(open_binary(self.path))
-            stream: IO[bytes] = file
+            file = stack.enter_context(open_binary(self.path) if self.content is None else io.BytesIO(self.content))
             try:
-                start = file.read(8)
-                file.seek(0)
-                if start.startswith(b"PK\x03\x04"):
-                    archive = stack.enter_context(zipfile.ZipFile(file))
-                    stream = archive.open(_only_network(archive.namelist()))
-                for mark, unpacker in _UNPACKERS.items():
-                    stream = unpacker(file) if start.startswith(mark) else stream
-                is_tar = stream.read(262)[257:] == b"ustar"
+                stream, names = _decompressed(file), []
+                start = stream.read(262)
                 stream.seek(0)
-                if is_tar:
+                if start.startswith(b"PK\x03\x04"):
+                    archive = stack.enter_context(zipfile.ZipFile(stream))
+                    names = [name for name in archive.namelist() if not name.endswith("/")]
+                    stream = _decompressed(_zip_member(archive, self.member)) if self.member else stream
+                elif start[257:] == b"ustar":
                     bundle = stack.enter_context(tarfile.open(fileobj=stream, mode="r:"))
-                    stream = bundle.extractfile(_only_network([m.name for m in bundle if m.isfile()])) or stream
-                yield stream, file
-            except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError) as error:
+                    if self.member:
+                        member = next(entry for entry in bundle if entry.name == self.member and entry.isfile())
+                        stream = _decompressed(bundle.extractfile(member) or stream)
+                    else:
+                        names = [entry.name for entry in bundle if entry.isfile()]
+                yield stream, file, names
+            except _DAMAGE as error:
                 raise InputError(f"it is damaged or cut short ({printable(error)}). Fetch it again.") from None
 
+    @cached_property
+    def members(self) -> list[str]:
+        with self._unpacked() as (_, _, names):
+            return [] if self.member else names
+
     def raw(self) -> bytes:
-        with self._unpacked() as (stream, _):
+        with self._unpacked() as (stream, _, _):
+            stream.seek(0)
             return stream.read()
 
-    def chunks(self) -> Iterator[bytes]:
-        """Whole lines in UTF-8. Bytes of an unknown code page pass unchanged, which keeps equal names equal."""
-        with self._unpacked() as (stream, file):
-            size, data = max(self.path.stat().st_size, 1), stream.read(_CHUNK)
-            encoding = self.options.encoding or marked_encoding(data) or "utf-8"
+    @cached_property
+    def top(self) -> str:
+        """The start of the text, by which formats are recognised."""
+        return re.sub(r"\r+\n?", "\n", next(self.texts(), "")[:_TOP])
+
+    def texts(self) -> Iterator[str]:
+        """The text in pieces, which may end anywhere."""
+        with self._unpacked() as (stream, file, _):
+            size, data = max(self.path.stat().st_size, len(self.content or b""), 1), stream.read(_CHUNK)
+            encoding = self.options.encoding or marked_encoding(data) or _declared_encoding(data) or "utf-8"
             try:
                 "".encode(encoding)
-                decoder = codecs.getincrementaldecoder(encoding)("surrogateescape")
+                errors = "as_on_windows" if codecs.lookup(encoding).name.startswith("utf-8") else "surrogateescape"
+                decoder = codecs.getincrementaldecoder(encoding)(errors)
             except (LookupError, ValueError):
                 raise InputError(f"encoding: {quoted(encoding)} is unknown. Try utf-8 or cp1252.") from None
-            rest = ""
-            while data or rest:
+            while data:
+                following = stream.read(_CHUNK)
                 try:
-                    text = rest + decoder.decode(data, final=not data)
+                    text = decoder.decode(data, final=not following)
                 except UnicodeError:
                     raise InputError(f"it is not valid {encoding}. Give encoding=, or save it as UTF-8.") from None
-                # A final CR may be the first half of CRLF.
-                cut = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1 if data else len(text)
-                text, rest = text[:cut], text[cut:]
-                if len(rest) > 64 * _CHUNK:
-                    raise InputError("it has a line of more than 64 MB. Give a file with one edge to a line.")
-                if text:
-                    yield _plain(text)
-                    self._progress(min(file.tell() / size, 1.0))
-                data = stream.read(_CHUNK)
+                yield text.lstrip("\ufeff")
+                self.progress(min(file.tell() / size, 1.0))
+                data = following
+
+    def chunks(self) -> Iterator[bytes]:
+        """Whole lines in UTF-8."""
+        rest, rewrite = "", self.rewrite or bytes
+        for piece in self.texts():
+            text = rest + piece
+            cut = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1  # a final CR may be the first half of CRLF
+            rest = text[cut:]
+            if len(rest) > 64 * _CHUNK:
+                raise InputError("it has a line of more than 64 MB. Give a file with one edge to a line.")
+            if cut:
+                yield rewrite(_plain(text[:cut]))
+        if rest:
+            yield rewrite(_plain(rest))
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """With their numbers."""
@@ -131,3 +168,26 @@ def _plain(text: str) -> bytes:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\ufeff", "").replace("\u200b", "")
     return text.removesuffix("\n").encode(errors="surrogateescape") + b"\n"
+
+
+def _decompressed(stream: IO[bytes]) -> IO[bytes]:
+    start = stream.read(8)
+    stream.seek(0)
+    return next((unpacker(stream) for mark, unpacker in _UNPACKERS.items() if start.startswith(mark)), stream)
+
+
+def _zip_member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
+    try:
+        return archive.open(name)
+    except RuntimeError:
+        raise InputError("the archive has a password, or an unusual compression. Unpack it first.") from None
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """What an XML file says of itself, unless its bytes show otherwise."""
+    if declared := re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", data):
+        with suppress(LookupError, UnicodeError):
+            if b"<?xml".decode(encoding := declared[1].decode()) == "<?xml":
+                codecs.getincrementaldecoder(encoding)().decode(data)
+                return encoding
+    return None

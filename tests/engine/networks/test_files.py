@@ -19,16 +19,12 @@ from engine.errors import InputError
 from engine.networks import files, source
 from engine.networks.source import ReadOptions
 from tests.support.graphs import to_networkx
+from tests.support.network_files import read
 
 SHARED = Path(__file__).parents[4] / "shared/networks"
 EDGES = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (1, 5), (5, 6)]
 CLEAN = nx.Graph(EDGES)
 PEOPLE = ["Zoë Ann", "José", "C# club", "#metoo", "Smith, J", 'The "Boss"', "Müller; K"]
-
-
-def read(content, name="network.txt", **options):
-    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return files.read(Path(name), ReadOptions(**options), lambda share: None)
 
 
 def rows(template, names=range(7)):
@@ -172,7 +168,7 @@ def test_what_is_dropped_is_counted():
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" * 9, "not a text file", None),
         ("<!DOCTYPE html>\n<p>Not found</p>", "web page", None),
         ("%%MatrixMarket matrix coordinate pattern general\n3 3 5\n1 2\n", "promises 5", None),
-        ("%%MatrixMarket matrix coordinate pattern general\n3 4 1\n1 2\n", "square", None),
+        ("%%MatrixMarket matrix coordinate pattern symmetric\n3 4 1\n1 2\n", "square", None),
         ("%%MatrixMarket matrix coordinate pattern general\n999999999999 999999999999 1\n1 2\n", "limit", None),
         ("<graphml><graph>", "not valid GRAPHML", None),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3", None),
@@ -205,7 +201,25 @@ def test_any_names_survive(people, delimiter, encoding):
 @settings(max_examples=400)
 @given(
     st.binary(max_size=60) | st.text('0123 ,;\t\n\n"#%*ab\x1b.-', max_size=80),
-    st.sampled_from(["auto", "auto", "matrix", "mtx", "metis", "pajek", "gml"]),
+    st.sampled_from(
+        [
+            "auto",
+            "auto",
+            "matrix",
+            "mtx",
+            "metis",
+            "pajek",
+            "gml",
+            "dl",
+            "json",
+            "npz",
+            "neighbours",
+            "multiline",
+            "sif",
+            "incidence",
+            "gexf",
+        ]
+    ),
 )
 def test_any_file_is_read_or_refused_cleanly(content, format):
     try:
@@ -226,6 +240,8 @@ def test_any_file_is_read_or_refused_cleanly(content, format):
         ("foodweb-baydry.konect", 128, 2106),
         ("chesapeake.mtx", 39, 170),
         ("jazz.graph", 198, 2742),
+        ("hospital-contacts.dat.gz", 75, 1139),
+        ("les-miserables.gexf", 77, 254),
     ],
 )
 def test_real_networks(name, nodes, edges):

@@ -12,8 +12,9 @@ from engine.networks.source import Source
 from engine.text import quoted
 
 _NEWLINE, _TAB, _SPACE, _QUOTE, _HASH, _PERCENT, _SLASH, _DOT, _ZERO, _NINE, _MINUS = b'\n\t "#%/.09-'
+_PLUS, _COMMA, _SMALL_E, _CAPITAL_E = b"+,eE"
 _FINE, _SHORT_ROW, _NOT_A_NUMBER, _OPEN_QUOTE = range(4)
-_POSITION, _LINE, _LINKS, _NAMES, _WIDE_ROWS = range(5)
+_POSITION, _LINE, _LINKS, _NAMES, _WIDE_ROWS, _BROKEN_NAMES = range(6)
 """Entries of the counters that the kernel keeps."""
 
 
@@ -29,6 +30,8 @@ class Layout:
     """A line such as `#a,#b` is an edge. One that goes on with a space is still a comment."""
     two_sided: bool = False
     """The two columns are numbered separately, as in KONECT's bipartite files."""
+    weights: range = range(0)
+    """The column of weights if they are wanted, or the two parts of a complex one."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,9 @@ class Table:
     links: Array
     wide_rows: int
     """Rows with more than the two names."""
+    broken_names: int
+    """Names with a line break in them."""
+    weights: Array | None
     _text: Array
     _ends: Integers
 
@@ -49,29 +55,40 @@ class Table:
 
 def read_table(source: Source, layout: Layout) -> Table:
     """Nodes are numbered as they first appear, so the graph does not depend on what they are called."""
-    counters = np.array([0, 1, 0, 0, 0])
+    counters = np.array([0, 1, 0, 0, 0, 0])
     text, ends, slots = np.empty(0, np.uint8), np.zeros(1, np.int64), np.zeros(2, np.uint64)
-    settings = (ord(layout.delimiter), layout.first_line, *layout.columns)
+    settings = (ord(layout.delimiter), layout.first_line, *layout.columns, layout.weights.start, layout.weights.stop)
     switches = (layout.numbered, layout.hash_names, layout.two_sided)
-    parts, rest = [np.empty((0, 2), np.uint32)], b""
+    parts, weights, rest = [np.empty((0, 2), np.uint32)], [np.empty(0, np.float32)], b""
     for chunk in source.chunks():
         data = rest + chunk
         rows, names = data.count(b"\n"), int(counters[_NAMES])
         check_network_size(4 * names, 3 * sum(map(len, parts)))
-        text, ends = _with_room(text, int(ends[names]) + 2 * len(data)), _with_room(ends, names + 2 * rows + 2)
+        text, ends = _with_room(text, int(ends[names]) + 4 * len(data)), _with_room(ends, names + 2 * rows + 2)
         if len(slots) < 1.5 * (names + 2 * rows):
             slots, old = np.zeros(1 << (3 * (names + 2 * rows)).bit_length(), np.uint64), slots
             _rehash(old, slots)
-        links = np.empty((rows, 2), np.uint32)
+        links, values = np.empty((rows, 2), np.uint32), np.empty(rows * bool(layout.weights), np.float32)
         counters[_POSITION] = counters[_LINKS] = 0
-        problem = _read_rows(np.frombuffer(data, np.uint8), *settings, *switches, counters, text, ends, slots, links)
+        problem = _read_rows(
+            np.frombuffer(data, np.uint8), *settings, *switches, counters, text, ends, slots, links, values
+        )
         parts.append(links[: counters[_LINKS]])
+        weights.append(values[: counters[_LINKS]])
         rest = data[counters[_POSITION] :]
         if problem and (problem != _OPEN_QUOTE or len(rest) > 1 << 16):
             raise _complaint(problem, int(counters[_LINE]), rest, layout)
     if rest:
         raise _complaint(_OPEN_QUOTE, int(counters[_LINE]), rest, layout)
-    return Table(np.concatenate(parts), int(counters[_WIDE_ROWS]), text, ends[: counters[_NAMES] + 1])
+    found = np.concatenate(weights) if layout.weights else None
+    return Table(
+        np.concatenate(parts),
+        int(counters[_WIDE_ROWS]),
+        int(counters[_BROKEN_NAMES]),
+        found,
+        text,
+        ends[: counters[_NAMES] + 1],
+    )
 
 
 def _with_room(array: Array, needed: int) -> Array:
@@ -86,7 +103,8 @@ def _complaint(problem: int, line: int, rest: bytes, layout: Layout) -> InputErr
     row = quoted(rest[: rest.index(b"\n")].decode(errors="replace"))
     columns = ",".join(str(column + 1) for column in layout.columns)
     causes = {
-        _SHORT_ROW: "does not name two nodes. Complete the line, start it with '# ', or give delimiter=.",
+        _SHORT_ROW: "does not name two nodes. Complete the line, or start it with '# '. "
+        "If each line is a node and its neighbours, give format=neighbours.",
         _NOT_A_NUMBER: f"has a name where other rows have numbers. Remove it, or accept it with columns={columns}.",
         _OPEN_QUOTE: "opens a quotation mark that does not close. Close it, or double it.",
     }
@@ -119,16 +137,61 @@ def _digest(text: Array, first: int, stop: int) -> tuple[np.uint64, bool]:
 
 
 @inlined
-def _number_of(
-    data: Array, start: int, stop: int, side: int, counters: Integers, text: Array, ends: Integers, slots: Array
-) -> int:
-    """A slot holds a digest, and a node's number plus one. The name is written out in case it is new."""
-    first = last = ends[counters[_NAMES]]
-    text[last] = side
+def _write_name(data: Array, start: int, stop: int, text: Array, last: int) -> int:
+    """Copy a name to just after text[last], and return the place of its last byte."""
     for index in range(start, stop):
         if data[index] != _QUOTE or text[last] != _QUOTE:  # a doubled quotation mark is one
             last += 1
             text[last] = data[index]
+    return last
+
+
+@inlined
+def _write_in_full(data: Array, start: int, stop: int, text: Array, last: int) -> int:
+    """The same for a whole number as R abbreviates it, such as 1.2e+07. Anything else gives -1."""
+    mark = stop - 4
+    if mark <= start or data[mark + 1] != _PLUS or (data[mark] != _SMALL_E and data[mark] != _CAPITAL_E):
+        return -1
+    if not (_ZERO <= data[mark + 2] <= _ZERO + 1 and _ZERO <= data[mark + 3] <= _NINE):
+        return -1
+    digits = 10 * (np.int64(data[mark + 2]) - _ZERO) + np.int64(data[mark + 3]) - _ZERO + 1
+    if mark > start + 1 and data[start + 1] != _DOT:
+        return -1
+    for place in range(max(digits, mark - start - 1)):
+        index = start + place + (place > 0)
+        digit = np.int64(data[index]) if index < mark else _ZERO
+        if not _ZERO <= digit <= (_NINE if place < digits else _ZERO):
+            return -1
+        text[last + 1 + place] = digit
+    return int(last + digits)
+
+
+@inlined
+def _weight(data: Array, start: int, stop: int) -> float:
+    """A number with a decimal point or comma, or else NaN."""
+    value, scale, power, sign, digits, fraction, in_power = 0.0, 0.0, 0.0, 1.0, 0, False, False
+    for index in range(start + (data[start] == _MINUS or data[start] == _PLUS), stop):
+        byte = np.int64(data[index])
+        if _ZERO <= byte <= _NINE and in_power:
+            power = 10 * power + byte - _ZERO
+        elif _ZERO <= byte <= _NINE:
+            value, scale, digits = 10 * value + byte - _ZERO, scale - fraction, digits + 1
+        elif (byte == _DOT or byte == _COMMA) and not fraction:  # noqa: SIM109
+            fraction = True
+        elif (byte == _SMALL_E or byte == _CAPITAL_E) and not in_power:  # noqa: SIM109
+            in_power = True
+        elif (byte == _MINUS or byte == _PLUS) and in_power:  # noqa: SIM109
+            sign = -1.0 if byte == _MINUS else 1.0
+        else:
+            digits = -len(data)
+    if value:  # kept within single precision, so that no link rounds to nothing
+        value = min(max(value * 10.0 ** (scale + sign * power), 1e-37), 1e38)
+    return np.nan if digits <= 0 else -value if data[start] == _MINUS else value
+
+
+@inlined
+def _number_of(first: int, last: int, counters: Integers, text: Array, ends: Integers, slots: Array) -> int:
+    """The node of the name just written out. A slot holds a digest, and a node's number plus one."""
     length, (digest, unique) = last + 1 - first, _digest(text, first, last + 1)
     slot = np.int64(digest) & (len(slots) - 1)
     while slots[slot]:
@@ -193,6 +256,8 @@ def _read_rows(
     first_line: int,
     column_a: int,
     column_b: int,
+    weights_start: int,
+    weights_stop: int,
     numbered: bool,
     hash_names: bool,
     two_sided: bool,
@@ -201,6 +266,7 @@ def _read_rows(
     ends: Integers,
     slots: Array,
     links: Array,
+    weights: Array,
 ) -> int:
     """Read until the data end or a row is wrong. The data end with a newline."""
     while counters[_POSITION] < len(data):
@@ -212,10 +278,18 @@ def _read_rows(
         if data[lead] == _HASH or data[lead] == _PERCENT:
             comment = not hash_names or data[lead + 1] <= _SPACE or data[lead + 1] == data[lead]
         start_a = stop_a = start_b = stop_b = column = filled = 0
+        weight = np.nan
         while not comment and counters[_LINE] >= first_line:
             start, stop, at, breaks = _field(data, at, delimiter)
-            if at < 0 or (breaks and (column == column_a or column == column_b)):  # noqa: SIM109
+            if at < 0:
                 return _OPEN_QUOTE
+            if breaks and (column == column_a or column == column_b):  # noqa: SIM109
+                if breaks > 3 or data[at - 1] != _QUOTE:  # rather two stray marks, with rows between them
+                    return _OPEN_QUOTE
+                counters[_BROKEN_NAMES] += 1
+            if weights_start <= column < weights_stop:
+                part = _weight(data, start, stop)
+                weight = part if column == weights_start else np.hypot(weight, part)
             if column == column_a:
                 start_a, stop_a = start, stop
             elif column == column_b:
@@ -230,12 +304,16 @@ def _read_rows(
             for side in range(2):
                 start, stop = (start_b, stop_b) if side else (start_a, stop_a)
                 digits = _whole_number_end(data, start, stop)
-                if numbered and digits < 0:
-                    return _NOT_A_NUMBER
-                node = _number_of(
-                    data, start, stop if digits < 0 else digits, side * two_sided, counters, text, ends, slots
-                )
-                links[counters[_LINKS], side] = node
+                first = ends[counters[_NAMES]]
+                text[first] = side * two_sided
+                last = _write_in_full(data, start, stop, text, first) if digits < 0 else -1
+                if last < 0:
+                    if numbered and digits < 0:
+                        return _NOT_A_NUMBER
+                    last = _write_name(data, start, stop if digits < 0 else digits, text, first)
+                links[counters[_LINKS], side] = _number_of(first, last, counters, text, ends, slots)
+            if len(weights):
+                weights[counters[_LINKS]] = weight
             counters[_LINKS] += 1
             counters[_WIDE_ROWS] += filled > 2
         while data[at] != _NEWLINE:

@@ -1,0 +1,68 @@
+"""GML: keys, each with a value or a list in brackets. Values stay text, so none can be of a wrong kind."""
+
+import html
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from engine.errors import InputError
+from engine.networks.listing import Collector, Listing
+from engine.networks.source import Source
+
+_TOKEN = re.compile(r'"[^"]*(?:"|\Z)|#[^\n]*|[\[\]]|[^\s\[\]"]+')
+
+
+def _invalid(cause: str) -> InputError:
+    return InputError(f"it is not valid GML: {cause}. Export it again.")
+
+
+def _tokens(source: Source) -> Iterator[str]:
+    rest = ""
+    for chunk in source.chunks():
+        tokens = _TOKEN.findall(rest + chunk.decode(errors="surrogateescape"))
+        rest = tokens.pop() if tokens and tokens[-1][0] == '"' and tokens[-1].count('"') == 1 else ""
+        yield from (token for token in tokens if token[0] != "#")
+    if rest:
+        raise _invalid("a quotation mark does not close")
+
+
+def _node(values: dict[str, str], key: str) -> str:
+    if key not in values:
+        raise _invalid(f"a node or edge has no {key}")
+    name = values.pop(key)
+    return str(int(name)) if re.fullmatch(r"[-+0]\d+", name) else name
+
+
+def read(source: Source) -> Listing:
+    found, key, graphs, directed = Collector(), "", 0, False
+    path: list[str] = []
+    values: dict[str, str] = {}
+    for token in _tokens(source):
+        if token == "[":
+            path.append(key.lower())
+            graphs += path == ["graph"]
+            if len(path) == 2:
+                values = {}
+            elif len(path) == 3:
+                values.setdefault(key, "")
+        elif token == "]":
+            if not path:
+                raise _invalid("a bracket closes that was not opened")
+            if graphs == 1 and path == ["graph", "node"]:
+                found.node(_node(values, "id"), values)
+            elif graphs == 1 and path == ["graph", "edge"]:
+                ends = _node(values, "source"), _node(values, "target")
+                found.link(*ends, values.get("weight", values.get("value")), further=bool(values))
+            path.pop()
+        elif not key:
+            key = token
+            continue
+        elif len(path) == 2:
+            values[key] = html.unescape(token[1:-1]) if token[0] == '"' else token
+        elif key == "directed" and path == ["graph"] and graphs == 1:
+            directed = token.strip('"') == "1"
+        key = ""
+    if path:
+        raise _invalid("it ends inside a bracket")
+    listing = replace(found.listing(), directed=directed)
+    return listing.noting(f"only the first of its {graphs:,} networks was read.") if graphs > 1 else listing

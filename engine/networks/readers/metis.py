@@ -1,0 +1,43 @@
+"""METIS: the numbers of nodes and edges, and then a line of neighbours for each node."""
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.networks.listing import Listing, weight_of
+from engine.networks.readers.numbered import content, from_one, integers, star
+from engine.networks.source import Source
+
+
+def read(source: Source) -> Listing:
+    lines = content(source, blank=True)
+    top, line = next(((n, line) for n, line in lines if line.strip()), (1, ""))
+    nodes, edges, *options = integers(top, line, line.split(), 2, "the numbers of nodes and edges").tolist()
+    sized, node_weights, weighted = (digit == "1" for digit in f"{options[0] if options else 0:03}"[-3:])
+    skipped = sized + node_weights * (options[1] if len(options) > 1 else 1)
+    rows = list(lines)
+    if sum(bool(line.strip()) for _, line in rows) <= nodes and any(line.strip() for _, line in rows[nodes:]):
+        rows = [row for row in rows if row[1].strip()]  # the blank lines are spacing, not isolated nodes
+    links, weights = [np.empty((0, 2), np.uint32)], list[float]()
+    for node, (number, line) in enumerate(rows):
+        words = line.split()[skipped:]
+        neighbours = integers(number, line, words[:: 1 + weighted], 0, "a node's neighbours")
+        if node >= nodes and line.strip():
+            raise InputError(f"line {number}: line {top} promises only {nodes:,} nodes. Fix the file.")
+        links.append(star(node, from_one(neighbours, nodes, f"line {number}")))
+        weights += map(weight_of, [*words, ""][1::2] if weighted else ())
+    joined = np.concatenate(links)
+    if len(joined) + int((joined[:, 0] == joined[:, 1]).sum()) != 2 * edges != len(joined):
+        raise InputError(f"line {top} promises {edges:,} edges, but {len(joined) / 2:,g} follow. Fix the file.")
+    found = np.array(weights) if weighted else None
+    listing = Listing(nodes, joined, weights=found, mirrored=True, annotated=edges * weighted)
+    return listing.noting("the nodes' sizes and weights are not used.") if skipped else listing
+
+
+def fits(source: Source, symmetric: bool) -> bool:
+    """Its counts, and more so its symmetry, leave no doubt that a file is in this format."""
+    try:
+        first, second = read(source).links.astype(np.int64).T
+    except InputError:
+        return False
+    forth, back = np.unique(first << 32 | second), np.unique(second << 32 | first)
+    return bool(len(forth)) and (not symmetric or np.array_equal(forth, back))

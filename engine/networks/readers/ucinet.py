@@ -1,0 +1,137 @@
+"""UCINET's DL: a header of keywords, and then a matrix, half of one, edges or lists of neighbours."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.limits import check_network_size
+from engine.networks.listing import Listing, two_modes, weight_of
+from engine.networks.source import Source
+from engine.text import quoted
+
+_WORD = re.compile(r""""([^"]*)"|'([^']*)'(?![^\s,])|([^\s,]+)""")
+_LABELS = re.compile(r"\b(row|col(?:umn)?|matrix|level)?\s*labels\s*:", re.IGNORECASE)
+_EMBEDDED = re.compile(r"\b(row|col(?:umn)?)?\s*labels\s*[=:]?\s*embedded\s*:?|\bembedded\b", re.IGNORECASE)
+_FORMS = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf"}
+_FORMS |= {"el1": "edgelist1", "el2": "edgelist2", "nl1": "nodelist1", "nl2": "nodelist2", "nl1b": "nodelist1b"}
+Line = tuple[int, list[str]]
+Entry = tuple[int, int, float]
+
+
+@dataclass
+class _Side:
+    """The nodes of the rows, or of the columns."""
+
+    size: int
+    labels: list[str]
+    embedded: bool
+
+    def __post_init__(self) -> None:
+        self._places = {label.casefold(): place for place, label in enumerate(self.labels)}
+
+    def place(self, word: str, line: int) -> int:
+        if not self.embedded and word.isdecimal():
+            place = int(word) - 1
+        elif (place := self._places.setdefault(word.casefold(), len(self.labels))) == len(self.labels):
+            self.labels.append(word)
+        if not 0 <= place < self.size:
+            raise InputError(
+                f"line {line}: {quoted(word)} is not one of the {self.size:,} nodes promised. Fix the file."
+            )
+        return place
+
+    def name(self, place: int) -> object:
+        return self.labels[place] if place < len(self.labels) else place + 1
+
+
+def _words(text: str) -> list[str]:
+    return ["".join(found) for found in _WORD.findall(text)]
+
+
+def read(source: Source) -> Listing:
+    text = "\n".join(line for _, line in source.lines())
+    if not (mark := re.search(r"\bdata\s*:|^\s*data\s*$", text, re.IGNORECASE | re.MULTILINE)):
+        raise InputError("a DL file has a line 'data:' above its links. Add it.")
+    header, top = text[: mark.start()], text.count("\n", 0, mark.end()) + 1
+    data = [(n, words) for n, line in enumerate(text[mark.end() :].split("\n"), top) if (words := _words(line))]
+    embedded = {(side or "").lower()[:3] for side in _EMBEDDED.findall(header)}
+    header = _EMBEDDED.sub(" ", header)
+    keyword = r"\b(n|nr|nc|nm|format|diagonal)\s*=\s*(\w+)|\b(n|nr|nc|nm) +(\d+)|\b(format|diagonal) +(\w+)"
+    opening, *sections = _LABELS.split(header)
+    stated = [tuple(filter(None, found)) for found in re.findall(keyword, opening.lower())]
+    settings = dict(stated + re.findall(r"\b(format|diagonal)\s*=\s*(\w+)", header.lower()))
+    labels = {
+        (side or "").lower()[:3]: _words(re.sub(r"(?i)\b(format|diagonal)\s*=\s*\w+", "", words))
+        for side, words in zip(sections[::2], sections[1::2], strict=True)
+    }
+    form = _FORMS.get(form := settings.get("format", "fm"), form)
+    sizes = [settings.get(key, settings.get("n", "")) for key in ("nr", "nc")]
+    if form not in _FORMS.values():
+        raise InputError(f"the DL form {quoted(form)} is not known. Export it as fullmatrix or edgelist1.")
+    if not all(size.isdecimal() for size in sizes):
+        raise InputError("a DL file says how many nodes it has, as in 'DL N=34'. Add that.")
+    rows, columns = (
+        _Side(int(size), list(labels.get(side, labels.get("", []))), bool(embedded & {"", side}))
+        for size, side in zip(sizes, ("row", "col"), strict=True)
+    )
+    check_network_size(rows.size + columns.size, 0)
+    two_mode = form.endswith("2") or ("n" not in settings and not form.endswith(("1", "half")))
+    two_mode &= rows.size != columns.size or not rows.labels or rows.labels != columns.labels
+    if "list" in form:
+        entries = _listed(data, form, rows, columns if two_mode else rows)
+    else:
+        diagonal = not settings.get("diagonal", "").startswith(("a", "n"))
+        entries = _tabulated(data, form, rows, columns, diagonal, int(settings.get("nm", 1)))
+        two_mode &= rows.size != columns.size or not rows.labels or rows.labels != columns.labels
+    table = np.array(entries).reshape(-1, 3)
+    links, weights = (table[:, :2] + [0, rows.size * two_mode]).astype(np.uint32), table[:, 2]
+    listing = Listing(rows.size, links, rows.name, weights, annotated=int((weights != 1).sum())).without_zeros()
+    if int(settings.get("nm", 1)) > 1:
+        listing = listing.noting(f"the links of its {settings['nm']} matrices were put together.")
+    if not two_mode:
+        return replace(listing, mirrored="half" not in form)
+    return replace(
+        listing,
+        nodes=rows.size + columns.size,
+        name_of=lambda node: rows.name(node) if node < rows.size else columns.name(node - rows.size),
+    ).noting(two_modes(rows.size, columns.size))
+
+
+def _listed(data: list[Line], form: str, rows: _Side, columns: _Side) -> list[Entry]:
+    entries = []
+    for index, (line, words) in enumerate(row for row in data if row[1] != ["!"]):
+        if form == "nodelist1b":  # a count stands in place of the node
+            entries += [(index % rows.size, columns.place(word, line), 1.0) for word in words[1:]]
+            continue
+        row, edge = rows.place(words[0], line), form.startswith("edge")
+        weight = weight_of(words[2]) if edge and words[2:] else 1.0
+        entries += [(row, columns.place(word, line), weight) for word in words[1 : 2 if edge else None]]
+    return entries
+
+
+def _tabulated(data: list[Line], form: str, rows: _Side, columns: _Side, diagonal: bool, layers: int) -> list[Entry]:
+    stream, entries = ((line, word) for line, words in data for word in words if word != "!"), []
+
+    def take() -> tuple[str, int]:
+        for line, word in stream:
+            return word, line
+        raise InputError(f"it ends before its {rows.size:,} rows are complete. Fetch it again.")
+
+    for _ in range(layers):
+        titled = [columns.place(*take()) for _ in range(columns.size)] if columns.embedded else None
+        for index in range(rows.size):
+            row = rows.place(*take()) if rows.embedded else index
+            first, stop = index if form == "upperhalf" else 0, index + 1 if form == "lowerhalf" else columns.size
+            for column in range(first, stop):
+                if column == index and not diagonal:
+                    continue
+                word, line = take()
+                if np.isnan(weight := weight_of(word)) and word.lower() not in ("na", ".", "nan"):
+                    raise InputError(f"line {line}: {quoted(word)} should be a number. Fix the file.")
+                if weight and not np.isnan(weight):
+                    entries.append((row, titled[column] if titled else column, weight))
+    for line, word in stream:
+        raise InputError(f"line {line}: {quoted(word)} comes after the last row promised. Correct the header's sizes.")
+    return entries

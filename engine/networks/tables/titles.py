@@ -1,0 +1,57 @@
+"""What the titles of columns say about them."""
+
+import re
+from itertools import combinations
+
+from engine.parameters import letters
+
+_FROM = r"source|src|from|start|origin|sender|ego|head|u|i|caller|follower|citing"
+_TO = r"target|tgt|trg|dst|dest|destination|to|end|receiver|recipient|alter|tail|v|j|callee|followee|cited"
+_PERSON = r"node|vertex|id|name|user|person|actor|agent|friend|contact|neighbou?r|character|author"
+_AFFIX = r"(?:node|vertex|user)?(?:{})(?:node|vertex|user)?(?:id|name)?"
+_SOURCE, _TARGET = (re.compile(_AFFIX.format(words)) for words in (_FROM, _TO))
+_NODE = re.compile(rf"(?:{_PERSON}|col|column|var|v|n)(?:id)?[0-3abij]?|first|second")
+_ONE_OF_TWO = re.compile(rf"({_PERSON}|participant|student|individual|animal|tag|p)(?:id)?[0-2abij](?:id)?")
+_MEMBER = re.compile(r"(?:user|person|people|actor|author|customer|member|student|viewer|reader|director)(?:id|name)?")
+_THING = re.compile(r"(?:film|movie|item|product|book|song|artist|event|paper|group|club|course|company)(?:id|name)?")
+ROW_NUMBER = re.compile(r"|#|id|index|no\.?|nr\.?|row|edge(?:id)?|unnamed:0")
+WEIGHT = re.compile(r"(?:edge|link|tie)?(?:weights?|strength)|w|gewicht|poids|peso")
+NO_NODE = re.compile(
+    rf"{WEIGHT.pattern}|t|ts|time(?:stamp|step)?s?|unixtime|date(?:time)?|day|year|step|frame|wave|layer|rating|duration"
+)
+
+
+def words(fields: list[str]) -> list[str]:
+    return [letters(field).lstrip("#%") for field in fields]
+
+
+def name_nodes(titles: list[str]) -> bool:
+    known = sum(any(kind.fullmatch(title) for kind in (_SOURCE, _TARGET, _NODE)) for title in titles)
+    return known >= 2 or bool(two_kinds(titles))
+
+
+def _places(kind: re.Pattern[str], titles: list[str]) -> list[int]:
+    return [place for place, title in enumerate(titles) if kind.fullmatch(title)]
+
+
+def two_kinds(titles: list[str]) -> tuple[int, int] | None:
+    """The columns of a two-mode list, such as user and film."""
+    members, things = _places(_MEMBER, titles), _places(_THING, titles)
+    if not members or not things:
+        return None
+    first, second = sorted((members[0], things[0]))
+    before = (title for place, title in enumerate(titles[:second]) if place != first)
+    return (first, second) if all(NO_NODE.fullmatch(title) or ROW_NUMBER.fullmatch(title) for title in before) else None
+
+
+def node_columns(titles: list[str]) -> tuple[int, int] | None:
+    plain = ["" if title in ("start", "end") else title for title in titles]  # these may be times
+    if (sources := _places(_SOURCE, plain)) and (targets := _places(_TARGET, plain)):
+        return sources[0], targets[0]
+    stems = [(place, found[1]) for place, title in enumerate(titles) if (found := _ONE_OF_TWO.fullmatch(title))]
+    for (first, stem), (second, other) in combinations(stems, 2):
+        if stem == other:
+            return first, second
+    if (sources := _places(_SOURCE, titles)) and (targets := _places(_TARGET, titles)):
+        return sources[0], targets[0]
+    return two_kinds(titles)
