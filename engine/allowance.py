@@ -8,6 +8,13 @@ from contextlib import suppress
 from pathlib import Path
 
 _ROOT = Path("/")
+_MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
+
+
+def _mounts(controller: str, top: Path, version: int) -> list[Path]:
+    if version == 2:
+        return [top, top / "unified"]
+    return [mount for mount in top.glob("*") if controller in mount.name.split(",")]  # named in any order
 
 
 def _control_groups(controller: str, root: Path) -> Iterator[Path]:
@@ -17,7 +24,8 @@ def _control_groups(controller: str, root: Path) -> Iterator[Path]:
             _, controllers, group = line.split(":", 2)
             if not controllers or controller in controllers.split(","):
                 own = Path(group.lstrip("/"))
-                yield from (root / "sys/fs/cgroup" / controllers / level for level in (own, *own.parents))
+                for mount in _mounts(controller, root / "sys/fs/cgroup", version=1 if controllers else 2):
+                    yield from (mount / level for level in (own, *own.parents))
 
 
 def _numbers(*files: Path) -> list[float]:
@@ -26,6 +34,19 @@ def _numbers(*files: Path) -> list[float]:
         return [float(word) for file in files for word in file.read_text().split()]
     except (OSError, ValueError):
         return []
+
+
+def _used_by(group: Path) -> float | None:
+    """By all its processes, less the caches that the kernel drops when memory is wanted."""
+    usage = _numbers(group / "memory.current") or _numbers(group / "memory.usage_in_bytes")
+    try:
+        counts = {name: int(count) for name, count in map(str.split, (group / "memory.stat").read_text().splitlines())}
+    except (OSError, ValueError):
+        counts = {}
+    # Version 1 counts the groups below only in its totals. "file" and "cache" include tmpfs, which cannot be dropped.
+    caches = ("active_file", "inactive_file", "slab_reclaimable")
+    reclaimable = sum(counts.get(f"total_{name}", counts.get(name, 0)) for name in caches)
+    return max(usage[0] - reclaimable, 0) if usage else None
 
 
 def _slurm(name: str) -> float:
@@ -50,10 +71,11 @@ def memory(root: Path = _ROOT) -> float:
 
     used = psutil.Process().memory_info()
     per_cpu = _slurm("MEM_PER_CPU") * (_slurm("CPUS_ON_NODE") if _slurm("CPUS_ON_NODE") < math.inf else cpus(root))
-    limits = [min(_slurm("MEM_PER_NODE"), per_cpu) * 2**20]
+    free = [min(_slurm("MEM_PER_NODE"), per_cpu) * 2**20 - used.rss, psutil.virtual_memory().available]
     for group in _control_groups("memory", root):
-        limits += _numbers(group / "memory.max") or _numbers(group / "memory.limit_in_bytes")
-    free = [min(limits) - used.rss, psutil.virtual_memory().available]
+        if limits := [limit for name in _MEMORY_LIMITS for limit in _numbers(group / name)]:
+            taken = _used_by(group)
+            free.append(min(limits) - (used.rss if taken is None else taken))
     if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
         free.append(address_space - used.vms)
     return float(max(min(free), 0))

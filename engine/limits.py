@@ -46,11 +46,16 @@ def _worker_bytes(variant: Experiment, agents: int) -> float:
     return float(agents * per_agent + _edges(variant) * (32 if variant["largest_component"] else 16))
 
 
+def batch_bytes(experiment: Experiment, sizes: Mapping[str, int]) -> float:
+    """What one thread needs for the largest batch."""
+    return max(_worker_bytes(variant, agents_of(variant, sizes)) for variant in experiment.variants)
+
+
 def affordable_workers(experiment: Experiment, sizes: Mapping[str, int], wanted: int, local: bool = True) -> int:
     """As many of the wanted workers as fit in memory. Raises InputError if the result and one local worker do not."""
     samples = experiment["samples"] if experiment["measure"] == "series" else 1
     result = experiment.size * (samples * 3 + 2) * _BYTES_PER_VALUE
-    worker = local * max(_worker_bytes(variant, agents_of(variant, sizes)) for variant in experiment.variants)
+    worker = local * batch_bytes(experiment, sizes)
     free = allowance.memory() if result + worker * wanted > _NEGLIGIBLE else _NEGLIGIBLE
     if result + worker > free:
         remedy = "n or degree" if worker > result else "samples or the steps of an axis"
@@ -58,18 +63,27 @@ def affordable_workers(experiment: Experiment, sizes: Mapping[str, int], wanted:
             f"this needs about {size_text(result + worker)} of memory, but the job has {size_text(free)} free. "
             f"Lower {remedy}, or ask for more memory."
         )
-    for variant in experiment.variants:
-        if local and variant["method"] == "agents" and _edges(variant):
-            check_network_size(variant["n"], _edges(variant))
+    if local:
+        check_generated_networks(experiment)
     return max(1, min(wanted, int((free - result) / max(worker, 1))))
 
 
-def check_network_size(nodes: float, edges: float) -> None:
+def check_generated_networks(experiment: Experiment) -> None:
+    for variant in experiment.variants:
+        if variant["method"] == "agents" and _edges(variant):
+            _check_counts(variant["n"], _edges(variant))
+
+
+def _check_counts(nodes: float, edges: float) -> None:
     if nodes > MAX_NODES or edges > MAX_EDGES:
         raise InputError(
             f"a network of {nodes:.3g} nodes and {edges:.3g} edges is over the limit of {MAX_NODES:.0e} of each. "
             "Use a smaller one; only network=complete, which stores no edges, goes further."
         )
+
+
+def check_network_size(nodes: float, edges: float) -> None:
+    _check_counts(nodes, edges)
     if (needed := 16 * (nodes + edges)) > _NEGLIGIBLE and needed > (free := allowance.memory()):
         raise InputError(
             f"a network of {nodes:.3g} nodes and {edges:.3g} edges needs about {size_text(needed)} of memory, "

@@ -1,7 +1,6 @@
 """What docs/cluster.md tells users to do, under a real Slurm. Named so that only `make test-cluster` collects it."""
 
 import re
-import signal
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +12,7 @@ import ngtui
 from scripts.pages import DOCS
 from tests.support.dask import wait_until
 
-SMALL = {"n": 500, "replicas": 40}
-
-
-def is_pending(process, number):
-    mask = re.search(r"ShdPnd:\s*(\w+)", Path(f"/proc/{process.pid}/status").read_text())[1]
-    return int(mask, 16) >> (number - 1) & 1
+SMALL = {"n": 500, "replicas": 16}
 
 
 def test_the_batch_script_goes_through_a_requeue_to_its_end(slurm):
@@ -28,12 +22,10 @@ def test_the_batch_script_goes_through_a_requeue_to_its_end(slurm):
     job = slurm("sbatch", "--parsable", "--time=2", "--cpus-per-task=1", "--output=log", "job.sh")
     wait_until(lambda: list(Path("results/sm14").glob("*.batches")))
 
-    # Held still until Slurm's own warning comes, so that a small scan outlasts its wall time on any machine.
+    # Held still, so that a small scan outlasts its time on any machine. Slurm sends SIGCONT ahead of its warning.
     listed = [line.split() for line in slurm("scontrol", "listpids", f"{job}.0").splitlines()[1:]]
     (run,) = [process for pid, *_ in listed if "sm14" in (process := psutil.Process(int(pid))).cmdline()]
     run.suspend()
-    wait_until(lambda: is_pending(run, signal.SIGUSR1), seconds=150, pause=0.5)
-    run.resume()
 
     wait_until(lambda: not slurm("squeue", "--noheader"), seconds=400, pause=1)
     record, log = slurm("scontrol", "show", "job", job), Path("log").read_text()

@@ -2,12 +2,9 @@
 
 import itertools
 import json
-import os
 import shutil
 import socket
 import subprocess
-import sys
-import time
 from pathlib import Path
 
 import networkx as nx
@@ -16,6 +13,7 @@ import pytest
 
 import engine
 import ngtui
+from tests.support.dask import Dask, wait_until
 from tests.support.terminal import NGTUI
 
 distributed = pytest.importorskip("distributed")
@@ -24,59 +22,24 @@ SCAN = {"method": "agents", "measure": "equilibrium", "network": "edges.txt", "a
 WORDS = [f"{name}={value}" for name, value in SCAN.items()]
 
 
-class Dask:
-    def __init__(self, folder):
-        self.folder, self.processes = folder, []
-        self.scheduler = self._start("scheduler", "--port=0", "--no-dashboard", "--scheduler-file=dask.json")
-        wait_until(lambda: (folder / "dask.json").exists() and (folder / "dask.json").read_text().endswith("}"))
-        self.address = json.loads((folder / "dask.json").read_text())["address"]
-
-    def _start(self, *words, env=None):
-        command = [sys.executable, "-m", "dask", *words, "--host=127.0.0.1", "--dashboard-address=127.0.0.1:0"]
-        self.processes.append(
-            subprocess.Popen(command, cwd=self.folder, env=os.environ | (env or {}), stderr=subprocess.DEVNULL)
-        )
-        return self.processes[-1]
-
-    def add_workers(self, count, env=None):
-        workers = [
-            self._start("worker", self.address, "--nthreads=1", "--no-nanny", "--no-dashboard", env=env)
-            for _ in range(count)
-        ]
-        with distributed.Client(self.address) as client:
-            client.wait_for_workers(count, timeout=60)
-        return workers
-
-    def start_run(self):
-        command = [*NGTUI, "run", *WORDS, "--json", "--out=out", "--scheduler", self.address]
-        self.processes.append(
-            run := subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-        )
-        wait_until(lambda: list(Path("out").glob("*.batches")) or run.poll() is not None)
-        return run
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+def start_run(dask):
+    command = [*NGTUI, "run", *WORDS, "--json", "--out=out", "--scheduler", dask.address]
+    dask.processes.append(run := subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True))
+    wait_until(lambda: list(Path("out").glob("*.batches")) or run.poll() is not None)
+    return run
 
 
 @pytest.fixture
 def dask(tmp_path):
     # The workers run elsewhere, and are sent the network rather than its path.
     nx.write_edgelist(nx.barabasi_albert_graph(3000, 3, seed=1), "edges.txt", data=False)
-    cluster = Dask(tmp_path)
-    yield cluster
-    for process in cluster.processes:
-        process.kill()
-        process.wait()
+    with Dask(tmp_path) as cluster:
+        yield cluster
 
 
 def test_a_lost_worker_costs_only_its_batches(dask):
     victim, _ = dask.add_workers(2)
-    run = dask.start_run()
+    run = start_run(dask)
     assert run.poll() is None
     victim.kill()
     output, errors = run.communicate(timeout=120)
@@ -93,7 +56,7 @@ def test_a_lost_worker_costs_only_its_batches(dask):
 
 def test_a_lost_scheduler_leaves_a_folder_that_resumes(dask):
     dask.add_workers(1)
-    run = dask.start_run()
+    run = start_run(dask)
     dask.scheduler.kill()
     _, errors = run.communicate(timeout=120)
     assert run.returncode == 1
@@ -109,7 +72,7 @@ def test_a_link_that_breaks_at_any_request_is_blamed_on_the_scheduler(dask):
         dask_scheduler.handlers[request] = lambda comm, **_: comm.abort()
 
     dask.add_workers(1)
-    for request in ("gather", "ncores_running", "broadcast"):  # last first, as each stays broken
+    for request in ("gather", "broadcast", "run_function"):  # last first, as each stays broken
         with distributed.Client(dask.address) as client:
             client.run_on_scheduler(hang_up_on, request)
         with pytest.raises(ngtui.RunError, match="the Dask scheduler at"):
@@ -124,22 +87,23 @@ def test_a_client_that_closes_before_a_task_is_sent_is_reported(dask, monkeypatc
 
         def close_then_submit(*task, **options):
             if next(sent) == tasks:
-                client.close()
+                client.status = "closed"  # `close` would wait for the very thread that submits
             return submit(*task, **options)
 
         monkeypatch.setattr(client, "submit", close_then_submit)
         with pytest.raises(ngtui.RunError, match="was lost"):
             ngtui.run(alpha=[0.1, 0.2], scheduler=client)
+        client.status = "running"
 
 
 def test_a_batch_that_fails_is_blamed_on_the_worker(dask):
     def break_batches():
-        from engine.scan import cluster
+        from engine.scan import remote
 
         def compute(*_):
             raise ConnectionError("no licence")
 
-        cluster.compute = compute
+        remote.compute = compute
 
     dask.add_workers(1)
     with distributed.Client(dask.address) as client:

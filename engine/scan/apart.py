@@ -1,0 +1,83 @@
+"""Computes a batch in a process of its own, which tells a batch that kills workers from a job that was pre-empted.
+
+From outside, the two look alike. Here the first ends only the child, and the worker lives to say so.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from engine.control import Control
+from engine.errors import RunError
+from engine.limits import size_text
+from engine.networks.catalogue import Networks
+from engine.scan.batch import compute
+from engine.scan.moments import Outcome
+from engine.scan.plan import Batch, Grid
+
+OVERHEAD = 2e8
+"""Bytes of another interpreter with Numba loaded."""
+_GRACE_SECONDS = 1
+
+
+def _fatal(cause: str) -> RunError:
+    return RunError(
+        f"a batch keeps killing its Dask worker: run again in a process of its own, it {cause}. "
+        "Give each worker more memory, or lower n or degree; if memory is not short, see the worker's log."
+    )
+
+
+def compute_apart(grid: Grid, networks: Networks, batch: Batch, memory: float) -> Outcome:
+    command, env = [sys.executable, "-P", "-m", __name__], os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    with psutil.Popen(command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        with suppress(BrokenPipeError):
+            pickle.dump((grid, networks, batch), child.stdin, protocol=5)
+            child.stdin.flush()
+        with ThreadPoolExecutor(1) as reader:
+            answer = reader.submit(child.stdout.read)
+            while not wait([answer], timeout=0.05).done:
+                if child.memory_info().rss > memory:  # Dask watches only the worker itself
+                    child.kill()
+                    raise _fatal(f"outgrew the {size_text(memory)} of memory that there is")
+        status = int(child.wait())
+    if status:
+        time.sleep(_GRACE_SECONDS)  # if the whole job is being killed, our turn comes before we blame the batch
+        raise _fatal(f"died ({signal.strsignal(-status) if status < 0 else f'status {status}'})")
+    outcome: Outcome | Exception = pickle.loads(answer.result())
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+def _end_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+def _serve() -> None:
+    for warning in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2):
+        signal.signal(warning, signal.SIG_IGN)  # sent to the whole job, and for the worker to act on
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")  # out of memory, the kernel takes us and not the worker
+    answer = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    grid, networks, batch = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with answer:
+        try:
+            pickle.dump(compute(grid, networks, batch, Control()), answer)
+        except Exception as error:
+            pickle.dump(error, answer)
+
+
+if __name__ == "__main__":
+    _serve()

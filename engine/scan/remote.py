@@ -1,0 +1,115 @@
+"""What runs on a Dask worker. All of it travels by name, as bytecode would crash another version of Python."""
+
+import hashlib
+import math
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+import engine
+from engine import allowance
+from engine.control import Control
+from engine.errors import InputError
+from engine.experiment import Experiment
+from engine.limits import batch_bytes, size_text
+from engine.networks.catalogue import Networks
+from engine.scan import apart
+from engine.scan.batch import compute
+from engine.scan.moments import Outcome
+from engine.scan.plan import Batch, Grid
+
+_USABLE_SHARE = 0.9
+"""Of a worker's memory limit. Dask kills it at 0.95."""
+
+Job = tuple[str, Grid, Networks]
+
+
+@cache
+def source() -> str:
+    digest = hashlib.sha256()
+    for file in sorted(Path(engine.__file__).parent.rglob("*.py")):
+        digest.update(file.read_bytes())
+    return f"ngtui {engine.__version__} (source {digest.hexdigest()[:8]})"
+
+
+def build() -> str:
+    """What must be equal on every worker for the numbers to be: our source, Python's sums and NumPy's generators."""
+    return f"{source()} on Python {sys.version_info[0]}.{sys.version_info[1]} with NumPy {np.__version__}"
+
+
+def mismatch(who: str, theirs: str, ours: str) -> InputError:
+    return InputError(f"version mismatch: {who} runs {theirs}, but this is {ours}. Install the same on both.")
+
+
+class Room:
+    """A worker's memory, shared by the batches of every scan that it serves."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._taken: list[float] = []
+        self._size = 0.0
+
+    def size(self, limit: float) -> float:
+        """Measured only between batches, as one under way holds an unknown part of what it will need."""
+        with self._changed:
+            if not self._taken:
+                self._size = max(min(allowance.memory(), _USABLE_SHARE * limit - psutil.Process().memory_info().rss), 0)
+            return self._size
+
+    @contextmanager
+    def taking(self, needed: float, limit: float) -> Iterator[None]:
+        """Waits until the batch fits beside the others, or is alone."""
+        with self._changed:
+            self.size(limit)
+            self._changed.wait_for(lambda: not self._taken or sum(self._taken) + needed <= self._size)
+            self._taken.append(needed)
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._taken.remove(needed)
+                self._changed.notify_all()
+
+
+_ROOM = Room()
+
+
+def _limit(worker: Any) -> float:
+    return float(worker.memory_manager.memory_limit or math.inf)
+
+
+def capacity(per_batch: float, networks: float, dask_worker: Any) -> int:
+    """How many batches this worker can run at once, given the bytes of one and of the networks that it will be sent."""
+    free = _ROOM.size(_limit(dask_worker))
+    if (needed := networks + max(per_batch, networks)) > free:  # on arrival, the networks are there twice
+        raise InputError(
+            f"one batch needs about {size_text(needed)} of memory, but the Dask worker at {dask_worker.address} has "
+            f"{size_text(free)} free. Lower n or degree, or give each worker more memory (--memory-limit)."
+        )
+    return max(1, min(int(dask_worker.state.nthreads), int((free - networks) / max(per_batch, 1))))
+
+
+def hold(ours: str, experiment: Experiment, networks: Networks) -> Job:
+    """A task of its own, so that Dask moves the networks to each worker once and can restore them after a loss."""
+    return ours, Grid(experiment), networks
+
+
+def run_batch(job: Job, batch: Batch, suspect: bool) -> Outcome:
+    """A batch is suspect once a worker has been lost under it."""
+    from distributed import get_worker
+
+    ours, grid, networks = job
+    if build() != ours:  # another worker may have taken the address of the one that was checked
+        raise mismatch("a Dask worker", build(), ours)
+    needed, limit = batch_bytes(grid.experiment, networks.sizes), _limit(get_worker())
+    with _ROOM.taking(needed + suspect * apart.OVERHEAD, limit):
+        if suspect:
+            return apart.compute_apart(grid, networks, batch, min(limit, allowance.memory()))
+        return compute(grid, networks, batch, Control())
