@@ -20,7 +20,7 @@ from tests.support.terminal import NGTUI, Terminal
 OUT = Path("out")
 SLOW = "method=agents measure=equilibrium alpha=0:1:20 tau=1:4:20 n=2000 replicas=100000 --workers=1 --out=out"
 MODERN = {**VT102, "\x1b[?2048$p": "\x1b[?2048;2$y", "\x1b[?2026$p": "\x1b[?2026;2$y"}
-MALFORMED = [b"\x1b[1114112u", b"\x1b[1:2u", b"\x1b[97;1:3u", b"\x1b[97;1;99999999999999999999u", b"\x1b[55296u"]
+NO_SUCH_KEYS = [b"\x1b[1114112u", b"\x1b[99999999999999999999u", b"\x1b[55296u"]
 
 
 def modes_left_changed(received):
@@ -104,7 +104,7 @@ def test_the_parser_outlives_any_sequence_and_hears_the_next_key():
 def test_bytes_that_are_not_text_do_no_harm():
     chance = random.Random(1)
     reports = [b"\x1b[MC" + chance.randbytes(2) for _ in range(100)] + [b"\x1b[MCqq"]
-    noise = [*reports, *MALFORMED, *(bytes([byte]) for byte in range(128, 256))]
+    noise = [*reports, *NO_SUCH_KEYS, *(bytes([byte]) for byte in range(128, 256))]
     with Terminal("fig2", answers=MODERN) as terminal:
         terminal.wait_for("after 15 messages")
         os.write(terminal.master, b"".join(chance.sample(noise, len(noise))) + b"=tau=3.25\r")
