@@ -84,7 +84,7 @@ HINTS = {
     "scan": (
         ("←↑↓→", "cursor"), ("z", "zoom"), ("[ ]", "page"), ("/", "presets"), ("tab", "pane"), ("w", "what"),
         ("h", "cut"), ("b", "pages"), ("f", "full"), ("g", "picture"), ("e", "export"), ("space", "pause"),
-        ("d", "detach"), ("M", "more"),
+        ("d", "detach"),
     ),
     "densities": (
         ("←→", "read"), ("↑↓", "zoom"), ("V", "stack"), ("v", "view"), ("space", "pause"), ("tab", "pane"),
