@@ -80,7 +80,8 @@ class Source:
     def _unpacked(self) -> Iterator[tuple[IO[bytes], IO[bytes], list[str]]]:
         """The content, the file that it comes from, and the members if that is an archive."""
         with ExitStack() as stack:
-            file = stack.enter_context(open_binary(self.path) if self.content is None else io.BytesIO(self.content))
+            file: IO[bytes] = open_binary(self.path) if self.content is None else io.BytesIO(self.content)
+            stack.enter_context(file)
             try:
                 stream, names = _decompressed(file), []
                 start = stream.read(262)

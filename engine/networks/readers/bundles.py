@@ -51,11 +51,11 @@ def parts(source: Source) -> Parts:
     if unread := [quoted(name) for name in inside if name not in used]:
         remarks.append(f"not read: {', '.join(unread[:5])}{f' and {len(unread) - 5} more' * (len(unread) > 5)}.")
     first = inside[used[0]]
+    if _packed(first):
+        inner = parts(replace(source, content=first.raw()))
+        return replace(inner, remarks=(*remarks, *inner.remarks))
     if not used[1:]:
-        inner = (
-            parts(Source(source.path, source.options, source.progress, content=first.raw())) if _packed(first) else None
-        )
-        return replace(inner or Parts(first), remarks=(*remarks, *(inner.remarks if inner else ())))
+        return Parts(first, None, tuple(remarks))
     table = inside[used[1]]
     plain = ReadOptions(delimiter="comma" if is_workbook else "auto", encoding=table.options.encoding)
     return Parts(first, replace(table, options=plain), tuple(remarks))

@@ -33,7 +33,8 @@ def _adjacency_start(head: Head) -> tuple[int, bool] | None:
     if named and all(is_number(field) or not field for row in rows[1:] for field in row.fields[1:]):
         return rows[1].line, True
     named = not any(map(is_number, names))
-    titled = not all(map(is_number, rows[0].fields[named:])) or len(rows) == head.width - named + 1
+    one_more = len(rows) == head.width - named + 1 and len(set(rows[0].fields)) == len(rows[0].fields)
+    titled = not all(map(is_number, rows[0].fields[named:])) or one_more
     cells = [row.fields[named:] for row in rows[titled:]]
     size, entries = head.width - named, Counter(field for row in cells for field in row)
     if not all(map(is_number, entries)) or any(len(row) != size for row in cells):
@@ -80,7 +81,7 @@ def read(source: Source) -> Listing:
         raise InputError(f"it has no rows of numbers that could be a matrix. Drop format={format}.")
     first_line, named = found
     rows = (row for row in head.all_rows() if row.line >= first_line)
-    names, places, values, size = [], [], [], 0
+    names, places, values, size = list[str](), [], [], 0
     for row in rows:
         entries = _entries(row, named)
         names.append(row.fields[0] if named else str(len(names) + 1))
@@ -99,7 +100,13 @@ def read(source: Source) -> Listing:
     square = size == len(names) or (size < len(names) and named and set(titles) <= set(names) and not looped)
     symmetric = square and np.array_equal(np.sort(sources << 32 | targets), np.sort(targets << 32 | sources))
     two_mode = format == "incidence" or (format == "auto" and (not square or (foreign and looped and not symmetric)))
-    cut_short = not square and not foreign and (bool(set(titles) & set(names) and named) or not looped)
+    cut_short = not square and not foreign and not looped
+    numbered = all(title[-1:].isdigit() for title in titles)  # R calls columns V1, V2 and so on
+    if format == "auto" and square and foreign and not (looped or symmetric or numbered) and size < 10:
+        raise InputError(
+            f"line {first_line} starts a matrix whose rows and columns have different names. If they are different "
+            "nodes, give format=incidence, or else format=matrix."
+        )
     if format != "incidence" and (cut_short or not (square or two_mode)):
         raise InputError(
             f"line {first_line} starts a matrix of {counted(len(names), 'row')} and {counted(size, 'column')}. If rows "
@@ -116,6 +123,7 @@ def read(source: Source) -> Listing:
 
 def _entries(row: Row, named: bool) -> Array:
     try:
-        return np.nan_to_num(np.array([field.replace(",", ".") or 0 for field in row.fields[named:]], dtype=float))
+        entries = np.array([field.replace(",", ".") or 0 for field in row.fields[named:]], dtype=float)
     except ValueError:
         raise row.doubt("is no row of a matrix. Correct it, or start it with '# '.") from None
+    return np.where(np.isnan(entries), 0, entries)

@@ -62,9 +62,12 @@ def _further_columns_hold_nodes(rows: list[list[str]]) -> bool:
     """Each node heads one row, appears in other rows, and is not twice in a row."""
     firsts, further = {row[0] for row in rows}, {name for row in rows for name in row[2:]}
     seconds = {row[1] for row in rows if len(row) > 1}
-    if len(rows) < 4 or len(firsts) < len(rows) or "" in firsts or len(seconds) < 2:
+    uneven = len(set(map(len, rows))) > 1
+    if len(rows) < 4 - uneven or len(firsts) < len(rows) or "" in firsts or len(seconds) < 2:
         return False
     repeats = sum(len(set(row)) < len(row) for row in rows)
+    if uneven and further and not repeats and further <= firsts | seconds:
+        return True
     mentioned = len(firsts & (seconds | further)) >= 0.6 * len(firsts)
     known = len(further & firsts) >= 0.7 * len(further)
     return len(further) > 0.3 * len(rows) and repeats <= len(rows) // 50 and mentioned and known

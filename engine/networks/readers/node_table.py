@@ -45,16 +45,15 @@ def add(listing: Listing, source: Source) -> Listing:
     if known[key] < len(numbers) / 2:
         raise InputError(f"no column of {place} names the nodes of the edges. Use the same names, or take it out.")
     attributes = {title: dict(values) for title, values in listing.attributes.items()}
-    for row, field in enumerate(columns[key]):
-        if not field:
+    others = {c: "label" if words[c] == "label" else header[c] for c in range(width) if c != key}
+    for row, name in enumerate(map(plain_name, columns[key])):
+        if not name:
             continue
-        if (node := numbers.setdefault(plain_name(field), len(names))) == len(names):
-            names.append(plain_name(field))
-        for column in range(width):
-            if column != key and columns[column][row]:
-                attributes.setdefault("label" if words[column] == "label" else header[column], {})[node] = columns[
-                    column
-                ][row]
+        if (node := numbers.setdefault(name, len(names))) == len(names):
+            names.append(name)
+        for column, title in others.items():
+            if value := columns[column][row]:
+                attributes.setdefault(title, {})[node] = value
     remarks = [f"{place} adds {counted(len(names) - listing.nodes, 'node')} without links, from {quoted(header[key])}."]
     if absent := len(set(names[: listing.nodes])) - known[key]:
         remarks.append(f"the edges name {counted(absent, 'node')} that {place} lacks.")

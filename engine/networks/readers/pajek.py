@@ -19,10 +19,10 @@ def read(source: Source) -> Listing:
         if not words:
             continue
         if line.lstrip().startswith("*"):
-            if nodes and words[0].lower() in ("*network", "*vertices"):
+            if len(links) > 1 and words[0].lower() in ("*network", "*vertices"):
                 remarks.append(f"only the first network was read; another starts at {place}, {quoted(line)}.")
                 break
-            if nodes and not words[0].lower().startswith(("*arcs", "*edges", "*matrix")):
+            if len(links) > 1 and not words[0].lower().startswith(("*arcs", "*edges", "*matrix")):
                 remarks.append(f"only the first network was read, and nothing from {place}, {quoted(line)}, on.")
                 break
             section, row = words[0].lower(), 0

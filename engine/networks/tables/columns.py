@@ -127,9 +127,8 @@ def _by_content(head: Head, top: Row, ruled_out: set[int], skip: bool) -> Pair:
 
 def _rival(table: dict[int, _Column], places: list[int], spaced: bool) -> tuple[Pair, bool]:
     """The pair with the best claim against the first two columns, and whether that claim is beyond doubt."""
-    usual, following = (places[0], places[1]), (places[1], places[2])
-    first, second, third = (table[place] for place in places[:3])
-    held, next_two = _Likeness(first, second), _Likeness(second, third)
+    usual, first, second = (places[0], places[1]), table[places[0]], table[places[1]]
+    held = _Likeness(first, second)
     pairs = [pair for pair in combinations(places, 2) if pair != usual]
     pairs = [pair for pair in pairs if pair[0] in usual or (first.ordered and second.ordered and not held.overlap)]
     claims = {pair: _Likeness(table[pair[0]], table[pair[1]]) for pair in pairs}
@@ -144,21 +143,35 @@ def _rival(table: dict[int, _Column], places: list[int], spaced: bool) -> tuple[
             return usual, True  # perhaps names with spaces, which the layout asks about
         clock = all(column.ordered or column.unix_time for column in passed)
         scores = table[pair[1]].like_scores
-        if claim.by_chance and not (clock and claim.many):
+        if (claim.by_chance and not (clock and claim.many)) or (scores and not clock and not claim.avoid):
             continue
         if claim.avoid:
             return pair, clock or held.overlap < 0.1
         plain = all(column.unix_time or column.moments for column in passed) or not table[pair[1]].whole
-        return pair, plain or (clock and not scores and not claim.by_chance and not held.overlap)
-    if first.ordered and next_two.never and next_two.overlap >= 0.35 and not third.like_scores:
-        steps = next_two.overlap > held.overlap or held.by_chance or second.ordered
-        if steps:  # times so small that they pass for nodes
+        return pair, plain or (clock and not scores and not claim.by_chance and held.overlap < 0.1)
+    return _faint_rival(table, (places[0], places[1], places[2]))
+
+
+def _faint_rival(table: dict[int, _Column], places: tuple[int, int, int]) -> tuple[Pair, bool]:
+    """Tiny networks, and samples of huge ones, share too few names to tell. Weaker signs mostly lead to a question."""
+    usual, following = places[:2], places[1:]
+    first, second, third = (table[place] for place in places)
+    held, next_two = _Likeness(first, second), _Likeness(second, third)
+    if first.ordered and next_two.never and next_two.overlap >= 0.35:  # times so small that they pass for nodes
+        closer = next_two.overlap > held.overlap
+        if (closer and first.counts) or (not third.like_scores and (closer or held.by_chance or second.ordered)):
             return following, False
     if held.avoid or held.overlap > 0.6 or second.whole != third.whole or third.fractions or third.moments:
         return usual, True
+    if second.unix_time and not first.unix_time and _Likeness(first, third).same_range:
+        return (places[0], places[2]), second.ordered
+    if first.whole and not second.whole and next_two.many and next_two.overlap:
+        return following, first.ordered
     if first.unix_time and not second.unix_time and (first.ordered or next_two.same_range):
         return following, next_two.same_range or (not third.whole and bool(next_two.overlap))
     varied = len(third.tally) > max(10, len(second.tally) / 2) and not third.ordered and not third.unix_time
-    if (first.counts and varied) or (first.ordered and next_two.same_range and not held.same_range):
+    if (first.counts and varied) or (
+        (first.ordered or first.like_scores) and next_two.same_range and not held.same_range
+    ):
         return following, False
     return usual, True

@@ -154,7 +154,7 @@ def _write_in_full(data: Array, start: int, stop: int, text: Array, last: int) -
         return -1
     if not (_ZERO <= data[mark + 2] <= _ZERO + 1 and _ZERO <= data[mark + 3] <= _NINE):
         return -1
-    digits = 10 * (np.int64(data[mark + 2]) - _ZERO) + np.int64(data[mark + 3]) - _ZERO + 1
+    digits = int(10 * (np.int64(data[mark + 2]) - _ZERO) + np.int64(data[mark + 3]) - _ZERO + 1)
     if mark > start + 1 and data[start + 1] != _DOT:
         return -1
     for place in range(max(digits, mark - start - 1)):

@@ -105,3 +105,9 @@ def test_weights_are_carried_and_zero_is_no_link():
     found = listing("from;to;Weight\na;b;0,5\nb;c;0.0\nc;d;-2e1\nd;a;\na;c;1e-60\n")
     assert found.weights.tolist() == pytest.approx([0.5, -20, float("nan"), 0], nan_ok=True)
     assert found.links.tolist() == [[0, 1], [2, 3], [3, 0], [0, 2]]
+
+
+@pytest.mark.parametrize("line", ["{t},p{a},p{b}", "{a} {unix} {b}", "{w} {a} {b}", "{row} {a} {b}", "{unix} {a} {b}"])
+def test_a_sample_of_a_large_sparse_network_is_enough(line):
+    graph = nx.Graph(nx.gnm_random_graph(20_000, 12_000, 1).edges)
+    assert shape(follow(written(line, graph, True))[0]) == shape(graph)

@@ -200,3 +200,21 @@ def test_entities_are_never_expanded():
     found = listing(top + '<graphml><graph><node id="&b;"><data key="k">&c;</data></node></graph></graphml>')
     assert (found.name_of(0), found.attributes["k"][0]) == ("&b;", "&c;")
     assert "entities" in found.remarks[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "nodes", "edges"),
+    [
+        (",x,y,z\na,0,1,1\nb,1,0,0\nc,0,1,0\n", 6, 4),
+        ("0 1 1\n1 0 0\n0 1 0\n1 1 0\n", 7, 6),
+        (",0,1,2\n0,1,0,1\n1,0,1,0\n2,1,1,0\n3,0,0,1\n", 7, 6),
+        (",c,a,b\na,0,0,1\nb,1,1,0\nc,0,0,1\n", 3, 2),
+        ("1 2 3\n2 3\n3 4\n", 4, 4),
+        ("a b c\nb c\nc d\nd\n", 4, 4),
+        ("1 2 3\n2 3\n3 4 2\n1 4\n", 4, 4),
+        ("*Partition p\n*Vertices 3\n1\n2\n1\n*Network n\n*Vertices 3\n*Edges\n1 2\n", 3, 1),
+    ],
+)
+def test_tiny_files_that_resemble_other_formats(content, nodes, edges):
+    graph = follow(content)[0].graph
+    assert (graph.nodes, graph.edges) == (nodes, edges)
