@@ -62,10 +62,11 @@ def _two_mode_start(head: Head) -> Start | None:
     distinct = len(set(firsts)) == len(firsts)
     named = not corner or not any(map(is_number, firsts)) or (titled and distinct and len(firsts) > 2)
     cells = [[field or "0" for field in row[named:]] + ["0"] * (width - len(row)) for row in body]
-    if not all(is_number(field) for row in cells for field in row):
-        return None
     values = np.array([[weight_of(field) for field in row] for row in cells]).reshape(len(cells), -1)
-    binary, size = bool(np.isin(values, (0, 1)).all()), width - named
+    words = np.isnan(values)
+    binary, size = bool((np.isin(values, (0, 1)) | words).all()), width - named
+    if words.any() and not (binary and titled and words.mean() <= 0.1 and not words.all(axis=0).any()):
+        return None  # a few spoilt cells are left for the reader to point out
     if named and titled:
         likely = distinct and size > 1 and (binary or (size > 2 and (values[:, :2] == 0).mean() > 0.15))
         likely |= distinct and size > 2 and not corner and not any(map(is_number, firsts))

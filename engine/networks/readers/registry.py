@@ -70,7 +70,7 @@ def recognise(source: Source) -> str:
 
 
 def _kind_of_table(source: Source) -> str:
-    head = Head(edges.with_tuples_quoted(source))
+    head = Head(edges.with_names_quoted(source))
     uneven = any(len(row.fields) != 2 for row in head.rows[1:])
     if {".graph", ".metis"} & source.suffixes:
         if not uneven and not metis.fits(source, symmetric=False):

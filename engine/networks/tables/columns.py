@@ -111,8 +111,10 @@ def _by_content(head: Head, top: Row, ruled_out: set[int], skip: bool) -> Pair:
     rows = [row for row in head.sample if len(row) >= width]
     rows = rows[skip or (len(rows) > 1 and any(is_number(b) > is_number(a) for a, b in zip(*rows[:2], strict=False))) :]
     places = [place for place in range(width) if place not in ruled_out]
-    if len(places) < 2 or len(rows) < 2:
-        return (places[0], places[1]) if len(places) > 1 else (0, 1)
+    if len(places) < 2:
+        raise top.doubt("does not title two columns of nodes. Add the missing one, or give columns=1,2.")
+    if len(rows) < 2:
+        return places[0], places[1]
     table = {place: _Column([row[place] for row in rows]) for place in places}
     while len(places) > 2 and (table[places[0]].moments or table[places[0]].fractions > table[places[1]].fractions):
         del places[0]

@@ -44,7 +44,7 @@ def _is_title(head: Head, row: Row, below: list[Row], columns: tuple[int, int], 
 def _heads_numbers(head: Head, row: Row, below: list[Row], columns: tuple[int, int], numbered: bool) -> bool:
     """A word above a column of numbers is a header, and so is the blank that pandas puts above its index."""
     if not row.fields[0] and 0 not in columns and all(other.fields[0] for other in below):
-        return True
+        return row.fields[1:3] == ["0", "1"] or not all(map(is_number, row.pair(columns)))
     if numbered:
         names = {name for other in below for name in other.pair(columns)}
         if not row.numbered(columns) and len(row.fields) == head.width and names.intersection(row.pair(columns)):

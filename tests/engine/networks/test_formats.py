@@ -218,3 +218,17 @@ def test_entities_are_never_expanded():
 def test_tiny_files_that_resemble_other_formats(content, nodes, edges):
     graph = follow(content)[0].graph
     assert (graph.nodes, graph.edges) == (nodes, edges)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("date,who,whom,weight\n", "no edges"),
+        ("date,who,weight\n2021-03-01,ann,1\n2021-03-02,bob,1\n", "two columns of nodes"),
+        (lines(GRAPH.edges).replace(" ", ",") + "#N/A,3\n", "line 25"),
+        ("who,e1,e2,e3\nann,1,0,1\nbob,0,?,0\ncy,1,1,0\ndi,0,0,1\n", "line 3"),
+    ],
+)
+def test_a_spoilt_table_is_refused(content, words):
+    with pytest.raises(InputError, match=words):
+        read(content)
