@@ -5,18 +5,23 @@ import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Protocol
+
+import numpy as np
 
 from engine.compiled.jit import is_compiling
 from engine.control import Control
-from engine.errors import Cancelled, RunError
+from engine.errors import Cancelled, InputError, RunError
 from engine.experiment import Experiment
 from engine.limits import affordable_workers
 from engine.networks.catalogue import Networks
+from engine.scan.batch import compute
 from engine.scan.moments import Outcome
 from engine.scan.plan import Batch, Plan
 from engine.scan.result import Ledger, Snapshot
 from engine.scan.threads import Workers
+from engine.text import printable
 
 _TICK = 0.2
 
@@ -36,6 +41,10 @@ class Store(Protocol):
 
     @property
     def notes(self) -> list[str]: ...
+
+    @property
+    def read_otherwise(self) -> bool:
+        """Whether its network files were read by an older version, which may have made other graphs of them."""
 
 
 @dataclass(frozen=True)
@@ -85,11 +94,14 @@ class Scan:
     def run(self) -> None:
         """Raises Cancelled, InputError or RunError if it does not finish. What was computed is kept in every case."""
         try:
+            doubtful: dict[int, Outcome] = {}
             for outcome in self._store.open(self.experiment, self._networks) if self._store else ():
                 self._fold(outcome)
+                if self._store and self._store.read_otherwise and not outcome.first_replica:
+                    doubtful[int(outcome.cells[0])] = outcome
                 self.control.checkpoint()
             if not self._ledger.complete:
-                self._compute()
+                self._compute(doubtful)
             self.progress = replace(self.progress, stage="", share=1.0, seconds_left=0.0)
         except MemoryError:
             raise RunError("the job ran out of memory. Lower n, the steps of an axis or --workers.") from None
@@ -111,10 +123,26 @@ class Scan:
             self._ledger.add(outcome, planned)
         self.progress = replace(self.progress, runs=self._ledger.runs, total_runs=self._ledger.total_runs)
 
-    def _compute(self) -> None:
+    def _repeat(self, plan: Plan, stored: dict[int, Outcome]) -> None:
+        """Compute one stored batch of each network file again, so that runs on two different graphs are never mixed."""
+        proven: set[str] = set()
+        for batch in takewhile(lambda batch: not batch.first_replica, plan):
+            files = set(self.experiment.variants[batch.variant].files)
+            if (old := stored.get(int(batch.cells[0]))) and files - proven:
+                new = compute(plan.grid, self._networks, batch, self.control).moments
+                if not all(np.array_equal(old.moments[name], new[name], equal_nan=True) for name in old.moments):
+                    raise InputError(
+                        f"{printable(min(files))} was misread when this folder was begun, so its results are for "
+                        "another graph. Run again with a new --out; ngtui runs removes an automatic folder."
+                    )
+                proven |= files
+
+    def _compute(self, doubtful: dict[int, Outcome]) -> None:
         self._announce("compiling")
         self._networks.load(self.experiment, self._announce)
         plan = Plan(self.experiment, self._networks.sizes)
+        if doubtful:
+            self._repeat(plan, doubtful)
         if self._store:
             self._store.begin()
         self._workers.start(self.experiment, self._networks, self.control, lambda *done: self._finished.put(done))

@@ -184,6 +184,10 @@ class Writer:
                 self._lock.release()
 
     @property
+    def read_otherwise(self) -> bool:
+        return bool(self._stored and self._stored.networks and self._stored.readers != manifest.READERS)
+
+    @property
     def saving(self) -> bool:
         """Whether the folder holds this experiment."""
         return bool(self._lock or self._stored)

@@ -17,6 +17,8 @@ from engine.values import Listed
 NAME = "ngtui.json"
 FORMAT = 2
 """The newest. Only a folder that has been given more replicas needs it; the others are written as format 1."""
+READERS = 2
+"""Raise this when some network file comes to be read as another graph."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Manifest:
     version: str = __version__
     grown: bool = False
     """Whether it may hold batches that were cut short by fewer replicas, and that longer ones replace."""
+    readers: int = READERS
 
     @staticmethod
     def read(folder: Path) -> "Manifest":
@@ -43,7 +46,8 @@ class Manifest:
                 )
             experiment = Experiment.from_plain(stored["experiment"])
             networks, presentation = dict(stored["networks"]), dict(stored["presentation"])
-            return Manifest(experiment, networks, stored["plan"], presentation, stored["version"], stored["format"] > 1)
+            origin = stored["version"], stored["format"] > 1, stored.get("readers", 1)
+            return Manifest(experiment, networks, stored["plan"], presentation, *origin)
         except InputError:
             raise
         except FileNotFoundError:
@@ -59,6 +63,7 @@ class Manifest:
             "version": self.version,
             "plan": self.plan,
             "networks": self.networks,
+            "readers": self.readers,
         }
         stored |= {"experiment": self.experiment.to_plain(), "presentation": self.presentation}
         write_whole(folder / NAME, json.dumps(stored, indent=1).encode())

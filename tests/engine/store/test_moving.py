@@ -1,3 +1,4 @@
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -92,3 +93,24 @@ def test_netcdf_keeps_seeds_distinct(first, cli):
     ngtui.run(**SMALL, n=10, seed=[first, first + 1], out="out")
     assert cli("export", "out", "result.nc")[0] == 0
     assert [int(seed) for seed in xarray.load_dataset("result.nc")["seed"].values] == [first, first + 1]
+
+
+@pytest.mark.parametrize("misread", [False, True])
+def test_a_folder_from_older_readers_goes_on_only_if_they_made_the_same_graph(misread):
+    Path("ring.txt").write_text("".join(f"{node} {(node + 1) % 40}\n" for node in range(40)))
+    settings = {"method": "agents", "network": "ring.txt", "alpha": [0.2, 0.4], "samples": 9}
+    ngtui.run(**settings, replicas=2, out="out")
+    stored = json.loads(Path("out/ngtui.json").read_text())
+    del stored["readers"]
+    if not misread:
+        Path("out/ngtui.json").write_text(json.dumps(stored))
+        assert (
+            ngtui.run("out", replicas=4).values["n_a"].tolist()
+            == ngtui.run(**settings, replicas=4).values["n_a"].tolist()
+        )
+        return
+    Path("ring.txt").write_text("".join(f"{node} {(node + 1) % 50}\n" for node in range(50)))
+    stored["networks"] = dict.fromkeys(stored["networks"], hashlib.sha256(Path("ring.txt").read_bytes()).hexdigest())
+    Path("out/ngtui.json").write_text(json.dumps(stored))
+    with pytest.raises(ngtui.InputError, match=r"ring\.txt was misread"):
+        ngtui.run("out", replicas=4)
