@@ -8,7 +8,7 @@
 from typing import TYPE_CHECKING, Any
 
 from engine import __version__
-from engine.errors import InputError, RunError
+from engine.basics.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from ngtui.api import Result, run

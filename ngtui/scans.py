@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine import allowance
-from engine.errors import InputError
+from engine.basics import allowance
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from ngtui.presets.library import runs_folder
 from ngtui.presets.preset import Preset

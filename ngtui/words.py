@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine.parameters import label
-from engine.text import counted, printable
+from engine.experiment.parameters import label
+from engine.basics.text import counted, printable
 
 if TYPE_CHECKING:
     from engine.scan.runner import Progress

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from engine.parameters import PARAMETERS
-from engine.values import spell
+from engine.experiment.parameters import PARAMETERS
+from engine.experiment.values import spell
 from ngtui.app.keys import COMMANDS, MOVES
 
 ROOT = Path(__file__).parents[1]

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 
-from engine import allowance
+from engine.basics import allowance
 from ngtui.presets import library
 from ngtui.words import number
 from scripts.pages import ROOT, fill, table

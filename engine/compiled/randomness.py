@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.basics.arrays import Array
 from engine.compiled.jit import inlined, inner
 from engine.compiled.simd import WORDS, load, store, wide_product
 

@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from engine.arrays import Array
+from engine.basics.arrays import Array
 
 Vector = Any
 WORDS = 8

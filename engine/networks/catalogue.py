@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from engine.compiled.randomness import Seed
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.limits import affordable_workers
+from engine.scan.memory import affordable_workers
 from engine.networks import files
 from engine.networks.generators import generate
 from engine.networks.graph import Graph
 from engine.networks.objects import from_object
 from engine.networks.simplify import Network
 from engine.networks.source import ReadOptions, open_binary
-from engine.parameters import GENERATED_NETWORKS, network_kind
-from engine.rounding import vanishing_shares
-from engine.text import printable
+from engine.experiment.parameters import GENERATED_NETWORKS, network_kind
+from engine.game.start import vanishing_shares
+from engine.basics.text import printable
 
 _last_read: dict[tuple[Any, ...], Network] = {}
 """The explorer asks for the same file at every keypress, and from two threads."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.arrays import Array, Floats
+from engine.basics.arrays import Array, Floats
 from engine.compiled.jit import inlined, kernel
 from engine.compiled.randomness import Purpose, Seed, below, uniform
 from engine.experiment import Experiment

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array, Integers
+from engine.basics.arrays import Array, Integers
 from engine.compiled.jit import inlined, kernel
 
 

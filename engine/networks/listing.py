@@ -7,8 +7,8 @@ from math import nan
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.text import counted
+from engine.basics.arrays import Array
+from engine.basics.text import counted
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks.listing import Listing, from_entries
 from engine.networks.simplify import Network, simplify
 

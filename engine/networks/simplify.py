@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import InputError
-from engine.limits import check_network_size
+from engine.basics.errors import InputError
+from engine.networks.size import check_network_size
 from engine.networks.graph import Graph
 from engine.networks.listing import Listing
-from engine.text import counted, decode, printable
+from engine.basics.text import counted, decode, printable
 
 _HUBS, _TITLES = 5, 6
 

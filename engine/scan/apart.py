@@ -16,9 +16,9 @@ from pathlib import Path
 
 import psutil
 
-from engine.control import Control
-from engine.errors import RunError
-from engine.limits import size_text
+from engine.basics.control import Control
+from engine.basics.errors import RunError
+from engine.scan.memory import size_text
 from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
 from engine.scan.moments import Outcome

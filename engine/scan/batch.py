@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.agents.model import Agents
-from engine.analytic import Analytic
-from engine.arrays import Values
-from engine.cells import Cells
+from engine.models.agents.run import Agents
+from engine.models.analytic.formulas import Analytic
+from engine.basics.arrays import Values
+from engine.experiment.cells import Cells
 from engine.compiled.randomness import Seed
-from engine.control import Control
-from engine.meanfield.model import MeanField
+from engine.basics.control import Control
+from engine.models.meanfield.run import MeanField
 from engine.networks.catalogue import Networks
 from engine.scan.moments import Outcome, of_replicas
 from engine.scan.plan import Batch, Grid

@@ -15,15 +15,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from engine.control import Control
-from engine.errors import InputError, RunError, missing_extra
+from engine.basics.control import Control
+from engine.basics.errors import InputError, RunError, missing_extra
 from engine.experiment import Experiment
-from engine.limits import batch_bytes, check_generated_networks
+from engine.scan.memory import batch_bytes, check_generated_networks
 from engine.networks.catalogue import Networks
 from engine.scan import remote
 from engine.scan.plan import Batch
 from engine.scan.threads import Report
-from engine.text import printable
+from engine.basics.text import printable
 
 _CONNECT_SECONDS = 10
 _SILENCE_SECONDS = 45

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Floats, Integers
+from engine.basics.arrays import Floats, Integers
 
 MEAN, COUNT, SPREAD = range(3)
 """The planes of an array of moments. SPREAD is the sum of squared deviations. One replica has the first plane only."""

@@ -7,11 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Array, Floats, Integers, Values
-from engine.cells import Cells
+from engine.basics.arrays import Array, Floats, Integers, Values
+from engine.experiment.cells import Cells
 from engine.experiment import Experiment
-from engine.limits import agents_of, shares_pairs
-from engine.parameters import PARAMETERS
+from engine.scan.memory import agents_of, shares_pairs
+from engine.experiment.parameters import PARAMETERS
 from engine.scan.effort import seconds_per_replica
 
 REVISION = 1

@@ -14,11 +14,11 @@ import numpy as np
 import psutil
 
 import engine
-from engine import allowance
-from engine.control import Control
-from engine.errors import InputError
+from engine.basics import allowance
+from engine.basics.control import Control
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.limits import batch_bytes, size_text
+from engine.scan.memory import batch_bytes, size_text
 from engine.networks.catalogue import Networks
 from engine.scan import apart
 from engine.scan.batch import compute

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array, Flags, Floats, Values
+from engine.basics.arrays import Array, Flags, Floats, Values
 from engine.experiment import Experiment
 from engine.scan.moments import COUNT, MEAN, SPREAD, Outcome, all_planes, merged
 from engine.scan.plan import Batch, Grid

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
-from engine.control import Control
+from engine.basics.control import Control
 from engine.experiment import Experiment
-from engine.limits import affordable_workers
+from engine.scan.memory import affordable_workers
 from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
 from engine.scan.moments import Outcome

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import psutil
 
-from engine.errors import InputError
-from engine.text import printable
+from engine.basics.errors import InputError
+from engine.basics.text import printable
 
 PATTERN = "writer-*.lock"
 HEARTBEAT = 1.0

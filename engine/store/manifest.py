@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from engine import __version__
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.store.files import write_whole
 from engine.store.inputs import checksum, moved_files
-from engine.text import printable
-from engine.values import Listed
+from engine.basics.text import printable
+from engine.experiment.values import Listed
 
 NAME = "ngtui.json"
 FORMAT = 2

@@ -7,7 +7,7 @@ import zlib
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.basics.arrays import Floats
 from engine.scan.moments import Outcome
 
 _MARK = b"\x89NGTUI\r\n"

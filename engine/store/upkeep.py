@@ -4,13 +4,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.errors import InputError, RunError
+from engine.basics.errors import InputError, RunError
 from engine.scan.result import Ledger
 from engine.store import lock, manifest
 from engine.store.files import TEMPORARY
 from engine.store.folder import Reader
 from engine.store.manifest import Manifest
-from engine.text import printable
+from engine.basics.text import printable
 
 _OURS = ("*.batches", f"*{TEMPORARY}", lock.PATTERN, "detached.log", manifest.NAME)
 

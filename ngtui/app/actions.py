@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from engine.errors import InputError
-from engine.parameters import PARAMETERS
+from engine.basics.errors import InputError
+from engine.experiment.parameters import PARAMETERS
 from ngtui.app.scan_job import ScanJob
 from ngtui.words import settings
 

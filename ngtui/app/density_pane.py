@@ -10,7 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.message import Message
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from ngtui.app.caption import Caption
 from ngtui.app.link import Link

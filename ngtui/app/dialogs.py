@@ -12,7 +12,7 @@ from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widgets import Input, Static
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from ngtui.export.files import FileExists
 
 

@@ -15,7 +15,7 @@ from textual.filter import LineFilter
 from textual.screen import Screen
 from textual.widgets import Input, Static
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.store.manifest import continues
 from ngtui import scans
 from ngtui.app.actions import Actions

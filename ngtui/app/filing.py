@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from engine.errors import InputError, RunError
+from engine.basics.errors import InputError, RunError
 from engine.store.files import write_whole
-from engine.text import printable
+from engine.basics.text import printable
 from ngtui import scans
 from ngtui.app.dialogs import FileQuestion, Reading
 from ngtui.app.session import State

@@ -4,7 +4,7 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from engine.agents.rule import AB, A, B, rule
+from engine.game.rule import AB, A, B, rule
 from ngtui.app.keys import COMMANDS, MOVES
 from ngtui.drawing.look import Look
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.experiment import Experiment
-from engine.parameters import GROUPS, PARAMETERS, Group
+from engine.experiment.parameters import GROUPS, PARAMETERS, Group
 
 Family = tuple[str, ...]
 """Names that set the same quantities, such as tau, nu and tau_a. Most parameters are a family of one."""

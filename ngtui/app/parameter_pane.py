@@ -13,10 +13,10 @@ from textual.message import Message
 from textual.widgets import Input, Static
 from textual.widgets.input import Selection
 
-from engine.errors import InputError
-from engine.parameters import PARAMETERS, find
-from engine.text import printable
-from engine.values import spell
+from engine.basics.errors import InputError
+from engine.experiment.parameters import PARAMETERS, find
+from engine.basics.text import printable
+from engine.experiment.values import spell
 from ngtui.app.caption import Caption
 from ngtui.app.parameter_folds import Folds, Row
 from ngtui.app.parameter_list import MARGIN, ParameterList

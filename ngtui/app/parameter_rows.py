@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from rich.cells import cell_len, set_cell_size
 
 from engine.experiment import Experiment
-from engine.parameters import PARAMETERS, Parameter
-from engine.values import Axis, Range
+from engine.experiment.parameters import PARAMETERS, Parameter
+from engine.experiment.values import Axis, Range
 from ngtui.app.parameter_folds import Folds, Row
 from ngtui.app.parameter_summaries import (
     AS_FIELD_A,

@@ -3,9 +3,9 @@
 import math
 
 from engine.experiment import Experiment
-from engine.parameters import EFFECT_A, PARAMETERS, Group, label, network_kind
-from engine.text import counted
-from engine.values import Tie, Value, spell
+from engine.experiment.parameters import EFFECT_A, PARAMETERS, Group, label, network_kind
+from engine.basics.text import counted
+from engine.experiment.values import Tie, Value, spell
 from ngtui.app.parameter_folds import Folds
 from ngtui.words import shown
 

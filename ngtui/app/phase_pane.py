@@ -11,7 +11,7 @@ from textual.containers import Vertical
 from textual.message import Message
 from textual.widgets import Static
 
-from engine.errors import InputError, RunError
+from engine.basics.errors import InputError, RunError
 from ngtui.app.caption import Caption, fitted
 from ngtui.app.link import Link
 from ngtui.app.picture import Painting, Picture

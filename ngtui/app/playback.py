@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from engine.control import Control
-from engine.errors import Cancelled, InputError
+from engine.basics.control import Control
+from engine.basics.errors import Cancelled, InputError
 from engine.experiment import Experiment
 from ngtui.app.time_window import Timeline
 
 if TYPE_CHECKING:
-    from engine.arrays import Array
+    from engine.basics.arrays import Array
     from ngtui.app.trace import Recording, Trace
 
 _SECONDS_PER_RUN = 6.0

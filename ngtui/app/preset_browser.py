@@ -22,7 +22,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Input, OptionList, Static
 from textual.widgets.option_list import Option
 
-from engine import allowance
+from engine.basics import allowance
 from ngtui.app import preset_rows, preset_timing
 from ngtui.presets import library
 from ngtui.presets.groups import best_match, grouped

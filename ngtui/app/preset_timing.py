@@ -4,10 +4,10 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.parameters import network_kind
-from engine.text import counted
+from engine.experiment.parameters import network_kind
+from engine.basics.text import counted
 from ngtui.words import duration
 
 _MOST_CELLS_PLANNED = 2_000_000

@@ -11,7 +11,7 @@ from textual.app import ComposeResult
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
-from engine.errors import InputError, RunError
+from engine.basics.errors import InputError, RunError
 from ngtui.app.driver import Driver
 from ngtui.app.filing import present_result
 from ngtui.figures.layout import Cursor, Layout

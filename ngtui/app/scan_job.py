@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import Cancelled, InputError, RunError
-from engine.text import printable
+from engine.basics.errors import Cancelled, InputError, RunError
+from engine.basics.text import printable
 from ngtui import scans
 from ngtui.presets.preset import Preset
 from ngtui.words import duration, progress_line

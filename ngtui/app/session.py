@@ -4,12 +4,12 @@ import os
 from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.errors import InputError, suggest
+from engine.basics.errors import InputError, suggest
 from engine.experiment import Experiment, Source
-from engine.limits import affordable_workers
-from engine.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind
-from engine.text import printable
-from engine.values import Listed, Range
+from engine.scan.memory import affordable_workers
+from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind
+from engine.basics.text import printable
+from engine.experiment.values import Listed, Range
 from ngtui.figures.layout import Cursor, Layout, first_cursor, nearest, point_at
 from ngtui.presets.preset import Preset
 

@@ -10,7 +10,7 @@ import traceback
 from contextlib import suppress
 from typing import NoReturn
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from ngtui.app.driver import RESTORE
 from ngtui.app.explorer import Explorer
 from ngtui.stopping import on_hangup, on_signals

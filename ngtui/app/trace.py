@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.agents.model import Agents
-from engine.agents.single import SingleRun
-from engine.analytic import Analytic
-from engine.arrays import Array, Floats
-from engine.cells import Cells
+from engine.models.agents.run import Agents
+from engine.models.agents.single import SingleRun
+from engine.models.analytic.formulas import Analytic
+from engine.basics.arrays import Array, Floats
+from engine.experiment.cells import Cells
 from engine.compiled.randomness import Seed
-from engine.control import Control
-from engine.errors import InputError
+from engine.basics.control import Control
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.networks.catalogue import Networks
 from engine.scan.batch import model_maker
-from engine.text import counted
+from engine.basics.text import counted
 from ngtui.app.time_window import Timeline
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.summary import last_lead_change, leader, mean_field_verdict, overtakes

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NoReturn
 
 from engine import __version__
-from engine.errors import InputError, suggest
-from engine.parameters import PARAMETERS
-from engine.text import printable, quoted
-from engine.values import spell
+from engine.basics.errors import InputError, suggest
+from engine.experiment.parameters import PARAMETERS
+from engine.basics.text import printable, quoted
+from engine.experiment.values import spell
 
 _COMMANDS = {
     "": ("[SOURCE] [name=value ...]", "open the explorer"),

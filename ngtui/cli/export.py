@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from engine.text import printable
+from engine.basics.text import printable
 from ngtui import scans
 from ngtui.cli.arguments import expect_names
 from ngtui.cli.output import Output

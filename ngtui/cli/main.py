@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
-from engine.errors import InputError, RunError
+from engine.basics.errors import InputError, RunError
 from ngtui.cli import arguments
 from ngtui.drawing.look import Look
 from ngtui.stopping import Stopped, on_signals

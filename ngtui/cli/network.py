@@ -3,7 +3,7 @@
 import json
 from argparse import Namespace
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.networks.catalogue import describe
 from ngtui.cli.arguments import expect_names

@@ -6,7 +6,7 @@ from argparse import Namespace
 from rich.table import Table
 from rich.text import Text
 
-from engine.text import printable
+from engine.basics.text import printable
 from ngtui.cli.arguments import expect_names
 from ngtui.cli.output import Output
 from ngtui.presets.groups import grouped

@@ -6,8 +6,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import RunError
-from engine.text import printable
+from engine.basics.errors import RunError
+from engine.basics.text import printable
 from ngtui import scans
 from ngtui.cli.arguments import expect_names
 from ngtui.cli.output import Output

@@ -11,9 +11,9 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
-from engine.errors import InputError, suggest
+from engine.basics.errors import InputError, suggest
 from engine.store import upkeep
-from engine.text import counted, printable, quoted
+from engine.basics.text import counted, printable, quoted
 from ngtui.cli.arguments import expect_names
 from ngtui.cli.output import Output
 from ngtui.presets.library import run_entry, run_folders, runs_folder

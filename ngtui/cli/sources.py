@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import read_settings
-from engine.limits import affordable_workers
+from engine.scan.memory import affordable_workers
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
 

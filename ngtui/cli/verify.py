@@ -10,7 +10,7 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.scan.result import Snapshot
 from ngtui import scans

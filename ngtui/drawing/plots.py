@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.basics.arrays import Array
 from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.colours import Colour, colour
 from ngtui.drawing.frame import Frame, Key, draw_frame

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Array, Flags, Floats
+from engine.basics.arrays import Array, Flags, Floats
 from ngtui.figures.shapes import State
 
 NOTICEABLE = 0.06

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from engine.arrays import Array, Flags, Floats
+from engine.basics.arrays import Array, Flags, Floats
 from ngtui.drawing.canvas import Cell
 from ngtui.drawing.colours import Colour, colour, steps
 from ngtui.drawing.look import Look

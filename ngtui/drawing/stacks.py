@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.basics.arrays import Floats
 from ngtui.drawing.canvas import Canvas, Cell
 from ngtui.drawing.colours import Colour, colour
 from ngtui.drawing.frame import Key, draw_frame

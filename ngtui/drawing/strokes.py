@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Array, Floats
+from engine.basics.arrays import Array, Floats
 
 _DASH_PATTERNS = ((1, 1), (2, 4), (1, 4), (1, 7))
 """Dots drawn, out of how many."""

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from engine import __version__
-from engine.arrays import Array
-from engine.errors import missing_extra
-from engine.parameters import network_kind
+from engine.basics.arrays import Array
+from engine.basics.errors import missing_extra
+from engine.experiment.parameters import network_kind
 from engine.scan.result import Snapshot
-from engine.text import printable
+from engine.basics.text import printable
 from ngtui.presets.preset import Preset
 
 if TYPE_CHECKING:

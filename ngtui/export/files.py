@@ -5,9 +5,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.errors import InputError, RunError, missing_extra
+from engine.basics.errors import InputError, RunError, missing_extra
 from engine.store.files import replacing
-from engine.text import printable
+from engine.basics.text import printable
 from ngtui.figures.layout import Cursor
 from ngtui.presets.preset import Preset
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from engine import __version__
-from engine.errors import missing_extra
+from engine.basics.errors import missing_extra
 from engine.scan.result import Snapshot
 from ngtui.drawing.colours import colour, steps
 from ngtui.drawing.look import Look

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from engine.arrays import Array, Floats
+from engine.basics.arrays import Array, Floats
 from engine.scan.result import Snapshot
 from ngtui.figures import overlays, sheets
 from ngtui.figures.layout import Cursor, Layout, first_cursor, point_at

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.errors import InputError, suggest
+from engine.basics.errors import InputError, suggest
 from engine.scan.result import Snapshot
-from engine.text import quoted
+from engine.basics.text import quoted
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,

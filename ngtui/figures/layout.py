@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from engine.experiment import Experiment
-from engine.parameters import PARAMETERS
-from engine.values import Listed
+from engine.experiment.parameters import PARAMETERS
+from engine.experiment.values import Listed
 from ngtui.presets.view import QUANTITIES, View
 
 Cursor = dict[str, int]

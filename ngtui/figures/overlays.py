@@ -3,12 +3,12 @@
 import contourpy
 import numpy as np
 
-from engine import analytic
-from engine.arrays import Array, Floats
-from engine.cells import Cells
+from engine.models.analytic import formulas as analytic
+from engine.basics.arrays import Array, Floats
+from engine.experiment.cells import Cells
 from engine.consistency import BEYOND_THE_PAPER
-from engine.errors import InputError
-from engine.parameters import PARAMETERS
+from engine.basics.errors import InputError
+from engine.experiment.parameters import PARAMETERS
 from engine.scan.result import Snapshot
 from engine.threshold import threshold
 from ngtui.figures.layout import Cursor

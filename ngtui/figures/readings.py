@@ -2,7 +2,7 @@
 
 import math
 
-from engine.parameters import label
+from engine.experiment.parameters import label
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import Cursor
 from ngtui.figures.shapes import STATE_NAMES, State

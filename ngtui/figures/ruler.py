@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Array, Floats
+from engine.basics.arrays import Array, Floats
 from ngtui.words import number
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from engine.arrays import Array, Flags, Floats
+from engine.basics.arrays import Array, Flags, Floats
 from ngtui.figures.ruler import Ruler
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.parameters import label
+from engine.experiment.parameters import label
 from engine.scan.result import Snapshot
-from engine.values import spell
+from engine.experiment.values import spell
 from ngtui.figures.formula import UnknownName, evaluate
 from ngtui.figures.layout import Cursor, point_at
 from ngtui.figures.shapes import STATE_NAMES, Sheet, State

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import Array, Floats
-from engine.parameters import PARAMETERS, label
+from engine.basics.arrays import Array, Floats
+from engine.experiment.parameters import PARAMETERS, label
 from engine.scan.result import Snapshot
-from engine.values import Range
+from engine.experiment.values import Range
 from ngtui.figures.layout import Cursor
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import State

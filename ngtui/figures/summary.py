@@ -5,14 +5,14 @@ from itertools import islice
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.cells import Cells
-from engine.control import Control
+from engine.basics.arrays import Floats
+from engine.experiment.cells import Cells
+from engine.basics.control import Control
 from engine.experiment import Experiment
-from engine.meanfield.model import MeanField
-from engine.parameters import LOWERING, RAISING, label
+from engine.models.meanfield.run import MeanField
+from engine.experiment.parameters import LOWERING, RAISING, label
 from engine.scan.result import Snapshot
-from engine.text import counted
+from engine.basics.text import counted
 from ngtui.figures.layout import Cursor, Layout, point_at
 from ngtui.figures.sheets import reading
 from ngtui.figures.slices import cut

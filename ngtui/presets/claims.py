@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import read_settings
-from engine.parameters import find
-from engine.text import printable
-from engine.values import real
+from engine.experiment.parameters import find
+from engine.basics.text import printable
+from engine.experiment.values import real
 from ngtui.presets.tables import checked
 
 

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import platformdirs
 
-from engine.errors import InputError, suggest
+from engine.basics.errors import InputError, suggest
 from engine.experiment import Experiment
 from engine.store import manifest
 from engine.store.manifest import Manifest
-from engine.text import printable, quoted
-from engine.values import spell
+from engine.basics.text import printable, quoted
+from engine.experiment.values import spell
 from ngtui.presets.groups import group_of
 from ngtui.presets.outline import setup
 from ngtui.presets.preset import Preset

@@ -1,8 +1,8 @@
 """An experiment in a few words: who plays it, and what it scans."""
 
 from engine.experiment import Experiment
-from engine.parameters import GENERATED_NETWORKS, label
-from engine.values import Axis, Range
+from engine.experiment.parameters import GENERATED_NETWORKS, label
+from engine.experiment.values import Axis, Range
 from ngtui.words import number, shown
 
 _METHODS = {"meanfield": "mean field"}

@@ -6,12 +6,12 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import Experiment, Source
-from engine.parameters import PARAMETERS, letters
+from engine.experiment.parameters import PARAMETERS, letters
 from engine.store.manifest import continues
-from engine.text import printable
-from engine.values import Range, spell
+from engine.basics.text import printable
+from engine.experiment.values import Range, spell
 from ngtui.presets.claims import Check, Table
 from ngtui.presets.tables import checked, line_of, read_toml
 from ngtui.presets.view import View

@@ -7,10 +7,10 @@ from typing import Any
 
 import tomli
 
-from engine.errors import InputError, suggest
-from engine.parameters import find, letters
-from engine.text import decode, quoted
-from engine.values import flag, parse, real
+from engine.basics.errors import InputError, suggest
+from engine.experiment.parameters import find, letters
+from engine.basics.text import decode, quoted
+from engine.experiment.values import flag, parse, real
 
 _SETTING = re.compile(r"^([ \t]*)([^\s=#\"'\[][^=#\"'\n]*?)[ \t]*=[ \t]*(.*)$", re.MULTILINE)
 _KINDS: dict[Any, str] = {str: "text in quotation marks", list: "a list", dict: "a table"}

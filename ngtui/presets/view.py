@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from engine.errors import InputError, suggest
-from engine.parameters import find, letters
-from engine.text import quoted
-from engine.values import Axis, Tie, parse
+from engine.basics.errors import InputError, suggest
+from engine.experiment.parameters import find, letters
+from engine.basics.text import quoted
+from engine.experiment.values import Axis, Tie, parse
 from ngtui.presets.tables import checked
 
 OVERLAYS = ("theory", "tie", "majority")

@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 
-from engine.errors import missing_extra
+from engine.basics.errors import missing_extra
 from ngtui.drawing.look import Look
 from ngtui.terminal import tmux
 from ngtui.terminal.line import END_MARK, Talk

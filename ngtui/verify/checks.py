@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.scan.result import Snapshot
 from ngtui.figures.formula import evaluate

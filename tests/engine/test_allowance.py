@@ -3,7 +3,7 @@ from itertools import permutations, product
 
 import pytest
 
-from engine import allowance
+from engine.basics import allowance
 
 
 def write(root, files):

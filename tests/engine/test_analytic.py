@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ngtui
-from engine import analytic
+from engine.models.analytic import formulas as analytic
 
 share = st.floats(0.01, 1)
 

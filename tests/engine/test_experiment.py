@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ngtui
-from engine.cells import Cells
-from engine.errors import InputError
+from engine.experiment.cells import Cells
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.parameters import PARAMETERS, find
-from engine.values import Range, parse, plain, spell
+from engine.experiment.parameters import PARAMETERS, find
+from engine.experiment.values import Range, parse, plain, spell
 from tests.support.cells import cells_of
 
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ngtui
-from engine.errors import InputError
-from engine.values import Range
+from engine.basics.errors import InputError
+from engine.experiment.values import Range
 from ngtui import scans
 from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look

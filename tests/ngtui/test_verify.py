@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import ngtui
-from engine.errors import InputError
-from engine.meanfield import messages
+from engine.basics.errors import InputError
+from engine.models.meanfield import messages
 from ngtui.figures.formula import evaluate
 from ngtui.presets import library
 

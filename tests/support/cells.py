@@ -1,6 +1,6 @@
 import numpy as np
 
-from engine.cells import Cells
+from engine.experiment.cells import Cells
 from engine.experiment import Experiment
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import networkx as nx
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks import files
 from engine.networks.source import ReadOptions, Source
 

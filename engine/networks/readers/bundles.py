@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks.readers import workbook
 from engine.networks.source import ReadOptions, Source
-from engine.text import quoted
+from engine.basics.text import quoted
 
 _EDGES = re.compile(r"edge|(?<![a-z])(links?|ties|arcs)(?![a-z])|^out\.")
 _NODES = re.compile(r"node|vertices|people|actors")

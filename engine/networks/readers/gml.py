@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks.listing import Collector, Listing
 from engine.networks.source import Source
 

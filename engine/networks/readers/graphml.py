@@ -3,7 +3,7 @@
 from engine.networks.listing import Collector, Listing
 from engine.networks.readers.markup import Attributes, parse, required
 from engine.networks.source import Source
-from engine.text import counted
+from engine.basics.text import counted
 
 
 class _Reader:

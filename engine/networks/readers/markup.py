@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from xml.parsers import expat
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks.source import Source
 
 _ENTITY = re.compile(r"&(?!amp;|lt;|gt;|quot;|apos;|#)")

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.errors import InputError
-from engine.limits import check_network_size
+from engine.basics.errors import InputError
+from engine.networks.size import check_network_size
 from engine.networks.listing import Listing, from_entries, two_modes
 from engine.networks.readers.numbered import content, from_one, integers
 from engine.networks.source import Source

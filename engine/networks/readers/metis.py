@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks.listing import Listing, weight_of
 from engine.networks.readers.numbered import content, from_one, integers, star
 from engine.networks.source import Source

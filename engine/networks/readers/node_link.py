@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks.listing import Collector, Listing
 from engine.networks.source import Source
 

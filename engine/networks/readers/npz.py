@@ -8,9 +8,9 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from engine.arrays import Array
-from engine.errors import InputError
-from engine.limits import check_network_size
+from engine.basics.arrays import Array
+from engine.basics.errors import InputError
+from engine.networks.size import check_network_size
 from engine.networks.listing import Listing, from_entries
 from engine.networks.source import Source
 

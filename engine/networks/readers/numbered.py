@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.arrays import Array, Integers
-from engine.errors import InputError
+from engine.basics.arrays import Array, Integers
+from engine.basics.errors import InputError
 from engine.networks.source import Source
-from engine.text import quoted
+from engine.basics.text import quoted
 
 
 def content(source: Source, blank: bool = False) -> Iterator[tuple[int, str]]:

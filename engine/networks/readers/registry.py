@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks.listing import Listing
 from engine.networks.readers import (
     bundles,

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.errors import InputError
-from engine.limits import check_network_size
+from engine.basics.errors import InputError
+from engine.networks.size import check_network_size
 from engine.networks.listing import Listing, two_modes, weight_of
 from engine.networks.source import Source
-from engine.text import quoted
+from engine.basics.text import quoted
 
 _WORD = re.compile(r""""([^"]*)"|'([^']*)'(?![^\s,])|([^\s,]+)""")
 _LABELS = re.compile(r"\b(row|col(?:umn)?|matrix|level)?\s*labels\s*:", re.IGNORECASE)

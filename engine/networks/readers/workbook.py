@@ -4,9 +4,9 @@ import csv
 import io
 import warnings
 
-from engine.errors import InputError, missing_extra
+from engine.basics.errors import InputError, missing_extra
 from engine.networks.source import Source
-from engine.text import printable
+from engine.basics.text import printable
 
 
 def sheets(source: Source) -> dict[str, bytes]:

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks.source import Source
 from engine.networks.tables import titles
-from engine.text import quoted
+from engine.basics.text import quoted
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 MOST_TITLES = 10

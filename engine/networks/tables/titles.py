@@ -3,7 +3,7 @@
 import re
 from itertools import combinations
 
-from engine.parameters import letters
+from engine.experiment.parameters import letters
 
 _FROM = r"source|src|from|start|origin|sender|ego|head|u|i|caller|follower|citing"
 _TO = r"target|tgt|trg|dst|dest|destination|to|end|receiver|recipient|alter|tail|v|j|callee|followee|cited"

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
-from engine.agents.counted import CountedRun
-from engine.agents.model import Agents
-from engine.agents.single import SingleRun
-from engine.agents.sliced import SlicedRuns
+from engine.models.agents.counted import CountedRun
+from engine.models.agents.run import Agents
+from engine.models.agents.single import SingleRun
+from engine.models.agents.sliced import SlicedRuns
 from engine.compiled.randomness import Seed
-from engine.control import Control
+from engine.basics.control import Control
 from engine.networks.graph import Graph
 from tests.support.cells import cells_of
 from tests.support.markov import AB, ZEALOT_A, ZEALOT_B, A, B, Chain, periodic
@@ -84,7 +84,7 @@ def test_first_passage_follows_the_exact_distribution(kernel, edges, width):
 
 def test_first_passage_is_exact_across_a_hand_over_to_narrow_rows(monkeypatch):
     """The moment of the hand-over is made to depend on the fate of the lanes, as it does in earnest."""
-    monkeypatch.setattr("engine.agents.model._SWEEPS_WORTH_NARROWING", 0)
+    monkeypatch.setattr("engine.models.agents.run._SWEEPS_WORTH_NARROWING", 0)
     monkeypatch.setattr(SlicedRuns, "pace", lambda run: (0.4 if run.lanes > 64 else 10, 100))
     test_first_passage_follows_the_exact_distribution(SlicedRuns, KITE, 80)
 

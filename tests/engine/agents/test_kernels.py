@@ -5,17 +5,17 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import ngtui
-from engine.agents import lanes
-from engine.agents.counted import CountedRun
-from engine.agents.model import Agents
-from engine.agents.pairs import BLOCK, draw_pairs, pair_block, pair_source
-from engine.agents.population import head_counts, place
-from engine.agents.rule import COMMITTED
-from engine.agents.single import SingleRun
-from engine.agents.sliced import SlicedRuns
-from engine.agents.urns import fresh_pairs, heads, hypergeometric
+from engine.models.agents import lanes
+from engine.models.agents.counted import CountedRun
+from engine.models.agents.run import Agents
+from engine.models.agents.pairs import BLOCK, draw_pairs, pair_block, pair_source
+from engine.models.agents.population import head_counts, place
+from engine.game.rule import COMMITTED
+from engine.models.agents.single import SingleRun
+from engine.models.agents.sliced import SlicedRuns
+from engine.models.agents.urns import fresh_pairs, heads, hypergeometric
 from engine.compiled.randomness import Purpose, Seed
-from engine.control import Control
+from engine.basics.control import Control
 from engine.networks.generators import barabasi_albert, erdos_renyi
 from engine.networks.graph import Graph
 from tests.support.cells import cells_of

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ngtui
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks import files, source
 from engine.networks.source import ReadOptions
 from tests.support.graphs import to_networkx

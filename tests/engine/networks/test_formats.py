@@ -12,11 +12,11 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from engine.networks import source
 from engine.networks.objects import from_object
 from engine.networks.readers.registry import FORMATS
-from engine.parameters import NETWORK_FORMATS
+from engine.experiment.parameters import NETWORK_FORMATS
 from tests.support.network_files import follow, listing, read, shape
 
 AWKWARD = Path(__file__).parent / "awkward"

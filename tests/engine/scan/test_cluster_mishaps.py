@@ -126,13 +126,13 @@ def test_whoever_lacks_ngtui_is_named(dask, tmp_path):
 
 @pytest.mark.parametrize(("per_batch", "networks", "expected"), [(0, 0, 8), (3e9, 0, 3), (3e9, 2e9, 2), (9e9, 0, 1)])
 def test_a_worker_takes_as_many_batches_as_fit(monkeypatch, per_batch, networks, expected):
-    monkeypatch.setattr("engine.allowance.memory", lambda: 1e10)
+    monkeypatch.setattr("engine.basics.allowance.memory", lambda: 1e10)
     worker = SimpleNamespace(memory_manager=SimpleNamespace(memory_limit=None), state=SimpleNamespace(nthreads=8))
     assert remote.capacity(per_batch, networks, worker) == expected
 
 
 def test_batches_wait_for_room_whichever_scan_they_are_of(monkeypatch):
-    monkeypatch.setattr("engine.allowance.memory", lambda: 10)
+    monkeypatch.setattr("engine.basics.allowance.memory", lambda: 10)
     room, pair, inside = remote.Room(), threading.Barrier(2), []
 
     def batch(number):

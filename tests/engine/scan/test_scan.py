@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import ngtui
-from engine import allowance
-from engine.control import Control
-from engine.errors import InputError
+from engine.basics import allowance
+from engine.basics.control import Control
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.limits import affordable_workers
+from engine.scan.memory import affordable_workers
 from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
 from engine.scan.moments import COUNT, MEAN, SPREAD, merged, of_replicas

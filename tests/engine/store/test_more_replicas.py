@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ngtui
-from engine.control import Control
+from engine.basics.control import Control
 from engine.experiment import Experiment
 from engine.networks.catalogue import Networks
 from engine.scan import batch

@@ -1,6 +1,6 @@
 import pytest
 
-from engine.errors import InputError
+from engine.basics.errors import InputError
 from ngtui import scans
 from ngtui.app import map_board
 from ngtui.app.scan_picture import Choices, ScanPicture

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import ngtui
-from engine.parameters import PARAMETERS
+from engine.experiment.parameters import PARAMETERS
 from ngtui.presets import library
 from tests.support.terminal import NGTUI
 

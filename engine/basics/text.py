@@ -1,0 +1,52 @@
+"""Text from outside: decoding it as it was saved, and showing it without side effects."""
+
+import codecs
+import re
+
+from engine.basics.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+"""What each byte that is not UTF-8 means on Windows, by the character that stands in for it."""
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that the first bytes of a file give away, if any."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:200:2].count(0), head[1:200:2].count(0)
+    if max(even, odd) > len(head[:200]) / 5 and min(even, odd) * 4 < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def decode(data: bytes) -> str:
+    """The text of a small file, with plain line ends. One stray byte does not spoil the rest of it."""
+    encoding = marked_encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else data.decode(errors="surrogateescape").translate(_LEGACY)
+    except UnicodeDecodeError as error:
+        raise InputError(f"byte {error.start} is not valid {encoding}. Save the file again as UTF-8.") from None
+    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00")
+
+
+def printable(text: object) -> str:
+    """One line that cannot steer a terminal."""
+    return "".join(sign if sign.isprintable() else " " if sign.isspace() else "?" for sign in str(text))
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """A user's words, fit to appear in a message."""
+    line = printable(text)
+    return f"'{line[:limit]}...'" if len(line) > limit else f"'{line}'"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

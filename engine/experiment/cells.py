@@ -1,0 +1,78 @@
+"""Cells: the points of an experiment that one batch computes, as columns of model quantities."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from engine.basics.arrays import Array, Flags, Floats
+from engine.experiment import Experiment
+from engine.experiment.parameters import PARAMETERS
+from engine.experiment.values import Tie
+
+_OFF = {"t_stop": np.inf, "stop_after": np.inf, "transient": np.nan, "t_del": 0.0}
+
+
+@dataclass(frozen=True)
+class Cells:
+    setup: Experiment
+    """What the cells share."""
+    varied: Mapping[str, Floats] = field(default_factory=dict)
+    """The value of each remaining axis, cell by cell."""
+    size: int = 1
+
+    def take(self, chosen: Array) -> "Cells":
+        """The cells at some indices, or where a mask is true."""
+        indices = np.arange(self.size)[chosen]
+        return Cells(self.setup, {name: column[indices] for name, column in self.varied.items()}, len(indices))
+
+    def with_values(self, **columns: float | Floats) -> "Cells":
+        """The same cells with some parameters replaced."""
+        filled = {name: np.full(self.size, column, dtype=float) for name, column in columns.items()}
+        setup = Experiment({**self.setup.given, **dict.fromkeys(columns, 0.0)})
+        return Cells(setup, {**self.varied, **filled}, self.size)
+
+    def __getitem__(self, slot: str) -> Floats:
+        """One model quantity, such as alpha_b or tau_a, for every cell."""
+        if slot not in self._columns:
+            self._columns[slot] = self._resolve(slot)
+        return self._columns[slot]
+
+    @cached_property
+    def _columns(self) -> dict[str, Floats]:
+        return {}
+
+    def _named(self, name: str) -> Floats:
+        if name in self.varied:
+            return self.varied[name]
+        value = self.setup[name]
+        if isinstance(value, Tie):
+            return np.minimum(value.factor * self._named(value.source), PARAMETERS[name].high)
+        return np.full(self.size, _OFF[name] if value is None else value, dtype=float)
+
+    def _resolve(self, slot: str) -> Floats:
+        if slot.startswith("gamma") and self.setup["fields"] == 1:
+            return np.zeros(self.size)
+        name = self.setup.owner(slot)
+        if name is None and slot in ("n_a0", "n_b0"):
+            other = "n_b0" if slot == "n_a0" else "n_a0"
+            room = 1 - self[other] if self.setup.owner(other) else np.ones(self.size)
+            return np.minimum(self.setup.start_densities()[slot], room)
+        if name is None:
+            name = next((short for short in ("alpha", "tau") if slot in PARAMETERS[short].slots), slot)
+        column = self._named(name)
+        if name.startswith("nu"):
+            return 1 / column
+        return column * self["tau_b"] if name == "phi" else column
+
+    @property
+    def rates(self) -> Floats:
+        """Columns: B → AB and AB → A by field A, then A → AB and AB → B by field B."""
+        return np.column_stack([self[slot] for slot in ("alpha_b", "alpha_ab", "gamma_a", "gamma_ab")])
+
+    @property
+    def possible(self) -> Flags:
+        """False where the shares add up to more than everyone, as in one half of a scan over both."""
+        cells = self.with_values(**{self.setup["solve"]: 0.0}) if self.setup["measure"] == "threshold" else self
+        return np.maximum(cells["n_a0"] + cells["n_b0"], cells["committed_a"] + cells["committed_b"]) <= 1 + 1e-12

@@ -1,0 +1,288 @@
+"""An experiment: named parameters, of which those with several values are axes."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from engine.consistency import check
+from engine.basics.errors import InputError, suggest
+from engine.experiment.parameters import EFFECT_B, NAMED_NETWORKS, PARAMETERS, find, network_kind
+from engine.basics.text import printable, quoted
+from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, parse, plain
+
+Settings = Mapping[str, Value]
+Source = Mapping[str, Any] | Iterable[tuple[str, Any]]
+
+FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b"))
+_ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
+_ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
+MAX_SETUPS = 100_000
+FILE_PARAMETERS = ("network",)
+"""Those whose value may be the path of an input file."""
+
+
+def read_settings(source: Source, folder: Path | None = None) -> dict[str, Value]:
+    """Parse the names and values of one source. Input files are looked for from `folder`."""
+    settings: dict[str, Value] = {}
+    owners: dict[frozenset[str], str] = {}
+    for name, raw in source.items() if isinstance(source, Mapping) else source:
+        parameter = find(name)
+        if rival := owners.get(parameter.slots):
+            clash = "is given twice" if rival == parameter.name else f"and {rival} set the same thing"
+            raise InputError(f"{parameter.name} {clash}. Keep one of them.")
+        owners[parameter.slots] = parameter.name
+        settings[parameter.name] = parse(parameter, raw)
+    return _with_files(settings, lambda path: _located(path, folder))
+
+
+def _is_file(name: str, value: Any) -> bool:
+    return name in FILE_PARAMETERS and isinstance(value, str) and (name != "network" or network_kind(value) == "file")
+
+
+def _with_files(settings: Settings, change: Callable[[str], str]) -> dict[str, Value]:
+    def changed(name: str, value: Any) -> Any:
+        if name in FILE_PARAMETERS and isinstance(value, Listed):
+            return Listed(tuple(changed(name, each) for each in value.values))
+        return change(value) if _is_file(name, value) else value
+
+    return {name: changed(name, value) for name, value in settings.items()}
+
+
+def _located(path: str, folder: Path | None) -> str:
+    if "\0" in path:
+        raise InputError(f"network: {quoted(path)} is no file name. Give {', '.join(NAMED_NETWORKS)} or a path.")
+    return str((folder or Path.cwd()).joinpath(Path(path).expanduser() if path[:2] == "~/" else path))
+
+
+def _overridden(old: Settings, new: Settings, idle: frozenset[str]) -> dict[str, Value]:
+    """`new` on top of `old`. A name takes the place of those it hides, so that axes keep their order."""
+    covered = idle.union(*(PARAMETERS[name].slots for name in new))
+    merged: dict[str, Value] = {}
+    for name, value in old.items():
+        slots = PARAMETERS[name].slots
+        heirs = [heir for heir in new if PARAMETERS[heir].slots & slots]
+        if heirs and slots <= covered:
+            merged[heirs[0]] = new[heirs[0]]
+        else:
+            merged[name] = value
+    return {name: value for name, value in (merged | dict(new)).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Experiment:
+    given: Settings = field(default_factory=dict)
+    cases: Mapping[str, Settings] = field(default_factory=dict)
+    """Named groups of settings that change together, along the axis `case`."""
+
+    def override(self, source: Source, folder: Path | None = None) -> "Experiment":
+        """This experiment with the settings of a later source, checked as a whole."""
+        new = read_settings(source, folder)
+        cases = {
+            label: {name: value for name, value in _overridden(case, new, frozenset()).items() if name not in new}
+            for label, case in self.cases.items()
+        }
+        return replace(self, cases=cases)._with(new)
+
+    def _with(self, new: Settings) -> "Experiment":
+        one_field = new.get("fields", self.given.get("fields", 1)) == 1
+        one_field &= not any("fields" in case for case in self.cases.values())
+        idle = FIELD_B_SLOTS if one_field else frozenset()
+        for name, value in new.items():
+            if value is not None and PARAMETERS[name].slots <= idle:
+                raise InputError(f"{name} describes field B, but there is one field. Add fields=2, or drop {name}.")
+        given = {
+            name: value
+            for name, value in _overridden(self.given, new, idle).items()
+            if not PARAMETERS[name].slots <= idle
+        }
+        if given.get("measure") == "threshold":
+            solved = str(given.get("solve", "alpha"))
+            if isinstance(new.get(solved), Axis):
+                raise InputError(f"{solved} is solved for, so it cannot be an axis. Drop it, or change solve.")
+            hidden = PARAMETERS[solved].slots | idle
+            given = {
+                name: value
+                for name, value in given.items()
+                if not PARAMETERS[name].slots <= hidden or (name in new and PARAMETERS[name].slots < hidden - idle)
+            }
+        return Experiment(given, self.cases)._checked()
+
+    def _with_cases(self, cases: Mapping[str, Source], folder: Path | None = None) -> "Experiment":
+        parsed = {printable(label): read_settings(case, folder) for label, case in cases.items()}
+        for label, case in parsed.items():
+            for name, value in case.items():
+                if isinstance(value, Axis) or not PARAMETERS[name].scan or name == "case":
+                    raise InputError(f"case {quoted(label)}: {name} cannot vary like this. Set it in [parameters].")
+        return replace(self, cases=parsed)
+
+    def _checked(self) -> "Experiment":
+        chosen = self.given.get("case")
+        for label in chosen.values if isinstance(chosen, Listed) else [chosen] if chosen else []:
+            if label not in self.cases:
+                remedy = suggest(str(label), self.cases, f"The cases are: {', '.join(self.cases) or 'none'}.")
+                raise InputError(f"case: there is no {quoted(label)}. {remedy}")
+        shared = math.prod(len(axis) for name, axis in self.axes.items() if not PARAMETERS[name].per_cell)
+        if self.size > MAX_CELLS or shared > MAX_SETUPS:
+            sizes = " × ".join(f"{len(axis):,} {name}" for name, axis in self.axes.items())
+            limit = f"{MAX_CELLS:,} cells" if self.size > MAX_CELLS else f"{MAX_SETUPS:,} networks and seeds"
+            raise InputError(f"{sizes} make {self.size:,} cells; the limit is {limit}. Lower the steps of an axis.")
+        for variant in self.variants:
+            check(variant)
+        return self
+
+    @cached_property
+    def axes(self) -> dict[str, Axis]:
+        axes = {name: value for name, value in self.given.items() if isinstance(value, Axis)}
+        if self.cases and "case" not in self.given:
+            axes["case"] = Listed(tuple(self.cases))
+        return axes
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.axes.values()))
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def __getitem__(self, name: str) -> Any:
+        return self.given.get(name, PARAMETERS[name].default)
+
+    def at(self, point: Mapping[str, Any]) -> "Experiment":
+        """The experiment with some axes fixed at the given values."""
+        given = {**self.given, **point}
+        if isinstance(label := given.get("case"), str):
+            del given["case"]
+            return Experiment(_overridden(given, self.cases[label], frozenset()))
+        return Experiment(given, self.cases)
+
+    def points(self, names: Iterable[str]) -> Iterator[dict[str, Any]]:
+        """Every combination of values on the named axes, the last one changing fastest."""
+        names = list(names)
+        for values in itertools.product(*(self.axes[name].values for name in names)):
+            yield dict(zip(names, values, strict=True))
+
+    @cached_property
+    def variants(self) -> list["Experiment"]:
+        """The experiment with each choice of method, network and the like; only per-cell axes remain."""
+        return [self.at(point) for point in self.points(n for n in self.axes if not PARAMETERS[n].per_cell)]
+
+    @property
+    def replica_count(self) -> int:
+        """How often each cell of a variant is run."""
+        return int(self["replicas"]) if self["method"] == "agents" else 1
+
+    @property
+    def files(self) -> list[str]:
+        """The paths of the input files that are named anywhere, in order."""
+        found: list[Any] = []
+        for settings, name in itertools.product((self.given, *self.cases.values()), FILE_PARAMETERS):
+            value = settings.get(name)
+            found += [each for each in (value.values if isinstance(value, Listed) else [value]) if _is_file(name, each)]
+        return list(dict.fromkeys(found))
+
+    def with_files(self, paths: Mapping[str, str]) -> "Experiment":
+        """The experiment with other paths for some of its input files."""
+        given, *cases = (
+            _with_files(each, lambda old: paths.get(old, old)) for each in (self.given, *self.cases.values())
+        )
+        return Experiment(given, dict(zip(self.cases, cases, strict=True)))
+
+    def applies(self, name: str) -> bool:
+        """Whether the parameter has an effect anywhere in the experiment."""
+        if name == "case":
+            return bool(self.cases)
+        return any(variant._meets(PARAMETERS[name].needs) for variant in self.variants)
+
+    def _meets(self, needs: Mapping[str, tuple[Any, ...]]) -> bool:
+        return all(
+            (network_kind(self[name]) if name == "network" else self[name]) in allowed
+            for name, allowed in needs.items()
+        )
+
+    def owner(self, slot: str) -> str | None:
+        """The most specific name, given or solved for, that sets a model quantity."""
+        names = [*self.given, self["solve"]] if self["measure"] == "threshold" else list(self.given)
+        setters = [name for name in reversed(names) if slot in PARAMETERS[name].slots]
+        return min(setters, key=lambda name: len(PARAMETERS[name].slots), default=None)
+
+    @property
+    def goal(self) -> str:
+        """What a threshold is the threshold of."""
+        if self["goal"] or self["fields"] == 1:
+            return str(self["goal"] or "overtake")
+        return "split" if self["solve"] in ("alpha", "beta", "tau", "nu") and not self.lopsided else "majority"
+
+    @property
+    def lopsided(self) -> list[str]:
+        """The given names that tell the two sides apart."""
+        return [name for name in _ONE_SIDED if self.given.get(name, 0) != 0]
+
+    def to_plain(self) -> dict[str, Any]:
+        """The tables `parameters` and `cases` as a file holds them."""
+        given = {name: PARAMETERS[name].unset if value is None else plain(value) for name, value in self.given.items()}
+        tables: dict[str, Any] = {"parameters": given}
+        if self.cases:
+            tables["cases"] = {label: Experiment(case).to_plain()["parameters"] for label, case in self.cases.items()}
+        return tables
+
+    @staticmethod
+    def from_plain(tables: Mapping[str, Any], folder: Path | None = None) -> "Experiment":
+        """Within one file, a case beats the common parameters."""
+        parameters = read_settings(tables.get("parameters", {}), folder)
+        return Experiment()._with_cases(tables.get("cases", {}), folder)._with(parameters)
+
+    def start_densities(self) -> dict[str, float]:
+        """Defaults for n_a0 and n_b0. The one not given makes room for the other."""
+        usual = {"n_a0": 0.0, "n_b0": 1.0} if self["fields"] == 1 else {"n_a0": 0.5, "n_b0": 0.5}
+        for name, other in (("n_a0", "n_b0"), ("n_b0", "n_a0")):
+            if isinstance(taken := self.given.get(other), float):
+                usual[name] = min(usual[name], round(1 - taken, 15))
+        return usual
+
+    def value_of(self, name: str) -> Value:
+        """The value in force, whether given, inherited from a shorthand or a default; None when there is no one."""
+        if name in self.given:
+            return self.given[name]
+        if name in ("n_a0", "n_b0"):
+            varies = any(isinstance(self.given.get(other), Axis | Tie) for other in ("n_a0", "n_b0", "fields"))
+            return None if varies else self.start_densities()[name]
+        slots = PARAMETERS[name].slots - (FIELD_B_SLOTS if self["fields"] == 1 else frozenset())
+        if name in ("phi", "t_del") or not slots & PARAMETERS["alpha"].slots.union(PARAMETERS["tau"].slots):
+            default: Value = PARAMETERS[name].default
+            return None if any(map(self.owner, slots)) else default
+        owners = {self.owner(slot) or ("tau" if slot.startswith("tau") else "alpha") for slot in slots}
+        owner = owners.pop()
+        if owners or not isinstance(self[owner], float) or (self["measure"], self["solve"]) == ("threshold", owner):
+            return None
+        return float(1 / self[owner] if owner.startswith("nu") != name.startswith("nu") else self[owner])
+
+    def resolved(self) -> dict[str, Any]:
+        """Every parameter that applies and has a value, in a form that can be fed back in."""
+        resolved = {name: list(axis.values) for name, axis in self.axes.items()}
+        taken = {PARAMETERS[name].slots for name in self.given}
+        unsaid = {"beta", "gamma", *(name for case in self.cases.values() for name in case)}
+        if self["measure"] == "threshold" and self["fields"] != 1:
+            unsaid.update(_ONE_SIDED)  # naming one side would change the goal
+        for name, parameter in PARAMETERS.items():
+            implied = parameter.slots not in taken and name not in unsaid and self.applies(name)
+            if name not in resolved and (name in self.given or implied) and (value := self.value_of(name)) is not None:
+                resolved[name] = plain(value)
+                taken.add(parameter.slots)
+        return {name: resolved[name] for name in PARAMETERS if name in resolved}
+
+    def idle_notes(self, names: Iterable[str]) -> list[str]:
+        """A warning for each of the names that changes nothing here."""
+        notes = []
+        for name in names:
+            if not self.applies(name):
+                unmet = {key: values for key, values in PARAMETERS[name].needs.items() if self[key] not in values}
+                needs = " and ".join(f"{key}={' or '.join(map(str, values))}" for key, values in unmet.items())
+                notes.append(f"{name} has no effect here; it needs {needs}.")
+            elif self["measure"] == "threshold" and name == self["solve"]:
+                notes.append(f"{name} is solved for, so the value given has no effect.")
+        return notes

@@ -1,0 +1,62 @@
+"""Warnings for shares that are too small to be one agent."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from engine.basics.arrays import Floats
+from engine.experiment.cells import Cells
+from engine.experiment import Experiment
+from engine.experiment.values import Tie
+
+_SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
+
+
+def vanishing_shares(experiment: Experiment, agents_in: Callable[[Experiment], int]) -> list[str]:
+    """A warning for each share that is positive somewhere in the experiment, and yet is nobody there."""
+    lost: dict[str, set[tuple[float, int]]] = {}
+    seen = set()
+    for variant in experiment.variants:
+        given = tuple(variant.given.get(name) for name in _SHARES)
+        if variant["method"] != "agents" or not any(given):
+            continue
+        sources = [value.source for value in given if isinstance(value, Tie)]
+        agents = agents_in(variant)
+        if (key := (agents, given, variant["fields"], *(variant[source] for source in sources))) in seen:
+            continue
+        seen.add(key)
+        cells = _cells(variant, [name for name in variant.axes if name in (*_SHARES, *sources)])
+        for name, (count, among) in _seats(cells, agents).items():
+            if (nobody := (cells[name] > 1e-12) & (count == 0) & (among > 0)).any():
+                found = zip(cells[name][nobody].tolist(), among[nobody].astype(int).tolist(), strict=True)
+                lost.setdefault(name, set()).update(found)
+    return [_warning(name, *max(found), several=len({share for share, _ in found}) > 1) for name, found in lost.items()]
+
+
+def _seats(cells: Cells, agents: int) -> dict[str, tuple[Floats, Floats]]:
+    """For each share, how many agents it gets and among how many, rounded as in `population.head_counts`."""
+    seats: dict[str, tuple[Floats, Floats]] = {}
+    among = np.full(cells.size, float(agents))
+    for a, b in (_SHARES[:2], _SHARES[2:]):
+        first = np.rint(cells[a] * among)
+        second = np.minimum(np.rint(cells[b] * among), among - first)
+        seats |= {a: (first, among), b: (second, among)}
+        among = among - first - second
+    return seats
+
+
+def _cells(variant: Experiment, axes: list[str]) -> Cells:
+    """Every possible combination on the axes. A share that is solved for has no value yet, and counts as none."""
+    columns = [column.ravel() for column in np.meshgrid(*(np.array(variant.axes[name].values, float) for name in axes))]
+    cells = Cells(variant, dict(zip(axes, columns, strict=True)), len(columns[0]) if columns else 1)
+    if variant["measure"] == "threshold":
+        cells = cells.with_values(**{variant["solve"]: 0.0})
+    return cells.take(cells.possible)
+
+
+def _warning(name: str, share: float, agents: int, several: bool) -> str:
+    values = f"{name} up to {share:.4g}" if several else f"{name}={share:.4g}"
+    return (
+        f"{values} rounds to no agent among {agents:,}, so it acts as 0. "
+        f"One agent is a share of {1 / agents:.3g}: raise the share, or use more agents."
+    )
