@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from engine.basics.arrays import Array
 from engine.experiment import read_settings
+from engine.experiment.parameters import find
 from engine.networks.catalogue import Networks
 from engine.networks.objects import is_network
-from engine.experiment.parameters import find
 from engine.scan.result import Snapshot
 from ngtui import scans
 from ngtui.presets import library

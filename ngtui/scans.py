@@ -34,7 +34,7 @@ class Resources:
 
 
 def is_scan(experiment: Experiment) -> bool:
-    return bool(experiment.axes) or (experiment["method"] == "agents" and experiment["replicas"] > 1)
+    return bool(experiment.axes) or experiment.replica_count > 1
 
 
 def writer_for(preset: Preset, out: Path | None, automatic: bool, grace: float = 0.0) -> "Writer | None":

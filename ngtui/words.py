@@ -1,36 +1,14 @@
-"""Numbers and settings as they are shown to people."""
+"""Settings, durations and progress as they are shown to people."""
 
-import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from engine.basics.text import counted
+from engine.basics.words import number, shown
 from engine.experiment.parameters import label
-from engine.basics.text import counted, printable
 
 if TYPE_CHECKING:
     from engine.scan.runner import Progress
-
-
-def number(value: float, digits: int = 4) -> str:
-    if not math.isfinite(value):
-        return "–"
-    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e7 else f"{value + 0.0:.{digits}g}"
-
-
-def with_error(value: float, error: float | None) -> str:
-    """Both rounded to the second digit of the error."""
-    if error is None or not error > 0 or not math.isfinite(value):
-        return number(value, 5)
-    places = min(max(1 - math.floor(math.log10(error)), 0), 9)
-    return f"{value:.{places}f} ± {error:.{places}f}"
-
-
-def shown(value: Any) -> str:
-    """A value of an axis. A file goes by its name."""
-    if isinstance(value, str):
-        return printable(Path(value).name if value.startswith("/") else value)
-    return str(value).lower() if isinstance(value, bool) else number(value)
 
 
 def settings(point: Mapping[str, Any]) -> str:

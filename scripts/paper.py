@@ -8,8 +8,8 @@ import sys
 import time
 
 from engine.basics import allowance
+from engine.basics.words import number
 from ngtui.presets import library
-from ngtui.words import number
 from scripts.pages import ROOT, fill, table
 from tests.support.terminal import NGTUI
 

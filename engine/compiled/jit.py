@@ -1,6 +1,7 @@
 """Decorators for numba kernels, with a disk cache that never gets in the way."""
 
 import hashlib
+import inspect
 import os
 import platform
 import tempfile
@@ -13,9 +14,10 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import platformdirs
-from numba.extending import register_jitable
+from numba.extending import overload_method, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
+C = TypeVar("C", bound=type)
 
 # Kernels work in arrays that Python allocates. Without reference counts (_nrt) calls between them cost nothing.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -42,6 +44,31 @@ def inlined(function: F) -> F:
     return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+_method_names: set[str] = set()
+
+
+def with_methods(parts: C) -> C:
+    """Let kernels call the methods of a NamedTuple of arrays and numbers.
+
+    A kernel is compiled anew for each class that it is given, with the methods merged into it, so choosing among such
+    classes costs nothing in its loops. Methods of one name must take the same number of arguments in every class.
+    """
+    for name, method in vars(parts).items():
+        if inspect.isfunction(method) and not name.startswith("_") and name not in _method_names:
+            _method_names.add(name)
+            _teach_numba(name, method)
+    return parts
+
+
+def _teach_numba(name: str, example: Callable[..., Any]) -> None:
+    def method_of(instance: Any, *_: Any) -> Any:
+        return getattr(instance.instance_class, name, None)
+
+    method_of.__signature__ = inspect.signature(example)  # type: ignore[attr-defined]
+    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(method_of)
+
+
 def is_compiling() -> bool:
     """Whether another thread is compiling, or loading, a kernel right now. False if numba's private lock has moved."""
     try:
@@ -65,7 +92,7 @@ def cache_folder() -> Path | None:
     target = (numba.config.CPU_NAME, numba.config.CPU_FEATURES, llvmlite.binding.get_host_cpu_features().flatten())
     digest = hashlib.sha256(repr((numba.__version__, platform.python_version(), target)).encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"engine.compiled" in (code := source.read_bytes()) or source.parent.name == "compiled":
+        if b"engine.compiled" in (code := source.read_bytes()) or source.parent.name in ("compiled", "game"):
             digest.update(code)
     chosen = os.environ.get("NUMBA_CACHE_DIR", "")
     candidates: tuple[Callable[[], Path], ...] = (

@@ -7,15 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats
-from engine.experiment import Experiment
+from engine.experiment.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Tie
 
-_OFF = {"t_stop": np.inf, "stop_after": np.inf, "transient": np.nan, "t_del": 0.0}
+_OFF = {"t_stop": np.inf, "stop_after": np.inf, "t_del": 0.0}
+"""What stands for a parameter without a value. For any other it is NaN."""
 
 
 @dataclass(frozen=True)
 class Cells:
+    """`cells["tau_a"]` is an array with one entry for each cell, whichever of its names the user gave."""
+
     setup: Experiment
     """What the cells share."""
     varied: Mapping[str, Floats] = field(default_factory=dict)
@@ -49,7 +52,7 @@ class Cells:
         value = self.setup[name]
         if isinstance(value, Tie):
             return np.minimum(value.factor * self._named(value.source), PARAMETERS[name].high)
-        return np.full(self.size, _OFF[name] if value is None else value, dtype=float)
+        return np.full(self.size, _OFF.get(name, np.nan) if value is None else value, dtype=float)
 
     def _resolve(self, slot: str) -> Floats:
         if slot.startswith("gamma") and self.setup["fields"] == 1:
@@ -74,5 +77,5 @@ class Cells:
     @property
     def possible(self) -> Flags:
         """False where the shares add up to more than everyone, as in one half of a scan over both."""
-        cells = self.with_values(**{self.setup["solve"]: 0.0}) if self.setup["measure"] == "threshold" else self
+        cells = self.with_values(**{self.setup.solved: 0.0}) if self.setup.solved else self
         return np.maximum(cells["n_a0"] + cells["n_b0"], cells["committed_a"] + cells["committed_b"]) <= 1 + 1e-12

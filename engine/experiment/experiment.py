@@ -8,10 +8,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from engine.consistency import check
 from engine.basics.errors import InputError, suggest
-from engine.experiment.parameters import EFFECT_B, NAMED_NETWORKS, PARAMETERS, find, network_kind
 from engine.basics.text import printable, quoted
+from engine.experiment.declaration import AGENTS
+from engine.experiment.parameters import EFFECT_B, NAMED_NETWORKS, PARAMETERS, find, network_kind
 from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, parse, plain
 
 Settings = Mapping[str, Value]
@@ -21,6 +21,8 @@ FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b"))
 _ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
 _ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
 MAX_SETUPS = 100_000
+CHECKS: list[Callable[["Experiment"], None]] = []
+"""Each raises InputError for a variant that cannot be computed. `engine.measures` fills the list."""
 FILE_PARAMETERS = ("network",)
 """Those whose value may be the path of an input file."""
 
@@ -74,6 +76,8 @@ def _overridden(old: Settings, new: Settings, idle: frozenset[str]) -> dict[str,
 
 @dataclass(frozen=True)
 class Experiment:
+    """`experiment["tau"]` is the value given, or else the default. A *variant* has only per-cell axes left."""
+
     given: Settings = field(default_factory=dict)
     cases: Mapping[str, Settings] = field(default_factory=dict)
     """Named groups of settings that change together, along the axis `case`."""
@@ -99,8 +103,7 @@ class Experiment:
             for name, value in _overridden(self.given, new, idle).items()
             if not PARAMETERS[name].slots <= idle
         }
-        if given.get("measure") == "threshold":
-            solved = str(given.get("solve", "alpha"))
+        if solved := Experiment(given).solved:
             if isinstance(new.get(solved), Axis):
                 raise InputError(f"{solved} is solved for, so it cannot be an axis. Drop it, or change solve.")
             hidden = PARAMETERS[solved].slots | idle
@@ -130,7 +133,7 @@ class Experiment:
             sizes = " × ".join(f"{len(axis):,} {name}" for name, axis in self.axes.items())
             limit = f"{MAX_CELLS:,} cells" if self.size > MAX_CELLS else f"{MAX_SETUPS:,} networks and seeds"
             raise InputError(f"{sizes} make {self.size:,} cells; the limit is {limit}. Lower the steps of an axis.")
-        for variant in self.variants:
+        for variant, check in itertools.product(self.variants, CHECKS):
             check(variant)
         return self
 
@@ -172,9 +175,19 @@ class Experiment:
         return [self.at(point) for point in self.points(n for n in self.axes if not PARAMETERS[n].per_cell)]
 
     @property
+    def has_agents(self) -> bool:
+        """Whether a variant simulates individuals, so that it has a network, a seed and replicas."""
+        return self._meets(AGENTS)
+
+    @property
+    def solved(self) -> str | None:
+        """The parameter that the measure searches a value for, if it does. It then has no value of its own."""
+        return self["solve"] if self["measure"] in PARAMETERS["solve"].needs["measure"] else None
+
+    @property
     def replica_count(self) -> int:
         """How often each cell of a variant is run."""
-        return int(self["replicas"]) if self["method"] == "agents" else 1
+        return int(self["replicas"]) if self.has_agents else 1
 
     @property
     def files(self) -> list[str]:
@@ -206,16 +219,9 @@ class Experiment:
 
     def owner(self, slot: str) -> str | None:
         """The most specific name, given or solved for, that sets a model quantity."""
-        names = [*self.given, self["solve"]] if self["measure"] == "threshold" else list(self.given)
+        names = [*self.given, solved] if (solved := self.solved) else list(self.given)
         setters = [name for name in reversed(names) if slot in PARAMETERS[name].slots]
         return min(setters, key=lambda name: len(PARAMETERS[name].slots), default=None)
-
-    @property
-    def goal(self) -> str:
-        """What a threshold is the threshold of."""
-        if self["goal"] or self["fields"] == 1:
-            return str(self["goal"] or "overtake")
-        return "split" if self["solve"] in ("alpha", "beta", "tau", "nu") and not self.lopsided else "majority"
 
     @property
     def lopsided(self) -> list[str]:
@@ -257,7 +263,7 @@ class Experiment:
             return None if any(map(self.owner, slots)) else default
         owners = {self.owner(slot) or ("tau" if slot.startswith("tau") else "alpha") for slot in slots}
         owner = owners.pop()
-        if owners or not isinstance(self[owner], float) or (self["measure"], self["solve"]) == ("threshold", owner):
+        if owners or not isinstance(self[owner], float) or self.solved == owner:
             return None
         return float(1 / self[owner] if owner.startswith("nu") != name.startswith("nu") else self[owner])
 
@@ -266,7 +272,7 @@ class Experiment:
         resolved = {name: list(axis.values) for name, axis in self.axes.items()}
         taken = {PARAMETERS[name].slots for name in self.given}
         unsaid = {"beta", "gamma", *(name for case in self.cases.values() for name in case)}
-        if self["measure"] == "threshold" and self["fields"] != 1:
+        if self.solved and self["fields"] != 1:
             unsaid.update(_ONE_SIDED)  # naming one side would change the goal
         for name, parameter in PARAMETERS.items():
             implied = parameter.slots not in taken and name not in unsaid and self.applies(name)
@@ -283,6 +289,6 @@ class Experiment:
                 unmet = {key: values for key, values in PARAMETERS[name].needs.items() if self[key] not in values}
                 needs = " and ".join(f"{key}={' or '.join(map(str, values))}" for key, values in unmet.items())
                 notes.append(f"{name} has no effect here; it needs {needs}.")
-            elif self["measure"] == "threshold" and name == self["solve"]:
+            elif name == self.solved:
                 notes.append(f"{name} is solved for, so the value given has no effect.")
         return notes

@@ -9,8 +9,9 @@ from functools import cached_property
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
-from engine.experiment.parameters import Parameter, find, letters
 from engine.basics.text import quoted
+from engine.experiment.declaration import Parameter
+from engine.experiment.parameters import find, letters
 
 MAX_CELLS = 20_000_000
 

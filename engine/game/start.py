@@ -1,15 +1,29 @@
-"""Warnings for shares that are too small to be one agent."""
+"""How many agents start in each state, and warnings for shares that are too small to be one agent."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from engine.basics.arrays import Floats
-from engine.experiment.cells import Cells
+from engine.basics.arrays import Integers
 from engine.experiment import Experiment
+from engine.experiment.cells import Cells
 from engine.experiment.values import Tie
+from engine.game.rule import STATES
 
 _SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
+"""In the order of STATES."""
+
+
+def head_counts(cells: Cells, agents: int) -> Integers:
+    """How many agents start in each of STATES: (cell, state). The starting shares are of the uncommitted agents."""
+    counts = np.empty((cells.size, len(STATES)), np.int64)
+    left = np.full(cells.size, agents)
+    for for_a, for_b in ((0, 1), (2, 3)):
+        counts[:, for_a] = np.rint(cells[_SHARES[for_a]] * left)
+        counts[:, for_b] = np.minimum(np.rint(cells[_SHARES[for_b]] * left), left - counts[:, for_a])
+        left = left - counts[:, for_a] - counts[:, for_b]
+    counts[:, -1] = left
+    return counts
 
 
 def vanishing_shares(experiment: Experiment, agents_in: Callable[[Experiment], int]) -> list[str]:
@@ -18,7 +32,7 @@ def vanishing_shares(experiment: Experiment, agents_in: Callable[[Experiment], i
     seen = set()
     for variant in experiment.variants:
         given = tuple(variant.given.get(name) for name in _SHARES)
-        if variant["method"] != "agents" or not any(given):
+        if not variant.has_agents or not any(given):
             continue
         sources = [value.source for value in given if isinstance(value, Tie)]
         agents = agents_in(variant)
@@ -26,31 +40,21 @@ def vanishing_shares(experiment: Experiment, agents_in: Callable[[Experiment], i
             continue
         seen.add(key)
         cells = _cells(variant, [name for name in variant.axes if name in (*_SHARES, *sources)])
-        for name, (count, among) in _seats(cells, agents).items():
+        counts = head_counts(cells, agents)
+        for state, name in enumerate(_SHARES):
+            count, among = counts[:, state], counts[:, state - state % 2 :].sum(axis=1)
             if (nobody := (cells[name] > 1e-12) & (count == 0) & (among > 0)).any():
                 found = zip(cells[name][nobody].tolist(), among[nobody].astype(int).tolist(), strict=True)
                 lost.setdefault(name, set()).update(found)
     return [_warning(name, *max(found), several=len({share for share, _ in found}) > 1) for name, found in lost.items()]
 
 
-def _seats(cells: Cells, agents: int) -> dict[str, tuple[Floats, Floats]]:
-    """For each share, how many agents it gets and among how many, rounded as in `population.head_counts`."""
-    seats: dict[str, tuple[Floats, Floats]] = {}
-    among = np.full(cells.size, float(agents))
-    for a, b in (_SHARES[:2], _SHARES[2:]):
-        first = np.rint(cells[a] * among)
-        second = np.minimum(np.rint(cells[b] * among), among - first)
-        seats |= {a: (first, among), b: (second, among)}
-        among = among - first - second
-    return seats
-
-
 def _cells(variant: Experiment, axes: list[str]) -> Cells:
     """Every possible combination on the axes. A share that is solved for has no value yet, and counts as none."""
     columns = [column.ravel() for column in np.meshgrid(*(np.array(variant.axes[name].values, float) for name in axes))]
     cells = Cells(variant, dict(zip(axes, columns, strict=True)), len(columns[0]) if columns else 1)
-    if variant["measure"] == "threshold":
-        cells = cells.with_values(**{variant["solve"]: 0.0})
+    if variant.solved:
+        cells = cells.with_values(**{variant.solved: 0.0})
     return cells.take(cells.possible)
 
 

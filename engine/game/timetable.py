@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats
-from engine.experiment.cells import Cells
 from engine.compiled.jit import inlined, kernel
+from engine.experiment.cells import Cells
 
 CLOCK = np.dtype([("start", "f8"), ("period", "f8"), ("count", "f8"), ("listed", "i8"), ("sent", "i8")])
-"""One field's messages. `listed` is where its times begin in the shared list, or -1 when it is periodic."""
+"""One field's messages in one cell: the time of the first, the sweeps between them, how many there are in all (which
+may be infinite), and how many a kernel has sent. `listed` is where their times begin in a list that the cells share, or
+-1 when they are periodic."""
 
 SAME_TIME = 1 + 1e-12
 """Times within this ratio are one moment: 11 × 1.0 and 10 × 1.1 differ only by rounding."""
@@ -33,9 +35,12 @@ def due(clock: Any, listed: Floats) -> float:
 
 @dataclass(frozen=True)
 class Timetable:
+    """The messages of some cells. Times are in sweeps, and field A is number 0."""
+
     clocks: Array
-    """By cell and field."""
+    """Records of CLOCK: (cell, field)."""
     listed: Floats
+    """The times of the messages that are not periodic: those of field A, then those of field B."""
 
     @staticmethod
     def of(cells: Cells) -> "Timetable":

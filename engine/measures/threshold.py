@@ -1,56 +1,164 @@
-"""Critical values, by bisection on any model that can say whether the goal is reached."""
+"""`measure=threshold`: the value of one parameter at which a goal is just reached, found by bisection."""
 
-from collections.abc import Callable
-from typing import Protocol
+from __future__ import annotations
 
-import numpy as np
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from engine.basics.arrays import Flags, Floats, Values
-from engine.experiment.cells import Cells
-from engine.experiment.parameters import PARAMETERS, RAISING
+from engine.basics.errors import InputError
+from engine.basics.lazy import np
+from engine.basics.words import number
+from engine.experiment import Experiment
+from engine.experiment.declaration import choice
+from engine.experiment.parameters import LOWERING, PARAMETERS, RAISING, label
 from engine.experiment.values import Tie
+from engine.measures.base import Measure
+from engine.measures.cost import MAX_MESSAGES, MESSAGES, NEVER, Cost
+from engine.measures.equilibrium import FIRST_TRANSIENT, PERIODS, TRANSIENT, Equilibrium
+from engine.measures.quantities import Ending, Quantity, Reading
+from engine.models import model_of
+from engine.models.base import Demands, Starter, Work
 
-ROUNDS = {"meanfield": 25, "agents": 12, "analytic": 52}
-_LONGEST_PERIOD = {"meanfield": 1e3, "agents": 50.0, "analytic": 1e6}
-"""Periods and frequencies are searched on a logarithmic scale, from the inverse of this up to it."""
+if TYPE_CHECKING:
+    from engine.basics.arrays import Flags, Floats, Values
+    from engine.experiment.cells import Cells
+
+
+class _Search(NamedTuple):
+    halvings: int
+    longest_period: float
+    """Periods and frequencies are searched on a logarithmic scale, from the inverse of this up to it."""
+    long_runs: int
+    """About how many of the halvings run to the cap."""
+
+
+_SEARCHES = {"meanfield": _Search(25, 1e3, 6), "agents": _Search(12, 50.0, 9), "analytic": _Search(52, 1e6, 1)}
 _PARTNERS = {"n_a0": "n_b0", "n_b0": "n_a0", "committed_a": "committed_b", "committed_b": "committed_a"}
+_FOR_BOTH_FIELDS = ("alpha", "beta", "tau", "nu")
+_IN_CLOSED_FORM = (*_FOR_BOTH_FIELDS, "alpha_b", "alpha_ab", "beta_b", "beta_ab", "tau_a", "nu_a")
+_COST, _EQUILIBRIUM = Cost(), Equilibrium()
+
+# fmt: off
+_SOLVE = choice("solve", "The parameter whose critical value is sought.", RAISING + LOWERING, axis=False, group="model")
+_GOAL = choice("goal", "At the threshold A overtakes B, a tie splits, or A leads in the end.",
+               ("overtake", "split", "majority"), axis=False, default=None, unset="auto", group="model")
+# fmt: on
 
 
-class Model(Protocol):
-    def cost(self) -> Values: ...
-    def equilibrium(self) -> Values: ...
-    def splits(self) -> Values: ...
+def goal_of(setup: Experiment) -> str:
+    if setup["goal"] or setup["fields"] == 1:
+        return str(setup["goal"] or "overtake")
+    return "split" if setup["solve"] in _FOR_BOTH_FIELDS and not setup.lopsided else "majority"
 
 
-def threshold(cells: Cells, model_of: Callable[[Cells], Model]) -> Values:
-    setup, goal = cells.setup, cells.setup.goal
-    solve = setup["solve"]
+class Threshold(Measure):
+    name, methods = "threshold", tuple(_SEARCHES)
+    parameters = (_SOLVE, _GOAL, TRANSIENT, PERIODS, MAX_MESSAGES)
+    quantities = (
+        Quantity("critical", "critical value"),
+        Quantity("success", "chance of success", "share"),
+        Quantity("unconditional", "reached over the whole range", "share"),
+        replace(MESSAGES, optional=True, ending=Ending("success", NEVER)),
+    )
+
+    def take(self, cells: Cells, start: Starter) -> Values:
+        return _bisect(cells, start)
+
+    def work(self, cells: Cells) -> Work:
+        setup, solve = cells.setup, cells.setup["solve"]
+        typical = cells.with_values(**{solve: 2.0 if solve.startswith("tau") else 0.5})
+        racing = goal_of(setup) == "overtake"
+        sweeps = typical["max_messages"] * typical["tau_a"] if racing else _EQUILIBRIUM.work(typical).sweeps
+        return Work(typical, sweeps, _SEARCHES[setup["method"]].long_runs)
+
+    def demands(self, experiment: Experiment) -> Demands:
+        return Demands(searches=True)
+
+    def check(self, variant: Experiment) -> None:
+        solve, goal = variant["solve"], goal_of(variant)
+        if variant["fields"] == 1 and (PARAMETERS[solve].needs.get("fields") or goal == "split"):
+            raise InputError(f"solve={solve} with goal={goal} needs field B. Add fields=2.")
+        slots = [slot for slot in PARAMETERS[solve].slots if variant["fields"] == 2 or not slot.startswith("gamma")]
+        if all(variant.owner(slot) != solve for slot in slots):
+            raise InputError(f"solve={solve} has nothing left to change, as more specific names are given. Drop them.")
+        if goal == "split" and (variant.lopsided or solve not in _FOR_BOTH_FIELDS):
+            culprit = variant.lopsided[0] if variant.lopsided else f"solve={solve}"
+            raise InputError(f"goal=split needs two identical fields, which {culprit} rules out. Use goal=majority.")
+        if solve in ("tau", "nu", "tau_a", "nu_a") and variant["times_a"] is not None:
+            raise InputError(f"solve={solve} needs periodic messages. Drop times_a.")
+        if model_of(variant).has_time:
+            _COST.check(variant)
+        elif goal != ("overtake" if variant["fields"] == 1 else "split") or solve not in _IN_CLOSED_FORM:
+            raise InputError(
+                f"method=analytic has no closed form for solve={solve} with goal={goal}. Use method=meanfield."
+            )
+
+    def quantity(self, name: str, experiment: Experiment) -> Quantity:
+        if name != "critical":
+            return super().quantity(name, experiment)
+        ending = Ending("success", NEVER if experiment["fields"] == 1 else "no threshold")
+        return Quantity(name, f"critical {label(experiment['solve'])}", ending=ending)
+
+    def usually_shown(self, is_map: bool) -> tuple[str, ...]:
+        return ("critical",)
+
+    def approximation(self, cells: Cells, name: str) -> Floats | None:
+        from engine.models.analytic.formulas import Analytic
+
+        if name != "critical" or not model_of(cells.setup).has_time:
+            return None
+        try:
+            setup = cells.setup.override({"method": "analytic"})
+        except InputError:
+            return None
+        return _bisect(replace(cells, setup=setup), Analytic)["critical"]
+
+    def verdict(self, cell: Reading) -> str:
+        solved = label(cell.point["solve"])
+        if np.isfinite(cell["critical"]):
+            return f"the critical {solved} is {cell.text('critical')}"
+        return f"the goal is reached for {'every' if cell['success'] else 'no'} {solved} searched"
+
+    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
+        found = values["critical"][np.isfinite(values["critical"])]
+        span = f", from {number(found.min())} to {number(found.max())}" if len(found) else ""
+        return f"{len(found):,} of {cells} have a critical {label(experiment['solve'])}{span}"
+
+    def length_parameter(self, point: Experiment) -> str:
+        return "max_messages" if goal_of(point) == "overtake" else "periods"
+
+    def played(self, point: Experiment, solution: float | None) -> dict[str, Any]:
+        """At the critical value once that is known, and until then at the parameter's default."""
+        usual = Experiment({"fields": point["fields"]}).value_of(point["solve"])
+        return {"measure": _COST.name, point["solve"]: usual if solution is None else solution}
+
+
+def _bisect(cells: Cells, start: Starter) -> Values:
+    """The search is over an *effort* from 0 to 1, where 0 is the end of the range that is furthest from the goal."""
+    goal, solve, search = goal_of(cells.setup), cells.setup["solve"], _SEARCHES[cells.setup["method"]]
     moved = ("beta", "gamma") if (goal, solve) == ("split", "beta") else (solve,)
     rising = (solve in RAISING) != (goal == "split")
-    logarithmic = solve.startswith(("tau", "nu"))
-    top = _top(cells, solve)
+    logarithmic, top = solve.startswith(("tau", "nu")), _top(cells, solve)
     if goal == "split":  # agents need a push; the mean field gives itself a smaller one
-        cells = cells.with_values(n_a0=1, n_b0=0, transient=np.nan_to_num(cells["transient"], nan=200))
+        cells = cells.with_values(n_a0=1, n_b0=0, transient=np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT))
 
     def value_at(effort: Floats) -> Floats:
-        """Effort 0 is the end of the range that is furthest from the goal."""
         share = effort if rising else 1 - effort
-        return np.asarray(_LONGEST_PERIOD[setup["method"]] ** (2 * share - 1) if logarithmic else share * top)
+        return np.asarray(search.longest_period ** (2 * share - 1) if logarithmic else share * top)
 
     messages = np.full(cells.size, np.nan)
 
     def reaches(effort: Floats, chosen: Flags) -> Flags:
         reached = np.zeros(cells.size, dtype=bool)
         if chosen.any():
-            trial = cells.with_values(**dict.fromkeys(moved, value_at(effort)))
-            outcome = _attempt(model_of(trial.take(chosen)), goal)
-            reached[chosen] = outcome["success"] > 0
-            if "messages" in outcome:
-                messages[reached] = outcome["messages"][reached[chosen]]
+            trial = cells.with_values(**dict.fromkeys(moved, value_at(effort))).take(chosen)
+            reached[chosen], cost = _attempt(trial, start, goal)
+            if cost is not None:
+                messages[reached] = cost[reached[chosen]]
         return reached
 
     failing, reaching = np.zeros(cells.size), np.ones(cells.size)
-    for _ in range(ROUNDS[setup["method"]]):
+    for _ in range(search.halvings):
         middle = (failing + reaching) / 2
         reached = reaches(middle, np.ones(cells.size, dtype=bool))
         failing, reaching = np.where(reached, failing, middle), np.where(reached, middle, reaching)
@@ -59,15 +167,24 @@ def threshold(cells: Cells, model_of: Callable[[Cells], Model]) -> Values:
     unconditional = reaches(failing, failing == 0)
     critical = np.where(unconditional, 0.0 if rising else np.nan, value_at(reaching))
     values = {"critical": np.where(success, critical, np.nan), "success": success.astype(float)}
-    counted = {"messages": messages} if goal == "overtake" and setup["method"] != "analytic" else {}
+    counted = {"messages": messages} if goal == "overtake" and model_of(cells.setup).has_time else {}
     return values | counted | {"unconditional": unconditional.astype(float)}
 
 
-def _attempt(model: Model, goal: str) -> Values:
-    if goal == "majority":
-        means = model.equilibrium()
-        return {"success": (means["n_a"] > means["n_b"]).astype(float)}
-    return model.cost() if goal == "overtake" else model.splits()
+def _attempt(cells: Cells, start: Starter, goal: str) -> tuple[Flags, Floats | None]:
+    """Whether each cell reaches the goal, and with how many messages if they are counted."""
+    if goal == "overtake" and not model_of(cells.setup).has_time:
+        return start(cells).campaign_wins(), None
+    if goal == "overtake":
+        finish = start(cells).race()
+        return finish.won, finish.messages
+    if goal == "split" and not cells.setup.has_agents:
+        return start(cells).tie_is_unstable(), None
+    run = start(cells)
+    means = _EQUILIBRIUM.take(cells, lambda _: run)
+    lead = means["n_a"] - means["n_b"]
+    # At the critical point the lead of agents fluctuates by N^(-1/4), so only a larger one counts as a split.
+    return (abs(lead) > run.population.agents**-0.25 if goal == "split" else lead > 0), None
 
 
 def _top(cells: Cells, solve: str) -> Floats:

@@ -7,19 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from engine.compiled.randomness import Seed
 from engine.basics.errors import InputError
+from engine.basics.text import printable
+from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
-from engine.scan.memory import affordable_workers
+from engine.experiment.parameters import GENERATED_NETWORKS, network_kind
+from engine.game.start import vanishing_shares
 from engine.networks import files
 from engine.networks.generators import generate
 from engine.networks.graph import Graph
 from engine.networks.objects import from_object
 from engine.networks.simplify import Network
+from engine.networks.size import check_network_size, generated_edges, lattice_side
 from engine.networks.source import ReadOptions, open_binary
-from engine.experiment.parameters import GENERATED_NETWORKS, network_kind
-from engine.game.start import vanishing_shares
-from engine.basics.text import printable
 
 _last_read: dict[tuple[Any, ...], Network] = {}
 """The explorer asks for the same file at every keypress, and from two threads."""
@@ -51,7 +51,7 @@ def describe(setup: Experiment, announce: Callable[[str], None]) -> dict[str, An
             "the complete graph stores no edges: everyone is everyone's neighbour. Choose another network."
         )
     if setup["network"] in GENERATED_NETWORKS:
-        affordable_workers(setup, {}, 1)
+        check_network_size(setup["n"], generated_edges(setup))
         return Network(generate(setup, Seed(setup["seed"])), setup["network"]).summary()
     network = read_network(setup, announce)
     if setup["largest_component"]:
@@ -88,7 +88,7 @@ class Networks:
 
     @staticmethod
     def _users(experiment: Experiment) -> list[Experiment]:
-        agents = (variant for variant in experiment.variants if variant["method"] == "agents")
+        agents = (variant for variant in experiment.variants if variant.has_agents)
         return [variant for variant in agents if variant["network"] not in GENERATED_NETWORKS]
 
     def identities(self, experiment: Experiment, known: Mapping[str, str]) -> dict[str, str]:
@@ -123,7 +123,7 @@ class Networks:
     def _agents(self, setup: Experiment) -> int:
         if setup["network"] not in GENERATED_NETWORKS:
             return self.graph(setup, Seed(0)).nodes
-        return int(round(setup["n"] ** 0.5) ** 2 if setup["network"] == "lattice" else setup["n"])
+        return int(lattice_side(setup["n"]) ** 2 if setup["network"] == "lattice" else setup["n"])
 
     def graph(self, setup: Experiment, seed: Seed) -> Graph:
         if setup["network"] in GENERATED_NETWORKS:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from engine.basics.errors import InputError
+from engine.basics.text import printable
 from engine.networks.listing import Listing
 from engine.networks.readers import bundles, node_table
 from engine.networks.readers.registry import FORMATS, recognise
 from engine.networks.simplify import Network, simplify
 from engine.networks.source import ReadOptions, Source
-from engine.basics.text import printable
 
 
 def read(path: Path, options: ReadOptions, progress: Callable[[float], None]) -> Network:

@@ -9,6 +9,7 @@ from engine.compiled.jit import inlined, kernel
 from engine.compiled.randomness import Purpose, Seed, below, uniform
 from engine.experiment import Experiment
 from engine.networks.graph import Graph
+from engine.networks.size import lattice_side
 
 _GAPS_AT_ONCE = 1 << 13
 
@@ -26,10 +27,6 @@ def generate(setup: Experiment, seed: Seed) -> Graph:
     else:
         graph = watts_strogatz(nodes, int(setup["degree"]) // 2, setup["rewire"], seed)
     return graph.largest_component() if setup["largest_component"] else graph
-
-
-def lattice_side(nodes: int) -> int:
-    return round(math.sqrt(nodes))
 
 
 def lattice(side: int) -> Graph:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from engine.basics.errors import InputError
-from engine.networks.size import check_network_size
+from engine.basics.text import counted, decode, printable
 from engine.networks.graph import Graph
 from engine.networks.listing import Listing
-from engine.basics.text import counted, decode, printable
+from engine.networks.size import check_network_size
 
 _HUBS, _TITLES = 5, 6
 

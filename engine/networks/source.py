@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from engine.basics.errors import InputError, suggest
-from engine.experiment.parameters import NAMED_NETWORKS
 from engine.basics.text import marked_encoding, printable, quoted
+from engine.experiment.parameters import NAMED_NETWORKS
 
 _CHUNK, _TOP = 1 << 20, 1 << 16
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)

@@ -18,7 +18,7 @@ import psutil
 
 from engine.basics.control import Control
 from engine.basics.errors import RunError
-from engine.scan.memory import size_text
+from engine.basics.words import size_text
 from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
 from engine.scan.moments import Outcome

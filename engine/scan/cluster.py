@@ -17,13 +17,14 @@ from typing import Any
 
 from engine.basics.control import Control
 from engine.basics.errors import InputError, RunError, missing_extra
+from engine.basics.text import printable
 from engine.experiment import Experiment
-from engine.scan.memory import batch_bytes, check_generated_networks
 from engine.networks.catalogue import Networks
+from engine.networks.size import check_generated_networks
 from engine.scan import remote
+from engine.scan.memory import batch_bytes
 from engine.scan.plan import Batch
 from engine.scan.threads import Report
-from engine.basics.text import printable
 
 _CONNECT_SECONDS = 10
 _SILENCE_SECONDS = 45

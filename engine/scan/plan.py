@@ -8,23 +8,26 @@ from functools import lru_cache
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers, Values
-from engine.experiment.cells import Cells
 from engine.experiment import Experiment
-from engine.scan.memory import agents_of, shares_pairs
+from engine.experiment.cells import Cells
 from engine.experiment.parameters import PARAMETERS
-from engine.scan.effort import seconds_per_replica
+from engine.measures import measure_of
+from engine.models import model_of
+from engine.models.base import Batching
+from engine.networks.size import agents_of
 
 REVISION = 1
 """Raise this when batches, or the random numbers that they draw, change: older folders then open but do not resume."""
 
-LANES = 256
+_CELLS_TO_A_PAGE = 256
 _TIMING = {"tau_a", "tau_b", "t_del", "t_stop", "stop_after"}
 _BATCH_SECONDS = 0.03
-_SAMPLES_PER_BATCH = 1 << 21
 
 
 @dataclass(frozen=True)
 class Batch:
+    """What one worker computes in one go: some replicas of one block of cells."""
+
     variant: int
     cells: Integers
     """Flat indices into the result."""
@@ -94,17 +97,20 @@ class Plan:
         self.grid = grid = Grid(experiment)
         self._inner, self._outer = self._page_axes()
         self._blocks: list[Batch] = []
+        measure = measure_of(experiment)
+        self._demands = measure.demands(experiment)
         for index, (start, variant) in enumerate(zip(grid.variant_starts, experiment.variants, strict=True)):
-            agents = agents_of(variant, sizes)
-            blocks = [start + block for block in self._cut(variant, agents)]
+            model, agents = model_of(variant), agents_of(variant, sizes)
+            batching = model.batching(variant, agents, self._demands)
+            blocks = [start + block for block in self._cut(batching)]
             # Guessing is not free, so a large scan is judged by a sample of its blocks.
             stride, seconds, batches = 1 + len(blocks) // 64, 0.0, []
             for number, block in enumerate(blocks):
                 if number % stride == 0:
-                    seconds = seconds_per_replica(grid.cells(index, block), agents)
+                    seconds = model.seconds(measure.work(grid.cells(index, block)), agents)
                 batches.append(Batch(index, block, 0, variant.replica_count, seconds))
             # Only now, as the guesses decide how many replicas go in a batch, and so how sums are rounded.
-            if variant["method"] == "agents" and variant["measure"] == "cost" and shares_pairs(variant, agents):
+            if batching.in_lanes and self._demands.races:
                 batches.sort(key=lambda batch: self._coarseness(batch.cells))
             self._blocks += batches
         self.seconds = sum(block.seconds * block.replicas for block in self._blocks)
@@ -127,7 +133,7 @@ class Plan:
         """The axes within a page, and those that number the pages."""
         names = sorted(self.grid.per_cell, key=lambda name: -len(self.grid.experiment.axes[name]))
         # Pages are filled one at a time when each fills the lanes by itself.
-        inner = names[:2] if len(self.grid.offsets(names[:2])) >= LANES else names
+        inner = names[:2] if len(self.grid.offsets(names[:2])) >= _CELLS_TO_A_PAGE else names
         return inner, names[len(inner) :]
 
     def _coarseness(self, block: Integers) -> tuple[int, ...]:
@@ -136,34 +142,27 @@ class Plan:
         page = (int(self.grid.along(name, block[:1])[0]) for name in self._outer)
         return *page, int(ranks.max(axis=0).min()), int(ranks.sum(axis=0).min())
 
-    def _cut(self, variant: Experiment, agents: int) -> list[Integers]:
-        inner = self._inner
-        flat, pages = self.grid.offsets(inner), self.grid.offsets(self._outer)
-        if variant["method"] == "agents" and shares_pairs(variant, agents):
-            order, size = self._by_timetable(variant, inner, flat), LANES
+    def _cut(self, batching: Batching) -> list[Integers]:
+        """The blocks of one variant: its cells as flat indices, counted from the variant's first cell."""
+        flat, pages, size = self.grid.offsets(self._inner), self.grid.offsets(self._outer), batching.cells
+        if batching.in_lanes:
+            order = self._by_timetable(flat, size)
         else:
-            ranks = [self._ranks(name, flat) for name in inner]
+            ranks = [self._ranks(name, flat) for name in self._inner]
             order = np.lexsort([flat, np.maximum.reduce(ranks)]) if ranks else flat
-            size = {"agents": 1, "meanfield": 512, "analytic": 4096}[variant["method"]]
-            if variant["measure"] == "series":
-                size = min(size, max(1, _SAMPLES_PER_BATCH // variant["samples"]))
-            elif variant["method"] == "meanfield" and variant["measure"] == "threshold":
-                size = 128
-            elif variant["method"] == "meanfield" and variant["measure"] == "cost":
-                size = 2048  # most campaigns are decided within a few messages
         ordered = flat[order]
         return [page + ordered[start : start + size] for page in pages for start in range(0, len(ordered), size)]
 
     def _ranks(self, name: str, flat: Integers) -> Integers:
         return coarse_to_fine(len(self.grid.experiment.axes[name]))[self.grid.along(name, flat)]
 
-    def _by_timetable(self, variant: Experiment, names: list[str], flat: Integers) -> Integers:
+    def _by_timetable(self, flat: Integers, lanes: int) -> Integers:
         """Each timetable in a block costs its own pass over the agents, so blocks are tiles that hold few of them."""
-        timing = [name for name in names if PARAMETERS[name].slots & _TIMING]
-        others = [self._ranks(name, flat) for name in names if name not in timing]
+        timing = [name for name in self._inner if PARAMETERS[name].slots & _TIMING]
+        others = [self._ranks(name, flat) for name in self._inner if name not in timing]
         # A block of campaigns lasts as long as its slowest, so there neighbours go together.
-        racing = variant["measure"] == "cost"
+        racing = self._demands.races
         ranks = [self.grid.along(name, flat) if racing else self._ranks(name, flat) for name in timing]
         timetables = math.prod(len(self.grid.experiment.axes[name]) for name in timing)
-        side = max(1, round((LANES * timetables / len(flat)) ** (1 / max(len(timing), 1))))
+        side = max(1, round((lanes * timetables / len(flat)) ** (1 / max(len(timing), 1))))
         return np.lexsort([*others, *ranks, *(rank // side for rank in ranks)])

@@ -17,11 +17,12 @@ import engine
 from engine.basics import allowance
 from engine.basics.control import Control
 from engine.basics.errors import InputError
+from engine.basics.words import size_text
 from engine.experiment import Experiment
-from engine.scan.memory import batch_bytes, size_text
 from engine.networks.catalogue import Networks
 from engine.scan import apart
 from engine.scan.batch import compute
+from engine.scan.memory import batch_bytes
 from engine.scan.moments import Outcome
 from engine.scan.plan import Batch, Grid
 

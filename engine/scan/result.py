@@ -6,21 +6,12 @@ import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats, Values
 from engine.experiment import Experiment
+from engine.measures import measure_of
 from engine.scan.moments import COUNT, MEAN, SPREAD, Outcome, all_planes, merged
 from engine.scan.plan import Batch, Grid
 
-_NAMES = {
-    "series": ("n_a", "n_b", "n_ab"),
-    "equilibrium": ("n_a", "n_b", "n_ab", "settled"),
-    "cost": ("messages", "t_star", "success", "capped"),
-    "threshold": ("critical", "success", "unconditional"),
-}
 _Z = 1.959964
 """For 95% intervals."""
-
-
-def sample_times(experiment: Experiment) -> Floats:
-    return np.arange(experiment["samples"]) * float(experiment["t_max"]) / (int(experiment["samples"]) - 1)
 
 
 @dataclass(frozen=True)
@@ -38,6 +29,11 @@ class Snapshot:
     folder_notes: tuple[str, ...] = ()
     """Those of the notes that are about the result folder, and not about the numbers."""
 
+    @property
+    def inner_axes(self) -> tuple[str, ...]:
+        """The axes within a cell, such as time. They come last."""
+        return tuple(name for name in self.axes if name not in self.experiment.axes)
+
 
 class Ledger:
     """Folds replicas in their own order, holding back early arrivals, so that sums round the same way every time."""
@@ -52,8 +48,10 @@ class Ledger:
         self._with_errors = any(variant["replicas"] > 1 for variant in experiment.variants)
         self._moments: dict[str, Floats] = {}
         self.total_runs, self.runs = int(self._needed.sum(dtype=np.int64)), 0
-        for name in _NAMES[experiment["measure"]]:
-            self._open(name, (experiment["samples"],) if experiment["measure"] == "series" else ())
+        self._measure = measure_of(experiment)
+        self._inner_axes = self._measure.inner_axes(experiment)
+        for name in self._measure.always_stored:
+            self._open(name, tuple(map(len, self._inner_axes.values())))
 
     def _open(self, name: str, trailing: tuple[int, ...]) -> None:
         self._moments[name] = np.zeros((3 if self._with_errors else 1, self.experiment.size, *trailing))
@@ -119,17 +117,17 @@ class Ledger:
     def snapshot(self) -> Snapshot:
         experiment, shape = self.experiment, self.experiment.shape
         axes = {name: np.array(axis.values) for name, axis in experiment.axes.items()}
-        if experiment["measure"] == "series":
-            axes["t"] = sample_times(experiment)
-        usual = _NAMES[experiment["measure"]]
+        axes |= self._inner_axes
+        usual = self._measure.always_stored
         values = {}
         for name in (*usual, *sorted(self._moments.keys() - {*usual, "impossible", "left_simplex"})):
             moments = self._moments[name]
             values[name] = moments[MEAN].copy()
             if self._with_errors:
                 values[f"{name}_err"] = self._standard_error(moments)
-        if experiment["measure"] == "cost" and experiment.applies("replicas"):
-            values["success_low"], values["success_high"] = self._interval(values["success"])
+        for quantity in self._measure.quantities:
+            if quantity.with_interval and experiment.applies("replicas"):
+                values[f"{quantity.name}_low"], values[f"{quantity.name}_high"] = self._interval(values[quantity.name])
         shaped = {name: array.reshape(shape + array.shape[1:]) for name, array in values.items()}
         started, impossible = (self._folded > 0).reshape(shape), self._flagged("impossible").reshape(shape)
         return Snapshot(experiment, axes, shaped, started, impossible, self.complete, self._notes())
@@ -140,7 +138,7 @@ class Ledger:
     def _exact(self) -> Flags:
         """The cells without noise."""
         grid = Grid(self.experiment)
-        noisy = [variant["method"] == "agents" for variant in self.experiment.variants]
+        noisy = [variant.has_agents for variant in self.experiment.variants]
         exact = np.ones(self.experiment.size, dtype=bool)
         exact[np.add.outer(grid.variant_starts[noisy], grid.offsets(grid.per_cell))] = False
         return exact

@@ -10,18 +10,18 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.compiled.jit import is_compiling
 from engine.basics.control import Control
 from engine.basics.errors import Cancelled, InputError, RunError
+from engine.basics.text import printable
+from engine.compiled.jit import is_compiling
 from engine.experiment import Experiment
-from engine.scan.memory import affordable_workers
 from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
+from engine.scan.memory import affordable_workers
 from engine.scan.moments import Outcome
 from engine.scan.plan import Batch, Plan
 from engine.scan.result import Ledger, Snapshot
 from engine.scan.threads import Workers
-from engine.basics.text import printable
 
 _TICK = 0.2
 

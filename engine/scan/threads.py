@@ -10,9 +10,9 @@ from typing import Protocol
 
 from engine.basics.control import Control
 from engine.experiment import Experiment
-from engine.scan.memory import affordable_workers
 from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
+from engine.scan.memory import affordable_workers
 from engine.scan.moments import Outcome
 from engine.scan.plan import Batch, Grid
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, RunError
+from engine.basics.text import printable
 from engine.experiment import FILE_PARAMETERS, Experiment
 from engine.networks.catalogue import Networks
 from engine.scan.moments import Outcome
@@ -23,7 +24,6 @@ from engine.scan.plan import REVISION
 from engine.store import lock, manifest, records
 from engine.store.files import TEMPORARY, write_whole
 from engine.store.manifest import Manifest
-from engine.basics.text import printable
 
 _SAVE_EVERY = 0.5
 _SMALLEST_FULL_FILE, _LARGEST_FULL_FILE = 1 << 20, 1 << 25

@@ -8,11 +8,11 @@ from typing import Any
 
 from engine import __version__
 from engine.basics.errors import InputError
+from engine.basics.text import printable
 from engine.experiment import Experiment
+from engine.experiment.values import Listed
 from engine.store.files import write_whole
 from engine.store.inputs import checksum, moved_files
-from engine.basics.text import printable
-from engine.experiment.values import Listed
 
 NAME = "ngtui.json"
 FORMAT = 2

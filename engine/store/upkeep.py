@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from engine.basics.errors import InputError, RunError
+from engine.basics.text import printable
 from engine.scan.result import Ledger
 from engine.store import lock, manifest
 from engine.store.files import TEMPORARY
 from engine.store.folder import Reader
 from engine.store.manifest import Manifest
-from engine.basics.text import printable
 
 _OURS = ("*.batches", f"*{TEMPORARY}", lock.PATTERN, "detached.log", manifest.NAME)
 

@@ -1,20 +1,16 @@
 """What each command in `keys` does."""
 
-from typing import TYPE_CHECKING
-
 from engine.basics.errors import InputError
 from engine.experiment.parameters import PARAMETERS
 from ngtui.app.scan_job import ScanJob
+from ngtui.app.workbench import Workbench
 from ngtui.words import settings
-
-if TYPE_CHECKING:
-    from ngtui.app.explorer import Explorer
 
 
 class Actions:
     """An InputError raised here is shown to the user, and so is a returned text."""
 
-    def __init__(self, app: "Explorer") -> None:
+    def __init__(self, app: Workbench) -> None:
         self._app, self._session, self._density, self._phase = app, app.session, app.density, app.phase
 
     @property
@@ -55,7 +51,7 @@ class Actions:
         self._density.restart()
 
     def new_seed(self) -> None:
-        if self._session.point["method"] != "agents":
+        if not self._session.point.has_agents:
             raise InputError("the mean field has no randomness. Set method to agents.")
         self._session.nudge("seed", 1)
 

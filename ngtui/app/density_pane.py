@@ -11,6 +11,7 @@ from textual.containers import Vertical
 from textual.message import Message
 
 from engine.basics.errors import InputError
+from engine.basics.words import number
 from engine.experiment import Experiment
 from ngtui.app.caption import Caption
 from ngtui.app.link import Link
@@ -19,7 +20,6 @@ from ngtui.app.playback import Frame, Playback
 from ngtui.app.time_window import Timeline, TimeWindow
 from ngtui.drawing.look import Look
 from ngtui.presets.view import LIVE_VIEWS
-from ngtui.words import number
 
 if TYPE_CHECKING:
     from ngtui.app.density_view import DensityView, Pin
@@ -188,7 +188,7 @@ class DensityPane(Vertical, can_focus=True):
         self.playback.wish(endless=not self.playback.wishes.endless, paused=False)
 
     def toggle_overlay(self) -> None:
-        if not (point := self.playback.wishes.point) or point["method"] != "agents":
+        if not (point := self.playback.wishes.point) or not point.has_agents:
             raise InputError("this is the mean field already. Set method to agents to compare the two.")
         self.playback.wish(overlay=not self.playback.wishes.overlay)
 

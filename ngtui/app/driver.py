@@ -6,7 +6,7 @@ import select
 import threading
 from codecs import getincrementaldecoder
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rich.color import ColorSystem
 from rich.style import Style
@@ -16,12 +16,10 @@ from textual.drivers.linux_driver import LinuxDriver
 from textual.message import Message
 from textual.strip import Strip
 
+from ngtui.app.workbench import Workbench
 from ngtui.drawing.look import Look
 from ngtui.terminal.line import Line
 from ngtui.terminal.replies import ESCAPE
-
-if TYPE_CHECKING:
-    from ngtui.app.explorer import Explorer
 
 _LAST_REPLIES = 1.2
 """The most seconds by which replies on their way may delay the exit."""
@@ -54,7 +52,7 @@ class _Parser:
 
 
 class Driver(LinuxDriver):
-    def __init__(self, app: "Explorer", *, images: str, seeks_colours: bool, **options: Any) -> None:
+    def __init__(self, app: Workbench, *, images: str, seeks_colours: bool, **options: Any) -> None:
         """`images` is the choice made with --images."""
         super().__init__(app, **options)
         self.images, self._explorer, self._seeks_colours = images, app, seeks_colours

@@ -12,18 +12,18 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from engine.basics.errors import InputError, RunError
-from engine.store.files import write_whole
 from engine.basics.text import printable
+from engine.store.files import write_whole
 from ngtui import scans
 from ngtui.app.dialogs import FileQuestion, Reading
 from ngtui.app.session import State
+from ngtui.app.workbench import Workbench
 from ngtui.export.files import FileExists, check_target, export, how_to_add_formats, writable_formats
 from ngtui.figures.layout import point_at
 from ngtui.presets import library
 
 if TYPE_CHECKING:
     from engine.scan.result import Snapshot
-    from ngtui.app.explorer import Explorer
 
 
 def _path(answer: str) -> Path:
@@ -32,7 +32,7 @@ def _path(answer: str) -> Path:
     return Path(os.path.expanduser(answer))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
 
 
-def _in_background(app: "Explorer", work: Callable[[], Callable[[], object]]) -> None:
+def _in_background(app: Workbench, work: Callable[[], Callable[[], object]]) -> None:
     """`work` runs in a thread, and what it returns on the event loop."""
 
     def run() -> None:
@@ -44,7 +44,7 @@ def _in_background(app: "Explorer", work: Callable[[], Callable[[], object]]) ->
     threading.Thread(target=run, name="ngtui-filing", daemon=True).start()
 
 
-def show_command(app: "Explorer") -> None:
+def show_command(app: Workbench) -> None:
     state = app.session.state
     if not (command := state.preset.command(state.original)):
         raise InputError("no command line leads from the preset to this state. Save it with s instead.")
@@ -77,7 +77,7 @@ def save_preset(state: State, answer: str, overwrite: bool) -> str:
     return answer if named else str(path)
 
 
-def ask_to_save(app: "Explorer") -> None:
+def ask_to_save(app: Workbench) -> None:
     state = app.session.state
 
     def write(answer: str, overwrite: bool) -> Callable[[], None]:
@@ -91,7 +91,7 @@ def ask_to_save(app: "Explorer") -> None:
     app.push_screen(FileQuestion("Save as a preset", about, f"my-{state.preset.name}", write))
 
 
-def present_result(app: "Explorer") -> Callable[[], "Snapshot"]:
+def present_result(app: Workbench) -> Callable[[], "Snapshot"]:
     """What is returned may compute, so call it off the event loop."""
     experiment, job = app.session.experiment, app.phase.job if app.has_scan else None
 
@@ -104,7 +104,7 @@ def present_result(app: "Explorer") -> Callable[[], "Snapshot"]:
     return result
 
 
-def ask_to_export(app: "Explorer") -> None:
+def ask_to_export(app: Workbench) -> None:
     state, result = app.session.state, present_result(app)
 
     def write(answer: str, overwrite: bool) -> Callable[[], None]:
@@ -124,7 +124,7 @@ def ask_to_export(app: "Explorer") -> None:
     app.push_screen(FileQuestion("Export", about, f"{state.preset.name}.{'png' if 'png' in formats else 'csv'}", write))
 
 
-def show_about(app: "Explorer") -> None:
+def show_about(app: Workbench) -> None:
     preset, point, look = app.session.preset, app.session.point, app.look
     words = [preset.description, preset.choices and f"Choices: {preset.choices}"]
     job = app.phase.job if app.has_scan else None
@@ -133,7 +133,7 @@ def show_about(app: "Explorer") -> None:
     width = min(app.size.width, 90) - 10
 
     def work() -> Callable[[], None]:
-        if point["method"] == "agents" and point["network"] != "complete":
+        if point.has_agents and point["network"] != "complete":
             from engine.networks.catalogue import describe
             from ngtui.drawing.draw import draw
             from ngtui.figures.network import degree_plot, facts

@@ -4,7 +4,7 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from engine.game.rule import AB, A, B, rule
+from engine.game.rule import AB, A, B, meet
 from ngtui.app.keys import COMMANDS, MOVES
 from ngtui.drawing.look import Look
 
@@ -45,7 +45,7 @@ def help_text(look: Look, first: str) -> Group:
     game = [("speaker", "says", "listener", "they become")]
     for speaker, name in ((A, A), (B, B), (AB, A), (AB, B)):
         for listener in _NAMES:
-            after = ", ".join(_NAMES[state] for state in rule(speaker, listener, name == A))
+            after = ", ".join(_NAMES[state] for state in meet(speaker, listener, name == A))
             game.append((_NAMES[speaker], _NAMES[name], _NAMES[listener], after))
     parts += section("The naming game (Fig. 1)", list(game), _GAME)
     parts += section("The media (Tables I and II)", list(_MEDIA), _FIELDS)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from engine.game.rule import AB, A, B
 from engine.basics.arrays import Array
+from engine.game.rule import AB, A, B
 from ngtui.app.density_view import Pin
 from ngtui.app.playback import Frame
 from ngtui.drawing.canvas import Canvas

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
 
+from engine.measures.base import TIME
 from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.frame import Frame
 from ngtui.drawing.legend import length_of
@@ -94,8 +95,8 @@ class MapBoard:
             left, top, width, height = self._cut_area
             along, fixed = (y, x) if self.cut == "upwards" else (x, y)
             # The cursor has no place in time, so a series is cut upwards at its end.
-            column = columns - 1 if x == "t" else column
-            where = "the end" if fixed == "t" else place_of(self._page.snapshot, cursor, (fixed,))
+            column = columns - 1 if x == TIME else column
+            where = "the end" if fixed == TIME else place_of(self._page.snapshot, cursor, (fixed,))
             under = areas[0] if left == 0 and len(areas) == 1 and self.cut == "across" else None
             curve = cut_through(figure, column, row, self.cut == "upwards", where)
             plot = draw_plot(curve, width, height, self._look, under)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from engine.experiment import Experiment
-from engine.experiment.parameters import GROUPS, PARAMETERS, Group
+from engine.experiment.declaration import GROUPS, Group
+from engine.experiment.parameters import PARAMETERS
 
 Family = tuple[str, ...]
 """Names that set the same quantities, such as tau, nu and tau_a. Most parameters are a family of one."""
@@ -27,8 +28,8 @@ class Outline:
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
         self.given = {*experiment.given, *experiment.axes}.union(*experiment.cases.values())
-        if experiment["measure"] == "threshold":
-            self.given.add(experiment["solve"])
+        if experiment.solved:
+            self.given.add(experiment.solved)
         self.families: dict[Group, list[Family]] = {group: [] for group in GROUPS}
         for name, parameter in PARAMETERS.items():
             if name in experiment.axes or experiment.applies(name):

@@ -14,8 +14,8 @@ from textual.widgets import Input, Static
 from textual.widgets.input import Selection
 
 from engine.basics.errors import InputError
-from engine.experiment.parameters import PARAMETERS, find
 from engine.basics.text import printable
+from engine.experiment.parameters import PARAMETERS, find
 from engine.experiment.values import spell
 from ngtui.app.caption import Caption
 from ngtui.app.parameter_folds import Folds, Row

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len, set_cell_size
 
+from engine.basics.words import number, shown
 from engine.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS, Parameter
+from engine.experiment.declaration import Parameter
+from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Axis, Range
 from ngtui.app.parameter_folds import Folds, Row
 from ngtui.app.parameter_summaries import (
@@ -19,7 +21,6 @@ from ngtui.app.parameter_summaries import (
 )
 from ngtui.drawing.look import Look
 from ngtui.figures.layout import Cursor
-from ngtui.words import number, shown
 
 __all__ = ["Line", "Writer", "setup_summary", "share_of_range", "slider"]
 
@@ -129,7 +130,7 @@ class Writer:
         elif follows_field_a(name, point):
             yield AS_FIELD_A, "faint"
         elif self._is_idle(name):
-            yield self._look.text(_WITHOUT_AGENTS.get(name, "–") if point["method"] != "agents" else "–"), "faint"
+            yield self._look.text(_WITHOUT_AGENTS.get(name, "–") if not point.has_agents else "–"), "faint"
         else:
             text = self._look.text(value_text(name, point.value_of(name), point))
             yield text, "plain" if name in point.given else "faint"

@@ -1,16 +1,17 @@
 """Settings in plain words: for the title bar, for a folded group, and for one value."""
 
-import math
-
-from engine.experiment import Experiment
-from engine.experiment.parameters import EFFECT_A, PARAMETERS, Group, label, network_kind
 from engine.basics.text import counted
+from engine.basics.words import shown
+from engine.experiment import Experiment
+from engine.experiment.declaration import Group
+from engine.experiment.parameters import EFFECT_A, PARAMETERS, label, network_kind
 from engine.experiment.values import Tie, Value, spell
+from engine.measures import measure_of
+from engine.models import model_of
+from engine.networks.size import lattice_side
 from ngtui.app.parameter_folds import Folds
-from ngtui.words import shown
 
 AS_FIELD_A = "as field A"
-_METHODS = {"meanfield": "mean field"}
 _NETWORKS = {"er": "ER", "ba": "BA", "ws": "WS", "karate": "karate club"}
 _KARATE_MEMBERS = 34
 _STARTS = {(0, 1): "all B", (1, 0): "all A", (0, 0): "all undecided", (0.5, 0.5): "half A, half B"}
@@ -20,8 +21,8 @@ _ALWAYS_SAID = ("solve", "alpha", "tau", "gamma", "tau_b", "degree")
 
 def setup_summary(point: Experiment) -> list[str]:
     """Short phrases for the title bar, the most important first."""
-    phrases = [_METHODS.get(point["method"], point["method"]), point["measure"]]
-    if point["method"] == "agents":
+    phrases = [model_of(point).title, point["measure"]]
+    if point.has_agents:
         degree = f" ⟨k⟩ {shown(point['degree'])}" if point.applies("degree") else ""
         return [*phrases, _network_name(point) + degree, *_network_size(point)]
     return phrases + [point["scheme"]] * point.applies("scheme")
@@ -31,14 +32,14 @@ def group_summary(group: Group, folds: Folds, point: Experiment) -> tuple[list[s
     """What a group's rows leave unsaid: the phrases that must be seen, and those that may give way."""
     outline = folds.outline
     if group in folds.open:  # its rows say everything, except a size that is not simply n
-        has_size = group == "network" and point["method"] == "agents"
+        has_size = group == "network" and point.has_agents
         own_size = has_size and (not point.applies("n") or _network_size(point) != [f"N {shown(point['n'])}"])
         return _network_size(point) if own_size else [], []
-    if group == "network" and point["method"] != "agents":
+    if group == "network" and not point.has_agents:
         if outline.experiment.cases or not outline.families[group]:
             return ["none, N = ∞"], []
         point = point.at({"method": "agents"})
-    usual = (*_ALWAYS_SAID, _length_of_run(point))
+    usual = (*_ALWAYS_SAID, measure_of(point).length_parameter(point))
     families = sorted(folds.hidden(group), key=lambda family: (not outline.is_set(family), "replicas" not in family))
     names = [
         name
@@ -52,13 +53,6 @@ def group_summary(group: Group, folds: Folds, point: Experiment) -> tuple[list[s
         first, said = [AS_FIELD_A], ("gamma", "tau_b")
     rest = [_phrase(name, point) for name in names if name not in said]
     return first, rest
-
-
-def _length_of_run(point: Experiment) -> str:
-    """The parameter that says how long a run lasts."""
-    if point["measure"] == "cost" or (point["measure"] == "threshold" and point.goal == "overtake"):
-        return "max_messages"
-    return "t_max" if point["measure"] == "series" else "periods"
 
 
 def _opening(group: Group, point: Experiment) -> tuple[list[str], tuple[str, ...]]:
@@ -96,7 +90,7 @@ def _network_size(point: Experiment) -> list[str]:
     kind = network_kind(point["network"])
     if kind in ("file", "graph"):
         return []
-    size = {"karate": _KARATE_MEMBERS, "lattice": round(math.sqrt(point["n"])) ** 2}.get(kind, point["n"])
+    size = {"karate": _KARATE_MEMBERS, "lattice": lattice_side(point["n"]) ** 2}.get(kind, point["n"])
     return [f"N {shown(size)}"]
 
 
@@ -122,5 +116,5 @@ def value_text(name: str, value: Value, point: Experiment) -> str:
     parameter = PARAMETERS[name]
     if value is None:
         owners = {point.owner(slot) for slot in parameter.slots}
-        return parameter.unset or ("solved" if point["measure"] == "threshold" and point["solve"] in owners else "–")
+        return parameter.unset or ("solved" if point.solved and point.solved in owners else "–")
     return spell(value) if isinstance(value, Tie | tuple | int) else shown(value)

@@ -12,6 +12,8 @@ from textual.message import Message
 from textual.widgets import Static
 
 from engine.basics.errors import InputError, RunError
+from engine.measures import measure_of
+from engine.measures.base import TIME
 from ngtui.app.caption import Caption, fitted
 from ngtui.app.link import Link
 from ngtui.app.picture import Painting, Picture
@@ -202,10 +204,11 @@ class PhasePane(Vertical, can_focus=True):
     def critical_value(self) -> float | None:
         """The threshold under the cursor, once there is one."""
         job, state = self.job, self._session.state
-        if job and job.preset is state.preset and state.preset.experiment["measure"] == "threshold" and job.runs > 0:
+        if job and job.preset is state.preset and state.preset.experiment.solved and job.runs > 0:
             snapshot = job.snapshot()
             assert snapshot
-            critical = float(snapshot.values["critical"][tuple(state.cursor[name] for name in snapshot.axes)])
+            solutions = snapshot.values[measure_of(snapshot.experiment).always_stored[0]]
+            critical = float(solutions[tuple(state.cursor[name] for name in snapshot.axes)])
             return critical if critical > 0 else None
         return None
 
@@ -232,7 +235,7 @@ class PhasePane(Vertical, can_focus=True):
             if 0 <= column < width and 0 <= row < height:
                 cursor = {}
                 for name, share in ((target.across, (column + 0.5) / width), (target.up, 1 - (row + 0.5) / height)):
-                    if name and name != "t":
+                    if name and name != TIME:
                         ruler, places = positions(snapshot, name, cells=bool(self._drawn.board))
                         cursor[name] = int(abs(ruler.share(places) - share).argmin())
                 return target, cursor

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from engine.basics.control import Control
 from engine.basics.errors import Cancelled, InputError
 from engine.experiment import Experiment
+from engine.models import model_of
 from ngtui.app.time_window import Timeline
 
 if TYPE_CHECKING:
@@ -99,11 +100,10 @@ class Playback:
 
         assert start.point
         traces = [Trace(start.point, control, announce)]
-        if start.overlay and start.point["method"] == "agents":
-            limit = Experiment({**start.point.given, "method": "meanfield", "scheme": "sequential"})
-            traces.append(Trace(limit, control, announce))
+        if start.overlay and (limit := model_of(start.point).limit):
+            traces.append(Trace(Experiment({**start.point.given, **limit}), control, announce))
         span, steps, hurry = traces[0].length, start.steps, True
-        reach = span if start.point["method"] == "meanfield" else _first_reach(start.point, span)
+        reach = min(span, traces[0].sweeps_at_once)
         showing = traces[0].showing / span
         self._played = max(self._played, 0 if start.from_zero else 1 - showing)
         rehearsal = None
@@ -142,11 +142,6 @@ class Playback:
 def _run_of(wishes: Wishes) -> object:
     """The wishes that cannot be met without starting again."""
     return wishes.point, wishes.overlay, wishes.restarts
-
-
-def _first_reach(point: Experiment, span: float) -> float:
-    """About a tenth of a second of computing."""
-    return min(span, 1e7 / float(point["n"]))
 
 
 def _frame(traces: list["Trace"], rehearsal: "Recording | None", endless: bool) -> Frame:

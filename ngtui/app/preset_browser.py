@@ -11,7 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import ClassVar, TypeVar
 
 from textual import events
 from textual.app import ComposeResult
@@ -24,12 +24,10 @@ from textual.widgets.option_list import Option
 
 from engine.basics import allowance
 from ngtui.app import preset_rows, preset_timing
+from ngtui.app.workbench import Workbench
 from ngtui.presets import library
 from ngtui.presets.groups import best_match, grouped
 from ngtui.presets.library import Entry
-
-if TYPE_CHECKING:
-    from ngtui.app.explorer import Explorer
 
 _Answer = TypeVar("_Answer")
 _EDITS = {binding.key: binding.action for binding in Binding.make_bindings(Input.BINDINGS)}
@@ -38,7 +36,7 @@ _HINTS = (("type", "to search, or a path"), ("↑↓", "choose"), ("enter", "ope
 _SIDE_BY_SIDE_FROM = 130
 
 
-def open_browser(app: "Explorer") -> None:
+def open_browser(app: Workbench) -> None:
     browser = PresetBrowser(app)
     app.clear_notifications()
     mounted = app.push_screen(browser)
@@ -110,7 +108,7 @@ class PresetBrowser(ModalScreen[None]):
         Binding("enter", "choose", priority=True),
     ]
 
-    def __init__(self, explorer: "Explorer") -> None:
+    def __init__(self, explorer: Workbench) -> None:
         super().__init__()
         self._explorer, self._look = explorer, explorer.look
         self._open_source = explorer.session.preset.source

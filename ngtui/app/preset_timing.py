@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from engine.basics.errors import InputError
+from engine.basics.text import counted
 from engine.experiment import Experiment
 from engine.experiment.parameters import network_kind
-from engine.basics.text import counted
 from ngtui.words import duration
 
 _MOST_CELLS_PLANNED = 2_000_000
@@ -18,7 +18,7 @@ def estimate(experiment: Experiment, workers: int) -> str:
     """A guess at the time that the whole experiment takes."""
     from engine.scan.plan import Plan
 
-    networks = {network_kind(each["network"]) for each in experiment.variants if each["method"] == "agents"}
+    networks = {network_kind(each["network"]) for each in experiment.variants if each.has_agents}
     if networks & {"file", "graph"}:
         return "depends on the size of the network"
     if experiment.size > _MOST_CELLS_PLANNED:

@@ -14,6 +14,7 @@ from textual.widgets import Static
 from engine.basics.errors import InputError, RunError
 from ngtui.app.driver import Driver
 from ngtui.app.filing import present_result
+from ngtui.app.workbench import Workbench
 from ngtui.figures.layout import Cursor, Layout
 from ngtui.presets.preset import Preset
 from ngtui.terminal.line import PATIENCE
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from engine.scan.result import Snapshot
-    from ngtui.app.explorer import Explorer
     from ngtui.terminal.images import Drawing
 
 _LARGEST_ON_A_SLOW_LINK = (800, 600)
@@ -31,7 +31,7 @@ _RENDERING = threading.Lock()
 """matplotlib draws one figure at a time."""
 
 
-def show_real_picture(app: "Explorer") -> None:
+def show_real_picture(app: Workbench) -> None:
     if not isinstance(app._driver, Driver):
         _fall_back(app, "This screen cannot show images.")
     elif not isinstance(app.screen, RealPicture):  # the key may come twice before the screen is up
@@ -39,7 +39,7 @@ def show_real_picture(app: "Explorer") -> None:
         app.push_screen(RealPicture(app, app._driver))
 
 
-def _fall_back(app: "Explorer", obstacle: str) -> None:
+def _fall_back(app: Workbench, obstacle: str) -> None:
     app.enlarge(True)
     app.tell(f"Drawn in characters. {obstacle}")
 
@@ -71,7 +71,7 @@ class RealPicture(ModalScreen[None]):
     RealPicture Static { dock: bottom; height: 1; padding: 0 1; color: $faint; }
     """
 
-    def __init__(self, app: "Explorer", driver: Driver) -> None:
+    def __init__(self, app: Workbench, driver: Driver) -> None:
         super().__init__()
         self._explorer, self._driver = app, driver
         self._state, self._result = app.session.state, present_result(app)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from engine.measures.base import TIME
 from engine.scan.result import Snapshot
 from ngtui.app.map_board import Cut, MapBoard, Target
 from ngtui.drawing.canvas import Canvas
@@ -12,7 +13,7 @@ from ngtui.figures.layout import Cursor, Layout
 from ngtui.figures.readings import finding, place_of
 from ngtui.figures.shapes import Sheet
 from ngtui.figures.sheets import of_table
-from ngtui.figures.summary import plan
+from ngtui.figures.summary import advice, as_sentence
 from ngtui.presets.preset import Preset
 
 
@@ -65,7 +66,7 @@ class ScanPicture:
         title = title if title.startswith("n_") else title[0].upper() + title[1:]
         title += self._page_number(cursor) * (index >= 0) + " · preview" * self._preset.preview
         place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in layout.pages))
-        found = finding(snapshot, page.name, cursor) if place and layout.x != "t" else ""
+        found = finding(snapshot, page.name, cursor) if place and layout.x != TIME else ""
         if isinstance(figure, Sheet) and figure.cursor is not None:
             place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", "w shows the scan behind it"
         remark = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
@@ -79,8 +80,5 @@ class ScanPicture:
         return f" ({before + 1}/{count})" * (count > 1)
 
     def _advice(self, cursor: Cursor) -> str:
-        layout, snapshot = self._layout, self._snapshot
-        if layout.x and not layout.y and snapshot.experiment["measure"] == "cost" and snapshot.complete:
-            sentence = plan(snapshot, cursor, layout.x)
-            return f"{sentence[0].upper()}{sentence[1:]}."
-        return ""
+        text = advice(self._snapshot, self._layout, cursor) if self._snapshot.complete else ""
+        return text and as_sentence(text)

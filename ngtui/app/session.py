@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
-from engine.experiment import Experiment, Source
-from engine.scan.memory import affordable_workers
-from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind
 from engine.basics.text import printable
+from engine.experiment import Experiment, Source
+from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind
 from engine.experiment.values import Listed, Range
+from engine.measures import measure_of
+from engine.models import model_of
+from engine.scan.memory import affordable_workers
 from ngtui.figures.layout import Cursor, Layout, first_cursor, nearest, point_at
 from ngtui.presets.preset import Preset
 
@@ -50,11 +52,7 @@ class Session:
     def playable_point(self, critical: float | None) -> Experiment:
         """A threshold is played at its critical value, and the approximation through the equations it stands for."""
         point = self.point
-        changes: dict[str, Any] = {"method": "meanfield"} if point["method"] == "analytic" else {}
-        if point["measure"] == "threshold":
-            usual = Experiment({"fields": point["fields"]}).value_of(point["solve"])
-            changes |= {"measure": "cost", point["solve"]: usual if critical is None else critical}
-        return Experiment({**point.given, **changes})
+        return Experiment({**point.given, **model_of(point).stand_in, **measure_of(point).played(point, critical)})
 
     def _enter(self, state: State) -> None:
         if state != self.state:
@@ -77,7 +75,7 @@ class Session:
         affordable_workers(experiment, {}, 1, self._local)
         for variant in experiment.variants:
             network = variant["network"]
-            if variant["method"] == "agents" and network_kind(network) == "file" and not os.path.isfile(network):  # noqa: PTH113
+            if variant.has_agents and network_kind(network) == "file" and not os.path.isfile(network):  # noqa: PTH113
                 remedy = suggest(network.rpartition("/")[2], NAMED_NETWORKS, "Check the path.")
                 raise InputError(f"network: there is no file {printable(network)}. {remedy}")
 

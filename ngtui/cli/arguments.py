@@ -10,8 +10,8 @@ from typing import NoReturn
 
 from engine import __version__
 from engine.basics.errors import InputError, suggest
-from engine.experiment.parameters import PARAMETERS
 from engine.basics.text import printable, quoted
+from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import spell
 
 _COMMANDS = {

@@ -12,8 +12,8 @@ from rich.table import Table
 from rich.text import Text
 
 from engine.basics.errors import InputError, suggest
-from engine.store import upkeep
 from engine.basics.text import counted, printable, quoted
+from engine.store import upkeep
 from ngtui.cli.arguments import expect_names
 from ngtui.cli.output import Output
 from ngtui.presets.library import run_entry, run_folders, runs_folder

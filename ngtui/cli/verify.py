@@ -11,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from engine.basics.errors import InputError
+from engine.basics.words import number
 from engine.experiment import Experiment
 from engine.scan.result import Snapshot
 from ngtui import scans
@@ -18,7 +19,7 @@ from ngtui.cli.arguments import expect_names
 from ngtui.cli.output import Output
 from ngtui.presets import library
 from ngtui.verify.checks import Finding, findings
-from ngtui.words import duration, number
+from ngtui.words import duration
 
 _STYLES = {"ok": "green", "differs": "yellow", "MISS": "bold red"}
 

@@ -13,9 +13,9 @@ import numpy as np
 from engine import __version__
 from engine.basics.arrays import Array
 from engine.basics.errors import missing_extra
+from engine.basics.text import printable
 from engine.experiment.parameters import network_kind
 from engine.scan.result import Snapshot
-from engine.basics.text import printable
 from ngtui.presets.preset import Preset
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.basics.errors import InputError, RunError, missing_extra
-from engine.store.files import replacing
 from engine.basics.text import printable
+from engine.store.files import replacing
 from ngtui.figures.layout import Cursor
 from ngtui.presets.preset import Preset
 

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from engine.basics.errors import InputError, suggest
-from engine.scan.result import Snapshot
 from engine.basics.text import quoted
+from engine.scan.result import Snapshot
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,

@@ -6,19 +6,15 @@ from dataclasses import dataclass
 from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Listed
-from ngtui.presets.view import QUANTITIES, View
+from engine.measures import measure_of
+from engine.measures.base import TIME
+from ngtui.presets.view import View
 
 Cursor = dict[str, int]
 """A position on every axis."""
 
 _MOST_LINES = 12
 _SHORT_LIST = 6
-_USUAL = {
-    "series": ("n_a", "n_b", "n_ab"),
-    "equilibrium": ("lead", "n_a", "n_b", "n_ab", "settled"),
-    "cost": ("messages", "success", "t_star"),
-    "threshold": ("critical",),
-}
 
 
 @dataclass(frozen=True)
@@ -32,13 +28,13 @@ class Layout:
     @staticmethod
     def of(experiment: Experiment, view: View) -> "Layout":
         """The view's wishes count as far as the experiment, which may have been edited, still has those axes."""
-        axes, measure = experiment.axes, experiment["measure"]
+        axes, in_time = experiment.axes, measure_of(experiment).follows_time
         lines = [name for name in view.lines or () if name in axes]
-        free = [name for name in axes if name not in lines] or ([lines.pop(0)] if lines and measure != "series" else [])
+        free = [name for name in axes if name not in lines] or ([lines.pop(0)] if lines and not in_time else [])
         by_length = sorted(free, key=lambda name: (not PARAMETERS[name].numeric, -len(axes[name])))
         wished = [name for name in (view.x, view.y) if name in free]
-        chosen = list(dict.fromkeys([*wished, *by_length]))[: 1 if measure == "series" else 2]
-        if measure == "series" or len(chosen) == 2:
+        chosen = list(dict.fromkeys([*wished, *by_length]))[: 1 if in_time else 2]
+        if in_time or len(chosen) == 2:
             second = axes[chosen[-1]] if chosen else None
             short = isinstance(second, Listed) and len(second) <= _SHORT_LIST and chosen[-1] not in wished
             if short or (chosen and not PARAMETERS[chosen[-1]].numeric):
@@ -51,7 +47,7 @@ class Layout:
             chosen.sort(key=list(axes).index)
         elif view.x not in wished and len(chosen) == 2:
             chosen.reverse()
-        x, y, *_ = ["t"] * (measure == "series") + chosen + [None, None]
+        x, y, *_ = [TIME] * in_time + chosen + [None, None]
         lines = [] if y else lines
         pages = tuple(name for name in axes if name not in (x, y, *lines))
         return Layout(x, y, tuple(lines), pages, _quantities(experiment, view, is_map=bool(y)))
@@ -59,20 +55,15 @@ class Layout:
     @property
     def steered(self) -> tuple[str | None, str | None]:
         """The axes that the left and right keys, and the up and down keys, move the cursor along."""
-        order = [name for name in (self.x, self.y, *self.lines) if name and name != "t"]
+        order = [name for name in (self.x, self.y, *self.lines) if name and name != TIME]
         across, up, *_ = [*order, None, None]
         return across, up or across
 
 
 def _quantities(experiment: Experiment, view: View, is_map: bool) -> tuple[str, ...]:
-    usual = _USUAL[experiment["measure"]]
-    if experiment["measure"] == "equilibrium" and not is_map:
-        usual = ("n_a", "n_b", "n_ab", "lead", "settled")
-    possible = {*usual, *(["lead"] if "n_a" in usual else ["success"]), *(["capped"] * ("t_star" in usual))}
-    if "settled" in usual and any(v["method"] == "analytic" and v["fields"] == 2 for v in experiment.variants):
-        possible |= {name for name, title in QUANTITIES.items() if "root" in title}
-    wished = [name for name in view.show if name in possible]
-    return tuple(dict.fromkeys([*wished, *usual]))
+    measure = measure_of(experiment)
+    wished = [name for name in view.show if name in measure.available(experiment)]
+    return tuple(dict.fromkeys([*wished, *measure.usually_shown(is_map)]))
 
 
 def nearest(experiment: Experiment, name: str, value: object) -> int:

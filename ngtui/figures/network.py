@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from engine.basics.words import number
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Bars
-from ngtui.words import number
 
 
 def facts(summary: dict[str, Any]) -> list[str]:

@@ -3,14 +3,13 @@
 import contourpy
 import numpy as np
 
-from engine.models.analytic import formulas as analytic
 from engine.basics.arrays import Array, Floats
 from engine.experiment.cells import Cells
-from engine.consistency import BEYOND_THE_PAPER
-from engine.basics.errors import InputError
 from engine.experiment.parameters import PARAMETERS
+from engine.measures import measure_of
+from engine.models.analytic import formulas as analytic
+from engine.models.analytic.model import beyond_the_paper
 from engine.scan.result import Snapshot
-from engine.threshold import threshold
 from ngtui.figures.layout import Cursor
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve
@@ -52,24 +51,24 @@ def contour_in_noise(field: Floats, x: Ruler, y: Ruler) -> tuple[Floats, Floats]
 def _cells(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...]) -> Cells | None:
     """The cells of a page, if the approximation speaks of them: it knows only endless campaigns among free agents."""
     experiment = snapshot.experiment
-    if "t" in along:
+    if set(along) & set(snapshot.inner_axes):
         return None
     fixed = {name: axis.values[cursor[name]] for name, axis in experiment.axes.items()}
     setup = experiment.at(
         {name: value for name, value in fixed.items() if not PARAMETERS[name].per_cell or name not in along}
     )
-    if any(setup[name] != PARAMETERS[name].default for name in BEYOND_THE_PAPER) or {"case", "fields"} & set(along):
+    if beyond_the_paper(setup) or {"case", "fields"} & set(along):
         return None
     grids = np.meshgrid(*(snapshot.axes[name] for name in along), indexing="ij")
     varied = {name: grid.ravel() for name, grid in zip(along, grids, strict=True) if name in setup.axes}
     cells = Cells(setup, varied, grids[0].size)
-    solving_start = setup["measure"] == "threshold" and setup["solve"] in ("n_a0", "n_b0")
+    solving_start = setup.solved in ("n_a0", "n_b0")
     return None if solving_start or (setup["fields"] == 1 and (cells["n_b0"] < 1).any()) else cells
 
 
 def theory_on_map(snapshot: Snapshot, cursor: Cursor, along: tuple[str, str], x: Ruler, y: Ruler) -> list[Curve]:
     """One field: the critical line. Two: the edge of the region with three equilibria, and its cusp."""
-    if snapshot.experiment["measure"] == "threshold" or not (cells := _cells(snapshot, cursor, along)):
+    if not (cells := _cells(snapshot, cursor, along)):
         return []
     shape = tuple(len(snapshot.axes[name]) for name in along)
     if cells.setup["fields"] == 1:
@@ -93,13 +92,7 @@ def _crossing(strengths: Floats, ruler: Ruler) -> Floats:
     return ruler.value(np.interp([analytic.CUSP], strengths[order], (order + 0.5) / len(order), np.nan, np.nan))
 
 
-def theory_on_plot(snapshot: Snapshot, cursor: Cursor, along: str) -> Floats | None:
-    """The approximate critical value along an axis."""
+def theory_on_plot(snapshot: Snapshot, cursor: Cursor, along: str, name: str) -> Floats | None:
+    """The approximation of a quantity along an axis, if its measure has one."""
     cells = _cells(snapshot, cursor, (along,))
-    if not cells or cells.setup["measure"] != "threshold" or cells.setup["method"] == "analytic":
-        return None
-    try:
-        setup = cells.setup.override({"method": "analytic"})
-    except InputError:
-        return None
-    return threshold(Cells(setup, cells.varied, cells.size), analytic.Analytic)["critical"]
+    return measure_of(snapshot.experiment).approximation(cells, name) if cells else None

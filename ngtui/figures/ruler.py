@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.basics.arrays import Array, Floats
-from ngtui.words import number
+from engine.basics.words import number
 
 
 @dataclass(frozen=True)

@@ -5,38 +5,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.basics.words import shown
 from engine.experiment.parameters import label
-from engine.scan.result import Snapshot
 from engine.experiment.values import spell
+from engine.measures import measure_of
+from engine.scan.result import Snapshot
 from ngtui.figures.formula import UnknownName, evaluate
 from ngtui.figures.layout import Cursor, point_at
 from ngtui.figures.shapes import STATE_NAMES, Sheet, State
-from ngtui.figures.slices import cut, quantity, quantity_title, states
+from ngtui.figures.slices import cut, quantity_title, reading_at, states
 from ngtui.presets.claims import Table
 from ngtui.presets.preset import Preset
-from ngtui.presets.view import QUANTITIES
-from ngtui.words import shown, with_error
-
-
-def reading(snapshot: Snapshot, name: str, cursor: Cursor, with_unit: bool = False) -> str:
-    """One cell's value in words."""
-    state = State(int(states(snapshot, name, cursor, ())))
-    if state not in (State.VALUE, State.PARTLY_CAPPED):
-        return STATE_NAMES.get(state, "none")
-    value, error = (float(cut(snapshot, quantity(snapshot, key), cursor, ())) for key in (name, f"{name}_err"))
-    text = with_error(value, error)
-    if with_unit and name == "messages":
-        text += " message" if text == "1" else " messages"
-    if state == State.PARTLY_CAPPED:
-        text += f" in the {cut(snapshot, snapshot.values['success'], cursor, ()):.0%} that won"
-    return text
 
 
 def of_values(snapshot: Snapshot) -> Sheet:
     """A result without axes."""
-    names = [name for name in snapshot.values if name in QUANTITIES]
-    rows = [[quantity_title(snapshot, name), reading(snapshot, name, {})] for name in names]
-    return Sheet(snapshot.experiment["measure"], [], rows)
+    measure, cell, rows = measure_of(snapshot.experiment), reading_at(snapshot, {}), []
+    for name in [name for name in snapshot.values if any(name == each.name for each in measure.quantities)]:
+        state = State(int(states(snapshot, name, {}, ())))
+        text = cell.text(name) if state in (State.VALUE, State.PARTLY_CAPPED) else STATE_NAMES.get(state, "none")
+        if state == State.PARTLY_CAPPED:
+            text += f", without the {cell['capped']:.0%} that were capped"
+        rows.append([quantity_title(snapshot, name), text])
+    return Sheet(measure.name, [], rows)
 
 
 @dataclass(frozen=True)
@@ -55,7 +46,7 @@ def table_rows(table: Table, snapshot: Snapshot) -> Iterator[TableRow]:
     for indices in np.ndindex(*(len(experiment.axes[name]) for name in varied)):
         cursor = dict(zip(varied, indices, strict=True))
         point = {name: experiment[name] for name in table.rows} | point_at(experiment, cursor, varied)
-        ready = cut(snapshot, snapshot.started, cursor | {"t": 0}, rest).all()
+        ready = cut(snapshot, snapshot.started, cursor | dict.fromkeys(snapshot.inner_axes, 0), rest).all()
         ours = [evaluate(formula, snapshot, cursor) if ready else np.nan for formula in table.columns.values()]
         yield TableRow(point, ours, table.paper.get(", ".join(spell(value) for value in point.values())))  # type: ignore[arg-type]
 

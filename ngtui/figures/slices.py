@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 
 from engine.basics.arrays import Array, Floats
+from engine.basics.words import shown
 from engine.experiment.parameters import PARAMETERS, label
-from engine.scan.result import Snapshot
 from engine.experiment.values import Range
-from ngtui.figures.layout import Cursor
+from engine.measures import measure_of
+from engine.measures.base import TIME
+from engine.measures.quantities import Quantity, Reading
+from engine.scan.result import Snapshot
+from ngtui.figures.layout import Cursor, point_at
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import State
-from ngtui.presets.view import QUANTITIES
-from ngtui.words import shown
 
 _MEANINGS = {"alpha": "effectiveness", "beta": "effectiveness", "gamma": "effectiveness", "nu": "frequency"}
 _MEANINGS |= {"tau": "period", "phi": "B's delay", "degree": "mean degree", "n": "agents", "t": "time"}
@@ -24,25 +26,36 @@ _MEANINGS |= {"n_a0": "initial share", "n_b0": "initial share"}
 def cut(snapshot: Snapshot, array: Array, cursor: Cursor, along: tuple[str, ...]) -> Array:
     """The part of an array that passes through the cursor, with the dimensions `along` in that order."""
     names = list(snapshot.axes)
-    if array.ndim < len(names):  # a property of the cell, not of each time
-        array = np.broadcast_to(array[..., None], (*array.shape, len(snapshot.axes["t"])))
+    if missing := names[array.ndim :]:  # a property of the cell, the same along its inner axes
+        lengths = [len(snapshot.axes[name]) for name in missing]
+        array = np.broadcast_to(array.reshape(*array.shape, *[1] * len(missing)), (*array.shape, *lengths))
     index: tuple[Any, ...] = tuple(slice(None) if name in along else cursor[name] for name in names)
     kept = [name for name in names if name in along]
     return np.asarray(array[index]).transpose([kept.index(name) for name in along])
 
 
+def declared(snapshot: Snapshot, name: str) -> Quantity:
+    return measure_of(snapshot.experiment).quantity(name, snapshot.experiment)
+
+
 def quantity(snapshot: Snapshot, name: str) -> Floats:
     """A value by name, or NaN where no batch with it has come in."""
-    if name == "lead":
-        return snapshot.values["n_a"] - snapshot.values["n_b"]
-    return snapshot.values.get(name, np.full(snapshot.started.shape, np.nan))
+    if formula := declared(snapshot, name).formula:
+        return formula(snapshot.values)
+    return snapshot.values[name] if name in snapshot.values else np.full(snapshot.started.shape, np.nan)
 
 
 def quantity_title(snapshot: Snapshot, name: str) -> str:
-    experiment = snapshot.experiment
-    if name == "critical":
-        return f"critical {label(experiment['solve'])}"
-    return ("mean " if experiment["measure"] == "equilibrium" and name[:2] in ("n_", "le") else "") + QUANTITIES[name]
+    return measure_of(snapshot.experiment).label(name, snapshot.experiment)
+
+
+def reading_at(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...] = ()) -> Reading:
+    """Every value of the cell under the cursor, or of the cells `along` some axes through it."""
+    experiment, kept = snapshot.experiment, (*along, *snapshot.inner_axes)
+    values = {name: cut(snapshot, array, cursor, kept) for name, array in snapshot.values.items()}
+    values |= {each.name: each.formula(values) for each in measure_of(experiment).quantities if each.formula}
+    point = experiment.at(point_at(experiment, cursor, tuple(name for name in experiment.axes if name not in along)))
+    return Reading(point, values, {name: snapshot.axes[name] for name in kept})
 
 
 def states(snapshot: Snapshot, name: str, cursor: Cursor, along: tuple[str, ...]) -> Array:
@@ -51,9 +64,9 @@ def states(snapshot: Snapshot, name: str, cursor: Cursor, along: tuple[str, ...]
 
     missing = np.isnan(part(quantity(snapshot, name)))
     found = np.where(missing, State.ABSENT, State.VALUE)
-    if name in ("messages", "t_star", "critical"):
-        found[missing & (part(snapshot.values["success"]) == 0)] = State.NEVER
-    if name in ("messages", "t_star") and "capped" in snapshot.values:
+    if ending := declared(snapshot, name).ending:
+        found[missing & (part(quantity(snapshot, ending.reached)) == 0)] = State.NEVER
+    if ending and ending.capped:
         capped = part(snapshot.values["capped"]) > 0
         found[capped] = np.where(missing, State.CAPPED, State.PARTLY_CAPPED)[capped]
     found[~part(snapshot.started)] = State.PENDING
@@ -62,10 +75,10 @@ def states(snapshot: Snapshot, name: str, cursor: Cursor, along: tuple[str, ...]
 
 def state_names(snapshot: Snapshot, name: str) -> dict[State, str]:
     """What it means that a cell has no plain value."""
-    overtakes = name != "critical" or snapshot.experiment["fields"] == 1
+    ending = declared(snapshot, name).ending
     return {
-        State.NEVER: "A never overtakes" if overtakes else "no threshold",
-        State.CAPPED: "capped before A won",
+        State.NEVER: ending.never if ending else "",
+        State.CAPPED: ending.capped if ending else "",
         State.PARTLY_CAPPED: "some runs capped",
         State.ABSENT: "blank: impossible" if snapshot.impossible.any() else "blank: no value",
     }
@@ -74,13 +87,13 @@ def state_names(snapshot: Snapshot, name: str) -> dict[State, str]:
 def positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Ruler, Floats]:
     """The ruler of an axis, and where its values stand. As `cells` they get equal room, and the ruler covers it."""
     ruler, places = _positions(snapshot, name, cells)
-    has_symbol = name == "t" or label(name) != name
+    has_symbol = name == TIME or label(name) != name
     return replace(ruler, meaning=_MEANINGS.get(name, _MEANINGS.get(name.partition("_")[0], "")) * has_symbol), places
 
 
 def _positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Ruler, Floats]:
     values, axis = snapshot.axes[name], snapshot.experiment.axes.get(name)
-    numeric = name == "t" or PARAMETERS[name].numeric
+    numeric = name == TIME or PARAMETERS[name].numeric
     log = isinstance(axis, Range) and axis.log
     if numeric and len(values) > 1:
         steps = np.diff(np.log(values) if log else values)
@@ -90,5 +103,5 @@ def _positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Ruler, Float
             return Ruler(label(name), float(centres.value(-margin)), float(centres.value(1 + margin)), log), values
         if not cells:
             log |= not even and values.min() > 0 and values.max() > 30 * values.min()
-            return Ruler.around(label(name), values, bool(log), 0.03 * (len(values) < 30 and name != "t")), values
+            return Ruler.around(label(name), values, bool(log), 0.03 * (len(values) < 30 and name != TIME)), values
     return Ruler.named(label(name), tuple(map(shown, values.tolist()))), np.arange(len(values), dtype=float)

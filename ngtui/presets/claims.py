@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.basics.errors import InputError
+from engine.basics.text import printable
 from engine.experiment import read_settings
 from engine.experiment.parameters import find
-from engine.basics.text import printable
 from engine.experiment.values import real
 from ngtui.presets.tables import checked
 

@@ -9,11 +9,11 @@ from pathlib import Path
 import platformdirs
 
 from engine.basics.errors import InputError, suggest
+from engine.basics.text import printable, quoted
 from engine.experiment import Experiment
+from engine.experiment.values import spell
 from engine.store import manifest
 from engine.store.manifest import Manifest
-from engine.basics.text import printable, quoted
-from engine.experiment.values import spell
 from ngtui.presets.groups import group_of
 from ngtui.presets.outline import setup
 from ngtui.presets.preset import Preset

@@ -1,11 +1,11 @@
 """An experiment in a few words: who plays it, and what it scans."""
 
+from engine.basics.words import number, shown
 from engine.experiment import Experiment
 from engine.experiment.parameters import GENERATED_NETWORKS, label
 from engine.experiment.values import Axis, Range
-from ngtui.words import number, shown
+from engine.models import model_of
 
-_METHODS = {"meanfield": "mean field"}
 _NETWORKS = {"complete": "complete graph", "er": "Erdős–Rényi", "ba": "Barabási–Albert", "ws": "Watts–Strogatz"}
 _NETWORKS |= {"karate": "karate club"}
 _MOST_LISTED = 9
@@ -22,12 +22,12 @@ def setup(experiment: Experiment) -> str:
 
 
 def _is_generated(variant: Experiment) -> bool:
-    return variant["method"] == "agents" and variant["network"] in GENERATED_NETWORKS
+    return variant.has_agents and variant["network"] in GENERATED_NETWORKS
 
 
 def _model(variant: Experiment) -> str:
-    if variant["method"] != "agents":
-        return str(_METHODS.get(variant["method"], variant["method"]))
+    if not variant.has_agents:
+        return model_of(variant).title
     network = _NETWORKS.get(variant["network"], shown(variant["network"]))
     return f"{network} ⟨k⟩ = {shown(variant['degree'])}" if variant.applies("degree") else network
 

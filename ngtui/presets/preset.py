@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError
+from engine.basics.text import printable
 from engine.experiment import Experiment, Source
 from engine.experiment.parameters import PARAMETERS, letters
-from engine.store.manifest import continues
-from engine.basics.text import printable
 from engine.experiment.values import Range, spell
+from engine.measures import measure_of
+from engine.store.manifest import continues
 from ngtui.presets.claims import Check, Table
 from ngtui.presets.tables import checked, line_of, read_toml
 from ngtui.presets.view import View
@@ -88,8 +89,7 @@ class Preset:
 
     @property
     def heading(self) -> str:
-        measure = self.experiment["measure"]
-        untitled = self.name if self.source else "Time series" if measure == "series" else measure.capitalize()
+        untitled = self.name if self.source else measure_of(self.experiment).title
         return (self.title or untitled) + " (preview)" * self.preview
 
     def with_experiment(self, experiment: Experiment) -> "Preset":

@@ -8,8 +8,8 @@ from typing import Any
 import tomli
 
 from engine.basics.errors import InputError, suggest
-from engine.experiment.parameters import find, letters
 from engine.basics.text import decode, quoted
+from engine.experiment.parameters import find, letters
 from engine.experiment.values import flag, parse, real
 
 _SETTING = re.compile(r"^([ \t]*)([^\s=#\"'\[][^=#\"'\n]*?)[ \t]*=[ \t]*(.*)$", re.MULTILINE)

@@ -5,28 +5,14 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
-from engine.experiment.parameters import find, letters
 from engine.basics.text import quoted
+from engine.experiment.parameters import find, letters
 from engine.experiment.values import Axis, Tie, parse
+from engine.measures import MEASURES
 from ngtui.presets.tables import checked
 
 OVERLAYS = ("theory", "tie", "majority")
 LIVE_VIEWS = ("densities", "triangle", "lattice")
-QUANTITIES = {
-    "n_a": "n_A",
-    "n_b": "n_B",
-    "n_ab": "n_AB",
-    "lead": "n_A − n_B",
-    "settled": "settled",
-    "messages": "messages needed",
-    "t_star": "time to overtake",
-    "success": "chance of success",
-    "capped": "share capped",
-    "critical": "critical value",
-    "unconditional": "reached over the whole range",
-    "roots": "acceptable roots",
-    **{f"n_{side}_{root}": f"n_{side.upper()}, root {root}" for root in range(1, 5) for side in "ab"},
-}
 _KINDS: dict[str, type] = {
     "x": str,
     "y": str,
@@ -61,7 +47,8 @@ class View:
             found[key] = find(found[key]).name
         if "lines" in found:
             found["lines"] = tuple(find(str(name)).name for name in found["lines"])
-        for key, known in (("show", QUANTITIES), ("overlays", OVERLAYS)):
+        quantities = dict.fromkeys(each.name for measure in MEASURES.values() for each in measure.quantities)
+        for key, known in (("show", quantities), ("overlays", OVERLAYS)):
             if key in found:
                 found[key] = tuple(_one_of(word, known, key) for word in found[key])
         found["live"] = _one_of(found.get("live", "densities"), LIVE_VIEWS, "live")

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from engine.basics.errors import InputError
+from engine.basics.words import number
 from engine.experiment import Experiment
 from engine.scan.result import Snapshot
 from ngtui.figures.formula import evaluate
 from ngtui.figures.sheets import table_rows
 from ngtui.presets.claims import Check
 from ngtui.presets.preset import Preset
-from ngtui.words import number, settings
+from ngtui.words import settings
 
 Compute = Callable[[str, Experiment], Snapshot]
 """Given the name of a preset, and an experiment."""

@@ -9,8 +9,8 @@ import numpy as np
 
 import ngtui
 from engine.compiled.randomness import Seed
-from engine.networks.generators import erdos_renyi
 from engine.game.timetable import Timetable
+from engine.networks.generators import erdos_renyi
 from tests.benchmarks.baseline import textbook_run
 from tests.benchmarks.measuring import Row, seconds, side_by_side, speedup
 from tests.support.cells import cells_of

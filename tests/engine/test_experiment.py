@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ngtui
-from engine.experiment.cells import Cells
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
+from engine.experiment.cells import Cells
 from engine.experiment.parameters import PARAMETERS, find
 from engine.experiment.values import Range, parse, plain, spell
 from tests.support.cells import cells_of

@@ -3,10 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ngtui
-from engine.models.agents.population import head_counts
-from engine.experiment.cells import Cells
 from engine.experiment import Experiment
+from engine.experiment.cells import Cells
 from engine.game.start import vanishing_shares
+from engine.models.agents.population import head_counts
 
 SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
 

@@ -26,7 +26,19 @@ def read(content):
 
 
 def test_every_figure_of_the_paper_has_a_preset():
-    figures = ["2", "3a", "3b", *(f"4{x}" for x in "abcde"), "5", *(f"6{x}" for x in "abcdefgh"), "7", "8", "9a", "9b", "9s"]
+    figures = [
+        "2",
+        "3a",
+        "3b",
+        *(f"4{x}" for x in "abcde"),
+        "5",
+        *(f"6{x}" for x in "abcdefgh"),
+        "7",
+        "8",
+        "9a",
+        "9b",
+        "9s",
+    ]
     figures += [*(f"10{x}" for x in "abcd"), "11", "12"]
     expected = [f"fig{figure}" for figure in figures] + [f"sm{number}" for number in range(2, 20)] + ["table3"]
     assert list(library.bundled())[: len(expected)] == expected

@@ -1,7 +1,8 @@
 import numpy as np
 
-from engine.experiment.cells import Cells
 from engine.experiment import Experiment
+from engine.experiment.cells import Cells
+from engine.measures import MEASURES
 
 
 def cells_of(**settings):
@@ -11,3 +12,7 @@ def cells_of(**settings):
     }
     setup = Experiment().override({name: varied[name][0] if name in varied else v for name, v in settings.items()})
     return Cells(setup, varied, max(map(len, varied.values()), default=1))
+
+
+def cost_of(run):
+    return MEASURES["cost"].take(run.cells, lambda _: run)

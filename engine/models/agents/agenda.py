@@ -1,35 +1,39 @@
 """Turns timetables into the list of events that every agent kernel follows."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.models.agents.lanes import pack, rows
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined, kernel
 from engine.compiled.simd import load, store
 from engine.game.timetable import SAME_TIME, Timetable, due
+from engine.models.agents.lanes import pack, rows
 
 _CAPACITY = 1024
 
 A_SPEAKS, B_SPEAKS, LOOK = 1, 2, 4
+"""The kinds of event. Both fields may speak in one, and kind 0 only ends a call of the kernel."""
 
 
-@dataclass(frozen=True)
-class Events:
+class Events(NamedTuple):
     """In order of time. A kernel plays interactions up to each step, then does what the kind says."""
 
     steps: Integers
+    """How many interactions come before each event."""
     times: Floats
+    """In sweeps."""
     kinds: Array
     audiences: Array
     """Two rows per event: the lanes that hear field A, and those that hear field B."""
     looks: int
+    """How many of the events are looks."""
 
 
 class Agenda:
+    """Hands out the events of a run piece by piece, and remembers which messages have been sent."""
+
     def __init__(self, timetable: Timetable, agents: int) -> None:
         self._agents, self._listed = agents, timetable.listed
         # Lanes with the same clock hear each message together.
@@ -81,6 +85,10 @@ def _merge(
     kinds: Array,
     audiences: Array,
 ) -> tuple[int, int]:
+    """Merge the messages of all clocks and the looks into the last four arrays. Returns how many events, and looks.
+
+    Each clock serves one of `fields` for the lanes in its row of `members`. A message comes before a look at its time.
+    """
     count = seen = 0
     while count < len(steps):
         time, kind = math.inf, 0

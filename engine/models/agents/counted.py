@@ -7,29 +7,44 @@ postponed interaction of that agent, if it has one.
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
-from engine.models.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
-from engine.models.agents.population import Population, head_counts
-from engine.game.rule import KINDS, KNOWS_A, KNOWS_B, rule
-from engine.models.agents.urns import fresh_pairs, heads, hypergeometric
 from engine.basics.arrays import Array, Floats, Integers
-from engine.experiment.cells import Cells
 from engine.compiled.jit import inlined, inner, kernel
 from engine.compiled.randomness import Purpose, Seed, below
+from engine.experiment.cells import Cells
+from engine.game.rule import AB, KNOWS_A, KNOWS_B, PAPER, STATES, A, B, Reaction, table
+from engine.game.start import head_counts
+from engine.models.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
+from engine.models.agents.population import NO_LINE, Population
+from engine.models.agents.urns import fresh_pairs, heads, hypergeometric
 from engine.networks.graph import Graph
 
 _COLLISIONS = 9
-_A, _B, _AB = 2, 3, 4
-_KINDS = len(KINDS)
-_KNOWS = np.array([[int(kind & name > 0) for kind in KINDS] for name in (KNOWS_A, KNOWS_B)])
-_OUTCOMES = np.array(
-    [[[[KINDS.index(new) for new in rule(s, h, coin)] for h in KINDS] for s in KINDS] for coin in (False, True)]
-)
+"""A batch ends after this many interactions with an agent already seen."""
+_KINDS = len(STATES)
+_A, _B, _AB = map(STATES.index, (A, B, AB))
+"""Here an agent's *kind* is the place of its state in STATES, and an *urn* holds a count for each kind."""
+_KNOWS = np.array([[int(state & name > 0) for state in STATES] for name in (KNOWS_A, KNOWS_B)])
+"""(name, kind)."""
+_SPEAKER, _LISTENER = range(2)
+
+
+@cache
+def _outcomes(reaction: Reaction) -> Integers:
+    """The rule's table: (coin, speaker's kind, listener's kind, _SPEAKER or _LISTENER) gives its new kind."""
+    outcomes = np.empty((2, _KINDS, _KINDS, 2), np.int64)
+    for row in table(reaction):
+        before = STATES.index(row.speaker), STATES.index(row.listener)
+        outcomes[int(row.prefers_a), *before] = STATES.index(row.new_speaker), STATES.index(row.new_listener)
+    return outcomes
 
 
 class CountedRun(Population):
+    """One run on a complete graph, where it only matters how many agents are of each kind."""
+
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
         self._counts, self._rates = head_counts(cells, graph.nodes)[0], cells.rates[0]
@@ -41,7 +56,8 @@ class CountedRun(Population):
         for target, time, kind in zip(events.steps.tolist(), events.times.tolist(), events.kinds.tolist(), strict=True):
             sums = self._sums if summing else np.zeros(2)
             while step < target:
-                step += _interact(self._counts, self._work, self._pool, target - step, bool(self.racing[0]), sums)
+                lines = (self.race.upper, self.race.lower) if self.race.running[0] else (NO_LINE, -NO_LINE)
+                step += _interact(self._counts, self._work, _outcomes(PAPER), self._pool, target - step, *lines, sums)
                 self._watch(step, latest)
             latest = time
             if kind == LOOK:
@@ -52,10 +68,12 @@ class CountedRun(Population):
         return np.array(readings, dtype=float).reshape(-1, 2, 1)
 
     def _watch(self, step: int, latest: float) -> None:
-        if self.racing[0] and np.subtract(*self.knowers()) >= 0:
-            self.racing[0], self.passed_step[0], self.passed_after[0] = False, step, latest
+        know_a, know_b = _KNOWS @ self._counts
+        if self.race.running[0] and not self.race.lower < know_a - know_b < self.race.upper:
+            self.race.finish(0, step, latest, know_a - know_b >= self.race.upper)
 
     def _broadcast(self, kind: int) -> None:
+        """A random half of the agents hears field A first, and the others field B."""
         a_first = self._random.binomial(self._counts, 0.5)
         self._counts -= a_first
         for group, order in ((a_first, (A_SPEAKS, B_SPEAKS)), (self._counts, (B_SPEAKS, A_SPEAKS))):
@@ -87,14 +105,15 @@ def _take(pool: Array, urn: Integers, size: int) -> int:
 
 
 @inlined
-def _meet(pool: Array, speaker: int, listener: int, settled: Integers) -> None:
+def _meet(outcomes: Integers, pool: Array, speaker: int, listener: int, settled: Integers) -> None:
     coin = below(pool, 2)
-    settled[_OUTCOMES[coin, speaker, listener, 0]] += 1
-    settled[_OUTCOMES[coin, speaker, listener, 1]] += 1
+    settled[outcomes[coin, speaker, listener, _SPEAKER]] += 1
+    settled[outcomes[coin, speaker, listener, _LISTENER]] += 1
 
 
 @inner
 def _take_many(pool: Array, urn: Integers, count: int, taken: Integers) -> None:
+    """Move `count` agents at random from an urn into `taken`."""
     left = _size(urn)
     for kind in range(_KINDS):
         taken[kind] = hypergeometric(pool, urn[kind], left, count)
@@ -108,7 +127,9 @@ def _size(urn: Integers) -> int:
 
 
 @inner
-def _take_seen(pool: Array, unknown: Integers, settled: Integers, postponed: int) -> tuple[int, int]:
+def _take_seen(
+    outcomes: Integers, pool: Array, unknown: Integers, settled: Integers, postponed: int
+) -> tuple[int, int]:
     """Remove one seen agent at random. Returns its kind, and how many pairs are still postponed."""
     known = _size(settled)
     pick = below(pool, known + 2 * postponed)
@@ -117,12 +138,12 @@ def _take_seen(pool: Array, unknown: Integers, settled: Integers, postponed: int
     size, coin, role = _size(unknown), below(pool, 2), (pick - known) & 1
     speaker = _take(pool, unknown, size)
     listener = _take(pool, unknown, size - 1)
-    settled[_OUTCOMES[coin, speaker, listener, 1 - role]] += 1
-    return _OUTCOMES[coin, speaker, listener, role], postponed - 1
+    settled[outcomes[coin, speaker, listener, 1 - role]] += 1
+    return outcomes[coin, speaker, listener, role], postponed - 1
 
 
 @inner
-def _batch(counts: Integers, work: Integers, pool: Array, limit: int) -> int:
+def _batch(counts: Integers, work: Integers, outcomes: Integers, pool: Array, limit: int) -> int:
     """Play at most `limit` interactions, and return how many. During the batch `counts` holds the unsettled agents."""
     agents, settled, speakers, listeners = _size(counts), work[0], work[1], work[2]
     played = postponed = 0
@@ -135,13 +156,13 @@ def _batch(counts: Integers, work: Integers, pool: Array, limit: int) -> int:
         unseen = agents - seen
         # The pairs with a seen agent weigh seen × (unseen as listener + unseen as speaker + the other seen ones).
         pick = below(pool, 2 * unseen + seen - 1)
-        one, postponed = _take_seen(pool, counts, settled, postponed)
+        one, postponed = _take_seen(outcomes, pool, counts, settled, postponed)
         if pick < 2 * unseen:
             other = _take(pool, counts, _size(counts))
         else:
-            other, postponed = _take_seen(pool, counts, settled, postponed)
+            other, postponed = _take_seen(outcomes, pool, counts, settled, postponed)
         speaker, listener = (other, one) if pick < unseen else (one, other)
-        _meet(pool, speaker, listener, settled)
+        _meet(outcomes, pool, speaker, listener, settled)
         played += 1
     _take_many(pool, counts, postponed, speakers)
     for speaker in range(_KINDS):
@@ -150,25 +171,39 @@ def _batch(counts: Integers, work: Integers, pool: Array, limit: int) -> int:
             if count := preferring_a if coin else speakers[speaker] - preferring_a:
                 _take_many(pool, counts, count, listeners)
                 for listener in range(_KINDS):
-                    settled[_OUTCOMES[coin, speaker, listener, 0]] += listeners[listener]
-                    settled[_OUTCOMES[coin, speaker, listener, 1]] += listeners[listener]
+                    settled[outcomes[coin, speaker, listener, _SPEAKER]] += listeners[listener]
+                    settled[outcomes[coin, speaker, listener, _LISTENER]] += listeners[listener]
     for kind in range(_KINDS):
         counts[kind], settled[kind] = counts[kind] + settled[kind], 0
     return played
 
 
 @kernel
-def _interact(counts: Integers, work: Integers, pool: Array, steps: int, racing: bool, sums: Floats) -> int:
-    """Play `steps` interactions, or fewer when racing and A draws level. Returns how many."""
+def _interact(
+    counts: Integers, work: Integers, outcomes: Integers, pool: Array, steps: int, upper: int, lower: int, sums: Floats
+) -> int:
+    """Play `steps` interactions, or fewer if the lead reaches one of the two lines. Returns how many.
+
+    `sums` gains the agents who know A, and B, summed over those interactions.
+    """
     played = 0
     while played < steps:
-        know_a, know_b = counts[0] + counts[_A] + counts[_AB], counts[1] + counts[_B] + counts[_AB]
-        if racing and played and know_a >= know_b:
+        know_a, know_b = _knowers(counts, 0), _knowers(counts, 1)
+        gap = min(upper - (know_a - know_b), know_a - know_b - lower)
+        if played and gap <= 0:
             break
         # An interaction closes the gap by two at most, so a passage can only be the last step of such a batch.
-        count = _batch(counts, work, pool, min(steps - played, max(1, (know_b - know_a) // 2) if racing else steps))
+        count = _batch(counts, work, outcomes, pool, min(steps - played, max(1, gap // 2)))
         # The trapezoid rule, over a batch that is a vanishing share of a sweep.
-        sums[0] += (know_a * (count + 1.0) + (counts[0] + counts[_A] + counts[_AB]) * (count - 1.0)) / 2
-        sums[1] += (know_b * (count + 1.0) + (counts[1] + counts[_B] + counts[_AB]) * (count - 1.0)) / 2
+        sums[0] += (know_a * (count + 1.0) + _knowers(counts, 0) * (count - 1.0)) / 2
+        sums[1] += (know_b * (count + 1.0) + _knowers(counts, 1) * (count - 1.0)) / 2
         played += count
     return played
+
+
+@inlined
+def _knowers(counts: Integers, name: int) -> int:
+    total = 0
+    for kind in range(_KINDS):
+        total += _KNOWS[name, kind] * counts[kind]
+    return total

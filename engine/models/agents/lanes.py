@@ -14,6 +14,8 @@ from engine.compiled.jit import inlined, inner, kernel
 from engine.compiled.simd import WORDS, Vector, aligned_zeros, load, store, word_bits
 
 NARROW = 64
+"""The most lanes in a row of 16 bytes."""
+A_HALF, B_HALF = range(2)
 _ROWS_AT_ONCE = 240
 """Eight bit planes count to 255."""
 
@@ -49,6 +51,7 @@ def by_lane(totals: Array, lanes: int) -> Array:
 
 @inlined
 def half_bytes(packed: Array) -> int:
+    """The size of half a row. It follows from the type of the array, so the compiler treats it as a constant."""
     return word_bits(packed) * WORDS // 16  # type: ignore[no-any-return]
 
 
@@ -66,6 +69,7 @@ def position(packed: Array, lane: int, half: int) -> int:
 
 @inlined
 def bit(packed: Array, row: int, lane: int, half: int) -> int:
+    """One lane's bit in one row, as 0 or 1."""
     size, width = half_bytes(packed), word_bits(packed)
     index = (half * size + lane % size) * 8 + lane // size
     return np.int64(packed[row, index // width] >> np.uint64(index % width)) & 1  # type: ignore[return-value]
@@ -80,6 +84,7 @@ def _add(first: Vector, second: Vector, third: Vector) -> tuple[Vector, Vector]:
 
 @inlined
 def _trade(low: Vector, high: Vector, shift: int, mask: int) -> tuple[Vector, Vector]:
+    """One stage of transposing bits: the masked bits of `high` change places with those `shift` further up in `low`."""
     moved = ((low >> shift) ^ high) & mask
     return low ^ (moved << shift), high ^ moved
 

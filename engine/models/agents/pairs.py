@@ -1,11 +1,11 @@
 """Who speaks to whom. Pairs are drawn a block ahead of their use, so that memory latency overlaps."""
 
-from typing import Final
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.basics.arrays import Array
-from engine.compiled.jit import inlined, inner
+from engine.compiled.jit import inlined, inner, with_methods
 from engine.compiled.randomness import Purpose, Seed, fill
 from engine.compiled.simd import aligned_zeros, prefetch, wide_product
 from engine.networks.graph import Graph
@@ -16,23 +16,39 @@ BLOCK = 240
 AHEAD = 16
 """Spare pairs after a block, so that a kernel may look this far ahead without checking."""
 _CACHED = 1 << 19
+"""A graph with fewer neighbours than this stays in the processor's cache."""
 
 SPEAKER, LISTENER, COIN = range(3)
+"""The rows of a block of drawn pairs."""
 PREFERS_B, PREFERS_A, SILENT = range(3)
 """Values of the coin: what an undecided speaker says, or that the speaker has no neighbour."""
 
-PairSource = tuple[int, Array, Array, Array, Array]
-"""The number of nodes, the graph's offsets and neighbours, the random stream, and room for its words."""
-STREAM: Final = 3
+
+@with_methods
+class UniformPairs(NamedTuple):
+    """The paper's choice: any agent speaks, to any of its neighbours."""
+
+    nodes: int
+    offsets: Array
+    neighbours: Array
+    """As in `Graph`."""
+    stream: Array
+    words: Array
+    """Room for a block of random words."""
+    drawn: Array
+    """The present block: (SPEAKER, LISTENER or COIN, slot)."""
+
+    def next_stretch(self, step: int, until: int) -> tuple[int, int]:
+        """The first slot and the number of pairs to play next, on the way from interaction `step` to `until`."""
+        first = step % BLOCK
+        if first == 0:
+            draw_pairs(self)
+        return first, min(BLOCK - first, until - step)
 
 
-def pair_source(graph: Graph, seed: Seed) -> PairSource:
-    words = aligned_zeros((BLOCK,), np.uint64)
-    return graph.nodes, graph.offsets, graph.neighbours, seed.stream(Purpose.PAIRS), words
-
-
-def pair_block() -> Array:
-    return aligned_zeros((3, BLOCK + AHEAD), np.uint32)
+def uniform_pairs(graph: Graph, seed: Seed) -> UniformPairs:
+    words, drawn = aligned_zeros((BLOCK,), np.uint64), aligned_zeros((3, BLOCK + AHEAD), np.uint32)
+    return UniformPairs(graph.nodes, graph.offsets, graph.neighbours, seed.stream(Purpose.PAIRS), words, drawn)
 
 
 @inlined
@@ -45,12 +61,13 @@ def _neighbour_slot(offsets: Array, speaker: np.uint64, word: np.uint64, pairs: 
 
 
 @inner
-def draw_pairs(source: PairSource, pairs: Array) -> None:
-    """One word gives a pair: its leading digits the speaker, the next the listener, and its last bit the coin.
+def draw_pairs(source: UniformPairs) -> None:
+    """Fill the block anew, with one random word for each pair.
 
+    The word's leading digits give the speaker, the next the listener, and its last bit the coin.
     No speaker is favoured by more than N / 2**63, and no pair by more than N × degree / 2**63.
     """
-    nodes, offsets, neighbours, stream, words = source
+    nodes, offsets, neighbours, stream, words, pairs = source
     one = np.uint64(1)
     fill(stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
     for index in range(BLOCK):

@@ -1,40 +1,31 @@
 """What the three agent kernels have in common: their interface, and where the agents start."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.models.agents.agenda import Events
-from engine.game.rule import KINDS
-from engine.basics.arrays import Array, Floats, Integers
-from engine.experiment.cells import Cells
+from engine.basics.arrays import Array, Flags, Floats, Integers
+from engine.compiled.jit import with_methods
 from engine.compiled.randomness import Purpose, Seed
+from engine.experiment.cells import Cells
+from engine.game.rule import STATES
+from engine.models.agents.agenda import Events
 from engine.networks.graph import Graph
 
-CHANCE_BITS = 31
-"""Effectiveness is applied to this many binary places; 0 and 1 are exact."""
-
-
-def head_counts(cells: Cells, agents: int) -> Integers:
-    """For each cell, how many agents start in each of KINDS."""
-    counts = np.empty((cells.size, len(KINDS)), np.int64)
-    counts[:, 0] = np.rint(cells["committed_a"] * agents)
-    counts[:, 1] = np.minimum(np.rint(cells["committed_b"] * agents), agents - counts[:, 0])
-    free = agents - counts[:, 0] - counts[:, 1]
-    counts[:, 2] = np.rint(cells["n_a0"] * free)
-    counts[:, 3] = np.minimum(np.rint(cells["n_b0"] * free), free - counts[:, 2])
-    counts[:, 4] = free - counts[:, 2] - counts[:, 3]
-    return counts
+NO_LINE = 1 << 60
+"""A lead that is never reached."""
+_STATES = np.array(STATES, np.uint8)
 
 
 def place(counts: Integers, graph: Graph, on_hubs: bool, seed: Seed) -> Array:
-    """The state of every agent, given one cell's head counts."""
-    in_order = np.repeat(np.array(KINDS, np.uint8), counts)
+    """The state of every agent, given one cell's head counts by state."""
+    in_order = np.repeat(_STATES, counts)
     if graph.is_complete or counts.max() == graph.nodes:
         return in_order
     random = seed.generator(Purpose.PLACEMENT)
     seats = random.permutation(graph.nodes)
-    if on_hubs and (committed := counts[0] + counts[1]):
+    if on_hubs and (committed := counts[:2].sum()):
         # Ties in degree stay in random order, and the two sides share the hubs at random.
         seats = seats[np.argsort(-graph.degrees[seats], kind="stable")]
         random.shuffle(seats[:committed])
@@ -44,24 +35,40 @@ def place(counts: Integers, graph: Graph, on_hubs: bool, seed: Seed) -> Array:
     return states
 
 
-def thresholds(cells: Cells) -> Integers:
-    return np.asarray(np.rint(cells.rates * 2.0**CHANCE_BITS), dtype=np.int64)
+@with_methods
+class Race(NamedTuple):
+    """Watches for the first moment at which the lead, the agents in A minus those in B, reaches one of two lines.
+
+    It looks after every interaction and every message. The arrays have one entry for each lane.
+    """
+
+    upper: int
+    lower: int
+    running: Flags
+    """The lanes that are watched. When one reaches a line, the kernel calls `finish`."""
+    step: Integers
+    """The interactions played until then, or -1."""
+    latest: Floats
+    """The time of the last event before that moment, which tells how many messages had been sent."""
+    at_upper: Flags
+
+    def finish(self, lane: int, step: int, latest: float, at_upper: bool) -> None:
+        self.running[lane], self.step[lane], self.latest[lane], self.at_upper[lane] = False, step, latest, at_upper
 
 
 class Population(ABC):
-    """The agents of one run per cell. Each cell is a lane."""
+    """The agents of one run for each cell. Such a run is called a lane, even where there is only one."""
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         self.agents, self.lanes = graph.nodes, cells.size
         self.step = 0
-        self.racing = np.zeros(self.lanes, dtype=bool)
-        """Lanes watched for the first moment with n_A ≥ n_B. The kernel clears the flag at that moment, and sets:"""
-        self.passed_step = np.full(self.lanes, -1, np.int64)
-        self.passed_after = np.zeros(self.lanes)
-        """The time of the latest event before the passage, which tells how many messages had been sent."""
-        self.wanted = np.ones(self.lanes, dtype=bool)
+        """The interactions played so far."""
+        nobody = np.zeros(self.lanes, dtype=bool)
+        self.race = Race(NO_LINE, -NO_LINE, nobody, np.full(self.lanes, -1), np.zeros(self.lanes), nobody.copy())
+        self.wanted = ~nobody
         """The kernel may stop serving the other lanes."""
         self._latest = -1.0
+        """The time of the last event."""
 
     def play(self, events: Events, summing: bool) -> Floats:
         """Follow the events, and return for each look the agents who know A and who know B: (look, name, lane).
@@ -77,7 +84,7 @@ class Population(ABC):
 
     @abstractmethod
     def knowers(self) -> Integers:
-        """How many agents know A, and B, now: (name, lane)."""
+        """How many agents know A, and B, now: (name, lane). The undecided count in both."""
 
     @abstractmethod
     def pace(self) -> tuple[float, int]:

@@ -1,50 +1,77 @@
-"""The single-run kernel: one byte per agent, and the rule as a table."""
+"""The single-run kernel: one byte per agent, and the rule as a table to look up."""
+
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.models.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
-from engine.models.agents.pairs import BLOCK, COIN, LISTENER, SILENT, SPEAKER, PairSource, draw_pairs, pair_block, pair_source
-from engine.models.agents.population import Population, head_counts, place, thresholds
-from engine.game.rule import AB, KINDS, A, B, rule
 from engine.basics.arrays import Array, Floats, Integers
-from engine.experiment.cells import Cells
 from engine.compiled.jit import inlined, inner, kernel
 from engine.compiled.randomness import Purpose, Seed, fill
 from engine.compiled.simd import aligned_zeros
+from engine.experiment.cells import Cells
+from engine.game.messages import as_limits
+from engine.game.rule import AB, NOTHING, PAPER, A, B, Reaction, table
+from engine.game.start import head_counts
+from engine.models.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
+from engine.models.agents.pairs import BLOCK, COIN, LISTENER, PREFERS_A, PREFERS_B, SILENT, SPEAKER, uniform_pairs
+from engine.models.agents.population import Population, Race, place
 from engine.networks.graph import Graph
 
 _AGENTS_AT_ONCE = 1024
+_PER_COIN, _PER_SPEAKER = 64, 8
+"""An interaction's code is coin × 64 + the speaker's state × 8 + the listener's state."""
 
 
-def _tabulate() -> tuple[Array, Array]:
-    """By code (coin, speaker, listener): the two new states, and the change in those who know A and B."""
-    outcomes, changes = np.zeros((2, 192), np.uint8), np.zeros((2, 192), np.int64)
-    for coin, speaker, listener in np.ndindex(3, 8, 8):
-        if speaker in KINDS and listener in KINDS:
-            code = coin * 64 + speaker * 8 + listener
-            outcomes[:, code] = after = (speaker, listener) if coin == SILENT else rule(speaker, listener, bool(coin))
-            for index, name in enumerate((A, B)):
-                changes[index, code] = sum(state & name for state in after) - (speaker & name) - (listener & name)
-                changes[index, code] //= name
-    return outcomes, changes
+class _Lookup(NamedTuple):
+    """The rule's table, by the code of an interaction."""
+
+    outcomes: Array
+    """(SPEAKER or LISTENER, code): its new state."""
+    changes: Array
+    """(name, code): the change in the number of agents who know it."""
 
 
-_OUTCOMES, _CHANGES = _tabulate()
+@cache
+def _lookup(reaction: Reaction) -> _Lookup:
+    coins = {PREFERS_B: (False, reaction), PREFERS_A: (True, reaction), SILENT: (False, NOTHING)}
+    outcomes, changes = np.zeros((2, len(coins) * _PER_COIN), np.uint8), np.zeros((2, len(coins) * _PER_COIN), np.int64)
+    for coin, (prefers_a, reaction) in coins.items():
+        for row in table(reaction):
+            if row.prefers_a == prefers_a:
+                code = coin * _PER_COIN + row.speaker * _PER_SPEAKER + row.listener
+                outcomes[:, code] = row.new_speaker, row.new_listener
+                for index, name in enumerate((A, B)):
+                    after, before = (
+                        (row.new_speaker & name) + (row.new_listener & name),
+                        (row.speaker & name) + (row.listener & name),
+                    )
+                    changes[index, code] = (after - before) // name
+    return _Lookup(outcomes, changes)
+
+
+class _Media(NamedTuple):
+    limits: Integers
+    """The four effectivenesses, in the order of `Cells.rates`."""
+    stream: Array
+    words: Array
 
 
 class SingleRun(Population):
+    """One run on any graph."""
+
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
         self.states = place(head_counts(cells, graph.nodes)[0], graph, cells.setup["placement"] == "hubs", seed)
-        self._source, self._pairs, self._codes = pair_source(graph, seed), pair_block(), np.zeros(BLOCK, np.uint8)
-        self._media = thresholds(cells)[0], seed.stream(Purpose.MESSAGES), aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
+        self._pairs, self._codes = uniform_pairs(graph, seed), np.zeros(BLOCK, np.uint8)
+        words = aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
+        self._media = _Media(as_limits(cells.rates[0]), seed.stream(Purpose.MESSAGES), words)
         self._sums = np.zeros(2)
 
     def _play(self, events: Events, summing: bool) -> Floats:
         readings = np.empty((events.looks, 2, 1))
-        race = self.racing, self.passed_step, self.passed_after
-        arguments = (events.steps, events.times, events.kinds, self.step, self._latest, summing)
-        _play(self.states, self._source, self._pairs, self._codes, self._media, race, *arguments, self._sums, readings)
+        parts = self._pairs, _lookup(PAPER), self._media, self.race
+        _play(self.states, self._codes, *parts, events, self.step, self._latest, summing, self._sums, readings)
         return readings
 
     def knowers(self) -> Integers:
@@ -57,64 +84,69 @@ class SingleRun(Population):
 @kernel
 def _play(
     states: Array,
-    source: PairSource,
-    pairs: Array,
     codes: Array,
-    media: tuple[Integers, Array, Array],
-    race: tuple[Array, Integers, Floats],
-    steps: Integers,
-    times: Floats,
-    kinds: Array,
+    pairs: Any,
+    lookup: _Lookup,
+    media: _Media,
+    race: Race,
+    events: Events,
     step: int,
     latest: float,
     summing: bool,
     sums: Floats,
     readings: Floats,
 ) -> None:
-    racing, passed_step, passed_after = race
-    know_a, know_b = _count(states) if summing or racing[0] else (0, 0)
-    seen = 0
-    for event in range(len(steps)):
-        while step < steps[event]:
-            first = step % BLOCK
-            last = min(BLOCK, first + steps[event] - step)
-            if first == 0:
-                draw_pairs(source, pairs)
-            _interact(states, pairs, codes, first, last)
-            if summing or racing[0]:  # replay the codes, which costs nothing when nobody is watching
+    """Follow the events from interaction number `step`; `latest` is the time of the last event before them.
+
+    Interactions only leave their codes behind. The agents who know each name are followed by replaying those, which
+    costs nothing when there is neither a race nor a sum to keep.
+    """
+    know_a, know_b = _count(states) if summing or race.running[0] else (0, 0)
+    looks = 0
+    for event in range(len(events.steps)):
+        while step < events.steps[event]:
+            first, count = pairs.next_stretch(step, events.steps[event])
+            _interact(states, pairs.drawn, lookup.outcomes, codes, first, first + count)
+            if summing or race.running[0]:
                 sum_a = sum_b = 0
-                for index in range(first, last):
+                for index in range(count):
                     sum_a, sum_b = sum_a + know_a, sum_b + know_b
-                    code = codes[np.uint64(index)]
-                    know_a, know_b = know_a + _CHANGES[0, code], know_b + _CHANGES[1, code]
-                    if know_a >= know_b and racing[0]:
-                        racing[0], passed_step[0], passed_after[0] = False, step + index - first + 1, latest
+                    code = codes[np.uint64(first + index)]
+                    know_a, know_b = know_a + lookup.changes[0, code], know_b + lookup.changes[1, code]
+                    _check(race, know_a - know_b, step + index + 1, latest)
                 sums[0] += sum_a * summing
                 sums[1] += sum_b * summing
-            step += last - first
-        latest = times[event]
-        if kinds[event] == LOOK:
+            step += count
+        latest = events.times[event]
+        if events.kinds[event] == LOOK:
             now_a, now_b = (sums[0], sums[1]) if summing else _count_as_reals(states)
-            readings[seen, 0, 0], readings[seen, 1, 0] = now_a, now_b
-            seen += 1
-        elif kinds[event]:
-            _broadcast(states, media, kinds[event])
-            if summing or racing[0]:
+            readings[looks, 0, 0], readings[looks, 1, 0] = now_a, now_b
+            looks += 1
+        elif events.kinds[event]:
+            _broadcast(states, media, events.kinds[event])
+            if summing or race.running[0]:
                 know_a, know_b = _count(states)
-                if know_a >= know_b and racing[0]:
-                    racing[0], passed_step[0], passed_after[0] = False, step, latest
+                _check(race, know_a - know_b, step, latest)
 
 
 @inlined
-def _interact(states: Array, pairs: Array, codes: Array, first: int, last: int) -> None:
-    for index in range(np.uint64(first), np.uint64(last)):
-        speaker, listener = pairs[SPEAKER, index], pairs[LISTENER, index]
-        code = pairs[COIN, index] * np.uint64(64) + states[speaker] * np.uint64(8) + states[listener]
-        states[speaker], states[listener], codes[index] = _OUTCOMES[0, code], _OUTCOMES[1, code], code
+def _check(race: Race, lead: int, step: int, latest: float) -> None:
+    if (lead >= race.upper or lead <= race.lower) and race.running[0]:
+        race.finish(0, step, latest, lead >= race.upper)
+
+
+@inlined
+def _interact(states: Array, drawn: Array, outcomes: Array, codes: Array, first: int, last: int) -> None:
+    new_speaker, new_listener = outcomes[SPEAKER], outcomes[LISTENER]
+    for slot in range(np.uint64(first), np.uint64(last)):
+        speaker, listener = drawn[SPEAKER, slot], drawn[LISTENER, slot]
+        code = drawn[COIN, slot] * np.uint64(_PER_COIN) + states[speaker] * np.uint64(_PER_SPEAKER) + states[listener]
+        states[speaker], states[listener], codes[slot] = new_speaker[code], new_listener[code], code
 
 
 @inner
 def _count(states: Array) -> tuple[int, int]:
+    """How many agents know A, and B."""
     know_a = know_b = 0
     for start in range(0, len(states), 1 << 14):
         part = states[start : start + (1 << 14)]
@@ -139,8 +171,11 @@ def _hear(state: np.uint8, name: int, doubts: bool, convinced: bool) -> np.uint8
 
 
 @inner
-def _broadcast(states: Array, media: tuple[Integers, Array, Array], kind: int) -> None:
-    """Each agent gets half a word per field that speaks: 31 bits against the effectiveness, and one for the order."""
+def _broadcast(states: Array, media: _Media, kind: int) -> None:
+    """Deliver a message, or two at once, to every agent.
+
+    An agent gets half a random word for each: 31 bits to compare with the effectiveness, and one for their order.
+    """
     chances, stream, words = media
     halves = words.view(np.uint32)
     for start in range(0, len(states), _AGENTS_AT_ONCE):

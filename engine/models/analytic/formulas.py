@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.basics.arrays import Floats, Values
+from engine.basics.arrays import Flags, Floats, Values
 from engine.experiment.cells import Cells
 
 CUSP = 1 / (1 + 2 * np.sqrt(2))
@@ -63,10 +63,13 @@ def quartic_roots(rates: Floats) -> tuple[Floats, Floats]:
 
 
 class Analytic:
+    """The closed forms for some cells. Each method returns one entry for each cell."""
+
     def __init__(self, cells: Cells) -> None:
         self.cells = cells
 
-    def equilibrium(self) -> Values:
+    def long_run_means(self) -> Values:
+        """The mean densities; with two fields also every root of the quartic, and how many are acceptable."""
         cells = self.cells
         rates = rates_of(cells)
         roots_a, roots_b = quartic_roots(rates)
@@ -83,13 +86,11 @@ class Analytic:
             extra = {"roots": count.astype(float)} | _numbered(roots_a, roots_b)
         return {"n_a": n_a, "n_b": n_b, "n_ab": 1 - n_a - n_b, "settled": np.isfinite(n_a).astype(float)} | extra
 
-    def cost(self) -> Values:
-        """Only whether the campaign wins: the approximation knows no time."""
-        wins = self.cells["tau_a"] < critical_period(self.cells["alpha_b"], self.cells["alpha_ab"])
-        return {"success": wins.astype(float)}
+    def campaign_wins(self) -> Flags:
+        return self.cells["tau_a"] < critical_period(self.cells["alpha_b"], self.cells["alpha_ab"])
 
-    def splits(self) -> Values:
-        return {"success": (self.cells["alpha_b"] / self.cells["tau_a"] < CUSP).astype(float)}
+    def tie_is_unstable(self) -> Flags:
+        return np.asarray(self.cells["alpha_b"] / self.cells["tau_a"] < CUSP)
 
 
 def _numbered(roots_a: Floats, roots_b: Floats) -> Values:

@@ -1,12 +1,7 @@
-"""The smooth equations between messages, for sixteen cells at a time.
+"""One step of the mean-field equations, for sixteen cells at a time.
 
-With the lead d = n_A − n_B, the undecided u = n_AB, and committed shares p and q,
-
-    d' = u d + (p − q)/2 − (p + q) d/2
-    u' = (1 − d² − u²)/2 − 2 u − (p + q)/2 + (p − q) d/2.
-
-A tie, d = 0, stays exact in these variables. The right-hand sides are quadratic, so the Taylor coefficients of the
-solution follow from a short recurrence, and the last ones tell how long a step may be.
+The right-hand sides in `equations` are quadratic, so the Taylor coefficients of the solution follow from a short
+recurrence, and the last ones tell how long a step may be.
 """
 
 import numpy as np
@@ -14,15 +9,16 @@ import numpy as np
 from engine.basics.arrays import Floats
 from engine.compiled.jit import inner
 from engine.compiled.simd import REALS, aligned_zeros, load, rough_24th_root, smaller, store
+from engine.models.meanfield import equations
 
 ORDER = 12
 _TOLERANCE = 1e-10
 """Size of the last term kept in a step."""
 _LONGEST_STEP = 2.0
 
-LEAD, UNDECIDED, BIAS, PINNED, STEP, LEAD_AREA, UNDECIDED_AREA = range(7)
-"""Rows of the work array. BIAS is (p − q)/2 and PINNED is (p + q)/2."""
-LEAD_SERIES = 7
+LEAD, UNDECIDED, STEP, LEAD_AREA, UNDECIDED_AREA, TERMS = range(6)
+"""Rows of the work array, which has a column for each cell. The equations' coefficients start at row TERMS."""
+LEAD_SERIES = TERMS + len(equations.TERMS)
 _UNDECIDED_SERIES = LEAD_SERIES + ORDER + 1
 _RECIPROCALS = 1 / np.arange(1, ORDER + 2)
 
@@ -33,24 +29,29 @@ def work_array() -> Floats:
 
 @inner
 def step(work: Floats) -> None:
-    """Advance each column by at most work[STEP], and leave there the step taken and the areas under it."""
-    lead, undecided, bias, pinned = load(work, LEAD), load(work, UNDECIDED), load(work, BIAS), load(work, PINNED)
+    """Advance each column by at most work[STEP] sweeps, and leave there the step taken and the areas under it."""
+    lead, undecided, terms = load(work, LEAD), load(work, UNDECIDED), work[TERMS:]
+    twice_d_d, twice_u_u = load(terms, equations.UNDECIDED_DD) * 2.0, load(terms, equations.UNDECIDED_UU) * 2.0
     zero = lead * 0.0
     for order in range(ORDER):
         store(work, LEAD_SERIES + order, lead)
         store(work, _UNDECIDED_SERIES + order, undecided)
-        product = squares = zero
+        # This order's coefficient of d u, and half of those of d² and u².
+        d_u = half_d_d = half_u_u = zero
         if order % 2 == 0:
             d_mid, u_mid = load(work, LEAD_SERIES + order // 2), load(work, _UNDECIDED_SERIES + order // 2)
-            product, squares = d_mid * u_mid, (d_mid * d_mid + u_mid * u_mid) * 0.5
+            d_u, half_d_d, half_u_u = d_mid * u_mid, d_mid * d_mid * 0.5, u_mid * u_mid * 0.5
         for low in range((order - 1) // 2, -1, -1):  # the newest terms come last, so that the others need not wait
             d_low, u_low = load(work, LEAD_SERIES + low), load(work, _UNDECIDED_SERIES + low)
             d_high, u_high = load(work, LEAD_SERIES + order - low), load(work, _UNDECIDED_SERIES + order - low)
-            product = product + (d_low * u_high + d_high * u_low)
-            squares = squares + (d_low * d_high + u_low * u_high)
-        lead, undecided = product - pinned * lead, bias * lead - undecided * 2.0 - squares
+            d_u = d_u + (d_low * u_high + d_high * u_low)
+            half_d_d, half_u_u = half_d_d + d_low * d_high, half_u_u + u_low * u_high
+        d_rate = load(terms, equations.LEAD_D) * lead + load(terms, equations.LEAD_U) * undecided
+        u_rate = load(terms, equations.UNDECIDED_D) * lead + load(terms, equations.UNDECIDED_U) * undecided
         if order == 0:
-            lead, undecided = lead + bias, undecided + 0.5 - pinned
+            d_rate, u_rate = d_rate + load(terms, equations.LEAD_1), u_rate + load(terms, equations.UNDECIDED_1)
+        lead = d_rate + load(terms, equations.LEAD_DU) * d_u
+        undecided = u_rate + twice_d_d * half_d_d + twice_u_u * half_u_u
         lead, undecided = lead * _RECIPROCALS[order], undecided * _RECIPROCALS[order]
     store(work, LEAD_SERIES + ORDER, lead)
 

@@ -1,4 +1,4 @@
-"""The mean-field kernel: many orbits, each with its own messages, share the columns of the integrator."""
+"""The mean-field kernel: many trajectories, each with its own messages, share the integrator's columns."""
 
 import math
 from typing import Any
@@ -8,23 +8,24 @@ import numpy as np
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined, kernel
 from engine.compiled.simd import REALS
-from engine.models.meanfield import flow
 from engine.game.timetable import SAME_TIME, due
+from engine.models.meanfield import flow
 
 SAMPLE, RACE, AVERAGE = range(3)
-"""What an orbit does at its marks: report its state, see whether it is stuck, or close an averaging window."""
+"""A *path* is the record of one trajectory, and its *marks* are the times at which it has something to do. The task
+says what: report its state, see whether it is stuck, or close an averaging window."""
 
 RUNNING, DONE, SETTLED, CAPPED = range(4)
 
 # fmt: off
-ORBIT = np.dtype([
-    ("time", "f8"), ("lead", "f8"), ("undecided", "f8"), ("bias", "f8"), ("pinned", "f8"),
+TRAJECTORY = np.dtype([
+    ("time", "f8"), ("lead", "f8"), ("undecided", "f8"),
     ("stop", "f8"),  # the next message or mark
     ("first_mark", "f8"), ("window", "f8"), ("marks", "i8"), ("deadline", "f8"),
     ("marked_lead", "f8"), ("marked_undecided", "f8"),  # the state at the last mark
     ("lead_area", "f8"), ("undecided_area", "f8"),  # integrals since the last mark
     ("mean_lead", "f8"), ("mean_undecided", "f8"),
-    ("tolerance", "f8"), ("repeats", "?"), ("patient", "?"),  # patient orbits average again until they settle
+    ("tolerance", "f8"), ("repeats", "?"), ("patient", "?"),  # patient paths average again until they settle
     ("left_simplex", "?"), ("status", "i1"),
 ], align=True)
 # fmt: on
@@ -32,9 +33,10 @@ ORBIT = np.dtype([
 
 @kernel
 def advance(
-    orbits: Array,
+    paths: Array,
     clocks: Array,
     listed: Floats,
+    terms: Floats,
     jumps: Floats,
     task: int,
     times: Floats,
@@ -43,7 +45,11 @@ def advance(
     seats: Integers,
     budget: int,
 ) -> bool:
-    """Take at most `budget` vector steps, and tell whether every orbit has finished."""
+    """Take at most `budget` vector steps, and tell whether every path has finished.
+
+    `paths`, `clocks`, `terms` and `jumps` have one entry for each cell. The task SAMPLE fills `samples` as (cell, time,
+    lead or undecided). `seats` holds the cell in each column of `work`; one that finishes gives its column to the next.
+    """
     for column in range(REALS):
         seats[column] = -1
     waiting = 0
@@ -51,18 +57,19 @@ def advance(
         busy = False
         for column in range(REALS):
             index = seats[column]
-            while index >= 0 or waiting < len(orbits):
+            while index >= 0 or waiting < len(paths):
                 if index < 0:
                     index, waiting = waiting, waiting + 1
-                orbit = orbits[index]
-                if orbit["status"] != RUNNING:
+                path = paths[index]
+                if path["status"] != RUNNING:
                     index = -1
-                elif orbit["time"] >= orbit["stop"]:
-                    _attend(orbit, index, clocks, listed, jumps, task, times, samples)
+                elif path["time"] >= path["stop"]:
+                    _attend(path, index, clocks, listed, jumps, task, times, samples)
                 else:
-                    work[flow.LEAD, column], work[flow.UNDECIDED, column] = orbit["lead"], orbit["undecided"]
-                    work[flow.BIAS, column], work[flow.PINNED, column] = orbit["bias"], orbit["pinned"]
-                    work[flow.STEP, column] = orbit["stop"] - orbit["time"]
+                    work[flow.LEAD, column], work[flow.UNDECIDED, column] = path["lead"], path["undecided"]
+                    for term in range(terms.shape[1] if index != seats[column] else 0):
+                        work[flow.TERMS + term, column] = terms[index, term]
+                    work[flow.STEP, column] = path["stop"] - path["time"]
                     busy = True
                     break
             seats[column] = index
@@ -71,81 +78,81 @@ def advance(
         flow.step(work)
         for column in range(REALS):
             if seats[column] >= 0:
-                _take_step(orbits[seats[column]], work, column, task)
+                _take_step(paths[seats[column]], work, column, task)
     return False
 
 
 @inlined
-def _take_step(orbit: Any, work: Floats, column: int, task: int) -> None:
+def _take_step(path: Any, work: Floats, column: int, task: int) -> None:
     length, lead = work[flow.STEP, column], work[flow.LEAD, column]
     if task == RACE and lead >= 0:
-        length, orbit["status"] = flow.crossing(work, column), DONE
-    orbit["time"] = orbit["stop"] if length >= orbit["stop"] - orbit["time"] else orbit["time"] + length
-    orbit["lead"], orbit["undecided"] = lead, work[flow.UNDECIDED, column]
-    orbit["lead_area"] += work[flow.LEAD_AREA, column]
-    orbit["undecided_area"] += work[flow.UNDECIDED_AREA, column]
+        length, path["status"] = flow.crossing(work, column), DONE
+    path["time"] = path["stop"] if length >= path["stop"] - path["time"] else path["time"] + length
+    path["lead"], path["undecided"] = lead, work[flow.UNDECIDED, column]
+    path["lead_area"] += work[flow.LEAD_AREA, column]
+    path["undecided_area"] += work[flow.UNDECIDED_AREA, column]
 
 
 @inlined
 def _attend(
-    orbit: Any, index: int, clocks: Array, listed: Floats, jumps: Floats, task: int, times: Floats, samples: Floats
+    path: Any, index: int, clocks: Array, listed: Floats, jumps: Floats, task: int, times: Floats, samples: Floats
 ) -> None:
     """Deal with one thing that is due now, messages before marks, and find the next stop."""
-    now = orbit["time"] * SAME_TIME
+    now = path["time"] * SAME_TIME
     clock_a, clock_b = clocks[index, 0], clocks[index, 1]
     a_speaks, b_speaks = due(clock_a, listed) <= now, due(clock_b, listed) <= now
-    if task == RACE and orbit["deadline"] <= now:
-        orbit["status"] = CAPPED
+    if task == RACE and path["deadline"] <= now:
+        path["status"] = CAPPED
     elif a_speaks or b_speaks:
         clock_a["sent"] += a_speaks
         clock_b["sent"] += b_speaks
         jump = jumps[index, a_speaks + 2 * b_speaks - 1]
-        lead, undecided = orbit["lead"], orbit["undecided"]
-        orbit["lead"] = jump[0, 0] * lead + jump[0, 1] * undecided + jump[0, 2]
-        orbit["undecided"] = jump[1, 0] * lead + jump[1, 1] * undecided + jump[1, 2]
-        orbit["left_simplex"] |= orbit["undecided"] < -1e-9
-        if task == RACE and orbit["lead"] >= 0:
-            orbit["status"] = DONE
-    elif _next_mark(orbit, task, times) <= now:
+        lead, undecided = path["lead"], path["undecided"]
+        path["lead"] = jump[0, 0] * lead + jump[0, 1] * undecided + jump[0, 2]
+        path["undecided"] = jump[1, 0] * lead + jump[1, 1] * undecided + jump[1, 2]
+        path["left_simplex"] |= path["undecided"] < -1e-9
+        if task == RACE and path["lead"] >= 0:
+            path["status"] = DONE
+    elif _next_mark(path, task, times) <= now:
         if task == SAMPLE:
-            samples[index, orbit["marks"], 0], samples[index, orbit["marks"], 1] = orbit["lead"], orbit["undecided"]
-            if orbit["marks"] + 1 == len(times):
-                orbit["status"] = DONE
-        elif orbit["marks"] > 0:
-            _close_window(orbit, task, now)
-        orbit["marks"] += 1
-        orbit["marked_lead"], orbit["marked_undecided"] = orbit["lead"], orbit["undecided"]
-        orbit["lead_area"] = orbit["undecided_area"] = 0.0
-    orbit["stop"] = min(min(due(clock_a, listed), due(clock_b, listed)), _next_mark(orbit, task, times))
+            samples[index, path["marks"], 0], samples[index, path["marks"], 1] = path["lead"], path["undecided"]
+            if path["marks"] + 1 == len(times):
+                path["status"] = DONE
+        elif path["marks"] > 0:
+            _close_window(path, task, now)
+        path["marks"] += 1
+        path["marked_lead"], path["marked_undecided"] = path["lead"], path["undecided"]
+        path["lead_area"] = path["undecided_area"] = 0.0
+    path["stop"] = min(min(due(clock_a, listed), due(clock_b, listed)), _next_mark(path, task, times))
     if task == RACE:
-        orbit["stop"] = min(orbit["stop"], orbit["deadline"])
+        path["stop"] = min(path["stop"], path["deadline"])
 
 
 @inlined
-def _next_mark(orbit: Any, task: int, times: Floats) -> Any:
+def _next_mark(path: Any, task: int, times: Floats) -> Any:
     if task == SAMPLE:
-        return times[orbit["marks"]] if orbit["marks"] < len(times) else math.inf
-    return orbit["first_mark"] + orbit["marks"] * orbit["window"]
+        return times[path["marks"]] if path["marks"] < len(times) else math.inf
+    return path["first_mark"] + path["marks"] * path["window"]
 
 
 @inlined
-def _close_window(orbit: Any, task: int, now: float) -> None:
-    """An orbit has settled when a window returns it to the same state or, if messages never repeat, the same means."""
-    mean_lead, mean_undecided = orbit["lead_area"] / orbit["window"], orbit["undecided_area"] / orbit["window"]
-    tolerance = orbit["tolerance"]
-    if orbit["repeats"]:
-        moved = abs(orbit["lead"] - orbit["marked_lead"])
+def _close_window(path: Any, task: int, now: float) -> None:
+    """A path has settled when a window returns it to the same state or, if messages never repeat, the same means."""
+    mean_lead, mean_undecided = path["lead_area"] / path["window"], path["undecided_area"] / path["window"]
+    tolerance = path["tolerance"]
+    if path["repeats"]:
+        moved = abs(path["lead"] - path["marked_lead"])
         # A tiny lead that grows is on its way out of an unstable tie.
-        escaping = abs(orbit["lead"]) > abs(orbit["marked_lead"]) * (1 + 1e3 * tolerance) + 1e-300
-        escaping &= abs(orbit["lead"]) > 1e-14 or orbit["lead"] * orbit["marked_lead"] > 0
-        settled = max(moved, abs(orbit["undecided"] - orbit["marked_undecided"])) <= tolerance and not escaping
+        escaping = abs(path["lead"]) > abs(path["marked_lead"]) * (1 + 1e3 * tolerance) + 1e-300
+        escaping &= abs(path["lead"]) > 1e-14 or path["lead"] * path["marked_lead"] > 0
+        settled = max(moved, abs(path["undecided"] - path["marked_undecided"])) <= tolerance and not escaping
     else:
-        moved = max(abs(mean_lead - orbit["mean_lead"]), abs(mean_undecided - orbit["mean_undecided"]))
-        settled = task == AVERAGE and orbit["marks"] > 1 and moved <= tolerance
-    if orbit["patient"] or orbit["marks"] == 1:
-        orbit["mean_lead"], orbit["mean_undecided"] = mean_lead, mean_undecided
-    judged = orbit["repeats"] or orbit["marks"] > 1
+        moved = max(abs(mean_lead - path["mean_lead"]), abs(mean_undecided - path["mean_undecided"]))
+        settled = task == AVERAGE and path["marks"] > 1 and moved <= tolerance
+    if path["patient"] or path["marks"] == 1:
+        path["mean_lead"], path["mean_undecided"] = mean_lead, mean_undecided
+    judged = path["repeats"] or path["marks"] > 1
     if settled:
-        orbit["status"] = SETTLED
-    elif task == AVERAGE and judged and (not orbit["patient"] or orbit["deadline"] <= now):
-        orbit["status"] = CAPPED
+        path["status"] = SETTLED
+    elif task == AVERAGE and judged and (not path["patient"] or path["deadline"] <= now):
+        path["status"] = CAPPED

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from engine.basics.errors import InputError
+from engine.basics.text import quoted
 from engine.networks.readers import workbook
 from engine.networks.source import ReadOptions, Source
-from engine.basics.text import quoted
 
 _EDGES = re.compile(r"edge|(?<![a-z])(links?|ties|arcs)(?![a-z])|^out\.")
 _NODES = re.compile(r"node|vertices|people|actors")

@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import replace
 
 from engine.basics.errors import InputError
+from engine.basics.text import counted, quoted
 from engine.networks.listing import Listing
 from engine.networks.source import Source
 from engine.networks.tables import titles
@@ -12,7 +13,6 @@ from engine.networks.tables.columns import Choice, choose
 from engine.networks.tables.layout import find_layout
 from engine.networks.tables.sniff import Head, Row, is_moment, is_number
 from engine.networks.tables.tokens import Table, read_table
-from engine.basics.text import counted, quoted
 
 _MOST_NAMES_COMPARED = 100_000
 _DIRECTED = re.compile(r"^[#%].*(?<![a-z])(directed|asym)\b", re.IGNORECASE | re.MULTILINE)

@@ -1,9 +1,9 @@
 """GraphML. Graphs inside nodes join the one around them."""
 
+from engine.basics.text import counted
 from engine.networks.listing import Collector, Listing
 from engine.networks.readers.markup import Attributes, parse, required
 from engine.networks.source import Source
-from engine.basics.text import counted
 
 
 class _Reader:

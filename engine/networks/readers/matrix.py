@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.basics.arrays import Array
 from engine.basics.errors import InputError
+from engine.basics.text import counted
 from engine.networks.listing import Listing, from_entries, weight_of
 from engine.networks.source import Source
 from engine.networks.tables.sniff import Head, Row, is_number
-from engine.basics.text import counted
 
 Start = tuple[int, bool]
 

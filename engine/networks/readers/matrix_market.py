@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine.basics.errors import InputError
-from engine.networks.size import check_network_size
 from engine.networks.listing import Listing, from_entries, two_modes
 from engine.networks.readers.numbered import content, from_one, integers
+from engine.networks.size import check_network_size
 from engine.networks.source import Source
 from engine.networks.tables.tokens import Layout, read_table
 

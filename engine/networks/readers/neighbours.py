@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.basics.errors import InputError
+from engine.basics.text import quoted
 from engine.networks.listing import Collector, Listing
 from engine.networks.source import Source
 from engine.networks.tables.sniff import Head, is_comment, is_whole, plain_name, split
-from engine.basics.text import quoted
 
 _DATA = re.compile(r"\s*(\{.*\})\s*$")
 _WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from engine.basics.errors import InputError
+from engine.basics.text import counted, quoted
 from engine.networks.listing import Listing
 from engine.networks.source import Source
 from engine.networks.tables import titles
 from engine.networks.tables.sniff import Head, is_number, plain_name, split
-from engine.basics.text import counted, quoted
 
 _KEYS = ("id", "nodeid", "node", "index", "vertex", "key", "name", "label", "person", "user")
 

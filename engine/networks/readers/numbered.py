@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.basics.arrays import Array, Integers
 from engine.basics.errors import InputError
-from engine.networks.source import Source
 from engine.basics.text import quoted
+from engine.networks.source import Source
 
 
 def content(source: Source, blank: bool = False) -> Iterator[tuple[int, str]]:

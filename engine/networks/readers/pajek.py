@@ -3,11 +3,11 @@
 import numpy as np
 
 from engine.basics.errors import InputError
+from engine.basics.text import quoted
 from engine.networks.listing import Listing, weight_of
 from engine.networks.readers.numbered import content, from_one, integers, star
 from engine.networks.source import Source
 from engine.networks.tables.sniff import split
-from engine.basics.text import quoted
 
 
 def read(source: Source) -> Listing:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.basics.errors import InputError
-from engine.networks.size import check_network_size
-from engine.networks.listing import Listing, two_modes, weight_of
-from engine.networks.source import Source
 from engine.basics.text import quoted
+from engine.networks.listing import Listing, two_modes, weight_of
+from engine.networks.size import check_network_size
+from engine.networks.source import Source
 
 _WORD = re.compile(r""""([^"]*)"|'([^']*)'(?![^\s,])|([^\s,]+)""")
 _LABELS = re.compile(r"\b(row|col(?:umn)?|matrix|level)?\s*labels\s*:", re.IGNORECASE)

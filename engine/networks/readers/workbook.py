@@ -5,8 +5,8 @@ import io
 import warnings
 
 from engine.basics.errors import InputError, missing_extra
-from engine.networks.source import Source
 from engine.basics.text import printable
+from engine.networks.source import Source
 
 
 def sheets(source: Source) -> dict[str, bytes]:

@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import combinations, pairwise
 
 from engine.basics.errors import InputError
+from engine.basics.text import quoted
 from engine.networks.tables import titles
 from engine.networks.tables.sniff import Head, Row, is_moment, is_number, is_whole, plain_name
-from engine.basics.text import quoted
 
 Pair = tuple[int, int]
 _MOST_COLUMNS = 8

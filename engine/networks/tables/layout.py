@@ -1,9 +1,9 @@
 """Where the edges of a table start, and what its names are like. Where it cannot know, it asks."""
 
 from engine.basics.errors import InputError
+from engine.experiment.parameters import letters
 from engine.networks.tables.sniff import MOST_TITLES, Head, Row, is_moment, is_number
 from engine.networks.tables.tokens import Layout
-from engine.experiment.parameters import letters
 
 
 def find_layout(head: Head, columns: tuple[int, int]) -> tuple[Layout, Row | None]:

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from engine.basics.errors import InputError
+from engine.basics.text import quoted
 from engine.networks.source import Source
 from engine.networks.tables import titles
-from engine.basics.text import quoted
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 MOST_TITLES = 10

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.basics.arrays import Array, Integers
-from engine.compiled.jit import inlined, kernel
 from engine.basics.errors import InputError
+from engine.basics.text import quoted
+from engine.compiled.jit import inlined, kernel
 from engine.networks.size import check_network_size
 from engine.networks.source import Source
-from engine.basics.text import quoted
 
 _NEWLINE, _TAB, _SPACE, _QUOTE, _HASH, _PERCENT, _SLASH, _DOT, _ZERO, _NINE, _MINUS = b'\n\t "#%/.09-'
 _PLUS, _COMMA, _SMALL_E, _CAPITAL_E = b"+,eE"

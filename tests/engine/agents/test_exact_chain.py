@@ -5,14 +5,15 @@ import itertools
 import numpy as np
 import pytest
 
+from engine.basics.control import Control
+from engine.compiled.randomness import Seed
+from engine.measures import MEASURES
 from engine.models.agents.counted import CountedRun
 from engine.models.agents.run import Agents
 from engine.models.agents.single import SingleRun
-from engine.models.agents.sliced import SlicedRuns
-from engine.compiled.randomness import Seed
-from engine.basics.control import Control
+from engine.models.agents.sliced.population import SlicedRuns
 from engine.networks.graph import Graph
-from tests.support.cells import cells_of
+from tests.support.cells import cells_of, cost_of
 from tests.support.markov import AB, ZEALOT_A, ZEALOT_B, A, B, Chain, periodic
 from tests.support.statistics import SIGNIFICANCE, assert_mean, fit
 
@@ -66,7 +67,7 @@ def replicas(kernel, edges, width, **more):
 @pytest.mark.parametrize(("kernel", "edges", "width"), KERNELS.values(), ids=KERNELS)
 def test_counts_follow_the_exact_distribution(kernel, edges, width):
     for lanes, runs in replicas(kernel, edges, width):
-        results = [run.series(np.array([0.0, 1.5, 2.0])) for run in runs]
+        results = [run.densities(np.array([0.0, 1.5, 2.0])) for run in runs]
         for (lane, cell), (sample, step) in itertools.product(lanes, enumerate((0, 9, 12))):
             counts = [(round(6 * r["n_a"][lane, sample]), round(6 * r["n_b"][lane, sample])) for r in results]
             assert fit(counts, chain_of(cell, edges).counts_at(step)) > SIGNIFICANCE, (cell, step)
@@ -75,7 +76,7 @@ def test_counts_follow_the_exact_distribution(kernel, edges, width):
 @pytest.mark.parametrize(("kernel", "edges", "width"), KERNELS.values(), ids=KERNELS)
 def test_first_passage_follows_the_exact_distribution(kernel, edges, width):
     for lanes, runs in replicas(kernel, edges, width):
-        results = [run.cost() for run in runs]
+        results = [cost_of(run) for run in runs]
         for lane, cell in lanes:
             steps = [(r["t_star"][lane] * 6, r["messages"][lane]) for r in results]
             passages = [(round(step), int(sent)) if step < 18.5 else None for step, sent in steps]
@@ -92,7 +93,7 @@ def test_first_passage_is_exact_across_a_hand_over_to_narrow_rows(monkeypatch):
 @pytest.mark.parametrize("kernel", [SingleRun, SlicedRuns])
 def test_time_averages_are_unbiased(kernel):
     lanes, runs = next(replicas(kernel, KITE, 80, transient=1, periods=2))
-    results = [run.equilibrium() for run in runs]
+    results = [MEASURES["equilibrium"].take(run.cells, lambda _, run=run: run) for run in runs]
     for lane, cell in lanes[:2]:
         window = 1.5 if lane == 0 else 2.0
         for name, exact in zip(
@@ -105,7 +106,7 @@ def test_the_comparison_can_tell_a_wrong_model():
     _, runs = next(replicas(SingleRun, KITE, 1))
     counts = [
         tuple(round(6 * r[name][0, 0]) for name in ("n_a", "n_b"))
-        for r in (run.series(np.array([1.5])) for run in runs)
+        for r in (run.densities(np.array([1.5])) for run in runs)
     ]
     rates, tau_a, tau_b, _, start = CELLS[0]
     always_b_last = Chain(KITE, start, rates, periodic(tau_a), periodic(tau_b, "0.001"))

@@ -5,20 +5,21 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import ngtui
+from engine.basics.control import Control
+from engine.compiled.randomness import Purpose, Seed
+from engine.game.rule import COMMITTED
+from engine.game.start import head_counts
 from engine.models.agents import lanes
 from engine.models.agents.counted import CountedRun
+from engine.models.agents.pairs import BLOCK, draw_pairs, uniform_pairs
+from engine.models.agents.population import place
 from engine.models.agents.run import Agents
-from engine.models.agents.pairs import BLOCK, draw_pairs, pair_block, pair_source
-from engine.models.agents.population import head_counts, place
-from engine.game.rule import COMMITTED
 from engine.models.agents.single import SingleRun
-from engine.models.agents.sliced import SlicedRuns
+from engine.models.agents.sliced.population import SlicedRuns
 from engine.models.agents.urns import fresh_pairs, heads, hypergeometric
-from engine.compiled.randomness import Purpose, Seed
-from engine.basics.control import Control
 from engine.networks.generators import barabasi_albert, erdos_renyi
 from engine.networks.graph import Graph
-from tests.support.cells import cells_of
+from tests.support.cells import cells_of, cost_of
 from tests.support.compiled import repeated
 from tests.support.statistics import SIGNIFICANCE, assert_mean, fit
 
@@ -26,8 +27,8 @@ from tests.support.statistics import SIGNIFICANCE, assert_mean, fit
 def test_the_two_kernels_take_the_same_path_when_messages_leave_nothing_to_chance():
     graph, times = erdos_renyi(700, 3, Seed(1)), np.linspace(0, 30, 31)
     settings = {"method": "agents", "fields": 2, "alpha": 1, "tau": 3.1, "phi": 0.4, "n_a0": 0.2, "committed_b": 0.1}
-    single = Agents(cells_of(**settings), graph, Seed(5), Control()).series(times)
-    sliced = Agents(cells_of(**settings | {"phi": [0.9] * 200 + [0.4]}), graph, Seed(5), Control()).series(times)
+    single = Agents(cells_of(**settings), graph, Seed(5), Control()).densities(times)
+    sliced = Agents(cells_of(**settings | {"phi": [0.9] * 200 + [0.4]}), graph, Seed(5), Control()).densities(times)
     assert np.array_equal(single["n_a"][0], sliced["n_a"][200])
     assert np.array_equal(single["n_b"][0], sliced["n_b"][200])
 
@@ -36,10 +37,10 @@ def test_the_two_kernels_take_the_same_path_when_messages_leave_nothing_to_chanc
 def test_first_passage_in_long_blocks_is_found_at_the_very_interaction(seed):
     graph, shares = erdos_renyi(300, 4, Seed(seed)), np.linspace(0.05, 0.4, 256).tolist()
     settings = {"method": "agents", "alpha": 0, "max_messages": 30}
-    sliced = Agents(cells_of(**settings, committed_a=shares), graph, Seed(seed), Control()).cost()["t_star"]
+    sliced = cost_of(Agents(cells_of(**settings, committed_a=shares), graph, Seed(seed), Control()))["t_star"]
     assert np.isfinite(sliced).sum() > 100
     for lane in range(0, 256, 17):
-        alone = Agents(cells_of(**settings, committed_a=shares[lane]), graph, Seed(seed), Control()).cost()["t_star"]
+        alone = cost_of(Agents(cells_of(**settings, committed_a=shares[lane]), graph, Seed(seed), Control()))["t_star"]
         np.testing.assert_equal(alone[0], sliced[lane])
 
 
@@ -63,13 +64,13 @@ def test_a_race_handed_to_narrow_rows_takes_the_same_path(seed, monkeypatch):
     tau, pinned = (grid.ravel().tolist() for grid in np.meshgrid([1.3, 3.1, 7, 11], np.linspace(0.05, 0.3, 17)))
     cells = cells_of(method="agents", alpha_b=1, alpha_ab=0, tau=tau, committed_b=pinned, max_messages=300)
     graph, handed, narrowed = erdos_renyi(300, 4, Seed(seed)), [], Agents._narrowed
-    monkeypatch.setattr(Agents, "_narrowed", lambda *given: handed.append(given[0]._time) or narrowed(*given))
+    monkeypatch.setattr(Agents, "_narrowed", lambda *given: handed.append(given[0].time) or narrowed(*given))
     monkeypatch.setattr(SlicedRuns, "pace", lambda _: (2.0, 100))
-    narrow = Agents(cells, graph, Seed(seed), Control()).cost()
+    narrow = cost_of(Agents(cells, graph, Seed(seed), Control()))
     assert (narrow["t_star"] > handed[0]).sum() > 3
     assert handed[0] > 0
     monkeypatch.setattr(Agents, "_narrowing_pays", lambda *_: False)
-    np.testing.assert_equal(narrow, Agents(cells, graph, Seed(seed), Control()).cost())
+    np.testing.assert_equal(narrow, cost_of(Agents(cells, graph, Seed(seed), Control())))
 
 
 @pytest.mark.parametrize(("n", "replicas"), [(20_000, 8), (20_000_000, 3)])
@@ -88,7 +89,7 @@ def test_batches_on_the_complete_graph_match_single_steps(n):
         runs = [
             [Agents(cells, Graph.complete(n), Seed(k, 0, r), Control(), kernel) for k in (1, 2)] for r in range(600)
         ]
-        return [(a.series(np.array([3.5]))["n_ab"][0, 0], b.cost()["t_star"][0]) for a, b in runs]
+        return [(a.densities(np.array([3.5]))["n_ab"][0, 0], cost_of(b)["t_star"][0]) for a, b in runs]
 
     for batched, stepped in zip(np.array(outcomes(CountedRun)).T, np.array(outcomes(SingleRun)).T, strict=True):
         assert stats.ks_2samp(batched, stepped).pvalue > SIGNIFICANCE
@@ -135,14 +136,11 @@ def test_speakers_are_uniform_at_the_largest_size():
     """With 32 random bits, a billion nodes would get four or five values each: a bias of a quarter."""
     import numba
 
-    nodes, block, drawn = 10**9, pair_block(), []
-    source, draw = (
-        pair_source(Graph.complete(nodes), Seed(3)),
-        numba.njit(lambda source, pairs: draw_pairs(source, pairs)),
-    )
+    nodes, drawn = 10**9, []
+    source, draw = uniform_pairs(Graph.complete(nodes), Seed(3)), numba.njit(lambda source: draw_pairs(source))
     for _ in range(400):
-        draw(source, block)
-        drawn.append(block[:, :BLOCK].copy())
+        draw(source)
+        drawn.append(source.drawn[:, :BLOCK].copy())
     speakers, listeners, coins = np.hstack(drawn).astype(np.int64)
     assert len(speakers) == 400 * BLOCK
     for chosen in (speakers, listeners):
@@ -172,7 +170,7 @@ def test_committed_agents_take_the_hubs():
 def test_never_is_told_from_capped(kernel):
     def cost(**settings):
         cells = cells_of(method="agents", max_messages=50, **settings)
-        return {k: v[0] for k, v in Agents(cells, Graph.complete(400), Seed(1), Control(), kernel).cost().items()}
+        return {k: v[0] for k, v in cost_of(Agents(cells, Graph.complete(400), Seed(1), Control(), kernel)).items()}
 
     assert cost(alpha=0.05)["capped"] == 1
     assert cost(alpha=0.05, stop_after=3)["capped"] == cost(alpha_b=0)["capped"] == 0

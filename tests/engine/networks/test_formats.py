@@ -13,10 +13,10 @@ import scipy.io
 import scipy.sparse
 
 from engine.basics.errors import InputError
+from engine.experiment.parameters import NETWORK_FORMATS
 from engine.networks import source
 from engine.networks.objects import from_object
 from engine.networks.readers.registry import FORMATS
-from engine.experiment.parameters import NETWORK_FORMATS
 from tests.support.network_files import follow, listing, read, shape
 
 AWKWARD = Path(__file__).parent / "awkward"

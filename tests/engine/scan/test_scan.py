@@ -15,9 +15,9 @@ from engine.basics import allowance
 from engine.basics.control import Control
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.scan.memory import affordable_workers
 from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
+from engine.scan.memory import affordable_workers
 from engine.scan.moments import COUNT, MEAN, SPREAD, merged, of_replicas
 from engine.scan.plan import Plan
 from engine.scan.result import Ledger

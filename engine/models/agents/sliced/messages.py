@@ -1,155 +1,156 @@
 """Messages in the bit-sliced kernel.
 
-An agent draws one number, and the lanes whose effectiveness exceeds it are moved. Sorted by effectiveness, those lanes
-form one of a few nested masks, so a draw comes down to the index of a mask. Its first twelve bits, the bucket, nearly
-always settle which, and the others are drawn only when they do not.
-
-Lanes on different timetables share these draws: a set is replaced only when a lane that has used it needs another.
+For each message every agent draws one number, which moves it in the lanes whose effectiveness exceeds that number: see
+`levels`. An agent whom its number moves in some lane is called a hit. Lanes on different timetables share a set of
+draws, which is replaced only when a lane that has heard it once is due to hear another message.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.models.agents.lanes import pack, rows
-from engine.models.agents.population import CHANCE_BITS
-from engine.basics.arrays import Array, Integers
-from engine.compiled.jit import inlined, inner
+from engine.basics.arrays import Array, Flags, Integers
+from engine.compiled.jit import inlined, inner, with_methods
 from engine.compiled.randomness import Purpose, Seed, below, fill
-from engine.compiled.simd import WORDS, aligned_zeros, any_bit, load, store, swap_halves
+from engine.compiled.simd import WORDS, Vector, aligned_zeros, any_bit, load, store, swap_halves
+from engine.models.agents.lanes import pack, rows
+from engine.models.agents.sliced.counting import LOG_ROWS
+from engine.models.agents.sliced.levels import BUCKET_BITS, FINE_BITS, UNSETTLED, level_of, nest
 
-_BUCKET_BITS = 12
-_FINE_BITS = CHANCE_BITS - _BUCKET_BITS
-_UNSETTLED = 0xFFFF
-_STALE = -1
-_DENSE = 0.6 * 2**16
-"""When more agents than this share of 2¹⁶ may be moved, listing them costs more than visiting all."""
+_DRAW_BITS = 16
+"""An agent's first draw: its bucket, and in the last bit the order in which it hears coinciding messages."""
+_NOT_DRAWN = -1
+_MOSTLY_HITS = 0.6 * 2**_DRAW_BITS
+"""When the draws below this are all hits, listing the hits costs more than visiting every agent."""
 
 EVERYONE, HEARS_IT_FIRST, HEARS_IT_LAST = range(3)
-"""Whom a pass reaches. Each draw has one bit that says in which order its agent hears coinciding messages."""
+"""Whom a pass over the hits reaches."""
 
 
-class Media(NamedTuple):
-    """Everything but the last three members has the field as its first dimension."""
+@with_methods
+class SharedMessages(NamedTuple):
+    """All but the last four members have the field as their first dimension."""
 
-    levels: Array
-    """The distinct thresholds in rising order, then one that no draw reaches."""
-    mask_of_bucket: Array
+    ladder: Integers
+    level_of_bucket: Array
+    """See `levels.nest`."""
     masks: Array
-    """By whom the pass reaches, and 2 × levels passed + order bit: who gains the field's name, who loses the other."""
-    reach: Integers
-    """Sixteen-bit draws from here on move no wanted lane."""
+    """By whom the pass reaches, and by 2 × level + order bit, a row. In the half of the field's own name it has the
+    lanes where an agent would learn that name, and in the other half those where it would forget the other name."""
+    hit_below: Integers
+    """First draws from here on move no lane that is still wanted."""
     hit_agents: Array
     hit_masks: Array
     hit_counts: Integers
     own_half: Array
-    used_by: Array
-    """The lanes that have heard the present draws."""
+    """A row that is full in the half of the field's name."""
+    heard_by: Array
+    """A row: the lanes that have heard the present set of draws."""
+    wanted: Array
     stream: Array
     words: Array
     pool: Array
 
+    def serve_only(self, wanted: Flags, limits: Integers) -> None:
+        """From Python. A lane must not come back once dropped: listing hits overwrites the list of all agents."""
+        self.wanted[:] = pack(wanted[None], wanted[None])
+        highest = limits[wanted].reshape(-1, 2, 2).max(axis=(0, 2), initial=0)
+        self.hit_below[:] = -(-highest >> FINE_BITS) << (_DRAW_BITS - BUCKET_BITS)
 
-def media_of(chances: Integers, agents: int, seed: Seed) -> Media:
-    by_half = chances[:, [0, 1]].T, chances[:, [3, 2]].T
-    distinct = [np.unique(halves[halves > 0]) for halves in by_half]
-    depth = max(map(len, distinct)) + 1
-    levels, masks = np.full((2, depth), 1 << 62), rows(2 * 3 * depth * 2, len(chances)).reshape(2, 3, depth, 2, WORDS)
-    mask_of_bucket = np.empty((2, 1 << _BUCKET_BITS), np.uint16)
-    for field, (halves, found) in enumerate(zip(by_half, distinct, strict=True)):
-        levels[field, : len(found)] = found
-        masks[field, :, : len(found)] = pack(halves[0] >= found[:, None], halves[1] >= found[:, None])[:, None]
-        first_clear = -(-found >> _FINE_BITS)
-        mask_of_bucket[field] = np.repeat(2 * np.arange(len(found) + 1), np.diff([0, *first_clear, 1 << _BUCKET_BITS]))
-        mask_of_bucket[field, found[found % (1 << _FINE_BITS) > 0] >> _FINE_BITS] = _UNSETTLED
+    def discard_draws(self) -> None:
+        """From Python."""
+        self.hit_counts[:], self.heard_by[:] = _NOT_DRAWN, 0
+
+    def broadcast(self, notebooks: Array, rule: Any, audience: Array, watcher: Any) -> None:
+        """Deliver one event. `audience` has two rows: the lanes that hear field A, and those that hear field B."""
+        _broadcast(self, notebooks, rule.committed, audience, watcher)
+
+
+def shared_messages(limits: Integers, agents: int, seed: Seed) -> SharedMessages:
+    """`limits` are the four effectivenesses of each lane, in the order of `Cells.rates`."""
+    width = len(limits)
+    ladder, level_of_bucket, nested = nest(limits[:, [0, 1]].T, limits[:, [3, 2]].T)
+    masks = rows(2 * 3 * nested.shape[1] * 2, width).reshape(2, 3, -1, 2, WORDS)
+    masks[:] = nested[:, None, :, None]
     masks[:, HEARS_IT_FIRST, :, 0] = masks[:, HEARS_IT_LAST, :, 1] = 0
-    hits = np.tile(np.arange(agents + 1, dtype=np.uint32), (2, 1)), np.empty((2, agents), np.uint16), np.full(2, _STALE)
-    randomness = seed.stream(Purpose.MESSAGES), aligned_zeros((agents // 4 + 2 * WORDS,), np.uint64)
-    own = np.eye(2, dtype=bool)[..., None].repeat(len(chances), axis=2)
-    tables, own_half, used_by = (levels, mask_of_bucket, masks, reach_of(chances)), pack(*own), rows(2, len(chances))
-    return Media(*tables, *hits, own_half, used_by, *randomness, seed.pool(Purpose.TIES))
-
-
-def reach_of(chances: Integers) -> Integers:
-    """It may only ever shrink, as the list of all agents is not restored."""
-    return np.asarray(-(-chances.reshape(-1, 2, 2).max(axis=(0, 2), initial=0) >> _FINE_BITS) << (16 - _BUCKET_BITS))
-
-
-def discard_draws(media: Media) -> None:
-    media.hit_counts[:], media.used_by[:] = _STALE, 0
+    return SharedMessages(
+        ladder,
+        level_of_bucket,
+        masks,
+        hit_below=np.zeros(2, np.int64),
+        hit_agents=np.tile(np.arange(agents + 1, dtype=np.uint32), (2, 1)),
+        hit_masks=np.empty((2, agents), np.uint16),
+        hit_counts=np.full(2, _NOT_DRAWN),
+        own_half=pack(*np.eye(2, dtype=bool)[..., None].repeat(width, axis=2)),
+        heard_by=rows(2, width),
+        wanted=rows(1, width),
+        stream=seed.stream(Purpose.MESSAGES),
+        words=aligned_zeros((agents // 4 + 2 * WORDS,), np.uint64),
+        pool=seed.pool(Purpose.TIES),
+    )
 
 
 @inner
-def _draw_hits(media: Media, field: int) -> None:
-    hit_agents, hit_masks, table = media.hit_agents[field], media.hit_masks[field], media.mask_of_bucket[field]
-    draws, reach, count = media.words.view(np.uint16), media.reach[field], np.uint64(len(hit_masks))
+def _draw_hits(media: SharedMessages, field: int) -> None:
+    hit_agents, hit_masks, levels = media.hit_agents[field], media.hit_masks[field], media.level_of_bucket[field]
+    draws, hit_below, count = media.words.view(np.uint16), media.hit_below[field], np.uint64(len(hit_masks))
     fill(media.stream, media.words, len(hit_masks) // 4 + 1)
-    if reach < _DENSE:
+    if hit_below < _MOSTLY_HITS:
         count = np.uint64(0)
         for agent in range(len(hit_masks)):
             hit_agents[count] = agent
-            count += np.uint64(draws[agent] < reach)
+            count += np.uint64(draws[agent] < hit_below)
     for hit in range(count):
         drawn = draws[hit_agents[hit]]
-        bucket = np.uint64(drawn) >> np.uint64(16 - _BUCKET_BITS)
-        mask = np.int64(table[bucket])
-        if mask == _UNSETTLED:
-            mask = _settle(media.levels[field], (np.int64(bucket) << _FINE_BITS) + below(media.pool, 1 << _FINE_BITS))
-        hit_masks[hit] = mask + (drawn & 1)
+        bucket = np.uint64(drawn) >> np.uint64(_DRAW_BITS - BUCKET_BITS)
+        level = np.int64(levels[bucket])
+        if level == UNSETTLED:
+            level = level_of(media.ladder[field], (np.int64(bucket) << FINE_BITS) + below(media.pool, 1 << FINE_BITS))
+        hit_masks[hit] = 2 * level + (drawn & 1)
     media.hit_counts[field] = count
 
 
+@inlined
+def _have_draws(media: SharedMessages, field: int, audience: Vector) -> bool:
+    """Make sure of draws that none of the audience has heard. Returns whether a wanted lane is among it."""
+    heard = load(media.heard_by, field)
+    # Unwanted lanes count here too. Otherwise their fate, which the draws decided, would pick the draws for others.
+    if any_bit(audience & heard):
+        media.hit_counts[field], heard = _NOT_DRAWN, heard & 0
+    store(media.heard_by, field, heard | audience)
+    is_wanted: bool = any_bit(audience & load(media.wanted, 0))
+    if is_wanted and media.hit_counts[field] == _NOT_DRAWN:
+        _draw_hits(media, field)
+    return is_wanted
+
+
+@inlined
+def hear(notebooks: Array, agent: int, moved: Vector, own_half: Vector) -> Vector:
+    """Move one agent a step towards a field's name, in the lanes of a mask. Returns the steps, for a watcher."""
+    notebook = load(notebooks, agent)
+    # In its own half a message sets the bit. In the other it clears it, but only for those who know its name already.
+    changed = moved & (swap_halves(notebook) | own_half) & (notebook ^ own_half)
+    store(notebooks, agent, notebook ^ changed)
+    return (changed | swap_halves(changed)) & own_half
+
+
 @inner
-def _settle(levels: Array, luck: np.int64) -> np.int64:
-    passed, beyond = 0, len(levels) - 1
-    while passed < beyond:
-        middle = (passed + beyond) >> 1
-        passed, beyond = (middle + 1, beyond) if luck >= levels[middle] else (passed, middle)
-    return np.int64(2 * passed)
-
-
-@inlined
-def prepare(media: Media, audiences: Array, event: int, wanted: Array) -> int:
-    """Have draws ready for an event. Returns one bit for each field that a wanted lane hears."""
-    heard = 0
+def _broadcast(media: SharedMessages, notebooks: Array, committed: Any, audience: Array, watcher: Any) -> None:
+    """Where messages coincide there are three passes: A for those who hear it first, B for all, and A for the rest."""
+    speaking = 0
     for field in range(2):
-        audience, used = load(audiences, 2 * event + field), load(media.used_by, field)
-        # Unwanted lanes count here too. Otherwise their fate, which the draws decided, would pick the draws for others.
-        if any_bit(audience & used):
-            media.hit_counts[field], used = _STALE, used & 0
-        store(media.used_by, field, used | audience)
-        if any_bit(audience & load(wanted, 0)):
-            heard |= 1 << field
-            if media.hit_counts[field] == _STALE:
-                _draw_hits(media, field)
-    return heard
-
-
-@inlined
-def deliver(
-    notebooks: Array,
-    pins: Array,
-    media: Media,
-    field: int,
-    whom: int,
-    audience: Array,
-    start: int,
-    stop: int,
-    log: Array,
-    pinned: bool,
-    logged: bool,
-) -> None:
-    """Apply some of a field's draws. A logged move is a bit in the half of the field's name."""
-    masks, hit_agents, hit_masks = media.masks[field, whom], media.hit_agents[field], media.hit_masks[field]
-    own, hearing = load(media.own_half, field), load(audience, field)
-    for hit in range(np.uint64(start), np.uint64(stop)):
-        agent = hit_agents[hit]
-        notebook = load(notebooks, agent)
-        # In its own half a message sets the bit; in the other it clears it, for those who know its name already.
-        moved = load(masks, hit_masks[hit]) & hearing & (swap_halves(notebook) | own)
-        if pinned:
-            moved = moved & ~load(pins, agent)
-        changed = moved & (notebook ^ own)
-        store(notebooks, agent, notebook ^ changed)
-        if logged:
-            store(log, hit - np.uint64(start), (changed | swap_halves(changed)) & own)
+        speaking |= _have_draws(media, field, load(audience, field)) << field
+    coincide = speaking == 3 and any_bit(load(audience, 0) & load(audience, 1))
+    for turn in range(3 if coincide else 2):
+        field = turn % 2
+        whom = EVERYONE if field or not coincide else HEARS_IT_LAST if turn else HEARS_IT_FIRST
+        masks, hit_agents, hit_masks = media.masks[field, whom], media.hit_agents[field], media.hit_masks[field]
+        own_half, hearing = load(media.own_half, field), load(audience, field)
+        hits = media.hit_counts[field] if speaking >> field & 1 else 0
+        for start in range(0, hits, LOG_ROWS):
+            count = min(LOG_ROWS, hits - start)
+            for index in range(np.uint64(count)):
+                agent, mask = hit_agents[np.uint64(start) + index], hit_masks[np.uint64(start) + index]
+                moved = committed.uncommitted(agent, load(masks, mask) & hearing)
+                watcher.see_hearing(index, hear(notebooks, agent, moved, own_half))
+            watcher.after_hearings(count)

@@ -1,0 +1,5 @@
+"""What to compute: parameters, their values, and the layering and checking of settings. Only `cells` needs NumPy."""
+
+from engine.experiment.experiment import FILE_PARAMETERS, Experiment, Settings, Source, read_settings
+
+__all__ = ["FILE_PARAMETERS", "Experiment", "Settings", "Source", "read_settings"]

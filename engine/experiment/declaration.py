@@ -1,0 +1,82 @@
+"""What a parameter declares about itself, and short ways to declare the usual kinds."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+Kind = Literal["number", "integer", "choice", "flag", "network", "text", "times"]
+Group = Literal["model", "field A", "field B", "start", "network", "run"]
+GROUPS: tuple[Group, ...] = get_args(Group)
+
+AGENTS = {"method": ("agents",)}
+DYNAMIC = {"method": ("meanfield", "agents")}
+TWO = {"fields": (2,)}
+FILE = {**AGENTS, "network": ("file",)}
+"""The usual values of `needs`."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    symbol: str
+    help: str
+    kind: Kind = "number"
+    default: Any = None
+    """None when the value follows from others, or when the feature is off."""
+    unset: str = ""
+    """What no value means, in a word that is also accepted as input."""
+    low: float = 0
+    high: float = 1
+    choices: tuple[str, ...] = ()
+    step: float = 0.01
+    """One nudge in the explorer."""
+    scan: str = ""
+    """The axis that the explorer offers. A parameter without one cannot be an axis."""
+    sets: tuple[str, ...] = ()
+    """The model quantities behind this name, when they are not just the name itself."""
+    needs: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    """The settings under which it has any effect."""
+    per_cell: bool = False
+    """Whether cells of one batch may differ in it."""
+    group: Group = field(kw_only=True)
+    """Where the explorer lists it. A shorthand for both fields belongs to field A."""
+    usual: tuple[float, float] | None = None
+    """The ends of a logarithmic slider, for a number whose limits lie far beyond the values in use."""
+
+    @cached_property
+    def slots(self) -> frozenset[str]:
+        return frozenset(self.sets or (self.name,))
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("number", "integer")
+
+    @property
+    def allowed(self) -> str:
+        if self.numeric:
+            return re.sub(r"e\+?(-?)0?", r"e\1", f"{self.low:g} to {self.high:g}") + (
+                f", or {self.unset}" if self.unset else ""
+            )
+        other = {"flag": "true, false", "times": "a list of times, or none", "text": "text, or auto"}
+        return other.get(self.kind) or ", ".join(self.choices) + (", or a file" if self.kind == "network" else "")
+
+
+def share(name: str, symbol: str, text: str, scan: str = "0:1:64", **more: Any) -> Parameter:
+    return Parameter(name, symbol, text, scan=scan, per_cell=True, **more)
+
+
+def period(name: str, symbol: str, text: str, **more: Any) -> Parameter:
+    step, scan = (0.1, "1:5:64") if name.startswith("tau") else (0.02, "0.05:1:64")
+    more |= {"low": 1e-6, "high": 1e6, "usual": (0.1, 20) if name.startswith("tau") else (0.05, 10)}
+    return Parameter(name, symbol, text, step=step, scan=scan, per_cell=True, **more)
+
+
+def choice(name: str, text: str, choices: tuple[str, ...], axis: bool = True, **more: Any) -> Parameter:
+    more.setdefault("default", next(iter(choices), None))
+    return Parameter(name, "", text, "choice", choices=choices, scan=f"[{','.join(choices)}]" if axis else "", **more)
+
+
+def count(name: str, text: str, low: float, high: float, symbol: str = "", **more: Any) -> Parameter:
+    return Parameter(name, symbol, text, "integer", low=low, high=high, **{"step": 1, **more})

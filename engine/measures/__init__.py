@@ -1,0 +1,47 @@
+"""What can be measured. To add a measure, subclass `base.Measure` in a module of its own, and register it below."""
+
+from engine.basics.errors import InputError
+from engine.experiment import Experiment
+from engine.experiment.checks import check_shares
+from engine.experiment.experiment import CHECKS
+from engine.experiment.parameters import add_choice, declare
+from engine.measures.base import Measure
+from engine.measures.cost import Cost
+from engine.measures.equilibrium import Equilibrium
+from engine.measures.series import Series
+from engine.measures.threshold import Threshold
+from engine.models import model_of
+
+MEASURES: dict[str, Measure] = {}
+
+
+def register(measure: Measure) -> None:
+    MEASURES[measure.name] = measure
+    add_choice("measure", measure.name)
+    for parameter in measure.parameters:
+        declare(parameter, measure.name)
+
+
+def measure_of(experiment: Experiment) -> Measure:
+    return MEASURES[experiment["measure"]]
+
+
+def _check(variant: Experiment) -> None:
+    measure, model = measure_of(variant), model_of(variant)
+    check_shares(variant)
+    if model.name not in measure.methods:
+        *others, last = (name for name, other in MEASURES.items() if model.name in other.methods)
+        raise InputError(
+            f"method={model.name} has no {measure.name}, as {model.lack}. "
+            f"Use measure={', '.join(others)} or {last}, or method={measure.methods[0]}."
+        )
+    model.check(variant)
+    measure.check(variant)
+
+
+CHECKS.append(_check)
+
+register(Series())
+register(Cost())
+register(Equilibrium())
+register(Threshold())

@@ -1,0 +1,127 @@
+"""What a measure declares. Everything outside its module knows it only through this class.
+
+The module must load without NumPy, so it takes `np` from `engine.basics.lazy` and imports array types for typing only.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from engine.basics.lazy import np
+from engine.basics.words import number
+from engine.experiment import Experiment
+from engine.experiment.declaration import Parameter
+from engine.measures.quantities import Quantity, Reading
+from engine.models.base import Demands, Starter, Work
+
+if TYPE_CHECKING:
+    from engine.basics.arrays import Array, Floats, Values
+    from engine.experiment.cells import Cells
+
+TIME = "t"
+"""The name of a measure's own axis when that is time. Figures then put it across."""
+
+
+class Measure(ABC):
+    name: ClassVar[str]
+    """The value of `measure`."""
+    methods: ClassVar[tuple[str, ...]]
+    """The models that it works on."""
+    quantities: ClassVar[tuple[Quantity, ...]]
+    """In the order of results."""
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+    follows_time: ClassVar[bool] = False
+    """Whether its only axis is TIME, so that one cell of it is just a run as the explorer plays it."""
+    shows_phases: ClassVar[bool] = False
+    """Whether its maps have the borders that the paper's approximation predicts."""
+
+    # Computing.
+
+    @abstractmethod
+    def take(self, cells: Cells, start: Starter) -> Values:
+        """One replica: for each stored quantity an array with one entry for each cell, and then the own axes."""
+
+    @abstractmethod
+    def work(self, cells: Cells) -> Work:
+        """Roughly what `take` will play. It sets the size of batches, so it must be the same on every machine."""
+
+    def check(self, variant: Experiment) -> None:  # noqa: B027 (not every measure has a limit)
+        """Raise InputError for settings that it cannot be taken with."""
+
+    def demands(self, experiment: Experiment) -> Demands:
+        return Demands()
+
+    def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
+        """Its own axes, which come after those of the experiment."""
+        return {}
+
+    @cached_property
+    def always_stored(self) -> tuple[str, ...]:
+        return tuple(each.name for each in self.quantities if not each.optional and not each.formula)
+
+    # Drawing.
+
+    @property
+    def title(self) -> str:
+        return self.name.capitalize()
+
+    def quantity(self, name: str, experiment: Experiment) -> Quantity:
+        return next(each for each in self.quantities if each.name == name)
+
+    def label(self, name: str, experiment: Experiment) -> str:
+        """For an axis or a colour bar."""
+        return self.quantity(name, experiment).label
+
+    def usually_shown(self, is_map: bool) -> tuple[str, ...]:
+        """The first is drawn unless a view asks for another."""
+        return self.always_stored
+
+    def available(self, experiment: Experiment) -> set[str]:
+        """What a view may ask for."""
+        return {each.name for each in self.quantities if not each.optional}
+
+    def approximation(self, cells: Cells, name: str) -> Floats | None:
+        """What the paper's closed forms give for a quantity, to draw beside it."""
+        return None
+
+    # Words. None of them starts with a capital, unless that is a name, or ends with a full stop.
+
+    def verdict(self, cell: Reading) -> str:
+        """The outcome in one cell."""
+        return ", ".join(f"{self.label(name, cell.point)} = {cell.text(name)}" for name in self.always_stored)
+
+    def finding(self, cell: Reading, name: str) -> str:
+        """One value that the cell has, in few words, for the line under a map."""
+        return f"{self.label(name, cell.point)} = {cell.brief(name)}"
+
+    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
+        """The outcome of a whole scan. `cells` says how many were computed, as in "40 cells"."""
+        name = self.always_stored[0]
+        found = values[name][np.isfinite(values[name])]
+        span = f"runs from {number(found.min())} to {number(found.max())}" if len(found) else "has no value"
+        return f"over {cells}, {self.label(name, experiment)} {span}"
+
+    def advice(self, axis: str, along: Reading, at: Callable[[int], Reading]) -> str:
+        """What to choose on one axis, given the values `along` it and the cell `at` each place. Usually nothing."""
+        return ""
+
+    # Playing one cell in the explorer.
+
+    def length_parameter(self, point: Experiment) -> str | None:
+        """The one that says how long a run lasts."""
+        return self.parameters[0].name if self.parameters else None
+
+    def played(self, point: Experiment, solution: float | None) -> dict[str, Any]:
+        """Settings to change before the cell is played. `solution` is its first value, if it solves for a parameter."""
+        return {}
+
+    def showing(self, point: Experiment) -> float | None:
+        """How many sweeps to show, if the measure decides that."""
+        return None
+
+    def lead_in(self, cell: Cells) -> float:
+        """How many sweeps to skip before them."""
+        return 0.0

@@ -1,0 +1,124 @@
+"""`measure=equilibrium`: the densities averaged over some periods, after a transient."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from engine.basics.lazy import np
+from engine.basics.words import roughly
+from engine.experiment import Experiment
+from engine.experiment.checks import check_length, extent, periods
+from engine.experiment.declaration import DYNAMIC, Parameter, count
+from engine.measures.base import Measure
+from engine.measures.quantities import DENSITIES, Quantity, Reading
+from engine.models import model_of
+from engine.models.base import Starter, Work
+from engine.models.verdicts import TIE, leader, who_leads_where
+
+if TYPE_CHECKING:
+    from engine.basics.arrays import Values
+    from engine.experiment.cells import Cells
+    from engine.models.agents.run import Agents
+
+# fmt: off
+TRANSIENT = Parameter("transient", "", "Sweeps discarded before averaging; auto waits for it to settle.", unset="auto",
+                      high=1e9, step=50, scan="0:400:21", per_cell=True, needs=DYNAMIC, usual=(10, 1e4), group="run")
+PERIODS = count("periods", "Periods averaged; unequal ones are rounded up to cycles of both.", 1, 1e6, default=10,
+                scan="1:20:20", per_cell=True, needs=DYNAMIC, usual=(1, 1000), group="run")
+# fmt: on
+FIRST_TRANSIENT = 200.0
+"""Sweeps. With `transient=auto`, agents try this first."""
+_ATTEMPTS = 4
+_ROOTS = (
+    Quantity("roots", "acceptable roots", "count", optional=True),
+    *(
+        Quantity(f"n_{side}_{root}", f"n_{side.upper()}, root {root}", "density", optional=True)
+        for root in range(1, 5)
+        for side in "ab"
+    ),
+)
+
+
+def _average_agents(run: Agents) -> Values:
+    """Average over a window, and call it settled when the window next to it agrees within the noise."""
+    agents, cells, timetable = run.population.agents, run.cells, run.timetable
+    window = np.maximum(timetable.windows(cells["periods"])[0], 2 / agents)
+    patient = np.isnan(cells["transient"])
+    start = np.where(patient, timetable.regular_from + np.maximum(window, FIRST_TRANSIENT), cells["transient"])
+    knowers, settled = np.empty((2, cells.size)), np.zeros(cells.size, dtype=bool)
+    unfinished = np.ones(cells.size, dtype=bool)
+    for _ in range(_ATTEMPTS):
+        # The neighbouring window comes before the measured one if there is room, as that costs no extra sweeps.
+        late = start >= window
+        edges = np.where(late, start - window, start) + window * np.arange(3)[:, None]
+        first, second = run.mean_knowers(np.maximum(edges, run.time))
+        agrees = abs(first - second).max(axis=0) <= 4 / math.sqrt(agents)
+        knowers[:, unfinished] = np.where(late, second, first)[:, unfinished] * agents
+        settled[unfinished] = (agrees & (start >= timetable.regular_from))[unfinished]
+        unfinished &= patient & ~agrees
+        if not unfinished.any():
+            break
+        start = np.maximum(2 * start, run.time + window)
+    return run.as_densities(*knowers) | {"settled": settled.astype(float)}
+
+
+class Equilibrium(Measure):
+    name, methods, parameters = "equilibrium", ("meanfield", "agents", "analytic"), (TRANSIENT, PERIODS)
+    quantities = (*DENSITIES, Quantity("settled", "settled", "share"), *_ROOTS)
+    shows_phases = True
+
+    def take(self, cells: Cells, start: Starter) -> Values:
+        run = start(cells)
+        return _average_agents(run) if cells.setup.has_agents else run.long_run_means()
+
+    def work(self, cells: Cells) -> Work:
+        unequal = (cells["tau_a"] != cells["tau_b"]) * (cells.setup["fields"] - 1)
+        window = np.maximum(cells["periods"] * cells["tau_a"], 100 * unequal)
+        return Work(cells, np.nan_to_num(cells["transient"], nan=300) + window)
+
+    def check(self, variant: Experiment) -> None:
+        if model_of(variant).has_time:
+            window = extent(variant, "periods", PERIODS.default)[1] * periods(variant)[1]
+            check_length(variant, extent(variant, "transient", FIRST_TRANSIENT)[1] + window, "transient or periods")
+
+    def label(self, name: str, experiment: Experiment) -> str:
+        quantity = self.quantity(name, experiment)
+        return "mean " * (quantity.scale in ("density", "lead")) + quantity.label
+
+    def usually_shown(self, is_map: bool) -> tuple[str, ...]:
+        return ("lead", "n_a", "n_b", "n_ab", "settled") if is_map else ("n_a", "n_b", "n_ab", "lead", "settled")
+
+    def available(self, experiment: Experiment) -> set[str]:
+        has_roots = any(not model_of(each).has_time and each["fields"] == 2 for each in experiment.variants)
+        return super().available(experiment) | {root.name for root in _ROOTS if has_roots}
+
+    def verdict(self, cell: Reading) -> str:
+        if np.isnan(cell["n_a"]):
+            return "the approximation is ambiguous: it has three acceptable roots"
+        return leader(float(cell["n_a"]), float(cell["n_b"])) + "; not settled" * bool(cell["settled"] < 0.5)
+
+    def finding(self, cell: Reading, name: str) -> str:
+        if (quantity := self.quantity(name, cell.point)) not in DENSITIES:
+            return super().finding(cell, name)
+        lead = float(cell["lead"])
+        # n_A and n_B move against each other, so their errors add.
+        error = (cell.error("n_a") or 0) + (cell.error("n_b") or 0)
+        who = f"{'A' if lead > 0 else 'B'} {'may lead' if abs(lead) < 2 * error else 'leads'}"
+        if name != "lead":
+            return f"{quantity.label} = {cell.brief(name)}, {'a tie' if abs(lead) < TIE else who}"
+        return "a tie" if abs(lead) < TIE else f"{who} by {roughly(abs(lead), error)}"
+
+    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
+        has_time = any(model_of(variant).has_time for variant in experiment.variants)
+        restless = int((values["settled"] < 0.5).sum()) * has_time
+        return who_leads_where(values["n_a"], values["n_b"], cells) + f"; {restless:,} have not settled" * bool(
+            restless
+        )
+
+    def length_parameter(self, point: Experiment) -> str:
+        return "periods"
+
+    def lead_in(self, cell: Cells) -> float:
+        """Between two fields, the lead of the first few periods is often not the one that lasts."""
+        return float(np.nan_to_num(cell["transient"][0], nan=FIRST_TRANSIENT)) if cell.setup["fields"] == 2 else 0.0

@@ -1,0 +1,68 @@
+"""`measure=series`: the densities at evenly spaced times."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from engine.basics.control import Control
+from engine.basics.lazy import np
+from engine.basics.words import number
+from engine.experiment import Experiment
+from engine.experiment.checks import check_length
+from engine.experiment.declaration import Parameter, count
+from engine.measures.base import TIME, Measure
+from engine.measures.quantities import DENSITIES, Reading
+from engine.models.base import Demands, Starter, Work
+from engine.models.verdicts import last_lead_change, who_leads_where
+
+if TYPE_CHECKING:
+    from engine.basics.arrays import Array, Values
+    from engine.experiment.cells import Cells
+
+# fmt: off
+_PARAMETERS = (
+    Parameter("t_max", "", "Length of the series, in sweeps.", default=60.0, low=1e-6, high=1e9, step=10,
+              usual=(1, 1e4), group="run"),
+    count("samples", "Evenly spaced samples, both ends included.", 2, 1e7, default=601, step=100, group="run"),
+)
+# fmt: on
+
+
+class Series(Measure):
+    name, title = "series", "Time series"
+    methods = ("meanfield", "agents")
+    parameters, quantities = _PARAMETERS, DENSITIES
+    follows_time = True
+
+    def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
+        return {TIME: np.arange(experiment["samples"]) * float(experiment["t_max"]) / (int(experiment["samples"]) - 1)}
+
+    def take(self, cells: Cells, start: Starter) -> Values:
+        values: Values = start(cells).densities(self.inner_axes(cells.setup)[TIME])
+        return values
+
+    def work(self, cells: Cells) -> Work:
+        return Work(cells, np.full(cells.size, cells.setup["t_max"]))
+
+    def demands(self, experiment: Experiment) -> Demands:
+        return Demands(samples=experiment["samples"])
+
+    def check(self, variant: Experiment) -> None:
+        check_length(variant, variant["t_max"], "t_max")
+
+    def verdict(self, cell: Reading) -> str:
+        if not cell.point.has_agents:  # the equations can be followed beyond the end of the series
+            from engine.experiment.cells import Cells
+            from engine.models.meanfield.live import fate
+
+            return fate(Cells(cell.point), Control())[0]
+        times, n_a, n_b = cell.axes[TIME], cell["n_a"], cell["n_b"]
+        since = last_lead_change(times, n_a, n_b)
+        ending = f"at t = {number(times[-1])}, n_A = {n_a[-1]:.3f} and n_B = {n_b[-1]:.3f}"
+        return ending + (f"; the lead last changed near t = {number(since)}" if since else "")
+
+    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
+        return who_leads_where(values["n_a"][..., -1], values["n_b"][..., -1], cells)
+
+    def showing(self, point: Experiment) -> float:
+        return float(point["t_max"])

@@ -1,0 +1,24 @@
+"""The ways to play the game. To add one, subclass `base.Model` in a folder of its own and name it at the end here."""
+
+from engine.experiment import Experiment
+from engine.experiment.parameters import add_choice
+from engine.models.agents.model import AgentModel
+from engine.models.analytic.model import AnalyticModel
+from engine.models.base import Model
+from engine.models.meanfield.model import MeanFieldModel
+
+MODELS: dict[str, Model] = {}
+
+
+def register(model: Model) -> None:
+    MODELS[model.name] = model
+    add_choice("method", model.name)
+
+
+def model_of(variant: Experiment) -> Model:
+    return MODELS[variant["method"]]
+
+
+register(MeanFieldModel())
+register(AgentModel())
+register(AnalyticModel())

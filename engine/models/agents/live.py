@@ -1,0 +1,43 @@
+"""Agents as the explorer plays them. Their fate is known only as far as they have been played."""
+
+import math
+
+import numpy as np
+
+from engine.basics.arrays import Array, Floats
+from engine.basics.text import counted
+from engine.models.agents.run import Agents
+from engine.models.agents.single import SingleRun
+from engine.models.verdicts import last_lead_change, leader, overtakes
+
+_RECENT_PERIODS = np.array([3.0])
+"""Between two fields, the lead is averaged over this many."""
+
+
+class LiveAgents:
+    def __init__(self, run: Agents) -> None:
+        self._run, self._racing = run, run.cells.setup["fields"] == 1
+        self.timetable, self.densities = run.timetable, run.densities
+        self.shortest_showing = 60.0 if self._racing else 15.0
+        self.sweeps_at_once = 1e7 / run.population.agents
+        if self._racing:
+            run.watch_for_overtaking()
+
+    @property
+    def overtaken_at(self) -> float:
+        return float(self._run.passage()[1][0]) if self._racing else math.nan
+
+    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
+        if self._racing:
+            messages, time = (value[0] for value in self._run.passage())
+            sent = counted(int(self.timetable.sent_by(times[-1], 0)[0]), "message")
+            return f"B still leads after {sent}" if np.isnan(time) else overtakes(messages, time)
+        recent = times >= times[-1] - self.timetable.windows(_RECENT_PERIODS)[0][0]
+        weights = np.diff(times, prepend=times[0])[recent] + 1e-12
+        since = last_lead_change(times, n_a, n_b)
+        mean_a, mean_b = (float(np.average(density[recent], weights=weights)) for density in (n_a, n_b))
+        return leader(mean_a, mean_b, since if since and since < times[recent][0] else None)
+
+    def states(self) -> Array | None:
+        population = self._run.population
+        return population.states if isinstance(population, SingleRun) else None

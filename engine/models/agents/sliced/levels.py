@@ -1,0 +1,49 @@
+"""One random number decides an event for all lanes, although each lane has its own chance of it.
+
+The event happens in the lanes whose chance exceeds the number. Those form one of a few nested sets, one for each
+distinct chance, and so a draw comes down to a *level*: how many of the distinct chances it fails to stay below. The
+draw's first twelve bits, its bucket, nearly always settle the level by themselves.
+"""
+
+import numpy as np
+
+from engine.basics.arrays import Array, Integers
+from engine.compiled.jit import inner
+from engine.game.messages import CHANCE_BITS
+from engine.models.agents.lanes import pack
+
+BUCKET_BITS = 12
+FINE_BITS = CHANCE_BITS - BUCKET_BITS
+UNSETTLED = 0xFFFF
+"""The level of a bucket in which one of the chances ends."""
+_BEYOND_ANY_DRAW = 1 << 62
+
+
+def nest(*events: Integers) -> tuple[Integers, Array, Array]:
+    """Tables for some kinds of event, each given by its limits as (half of the row, lane).
+
+    Returns the distinct limits in rising order (event, level), the level of each bucket (event, bucket), and the lanes
+    in which the event happens (event, level, row). The last level is always empty.
+    """
+    distinct = [np.unique(limits[limits > 0]) for limits in events]
+    ladder = np.full((len(events), max(map(len, distinct)) + 1), _BEYOND_ANY_DRAW)
+    level_of_bucket = np.empty((len(events), 1 << BUCKET_BITS), np.uint16)
+    for event, found in enumerate(distinct):
+        ladder[event, : len(found)] = found
+        first_bucket_above = -(-found >> FINE_BITS)
+        widths = np.diff([0, *first_bucket_above, 1 << BUCKET_BITS])
+        level_of_bucket[event] = np.repeat(np.arange(len(found) + 1), widths)
+        level_of_bucket[event, found[found % (1 << FINE_BITS) > 0] >> FINE_BITS] = UNSETTLED
+    happens = np.array(events)[:, None] >= ladder[:, :, None, None]
+    rows = pack(*happens.reshape(ladder.size, 2, -1).swapaxes(0, 1))
+    return ladder, level_of_bucket, rows.reshape(*ladder.shape, -1)
+
+
+@inner
+def level_of(ladder: Integers, draw: np.int64) -> np.int64:
+    """By bisection, for a draw of CHANCE_BITS bits whose bucket is unsettled."""
+    passed, beyond = 0, len(ladder) - 1
+    while passed < beyond:
+        middle = (passed + beyond) >> 1
+        passed, beyond = (middle + 1, beyond) if draw >= ladder[middle] else (passed, middle)
+    return np.int64(passed)

@@ -1,0 +1,67 @@
+"""The rule of the game in bitwise lines, for all lanes at once. A test checks them against `game/rule.py`.
+
+Swapping the halves of a row exchanges the two names, so each line serves both: where a comment says "the name", read
+"A in the first half, and B in the second".
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.basics.arrays import Array
+from engine.compiled.jit import with_methods
+from engine.compiled.simd import Vector, load, store, swap_halves
+from engine.models.agents import lanes
+from engine.models.agents.pairs import COIN, LISTENER, PREFERS_A, PREFERS_B, SILENT, SPEAKER
+
+
+@with_methods
+class NobodyCommitted(NamedTuple):
+    unused: int = 0
+
+    def uncommitted(self, agent: int, row: Vector) -> Vector:
+        return row
+
+
+@with_methods
+class Committed(NamedTuple):
+    rows: Array
+    """By agent: the lanes in which it is committed, in both halves."""
+
+    def uncommitted(self, agent: int, row: Vector) -> Vector:
+        """The row, cleared in the lanes where the agent is committed."""
+        return row & ~load(self.rows, agent)
+
+
+@with_methods
+class PaperRule(NamedTuple):
+    preferred: Array
+    """By the value of the coin, a row: the name that an undecided speaker says."""
+    audible: Array
+    """By the value of the coin, a row: full, unless the speaker has no neighbour."""
+    committed: Any
+
+    def interact(self, notebooks: Array, drawn: Array, slot: int) -> tuple[Vector, Vector, Vector]:
+        """Play one drawn pair. Returns the speaker as it was, and where it and the listener step towards the name."""
+        who, whom, coin = (
+            drawn[SPEAKER, np.uint64(slot)],
+            drawn[LISTENER, np.uint64(slot)],
+            drawn[COIN, np.uint64(slot)],
+        )
+        speaker, listener = load(notebooks, who), load(notebooks, whom)
+
+        said = speaker & (~swap_halves(speaker) | load(self.preferred, coin)) & load(self.audible, coin)
+        success = said & listener
+        forgotten = swap_halves(success)
+        # A committed agent has no second name to forget, so it is enough that it learns none.
+        learnt = self.committed.uncommitted(whom, said & ~listener)
+        store(notebooks, who, speaker & ~forgotten)
+        store(notebooks, whom, (listener | learnt) & ~forgotten)
+        return speaker, success & swap_halves(speaker), (success & swap_halves(listener)) | learnt
+
+
+def paper_rule(width: int, committed: NobodyCommitted | Committed) -> PaperRule:
+    coins = np.arange(SILENT + 1)[:, None].repeat(width, axis=1)
+    return PaperRule(
+        lanes.pack(coins == PREFERS_A, coins == PREFERS_B), lanes.pack(coins != SILENT, coins != SILENT), committed
+    )

@@ -1,0 +1,45 @@
+"""The declaration of `method=analytic`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar
+
+from engine.basics.errors import InputError
+from engine.experiment import Experiment
+from engine.experiment.parameters import PARAMETERS
+from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Model, Starter, Work
+
+if TYPE_CHECKING:
+    from engine.basics.control import Control
+    from engine.compiled.randomness import Seed
+    from engine.networks.catalogue import Networks
+
+_BEYOND_THE_PAPER = ("committed_a", "committed_b", "times_a", "times_b", "t_stop", "stop_after")
+
+
+def beyond_the_paper(variant: Experiment) -> list[str]:
+    """The settings that the closed forms know nothing of."""
+    return [name for name in _BEYOND_THE_PAPER if variant[name] != PARAMETERS[name].default]
+
+
+class AnalyticModel(Model):
+    name = title = "analytic"
+    lack = "it averages over time"
+    has_time = False
+    stand_in: ClassVar[Mapping[str, str]] = {"method": "meanfield"}
+
+    def check(self, variant: Experiment) -> None:
+        for name in beyond_the_paper(variant):
+            raise InputError(f"method=analytic has no closed form with {name}. Use method=meanfield.")
+
+    def starter(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> Starter:
+        from engine.models.analytic.formulas import Analytic
+
+        return Analytic
+
+    def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
+        return Batching(4096)
+
+    def seconds(self, work: Work, agents: int) -> float:
+        return SECONDS_PER_RUN + 5e-6 * work.cells.size

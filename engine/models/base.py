@@ -1,0 +1,127 @@
+"""What a model declares. Declarations load without NumPy, and import their kernels only when a run starts."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+from engine.basics.lazy import np
+from engine.experiment import Experiment
+
+if TYPE_CHECKING:
+    from engine.basics.arrays import Array, Floats, Values
+    from engine.basics.control import Control
+    from engine.compiled.randomness import Seed
+    from engine.experiment.cells import Cells
+    from engine.game.timetable import Timetable
+    from engine.networks.catalogue import Networks
+
+Starter = Callable[["Cells"], Any]
+"""Starts a run of some cells at time 0. All runs of one starter have the same graph and the same random numbers."""
+
+SECONDS_PER_RUN = 4e-4
+"""What setting up a run is taken to cost. Like all guesses of time it sets the size of batches: see `plan.REVISION`."""
+_SAMPLES_PER_BATCH = 1 << 21
+
+
+@dataclass(frozen=True)
+class Demands:
+    """What a measure asks of a model, as far as it matters for batching."""
+
+    samples: int = 1
+    """How many numbers each value of a cell has."""
+    races: bool = False
+    """Whether runs stop when something happens, so that some are far shorter than others."""
+    searches: bool = False
+    """Whether it repeats a run many times, on the same random numbers."""
+
+    @property
+    def most_cells(self) -> int:
+        return max(1, _SAMPLES_PER_BATCH // self.samples)
+
+
+@dataclass(frozen=True)
+class Work:
+    """A measure's guess at how much one replica of some cells has to be played."""
+
+    cells: Cells
+    sweeps: Floats
+    """By cell."""
+    repeats: int = 1
+
+    @property
+    def messages(self) -> Floats:
+        """By cell: how many field A sends."""
+        return np.ceil(self.sweeps / self.cells["tau_a"])
+
+
+@dataclass(frozen=True)
+class Batching:
+    cells: int
+    """The most in one batch."""
+    in_lanes: bool = False
+    """Whether they are played together, so that cells with the same timetable should be put together."""
+
+
+class Live(Protocol):
+    """One run, as the explorer plays it."""
+
+    @property
+    def timetable(self) -> Timetable: ...
+
+    @property
+    def overtaken_at(self) -> float:
+        """When A overtakes under one field, if that is known yet; otherwise NaN."""
+
+    @property
+    def shortest_showing(self) -> float:
+        """The sweeps that it takes to see what a run is doing."""
+
+    @property
+    def sweeps_at_once(self) -> float:
+        """About a tenth of a second of computing."""
+
+    def densities(self, times: Floats) -> Values:
+        """n_a, n_b and n_ab as (1, time). A later call goes on from where this one ends."""
+
+    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
+        """Who wins, given what has been played."""
+
+    def states(self) -> Array | None:
+        """The state of every agent, if they are told apart."""
+
+
+class Model(ABC):
+    name: ClassVar[str]
+    """The value of `method`."""
+    title: ClassVar[str]
+    lack: ClassVar[str]
+    """Why some measures do not work on it, to follow "as"."""
+    stand_in: ClassVar[Mapping[str, str]] = {}
+    """For a model without time: the settings that play it live."""
+    limit: ClassVar[Mapping[str, str]] = {}
+    """For a model with noise: the settings that give its limit N → ∞."""
+    has_time: ClassVar[bool] = True
+
+    def check(self, variant: Experiment) -> None:  # noqa: B027 (most models accept everything)
+        """Raise InputError for settings that the model cannot play."""
+
+    @abstractmethod
+    def starter(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> Starter: ...
+
+    @abstractmethod
+    def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching: ...
+
+    @abstractmethod
+    def seconds(self, work: Work, agents: int) -> float:
+        """A rough time for one replica, from costs measured on one server core of 2023."""
+
+    def thread_bytes(self, variant: Experiment, agents: int, demands: Demands) -> float:
+        """The memory that one batch needs while it is computed."""
+        return 0
+
+    def live(self, run: Any) -> Live:
+        """A run of one cell, just started, made ready for the explorer."""
+        raise NotImplementedError(f"method={self.name} is played through its stand-in")

@@ -1,0 +1,42 @@
+"""The mean field as the explorer plays it. Its fate is computed in advance, however far it lies beyond the plot."""
+
+import math
+
+from engine.basics.arrays import Floats
+from engine.basics.control import Control
+from engine.experiment.cells import Cells
+from engine.models.meanfield.run import MeanField
+from engine.models.verdicts import leader, overtakes, still_behind
+
+
+class LiveMeanField:
+    shortest_showing, sweeps_at_once = 15.0, math.inf
+
+    def __init__(self, run: MeanField) -> None:
+        self.timetable, self.densities = run.timetable, run.densities
+        self._words, self.overtaken_at = fate(run.cells, run.control)
+
+    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
+        return self._words
+
+    def states(self) -> None:
+        return None
+
+
+def fate(cell: Cells, control: Control) -> tuple[str, float]:
+    """Who wins in one cell, in words, and the time at which A overtakes, or NaN."""
+
+    def long_run() -> dict[str, float]:
+        means = MeanField(cell.with_values(transient=math.nan), control).long_run_means()
+        return {name: float(values[0]) for name, values in means.items()}
+
+    if cell.setup["fields"] == 2:
+        means = long_run()
+        warning = "; left the simplex" if means["left_simplex"] else "" if means["settled"] else "; not settled"
+        return leader(means["n_a"], means["n_b"]) + warning, math.nan
+    race = MeanField(cell, control).race()
+    if race.won[0]:
+        return overtakes(race.messages[0], race.time[0]), float(race.time[0])
+    if race.capped[0]:
+        return still_behind(cell.setup["max_messages"]), math.nan
+    return f"A never overtakes: n_A settles around {long_run()['n_a']:.3f}", math.nan

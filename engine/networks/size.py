@@ -1,0 +1,53 @@
+"""How large a network is, and whether it can be stored, before it is built."""
+
+import math
+from collections.abc import Mapping
+
+from engine.basics import allowance
+from engine.basics.errors import InputError
+from engine.basics.words import size_text
+from engine.experiment import Experiment
+from engine.experiment.parameters import GENERATED_NETWORKS
+
+MAX_NODES = 1_000_000_000
+MAX_EDGES = 1_000_000_000
+NEGLIGIBLE_BYTES = 3e7
+"""Below this, nobody asks the system how much memory is free."""
+
+
+def lattice_side(nodes: int) -> int:
+    return round(math.sqrt(nodes))
+
+
+def agents_of(variant: Experiment, sizes: Mapping[str, int]) -> int:
+    """`sizes` holds the number of nodes of the networks that were read rather than generated."""
+    return int(variant["n"] if variant["network"] in GENERATED_NETWORKS else sizes.get(variant["network"], 0))
+
+
+def generated_edges(variant: Experiment) -> float:
+    """The edges that are stored for each replica: none for the complete graph or a file."""
+    degree = variant["degree"] if variant.applies("degree") else 4 * (variant["network"] == "lattice")
+    return float(variant["n"] * degree / 2)
+
+
+def check_generated_networks(experiment: Experiment) -> None:
+    for variant in experiment.variants:
+        if variant.has_agents and generated_edges(variant):
+            _check_counts(variant["n"], generated_edges(variant))
+
+
+def _check_counts(nodes: float, edges: float) -> None:
+    if nodes > MAX_NODES or edges > MAX_EDGES:
+        raise InputError(
+            f"a network of {nodes:.3g} nodes and {edges:.3g} edges is over the limit of {MAX_NODES:.0e} of each. "
+            "Use a smaller one; only network=complete, which stores no edges, goes further."
+        )
+
+
+def check_network_size(nodes: float, edges: float) -> None:
+    _check_counts(nodes, edges)
+    if (needed := 16 * (nodes + edges)) > NEGLIGIBLE_BYTES and needed > (free := allowance.memory()):
+        raise InputError(
+            f"a network of {nodes:.3g} nodes and {edges:.3g} edges needs about {size_text(needed)} of memory, "
+            f"but the job has {size_text(free)} free. Use a smaller one, or ask for more memory."
+        )

@@ -1,0 +1,242 @@
+"""The panes, wired to the session. Commands and dialogs act on this, and `explorer` adds the keys."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import RenderableType
+from textual import events, on
+from textual.app import App, ComposeResult
+from textual.containers import Container, Vertical
+from textual.content import Content
+from textual.filter import LineFilter
+from textual.screen import Screen
+from textual.widgets import Input, Static
+
+from engine.basics.errors import InputError
+from engine.measures import measure_of
+from engine.measures.base import TIME
+from engine.store.manifest import continues
+from ngtui import scans
+from ngtui.app.appearance import SevenBit, theme_for
+from ngtui.app.arrangement import SMALLEST, Arrangement, Scan, arrange, is_tall
+from ngtui.app.bars import Hints, TitleBar
+from ngtui.app.density_pane import DensityPane
+from ngtui.app.link import Link
+from ngtui.app.parameter_pane import ParameterPane
+from ngtui.app.parameter_rows import setup_summary
+from ngtui.app.phase_pane import PhasePane
+from ngtui.app.scan_job import ScanJob
+from ngtui.app.session import Session, State
+from ngtui.drawing.look import Look
+from ngtui.figures.layout import point_at
+from ngtui.presets import library
+from ngtui.words import settings
+
+_EDIT_GRACE = 1.0
+"""A scan of edited parameters that is over within this many seconds leaves no folder behind."""
+
+
+def _size_classes(width: int, height: int) -> dict[str, bool]:
+    return {"tall": is_tall(height), "cramped": width < SMALLEST[0] or height < SMALLEST[1]}
+
+
+class Workbench(App[None]):
+    CSS_PATH = "explorer.tcss"
+    TITLE = "ngtui"
+    ALLOW_SELECT = False
+    AUTO_FOCUS = None
+
+    def __init__(
+        self,
+        session: Session,
+        look: Look,
+        resources: scans.Resources,
+        out: Path | None = None,
+        slow_link: bool = False,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.look, self._seven_bit = look, [SevenBit()] * look.ascii
+        super().__init__(ansi_color=look.colours < 256)
+        self.register_theme(theme_for(look))
+        self.theme, self.animation_level = "ngtui", "none"
+        self.session, self.link = session, Link(slow_link)
+        self.resources, self._notes = resources, notes
+        # A named folder holds the experiment as opened, or with more replicas; other edits go elsewhere.
+        self._out, self._saved_preset = out, session.preset if out else None
+        self._synced: State | None = None
+        self.parameters, self.phase = ParameterPane(session, look), PhasePane(session, look, self.link)
+        self.density = DensityPane(look, self.link)
+        self._panes = Container(self.parameters, self.phase, self.density, id="panes")
+        self._title_bar, self._hints = TitleBar(look), Hints(look)
+        self._about, self._gist = Static(id="about"), Static(id="gist")
+        self._status = Vertical(self._gist, self.parameters.help, id="status")
+        self._arrangement: Arrangement | None = None
+        self.enlarged: PhasePane | DensityPane | None = None
+        self._place_panes(*self.console.size)
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._seven_bit]
+
+    def compose(self) -> ComposeResult:
+        yield from (self._title_bar, self._about, self._panes, self._status, self._hints)
+        yield Static(
+            f"This terminal is too small.\nngtui needs {SMALLEST[0]} x {SMALLEST[1]}.\nq quits.", id="too-small"
+        )
+
+    def on_mount(self) -> None:
+        self.set_class(self.look.colours < 256, "plain")
+        self.link.attach(self._driver)
+        self._show_state(opened=True)
+        self.call_after_refresh(self._start)
+
+    def _start(self) -> None:
+        """After the first frame, as the threads that this starts compete for the interpreter."""
+        self.sync()
+        for note in self._notes:
+            self.tell(note)
+
+    def get_default_screen(self) -> Screen[None]:
+        # Starting with the right classes saves styling everything twice before the first frame.
+        return Screen(classes=" ".join(name for name, fits in _size_classes(*self.console.size).items() if fits))
+
+    def on_resize(self, event: events.Resize) -> None:
+        for name, fits in _size_classes(*event.size).items():
+            self.screen_stack[0].set_class(fits, name)
+        self._place_panes(*event.size)
+
+    def on_descendant_focus(self) -> None:
+        if len(self.screen_stack) == 1:
+            pane = "scan" if self.phase.has_focus else "densities" if self.density.has_focus else "parameters"
+            self._hints.show("typing" if isinstance(self.focused, Input) else pane)
+            self._status.set_class(pane == "parameters", "helping")
+
+    def set_look(self, look: Look) -> None:
+        """The terminal has turned out to have more colours than it first seemed."""
+        self.look = look
+        self.register_theme(theme_for(look))
+        self.mutate_reactive(App.theme)
+        self.phase.set_look(look)
+        self.density.set_look(look)
+
+    def enlarge(self, wanted: bool) -> None:
+        """Give the whole screen to the plot that has the focus, or take it back."""
+        chosen = self.phase if self.has_scan and not self.density.has_focus else self.density
+        self.enlarged = chosen if wanted else None
+        self.screen_stack[0].set_class(wanted, "enlarged")
+        self._place_panes(*self.size)
+        if wanted:
+            self.screen_stack[0].set_focus(chosen)
+
+    def _place_panes(self, width: int, height: int) -> None:
+        layout, panes = self.session.layout, (self.parameters, self.phase, self.density)
+        scan: Scan = "none" if not self.has_scan else "map" if layout.y else "curves" if layout.x else "brief"
+        if self.enlarged is self.phase and not self.has_scan:
+            self.enlarged = self.density
+        for pane in panes:
+            pane.display = pane is self.enlarged if self.enlarged else pane is not self.phase or self.has_scan
+        arrangement = Arrangement(("1fr",), ("1fr",), (1, 1, 1)) if self.enlarged else arrange(width, height, scan)
+        if arrangement != self._arrangement:
+            self._arrangement, grid = arrangement, self._panes.styles
+            grid.grid_size_columns, grid.grid_size_rows = len(arrangement.columns), len(arrangement.rows)
+            grid.grid_columns, grid.grid_rows = " ".join(arrangement.columns), " ".join(arrangement.rows)
+            for placed, span in zip(panes, arrangement.spans, strict=True):
+                placed.styles.row_span = span
+            self._panes.refresh(layout=True)
+
+    @property
+    def has_scan(self) -> bool:
+        preset = self.session.preset
+        return (
+            scans.is_scan(preset.experiment)
+            or not measure_of(preset.experiment).follows_time
+            or preset is self._saved_preset
+        )
+
+    @property
+    def where(self) -> str:
+        return settings(point_at(self.session.experiment, self.session.state.cursor))
+
+    def _show_state(self, opened: bool) -> None:
+        preset, layout, original = self.session.preset, self.session.layout, self.session.state.original
+        self._place_panes(*self.size)
+        name = preset.name if preset.source and preset.title and not preset.folder else ""
+        edited = preset is not original and preset.experiment != original.experiment.override({})
+        self._title_bar.show(name, preset.heading, edited, setup_summary(self.session.point))
+        if (about := Content(self.look.text(preset.description))) != self._about.content:
+            self._about.update(about)
+            self._gist.update(about)
+        first = layout.steered[0] or ("tau" if preset.experiment.value_of("tau") else "alpha")
+        self.parameters.update(first if opened else None)
+        if opened:
+            self.phase.forget_choices()
+            self.density.view = preset.view.live
+
+    def sync(self, resume: bool = False) -> None:
+        """Bring every pane up to date with the session."""
+        before, state = self._synced, self.session.state
+        self._synced, opened = state, not before or before.original is not state.original
+        if not before or before.preset is not state.preset:
+            if self.has_scan:
+                self.start_scan(grace=0.0 if opened else _EDIT_GRACE, resume=resume)
+            elif self.phase.job:
+                self.phase.job.cancel()
+        self.density.play(self.session.playable_point(self.phase.critical_value()), self.where, afresh=opened)
+        if before:
+            self._show_state(opened)
+        if opened:
+            steering = self.session.layout.x not in (None, TIME)
+            self.screen_stack[0].set_focus(self.enlarged or (self.phase if steering else self.parameters.rows))
+        self.phase.picture.repaint()
+
+    def start_scan(self, grace: float = 0.0, resume: bool = False) -> None:
+        preset = self.session.preset
+        named = self._out and (preset is self._saved_preset or continues(self._out, preset.experiment))
+        out = self._out if named else None
+        self.phase.watch_job(
+            ScanJob(
+                preset,
+                self.resources,
+                self.phase.job,
+                out=out,
+                grace=grace,
+                resume=resume,
+                on_end=self.phase.poll_soon,
+            )
+        )
+
+    def tell(self, text: str, failed: bool = False) -> None:
+        text = self.look.text(text[:1].upper() + text[1:] if text.startswith(("the", "this", "no ", "only")) else text)
+        self.notify(text, severity="error" if failed else "information", timeout=4 + len(text) / 15, markup=False)
+
+    def read(self, title: str, text: RenderableType) -> None:
+        from ngtui.app.dialogs import Reading
+
+        self.clear_notifications()
+        self.push_screen(Reading(title, text))
+
+    @on(ParameterPane.Edited)
+    @on(PhasePane.Moved)
+    def _changed(self) -> None:
+        self.sync()
+
+    def open_source(self, source: str) -> None:
+        try:
+            self.session.open(library.load(source))
+        except InputError as error:
+            self.tell(str(error), failed=True)
+        self.sync()
+
+    def on_phase_pane_dragged(self, message: PhasePane.Dragged) -> None:
+        self.parameters.attempt(lambda: self.session.zoom(message.region))
+
+    def on_phase_pane_noted(self, message: PhasePane.Noted) -> None:
+        if message.failed or not self.density.frame or message.text not in self.density.frame.notes:
+            self.tell(message.text, message.failed)
+
+    def on_density_pane_noted(self, message: DensityPane.Noted) -> None:
+        for note in message.notes:
+            self.tell(f"{note} Press i for more.")
+
+    def on_density_pane_news(self, message: DensityPane.News) -> None:
+        if isinstance(message.news, InputError) and not self.has_scan:
+            self.parameters.complain(message.news)

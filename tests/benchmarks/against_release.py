@@ -1,0 +1,49 @@
+"""The work of the other benchmarks, timed beside the released commit."""
+
+import tempfile
+
+from tests.benchmarks import released
+from tests.benchmarks.measuring import Row
+
+_ONE_RUN = {"method": "agents", "fields": 2, "phi": 0.25, "samples": 201}
+_WORK = {
+    "one run, N = 16,000": (_ONE_RUN | {"network": "er", "n": 16000, "t_max": 200}, 25),
+    "one run, N = 10⁶": (_ONE_RUN | {"network": "er", "n": 10**6, "t_max": 20}, 3),
+    "sm14": ({"source": "sm14", "tau": 2, "replicas": 1}, 3),
+    "sm5": ({"source": "sm5", "alpha": 0.3, "replicas": 1, "n": 4000}, 2),
+    "Fig. 6, ER 4": ({"source": "fig6d", "case": "ER 4", "replicas": 1}, 2),
+    "Fig. 6, CG": ({"source": "fig6d", "case": "CG", "replicas": 1}, 2),
+    "N = 10⁸": (_ONE_RUN | {"n": 1e8, "t_max": 20, "samples": 21}, 3),
+    "Fig. 3a": ({"source": "fig3a"}, 25),
+    "SM11": ({"source": "sm11", "tau": 2, "transient": 400}, 3),
+}
+_COLD = {
+    "mean field": {"source": "start"},
+    "one run": {"method": "agents"},
+    "an equilibrium map": {"source": "sm14", "tau": 2, "replicas": 1, "n": 100},
+    "a cost map": {"source": "fig6a", "replicas": 1, "max_messages": 100},
+}
+_NOISE = 1.1
+
+
+def _row(work, ratios):
+    measured = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items())
+    return Row(work, measured, f"1, within {_NOISE - 1:.0%}", max(ratios.values()) <= _NOISE)
+
+
+def no_slower():
+    with released.both() as sides:
+        found = {name: released.times(sides, *work) for name, work in _WORK.items()}
+    yield _row("time over the released commit's", {name: ours / theirs for name, (ours, theirs) in found.items()})
+
+
+def cold_start():
+    def first_result(is_released, settings):
+        with tempfile.TemporaryDirectory() as empty, released.serving(is_released, NUMBA_CACHE_DIR=empty) as run:
+            return run(settings)[0]
+
+    ratios = {name: first_result(False, each) / first_result(True, each) for name, each in _COLD.items()}
+    yield _row("first result with a cold kernel cache, over the released commit's", ratios)
+
+
+BENCHMARKS = [no_slower, cold_start]
