@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 import ngtui
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.game.start import vanishing_shares
-from engine.models.agents.population import head_counts
+from engine.game.start import head_counts, vanishing_shares
 
 SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 
 import ngtui
 from engine.basics.errors import InputError
-from engine.models.meanfield import messages
+from engine.models.meanfield import jumps
 from ngtui.figures.formula import evaluate
 from ngtui.presets import library
 
@@ -20,8 +21,10 @@ def test_the_papers_mean_field_claims_hold(cli):
 
 
 def test_a_wrong_model_fails(cli, monkeypatch):
-    right = messages.density_maps
-    monkeypatch.setattr(messages, "density_maps", lambda rates, scheme, fields: right(rates, "implicit", fields))
+    right = jumps.density_maps
+    monkeypatch.setattr(
+        jumps, "density_maps", lambda cells: right(replace(cells, setup=cells.setup.at({"scheme": "implicit"})))
+    )
     status, output, _ = cli("verify", "fig2")
     assert status == 1
     assert "MISS" in output
