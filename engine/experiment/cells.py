@@ -69,7 +69,7 @@ class Cells:
             return 1 / column
         return column * self["tau_b"] if name == "phi" else column
 
-    @property
+    @cached_property
     def rates(self) -> Floats:
         """Columns: B → AB and AB → A by field A, then A → AB and AB → B by field B."""
         return np.column_stack([self[slot] for slot in ("alpha_b", "alpha_ab", "gamma_a", "gamma_ab")])

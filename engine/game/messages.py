@@ -13,14 +13,15 @@ CHANCE_BITS = 31
 
 
 def transfers(cells: Cells) -> Floats:
-    """The matrices G, such that one message turns the densities n into n + G n: (cell, field, to, from).
+    """The matrices G, such that one message turns the densities n into n + G n: (field, cell, to, from).
 
     A field moves an agent one step: from the other name to undecided, or from undecided to its own name.
     """
-    matrices = np.zeros((cells.size, 2, 3, 3))
-    for field, (rival, own) in enumerate(((IN_B, IN_A), (IN_A, IN_B))):
+    fields = cells.setup["fields"]
+    matrices = np.zeros((fields, cells.size, 3, 3))
+    for field, (rival, own) in enumerate(((IN_B, IN_A), (IN_A, IN_B))[:fields]):
         doubts, convinced = cells.rates[:, 2 * field], cells.rates[:, 2 * field + 1]
-        matrix = matrices[:, field]
+        matrix = matrices[field]
         matrix[:, rival, rival], matrix[:, UNDECIDED, rival] = -doubts, doubts
         matrix[:, UNDECIDED, UNDECIDED], matrix[:, own, UNDECIDED] = -convinced, convinced
     return matrices

@@ -34,12 +34,12 @@ _SPEAKER, _LISTENER = range(2)
 
 @cache
 def _outcomes(reaction: Reaction) -> Integers:
-    """The rule's table: (coin, speaker's kind, listener's kind, _SPEAKER or _LISTENER) gives its new kind."""
+    """The rule's table: (coin, speaker's kind, listener's kind, _SPEAKER or _LISTENER) gives its new kind. Flattened."""
     outcomes = np.empty((2, _KINDS, _KINDS, 2), np.int64)
     for row in table(reaction):
         before = STATES.index(row.speaker), STATES.index(row.listener)
         outcomes[int(row.prefers_a), *before] = STATES.index(row.new_speaker), STATES.index(row.new_listener)
-    return outcomes
+    return outcomes.ravel()
 
 
 class CountedRun(Population):
@@ -105,10 +105,15 @@ def _take(pool: Array, urn: Integers, size: int) -> int:
 
 
 @inlined
+def _new_kind(outcomes: Integers, coin: int, speaker: int, listener: int, role: int) -> np.uint64:
+    return np.uint64(outcomes[np.uint64(((coin * _KINDS + speaker) * _KINDS + listener) * 2 + role)])
+
+
+@inlined
 def _meet(outcomes: Integers, pool: Array, speaker: int, listener: int, settled: Integers) -> None:
     coin = below(pool, 2)
-    settled[outcomes[coin, speaker, listener, _SPEAKER]] += 1
-    settled[outcomes[coin, speaker, listener, _LISTENER]] += 1
+    settled[_new_kind(outcomes, coin, speaker, listener, _SPEAKER)] += 1
+    settled[_new_kind(outcomes, coin, speaker, listener, _LISTENER)] += 1
 
 
 @inner
@@ -138,8 +143,8 @@ def _take_seen(
     size, coin, role = _size(unknown), below(pool, 2), (pick - known) & 1
     speaker = _take(pool, unknown, size)
     listener = _take(pool, unknown, size - 1)
-    settled[outcomes[coin, speaker, listener, 1 - role]] += 1
-    return outcomes[coin, speaker, listener, role], postponed - 1
+    settled[_new_kind(outcomes, coin, speaker, listener, 1 - role)] += 1
+    return np.int64(_new_kind(outcomes, coin, speaker, listener, role)), postponed - 1  # type: ignore[return-value]
 
 
 @inner
@@ -171,8 +176,8 @@ def _batch(counts: Integers, work: Integers, outcomes: Integers, pool: Array, li
             if count := preferring_a if coin else speakers[speaker] - preferring_a:
                 _take_many(pool, counts, count, listeners)
                 for listener in range(_KINDS):
-                    settled[outcomes[coin, speaker, listener, _SPEAKER]] += listeners[listener]
-                    settled[outcomes[coin, speaker, listener, _LISTENER]] += listeners[listener]
+                    settled[_new_kind(outcomes, coin, speaker, listener, _SPEAKER)] += listeners[listener]
+                    settled[_new_kind(outcomes, coin, speaker, listener, _LISTENER)] += listeners[listener]
     for kind in range(_KINDS):
         counts[kind], settled[kind] = counts[kind] + settled[kind], 0
     return played

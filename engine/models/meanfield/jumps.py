@@ -19,9 +19,10 @@ def _exponential(matrix: Floats) -> Floats:
 
 def density_maps(cells: Cells) -> Floats:
     """Matrices on (n_A, n_AB, n_B), by cell and by who speaks: A, and with two fields also B and both."""
-    scheme, (by_a, by_b) = cells.setup["scheme"], transfers(cells).swapaxes(0, 1)
-    changes = by_a[:, None]
-    if cells.setup["fields"] == 2:
+    scheme, by_field = cells.setup["scheme"], transfers(cells)
+    changes = by_field[0, :, None]
+    if len(by_field) == 2:
+        by_a, by_b = by_field
         in_turn = (by_a @ by_b + by_b @ by_a) / 2 if scheme == "sequential" else 0
         changes = np.stack([by_a, by_b, by_a + by_b + in_turn], axis=1)
     if scheme == "implicit":

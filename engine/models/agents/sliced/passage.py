@@ -23,21 +23,22 @@ OUT_OF_REACH = 1 << 30
 class Passage(NamedTuple):
     log: Log
     race: Race
-    gaps: Array
-    """As `lanes.tally` orders them: the steps needed towards A for the upper line, and towards B for the lower."""
+    to_upper: Array
+    to_lower: Array
+    """The gaps, in steps, at the `lanes.position` of each lane's A half. Other entries are out of reach."""
     frozen_gap: int
     """A lane that is this far from both lines stays as it is until the next message."""
 
     def begin(self, notebooks: Array) -> None:
         count_rows(notebooks, len(notebooks), self.log)
         for index in range(row_bits(notebooks)):
-            self.gaps[index] = OUT_OF_REACH
+            self.to_upper[index] = self.to_lower[index] = OUT_OF_REACH
         for lane in range(len(self.race.running)):
             if self.race.running[lane]:
                 about_a, about_b = position(notebooks, lane, A_HALF), position(notebooks, lane, B_HALF)
                 lead = self.log.totals[about_a] - self.log.totals[about_b]
-                self.gaps[about_a] = min(self.race.upper - lead, OUT_OF_REACH)
-                self.gaps[about_b] = min(lead - self.race.lower, OUT_OF_REACH)
+                self.to_upper[about_a] = min(self.race.upper - lead, OUT_OF_REACH)
+                self.to_lower[about_a] = min(lead - self.race.lower, OUT_OF_REACH)
 
     def see_interaction(self, index: int, speaker: Vector, speaker_steps: Vector, listener_steps: Vector) -> None:
         store(self.log.rows, 2 * index, speaker_steps)
@@ -45,13 +46,10 @@ class Passage(NamedTuple):
 
     def after_interactions(self, count: int, step: int, latest: float) -> bool:
         count_rows(self.log.rows, 2 * count, self.log)
-        gaps, steps, near = self.gaps, self.log.totals, False
-        for index in range(row_bits(self.log.rows)):
-            near |= gaps[index] <= steps[index]
-        if near:
-            _replay(self, count, step, latest)
-        _take_steps(self)
-        return bool(_smallest_gap(self) >= self.frozen_gap)
+        smallest_gap, least_margin = _take_steps(self)
+        if least_margin <= 0:
+            smallest_gap = _replay(self, count, step, latest)
+        return bool(smallest_gap >= self.frozen_gap)
 
     def see_hearing(self, index: int, steps: Vector) -> None:
         store(self.log.rows, index, steps)
@@ -63,55 +61,63 @@ class Passage(NamedTuple):
     def after_message(self, audience: Array, step: int, latest: float) -> None:
         """A lane that starts on a line must wait for a message of its own, not for another lane's."""
         for lane in range(len(self.race.running) if _smallest_gap(self) <= 0 else 0):
-            to_upper, to_lower = _gaps_of(self, lane)
-            if min(to_upper, to_lower) <= 0 and bit(audience, 0, lane, A_HALF) | bit(audience, 1, lane, A_HALF):
-                _finish(self, lane, step, latest, to_upper <= 0)
-
-
-@inlined
-def _gaps_of(passage: Passage, lane: int) -> tuple[int, int]:
-    rows = passage.log.rows
-    return np.int64(passage.gaps[position(rows, lane, A_HALF)]), np.int64(passage.gaps[position(rows, lane, B_HALF)])  # type: ignore[return-value]
+            place = position(self.log.rows, lane, A_HALF)
+            has_heard = bit(audience, 0, lane, A_HALF) | bit(audience, 1, lane, A_HALF)
+            if has_heard and min(self.to_upper[place], self.to_lower[place]) <= 0:
+                _finish(self, lane, step, latest, self.to_upper[place] <= 0)
 
 
 @inlined
 def _finish(passage: Passage, lane: int, step: int, latest: float, at_upper: bool) -> None:
     passage.race.finish(lane, step, latest, at_upper)
-    for half in (A_HALF, B_HALF):
-        passage.gaps[position(passage.log.rows, lane, half)] = OUT_OF_REACH
+    place = position(passage.log.rows, lane, A_HALF)
+    passage.to_upper[place] = passage.to_lower[place] = OUT_OF_REACH
 
 
 @inlined
-def _take_steps(passage: Passage) -> None:
-    """Move the gaps by the steps just counted. Counts come in eight groups, each with an A half and a B half."""
-    gaps, steps, size = passage.gaps, passage.log.totals, np.uint64(half_bytes(passage.log.rows))
-    for group in range(np.uint64(8)):
-        for offset in range(size):
-            about_a = np.uint64(2) * size * group + offset
-            change = np.int32(steps[about_a] - steps[about_a + size])
-            gaps[about_a] -= change
-            gaps[about_a + size] += change
+def _take_steps(passage: Passage) -> tuple[np.int32, np.int32]:
+    """Move the gaps by the steps just counted. Returns the smallest gap, and the least that any has possibly been.
+
+    The entries of B halves get a meaningless change too, which keeps the loop simple. One call of the kernel is far too
+    short for that to bring them within reach.
+    """
+    to_upper, to_lower, rows = passage.to_upper, passage.to_lower, passage.log.rows
+    towards_a, towards_b = passage.log.totals, passage.log.totals[half_bytes(rows) :]
+    smallest = least = np.int32(OUT_OF_REACH)
+    for index in range(row_bits(rows) - half_bytes(rows)):
+        upper, lower = np.int32(to_upper[index] - towards_a[index]), np.int32(to_lower[index] - towards_b[index])
+        least = min(least, min(upper, lower))
+        upper, lower = np.int32(upper + towards_b[index]), np.int32(lower + towards_a[index])
+        smallest = min(smallest, min(upper, lower))
+        to_upper[index], to_lower[index] = upper, lower
+    return smallest, least
 
 
 @inlined
 def _smallest_gap(passage: Passage) -> np.int32:
-    gaps, smallest = passage.gaps, passage.gaps[0]
+    smallest = np.int32(OUT_OF_REACH)
     for index in range(row_bits(passage.log.rows)):
-        smallest = min(smallest, gaps[index])
-    return np.int32(smallest)
+        smallest = min(smallest, min(passage.to_upper[index], passage.to_lower[index]))
+    return smallest
 
 
 @inner
-def _replay(passage: Passage, count: int, step: int, latest: float) -> None:
+def _replay(passage: Passage, count: int, step: int, latest: float) -> np.int32:
+    """Go through the last stretch again for the lanes that may have touched a line. Returns the smallest gap left."""
     rows, steps = passage.log.rows, passage.log.totals
     for lane in range(len(passage.race.running)):
-        to_upper, to_lower = _gaps_of(passage, lane)
-        if to_upper > steps[position(rows, lane, A_HALF)] and to_lower > steps[position(rows, lane, B_HALF)]:
-            continue
+        place = position(rows, lane, A_HALF)
+        towards_a, towards_b = steps[place], steps[position(rows, lane, B_HALF)]
+        # As they were before the stretch.
+        to_upper, to_lower = (
+            passage.to_upper[place] + towards_a - towards_b,
+            passage.to_lower[place] + towards_b - towards_a,
+        )
         gained = 0
-        for interaction in range(count):
+        for interaction in range(count if to_upper <= towards_a or to_lower <= towards_b else 0):
             for row in range(2 * interaction, 2 * interaction + 2):
                 gained += bit(rows, row, lane, A_HALF) - bit(rows, row, lane, B_HALF)
             if gained >= to_upper or -gained >= to_lower:
                 _finish(passage, lane, step + interaction + 1, latest, gained >= to_upper)
                 break
+    return _smallest_gap(passage)

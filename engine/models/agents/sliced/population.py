@@ -34,7 +34,8 @@ class SlicedRuns(Population):
         self._limits = as_limits(cells.rates)
         self._media = shared_messages(self._limits, graph.nodes, seed)
         self._log = empty_log(self.lanes)
-        self._sums, self._gaps = np.zeros(len(self._log.totals)), aligned_zeros(self._log.totals.shape, np.int32)
+        self._sums = np.zeros(len(self._log.totals))
+        self._gaps = aligned_zeros((2, len(self._sums)), np.int32)
 
     def go_on_from(self, wider: "SlicedRuns", chosen: Integers) -> None:
         """Take over some racing lanes of a wider block, and the random numbers that it has yet to use."""
@@ -51,7 +52,7 @@ class SlicedRuns(Population):
         self._media.discard_draws()
         # With one line only, a lane that is this far from it has nobody left who knows A.
         frozen_gap = self.race.upper + self.agents if self.race.lower == -NO_LINE else 2 * OUT_OF_REACH
-        return Passage(self._log, self.race, self._gaps, frozen_gap)
+        return Passage(self._log, self.race, *self._gaps, frozen_gap)
 
     def _play(self, events: Events, summing: bool) -> Floats:
         readings = np.empty((events.looks, len(self._log.totals)))
