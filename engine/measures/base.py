@@ -5,6 +5,7 @@ The module must load without NumPy, so it takes `np` from `engine.basics.lazy` a
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
@@ -57,6 +58,16 @@ class Measure(ABC):
     def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
         """Its own axes, which come after those of the experiment."""
         return {}
+
+    def inner_size(self, experiment: Experiment) -> int:
+        """How many places its own axes have together. Memory is checked by this, so it must allocate little."""
+        if self.follows_time:
+            return self.demands(experiment).samples
+        return math.prod(map(len, self.inner_axes(experiment).values()))
+
+    def cap(self, point: Experiment, name: str) -> float | None:
+        """The value of a quantity at which a capped run of this cell was stopped."""
+        return None
 
     @cached_property
     def always_stored(self) -> tuple[str, ...]:

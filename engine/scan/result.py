@@ -34,6 +34,11 @@ class Snapshot:
         """The axes within a cell, such as time. They come last."""
         return tuple(name for name in self.axes if name not in self.experiment.axes)
 
+    def spread(self, array: Array) -> Array:
+        """A value that lacks the last axes, repeated along them."""
+        shape = tuple(map(len, self.axes.values()))
+        return np.broadcast_to(array.reshape(array.shape + (1,) * (len(shape) - array.ndim)), shape)
+
 
 class Ledger:
     """Folds replicas in their own order, holding back early arrivals, so that sums round the same way every time."""
@@ -153,6 +158,7 @@ class Ledger:
     def _interval(self, share: Floats) -> tuple[Floats, Floats]:
         """Wilson's interval, which stays honest when every replica wins or none does."""
         slack = np.where(self._exact(), 0, _Z**2 / np.maximum(self._folded, 1))
+        slack = slack.reshape(-1, *[1] * (share.ndim - 1))
         half = np.sqrt(slack * np.maximum(share * (1 - share), 0) + slack**2 / 4)
         low, high = ((share + slack / 2 + side * half) / (1 + slack) for side in (-1, 1))
         return np.clip(low, 0, share), np.clip(high, share, 1)

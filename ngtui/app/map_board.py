@@ -13,9 +13,9 @@ from ngtui.drawing.look import Look
 from ngtui.drawing.map_lines import draw_cursor
 from ngtui.drawing.maps import Arrangement, arrange, draw_maps, draw_page_title, share_shown
 from ngtui.drawing.plots import draw_plot
-from ngtui.figures.build import Page
 from ngtui.figures.cuts import cut_through
 from ngtui.figures.layout import Cursor
+from ngtui.figures.page import Page
 from ngtui.figures.readings import place_of
 from ngtui.figures.shapes import Map
 

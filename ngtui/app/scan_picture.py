@@ -8,8 +8,9 @@ from ngtui.app.map_board import Cut, MapBoard, Target
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look
-from ngtui.figures.build import Page
+from ngtui.figures.build import Reductions
 from ngtui.figures.layout import Cursor, Layout
+from ngtui.figures.page import Page
 from ngtui.figures.readings import finding, place_of
 from ngtui.figures.shapes import Sheet
 from ngtui.figures.sheets import of_table
@@ -45,29 +46,31 @@ class ScanPicture:
     def __init__(self, preset: Preset, snapshot: Snapshot, look: Look) -> None:
         self._preset, self._snapshot, self._look = preset, snapshot, look
         self._layout = Layout.of(snapshot.experiment, preset.view)
+        self._reductions = Reductions(snapshot)
         self._has_table = of_table(preset, snapshot) is not None
         self._board: tuple[object, MapBoard] | None = None
 
     def draw(self, cursor: Cursor, choices: Choices, width: int, height: int) -> Drawn:
-        layout, snapshot = self._layout, self._snapshot
+        layout, snapshot, plain = self._layout, self._snapshot, self._reductions.plain
         index = choices.quantity % (len(layout.quantities) + self._has_table) - self._has_table
-        page = Page(self._preset, snapshot, cursor, layout.quantities[max(index, 0)], choices.overlays, True)
-        board = figure = None
-        if index >= 0 and layout.x and layout.y:
+        page = Page(self._preset, plain, cursor, layout.quantities[max(index, 0)], choices.overlays, True)
+        board = None
+        figure = of_table(self._preset, snapshot, cursor) if index < 0 else self._reductions.own_figure(page)
+        if not figure and layout.x and layout.y:
             key = choices, width, height
             if not self._board or self._board[0] != key or not self._board[1].shows(cursor):
                 self._board = key, MapBoard(page, choices.cut, choices.side_by_side, width, height, self._look)
             board = self._board[1]
             canvas, title, targets = board.draw(cursor)
         else:
-            figure = (of_table(self._preset, snapshot, cursor) if index < 0 else None) or page.figure()
+            figure = figure or page.figure()
             canvas, title = draw(figure, width, height, self._look), figure.title
             targets = [Target(canvas.area, layout.x, None, {})] if layout.x and index >= 0 else []
         title = title if title.startswith("n_") else title[0].upper() + title[1:]
         title += self._page_number(cursor) * (index >= 0) + " · preview" * self._preset.preview
         place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in layout.pages))
-        found = finding(snapshot, page.name, cursor) if place and layout.x != TIME else ""
-        if isinstance(figure, Sheet) and figure.cursor is not None:
+        found = finding(snapshot, page.name, cursor, plain) if place and layout.x != TIME else ""
+        if index < 0 and isinstance(figure, Sheet) and figure.cursor is not None:
             place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", "w shows the scan behind it"
         remark = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
         return Drawn(canvas, title, place, found, remark, self._advice(cursor), index < 0, targets, board)

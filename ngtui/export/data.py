@@ -77,7 +77,7 @@ def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     fixed["ngtui_version"] = __version__
     axes = [[_inert(value) for value in values.tolist()] for values in snapshot.axes.values()]
     tail = [_inert(value) for value in fixed.values()]
-    table = np.column_stack([array.ravel() for array in snapshot.values.values()])
+    table = np.column_stack([snapshot.spread(array).ravel() for array in snapshot.values.values()])
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow([*snapshot.axes, *snapshot.values, *fixed])
@@ -102,7 +102,7 @@ def dataset(preset: Preset, snapshot: Snapshot) -> "Dataset":
     record = provenance(preset, snapshot)
     attributes = {name: value if isinstance(value, str) else json.dumps(value) for name, value in record.items()}
     attributes["seed"] = json.dumps(record["parameters"]["seed"])
-    variables = {name: (tuple(snapshot.axes), array) for name, array in snapshot.values.items()}
+    variables = {name: (tuple(snapshot.axes)[: array.ndim], array) for name, array in snapshot.values.items()}
     return xarray.Dataset(variables, snapshot.axes, attributes)
 
 

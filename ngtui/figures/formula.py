@@ -67,6 +67,7 @@ class _Reader:
             array = snapshot.axes[name].reshape([-1 if axis == name else 1 for axis in self._axes])
         elif name in snapshot.values:
             array = snapshot.values[name]
+            array = array.reshape(array.shape + (1,) * (len(self._axes) - array.ndim))
         else:
             known = [*snapshot.axes, *snapshot.values]
             raise UnknownName(f"a formula names {quoted(name)}, which this result lacks. " + suggest(name, known))

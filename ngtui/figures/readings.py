@@ -24,9 +24,9 @@ def place_of(snapshot: Snapshot, cursor: Cursor, names: tuple[str, ...]) -> str:
     return ", ".join(parts)
 
 
-def finding(snapshot: Snapshot, name: str, cursor: Cursor) -> str:
-    """One cell's value, and who wins there."""
-    state = State(int(states(snapshot, name, cursor, ())))
+def finding(snapshot: Snapshot, name: str, cursor: Cursor, plain: Snapshot | None = None) -> str:
+    """One cell's value, and who wins there. `plain` is the result without its inner axes, if it has any."""
+    state = State(int(states(plain or snapshot, name, cursor, ())))
     if state not in (State.VALUE, State.PARTLY_CAPPED):
         return (STATE_NAMES | state_names(snapshot, name))[state].removeprefix("blank: ")
     return measure_of(snapshot.experiment).finding(reading_at(snapshot, cursor), name)

@@ -26,12 +26,9 @@ _MEANINGS |= {"n_a0": "initial share", "n_b0": "initial share"}
 def cut(snapshot: Snapshot, array: Array, cursor: Cursor, along: tuple[str, ...]) -> Array:
     """The part of an array that passes through the cursor, with the dimensions `along` in that order."""
     names = list(snapshot.axes)
-    if missing := names[array.ndim :]:  # a property of the cell, the same along its inner axes
-        lengths = [len(snapshot.axes[name]) for name in missing]
-        array = np.broadcast_to(array.reshape(*array.shape, *[1] * len(missing)), (*array.shape, *lengths))
     index: tuple[Any, ...] = tuple(slice(None) if name in along else cursor[name] for name in names)
     kept = [name for name in names if name in along]
-    return np.asarray(array[index]).transpose([kept.index(name) for name in along])
+    return np.asarray(snapshot.spread(array)[index]).transpose([kept.index(name) for name in along])
 
 
 def declared(snapshot: Snapshot, name: str) -> Quantity:
@@ -93,7 +90,7 @@ def positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Ruler, Floats
 
 def _positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Ruler, Floats]:
     values, axis = snapshot.axes[name], snapshot.experiment.axes.get(name)
-    numeric = name == TIME or PARAMETERS[name].numeric
+    numeric = PARAMETERS[name].numeric if axis else values.dtype.kind in "if"
     log = isinstance(axis, Range) and axis.log
     if numeric and len(values) > 1:
         steps = np.diff(np.log(values) if log else values)

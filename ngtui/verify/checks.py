@@ -7,6 +7,7 @@ from engine.basics.errors import InputError
 from engine.basics.words import number
 from engine.experiment import Experiment
 from engine.scan.result import Snapshot
+from ngtui.figures.build import with_reductions
 from ngtui.figures.formula import evaluate
 from ngtui.figures.sheets import table_rows
 from ngtui.presets.claims import Check
@@ -45,7 +46,7 @@ def findings(preset: Preset, full: bool, compute: Compute) -> Iterator[Finding]:
                 experiment = preset.experiment.override(check.parameters)
                 if not (snapshot := next((each for each in done if each.experiment == experiment), None)):
                     done.append(snapshot := compute(preset.name, experiment))
-                yield Finding(preset.name, check, evaluate(check.ours, snapshot))
+                yield Finding(preset.name, check, evaluate(check.ours, with_reductions(snapshot)))
             except InputError as error:
                 raise InputError(f"{preset.name}, check '{check.claim}': {error}") from None
     if preset.table and preset.table.paper:

@@ -1,0 +1,26 @@
+"""How the axes within a cell are drawn. Time goes across; every other one is reduced away, or brings its own figure."""
+
+from typing import Protocol
+
+from engine.measures.base import TIME
+from engine.scan.result import Snapshot
+from ngtui.figures.members import Members
+from ngtui.figures.page import Page
+from ngtui.figures.shapes import Figure
+
+
+class InnerAxis(Protocol):
+    def reduce(self, snapshot: Snapshot) -> Snapshot:
+        """The result without this axis, which is its last. Maps, curves and cuts are drawn from that."""
+
+    def figure(self, page: Page) -> Figure | None:
+        """What to draw instead of the usual figure, if anything. The page's snapshot still has the axis."""
+
+
+DRAWN_BY: dict[str, InnerAxis] = {}
+"""By the name of the axis. One that is not listed is drawn as `Members`."""
+
+
+def drawers(snapshot: Snapshot) -> list[InnerAxis]:
+    """From the last axis to the first."""
+    return [DRAWN_BY.get(name) or Members(name) for name in reversed(snapshot.inner_axes) if name != TIME]

@@ -1,0 +1,173 @@
+"""From a result to the figure of one of its pages."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from engine.basics.arrays import Array, Floats
+from engine.measures import measure_of
+from engine.measures.base import TIME
+from engine.scan.result import Snapshot
+from ngtui.figures import overlays, sheets
+from ngtui.figures.layout import Cursor, Layout, point_at
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import Curve, Figure, Map, Plot, State, Ticks
+from ngtui.figures.slices import cut, declared, positions, quantity, quantity_title, state_names, states
+from ngtui.presets.preset import Preset
+from ngtui.words import settings
+
+_LEAST_TOP_COUNT = 3
+_NOTHING = np.empty(0)
+
+
+@dataclass(frozen=True)
+class Page:
+    """One quantity of a result, at the cursor's place on the axes that the figure does not span."""
+
+    preset: Preset
+    snapshot: Snapshot
+    cursor: Cursor
+    name: str
+    with_overlays: bool = True
+    with_cursor: bool = False
+
+    @property
+    def layout(self) -> Layout:
+        return Layout.of(self.snapshot.experiment, self.preset.view)
+
+    def figure(self) -> Figure:
+        """The usual figure, for a snapshot with no inner axis but time. `build.Reductions` makes one of any other."""
+        layout = self.layout
+        if layout.x is None:
+            return sheets.of_values(self.snapshot)
+        return self._map(layout.x, layout.y) if layout.y else self._plot(layout.x)
+
+    def _title(self, subject: str) -> str:
+        page = settings(point_at(self.snapshot.experiment, self.cursor, self.layout.pages))
+        return f"{subject} · {page}" if page else subject
+
+    def _cut(self, array: Array, along: tuple[str, ...], **moved: int) -> Array:
+        return cut(self.snapshot, array, self.cursor | moved, along)
+
+    def _wanted(self, overlay: str) -> bool:
+        asked = self.preset.view.overlays
+        return self.with_overlays and overlay in (("theory", "tie") if asked is None else asked)
+
+    def _scale(self, values: Floats, margin: float = 0.0) -> Ruler:
+        title, scale = quantity_title(self.snapshot, self.name), declared(self.snapshot, self.name).scale
+        if scale == "lead":
+            return Ruler(title, -1, 1)
+        if scale == "count":
+            most = int(np.max(values[np.isfinite(values)], initial=_LEAST_TOP_COUNT))
+            return Ruler.named(title, tuple(map(str, range(most + 1))))
+        fitted = Ruler.around(title, values, scale == "log", margin)
+        is_wide = fitted.start > -0.1 and fitted.stop < 1.1 and fitted.stop - fitted.start > 0.5
+        return Ruler(title, 0, 1) if scale == "share" or (scale == "density" and is_wide) else fitted
+
+    def _map(self, x_name: str, y_name: str) -> Map:
+        snapshot, along = self.snapshot, (y_name, x_name)
+        x, y = positions(snapshot, x_name, cells=True)[0], positions(snapshot, y_name, cells=True)[0]
+        every = quantity(snapshot, self.name)
+        lines, region = [], None
+        ending = declared(snapshot, self.layout.quantities[0]).ending
+        if self.with_overlays and self.preset.view.crossover in self.layout.pages and ending and ending.capped:
+            lines += self._crossovers(str(self.preset.view.crossover), ending.reached, along, x, y)
+        if self._wanted("theory") and measure_of(snapshot.experiment).shows_phases:
+            lines += overlays.theory_on_map(snapshot, self.cursor, along, x, y)
+        if "n_a" in snapshot.values:
+            n_a, n_b = self._cut(snapshot.values["n_a"], along), self._cut(snapshot.values["n_b"], along)
+            if self._wanted("tie") and snapshot.experiment["fields"] != 1 and (n_a != n_b).any():
+                noisy = any(variant.has_agents for variant in snapshot.experiment.variants)
+                tie = (overlays.contour_in_noise if noisy else overlays.contour)(n_a - n_b, x, y)
+                lines.append(Curve("n_A = n_B", *tie, "ink", dashes=1))
+            if self._wanted("majority"):
+                region = "absolute majority", {"n_a": n_a, "n_b": n_b}.get(self.name, np.maximum(n_a, n_b)) > 0.5
+        scale = self._scale(every)
+        if self.with_cursor and scale.log:  # a terminal has few colours to spend, and its cursor reads the rest
+            scale = scale.without_outliers(every)
+        return Map(
+            self._title(scale.label),
+            x,
+            y,
+            self._cut(every, along),
+            states(snapshot, self.name, self.cursor, along),
+            scale,
+            declared(snapshot, self.name).scale == "lead",
+            [line for line in lines if np.isfinite(line.x).any()],
+            region,
+            state_names(snapshot, self.name),
+        )
+
+    def _crossovers(self, name: str, reached: str, along: tuple[str, str], x: Ruler, y: Ruler) -> list[Curve]:
+        """The lower edge of the crossover: below it, most replicas are stopped at the cap."""
+        curves = []
+        for index, value in enumerate(self.snapshot.experiment.axes[name].values):
+            success = self._cut(quantity(self.snapshot, reached), along, **{name: index})
+            edge = overlays.contour(success - 0.499, x, y, by_column=True)
+            curves.append(Curve(settings({name: value}), *edge, f"line{index}"))
+        return curves
+
+    def _plot(self, x_name: str) -> Plot:
+        snapshot, experiment, lines = self.snapshot, self.snapshot.experiment, self.layout.lines
+        x, at = positions(snapshot, x_name, cells=False)
+        order = np.argsort(at)
+        coloured = {each.name: each for each in measure_of(experiment).quantities if each.colour}
+        together = not lines and self.name in coloured and not self.preset.view.show
+        points = x_name != TIME and len(at) <= 40
+        curves, theory = [], list[Curve]()
+        members = product(*(range(len(experiment.axes[name])) for name in lines))
+        chosen = tuple(self.cursor[name] for name in lines)
+        for member in sorted(members, key=lambda member: member[:1] == chosen[:1]):  # the cursor's curve goes on top
+            moved = dict(zip(lines, member, strict=True))
+            for name in coloured if together else [self.name]:
+                y = self._cut(quantity(snapshot, name), (x_name,), **moved)
+                if self.preset.view.hide_consensus and "n_a" in snapshot.values:
+                    y = np.where(self._cut(snapshot.values["n_a"], (x_name,), **moved) > 0.999, np.nan, y)
+                errors = snapshot.values.get(f"{name}_err")
+                error = None if errors is None else self._cut(errors, (x_name,), **moved)[order]
+                colour = str(member[0]) if lines else declared(snapshot, name).colour or "a"
+                dashes = member[1] if len(lines) > 1 else 0
+                curves.append(
+                    Curve(coloured[name].label if together else "", at[order], y[order], colour, dashes, error, points)
+                )
+            if self._wanted("theory") and "case" not in lines and "method" not in lines:
+                approximate = overlays.theory_on_plot(snapshot, self.cursor | moved, x_name, self.name)
+                if approximate is not None:
+                    curves[-1] = replace(curves[-1], label="computed")
+                    theory.append(Curve("theory" * (not theory), at[order], approximate[order], "ink", dashes=1))
+        spread = [
+            curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error)
+            for curve in curves
+            for side in (-1, 1)
+        ]
+        y_ruler = self._scale(np.concatenate(spread), margin=0.04)
+        y_ruler = replace(y_ruler, label="") if together else y_ruler
+        theory = [curve for curve in theory if ((curve.y > y_ruler.start) & (curve.y < y_ruler.stop)).any()]
+        cursor = float(at[self.cursor[x_name]]) if self.with_cursor and x_name != TIME else None
+        title = self._title("densities" if together else y_ruler.label)
+        return Plot(
+            title,
+            x,
+            y_ruler,
+            theory + curves,
+            self._legend(lines) + theory[:1] * bool(lines),
+            self._marks(x_name, at),
+            cursor,
+        )
+
+    def _legend(self, lines: tuple[str, ...]) -> list[Curve]:
+        """The first axis of a family sets the colour, and the second the dashes."""
+        legend = []
+        for depth, name in enumerate(lines[:2]):
+            for index, value in enumerate(self.snapshot.experiment.axes[name].values):
+                text = settings({name: value})
+                text = f"[{text}]" if self.with_cursor and index == self.cursor[name] else text
+                legend.append(Curve(text, _NOTHING, _NOTHING, "ink" if depth else str(index), index * depth))
+        return legend
+
+    def _marks(self, x_name: str, at: Floats) -> list[Ticks]:
+        found = states(self.snapshot, self.name, self.cursor, (x_name,))
+        capped = (found == State.CAPPED) | (found == State.PARTLY_CAPPED)
+        marks = Ticks("never", at[found == State.NEVER], "ink", "×"), Ticks("capped", at[capped], "cusp", "╱")
+        return [mark for mark in marks if len(mark.x)]
