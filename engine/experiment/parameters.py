@@ -89,6 +89,8 @@ _DECLARED = (
            per_cell=True, needs=DYNAMIC, group="run"),
     count("replicas", "Independent runs per cell, each on a new random graph.", 1, 1e6, default=1,
            scan="[1,10,100]", needs=AGENTS, usual=(1, 1000), group="run"),
+    Parameter("each_replica", "", "Keep every replica's value, for histograms and survival curves.", "flag", False,
+              needs=AGENTS, group="run"),
     count("seed", "The same seed gives the same numbers.", 0, 2**63 - 1, default=1, scan="1:8:8", needs=AGENTS,
            group="run"),
     Parameter("independent", "", "Give every cell of a scan its own random numbers. Much slower.", "flag", False,

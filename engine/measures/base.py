@@ -24,6 +24,15 @@ if TYPE_CHECKING:
 
 TIME = "t"
 """The name of a measure's own axis when that is time. Figures then put it across."""
+REPLICA = "replica"
+"""The name of the last axis, with `each_replica=true`."""
+
+
+def replicas_kept(experiment: Experiment) -> int:
+    """The length of the axis REPLICA, or 0 where there is none."""
+    if not experiment["each_replica"] or not experiment.applies("each_replica"):
+        return 0
+    return max(variant.replica_count for variant in experiment.variants)
 
 
 class Measure(ABC):

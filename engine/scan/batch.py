@@ -26,6 +26,7 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> O
     possible = cells.possible
     moments = {} if possible.all() else {"impossible": (~possible)[None].astype(float)}
     singles: Values = {}
+    keeps_each = grid.replicas_kept > 0
     if possible.any():
         block = grid.number_in_variant(batch.cells[:1])
         cells = cells if possible.all() else cells.take(possible)
@@ -36,11 +37,11 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> O
         ]
         for name in runs[0]:
             values = np.stack([run[name] for run in runs])
-            if batch.cut_short:
+            if batch.cut_short or keeps_each:
                 singles[name] = values
             found = of_replicas(values)
             moments[name] = np.zeros((len(found), len(possible), *found.shape[2:]))
             moments[name][0] = np.nan
             moments[name][:, possible] = found
-    kept = singles if sum(values.size for values in singles.values()) <= _MOST_SINGLES else {}
+    kept = singles if keeps_each or sum(values.size for values in singles.values()) <= _MOST_SINGLES else {}
     return Outcome(batch.cells, batch.first_replica, batch.replicas, moments, kept)

@@ -16,10 +16,10 @@ class Outcome:
     first_replica: int
     replicas: int
     moments: dict[str, Floats]
-    """By name: (plane, cell), or (plane, cell, time)."""
+    """By name: (plane, cell), and then the measure's own axes."""
     singles: dict[str, Floats] = field(default_factory=dict)
-    """Of a batch that was cut short, by name: (replica, possible cell, ...). Sums round differently when they are made
-    in two parts, so a run with more replicas needs these to finish the batch exactly as a fresh run would."""
+    """By name: (replica, possible cell, ...). With `each_replica` every batch has them, and otherwise one that was cut
+    short: sums round differently when made in two parts, so a longer run needs them to finish as a fresh one would."""
 
     @property
     def end(self) -> int:

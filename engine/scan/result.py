@@ -1,14 +1,16 @@
 """A result, and the ledger that builds it from batches in whatever order they arrive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats, Values
 from engine.experiment import Experiment
 from engine.measures import measure_of
+from engine.measures.base import REPLICA, replicas_kept
 from engine.scan.moments import COUNT, MEAN, SPREAD, Outcome, all_planes, merged
 from engine.scan.plan import Batch, Grid
+from engine.scan.replicas import ReplicaTable
 
 _Z = 1.959964
 """For 95% intervals."""
@@ -28,6 +30,13 @@ class Snapshot:
     notes: tuple[str, ...]
     folder_notes: tuple[str, ...] = ()
     """Those of the notes that are about the result folder, and not about the numbers."""
+    means: "Snapshot | None" = None
+    """Of a result with the axis REPLICA: the same without `each_replica`."""
+
+    @property
+    def averaged(self) -> "Snapshot":
+        """Means and errors, whether or not every replica was kept."""
+        return self.means or self
 
     @property
     def inner_axes(self) -> tuple[str, ...]:
@@ -55,8 +64,10 @@ class Ledger:
         self.total_runs, self.runs = int(self._needed.sum(dtype=np.int64)), 0
         self._measure = measure_of(experiment)
         self._inner_axes = self._measure.inner_axes(experiment)
+        inner_shape, kept = tuple(map(len, self._inner_axes.values())), replicas_kept(experiment)
+        self._replicas = ReplicaTable(experiment.size, inner_shape, kept) if kept else None
         for name in self._measure.always_stored:
-            self._open(name, tuple(map(len, self._inner_axes.values())))
+            self._open(name, inner_shape)
 
     def _open(self, name: str, trailing: tuple[int, ...]) -> None:
         self._moments[name] = np.zeros((3 if self._with_errors else 1, self.experiment.size, *trailing))
@@ -105,6 +116,8 @@ class Ledger:
                 held[:, cells] = merged(before[name], new)
             else:
                 held[:, cells] = all_planes(new) if self._with_errors else new
+        if self._replicas:
+            self._replicas.add(outcome)
         self._folded[cells] += outcome.replicas
         self.runs += len(cells) * outcome.replicas
         self._revocable.pop(block, None)
@@ -120,6 +133,15 @@ class Ledger:
         self.runs -= len(outcome.cells) * outcome.replicas
 
     def snapshot(self) -> Snapshot:
+        means = self._means()
+        if not self._replicas:
+            return means
+        each = self._replicas.copy(name for name in means.values if name in self._moments)
+        values = {name: array.reshape(self.experiment.shape + array.shape[1:]) for name, array in each.items()}
+        axes = means.axes | {REPLICA: np.arange(self._needed.max())}
+        return replace(means, axes=axes, values=values, means=means)
+
+    def _means(self) -> Snapshot:
         experiment, shape = self.experiment, self.experiment.shape
         axes = {name: np.array(axis.values) for name, axis in experiment.axes.items()}
         axes |= self._inner_axes

@@ -10,15 +10,25 @@ from engine import __version__
 from engine.basics.errors import InputError
 from engine.basics.text import printable
 from engine.experiment import Experiment
+from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Listed
+from engine.measures.base import replicas_kept
 from engine.store.files import write_whole
 from engine.store.inputs import checksum, moved_files
 
 NAME = "ngtui.json"
-FORMAT = 2
-"""The newest. Only a folder that has been given more replicas needs it; the others are written as format 1."""
+FORMAT = 3
+"""The newest. A folder gets the oldest that can hold it: 3 keeps each replica, and 2 has been given more replicas."""
 READERS = 2
 """Raise this when some network file comes to be read as another graph."""
+_FIRST_PARAMETERS = """
+    method measure solve goal fields alpha alpha_b alpha_ab beta beta_b beta_ab gamma gamma_a gamma_ab tau nu tau_a nu_a
+    tau_b nu_b phi t_del n_a0 n_b0 scheme network n degree rewire largest_component format header delimiter columns
+    encoding committed_a committed_b placement times_a times_b t_stop stop_after t_max samples transient periods
+    max_messages replicas seed independent case
+""".split()  # noqa: SIM905
+"""The names of automatic folders depend on these, in this order, so never change the list. Any other parameter counts
+only where it is not at its default."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +69,7 @@ class Manifest:
 
     def write(self, folder: Path) -> None:
         stored = {
-            "format": 2 if self.grown else 1,
+            "format": 3 if replicas_kept(self.experiment) else 2 if self.grown else 1,
             "version": self.version,
             "plan": self.plan,
             "networks": self.networks,
@@ -78,7 +88,12 @@ class Manifest:
                 return [by_content(item) for item in value]
             return self.networks.get(value, value) if isinstance(value, str) else value
 
-        essence = self.experiment.resolved() | {"the order of axes": list(self.experiment.axes)}
+        settings = self.experiment.resolved()
+        later = sorted(
+            name for name in settings.keys() - _FIRST_PARAMETERS if settings[name] != PARAMETERS[name].default
+        )
+        essence = {name: settings[name] for name in (*_FIRST_PARAMETERS, *later) if name in settings}
+        essence["the order of axes"] = list(self.experiment.axes)
         return dict(by_content(essence | {"cases": self.experiment.to_plain().get("cases")}))
 
     def differences(self, other: "Manifest") -> list[str]:

@@ -44,7 +44,7 @@ COMMANDS = {
         Command("z", "zoom", "Zoom", "rescan half the range around the cursor; or drag with the mouse"),
         Command("]", "page(1)", "Next page", "the next value of a further axis"),
         Command("[", "page(-1)", "Previous page", "the previous value of a further axis"),
-        Command("w", "quantity", "What to show", "the next quantity"),
+        Command("w", "quantity", "What to show", "the next quantity, histogram or survival curve"),
         Command("t", "overlays", "Theory and contours", "show or hide the lines over the map"),
         Command("h", "cut", "Cut through the map", "across at the cursor, upwards, or none"),
         Command("b", "pages", "Pages side by side", "or one page, large"),

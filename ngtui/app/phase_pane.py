@@ -120,10 +120,10 @@ class PhasePane(Vertical, can_focus=True):
     def _board(self, complaint: str) -> "MapBoard":
         if not self._session.layout.y:
             raise InputError(complaint)
-        if not self._drawn or not self._drawn.board:
-            raise InputError(
-                "no map is shown yet." if not self._is_table else "this is the table. Press w for the map."
-            )
+        if not self._drawn:
+            raise InputError("no map is shown yet.")
+        if not self._drawn.board:
+            raise InputError(f"this is {'the table' if self._is_table else 'one cell'}. Press w for the map.")
         return self._drawn.board
 
     @property
@@ -207,8 +207,8 @@ class PhasePane(Vertical, can_focus=True):
         if job and job.preset is state.preset and state.preset.experiment.solved and job.runs > 0:
             snapshot = job.snapshot()
             assert snapshot
-            solutions = snapshot.values[measure_of(snapshot.experiment).always_stored[0]]
-            critical = float(solutions[tuple(state.cursor[name] for name in snapshot.axes)])
+            solutions = snapshot.averaged.values[measure_of(snapshot.experiment).always_stored[0]]
+            critical = float(solutions[tuple(state.cursor[name] for name in snapshot.experiment.axes)])
             return critical if critical > 0 else None
         return None
 

@@ -46,18 +46,18 @@ def _fall_back(app: Workbench, obstacle: str) -> None:
 
 def present_figure(preset: Preset, snapshot: "Snapshot", cursor: Cursor, choice: int) -> "Figure":
     """The exported figure, with the cursor marked. `choice` counts round the quantities as the scan pane does."""
-    from ngtui.export.picture import picture
+    from ngtui.export.picture import DISTRIBUTION, picture
     from ngtui.figures.sheets import of_table
     from ngtui.figures.slices import positions
 
     layout, has_table = Layout.of(snapshot.experiment, preset.view), of_table(preset, snapshot) is not None
-    index = choice % (len(layout.quantities) + has_table) - has_table
+    index = choice % (len(layout.views) + has_table) - has_table
     if index > 0:
-        preset = replace(preset, view=replace(preset.view, show=(layout.quantities[index],)))
+        preset = replace(preset, view=replace(preset.view, show=(layout.views[index][0],)))
     figure = picture(preset, snapshot, cursor)
     if layout.x and layout.x in cursor and not has_table:
         place = [positions(snapshot, name, bool(layout.y))[1][cursor[name]] for name in (layout.x, layout.y) if name]
-        for axes in (each for each in figure.axes if each.get_label() != "<colorbar>"):
+        for axes in (each for each in figure.axes if each.get_label() not in ("<colorbar>", DISTRIBUTION)):
             if layout.y:
                 axes.plot(*place, "o", color="white", markeredgecolor="black", scalex=False, scaley=False)
             else:

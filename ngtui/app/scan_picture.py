@@ -12,7 +12,7 @@ from ngtui.figures.build import Reductions
 from ngtui.figures.layout import Cursor, Layout
 from ngtui.figures.page import Page
 from ngtui.figures.readings import finding, place_of
-from ngtui.figures.shapes import Sheet
+from ngtui.figures.shapes import Sheet, note_of
 from ngtui.figures.sheets import of_table
 from ngtui.figures.summary import advice, as_sentence
 from ngtui.presets.preset import Preset
@@ -21,7 +21,7 @@ from ngtui.presets.preset import Preset
 @dataclass(frozen=True)
 class Choices:
     quantity: int = 0
-    """Counts round the quantities, after the table if there is one."""
+    """Counts round the layout's views, after the table if there is one."""
     overlays: bool = True
     cut: Cut | None = None
     side_by_side: bool | None = None
@@ -52,8 +52,9 @@ class ScanPicture:
 
     def draw(self, cursor: Cursor, choices: Choices, width: int, height: int) -> Drawn:
         layout, snapshot, plain = self._layout, self._snapshot, self._reductions.plain
-        index = choices.quantity % (len(layout.quantities) + self._has_table) - self._has_table
-        page = Page(self._preset, plain, cursor, layout.quantities[max(index, 0)], choices.overlays, True)
+        index = choices.quantity % (len(layout.views) + self._has_table) - self._has_table
+        name, form = layout.views[max(index, 0)]
+        page = Page(self._preset, plain, cursor, name, choices.overlays, True, form)
         board = None
         figure = of_table(self._preset, snapshot, cursor) if index < 0 else self._reductions.own_figure(page)
         if not figure and layout.x and layout.y:
@@ -65,15 +66,16 @@ class ScanPicture:
         else:
             figure = figure or page.figure()
             canvas, title = draw(figure, width, height, self._look), figure.title
-            targets = [Target(canvas.area, layout.x, None, {})] if layout.x and index >= 0 else []
+            targets = [Target(canvas.area, layout.x, None, {})] if layout.x and index >= 0 and form == "means" else []
         title = title if title.startswith("n_") else title[0].upper() + title[1:]
         title += self._page_number(cursor) * (index >= 0) + " · preview" * self._preset.preview
         place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in layout.pages))
-        found = finding(snapshot, page.name, cursor, plain) if place and layout.x != TIME else ""
+        found = finding(snapshot.averaged, page.name, cursor, plain) if place and layout.x != TIME else ""
         if index < 0 and isinstance(figure, Sheet) and figure.cursor is not None:
             place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", "w shows the scan behind it"
         remark = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
-        return Drawn(canvas, title, place, found, remark, self._advice(cursor), index < 0, targets, board)
+        words = note_of(figure) or self._advice(cursor)
+        return Drawn(canvas, title, place, found, remark, words, index < 0, targets, board)
 
     def _page_number(self, cursor: Cursor) -> str:
         before, count = 0, 1
@@ -83,5 +85,5 @@ class ScanPicture:
         return f" ({before + 1}/{count})" * (count > 1)
 
     def _advice(self, cursor: Cursor) -> str:
-        text = advice(self._snapshot, self._layout, cursor) if self._snapshot.complete else ""
+        text = advice(self._snapshot.averaged, self._layout, cursor) if self._snapshot.complete else ""
         return text and as_sentence(text)

@@ -129,7 +129,8 @@ class Workbench(App[None]):
 
     def _place_panes(self, width: int, height: int) -> None:
         layout, panes = self.session.layout, (self.parameters, self.phase, self.density)
-        scan: Scan = "none" if not self.has_scan else "map" if layout.y else "curves" if layout.x else "brief"
+        plotted = layout.x or layout.has_distributions
+        scan: Scan = "none" if not self.has_scan else "map" if layout.y else "curves" if plotted else "brief"
         if self.enlarged is self.phase and not self.has_scan:
             self.enlarged = self.density
         for pane in panes:

@@ -61,7 +61,7 @@ def compute(preset: Preset, arguments: Namespace, out: Path | None, output: Outp
 def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
     from ngtui.drawing.draw import draw, draw_sheet
     from ngtui.figures.build import panels
-    from ngtui.figures.shapes import Sheet
+    from ngtui.figures.shapes import Sheet, note_of
     from ngtui.figures.sheets import of_table
     from ngtui.figures.summary import sentences
 
@@ -76,6 +76,8 @@ def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) ->
         else:
             output.line(figure.title, "bold")
             console.print(draw(figure, min(console.width, 120), min(max(console.height - 8, 14), 30), output.look))
+            if note := note_of(figure):
+                output.line(note)
     console.print()
     for sentence in sentences(preset, snapshot):
         output.line(sentence)

@@ -10,7 +10,7 @@ from engine.scan.result import Snapshot
 from ngtui.drawing.draw import draw, draw_sheet
 from ngtui.drawing.look import Look
 from ngtui.figures.build import panels
-from ngtui.figures.shapes import Sheet
+from ngtui.figures.shapes import Sheet, note_of
 from ngtui.figures.sheets import of_table
 from ngtui.figures.summary import sentences
 from ngtui.presets.preset import Preset
@@ -44,4 +44,5 @@ def _characters(preset: Preset, snapshot: Snapshot) -> str:
             parts.append(str(draw_sheet(figure, _COLUMNS, None, look)))
         else:
             parts.append(f"{figure.title}\n{draw(figure, _COLUMNS, _ROWS, look)}")
+            parts += filter(None, [note_of(figure)])
     return '<pre style="line-height: 1.1">' + escape("\n\n".join(parts)) + "</pre>"

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import textwrap
 import warnings
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from ngtui.figures import shapes
 from ngtui.figures.build import panels
 from ngtui.figures.layout import Cursor
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import STATE_NAMES, Bars, Curve, Map, Plot, Sheet, State
+from ngtui.figures.shapes import STATE_NAMES, Bars, Curve, Map, Plot, Sheet, State, note_of
 from ngtui.figures.sheets import of_table
 from ngtui.presets.preset import Preset
 
@@ -34,6 +35,9 @@ try:
 except ImportError:
     raise missing_extra("A picture", "matplotlib", "plot") from None
 
+DISTRIBUTION = "distribution"
+"""The label of the axes that show the replicas of one cell."""
+_NOTE_WIDTH = 62
 _PRINT = Look(light=True)
 _DASHES = ("-", "--", ":", "-.")
 _FILLS = {State.NEVER: "#c9cbd0", State.CAPPED: "#ffffff", State.PENDING: "#f3e9f3"}
@@ -70,7 +74,9 @@ def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) ->
             axes.stairs(figure.heights, figure.edges, fill=True, color=_ink("b"))
         else:
             legend |= _draw_map(axes, figure) if isinstance(figure, Map) else _draw_plot(axes, figure)
-        axes.set_title(_text(figure.title.partition(" · ")[2]), fontsize="medium")
+        title, note = figure.title.partition(" · ")[2], textwrap.fill(note_of(figure), _NOTE_WIDTH)
+        axes.set_title(_text(f"{title}\n{note}".strip()), fontsize="small" if note else "medium")
+        axes.set_label(DISTRIBUTION * bool(note))
         _set_ruler(axes, "x", figure.x)
         _set_ruler(axes, "y", figure.y)
     legend.pop("", None)
@@ -97,6 +103,8 @@ def _set_ruler(axes: Axes, side: str, ruler: Ruler) -> None:
     axes.set(**{f"{side}lim": (ruler.start, ruler.stop)})
     if ruler.log:
         getattr(axes, f"{side}axis").set(major_formatter="{x:g}", minor_formatter=ticker.LogFormatter())
+    elif ruler.whole:
+        getattr(axes, f"{side}axis").set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     if ruler.names:
         places, names = zip(*ruler.ticks(12), strict=True)
         getattr(axes, f"set_{side}ticks")(places, list(map(_text, names)))

@@ -37,13 +37,18 @@ def with_reductions(snapshot: Snapshot) -> Snapshot:
 
 
 def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor: Cursor | None = None) -> list[Figure]:
-    """The quantities that the preset shows, on as many of its pages as fit."""
+    """The quantities that the preset shows, on as many of its pages as fit. Distributions at the cursor go first."""
     experiment, view = snapshot.experiment, preset.view
     layout, reductions = Layout.of(experiment, view), Reductions(snapshot)
     page = Page(preset, snapshot, cursor or first_cursor(experiment, view), layout.quantities[0])
     names = [name for name in layout.quantities if name in view.show][:most] or [page.name]
-    places = [page.cursor]
+    forms = [form for name, form in layout.views if name == page.name and form != "means"]
+    distributions = [reductions.figure(replace(page, form=form)) for form in forms]
+    if distributions and not layout.x and not snapshot.averaged.inner_axes:
+        return distributions
+    places, most = [page.cursor], most - len(distributions)
     for axis in layout.pages:
         if axis != view.crossover and len(places) * len(names) * len(experiment.axes[axis]) <= most:
             places = [place | {axis: index} for place in places for index in range(len(experiment.axes[axis]))]
-    return [reductions.figure(replace(page, cursor=place, name=name)) for name in names for place in places]
+    pages = [replace(page, cursor=place, name=name) for name in names for place in places]
+    return distributions + [reductions.figure(page) for page in pages]

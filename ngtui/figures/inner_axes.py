@@ -2,8 +2,11 @@
 
 from typing import Protocol
 
-from engine.measures.base import TIME
+from engine.measures.base import REPLICA, TIME
+from engine.measures.orbits import ORBIT
 from engine.scan.result import Snapshot
+from ngtui.figures import orbit_figures
+from ngtui.figures.distributions import Replicas
 from ngtui.figures.members import Members
 from ngtui.figures.page import Page
 from ngtui.figures.shapes import Figure
@@ -17,7 +20,10 @@ class InnerAxis(Protocol):
         """What to draw instead of the usual figure, if anything. The page's snapshot still has the axis."""
 
 
-DRAWN_BY: dict[str, InnerAxis] = {}
+DRAWN_BY: dict[str, InnerAxis] = {
+    ORBIT: orbit_figures,
+    REPLICA: Replicas(),
+}
 """By the name of the axis. One that is not listed is drawn as `Members`."""
 
 

@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Listed
 from engine.measures import measure_of
-from engine.measures.base import TIME
+from engine.measures.base import TIME, replicas_kept
 from ngtui.presets.view import View
 
 Cursor = dict[str, int]
 """A position on every axis."""
+Form = Literal["means", "histogram", "survival"]
+"""How a quantity is shown. The last two are for the replicas of the cell under the cursor."""
 
 _MOST_LINES = 12
 _SHORT_LIST = 6
@@ -24,6 +27,8 @@ class Layout:
     lines: tuple[str, ...]
     pages: tuple[str, ...]
     quantities: tuple[str, ...]
+    views: tuple[tuple[str, Form], ...]
+    """Each quantity in each of its forms, in the order in which the explorer goes through them."""
 
     @staticmethod
     def of(experiment: Experiment, view: View) -> "Layout":
@@ -50,7 +55,12 @@ class Layout:
         x, y, *_ = [TIME] * in_time + chosen + [None, None]
         lines = [] if y else lines
         pages = tuple(name for name in axes if name not in (x, y, *lines))
-        return Layout(x, y, tuple(lines), pages, _quantities(experiment, view, is_map=bool(y)))
+        quantities = _quantities(experiment, view, is_map=bool(y))
+        return Layout(x, y, tuple(lines), pages, quantities, _views(experiment, quantities, has_axis=bool(x)))
+
+    @property
+    def has_distributions(self) -> bool:
+        return any(form != "means" for _, form in self.views)
 
     @property
     def steered(self) -> tuple[str | None, str | None]:
@@ -64,6 +74,21 @@ def _quantities(experiment: Experiment, view: View, is_map: bool) -> tuple[str, 
     measure = measure_of(experiment)
     wished = [name for name in view.show if name in measure.available(experiment)]
     return tuple(dict.fromkeys([*wished, *measure.usually_shown(is_map)]))
+
+
+def _views(experiment: Experiment, names: tuple[str, ...], has_axis: bool) -> tuple[tuple[str, Form], ...]:
+    if replicas_kept(experiment) < 2:
+        return tuple((name, "means") for name in names)
+    views: list[tuple[str, Form]] = []
+    for name in names:
+        quantity = measure_of(experiment).quantity(name, experiment)
+        if name == names[0] or quantity.scale != "share":  # in one run, a chance is just yes or no
+            views.append((name, "histogram"))
+        if quantity.unit and quantity.ending:
+            views.append((name, "survival"))
+        if name == names[0] or has_axis:  # without an axis, one table has all the means
+            views.append((name, "means"))
+    return tuple(views)
 
 
 def nearest(experiment: Experiment, name: str, value: object) -> int:

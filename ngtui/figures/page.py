@@ -10,7 +10,7 @@ from engine.measures import measure_of
 from engine.measures.base import TIME
 from engine.scan.result import Snapshot
 from ngtui.figures import overlays, sheets
-from ngtui.figures.layout import Cursor, Layout, point_at
+from ngtui.figures.layout import Cursor, Form, Layout, point_at
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Figure, Map, Plot, State, Ticks
 from ngtui.figures.slices import cut, declared, positions, quantity, quantity_title, state_names, states
@@ -31,6 +31,7 @@ class Page:
     name: str
     with_overlays: bool = True
     with_cursor: bool = False
+    form: Form = "means"
 
     @property
     def layout(self) -> Layout:

@@ -27,6 +27,8 @@ class Ruler:
 
     open_ended: bool = False
     """Whether some values lie beyond the stop."""
+    whole: bool = False
+    """Whether it counts something, so that only whole numbers get a tick."""
 
     @staticmethod
     def named(label: str, names: tuple[str, ...]) -> "Ruler":
@@ -76,9 +78,10 @@ class Ruler:
             decade = 10.0 ** math.floor(math.log10((high - low) / most))
             for step in (decade * factor for factor in (1, 2, 2.5, 5, 10, 20)):
                 multiples = range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
-                if len(multiples) <= most:
+                if len(multiples) <= most and not (self.whole and step > 1 and step % 1):
                     break
             values = [multiple * step for multiple in multiples]
+        values = [value for value in values if not self.whole or abs(value - round(value)) < 1e-9]
         if self.open_ended:
             inner = [(value, number(value, 7)) for value in values if self.share(value) < 1 - 0.5 / most]
             return [*inner, (self.stop, f"≥{number(self.stop, 7)}")]

@@ -42,6 +42,8 @@ class Plot:
     """Replaces the curves' own labels, for families."""
     marks: list[Ticks] = field(default_factory=list)
     cursor: float | None = None
+    note: str = ""
+    """Sentences that go with it."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Bars:
     edges: Floats
     """Of the bars: one more than there are heights."""
     heights: Floats
+    note: str = ""
 
 
 class State(IntEnum):
@@ -98,3 +101,7 @@ class Sheet:
 
 
 Figure = Plot | Bars | Map | Sheet
+
+
+def note_of(figure: Figure | None) -> str:
+    return figure.note if isinstance(figure, Plot | Bars) else ""

@@ -40,7 +40,7 @@ class TableRow:
 
 def table_rows(table: Table, snapshot: Snapshot) -> Iterator[TableRow]:
     """Axes of the table that have been fixed at one value still label its rows."""
-    experiment = snapshot.experiment
+    experiment, snapshot = snapshot.experiment, snapshot.averaged
     varied = tuple(name for name in table.rows if name in experiment.axes)
     rest = tuple(name for name in experiment.axes if name not in varied)
     for indices in np.ndindex(*(len(experiment.axes[name]) for name in varied)):

@@ -18,7 +18,7 @@ _MOST_SENTENCES = 12
 
 
 def sentences(preset: Preset, snapshot: Snapshot) -> list[str]:
-    experiment = snapshot.experiment
+    experiment, snapshot = snapshot.experiment, snapshot.averaged
     layout = Layout.of(experiment, preset.view)
     if advice(snapshot, layout, first_cursor(experiment, preset.view)):
         return _for_each(snapshot, (*layout.lines, *layout.pages), lambda cursor: advice(snapshot, layout, cursor))

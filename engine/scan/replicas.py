@@ -1,0 +1,33 @@
+"""Every replica's values, for `each_replica=true`."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from engine.basics.arrays import Values
+from engine.scan.moments import MEAN, Outcome
+
+
+class ReplicaTable:
+    """NaN stands wherever a replica has not come in, or a cell has fewer replicas than others."""
+
+    def __init__(self, cells: int, inner_shape: tuple[int, ...], replicas: int) -> None:
+        self._shape = (cells, *inner_shape, replicas)
+        self._values: Values = {}
+
+    def add(self, outcome: Outcome) -> None:
+        cells = outcome.cells
+        if "impossible" in outcome.moments:
+            cells = cells[outcome.moments["impossible"][MEAN] == 0]
+        for name, singles in outcome.singles.items():
+            if name not in self._values:
+                self._values[name] = np.full(self._shape, np.nan)
+            # A value of the whole cell is repeated along the inner axes, so that the replicas always come last.
+            singles = singles.reshape(singles.shape + (1,) * (len(self._shape) - singles.ndim))
+            self._values[name][cells, ..., outcome.first_replica : outcome.end] = np.moveaxis(singles, 0, -1)
+
+    def copy(self, names: Iterable[str]) -> Values:
+        """By name: (cell, inner axes, replica)."""
+        return {
+            name: self._values[name].copy() if name in self._values else np.full(self._shape, np.nan) for name in names
+        }

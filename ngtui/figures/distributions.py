@@ -1,0 +1,187 @@
+"""The replicas of one cell, as a histogram or a survival curve."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from engine.basics.arrays import Floats
+from engine.basics.text import counted
+from engine.basics.words import number, shown
+from engine.measures import measure_of
+from engine.measures.base import REPLICA
+from engine.measures.quantities import Quantity
+from engine.scan.result import Snapshot
+from ngtui.figures.layout import point_at
+from ngtui.figures.page import Page
+from ngtui.figures.readings import place_of
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import Bars, Curve, Figure, Plot, Ticks
+from ngtui.figures.slices import cut, declared, quantity, quantity_title
+from ngtui.figures.survival import Survival
+
+_FEWEST_BARS, _MOST_BARS = 10, 40
+_LOG_SPAN = 100
+"""Times and costs that span more than this factor are drawn on a logarithmic scale."""
+_QUANTILES = (0.1, 0.25, 0.75, 0.9)
+
+
+class Replicas:
+    def reduce(self, snapshot: Snapshot) -> Snapshot:
+        return snapshot.averaged
+
+    def figure(self, page: Page) -> Figure | None:
+        if page.form == "means":
+            return None
+        sample = Sample.under_cursor(page)
+        return histogram(sample) if page.form == "histogram" else survival_curve(sample)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One quantity in the replicas of one cell, as far as they have come in."""
+
+    quantity: Quantity
+    label: str
+    place: str
+    finished: Floats
+    capped: int
+    never: int
+    """The runs that have no value, although they were not capped."""
+    cap: float | None
+
+    @staticmethod
+    def under_cursor(page: Page) -> "Sample":
+        """On the cell's other inner axes, such as time, it is taken at the last place."""
+        snapshot, experiment = page.snapshot, page.snapshot.experiment
+        measure, kind = measure_of(experiment), declared(snapshot, page.name)
+        ends = {name: len(snapshot.axes[name]) - 1 for name in snapshot.inner_axes if name != REPLICA}
+
+        def runs(array: Floats) -> Floats:
+            return cut(snapshot, array, page.cursor | ends, (REPLICA,))
+
+        values = runs(quantity(snapshot, page.name))
+        present = np.any([~np.isnan(runs(array)) for array in snapshot.values.values()], axis=0)
+        missing = present & ~np.isfinite(values)
+        capped = int((runs(snapshot.values["capped"])[missing] > 0).sum()) if kind.ending and kind.ending.capped else 0
+        places = [place_of(snapshot, page.cursor, tuple(experiment.axes))]
+        places += [f"{name} = {shown(snapshot.axes[name][index].item())}" for name, index in ends.items()]
+        return Sample(
+            kind,
+            quantity_title(snapshot, page.name),
+            ", ".join(filter(None, places)),
+            values[np.isfinite(values)],
+            capped,
+            int(missing.sum()) - capped,
+            measure.cap(experiment.at(point_at(experiment, page.cursor)), page.name),
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.finished) + self.capped + self.never
+
+    @property
+    def censored_at(self) -> float:
+        """Where a measure names no cap, capped runs have outlasted the finished ones."""
+        return float(self.finished.max(initial=0)) if self.cap is None else self.cap
+
+    @property
+    def survival(self) -> Survival:
+        return Survival.of(self.finished, np.repeat([self.censored_at, np.inf], [self.capped, self.never]))
+
+    def title(self, kind: str) -> str:
+        return f"{kind} of {self.label}" + f" · {self.place}" * bool(self.place)
+
+    def amount(self, value: float) -> str:
+        return f"{number(value)} {self.quantity.unit}{'s' * (value != 1)}" if self.quantity.unit else number(value)
+
+    def is_wide(self, values: Floats) -> bool:
+        return self.quantity.scale == "log" and len(values) > 0 and 0 < _LOG_SPAN * values.min() < values.max()
+
+
+def histogram(sample: Sample) -> Bars:
+    log = sample.is_wide(sample.finished)
+    edges = _edges(sample.finished, log)
+    heights = np.histogram(sample.finished, edges)[0].astype(float)
+    x = Ruler.around(sample.label, edges, log, margin=0.02)
+    y = Ruler("runs", 0, max(heights.max() * 1.05, 4), whole=True)
+    return Bars(
+        sample.title("histogram"), replace(x, whole=_are_whole(sample.finished)), y, edges, heights, _census(sample)
+    )
+
+
+def _are_whole(values: Floats) -> bool:
+    return bool(len(values) and (values == values.round()).all())
+
+
+def _edges(values: Floats, log: bool) -> Floats:
+    """Where values lie on a grid, as counts do, every bar covers as many of its points. Otherwise a comb appears."""
+    distinct = np.unique(values)
+    if len(distinct) < 2:
+        centre = distinct[0] if len(distinct) else 0.5
+        return np.asarray(centre + (np.arange(10) - 4.5) * (1 if centre == round(centre) else abs(centre) / 50))
+    low, high, bars = distinct[0], distinct[-1], min(max(round(2 * math.sqrt(len(values))), _FEWEST_BARS), _MOST_BARS)
+    if log:
+        edges = np.geomspace(low, high, bars + 1)
+        return np.unique([*np.floor(edges[:-1] + 1e-9) - 0.5, high + 0.5]) if _are_whole(values) else edges
+    step = 1.0 if _are_whole(values) else np.diff(distinct).min()
+    places = (distinct - low) / step
+    if places[-1] > 1e6 or abs(places - places.round()).max() > 1e-3:
+        return np.linspace(low, high, bars + 1)
+    points = round(places[-1]) + 1
+    width = math.ceil(points / bars)
+    return np.asarray(low + step * (width * np.arange(math.ceil(points / width) + 1) - 0.5))
+
+
+def _census(sample: Sample) -> str:
+    """How many runs the bars hold, and what became of the others."""
+    if not sample.size:
+        return "No run of this cell has a result."
+    ending, runs, left_out = sample.quantity.ending, counted(sample.size, "run"), []
+    if ending and sample.capped:
+        left_out.append(f"{sample.capped:,} {ending.capped}")
+    if sample.never:
+        left_out.append(f"{sample.never:,} " + (f"where {ending.never}" if ending and ending.capped else "without one"))
+    if left_out:
+        return f"{len(sample.finished):,} of {runs} have a value. Not in the bars: {', and '.join(left_out)}."
+    low, median, high = np.quantile(sample.finished, (0, 0.5, 1), method="inverted_cdf")
+    return f"{runs}, from {number(low)} to {number(high)}; median {sample.amount(median)}."
+
+
+def survival_curve(sample: Sample) -> Plot:
+    """It ends at the cap if runs were capped, as nothing is known beyond."""
+    survival = sample.survival
+    known = np.append(survival.times, [sample.censored_at] * bool(sample.capped))
+    log, end = sample.is_wide(known), float(known.max(initial=0)) or sample.cap or 1.0
+    x = Ruler.around(sample.label, known, True, 0.03) if log else Ruler(sample.label, 0, end * 1.03)
+    across = np.concatenate([[x.start], survival.times.repeat(2), [end if sample.capped else x.stop]])
+    up = np.append(1.0 if sample.size else np.nan, survival.unfinished).repeat(2)
+    curves = [Curve("", across, up, "b")]
+    if (median := survival.quantile(0.5)) is not None:
+        curves.append(Curve("median", np.array([median]), np.array([0.5]), "ink", points=True))
+    marks = [Ticks("capped", np.array([sample.censored_at]), "cusp", "╱")] * bool(sample.capped)
+    y = Ruler("share unfinished", 0, 1)
+    return Plot(sample.title("survival curve"), x, y, curves, marks=marks, note=quantiles_in_words(sample))
+
+
+def quantiles_in_words(sample: Sample) -> str:
+    """As in: Median 31 messages. Quantiles: 10% at 12, 25% at 20; 75% and 90% beyond the cap."""
+    if not sample.size:
+        return _census(sample)
+    survival = sample.survival
+
+    def why_not(share: float) -> str:
+        return "never reached" if sample.never > (1 - share) * sample.size + 1e-9 else "beyond the cap"
+
+    values = {share: survival.quantile(share) for share in _QUANTILES}
+    parts = [", ".join(f"{share:.0%} at {number(value)}" for share, value in values.items() if value is not None)]
+    for reason, group in groupby((share for share, value in values.items() if value is None), why_not):
+        *others, last = (f"{share:.0%}" for share in group)
+        parts.append(f"{', '.join(others)} and {last} {reason}" if others else f"{last} {reason}")
+    median = survival.quantile(0.5)
+    words = f"Median {why_not(0.5) if median is None else sample.amount(median)}. "
+    words += f"Quantiles: {'; '.join(filter(None, parts))}."
+    unfinished = [f"{sample.capped:,} capped"] * bool(sample.capped)
+    unfinished += [f"{sample.never:,} can never finish"] * bool(sample.never)
+    return f"{words} Of {counted(sample.size, 'run')}, {' and '.join(unfinished)}." if unfinished else words
