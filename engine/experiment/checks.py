@@ -9,9 +9,12 @@ MAX_MESSAGES = 1e8
 MAX_SWEEPS = 1e11
 
 
-def check_shares(variant: Experiment) -> None:
-    """Raise InputError if a tie has no value to follow, or if shares add up to more than everyone."""
+def check_settings(variant: Experiment) -> None:
+    """Raise InputError if a tie has no value to follow, or if settings contradict each other."""
     _check_ties(variant)
+    for name in ("times_a", "times_b") if variant["timing"] == "steady" else ():
+        if variant[name] is not None:
+            raise InputError(f"{name} lists pulses, which timing=steady does not have. Drop one of the two.")
     for first, second in (("n_a0", "n_b0"), ("committed_a", "committed_b")):
         total = extent(variant, first)[0] + extent(variant, second)[0]
         if total > 1 + 1e-12:

@@ -153,7 +153,14 @@ class Experiment:
         return math.prod(self.shape)
 
     def __getitem__(self, name: str) -> Any:
-        return self.given.get(name, PARAMETERS[name].default)
+        if name in self.given:
+            return self.given[name]
+        parameter = PARAMETERS[name]
+        return (
+            parameter.other_defaults.get(self["measure"], parameter.default)
+            if parameter.other_defaults
+            else parameter.default
+        )
 
     def at(self, point: Mapping[str, Any]) -> "Experiment":
         """The experiment with some axes fixed at the given values."""
@@ -259,7 +266,7 @@ class Experiment:
             return None if varies else self.start_densities()[name]
         slots = PARAMETERS[name].slots - (FIELD_B_SLOTS if self["fields"] == 1 else frozenset())
         if name in ("phi", "t_del") or not slots & PARAMETERS["alpha"].slots.union(PARAMETERS["tau"].slots):
-            default: Value = PARAMETERS[name].default
+            default: Value = self[name]
             return None if any(map(self.owner, slots)) else default
         owners = {self.owner(slot) or ("tau" if slot.startswith("tau") else "alpha") for slot in slots}
         owner = owners.pop()

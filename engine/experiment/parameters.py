@@ -53,7 +53,15 @@ _DECLARED = (
     share("n_b0", "n_B(0)", "Share that starts in B: 1 with one field, ½ with two. The rest is AB.",
            needs=DYNAMIC, group="start"),
     choice("scheme", "How a message acts in the mean field. Agents converge to sequential.",
-            ("explicit", "implicit", "smooth", "sequential"), needs={"method": ("meanfield",)}, group="model"),
+            ("explicit", "implicit", "smooth", "sequential"), group="model",
+           needs={"method": ("meanfield",), "timing": ("pulsed",)}),
+    share("agreement", "", "Chance that a success has any effect.", default=1.0, needs=DYNAMIC, group="model"),
+    choice("update", "Who forgets the other name after a success.", ("both", "listener", "speaker"), needs=DYNAMIC,
+           group="model"),
+    choice("selection", "What is drawn first. It matters only where degrees differ.", ("speaker", "listener", "link"),
+           needs=DYNAMIC, group="model"),
+    choice("timing", "A field reaches everyone at once, or agents one by one at its rate.", ("pulsed", "steady"),
+           group="model"),
     Parameter("network", "", "Who talks to whom.", "network", "complete", choices=NAMED_NETWORKS,
               scan="[complete,er,ba,lattice]", needs=AGENTS, group="network"),
     count("n", "Number of agents. A lattice takes the nearest square.", 2, 1e12, "N", default=1000, step=100,
@@ -112,13 +120,16 @@ def add_choice(name: str, word: str) -> None:
 
 
 def declare(parameter: Parameter, measure: str) -> None:
-    """Add a parameter that has an effect only under some measures. Declaring it again adds another measure."""
+    """Add a parameter that has an effect only under some measures. Another measure may declare it again."""
     earlier = PARAMETERS.pop(parameter.name, None)
     measures = (*(earlier.needs["measure"] if earlier else ()), measure)
     # Results list their parameters in this order.
     names = list(PARAMETERS)
     later = names[names.index("fields" if parameter.group == "model" else "replicas") :]
-    PARAMETERS[parameter.name] = replace(parameter, needs={**parameter.needs, "measure": measures})
+    first = earlier or parameter
+    own_default = {measure: parameter.default} if parameter.default != first.default else {}
+    needs, defaults = {**first.needs, "measure": measures}, {**first.other_defaults, **own_default}
+    PARAMETERS[parameter.name] = replace(first, needs=needs, other_defaults=defaults)
     for name in later:
         PARAMETERS[name] = PARAMETERS.pop(name)
 

@@ -21,6 +21,10 @@ class Reaction(NamedTuple):
 
 PAPER = Reaction(listener_learns=True, listener_forgets=True, speaker_forgets=True)
 """The paper's Fig. 1."""
+UPDATES = {"both": PAPER, "listener": Reaction(True, True, False), "speaker": Reaction(True, False, True)}
+"""By the value of `update`: the reaction with chance `agreement`."""
+ONLY_LEARNING = Reaction(True, False, False)
+"""The reaction otherwise."""
 NOTHING = Reaction(False, False, False)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,8 @@ class Timetable:
     """Records of CLOCK: (cell, field)."""
     listed: Floats
     """The times of the messages that are not periodic: those of field A, then those of field B."""
+    steady: bool = False
+    """Whether each message is spread evenly over its period. Parts of a message then count."""
 
     @staticmethod
     def of(cells: Cells) -> "Timetable":
@@ -55,11 +58,21 @@ class Timetable:
                 listed += times
             elif side == "b":
                 clock["start"] = cells["t_del"]
-        timetable = Timetable(clocks, np.array(listed, dtype=float))
+        timetable = Timetable(clocks, np.array(listed, dtype=float), cells.setup["timing"] == "steady")
         if cells.setup["t_stop"] is not None:
             for index in range(2):
                 clocks[:, index]["count"] = timetable.sent_by(cells["t_stop"], index)
         return timetable
+
+    @cached_property
+    def events(self) -> Array:
+        """The clocks that kernels follow. A steady field's ticks once to switch it on, and once to switch it off."""
+        if not self.steady:
+            return self.clocks
+        switches, count = self.clocks.copy(), self.clocks["count"]
+        switches["period"] *= np.where(self.endless, 1, count)
+        switches["count"] = np.where(self.endless, 1, 2 * (count > 0))
+        return switches
 
     def _list(self, field: int) -> Floats | None:
         clock = self.clocks[:, field]
@@ -71,6 +84,8 @@ class Timetable:
         clock, time = self.clocks[:, field], time * SAME_TIME
         if (times := self._list(field)) is not None:
             sent: Array = np.searchsorted(times, time, side="right")
+        elif self.steady:
+            sent = np.maximum((time / SAME_TIME - clock["start"]) / clock["period"], 0)
         else:
             sent = np.maximum(np.floor((time - clock["start"]) / clock["period"]) + 1, 0)
         return np.asarray(np.minimum(sent, clock["count"]), dtype=float)
@@ -90,7 +105,7 @@ class Timetable:
     @property
     def regular_from(self) -> Floats:
         """The time after which nothing changes in the pattern: every field has started, or has stopped."""
-        last = np.where(self.endless, 0, np.maximum(self.clocks["count"] - 1, 0))
+        last = np.where(self.endless, 0, np.maximum(self.clocks["count"] - (not self.steady), 0))
         return np.maximum(self.time_of(last[:, 0], 0), self.time_of(last[:, 1], 1))
 
     def windows(self, periods: Floats) -> tuple[Floats, Flags]:
@@ -102,6 +117,8 @@ class Timetable:
         period = self.clocks["period"]
         alone = np.where(self.endless[:, 1:], period[:, 1:], period[:, :1])
         period = np.where(self.endless, period, alone)
+        if self.steady:
+            return periods * period.max(axis=1), np.ones(len(period), dtype=bool)
         length, repeats = np.empty(len(period)), np.empty(len(period), dtype=bool)
         _fit_windows(period.min(axis=1), period.max(axis=1), np.ascontiguousarray(periods), length, repeats)
         return length, repeats

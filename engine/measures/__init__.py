@@ -2,12 +2,14 @@
 
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.experiment.checks import check_shares
+from engine.experiment.checks import check_settings
 from engine.experiment.experiment import CHECKS
 from engine.experiment.parameters import add_choice, declare
 from engine.measures.base import Measure
+from engine.measures.consensus import Consensus
 from engine.measures.cost import Cost
 from engine.measures.equilibrium import Equilibrium
+from engine.measures.fluctuations import Fluctuations
 from engine.measures.series import Series
 from engine.measures.threshold import Threshold
 from engine.models import model_of
@@ -28,7 +30,7 @@ def measure_of(experiment: Experiment) -> Measure:
 
 def _check(variant: Experiment) -> None:
     measure, model = measure_of(variant), model_of(variant)
-    check_shares(variant)
+    check_settings(variant)
     if model.name not in measure.methods:
         *others, last = (name for name, other in MEASURES.items() if model.name in other.methods)
         raise InputError(
@@ -45,3 +47,5 @@ register(Series())
 register(Cost())
 register(Equilibrium())
 register(Threshold())
+register(Consensus())
+register(Fluctuations())

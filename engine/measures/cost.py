@@ -63,6 +63,14 @@ class Cost(Measure):
         sweeps = extent(variant, "max_messages", MAX_MESSAGES.default)[1] * periods(variant)[1]
         check_length(variant, sweeps, "max_messages", counts_messages=True)
 
+    def cap(self, point: Experiment, name: str) -> float | None:
+        from engine.experiment.cells import Cells
+        from engine.game.timetable import Timetable
+
+        cell = Cells(point)
+        caps = {"messages": cell["max_messages"], "t_star": Timetable.of(cell).time_of(cell["max_messages"], 0)}
+        return float(caps[name][0]) if name in caps else None
+
     def usually_shown(self, is_map: bool) -> tuple[str, ...]:
         return "messages", "success", "t_star"
 

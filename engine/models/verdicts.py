@@ -18,7 +18,8 @@ TIE = 5e-4
 def overtakes(messages: float, time: float) -> str:
     if messages == 0 and time == 0:
         return "A leads from the start"
-    return f"A overtakes after {counted(int(messages), 'message')}, t = {number(time)}"
+    sent = counted(int(messages), "message") if messages % 1 == 0 else f"{number(messages, 3)} messages"
+    return f"A overtakes after {sent}, t = {number(time)}"
 
 
 def still_behind(messages: int) -> str:

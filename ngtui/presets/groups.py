@@ -3,10 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
 
-if TYPE_CHECKING:
-    from ngtui.presets.library import Entry
+from engine.experiment import Experiment
 
 _PAPER = {
     "Section 2: one field": r"fig[2-6][a-z]?",
@@ -24,7 +23,38 @@ def group_of(name: str, origin: str) -> str:
     return next(parts, _OTHERS[origin])
 
 
-def grouped(entries: Iterable["Entry"], query: str = "") -> dict[str, list["Entry"]]:
+@dataclass(frozen=True)
+class Entry:
+    """A line of a listing. A file that cannot be read is listed too, with the reason as its description."""
+
+    name: str
+    title: str
+    description: str
+    origin: str
+    source: str
+    setup: str = ""
+    """What tells it from its neighbours: the model or network, or for a run what was changed in its preset."""
+    experiment: Experiment | None = field(default=None, compare=False)
+
+    @property
+    def group(self) -> str:
+        return group_of(self.name, self.origin)
+
+    @property
+    def short_name(self) -> str:
+        """Without the digest that ends the name of a run's folder."""
+        return re.sub(r"-[0-9a-f]{10}$", "", self.name) if self.origin == "run" else self.name
+
+    @property
+    def short_title(self) -> str:
+        """Without what the setup repeats, such as the end of "Time shift, lattice"."""
+        subject, *details = self.title.split(", ")
+        return ", ".join(
+            [subject, *(part for part in details if f" {part} " not in f" {self.setup} ".replace(",", ""))]
+        )
+
+
+def grouped(entries: Iterable[Entry], query: str = "") -> dict[str, list[Entry]]:
     """The entries that hold every word of the query, under their headings."""
     words = _searchable(query).split()
     groups: dict[str, list[Entry]] = {heading: [] for heading in (*_PAPER, *_OTHERS.values())}
@@ -35,11 +65,11 @@ def grouped(entries: Iterable["Entry"], query: str = "") -> dict[str, list["Entr
     return {heading: members for heading, members in groups.items() if members}
 
 
-def best_match(entries: Iterable["Entry"], query: str) -> "Entry | None":
+def best_match(entries: Iterable[Entry], query: str) -> "Entry | None":
     """The entry of that very name, or else the first with the query in its name, or else the first."""
     wanted = _searchable(query).strip()
 
-    def rank(entry: "Entry") -> tuple[bool, bool]:
+    def rank(entry: Entry) -> tuple[bool, bool]:
         name = _searchable(entry.name)
         return name != wanted, wanted not in name
 

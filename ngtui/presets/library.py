@@ -3,7 +3,7 @@
 import os
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 
 import platformdirs
@@ -14,43 +14,12 @@ from engine.experiment import Experiment
 from engine.experiment.values import spell
 from engine.store import manifest
 from engine.store.manifest import Manifest
-from ngtui.presets.groups import group_of
+from ngtui.presets.groups import Entry as Entry
 from ngtui.presets.outline import setup
 from ngtui.presets.preset import Preset
 
 _PACKAGE = Path(__file__).parents[1]
 _RECENT_RUNS = 15
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A line of a listing. A file that cannot be read is listed too, with the reason as its description."""
-
-    name: str
-    title: str
-    description: str
-    origin: str
-    source: str
-    setup: str = ""
-    """What tells it from its neighbours: the model or network, or for a run what was changed in its preset."""
-    experiment: Experiment | None = field(default=None, compare=False)
-
-    @property
-    def group(self) -> str:
-        return group_of(self.name, self.origin)
-
-    @property
-    def short_name(self) -> str:
-        """Without the digest that ends the name of a run's folder."""
-        return re.sub(r"-[0-9a-f]{10}$", "", self.name) if self.origin == "run" else self.name
-
-    @property
-    def short_title(self) -> str:
-        """Without what the setup repeats, such as the end of "Time shift, lattice"."""
-        subject, *details = self.title.split(", ")
-        return ", ".join(
-            [subject, *(part for part in details if f" {part} " not in f" {self.setup} ".replace(",", ""))]
-        )
 
 
 def own_folder() -> Path:

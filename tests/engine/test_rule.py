@@ -10,10 +10,26 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.compiled.simd import store
-from engine.game.rule import AB, COMMITTED, KNOWS_A, KNOWS_B, NOTHING, PAPER, STATES, A, B, lead_of, meet, table
+from engine.game.rule import (
+    AB,
+    COMMITTED,
+    KNOWS_A,
+    KNOWS_B,
+    NOTHING,
+    ONLY_LEARNING,
+    PAPER,
+    STATES,
+    UPDATES,
+    A,
+    B,
+    lead_of,
+    meet,
+    table,
+)
 from engine.models.agents import lanes
 from engine.models.agents.pairs import PREFERS_A, SILENT
 from engine.models.agents.sliced.rule import Committed, paper_rule
+from engine.models.agents.sliced.varied_rule import shared_luck, varied_rule
 from engine.models.meanfield import equations
 from tests.support import markov, scipy_model
 from tests.support.cells import cells_of
@@ -22,20 +38,32 @@ NAMES = dict(zip(STATES, (markov.ZEALOT_A, markov.ZEALOT_B, markov.A, markov.B, 
 PAIRS = list(itertools.product(STATES, repeat=2))
 
 
-def test_the_table_is_the_papers_figure():
+@pytest.mark.parametrize("update", UPDATES)
+def test_the_table_is_the_papers_figure(update):
     ours, papers = Counter(), Counter()
-    for row in table():
-        ours[tuple(NAMES[state] for state in (row.speaker, row.listener, row.new_speaker, row.new_listener))] += (
-            row.chance
-        )
+    for share, reaction in ((0.75, UPDATES[update]), (0.25, ONLY_LEARNING)):
+        for row in table(reaction):
+            states = row.speaker, row.listener, row.new_speaker, row.new_listener
+            ours[tuple(map(NAMES.get, states))] += share * row.chance
     for speaker, listener in itertools.product(NAMES.values(), repeat=2):
-        for said, heard, chance in markov.meet(speaker, listener):
+        for said, heard, chance in markov.meet(speaker, listener, 0.75, update):
             papers[speaker, listener, said, heard] += chance
     assert ours == papers
 
 
+@pytest.mark.parametrize("reaction", [*UPDATES.values(), ONLY_LEARNING])
+def test_agents_who_lean_more_towards_a_stay_so(reaction):
+    """So a stronger campaign never does worse on the same random numbers, which a search for a threshold relies on."""
+    pairs = list(itertools.product((B, AB, A), repeat=2))
+    for low, high, prefers_a in itertools.product(pairs, pairs, (False, True)):
+        if all(lead_of(one) <= lead_of(other) for one, other in zip(low, high, strict=True)):
+            after = zip(meet(*low, prefers_a, reaction), meet(*high, prefers_a, reaction), strict=True)
+            assert all(lead_of(one) <= lead_of(other) for one, other in after)
+
+
 @numba.njit
 def interact(rule, notebooks, drawn, steps):
+    rule.prepare(drawn, 0, 1)
     _, speaker_steps, listener_steps = rule.interact(notebooks, drawn, 0)
     store(steps, 0, speaker_steps)
     store(steps, 1, listener_steps)
@@ -46,20 +74,34 @@ def halves(rows, width):
     return np.array([lanes.by_lane(lanes.count(rows[index : index + 1]), width) for index in range(len(rows))])
 
 
-@pytest.mark.parametrize("copies", [1, 10], ids=["narrow", "wide"])
-@pytest.mark.parametrize("coin", range(SILENT + 1))
-def test_the_bitwise_lines_follow_the_table_for_every_pair_of_states(coin, copies):
-    before = np.array(PAIRS * copies).T
+def assert_lines_give(expected, rule_for, coin, copies):
+    """Each lane holds one pair of states. `rule_for` makes the rule from the number of lanes and the committed."""
+    before, after = np.array(PAIRS * copies).T, np.array([expected(*pair) for pair in PAIRS * copies]).T
     width, is_committed = before.shape[1], before & COMMITTED > 0
     notebooks, steps = lanes.pack(before & KNOWS_A > 0, before & KNOWS_B > 0), lanes.rows(2, width)
-    rule = paper_rule(width, Committed(lanes.pack(is_committed, is_committed)))
-    interact(rule, notebooks, np.array([[0], [1], [coin]], np.uint32), steps)
-    after = np.array(
-        [meet(*pair, coin == PREFERS_A, NOTHING if coin == SILENT else PAPER) for pair in PAIRS * copies]
-    ).T
+    rule = rule_for(width, Committed(lanes.pack(is_committed, is_committed)))
+    interact(rule, notebooks, np.array([[0], [1], [coin], [0], [0]], np.uint32), steps)
     assert np.array_equal(halves(notebooks, width).transpose(0, 2, 1) @ [A, B], after & AB)
     gained = np.vectorize(lead_of)(after) - np.vectorize(lead_of)(before)
     assert np.array_equal(halves(steps, width), np.stack([gained > 0, gained < 0], axis=1))
+
+
+@pytest.mark.parametrize("copies", [1, 10], ids=["narrow", "wide"])
+@pytest.mark.parametrize("coin", range(SILENT + 1))
+def test_the_bitwise_lines_follow_the_table_for_every_pair_of_states(coin, copies):
+    reaction = NOTHING if coin == SILENT else PAPER
+    assert_lines_give(lambda *pair: meet(*pair, coin == PREFERS_A, reaction), paper_rule, coin, copies)
+
+
+@pytest.mark.parametrize(("update", "agreement"), itertools.product(UPDATES, (0, 1)))
+@pytest.mark.parametrize("coin", range(SILENT + 1))
+def test_so_do_the_lines_of_the_variants(coin, update, agreement):
+    def rule_for(width, committed):
+        cells = cells_of(update=update, agreement=[agreement] * width)
+        return varied_rule(cells, shared_luck(cells), committed)
+
+    reaction = NOTHING if coin == SILENT else UPDATES[update] if agreement else ONLY_LEARNING
+    assert_lines_give(lambda *pair: meet(*pair, coin == PREFERS_A, reaction), rule_for, coin, 1)
 
 
 @given(*[st.floats(0, 0.25)] * 4)

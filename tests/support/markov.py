@@ -11,12 +11,14 @@ import scipy.sparse
 A, B, AB, ZEALOT_A, ZEALOT_B = "A", "B", "AB", "A!", "B!"
 
 
-def meet(speaker, listener):
+def meet(speaker, listener, agreement=1, update="both"):
     """Fig. 1(b): outcomes with their probabilities."""
     names = [A, B] if speaker == AB else [speaker[0]]
     for name in names:
         if listener in (AB, name, name + "!"):
-            yield (name if speaker == AB else speaker), (name if listener == AB else listener), 1 / len(names)
+            said = name if speaker == AB and update != "listener" else speaker
+            yield said, (name if listener == AB and update != "speaker" else listener), agreement / len(names)
+            yield speaker, listener, (1 - agreement) / len(names)
         else:
             yield speaker, (listener if listener.endswith("!") else AB), 1 / len(names)
 
@@ -27,8 +29,18 @@ def hear(state, name, doubt, convince):
     return {AB: doubt, state: 1 - doubt} if state in (A, B) and state != name else {state: 1.0}
 
 
+def pair_chances(size, arcs, selection):
+    """The chance of each (speaker, listener), from arcs (speaker, listener, weight). What is left over is spent."""
+    chances = defaultdict(float)
+    for arc in arcs:
+        first = ("speaker", "listener", "link").index(selection)
+        rivals = sum(other[2] for other in arcs if selection == "link" or other[first] == arc[first])
+        chances[arc[:2]] += arc[2] / rivals / (1 if selection == "link" else size)
+    return chances
+
+
 @cache
-def _space(neighbours, start):
+def _space(arcs, start, agreement, update, selection):
     """Every state that the zealots allow, and the matrix of one interaction."""
     zealots = Counter(state for state in start if state.endswith("!"))
     kinds = [A, B, AB, *zealots]
@@ -36,25 +48,31 @@ def _space(neighbours, start):
         s for s in itertools.product(kinds, repeat=len(start)) if all(s.count(z) == n for z, n in zealots.items())
     ]
     index = {state: number for number, state in enumerate(states)}
-    moves = defaultdict(float)
-    for state, speaker in itertools.product(states, range(len(start))):
-        if not neighbours[speaker]:
-            moves[index[state], index[state]] += 1 / len(start)
-        for listener in neighbours[speaker]:
-            for said, heard, chance in meet(state[speaker], state[listener]):
+    moves, pairs = defaultdict(float), pair_chances(len(start), arcs, selection)
+    for state in states:
+        moves[index[state], index[state]] += max(1 - sum(pairs.values()), 0)
+        for (speaker, listener), drawn in pairs.items():
+            for said, heard, chance in meet(state[speaker], state[listener], agreement, update):
                 after = list(state)
                 after[speaker], after[listener] = said, heard
-                moves[index[tuple(after)], index[state]] += chance / len(start) / len(neighbours[speaker])
-    return states, index, scipy.sparse.csr_array((list(moves.values()), tuple(zip(*moves, strict=True))))
+                moves[index[tuple(after)], index[state]] += chance * drawn
+    return states, index, _matrix(moves, len(states))
+
+
+def _matrix(entries, size):
+    return scipy.sparse.csr_array((list(entries.values()), tuple(zip(*entries, strict=True))), shape=(size, size))
 
 
 class Chain:
     """`start` lists the initial states, which are placed at random. Times are given as exact decimal strings."""
 
-    def __init__(self, edges, start, rates, times_a, times_b=()):
-        self.size = len(start)
-        neighbours = tuple(tuple(b if a == i else a for a, b in edges if i in (a, b)) for i in range(self.size))
-        self.states, self._index, self._interaction = _space(neighbours, tuple(sorted(start)))
+    def __init__(
+        self, edges, start, rates, times_a, times_b=(), agreement=1, update="both", selection="speaker", steady=()
+    ):
+        """`steady` holds, for each steady field, its frequency and the first and last step at which it is heard."""
+        self.size, self._steady, self._hearings = len(start), steady, {}
+        arcs = tuple((*ends, 1) for a, b in edges for ends in ((a, b), (b, a)))
+        self.states, self._index, self._interaction = _space(arcs, tuple(sorted(start)), agreement, update, selection)
         self._rates, self._times = rates, (set(map(Fraction, times_a)), set(map(Fraction, times_b)))
         self.n_a, self.n_b = (
             np.array([sum(s[0] == x and s != AB for s in state) for state in self.states]) for x in "AB"
@@ -77,38 +95,60 @@ class Chain:
                 result[new] += weight
         return result
 
+    def _hearing(self, agent, speakers):
+        """The matrix of one agent hearing some fields."""
+        if (agent, *speakers) not in self._hearings:
+            moves = {kind: self._one_agent(kind, speakers) for kind in (A, B, AB, ZEALOT_A, ZEALOT_B)}
+            entries = {
+                (self._index[(*state[:agent], new, *state[agent + 1 :])], number): chance
+                for number, state in enumerate(self.states)
+                for new, chance in moves[state[agent]].items()
+            }
+            self._hearings[agent, *speakers] = _matrix(entries, len(self.states))
+        return self._hearings[agent, *speakers]
+
     def _message(self, weights, speakers):
-        moves = {kind: self._one_agent(kind, speakers) for kind in (A, B, AB, ZEALOT_A, ZEALOT_B)}
         for agent in range(self.size):
-            after = np.zeros_like(weights)
-            for number in np.flatnonzero(weights):
-                state = self.states[number]
-                for new, chance in moves[state[agent]].items():
-                    after[self._index[(*state[:agent], new, *state[agent + 1 :])]] += weights[number] * chance
-            weights = after
+            weights = self._hearing(agent, speakers) @ weights
         return weights
 
-    def _evolve(self, steps, after_each=lambda weights, step, sent: weights):
-        """Yields the distribution just before each interaction."""
-        weights, sent = self.initial, 0
+    def _drip(self, weights, step, after_each):
+        """Interactions come at rate 1 and hearings at their frequency. Returns the state at the next interaction."""
+        rates = {
+            name: nu for name, (nu, first, last) in zip((A, B), self._steady, strict=False) if first <= step < last
+        }
+        total, before_interaction = 1 + sum(rates.values()), 0 * weights
+        while weights.sum() > 1e-13:
+            before_interaction += weights / total
+            hearings = ((nu, self._hearing(agent, [name])) for name, nu in rates.items() for agent in range(self.size))
+            weights = after_each(
+                sum((nu * (matrix @ weights) for nu, matrix in hearings), 0 * weights) / total / self.size, step, None
+            )
+        return before_interaction
+
+    def _evolve(self, steps, after_each=lambda weights, step, sent: weights, initial=None):
+        """Yields the distribution at each step, and after the hearings that precede its interaction."""
+        weights, sent = self.initial if initial is None else initial, 0
         for step in range(steps + 1):
             for time in sorted(time for time in set.union(*self._times) if round(time * self.size) == step):
                 speakers = [name for name, times in zip((A, B), self._times, strict=True) if time in times]
                 sent += A in speakers
                 weights = after_each(self._message(weights, speakers), step, sent)
-            yield weights
+            looked_at = weights
+            weights = self._drip(weights, step, after_each) if self._steady else weights
+            yield looked_at, weights
             weights = after_each(self._interaction @ weights, step + 1, sent)
 
     def counts_at(self, step):
         """The distribution of (agents in A, agents in B)."""
-        *_, weights = self._evolve(step)
+        *_, (weights, _) = self._evolve(step)
         spread = defaultdict(float)
         for a, b, weight in zip(self.n_a, self.n_b, weights, strict=True):
             spread[a, b] += weight
         return spread
 
     def mean_densities(self, first_step, last_step):
-        weights = np.mean(list(self._evolve(last_step - 1))[first_step:], axis=0)
+        weights = np.mean([weights for _, weights in self._evolve(last_step - 1)][first_step:], axis=0)
         return weights @ self.n_a / self.size, weights @ self.n_b / self.size
 
     def first_passage(self, steps):
@@ -119,8 +159,34 @@ class Chain:
             spread[step, sent] += weights[level].sum()
             return weights * ~level
 
-        *_, left = self._evolve(steps, absorb)
+        *_, (_, left) = self._evolve(steps, absorb)
         return {key: chance for key, chance in spread.items() if key[0] <= steps} | {None: left.sum()}
+
+    def consensus(self, steps):
+        """The distribution of (step, name) at the first consensus. None stands for not by `steps`."""
+        spread = defaultdict(float)
+
+        def absorb(weights, step, sent):
+            for name, count in ((A, self.n_a), (B, self.n_b)):
+                spread[step, name] += weights[count == self.size].sum()
+            return weights * (np.maximum(self.n_a, self.n_b) < self.size)
+
+        *_, (_, left) = self._evolve(steps, absorb)
+        return {key: chance for key, chance in spread.items() if key[0] <= steps} | {None: left.sum()}
+
+    def summed_lead(self, first_step, last_step):
+        """The distribution of the agents in A minus those in B, summed over the interactions between two steps."""
+        lead, reach = self.n_a - self.n_b, self.size * (last_step - first_step)
+        weights = np.zeros((len(self.states), 2 * reach + 1))
+        weights[:, reach] = self.initial
+
+        def add_lead(weights, step):
+            for value in range(-self.size, self.size + 1) if first_step <= step < last_step else ():
+                weights[lead == value] = np.roll(weights[lead == value], value, axis=1)
+
+        for step, (_, before_interaction) in enumerate(self._evolve(last_step - 1, initial=weights)):
+            add_lead(before_interaction, step)
+        return dict(enumerate(before_interaction.sum(axis=0), -reach))
 
 
 def periodic(period, delay="0", until=40):

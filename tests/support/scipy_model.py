@@ -16,6 +16,17 @@ def rates(_, state, p, q):
     return [gain_a, gain_b, a, b]
 
 
+def varied_rates(_, state, p, q, agreement, update, drip):
+    """The same for the variants of the game. `drip` is effectiveness × frequency, as the four effects of `message`."""
+    a, b = state[:2]
+    u = 1 - a - b
+    gains = []
+    for own, other, pinned, convinces, rival_doubts in ((a, b, p, drip[1], drip[2]), (b, a, q, drip[3], drip[0])):
+        settles = (update != "speaker") * u * (own + u / 2) + (update != "listener") * u * (own + u) / 2
+        gains.append(agreement * settles + convinces * u - (own - pinned) * (other + u / 2 + rival_doubts))
+    return [*gains, a, b]
+
+
 def message(scheme, effect, a_speaks, b_speaks):
     beta_b, beta_ab, gamma_a, gamma_ab = effect
     by_a = a_speaks * np.array([[0, beta_ab, 0], [0, -beta_ab, beta_b], [0, 0, -beta_b]])

@@ -39,17 +39,17 @@ class Agenda:
         # Lanes with the same clock hear each message together.
         groups: dict[tuple[int, bytes], list[int]] = {}
         for field in range(2):
-            for lane in np.flatnonzero(timetable.clocks["count"][:, field]).tolist():
-                groups.setdefault((field, timetable.clocks[lane, field].tobytes()), []).append(lane)
+            for lane in np.flatnonzero(timetable.events["count"][:, field]).tolist():
+                groups.setdefault((field, timetable.events[lane, field].tobytes()), []).append(lane)
         self._groups = list(groups)
         self._fields = np.array([field for field, _ in groups], dtype=np.int64)
-        self._clocks = timetable.clocks[[lanes[0] for lanes in groups.values()], self._fields]
-        members = np.zeros((len(groups), len(timetable.clocks)), dtype=bool)
+        self._clocks = timetable.events[[lanes[0] for lanes in groups.values()], self._fields]
+        members = np.zeros((len(groups), len(timetable.events)), dtype=bool)
         for group, lanes in enumerate(groups.values()):
             members[group, lanes] = True
         self._members = pack(members, members)
         self._buffers: list[Array] = [np.empty(_CAPACITY, np.int64), np.empty(_CAPACITY), np.empty(_CAPACITY, np.uint8)]
-        self._audiences = rows(2 * _CAPACITY, len(timetable.clocks))
+        self._audiences = rows(2 * _CAPACITY, len(timetable.events))
 
     def go_on_from(self, wider: "Agenda") -> None:
         """Skip the messages already sent by an agenda that has these lanes and more."""

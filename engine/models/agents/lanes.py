@@ -36,6 +36,11 @@ def pack(about_a: Any, about_b: Any) -> Array:
     return packed
 
 
+def own_halves(lanes: int) -> Array:
+    """Two rows: one that is full in A's half, and one in B's."""
+    return pack(*np.eye(2, dtype=bool)[..., None].repeat(lanes, axis=2))
+
+
 def select(packed: Array, lanes: Array) -> Array:
     """New rows that hold only the given lanes."""
     halves = packed.view(np.uint8).reshape(len(packed), 2, -1)

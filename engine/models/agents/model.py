@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, ClassVar
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
 from engine.experiment import Experiment
-from engine.models.agents.sizes import COMPLETE_SLICED_UP_TO, COUNTED_FROM, LANES, SLICED_UP_TO
+from engine.models.agents.sizes import COMPLETE_SLICED_UP_TO, LANES, SLICED_UP_TO, can_be_counted
 from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Live, Model, Starter, Work
-from engine.networks.size import generated_edges
+from engine.networks.size import MAX_NODES, generated_edges
 
 if TYPE_CHECKING:
     from engine.basics.control import Control
@@ -33,6 +33,10 @@ class AgentModel(Model):
             raise InputError(f"degree={degree:g}: network={network} needs an even degree. Give 2, 4, 6 and so on.")
         if network == "lattice" and n < 3:
             raise InputError("network=lattice needs at least 2 × 2 agents. Raise n.")
+        if variant["timing"] == "steady" and n > MAX_NODES:
+            raise InputError(
+                f"timing=steady plays agents one by one, at most {MAX_NODES:.0e}. Lower n, or use method=meanfield."
+            )
 
     def starter(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> Starter:
         from engine.models.agents.run import Agents
@@ -42,26 +46,30 @@ class AgentModel(Model):
 
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
         """Cells share lanes, except in a search: a lane's random numbers depend on the lanes beside it."""
-        fits = agents <= (COMPLETE_SLICED_UP_TO if variant["network"] == "complete" else SLICED_UP_TO)
+        fits = agents <= (COMPLETE_SLICED_UP_TO if can_be_counted(variant, agents) else SLICED_UP_TO)
         in_lanes = fits and variant.size > 1 and not variant["independent"] and not demands.searches
         return Batching(LANES if in_lanes else 1, in_lanes)
 
     def seconds(self, work: Work, agents: int) -> float:
         cells, sweeps = work.cells, math.ceil(float(work.sweeps.max()))
-        if cells.setup["network"] == "complete" and agents >= COUNTED_FROM and cells.size == 1:
+        if can_be_counted(cells.setup, agents) and cells.size == 1:
             return SECONDS_PER_RUN + work.repeats * sweeps * 1.5e-6 * math.isqrt(agents)
         timetables: int = len(np.unique(cells["tau_a"])) * cells.setup["fields"]
         interaction = (1.1e-8 if cells.size > 1 else 5e-9) * (5 if agents > 200_000 else 1)
         per_agent = sweeps * interaction + timetables * float(work.messages.max()) * 1.5e-9
+        if cells.setup["timing"] == "steady":
+            hearings = cells.setup["fields"] * float((cells.rates.max(axis=1) / cells["tau_a"]).max())
+            per_agent = sweeps * interaction * (1.5 + hearings)
         return SECONDS_PER_RUN + agents * (work.repeats * per_agent + 1e-7)
 
     def thread_bytes(self, variant: Experiment, agents: int, demands: Demands) -> float:
         sliced = self.batching(variant, agents, demands).in_lanes
-        if variant["network"] == "complete" and agents >= COUNTED_FROM and not sliced:
+        if can_be_counted(variant, agents) and not sliced:
             return 0
         per_agent = 16 + (150 if variant["committed_a"] or variant["committed_b"] else 80) * sliced
         per_agent += 32 * (variant["placement"] == "hubs")
-        return float(agents * per_agent + generated_edges(variant) * (32 if variant["largest_component"] else 16))
+        per_edge = 16 + 16 * variant["largest_component"] + 8 * (variant["selection"] == "link")
+        return float(agents * per_agent + generated_edges(variant) * per_edge)
 
     def live(self, run: Agents) -> Live:
         from engine.models.agents.live import LiveAgents

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.basics.arrays import Array
+from engine.basics.arrays import Array, Integers
 from engine.compiled.jit import inlined, inner, with_methods
 from engine.compiled.randomness import Purpose, Seed, fill
 from engine.compiled.simd import aligned_zeros, prefetch, wide_product
@@ -22,6 +22,7 @@ SPEAKER, LISTENER, COIN = range(3)
 """The rows of a block of drawn pairs."""
 PREFERS_B, PREFERS_A, SILENT = range(3)
 """Values of the coin: what an undecided speaker says, or that the speaker has no neighbour."""
+_EVERY_SLOT = np.arange(BLOCK + 1)
 
 
 @with_methods
@@ -37,6 +38,8 @@ class UniformPairs(NamedTuple):
     """Room for a block of random words."""
     drawn: Array
     """The present block: (SPEAKER, LISTENER or COIN, slot)."""
+    clock: Integers
+    """The interactions of the block before each slot, and in all. Here every slot is one."""
 
     def next_stretch(self, step: int, until: int) -> tuple[int, int]:
         """The first slot and the number of pairs to play next, on the way from interaction `step` to `until`."""
@@ -45,10 +48,15 @@ class UniformPairs(NamedTuple):
             draw_pairs(self)
         return first, min(BLOCK - first, until - step)
 
+    def is_interaction(self, slot: int) -> bool:
+        return True
+
 
 def uniform_pairs(graph: Graph, seed: Seed) -> UniformPairs:
     words, drawn = aligned_zeros((BLOCK,), np.uint64), aligned_zeros((3, BLOCK + AHEAD), np.uint32)
-    return UniformPairs(graph.nodes, graph.offsets, graph.neighbours, seed.stream(Purpose.PAIRS), words, drawn)
+    return UniformPairs(
+        graph.nodes, graph.offsets, graph.neighbours, seed.stream(Purpose.PAIRS), words, drawn, _EVERY_SLOT
+    )
 
 
 @inlined
@@ -67,7 +75,7 @@ def draw_pairs(source: UniformPairs) -> None:
     The word's leading digits give the speaker, the next the listener, and its last bit the coin.
     No speaker is favoured by more than N / 2**63, and no pair by more than N × degree / 2**63.
     """
-    nodes, offsets, neighbours, stream, words, pairs = source
+    nodes, offsets, neighbours, stream, words, pairs, _ = source
     one = np.uint64(1)
     fill(stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
     for index in range(BLOCK):

@@ -1,6 +1,7 @@
 """What the three agent kernels have in common: their interface, and where the agents start."""
 
 from abc import ABC, abstractmethod
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,23 @@ from engine.compiled.jit import with_methods
 from engine.compiled.randomness import Purpose, Seed
 from engine.experiment.cells import Cells
 from engine.game.rule import STATES
+from engine.game.start import head_counts
 from engine.models.agents.agenda import Events
 from engine.networks.graph import Graph
 
 NO_LINE = 1 << 60
 """A lead that is never reached."""
 _STATES = np.array(STATES, np.uint8)
+
+
+class Summing(IntEnum):
+    """What a look reads: the agents who know each name now, or sums over the interactions played so far in this way."""
+
+    NOTHING = 0
+    KNOWERS = 1
+    """Sums of the agents who know each name. They may be estimates, but unbiased ones."""
+    LEAD = 2
+    """Two sums whose difference is exactly that of the agents in A minus those in B."""
 
 
 def place(counts: Integers, graph: Graph, on_hubs: bool, seed: Seed) -> Array:
@@ -61,6 +73,8 @@ class Population(ABC):
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         self.agents, self.lanes = graph.nodes, cells.size
+        self.counts = head_counts(cells, graph.nodes)
+        """At the start: (lane, state)."""
         self.step = 0
         """The interactions played so far."""
         nobody = np.zeros(self.lanes, dtype=bool)
@@ -70,17 +84,19 @@ class Population(ABC):
         self._latest = -1.0
         """The time of the last event."""
 
-    def play(self, events: Events, summing: bool) -> Floats:
-        """Follow the events, and return for each look the agents who know A and who know B: (look, name, lane).
+    @property
+    def committed(self) -> Integers:
+        """How many agents are committed to each name: (name, lane)."""
+        return self.counts[:, :2].T
 
-        When `summing`, return instead their sums over all the interactions played while summing.
-        """
+    def play(self, events: Events, summing: Summing) -> Floats:
+        """Follow the events, and return what each look reads: (look, name, lane)."""
         readings = self._play(events, summing)
         self.step, self._latest = int(events.steps[-1]), float(events.times[-1])
         return readings
 
     @abstractmethod
-    def _play(self, events: Events, summing: bool) -> Floats: ...
+    def _play(self, events: Events, summing: Summing) -> Floats: ...
 
     @abstractmethod
     def knowers(self) -> Integers:

@@ -13,9 +13,9 @@ from engine.game.timetable import Timetable
 from engine.models.agents.agenda import Agenda, step_at
 from engine.models.agents.counted import CountedRun
 from engine.models.agents.lanes import NARROW
-from engine.models.agents.population import NO_LINE, Population
+from engine.models.agents.population import NO_LINE, Population, Summing
 from engine.models.agents.single import SingleRun
-from engine.models.agents.sizes import COUNTED_FROM
+from engine.models.agents.sizes import can_be_counted
 from engine.models.agents.sliced.population import SlicedRuns
 from engine.models.race import Finish
 from engine.networks.graph import Graph
@@ -33,16 +33,17 @@ class Agents:
         self, cells: Cells, graph: Graph, seed: Seed, control: Control, kernel: type[Population] | None = None
     ) -> None:
         if kernel is None:
-            alone = CountedRun if graph.is_complete and graph.nodes >= COUNTED_FROM else SingleRun
+            alone = CountedRun if can_be_counted(cells.setup, graph.nodes) else SingleRun
             kernel = SlicedRuns if cells.size > 1 else alone
         self.cells, self.control, self._graph, self._seed = cells, control, graph, seed
         self.population = kernel(cells, graph, seed)
         self.timetable = Timetable.of(cells)
         self._agenda = Agenda(self.timetable, graph.nodes)
         self.time = 0.0
+        self._is_summing = False
         self.warnings: Values = {}
 
-    def _advance(self, until: float, looks: Floats, summing: bool = False) -> Floats:
+    def _advance(self, until: float, looks: Floats, summing: Summing = Summing.NOTHING) -> Floats:
         """One short kernel call."""
         self.control.checkpoint()
         sweeps, most = self.population.pace()
@@ -50,7 +51,7 @@ class Agents:
         self.time = max(self.time, float(events.times[-1]))
         return self.population.play(events, summing)
 
-    def _look(self, times: Floats, summing: bool = False) -> Floats:
+    def _look(self, times: Floats, summing: Summing = Summing.NOTHING) -> Floats:
         """Play to the last of the times, and return what `Population.play` reads at each."""
         readings, seen = np.empty((len(times), 2, self.cells.size)), 0
         while seen < len(times):
@@ -75,10 +76,21 @@ class Agents:
         agents = self.population.agents
         times, which = np.unique(edges, return_inverse=True)
         self._look(times[:1])
-        sums = self._look(times, summing=True)
+        sums = self._look(times, Summing.KNOWERS)
         at_edges = sums[which.reshape(edges.shape), :, np.arange(self.cells.size)].transpose(0, 2, 1)
         steps = np.diff(step_at(edges, agents), axis=0)
         return np.asarray(np.diff(at_edges, axis=0) / (steps[:, None] * agents))
+
+    def lead_sums(self, times: Floats) -> tuple[Floats, Floats]:
+        """At each time: the interactions so far, and the sum over them of the agents in A minus those in B, by cell.
+
+        The sums start at the first time of the first call, and a later call goes on from where this one ends.
+        """
+        if not self._is_summing:
+            self._look(times[:1])
+        self._is_summing = True
+        sums = self._look(times, Summing.LEAD)
+        return step_at(times, self.population.agents), sums[:, 0] - sums[:, 1]
 
     def watch(self, upper: int, lower: int = -NO_LINE) -> None:
         """From now on, note the first moment at which the agents in A minus those in B reach one of two numbers."""
@@ -95,8 +107,8 @@ class Agents:
     def passage(self) -> tuple[Floats, Floats]:
         """By cell, the messages of field A and the time until the moment watched for; NaN where it has not come."""
         race = self.population.race
-        passed, messages = race.step >= 0, self.timetable.sent_by(race.latest, 0)
-        return np.where(passed, messages, np.nan), np.where(passed, race.step / self.population.agents, np.nan)
+        time = np.where(race.step >= 0, race.step / self.population.agents, np.nan)
+        return self.timetable.sent_by(np.nan_to_num(time) if self.timetable.steady else race.latest, 0) + 0 * time, time
 
     def race(self) -> Finish:
         """Play until A draws level, or until field A has sent `max_messages`."""
@@ -137,6 +149,7 @@ class Agents:
     def _narrowing_pays(self, deadline: Floats) -> bool:
         running = self.population.race.running
         fits = self.cells.size > NARROW >= running.sum() and self.population.agents <= _NARROWED_UP_TO
+        fits &= isinstance(self.population, SlicedRuns) and self.population.can_hand_over
         return bool(fits and deadline[running].max() > self.time + _SWEEPS_WORTH_NARROWING)
 
     def _narrowed(self) -> "Agents":

@@ -1,60 +1,47 @@
 """The single-run kernel: one byte per agent, and the rule as a table to look up."""
 
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
-from engine.compiled.jit import inlined, inner, kernel
+from engine.compiled.jit import inlined, inner, kernel, with_methods
 from engine.compiled.randomness import Purpose, Seed, fill
 from engine.compiled.simd import aligned_zeros
 from engine.experiment.cells import Cells
 from engine.game.messages import as_limits
-from engine.game.rule import AB, NOTHING, PAPER, A, B, Reaction, table
-from engine.game.start import head_counts
+from engine.game.rule import AB, A, B
 from engine.models.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
-from engine.models.agents.pairs import BLOCK, COIN, LISTENER, PREFERS_A, PREFERS_B, SILENT, SPEAKER, uniform_pairs
-from engine.models.agents.population import Population, Race, place
+from engine.models.agents.pairs import BLOCK, LISTENER, SPEAKER, uniform_pairs
+from engine.models.agents.population import Population, Race, Summing, place
+from engine.models.agents.single_rule import PER_CASE, PER_SPEAKER, paper_table, varied_table
+from engine.models.agents.varied_pairs import HEARS_A, hearings, is_papers_game, varied_pairs
 from engine.networks.graph import Graph
 
 _AGENTS_AT_ONCE = 1024
-_PER_COIN, _PER_SPEAKER = 64, 8
-"""An interaction's code is coin × 64 + the speaker's state × 8 + the listener's state."""
 
 
-class _Lookup(NamedTuple):
-    """The rule's table, by the code of an interaction."""
-
-    outcomes: Array
-    """(SPEAKER or LISTENER, code): its new state."""
-    changes: Array
-    """(name, code): the change in the number of agents who know it."""
-
-
-@cache
-def _lookup(reaction: Reaction) -> _Lookup:
-    coins = {PREFERS_B: (False, reaction), PREFERS_A: (True, reaction), SILENT: (False, NOTHING)}
-    outcomes, changes = np.zeros((2, len(coins) * _PER_COIN), np.uint8), np.zeros((2, len(coins) * _PER_COIN), np.int64)
-    for coin, (prefers_a, reaction) in coins.items():
-        for row in table(reaction):
-            if row.prefers_a == prefers_a:
-                code = coin * _PER_COIN + row.speaker * _PER_SPEAKER + row.listener
-                outcomes[:, code] = row.new_speaker, row.new_listener
-                for index, name in enumerate((A, B)):
-                    after, before = (
-                        (row.new_speaker & name) + (row.new_listener & name),
-                        (row.speaker & name) + (row.listener & name),
-                    )
-                    changes[index, code] = (after - before) // name
-    return _Lookup(outcomes, changes)
-
-
-class _Media(NamedTuple):
+@with_methods
+class _Pulses(NamedTuple):
     limits: Integers
     """The four effectivenesses, in the order of `Cells.rates`."""
     stream: Array
     words: Array
+
+    def send(self, states: Array, table: Any, kind: int) -> None:
+        _broadcast(states, self, kind)
+
+
+@with_methods
+class _Switches(NamedTuple):
+    """Steady fields are heard between interactions. Their events only switch them on or off."""
+
+    limits_when_on: Integers
+
+    def send(self, states: Array, table: Any, kind: int) -> None:
+        for field in range(2):
+            for effect in range(2 if kind & A_SPEAKS << field else 0):
+                table.limits[HEARS_A + field, effect] ^= self.limits_when_on[field, effect]
 
 
 class SingleRun(Population):
@@ -62,23 +49,29 @@ class SingleRun(Population):
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
-        self.states = place(head_counts(cells, graph.nodes)[0], graph, cells.setup["placement"] == "hubs", seed)
-        self._pairs, self._codes = uniform_pairs(graph, seed), np.zeros(BLOCK, np.uint8)
+        self.states = place(self.counts[0], graph, cells.setup["placement"] == "hubs", seed)
+        self._codes, self._sums = np.zeros(BLOCK, np.uint16), np.zeros(2)
         words = aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
-        self._media = _Media(as_limits(cells.rates[0]), seed.stream(Purpose.MESSAGES), words)
-        self._sums = np.zeros(2)
+        pulses = _Pulses(as_limits(cells.rates[0]), seed.stream(Purpose.MESSAGES), words)
+        if is_papers_game(cells, graph):
+            self._parts: tuple[Any, ...] = uniform_pairs(graph, seed), paper_table(), pulses
+        else:
+            table, limits_when_on = varied_table(cells)
+            media = _Switches(limits_when_on) if cells.setup["timing"] == "steady" else pulses
+            self._parts = varied_pairs(cells, graph, seed), table, media
+        self._slots_per_interaction = 1 + hearings(cells)[0].sum()
 
-    def _play(self, events: Events, summing: bool) -> Floats:
+    def _play(self, events: Events, summing: Summing) -> Floats:
         readings = np.empty((events.looks, 2, 1))
-        parts = self._pairs, _lookup(PAPER), self._media, self.race
-        _play(self.states, self._codes, *parts, events, self.step, self._latest, summing, self._sums, readings)
+        progress = self.step, self._latest, bool(summing), self._sums
+        _play(self.states, self._codes, *self._parts, self.race, events, *progress, readings)  # type: ignore[call-arg]
         return readings
 
     def knowers(self) -> Integers:
         return np.array([[np.count_nonzero(self.states & name)] for name in (A, B)])
 
     def pace(self) -> tuple[float, int]:
-        return 2e6 / self.agents, 1 + 10_000_000 // self.agents
+        return 2e6 / self.agents / self._slots_per_interaction, 1 + 10_000_000 // self.agents
 
 
 @kernel
@@ -86,8 +79,8 @@ def _play(
     states: Array,
     codes: Array,
     pairs: Any,
-    lookup: _Lookup,
-    media: _Media,
+    table: Any,
+    media: Any,
     race: Race,
     events: Events,
     step: int,
@@ -106,41 +99,47 @@ def _play(
     for event in range(len(events.steps)):
         while step < events.steps[event]:
             first, count = pairs.next_stretch(step, events.steps[event])
-            _interact(states, pairs.drawn, lookup.outcomes, codes, first, first + count)
+            _interact(states, pairs.drawn, table, codes, first, first + count)
+            block_start = step - pairs.clock[first]
             if summing or race.running[0]:
                 sum_a = sum_b = 0
-                for index in range(count):
-                    sum_a, sum_b = sum_a + know_a, sum_b + know_b
-                    code = codes[np.uint64(first + index)]
-                    know_a, know_b = know_a + lookup.changes[0, code], know_b + lookup.changes[1, code]
-                    _check(race, know_a - know_b, step + index + 1, latest)
+                for slot in range(np.uint64(first), np.uint64(first + count)):
+                    counts, code = pairs.is_interaction(slot), codes[slot]
+                    sum_a, sum_b = sum_a + know_a * counts, sum_b + know_b * counts
+                    know_a, know_b = know_a + table.changes[0, code], know_b + table.changes[1, code]
+                    if _is_over(race, know_a - know_b):
+                        race.finish(0, block_start + pairs.clock[1:][slot], latest, know_a - know_b >= race.upper)
                 sums[0] += sum_a * summing
                 sums[1] += sum_b * summing
-            step += count
+            step = block_start + pairs.clock[first + count]
         latest = events.times[event]
         if events.kinds[event] == LOOK:
             now_a, now_b = (sums[0], sums[1]) if summing else _count_as_reals(states)
             readings[looks, 0, 0], readings[looks, 1, 0] = now_a, now_b
             looks += 1
         elif events.kinds[event]:
-            _broadcast(states, media, events.kinds[event])
+            media.send(states, table, events.kinds[event])
             if summing or race.running[0]:
                 know_a, know_b = _count(states)
-                _check(race, know_a - know_b, step, latest)
+                if _is_over(race, know_a - know_b):
+                    race.finish(0, step, latest, know_a - know_b >= race.upper)
 
 
 @inlined
-def _check(race: Race, lead: int, step: int, latest: float) -> None:
-    if (lead >= race.upper or lead <= race.lower) and race.running[0]:
-        race.finish(0, step, latest, lead >= race.upper)
+def _is_over(race: Race, lead: int) -> bool:
+    return (lead >= race.upper or lead <= race.lower) and bool(race.running[0])
 
 
 @inlined
-def _interact(states: Array, drawn: Array, outcomes: Array, codes: Array, first: int, last: int) -> None:
-    new_speaker, new_listener = outcomes[SPEAKER], outcomes[LISTENER]
+def _interact(states: Array, drawn: Array, table: Any, codes: Array, first: int, last: int) -> None:
+    new_speaker, new_listener = table.outcomes[SPEAKER], table.outcomes[LISTENER]
     for slot in range(np.uint64(first), np.uint64(last)):
         speaker, listener = drawn[SPEAKER, slot], drawn[LISTENER, slot]
-        code = drawn[COIN, slot] * np.uint64(_PER_COIN) + states[speaker] * np.uint64(_PER_SPEAKER) + states[listener]
+        code = (
+            table.case_of(drawn, slot) * np.uint64(PER_CASE)
+            + states[speaker] * np.uint64(PER_SPEAKER)
+            + states[listener]
+        )
         states[speaker], states[listener], codes[slot] = new_speaker[code], new_listener[code], code
 
 
@@ -171,7 +170,7 @@ def _hear(state: np.uint8, name: int, doubts: bool, convinced: bool) -> np.uint8
 
 
 @inner
-def _broadcast(states: Array, media: _Media, kind: int) -> None:
+def _broadcast(states: Array, media: _Pulses, kind: int) -> None:
     """Deliver a message, or two at once, to every agent.
 
     An agent gets half a random word for each: 31 bits to compare with the effectiveness, and one for their order.

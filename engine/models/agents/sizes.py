@@ -1,5 +1,7 @@
 """Which kernel plays how many agents."""
 
+from engine.experiment import Experiment
+
 LANES = 256
 """How many runs the bit-sliced kernel plays at once."""
 COUNTED_FROM = 1 << 18
@@ -8,3 +10,8 @@ SLICED_UP_TO = 1 << 24
 """Beyond this, the 64 bytes that an agent takes in the bit-sliced kernel are too much memory."""
 COMPLETE_SLICED_UP_TO = 1 << 22
 """On a larger complete graph, counting each cell by itself is faster than slicing."""
+
+
+def can_be_counted(setup: Experiment, agents: int) -> bool:
+    """Whether it is enough to know how many agents are in each state, and they are enough for that to pay."""
+    return agents >= COUNTED_FROM and setup["network"] == "complete" and setup["timing"] == "pulsed"

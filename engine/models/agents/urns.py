@@ -7,6 +7,7 @@ import numpy as np
 from engine.basics.arrays import Array
 from engine.compiled.jit import inlined, inner
 from engine.compiled.randomness import draw, uniform
+from engine.game.messages import CHANCE_BITS
 
 _SMALL = 24
 _REMAINDERS = np.array(
@@ -70,6 +71,18 @@ def heads(pool: Array, coins: int) -> int:
         while word:  # LLVM turns this loop into one population count
             word &= word - np.uint64(1)
             count += 1
+    return count
+
+
+@inner
+def successes(pool: Array, trials: int, limit: int) -> int:
+    """How many of `trials` draws of CHANCE_BITS bits fall below `limit`. Each bit settles about half of those left."""
+    count = trials * (limit >> CHANCE_BITS)
+    for place in range(CHANCE_BITS - 1, -1, -1):
+        if trials == 0 or limit & ((2 << place) - 1) == 0:
+            break
+        zeros = heads(pool, trials)
+        count, trials = (count + zeros, trials - zeros) if limit >> place & 1 else (count, zeros)
     return count
 
 

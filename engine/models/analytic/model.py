@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from engine.compiled.randomness import Seed
     from engine.networks.catalogue import Networks
 
-_BEYOND_THE_PAPER = ("committed_a", "committed_b", "times_a", "times_b", "t_stop", "stop_after")
+_BEYOND_THE_PAPER = ("committed_a", "committed_b", "times_a", "times_b", "t_stop", "stop_after", "agreement", "update")
 
 
 def beyond_the_paper(variant: Experiment) -> list[str]:

@@ -10,7 +10,9 @@ import numpy as np
 
 from engine.basics.arrays import Floats
 from engine.experiment.cells import Cells
-from engine.game.rule import AB, PAPER, STATES, Reaction, lead_of, table
+from engine.game.messages import transfers
+from engine.game.rule import AB, ONLY_LEARNING, STATES, UPDATES, Reaction, lead_of, table
+from engine.models.meanfield.jumps import on_variables
 
 TERMS = LEAD_1, LEAD_D, LEAD_U, LEAD_DU, UNDECIDED_1, UNDECIDED_D, UNDECIDED_U, UNDECIDED_DD, UNDECIDED_UU = range(9)
 """The coefficients of d' = c₀ + c₁ d + c₂ u + c₃ d u and u' = c₄ + c₅ d + c₆ u + c₇ d² + c₈ u²."""
@@ -39,18 +41,26 @@ def quadratic_forms(reaction: Reaction) -> Floats:
     return forms
 
 
-def coefficients(cells: Cells) -> Floats:
-    """(cell, term), per sweep."""
+def _terms(reaction: Reaction, cells: Cells) -> Floats:
     p, q = cells["committed_a"], cells["committed_b"]
     constants = np.column_stack([np.ones(cells.size), (p - q) / 2, (p + q) / 2])
-    lead, undecided = quadratic_forms(PAPER)
+    lead, undecided = quadratic_forms(reaction)
     found = np.empty((cells.size, len(TERMS)))
     for form, first in ((lead, LEAD_1), (undecided, UNDECIDED_1)):
         found[:, first] = (constants @ form[:_D, :_D] * constants).sum(axis=1)
         found[:, first + 1 : first + 3] = 2 * constants @ form[:_D, _D:]
-    found[:, LEAD_DU], found[:, UNDECIDED_DD], found[:, UNDECIDED_UU] = (
-        2 * lead[_D, _U],
-        undecided[_D, _D],
-        undecided[_U, _U],
-    )
+    found[:, [LEAD_DU, UNDECIDED_DD, UNDECIDED_UU]] = 2 * lead[_D, _U], undecided[_D, _D], undecided[_U, _U]
+    return found
+
+
+def coefficients(cells: Cells, on: tuple[bool, bool] = (True, True)) -> Floats:
+    """(cell, term), per sweep. A steady field that is `on` adds νG·n to the equations."""
+    found, agreement = _terms(UPDATES[cells.setup["update"]], cells), cells["agreement"][:, None]
+    if (agreement < 1).any():
+        found = agreement * found + (1 - agreement) * _terms(ONLY_LEARNING, cells)
+    if cells.setup["timing"] == "steady":
+        pulls = zip(transfers(cells), on, (cells["tau_a"], cells["tau_b"]), strict=False)
+        pull = np.sum([matrix * is_on / period[:, None, None] for matrix, is_on, period in pulls], axis=0)
+        linear = on_variables(pull[:, None], cells)[:, 0]
+        found[:, [[LEAD_D, LEAD_U, LEAD_1], [UNDECIDED_D, UNDECIDED_U, UNDECIDED_1]]] += linear
     return found

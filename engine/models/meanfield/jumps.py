@@ -30,19 +30,24 @@ def density_maps(cells: Cells) -> Floats:
     return _exponential(changes) if scheme == "smooth" else _ONE + changes
 
 
-def jumps(cells: Cells) -> Floats:
-    """The same maps on the integrator's variables: (lead, undecided) ← matrix · (lead, undecided, 1).
-
-    The shape is (cell, who speaks, 2, 3).
-    """
-    rates, committed_a, committed_b = cells.rates, cells["committed_a"], cells["committed_b"]
-    maps = density_maps(cells)
+def on_variables(maps: Floats, cells: Cells) -> Floats:
+    """Maps on the uncommitted (n_A, n_AB, n_B), as matrices from (lead, undecided, 1) to (lead, undecided)."""
+    committed_a, committed_b = cells["committed_a"], cells["committed_b"]
     result = np.empty((*maps.shape[:2], 2, 3))
     for row, weights in enumerate((maps[:, :, IN_A] - maps[:, :, IN_B], maps[:, :, UNDECIDED])):
         # The free agents in A are (1 + lead − undecided)/2 − committed_a, and likewise in B.
         on_a, on_ab, on_b = (weights[..., state] for state in (IN_A, UNDECIDED, IN_B))
         result[:, :, row, 0], result[:, :, row, 1] = (on_a - on_b) / 2, on_ab - (on_a + on_b) / 2
         result[:, :, row, 2] = on_a * (0.5 - committed_a[:, None]) + on_b * (0.5 - committed_b[:, None])
+    return result
+
+
+def jumps(cells: Cells) -> Floats:
+    """What a message does to the integrator's variables: (cell, who speaks, 2, 3). A steady field makes no jump."""
+    if cells.setup["timing"] == "steady":
+        return np.tile(np.eye(2, 3), (cells.size, 3, 1, 1))
+    rates, committed_a, committed_b = cells.rates, cells["committed_a"], cells["committed_b"]
+    result = on_variables(density_maps(cells), cells)
     result[:, :, 0, 2] += (committed_a - committed_b)[:, None]
     if cells.setup["fields"] == 2:  # a tie is unstable under weak fields, so rounding must not break it
         mirrored = (rates[:, :2] == rates[:, 2:]).all(axis=1) & (committed_a == committed_b)

@@ -33,7 +33,8 @@ class MeanField:
         self.timetable = Timetable.of(cells)
         pinned_a, pinned_b = cells["committed_a"], cells["committed_b"]
         free = 1 - pinned_a - pinned_b
-        self._terms, self._jumps = coefficients(cells), jumps(cells)
+        settings = [(bool(bits & 1), bool(bits & 2)) for bits in range(4 if self.timetable.steady else 1)]
+        self._terms, self._jumps = np.stack([coefficients(cells, on) for on in settings], axis=1), jumps(cells)
         self._work = flow.work_array()
         self._paths = np.zeros(cells.size, trajectories.TRAJECTORY)
         self._paths["lead"] = pinned_a - pinned_b + free * (cells["n_a0"] - cells["n_b0"])
@@ -41,7 +42,7 @@ class MeanField:
 
     def _advance(self, task: int, times: Floats) -> Floats:
         samples = np.empty((self.cells.size, len(times), 2))
-        arguments = (self._paths, self.timetable.clocks, self.timetable.listed, self._terms, self._jumps)
+        arguments = (self._paths, self.timetable.events, self.timetable.listed, self._terms, self._jumps)
         while not trajectories.advance(
             *arguments, task, times, samples, self._work, np.empty(REALS, np.int64), _STEPS_PER_CALL
         ):
@@ -73,7 +74,8 @@ class MeanField:
         state["status"][state["lead"] > 0] = trajectories.DONE
         self._advance(trajectories.RACE, np.empty(0))
         won = state["status"] == trajectories.DONE
-        messages, time = (np.where(won, value, np.nan) for value in (timetable.clocks["sent"][:, 0], state["time"]))
+        sent = timetable.sent_by(state["time"], 0) if timetable.steady else timetable.clocks["sent"][:, 0]
+        messages, time = (np.where(won, value, np.nan) for value in (sent, state["time"]))
         return Finish(won, state["status"] == trajectories.CAPPED, time, messages)
 
     def long_run_means(self) -> Values:

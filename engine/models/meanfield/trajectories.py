@@ -27,6 +27,7 @@ TRAJECTORY = np.dtype([
     ("mean_lead", "f8"), ("mean_undecided", "f8"),
     ("tolerance", "f8"), ("repeats", "?"), ("patient", "?"),  # patient paths average again until they settle
     ("left_simplex", "?"), ("status", "i1"),
+    ("fields_on", "i1"),  # a bit for each steady field
 ], align=True)
 # fmt: on
 
@@ -47,12 +48,13 @@ def advance(
 ) -> bool:
     """Take at most `budget` vector steps, and tell whether every path has finished.
 
-    `paths`, `clocks`, `terms` and `jumps` have one entry for each cell. The task SAMPLE fills `samples` as (cell, time,
-    lead or undecided). `seats` holds the cell in each column of `work`; one that finishes gives its column to the next.
+    `paths`, `clocks`, `terms` and `jumps` have one entry for each cell; with steady fields `terms` has four, by which
+    of them are on. The task SAMPLE fills `samples` as (cell, time, lead or undecided).
+    `seats` holds the cell in each column of `work`; one that finishes gives its column to the next.
     """
     for column in range(REALS):
         seats[column] = -1
-    waiting = 0
+    waiting, steady = 0, terms.shape[1] > 1
     for _ in range(budget):
         busy = False
         for column in range(REALS):
@@ -65,10 +67,12 @@ def advance(
                     index = -1
                 elif path["time"] >= path["stop"]:
                     _attend(path, index, clocks, listed, jumps, task, times, samples)
+                    if steady:  # its terms may have changed
+                        seats[column] = -1
                 else:
                     work[flow.LEAD, column], work[flow.UNDECIDED, column] = path["lead"], path["undecided"]
-                    for term in range(terms.shape[1] if index != seats[column] else 0):
-                        work[flow.TERMS + term, column] = terms[index, term]
+                    for term in range(terms.shape[2] if index != seats[column] else 0):
+                        work[flow.TERMS + term, column] = terms[index, path["fields_on"] * steady, term]
                     work[flow.STEP, column] = path["stop"] - path["time"]
                     busy = True
                     break
@@ -106,6 +110,7 @@ def _attend(
     elif a_speaks or b_speaks:
         clock_a["sent"] += a_speaks
         clock_b["sent"] += b_speaks
+        path["fields_on"] ^= a_speaks + 2 * b_speaks
         jump = jumps[index, a_speaks + 2 * b_speaks - 1]
         lead, undecided = path["lead"], path["undecided"]
         path["lead"] = jump[0, 0] * lead + jump[0, 1] * undecided + jump[0, 2]

@@ -16,7 +16,7 @@ from engine.models.agents.population import place
 from engine.models.agents.run import Agents
 from engine.models.agents.single import SingleRun
 from engine.models.agents.sliced.population import SlicedRuns
-from engine.models.agents.urns import fresh_pairs, heads, hypergeometric
+from engine.models.agents.urns import fresh_pairs, heads, hypergeometric, successes
 from engine.networks.generators import barabasi_albert, erdos_renyi
 from engine.networks.graph import Graph
 from tests.support.cells import cells_of, cost_of
@@ -123,6 +123,12 @@ def test_coin_tosses(coins):
         fit(repeated(heads, 20_000, coins).tolist(), {k: stats.binom.pmf(k, coins, 0.5) for k in range(201)})
         > SIGNIFICANCE
     )
+
+
+@pytest.mark.parametrize(("trials", "chance"), [(1, 0.5), (40, 0.3), (900, 0.999), (7, 1.0), (7, 0.0)])
+def test_binomial_draws(trials, chance):
+    law = dict(enumerate(stats.binom.pmf(range(trials + 1), trials, chance)))
+    assert fit(repeated(successes, 20_000, trials, round(chance * 2**31)).tolist(), law) > SIGNIFICANCE
 
 
 @pytest.mark.parametrize(("agents", "seen"), [(2, 0), (7, 0), (9, 4), (1000, 30), (10**6, 0), (10**12, 10**10)])

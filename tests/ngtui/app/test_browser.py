@@ -86,7 +86,7 @@ async def test_searching_choosing_and_closing():
     async with exploring("fig8", (80, 24)) as (app, pilot):
         await pilot.press("slash")
         await until(app, "With τ_A = 1.0")
-        await pilot.press(*"stripe", "down", "down")
+        await pilot.press(*"stripe", "down", "down", "down")
         for words in ("complete graph, N = 16000", "Barabási–Albert ⟨k⟩ = 4,", "(51)", "roughly", "with 1 worker"):
             await until(app, words)
         await pilot.press("escape")

@@ -6,7 +6,8 @@ import pytest
 from rich.cells import cell_len
 
 from engine.experiment import Experiment
-from engine.experiment.parameters import GROUPS, PARAMETERS, Parameter
+from engine.experiment.declaration import GROUPS
+from engine.experiment.parameters import PARAMETERS, Parameter
 from engine.experiment.values import Range
 from ngtui.app.parameter_folds import Folds, Outline, Row
 from ngtui.app.parameter_rows import Writer, setup_summary, share_of_range, slider

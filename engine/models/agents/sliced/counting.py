@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.basics.arrays import Array, Floats
+from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inner, with_methods
-from engine.compiled.simd import Vector, aligned_zeros, store
+from engine.compiled.simd import Vector, aligned_zeros, load, store
 from engine.models.agents import lanes
 from engine.models.agents.lanes import row_bits, tally
 
@@ -48,8 +48,11 @@ class Looks(NamedTuple):
     def see_interaction(self, index: int, speaker: Vector, speaker_steps: Vector, listener_steps: Vector) -> None:
         """For each interaction of a stretch. A step has its bit in the half of the name that it leads towards."""
 
-    def after_interactions(self, count: int, step: int, latest: float) -> bool:
-        """After a stretch that began at interaction `step`. Returns whether only a message can change anything."""
+    def after_interactions(self, clock: Integers, count: int, step: int, latest: float) -> bool:
+        """After a stretch that began at interaction `step`. Returns whether only a message can change anything.
+
+        `clock[index] - clock[0]` interactions of the stretch come before a slot; the other slots are steady fields.
+        """
         return False
 
     def see_hearing(self, index: int, steps: Vector) -> None:
@@ -78,7 +81,8 @@ def watcher(parts: Any) -> Any:
 class SpeakerSums(NamedTuple):
     """Sums, over interactions, of the agents who know each name.
 
-    Speakers are uniform, so N times the speaker's own bit is an unbiased estimate of that number at each interaction.
+    The rule shows it a uniform agent, usually the speaker. N times that agent's bit is an unbiased estimate of the
+    number at each interaction.
     """
 
     log: Log
@@ -88,7 +92,7 @@ class SpeakerSums(NamedTuple):
     def see_interaction(self, index: int, speaker: Vector, speaker_steps: Vector, listener_steps: Vector) -> None:
         store(self.log.rows, index, speaker)
 
-    def after_interactions(self, count: int, step: int, latest: float) -> bool:
+    def after_interactions(self, clock: Integers, count: int, step: int, latest: float) -> bool:
         count_rows(self.log.rows, count, self.log)
         for index in range(row_bits(self.log.rows)):
             self.sums[index] += float(self.log.totals[index]) * self.agents
@@ -97,3 +101,60 @@ class SpeakerSums(NamedTuple):
     def look(self, notebooks: Array, reading: Floats) -> None:
         for index in range(row_bits(notebooks)):
             reading[index] = self.sums[index]
+
+
+@watcher
+class LeadSums(NamedTuple):
+    """Sums the lead exactly over interactions, as the difference of one sum for each half of the row."""
+
+    log: Log
+    sums: Floats
+    levels: Floats
+    """The agents who knew the name when the kernel was called, plus the steps taken towards it since."""
+    picked: Array
+    """Room for some of the log's rows."""
+
+    def begin(self, notebooks: Array) -> None:
+        count_rows(notebooks, len(notebooks), self.log)
+        for index in range(row_bits(notebooks)):
+            self.levels[index] = self.log.totals[index]
+
+    def see_interaction(self, index: int, speaker: Vector, speaker_steps: Vector, listener_steps: Vector) -> None:
+        store(self.log.rows, 2 * index, speaker_steps)
+        store(self.log.rows, 2 * index + 1, listener_steps)
+
+    def after_interactions(self, clock: Integers, count: int, step: int, latest: float) -> bool:
+        _sum_stretch(self, clock, count)
+        self.after_hearings(2 * count)
+        return False
+
+    def see_hearing(self, index: int, steps: Vector) -> None:
+        store(self.log.rows, index, steps)
+
+    def after_hearings(self, count: int) -> None:
+        count_rows(self.log.rows, count, self.log)
+        for index in range(row_bits(self.log.rows)):
+            self.levels[index] += self.log.totals[index]
+
+    def look(self, notebooks: Array, reading: Floats) -> None:
+        for index in range(row_bits(notebooks)):
+            reading[index] = self.sums[index]
+
+
+@inner
+def _sum_stretch(lead: LeadSums, clock: Integers, count: int) -> None:
+    """A step counts once for each later interaction of the stretch. That number is applied bit by bit."""
+    rows, sums, interactions, place = lead.log.rows, lead.sums, clock[count] - clock[0], 1
+    for index in range(row_bits(rows)):
+        sums[index] += lead.levels[index] * interactions
+    while place <= interactions:
+        picked = 0
+        for slot in range(count):
+            if (clock[count] - clock[slot + 1]) & place:
+                store(lead.picked, picked, load(rows, 2 * slot))
+                store(lead.picked, picked + 1, load(rows, 2 * slot + 1))
+                picked += 2
+        count_rows(lead.picked, picked, lead.log)
+        for index in range(row_bits(rows)):
+            sums[index] += float(lead.log.totals[index]) * place
+        place *= 2

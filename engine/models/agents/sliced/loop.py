@@ -3,8 +3,8 @@
 An agent's notebook is one row of `lanes`: a bit for "knows A" in every lane, then a bit for "knows B" in every lane.
 The loop itself only keeps the order of things. It is given four parts, and is compiled for each combination of them:
 
-- `pairs` says who speaks to whom (`agents/pairs.py`);
-- `rule` plays one interaction in all lanes (`rule.py`);
+- `pairs` says who speaks to whom (`agents/pairs.py` or `varied_pairs.py`);
+- `rule` plays one interaction in all lanes (`rule.py` or `varied_rule.py`);
 - `media` delivers a message (`messages.py`);
 - `watcher` sees every change, and counts (`counting.py`) or looks for a first passage (`passage.py`).
 
@@ -44,9 +44,10 @@ def play(
     for event in range(len(events.steps)):
         while step < events.steps[event]:
             first, count = pairs.next_stretch(step, events.steps[event])
+            rule.prepare(pairs.drawn, first, count)
             _interact(notebooks, pairs.drawn, first, count, rule, watcher)
-            frozen = watcher.after_interactions(count, step, latest)
-            step += count
+            frozen = watcher.after_interactions(pairs.clock[first:], count, step, latest)
+            step += pairs.clock[first + count] - pairs.clock[first]
             if frozen:  # nothing can happen before the next message, so whole blocks are skipped
                 step += (events.steps[event] - step) // BLOCK * BLOCK
         latest = events.times[event]

@@ -13,7 +13,7 @@ from engine.basics.arrays import Array, Flags, Integers
 from engine.compiled.jit import inlined, inner, with_methods
 from engine.compiled.randomness import Purpose, Seed, below, fill
 from engine.compiled.simd import WORDS, Vector, aligned_zeros, any_bit, load, store, swap_halves
-from engine.models.agents.lanes import pack, rows
+from engine.models.agents.lanes import own_halves, pack, rows
 from engine.models.agents.sliced.counting import LOG_ROWS
 from engine.models.agents.sliced.levels import BUCKET_BITS, FINE_BITS, UNSETTLED, level_of, nest
 
@@ -81,7 +81,7 @@ def shared_messages(limits: Integers, agents: int, seed: Seed) -> SharedMessages
         hit_agents=np.tile(np.arange(agents + 1, dtype=np.uint32), (2, 1)),
         hit_masks=np.empty((2, agents), np.uint16),
         hit_counts=np.full(2, _NOT_DRAWN),
-        own_half=pack(*np.eye(2, dtype=bool)[..., None].repeat(width, axis=2)),
+        own_half=own_halves(width),
         heard_by=rows(2, width),
         wanted=rows(1, width),
         stream=seed.stream(Purpose.MESSAGES),

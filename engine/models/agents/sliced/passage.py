@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.basics.arrays import Array
+from engine.basics.arrays import Array, Integers
 from engine.compiled.jit import inlined, inner
 from engine.compiled.simd import Vector, store
 from engine.models.agents.lanes import A_HALF, B_HALF, bit, half_bytes, position, row_bits
@@ -44,11 +44,11 @@ class Passage(NamedTuple):
         store(self.log.rows, 2 * index, speaker_steps)
         store(self.log.rows, 2 * index + 1, listener_steps)
 
-    def after_interactions(self, count: int, step: int, latest: float) -> bool:
+    def after_interactions(self, clock: Integers, count: int, step: int, latest: float) -> bool:
         count_rows(self.log.rows, 2 * count, self.log)
         smallest_gap, least_margin = _take_steps(self)
         if least_margin <= 0:
-            smallest_gap = _replay(self, count, step, latest)
+            smallest_gap = _replay(self, clock, count, step, latest)
         return bool(smallest_gap >= self.frozen_gap)
 
     def see_hearing(self, index: int, steps: Vector) -> None:
@@ -102,7 +102,7 @@ def _smallest_gap(passage: Passage) -> np.int32:
 
 
 @inner
-def _replay(passage: Passage, count: int, step: int, latest: float) -> np.int32:
+def _replay(passage: Passage, clock: Integers, count: int, step: int, latest: float) -> np.int32:
     """Go through the last stretch again for the lanes that may have touched a line. Returns the smallest gap left."""
     rows, steps = passage.log.rows, passage.log.totals
     for lane in range(len(passage.race.running)):
@@ -114,10 +114,10 @@ def _replay(passage: Passage, count: int, step: int, latest: float) -> np.int32:
             passage.to_lower[place] + towards_b - towards_a,
         )
         gained = 0
-        for interaction in range(count if to_upper <= towards_a or to_lower <= towards_b else 0):
-            for row in range(2 * interaction, 2 * interaction + 2):
+        for slot in range(count if to_upper <= towards_a or to_lower <= towards_b else 0):
+            for row in range(2 * slot, 2 * slot + 2):
                 gained += bit(rows, row, lane, A_HALF) - bit(rows, row, lane, B_HALF)
             if gained >= to_upper or -gained >= to_lower:
-                _finish(passage, lane, step + interaction + 1, latest, gained >= to_upper)
+                _finish(passage, lane, step + clock[slot + 1] - clock[0], latest, gained >= to_upper)
                 break
     return _smallest_gap(passage)

@@ -11,16 +11,17 @@ from engine.compiled.simd import aligned_zeros, load, store
 from engine.experiment.cells import Cells
 from engine.game.messages import as_limits
 from engine.game.rule import COMMITTED, KNOWS_A, KNOWS_B
-from engine.game.start import head_counts
 from engine.models.agents import lanes
 from engine.models.agents.agenda import Events
 from engine.models.agents.pairs import uniform_pairs
-from engine.models.agents.population import NO_LINE, Population, place
+from engine.models.agents.population import NO_LINE, Population, Summing, place
 from engine.models.agents.sliced import loop
-from engine.models.agents.sliced.counting import Looks, SpeakerSums, empty_log
+from engine.models.agents.sliced.counting import LOG_ROWS, LeadSums, Looks, SpeakerSums, empty_log
 from engine.models.agents.sliced.messages import shared_messages
 from engine.models.agents.sliced.passage import OUT_OF_REACH, Passage
 from engine.models.agents.sliced.rule import Committed, NobodyCommitted, paper_rule
+from engine.models.agents.sliced.varied_rule import SteadyFields, shared_luck, varied_rule
+from engine.models.agents.varied_pairs import hearings, is_papers_game, varied_pairs
 from engine.networks.graph import Graph
 
 
@@ -29,10 +30,24 @@ class SlicedRuns(Population):
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
-        self._notebooks, committed = _seat(cells, graph, seed)
-        self._pairs, self._rule = uniform_pairs(graph, seed), paper_rule(self.lanes, committed)
-        self._limits = as_limits(cells.rates)
-        self._media = shared_messages(self._limits, graph.nodes, seed)
+        self._notebooks, committed = _seat(cells, self.counts, graph, seed)
+        self.can_hand_over = is_papers_game(cells, graph)
+        """Whether `go_on_from` can take lanes from it."""
+        if self.can_hand_over:
+            self._pairs: Any = uniform_pairs(graph, seed)
+            self._rule: Any = paper_rule(self.lanes, committed)
+        else:
+            self._pairs, self._rule = (
+                varied_pairs(cells, graph, seed),
+                varied_rule(cells, shared_luck(cells), committed),
+            )
+        self._limits, self._steady = as_limits(cells.rates), cells.setup["timing"] == "steady"
+        self._media: Any = (
+            SteadyFields(lanes.own_halves(self.lanes))
+            if self._steady
+            else shared_messages(self._limits, graph.nodes, seed)
+        )
+        self._slots_per_interaction = 1 + hearings(cells)[0].sum()
         self._log = empty_log(self.lanes)
         self._sums = np.zeros(len(self._log.totals))
         self._gaps = aligned_zeros((2, len(self._sums)), np.int32)
@@ -43,18 +58,21 @@ class SlicedRuns(Population):
         self.step, self._latest = wider.step, wider._latest
         self._media.stream[:], self._media.pool[:] = wider._media.stream, wider._media.pool
 
-    def _watcher(self, summing: bool) -> Any:
-        if summing:
+    def _watcher(self, summing: Summing) -> Any:
+        if summing == Summing.LEAD:
+            return LeadSums(self._log, self._sums, np.empty_like(self._sums), lanes.rows(LOG_ROWS, self.lanes))
+        if summing == Summing.KNOWERS:
             return SpeakerSums(self._log, self._sums, self.agents)
         if not self.race.running.any():
             return Looks(self._log)
         # Always, or a race that is handed over would get new draws because of what the old ones did.
         self._media.discard_draws()
         # With one line only, a lane that is this far from it has nobody left who knows A.
-        frozen_gap = self.race.upper + self.agents if self.race.lower == -NO_LINE else 2 * OUT_OF_REACH
+        can_freeze = self.race.lower == -NO_LINE and not self._steady
+        frozen_gap = self.race.upper + self.agents if can_freeze else 2 * OUT_OF_REACH
         return Passage(self._log, self.race, *self._gaps, frozen_gap)
 
-    def _play(self, events: Events, summing: bool) -> Floats:
+    def _play(self, events: Events, summing: Summing) -> Floats:
         readings = np.empty((events.looks, len(self._log.totals)))
         self._media.serve_only(self.wanted, self._limits)
         parts = self._pairs, self._rule, self._media, self._watcher(summing)
@@ -65,12 +83,12 @@ class SlicedRuns(Population):
         return lanes.by_lane(lanes.count(self._notebooks), self.lanes)
 
     def pace(self) -> tuple[float, int]:
-        return 2e6 / self.agents, 1 + 5_000_000 // self.agents
+        return 2e6 / self.agents / self._slots_per_interaction, 1 + 5_000_000 // self.agents
 
 
-def _seat(cells: Cells, graph: Graph, seed: Seed) -> tuple[Array, NobodyCommitted | Committed]:
+def _seat(cells: Cells, counts: Integers, graph: Graph, seed: Seed) -> tuple[Array, NobodyCommitted | Committed]:
     """Every agent's notebook at the start, and where it is committed. Lanes with the same head counts start alike."""
-    counts, notebooks = head_counts(cells, graph.nodes), lanes.rows(graph.nodes, cells.size)
+    notebooks = lanes.rows(graph.nodes, cells.size)
     committed = Committed(lanes.rows(graph.nodes, cells.size)) if counts[:, :2].any() else NobodyCommitted()
     every_state = np.arange(2 * COMMITTED)[:, None]
     for start in dict.fromkeys(map(tuple, counts.tolist())):

@@ -41,6 +41,9 @@ class PaperRule(NamedTuple):
     """By the value of the coin, a row: full, unless the speaker has no neighbour."""
     committed: Any
 
+    def prepare(self, drawn: Array, first: int, count: int) -> None:
+        """Before each stretch of slots."""
+
     def interact(self, notebooks: Array, drawn: Array, slot: int) -> tuple[Vector, Vector, Vector]:
         """Play one drawn pair. Returns the speaker as it was, and where it and the listener step towards the name."""
         who, whom, coin = (

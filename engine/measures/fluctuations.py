@@ -1,0 +1,98 @@
+"""`measure=fluctuations`: the statistics of Q, the lead n_A − n_B averaged over one common period of the fields."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from engine.basics.lazy import np
+from engine.experiment import Experiment
+from engine.experiment.checks import check_length, extent, periods
+from engine.measures.base import Measure
+from engine.measures.equilibrium import FIRST_TRANSIENT, PERIODS, TRANSIENT
+from engine.measures.quantities import Quantity, Reading
+from engine.models.base import Starter, Work
+
+if TYPE_CHECKING:
+    from engine.basics.arrays import Floats, Integers, Values
+    from engine.experiment.cells import Cells
+    from engine.models.agents.run import Agents
+
+_MANY_PERIODS = replace(PERIODS, default=1000)
+_LOOKS_AT_ONCE = 4096
+
+
+def period_means(run: Agents, start: Floats, period: Floats, count: Integers) -> Iterator[Floats]:
+    """Q in each of `count` periods, a few at a time: (period, cell). A cell's column ends in NaN where it has fewer.
+
+    Cells whose periods differ reach their next edge at different times, so each piece ends where the fastest must stop.
+    """
+    cells = np.arange(len(period))
+    rows = np.arange(max(_LOOKS_AT_ONCE // len(np.unique(start + 1j * period)), 2))[:, None]
+    edges_seen, last = np.zeros(len(period), int), np.full((2, 1, len(period)), np.nan)
+    while (unfinished := edges_seen <= count).any():
+        edges = start + (edges_seen + rows) * period
+        due = (edges <= edges[-1, unfinished].min()) & (edges_seen + rows <= count)
+        times, which = np.unique(edges[due], return_inverse=True)
+        steps, sums = run.lead_sums(times)
+        marks = np.full((2, *edges.shape), np.nan)
+        marks[0][due], marks[1][due] = steps[which], sums[which, np.nonzero(due)[1]]
+        marks = np.concatenate([last, marks], axis=1)
+        interactions, total = np.diff(marks, axis=1)
+        yield total / (interactions * run.population.agents)
+        last = marks[:, due.sum(axis=0), cells][:, None]
+        edges_seen += due.sum(axis=0)
+
+
+class Fluctuations(Measure):
+    name, methods, parameters = "fluctuations", ("agents",), (TRANSIENT, _MANY_PERIODS)
+    quantities = (
+        Quantity("q_abs", "mean |Q|", "density"),
+        Quantity("susceptibility", "susceptibility χ"),
+        Quantity("binder", "Binder cumulant U"),
+        Quantity("lead_changes", "changes of lead per period"),
+    )
+
+    def take(self, cells: Cells, start: Starter) -> Values:
+        run: Agents = start(cells)
+        agents, cells_in_order = run.population.agents, np.arange(cells.size)
+        period, repeats = run.timetable.windows(np.ones(cells.size))
+        # Without a common period there is no Q, and such a cell is left empty.
+        count = np.where(repeats, cells["periods"], 0).astype(int)
+        first = np.where(np.isnan(cells["transient"]), run.timetable.regular_from + FIRST_TRANSIENT, cells["transient"])
+        powers, changes, previous = np.zeros((3, cells.size)), np.zeros(cells.size), np.zeros((1, cells.size))
+        for q in period_means(run, first, np.maximum(period, 2 / agents), count):
+            powers += [np.nansum(abs(q) ** power, axis=0) for power in (1, 2, 4)]
+            chain = np.concatenate([previous, q])
+            changes += (chain[1:] * chain[:-1] < 0).sum(axis=0)
+            last_known = len(chain) - 1 - np.isfinite(chain[::-1]).argmax(axis=0)
+            previous = chain[last_known, cells_in_order][None]
+        with np.errstate(invalid="ignore", divide="ignore"):
+            size, square, fourth = powers / count
+            return {
+                "q_abs": size,
+                "susceptibility": agents * np.maximum(square - size**2, 0),
+                "binder": 1 - fourth / (3 * square**2),
+                "lead_changes": changes / np.maximum(count - 1, 0),
+            }
+
+    def work(self, cells: Cells) -> Work:
+        longer = np.maximum(cells["tau_a"], cells["tau_b"] * (cells.setup["fields"] - 1))
+        return Work(cells, np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT) + cells["periods"] * longer)
+
+    def check(self, variant: Experiment) -> None:
+        window = extent(variant, "periods", _MANY_PERIODS.default)[1] * periods(variant)[1]
+        check_length(variant, extent(variant, "transient", FIRST_TRANSIENT)[1] + window, "transient or periods")
+
+    def verdict(self, cell: Reading) -> str:
+        if np.isnan(cell["q_abs"]):
+            return "the two fields have no common period, so there is no Q"
+        moments = f"⟨|Q|⟩ = {cell.brief('q_abs')}, χ = {cell.brief('susceptibility')}, U = {cell.brief('binder')}"
+        return f"{moments}; the lead changes sides {cell.brief('lead_changes')} times a period"
+
+    def length_parameter(self, point: Experiment) -> str:
+        return "periods"
+
+    def lead_in(self, cell: Cells) -> float:
+        return float(np.nan_to_num(cell["transient"][0], nan=FIRST_TRANSIENT))
