@@ -139,6 +139,30 @@ def mean_field_maps():
     yield Row("largest difference from SciPy there", f"{max(errors):.0e}", "1e-6", max(errors) < 1e-6)
 
 
+def variants():
+    """Each variant's time over that of the paper's game, in each kernel that has it."""
+    game = {"fields": 2, "phi": 0.25, "measure": "equilibrium", "transient": 100, "workers": 1}
+    agents = game | {"method": "agents", "network": "er", "n": 16000}
+    kernels = {
+        "one run": agents,
+        "lanes": agents | {"alpha": "0:1:256"},
+        "counted": game | {"method": "agents", "n": 1e7, "transient": 10, "periods": 1},
+        "mean field": game | {"alpha": "0:1:2000"},
+    }
+    changes = {"agreement": 0.6, "update": "listener", "selection": "link", "timing": "steady"}
+    for name, value in changes.items():
+        ratios, limit = {}, 3 if name == "timing" else 2
+        for kernel, settings in kernels.items():
+            if (kernel, name) != ("counted", "timing"):
+                works = (lambda each=each: ngtui.run(**each) for each in (settings | {name: value}, settings))
+                varied, plain = side_by_side(*works)
+                ratios[kernel] = varied / plain
+        measured = ", ".join(f"{kernel} {ratio:.2f}" for kernel, ratio in ratios.items())
+        yield Row(
+            f"time with {name}={value} over the paper's game", measured, str(limit), max(ratios.values()) <= limit
+        )
+
+
 def threads():
     two, one = side_by_side(*(lambda n=n: ngtui.run("sm14", tau=2, replicas=4, workers=n) for n in (2, 1)))
     yield speedup("two threads against one, sm14", two, one, 1.8, "s")
@@ -149,4 +173,4 @@ def table_3():
     yield Row("Table III on two threads", f"{taken:.0f} s", "60 s", taken < 60)
 
 
-BENCHMARKS = [single_runs, equilibrium_scans, cost_scans, complete_graph, mean_field_maps, threads, table_3]
+BENCHMARKS = [single_runs, equilibrium_scans, cost_scans, complete_graph, mean_field_maps, variants, threads, table_3]
