@@ -28,7 +28,7 @@ def command(arguments: Namespace) -> int:
     expect_names(arguments, 0, 1000)
     output, started = Output(arguments), time.monotonic()
     resources = scans.Resources(arguments.workers, arguments.scheduler)
-    presets = [library.load(name) for name in arguments.names or library.bundled()]
+    presets = [library.load(name) for name in arguments.names or library.bundled_sources().values()]
     for preset in presets if arguments.names else ():
         if not preset.checks and not preset.table:
             raise InputError(f"{preset.name} states nothing to verify. Add a [[check]], or name a preset of the paper.")

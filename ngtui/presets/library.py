@@ -20,6 +20,11 @@ from ngtui.presets.preset import Preset
 
 _PACKAGE = Path(__file__).parents[1]
 _RECENT_RUNS = 15
+_FIRST_PRESETS = re.compile(
+    r"fig(?:[2578]|3[ab]|4[a-e]|6[a-h]|9[ab]|10[a-d]|1[12])|sm\d+|table3|burst|committed|critical-line|domains"
+    r"|finite-size|hubs|karate|planner|small-world|start|stop|triangle"
+)
+"""These names always mean the bundled preset. Any other gives way to a file, folder or preset of the user's."""
 
 
 def own_folder() -> Path:
@@ -56,12 +61,29 @@ def _toml_files(folder: Path) -> dict[str, Path]:
     return {}
 
 
+def _not_hidden(typed: object = "") -> dict[str, Path]:
+    """The bundled presets that their names lead to. `typed` is a name as the user spelt it."""
+    taken = {name.lower() for name in _toml_files(own_folder())}
+
+    def is_the_users(name: str) -> bool:
+        spellings = {name, str(typed)} if str(typed).lower() == name else {name}
+        return name in taken or any(os.path.lexists(each + end) for each in spellings for end in ("", ".toml"))
+
+    return {name: path for name, path in bundled().items() if _FIRST_PRESETS.fullmatch(name) or not is_the_users(name)}
+
+
+def bundled_sources() -> dict[str, str]:
+    """What opens each bundled preset: its name, or its path where the name is taken."""
+    reachable = _not_hidden()
+    return {name: name if name in reachable else str(path) for name, path in bundled().items()}
+
+
 def load(source: str | os.PathLike[str] | None) -> Preset:
     """A preset's name, an experiment file or a result folder. A path object is never taken for a name."""
     if source is None:
         return Preset()
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-    named = {name.lower(): file for name, file in (_toml_files(own_folder()) | bundled()).items()}
+    named = {name.lower(): file for name, file in (_toml_files(own_folder()) | _not_hidden(source)).items()}
     name = source.strip().lower() if isinstance(source, str) else ""
     if name in named:
         return replace(Preset.read(named[name]), source=named[name].stem)
@@ -110,9 +132,11 @@ def _changes(name: str, experiment: Experiment) -> str:
 def listing() -> list[Entry]:
     """The bundled presets, the user's saved ones, and experiment files in the current folder."""
     shipped = bundled()
-    entries = [_entry(name, path, "bundled", name) for name, path in shipped.items()]
+    entries = [_entry(name, shipped[name], "bundled", source) for name, source in bundled_sources().items()]
     own = _toml_files(own_folder())
-    entries += [_entry(name, path, "yours", str(path) if name in shipped else name) for name, path in own.items()]
+    entries += [
+        _entry(name, path, "yours", str(path) if _FIRST_PRESETS.fullmatch(name) else name) for name, path in own.items()
+    ]
     for name, path in _toml_files(Path()).items():
         with suppress(OSError):
             known = path.resolve() in (shipped.get(name), own.get(name))

@@ -70,7 +70,7 @@ class SlicedRuns(Population):
         # With one line only, a lane that is this far from it has nobody left who knows A.
         can_freeze = self.race.lower == -NO_LINE and not self._steady
         frozen_gap = self.race.upper + self.agents if can_freeze else 2 * OUT_OF_REACH
-        return Passage(self._log, self.race, *self._gaps, frozen_gap)
+        return Passage(self._log, self.race, self._gaps[0], self._gaps[1], frozen_gap)
 
     def _play(self, events: Events, summing: Summing) -> Floats:
         readings = np.empty((events.looks, len(self._log.totals)))

@@ -41,7 +41,7 @@ class SharedLuck(NamedTuple):
 @inner
 def _find_rows(luck: SharedLuck, drawn: Array, first: int, count: int) -> None:
     for slot in range(np.uint64(first), np.uint64(first + count)):
-        event, draw = np.uint64(max(np.int64(drawn[COIN, slot]) - SILENT, 0)), drawn[LUCK, slot]
+        event, draw = np.uint64(max(int(drawn[COIN, slot]) - SILENT, 0)), drawn[LUCK, slot]
         level = np.int64(luck.level_of_bucket[event, draw >> np.uint32(FINE_BITS)])
         if level == UNSETTLED:
             level = level_of(luck.ladder[event], np.int64(draw))
