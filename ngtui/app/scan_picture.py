@@ -17,6 +17,8 @@ from ngtui.figures.sheets import of_table
 from ngtui.figures.summary import advice, as_sentence
 from ngtui.presets.preset import Preset
 
+_FORM_NAMES = {"means": "means", "histogram": "next histogram", "survival": "survival curve"}
+
 
 @dataclass(frozen=True)
 class Choices:
@@ -74,6 +76,8 @@ class ScanPicture:
         if index < 0 and isinstance(figure, Sheet) and figure.cursor is not None:
             place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", "w shows the scan behind it"
         remark = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
+        if form != "means" and index >= 0:
+            remark = remark or f"w: {_FORM_NAMES[layout.views[(index + 1) % len(layout.views)][1]]}"
         words = note_of(figure) or self._advice(cursor)
         return Drawn(canvas, title, place, found, remark, words, index < 0, targets, board)
 

@@ -142,10 +142,12 @@ def _census(sample: Sample) -> str:
     if ending and sample.capped:
         left_out.append(f"{sample.capped:,} {ending.capped}")
     if sample.never:
-        left_out.append(f"{sample.never:,} " + (f"where {ending.never}" if ending and ending.capped else "without one"))
+        left_out.append(
+            f"{sample.never:,} " + (f"where {ending.never}" if ending and ending.capped else "with no value")
+        )
     if left_out:
-        return f"{len(sample.finished):,} of {runs} have a value. Not in the bars: {', and '.join(left_out)}."
-    low, median, high = np.quantile(sample.finished, (0, 0.5, 1), method="inverted_cdf")
+        return f"The bars hold {len(sample.finished):,} of {runs}. Left out: {', and '.join(left_out)}."
+    low, median, high = np.quantile(sample.finished, (0, 0.5, 1), method="inverted_cdf").tolist()
     return f"{runs}, from {number(low)} to {number(high)}; median {sample.amount(median)}."
 
 
@@ -161,7 +163,7 @@ def survival_curve(sample: Sample) -> Plot:
     if (median := survival.quantile(0.5)) is not None:
         curves.append(Curve("median", np.array([median]), np.array([0.5]), "ink", points=True))
     marks = [Ticks("capped", np.array([sample.censored_at]), "cusp", "╱")] * bool(sample.capped)
-    y = Ruler("share unfinished", 0, 1)
+    y = Ruler("share unfinished", 0, 1.02)
     return Plot(sample.title("survival curve"), x, y, curves, marks=marks, note=quantiles_in_words(sample))
 
 

@@ -48,7 +48,7 @@ def test_a_lost_worker_costs_only_its_batches(dask):
     assert json.loads(output)["values"]["n_a"] == local["n_a"].tolist()
 
     with distributed.Client(dask.address) as client, distributed.get_task_stream(client) as stream:
-        small = SCAN | {"replicas": 9}
+        small = SCAN | {"replicas": 9, "each_replica": True}
         np.testing.assert_equal(ngtui.run(**small, scheduler=client).values, ngtui.run(**small).values)
         assert client.status == "running"
     assert sum("hold" in str(task["key"]) for task in stream.data) == 1 < len(stream.data)
