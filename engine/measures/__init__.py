@@ -9,6 +9,7 @@ from engine.measures.base import Measure
 from engine.measures.consensus import Consensus
 from engine.measures.cost import Cost
 from engine.measures.equilibrium import Equilibrium
+from engine.measures.orbits import Orbits
 from engine.measures.fluctuations import Fluctuations
 from engine.measures.series import Series
 from engine.measures.threshold import Threshold
@@ -47,5 +48,6 @@ register(Series())
 register(Cost())
 register(Equilibrium())
 register(Threshold())
+register(Orbits())
 register(Consensus())
 register(Fluctuations())

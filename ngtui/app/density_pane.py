@@ -17,6 +17,7 @@ from ngtui.app.caption import Caption
 from ngtui.app.link import Link
 from ngtui.app.picture import Painting, Picture
 from ngtui.app.playback import Frame, Playback
+from ngtui.app.portraits import Portraits
 from ngtui.app.time_window import Timeline, TimeWindow
 from ngtui.drawing.look import Look
 from ngtui.presets.view import LIVE_VIEWS
@@ -54,6 +55,7 @@ class DensityPane(Vertical, can_focus=True):
         self._look, self.view = look, LIVE_VIEWS[0]
         self.heading, self.picture = Caption(look, "Densities · compiling…", heading=True), Picture(link)
         self.playback = Playback(self._receive, link.frame_seconds)
+        self._portraits = Portraits(self.picture.repaint)
         self.frame: Frame | None = None
         self._pins: list[Pin] = []
         self._notes: tuple[str, ...] = ()
@@ -69,6 +71,7 @@ class DensityPane(Vertical, can_focus=True):
 
     def on_unmount(self) -> None:
         self.playback.close()
+        self._portraits.close()
 
     def set_look(self, look: Look) -> None:
         self._look = look
@@ -108,7 +111,7 @@ class DensityPane(Vertical, can_focus=True):
         if self.view == "lattice" and frame.lattice is not None:
             canvas = draw_lattice(frame.lattice, width, height, self._look)
         elif self.view == "triangle":
-            canvas = draw_triangle(frame, self._pins, width, height, self._look)
+            canvas = draw_triangle(frame, self._portraits.of(frame.point), self._pins, width, height, self._look)
         else:
             self._densities = self._densities or DensityView()
             canvas = self._densities.draw(frame, self.window, self._stacked, self._pins, (width, height), self._look)

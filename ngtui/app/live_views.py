@@ -1,5 +1,7 @@
 """Two more ways to look at a run as it plays: its path in the triangle, and the agents on the lattice."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from engine.basics.arrays import Array
@@ -13,14 +15,29 @@ from ngtui.drawing.look import Look
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Plot
 
+if TYPE_CHECKING:
+    from engine.models.meanfield.basins import Portrait
+
 _AGENTS = {A: ("A", "a_fill", "A"), AB: ("AB", "ab_fill", "o"), B: ("B", "b_fill", ".")}
 """Name, colour, and the sign that stands in for it."""
 
 
-def draw_triangle(frame: Frame, pins: list[Pin], width: int, height: int, look: Look) -> Canvas:
+def _portrait_curves(portrait: "Portrait") -> list[Curve]:
+    """Each orbit is a loop, with a mark where it is just before a message of field A."""
+    curves = [Curve("border" * (not i), line[0], line[1], "ink", 1) for i, line in enumerate(portrait.borders)]
+    for name, loops, role in (("stable", portrait.stable, "ab"), ("unstable", portrait.unstable, "b")):
+        for index, (n_a, n_b) in enumerate(loops):
+            curves += [Curve("", n_a, n_b, role), Curve(name * (not index), n_a[:1], n_b[:1], role, points=True)]
+    return curves
+
+
+def draw_triangle(
+    frame: Frame, portrait: "Portrait | None", pins: list[Pin], width: int, height: int, look: Look
+) -> Canvas:
     n_a, n_b, _ = frame.recording.densities
     curves = [Curve("", np.array([0.0, 1.0]), np.array([1.0, 0.0]), "faint")]
     curves.append(Curve("tie", np.array([0.0, 0.5]), np.array([0.0, 0.5]), "faint", 2))
+    curves += _portrait_curves(portrait) if portrait else []
     curves += [Curve(name, pin.densities[0], pin.densities[1], str(3 + i), 1) for i, (name, pin) in enumerate(pins)]
     if frame.mean_field:
         curves.append(Curve("mean field", frame.mean_field.densities[0], frame.mean_field.densities[1], "ink", 2))
