@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 ORBIT = "orbit"
 PLACES = 5
-"""The length of that axis. Weak agreement allows a stable tie beside both majorities, and two orbits between them."""
+"""The length of that axis. Three are usual, and a tie that forked backwards would add two."""
 OMISSIONS = (
     "the two periods have no common one, so nothing repeats",
     "the orbits form a continuum",

@@ -26,7 +26,7 @@ class Portrait:
 
 
 def _as_line(lead: Floats, undecided: Floats) -> Floats:
-    return np.stack([1 - undecided + lead, 1 - undecided - lead]).clip(0, 2) / 2
+    return np.asarray(np.stack([1 - undecided + lead, 1 - undecided - lead]).clip(0, 2) / 2)
 
 
 def _border(period_map: PeriodMap, saddle_lead: float) -> Floats:
