@@ -84,14 +84,15 @@ class Sample:
     @property
     def censored_at(self) -> float:
         """Where a measure names no cap, capped runs have outlasted the finished ones."""
-        return float(self.finished.max(initial=0)) if self.cap is None else self.cap
+        return self.cap if self.cap is not None and math.isfinite(self.cap) else float(self.finished.max(initial=0))
 
     @property
     def survival(self) -> Survival:
         return Survival.of(self.finished, np.repeat([self.censored_at, np.inf], [self.capped, self.never]))
 
     def title(self, kind: str) -> str:
-        return f"{kind} of {self.label}" + f" · {self.place}" * bool(self.place)
+        """A narrow pane has no room for both the place and the quantity, which the ruler names anyway."""
+        return f"{kind} · {self.place}" if self.place else f"{kind} of {self.label}"
 
     def amount(self, value: float) -> str:
         return f"{number(value)} {self.quantity.unit}{'s' * (value != 1)}" if self.quantity.unit else number(value)
@@ -155,8 +156,9 @@ def survival_curve(sample: Sample) -> Plot:
     """It ends at the cap if runs were capped, as nothing is known beyond."""
     survival = sample.survival
     known = np.append(survival.times, [sample.censored_at] * bool(sample.capped))
-    log, end = sample.is_wide(known), float(known.max(initial=0)) or sample.cap or 1.0
+    log, end = sample.is_wide(known), float(known.max(initial=0)) or sample.censored_at or 1.0
     x = Ruler.around(sample.label, known, True, 0.03) if log else Ruler(sample.label, 0, end * 1.03)
+    x = replace(x, whole=_are_whole(known))
     across = np.concatenate([[x.start], survival.times.repeat(2), [end if sample.capped else x.stop]])
     up = np.append(1.0 if sample.size else np.nan, survival.unfinished).repeat(2)
     curves = [Curve("", across, up, "b")]

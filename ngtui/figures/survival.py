@@ -22,7 +22,7 @@ class Survival:
         times, finishing = np.unique(finished, return_counts=True)
         lengths = np.sort(np.concatenate([finished, censored]))
         running = len(lengths) - np.searchsorted(lengths, times)
-        return Survival(times, np.cumprod(1 - finishing / running))
+        return Survival(times, np.cumprod(1 - finishing / running, dtype=np.float64))
 
     def quantile(self, share: float) -> float | None:
         """The first time by which that share of the runs has finished, if there is one."""

@@ -135,7 +135,7 @@ def test_a_formula_names_both_the_replicas_and_their_error():
 
 async def test_w_goes_through_the_histogram_the_survival_curve_and_the_means():
     async with exploring(**COST, alpha=[0.2, 0.7]) as (app, pilot):
-        await until(app, "Histogram of messages needed")
+        await until(app, "Histogram · α = 0.7")
         await pilot.press("w")
         await until(app, "Quantiles")
         await pilot.press("w")
