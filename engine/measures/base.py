@@ -124,6 +124,10 @@ class Measure(ABC):
         span = f"runs from {number(found.min())} to {number(found.max())}" if len(found) else "has no value"
         return f"over {cells}, {self.label(name, experiment)} {span}"
 
+    def notes(self, values: Values) -> list[str]:
+        """Warnings about a result, such as why some cells are empty."""
+        return []
+
     def advice(self, axis: str, along: Reading, at: Callable[[int], Reading]) -> str:
         """What to choose on one axis, given the values `along` it and the cell `at` each place. Usually nothing."""
         return ""
@@ -137,6 +141,10 @@ class Measure(ABC):
     def played(self, point: Experiment, solution: float | None) -> dict[str, Any]:
         """Settings to change before the cell is played. `solution` is its first value, if it solves for a parameter."""
         return {}
+
+    def live_verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
+        """About a run as far as it has been played. If empty, the model says who wins."""
+        return ""
 
     def showing(self, point: Experiment) -> float | None:
         """How many sweeps to show, if the measure decides that."""

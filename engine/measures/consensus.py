@@ -14,7 +14,7 @@ from engine.measures.quantities import Ending, Quantity, Reading
 from engine.models.base import Demands, Starter, Work
 
 if TYPE_CHECKING:
-    from engine.basics.arrays import Flags, Values
+    from engine.basics.arrays import Flags, Floats, Values
     from engine.experiment.cells import Cells
     from engine.models.agents.run import Agents
 
@@ -85,3 +85,9 @@ class Consensus(Measure):
         capped = int((values["capped"] > 0).sum())
         ending = f"; {capped:,} have capped runs, which their means leave out" * bool(capped)
         return super().overview(experiment, values, cells) + ending
+
+    def live_verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
+        unanimous = np.flatnonzero(np.maximum(n_a, n_b) == 1)
+        if not len(unanimous):
+            return f"No consensus yet: n_A ≈ {n_a[-1]:.2f}, n_B ≈ {n_b[-1]:.2f}"
+        return f"Consensus on {'A' if n_a[unanimous[0]] else 'B'}, near t = {number(times[unanimous[0]], 3)}"

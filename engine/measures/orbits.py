@@ -57,13 +57,13 @@ class Orbits(Measure):
     def take(self, cells: Cells, start: Starter) -> Values:
         from engine.models.meanfield.orbits import find_orbits
         from engine.models.meanfield.period_map import PeriodMap
-        from engine.models.meanfield.run import _densities
+        from engine.models.meanfield.run import as_densities
 
         period_map = PeriodMap(cells, start(cells).control)
         found = find_orbits(period_map)
         crowded = np.bincount(found.owners, minlength=cells.size) > PLACES
-        before = _densities(*found.start.T)
-        columns = _densities(*found.mean.T) | {"multiplier": found.multiplier, "stable": found.multiplier < 1}
+        before = as_densities(*found.start.T)
+        columns = as_densities(*found.mean.T) | {"multiplier": found.multiplier, "stable": found.multiplier < 1}
         columns |= {"n_a_before": before["n_a"], "n_b_before": before["n_b"]}
         kept = ~crowded[found.owners]
         owners = found.owners[kept]
@@ -95,6 +95,9 @@ class Orbits(Measure):
     def available(self, experiment: Experiment) -> set[str]:
         return {each.name for each in self.quantities} - {"omitted", "stable"}
 
+    def inner_size(self, experiment: Experiment) -> int:
+        return PLACES
+
     def notes(self, values: Values) -> list[str]:
         """Which cells are left empty, and why."""
         counts = (int((values["omitted"][..., 0] == code).sum()) for code in range(1, len(OMISSIONS) + 1))
@@ -121,7 +124,7 @@ class Orbits(Measure):
         stable = (values["stable"] == 1).sum(axis=-1)[np.isfinite(values["stable"][..., 0])]
         tally = zip(*np.unique(stable, return_counts=True), strict=True)
         parts = [f"{counted(int(orbits), 'stable orbit')} in {count:,}" for orbits, count in tally]
-        return "; ".join([f"of {cells}: {', '.join(parts)}"] * bool(parts) + self.notes(values))
+        return f"of {cells}: {', '.join(parts) or 'all are left empty'}"
 
 
 def _listed(values: Array) -> str:

@@ -157,7 +157,8 @@ class Ledger:
                 values[f"{quantity.name}_low"], values[f"{quantity.name}_high"] = self._interval(values[quantity.name])
         shaped = {name: array.reshape(shape + array.shape[1:]) for name, array in values.items()}
         started, impossible = (self._folded > 0).reshape(shape), self._flagged("impossible").reshape(shape)
-        return Snapshot(experiment, axes, shaped, started, impossible, self.complete, self._notes())
+        notes = (*self._notes(), *(f"{note}." for note in self._measure.notes(shaped)))
+        return Snapshot(experiment, axes, shaped, started, impossible, self.complete, notes)
 
     def _flagged(self, name: str) -> Flags:
         return self._moments[name][MEAN] > 0 if name in self._moments else np.zeros(self.experiment.size, dtype=bool)

@@ -98,7 +98,8 @@ class Trace:
         self.now = float(times[-1])
 
     def verdict(self) -> str:
-        return self._model.verdict(self.recording.times, *self.recording.densities[:2])
+        played = self.recording.times, *self.recording.densities[:2]
+        return measure_of(self.point).live_verdict(*played) or self._model.verdict(*played)
 
     def lattice(self) -> Array | None:
         """The state of every agent, row by row."""

@@ -17,7 +17,7 @@ _PATIENCE = 50_000
 """Periods, or sweeps if they are longer, after which `transient=auto` gives up."""
 
 
-def _densities(lead: Floats, undecided: Floats) -> Values:
+def as_densities(lead: Floats, undecided: Floats) -> Values:
     values = {"n_a": (1 - undecided + lead) / 2, "n_b": (1 - undecided - lead) / 2, "n_ab": undecided.copy()}
     for density in values.values():
         # Rounding only. A real excursion from the simplex is reported, not clipped.
@@ -62,7 +62,7 @@ class MeanField:
     def densities(self, times: Floats) -> Values:
         """n_a, n_b and n_ab at increasing times: (cell, time). A later call goes on from where this one ends."""
         samples = self._sample(times)
-        return _densities(samples[..., 0], samples[..., 1]) | self.warnings
+        return as_densities(samples[..., 0], samples[..., 1]) | self.warnings
 
     def race(self) -> Finish:
         """Play until A draws level, the trajectory has become periodic, or field A has sent `max_messages`."""
@@ -90,7 +90,7 @@ class MeanField:
         self._advance(trajectories.AVERAGE, np.empty(0))
         # A window that closes before the last change of the timetable says nothing of the long run.
         settled = (state["status"] == trajectories.SETTLED) & (state["first_mark"] >= self.timetable.regular_from)
-        means = _densities(state["mean_lead"], state["mean_undecided"])
+        means = as_densities(state["mean_lead"], state["mean_undecided"])
         return means | {"settled": settled.astype(float)} | self.warnings
 
     def tie_is_unstable(self) -> Flags:
