@@ -25,6 +25,8 @@ class Purpose(IntEnum):
     PAIRS = 2
     MESSAGES = 3
     TIES = 4
+    AUDIENCE = 5
+    LOOKS = 6
 
 
 @dataclass(frozen=True)

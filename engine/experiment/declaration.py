@@ -44,6 +44,8 @@ class Parameter:
     """Where the explorer lists it. A shorthand for both fields belongs to field A."""
     usual: tuple[float, float] | None = None
     """The ends of a logarithmic slider, for a number whose limits lie far beyond the values in use."""
+    about_people: bool = False
+    """Whether it tells agents apart, so that a model without agents refuses anything but its default."""
     other_defaults: Mapping[str, Any] = field(default_factory=dict)
     """By measure, for those that declare it with a default of their own."""
 
@@ -61,6 +63,8 @@ class Parameter:
             return re.sub(r"e\+?(-?)0?", r"e\1", f"{self.low:g} to {self.high:g}") + (
                 f", or {self.unset}" if self.unset else ""
             )
+        if self.kind == "text" and self.choices:
+            return f"{', '.join(self.choices)}, or a group"
         other = {"flag": "true, false", "times": "a list of times, or none", "text": "text, or auto"}
         return other.get(self.kind) or ", ".join(self.choices) + (", or a file" if self.kind == "network" else "")
 

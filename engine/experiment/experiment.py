@@ -17,9 +17,10 @@ from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, parse,
 Settings = Mapping[str, Value]
 Source = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
-FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b"))
+FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b", "audience_b", "target_b"))
 _ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
 _ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
+_ONE_SIDED += ("audience_a", "audience_b", "target_a", "target_b")
 MAX_SETUPS = 100_000
 CHECKS: list[Callable[["Experiment"], None]] = []
 """Each raises InputError for a variant that cannot be computed. `engine.measures` fills the list."""
@@ -233,7 +234,7 @@ class Experiment:
     @property
     def lopsided(self) -> list[str]:
         """The given names that tell the two sides apart."""
-        return [name for name in _ONE_SIDED if self.given.get(name, 0) != 0]
+        return [name for name in _ONE_SIDED if name in self.given and self[name] != (PARAMETERS[name].default or 0)]
 
     def to_plain(self) -> dict[str, Any]:
         """The tables `parameters` and `cases` as a file holds them."""

@@ -18,6 +18,7 @@ RAISING += ("phi", "n_a0", "committed_a")
 LOWERING = ("tau", "tau_a", "nu_b", "gamma", "gamma_a", "gamma_ab", "n_b0", "committed_b")
 """Raising one of RAISING helps A, and so does lowering one of LOWERING."""
 
+_TARGETS = ("random", "hubs", "leaves")
 EFFECT_A = ("alpha_b", "alpha_ab")
 EFFECT_B = ("gamma_a", "gamma_ab")
 
@@ -87,6 +88,16 @@ _DECLARED = (
            needs=DYNAMIC, group="start"),
     choice("placement", "Where the committed sit: anywhere, or on the best connected nodes.",
             ("random", "hubs"), needs=AGENTS, group="start"),
+    choice("start", "Start from the shares, or with the groups on alternate sides.", ("shares", "groups"), needs=AGENTS,
+           about_people=True, group="start"),
+    share("audience_a", "", "Share of all agents that field A ever reaches.", default=1.0, needs=AGENTS,
+          about_people=True, group="field A"),
+    share("audience_b", "", "Share of all agents that field B ever reaches.", default=1.0, needs=TWO | AGENTS,
+          about_people=True, group="field B"),
+    Parameter("target_a", "", "Who is in the audience of field A.", "text", "random", choices=_TARGETS,
+              scan="[random,hubs,leaves]", needs=AGENTS, about_people=True, group="field A"),
+    Parameter("target_b", "", "Who is in the audience of field B.", "text", "random", choices=_TARGETS,
+              scan="[random,hubs,leaves]", needs=TWO | AGENTS, about_people=True, group="field B"),
     Parameter("times_a", "", "Field A speaks at these times instead of periodically.", "times", unset="none",
               high=1e9, needs=DYNAMIC, group="field A"),
     Parameter("times_b", "", "Field B speaks at these times instead of periodically.", "times", unset="none",

@@ -10,7 +10,7 @@ from engine.experiment.cells import Cells
 from engine.experiment.values import Tie
 from engine.game.rule import STATES
 
-_SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
+SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
 """In the order of STATES."""
 
 
@@ -19,8 +19,8 @@ def head_counts(cells: Cells, agents: int) -> Integers:
     counts = np.empty((cells.size, len(STATES)), np.int64)
     left = np.full(cells.size, agents)
     for for_a, for_b in ((0, 1), (2, 3)):
-        counts[:, for_a] = np.rint(cells[_SHARES[for_a]] * left)
-        counts[:, for_b] = np.minimum(np.rint(cells[_SHARES[for_b]] * left), left - counts[:, for_a])
+        counts[:, for_a] = np.rint(cells[SHARES[for_a]] * left)
+        counts[:, for_b] = np.minimum(np.rint(cells[SHARES[for_b]] * left), left - counts[:, for_a])
         left = left - counts[:, for_a] - counts[:, for_b]
     counts[:, -1] = left
     return counts
@@ -31,7 +31,7 @@ def vanishing_shares(experiment: Experiment, agents_in: Callable[[Experiment], i
     lost: dict[str, set[tuple[float, int]]] = {}
     seen = set()
     for variant in experiment.variants:
-        given = tuple(variant.given.get(name) for name in _SHARES)
+        given = tuple(variant.given.get(name) for name in SHARES)
         if not variant.has_agents or not any(given):
             continue
         sources = [value.source for value in given if isinstance(value, Tie)]
@@ -39,9 +39,9 @@ def vanishing_shares(experiment: Experiment, agents_in: Callable[[Experiment], i
         if (key := (agents, given, variant["fields"], *(variant[source] for source in sources))) in seen:
             continue
         seen.add(key)
-        cells = _cells(variant, [name for name in variant.axes if name in (*_SHARES, *sources)])
+        cells = _cells(variant, [name for name in variant.axes if name in (*SHARES, *sources)])
         counts = head_counts(cells, agents)
-        for state, name in enumerate(_SHARES):
+        for state, name in enumerate(SHARES):
             count, among = counts[:, state], counts[:, state - state % 2 :].sum(axis=1)
             if (nobody := (cells[name] > 1e-12) & (count == 0) & (among > 0)).any():
                 found = zip(cells[name][nobody].tolist(), among[nobody].astype(int).tolist(), strict=True)

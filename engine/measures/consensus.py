@@ -28,7 +28,7 @@ _AGREED = Ending("agreed", "no consensus", "capped before consensus")
 
 
 def _is_divided_for_good(run: Agents) -> Flags:
-    return np.asarray(run.population.committed.min(axis=0) > 0)
+    return np.asarray(run.population.committed.all(axis=0))
 
 
 class Consensus(Measure):

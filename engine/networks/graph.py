@@ -1,12 +1,15 @@
-"""A simple undirected graph, as the kernels read it."""
+"""A graph without loops or repeated links, as the kernels read it."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from engine.basics.arrays import Array, Integers
+from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined, kernel
+from engine.networks.alias import alias_tables
+from engine.networks.people import People
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +20,11 @@ class Graph:
     offsets: Array
     neighbours: Array
     """Ends with one spare entry, which an isolated last node points to."""
+    weights: Floats | None = None
+    """Positive, and in the order of `neighbours`, without the spare one."""
+    directed: bool = False
+    """If so, a node's neighbours are those that it can speak to."""
+    people: People = field(default_factory=People)
 
     @staticmethod
     def complete(nodes: int) -> "Graph":
@@ -29,27 +37,73 @@ class Graph:
         _link(np.ascontiguousarray(edges, np.uint32), offsets, neighbours)
         return Graph(nodes, offsets[:-1], neighbours)
 
+    @staticmethod
+    def from_arcs(nodes: int, arcs: Array, weights: Floats | None, directed: bool) -> "Graph":
+        """From rows of speaker and listener. An undirected graph has each link in both directions."""
+        order = np.argsort(arcs[:, 0], kind="stable")
+        offsets = np.append(0, np.bincount(arcs[:, 0], minlength=nodes).cumsum()).astype(np.uint32)
+        neighbours = np.append(arcs[order, 1], 0).astype(np.uint32)
+        return Graph(nodes, offsets, neighbours, None if weights is None else weights[order], directed)
+
     @property
     def is_complete(self) -> bool:
         return not len(self.offsets)
 
     @property
     def edges(self) -> int:
-        return self.nodes * (self.nodes - 1) // 2 if self.is_complete else len(self.neighbours) // 2
+        return (
+            self.nodes * (self.nodes - 1) // 2
+            if self.is_complete
+            else (len(self.neighbours) - 1) // (2 - self.directed)
+        )
 
     @property
     def degrees(self) -> Integers:
         return np.diff(self.offsets).astype(np.int64)
 
+    @property
+    def connections(self) -> Integers:
+        """By node: its links, whichever way they point. This is what makes a hub."""
+        if self.is_complete:
+            return np.full(self.nodes, self.nodes - 1)
+        return self.degrees + np.bincount(self.neighbours[:-1], minlength=self.nodes) if self.directed else self.degrees
+
+    @cached_property
+    def speakers(self) -> Array:
+        """For each entry of `neighbours`, the node whose list it is in."""
+        return np.arange(self.nodes, dtype=np.uint32).repeat(self.degrees)
+
+    @cached_property
+    def reversed(self) -> "Graph":
+        """With every link turned round."""
+        if not self.directed:
+            return self
+        return Graph.from_arcs(self.nodes, np.column_stack([self.neighbours[:-1], self.speakers]), self.weights, True)
+
+    @cached_property
+    def partner_tables(self) -> Array:
+        """Of a weighted graph: an alias table of neighbours for each node."""
+        assert self.weights is not None
+        return alias_tables(self.offsets, self.weights, self.neighbours)
+
+    @cached_property
+    def link_table(self) -> Array:
+        """Of a weighted graph: one alias table of the entries of `neighbours`."""
+        assert self.weights is not None
+        links = len(self.weights)
+        return alias_tables(np.array([0, links], np.uint32), self.weights, np.arange(links))
+
     def fingerprint(self) -> str:
         digest = hashlib.sha256(self.offsets.data)
         digest.update(self.neighbours.data)
+        if self.weights is not None:
+            digest.update(self.weights.data)
         return digest.hexdigest()
 
     def components(self) -> Array:
-        """For each node, the lowest node that it is connected to."""
+        """For each node, the lowest node that it is connected to, whichever way the links point."""
         roots = np.arange(self.nodes, dtype=np.uint32)
-        _join(self.offsets, self.neighbours, roots)
+        _join(self.offsets, self.neighbours, self.directed, roots)
         return roots
 
     def largest_component(self) -> "Graph":
@@ -58,8 +112,13 @@ class Graph:
         if kept.all():
             return self
         numbers, degrees = (np.cumsum(kept) - 1).astype(np.uint32), self.degrees
-        neighbours = np.append(numbers[self.neighbours[:-1][np.repeat(kept, degrees)]], np.uint32(0))
-        return Graph(int(kept.sum()), np.append(0, np.cumsum(degrees[kept])).astype(np.uint32), neighbours)
+        links = np.repeat(kept, degrees)
+        neighbours = np.append(numbers[self.neighbours[:-1][links]], np.uint32(0))
+        offsets = np.append(0, np.cumsum(degrees[kept])).astype(np.uint32)
+        weights = None if self.weights is None else self.weights[links]
+        return Graph(
+            int(kept.sum()), offsets, neighbours, weights, self.directed, self.people.take(np.flatnonzero(kept))
+        )
 
 
 @kernel
@@ -87,10 +146,10 @@ def _root(roots: Array, node: np.uint32) -> np.uint32:
 
 
 @kernel
-def _join(offsets: Array, neighbours: Array, roots: Array) -> None:
+def _join(offsets: Array, neighbours: Array, directed: bool, roots: Array) -> None:
     for node in range(len(roots)):
         for slot in range(offsets[node], offsets[node + 1]):
-            if neighbours[slot] < node:
+            if directed or neighbours[slot] < node:
                 first, second = _root(roots, np.uint32(node)), _root(roots, neighbours[slot])
                 roots[max(first, second)] = min(first, second)
     for node in range(len(roots)):

@@ -2,8 +2,9 @@
 
 from typing import Protocol
 
-from engine.measures.base import REPLICA, TIME
 from engine.measures.orbits import ORBIT
+
+from engine.measures.base import REPLICA, TIME
 from engine.scan.result import Snapshot
 from ngtui.figures import orbit_figures
 from ngtui.figures.distributions import Replicas

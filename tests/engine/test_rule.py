@@ -28,7 +28,8 @@ from engine.game.rule import (
 )
 from engine.models.agents import lanes
 from engine.models.agents.pairs import PREFERS_A, SILENT
-from engine.models.agents.sliced.rule import Committed, paper_rule
+from engine.models.agents.sliced.people import Committed
+from engine.models.agents.sliced.rule import paper_rule
 from engine.models.agents.sliced.varied_rule import shared_luck, varied_rule
 from engine.models.meanfield import equations
 from tests.support import markov, scipy_model

@@ -67,20 +67,39 @@ class Chain:
     """`start` lists the initial states, which are placed at random. Times are given as exact decimal strings."""
 
     def __init__(
-        self, edges, start, rates, times_a, times_b=(), agreement=1, update="both", selection="speaker", steady=()
+        self,
+        edges,
+        start,
+        rates,
+        times_a,
+        times_b=(),
+        agreement=1,
+        update="both",
+        selection="speaker",
+        steady=(),
+        arcs=(),
+        exposure=None,
+        fixed=False,
     ):
-        """`steady` holds, for each steady field, its frequency and the first and last step at which it is heard."""
+        """`steady` holds, for each steady field, its frequency and the first and last step at which it is heard.
+
+        `arcs` of (speaker, listener, weight) replace the edges, `exposure` is by field and agent, and a `fixed` start
+        is not shuffled.
+        """
         self.size, self._steady, self._hearings = len(start), steady, {}
-        arcs = tuple((*ends, 1) for a, b in edges for ends in ((a, b), (b, a)))
+        self._exposure = np.ones((2, self.size)) if exposure is None else np.array(exposure)
+        arcs = tuple(arcs) or tuple((*ends, 1) for a, b in edges for ends in ((a, b), (b, a)))
         self.states, self._index, self._interaction = _space(arcs, tuple(sorted(start)), agreement, update, selection)
         self._rates, self._times = rates, (set(map(Fraction, times_a)), set(map(Fraction, times_b)))
         self.n_a, self.n_b = (
             np.array([sum(s[0] == x and s != AB for s in state) for state in self.states]) for x in "AB"
         )
-        self.initial = np.array([float(sorted(state) == sorted(start)) for state in self.states])
+        self.initial = np.array(
+            [float(state == tuple(start) if fixed else sorted(state) == sorted(start)) for state in self.states]
+        )
         self.initial /= self.initial.sum()
 
-    def _one_agent(self, state, speakers):
+    def _one_agent(self, agent, state, speakers):
         """Each order of the fields that speak is equally likely."""
         result, orders = defaultdict(float), list(itertools.permutations(speakers))
         for order in orders:
@@ -88,7 +107,9 @@ class Chain:
             for name in order:
                 rates, after = self._rates[:2] if name == A else self._rates[2:], defaultdict(float)
                 for old, weight in spread.items():
-                    for new, chance in hear(old, name, *rates).items():
+                    for new, chance in hear(
+                        old, name, *np.multiply(rates, self._exposure[int(name == B), agent])
+                    ).items():
                         after[new] += weight * chance
                 spread = after
             for new, weight in spread.items():
@@ -98,7 +119,7 @@ class Chain:
     def _hearing(self, agent, speakers):
         """The matrix of one agent hearing some fields."""
         if (agent, *speakers) not in self._hearings:
-            moves = {kind: self._one_agent(kind, speakers) for kind in (A, B, AB, ZEALOT_A, ZEALOT_B)}
+            moves = {kind: self._one_agent(agent, kind, speakers) for kind in (A, B, AB, ZEALOT_A, ZEALOT_B)}
             entries = {
                 (self._index[(*state[:agent], new, *state[agent + 1 :])], number): chance
                 for number, state in enumerate(self.states)
@@ -138,6 +159,15 @@ class Chain:
             weights = self._drip(weights, step, after_each) if self._steady else weights
             yield looked_at, weights
             weights = after_each(self._interaction @ weights, step + 1, sent)
+
+    def states_at(self, step):
+        *_, (weights, _) = self._evolve(step)
+        return dict(zip(self.states, weights, strict=True))
+
+    def mean_share_in_a(self, first_step, last_step):
+        """By agent."""
+        weights = np.mean([weights for _, weights in self._evolve(last_step - 1)][first_step:], axis=0)
+        return weights @ np.isin(self.states, (A, ZEALOT_A))
 
     def counts_at(self, step):
         """The distribution of (agents in A, agents in B)."""

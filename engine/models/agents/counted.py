@@ -18,6 +18,7 @@ from engine.compiled.randomness import Purpose, Seed, below, uniform
 from engine.experiment.cells import Cells
 from engine.game.messages import CHANCE_BITS, as_limits
 from engine.game.rule import AB, KNOWS_A, KNOWS_B, ONLY_LEARNING, STATES, UPDATES, A, B, table
+from engine.game.start import head_counts
 from engine.models.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
 from engine.models.agents.population import NO_LINE, Population, Summing
 from engine.models.agents.urns import fresh_pairs, heads, hypergeometric, successes
@@ -61,7 +62,8 @@ class CountedRun(Population):
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
-        self._counts, self._rates = self.counts[0].copy(), cells.rates[0]
+        self._counts, self._rates = head_counts(cells, graph.nodes)[0], cells.rates[0]
+        self.committed[:, 0] = self._counts[:2] > 0
         self._rule = _Rule(_outcomes(cells.setup["update"]), int(as_limits(cells["agreement"])[0]))
         self._pool, self._random = seed.pool(Purpose.PAIRS), seed.generator(Purpose.MESSAGES)
         self._sums, self._work = np.zeros(2), np.zeros((4, _KINDS), np.int64)

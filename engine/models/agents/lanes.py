@@ -41,11 +41,16 @@ def own_halves(lanes: int) -> Array:
     return pack(*np.eye(2, dtype=bool)[..., None].repeat(lanes, axis=2))
 
 
-def select(packed: Array, lanes: Array) -> Array:
-    """New rows that hold only the given lanes."""
+def unpack(packed: Array, lanes: Array) -> Array:
+    """The bits of some lanes: (half, row, lane)."""
     halves = packed.view(np.uint8).reshape(len(packed), 2, -1)
     shifts, places = np.divmod(lanes, halves.shape[2])
-    return pack(*(halves[:, half, places] >> shifts.astype(np.uint8) & 1 for half in range(2)))
+    return np.stack([halves[:, half, places] >> shifts.astype(np.uint8) & 1 for half in range(2)])
+
+
+def select(packed: Array, lanes: Array) -> Array:
+    """New rows that hold only the given lanes."""
+    return pack(*unpack(packed, lanes))
 
 
 def by_lane(totals: Array, lanes: int) -> Array:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
 from engine.experiment import Experiment
-from engine.models.agents.sizes import COMPLETE_SLICED_UP_TO, LANES, SLICED_UP_TO, can_be_counted
+from engine.models.agents.sizes import COMPLETE_SLICED_UP_TO, LANES, SLICED_UP_TO, can_be_counted, differ
 from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Live, Model, Starter, Work
 from engine.networks.size import MAX_NODES, generated_edges
 
@@ -33,9 +33,9 @@ class AgentModel(Model):
             raise InputError(f"degree={degree:g}: network={network} needs an even degree. Give 2, 4, 6 and so on.")
         if network == "lattice" and n < 3:
             raise InputError("network=lattice needs at least 2 × 2 agents. Raise n.")
-        if variant["timing"] == "steady" and n > MAX_NODES:
+        if network == "complete" and n > MAX_NODES and not can_be_counted(variant, n):
             raise InputError(
-                f"timing=steady plays agents one by one, at most {MAX_NODES:.0e}. Lower n, or use method=meanfield."
+                f"steady fields, and agents who differ, are played one by one: at most {MAX_NODES:.0e}. Lower n."
             )
 
     def starter(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> Starter:
@@ -67,7 +67,7 @@ class AgentModel(Model):
         if can_be_counted(variant, agents) and not sliced:
             return 0
         per_agent = 16 + (150 if variant["committed_a"] or variant["committed_b"] else 80) * sliced
-        per_agent += 32 * (variant["placement"] == "hubs")
+        per_agent += 32 * (variant["placement"] == "hubs") + 64 * differ(variant)
         per_edge = 16 + 16 * variant["largest_component"] + 8 * (variant["selection"] == "link")
         return float(agents * per_agent + generated_edges(variant) * per_edge)
 

@@ -35,25 +35,28 @@ class UniformPairs(NamedTuple):
     """As in `Graph`."""
     stream: Array
     words: Array
-    """Room for a block of random words."""
+    """Room for two random words to a slot."""
     drawn: Array
     """The present block: (SPEAKER, LISTENER or COIN, slot)."""
     clock: Integers
     """The interactions of the block before each slot, and in all. Here every slot is one."""
 
+    def draw(self) -> None:
+        draw_pairs(self)
+
     def next_stretch(self, step: int, until: int) -> tuple[int, int]:
         """The first slot and the number of pairs to play next, on the way from interaction `step` to `until`."""
         first = step % BLOCK
         if first == 0:
-            draw_pairs(self)
+            self.draw()
         return first, min(BLOCK - first, until - step)
 
     def is_interaction(self, slot: int) -> bool:
         return True
 
 
-def uniform_pairs(graph: Graph, seed: Seed) -> UniformPairs:
-    words, drawn = aligned_zeros((BLOCK,), np.uint64), aligned_zeros((3, BLOCK + AHEAD), np.uint32)
+def uniform_pairs(graph: Graph, seed: Seed, rows: int = COIN + 1) -> UniformPairs:
+    words, drawn = aligned_zeros((2 * BLOCK,), np.uint64), aligned_zeros((rows, BLOCK + AHEAD), np.uint32)
     return UniformPairs(
         graph.nodes, graph.offsets, graph.neighbours, seed.stream(Purpose.PAIRS), words, drawn, _EVERY_SLOT
     )

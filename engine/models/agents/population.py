@@ -8,16 +8,14 @@ import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.compiled.jit import with_methods
-from engine.compiled.randomness import Purpose, Seed
+from engine.compiled.randomness import Seed
 from engine.experiment.cells import Cells
-from engine.game.rule import STATES
-from engine.game.start import head_counts
+from engine.game.rule import COMMITTED, A, B
 from engine.models.agents.agenda import Events
 from engine.networks.graph import Graph
 
 NO_LINE = 1 << 60
 """A lead that is never reached."""
-_STATES = np.array(STATES, np.uint8)
 
 
 class Summing(IntEnum):
@@ -28,23 +26,6 @@ class Summing(IntEnum):
     """Sums of the agents who know each name. They may be estimates, but unbiased ones."""
     LEAD = 2
     """Two sums whose difference is exactly that of the agents in A minus those in B."""
-
-
-def place(counts: Integers, graph: Graph, on_hubs: bool, seed: Seed) -> Array:
-    """The state of every agent, given one cell's head counts by state."""
-    in_order = np.repeat(_STATES, counts)
-    if graph.is_complete or counts.max() == graph.nodes:
-        return in_order
-    random = seed.generator(Purpose.PLACEMENT)
-    seats = random.permutation(graph.nodes)
-    if on_hubs and (committed := counts[:2].sum()):
-        # Ties in degree stay in random order, and the two sides share the hubs at random.
-        seats = seats[np.argsort(-graph.degrees[seats], kind="stable")]
-        random.shuffle(seats[:committed])
-        random.shuffle(seats[committed:])
-    states = np.empty(graph.nodes, np.uint8)
-    states[seats] = in_order
-    return states
 
 
 @with_methods
@@ -68,13 +49,22 @@ class Race(NamedTuple):
         self.running[lane], self.step[lane], self.latest[lane], self.at_upper[lane] = False, step, latest, at_upper
 
 
+class Classes:
+    """A division of the agents, as by group or by degree. Each agent has a number from 0, and no class is empty."""
+
+    def __init__(self, of_agent: Integers) -> None:
+        self.sizes, self.in_order = np.bincount(of_agent), np.argsort(of_agent, kind="stable")
+        self.starts = self.sizes.cumsum() - self.sizes
+        """Where each class begins among the agents `in_order`."""
+
+
 class Population(ABC):
     """The agents of one run for each cell. Such a run is called a lane, even where there is only one."""
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         self.agents, self.lanes = graph.nodes, cells.size
-        self.counts = head_counts(cells, graph.nodes)
-        """At the start: (lane, state)."""
+        self.committed = np.zeros((2, self.lanes), dtype=bool)
+        """Whether anyone is committed to each name: (name, lane)."""
         self.step = 0
         """The interactions played so far."""
         nobody = np.zeros(self.lanes, dtype=bool)
@@ -84,10 +74,9 @@ class Population(ABC):
         self._latest = -1.0
         """The time of the last event."""
 
-    @property
-    def committed(self) -> Integers:
-        """How many agents are committed to each name: (name, lane)."""
-        return self.counts[:, :2].T
+    def _note_committed(self, lanes: Flags, states: Array) -> None:
+        if states.max() > COMMITTED:
+            self.committed[:, lanes] = [[name | COMMITTED in states] for name in (A, B)]
 
     def play(self, events: Events, summing: Summing) -> Floats:
         """Follow the events, and return what each look reads: (look, name, lane)."""
@@ -101,6 +90,10 @@ class Population(ABC):
     @abstractmethod
     def knowers(self) -> Integers:
         """How many agents know A, and B, now: (name, lane). The undecided count in both."""
+
+    def knowers_by(self, classes: Classes) -> Integers:
+        """The same for each class of agents: (name, lane, class)."""
+        raise NotImplementedError("this kernel does not tell agents apart")
 
     @abstractmethod
     def pace(self) -> tuple[float, int]:

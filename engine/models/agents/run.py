@@ -7,19 +7,21 @@ import numpy as np
 
 from engine.basics.arrays import Flags, Floats, Values
 from engine.basics.control import Control
-from engine.compiled.randomness import Seed
+from engine.compiled.randomness import Purpose, Seed
 from engine.experiment.cells import Cells
 from engine.game.timetable import Timetable
 from engine.models.agents.agenda import Agenda, step_at
 from engine.models.agents.counted import CountedRun
 from engine.models.agents.lanes import NARROW
-from engine.models.agents.population import NO_LINE, Population, Summing
+from engine.models.agents.population import NO_LINE, Classes, Population, Summing
 from engine.models.agents.single import SingleRun
 from engine.models.agents.sizes import can_be_counted
 from engine.models.agents.sliced.population import SlicedRuns
 from engine.models.race import Finish
 from engine.networks.graph import Graph
 
+_LOOKS_PER_PERIOD, _MOST_LOOKS = 16, 2000
+"""For means by class."""
 _NO_LOOKS = np.empty(0)
 _NARROWED_UP_TO = 1 << 15
 """Agents."""
@@ -35,7 +37,7 @@ class Agents:
         if kernel is None:
             alone = CountedRun if can_be_counted(cells.setup, graph.nodes) else SingleRun
             kernel = SlicedRuns if cells.size > 1 else alone
-        self.cells, self.control, self._graph, self._seed = cells, control, graph, seed
+        self.cells, self.control, self.graph, self._seed = cells, control, graph, seed
         self.population = kernel(cells, graph, seed)
         self.timetable = Timetable.of(cells)
         self._agenda = Agenda(self.timetable, graph.nodes)
@@ -60,9 +62,9 @@ class Agents:
             seen += len(new)
         return readings
 
-    def as_densities(self, know_a: Floats, know_b: Floats) -> Values:
-        """n_a, n_b and n_ab, from the numbers of agents who know each name."""
-        agents = self.population.agents
+    def as_densities(self, know_a: Floats, know_b: Floats, among: int | None = None) -> Values:
+        """n_a, n_b and n_ab, from the numbers of agents who know each name `among` some; by default among all."""
+        agents = among or self.population.agents
         counts = {"n_a": agents - know_b, "n_b": agents - know_a, "n_ab": know_a + know_b - agents}
         return {name: np.maximum(count, 0) / agents for name, count in counts.items()}
 
@@ -80,6 +82,34 @@ class Agents:
         at_edges = sums[which.reshape(edges.shape), :, np.arange(self.cells.size)].transpose(0, 2, 1)
         steps = np.diff(step_at(edges, agents), axis=0)
         return np.asarray(np.diff(at_edges, axis=0) / (steps[:, None] * agents))
+
+    def _shares_by(self, time: float, classes: Classes) -> Floats:
+        """Play to a time, and return the shares of each class who know A and B: (name, cell, class)."""
+        self._look(np.array([time]))
+        return self.population.knowers_by(classes) / classes.sizes
+
+    def densities_by(self, times: Floats, classes: Classes) -> Values:
+        """As `densities`, within each class of agents: (cell, time, class)."""
+        shares = np.stack([self._shares_by(time, classes) for time in times.tolist()], axis=2)
+        return self.as_densities(shares[0], shares[1], among=1)
+
+    def mean_knowers_by(self, edges: Floats, classes: Classes) -> Floats:
+        """As `mean_knowers`, within each class of agents: (window, name, cell, class).
+
+        The windows are cut into short stretches, and one interaction of each is looked at, at random. That is unbiased.
+        """
+        agents, edges = self.population.agents, step_at(edges, self.population.agents)
+        finest = min(self.timetable.clocks["period"].min(), 2) * agents / _LOOKS_PER_PERIOD
+        even = np.arange(edges.min(), edges.max(), math.ceil(max(finest, np.ptp(edges) / _MOST_LOOKS)))
+        cuts = np.union1d(edges, even).astype(np.int64)
+        picked = self._seed.generator(Purpose.LOOKS).integers(cuts[:-1], cuts[1:])
+        sums = np.zeros((len(edges) - 1, 2, self.cells.size, len(classes.sizes)))
+        for first, beyond, step in zip(cuts[:-1].tolist(), cuts[1:].tolist(), picked.tolist(), strict=True):
+            # The last moment that is rounded to this step, so that the messages due there have been sent.
+            shares = self._shares_by((step + 0.5 - 1e-3 * (step % 2)) / agents, classes)
+            inside = (edges[:-1] <= first) & (beyond <= edges[1:])
+            sums += (beyond - first) * inside[:, None, :, None] * shares
+        return np.asarray(sums / np.diff(edges, axis=0)[:, None, :, None])
 
     def lead_sums(self, times: Floats) -> tuple[Floats, Floats]:
         """At each time: the interactions so far, and the sum over them of the agents in A minus those in B, by cell.
@@ -156,7 +186,7 @@ class Agents:
         """The lanes still racing, on narrow rows. Those take a quarter of the cache, and half the time."""
         race = self.population.race
         lanes = np.flatnonzero(race.running)
-        rest = Agents(self.cells.take(lanes), self._graph, self._seed, self.control, SlicedRuns)
+        rest = Agents(self.cells.take(lanes), self.graph, self._seed, self.control, SlicedRuns)
         assert isinstance(rest.population, SlicedRuns) and isinstance(self.population, SlicedRuns)
         rest.watch(race.upper, race.lower)
         rest.population.go_on_from(self.population, lanes)

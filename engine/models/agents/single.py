@@ -12,10 +12,12 @@ from engine.experiment.cells import Cells
 from engine.game.messages import as_limits
 from engine.game.rule import AB, A, B
 from engine.models.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
-from engine.models.agents.pairs import BLOCK, LISTENER, SPEAKER, uniform_pairs
-from engine.models.agents.population import Population, Race, Summing, place
+from engine.models.agents.pairs import BLOCK, LISTENER, SPEAKER
+from engine.models.agents.population import Classes, Population, Race, Summing
+from engine.models.agents.seating import audiences, has_audiences, starts
 from engine.models.agents.single_rule import PER_CASE, PER_SPEAKER, paper_table, varied_table
 from engine.models.agents.varied_pairs import HEARS_A, hearings, is_papers_game, varied_pairs
+from engine.models.agents.weighted_pairs import speaker_first
 from engine.networks.graph import Graph
 
 _AGENTS_AT_ONCE = 1024
@@ -30,6 +32,16 @@ class _Pulses(NamedTuple):
 
     def send(self, states: Array, table: Any, kind: int) -> None:
         _broadcast(states, self, kind)
+
+
+@with_methods
+class _UnevenPulses(NamedTuple):
+    pulses: _Pulses
+    exposure: Floats
+    """(field, agent)."""
+
+    def send(self, states: Array, table: Any, kind: int) -> None:
+        _broadcast_unevenly(states, self.pulses, self.exposure, kind)
 
 
 @with_methods
@@ -49,16 +61,21 @@ class SingleRun(Population):
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
-        self.states = place(self.counts[0], graph, cells.setup["placement"] == "hubs", seed)
+        ((lanes, self.states),) = starts(cells, graph, seed)
+        self._note_committed(lanes, self.states)
+        exposure = graph.people.exposure
+        if has_audiences(cells):
+            exposure = np.less(*audiences(cells, graph, seed)) * (1.0 if exposure is None else exposure)
         self._codes, self._sums = np.zeros(BLOCK, np.uint16), np.zeros(2)
         words = aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
-        pulses = _Pulses(as_limits(cells.rates[0]), seed.stream(Purpose.MESSAGES), words)
+        pulses: Any = _Pulses(as_limits(cells.rates[0]), seed.stream(Purpose.MESSAGES), words)
+        pulses = pulses if exposure is None else _UnevenPulses(pulses, exposure)
         if is_papers_game(cells, graph):
-            self._parts: tuple[Any, ...] = uniform_pairs(graph, seed), paper_table(), pulses
+            self._parts: tuple[Any, ...] = speaker_first(graph, seed), paper_table(), pulses
         else:
             table, limits_when_on = varied_table(cells)
             media = _Switches(limits_when_on) if cells.setup["timing"] == "steady" else pulses
-            self._parts = varied_pairs(cells, graph, seed), table, media
+            self._parts = varied_pairs(cells, graph, seed, exposure), table, media
         self._slots_per_interaction = 1 + hearings(cells)[0].sum()
 
     def _play(self, events: Events, summing: Summing) -> Floats:
@@ -69,6 +86,10 @@ class SingleRun(Population):
 
     def knowers(self) -> Integers:
         return np.array([[np.count_nonzero(self.states & name)] for name in (A, B)])
+
+    def knowers_by(self, classes: Classes) -> Integers:
+        knows = self.states[classes.in_order] & np.array([[[A]], [[B]]], np.uint8) > 0
+        return np.add.reduceat(knows, classes.starts, axis=-1, dtype=np.int64)
 
     def pace(self) -> tuple[float, int]:
         return 2e6 / self.agents / self._slots_per_interaction, 1 + 10_000_000 // self.agents
@@ -198,3 +219,20 @@ def _broadcast(states: Array, media: _Pulses, kind: int) -> None:
             state = _hear(part[agent], A, a_first & (luck_a < alpha_b), a_first & (luck_a < alpha_ab))
             state = _hear(state, B, luck_b < gamma_a, luck_b < gamma_ab)  # type: ignore[arg-type]
             part[agent] = _hear(state, A, ~a_first & (luck_a < alpha_b), ~a_first & (luck_a < alpha_ab))
+
+
+@inner
+def _broadcast_unevenly(states: Array, media: _Pulses, exposure: Floats, kind: int) -> None:
+    """As `_broadcast`, with each agent's limits scaled by its exposure, in three turns: A, B, and A for the others."""
+    halves = media.words.view(np.uint32)
+    for start in range(0, len(states), _AGENTS_AT_ONCE):
+        part = states[start : start + _AGENTS_AT_ONCE]
+        fill(media.stream, media.words, len(part))
+        for turn in range(3):
+            field = turn % 2
+            name, lucks, exposed = np.uint8(B if field else A), halves[field * len(part) :], exposure[field, start:]
+            doubt, convince = float(media.limits[2 * field]), float(media.limits[2 * field + 1])
+            for agent in range(len(part) if kind & A_SPEAKS << field else 0):
+                has_turn = (field == 1) | ((halves[agent] & 1) == turn // 2)
+                luck, scale = float(np.int32(lucks[agent] >> 1)) + 0.5, exposed[agent] * has_turn
+                part[agent] = _hear(part[agent], name, luck < doubt * scale, luck < convince * scale)  # type: ignore[arg-type]

@@ -1,6 +1,7 @@
 """Which kernel plays how many agents."""
 
 from engine.experiment import Experiment
+from engine.experiment.parameters import PARAMETERS
 
 LANES = 256
 """How many runs the bit-sliced kernel plays at once."""
@@ -12,6 +13,13 @@ COMPLETE_SLICED_UP_TO = 1 << 22
 """On a larger complete graph, counting each cell by itself is faster than slicing."""
 
 
+def differ(setup: Experiment) -> bool:
+    """Whether some setting tells agents apart."""
+    return any(PARAMETERS[name].about_people and setup[name] != PARAMETERS[name].default for name in setup.given)
+
+
 def can_be_counted(setup: Experiment, agents: int) -> bool:
     """Whether it is enough to know how many agents are in each state, and they are enough for that to pay."""
-    return agents >= COUNTED_FROM and setup["network"] == "complete" and setup["timing"] == "pulsed"
+    return (
+        not differ(setup) and agents >= COUNTED_FROM and setup["network"] == "complete" and setup["timing"] == "pulsed"
+    )

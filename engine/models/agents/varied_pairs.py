@@ -4,17 +4,19 @@ A slot of a block holds either an interaction or a *hearing*, in which one agent
 with a fixed chance, so the two come in random order, as they would if each had a Poisson clock.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined, inner, with_methods
-from engine.compiled.randomness import Purpose, Seed, fill
-from engine.compiled.simd import aligned_zeros, wide_product
+from engine.compiled.randomness import Seed, fill
+from engine.compiled.simd import wide_product
 from engine.experiment.cells import Cells
 from engine.game.messages import CHANCE_BITS
-from engine.models.agents.pairs import AHEAD, BLOCK, COIN, LISTENER, SILENT, SPEAKER, UniformPairs, draw_pairs
+from engine.models.agents.pairs import BLOCK, COIN, LISTENER, SILENT, SPEAKER
+from engine.models.agents.weighted_pairs import speaker_first
+from engine.networks.alias import choose
 from engine.networks.graph import Graph
 
 LUCK, BYSTANDER = 3, 4
@@ -22,18 +24,31 @@ LUCK, BYSTANDER = 3, 4
 HEARS_A, HEARS_B = SILENT + 1, SILENT + 2
 """Further values of the coin. Speaker and listener are then the same agent."""
 COINS = HEARS_B + 1
+NO_LUCK = 1 << CHANCE_BITS
+"""Luck that is below no limit."""
 
 _SELECTIONS = ("speaker", "listener", "link")
 _BY_LISTENER, _BY_LINK = 1, 2
 _WHOLE_WORD = 2.0**63
 
 
+class _Links(NamedTuple):
+    """For `selection=link`; otherwise there are no speakers."""
+
+    speakers: Array
+    listeners: Array
+    table: Array
+    """An alias table over them, or empty where all are equally likely."""
+
+
 @with_methods
 class VariedPairs(NamedTuple):
-    uniform: UniformPairs
+    plain: Any
+    """Draws someone uniformly, and then a partner. For `selection=listener` it is given the reversed graph."""
     selection: int
-    speaker_of_link: Array
-    """For `selection=link`: whose list each entry of the graph's neighbours is in."""
+    links: _Links
+    exposure: Array
+    """(field, agent), or empty if everyone's is 1."""
     hearing_below: Array
     """A slot is a hearing of field A if 63 random bits fall below the first, and of B if only below the second."""
     drawn: Array
@@ -79,45 +94,46 @@ def hearings(cells: Cells) -> tuple[Floats, Floats]:
     return rates, strength / np.maximum(rates, 1e-300).repeat(2)
 
 
-def varied_pairs(cells: Cells, graph: Graph, seed: Seed) -> VariedPairs:
+def varied_pairs(cells: Cells, graph: Graph, seed: Seed, exposure: Floats | None) -> VariedPairs:
     selection = 0 if graph.is_complete else _SELECTIONS.index(cells.setup["selection"])
-    nodes = np.arange(graph.nodes if selection == _BY_LINK else 0, dtype=np.uint32)
+    plain = speaker_first(graph.reversed if selection == _BY_LISTENER else graph, seed, rows=BYSTANDER + 1)
+    links = _Links(np.empty(0, np.uint32), graph.neighbours, np.empty((0, 3), np.uint32))
+    if selection == _BY_LINK:
+        links = _Links(graph.speakers, graph.neighbours, links.table if graph.weights is None else graph.link_table)
     rates = hearings(cells)[0]
-    words, drawn = aligned_zeros((2 * BLOCK,), np.uint64), aligned_zeros((BYSTANDER + 1, BLOCK + AHEAD), np.uint32)
-    clock = np.arange(BLOCK + 1)
+    hearing_below = (rates.cumsum() / (1 + rates.sum()) * _WHOLE_WORD).astype(np.uint64)
+    exposure = np.empty((2, 0)) if exposure is None else exposure
     return VariedPairs(
-        UniformPairs(graph.nodes, graph.offsets, graph.neighbours, seed.stream(Purpose.PAIRS), words, drawn, clock),
-        selection,
-        nodes.repeat(graph.degrees) if len(nodes) else nodes,
-        (rates.cumsum() / (1 + rates.sum()) * _WHOLE_WORD).astype(np.uint64),
-        drawn,
-        clock,
-        np.full(1, BLOCK),
+        plain, selection, links, exposure, hearing_below, plain.drawn, np.arange(BLOCK + 1), np.full(1, BLOCK)
     )
 
 
 @inlined
 def _draw_links(pairs: VariedPairs) -> None:
-    drawn, words, links = pairs.drawn, pairs.uniform.words, len(pairs.speaker_of_link)
-    fill(pairs.uniform.stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
+    drawn, words, links = pairs.drawn, pairs.plain.words, pairs.links
+    fill(pairs.plain.stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
     for slot in range(BLOCK):
-        link = wide_product(words[slot], links)[0]
-        drawn[SPEAKER, slot], drawn[LISTENER, slot] = pairs.speaker_of_link[link], pairs.uniform.neighbours[link]
         drawn[COIN, slot] = words[slot] & np.uint64(1)
+        drawn[SPEAKER, slot], words[slot] = wide_product(words[slot], len(links.speakers))
+    for slot in range(BLOCK if len(links.table) else 0):
+        drawn[SPEAKER, slot] = choose(links.table, np.uint64(drawn[SPEAKER, slot]), words[slot])
+    for slot in range(BLOCK):
+        link = drawn[SPEAKER, slot]
+        drawn[SPEAKER, slot], drawn[LISTENER, slot] = links.speakers[link], links.listeners[link]
 
 
 @inner
 def _draw_block(pairs: VariedPairs) -> None:
-    drawn, words, steady = pairs.drawn, pairs.uniform.words, pairs.hearing_below[1] > 0
-    if pairs.selection == _BY_LINK and len(pairs.speaker_of_link):
+    drawn, words, steady = pairs.drawn, pairs.plain.words, pairs.hearing_below[1] > 0
+    if len(pairs.links.speakers):
         _draw_links(pairs)
     else:
-        draw_pairs(pairs.uniform)
+        pairs.plain.draw()
     for slot in range(BLOCK if pairs.selection == _BY_LISTENER else 0):
         drawn[SPEAKER, slot], drawn[LISTENER, slot] = drawn[LISTENER, slot], drawn[SPEAKER, slot]
-    fill(pairs.uniform.stream, words, np.int64(BLOCK * (1 + steady)))  # type: ignore[arg-type]
+    fill(pairs.plain.stream, words, np.int64(BLOCK * (1 + steady)))  # type: ignore[arg-type]
     for slot in range(BLOCK):
-        agent, rest = wide_product(words[slot], pairs.uniform.nodes)
+        agent, rest = wide_product(words[slot], pairs.plain.nodes)
         drawn[BYSTANDER, slot], drawn[LUCK, slot] = agent, rest >> np.uint64(64 - CHANCE_BITS)
     if steady:
         _add_hearings(pairs, words[BLOCK:])
@@ -134,6 +150,10 @@ def _add_hearings(pairs: VariedPairs, words: Array) -> None:
         hears = word < below_b
         speakers[slot], listeners[slot] = agent if hears else speaker, agent if hears else listener
         coins[slot] = np.uint32(HEARS_B - (word < below_a)) if hears else coin
+    for slot in range(BLOCK if pairs.exposure.shape[1] else 0):
+        if coins[slot] > SILENT:  # luck < limit × exposure, as luck / exposure < limit
+            exposure = pairs.exposure[coins[slot] - HEARS_A, bystanders[slot]]
+            drawn[LUCK, slot] = min((drawn[LUCK, slot] + 0.5) / exposure, NO_LUCK)
     interactions = 0
     for slot in range(BLOCK):
         interactions += coins[slot] <= SILENT

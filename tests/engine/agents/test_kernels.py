@@ -12,8 +12,8 @@ from engine.game.start import head_counts
 from engine.models.agents import lanes
 from engine.models.agents.counted import CountedRun
 from engine.models.agents.pairs import BLOCK, draw_pairs, uniform_pairs
-from engine.models.agents.population import place
 from engine.models.agents.run import Agents
+from engine.models.agents.seating import place
 from engine.models.agents.single import SingleRun
 from engine.models.agents.sliced.population import SlicedRuns
 from engine.models.agents.urns import fresh_pairs, heads, hypergeometric, successes

@@ -14,6 +14,8 @@ from engine.models.agents.lanes import pack
 
 BUCKET_BITS = 12
 FINE_BITS = CHANCE_BITS - BUCKET_BITS
+_BUCKETS = (1 << BUCKET_BITS) + 1
+"""The extra one is for luck that is below no limit."""
 UNSETTLED = 0xFFFF
 """The level of a bucket in which one of the chances ends."""
 _BEYOND_ANY_DRAW = 1 << 62
@@ -27,11 +29,11 @@ def nest(*events: Integers) -> tuple[Integers, Array, Array]:
     """
     distinct = [np.unique(limits[limits > 0]) for limits in events]
     ladder = np.full((len(events), max(map(len, distinct)) + 1), _BEYOND_ANY_DRAW)
-    level_of_bucket = np.empty((len(events), 1 << BUCKET_BITS), np.uint16)
+    level_of_bucket = np.empty((len(events), _BUCKETS), np.uint16)
     for event, found in enumerate(distinct):
         ladder[event, : len(found)] = found
         first_bucket_above = -(-found >> FINE_BITS)
-        widths = np.diff([0, *first_bucket_above, 1 << BUCKET_BITS])
+        widths = np.diff([0, *first_bucket_above, _BUCKETS])
         level_of_bucket[event] = np.repeat(np.arange(len(found) + 1), widths)
         level_of_bucket[event, found[found % (1 << FINE_BITS) > 0] >> FINE_BITS] = UNSETTLED
     happens = np.array(events)[:, None] >= ladder[:, :, None, None]

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.basics.arrays import Array, Flags, Integers
+from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.compiled.jit import inlined, inner, with_methods
 from engine.compiled.randomness import Purpose, Seed, below, fill
 from engine.compiled.simd import WORDS, Vector, aligned_zeros, any_bit, load, store, swap_halves
+from engine.game.messages import CHANCE_BITS, as_limits
 from engine.models.agents.lanes import own_halves, pack, rows
 from engine.models.agents.sliced.counting import LOG_ROWS
 from engine.models.agents.sliced.levels import BUCKET_BITS, FINE_BITS, UNSETTLED, level_of, nest
@@ -42,6 +43,8 @@ class SharedMessages(NamedTuple):
     hit_agents: Array
     hit_masks: Array
     hit_counts: Integers
+    exposure: Integers
+    """By agent, as a limit; empty if everyone's is 1."""
     own_half: Array
     """A row that is full in the half of the field's name."""
     heard_by: Array
@@ -63,10 +66,10 @@ class SharedMessages(NamedTuple):
 
     def broadcast(self, notebooks: Array, rule: Any, audience: Array, watcher: Any) -> None:
         """Deliver one event. `audience` has two rows: the lanes that hear field A, and those that hear field B."""
-        _broadcast(self, notebooks, rule.committed, audience, watcher)
+        _broadcast(self, notebooks, rule.people, audience, watcher)
 
 
-def shared_messages(limits: Integers, agents: int, seed: Seed) -> SharedMessages:
+def shared_messages(limits: Integers, agents: int, exposure: Floats | None, seed: Seed) -> SharedMessages:
     """`limits` are the four effectivenesses of each lane, in the order of `Cells.rates`."""
     width = len(limits)
     ladder, level_of_bucket, nested = nest(limits[:, [0, 1]].T, limits[:, [3, 2]].T)
@@ -81,6 +84,7 @@ def shared_messages(limits: Integers, agents: int, seed: Seed) -> SharedMessages
         hit_agents=np.tile(np.arange(agents + 1, dtype=np.uint32), (2, 1)),
         hit_masks=np.empty((2, agents), np.uint16),
         hit_counts=np.full(2, _NOT_DRAWN),
+        exposure=as_limits(np.empty((2, 0)) if exposure is None else exposure),
         own_half=own_halves(width),
         heard_by=rows(2, width),
         wanted=rows(1, width),
@@ -107,6 +111,9 @@ def _draw_hits(media: SharedMessages, field: int) -> None:
         if level == UNSETTLED:
             level = level_of(media.ladder[field], (np.int64(bucket) << FINE_BITS) + below(media.pool, 1 << FINE_BITS))
         hit_masks[hit] = 2 * level + (drawn & 1)
+    for hit in range(count * np.uint64(media.exposure.shape[1] > 0)):
+        if below(media.pool, 1 << CHANCE_BITS) >= media.exposure[field, hit_agents[hit]]:
+            hit_masks[hit] = 2 * (media.ladder.shape[1] - 1)  # the empty level
     media.hit_counts[field] = count
 
 
@@ -135,7 +142,7 @@ def hear(notebooks: Array, agent: int, moved: Vector, own_half: Vector) -> Vecto
 
 
 @inner
-def _broadcast(media: SharedMessages, notebooks: Array, committed: Any, audience: Array, watcher: Any) -> None:
+def _broadcast(media: SharedMessages, notebooks: Array, people: Any, audience: Array, watcher: Any) -> None:
     """Where messages coincide there are three passes: A for those who hear it first, B for all, and A for the rest."""
     speaking = 0
     for field in range(2):
@@ -151,6 +158,6 @@ def _broadcast(media: SharedMessages, notebooks: Array, committed: Any, audience
             count = min(LOG_ROWS, hits - start)
             for index in range(np.uint64(count)):
                 agent, mask = hit_agents[np.uint64(start) + index], hit_masks[np.uint64(start) + index]
-                moved = committed.uncommitted(agent, load(masks, mask) & hearing)
+                moved = people.within_reach(1 + field, agent, people.uncommitted(agent, load(masks, mask) & hearing))
                 watcher.see_hearing(index, hear(notebooks, agent, moved, own_half))
             watcher.after_hearings(count)

@@ -13,16 +13,21 @@ from engine.game.messages import as_limits
 from engine.game.rule import COMMITTED, KNOWS_A, KNOWS_B
 from engine.models.agents import lanes
 from engine.models.agents.agenda import Events
-from engine.models.agents.pairs import uniform_pairs
-from engine.models.agents.population import NO_LINE, Population, Summing, place
+from engine.models.agents.population import NO_LINE, Classes, Population, Summing
+from engine.models.agents.seating import audiences, has_audiences, starts
 from engine.models.agents.sliced import loop
 from engine.models.agents.sliced.counting import LOG_ROWS, LeadSums, Looks, SpeakerSums, empty_log
 from engine.models.agents.sliced.messages import shared_messages
 from engine.models.agents.sliced.passage import OUT_OF_REACH, Passage
-from engine.models.agents.sliced.rule import Committed, NobodyCommitted, paper_rule
+from engine.models.agents.sliced.people import Committed, NobodyCommitted, with_audiences
+from engine.models.agents.sliced.rule import paper_rule
 from engine.models.agents.sliced.varied_rule import SteadyFields, shared_luck, varied_rule
 from engine.models.agents.varied_pairs import hearings, is_papers_game, varied_pairs
+from engine.models.agents.weighted_pairs import speaker_first
 from engine.networks.graph import Graph
+
+_SMALL_CLASS = 20
+"""Classes of fewer agents than this, on average, are counted bit by bit."""
 
 
 class SlicedRuns(Population):
@@ -30,27 +35,44 @@ class SlicedRuns(Population):
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
-        self._notebooks, committed = _seat(cells, self.counts, graph, seed)
+        self._notebooks, exposure = lanes.rows(graph.nodes, self.lanes), graph.people.exposure
+        people: Any = self._seat(cells, graph, seed)
+        if has_audiences(cells):
+            people = with_audiences(people, *audiences(cells, graph, seed))
         self.can_hand_over = is_papers_game(cells, graph)
         """Whether `go_on_from` can take lanes from it."""
         if self.can_hand_over:
-            self._pairs: Any = uniform_pairs(graph, seed)
-            self._rule: Any = paper_rule(self.lanes, committed)
+            self._pairs: Any = speaker_first(graph, seed)
+            self._rule: Any = paper_rule(self.lanes, people)
         else:
             self._pairs, self._rule = (
-                varied_pairs(cells, graph, seed),
-                varied_rule(cells, shared_luck(cells), committed),
+                varied_pairs(cells, graph, seed, exposure),
+                varied_rule(cells, shared_luck(cells), people),
             )
         self._limits, self._steady = as_limits(cells.rates), cells.setup["timing"] == "steady"
         self._media: Any = (
             SteadyFields(lanes.own_halves(self.lanes))
             if self._steady
-            else shared_messages(self._limits, graph.nodes, seed)
+            else shared_messages(self._limits, graph.nodes, exposure, seed)
         )
         self._slots_per_interaction = 1 + hearings(cells)[0].sum()
         self._log = empty_log(self.lanes)
         self._sums = np.zeros(len(self._log.totals))
         self._gaps = aligned_zeros((2, len(self._sums)), np.int32)
+
+    def _seat(self, cells: Cells, graph: Graph, seed: Seed) -> NobodyCommitted | Committed:
+        """Fill the notebooks. Lanes with the same head counts start alike."""
+        committed, every_state = None, np.arange(2 * COMMITTED)[:, None]
+        for alike, states in starts(cells, graph, seed):
+            knows_a, knows_b, is_committed = (
+                (every_state & flag > 0) & alike for flag in (KNOWS_A, KNOWS_B, COMMITTED)
+            )
+            _add_lanes(self._notebooks, lanes.pack(knows_a, knows_b), states)
+            self._note_committed(alike, states)
+            if self.committed[:, alike].any():
+                committed = committed or Committed(lanes.rows(graph.nodes, self.lanes))
+                _add_lanes(committed.rows, lanes.pack(is_committed, is_committed), states)
+        return committed or NobodyCommitted()
 
     def go_on_from(self, wider: "SlicedRuns", chosen: Integers) -> None:
         """Take over some racing lanes of a wider block, and the random numbers that it has yet to use."""
@@ -82,23 +104,16 @@ class SlicedRuns(Population):
     def knowers(self) -> Integers:
         return lanes.by_lane(lanes.count(self._notebooks), self.lanes)
 
+    def knowers_by(self, classes: Classes) -> Integers:
+        rows = self._notebooks[classes.in_order]
+        if len(rows) < _SMALL_CLASS * len(classes.sizes):
+            bits = lanes.unpack(rows, np.arange(self.lanes))
+            return np.add.reduceat(bits, classes.starts, axis=1, dtype=np.int64).swapaxes(1, 2)
+        counts = np.array([lanes.count(members) for members in np.split(rows, classes.starts[1:])])
+        return np.moveaxis(lanes.by_lane(counts, self.lanes), 0, -1)
+
     def pace(self) -> tuple[float, int]:
         return 2e6 / self.agents / self._slots_per_interaction, 1 + 5_000_000 // self.agents
-
-
-def _seat(cells: Cells, counts: Integers, graph: Graph, seed: Seed) -> tuple[Array, NobodyCommitted | Committed]:
-    """Every agent's notebook at the start, and where it is committed. Lanes with the same head counts start alike."""
-    notebooks = lanes.rows(graph.nodes, cells.size)
-    committed = Committed(lanes.rows(graph.nodes, cells.size)) if counts[:, :2].any() else NobodyCommitted()
-    every_state = np.arange(2 * COMMITTED)[:, None]
-    for start in dict.fromkeys(map(tuple, counts.tolist())):
-        alike = (counts == start).all(axis=1)
-        states = place(np.array(start), graph, cells.setup["placement"] == "hubs", seed)
-        knows_a, knows_b, is_committed = ((every_state & flag > 0) & alike for flag in (KNOWS_A, KNOWS_B, COMMITTED))
-        _add_lanes(notebooks, lanes.pack(knows_a, knows_b), states)
-        if isinstance(committed, Committed):
-            _add_lanes(committed.rows, lanes.pack(is_committed, is_committed), states)
-    return notebooks, committed
 
 
 @kernel

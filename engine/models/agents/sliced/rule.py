@@ -16,30 +16,13 @@ from engine.models.agents.pairs import COIN, LISTENER, PREFERS_A, PREFERS_B, SIL
 
 
 @with_methods
-class NobodyCommitted(NamedTuple):
-    unused: int = 0
-
-    def uncommitted(self, agent: int, row: Vector) -> Vector:
-        return row
-
-
-@with_methods
-class Committed(NamedTuple):
-    rows: Array
-    """By agent: the lanes in which it is committed, in both halves."""
-
-    def uncommitted(self, agent: int, row: Vector) -> Vector:
-        """The row, cleared in the lanes where the agent is committed."""
-        return row & ~load(self.rows, agent)
-
-
-@with_methods
 class PaperRule(NamedTuple):
     preferred: Array
     """By the value of the coin, a row: the name that an undecided speaker says."""
     audible: Array
     """By the value of the coin, a row: full, unless the speaker has no neighbour."""
-    committed: Any
+    people: Any
+    """See `people.py`."""
 
     def prepare(self, drawn: Array, first: int, count: int) -> None:
         """Before each stretch of slots."""
@@ -57,14 +40,14 @@ class PaperRule(NamedTuple):
         success = said & listener
         forgotten = swap_halves(success)
         # A committed agent has no second name to forget, so it is enough that it learns none.
-        learnt = self.committed.uncommitted(whom, said & ~listener)
+        learnt = self.people.uncommitted(whom, said & ~listener)
         store(notebooks, who, speaker & ~forgotten)
         store(notebooks, whom, (listener | learnt) & ~forgotten)
         return speaker, success & swap_halves(speaker), (success & swap_halves(listener)) | learnt
 
 
-def paper_rule(width: int, committed: NobodyCommitted | Committed) -> PaperRule:
+def paper_rule(width: int, people: Any) -> PaperRule:
     coins = np.arange(SILENT + 1)[:, None].repeat(width, axis=1)
     return PaperRule(
-        lanes.pack(coins == PREFERS_A, coins == PREFERS_B), lanes.pack(coins != SILENT, coins != SILENT), committed
+        lanes.pack(coins == PREFERS_A, coins == PREFERS_B), lanes.pack(coins != SILENT, coins != SILENT), people
     )

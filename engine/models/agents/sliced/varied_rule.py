@@ -57,7 +57,7 @@ class VariedRule(NamedTuple):
     """By coin, words that are all ones or all zeros: _AUDIBLE and the rest."""
     on_air: Array
     """By coin, a row: the name that a steady field says, in the lanes where it is on."""
-    committed: Any
+    people: Any
 
     def prepare(self, drawn: Array, first: int, count: int) -> None:
         self.luck.prepare(drawn, first, count)
@@ -69,12 +69,13 @@ class VariedRule(NamedTuple):
         speaker, listener = load(notebooks, who), load(notebooks, whom)
         bystander = load(notebooks, drawn[BYSTANDER, index]) & self.switches[coin, _IS_INTERACTION]
         preferred, lucky = self.luck.rows_for(index, coin)
+        lucky = self.people.within_reach(max(coin, np.uint32(SILENT)) - np.uint32(SILENT), whom, lucky)
 
         audible = self.switches[coin, _AUDIBLE]
         said = (speaker & (~swap_halves(speaker) | preferred) & audible) | load(self.on_air, coin)
         success = said & listener & lucky
         # A failure always teaches the name. For a hearing, the other half of `lucky` says where it does.
-        learnt = self.committed.uncommitted(whom, said & ~listener & (swap_halves(lucky) | audible))
+        learnt = self.people.uncommitted(whom, said & ~listener & (swap_halves(lucky) | audible))
         speaker_steps = success & swap_halves(speaker) & self.switches[coin, _SPEAKER_FORGETS]
         listener_settles = success & swap_halves(listener) & self.switches[coin, _LISTENER_FORGETS]
         store(notebooks, who, speaker & ~swap_halves(speaker_steps))
@@ -112,8 +113,8 @@ def shared_luck(cells: Cells) -> SharedLuck:
     return SharedLuck(*nest(*event_limits(cells)), np.zeros(BLOCK, np.uint32), preferred)
 
 
-def varied_rule(cells: Cells, luck: Any, committed: Any) -> VariedRule:
+def varied_rule(cells: Cells, luck: Any, people: Any) -> VariedRule:
     reaction, coins, on_air = UPDATES[cells.setup["update"]], np.arange(COINS), lanes.rows(COINS, cells.size)
     talks, hears = coins < SILENT, coins > SILENT
     switches = np.column_stack([talks, talks & reaction.speaker_forgets, hears | reaction.listener_forgets, ~hears])
-    return VariedRule(luck, switches.astype(on_air.dtype) * np.iinfo(on_air.dtype).max, on_air, committed)
+    return VariedRule(luck, switches.astype(on_air.dtype) * np.iinfo(on_air.dtype).max, on_air, people)

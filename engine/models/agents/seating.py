@@ -1,0 +1,121 @@
+"""Who starts in which state, and whom the fields reach."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.basics.arrays import Array, Flags, Floats, Integers
+from engine.basics.errors import InputError, suggest
+from engine.basics.text import printable, quoted
+from engine.compiled.randomness import Purpose, Seed
+from engine.experiment import Experiment
+from engine.experiment.cells import Cells
+from engine.experiment.parameters import letters
+from engine.game.rule import AB, COMMITTED, STATES, A, B
+from engine.game.start import SHARES, head_counts
+from engine.networks.graph import Graph
+from engine.networks.people import NO_GROUP, NO_STATE
+
+_STATES = np.array(STATES, np.uint8)
+_RANKINGS = {"random": 0, "hubs": -1, "leaves": 1}
+"""The sign with which a target sorts agents by their number of links."""
+
+
+def starts(cells: Cells, graph: Graph, seed: Seed) -> Iterator[tuple[Flags, Array]]:
+    """Each distinct start among some cells: which of them have it, and the state of every agent."""
+    on_hubs, given = cells.setup["placement"] == "hubs", given_states(cells.setup, graph)
+    keys = head_counts(cells, graph.nodes) if given is None else np.column_stack([cells[name] for name in SHARES])
+    for key in map(np.array, dict.fromkeys(map(tuple, keys.tolist()))):
+        states = place(key, graph, on_hubs, seed) if given is None else _place_around(given, key, graph, on_hubs, seed)
+        yield (keys == key).all(axis=1), states
+
+
+def place(counts: Integers, graph: Graph, on_hubs: bool, seed: Seed) -> Array:
+    """The state of every agent, given one cell's head counts by state."""
+    in_order = np.repeat(_STATES, counts)
+    # Where nothing tells agents apart, any order is a random one.
+    if (
+        graph.is_complete and graph.people.groups is None and graph.people.exposure is None
+    ) or counts.max() == graph.nodes:
+        return in_order
+    random = seed.generator(Purpose.PLACEMENT)
+    seats = random.permutation(graph.nodes)
+    if on_hubs and (committed := counts[:2].sum()):
+        seats = _hubs_first(seats, committed, graph, random)
+    states = np.empty(graph.nodes, np.uint8)
+    states[seats] = in_order
+    return states
+
+
+def _hubs_first(seats: Integers, count: int, graph: Graph, random: np.random.Generator) -> Integers:
+    """Ties in degree stay in random order, and the two sides share the hubs at random."""
+    seats = seats[np.argsort(-graph.connections[seats], kind="stable")]
+    random.shuffle(seats[:count])
+    random.shuffle(seats[count:])
+    return seats
+
+
+def given_states(setup: Experiment, graph: Graph) -> Array | None:
+    """Those that a table or `start=groups` fixes, and NO_STATE for the others. The table has the last word."""
+    stated = graph.people.states
+    if setup["start"] != "groups":
+        return stated
+    groups = groups_of(graph, "start=groups")
+    sides = np.where(groups == NO_GROUP, NO_STATE, np.where(groups % 2, B, A)).astype(np.uint8)
+    return sides if stated is None else np.where(stated == NO_STATE, sides, stated)
+
+
+def _place_around(given: Array, shares: Floats, graph: Graph, on_hubs: bool, seed: Seed) -> Array:
+    """The committed shares are of all agents, and come on top of the table's. The starting shares are of those left."""
+    random, states = seed.generator(Purpose.PLACEMENT), given.copy()
+    seats = random.permutation(np.flatnonzero(given & COMMITTED == 0))
+    for_a, for_b = np.rint(shares[:2] * graph.nodes).astype(int)
+    seats = _hubs_first(seats, for_a + for_b, graph, random) if on_hubs else seats
+    states[seats[:for_a]], states[seats[for_a : for_a + for_b]] = A | COMMITTED, B | COMMITTED
+    seats = seats[states[seats] == NO_STATE]
+    in_a, in_b = np.rint(shares[2:] * len(seats)).astype(int)
+    states[seats[:in_a]], states[seats[in_a : in_a + in_b]], states[seats[in_a + in_b :]] = A, B, AB
+    return states
+
+
+def groups_of(graph: Graph, purpose: str) -> Array:
+    if graph.people.groups is None:
+        raise InputError(
+            f"{purpose} needs groups. Use network=sbm, nodes=FILE with a column group, or group=ATTRIBUTE."
+        )
+    return graph.people.groups
+
+
+def has_audiences(cells: Cells) -> bool:
+    """Whether some agents are out of a field's reach."""
+    sides = "ab"[: cells.setup["fields"]]
+    return any(
+        (cells[f"audience_{side}"] < 1).any() or cells.setup[f"target_{side}"] not in _RANKINGS for side in sides
+    )
+
+
+def audiences(cells: Cells, graph: Graph, seed: Seed) -> tuple[Integers, Integers]:
+    """Ranks as (field, agent), and the audiences' sizes as (field, cell). A field reaches the ranks below its size."""
+    random = seed.generator(Purpose.AUDIENCE)
+    ranks, sizes = np.full((2, graph.nodes), graph.nodes), np.zeros((2, cells.size), np.int64)
+    for field, side in enumerate("ab"[: cells.setup["fields"]]):
+        order, target = random.permutation(graph.nodes), cells.setup[f"target_{side}"]
+        if target in _RANKINGS:
+            order = order[np.argsort(_RANKINGS[target] * graph.connections[order], kind="stable")]
+        else:
+            order = order[_members(graph, f"target_{side}", target)[order]]
+        ranks[field, order] = np.arange(len(order))
+        sizes[field] = np.minimum(np.rint(cells[f"audience_{side}"] * graph.nodes), len(order))
+    return ranks, sizes
+
+
+def _members(graph: Graph, parameter: str, target: str) -> Flags:
+    names, wanted = graph.people.group_names, target.removeprefix("group:").strip()
+    alike = [name for name in names if name == wanted] or [name for name in names if letters(name) == letters(wanted)]
+    if len(alike) != 1:
+        known = f"the groups are {printable(', '.join(names[:12]))}" if names else "the network has no groups"
+        remedy = suggest(
+            wanted, [*_RANKINGS, *map(printable, names)], f"Give {', '.join(_RANKINGS)} or a group; {known}."
+        )
+        raise InputError(f"{parameter}: there is no group {quoted(wanted)}. {remedy}")
+    return np.asarray(groups_of(graph, parameter) == names.index(alike[0]))
