@@ -34,6 +34,15 @@ def test_the_planning_guide_runs(cli):
     assert [cli(*shlex.split(command), "--quick")[0] for command in commands] == [0, 0]
 
 
+@pytest.mark.parametrize("command", re.findall(r"`ngtui (run [^`]*)`", (DOCS / "questions.md").read_text()))
+def test_each_question_has_a_command_that_runs(command, cli):
+    smaller = {"replicas": 2, "periods": 20, "transient": 20, "max_sweeps": 50}
+    status, printed, _ = cli(
+        *shlex.split(command), "--quick", *(f"{k}={v}" for k, v in smaller.items() if k not in command)
+    )
+    assert (status, printed.rstrip()[-1]) == (0, ".")
+
+
 def test_the_batch_script_requeues_a_job_that_is_warned_of_its_end():
     stand_ins = f"""
     scontrol() {{ echo "scontrol $*"; }}

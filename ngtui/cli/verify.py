@@ -71,7 +71,7 @@ def _print_finding(output: Output, finding: Finding) -> None:
 def _print_row(output: Output, cells: list[str], style: str, last_style: str) -> None:
     """Each row is its own table, so that it shows as soon as it is known."""
     table = Table.grid(padding=(0, 1))
-    for width in (11, max(min(output.console.width, 130) - 54, 20), 12, 10, 9, 7):
+    for width in (16, max(min(output.console.width, 130) - 59, 20), 12, 10, 9, 7):
         table.add_column(width=width, overflow="fold")
     styles = [style] * 5 + [last_style]
     table.add_row(*(Text(output.look.text(cell), each) for cell, each in zip(cells, styles, strict=True)))
