@@ -9,8 +9,8 @@ from engine.measures.base import Measure
 from engine.measures.consensus import Consensus
 from engine.measures.cost import Cost
 from engine.measures.equilibrium import Equilibrium
-from engine.measures.orbits import Orbits
 from engine.measures.fluctuations import Fluctuations
+from engine.measures.orbits import Orbits
 from engine.measures.series import Series
 from engine.measures.threshold import Threshold
 from engine.models import model_of

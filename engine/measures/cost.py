@@ -14,7 +14,7 @@ from engine.experiment.parameters import LOWERING, RAISING, label
 from engine.measures.base import Measure
 from engine.measures.quantities import Ending, Quantity, Reading
 from engine.models.base import Demands, Starter, Work
-from engine.models.verdicts import overtakes, still_behind
+from engine.models.verdicts import is_silent, overtakes, still_behind
 
 if TYPE_CHECKING:
     from engine.basics.arrays import Values
@@ -75,11 +75,15 @@ class Cost(Measure):
         return "messages", "success", "t_star"
 
     def verdict(self, cell: Reading) -> str:
-        chance = cell.chance("success", "winning")
+        from engine.experiment.cells import Cells
+
+        chance, played = cell.chance("success", "winning"), Cells(cell.point)
         if not cell["success"]:
-            return (still_behind(cell.point["max_messages"]) if cell["capped"] else NEVER) + chance
+            return (still_behind(played) if cell["capped"] else NEVER) + chance
         if cell.point.replica_count == 1:
-            return overtakes(float(cell["messages"]), float(cell["t_star"]))
+            return overtakes(played, float(cell["messages"]), float(cell["t_star"]))
+        if is_silent(played):
+            return f"sweeps until A overtakes: {cell.text('t_star')}{_among_winners(cell)}{chance}"
         return f"messages until A overtakes: {cell.text('messages')}{_among_winners(cell)}{chance}"
 
     def finding(self, cell: Reading, name: str) -> str:

@@ -10,28 +10,49 @@ from engine.basics.words import number
 
 if TYPE_CHECKING:
     from engine.basics.arrays import Floats
+    from engine.experiment.cells import Cells
 
 TIE = 5e-4
 """A smaller lead would read as 0.000."""
 
 
-def overtakes(messages: float, time: float) -> str:
+def is_silent(cell: Cells) -> bool:
+    """Whether no message moves anyone."""
+    return not cell.rates.any()
+
+
+def is_no_race(cell: Cells, messages: float, time: float) -> bool:
+    """Whether A had nothing to overtake: it began ahead, or level and with no field behind it."""
+    return time == 0 and (messages == 0 or is_silent(cell))
+
+
+def effort(cell: Cells, messages: float, time: float) -> str:
+    """What field A has spent, or only the time if it does nothing."""
+    if is_silent(cell):
+        return f"at t = {number(time)}"
+    if cell.setup["timing"] == "steady":
+        return f"after {number(messages, 3)} hearings each"
+    return f"after {counted(int(messages), 'message')}"
+
+
+def overtakes(cell: Cells, messages: float, time: float) -> str:
     if messages == 0 and time == 0:
         return "A leads from the start"
-    sent = counted(int(messages), "message") if messages % 1 == 0 else f"{number(messages, 3)} messages"
-    return f"A overtakes after {sent}, t = {number(time)}"
+    return f"A overtakes {effort(cell, messages, time)}" + f", t = {number(time)}" * (not is_silent(cell))
 
 
-def still_behind(messages: int) -> str:
-    return f"A has not overtaken after {counted(messages, 'message')}"
+def still_behind(cell: Cells) -> str:
+    """At the cap."""
+    cap = cell["max_messages"][0]
+    return f"A has not overtaken {effort(cell, cap, cap * cell['tau_a'][0])}"
 
 
-def leader(n_a: float, n_b: float, since: float | None = None) -> str:
+def leader(n_a: float, n_b: float, since: float | None = None, when: str = "") -> str:
     """Of mean densities."""
     who = "Tied" if abs(n_a - n_b) < TIE else "A leads" if n_a > n_b else "B leads"
     if since:
         return f"{who} since t = {number(since, 3)}: n_A ≈ {n_a:.2f}, n_B ≈ {n_b:.2f}"
-    return f"{who}: mean n_A = {n_a:.3f}, n_B = {n_b:.3f}"
+    return f"{who}{when}: mean n_A = {n_a:.3f}, n_B = {n_b:.3f}"
 
 
 def last_lead_change(times: Floats, n_a: Floats, n_b: Floats) -> float | None:

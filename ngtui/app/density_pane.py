@@ -1,5 +1,6 @@
 """The pane that plays one point."""
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -213,6 +214,6 @@ class DensityPane(Vertical, can_focus=True):
 def _shortened(verdict: str, room: int) -> str:
     """A verdict begins with who wins, so it can lose its details from the end."""
     terse = verdict.replace("mean ", "").replace(" = ", " ").replace(" ≈ ", " ")
-    outcome = verdict.partition(":")[0].partition(",")[0]
-    forms = (verdict, terse, outcome, outcome.partition(" after")[0].partition(" since")[0])
+    outcome = verdict.partition(":")[0].partition(", ")[0]
+    forms = (verdict, terse, outcome, re.split(" (?:after|since|at|by|in the) ", outcome)[0])
     return next((form for form in forms if cell_len(form) <= room), forms[-1])

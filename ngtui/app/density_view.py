@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class DensityView:
         ]
         legend = [Curve("mean field", _NOTHING, _NOTHING, "ink", 1)] * bool(frame.mean_field) + pinned
         marks = _messages(frame, time, self.columns, labelled=width >= (72 if run.fields == 2 else 50))
-        if marks and run.fields == 2 and width >= 80:
+        if len(marks) == 2 and width >= 80:
             marks.append(Ticks("both", _NOTHING, "ink", BOTH[look.ascii]))
         label = "share" if cursor is None or width >= 60 else ""
         if self.stacked and width >= 20 and height >= 4:
@@ -138,7 +139,8 @@ def _messages(frame: Frame, time: Ruler, columns: int, labelled: bool) -> list[T
         return []
     names = ("A speaks", "B speaks") if frame.timeline.fields == 2 else ("message", "")
     names = names if labelled else ("", "")
-    return [Ticks(names[0], sent_a, "a", "▴"), Ticks(names[1], sent_b, "b", "▾")]
+    marks = Ticks(names[0], sent_a, "a", "▴"), Ticks(names[1], sent_b, "b", "▾")
+    return list(compress(marks, frame.timeline.pulsing))
 
 
 def _add_overview(canvas: Canvas, frame: Frame, time: Ruler, look: Look) -> None:

@@ -24,6 +24,8 @@ class Timeline:
     fields: int = 1
     overtaken_at: float | None = None
     endless: bool = False
+    pulsing: tuple[bool, ...] = (True, True)
+    """By field: whether it sends messages that move anyone."""
 
     def usual_span(self, columns: int, stacked: bool) -> float:
         """The whole run if single periods can be seen in it, and otherwise a whole number of columns to a period."""

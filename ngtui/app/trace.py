@@ -50,6 +50,8 @@ class Trace:
         self.showing = measure.showing(point) or self._natural_length()
         """The sweeps at the end of the run that are worth watching."""
         self.length = self.showing + measure.lead_in(self.cells)
+        self._strengths = self.cells.rates[0].reshape(2, 2).max(axis=1) * (not self._model.timetable.steady)
+        """Of each field's pulses. A steady field has none."""
         self._period = self._visible_period()
         periods = min(self.length / (self._period or math.inf), _MOST_JUMPS)
         self._spacing = self.length / max(_SAMPLES, _SAMPLES_PER_PERIOD * periods)
@@ -66,18 +68,19 @@ class Trace:
 
     def _visible_period(self) -> float | None:
         """Of the fastest field that speaks regularly, and strongly enough to be seen."""
-        clocks, strengths = self._model.timetable.clocks[0], self.cells.rates[0].reshape(2, 2).max(axis=1)
-        visible = (clocks["listed"] < 0) & (clocks["count"] > 1) & (strengths >= _WEAKEST_VISIBLE)
+        clocks = self._model.timetable.clocks[0]
+        visible = (clocks["listed"] < 0) & (clocks["count"] > 1) & (self._strengths >= _WEAKEST_VISIBLE)
         return float(clocks["period"][visible].min()) if visible.any() else None
 
     def timeline(self) -> Timeline:
         victory = self._model.overtaken_at if self._model.overtaken_at > 0 else None
         earliest = float(self.recording.times[0])
-        return Timeline(self.length, earliest, self.now, self._period, self.point["fields"], victory)
+        pulsing = tuple((self._strengths > 0).tolist())
+        return Timeline(self.length, earliest, self.now, self._period, self.point["fields"], victory, pulsing=pulsing)
 
     def _messages(self, field: int, until: float) -> Floats:
         timetable = self._model.timetable
-        if field >= self.point["fields"] or self.length > _MOST_JUMPS * timetable.clocks["period"][0, field]:
+        if not self._strengths[field] or self.length > _MOST_JUMPS * timetable.clocks["period"][0, field]:
             return np.empty(0)
         first, last = timetable.sent_by(self.now, field)[0], timetable.sent_by(until, field)[0]
         return timetable.time_of(np.arange(first, last), field)

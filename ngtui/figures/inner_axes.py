@@ -2,9 +2,8 @@
 
 from typing import Protocol
 
-from engine.measures.orbits import ORBIT
-
 from engine.measures.base import REPLICA, TIME
+from engine.measures.orbits import ORBIT
 from engine.scan.result import Snapshot
 from ngtui.figures import orbit_figures
 from ngtui.figures.distributions import Replicas

@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from engine.basics.arrays import Array, Floats
-from engine.basics.text import counted
 from engine.models.agents.run import Agents
 from engine.models.agents.single import SingleRun
-from engine.models.verdicts import last_lead_change, leader, overtakes
+from engine.models.verdicts import effort, is_no_race, last_lead_change, leader, overtakes
 
 _RECENT_PERIODS = np.array([3.0])
-"""Between two fields, the lead is averaged over this many."""
+"""Where there is no race, the lead is averaged over this many."""
 
 
 class LiveAgents:
@@ -29,9 +28,12 @@ class LiveAgents:
 
     def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
         if self._racing:
-            messages, time = (value[0] for value in self._run.passage())
-            sent = counted(int(self.timetable.sent_by(times[-1], 0)[0]), "message")
-            return f"B still leads after {sent}" if np.isnan(time) else overtakes(messages, time)
+            cell, (messages, time) = self._run.cells, (value[0] for value in self._run.passage())
+            if np.isnan(time):
+                sent = self.timetable.sent_by(times[-1], 0)[0]
+                return f"B still leads {effort(cell, sent, times[-1])}"
+            if not is_no_race(cell, messages, time):
+                return overtakes(cell, messages, time)
         recent = times >= times[-1] - self.timetable.windows(_RECENT_PERIODS)[0][0]
         weights = np.diff(times, prepend=times[0])[recent] + 1e-12
         since = last_lead_change(times, n_a, n_b)

@@ -6,7 +6,7 @@ from engine.basics.arrays import Floats
 from engine.basics.control import Control
 from engine.experiment.cells import Cells
 from engine.models.meanfield.run import MeanField
-from engine.models.verdicts import leader, overtakes, still_behind
+from engine.models.verdicts import is_no_race, leader, overtakes, still_behind
 
 
 class LiveMeanField:
@@ -30,13 +30,18 @@ def fate(cell: Cells, control: Control) -> tuple[str, float]:
         means = MeanField(cell.with_values(transient=math.nan), control).long_run_means()
         return {name: float(values[0]) for name, values in means.items()}
 
-    if cell.setup["fields"] == 2:
+    def who_leads(when: str = "") -> tuple[str, float]:
         means = long_run()
         warning = "; left the simplex" if means["left_simplex"] else "" if means["settled"] else "; not settled"
-        return leader(means["n_a"], means["n_b"]) + warning, math.nan
+        return leader(means["n_a"], means["n_b"], when=when) + warning, math.nan
+
+    if cell.setup["fields"] == 2:
+        return who_leads()
     race = MeanField(cell, control).race()
+    if race.won[0] and is_no_race(cell, race.messages[0], race.time[0]):
+        return who_leads(" in the end")
     if race.won[0]:
-        return overtakes(race.messages[0], race.time[0]), float(race.time[0])
+        return overtakes(cell, race.messages[0], race.time[0]), float(race.time[0])
     if race.capped[0]:
-        return still_behind(cell.setup["max_messages"]), math.nan
+        return still_behind(cell), math.nan
     return f"A never overtakes: n_A settles around {long_run()['n_a']:.3f}", math.nan

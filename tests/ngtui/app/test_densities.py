@@ -9,8 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ngtui
+from engine.basics.control import Control
+from engine.experiment import Experiment
+from ngtui.app.density_pane import _shortened
 from ngtui.app.density_view import fitted_axis
 from ngtui.app.time_window import Timeline, TimeWindow
+from ngtui.app.trace import Trace
 from tests.support.explorer import exploring, screen_text, until
 
 
@@ -85,3 +89,30 @@ async def test_the_time_cursor_reads_the_densities_and_zooms():
         assert (app.density.window.span, app.density.window.cursor) == pytest.approx((10, time))
         await pilot.press("escape")
         await until(app, lambda: "At t" not in screen_text(app) and "whole run" not in screen_text(app))
+
+
+def played(**settings):
+    trace = Trace(Experiment().override(settings), Control(), lambda _: None)
+    trace.extend(trace.length, 0)
+    return trace
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"alpha": 0, "committed_a": 0.12}, r"A overtakes at t = [\d.]+"),
+        ({"alpha": 0, "committed_a": 0.02, "method": "agents"}, r"B still leads at t = \d+"),
+        ({"alpha": 0, "n_a0": 0.4, "n_b0": 0.3, "agreement": 0.2}, r"Tied in the end: .*"),
+        ({"alpha": 0, "n_a0": 0.7, "method": "agents"}, r"A leads: mean n_A = 1.000.*"),
+        ({"timing": "steady", "alpha": 0.5}, r"A overtakes after [\d.]+ hearings each, t = [\d.]+"),
+    ],
+)
+def test_without_pulses_no_message_is_marked_or_counted(settings, words):
+    trace = played(**settings)
+    assert re.fullmatch(words, trace.verdict())
+    assert not any(map(len, trace.recording.messages)) and not any(trace.timeline().pulsing)
+
+
+def test_a_short_verdict_keeps_its_thousands():
+    verdict = "A overtakes after 8,123 messages, t = 16244"
+    assert [_shortened(verdict, room) for room in (35, 20)] == ["A overtakes after 8,123 messages", "A overtakes"]

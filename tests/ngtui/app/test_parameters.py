@@ -1,10 +1,12 @@
 """The parameter pane: its rows without a screen, then its keys and clicks in the explorer."""
 
 import random
+from contextlib import suppress
 
 import pytest
 from rich.cells import cell_len
 
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.experiment.declaration import GROUPS
 from engine.experiment.parameters import PARAMETERS, Parameter
@@ -80,7 +82,8 @@ def test_every_preset_shows_its_axes_model_and_network_at_80x24(width, height, c
             if point["method"] == "agents":
                 assert any(f" {w} " in network for w in NETWORK_WORDS.get(point["network"], [point["network"]])), source
                 sizes = {point["n"], round(point["n"] ** 0.5) ** 2 if point["network"] == "lattice" else point["n"]}
-                assert any(f" {n} " in network for n in ({34} if point["network"] == "karate" else sizes)), source
+                sizes = {34} if point["network"] == "karate" else sizes
+                assert "n" in experiment.axes or any(f" {n} " in network for n in sizes), source  # axes: see above
 
 
 def test_the_smallest_pane_still_shows_every_axis():
@@ -167,7 +170,8 @@ def test_nudging_a_number_moves_no_row(source):
     before = places()
     for _ in range(15):
         row = chance.choice([r for r in folds.rows() if r.name not in ("", "fields") and PARAMETERS[r.name].numeric])
-        session.nudge(row.name, chance.choice([-1, 1]))
+        with suppress(InputError):  # a table's mean-field case refuses what only agents can do
+            session.nudge(row.name, chance.choice([-1, 1]))
         folds.follow(session.experiment, row)
         assert places() == before
 
