@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +12,15 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable, quoted
 from engine.experiment.declaration import AGENTS
-from engine.experiment.parameters import EFFECT_B, NAMED_NETWORKS, PARAMETERS, find, network_kind
+from engine.experiment.parameters import (
+    EFFECT_B,
+    LATER_NETWORKS,
+    NAMED_NETWORKS,
+    PARAMETERS,
+    find,
+    letters,
+    network_kind,
+)
 from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, parse, plain
 
 Settings = Mapping[str, Value]
@@ -39,7 +48,17 @@ def read_settings(source: Source, folder: Path | None = None) -> dict[str, Value
             raise InputError(f"{parameter.name} {clash}. Keep one of them.")
         owners[parameter.slots] = parameter.name
         settings[parameter.name] = parse(parameter, raw)
+    if "network" in settings:
+        settings["network"] = _built_in_unless_a_file(settings["network"], folder or Path.cwd())
     return _with_files(settings, lambda path: _located(path, folder))
+
+
+def _built_in_unless_a_file(network: Value, folder: Path) -> Value:
+    if isinstance(network, Listed):
+        return Listed(tuple(_built_in_unless_a_file(each, folder) for each in network.values))
+    if isinstance(network, str) and letters(network) in LATER_NETWORKS:
+        return f"./{network}" if os.path.isfile(folder / network) else letters(network)  # noqa: PTH113
+    return network
 
 
 def _is_file(name: str, value: Any) -> bool:

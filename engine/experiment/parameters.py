@@ -8,8 +8,10 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import AGENTS, DYNAMIC, FILE, TWO, Parameter, choice, count, period, share
 
-GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws")
+GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws", "sbm")
 NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")
+LATER_NETWORKS = ("sbm",)
+"""These words once meant a file, so a file of such a name still wins."""
 NETWORK_FORMATS: tuple[str, ...] = ("auto", "edges", "matrix", "mtx", "metis", "graphml", "gml", "gexf", "pajek")
 NETWORK_FORMATS += ("twomode", "incidence", "neighbours", "multiline", "sif", "dl", "json", "npz")
 
@@ -68,11 +70,17 @@ _DECLARED = (
     count("n", "Number of agents. A lattice takes the nearest square.", 2, 1e12, "N", default=1000, step=100,
            scan="[250,1000,4000]", needs={**AGENTS, "network": GENERATED_NETWORKS}, usual=(10, 1e6), group="network"),
     Parameter("degree", "⟨k⟩", "Mean number of neighbours; even for ba and ws.", default=10.0, high=1e6, step=2,
-              scan="[4,10,20]", needs={**AGENTS, "network": ("er", "ba", "ws")}, usual=(2, 100), group="network"),
+              scan="[4,10,20]", needs={**AGENTS, "network": ("er", "ba", "ws", "sbm")}, usual=(2, 100),
+              group="network"),
     Parameter("rewire", "", "Chance that a link of the Watts–Strogatz ring is moved.", default=0.1,
               scan="0.001:1:13:log", needs={**AGENTS, "network": ("ws",)}, group="network"),
+    count("groups", "Number of equal communities in network=sbm.", 1, 1e9, default=2, scan="[2,3,4]",
+           needs={**AGENTS, "network": ("sbm",)}, usual=(2, 20), group="network"),
+    Parameter("mixing", "", "Chance of a link between two groups, over that within one.", default=0.1, high=1000,
+              scan="0:0.3:16", needs={**AGENTS, "network": ("sbm",)}, usual=(0.01, 1), group="network"),
     Parameter("largest_component", "", "Keep only the largest connected component.", "flag", False,
-              scan="[false,true]", needs={**AGENTS, "network": ("er", "ws", "file", "graph")}, group="network"),
+              scan="[false,true]", needs={**AGENTS, "network": ("er", "ws", "sbm", "file", "graph")},
+              group="network"),
     choice("format", "Format of the network file.", NETWORK_FORMATS, axis=False, needs=FILE, group="network"),
     choice("header", "Whether the first row of an edge list names the columns.", ("auto", "yes", "no"), axis=False,
             needs=FILE, group="network"),

@@ -11,7 +11,7 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import Parameter
-from engine.experiment.parameters import find, letters
+from engine.experiment.parameters import LATER_NETWORKS, find, letters
 
 MAX_CELLS = 20_000_000
 
@@ -159,7 +159,7 @@ def _scalar(parameter: Parameter, raw: Any) -> Scalar:
     if parameter.name == "solve":
         text = find(text).name
     for choice in parameter.choices:
-        if letters(choice) == letters(text):
+        if letters(choice) == letters(text) and choice not in LATER_NETWORKS:  # `read_settings` settles those
             return choice
     if parameter.kind == "choice":
         remedy = suggest(text, parameter.choices) + f" The choices are {parameter.allowed}."

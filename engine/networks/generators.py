@@ -1,6 +1,7 @@
 """The built-in networks. They are compiled because every replica needs a new one, and networkx holds the GIL."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from engine.compiled.jit import inlined, kernel
 from engine.compiled.randomness import Purpose, Seed, below, uniform
 from engine.experiment import Experiment
 from engine.networks.graph import Graph
-from engine.networks.size import lattice_side
+from engine.networks.people import People
+from engine.networks.size import lattice_side, link_chances
 
 _GAPS_AT_ONCE = 1 << 13
 
@@ -24,6 +26,8 @@ def generate(setup: Experiment, seed: Seed) -> Graph:
         return barabasi_albert(nodes, int(setup["degree"]) // 2, seed)
     if network == "er":
         graph = erdos_renyi(nodes, setup["degree"], seed)
+    elif network == "sbm":
+        graph = communities(nodes, setup["groups"], setup["degree"], setup["mixing"], seed)
     else:
         graph = watts_strogatz(nodes, int(setup["degree"]) // 2, setup["rewire"], seed)
     return graph.largest_component() if setup["largest_component"] else graph
@@ -63,6 +67,49 @@ def _place_edges(
         edges[count, 0], edges[count, 1] = row, column
         count += 1
     return row, column, count
+
+
+def equal_groups(nodes: int, groups: int) -> People:
+    """Runs of consecutive nodes, called 1, 2 and so on."""
+    of_node = (np.arange(nodes) * groups // nodes).astype(np.int32)
+    return People(groups=of_node, group_names=tuple(str(group + 1) for group in range(groups)))
+
+
+def communities(nodes: int, groups: int, degree: float, mixing: float, seed: Seed) -> Graph:
+    """The stochastic block model. As for G(n, p), but once over the pairs within groups and once over the others."""
+    expected, random = nodes * degree / 2, seed.generator(Purpose.GRAPH)
+    edges, count = np.empty((int(expected + 12 * math.sqrt(expected)) + 64, 2), np.uint32), 0
+    for within, chance in zip((True, False), link_chances(nodes, groups, degree, mixing), strict=True):
+        scale = -1 / math.log1p(-chance) if 0 < chance < 1 else 0.0
+        row, place = 0, -1
+        while row < nodes and chance > 0:
+            gaps = random.standard_exponential(min(len(edges), _GAPS_AT_ONCE)) * scale
+            row, place, count = _place_by_group(gaps, nodes, groups, within, row, place, count, edges)
+    return replace(Graph.from_edges(nodes, edges[:count]), people=equal_groups(nodes, groups))
+
+
+@inlined
+def _earlier_partners(node: int, nodes: int, groups: int, within: bool) -> tuple[int, int]:
+    """The first and the number of the nodes before this one, in its own group or else in the others."""
+    first_of_group = (node * groups // nodes * nodes + groups - 1) // groups
+    return (first_of_group, node - first_of_group) if within else (0, first_of_group)
+
+
+@kernel
+def _place_by_group(
+    gaps: Floats, nodes: int, groups: int, within: bool, row: int, place: int, count: int, edges: Array
+) -> tuple[int, int, int]:
+    first, partners = _earlier_partners(row, nodes, groups, within)
+    for gap in gaps:
+        place += 1 + int(min(gap, 4e18))
+        while place >= partners and row < nodes:
+            place, row = place - partners, row + 1
+            first, partners = _earlier_partners(row, nodes, groups, within)
+        if row >= nodes or count == len(edges):
+            return nodes, 0, count
+        edges[count, 0], edges[count, 1] = row, first + place
+        count += 1
+    return row, place, count
 
 
 def barabasi_albert(nodes: int, links: int, seed: Seed) -> Graph:

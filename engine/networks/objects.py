@@ -28,8 +28,13 @@ def from_object(thing: Any) -> Network:
     ends = np.fromiter(map(number.__getitem__, chain.from_iterable(thing.edges())), np.uint32)
     weights = sum("weight" in data or "value" in data for *_, data in thing.edges(data=True))
 
-    def name_of(node: int) -> object:
-        return thing.nodes[names[node]].get("label", names[node])
-
-    listing = Listing(len(names), ends.reshape(-1, 2), name_of, directed=thing.is_directed(), annotated=weights)
+    labels = {number[name]: str(label) for name, label in thing.nodes(data="label") if label is not None}
+    listing = Listing(
+        len(names),
+        ends.reshape(-1, 2),
+        names.__getitem__,
+        directed=thing.is_directed(),
+        annotated=weights,
+        attributes={"label": labels},
+    )
     return simplify(listing, "networkx")

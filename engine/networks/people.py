@@ -39,6 +39,8 @@ class People:
     group_names: tuple[str, ...] = ()
     exposure: Floats | None = None
     """(field, node), from 0 to 1: it multiplies both effectivenesses of that field."""
+    other_names: Names | None = None
+    """By which a table may also call the nodes: their ids if `names` are labels, and the other way round."""
 
     def name_of(self, node: int) -> str:
         return str(node) if self.names is None else self.names[node]

@@ -1,15 +1,17 @@
 """From links as a file lists them to a simple undirected graph, with an account of what was dropped."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from engine.basics.errors import InputError
-from engine.basics.text import counted, decode, printable
+from engine.basics.text import counted, printable
 from engine.networks.graph import Graph
 from engine.networks.listing import Listing
+from engine.networks.names import as_text, shown_and_other
+from engine.networks.people import People
 from engine.networks.size import check_network_size
 
 _HUBS, _TITLES = 5, 6
@@ -73,7 +75,8 @@ def simplify(listing: Listing, format: str) -> Network:
     edges = np.empty((len(keys), 2), np.uint32)
     edges[:, 0], edges[:, 1] = keys >> np.uint64(32), keys
     del keys
-    graph = Graph.from_edges(nodes, edges)
+    names, other_names = shown_and_other(nodes, listing.name_of, listing.attributes, keep_ids=format == "networkx")
+    graph = replace(Graph.from_edges(nodes, edges), people=People(names, other_names=other_names))
     directed = one_way != 2 * len(edges) if listing.mirrored else listing.directed
     twins = len(edges) if listing.mirrored and not directed else 0
     dropped = {
@@ -95,5 +98,4 @@ def simplify(listing: Listing, format: str) -> Network:
 
 
 def _shown(name: object) -> str:
-    data = name if isinstance(name, bytes) else str(name).encode(errors="surrogateescape")
-    return printable(decode(b" " + data)[1:80])
+    return printable(as_text(name)[:79])

@@ -19,6 +19,24 @@ def lattice_side(nodes: int) -> int:
     return round(math.sqrt(nodes))
 
 
+def link_chances(nodes: int, groups: int, degree: float, mixing: float) -> tuple[float, float]:
+    """In network=sbm: within a group, and between two. The sizes of the groups differ by one at most."""
+    size, larger = divmod(nodes, groups)
+    pairs_within = groups * size * (size - 1) // 2 + larger * size
+    within = nodes * degree / 2 / (pairs_within + mixing * (nodes * (nodes - 1) // 2 - pairs_within))
+    return within, within * mixing * (groups > 1)
+
+
+def check_communities(nodes: int, groups: int, degree: float, mixing: float) -> None:
+    if groups > nodes // 2:
+        raise InputError(f"groups={groups} leaves fewer than two of the {nodes:,} agents in a group. Lower groups.")
+    if (excess := max(link_chances(nodes, groups, degree, mixing))) > 1 + 1e-12:
+        raise InputError(
+            f"degree={degree:g} is more than the {degree / excess:.4g} that {groups} groups of {nodes:,} agents in all "
+            f"can have at mixing={mixing:g}. Lower degree, or raise n."
+        )
+
+
 def agents_of(variant: Experiment, sizes: Mapping[str, int]) -> int:
     """`sizes` holds the number of nodes of the networks that were read rather than generated."""
     return int(variant["n"] if variant["network"] in GENERATED_NETWORKS else sizes.get(variant["network"], 0))

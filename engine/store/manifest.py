@@ -54,7 +54,7 @@ class Manifest:
                     f"{where} has format {stored['format']}, from a newer ngtui; this one reads up to {FORMAT}. "
                     "Upgrade ngtui."
                 )
-            experiment = Experiment.from_plain(stored["experiment"])
+            experiment = Experiment.from_plain(stored["experiment"], folder.absolute())
             networks, presentation = dict(stored["networks"]), dict(stored["presentation"])
             origin = stored["version"], stored["format"] > 1, stored.get("readers", 1)
             return Manifest(experiment, networks, stored["plan"], presentation, *origin)

@@ -12,7 +12,7 @@ from engine.networks.size import lattice_side
 from ngtui.app.parameter_folds import Folds
 
 AS_FIELD_A = "as field A"
-_NETWORKS = {"er": "ER", "ba": "BA", "ws": "WS", "karate": "karate club"}
+_NETWORKS = {"er": "ER", "ba": "BA", "ws": "WS", "sbm": "SBM", "karate": "karate club"}
 _KARATE_MEMBERS = 34
 _STARTS = {(0, 1): "all B", (1, 0): "all A", (0, 0): "all undecided", (0.5, 0.5): "half A, half B"}
 _PHRASES = {"t_max": "{} sweeps", "max_messages": "≤ {} messages", "periods": "{} periods", "solve": "for {}"}

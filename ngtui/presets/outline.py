@@ -6,7 +6,13 @@ from engine.experiment.parameters import GENERATED_NETWORKS, label
 from engine.experiment.values import Axis, Range
 from engine.models import model_of
 
-_NETWORKS = {"complete": "complete graph", "er": "Erdős–Rényi", "ba": "Barabási–Albert", "ws": "Watts–Strogatz"}
+_NETWORKS = {
+    "complete": "complete graph",
+    "er": "Erdős–Rényi",
+    "ba": "Barabási–Albert",
+    "ws": "Watts–Strogatz",
+    "sbm": "communities",
+}
 _NETWORKS |= {"karate": "karate club"}
 _MOST_LISTED = 9
 

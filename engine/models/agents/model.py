@@ -11,7 +11,7 @@ from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.models.agents.sizes import COMPLETE_SLICED_UP_TO, LANES, SLICED_UP_TO, can_be_counted, differ
 from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Live, Model, Starter, Work
-from engine.networks.size import MAX_NODES, generated_edges
+from engine.networks.size import MAX_NODES, check_communities, generated_edges
 
 if TYPE_CHECKING:
     from engine.basics.control import Control
@@ -27,10 +27,12 @@ class AgentModel(Model):
 
     def check(self, variant: Experiment) -> None:
         network, n, degree = variant["network"], variant["n"], variant["degree"]
-        if network in ("er", "ba", "ws") and degree > n - 1:
+        if network in ("er", "ba", "ws", "sbm") and degree > n - 1:
             raise InputError(f"degree={degree:g} is more than the {n - 1} other agents. Lower degree, or raise n.")
         if network in ("ba", "ws") and (degree < 2 or degree % 2):
             raise InputError(f"degree={degree:g}: network={network} needs an even degree. Give 2, 4, 6 and so on.")
+        if network == "sbm":
+            check_communities(n, variant["groups"], degree, variant["mixing"])
         if network == "lattice" and n < 3:
             raise InputError("network=lattice needs at least 2 × 2 agents. Raise n.")
         if network == "complete" and n > MAX_NODES and not can_be_counted(variant, n):

@@ -12,7 +12,7 @@ from engine.networks.tables.sniff import split
 
 def read(source: Source) -> Listing:
     section, nodes, first_mode, row, annotated = "", 0, 0, 0, 0
-    labels: dict[str, str] = {}
+    labels: dict[int, str] = {}
     links, weights, arcs, remarks = [np.empty((0, 2), np.uint32)], list[float](), list[bool](), []
     for number, line in content(source):
         words, place = split(line, " "), f"line {number}"
@@ -30,7 +30,8 @@ def read(source: Source) -> Listing:
                 nodes = int(integers(number, line, words[1:2], 1, "the number of vertices")[0])
                 first_mode = int(words[2]) if words[2:] and words[2].isdecimal() else 0
         elif section == "*vertices" and len(words) > 1:
-            labels[words[0]] = words[1]
+            if words[0].isdecimal() and 1 <= int(words[0]) <= nodes:
+                labels[int(words[0]) - 1] = words[1]
         elif section == "*matrix":  # in a two-mode matrix, the columns are numbered after the rows
             values, row = np.array(words, dtype=float), row + 1
             present = np.flatnonzero(values)
@@ -52,9 +53,9 @@ def read(source: Source) -> Listing:
     return Listing(
         nodes,
         np.concatenate(links),
-        lambda node: labels.get(str(node + 1), node + 1),
-        np.array(weights),
-        np.array(arcs, dtype=bool),
+        weights=np.array(weights),
+        directed=np.array(arcs, dtype=bool),
+        attributes={"label": labels},
         mirrored=section == "*matrix" and not first_mode,
         annotated=annotated,
         remarks=tuple(remarks),

@@ -1,5 +1,7 @@
 """Reads the rows of an edge list and numbers the names in them, compiled so that ten million rows take seconds."""
 
+from array import array
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,15 +44,14 @@ class Table:
     broken_names: int
     """Names with a line break in them."""
     weights: Array | None
-    _text: Array
-    _ends: Integers
+    nodes: int
+    name: Callable[[int], bytes]
 
-    @property
-    def nodes(self) -> int:
-        return len(self._ends) - 1
 
-    def name(self, node: int) -> bytes:
-        return bytes(self._text[self._ends[node] + 1 : self._ends[node + 1]])
+def _names(text: Array, ends: Integers) -> Callable[[int], bytes]:
+    """It holds on to nothing else of the table, as it lives as long as the graph."""
+    packed, stops = text[: ends[-1]].tobytes(), array("q", ends.tobytes())
+    return lambda node: packed[stops[node] + 1 : stops[node + 1]]
 
 
 def read_table(source: Source, layout: Layout) -> Table:
@@ -86,8 +87,8 @@ def read_table(source: Source, layout: Layout) -> Table:
         int(counters[_WIDE_ROWS]),
         int(counters[_BROKEN_NAMES]),
         found,
-        text,
-        ends[: counters[_NAMES] + 1],
+        int(counters[_NAMES]),
+        _names(text, ends[: counters[_NAMES] + 1]),
     )
 
 
