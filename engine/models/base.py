@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from engine.experiment.cells import Cells
     from engine.game.timetable import Timetable
     from engine.networks.catalogue import Networks
+    from engine.networks.graph import Graph
 
 Starter = Callable[["Cells"], Any]
 """Starts a run of some cells at time 0. All runs of one starter have the same graph and the same random numbers."""
@@ -70,6 +71,9 @@ class Live(Protocol):
 
     @property
     def timetable(self) -> Timetable: ...
+
+    @property
+    def graph(self) -> Graph | None: ...
 
     @property
     def overtaken_at(self) -> float:

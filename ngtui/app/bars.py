@@ -7,7 +7,7 @@ from textual.content import Content
 from textual.widget import Widget
 
 from ngtui.app.caption import fitted
-from ngtui.app.keys import HINTS
+from ngtui.app.keys import hints_for
 from ngtui.drawing.look import Look
 
 
@@ -41,16 +41,21 @@ class Hints(Widget):
 
     def __init__(self, look: Look) -> None:
         super().__init__()
-        self._look, self._pane = look, "parameters"
+        self._look, self._pane, self._agents_are_hidden = look, "parameters", False
 
     def show(self, pane: str) -> None:
         if pane != self._pane:
             self._pane = pane
             self.refresh()
 
+    def offer_agents(self, hidden: bool) -> None:
+        if hidden != self._agents_are_hidden:
+            self._agents_are_hidden = hidden
+            self.refresh()
+
     def render(self) -> Content:
         always = [] if self._pane == "typing" else [("?", "help"), ("q", "quit")]
-        hints = list(HINTS[self._pane])
+        hints = hints_for(self._pane, self._agents_are_hidden)
         while True:
             parts = (Content.assemble((self._key(key), "bold"), (f" {text}", "$faint")) for key, text in hints + always)
             line = Content("  ").join(parts)

@@ -19,15 +19,15 @@ from ngtui.app.link import Link
 from ngtui.app.picture import Painting, Picture
 from ngtui.app.playback import Frame, Playback
 from ngtui.app.portraits import Portraits
-from ngtui.app.time_window import Timeline, TimeWindow
 from ngtui.drawing.look import Look
-from ngtui.presets.view import LIVE_VIEWS
+from ngtui.live.time_window import Timeline, TimeWindow
 
 if TYPE_CHECKING:
     from ngtui.app.density_view import DensityView, Pin
 
 _MOST_PINS = 3
 _SPEEDS = (1 / 16, 64)
+_OF_AGENTS = ("agents", "bands")
 
 
 class DensityPane(Vertical, can_focus=True):
@@ -53,7 +53,7 @@ class DensityPane(Vertical, can_focus=True):
 
     def __init__(self, look: Look, link: Link) -> None:
         super().__init__()
-        self._look, self.view = look, LIVE_VIEWS[0]
+        self._look, self.view = look, "densities"
         self.heading, self.picture = Caption(look, "Densities · compiling…", heading=True), Picture(link)
         self.playback = Playback(self._receive, link.frame_seconds)
         self._portraits = Portraits(self.picture.repaint)
@@ -65,6 +65,8 @@ class DensityPane(Vertical, can_focus=True):
         self._stacked: bool | None = None
         """The user's choice, if there is one."""
         self._densities: DensityView | None = None
+        self._one_by_one = False
+        """Whether the agents were last drawn singly, rather than in bands."""
 
     def compose(self) -> ComposeResult:
         yield self.heading
@@ -105,12 +107,14 @@ class DensityPane(Vertical, can_focus=True):
 
     def _paint(self, width: int, height: int) -> Painting | None:
         from ngtui.app.density_view import DensityView
-        from ngtui.app.live_views import draw_lattice, draw_triangle
+        from ngtui.app.live_views import draw_agents, draw_triangle
 
         if (frame := self.frame) is None:
             return None
-        if self.view == "lattice" and frame.lattice is not None:
-            canvas = draw_lattice(frame.lattice, width, height, self._look)
+        if self.view in _OF_AGENTS and frame.point.has_agents:
+            if frame.crowd is None:
+                return None  # the next frame brings them
+            canvas, self._one_by_one = draw_agents(frame.crowd, self.view == "bands", width, height, self._look)
         elif self.view == "triangle":
             canvas = draw_triangle(frame, self._portraits.of(frame.point), self._pins, width, height, self._look)
         else:
@@ -127,7 +131,7 @@ class DensityPane(Vertical, can_focus=True):
         details = [f"at {self._where}"] * bool(self._where) + ["endless"] * wishes.endless
         details += [f"speed ×{number(wishes.speed)}"] * (wishes.speed != 1)
         # The clock is left out while playing densities, which show it anyway and would resend this line every frame.
-        details += [f"t = {frame.timeline.now:.1f}"] * (wishes.paused or self.view != "densities")
+        details += [f"t = {frame.timeline.now:.1f}"] * (wishes.paused or not self._shows_densities)
         while len(details) > 1 and cell_len(" · ".join([headline, *details])) > room:
             details.pop(0)
         self.heading.show(headline, " · ".join(details))
@@ -137,7 +141,7 @@ class DensityPane(Vertical, can_focus=True):
 
     def _timing(self) -> tuple[Timeline, float] | None:
         """The run and the span that suits it, if the densities are on the screen."""
-        if not self.frame or not self._densities or self.view != "densities":
+        if not self.frame or not self._densities or not self._shows_densities:
             return None
         run = self.frame.timeline
         return run, run.usual_span(self._densities.columns, self._densities.stacked)
@@ -168,8 +172,7 @@ class DensityPane(Vertical, can_focus=True):
         self._stacked = (
             not (self._densities and self._densities.stacked) if self._stacked is None else not self._stacked
         )
-        self.view = LIVE_VIEWS[0]
-        self.picture.repaint()
+        self.show_view("densities")
 
     def toggle_pause(self) -> None:
         if self.playback.finished:
@@ -205,10 +208,35 @@ class DensityPane(Vertical, can_focus=True):
         self._pins = []
         self.picture.repaint()
 
-    def next_view(self) -> None:
-        views = LIVE_VIEWS if self.frame and self.frame.lattice is not None else LIVE_VIEWS[:2]
-        self.view = views[(LIVE_VIEWS.index(self.view) + 1) % len(views)]
+    def show_view(self, view: str) -> None:
+        self.view = "agents" if view == "lattice" else view
+        if (crowd := self.view in _OF_AGENTS) != self.playback.wishes.crowd:
+            self.playback.wish(crowd=crowd)
         self.picture.repaint()
+
+    def next_view(self) -> None:
+        """Bands come last, and only where they show something new."""
+        point, crowd = self.playback.wishes.point, self.frame and self.frame.crowd
+        has_agents = point and point.has_agents
+        if self._shows_densities:
+            self.show_view("triangle")
+        elif self.view == "triangle" and has_agents:
+            self.show_view("agents")
+        elif self.view == "agents" and self._one_by_one and crowd and crowd.division:
+            self.show_view("bands")
+        else:
+            self.show_view("densities")
+
+    @property
+    def hides_agents(self) -> bool:
+        point = self.playback.wishes.point
+        return bool(point and point.has_agents) and self.view not in _OF_AGENTS
+
+    @property
+    def _shows_densities(self) -> bool:
+        """They also stand in for the agents, at a cell of the mean field."""
+        point = self.playback.wishes.point
+        return self.view == "densities" or (self.view in _OF_AGENTS and not (point and point.has_agents))
 
 
 def _shortened(verdict: str, room: int) -> str:

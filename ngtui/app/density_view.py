@@ -7,8 +7,6 @@ from itertools import compress
 import numpy as np
 
 from ngtui.app.playback import Frame
-from ngtui.app.time_window import TimeWindow
-from ngtui.app.trace import Recording
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
 from ngtui.drawing.draw import draw
@@ -17,6 +15,8 @@ from ngtui.drawing.plots import BOTH, crowding
 from ngtui.drawing.stacks import draw_stack
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Plot, Ticks
+from ngtui.live.time_window import TimeWindow
+from ngtui.live.trace import Recording
 
 Pin = tuple[str, Recording]
 

@@ -35,7 +35,9 @@ COMMANDS = {
         Command("m", "mean_field", "Mean field overlay", "draw the limit N → ∞ over the agents"),
         Command("p", "pin", "Pin the curve", "keep n_A on screen to compare"),
         Command("P", "unpin", "Clear the pins", "remove the pinned curves"),
-        Command("v", "view", "Next view", "densities, the (n_A, n_B) triangle, or the lattice"),
+        Command(
+            "v", "view", "Next view", "densities, the (n_A, n_B) triangle, the agents on their network, or in bands"
+        ),
         Command("V", "stack", "Stacked or lines", "the other way to draw the densities"),
         Command(">", "zoom_time(0.5)", "Zoom in time", "show half as long a time"),
         Command("<", "zoom_time(2)", "Zoom out in time", "show twice as long a time"),
@@ -94,3 +96,12 @@ HINTS = {
 }
 """By what has the focus: keys and what they do, for the last line of the screen."""
 # fmt: on
+
+
+def hints_for(pane: str, agents_are_hidden: bool) -> list[tuple[str, str]]:
+    """Where agents are played and not seen, the key that leads to them comes early enough to fit in 80 columns."""
+    hints = list(HINTS[pane])
+    if agents_are_hidden and pane != "typing":
+        hints = [hint for hint in hints if hint[0] != "v"]
+        hints.insert(3 if pane == "densities" else 5, ("v", "agents"))
+    return hints

@@ -1,4 +1,4 @@
-"""Two more ways to look at a run as it plays: its path in the triangle, and the agents on the lattice."""
+"""More ways to look at a run as it plays: its path in the triangle, and the agents themselves."""
 
 from typing import TYPE_CHECKING
 
@@ -8,12 +8,15 @@ from engine.basics.arrays import Array
 from engine.game.rule import AB, A, B
 from ngtui.app.density_view import Pin
 from ngtui.app.playback import Frame
+from ngtui.drawing.bands import draw_bands
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
+from ngtui.drawing.diagrams import draw_diagram, has_room
 from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Plot
+from ngtui.live.crowd import Crowd
 
 if TYPE_CHECKING:
     from engine.models.meanfield.basins import Portrait
@@ -43,6 +46,15 @@ def draw_triangle(
         curves.append(Curve("mean field", frame.mean_field.densities[0], frame.mean_field.densities[1], "ink", 2))
     curves += [Curve("path", n_a, n_b, "a"), Curve("now", n_a[-1:], n_b[-1:], "cusp", points=True)]
     return draw(Plot("", Ruler("n_A", 0, 1), Ruler("n_B", 0, 1), curves), width, height, look)
+
+
+def draw_agents(crowd: Crowd, as_bands: bool, width: int, height: int, look: Look) -> tuple[Canvas, bool]:
+    """One by one if they fit, and otherwise in bands. Also returns whether they are drawn one by one."""
+    if crowd.lattice is not None and not as_bands:
+        return draw_lattice(crowd.lattice, width, height, look), True
+    if crowd.diagram and crowd.states is not None and has_room(crowd.diagram, width, height) and not as_bands:
+        return draw_diagram(crowd.diagram, crowd.states, width, height, look), True
+    return draw_bands(crowd, width, height, look), False
 
 
 def draw_lattice(states: Array, width: int, height: int, look: Look) -> Canvas:

@@ -10,11 +10,11 @@ from engine.basics.control import Control
 from engine.basics.errors import Cancelled, InputError
 from engine.experiment import Experiment
 from engine.models import model_of
-from ngtui.app.time_window import Timeline
+from ngtui.live.time_window import Timeline
 
 if TYPE_CHECKING:
-    from engine.basics.arrays import Array
-    from ngtui.app.trace import Recording, Trace
+    from ngtui.live.crowd import Crowd
+    from ngtui.live.trace import Recording, Trace
 
 _SECONDS_PER_RUN = 6.0
 _SLICE_SECONDS = 0.1
@@ -27,7 +27,7 @@ class Frame:
     rehearsal: "Recording | None"
     """The same run to its end, where that is quick to compute, so that its picture can be planned before it plays."""
     mean_field: "Recording | None"
-    lattice: "Array | None"
+    crowd: "Crowd | None"
     timeline: Timeline
     verdict: str
     notes: tuple[str, ...]
@@ -37,6 +37,8 @@ class Frame:
 class Wishes:
     point: Experiment | None = None
     overlay: bool = False
+    crowd: bool = False
+    """Whether the agents are on the screen. Counting a million in every frame is not free."""
     restarts: int = 0
     from_zero: bool = False
     """Otherwise a run opens after its transient."""
@@ -92,7 +94,7 @@ class Playback:
 
     def _play(self, start: Wishes, control: Control) -> None:
         """Returns only by being cancelled."""
-        from ngtui.app.trace import Trace
+        from ngtui.live.trace import Trace
 
         def announce(stage: str) -> None:
             control.checkpoint()
@@ -125,7 +127,7 @@ class Playback:
             if behind or took > _SLICE_SECONDS:
                 reach = min(reach * min(_SLICE_SECONDS / max(took, 1e-6), 8), span)
             self.finished = not behind and not wishes.endless and self._played >= 1
-            self._report(_frame(traces, rehearsal, wishes.endless), hurry)
+            self._report(_frame(traces, rehearsal, wishes), hurry)
             self._compiled.add(start.point["method"])
             hurry = behind and hurry
             if behind:
@@ -144,8 +146,9 @@ def _run_of(wishes: Wishes) -> object:
     return wishes.point, wishes.overlay, wishes.restarts
 
 
-def _frame(traces: list["Trace"], rehearsal: "Recording | None", endless: bool) -> Frame:
+def _frame(traces: list["Trace"], rehearsal: "Recording | None", wishes: Wishes) -> Frame:
     main = traces[0]
     overlay = traces[1].recording if len(traces) > 1 else None
-    timeline, notes = replace(main.timeline(), endless=endless), tuple(main.networks.notes)
-    return Frame(main.point, main.recording, rehearsal, overlay, main.lattice(), timeline, main.verdict(), notes)
+    timeline, notes = replace(main.timeline(), endless=wishes.endless), tuple(main.networks.notes)
+    crowd = main.crowd() if wishes.crowd and main.point.has_agents else None
+    return Frame(main.point, main.recording, rehearsal, overlay, crowd, timeline, main.verdict(), notes)

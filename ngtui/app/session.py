@@ -9,10 +9,9 @@ from engine.basics.text import printable
 from engine.experiment import Experiment, Source
 from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind
 from engine.experiment.values import Listed, Range
-from engine.measures import measure_of
-from engine.models import model_of
 from engine.scan.memory import affordable_workers
 from ngtui.figures.layout import Cursor, Layout, first_cursor, nearest, point_at
+from ngtui.live.point import playable
 from ngtui.presets.preset import Preset
 
 _UNDO_DEPTH = 500
@@ -50,9 +49,7 @@ class Session:
         return self.experiment.at(point_at(self.experiment, self.state.cursor))
 
     def playable_point(self, critical: float | None) -> Experiment:
-        """A threshold is played at its critical value, and the approximation through the equations it stands for."""
-        point = self.point
-        return Experiment({**point.given, **model_of(point).stand_in, **measure_of(point).played(point, critical)})
+        return playable(self.point, critical)
 
     def _enter(self, state: State) -> None:
         if state != self.state:

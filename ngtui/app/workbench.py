@@ -170,7 +170,7 @@ class Workbench(App[None]):
         self.parameters.update(first if opened else None)
         if opened:
             self.phase.forget_choices()
-            self.density.view = preset.view.live
+            self.density.show_view(preset.view.live)
 
     def sync(self, resume: bool = False) -> None:
         """Bring every pane up to date with the session."""
@@ -187,6 +187,7 @@ class Workbench(App[None]):
         if opened:
             steering = self.session.layout.x not in (None, TIME)
             self.screen_stack[0].set_focus(self.enlarged or (self.phase if steering else self.parameters.rows))
+        self._hints.offer_agents(self.density.hides_agents)
         self.phase.picture.repaint()
 
     def start_scan(self, grace: float = 0.0, resume: bool = False) -> None:

@@ -38,6 +38,7 @@ _ROLES = {
     "faint": _Shades(("858b98", "6b727f"), (245, 242)),
     "paper": _Shades(("14161b", "fbfaf7"), (233, 231)),
     "rule": _Shades(("33363e", "c9cbd0"), (237, 251)),
+    "link": _Shades(("4d525c", "b4b7bd"), (239, 249), ("bright_black", "white")),
     "selection": _Shades(("2b3a52", "dfe6f0"), (237, 253)),
     "never": _Shades(("383a3e", "b9babd"), (237, 250)),
     "capped": _Shades(("a9abb0", "919397"), (246, 246)),

@@ -12,7 +12,8 @@ from engine.measures import MEASURES
 from ngtui.presets.tables import checked
 
 OVERLAYS = ("theory", "tie", "majority")
-LIVE_VIEWS = ("densities", "triangle", "lattice")
+LIVE_VIEWS = ("densities", "triangle", "agents", "bands", "lattice")
+"""The last is another name for agents."""
 _KINDS: dict[str, type] = {
     "x": str,
     "y": str,

@@ -16,7 +16,7 @@ _RECENT_PERIODS = np.array([3.0])
 class LiveAgents:
     def __init__(self, run: Agents) -> None:
         self._run, self._racing = run, run.cells.setup["fields"] == 1
-        self.timetable, self.densities = run.timetable, run.densities
+        self.timetable, self.densities, self.graph = run.timetable, run.densities, run.graph
         self.shortest_showing = 60.0 if self._racing else 15.0
         self.sweeps_at_once = 1e7 / run.population.agents
         if self._racing:

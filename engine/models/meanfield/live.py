@@ -11,6 +11,7 @@ from engine.models.verdicts import is_no_race, leader, overtakes, still_behind
 
 class LiveMeanField:
     shortest_showing, sweeps_at_once = 15.0, math.inf
+    graph = None
 
     def __init__(self, run: MeanField) -> None:
         self.timetable, self.densities = run.timetable, run.densities

@@ -13,8 +13,8 @@ from engine.basics.control import Control
 from engine.experiment import Experiment
 from ngtui.app.density_pane import _shortened
 from ngtui.app.density_view import fitted_axis
-from ngtui.app.time_window import Timeline, TimeWindow
-from ngtui.app.trace import Trace
+from ngtui.live.time_window import Timeline, TimeWindow
+from ngtui.live.trace import Trace
 from tests.support.explorer import exploring, screen_text, until
 
 

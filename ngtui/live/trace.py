@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.basics.arrays import Array, Floats
+from engine.basics.arrays import Floats
 from engine.basics.control import Control
 from engine.basics.errors import InputError
 from engine.compiled.randomness import Seed
@@ -15,8 +15,9 @@ from engine.experiment.cells import Cells
 from engine.measures import measure_of
 from engine.models import model_of
 from engine.networks.catalogue import Networks
-from ngtui.app.time_window import Timeline
 from ngtui.figures.ruler import Ruler
+from ngtui.live.crowd import Crowd, Onlooker
+from ngtui.live.time_window import Timeline
 
 _SAMPLES = 500
 _SAMPLES_PER_PERIOD = 8
@@ -46,6 +47,8 @@ class Trace:
         self.networks.load(point, announce)
         model, measure = model_of(point), measure_of(point)
         self._model = model.live(model.starter(point, self.networks, Seed(point["seed"]), control)(self.cells))
+        self._control = control
+        self._onlooker: Onlooker | None = None
         self.now, self.sweeps_at_once = -1.0, self._model.sweeps_at_once
         self.showing = measure.showing(point) or self._natural_length()
         """The sweeps at the end of the run that are worth watching."""
@@ -104,10 +107,7 @@ class Trace:
         played = self.recording.times, *self.recording.densities[:2]
         return measure_of(self.point).live_verdict(*played) or self._model.verdict(*played)
 
-    def lattice(self) -> Array | None:
-        """The state of every agent, row by row."""
-        if (states := self._model.states()) is None or self.point["network"] != "lattice":
-            return None
-        side = math.isqrt(len(states))
-        stride = 1 + side // 400
-        return states.reshape(side, side)[::stride, ::stride].copy()
+    def crowd(self) -> Crowd:
+        """The agents now. The first call may take a second, to lay out their network."""
+        self._onlooker = self._onlooker or Onlooker(self.cells, self._model.graph, self._control)
+        return self._onlooker.look(self._model.states(), self.recording.densities[:, -1])

@@ -1,0 +1,156 @@
+"""A small network in characters: a sign for each node, faint dots for links, and names where there is room."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from rich.cells import cell_len
+
+from engine.basics.arrays import Array, Flags, Integers
+from engine.game.rule import AB, COMMITTED, A, B
+from ngtui.drawing.canvas import Canvas, Cell
+from ngtui.drawing.colours import colour
+from ngtui.drawing.legend import Key, draw_keys, length_of
+from ngtui.drawing.look import Look
+from ngtui.drawing.strokes import BRAILLE, braille, dots
+from ngtui.live.diagram import Diagram
+
+_ROLES = {A: "a", AB: "ab", B: "b"}
+_SIGNS = {
+    "colour": {A: "●", B: "●", AB: "○", A | COMMITTED: "◆", B | COMMITTED: "◆"},
+    "plain": {A: "●", B: "○", AB: "?", A | COMMITTED: "◆", B | COMMITTED: "◇"},
+    "ascii": {A: "A", B: "B", AB: "?", A | COMMITTED: "#", B | COMMITTED: "%"},
+}
+_LEAST_CELLS_PER_NODE = 4
+_LINK_INK = {False: 0.24, True: 0.3}
+"""The share of all dots that links may take, by whether a dot is a whole character. More would be a fog."""
+_NAME_INK = 0.16
+"""The share of all characters that names may take."""
+_LONGEST_NAME, _MOST_GROUP_NAMES = 18, 12
+
+
+@dataclass(frozen=True)
+class _Backdrop:
+    """All that stays the same while a run plays."""
+
+    canvas: Canvas
+    spots: list[list[int]]
+    """The column and row of each node."""
+    labels: list[tuple[int, int, int, str]]
+    """Node, column, row and text."""
+    links: int
+
+
+def has_room(diagram: Diagram, width: int, height: int) -> bool:
+    return height > 4 and width * (height - 1) >= _LEAST_CELLS_PER_NODE * len(diagram.places)
+
+
+def draw_diagram(diagram: Diagram, states: Array, width: int, height: int, look: Look) -> Canvas:
+    backdrop, known = _backdrop(diagram, width, height - 1, look), states.tolist()
+    network = backdrop.canvas.copy()
+    for (column, row), state in zip(backdrop.spots, known, strict=True):
+        network.rows[row][column] = _node(state, look)
+    for node, column, row, text in backdrop.labels:
+        network.write(column, row, text, colour(_ROLES[known[node] & AB], look))
+    canvas = Canvas(width, height)
+    canvas.paste(network.rows, 0, 1)
+    keys = _keys(set(known), width, look)
+    draw_keys(canvas, 0, 0, keys, look)
+    if backdrop.links < len(diagram.links):
+        notes = (f"{backdrop.links:,} of {len(diagram.links):,} links", "some links", "")
+        note = next(note for note in notes if not note or length_of(keys) + 2 + len(note) <= width)
+        canvas.write(width - len(note), 0, note, colour("faint", look))
+    return canvas
+
+
+def _node(state: int, look: Look) -> Cell:
+    signs = _SIGNS["ascii" if look.ascii else "colour" if look.colours else "plain"]
+    return signs[state], (colour(_ROLES[state & AB], look), None, False)
+
+
+def _keys(present: set[int], width: int, look: Look) -> list[Key]:
+    names = {A: "A", AB: "undecided" if width >= 40 else "AB", B: "B"}
+    committed = [_node(state, look) for state in sorted(present) if state & COMMITTED]
+    keys = [([_node(state, look)], name) for state, name in names.items()]
+    return keys + [(committed, "committed")] * bool(committed)
+
+
+@lru_cache(maxsize=4)
+def _backdrop(diagram: Diagram, width: int, height: int, look: Look) -> _Backdrop:
+    canvas, spots = Canvas(width, height), _spots(diagram, width, height)
+    links = _draw_links(canvas, spots[diagram.links], look)
+    taken = np.zeros((height, width), bool)
+    taken[spots[:, 1], spots[:, 0]] = True
+    if len(diagram.groups) <= _MOST_GROUP_NAMES:
+        for name, members in diagram.groups.items():
+            _name_group(canvas, taken, _short(name, look), spots[members], look)
+    return _Backdrop(canvas, spots.tolist(), _labels(diagram, spots, taken, look), links)
+
+
+def _short(name: str, look: Look) -> str:
+    return look.text(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+
+
+def _spots(diagram: Diagram, width: int, height: int) -> Integers:
+    """Each node takes the free character nearest to its place. Every other column stays empty."""
+    across = min(width, 4 * height)  # wider still, a network is hard to recognise
+    rows, columns = (grid.ravel() for grid in np.mgrid[:height, :width:2])
+    wanted = diagram.places * (across - 3, height - 1) + ((width - across) / 2 + 1, 0)
+    spots, occupied = np.empty((len(wanted), 2), np.int64), np.zeros(len(rows))
+    for node in diagram.hubs_first.tolist():
+        # A character is twice as tall as it is wide.
+        best = ((columns - wanted[node, 0]) ** 2 + (2 * (rows - wanted[node, 1])) ** 2 + occupied).argmin()
+        spots[node], occupied[best] = (columns[best], rows[best]), np.inf
+    return spots
+
+
+def _draw_links(canvas: Canvas, ends: Integers, look: Look) -> int:
+    """`ends` is (link, end, column or row). Returns how many were drawn."""
+    width, height = canvas.width, canvas.height
+    fine = np.array((1, 1) if look.ascii else (2, 4))
+    columns, rows = (fine * (width, height)).tolist()
+    lengths = (abs(ends[:, 0] - ends[:, 1]) * fine).max(axis=1)
+    ends = ends[lengths.cumsum() <= _LINK_INK[look.ascii] * columns * rows]
+    middles = (ends + 0.5) / (width, height)
+    x, y = np.append(middles, np.full((len(ends), 1, 2), np.nan), axis=1).reshape(-1, 2).T
+    found = dots(x, 1 - y, columns, rows)
+    patterns = braille(found * (2, 4) // fine, width, height)
+    for row, column in np.argwhere(patterns).tolist():
+        canvas.put(column, row, "." if look.ascii else chr(BRAILLE + int(patterns[row, column])), colour("link", look))
+    return len(ends)
+
+
+def _is_free(taken: Flags, left: int, row: int, length: int) -> bool:
+    return 0 <= left <= taken.shape[1] - length and not taken[row, max(left - 1, 0) : left + length + 1].any()
+
+
+def _name_group(canvas: Canvas, taken: Flags, name: str, spots: Integers, look: Look) -> None:
+    """In the free stretch nearest to the top of the group, or to its foot if it lies low on the page."""
+    text = f"[{name}]"
+    length, (middle, level) = cell_len(text), np.median(spots, axis=0)
+    level = np.percentile(spots[:, 1], 100 if level > 0.6 * canvas.height else 0)
+    rows, lefts = (grid.ravel() for grid in np.mgrid[: canvas.height, : canvas.width])
+    for index in np.argsort((lefts + length / 2 - middle) ** 2 + (2 * (rows - level)) ** 2, kind="stable")[:200]:
+        if _is_free(taken, left := int(lefts[index]), row := int(rows[index]), length):
+            canvas.write(left, row, text, colour("ink", look))
+            taken[row, left : left + length] = True
+            return
+
+
+def _labels(diagram: Diagram, spots: Integers, taken: Flags, look: Look) -> list[tuple[int, int, int, str]]:
+    """Hubs are named first. A name stands one space from its own node, and further from any other on its row."""
+    labels, ink = [], _NAME_INK * taken.size
+    for node in diagram.hubs_first.tolist() if diagram.names else ():
+        (column, row), name = spots[node].tolist(), _short(diagram.names[node], look)
+        length = cell_len(name) + 1
+        taken[row, column] = False
+        sides = [(column + 1, f" {name}"), (column - length, f"{name} ")]
+        for left, text in sides if 2 * column >= taken.shape[1] else sides[::-1]:
+            beyond = left + length + 1 if left > column else left - 2
+            is_clear = not taken[row, max(beyond, 0) : beyond + 1].any()
+            if length <= ink and _is_free(taken, left, row, length) and is_clear:
+                labels.append((node, left, row, text))
+                taken[row, left : left + length], ink = True, ink - length
+                break
+        taken[row, column] = True
+    return labels

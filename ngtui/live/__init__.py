@@ -1,0 +1,1 @@
+"""One run followed through time, for the explorer and for animations."""
