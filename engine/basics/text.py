@@ -37,6 +37,11 @@ def decode(data: bytes) -> str:
     return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00")
 
 
+def valid_unicode(text: str) -> str:
+    """Bytes that were not UTF-8 become what they mean on Windows, so that any file can hold the text."""
+    return text if text.isascii() else text.translate(_LEGACY).encode(errors="replace").decode()
+
+
 def printable(text: object) -> str:
     """One line that cannot steer a terminal."""
     return "".join(sign if sign.isprintable() else " " if sign.isspace() else "?" for sign in str(text))

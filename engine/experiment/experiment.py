@@ -33,6 +33,8 @@ _ONE_SIDED += ("audience_a", "audience_b", "target_a", "target_b")
 MAX_SETUPS = 100_000
 CHECKS: list[Callable[["Experiment"], None]] = []
 """Each raises InputError for a variant that cannot be computed. `engine.measures` fills the list."""
+CHECKS_OF_THE_WHOLE: list[Callable[["Experiment"], None]] = []
+"""The same for an experiment with all its axes."""
 FILE_PARAMETERS = ("network",)
 """Those whose value may be the path of an input file."""
 
@@ -155,6 +157,8 @@ class Experiment:
             raise InputError(f"{sizes} make {self.size:,} cells; the limit is {limit}. Lower the steps of an axis.")
         for variant, check in itertools.product(self.variants, CHECKS):
             check(variant)
+        for check in CHECKS_OF_THE_WHOLE:
+            check(self)
         return self
 
     @cached_property

@@ -3,9 +3,10 @@
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.experiment.checks import check_settings
-from engine.experiment.experiment import CHECKS
+from engine.experiment.experiment import CHECKS, CHECKS_OF_THE_WHOLE
 from engine.experiment.parameters import add_choice, declare
 from engine.measures.base import Measure
+from engine.measures.classes import BY, check_axis_name, class_axis
 from engine.measures.consensus import Consensus
 from engine.measures.cost import Cost
 from engine.measures.equilibrium import Equilibrium
@@ -38,11 +39,18 @@ def _check(variant: Experiment) -> None:
             f"method={model.name} has no {measure.name}, as {model.lack}. "
             f"Use measure={', '.join(others)} or {last}, or method={measure.methods[0]}."
         )
+    if class_axis(variant) and BY not in measure.parameters:
+        able = " or ".join(name for name, other in MEASURES.items() if BY in other.parameters)
+        raise InputError(
+            f"by={variant['by']} divides densities, but measure={measure.name} is about the whole population. "
+            f"Use measure={able}, or by=none."
+        )
     model.check(variant)
     measure.check(variant)
 
 
 CHECKS.append(_check)
+CHECKS_OF_THE_WHOLE.append(check_axis_name)
 
 register(Series())
 register(Cost())

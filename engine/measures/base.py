@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -65,7 +65,7 @@ class Measure(ABC):
         return Demands()
 
     def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
-        """Its own axes, which come after those of the experiment."""
+        """Its own axes, which come after those of the experiment. The ledger adds that of `by` after them."""
         return {}
 
     def inner_size(self, experiment: Experiment) -> int:
@@ -116,6 +116,10 @@ class Measure(ABC):
     def finding(self, cell: Reading, name: str) -> str:
         """One value that the cell has, in few words, for the line under a map."""
         return f"{self.label(name, cell.point)} = {cell.brief(name)}"
+
+    def final(self, values: Mapping[str, Array]) -> Values:
+        """For a measure with `by`: the values that say who ends up convinced, with the classes as their last axis."""
+        return dict(values)
 
     def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
         """The outcome of a whole scan. `cells` says how many were computed, as in "40 cells"."""

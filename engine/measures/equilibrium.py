@@ -11,13 +11,14 @@ from engine.experiment import Experiment
 from engine.experiment.checks import check_length, extent, periods
 from engine.experiment.declaration import DYNAMIC, Parameter, count
 from engine.measures.base import Measure
+from engine.measures.classes import BY, SIZE, class_axis, classes_of, with_sizes
 from engine.measures.quantities import DENSITIES, Quantity, Reading
 from engine.models import model_of
 from engine.models.base import Starter, Work
 from engine.models.verdicts import TIE, leader, who_leads_where
 
 if TYPE_CHECKING:
-    from engine.basics.arrays import Values
+    from engine.basics.arrays import Flags, Floats, Values
     from engine.experiment.cells import Cells
     from engine.models.agents.run import Agents
 
@@ -40,32 +41,49 @@ _ROOTS = (
 )
 
 
+def _two_windows(run: Agents, edges: Floats) -> tuple[Floats, Floats, Flags]:
+    """The shares who know each name in two windows, as (name, cell) and then any classes, and whether they agree."""
+    noise = 4 / math.sqrt(run.population.agents)
+    if not class_axis(run.cells.setup):
+        first, second = run.mean_knowers(edges)
+        return first, second, abs(first - second).max(axis=0) <= noise
+    classes = classes_of(run)
+    first, second = run.mean_knowers_by(edges, classes)
+    # Two groups that move in opposite ways have not settled, although their sum stands still.
+    each = (abs(first - second) <= 4 / np.sqrt(classes.sizes)).all(axis=(0, 2))
+    return first, second, each & (abs(np.average(first - second, -1, classes.sizes)).max(axis=0) <= noise)
+
+
 def _average_agents(run: Agents) -> Values:
     """Average over a window, and call it settled when the window next to it agrees within the noise."""
     agents, cells, timetable = run.population.agents, run.cells, run.timetable
     window = np.maximum(timetable.windows(cells["periods"])[0], 2 / agents)
     patient = np.isnan(cells["transient"])
     start = np.where(patient, timetable.regular_from + np.maximum(window, FIRST_TRANSIENT), cells["transient"])
-    knowers, settled = np.empty((2, cells.size)), np.zeros(cells.size, dtype=bool)
+    classes = (len(classes_of(run).sizes),) if class_axis(cells.setup) else ()
+    knowers, settled = np.empty((2, cells.size, *classes)), np.zeros(cells.size, dtype=bool)
     unfinished = np.ones(cells.size, dtype=bool)
     for _ in range(_ATTEMPTS):
         # The neighbouring window comes before the measured one if there is room, as that costs no extra sweeps.
         late = start >= window
         edges = np.where(late, start - window, start) + window * np.arange(3)[:, None]
-        first, second = run.mean_knowers(np.maximum(edges, run.time))
-        agrees = abs(first - second).max(axis=0) <= 4 / math.sqrt(agents)
-        knowers[:, unfinished] = np.where(late, second, first)[:, unfinished] * agents
+        first, second, agrees = _two_windows(run, np.maximum(edges, run.time))
+        first[:, late] = second[:, late]
+        knowers[:, unfinished] = first[:, unfinished] * agents
         settled[unfinished] = (agrees & (start >= timetable.regular_from))[unfinished]
         unfinished &= patient & ~agrees
         if not unfinished.any():
             break
         start = np.maximum(2 * start, run.time + window)
-    return run.as_densities(*knowers) | {"settled": settled.astype(float)}
+    values = run.as_densities(*knowers)
+    if not classes:
+        return values | {"settled": settled.astype(float)}
+    return with_sizes(values | {"settled": settled.astype(float)[:, None].repeat(classes[0], axis=1)}, run)
 
 
 class Equilibrium(Measure):
-    name, methods, parameters = "equilibrium", ("meanfield", "agents", "analytic"), (TRANSIENT, PERIODS)
-    quantities = (*DENSITIES, Quantity("settled", "settled", "share"), *_ROOTS)
+    name, methods, parameters = "equilibrium", ("meanfield", "agents", "analytic"), (TRANSIENT, PERIODS, BY)
+    quantities = (*DENSITIES, Quantity("settled", "settled", "share"), *_ROOTS, SIZE)
     shows_phases = True
 
     def take(self, cells: Cells, start: Starter) -> Values:
@@ -75,7 +93,7 @@ class Equilibrium(Measure):
     def work(self, cells: Cells) -> Work:
         unequal = (cells["tau_a"] != cells["tau_b"]) * (cells.setup["fields"] - 1)
         window = np.maximum(cells["periods"] * cells["tau_a"], 100 * unequal)
-        return Work(cells, np.nan_to_num(cells["transient"], nan=300) + window)
+        return Work(cells, np.nan_to_num(cells["transient"], nan=300) + window, looks=int(min(16 * window.max(), 2000)))
 
     def check(self, variant: Experiment) -> None:
         if model_of(variant).has_time:

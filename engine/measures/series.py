@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from engine.basics.control import Control
@@ -11,6 +12,7 @@ from engine.experiment import Experiment
 from engine.experiment.checks import check_length
 from engine.experiment.declaration import Parameter, count
 from engine.measures.base import TIME, Measure
+from engine.measures.classes import BY, SIZE, class_axis, classes_of, with_sizes
 from engine.measures.quantities import DENSITIES, Reading
 from engine.models.base import Demands, Starter, Work
 from engine.models.verdicts import last_lead_change, who_leads_where
@@ -31,18 +33,21 @@ _PARAMETERS = (
 class Series(Measure):
     name, title = "series", "Time series"
     methods = ("meanfield", "agents")
-    parameters, quantities = _PARAMETERS, DENSITIES
+    parameters, quantities = (*_PARAMETERS, BY), (*DENSITIES, SIZE)
     follows_time = True
 
     def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
         return {TIME: np.arange(experiment["samples"]) * float(experiment["t_max"]) / (int(experiment["samples"]) - 1)}
 
     def take(self, cells: Cells, start: Starter) -> Values:
-        values: Values = start(cells).densities(self.inner_axes(cells.setup)[TIME])
+        run, times = start(cells), self.inner_axes(cells.setup)[TIME]
+        if class_axis(cells.setup):
+            return with_sizes(run.densities_by(times, classes_of(run)), run)
+        values: Values = run.densities(times)
         return values
 
     def work(self, cells: Cells) -> Work:
-        return Work(cells, np.full(cells.size, cells.setup["t_max"]))
+        return Work(cells, np.full(cells.size, cells.setup["t_max"]), looks=cells.setup["samples"])
 
     def demands(self, experiment: Experiment) -> Demands:
         return Demands(samples=experiment["samples"])
@@ -60,6 +65,9 @@ class Series(Measure):
         since = last_lead_change(times, n_a, n_b)
         ending = f"at t = {number(times[-1])}, n_A = {n_a[-1]:.3f} and n_B = {n_b[-1]:.3f}"
         return ending + (f"; the lead last changed near t = {number(since)}" if since else "")
+
+    def final(self, values: Mapping[str, Array]) -> Values:
+        return {name: array[..., -1, :] for name, array in values.items()}
 
     def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
         return who_leads_where(values["n_a"][..., -1], values["n_b"][..., -1], cells)

@@ -51,6 +51,8 @@ class Work:
     sweeps: Floats
     """By cell."""
     repeats: int = 1
+    looks: int = 0
+    """How often the agents are counted class by class, if `by` is set."""
 
     @property
     def messages(self) -> Floats:

@@ -8,23 +8,41 @@ from engine.basics.words import size_text
 from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.base import replicas_kept
+from engine.measures.classes import class_axis, expected_classes
 from engine.models import model_of
+from engine.models.base import Demands
 from engine.networks.size import NEGLIGIBLE_BYTES, agents_of, check_generated_networks
 
 _BYTES_PER_VALUE = 120
 """Running moments, a snapshot of them, and the text of the JSON."""
+_BYTES_PER_LOOK = 130
+"""For one class of one cell at one time, while a batch is computed."""
 
 
 def batch_bytes(experiment: Experiment, sizes: Mapping[str, int]) -> float:
     """What one thread needs for the largest batch."""
     demands = measure_of(experiment).demands(experiment)
-    return max(model_of(each).thread_bytes(each, agents_of(each, sizes), demands) for each in experiment.variants)
+    return max(_variant_bytes(variant, sizes, demands) for variant in experiment.variants)
 
 
-def affordable_workers(experiment: Experiment, sizes: Mapping[str, int], wanted: int, local: bool = True) -> int:
-    """As many of the wanted workers as fit in memory. Raises InputError if the result and one local worker do not."""
+def _variant_bytes(variant: Experiment, sizes: Mapping[str, int], demands: Demands) -> float:
+    model, agents = model_of(variant), agents_of(variant, sizes)
+    playing = model.thread_bytes(variant, agents, demands)
+    if not class_axis(variant):
+        return playing
+    cells = min(model.batching(variant, agents, demands).cells, variant.size)
+    return playing + cells * demands.samples * expected_classes(variant, sizes) * _BYTES_PER_LOOK
+
+
+def affordable_workers(experiment: Experiment, sizes: Mapping[str, int], wanted: int, local: bool = True, classes: int = 1) -> int:
+    """As many of the wanted workers as fit in memory. Raises InputError if the result and one local worker do not.
+
+    `classes` is how many `by` makes, where the networks have been read and tell.
+    """
     measure, kept = measure_of(experiment), replicas_kept(experiment)
-    values = measure.inner_size(experiment) * len(measure.always_stored)
+    by = class_axis(experiment)
+    classes = max(classes, *(expected_classes(variant, sizes) for variant in experiment.variants))
+    values = measure.inner_size(experiment) * classes * (len(measure.always_stored) + (by in ("group", "degree")))
     result = experiment.size * values * (1 + kept) * _BYTES_PER_VALUE
     worker = local * batch_bytes(experiment, sizes)
     free = allowance.memory() if result + worker * wanted > NEGLIGIBLE_BYTES else NEGLIGIBLE_BYTES
@@ -32,6 +50,9 @@ def affordable_workers(experiment: Experiment, sizes: Mapping[str, int], wanted:
         shrinking = "replicas, " * bool(kept) + "samples, " * measure.follows_time + "the steps of an axis"
         remedy = "n or degree" if worker > result else " or ".join(shrinking.rsplit(", ", 1))
         remedy += ", drop each_replica" * bool(kept and worker <= result)
+        if by and worker <= result:
+            remedy += f" (by={by} makes about {classes:,} classes)"
+            remedy += ", use by=degree or by=group" * (by == "node")
         raise InputError(
             f"this needs about {size_text(result + worker)} of memory, but the job has {size_text(free)} free. "
             f"Lower {remedy}, or ask for more memory."

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.basics.arrays import Floats, Integers
+from engine.basics.arrays import Array, Floats, Integers
 
 MEAN, COUNT, SPREAD = range(3)
 """The planes of an array of moments. SPREAD is the sum of squared deviations. One replica has the first plane only."""
@@ -20,6 +20,8 @@ class Outcome:
     singles: dict[str, Floats] = field(default_factory=dict)
     """By name: (replica, possible cell, ...). With `each_replica` every batch has them, and otherwise one that was cut
     short: sums round differently when made in two parts, so a longer run needs them to finish as a fresh one would."""
+    classes: Array | None = None
+    """With `by`: the labels of the last axis of its values."""
 
     @property
     def end(self) -> int:

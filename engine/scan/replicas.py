@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from engine.basics.arrays import Values
+from engine.basics.arrays import Array, Values
+from engine.scan.class_axis import widened
 from engine.scan.moments import MEAN, Outcome
 
 
@@ -25,6 +26,11 @@ class ReplicaTable:
             # A value of the whole cell is repeated along the inner axes, so that the replicas always come last.
             singles = singles.reshape(singles.shape + (1,) * (len(self._shape) - singles.ndim))
             self._values[name][cells, ..., outcome.first_replica : outcome.end] = np.moveaxis(singles, 0, -1)
+
+    def widen(self, labels: Array, wider: Array) -> None:
+        """Make room for more classes, which are the last of the inner axes."""
+        self._shape = (*self._shape[:-2], len(wider), self._shape[-1])
+        self._values = {name: widened(array, labels, wider, axis=-2) for name, array in self._values.items()}
 
     def copy(self, names: Iterable[str]) -> Values:
         """By name: (cell, inner axes, replica)."""

@@ -8,6 +8,8 @@ from engine.basics.arrays import Array, Flags, Floats, Values
 from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.base import REPLICA, replicas_kept
+from engine.measures.classes import SIZE, class_axis
+from engine.scan.class_axis import union, widened, widened_moments
 from engine.scan.moments import COUNT, MEAN, SPREAD, Outcome, all_planes, merged
 from engine.scan.plan import Batch, Grid
 from engine.scan.replicas import ReplicaTable
@@ -64,6 +66,9 @@ class Ledger:
         self.total_runs, self.runs = int(self._needed.sum(dtype=np.int64)), 0
         self._measure = measure_of(experiment)
         self._inner_axes = self._measure.inner_axes(experiment)
+        self._by = class_axis(experiment)
+        if self._by:
+            self._inner_axes[self._by] = np.empty(0, int if self._by == "degree" else str)
         inner_shape, kept = tuple(map(len, self._inner_axes.values())), replicas_kept(experiment)
         self._replicas = ReplicaTable(experiment.size, inner_shape, kept) if kept else None
         for name in self._measure.always_stored:
@@ -88,7 +93,8 @@ class Ledger:
         begun = self._waiting.get((block, batch.first_replica))
         if begun is None and block in self._revocable:
             begun = self._revocable[block][0]
-        return begun.singles if begun and begun.first_replica == batch.first_replica else {}
+        # With classes it is computed again: the singles no longer say which replica had which, and in what order.
+        return begun.singles if begun and begun.first_replica == batch.first_replica and not self._by else {}
 
     def add(self, outcome: Outcome, planned: bool = False) -> None:
         """Repeats are ignored, and so are replicas beyond those wanted.
@@ -105,7 +111,26 @@ class Ledger:
         while ready := self._waiting.pop((block, int(self._folded[block])), None):
             self._fold(ready, settled=planned and ready is outcome)
 
+    def _on_the_axis(self, outcome: Outcome, by: str, own: Array) -> Outcome:
+        """The outcome on the classes of the whole result, which first gains any that are new."""
+        known = self._inner_axes[by]
+        every = self._inner_axes[by] = union(known, own)
+
+        def wider(moments: Values, labels: Array) -> Values:
+            flags = {name: array for name, array in moments.items() if name == "impossible"}
+            return {name: widened_moments(moments[name], labels, every) for name in moments.keys() - flags} | flags
+
+        if not np.array_equal(known, every):
+            self._moments = wider(self._moments, known)
+            self._revocable = {block: (last, wider(before, known)) for block, (last, before) in self._revocable.items()}
+            if self._replicas:
+                self._replicas.widen(known, every)
+        singles = {name: widened(array, own, every) for name, array in outcome.singles.items()}
+        return replace(outcome, moments=wider(outcome.moments, own), singles=singles, classes=every)
+
     def _fold(self, outcome: Outcome, settled: bool) -> None:
+        if self._by and outcome.classes is not None:
+            outcome = self._on_the_axis(outcome, self._by, outcome.classes)
         cells, block, before = outcome.cells, int(outcome.cells[0]), {}
         for name, new in outcome.moments.items():
             if name not in self._moments:
@@ -148,7 +173,7 @@ class Ledger:
         usual = self._measure.always_stored
         values = {}
         for name in (*usual, *sorted(self._moments.keys() - {*usual, "impossible", "left_simplex"})):
-            moments = self._moments[name]
+            moments = self._with_absent_as_empty(self._moments[name]) if name == SIZE.name else self._moments[name]
             values[name] = moments[MEAN].copy()
             if self._with_errors:
                 values[f"{name}_err"] = self._standard_error(moments)
@@ -159,6 +184,13 @@ class Ledger:
         started, impossible = (self._folded > 0).reshape(shape), self._flagged("impossible").reshape(shape)
         notes = (*self._notes(), *(f"{note}." for note in self._measure.notes(shaped)))
         return Snapshot(experiment, axes, shaped, started, impossible, self.complete, notes)
+
+    def _with_absent_as_empty(self, sizes: Floats) -> Floats:
+        """A replica that lacks a class has 0 agents in it, so that the mean sizes add up to everyone."""
+        if not self._with_errors:
+            return sizes
+        absent = self._folded.reshape(-1, *[1] * (sizes.ndim - 2)) - sizes[COUNT]
+        return merged(sizes, np.stack([0 * sizes[MEAN], absent, np.zeros_like(absent)]))
 
     def _flagged(self, name: str) -> Flags:
         return self._moments[name][MEAN] > 0 if name in self._moments else np.zeros(self.experiment.size, dtype=bool)

@@ -15,6 +15,8 @@ from engine.basics.errors import Cancelled, InputError, RunError
 from engine.basics.text import printable
 from engine.compiled.jit import is_compiling
 from engine.experiment import Experiment
+from engine.measures.classes import class_axis
+from engine.models.agents.division import count_classes
 from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
 from engine.scan.memory import affordable_workers
@@ -140,6 +142,9 @@ class Scan:
     def _compute(self, doubtful: dict[int, Outcome]) -> None:
         self._announce("compiling")
         self._networks.load(self.experiment, self._announce)
+        if class_axis(self.experiment):
+            classes = count_classes(self.experiment, self._networks)
+            affordable_workers(self.experiment, self._networks.sizes, 1, self._workers.local, classes)
         plan = Plan(self.experiment, self._networks.sizes)
         if doubtful:
             self._repeat(plan, doubtful)

@@ -13,12 +13,13 @@ from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Listed
 from engine.measures.base import replicas_kept
+from engine.measures.classes import class_axis
 from engine.store.files import write_whole
 from engine.store.inputs import checksum, moved_files
 
 NAME = "ngtui.json"
 FORMAT = 3
-"""The newest. A folder gets the oldest that can hold it: 3 keeps each replica, and 2 has been given more replicas."""
+"""The newest. A folder gets the oldest that will do: 3 keeps each replica or class, and 2 has been given more replicas."""
 READERS = 2
 """Raise this when some network file comes to be read as another graph."""
 _FIRST_PARAMETERS = """
@@ -69,7 +70,7 @@ class Manifest:
 
     def write(self, folder: Path) -> None:
         stored = {
-            "format": 3 if replicas_kept(self.experiment) else 2 if self.grown else 1,
+            "format": 3 if replicas_kept(self.experiment) or class_axis(self.experiment) else 2 if self.grown else 1,
             "version": self.version,
             "plan": self.plan,
             "networks": self.networks,

@@ -25,6 +25,8 @@ def encode(outcome: Outcome) -> bytes:
     }
     if outcome.singles:  # they come last, where a reader that does not know of them never looks
         header["singles"] = {name: values.shape for name, values in outcome.singles.items()}
+    if outcome.classes is not None:
+        header["classes"] = outcome.classes.tolist()
     numbers = [*outcome.moments.values(), *outcome.singles.values()]
     arrays = [outcome.cells.astype("<i8"), *(array.astype("<f8") for array in numbers)]
     body = b"".join([json.dumps(header).encode(), b"\n", *(array.tobytes() for array in arrays)])
@@ -56,4 +58,5 @@ def _outcome(body: bytes) -> Outcome:
         for name, shape in shapes.items():
             arrays[name] = np.frombuffer(body, "<f8", math.prod(shape), offset).reshape(shape)
             offset += arrays[name].nbytes
-    return Outcome(cells, header["first"], header["replicas"], moments, singles)
+    classes = np.array(header["classes"]) if "classes" in header else None
+    return Outcome(cells, header["first"], header["replicas"], moments, singles, classes)

@@ -62,6 +62,8 @@ class AgentModel(Model):
         if cells.setup["timing"] == "steady":
             hearings = cells.setup["fields"] * float((cells.rates.max(axis=1) / cells["tau_a"]).max())
             per_agent = sweeps * interaction * (1.5 + hearings)
+        if cells.setup["by"] != "none":
+            per_agent += work.looks * (1e-4 / agents + 1e-8 * (4 * cells.size if cells.setup["by"] == "node" else 1))
         return SECONDS_PER_RUN + agents * (work.repeats * per_agent + 1e-7)
 
     def thread_bytes(self, variant: Experiment, agents: int, demands: Demands) -> float:

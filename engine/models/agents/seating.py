@@ -26,17 +26,19 @@ def starts(cells: Cells, graph: Graph, seed: Seed) -> Iterator[tuple[Flags, Arra
     on_hubs, given = cells.setup["placement"] == "hubs", given_states(cells.setup, graph)
     keys = head_counts(cells, graph.nodes) if given is None else np.column_stack([cells[name] for name in SHARES])
     for key in map(np.array, dict.fromkeys(map(tuple, keys.tolist()))):
-        states = place(key, graph, on_hubs, seed) if given is None else _place_around(given, key, graph, on_hubs, seed)
+        if given is None:
+            states = place(key, graph, on_hubs, seed, named=cells.setup["by"] == "node")
+        else:
+            states = _place_around(given, key, graph, on_hubs, seed)
         yield (keys == key).all(axis=1), states
 
 
-def place(counts: Integers, graph: Graph, on_hubs: bool, seed: Seed) -> Array:
-    """The state of every agent, given one cell's head counts by state."""
+def place(counts: Integers, graph: Graph, on_hubs: bool, seed: Seed, named: bool = False) -> Array:
+    """The state of every agent, given one cell's head counts by state. Results tell `named` agents apart."""
     in_order = np.repeat(_STATES, counts)
     # Where nothing tells agents apart, any order is a random one.
-    if (
-        graph.is_complete and graph.people.groups is None and graph.people.exposure is None
-    ) or counts.max() == graph.nodes:
+    alike = graph.is_complete and graph.people.groups is None and graph.people.exposure is None and not named
+    if alike or counts.max() == graph.nodes:
         return in_order
     random = seed.generator(Purpose.PLACEMENT)
     seats = random.permutation(graph.nodes)

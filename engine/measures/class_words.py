@@ -1,0 +1,138 @@
+"""Who ends up convinced, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from engine.basics.lazy import np
+from engine.basics.text import counted, printable
+from engine.measures.classes import pooled, sizes_in
+from engine.models.verdicts import TIE
+
+if TYPE_CHECKING:
+    from engine.basics.arrays import Array, Floats, Integers, Values
+
+_MOST_NAMED = 4
+_EXAMPLES = 3
+_LONGEST_NAME = 30
+_SIDES = {1: "A", -1: "B", 0: "neither"}
+
+
+def name_of(label: object) -> str:
+    text = printable(label)
+    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+
+
+def class_name(by: str, label: object) -> str:
+    """As in group 1, degree 4 or node Ann."""
+    return "no group" if (by, label) == ("group", "(no group)") else f"{by} {name_of(label)}"
+
+
+def _within(by: str) -> str:
+    return "in" if by == "group" else "at"
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The classes of one cell at one moment, without those that have no members."""
+
+    by: str
+    labels: Array
+    sizes: Floats
+    n_a: Floats
+    n_b: Floats
+    sides: Integers
+    """1 where A leads, −1 where B does, and 0 where the lead is within two standard errors."""
+
+    @staticmethod
+    def of(by: str, labels: Array, values: Mapping[str, Floats]) -> Standing:
+        sizes, lead = sizes_in(values), values["n_a"] - values["n_b"]
+        # n_A and n_B move against each other, so their errors add.
+        error = np.nan_to_num(values.get("n_a_err", 0.0) + values.get("n_b_err", 0.0))
+        sides, there = np.where(abs(lead) >= np.maximum(2 * error, TIE), np.sign(lead), 0).astype(int), sizes > 0
+        return Standing(by, *(array[there] for array in (labels, sizes, values["n_a"], values["n_b"], sides)))
+
+    def verdict(self) -> str:
+        if not len(self.labels):
+            return "there is no result yet"
+        n_a, n_b = (float(pooled(share, self.sizes)) for share in (self.n_a, self.n_b))
+        return f"{self.who()}; over all agents, n_A = {n_a:.2f} and n_B = {n_b:.2f}"
+
+    def who(self) -> str:
+        if len(self.labels) <= _MOST_NAMED:
+            return self._told([np.array([place]) for place in range(len(self.labels))])
+        if self.by == "degree":
+            stretches = [np.array(list(run)) for _, run in groupby(range(len(self.labels)), self.sides.__getitem__)]
+            if len(stretches) <= _MOST_NAMED:
+                return self._told(stretches) + self._trend() * (len(stretches) == 1)
+        return self._counted(examples=True)
+
+    def briefly(self) -> str:
+        """For one line under a figure."""
+        if len(self.labels) > _MOST_NAMED:
+            return self._counted(examples=False)
+        pairs = zip(self.labels.tolist(), self.sides.tolist(), strict=True)
+        return ", ".join(f"{_SIDES[side]} {_within(self.by)} {class_name(self.by, label)}" for label, side in pairs)
+
+    def _shares(self, places: Integers, side: int) -> str:
+        n_a, n_b = (float(pooled(share[places], self.sizes[places])) for share in (self.n_a, self.n_b))
+        return ", ".join([f"n_A = {n_a:.2f}"] * (side >= 0) + [f"n_B = {n_b:.2f}"] * (side <= 0))
+
+    def _told(self, stretches: list[Integers]) -> str:
+        clauses: list[str] = []
+        for places in stretches:
+            side, (first, last) = int(self.sides[places[0]]), self.labels[places[[0, -1]]].tolist()
+            where = class_name(self.by, first) if len(places) == 1 else f"degrees {first} to {last}"
+            verb = "" if clauses else " leads" if side else " clearly leads"
+            clauses.append(f"{_SIDES[side]}{verb} {_within(self.by)} {where} ({self._shares(places, side)})")
+        return ", ".join(clauses)
+
+    def _trend(self) -> str:
+        """Compares the least connected quarter of the agents with the best connected."""
+        reached = self.sizes.cumsum() / self.sizes.sum()
+        low, high = np.searchsorted(reached, [0.25, 0.75]).tolist()
+        if not self.sides[0] or low == high:
+            return ""
+        below, above = (
+            self._shares(np.arange(*ends), int(self.sides[0])) for ends in ((0, low + 1), (high, len(reached)))
+        )
+        return f", with {below} up to degree {self.labels[low]} and {above} from degree {self.labels[high]}"
+
+    def _counted(self, examples: bool) -> str:
+        clauses: list[str] = []
+        for side, name in _SIDES.items():
+            places = np.flatnonzero(self.sides == side)
+            if not len(places):
+                continue
+            amount = f"{len(places):,}" + f" of {counted(len(self.labels), self.by)}" * (not clauses)
+            clause = f"{name}{' leads' * (not clauses)} {_within(self.by)} {amount}"
+            if examples and side:
+                clause += f" ({self._examples(places, side)})"
+            clauses.append(clause)
+        return ", ".join(clauses)
+
+    def _examples(self, places: Integers, side: int) -> str:
+        if self.by == "degree":
+            return f"{self.sizes[places].sum() / self.sizes.sum():.0%} of the agents"
+        leads = side * (self.n_a - self.n_b)[places]
+        firmest = self.labels[places[np.argsort(-leads, kind="stable")[:_EXAMPLES]]].tolist()
+        names = ", ".join(map(name_of, firmest))
+        if len(places) <= _EXAMPLES:
+            return names
+        return f"{'such as' if (leads > leads.max() - TIE).sum() > _EXAMPLES else 'most firmly'} {names}"
+
+
+def where_a_leads(by: str, labels: Array, values: Values, cells: str) -> str:
+    """Of a whole scan. The classes are the last axis of its values."""
+    lead, sizes = values["n_a"] - values["n_b"], sizes_in(values)
+    overall, with_a, with_b = pooled(lead, sizes), lead > 0, lead < 0
+    words = f"of {cells}, A leads over all agents in {int((overall > 0).sum()):,} and B in {int((overall < 0).sum()):,}"
+    if 1 < len(labels) <= _MOST_NAMED:
+        wins = with_a.reshape(-1, len(labels)).sum(axis=0).tolist()
+        pairs = zip(labels.tolist(), wins, strict=True)
+        words += "; A has " + ", ".join(f"{class_name(by, label)} in {count:,}" for label, count in pairs)
+    split = int((with_a.any(axis=-1) & with_b.any(axis=-1)).sum())
+    return f"{words}; the {by}s disagree in {f'{split:,}' if split else 'none'}"

@@ -1,0 +1,75 @@
+"""`by`: results for each group, degree or node. These are called classes, and their axis is the last of a measure's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from engine.basics.errors import InputError
+from engine.basics.lazy import np
+from engine.experiment import Experiment
+from engine.experiment.declaration import AGENTS, choice
+from engine.measures.quantities import Quantity
+from engine.networks.size import agents_of, generated_edges
+
+if TYPE_CHECKING:
+    from engine.basics.arrays import Floats, Values
+    from engine.models.agents.population import Classes
+    from engine.models.agents.run import Agents
+
+# fmt: off
+BY = choice("by", "Results for everyone together, or for each group, degree or node.",
+            ("none", "group", "degree", "node"), axis=False, needs=AGENTS, about_people=True, group="run")
+# fmt: on
+SIZE = Quantity("agents", "agents", optional=True)
+"""How many a class has. A node is one, so `by=node` does without it."""
+
+
+def class_axis(experiment: Experiment) -> str | None:
+    return None if experiment["by"] == "none" else str(experiment["by"])
+
+
+def check_axis_name(experiment: Experiment) -> None:
+    if (by := class_axis(experiment)) and by in experiment.axes:
+        raise InputError(
+            f"by={by} adds an axis called {by}, but the parameter {by} is an axis of that name already. "
+            f"Give {by} one value, or vary it in [cases] of an experiment file."
+        )
+
+
+def classes_of(run: Agents) -> Classes:
+    from engine.models.agents.division import divide
+
+    return divide(run.graph, run.cells.setup["by"]).classes
+
+
+def with_sizes(values: Values, run: Agents) -> Values:
+    if run.cells.setup["by"] == "node":
+        return values
+    return values | {SIZE.name: np.broadcast_to(classes_of(run).sizes.astype(float), values["n_a"].shape)}
+
+
+def sizes_in(values: Mapping[str, Floats]) -> Floats:
+    """The agents behind each value, or 0 where there is none."""
+    return np.where(np.isnan(values["n_a"]), 0.0, values.get(SIZE.name, 1.0))
+
+
+def pooled(array: Floats, sizes: Floats, axis: int = -1) -> Floats:
+    """The value of several classes together, in which each counts by its size."""
+    total = sizes.sum(axis=axis)
+    return np.asarray(np.nansum(array * sizes, axis=axis) / np.where(total > 0, total, np.nan))
+
+
+def expected_classes(variant: Experiment, sizes: Mapping[str, int]) -> int:
+    """About how many there will be, as far as that can be told without the graph. 1 without `by`."""
+    agents = max(agents_of(variant, sizes), 1)
+    if variant["by"] == "node":
+        return agents
+    if variant["by"] == "group":
+        return int(variant["groups"]) if variant["network"] == "sbm" else 1
+    if variant["by"] == "degree" and variant.applies("degree"):
+        # Preferential attachment has hubs with about m√N links. Other degrees stay near their mean.
+        mean = 2 * generated_edges(variant) / agents
+        return min(agents, math.ceil(mean / 2 * math.sqrt(agents) if variant["network"] == "ba" else 12 * mean**0.5 + 1))
+    return 1

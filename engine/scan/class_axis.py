@@ -1,0 +1,51 @@
+"""The axis that `by` adds. Runs on different graphs have different classes, so it grows as they come in."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.basics.arrays import Array, Floats, Integers, Values
+from engine.scan.moments import COUNT
+
+
+def union(first: Array, second: Array) -> Array:
+    """Equal lists keep their order, and any others are sorted. So the order in which runs arrive does not matter."""
+    if not len(first) or np.array_equal(first, second):
+        return second
+    labels = np.union1d(first, second)
+    if labels.dtype.kind != "U":
+        return labels
+    digits = np.where(np.char.isdecimal(labels), np.char.str_len(labels), np.inf)  # 2 before 10, and words last
+    return labels[np.argsort(digits, kind="stable")]
+
+
+def places(labels: Array, among: Array) -> Integers:
+    """Where each label stands among some that include it."""
+    order = np.argsort(among)
+    return order[np.searchsorted(among, labels, sorter=order)]
+
+
+def widened(array: Floats, labels: Array, wider: Array, axis: int = -1) -> Floats:
+    """An array with one axis moved from its labels to more of them. The new places hold NaN."""
+    if np.array_equal(labels, wider):
+        return array
+    wide = np.full((*np.moveaxis(array, axis, -1).shape[:-1], len(wider)), np.nan)
+    wide[..., places(labels, wider)] = np.moveaxis(array, axis, -1)
+    return np.moveaxis(wide, -1, axis)
+
+
+def widened_moments(moments: Floats, labels: Array, wider: Array) -> Floats:
+    """No replica has been counted in the new places."""
+    wide = widened(moments, labels, wider)
+    if wide is not moments:
+        np.nan_to_num(wide[COUNT:], copy=False)
+    return wide
+
+
+def aligned(runs: Sequence[Values], labels: Sequence[Array]) -> tuple[list[Values], Array]:
+    """Several runs, each with its own classes, on the classes of them all."""
+    every = labels[0]
+    for more in labels[1:]:
+        every = union(every, more)
+    pairs = zip(runs, labels, strict=True)
+    return [{name: widened(array, own, every) for name, array in run.items()} for run, own in pairs], every
