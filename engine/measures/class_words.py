@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
 from engine.basics.text import counted, printable
-from engine.measures.classes import pooled, sizes_in
+from engine.measures.classes import degree_ranges, lead_error, pooled, sizes_in
 from engine.models.verdicts import TIE
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _MOST_NAMED = 4
 _EXAMPLES = 3
 _LONGEST_NAME = 30
-_SIDES = {1: "A", -1: "B", 0: "neither"}
+_SIDES = {1: "A", -1: "B", 0: "neither clearly"}
 
 
 def name_of(label: object) -> str:
@@ -31,8 +31,17 @@ def class_name(by: str, label: object) -> str:
     return "no group" if (by, label) == ("group", "(no group)") else f"{by} {name_of(label)}"
 
 
+def _leads(side: int, with_verb: bool) -> str:
+    return _SIDES[side] + " leads" * with_verb
+
+
 def _within(by: str) -> str:
     return "in" if by == "group" else "at"
+
+
+def _side(lead: Floats, error: Floats) -> Integers:
+    """1 where A leads, −1 where B does, and 0 where the lead is within two standard errors."""
+    return np.where(abs(lead) >= np.maximum(2 * error, TIE), np.sign(lead), 0).astype(int)
 
 
 @dataclass(frozen=True)
@@ -44,16 +53,22 @@ class Standing:
     sizes: Floats
     n_a: Floats
     n_b: Floats
-    sides: Integers
-    """1 where A leads, −1 where B does, and 0 where the lead is within two standard errors."""
+    error: Floats
+    """Of n_A − n_B, or 0 where it is unknown."""
 
     @staticmethod
     def of(by: str, labels: Array, values: Mapping[str, Floats]) -> Standing:
-        sizes, lead = sizes_in(values), values["n_a"] - values["n_b"]
-        # n_A and n_B move against each other, so their errors add.
-        error = np.nan_to_num(values.get("n_a_err", 0.0) + values.get("n_b_err", 0.0))
-        sides, there = np.where(abs(lead) >= np.maximum(2 * error, TIE), np.sign(lead), 0).astype(int), sizes > 0
-        return Standing(by, *(array[there] for array in (labels, sizes, values["n_a"], values["n_b"], sides)))
+        sizes = sizes_in(values)
+        error, there = np.nan_to_num(lead_error(values)) if "n_a_err" in values else 0 * sizes, sizes > 0
+        return Standing(by, labels[there], sizes[there], values["n_a"][there], values["n_b"][there], error[there])
+
+    @property
+    def sides(self) -> Integers:
+        return _side(self.n_a - self.n_b, self.error)
+
+    def _side_of(self, places: Integers) -> int:
+        """Of several classes together. Their error is at most the mean of theirs."""
+        return int(_side(*(pooled(each[places], self.sizes[places]) for each in (self.n_a - self.n_b, self.error))))
 
     def verdict(self) -> str:
         if not len(self.labels):
@@ -65,63 +80,71 @@ class Standing:
         if len(self.labels) <= _MOST_NAMED:
             return self._told([np.array([place]) for place in range(len(self.labels))])
         if self.by == "degree":
-            stretches = [np.array(list(run)) for _, run in groupby(range(len(self.labels)), self.sides.__getitem__)]
-            if len(stretches) <= _MOST_NAMED:
-                return self._told(stretches) + self._trend() * (len(stretches) == 1)
+            stretches = self._stretches()
+            return self._told(stretches) + self._trend() * (len(stretches) == 1)
         return self._counted(examples=True)
 
     def briefly(self) -> str:
         """For one line under a figure."""
-        if len(self.labels) > _MOST_NAMED:
+        if len(self.labels) > _MOST_NAMED and self.by != "degree":
             return self._counted(examples=False)
-        pairs = zip(self.labels.tolist(), self.sides.tolist(), strict=True)
-        return ", ".join(f"{_SIDES[side]} {_within(self.by)} {class_name(self.by, label)}" for label, side in pairs)
+        if len(sides := set(self.sides.tolist())) == 1 and len(self.labels) > 1:
+            return f"{_leads(sides.pop(), True)} {_within(self.by)} {'every' if self.sides[0] else 'any'} {self.by}"
+        stretches = self._stretches() if self.by == "degree" else list(np.arange(len(self.labels))[:, None])
+        return self._told(stretches, with_shares=False)
+
+    def _stretches(self) -> list[Integers]:
+        """Neighbouring degrees on the same side. Where single ones change sides too often, ranges of them are used."""
+        every, stretches = np.arange(len(self.labels)), []
+        for starts in (every.tolist(), degree_ranges(self.labels) if len(every) else []):
+            pieces = np.split(every, starts[1:]) if starts else []
+            stretches = [np.concatenate(list(run)) for _, run in groupby(pieces, self._side_of)]
+            if len(stretches) <= _MOST_NAMED:
+                break
+        return stretches
 
     def _shares(self, places: Integers, side: int) -> str:
         n_a, n_b = (float(pooled(share[places], self.sizes[places])) for share in (self.n_a, self.n_b))
         return ", ".join([f"n_A = {n_a:.2f}"] * (side >= 0) + [f"n_B = {n_b:.2f}"] * (side <= 0))
 
-    def _told(self, stretches: list[Integers]) -> str:
+    def _told(self, stretches: list[Integers], with_shares: bool = True) -> str:
         clauses: list[str] = []
         for places in stretches:
-            side, (first, last) = int(self.sides[places[0]]), self.labels[places[[0, -1]]].tolist()
+            side, (first, last) = self._side_of(places), self.labels[places[[0, -1]]].tolist()
             where = class_name(self.by, first) if len(places) == 1 else f"degrees {first} to {last}"
-            verb = "" if clauses else " leads" if side else " clearly leads"
-            clauses.append(f"{_SIDES[side]}{verb} {_within(self.by)} {where} ({self._shares(places, side)})")
+            shares = f" ({self._shares(places, side)})" * with_shares
+            clauses.append(f"{_leads(side, not clauses)} {_within(self.by)} {where}{shares}")
         return ", ".join(clauses)
 
     def _trend(self) -> str:
         """Compares the least connected quarter of the agents with the best connected."""
         reached = self.sizes.cumsum() / self.sizes.sum()
         low, high = np.searchsorted(reached, [0.25, 0.75]).tolist()
-        if not self.sides[0] or low == high:
+        side = self._side_of(np.arange(len(reached)))
+        if not side or low == high:
             return ""
-        below, above = (
-            self._shares(np.arange(*ends), int(self.sides[0])) for ends in ((0, low + 1), (high, len(reached)))
-        )
+        below, above = (self._shares(np.arange(*ends), side) for ends in ((0, low + 1), (high, len(reached))))
         return f", with {below} up to degree {self.labels[low]} and {above} from degree {self.labels[high]}"
 
     def _counted(self, examples: bool) -> str:
         clauses: list[str] = []
-        for side, name in _SIDES.items():
+        for side in _SIDES:
             places = np.flatnonzero(self.sides == side)
             if not len(places):
                 continue
             amount = f"{len(places):,}" + f" of {counted(len(self.labels), self.by)}" * (not clauses)
-            clause = f"{name}{' leads' * (not clauses)} {_within(self.by)} {amount}"
+            clause = f"{_leads(side, not clauses)} {_within(self.by)} {amount}"
             if examples and side:
                 clause += f" ({self._examples(places, side)})"
             clauses.append(clause)
         return ", ".join(clauses)
 
     def _examples(self, places: Integers, side: int) -> str:
-        if self.by == "degree":
-            return f"{self.sizes[places].sum() / self.sizes.sum():.0%} of the agents"
         leads = side * (self.n_a - self.n_b)[places]
         firmest = self.labels[places[np.argsort(-leads, kind="stable")[:_EXAMPLES]]].tolist()
         names = ", ".join(map(name_of, firmest))
         if len(places) <= _EXAMPLES:
-            return names
+            return f"{self.by}{'s' * (len(places) > 1)} {names}" if firmest[0].isdecimal() else names
         return f"{'such as' if (leads > leads.max() - TIE).sum() > _EXAMPLES else 'most firmly'} {names}"
 
 

@@ -14,7 +14,7 @@ from engine.measures.quantities import Quantity
 from engine.networks.size import agents_of, generated_edges
 
 if TYPE_CHECKING:
-    from engine.basics.arrays import Floats, Values
+    from engine.basics.arrays import Array, Floats, Values
     from engine.models.agents.population import Classes
     from engine.models.agents.run import Agents
 
@@ -61,6 +61,18 @@ def pooled(array: Floats, sizes: Floats, axis: int = -1) -> Floats:
     return np.asarray(np.nansum(array * sizes, axis=axis) / np.where(total > 0, total, np.nan))
 
 
+def degree_ranges(degrees: Array) -> list[int]:
+    """Where up to five ranges start among sorted degrees. They widen, so that the few hubs get one of their own."""
+    lowest = np.geomspace(max(degrees[0], 1), max(degrees[-1], 1), 6)[1:-1]
+    return sorted({0, *np.searchsorted(degrees, lowest).tolist()})
+
+
+def lead_error(values: Mapping[str, Floats]) -> Floats:
+    """The standard error of n_A − n_B. It follows from those of the three densities, as they add up to 1."""
+    variance = 2 * values["n_a_err"] ** 2 + 2 * values["n_b_err"] ** 2 - values["n_ab_err"] ** 2
+    return np.sqrt(np.maximum(variance, 0))
+
+
 def expected_classes(variant: Experiment, sizes: Mapping[str, int]) -> int:
     """About how many there will be, as far as that can be told without the graph. 1 without `by`."""
     agents = max(agents_of(variant, sizes), 1)
@@ -71,5 +83,7 @@ def expected_classes(variant: Experiment, sizes: Mapping[str, int]) -> int:
     if variant["by"] == "degree" and variant.applies("degree"):
         # Preferential attachment has hubs with about m√N links. Other degrees stay near their mean.
         mean = 2 * generated_edges(variant) / agents
-        return min(agents, math.ceil(mean / 2 * math.sqrt(agents) if variant["network"] == "ba" else 12 * mean**0.5 + 1))
+        return min(
+            agents, math.ceil(mean / 2 * math.sqrt(agents) if variant["network"] == "ba" else 12 * mean**0.5 + 1)
+        )
     return 1

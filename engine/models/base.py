@@ -128,6 +128,10 @@ class Model(ABC):
         """The memory that one batch needs while it is computed."""
         return 0
 
+    def class_labels(self, start: Starter, by: str) -> Array:
+        """What the classes of `by` are called in the runs of a starter."""
+        raise NotImplementedError(f"method={self.name} does not tell agents apart")
+
     def live(self, run: Any) -> Live:
         """A run of one cell, just started, made ready for the explorer."""
         raise NotImplementedError(f"method={self.name} is played through its stand-in")

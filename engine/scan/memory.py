@@ -34,7 +34,9 @@ def _variant_bytes(variant: Experiment, sizes: Mapping[str, int], demands: Deman
     return playing + cells * demands.samples * expected_classes(variant, sizes) * _BYTES_PER_LOOK
 
 
-def affordable_workers(experiment: Experiment, sizes: Mapping[str, int], wanted: int, local: bool = True, classes: int = 1) -> int:
+def affordable_workers(
+    experiment: Experiment, sizes: Mapping[str, int], wanted: int, local: bool = True, classes: int = 1
+) -> int:
     """As many of the wanted workers as fit in memory. Raises InputError if the result and one local worker do not.
 
     `classes` is how many `by` makes, where the networks have been read and tell.

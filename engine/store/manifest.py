@@ -19,7 +19,7 @@ from engine.store.inputs import checksum, moved_files
 
 NAME = "ngtui.json"
 FORMAT = 3
-"""The newest. A folder gets the oldest that will do: 3 keeps each replica or class, and 2 has been given more replicas."""
+"""The newest. A folder gets the oldest that will do: 3 has each replica or class, and 2 was given more replicas."""
 READERS = 2
 """Raise this when some network file comes to be read as another graph."""
 _FIRST_PARAMETERS = """

@@ -85,7 +85,7 @@ class Actions:
         self._session.zoom()
 
     def page(self, steps: int) -> None:
-        self._session.turn_page(steps)
+        self._session.turn_page(steps, *self._phase.part_shown)
 
     def quantity(self) -> None:
         self._phase.quantity += 1

@@ -14,8 +14,9 @@ from ngtui.drawing.map_lines import draw_cursor
 from ngtui.drawing.maps import Arrangement, arrange, draw_maps, draw_page_title, share_shown
 from ngtui.drawing.plots import draw_plot
 from ngtui.figures.cuts import cut_through
-from ngtui.figures.layout import Cursor
+from ngtui.figures.layout import PART, Cursor
 from ngtui.figures.page import Page
+from ngtui.figures.parts import parts_of
 from ngtui.figures.readings import place_of
 from ngtui.figures.shapes import Map
 
@@ -40,13 +41,19 @@ class Target:
     page: Cursor
 
 
+def _place_of_page(page: Page) -> Cursor:
+    return {name: page.cursor[name] for name in (*page.layout.pages, PART) if name in page.cursor}
+
+
 def pages_around(page: Page) -> list[Cursor]:
     """The pages that go side by side with this one: all, or the run of them that it is in."""
-    axes, names = page.snapshot.experiment.axes, page.layout.pages
-    while len(names) > 1 and math.prod(len(axes[name]) for name in names) > _MOST_PAGES:
+    lengths, here = {name: len(page.snapshot.axes[name]) for name in page.layout.pages}, _place_of_page(page)
+    if parts := parts_of(page.snapshot):
+        lengths[PART] = len(parts)
+    names = list(lengths)
+    while len(names) > 1 and math.prod(lengths[name] for name in names) > _MOST_PAGES:
         names = names[1:]
-    here = {name: page.cursor[name] for name in page.layout.pages}
-    places = [here | dict(zip(names, at, strict=True)) for at in product(*(range(len(axes[name])) for name in names))]
+    places = [here | dict(zip(names, at, strict=True)) for at in product(*(range(lengths[name]) for name in names))]
     first = min(places.index(here) // _MOST_PAGES * _MOST_PAGES, max(len(places) - _MOST_PAGES, 0))
     return places[first : first + _MOST_PAGES]
 
@@ -59,7 +66,7 @@ class MapBoard:
     ) -> None:
         """`cut` and `side_by_side` are the user's wishes. Without one, the room decides."""
         self._page, self._look, self._canvas = page, look, Canvas(width, height)
-        here = {name: page.cursor[name] for name in page.layout.pages}
+        here = _place_of_page(page)
         self.places, self._maps = [here], [self._map_at(here)]
         places = pages_around(page)
         area = arrange(self._maps * len(places), width, height, look).areas[0]

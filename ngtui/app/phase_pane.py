@@ -109,7 +109,7 @@ class PhasePane(Vertical, can_focus=True):
     def toggle_pages(self) -> str | None:
         """Show the pages side by side, or one of them large."""
         board = self._board("only the pages of a map go side by side. Make three parameters axes to get some.")
-        if not self._session.layout.pages:
+        if not self._session.layout.pages and self.part_shown[1] == 1:
             raise InputError("this map has one page. Make a third parameter an axis to get more.")
         if not board.pages_fit:
             raise InputError("there is no room for the pages side by side. Press f to enlarge the map.")
@@ -129,6 +129,11 @@ class PhasePane(Vertical, can_focus=True):
     @property
     def _is_table(self) -> bool:
         return bool(self._drawn and self._drawn.is_table)
+
+    @property
+    def part_shown(self) -> tuple[int, int]:
+        """Which part of the population the picture is about, and how many have a page."""
+        return self._drawn.part if self._drawn and self._drawn_for is self._session.preset else (0, 1)
 
     def poll_soon(self) -> None:
         """From any thread."""

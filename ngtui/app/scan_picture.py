@@ -9,9 +9,10 @@ from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look
 from ngtui.figures.build import Reductions
-from ngtui.figures.layout import Cursor, Layout
+from ngtui.figures.layout import PART, Cursor, Layout
 from ngtui.figures.page import Page
-from ngtui.figures.readings import finding, place_of
+from ngtui.figures.parts import parts_of
+from ngtui.figures.readings import finding, place_of, standing_at
 from ngtui.figures.shapes import Sheet, note_of
 from ngtui.figures.sheets import of_table
 from ngtui.figures.summary import advice, as_sentence
@@ -42,6 +43,8 @@ class Drawn:
     targets: list[Target]
     board: MapBoard | None
     """If it is a map."""
+    part: tuple[int, int] = (0, 1)
+    """Which part of the population it is about, and how many have a page."""
 
 
 class ScanPicture:
@@ -56,6 +59,9 @@ class ScanPicture:
         layout, snapshot, plain = self._layout, self._snapshot, self._reductions.plain
         index = choices.quantity % (len(layout.views) + self._has_table) - self._has_table
         name, form = layout.views[max(index, 0)]
+        parts = parts_of(snapshot) if index >= 0 and (layout.y or form != "means") else None
+        part = (parts.index_at(cursor), len(parts)) if parts else (0, 1)
+        cursor = cursor | {PART: part[0]} if parts else {axis: at for axis, at in cursor.items() if axis != PART}
         page = Page(self._preset, plain, cursor, name, choices.overlays, True, form)
         board = None
         figure = of_table(self._preset, snapshot, cursor) if index < 0 else self._reductions.own_figure(page)
@@ -70,22 +76,25 @@ class ScanPicture:
             canvas, title = draw(figure, width, height, self._look), figure.title
             targets = [Target(canvas.area, layout.x, None, {})] if layout.x and index >= 0 and form == "means" else []
         title = title if title.startswith("n_") else title[0].upper() + title[1:]
-        title += self._page_number(cursor) * (index >= 0) + " · preview" * self._preset.preview
-        place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in layout.pages))
-        found = finding(snapshot.averaged, page.name, cursor, plain) if place and layout.x != TIME else ""
+        title += self._page_number(cursor, *part) * (index >= 0) + " · preview" * self._preset.preview
+        place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in (*layout.pages, PART)))
+        found = finding(snapshot.averaged, page.name, cursor, plain, bool(parts)) if place and layout.x != TIME else ""
+        if not found and not parts and index >= 0 and parts_of(snapshot):
+            found = standing_at(snapshot.averaged, cursor).briefly()
         if index < 0 and isinstance(figure, Sheet) and figure.cursor is not None:
             place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", "w shows the scan behind it"
         remark = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
         if form != "means" and index >= 0:
             remark = remark or f"w: {_FORM_NAMES[layout.views[(index + 1) % len(layout.views)][1]]}"
         words = note_of(figure) or self._advice(cursor)
-        return Drawn(canvas, title, place, found, remark, words, index < 0, targets, board)
+        return Drawn(canvas, title, place, found, remark, words, index < 0, targets, board, part)
 
-    def _page_number(self, cursor: Cursor) -> str:
+    def _page_number(self, cursor: Cursor, part: int, parts: int) -> str:
         before, count = 0, 1
         for name in self._layout.pages:
             length = len(self._snapshot.axes[name])
             before, count = before * length + cursor[name], count * length
+        before, count = before * parts + part, count * parts
         return f" ({before + 1}/{count})" * (count > 1)
 
     def _advice(self, cursor: Cursor) -> str:

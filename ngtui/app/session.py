@@ -10,7 +10,7 @@ from engine.experiment import Experiment, Source
 from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind
 from engine.experiment.values import Listed, Range
 from engine.scan.memory import affordable_workers
-from ngtui.figures.layout import Cursor, Layout, first_cursor, nearest, point_at
+from ngtui.figures.layout import PART, Cursor, Layout, first_cursor, nearest, point_at
 from ngtui.live.point import playable
 from ngtui.presets.preset import Preset
 
@@ -84,6 +84,8 @@ class Session:
             self.experiment, self.state.cursor
         )
         kept = {name: nearest(experiment, name, values[name]) for name in experiment.axes}
+        if PART in self.state.cursor and experiment["by"] == before["by"]:
+            kept[PART] = self.state.cursor[PART]
         self._enter(State(self.state.original, preset, kept | cursor))
 
     def edit(self, settings: Source, **cursor: int) -> None:
@@ -121,10 +123,15 @@ class Session:
     def place(self, cursor: Cursor) -> None:
         self.state = replace(self.state, cursor=self.state.cursor | cursor)
 
-    def turn_page(self, steps: int) -> None:
-        """Count through the page axes like the wheels of a meter."""
+    def turn_page(self, steps: int, part: int = 0, parts: int = 1) -> None:
+        """Count through the page axes like the wheels of a meter. The `parts` of a population turn fastest."""
         layout = self.layout
-        if not (names := layout.pages or layout.lines):
+        if parts > 1:
+            part = self.state.cursor.get(PART, part) % parts + steps
+            self.place({PART: part % parts})
+            if 0 <= part < parts:
+                return
+        if not (names := layout.pages or layout.lines) and parts == 1:
             raise InputError("there are no further pages. Make a third parameter an axis to get some.")
         for name in reversed(names):
             before = self.state.cursor[name]

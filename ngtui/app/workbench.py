@@ -15,6 +15,7 @@ from textual.widgets import Input, Static
 from engine.basics.errors import InputError
 from engine.measures import measure_of
 from engine.measures.base import TIME
+from engine.measures.classes import class_axis
 from engine.store.manifest import continues
 from ngtui import scans
 from ngtui.app.appearance import SevenBit, theme_for
@@ -129,7 +130,7 @@ class Workbench(App[None]):
 
     def _place_panes(self, width: int, height: int) -> None:
         layout, panes = self.session.layout, (self.parameters, self.phase, self.density)
-        plotted = layout.x or layout.has_distributions
+        plotted = layout.x or layout.has_distributions or class_axis(self.session.experiment)
         scan: Scan = "none" if not self.has_scan else "map" if layout.y else "curves" if plotted else "brief"
         if self.enlarged is self.phase and not self.has_scan:
             self.enlarged = self.density
@@ -151,6 +152,7 @@ class Workbench(App[None]):
             scans.is_scan(preset.experiment)
             or not measure_of(preset.experiment).follows_time
             or preset is self._saved_preset
+            or bool(class_axis(preset.experiment))
         )
 
     @property

@@ -1,5 +1,6 @@
 """ngtui run"""
 
+import math
 import shlex
 import time
 from argparse import Namespace
@@ -20,6 +21,8 @@ from ngtui.words import duration
 
 if TYPE_CHECKING:
     from engine.scan.result import Snapshot
+
+_MOST_BARS = 80
 
 
 def command(arguments: Namespace) -> int:
@@ -61,7 +64,7 @@ def compute(preset: Preset, arguments: Namespace, out: Path | None, output: Outp
 def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
     from ngtui.drawing.draw import draw, draw_sheet
     from ngtui.figures.build import panels
-    from ngtui.figures.shapes import Sheet, note_of
+    from ngtui.figures.shapes import Shares, Sheet, note_of
     from ngtui.figures.sheets import of_table
     from ngtui.figures.summary import sentences
 
@@ -75,7 +78,10 @@ def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) ->
             console.print(draw_sheet(figure, console.width, None, output.look))
         else:
             output.line(figure.title, "bold")
-            console.print(draw(figure, min(console.width, 120), min(max(console.height - 8, 14), 30), output.look))
+            width, height = min(console.width, 120), min(max(console.height - 8, 14), 30)
+            if isinstance(figure, Shares) and len(figure.labels) <= _MOST_BARS:  # a row each, or two columns
+                height = max(1 + math.ceil(len(figure.labels) / math.ceil(len(figure.labels) / (_MOST_BARS // 2))), 2)
+            console.print(draw(figure, width, height, output.look))
             if note := note_of(figure):
                 output.line(note)
     console.print()

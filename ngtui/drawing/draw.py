@@ -7,13 +7,16 @@ from ngtui.drawing.colours import colour
 from ngtui.drawing.look import Look
 from ngtui.drawing.maps import draw_map
 from ngtui.drawing.plots import draw_plot
-from ngtui.figures.shapes import Bars, Figure, Map, Sheet
+from ngtui.drawing.shares import draw_shares
+from ngtui.figures.shapes import Bars, Figure, Map, Shares, Sheet
 
 
 def draw(figure: Figure, width: int, height: int, look: Look) -> Canvas:
     if isinstance(figure, Sheet):
         return draw_sheet(figure, width, height, look)
-    if width < 20 or height < 4:
+    if isinstance(figure, Shares) and width >= 20 and height > min(len(figure.labels), 3):
+        return draw_shares(figure, width, height, look)
+    if isinstance(figure, Shares) or width < 20 or height < 4:
         return Canvas(max(width, 1), max(height, 1))
     if isinstance(figure, Bars):
         from ngtui.drawing.bars import draw_bars  # plotext is slow to import

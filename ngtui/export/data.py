@@ -72,7 +72,11 @@ def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     """Tidy: a row for each cell. Fixed parameters are columns rather than comments, so that any reader copes."""
     snapshot = without_directories(snapshot)
     record = provenance(preset, snapshot)
-    fixed = {name: value for name, value in record["parameters"].items() if name not in snapshot.axes}
+    fixed = {  # by=degree must not hide the parameter degree
+        f"parameter_{name}" if name in snapshot.inner_axes else name: value
+        for name, value in record["parameters"].items()
+        if name not in snapshot.experiment.axes
+    }
     fixed |= {name: json.dumps(record[name]) for name in ("cases", "preview", "complete") if name in record}
     fixed["ngtui_version"] = __version__
     axes = [[_inert(value) for value in values.tolist()] for values in snapshot.axes.values()]

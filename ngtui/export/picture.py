@@ -12,6 +12,8 @@ import numpy as np
 
 from engine import __version__
 from engine.basics.errors import missing_extra
+from engine.basics.words import number
+from engine.measures.class_words import name_of
 from engine.scan.result import Snapshot
 from ngtui.drawing.colours import colour, steps
 from ngtui.drawing.look import Look
@@ -20,7 +22,7 @@ from ngtui.figures import shapes
 from ngtui.figures.build import panels
 from ngtui.figures.layout import Cursor
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import STATE_NAMES, Bars, Curve, Map, Plot, Sheet, State, note_of
+from ngtui.figures.shapes import STATE_NAMES, Bars, Curve, Map, Plot, Shares, Sheet, State, note_of
 from ngtui.figures.sheets import of_table
 from ngtui.presets.preset import Preset
 
@@ -38,6 +40,7 @@ except ImportError:
 DISTRIBUTION = "distribution"
 """The label of the axes that show the replicas of one cell."""
 _NOTE_WIDTH = 62
+_MOST_BARS = 80
 _PRINT = Look(light=True)
 _DASHES = ("-", "--", ":", "-.")
 _FILLS = {State.NEVER: "#c9cbd0", State.CAPPED: "#ffffff", State.PENDING: "#f3e9f3"}
@@ -57,11 +60,14 @@ def _ink(role: str) -> Any:
 def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) -> Figure:
     table = of_table(preset, snapshot)
     figures: list[shapes.Figure] = [table] if table else panels(preset, snapshot, cursor=cursor)
+    figures = [each.crowded if isinstance(each, Shares) and len(each.labels) > _MOST_BARS else each for each in figures]
     columns = 3 if len(figures) % 3 == 0 else 4 if len(figures) > 6 else min(len(figures), 2)
     rows = math.ceil(len(figures) / columns)
     width, height = (6.4, 4.8) if len(figures) == 1 else (4.6 * columns, 3.7 * rows + 0.6)
     if isinstance(figures[0], Sheet):
         height = 0.24 * len(figures[0].rows) + 1.2
+    if isinstance(figures[-1], Shares):
+        height = max(0.16 * len(figures[-1].labels) + 1.4, 2.8 if len(figures) == 1 else height)
     page = Figure(figsize=(width, height), layout="constrained")
     page.suptitle(_text(preset.heading + " (unfinished)" * (not snapshot.complete)))
     legend: dict[str, Any] = {}
@@ -69,6 +75,9 @@ def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) ->
         axes = page.add_subplot(rows, columns, index + 1)
         if isinstance(figure, Sheet):
             _draw_sheet(axes, figure)
+            continue
+        if isinstance(figure, Shares):
+            legend |= _draw_shares(axes, figure)
             continue
         if isinstance(figure, Bars):
             axes.stairs(figure.heights, figure.edges, fill=True, color=_ink("b"))
@@ -139,6 +148,21 @@ def _draw_plot(axes: Axes, plot: Plot) -> dict[str, Any]:
             mark.x, np.ones(len(mark.x)), 14, color=_ink(mark.colour), marker=marker, **place
         )
     axes.grid(alpha=0.2)
+    return legend
+
+
+def _draw_shares(axes: Axes, figure: Shares) -> dict[str, Any]:
+    rows, starts, legend = np.arange(len(figure.labels)), figure.shares.cumsum(axis=1) - figure.shares, {}
+    for state, name in enumerate(("A", "AB", "B")):
+        fill = _ink(f"{name.lower()}_fill")
+        legend[name] = axes.barh(rows, figure.shares[:, state], left=starts[:, state], color=fill)
+    if figure.error is not None:
+        axes.errorbar(figure.shares[:, 0], rows, xerr=figure.error, fmt="none", ecolor="black", linewidth=0.8)
+    names = list(map(name_of, figure.labels.tolist()))
+    if figure.sizes is not None:
+        names = [f"{name} (N = {number(size, 3)})" for name, size in zip(names, figure.sizes.tolist(), strict=True)]
+    axes.set_yticks(rows, list(map(_text, names)), fontsize="small")
+    axes.set(xlim=(0, 1), ylim=(len(rows) - 0.4, -0.6), xlabel="mean share", ylabel=figure.by)
     return legend
 
 

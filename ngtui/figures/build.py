@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from engine.scan.result import Snapshot
 from ngtui.figures.inner_axes import drawers
-from ngtui.figures.layout import Cursor, Layout, first_cursor
+from ngtui.figures.layout import PART, Cursor, Layout, first_cursor
 from ngtui.figures.page import Page
+from ngtui.figures.parts import parts_of
 from ngtui.figures.shapes import Figure
 from ngtui.presets.preset import Preset
 
@@ -47,6 +48,9 @@ def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor:
     if distributions and not layout.x and not snapshot.averaged.inner_axes:
         return distributions
     places, most = [page.cursor], most - len(distributions)
+    if layout.y and (parts := parts_of(snapshot)) and parts.are_few:
+        places = [page.cursor | {PART: index} for index in range(len(parts))]
+        names = names[: max(most // len(places), 1)]
     for axis in layout.pages:
         if axis != view.crossover and len(places) * len(names) * len(experiment.axes[axis]) <= most:
             places = [place | {axis: index} for place in places for index in range(len(experiment.axes[axis]))]

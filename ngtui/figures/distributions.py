@@ -11,6 +11,7 @@ from engine.basics.text import counted
 from engine.basics.words import number, shown
 from engine.measures import measure_of
 from engine.measures.base import REPLICA
+from engine.measures.classes import SIZE
 from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import point_at
@@ -34,7 +35,7 @@ class Replicas:
     def figure(self, page: Page) -> Figure | None:
         if page.form == "means":
             return None
-        sample = Sample.under_cursor(page)
+        sample = Sample.under_cursor(page.narrowed())
         return histogram(sample) if page.form == "histogram" else survival_curve(sample)
 
 
@@ -62,10 +63,12 @@ class Sample:
             return cut(snapshot, array, page.cursor | ends, (REPLICA,))
 
         values = runs(quantity(snapshot, page.name))
-        present = np.any([~np.isnan(runs(array)) for array in snapshot.values.values()], axis=0)
+        present = np.any(
+            [~np.isnan(runs(array)) for name, array in snapshot.values.items() if name != SIZE.name], axis=0
+        )
         missing = present & ~np.isfinite(values)
         capped = int((runs(snapshot.values["capped"])[missing] > 0).sum()) if kind.ending and kind.ending.capped else 0
-        places = [place_of(snapshot, page.cursor, tuple(experiment.axes))]
+        places = [place_of(snapshot, page.cursor, tuple(experiment.axes)), page.about]
         places += [f"{name} = {shown(snapshot.axes[name][index].item())}" for name, index in ends.items()]
         return Sample(
             kind,

@@ -3,9 +3,10 @@
 from typing import Protocol
 
 from engine.measures.base import REPLICA, TIME
+from engine.measures.classes import class_axis
 from engine.measures.orbits import ORBIT
 from engine.scan.result import Snapshot
-from ngtui.figures import orbit_figures
+from ngtui.figures import class_figures, orbit_figures
 from ngtui.figures.distributions import Replicas
 from ngtui.figures.members import Members
 from ngtui.figures.page import Page
@@ -24,9 +25,10 @@ DRAWN_BY: dict[str, InnerAxis] = {
     ORBIT: orbit_figures,
     REPLICA: Replicas(),
 }
-"""By the name of the axis. One that is not listed is drawn as `Members`."""
+"""By the name of the axis. That of `by` has `class_figures`, and any other is drawn as `Members`."""
 
 
 def drawers(snapshot: Snapshot) -> list[InnerAxis]:
     """From the last axis to the first."""
-    return [DRAWN_BY.get(name) or Members(name) for name in reversed(snapshot.inner_axes) if name != TIME]
+    known: dict[str | None, InnerAxis] = {**DRAWN_BY, class_axis(snapshot.experiment): class_figures}  # type: ignore[dict-item]
+    return [known.get(name) or Members(name) for name in reversed(snapshot.inner_axes) if name != TIME]

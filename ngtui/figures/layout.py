@@ -13,6 +13,8 @@ from ngtui.presets.view import View
 
 Cursor = dict[str, int]
 """A position on every axis."""
+PART = "part"
+"""With `by`, a cursor may also hold this: which group, or other part of the population, a page is about."""
 Form = Literal["means", "histogram", "survival"]
 """How a quantity is shown. The last two are for the replicas of the cell under the cursor."""
 

@@ -1,4 +1,4 @@
-"""An axis within a cell whose places are like things, such as groups or nodes."""
+"""An axis within a cell whose places are like things of equal weight, and which has no drawer of its own."""
 
 import warnings
 from dataclasses import dataclass, replace

@@ -11,6 +11,7 @@ from engine.measures.base import TIME
 from engine.scan.result import Snapshot
 from ngtui.figures import overlays, sheets
 from ngtui.figures.layout import Cursor, Form, Layout, point_at
+from ngtui.figures.parts import parts_of
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Figure, Map, Plot, State, Ticks
 from ngtui.figures.slices import cut, declared, positions, quantity, quantity_title, state_names, states
@@ -32,6 +33,10 @@ class Page:
     with_overlays: bool = True
     with_cursor: bool = False
     form: Form = "means"
+    about: str = ""
+    """The part of the population that the snapshot has been narrowed to."""
+    whole: Snapshot | None = None
+    """Before that. The maps of all parts share its scale."""
 
     @property
     def layout(self) -> Layout:
@@ -40,12 +45,22 @@ class Page:
     def figure(self) -> Figure:
         """The usual figure, for a snapshot with no inner axis but time. `build.Reductions` makes one of any other."""
         layout = self.layout
+        if parts_of(self.snapshot):
+            return self.narrowed().figure()
         if layout.x is None:
             return sheets.of_values(self.snapshot)
         return self._map(layout.x, layout.y) if layout.y else self._plot(layout.x)
 
+    def narrowed(self) -> "Page":
+        """Of a result with `by`: the page of the part of the population that the cursor is on."""
+        if not (parts := parts_of(self.snapshot)):
+            return self
+        part = parts.at(self.cursor)
+        return replace(self, snapshot=part.of(self.snapshot), about=part.label, whole=self.snapshot)
+
     def _title(self, subject: str) -> str:
         page = settings(point_at(self.snapshot.experiment, self.cursor, self.layout.pages))
+        page = ", ".join(filter(None, [page, self.about]))
         return f"{subject} · {page}" if page else subject
 
     def _cut(self, array: Array, along: tuple[str, ...], **moved: int) -> Array:
@@ -55,7 +70,7 @@ class Page:
         asked = self.preset.view.overlays
         return self.with_overlays and overlay in (("theory", "tie") if asked is None else asked)
 
-    def _scale(self, values: Floats, margin: float = 0.0) -> Ruler:
+    def scale(self, values: Floats, margin: float = 0.0) -> Ruler:
         title, scale = quantity_title(self.snapshot, self.name), declared(self.snapshot, self.name).scale
         if scale == "lead":
             return Ruler(title, -1, 1)
@@ -84,7 +99,7 @@ class Page:
                 lines.append(Curve("n_A = n_B", *tie, "ink", dashes=1))
             if self._wanted("majority"):
                 region = "absolute majority", {"n_a": n_a, "n_b": n_b}.get(self.name, np.maximum(n_a, n_b)) > 0.5
-        scale = self._scale(every)
+        scale = self.scale(quantity(self.whole, self.name) if self.whole else every)
         if self.with_cursor and scale.log:  # a terminal has few colours to spend, and its cursor reads the rest
             scale = scale.without_outliers(every)
         return Map(
@@ -142,7 +157,7 @@ class Page:
             for curve in curves
             for side in (-1, 1)
         ]
-        y_ruler = self._scale(np.concatenate(spread), margin=0.04)
+        y_ruler = self.scale(np.concatenate(spread), margin=0.04)
         y_ruler = replace(y_ruler, label="") if together else y_ruler
         theory = [curve for curve in theory if ((curve.y > y_ruler.start) & (curve.y < y_ruler.stop)).any()]
         cursor = float(at[self.cursor[x_name]]) if self.with_cursor and x_name != TIME else None

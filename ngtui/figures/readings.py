@@ -1,12 +1,16 @@
 """What lies under the cursor, in a few words."""
 
+import numpy as np
+
 from engine.basics.words import number
 from engine.experiment.parameters import label
 from engine.measures import measure_of
+from engine.measures.class_words import Standing
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import Cursor
+from ngtui.figures.parts import parts_of
 from ngtui.figures.shapes import STATE_NAMES, State
-from ngtui.figures.slices import reading_at, state_names, states
+from ngtui.figures.slices import cut, reading_at, state_names, states
 from ngtui.words import settings
 
 
@@ -24,8 +28,23 @@ def place_of(snapshot: Snapshot, cursor: Cursor, names: tuple[str, ...]) -> str:
     return ", ".join(parts)
 
 
-def finding(snapshot: Snapshot, name: str, cursor: Cursor, plain: Snapshot | None = None) -> str:
-    """One cell's value, and who wins there. `plain` is the result without its inner axes, if it has any."""
+def standing_at(snapshot: Snapshot, cursor: Cursor) -> Standing:
+    """Of a result with `by`."""
+    by, values = snapshot.experiment["by"], reading_at(snapshot, cursor).values
+    return Standing.of(by, snapshot.axes[by], measure_of(snapshot.experiment).final(values))
+
+
+def finding(snapshot: Snapshot, name: str, cursor: Cursor, plain: Snapshot | None = None, of_part: bool = False) -> str:
+    """One cell's value, and who wins there. `plain` is the result without its inner axes, if it has any.
+
+    With `by`, it says who leads in which class, or else gives the value `of_part` that the cursor is on.
+    """
+    if parts := parts_of(snapshot):
+        part = parts.at(cursor) if of_part else parts.everyone
+        own = part.of(snapshot)
+        if of_part or name == "settled" or np.isnan(cut(own, own.values["n_a"], cursor, ())):
+            return finding(own, name, cursor)
+        return standing_at(snapshot, cursor).briefly()
     state = State(int(states(plain or snapshot, name, cursor, ())))
     if state not in (State.VALUE, State.PARTLY_CAPPED):
         return (STATE_NAMES | state_names(snapshot, name))[state].removeprefix("blank: ")

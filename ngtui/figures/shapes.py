@@ -59,6 +59,22 @@ class Bars:
     note: str = ""
 
 
+@dataclass(frozen=True)
+class Shares:
+    """How each of some named classes is divided between the three states."""
+
+    title: str
+    by: str
+    labels: Array
+    shares: Floats
+    """By class: n_A, n_AB and n_B."""
+    error: Floats | None
+    """Of n_A."""
+    sizes: Floats | None
+    crowded: Plot
+    """To draw where there is no room for a named bar each."""
+
+
 class State(IntEnum):
     VALUE = 0
     PENDING = 1
@@ -100,7 +116,7 @@ class Sheet:
     cursor: int | None = None
 
 
-Figure = Plot | Bars | Map | Sheet
+Figure = Plot | Bars | Shares | Map | Sheet
 
 
 def note_of(figure: Figure | None) -> str:

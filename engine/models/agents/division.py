@@ -56,16 +56,16 @@ def _labelled(graph: Graph, by: str) -> tuple[Array, Integers]:
         return np.unique(graph.connections, return_inverse=True)
     groups, names = groups_of(graph, "by=group"), (*graph.people.group_names, UNGROUPED)
     present, of_agent = np.unique(np.where(groups == NO_GROUP, len(names) - 1, groups), return_inverse=True)
-    return _distinct(names)[present], of_agent
+    return distinct(names)[present], of_agent
 
 
 def node_names(graph: Graph) -> Array:
     if graph.people.names is None:
         return np.arange(graph.nodes).astype(f"U{len(str(graph.nodes))}")
-    return _distinct(map(graph.people.name_of, range(graph.nodes)))
+    return distinct(map(graph.people.name_of, range(graph.nodes)))
 
 
-def _distinct(names: Iterable[str]) -> Array:
+def distinct(names: Iterable[str]) -> Array:
     """Namesakes are numbered from the second on: Ann, Ann (2)."""
     labels = [valid_unicode(name).rstrip("\0") for name in names]  # NumPy would drop that end
     if len(taken := set(labels)) < len(labels):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from engine.basics.errors import InputError
@@ -14,10 +15,25 @@ from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Live, Model, 
 from engine.networks.size import MAX_NODES, check_communities, generated_edges
 
 if TYPE_CHECKING:
+    from engine.basics.arrays import Array
     from engine.basics.control import Control
     from engine.compiled.randomness import Seed
+    from engine.experiment.cells import Cells
     from engine.models.agents.run import Agents
     from engine.networks.catalogue import Networks
+    from engine.networks.graph import Graph
+
+
+@dataclass(frozen=True)
+class _AgentStarter:
+    graph: Graph
+    seed: Seed
+    control: Control
+
+    def __call__(self, cells: Cells) -> Agents:
+        from engine.models.agents.run import Agents
+
+        return Agents(cells, self.graph, self.seed, self.control)
 
 
 class AgentModel(Model):
@@ -41,10 +57,13 @@ class AgentModel(Model):
             )
 
     def starter(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> Starter:
-        from engine.models.agents.run import Agents
+        return _AgentStarter(networks.graph(setup, seed), seed, control)
 
-        graph = networks.graph(setup, seed)
-        return lambda cells: Agents(cells, graph, seed, control)
+    def class_labels(self, start: Starter, by: str) -> Array:
+        from engine.models.agents.division import divide
+
+        assert isinstance(start, _AgentStarter)
+        return divide(start.graph, by).labels
 
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
         """Cells share lanes, except in a search: a lane's random numbers depend on the lanes beside it."""

@@ -1,0 +1,135 @@
+"""Results by group, degree or node: bars for one cell, and curves along time or a parameter. Maps get pages."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from engine.basics.arrays import Floats, Integers
+from engine.measures.base import TIME
+from engine.measures.class_words import name_of
+from engine.measures.classes import lead_error, sizes_in
+from engine.scan.result import Snapshot
+from ngtui.figures.layout import point_at
+from ngtui.figures.page import Page
+from ngtui.figures.parts import EVERYONE, Parts
+from ngtui.figures.ruler import Ruler
+from ngtui.figures.shapes import Curve, Figure, Map, Plot, Shares, Sheet, State
+from ngtui.figures.slices import cut, declared, positions, quantity, quantity_title
+from ngtui.words import settings
+
+_COLOURS = ("2", "3", "4", "5", "0", "1")
+"""Those of A and B come last, as a group in orange would be taken for A's."""
+_MOST_DASHES = 3
+_MOST_NAMES = 40
+_MOST_POINTS = 60
+_NOTHING = np.empty(0)
+
+
+def reduce(snapshot: Snapshot) -> Snapshot:
+    """The axis stays, as a page picks its own part of it."""
+    return snapshot
+
+
+def figure(page: Page) -> Figure | None:
+    layout, parts = page.layout, Parts(page.snapshot)
+    if layout.y:
+        return None
+    if not len(page.snapshot.axes[parts.by]):
+        return Sheet(f"by {parts.by}", [], [["pending"]])
+    if page.name == "settled":  # it is the same for all the classes of a cell
+        return replace(page, snapshot=parts.everyone.of(page.snapshot)).figure()
+    if layout.x is None:
+        return _one_cell(page, parts.by)
+    return _curves(page, parts, layout.x) if parts.are_few else _strips(page, parts.by, layout.x)
+
+
+def _errors(snapshot: Snapshot, name: str) -> Floats | None:
+    if "n_a_err" not in snapshot.values:
+        return None
+    return lead_error(snapshot.values) if name == "lead" else snapshot.values[f"{name}_err"]
+
+
+def _ranking(snapshot: Snapshot, by: str, order: Integers) -> Ruler:
+    """For classes that stand at 0, 1, 2 and so on."""
+    if len(order) <= _MOST_NAMES:
+        return Ruler.named(by, tuple(map(name_of, snapshot.axes[by][order].tolist())))
+    return Ruler(f"{by}s, by lead", -0.5, len(order) - 0.5, whole=True)
+
+
+def _one_cell(page: Page, by: str) -> Plot | Shares:
+    snapshot = page.snapshot
+    labels, values = snapshot.axes[by], snapshot.values
+    in_order = by == "degree" or (by == "group" and Parts(snapshot).are_few)
+    order = np.arange(len(labels)) if in_order else np.argsort(-quantity(snapshot, "lead"), kind="stable")
+    if by == "degree":
+        at, log = labels.astype(float), bool(labels[0] > 0 and labels[-1] > 12 * labels[0])
+        x = replace(Ruler.around(by, at, log, 0.03), whole=True)
+    else:
+        at, x = np.arange(len(order), dtype=float), _ranking(snapshot, by, order)
+    together = page.name == "n_a" and not page.preset.view.show
+    curves = []
+    for name in ("n_ab", "n_b", "n_a") if together else (page.name,):
+        kind, errors = declared(snapshot, name), _errors(snapshot, name)
+        y, error = quantity(snapshot, name)[order], None if errors is None else errors[order]
+        few = len(at) <= _MOST_POINTS
+        curves.append(Curve(kind.label * together, at, y, kind.colour or "ink", 0, error if few else None, few))
+    y_ruler = page.scale(np.concatenate([curve.y for curve in curves]), margin=0.04)
+    title = f"{'densities' if together else y_ruler.label} by {by}"
+    plot = Plot(title, x, replace(y_ruler, label="") if together else y_ruler, curves, curves[::-1])
+    if not together or (by == "degree" and len(labels) > _MOST_NAMES // 4):
+        return plot
+    shares = np.column_stack([values[name][order] for name in ("n_a", "n_ab", "n_b")])
+    error = values["n_a_err"][order] if "n_a_err" in values else None
+    return Shares(title, by, labels[order], shares, error, None if by == "node" else sizes_in(values)[order], plot)
+
+
+def _title(page: Page, by: str, fixed: tuple[str, ...]) -> str:
+    place = settings(point_at(page.snapshot.experiment, page.cursor, (*fixed, *page.layout.pages)))
+    return f"{quantity_title(page.snapshot, page.name)} by {by}" + f" · {place}" * bool(place)
+
+
+def _curves(page: Page, parts: Parts, x_name: str) -> Plot:
+    """A colour for each part. A short family gets dashes, and of a longer one only the cursor's member is drawn."""
+    snapshot, lines = page.snapshot, page.layout.lines
+    members = list(product(*(range(len(snapshot.axes[name])) for name in lines)))
+    family = [dict(zip(lines, member, strict=True)) for member in members] if len(members) <= _MOST_DASHES else [{}]
+    x, at = positions(snapshot, x_name, cells=False)
+    order, points = np.argsort(at), x_name != TIME and len(at) <= _MOST_NAMES
+    curves, legend = [], []
+    for index in range(len(parts)):
+        part = parts[index]
+        if part.label == EVERYONE and len(family) > 1:
+            continue
+        own, colour = part.of(snapshot), "faint" if part.label == EVERYONE else _COLOURS[index]
+        legend.append(Curve(part.label, _NOTHING, _NOTHING, colour))
+        for dashes, moved in enumerate(family):
+            y, error = (
+                None if array is None else cut(own, array, page.cursor | moved, (x_name,))[order]
+                for array in (quantity(own, page.name), _errors(own, page.name))
+            )
+            assert y is not None
+            marked = points and (colour != "faint" or bool(x.names))
+            curves.append(Curve("", at[order], y, colour, dashes, error, marked))
+    for dashes, moved in enumerate(family if len(family) > 1 else ()):
+        place = settings(point_at(snapshot.experiment, page.cursor | moved, lines))
+        legend.append(Curve(place, _NOTHING, _NOTHING, "ink", dashes))
+    y_ruler = page.scale(np.concatenate([curve.y for curve in curves]), margin=0.04)
+    cursor = float(at[page.cursor[x_name]]) if page.with_cursor and x_name != TIME else None
+    return Plot(_title(page, parts.by, lines * (len(family) == 1)), x, y_ruler, curves, legend, cursor=cursor)
+
+
+def _strips(page: Page, by: str, x_name: str) -> Map:
+    """Too many classes for curves: a row for each, with those who favour A most at the top."""
+    snapshot, along = page.snapshot, (by, x_name)
+    lead, every = cut(snapshot, quantity(snapshot, "lead"), page.cursor, along), quantity(snapshot, page.name)
+    order = np.argsort(np.nansum(lead, axis=1), kind="stable")
+    (x, at), y = positions(snapshot, x_name, cells=True), _ranking(snapshot, by, order)
+    values = cut(snapshot, every, page.cursor, along)[order]
+    states = np.where(np.isnan(values), State.ABSENT, State.VALUE)
+    states[~cut(snapshot, snapshot.started, page.cursor, along)] = State.PENDING
+    lines = []
+    if page.with_cursor and x_name != TIME:
+        lines.append(Curve("cursor", np.full(2, at[page.cursor[x_name]]), np.array([y.start, y.stop]), "ink", 1))
+    title = _title(page, by, page.layout.lines)
+    return Map(title, x, y, values, states, page.scale(every), page.name == "lead", lines)

@@ -1,0 +1,75 @@
+"""The parts of a population that get a curve or a page of their own, in a result with `by`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.basics.arrays import Integers
+from engine.measures.class_words import class_name
+from engine.measures.classes import SIZE, class_axis, degree_ranges, pooled, sizes_in
+from engine.scan.result import Snapshot
+from ngtui.figures.layout import PART, Cursor
+
+MOST_CURVES = 6
+EVERYONE = "everyone"
+
+
+@dataclass(frozen=True)
+class Part:
+    label: str
+    places: Integers
+    """Its classes."""
+
+    def of(self, snapshot: Snapshot) -> Snapshot:
+        """The result for these agents alone. Several classes have no errors, as they are not independent in a run."""
+        by = snapshot.experiment["by"]
+        axis = list(snapshot.axes).index(by)
+        values = {name: array.take(self.places, axis) for name, array in snapshot.values.items()}
+        if len(self.places) == 1:
+            values = {name: array.squeeze(axis) for name, array in values.items()}
+        else:
+            sizes = sizes_in(values)
+            values = {name: pooled(array, sizes, axis) for name, array in values.items() if not name.endswith("_err")}
+            values[SIZE.name] = sizes.sum(axis=axis)
+        axes = {name: places for name, places in snapshot.axes.items() if name != by}
+        return replace(snapshot, axes=axes, values=values, means=snapshot.means and self.of(snapshot.means))
+
+
+class Parts:
+    """Each class, or ranges of degrees where there are many, and then everyone together."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.by = str(class_axis(snapshot.experiment))
+        self._labels = snapshot.axes[self.by]
+        self._starts: Sequence[int] = range(len(self._labels))
+        if self.by == "degree" and len(self._labels) > MOST_CURVES:
+            self._starts = degree_ranges(self._labels)
+        self.everyone = Part(EVERYONE, np.arange(len(self._labels)))
+
+    def __len__(self) -> int:
+        return len(self._starts) + (len(self._starts) != 1)
+
+    def __getitem__(self, index: int) -> Part:
+        if index >= len(self._starts):
+            return self.everyone
+        beyond = self._starts[index + 1] if index + 1 < len(self._starts) else len(self._labels)
+        places = np.arange(self._starts[index], beyond)
+        first, last = self._labels[places[[0, -1]]].tolist()
+        return Part(class_name(self.by, first) if first == last else f"degree {first}–{last}", places)
+
+    @property
+    def are_few(self) -> bool:
+        return len(self._starts) <= MOST_CURVES
+
+    def index_at(self, cursor: Cursor) -> int:
+        """Of a few parts the first is shown first; of many, everyone."""
+        return cursor.get(PART, 0 if self.are_few else -1) % len(self)
+
+    def at(self, cursor: Cursor) -> Part:
+        return self[self.index_at(cursor)]
+
+
+def parts_of(snapshot: Snapshot) -> Parts | None:
+    """None unless the result still has the axis of `by`."""
+    return Parts(snapshot) if class_axis(snapshot.experiment) in snapshot.axes else None
