@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.basics.arrays import Array
+from engine.basics.errors import InputError
 from engine.experiment import read_settings
 from engine.experiment.parameters import find
+from engine.measures.classes import class_axis
 from engine.networks.catalogue import Networks
 from engine.networks.objects import is_network
 from engine.scan.result import Snapshot
@@ -27,8 +29,8 @@ class Result:
     in which never is NaN. `parameters` holds every setting in force, and can be passed to `run` again.
     """
 
-    def __init__(self, preset: Preset, snapshot: Snapshot) -> None:
-        self._preset, self._snapshot = preset, snapshot
+    def __init__(self, preset: Preset, snapshot: Snapshot, networks: Networks | None = None) -> None:
+        self._preset, self._snapshot, self._networks = preset, snapshot, networks
         self.axes: dict[str, Array] = snapshot.axes
         self.values: dict[str, Array] = snapshot.values
         self.parameters: dict[str, Any] = snapshot.experiment.resolved()
@@ -48,6 +50,15 @@ class Result:
         from ngtui.export.data import dataset
 
         return dataset(self._preset, self._snapshot)
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a file as `ngtui export` does. The extension picks the format; .gexf and .graphml need `by`."""
+        from ngtui.export.files import FileExists, export
+
+        try:
+            export(self._preset, self._snapshot, Path(path), overwrite, networks=self._networks)
+        except FileExists as error:
+            raise InputError(str(error).replace("--force", "overwrite=True")) from None
 
     def plot(self) -> "Figure":
         """The result as a matplotlib Figure, with the overlays of the screen. Needs the `plot` extra."""
@@ -86,4 +97,4 @@ def run(
     snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks))
     for note in (*preset.experiment.idle_notes(read_settings(settings)), *snapshot.notes):
         warnings.warn(note, stacklevel=2)
-    return Result(preset, snapshot)
+    return Result(preset, snapshot, networks if class_axis(preset.experiment) else None)

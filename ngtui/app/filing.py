@@ -18,7 +18,7 @@ from ngtui import scans
 from ngtui.app.dialogs import FileQuestion, Reading
 from ngtui.app.session import State
 from ngtui.app.workbench import Workbench
-from ngtui.export.files import FileExists, check_target, export, how_to_add_formats, writable_formats
+from ngtui.export.files import FileExists, check_content, check_target, export, how_to_add_formats, writable_formats
 from ngtui.figures.layout import point_at
 from ngtui.presets import library
 
@@ -109,12 +109,13 @@ def ask_to_export(app: Workbench) -> None:
 
     def write(answer: str, overwrite: bool) -> Callable[[], None]:
         path = _path(answer)
-        check_target(path, overwrite)
+        check_content(state.preset.experiment, check_target(path, overwrite), state.cursor)
 
         def work() -> Callable[[], None]:
             snapshot = result()
-            export(state.preset, snapshot, path, overwrite, state.cursor)
-            return lambda: app.tell(f"Wrote {printable(path)}" + ", with the scan unfinished" * (not snapshot.complete))
+            notes = export(state.preset, snapshot, path, overwrite, state.cursor)
+            wrote = f"Wrote {printable(path)}" + ", with the scan unfinished" * (not snapshot.complete)
+            return lambda: app.tell("\n".join([wrote, *map(printable, notes)]))
 
         app.tell(f"Writing {printable(path)}…")
         return lambda: _in_background(app, work)

@@ -20,7 +20,7 @@ _COMMANDS = {
     "show": ("[SOURCE] [name=value ...]", "compute, and draw the exported figure in the terminal"),
     "presets": ("", "list the presets"),
     "verify": ("[PRESET ...]", "print the paper's numbers beside ours"),
-    "export": ("SOURCE FILE [name=value ...]", "write .csv, .json, .npz, .nc, .png, .svg or .pdf"),
+    "export": ("SOURCE FILE [name=value ...]", "write .csv, .json, .npz, .nc, .png, .svg, .pdf, .gexf or .graphml"),
     "network": ("FILE [name=value ...]", "show what is read from a network file"),
     "runs": ("[--remove NAME ...]", "list the automatic result folders, or remove some"),
 }

@@ -9,20 +9,21 @@ from ngtui.cli.arguments import expect_names
 from ngtui.cli.output import Output
 from ngtui.cli.run import compute
 from ngtui.cli.sources import chosen_preset
-from ngtui.export.files import check_target, export
+from ngtui.export.files import check_content, check_target, export
 
 
 def command(arguments: Namespace) -> int:
     expect_names(arguments, 2, 2)
     output, target = Output(arguments), Path(arguments.names[1])
     original, preset, notes = chosen_preset(arguments, arguments.names[0])
-    check_target(target, arguments.force)
+    check_content(preset.experiment, check_target(target, arguments.force))
     as_stored = preset.folder and preset.experiment == original.experiment
     snapshot = scans.stored(preset) if as_stored else compute(preset, arguments, None, output)
     if not snapshot.complete:
         notes.append("the folder is unfinished or damaged, so some cells are empty. ngtui run completes it.")
     for note in notes:
         output.note(f"warning: {note}")
-    export(preset, snapshot, target, arguments.force)
+    for note in export(preset, snapshot, target, arguments.force):
+        output.note(printable(note))
     output.note(f"Wrote {printable(target)}")
     return 0

@@ -7,15 +7,18 @@ from typing import TYPE_CHECKING
 
 from engine.basics.errors import InputError, RunError, missing_extra
 from engine.basics.text import printable
+from engine.experiment import Experiment
 from engine.store.files import replacing
-from ngtui.figures.layout import Cursor
+from ngtui.export.graph_limits import GRAPH_FORMATS, check_exportable
+from ngtui.figures.layout import Cursor, point_at
 from ngtui.presets.preset import Preset
 
 if TYPE_CHECKING:
+    from engine.networks.catalogue import Networks
     from engine.scan.result import Snapshot
 
 _PICTURES = ("png", "svg", "pdf")
-FORMATS = ("csv", "json", "npz", "nc", *_PICTURES)
+FORMATS = ("csv", "json", "npz", "nc", *_PICTURES, *GRAPH_FORMATS)
 _NEEDS = dict.fromkeys(_PICTURES, ("matplotlib", "plot")) | {"nc": ("xarray", "netcdf")}
 """The package that a format needs, and the extra that brings it."""
 
@@ -50,19 +53,42 @@ def check_target(path: Path, overwrite: bool) -> str:
     return format
 
 
-def export(preset: Preset, snapshot: "Snapshot", path: Path, overwrite: bool, cursor: Cursor | None = None) -> None:
+def check_content(experiment: Experiment, format: str, cursor: Cursor | None = None) -> None:
+    """Raises InputError if the format cannot hold the result of this experiment."""
+    if format in GRAPH_FORMATS:
+        check_exportable(experiment.at(point_at(experiment, cursor)) if cursor else experiment)
+
+
+def export(
+    preset: Preset,
+    snapshot: "Snapshot",
+    path: Path,
+    overwrite: bool,
+    cursor: Cursor | None = None,
+    networks: "Networks | None" = None,
+) -> list[str]:
+    """Returns what a reader of the file should know. `networks` holds those that were handed over from Python."""
     from ngtui.export import data
 
-    format = check_target(path, overwrite)
+    format, notes = check_target(path, overwrite), []
+    check_content(snapshot.experiment, format, cursor)
     try:
         with replacing(path) as partial:
             if format in _PICTURES:
                 from ngtui.export.picture import write_picture
 
                 write_picture(preset, snapshot, partial, format, cursor)
+            elif format in GRAPH_FORMATS:
+                from ngtui.export.annotated import annotate
+                from ngtui.export.graphs import write_network
+
+                network = annotate(preset, snapshot, cursor, networks)
+                write_network(network, data.provenance(preset, data.without_directories(snapshot)), partial, format)
+                notes = network.notes
             else:
                 writers = {"csv": data.write_csv, "json": data.write_json, "npz": data.write_npz}
                 writers.get(format, data.write_netcdf)(preset, snapshot, partial)
             check_target(path, overwrite)
     except OSError as error:
         raise RunError(f"{printable(path)} could not be written: {error.strerror}. Try another place.") from None
+    return notes

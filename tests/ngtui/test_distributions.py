@@ -114,7 +114,7 @@ def test_every_export_has_the_inner_axes(inner):
     settings = EACH | {"measure": "equilibrium", "transient": 3, "alpha": [0.2, 0.6]}
     preset, snapshot = computed(**settings | {"each_replica": inner == "replica"})
     snapshot = by_group(snapshot) if inner == "group" else snapshot
-    for format in set(writable_formats()) - {"svg", "pdf"}:
+    for format in set(writable_formats()) - {"svg", "pdf", "gexf", "graphml"}:
         export(preset, snapshot, Path(f"result.{format}"), overwrite=False)
     n_a = snapshot.values["n_a"]
     rows = list(csv.DictReader(Path("result.csv").read_text().splitlines()))

@@ -1,0 +1,143 @@
+"""The network that a result was played on, with that result as attributes of its nodes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.basics.arrays import Array, Floats, Integers
+from engine.basics.errors import InputError
+from engine.basics.text import printable
+from engine.basics.words import number
+from engine.compiled.randomness import Seed
+from engine.experiment import Experiment
+from engine.measures import measure_of
+from engine.measures.base import TIME
+from engine.measures.classes import SIZE, lead_error
+from engine.models.agents.division import divide
+from engine.networks.catalogue import Networks
+from engine.networks.graph import Graph
+from engine.networks.people import NO_GROUP
+from engine.scan.class_axis import places
+from engine.scan.plan import Plan
+from engine.scan.result import Snapshot
+from engine.store.inputs import checksum
+from engine.store.manifest import Manifest
+from ngtui.export.data import without_directories
+from ngtui.export.graph_limits import RANDOM_NETWORKS
+from ngtui.figures.layout import Cursor
+from ngtui.figures.slices import reading_at
+from ngtui.presets.preset import Preset
+
+_MOST_TIMES = 11
+"""A series of one cell with no more samples than this is written whole."""
+
+
+@dataclass(frozen=True)
+class Attribute:
+    name: str
+    values: Array
+    """NaN or empty text where there is none."""
+    rows: Integers
+    """By node: where its value is."""
+
+
+@dataclass(frozen=True)
+class AnnotatedNetwork:
+    graph: Graph
+    attributes: list[Attribute]
+    lead: Floats
+    """By node, for its colour: n_A − n_B in the first cell."""
+    notes: list[str]
+
+
+def annotate(preset: Preset, snapshot: Snapshot, cursor: Cursor | None, networks: Networks | None) -> AnnotatedNetwork:
+    """With every cell, or only that under the cursor."""
+    snapshot, experiment, by = snapshot.averaged, snapshot.experiment, snapshot.experiment["by"]
+    cells = [cursor] if cursor else [dict(zip(experiment.axes, at, strict=True)) for at in np.ndindex(experiment.shape)]
+    if not any(np.isfinite(reading_at(snapshot, cell)["n_a"]).any() for cell in cells):
+        raise InputError("there is no result to put on the network yet. Let the run finish, and export it then.")
+    _check_unchanged(preset)
+    networks = networks or Networks()
+    networks.load(experiment, lambda _: None)
+    graph = _graph_of(experiment, cells, networks)
+    division = divide(graph, by)
+    if not np.isin(division.labels, snapshot.axes[by]).all():
+        raise InputError(f"the network has a {by} that the result lacks, so it has changed since. Run it again.")
+    rows = places(division.labels, snapshot.axes[by])[division.of_agent]
+    results = [Attribute(name, values, rows) for name, values in _results(snapshot, cells)]
+    lead = next(each for each in results if each.name.startswith("lead")).values[rows]
+    return AnnotatedNetwork(graph, [*_about_nodes(graph), *results], lead, _notes(snapshot, cursor))
+
+
+def _check_unchanged(preset: Preset) -> None:
+    """A folder opens without its input files, but its results belong on no other network."""
+    known = Manifest.read(preset.folder).networks.values() if preset.folder else ()
+    for name in preset.experiment.files if known else ():
+        if checksum(name) not in known:
+            raise InputError(
+                f"{printable(name)} is gone or has changed since this folder was computed, and the links are only "
+                "there. Put the original in or beside the folder, or export a .csv."
+            )
+
+
+def _graph_of(experiment: Experiment, cells: list[Cursor], networks: Networks) -> Graph:
+    """That of the first replica, which the cells must share."""
+    plan, numbers = Plan(experiment, networks.sizes), np.arange(experiment.size).reshape(experiment.shape)
+    wanted = [numbers[tuple(cell[name] for name in experiment.axes)] for cell in cells]
+    graphs: list[Graph] = []
+    for batch in plan:
+        if batch.first_replica:
+            break
+        if np.isin(wanted, batch.cells).any():
+            variant, block = experiment.variants[batch.variant], plan.grid.number_in_variant(batch.cells[:1])
+            graphs[1:] = [networks.graph(variant, Seed(variant["seed"], block))]
+            if len({(graph.nodes, graph.directed, graph.fingerprint()) for graph in graphs}) > 1:
+                raise InputError(
+                    "the cells of this scan are played on different networks, and a file holds one. "
+                    f"Give {' and '.join(experiment.axes)} one value, or export the cursor's cell from the explorer."
+                )
+    return graphs[0]
+
+
+def _about_nodes(graph: Graph) -> Iterator[Attribute]:
+    if (groups := graph.people.groups) is not None:
+        names = np.array([*graph.people.group_names, ""])
+        yield Attribute("group", names, np.where(groups == NO_GROUP, len(names) - 1, groups))
+    yield Attribute("degree", graph.connections, np.arange(graph.nodes))
+
+
+def _spelt(snapshot: Snapshot, cell: Cursor) -> str:
+    """In full, as neighbours on an axis must not get the same name."""
+    axes = without_directories(snapshot).axes
+    values = {name: axes[name][cell[name]].item() for name in snapshot.experiment.axes}
+    return ", ".join(f"{name}={number(v, 10) if isinstance(v, float) else v}" for name, v in values.items())
+
+
+def _results(snapshot: Snapshot, cells: list[Cursor]) -> Iterator[tuple[str, Floats]]:
+    """By class. Of a series, the plain names are for its end."""
+    times, named = snapshot.axes.get(TIME, np.empty(0)), set[str]()
+    for cell in cells:
+        values = dict(reading_at(snapshot, cell).values)
+        values |= {"lead_err": lead_error(values)} if "n_a_err" in values else {}
+        values = {name: array for name, array in values.items() if not name.startswith((SIZE.name, "settled_"))}
+        label = f" ({_spelt(snapshot, cell)})" * (len(cells) > 1)
+        if label in named:  # an axis may list a value twice
+            continue
+        named.add(label)
+        yield from ((name + label, array) for name, array in measure_of(snapshot.experiment).final(values).items())
+        for index, time in enumerate(times.tolist() if len(cells) == 1 and len(times) <= _MOST_TIMES else ()):
+            yield from ((f"{name} (t={number(time, 10)})", array[index]) for name, array in values.items())
+
+
+def _notes(snapshot: Snapshot, cursor: Cursor | None) -> list[str]:
+    experiment, by, notes = snapshot.experiment, snapshot.experiment["by"], []
+    if cursor and experiment.axes:
+        notes.append(f"The values are those at {_spelt(snapshot, cursor)}.")
+    if TIME in snapshot.axes:
+        notes.append(f"n_a, n_b, n_ab and lead are those at the end, t = {number(snapshot.axes[TIME][-1])}.")
+    if by != "node":
+        notes.append(f"Each node has the values of its {by}; by=node gives it its own.")
+    if any(each["network"] in RANDOM_NETWORKS and each.replica_count > 1 for each in experiment.variants):
+        notes.append("The links are those of the first replica, and the values are means over all replicas.")
+    return notes

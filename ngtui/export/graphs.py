@@ -1,0 +1,136 @@
+"""A network with its results as GEXF or GraphML. It is written piece by piece, so it may have millions of nodes."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from engine import __version__
+from engine.basics.arrays import Array
+from engine.basics.text import valid_unicode
+from engine.models.agents.division import distinct, divide
+from engine.networks.graph import Graph
+from ngtui.drawing.colours import steps
+from ngtui.drawing.look import Look
+from ngtui.export.annotated import AnnotatedNetwork, Attribute
+
+_AT_ONCE = 1 << 14
+_TYPES = {"f": "double", "i": "long", "U": "string"}
+_NO_RESULT = (128, 128, 128)
+_MARKUP = {ord(sign): f"&#{ord(sign)};" for sign in "&<>\"'\t\n\r\x85\u2028"}
+_FORBIDDEN = {code: 0x2400 + code for code in range(32) if code not in _MARKUP} | {0xFFFE: 0xFFFD, 0xFFFF: 0xFFFD}
+"""XML cannot hold these in any form, so a control character becomes its picture, such as ␛."""
+_HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n'
+
+
+def _text(words: str) -> str:
+    return valid_unicode(words).translate(_FORBIDDEN).translate(_MARKUP)
+
+
+def _ids(graph: Graph) -> list[str]:
+    names = distinct(name.translate(_FORBIDDEN) for name in divide(graph, "node").labels.tolist())
+    return [name.translate(_MARKUP) for name in names.tolist()]
+
+
+def _tagged(attribute: Attribute, nodes: slice, before: str, after: str) -> list[str]:
+    """The value of each node between two tags, or nothing where it has none."""
+    values = attribute.values[attribute.rows[nodes]].tolist()
+    if attribute.values.dtype.kind == "U":
+        return [value and f"{before}{_text(value)}{after}" for value in values]
+    return [f"{before}{value!r}{after}" if value == value else "" for value in values]
+
+
+def _colours(lead: Array) -> list[list[int]]:
+    """Those of the maps: from B's blue to A's orange."""
+    ramp = np.array([*steps(True, Look(light=True)), _NO_RESULT])
+    step = np.where(np.isnan(lead), len(ramp) - 1, np.rint((lead + 1) / 2 * (len(ramp) - 2)))
+    colours: list[list[int]] = ramp[step.astype(int)].tolist()
+    return colours
+
+
+def _pieces(count: int) -> Iterator[slice]:
+    return (slice(first, min(first + _AT_ONCE, count)) for first in range(0, count, _AT_ONCE))
+
+
+def _links(graph: Graph) -> Iterator[Sequence[tuple[int, int, float | None]]]:
+    """Some at a time, and an undirected one only once."""
+    if graph.is_complete:
+        yield from ([(node, other, None) for other in range(node + 1, graph.nodes)] for node in range(graph.nodes))
+        return
+    for piece in _pieces(len(graph.speakers)):
+        sources, targets = graph.speakers[piece], graph.neighbours[piece]
+        kept = (sources < targets) | graph.directed
+        weights = [None] * int(kept.sum()) if graph.weights is None else graph.weights[piece][kept].tolist()
+        yield list(zip(sources[kept].tolist(), targets[kept].tolist(), weights, strict=True))
+
+
+def _gexf(network: AnnotatedNetwork, about: str) -> Iterator[str]:
+    graph, ids, written = network.graph, _ids(network.graph), 0
+    yield '<gexf xmlns="http://www.gexf.net/1.2draft" xmlns:viz="http://www.gexf.net/1.2draft/viz" version="1.2">\n'
+    yield f"<meta><creator>ngtui {__version__}</creator><description>{about}</description></meta>\n"
+    yield f'<graph mode="static" defaultedgetype="{"un" * (not graph.directed)}directed">\n<attributes class="node">\n'
+    for key, each in enumerate(network.attributes):
+        yield f'<attribute id="{key}" title="{_text(each.name)}" type="{_TYPES[each.values.dtype.kind]}"/>\n'
+    yield "</attributes>\n<nodes>\n"
+    for nodes in _pieces(graph.nodes):
+        columns = [
+            _tagged(each, nodes, f'<attvalue for="{key}" value="', '"/>') for key, each in enumerate(network.attributes)
+        ]
+        yield "".join(
+            f'<node id="{name}" label="{name}"><attvalues>{"".join(values)}</attvalues>'
+            f'<viz:color r="{red}" g="{green}" b="{blue}"/></node>\n'
+            for name, (red, green, blue), *values in zip(
+                ids[nodes], _colours(network.lead[nodes]), *columns, strict=True
+            )
+        )
+    yield "</nodes>\n<edges>\n"
+    for links in _links(graph):
+        yield "".join(
+            f'<edge id="{key}" source="{ids[source]}" target="{ids[target]}"'
+            + ("/>\n" if weight is None else f' weight="{weight!r}"/>\n')
+            for key, (source, target, weight) in enumerate(links, written)
+        )
+        written += len(links)
+    yield "</edges>\n</graph>\n</gexf>\n"
+
+
+def _graphml(network: AnnotatedNetwork, about: str) -> Iterator[str]:
+    graph, ids = network.graph, _ids(network.graph)
+    keys = [("ngtui", "graph", "ngtui", "string"), ("label", "node", "label", "string")]
+    keys += [
+        (f"d{key}", "node", _text(each.name), _TYPES[each.values.dtype.kind])
+        for key, each in enumerate(network.attributes)
+    ]
+    keys += [(channel, "node", channel, "int") for channel in "rgb"]  # Gephi takes these for the colour
+    keys += [("weight", "edge", "weight", "double")] * (graph.weights is not None)
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    yield from ('<key id="{}" for="{}" attr.name="{}" attr.type="{}"/>\n'.format(*key) for key in keys)
+    yield f'<graph edgedefault="{"un" * (not graph.directed)}directed">\n<data key="ngtui">{about}</data>\n'
+    for nodes in _pieces(graph.nodes):
+        columns = [
+            _tagged(each, nodes, f'<data key="d{key}">', "</data>") for key, each in enumerate(network.attributes)
+        ]
+        yield "".join(
+            f'<node id="{name}"><data key="label">{name}</data>{"".join(values)}'
+            f'<data key="r">{red}</data><data key="g">{green}</data><data key="b">{blue}</data></node>\n'
+            for name, (red, green, blue), *values in zip(
+                ids[nodes], _colours(network.lead[nodes]), *columns, strict=True
+            )
+        )
+    for links in _links(graph):
+        yield "".join(
+            f'<edge source="{ids[source]}" target="{ids[target]}"'
+            + ("/>\n" if weight is None else f'><data key="weight">{weight!r}</data></edge>\n')
+            for source, target, weight in links
+        )
+    yield "</graph>\n</graphml>\n"
+
+
+def write_network(network: AnnotatedNetwork, provenance: dict[str, object], path: Path, format: str) -> None:
+    about = json.dumps(provenance | {"notes": network.notes}).translate(
+        {ord(sign): _MARKUP[ord(sign)] for sign in "&<>"}
+    )
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(_HEAD)
+        file.writelines((_gexf if format == "gexf" else _graphml)(network, about))
