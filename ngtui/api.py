@@ -9,7 +9,6 @@ from engine.basics.arrays import Array
 from engine.basics.errors import InputError
 from engine.experiment import read_settings
 from engine.experiment.parameters import find
-from engine.measures.classes import class_axis
 from engine.networks.catalogue import Networks
 from engine.networks.objects import is_network
 from engine.scan.result import Snapshot
@@ -52,7 +51,10 @@ class Result:
         return dataset(self._preset, self._snapshot)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write a file as `ngtui export` does. The extension picks the format; .gexf and .graphml need `by`."""
+        """Write a file as `ngtui export` does. The extension picks the format; .gexf and .graphml need `by`.
+
+        A .gif is an animation of one run: of a scan, the cell on which the explorer opens.
+        """
         from ngtui.export.files import FileExists, export
 
         try:
@@ -97,4 +99,4 @@ def run(
     snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks))
     for note in (*preset.experiment.idle_notes(read_settings(settings)), *snapshot.notes):
         warnings.warn(note, stacklevel=2)
-    return Result(preset, snapshot, networks if class_axis(preset.experiment) else None)
+    return Result(preset, snapshot, networks)

@@ -41,21 +41,21 @@ class Hints(Widget):
 
     def __init__(self, look: Look) -> None:
         super().__init__()
-        self._look, self._pane, self._agents_are_hidden = look, "parameters", False
+        self._look, self._pane, self._next_view = look, "parameters", ""
 
     def show(self, pane: str) -> None:
         if pane != self._pane:
             self._pane = pane
             self.refresh()
 
-    def offer_agents(self, hidden: bool) -> None:
-        if hidden != self._agents_are_hidden:
-            self._agents_are_hidden = hidden
+    def offer_view(self, words: str) -> None:
+        if words != self._next_view:
+            self._next_view = words
             self.refresh()
 
     def render(self) -> Content:
         always = [] if self._pane == "typing" else [("?", "help"), ("q", "quit")]
-        hints = hints_for(self._pane, self._agents_are_hidden)
+        hints = hints_for(self._pane, self._next_view)
         while True:
             parts = (Content.assemble((self._key(key), "bold"), (f" {text}", "$faint")) for key, text in hints + always)
             line = Content("  ").join(parts)

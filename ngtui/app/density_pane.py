@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 _MOST_PINS = 3
 _SPEEDS = (1 / 16, 64)
 _OF_AGENTS = ("agents", "bands")
+_LEAST_DENSITY_ROWS = 10
+"""The densities are drawn under bands that leave this much room."""
 
 
 class DensityPane(Vertical, can_focus=True):
@@ -111,14 +113,17 @@ class DensityPane(Vertical, can_focus=True):
 
         if (frame := self.frame) is None:
             return None
+        self._densities = self._densities or DensityView()
         if self.view in _OF_AGENTS and frame.point.has_agents:
             if frame.crowd is None:
                 return None  # the next frame brings them
             canvas, self._one_by_one = draw_agents(frame.crowd, self.view == "bands", width, height, self._look)
+            if (spare := height - canvas.area[3] - 1) >= _LEAST_DENSITY_ROWS:
+                below = self._densities.draw(frame, TimeWindow(), self._stacked, self._pins, (width, spare), self._look)
+                canvas.paste(below.rows, 0, height - spare)
         elif self.view == "triangle":
             canvas = draw_triangle(frame, self._portraits.of(frame.point), self._pins, width, height, self._look)
         else:
-            self._densities = self._densities or DensityView()
             canvas = self._densities.draw(frame, self.window, self._stacked, self._pins, (width, height), self._look)
         return Painting(canvas, lambda: self._caption(frame))
 
@@ -228,9 +233,10 @@ class DensityPane(Vertical, can_focus=True):
             self.show_view("densities")
 
     @property
-    def hides_agents(self) -> bool:
+    def view_hint(self) -> str:
+        """For the key bar."""
         point = self.playback.wishes.point
-        return bool(point and point.has_agents) and self.view not in _OF_AGENTS
+        return "" if not point or not point.has_agents else "view" if self.view in _OF_AGENTS else "agents"
 
     @property
     def _shows_densities(self) -> bool:

@@ -18,7 +18,17 @@ from ngtui import scans
 from ngtui.app.dialogs import FileQuestion, Reading
 from ngtui.app.session import State
 from ngtui.app.workbench import Workbench
-from ngtui.export.files import FileExists, check_content, check_target, export, how_to_add_formats, writable_formats
+from ngtui.export.files import (
+    ANIMATION,
+    FileExists,
+    check_content,
+    check_target,
+    export,
+    export_animation,
+    how_to_add_formats,
+    writable_formats,
+)
+from ngtui.export.scene import Scene
 from ngtui.figures.layout import point_at
 from ngtui.presets import library
 
@@ -106,12 +116,17 @@ def present_result(app: Workbench) -> Callable[[], "Snapshot"]:
 
 def ask_to_export(app: Workbench) -> None:
     state, result = app.session.state, present_result(app)
+    point = app.session.playable_point(app.phase.critical_value())
+    scene = Scene(state.preset.heading, app.where, point, app.density.view == "bands")
 
     def write(answer: str, overwrite: bool) -> Callable[[], None]:
         path = _path(answer)
-        check_content(state.preset.experiment, check_target(path, overwrite), state.cursor)
+        check_content(state.preset.experiment, format := check_target(path, overwrite), state.cursor)
 
         def work() -> Callable[[], None]:
+            if format == ANIMATION:
+                export_animation(scene, path, overwrite)
+                return lambda: app.tell(f"Wrote {printable(path)}")
             snapshot = result()
             notes = export(state.preset, snapshot, path, overwrite, state.cursor)
             wrote = f"Wrote {printable(path)}" + ", with the scan unfinished" * (not snapshot.complete)
@@ -121,7 +136,8 @@ def ask_to_export(app: Workbench) -> None:
         return lambda: _in_background(app, work)
 
     formats = writable_formats()
-    about = f"The extension picks the format: {', '.join(formats)}. {how_to_add_formats()}".strip()
+    gif = "A gif is an animation of the run that is playing. " * (ANIMATION in formats)
+    about = f"The extension picks the format: {', '.join(formats)}. {gif}{how_to_add_formats()}".strip()
     app.push_screen(FileQuestion("Export", about, f"{state.preset.name}.{'png' if 'png' in formats else 'csv'}", write))
 
 

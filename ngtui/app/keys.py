@@ -59,7 +59,7 @@ COMMANDS = {
         Command("/", "search", "Open a preset", "browse and search presets and recent runs, or type a path"),
         Command("s", "save", "Save as a preset", "and show the command that reproduces it"),
         Command("c", "show_command", "Show the command", "the command line for the present state"),
-        Command("e", "export", "Export", "CSV, JSON, NPZ, NetCDF, PNG, SVG or PDF"),
+        Command("e", "export", "Export", "the numbers, the figure, the network, or the run as an animation"),
         Command("g", "real_picture", "The real picture", "the exported figure, if the terminal can show images"),
         Command("f", "enlarge", "Full size", "give the focused plot the whole screen, or take it back"),
         Command("?,f1", "help", "Help", "keys, and the rules of the game"),
@@ -98,10 +98,10 @@ HINTS = {
 # fmt: on
 
 
-def hints_for(pane: str, agents_are_hidden: bool) -> list[tuple[str, str]]:
-    """Where agents are played and not seen, the key that leads to them comes early enough to fit in 80 columns."""
+def hints_for(pane: str, next_view: str) -> list[tuple[str, str]]:
+    """Where agents are played, `next_view` says what v leads to, early enough to fit in 80 columns."""
     hints = list(HINTS[pane])
-    if agents_are_hidden and pane != "typing":
+    if next_view and pane != "typing":
         hints = [hint for hint in hints if hint[0] != "v"]
-        hints.insert(3 if pane == "densities" else 5, ("v", "agents"))
+        hints.insert(3 if pane == "densities" else 5, ("v", next_view))
     return hints

@@ -54,7 +54,10 @@ def draw_agents(crowd: Crowd, as_bands: bool, width: int, height: int, look: Loo
         return draw_lattice(crowd.lattice, width, height, look), True
     if crowd.diagram and crowd.states is not None and has_room(crowd.diagram, width, height) and not as_bands:
         return draw_diagram(crowd.diagram, crowd.states, width, height, look), True
-    return draw_bands(crowd, width, height, look), False
+    canvas = draw_bands(crowd, width, height, look)
+    if crowd.diagram and not as_bands and canvas.area[3] < height:
+        canvas.write(0, canvas.area[3], "The graph needs more room: try f.", colour("faint", look))
+    return canvas, False
 
 
 def draw_lattice(states: Array, width: int, height: int, look: Look) -> Canvas:

@@ -189,7 +189,7 @@ class Workbench(App[None]):
         if opened:
             steering = self.session.layout.x not in (None, TIME)
             self.screen_stack[0].set_focus(self.enlarged or (self.phase if steering else self.parameters.rows))
-        self._hints.offer_agents(self.density.hides_agents)
+        self._hints.offer_view(self.density.view_hint)
         self.phase.picture.repaint()
 
     def start_scan(self, grace: float = 0.0, resume: bool = False) -> None:

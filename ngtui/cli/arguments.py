@@ -20,7 +20,10 @@ _COMMANDS = {
     "show": ("[SOURCE] [name=value ...]", "compute, and draw the exported figure in the terminal"),
     "presets": ("", "list the presets"),
     "verify": ("[PRESET ...]", "print the paper's numbers beside ours"),
-    "export": ("SOURCE FILE [name=value ...]", "write .csv, .json, .npz, .nc, .png, .svg, .pdf, .gexf or .graphml"),
+    "export": (
+        "SOURCE FILE [name=value ...]",
+        "write .csv, .json, .npz, .nc, .png, .svg, .pdf, .gif, .gexf or .graphml",
+    ),
     "network": ("FILE [name=value ...]", "show what is read from a network file"),
     "runs": ("[--remove NAME ...]", "list the automatic result folders, or remove some"),
 }

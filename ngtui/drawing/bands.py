@@ -17,7 +17,7 @@ _COMMITTED = (0, 4)
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _FIGURES = (("A", "a"), ("AB", "ab"), ("B", "b"))
 _FIGURE_WIDTH = 5
-_THICKEST = 5
+_THICKEST = 3
 _SIZES_FROM, _FIGURES_FROM = 64, 44
 """Columns."""
 
@@ -41,6 +41,7 @@ def draw_bands(crowd: Crowd, width: int, height: int, look: Look) -> Canvas:
         top = 2 + index * pitch
         top += pitch == 1 and 0 < index == len(bands) - 1 and top + 1 < height  # everyone stands apart
         canvas.paste([_bar(band, max(right - left, 1), look)] * thickness, left, top)
+        canvas.area = (0, 0, width, top + thickness)
         row = top + (thickness - 1) // 2
         canvas.write(0, row, _cut(name, name_width, look), colour("ink", look))
         canvas.write(name_width, row, size.rjust(size_width), faint)

@@ -1,6 +1,8 @@
 """Chooses a format by extension, and writes without ever damaging what is there."""
 
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +12,7 @@ from engine.basics.text import printable
 from engine.experiment import Experiment
 from engine.store.files import replacing
 from ngtui.export.graph_limits import GRAPH_FORMATS, check_exportable
+from ngtui.export.scene import Scene, opening_scene
 from ngtui.figures.layout import Cursor, point_at
 from ngtui.presets.preset import Preset
 
@@ -18,8 +21,10 @@ if TYPE_CHECKING:
     from engine.scan.result import Snapshot
 
 _PICTURES = ("png", "svg", "pdf")
-FORMATS = ("csv", "json", "npz", "nc", *_PICTURES, *GRAPH_FORMATS)
-_NEEDS = dict.fromkeys(_PICTURES, ("matplotlib", "plot")) | {"nc": ("xarray", "netcdf")}
+ANIMATION = "gif"
+"""It shows one run, which is played anew, rather than a result."""
+FORMATS = ("csv", "json", "npz", "nc", *_PICTURES, ANIMATION, *GRAPH_FORMATS)
+_NEEDS = dict.fromkeys((*_PICTURES, ANIMATION), ("matplotlib", "plot")) | {"nc": ("xarray", "netcdf")}
 """The package that a format needs, and the extra that brings it."""
 
 
@@ -59,6 +64,27 @@ def check_content(experiment: Experiment, format: str, cursor: Cursor | None = N
         check_exportable(experiment.at(point_at(experiment, cursor)) if cursor else experiment)
 
 
+@contextmanager
+def _writing(path: Path, overwrite: bool) -> Iterator[Path]:
+    """Yields where to write. Another program may have made the file meanwhile, so the target is checked again."""
+    try:
+        with replacing(path) as partial:
+            yield partial
+            check_target(path, overwrite)
+    except OSError as error:
+        raise RunError(f"{printable(path)} could not be written: {error.strerror}. Try another place.") from None
+
+
+def export_animation(
+    scene: Scene, path: Path, overwrite: bool, announce: Callable[[str], None] = lambda _: None
+) -> list[str]:
+    """Returns the warnings about its network."""
+    from ngtui.export.animation import write_gif
+
+    with _writing(path, overwrite) as partial:
+        return write_gif(scene, partial, announce)
+
+
 def export(
     preset: Preset,
     snapshot: "Snapshot",
@@ -72,23 +98,21 @@ def export(
 
     format, notes = check_target(path, overwrite), []
     check_content(snapshot.experiment, format, cursor)
-    try:
-        with replacing(path) as partial:
-            if format in _PICTURES:
-                from ngtui.export.picture import write_picture
+    if format == ANIMATION:
+        return export_animation(opening_scene(preset, networks), path, overwrite)
+    with _writing(path, overwrite) as partial:
+        if format in _PICTURES:
+            from ngtui.export.picture import write_picture
 
-                write_picture(preset, snapshot, partial, format, cursor)
-            elif format in GRAPH_FORMATS:
-                from ngtui.export.annotated import annotate
-                from ngtui.export.graphs import write_network
+            write_picture(preset, snapshot, partial, format, cursor)
+        elif format in GRAPH_FORMATS:
+            from ngtui.export.annotated import annotate
+            from ngtui.export.graphs import write_network
 
-                network = annotate(preset, snapshot, cursor, networks)
-                write_network(network, data.provenance(preset, data.without_directories(snapshot)), partial, format)
-                notes = network.notes
-            else:
-                writers = {"csv": data.write_csv, "json": data.write_json, "npz": data.write_npz}
-                writers.get(format, data.write_netcdf)(preset, snapshot, partial)
-            check_target(path, overwrite)
-    except OSError as error:
-        raise RunError(f"{printable(path)} could not be written: {error.strerror}. Try another place.") from None
+            network = annotate(preset, snapshot, cursor, networks)
+            write_network(network, data.provenance(preset, data.without_directories(snapshot)), partial, format)
+            notes = network.notes
+        else:
+            writers = {"csv": data.write_csv, "json": data.write_json, "npz": data.write_npz}
+            writers.get(format, data.write_netcdf)(preset, snapshot, partial)
     return notes

@@ -41,7 +41,7 @@ class Division:
             classes = people.groups.astype(np.int64) % len(names)  # NO_GROUP is -1, and so comes last
         else:
             degrees = graph.connections
-            self.title, self._degrees = "links", np.flatnonzero(np.bincount(degrees))
+            self.title, self._degrees = "degree", np.flatnonzero(np.bincount(degrees))
             classes = np.searchsorted(_lower_limits(self._degrees), degrees, side="right") - 1
         present = np.bincount(classes) > 0
         if people.groups is not None:

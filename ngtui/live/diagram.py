@@ -45,7 +45,7 @@ def diagram_of(graph: Graph, named: bool, control: Control) -> Diagram:
     key = graph.fingerprint(), names, groups.tobytes(), people.group_names
     if (diagram := _remembered.get(key)) is None:
         links = _links(graph)
-        members = {printable(name): np.flatnonzero(groups == index) for index, name in enumerate(people.group_names)}
+        members = {_title(name): np.flatnonzero(groups == index) for index, name in enumerate(people.group_names)}
         diagram = Diagram(
             _upright(_relaxed(_distances(links, groups, control), control)),
             links,
@@ -57,6 +57,11 @@ def diagram_of(graph: Graph, named: bool, control: Control) -> Diagram:
             _remembered.clear()
         _remembered[key] = diagram
     return diagram
+
+
+def _title(group: str) -> str:
+    """A bare number would be taken for a node's."""
+    return "group " * group.isdigit() + printable(group)
 
 
 def _links(graph: Graph) -> Integers:

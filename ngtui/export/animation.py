@@ -1,0 +1,113 @@
+"""A run as a GIF: the agents beside the densities, on which a mark moves with the time."""
+
+import json
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from PIL import Image
+
+from engine import __version__
+from engine.basics.arrays import Floats
+from engine.basics.control import Control
+from engine.basics.text import printable
+from engine.game.rule import AB, A, B
+from ngtui.drawing.colours import colour
+from ngtui.drawing.look import Look
+from ngtui.export.crowds import FILLS, draw_crowd, has_committed
+from ngtui.export.scene import Scene
+from ngtui.live.crowd import Crowd
+from ngtui.live.trace import Trace
+
+FRAMES = 101
+_MILLISECONDS, _LAST_MILLISECONDS = 100, 2000
+_INCHES, _DOTS_PER_INCH = (10.4, 5.0), 100
+_CURVES = ((0, "A", "a", A), (2, "undecided", "ab", AB), (1, "B", "b", B))
+"""The row of a recording, its name, the colour of its line, and its state."""
+_PALETTE_SAMPLES = 5
+
+
+def write_gif(scene: Scene, path: Path, announce: Callable[[str], None]) -> list[str]:
+    """Returns the warnings about its network."""
+    trace = Trace(scene.point, Control(), announce, scene.networks)
+    times, crowds = play(trace, announce)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        first, *others = _with_one_palette(list(_frames(scene, trace, times, crowds, announce)))
+    durations = [_MILLISECONDS] * len(others) + [_LAST_MILLISECONDS]
+    first.save(path, "GIF", save_all=True, append_images=others, duration=durations, loop=0, comment=_record(scene))
+    return trace.networks.notes
+
+
+def play(trace: Trace, announce: Callable[[str], None]) -> tuple[Floats, list[Crowd]]:
+    """The stretch that the explorer shows, which leaves out a transient: even times, and the agents at each."""
+    times, crowds = np.linspace(trace.length - trace.showing, trace.length, FRAMES), []
+    for time in times.tolist():
+        announce(f"playing {time / trace.length:.0%}")
+        trace.extend(time, forget_before=times[0])
+        crowds.append(trace.crowd())
+    return times, crowds
+
+
+def _frames(
+    scene: Scene, trace: Trace, times: Floats, crowds: list[Crowd], announce: Callable[[str], None]
+) -> Iterator[Image.Image]:
+    page = Figure(figsize=_INCHES, dpi=_DOTS_PER_INCH)
+    canvas = FigureCanvasAgg(page)
+    page.suptitle(textwrap.shorten(printable(scene.title), 110, placeholder="…"), parse_math=False)
+    singly = not scene.as_bands and (crowds[0].diagram or crowds[0].lattice is not None)
+    left = page.add_axes((0.01, 0.06, 0.53, 0.85) if singly else (0.2, 0.17, 0.32, 0.68))
+    right = page.add_axes((0.61, 0.17, 0.37, 0.68))
+    move = draw_crowd(left, crowds[0], scene.as_bands)
+    _draw_densities(right, trace, times, has_committed(crowds[0]) and crowds[0].diagram is not None and bool(singly))
+    mark = right.axvline(times[0], color="black", linewidth=1)
+    clock = right.text(0, 1.02, "", transform=right.transAxes, family="monospace", size="small")
+    for artist in (*move(crowds[0]), mark, clock):
+        artist.set_animated(True)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    backdrop = canvas.copy_from_bbox(page.bbox)  # type: ignore[no-untyped-call]
+    decimals = max(int(np.ceil(-np.log10(times[1] - times[0]))), 0)
+    for index, (time, crowd) in enumerate(zip(times.tolist(), crowds, strict=True)):
+        announce(f"drawing {index / len(times):.0%}")
+        canvas.restore_region(backdrop)  # type: ignore[no-untyped-call]
+        mark.set_xdata([time, time])
+        n_a, n_ab, n_b = crowd.everyone.densities
+        clock.set_text(
+            f"t = {time:>{len(f'{times[-1]:.{decimals}f}')}.{decimals}f}   A {n_a:4.0%}  AB {n_ab:4.0%}  B {n_b:4.0%}"
+        )
+        for artist in (*move(crowd), mark, clock):
+            page.draw_artist(artist)
+        yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
+
+
+def _draw_densities(axes: Axes, trace: Trace, times: Floats, with_committed: bool) -> None:
+    recording, keys = trace.recording, []
+    for row, name, role, state in _CURVES:
+        ink = np.array(colour(role, Look(light=True))) / 255
+        axes.plot(recording.times, recording.densities[row], color=ink, linewidth=1.2)
+        keys.append(Line2D([], [], color=ink, marker="o", markerfacecolor=FILLS[state], markersize=8, label=name))
+    if with_committed:
+        keys.append(Line2D([], [], color="black", linestyle="", marker="D", markerfacecolor="white", label="committed"))
+    axes.set(xlim=times[[0, -1]], ylim=(-0.02, 1.02), xlabel="t in sweeps", ylabel="share")
+    axes.set_title(trace.verdict(), size="medium", loc="left", pad=20)
+    axes.grid(alpha=0.2)
+    axes.figure.legend(handles=keys, loc="lower right", ncols=len(keys), frameon=False, fontsize="small")
+
+
+def _with_one_palette(frames: list[Image.Image]) -> list[Image.Image]:
+    """What stands still then keeps its very colours, so it does not flicker and is stored only once."""
+    samples = [np.asarray(frame) for frame in frames[:: len(frames) // _PALETTE_SAMPLES]]
+    palette = Image.fromarray(np.vstack(samples)).quantize(255, Image.Quantize.FASTOCTREE)
+    return [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames]
+
+
+def _record(scene: Scene) -> str:
+    """All that is needed to repeat the run. Files go by their names, as the animation may be handed to others."""
+    point = scene.point.with_files({path: Path(path).name for path in scene.point.files})
+    return json.dumps({"version": __version__, "title": scene.title, "parameters": point.resolved()})
