@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -20,7 +21,7 @@ from engine.basics.text import printable
 from engine.game.rule import AB, A, B
 from ngtui.drawing.colours import colour
 from ngtui.drawing.look import Look
-from ngtui.export.crowds import FILLS, draw_crowd, has_committed
+from ngtui.export.crowds import FILLS, committed_keys, draw_crowd
 from ngtui.export.scene import Scene
 from ngtui.live.crowd import Crowd
 from ngtui.live.trace import Trace
@@ -65,7 +66,7 @@ def _frames(
     left = page.add_axes((0.01, 0.06, 0.53, 0.85) if singly else (0.2, 0.17, 0.32, 0.68))
     right = page.add_axes((0.61, 0.17, 0.37, 0.68))
     move = draw_crowd(left, crowds[0], scene.as_bands)
-    _draw_densities(right, trace, times, has_committed(crowds[0]) and crowds[0].diagram is not None and bool(singly))
+    _draw_densities(right, trace, times, committed_keys(crowds[0], scene.as_bands))
     mark = right.axvline(times[0], color="black", linewidth=1)
     clock = right.text(0, 1.02, "", transform=right.transAxes, family="monospace", size="small")
     for artist in (*move(crowds[0]), mark, clock):
@@ -78,32 +79,31 @@ def _frames(
         canvas.restore_region(backdrop)  # type: ignore[no-untyped-call]
         mark.set_xdata([time, time])
         n_a, n_ab, n_b = crowd.everyone.densities
-        clock.set_text(
-            f"t = {time:>{len(f'{times[-1]:.{decimals}f}')}.{decimals}f}   A {n_a:4.0%}  AB {n_ab:4.0%}  B {n_b:4.0%}"
-        )
+        clock.set_text(f"A {n_a:4.0%}  AB {n_ab:4.0%}  B {n_b:4.0%}   t = {time:.{decimals}f}")
         for artist in (*move(crowd), mark, clock):
             page.draw_artist(artist)
         yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
 
 
-def _draw_densities(axes: Axes, trace: Trace, times: Floats, with_committed: bool) -> None:
+def _draw_densities(axes: Axes, trace: Trace, times: Floats, more_keys: list[Artist]) -> None:
     recording, keys = trace.recording, []
     for row, name, role, state in _CURVES:
         ink = np.array(colour(role, Look(light=True))) / 255
         axes.plot(recording.times, recording.densities[row], color=ink, linewidth=1.2)
         keys.append(Line2D([], [], color=ink, marker="o", markerfacecolor=FILLS[state], markersize=8, label=name))
-    if with_committed:
-        keys.append(Line2D([], [], color="black", linestyle="", marker="D", markerfacecolor="white", label="committed"))
     axes.set(xlim=times[[0, -1]], ylim=(-0.02, 1.02), xlabel="t in sweeps", ylabel="share")
     axes.set_title(trace.verdict(), size="medium", loc="left", pad=20)
     axes.grid(alpha=0.2)
-    axes.figure.legend(handles=keys, loc="lower right", ncols=len(keys), frameon=False, fontsize="small")
+    axes.figure.legend(handles=[*keys, *more_keys], loc="lower right", ncols=5, frameon=False, fontsize="small")
 
 
 def _with_one_palette(frames: list[Image.Image]) -> list[Image.Image]:
     """What stands still then keeps its very colours, so it does not flicker and is stored only once."""
     samples = [np.asarray(frame) for frame in frames[:: len(frames) // _PALETTE_SAMPLES]]
     palette = Image.fromarray(np.vstack(samples)).quantize(255, Image.Quantize.FASTOCTREE)
+    shades = np.array(palette.getpalette(), np.uint8).reshape(-1, 3)
+    shades[shades.min(axis=1) >= 248] = 255  # the paper was averaged with the edges of letters
+    palette.putpalette(shades.tobytes())
     return [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames]
 
 

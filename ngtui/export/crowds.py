@@ -9,6 +9,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.ticker import PercentFormatter
@@ -28,6 +30,10 @@ _MOST_BANDS, _MOST_NAMES, _LONGEST_NAME = 13, 80, 20
 _ROLES = {0: "paper", A: "a_fill", B: "b_fill", AB: "ab_fill"}
 FILLS: Floats = np.array([colour(_ROLES[state & AB], Look(light=True)) for state in range(2 * COMMITTED)]) / 255
 """By state."""
+_SHADES = FILLS * np.where(np.arange(len(FILLS)) & COMMITTED, 0.55, 1)[:, None]
+"""Where the committed cannot have a shape of their own, they are darker."""
+_BESIDE = ((0, 1, "center", "bottom"), (1, 0, "left", "center"), (-1, 0, "right", "center"), (0, -1, "center", "top"))
+"""Where a name may stand: steps across and up, and how it is aligned there."""
 
 
 def draw_crowd(axes: Axes, first: Crowd, as_bands: bool) -> Mover:
@@ -36,24 +42,29 @@ def draw_crowd(axes: Axes, first: Crowd, as_bands: bool) -> Mover:
     return _graph(axes, first) if first.diagram and not as_bands else _bands(axes, first)
 
 
+def committed_keys(first: Crowd, as_bands: bool) -> list[Artist]:
+    """For the legend."""
+    present = [
+        state for state, share in zip(IN_A_BAND, first.everyone.shares, strict=True) if state & COMMITTED and share
+    ]
+    if first.diagram and not as_bands:
+        return [Line2D([], [], color="black", linestyle="", marker="D", mfc="white", label="committed")] * bool(present)
+    return [Patch(color=_SHADES[state], label=f"committed to {'A' if state & A else 'B'}") for state in present]
+
+
 def _short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
 def _lattice(axes: Axes, first: Crowd) -> Mover:
-    shades = FILLS * np.where(np.arange(len(FILLS)) & COMMITTED, 0.55, 1)[:, None]
-    image = axes.imshow(shades[first.lattice], interpolation="nearest")
-    axes.set(xticks=[], yticks=[], xlabel="the committed are darker" * has_committed(first))
+    image = axes.imshow(_SHADES[first.lattice], interpolation="nearest")
+    axes.set_axis_off()
 
     def move(crowd: Crowd) -> Sequence[Artist]:
-        image.set_data(shades[crowd.lattice])
+        image.set_data(_SHADES[crowd.lattice])
         return [image]
 
     return move
-
-
-def has_committed(crowd: Crowd) -> bool:
-    return bool(crowd.everyone.shares[[0, -1]].any())
 
 
 def _graph(axes: Axes, first: Crowd) -> Mover:
@@ -66,8 +77,9 @@ def _graph(axes: Axes, first: Crowd) -> Mover:
     axes.add_collection(LineCollection(list(places[links]), colors="#6b727f", linewidths=0.6, alpha=faintness))
     degrees = np.bincount(links.ravel(), minlength=len(places)) + 1
     areas = np.clip(5000 / len(places), 14, 120) * np.sqrt(degrees / degrees.mean())
+    x, y = places.T
     kinds = [
-        (which, axes.scatter(*places[which].T, areas[which], marker=marker, edgecolors=edge, linewidths=width))
+        (which, axes.scatter(x[which], y[which], areas[which], marker=marker, edgecolors=edge, linewidths=width))
         for which, marker, edge, width in ((~committed, "o", "white", 0.5), (committed, "D", "black", 1.0))
     ]
     _name(axes, diagram, np.sqrt(areas) / 2)
@@ -91,7 +103,7 @@ def _name(axes: Axes, diagram: Diagram, radii: Floats) -> None:
                 _short(name), tuple(place), (across * gap, up * gap), textcoords="offset points", parse_math=False
             )
             text.set(ha=sideways, va=upright, size=size, weight=weight)
-            box = text.get_window_extent()
+            box = text.get_window_extent().padded(0.5)
             if not box.count_overlaps(taken) and axes.bbox.x0 <= box.x0 and box.x1 <= axes.bbox.x1:
                 text.set_path_effects([withStroke(linewidth=2, foreground="white")])
                 taken.append(box)
@@ -105,9 +117,6 @@ def _name(axes: Axes, diagram: Diagram, radii: Floats) -> None:
         write(diagram.names[node], diagram.places[node], radii[node] + 1.5, 7.5, "normal")
 
 
-_BESIDE = ((0, 1, "center", "bottom"), (1, 0, "left", "center"), (-1, 0, "right", "center"), (0, -1, "center", "top"))
-
-
 def _bands(axes: Axes, first: Crowd) -> Mover:
     bands = first.bands(_MOST_BANDS)
     rows = np.arange(len(bands), dtype=float)
@@ -119,7 +128,7 @@ def _bands(axes: Axes, first: Crowd) -> Mover:
     axes.set_ylabel(f"{first.division.title} (agents)" if first.division else "")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.spines[["top", "right", "left"]].set_visible(False)
-    parts = [axes.barh(rows, 0, color=FILLS[state], hatch="xx" if state & COMMITTED else None) for state in IN_A_BAND]
+    parts = [axes.barh(rows, 0, color=_SHADES[state]) for state in IN_A_BAND]
 
     def move(crowd: Crowd) -> Sequence[Artist]:
         for row, band in enumerate(crowd.bands(_MOST_BANDS)):
