@@ -130,7 +130,7 @@ class Standing:
         clauses: list[str] = []
         for side in _SIDES:
             places = np.flatnonzero(self.sides == side)
-            if not len(places):
+            if not len(places) or (clauses and not side and not examples):
                 continue
             amount = f"{len(places):,}" + f" of {counted(len(self.labels), self.by)}" * (not clauses)
             clause = f"{_leads(side, not clauses)} {_within(self.by)} {amount}"

@@ -11,11 +11,11 @@ from ngtui.drawing.look import Look
 from ngtui.figures.build import Reductions
 from ngtui.figures.layout import PART, Cursor, Layout
 from ngtui.figures.page import Page
-from ngtui.figures.parts import parts_of
+from ngtui.figures.parts import MOST_CURVES, parts_of
 from ngtui.figures.readings import finding, place_of, standing_at
-from ngtui.figures.shapes import Sheet, note_of
+from ngtui.figures.shapes import Shares, Sheet, note_of
 from ngtui.figures.sheets import of_table
-from ngtui.figures.summary import advice, as_sentence
+from ngtui.figures.summary import advice, as_sentence, who_is_convinced
 from ngtui.presets.preset import Preset
 
 _FORM_NAMES = {"means": "means", "histogram": "next histogram", "survival": "survival curve"}
@@ -87,6 +87,8 @@ class ScanPicture:
         if form != "means" and index >= 0:
             remark = remark or f"w: {_FORM_NAMES[layout.views[(index + 1) % len(layout.views)][1]]}"
         words = note_of(figure) or self._advice(cursor)
+        if isinstance(figure, Shares) and len(figure.labels) <= MOST_CURVES and snapshot.complete:  # there is room
+            found, words = "", as_sentence(who_is_convinced(snapshot.averaged, cursor))
         return Drawn(canvas, title, place, found, remark, words, index < 0, targets, board, part)
 
     def _page_number(self, cursor: Cursor, part: int, parts: int) -> str:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from rich.cells import cell_len, set_cell_size
 
-from engine.basics.words import number, roughly
+from engine.basics.words import number
 from engine.measures.class_words import name_of
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
@@ -18,7 +18,7 @@ _STATES = (("a_fill", "A", "A"), ("ab_fill", ".", "AB"), ("b_fill", "B", "B"))
 """The colour, the sign where there is none, and the name."""
 _LEAST_BAR, _LONGEST_BAR, _LEAST_NAME, _GAP = 6, 70, 7, 2
 _ROOM_FOR_NUMBERS = 12
-"""A shorter bar gets the whole width."""
+"""A shorter bar gets the whole width. Beside the next column's names, numbers need twice that to be clear."""
 
 
 def draw_shares(figure: Shares, width: int, height: int, look: Look) -> Canvas:
@@ -33,7 +33,7 @@ def draw_shares(figure: Shares, width: int, height: int, look: Look) -> Canvas:
     name_width = min(longest, max(room * 2 // 5, _LEAST_NAME))
     if room - name_width - 1 < _LEAST_BAR:
         return draw_plot(figure.crowded, width, height, look)
-    title, numbers = _numbers(figure, room - name_width - 1 - _ROOM_FOR_NUMBERS, look)
+    title, numbers = _numbers(figure, room - name_width - 1 - _ROOM_FOR_NUMBERS * min(columns, 2), look)
     bar = min(room - name_width - 1 - len(title), _LONGEST_BAR)
     canvas, rows, step = Canvas(width, height), math.ceil(count / columns), name_width + 1 + bar + len(title) + _GAP
     signs = [("▇" if look.colours and not look.ascii else sign, colour(role, look)) for role, sign, _ in _STATES]
@@ -63,7 +63,7 @@ def _numbers(figure: Shares, room: int, look: Look) -> tuple[str, list[str]]:
     full = plain
     if figure.error is not None and (figure.error > 0).any():
         pairs = zip(n_a, figure.error.tolist(), strict=True)
-        full = ["n_A", *(look.text(roughly(share, error)) for share, error in pairs)]
+        full = ["n_A", *(look.text(f"{share:.3f} ± {error:.3f}".replace("nan", "–")) for share, error in pairs)]
     sizes = [] if figure.sizes is None else [["agents", *(number(size, 3) for size in figure.sizes.tolist())]]
     for table in ([full, *sizes], [plain, *sizes], [plain]):
         widths = [max(map(len, column)) + 1 for column in table]

@@ -12,7 +12,7 @@ from engine.measures.classes import lead_error, sizes_in
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import point_at
 from ngtui.figures.page import Page
-from ngtui.figures.parts import EVERYONE, Parts
+from ngtui.figures.parts import EVERYONE, MOST_CURVES, Parts
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Figure, Map, Plot, Shares, Sheet, State
 from ngtui.figures.slices import cut, declared, positions, quantity, quantity_title
@@ -53,7 +53,10 @@ def _errors(snapshot: Snapshot, name: str) -> Floats | None:
 def _ranking(snapshot: Snapshot, by: str, order: Integers) -> Ruler:
     """For classes that stand at 0, 1, 2 and so on."""
     if len(order) <= _MOST_NAMES:
-        return Ruler.named(by, tuple(map(name_of, snapshot.axes[by][order].tolist())))
+        return Ruler.named(
+            by if len(order) <= MOST_CURVES else f"{by}s, by lead",
+            tuple(map(name_of, snapshot.axes[by][order].tolist())),
+        )
     return Ruler(f"{by}s, by lead", -0.5, len(order) - 0.5, whole=True)
 
 

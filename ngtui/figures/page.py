@@ -68,7 +68,8 @@ class Page:
 
     def _wanted(self, overlay: str) -> bool:
         asked = self.preset.view.overlays
-        return self.with_overlays and overlay in (("theory", "tie") if asked is None else asked)
+        usual = ("tie",) if self.about else ("theory", "tie")  # the theory knows no groups
+        return self.with_overlays and overlay in (usual if asked is None else asked)
 
     def scale(self, values: Floats, margin: float = 0.0) -> Ruler:
         title, scale = quantity_title(self.snapshot, self.name), declared(self.snapshot, self.name).scale

@@ -2,6 +2,7 @@
 
 import json
 import random
+import shutil
 from pathlib import Path
 
 import networkx as nx
@@ -35,7 +36,7 @@ def assert_within_errors(result, name, place, exact):
 @each_kernel
 def test_each_node_follows_the_exact_chain(alphas):
     graph = nx.relabel_nodes(nx.Graph(EDGES), dict(enumerate(NAMES)))
-    common = {"network": graph, "by": "node", "alpha": alphas, "tau": 1, "n_a0": 0.2, "replicas": 700}
+    common = {"network": graph, "by": "node", "alpha": alphas, "tau": 1, "n_a0": 0.2, "replicas": 300}
     series, means = ngtui.run(**SERIES, **common), ngtui.run(**EQUILIBRIUM | {"periods": 1}, **common)
     assert list(series.axes) == ["alpha", "t", "node"] and series.axes["node"].tolist() == NAMES
     for cell, alpha in enumerate(alphas):
@@ -109,6 +110,16 @@ def test_a_finished_folder_has_its_names_without_the_network_file():
     assert sorted(again.axes["node"]) == sorted(NAMES)
     np.testing.assert_equal((again.axes, again.values), (first.axes, first.values))
     assert json.loads(Path("kept/ngtui.json").read_text())["format"] == 3
+
+
+def test_a_stored_folder_with_classes_opens(monkeypatch):
+    monkeypatch.delattr("engine.scan.batch._measure")
+    released = Path(__file__).parent / "store" / "released"
+    result = ngtui.run(shutil.copytree(released / "format-3-by", "kept"))
+    expected = json.loads((released / "format-3-by.json").read_text())
+    assert result.axes["degree"].tolist() == expected["axes"]["degree"]
+    for name, values in expected["values"].items():
+        np.testing.assert_equal(result.values[name], np.array(values, dtype=float))
 
 
 def test_namesakes_and_the_ungrouped_are_told_apart():

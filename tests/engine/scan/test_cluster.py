@@ -53,6 +53,11 @@ def test_a_lost_worker_costs_only_its_batches(dask):
         assert client.status == "running"
     assert sum("hold" in str(task["key"]) for task in stream.data) == 1 < len(stream.data)
 
+    for divided in ({"by": "node"}, {"by": "degree", "network": "ba", "n": 200}):
+        settings = SCAN | {"replicas": 5, "transient": 3, "periods": 1} | divided
+        there, here = ngtui.run(**settings, scheduler=dask.address), ngtui.run(**settings)
+        np.testing.assert_equal((there.axes, there.values), (here.axes, here.values))
+
 
 def test_a_lost_scheduler_leaves_a_folder_that_resumes(dask):
     dask.add_workers(1)
