@@ -2,15 +2,17 @@
 
 import os
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.basics.arrays import Array
 from engine.basics.errors import InputError
-from engine.experiment import read_settings
+from engine.experiment import FILE_PARAMETERS, read_settings
 from engine.experiment.parameters import find
 from engine.networks.catalogue import Networks
 from engine.networks.objects import is_network
+from engine.networks.roster.objects import is_table
 from engine.scan.result import Snapshot
 from ngtui import scans
 from ngtui.presets import library
@@ -69,6 +71,25 @@ class Result:
         return picture(self._preset, self._snapshot)
 
 
+def _with_objects_named(
+    parameters: dict[str, Any], name_graph: Callable[[Any], str], name_table: Callable[[Any], str]
+) -> list[tuple[str, Any]]:
+    def graphs(thing: Any) -> Any:
+        if isinstance(thing, list | tuple):
+            return list(map(graphs, thing))
+        return name_graph(thing) if is_network(thing) else thing
+
+    def tables(thing: Any) -> Any:
+        if is_table(thing):
+            return name_table(thing)
+        return (
+            [tables("none" if each is None else each) for each in thing] if isinstance(thing, list | tuple) else thing
+        )
+
+    naming = {"network": graphs, "nodes": tables}
+    return [(name, naming.get(find(name).name, lambda same: same)(raw)) for name, raw in parameters.items()]
+
+
 def run(
     source: str | os.PathLike[str] | None = None,
     *,
@@ -80,21 +101,26 @@ def run(
 ) -> Result:
     """Run a preset, an experiment file or a result folder, with `parameters` on top.
 
-    A parameter with several values is an axis. `network` may also be a networkx graph or a SciPy sparse matrix.
+    A parameter with several values is an axis. `network` may also be a networkx graph or a SciPy sparse matrix,
+    and `nodes` a dictionary or a pandas DataFrame.
     Nothing is written unless `out` or `source` names a result folder, which is resumed, or given more `replicas`.
     `scheduler` is a Dask client or a scheduler's address. Raises InputError for a wrong request, and RunError when a
     right one cannot be finished.
     """
-    networks = Networks()
+    networks, loaded = Networks(), library.load(source)
 
-    def adopted(thing: Any) -> Any:
-        if isinstance(thing, list | tuple):
-            return [adopted(each) for each in thing]
-        return networks.adopt(thing) if is_network(thing) else thing
+    def applied(settings: list[tuple[str, Any]]) -> Preset:
+        return loaded.override(settings).quick() if quick else loaded.override(settings)
 
-    settings = [(name, adopted(raw) if find(name).name == "network" else raw) for name, raw in parameters.items()]
-    preset = library.load(source).override(settings)
-    preset = preset.quick() if quick else preset
+    # What is taken from a graph or a table depends on the other settings, so those are settled first.
+    settings = _with_objects_named(parameters, lambda _: "graph:", lambda _: "table:")
+    preset = applied(settings)
+    if any(find(name).name in FILE_PARAMETERS for name in parameters):
+        draft, inputs = preset.experiment, networks.inputs
+        settings = _with_objects_named(
+            parameters, lambda graph: inputs.adopt_graph(graph, draft), lambda table: inputs.adopt_table(table, draft)
+        )
+        preset = applied(settings)
     writer = scans.writer_for(preset, None if out is None else Path(out), automatic=False)
     snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks))
     for note in (*preset.experiment.idle_notes(read_settings(settings)), *snapshot.notes):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, get_args
 
-Kind = Literal["number", "integer", "choice", "flag", "network", "text", "times"]
+Kind = Literal["number", "integer", "choice", "flag", "network", "table", "text", "times"]
 Group = Literal["model", "field A", "field B", "start", "network", "run"]
 GROUPS: tuple[Group, ...] = get_args(Group)
 
@@ -14,6 +14,7 @@ AGENTS = {"method": ("agents",)}
 DYNAMIC = {"method": ("meanfield", "agents")}
 TWO = {"fields": (2,)}
 FILE = {**AGENTS, "network": ("file",)}
+READ = {**AGENTS, "network": ("file", "graph", "karate")}
 """The usual values of `needs`."""
 
 
@@ -65,8 +66,8 @@ class Parameter:
             )
         if self.kind == "text" and self.choices:
             return f"{', '.join(self.choices)}, or a group"
-        other = {"flag": "true, false", "times": "a list of times, or none", "text": "text, or auto"}
-        return other.get(self.kind) or ", ".join(self.choices) + (", or a file" if self.kind == "network" else "")
+        other = {"flag": "true, false", "times": "a list of times, or none", "text": f"text, or {self.unset or 'auto'}"}
+        return other.get(self.kind) or ", ".join(self.choices) + ", or a file" * (self.kind in ("network", "table"))
 
 
 def share(name: str, symbol: str, text: str, scan: str = "0:1:64", **more: Any) -> Parameter:

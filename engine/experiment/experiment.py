@@ -12,15 +12,7 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable, quoted
 from engine.experiment.declaration import AGENTS
-from engine.experiment.parameters import (
-    EFFECT_B,
-    LATER_NETWORKS,
-    NAMED_NETWORKS,
-    PARAMETERS,
-    find,
-    letters,
-    network_kind,
-)
+from engine.experiment.parameters import EFFECT_B, LATER_NETWORKS, PARAMETERS, find, letters, network_kind, table_kind
 from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, parse, plain
 
 Settings = Mapping[str, Value]
@@ -35,7 +27,7 @@ CHECKS: list[Callable[["Experiment"], None]] = []
 """Each raises InputError for a variant that cannot be computed. `engine.measures` fills the list."""
 CHECKS_OF_THE_WHOLE: list[Callable[["Experiment"], None]] = []
 """The same for an experiment with all its axes."""
-FILE_PARAMETERS = ("network",)
+FILE_PARAMETERS = ("network", "nodes")
 """Those whose value may be the path of an input file."""
 
 
@@ -64,7 +56,8 @@ def _built_in_unless_a_file(network: Value, folder: Path) -> Value:
 
 
 def _is_file(name: str, value: Any) -> bool:
-    return name in FILE_PARAMETERS and isinstance(value, str) and (name != "network" or network_kind(value) == "file")
+    kind_of = network_kind if name == "network" else table_kind
+    return name in FILE_PARAMETERS and isinstance(value, str) and kind_of(value) == "file"
 
 
 def _with_files(settings: Settings, change: Callable[[str], str]) -> dict[str, Value]:
@@ -78,7 +71,7 @@ def _with_files(settings: Settings, change: Callable[[str], str]) -> dict[str, V
 
 def _located(path: str, folder: Path | None) -> str:
     if "\0" in path:
-        raise InputError(f"network: {quoted(path)} is no file name. Give {', '.join(NAMED_NETWORKS)} or a path.")
+        raise InputError(f"{quoted(path)} is no file name. Give the path of a network, or of a table of people.")
     return str((folder or Path.cwd()).joinpath(Path(path).expanduser() if path[:2] == "~/" else path))
 
 
@@ -211,6 +204,10 @@ class Experiment:
         return self._meets(AGENTS)
 
     @property
+    def tells_agents_apart(self) -> bool:
+        return any(PARAMETERS[name].about_people and self[name] != PARAMETERS[name].default for name in self.given)
+
+    @property
     def solved(self) -> str | None:
         """The parameter that the measure searches a value for, if it does. It then has no value of its own."""
         return self["solve"] if self["measure"] in PARAMETERS["solve"].needs["measure"] else None
@@ -240,6 +237,8 @@ class Experiment:
         """Whether the parameter has an effect anywhere in the experiment."""
         if name == "case":
             return bool(self.cases)
+        if name == "encoding" and self.files and self.applies("nodes"):
+            return True
         return any(variant._meets(PARAMETERS[name].needs) for variant in self.variants)
 
     def _meets(self, needs: Mapping[str, tuple[Any, ...]]) -> bool:

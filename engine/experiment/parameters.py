@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
-from engine.experiment.declaration import AGENTS, DYNAMIC, FILE, TWO, Parameter, choice, count, period, share
+from engine.experiment.declaration import AGENTS, DYNAMIC, FILE, READ, TWO, Parameter, choice, count, period, share
 
 GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws", "sbm")
 NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")
@@ -81,6 +81,17 @@ _DECLARED = (
     Parameter("largest_component", "", "Keep only the largest connected component.", "flag", False,
               scan="[false,true]", needs={**AGENTS, "network": ("er", "ws", "sbm", "file", "graph")},
               group="network"),
+    Parameter("weights", "", "Draw partners in proportion to the weights of links. Repeated links add up.", "flag",
+              False, scan="[false,true]", needs=READ, about_people=True, group="network"),
+    Parameter("directed", "", "A link from u to v lets only u speak to v.", "flag", False, scan="[false,true]",
+              needs=READ, about_people=True, group="network"),
+    Parameter("weight_from", "", "The column or attribute that holds the weights; repeats counts the rows instead.",
+              "text", unset="auto", needs={**READ, "weights": (True,)}, group="network"),
+    Parameter("nodes", "", "A table of people: node, state, committed, group, exposure_a, exposure_b. Or network, "
+              "for its own attributes.", "table", unset="none", choices=("none", "network"), scan="[none,network]",
+              needs=AGENTS, about_people=True, group="network"),
+    Parameter("group", "", "The column of the table, or the attribute of the network, that holds the groups.", "text",
+              unset="auto", needs=AGENTS, about_people=True, group="network"),
     choice("format", "Format of the network file.", NETWORK_FORMATS, axis=False, needs=FILE, group="network"),
     choice("header", "Whether the first row of an edge list names the columns.", ("auto", "yes", "no"), axis=False,
             needs=FILE, group="network"),
@@ -88,7 +99,7 @@ _DECLARED = (
             ("auto", "space", "tab", "comma", "semicolon", "bar"), axis=False, needs=FILE, group="network"),
     Parameter("columns", "", "The two columns that hold the nodes, by number or title, as in 2,3.", "text",
               unset="auto", needs=FILE, group="network"),
-    Parameter("encoding", "", "Text encoding of the network file, as in cp1250.", "text", unset="auto", needs=FILE,
+    Parameter("encoding", "", "Text encoding of the input files, as in cp1250.", "text", unset="auto", needs=FILE,
               group="network"),
     share("committed_a", "", "Share of all agents that hold A whatever they hear.", "0:0.2:64", default=0.0,
            needs=DYNAMIC, group="start"),
@@ -173,6 +184,13 @@ def find(name: str) -> Parameter:
 def label(name: str) -> str:
     """The shortest recognisable name of an axis."""
     return (PARAMETERS[name].symbol or name) if name in PARAMETERS else name
+
+
+def table_kind(nodes: str | None) -> str:
+    """`none`, `network` for its own attributes, `table` for one handed over in memory, or `file`."""
+    if nodes is None or nodes in PARAMETERS["nodes"].choices:
+        return nodes or "none"
+    return "table" if nodes.startswith("table:") else "file"
 
 
 def network_kind(network: str) -> str:

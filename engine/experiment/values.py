@@ -151,7 +151,8 @@ def _scalar(parameter: Parameter, raw: Any) -> Scalar:
         return flag(raw)
     if isinstance(raw, bool) and "yes" in parameter.choices:
         return "yes" if raw else "no"
-    if isinstance(raw, int) and parameter.kind == "text" and parameter.choices:  # a group may go by a number
+    if isinstance(raw, int) and parameter.kind == "text" and (parameter.choices or parameter.name == "weight_from"):
+        # a group or a column may go by a number
         return str(raw)
     if not isinstance(raw, str):
         raise InputError(f"{quoted(raw)} is not a name. Give {parameter.allowed}.")

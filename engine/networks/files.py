@@ -14,7 +14,7 @@ from engine.networks.source import ReadOptions, Source
 
 def read(path: Path, options: ReadOptions, progress: Callable[[float], None]) -> Network:
     try:
-        return simplify(*read_listing(Source(path, options, progress)))
+        return simplify(*read_listing(Source(path, options, progress)), options)
     except InputError as error:
         raise InputError(f"{printable(path)}: {error}") from None
     except (ValueError, OverflowError) as error:

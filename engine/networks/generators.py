@@ -16,7 +16,17 @@ from engine.networks.size import lattice_side, link_chances
 _GAPS_AT_ONCE = 1 << 13
 
 
-def generate(setup: Experiment, seed: Seed) -> Graph:
+def generate(setup: Experiment, seed: Seed, people: People | None = None) -> Graph:
+    """`people` are those of a table. Groups that it does not give stay the network's own."""
+    graph = _whole_graph(setup, seed)
+    if people is not None:
+        grouped = graph.people if people.groups is None else people
+        graph = replace(graph, people=replace(people, groups=grouped.groups, group_names=grouped.group_names))
+    may_fall_apart = setup["network"] in ("er", "ws", "sbm")
+    return graph.largest_component() if setup["largest_component"] and may_fall_apart else graph
+
+
+def _whole_graph(setup: Experiment, seed: Seed) -> Graph:
     network, nodes = setup["network"], setup["n"]
     if network == "complete":
         return Graph.complete(nodes)
@@ -25,12 +35,10 @@ def generate(setup: Experiment, seed: Seed) -> Graph:
     if network == "ba":
         return barabasi_albert(nodes, int(setup["degree"]) // 2, seed)
     if network == "er":
-        graph = erdos_renyi(nodes, setup["degree"], seed)
-    elif network == "sbm":
-        graph = communities(nodes, setup["groups"], setup["degree"], setup["mixing"], seed)
-    else:
-        graph = watts_strogatz(nodes, int(setup["degree"]) // 2, setup["rewire"], seed)
-    return graph.largest_component() if setup["largest_component"] else graph
+        return erdos_renyi(nodes, setup["degree"], seed)
+    if network == "sbm":
+        return communities(nodes, setup["groups"], setup["degree"], setup["mixing"], seed)
+    return watts_strogatz(nodes, int(setup["degree"]) // 2, setup["rewire"], seed)
 
 
 def lattice(side: int) -> Graph:

@@ -98,6 +98,7 @@ class Graph:
         digest.update(self.neighbours.data)
         if self.weights is not None:
             digest.update(self.weights.data)
+        digest.update(b"directed" * self.directed)
         return digest.hexdigest()
 
     def components(self) -> Array:

@@ -4,11 +4,20 @@ from array import array
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from math import nan
+from typing import Any
 
 import numpy as np
 
 from engine.basics.arrays import Array
-from engine.basics.text import counted
+from engine.basics.errors import InputError
+from engine.basics.text import counted, quoted
+from engine.experiment.parameters import letters
+
+REPEATS = "repeats"
+"""The value of `weight_from` under which each mention of a link counts as 1."""
+HEAVIEST = 1e290
+"""Below this, no sum of weights overflows."""
+WEIGHT_REMEDY = "Give each link a finite weight of 0 or more, or drop weights=true."
 
 
 @dataclass(frozen=True)
@@ -26,9 +35,13 @@ class Listing:
     """An undirected edge is listed from both ends, as in a matrix."""
     annotated: int = 0
     """How many links have a weight or further columns."""
-    attributes: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
+    attributes: Mapping[str, Mapping[int, Any]] = field(default_factory=dict)
     """By title, then by node. `label` is a name to show."""
     remarks: tuple[str, ...] = ()
+    ordered: bool = False
+    """The file does not say whether its links have a direction, so the order of their ends may be taken for one."""
+    weight_source: str = ""
+    """Where the weights were found, if the format leaves a choice."""
 
     def noting(self, *remarks: str) -> "Listing":
         return replace(self, remarks=(*self.remarks, *remarks))
@@ -62,23 +75,62 @@ def two_modes(rows: int, columns: int) -> str:
 
 def weight_of(value: object) -> float:
     try:
-        return float(str(value).replace(",", "."))
+        return float(value) if isinstance(value, bool) else float(str(value).replace(",", "."))
     except ValueError:
         return nan
+
+
+class LinkWeights:
+    """Picks the weight from among the attributes of each link in turn."""
+
+    def __init__(self, asked: str | None, default: float = nan) -> None:
+        self._asked, self._default = asked, default
+        self._wanted = (letters(asked),) if asked else ("weight", "value")
+        self._ranks: dict[Any, int] = {}
+        """For each title seen, its place among those wanted, or else their number."""
+        self._values, self._defaulted = array("d"), 0
+        self._taken: dict[Any, None] = {}
+
+    def add(self, attributes: Mapping[Any, Any]) -> None:
+        best, chosen = len(self._wanted), None
+        for title, value in attributes.items():
+            if (rank := self._ranks.get(title)) is None:
+                rank = self._ranks[title] = (*self._wanted, word := letters(str(title))).index(word)
+            if rank < best and value is not None:
+                best, chosen = rank, title
+        if chosen is None:
+            self._defaulted += 1
+        else:
+            self._taken[chosen] = None
+        self._values.append(self._default if chosen is None else weight_of(attributes[chosen]))
+
+    def given_to(self, listing: Listing) -> Listing:
+        if self._taken:
+            source = f"the attribute {' or '.join(map(quoted, self._taken))}"
+            if self._defaulted and self._default == 1:
+                source += f", with 1 for the {counted(self._defaulted, 'link')} without it"
+            return replace(listing, weights=np.asarray(self._values), weight_source=source)
+        titles = quoted(", ".join(map(str, self._ranks)), 100)
+        if self._asked and self._wanted != (REPEATS,):
+            remedy = f"Give one of {titles}, or {REPEATS}." if self._ranks else "They have none, so drop it."
+            raise InputError(f"weight_from: no link has an attribute {quoted(self._asked)}. {remedy}")
+        hint = f"weight_from can name one of the links' attributes: {titles}"
+        return replace(listing, weight_source=hint * bool(self._ranks and not self._asked))
 
 
 class Collector:
     """Gathers nodes and links one by one. Declared nodes come first, and the others as links mention them."""
 
-    def __init__(self) -> None:
+    def __init__(self, weight_from: str | None = None, default_weight: float = nan) -> None:
         self._numbers: dict[str, int] = {}
         self._declared: dict[int, None] = {}
-        self._ends, self._weights, self._directed = array("I"), array("d"), array("b")
+        self._ends, self._directed = array("I"), array("b")
+        self._weights = LinkWeights(weight_from, default_weight)
         self._attributes: dict[str, dict[int, str]] = {}
         self.annotated = 0
 
     def __len__(self) -> int:
-        return len(self._weights)
+        return len(self._directed)
 
     def _number(self, name: str) -> int:
         return self._numbers.setdefault(name, len(self._numbers))
@@ -88,13 +140,11 @@ class Collector:
         for title, value in (attributes or {}).items():
             self._attributes.setdefault(title, {})[node] = value
 
-    def link(
-        self, source: str, target: str, weight: object = None, directed: bool = False, further: bool = False
-    ) -> None:
+    def link(self, source: str, target: str, attributes: Mapping[str, Any], directed: bool = False) -> None:
         self._ends.extend((self._number(source), self._number(target)))
-        self._weights.append(nan if weight is None else weight_of(weight))
+        self._weights.add(attributes)
         self._directed.append(directed)
-        self.annotated += further or weight is not None
+        self.annotated += bool(attributes)
 
     def declare_ends(self, first_link: int) -> None:
         self._declared.update(dict.fromkeys(self._ends[2 * first_link :]))
@@ -103,12 +153,11 @@ class Collector:
         names = list(self._numbers)
         order = [*self._declared, *(node for node in range(len(names)) if node not in self._declared)]
         place = np.argsort(order).astype(np.uint32)
-        weights, undeclared = np.asarray(self._weights), len(names) - len(self._declared)
+        undeclared = len(names) - len(self._declared)
         listing = Listing(
             len(names),
             place[np.asarray(self._ends)].reshape(-1, 2),
             lambda node: names[order[node]],
-            weights=None if np.isnan(weights).all() else weights,
             directed=np.asarray(self._directed).astype(bool),
             annotated=self.annotated,
             attributes={
@@ -116,6 +165,7 @@ class Collector:
                 for title, values in self._attributes.items()
             },
         )
+        listing = self._weights.given_to(listing)
         if undeclared and self._declared:
             return listing.noting(f"added {counted(undeclared, 'node')} that only the links mention.")
         return listing

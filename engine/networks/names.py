@@ -52,7 +52,7 @@ def _told_apart(names: Iterable[str]) -> list[str]:
 
 
 def shown_and_other(
-    nodes: int, id_of: Callable[[int], object], attributes: Mapping[str, Mapping[int, str]], keep_ids: bool
+    nodes: int, id_of: Callable[[int], object], attributes: Mapping[str, Mapping[int, Any]], keep_ids: bool
 ) -> tuple[NodeNames, NodeNames | None]:
     """The names for results, and others by which a table may call the nodes.
 
@@ -63,7 +63,7 @@ def shown_and_other(
     if labels is None:
         return ids, None
     labelled = NodeNames(nodes, lambda node: labels.get(node) or id_of(node))
-    telling = not keep_ids and len(set(labels.values()) - {""}) == nodes
+    telling = not keep_ids and len(set(map(str, labels.values())) - {""}) == nodes
     if telling and all(_SERIAL_NUMBER.fullmatch(ids[node]) for node in range(nodes)):
         return labelled, ids
     return ids, labelled

@@ -7,34 +7,54 @@ from typing import Any
 import numpy as np
 
 from engine.basics.errors import InputError
-from engine.networks.listing import Listing, from_entries
+from engine.networks.listing import LinkWeights, Listing, from_entries
 from engine.networks.simplify import Network, simplify
+from engine.networks.source import ReadOptions
+
+_PLAIN = ReadOptions()
 
 
 def is_network(thing: Any) -> bool:
     return hasattr(thing, "tocoo") or hasattr(thing, "is_multigraph")
 
 
-def from_object(thing: Any) -> Network:
+def from_object(thing: Any, options: ReadOptions = _PLAIN) -> Network:
     """From a networkx graph or a SciPy sparse matrix."""
     if hasattr(thing, "tocoo"):
         matrix = thing.tocoo()
         if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"network: an adjacency matrix is square, but this one is {matrix.shape}. Check it.")
         entries = from_entries(matrix.shape, matrix.row, matrix.col, matrix.data)
-        return simplify(replace(entries, name_of=lambda node: node), "sparse")
-    names = list(thing)
-    number = {name: index for index, name in enumerate(names)}
-    ends = np.fromiter(map(number.__getitem__, chain.from_iterable(thing.edges())), np.uint32)
-    weights = sum("weight" in data or "value" in data for *_, data in thing.edges(data=True))
+        return simplify(replace(entries, name_of=lambda node: node), "sparse", options)
+    return simplify(_listing(thing, options), "networkx", options)
 
-    labels = {number[name]: str(label) for name, label in thing.nodes(data="label") if label is not None}
+
+def karate(options: ReadOptions) -> Network:
+    """Zachary's club, with how often its members met, and the `club` that each joined after the split."""
+    import networkx as nx
+
+    club = nx.karate_club_graph()
+    graph = nx.Graph(club.edges)  # seeded numbers depend on this order of the nodes
+    graph.update(club.edges(data=options.weights), club.nodes(data=True))
+    return from_object(graph, options)
+
+
+def _listing(graph: Any, options: ReadOptions) -> Listing:
+    names = list(graph)
+    number = {name: index for index, name in enumerate(names)}
+    ends = np.fromiter(map(number.__getitem__, chain.from_iterable(graph.edges())), np.uint32)
+    attributes: dict[str, dict[int, Any]] = {}
+    for node, (_, values) in enumerate(graph.nodes(data=True)):
+        for title, value in values.items():
+            attributes.setdefault(str(title), {})[node] = value
     listing = Listing(
-        len(names),
-        ends.reshape(-1, 2),
-        names.__getitem__,
-        directed=thing.is_directed(),
-        annotated=weights,
-        attributes={"label": labels},
+        len(names), ends.reshape(-1, 2), names.__getitem__, directed=graph.is_directed(), attributes=attributes
     )
-    return simplify(listing, "networkx")
+    if not options.weights:
+        return replace(
+            listing, annotated=sum("weight" in data or "value" in data for *_, data in graph.edges(data=True))
+        )
+    weights = LinkWeights(options.weight_from)
+    for *_, data in graph.edges(data=True):
+        weights.add(data)
+    return weights.given_to(listing)

@@ -1,20 +1,25 @@
-"""From links as a file lists them to a simple undirected graph, with an account of what was dropped."""
+"""From links as a file lists them to a simple graph, with an account of what was dropped."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from engine.basics.errors import InputError
-from engine.basics.text import counted, printable
+from engine.basics.text import counted, printable, quoted
+from engine.experiment.parameters import letters
 from engine.networks.graph import Graph
-from engine.networks.listing import Listing
+from engine.networks.links import checked_weights, directed_graph, one_way, with_weights
+from engine.networks.listing import REPEATS, Listing
 from engine.networks.names import as_text, shown_and_other
-from engine.networks.people import People
-from engine.networks.size import check_network_size
+from engine.networks.people import NO_GROUP, People
+from engine.networks.size import BYTES_PER_DIRECTED_LINK, BYTES_PER_WEIGHTED_LINK, check_network_size
+from engine.networks.source import ReadOptions
 
-_HUBS, _TITLES = 5, 6
+_HUBS = 5
+_PLAIN = ReadOptions()
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,8 @@ class Network:
     hubs: list[tuple[str, int]] = field(default_factory=list)
     """The best connected nodes, with their degrees."""
     remarks: tuple[str, ...] = ()
+    attributes: Mapping[str, Mapping[int, Any]] = field(default_factory=dict)
+    """Of the nodes, as in the listing."""
 
     @property
     def notes(self) -> list[str]:
@@ -37,10 +44,21 @@ class Network:
         ]
         if count["reversed"]:
             losses[-1] += f" ({count['reversed']:,} of them in the opposite direction)"
-        return [*self.remarks, *([f"dropped {', '.join(filter(None, losses))}."] if any(losses) else [])]
+        keeping = {
+            "directed=true": count["directions"] or count["reversed"],
+            "weights=true": count["weights"] or count["repeated"] > count["reversed"],
+        }
+        flags = " and ".join(flag for flag, helps in keeping.items() if helps)
+        remedy = f" To keep them, give {flags}." * bool(flags)
+        return [*self.remarks, *([f"dropped {', '.join(filter(None, losses))}.{remedy}"] if any(losses) else [])]
 
     def summary(self) -> dict[str, Any]:
-        degrees = self.graph.degrees
+        degrees, weights, groups = self.graph.connections, self.graph.weights, self.graph.people.groups
+        members = (
+            []
+            if groups is None
+            else np.bincount(groups[groups != NO_GROUP], minlength=len(self.graph.people.group_names)).tolist()
+        )
         sizes = np.unique(self.graph.components(), return_counts=True)[1]
         values, counts = np.unique(degrees, return_counts=True)
         return {
@@ -54,13 +72,74 @@ class Network:
             "isolated": int((degrees == 0).sum()),
             "hubs": [{"name": name, "degree": degree} for name, degree in self.hubs],
             "dropped": self.dropped,
+            "directed": self.graph.directed,
+            "weights": None
+            if weights is None
+            else {"min": float(weights.min()), "mean": float(weights.mean()), "max": float(weights.max())},
+            "groups": dict(zip(self.graph.people.group_names, members, strict=True)),
             "notes": self.notes,
         }
 
 
-def simplify(listing: Listing, format: str) -> Network:
+def simplify(listing: Listing, format: str, options: ReadOptions = _PLAIN) -> Network:
+    per_link = BYTES_PER_WEIGHTED_LINK if options.weights else BYTES_PER_DIRECTED_LINK if options.directed else 16
+    check_network_size(listing.nodes, len(listing.links), per_link)
+    if options.weights:
+        listing = _weighed(listing, format, options.weight_from)
+    graph, dropped, listed_twice = _undirected(listing)
+    if options.directed and (arcs := one_way(listing)).any():
+        graph = directed_graph(listing, options.weights)
+        mutual = ~arcs & (listing.links[:, 0] != listing.links[:, 1])
+        repeated = len(arcs) - dropped["self_loops"] + int(mutual.sum()) - graph.edges
+        dropped |= {"directions": 0, "reversed": 0, "repeated": repeated}
+        listing = listing.noting(*_about_directions(graph, int(mutual.sum())))
+    elif options.directed:
+        listing = listing.noting("it says that its links have no direction, so they lead both ways.")
+    if options.weights:
+        graph = graph if graph.directed else with_weights(graph, listing, listed_twice)
+        listing = listing.noting(*_about_weights(graph, dropped))
+        dropped |= {"weights": 0, "repeated": 0, "reversed": 0}
+    names, other_names = shown_and_other(graph.nodes, listing.name_of, listing.attributes, format == "networkx")
+    graph = replace(graph, people=People(names, other_names=other_names))
+    degrees, labels = graph.connections, listing.attributes.get("label", {})
+    hubs = [
+        (_shown(labels.get(node) or listing.name_of(node)), int(degrees[node]))
+        for node in np.argsort(-degrees, kind="stable")[:_HUBS].tolist()
+    ]
+    return Network(graph, format, dropped, hubs, listing.remarks, listing.attributes)
+
+
+def _weighed(listing: Listing, format: str, asked: str | None) -> Listing:
+    if asked and not listing.weight_source:
+        if letters(asked) != REPEATS:
+            raise InputError(f"weight_from={quoted(asked)} picks nothing in the format {format}. Drop it.")
+        listing = replace(listing, weights=None)
+    if listing.weights is None:
+        hint = f" ({listing.weight_source})" * bool(listing.weight_source)
+        listing = listing.noting(f"a link's weight is how often it is listed{hint}.")
+    elif listing.weight_source:
+        listing = listing.noting(f"the weights were taken from {listing.weight_source}.")
+    return checked_weights(listing)
+
+
+def _about_directions(graph: Graph, mutual: int) -> list[str]:
+    mute, deaf = int((graph.degrees == 0).sum()), int((graph.connections == graph.degrees).sum())
+    ends = f" Nodes that speak to nobody: {mute:,}; that hear nobody: {deaf:,}." * bool(mute or deaf)
+    both = f"{counted(mutual, 'link')} without a direction became one each way."
+    return [f"a link lets its first node speak to its second.{ends}", *[both] * bool(mutual)]
+
+
+def _about_weights(graph: Graph, dropped: Mapping[str, int]) -> list[str]:
+    assert graph.weights is not None
+    opposite = f" ({dropped['reversed']:,} of them in the opposite direction)" * bool(dropped["reversed"])
+    added = f"added up {counted(dropped['repeated'], 'repeated edge')}{opposite}."
+    alike = bool(graph.weights.min() == graph.weights.max())
+    return [added] * bool(dropped["repeated"]) + ["all links have the same weight."] * alike
+
+
+def _undirected(listing: Listing) -> tuple[Graph, dict[str, int], bool]:
+    """The graph without weights, what it leaves out, and whether the file lists every edge from both ends."""
     nodes, links = listing.nodes, listing.links
-    check_network_size(nodes, len(links))
     # One sortable key per link: lower end, higher end, direction.
     keys = links.min(axis=1).astype(np.uint64) << np.uint64(33)
     keys |= links.max(axis=1).astype(np.uint64) << np.uint64(1)
@@ -69,32 +148,22 @@ def simplify(listing: Listing, format: str) -> Network:
     if not len(keys):
         raise InputError("it has no edge between two different nodes. Give one edge to a line, as in: 1 2")
     keys.sort()
-    proper, one_way = len(keys), 1 + int(np.count_nonzero(keys[1:] != keys[:-1]))
+    proper, arcs = len(keys), 1 + int(np.count_nonzero(keys[1:] != keys[:-1]))
     keys >>= np.uint64(1)
     keys = keys[np.append(True, keys[1:] != keys[:-1])]
     edges = np.empty((len(keys), 2), np.uint32)
     edges[:, 0], edges[:, 1] = keys >> np.uint64(32), keys
     del keys
-    names, other_names = shown_and_other(nodes, listing.name_of, listing.attributes, keep_ids=format == "networkx")
-    graph = replace(Graph.from_edges(nodes, edges), people=People(names, other_names=other_names))
-    directed = one_way != 2 * len(edges) if listing.mirrored else listing.directed
+    directed = arcs != 2 * len(edges) if listing.mirrored else listing.directed
     twins = len(edges) if listing.mirrored and not directed else 0
     dropped = {
         "directions": int(np.count_nonzero(np.broadcast_to(directed, len(links)))),
         "weights": listing.annotated,
         "self_loops": len(links) - proper,
         "repeated": proper - len(edges) - twins,
-        "reversed": one_way - len(edges) - twins,
+        "reversed": arcs - len(edges) - twins,
     }
-    degrees, labels = graph.degrees, listing.attributes.get("label", {})
-    hubs = [
-        (_shown(labels.get(node) or listing.name_of(node)), int(degrees[node]))
-        for node in np.argsort(-degrees, kind="stable")[:_HUBS].tolist()
-    ]
-    if unused := [_shown(title) for title in listing.attributes if title != "label"]:
-        more = f" and {len(unused) - _TITLES} more" * (len(unused) > _TITLES)
-        listing = listing.noting(f"the nodes' attributes are not used: {', '.join(unused[:_TITLES])}{more}.")
-    return Network(graph, format, dropped, hubs, listing.remarks)
+    return Graph.from_edges(nodes, edges), dropped, bool(twins)
 
 
 def _shown(name: object) -> str:

@@ -11,6 +11,9 @@ from engine.experiment.parameters import GENERATED_NETWORKS
 
 MAX_NODES = 1_000_000_000
 MAX_EDGES = 1_000_000_000
+BYTES_PER_DIRECTED_LINK, BYTES_PER_WEIGHTED_LINK = 48, 96
+"""At the peak, which for weights is when their alias tables are built."""
+_BYTES_PER_ROW, _BYTES_PER_PERSON = 300, 24
 NEGLIGIBLE_BYTES = 3e7
 """Below this, nobody asks the system how much memory is free."""
 
@@ -62,10 +65,23 @@ def _check_counts(nodes: float, edges: float) -> None:
         )
 
 
-def check_network_size(nodes: float, edges: float) -> None:
+def check_network_size(nodes: float, edges: float, per_edge: float = 16) -> None:
     _check_counts(nodes, edges)
-    if (needed := 16 * (nodes + edges)) > NEGLIGIBLE_BYTES and needed > (free := allowance.memory()):
+    _check_memory(16 * nodes + per_edge * edges, f"a network of {nodes:.3g} nodes and {edges:.3g} edges")
+
+
+def check_table_size(rows: int) -> None:
+    """While a table of people is being read. Matching its names with the network's is yet to come."""
+    _check_memory(_BYTES_PER_ROW * rows, f"a table of over {rows:,} people")
+
+
+def check_people_size(nodes: int) -> None:
+    _check_memory(_BYTES_PER_PERSON * nodes, f"a table for a network of {nodes:.3g} nodes")
+
+
+def _check_memory(needed: float, what: str) -> None:
+    if needed > NEGLIGIBLE_BYTES and needed > (free := allowance.memory()):
         raise InputError(
-            f"a network of {nodes:.3g} nodes and {edges:.3g} edges needs about {size_text(needed)} of memory, "
+            f"{what} needs about {size_text(needed)} of memory, "
             f"but the job has {size_text(free)} free. Use a smaller one, or ask for more memory."
         )

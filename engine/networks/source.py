@@ -12,14 +12,15 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import marked_encoding, printable, quoted
-from engine.experiment.parameters import NAMED_NETWORKS
+from engine.experiment import Experiment
+from engine.experiment.parameters import PARAMETERS
 
 _CHUNK, _TOP = 1 << 20, 1 << 16
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
@@ -36,18 +37,27 @@ class ReadOptions:
     delimiter: str = "auto"
     columns: str | None = None
     encoding: str | None = None
+    weights: bool = False
+    directed: bool = False
+    weight_from: str | None = None
+
+    @staticmethod
+    def of(setup: Experiment) -> "ReadOptions":
+        options = ReadOptions(*(setup[field.name] for field in fields(ReadOptions)))
+        return options if options.weights else replace(options, weight_from=None)
 
 
-def open_binary(path: Path) -> io.BufferedReader:
+def open_binary(path: Path, parameter: str = "network") -> io.BufferedReader:
     try:
         if path.exists() and not path.is_file():
-            raise InputError(f"network: {printable(path)} is not a regular file. Give the path of one.")
+            raise InputError(f"{parameter}: {printable(path)} is not a regular file. Give the path of one.")
         return path.open("rb")
     except FileNotFoundError:
-        remedy = suggest(path.name, NAMED_NETWORKS, f"Check the path, or use {', '.join(NAMED_NETWORKS)}.")
-        raise InputError(f"network: there is no file {printable(path)}. {remedy}") from None
+        words = PARAMETERS[parameter].choices
+        remedy = suggest(path.name, words, f"Check the path, or use {', '.join(words)}.")
+        raise InputError(f"{parameter}: there is no file {printable(path)}. {remedy}") from None
     except OSError as error:
-        raise InputError(f"network: {printable(path)} cannot be read: {error.strerror}. Check it.") from None
+        raise InputError(f"{parameter}: {printable(path)} cannot be read: {error.strerror}. Check it.") from None
 
 
 def _as_on_windows(error: UnicodeError) -> tuple[str, int]:

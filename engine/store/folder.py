@@ -75,7 +75,8 @@ class Writer:
             experiment, networks.identities(experiment, stored.networks if stored else {}), REVISION, self._presentation
         )
         if stored and (differences := stored.differences_but_replicas(self._manifest)):
-            what = "the network file has changed" if differences == ["network"] else f"{differences[0]} differs"
+            changed = {"network": "the network file has changed", "nodes": "the table of people is another"}
+            what = changed.get(" ".join(differences), f"{differences[0]} differs")
             raise InputError(f"{printable(self.folder)} holds a different experiment: {what}. Choose another --out.")
         self._stored = stored
         yield from self._reader.news() if stored else ()

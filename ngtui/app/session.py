@@ -7,7 +7,7 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable
 from engine.experiment import Experiment, Source
-from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind
+from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind, table_kind
 from engine.experiment.values import Listed, Range
 from engine.scan.memory import affordable_workers
 from ngtui.figures.layout import PART, Cursor, Layout, first_cursor, nearest, point_at
@@ -75,6 +75,8 @@ class Session:
             if variant.has_agents and network_kind(network) == "file" and not os.path.isfile(network):  # noqa: PTH113
                 remedy = suggest(network.rpartition("/")[2], NAMED_NETWORKS, "Check the path.")
                 raise InputError(f"network: there is no file {printable(network)}. {remedy}")
+            if variant.has_agents and table_kind(table := variant["nodes"]) == "file" and not os.path.isfile(table):  # noqa: PTH113
+                raise InputError(f"nodes: there is no file {printable(table)}. Check the path.")
 
     def _change(self, preset: Preset, **cursor: int) -> None:
         """The cursor stays as near as it can to the values that it had."""

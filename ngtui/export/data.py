@@ -14,7 +14,7 @@ from engine import __version__
 from engine.basics.arrays import Array
 from engine.basics.errors import missing_extra
 from engine.basics.text import printable
-from engine.experiment.parameters import network_kind
+from engine.experiment.parameters import network_kind, table_kind
 from engine.scan.result import Snapshot
 from ngtui.presets.preset import Preset
 
@@ -29,7 +29,7 @@ def without_directories(snapshot: Snapshot) -> Snapshot:
     names: dict[str, str] = {}
     for path in snapshot.experiment.files:
         name = Path(path).name
-        name = name if network_kind(name) == "file" else f"./{name}"
+        name = name if network_kind(name) == table_kind(name) == "file" else f"./{name}"
         spellings = chain([name], (f"{name} ({number})" for number in count(2)))
         names[path] = next(spelling for spelling in spellings if spelling not in names.values())
     experiment = snapshot.experiment.with_files(names)

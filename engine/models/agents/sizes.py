@@ -1,7 +1,6 @@
 """Which kernel plays how many agents."""
 
 from engine.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS
 
 LANES = 256
 """How many runs the bit-sliced kernel plays at once."""
@@ -15,7 +14,7 @@ COMPLETE_SLICED_UP_TO = 1 << 22
 
 def differ(setup: Experiment) -> bool:
     """Whether some setting tells agents apart."""
-    return any(PARAMETERS[name].about_people and setup[name] != PARAMETERS[name].default for name in setup.given)
+    return setup.tells_agents_apart
 
 
 def can_be_counted(setup: Experiment, agents: int) -> bool:

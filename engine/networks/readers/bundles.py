@@ -11,6 +11,7 @@ from engine.networks.source import ReadOptions, Source
 
 _EDGES = re.compile(r"edge|(?<![a-z])(links?|ties|arcs)(?![a-z])|^out\.")
 _NODES = re.compile(r"node|vertices|people|actors")
+_WORKBOOK = "xl/workbook.xml"
 _PAPERS = ("readme", "meta.", "ent.", "license", "licence")
 
 
@@ -29,17 +30,29 @@ def is_npz(source: Source) -> bool:
     return bool(source.members) and all(name.endswith(".npy") for name in source.members)
 
 
+def _inside(source: Source) -> dict[str, Source]:
+    if _WORKBOOK in source.members:
+        options = replace(source.options, delimiter="comma", encoding="utf-8")
+        sheets = workbook.sheets(source).items()
+        return {name: replace(source, options=options, member=name, content=text) for name, text in sheets}
+    if "[Content_Types].xml" in source.members or "mimetype" in source.members:
+        raise InputError("this is a document, or a spreadsheet other than .xlsx. Save the sheet as CSV or .xlsx.")
+    return {name: replace(source, member=name) for name in source.members if _base(name)[:1] != "."}
+
+
+def tables_of_nodes(source: Source) -> list[Source]:
+    """Where a table of people may be, the likeliest first."""
+    if not source.members:
+        return [source]
+    inside = {name: each for name, each in _inside(source).items() if not _base(name).startswith(_PAPERS)}
+    names = sorted(inside, key=lambda name: (bool(_EDGES.search(_base(name))), not _NODES.search(_base(name))))
+    return [inside[name] for name in names]
+
+
 def parts(source: Source) -> Parts:
     if not source.members or is_npz(source):
         return Parts(source)
-    if is_workbook := "xl/workbook.xml" in source.members:
-        options = replace(source.options, delimiter="comma", encoding="utf-8")
-        sheets = workbook.sheets(source).items()
-        inside = {name: replace(source, options=options, member=name, content=text) for name, text in sheets}
-    elif "[Content_Types].xml" in source.members or "mimetype" in source.members:
-        raise InputError("this is a document, or a spreadsheet other than .xlsx. Save the sheet as CSV or .xlsx.")
-    else:
-        inside = {name: replace(source, member=name) for name in source.members if _base(name)[:1] != "."}
+    inside, is_workbook = _inside(source), _WORKBOOK in source.members
     names = [name for name in inside if not _base(name).startswith(_PAPERS)]
     edges = [name for name in names if _EDGES.search(_base(name))]
     nodes = [name for name in names if _NODES.search(_base(name)) and name not in edges and len(names) > 1]

@@ -4,18 +4,25 @@ import re
 import unicodedata
 from dataclasses import replace
 
+import numpy as np
+
+from engine.basics.arrays import Flags
 from engine.basics.errors import InputError
 from engine.basics.text import counted, quoted
-from engine.networks.listing import Listing
+from engine.networks.listing import REPEATS, Listing
 from engine.networks.source import Source
 from engine.networks.tables import titles
 from engine.networks.tables.columns import Choice, choose
 from engine.networks.tables.layout import find_layout
 from engine.networks.tables.sniff import Head, Row, is_moment, is_number
-from engine.networks.tables.tokens import Table, read_table
+from engine.networks.tables.tokens import Layout, Table, read_table
+from engine.networks.tables.weights import weight_column
 
 _MOST_NAMES_COMPARED = 100_000
 _DIRECTED = re.compile(r"^[#%].*(?<![a-z])(directed|asym)\b", re.IGNORECASE | re.MULTILINE)
+_UNDIRECTED = re.compile(r"^[#%].*(?<![a-z])(undirected|sym)\b", re.IGNORECASE | re.MULTILINE)
+_KINDS = ("directed", "undirected", "mutual")
+_DICTIONARY = re.compile(rb"(?<=[ \t,;])\{(?:'.*)?\}[ \t]*$", re.MULTILINE)
 _CELL_ERROR = re.compile(rb"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!)(?=[,;\t])", re.MULTILINE)
 _TUPLES = re.compile(rb'^(\([^()"\n]*\))([ \t,;|]+)(\([^()"\n]*\)) *', re.MULTILINE)
 
@@ -36,15 +43,34 @@ def _quote_tuples(found: re.Match[bytes]) -> bytes:
     return found.expand(template)
 
 
+def _with_weights_unpacked(source: Source) -> Source:
+    """networkx ends a row with {'weight': 3}, which becomes 3."""
+    title = source.options.weight_from or "weight"
+    top, earlier = source.top.encode(errors="replace"), source.rewrite or bytes
+    entry = re.compile(rb"'%s': (?:np\.\w+\()?([^,})]+)" % re.escape(title.encode(errors="replace")))
+    if not (source.options.weights and _DICTIONARY.search(top) and entry.search(top)):
+        return source
+
+    def weight(dictionary: re.Match[bytes]) -> bytes:
+        return found[1] if (found := entry.search(dictionary[0])) else b""
+
+    options = replace(source.options, weight_from="3", columns="1,2")
+    return replace(source, options=options, rewrite=lambda chunk: _DICTIONARY.sub(weight, earlier(chunk)))
+
+
 def read(source: Source) -> Listing:
-    head = Head(source := with_names_quoted(source))
+    head = Head(source := _with_weights_unpacked(with_names_quoted(source)))
     choice = choose(head)
     layout, doubtful = find_layout(head, choice.columns)
     two_sided = source.options.format == "twomode" or head.konect == "bip"
     two_sided |= choice.two_kinds and source.options.format == "auto"
     weighed = [place for place, word in enumerate(titles.words(choice.titles)) if titles.WEIGHT.fullmatch(word)]
     weights = range(weighed[0], weighed[0] + 1) if weighed and weighed[0] not in choice.columns else range(0)
-    table = read_table(source, replace(layout, two_sided=two_sided, weights=weights))
+    if source.options.weights:
+        column = weight_column(head, choice, layout.first_line)
+        weights = range(0) if column is None else range(column, column + 1)
+    sound = source.options.weights and bool(weights)
+    table = read_table(source, replace(layout, two_sided=two_sided, weights=weights, sound_weights=sound))
     if doubtful and doubtful.fields == choice.titles and len(table.links) == 1:
         raise InputError("it has a header but no edges. Give one edge to a line, as in: 1 2")
     settled = bool(choice.titles) and choice.titles is head.commented_titles
@@ -70,18 +96,39 @@ def read(source: Source) -> Listing:
         remarks += _near_twins(table)
     if two_sided:
         remarks.append("the file is bipartite, so the two columns are different nodes.")
-    directed = bool(_DIRECTED.search("\n".join(line for number, line in head.lines if number <= layout.first_line)))
-    directed |= any("Directed" in row.fields[2:] for row in head.rows)
+    comments = "\n".join(line for number, line in head.lines if number <= layout.first_line)
+    directed = bool(_DIRECTED.search(comments)) or any("Directed" in row.fields[2:] for row in head.rows)
     listing = Listing(table.nodes, table.links, table.name, table.weights, directed, annotated=table.wide_rows)
+    if source.options.directed and (stated := _stated_directions(head, choice, layout, len(table.links))) is not None:
+        listing = replace(listing, directed=stated)
+    else:
+        listing = replace(listing, ordered=not _UNDIRECTED.search(comments))
+    if weights:
+        listing = replace(listing, weight_source=f"column {_column(choice, weights.start)}")
+    elif table.wide_rows and source.options.weight_from != REPEATS:
+        listing = replace(listing, weight_source="weight_from can name a column")
     return listing.noting(*remarks).without_zeros()
 
 
+def _stated_directions(head: Head, choice: Choice, layout: Layout, links: int) -> Flags | None:
+    """Gephi's tables have a column that says of each link whether it is directed."""
+    first = next((row.fields for row in head.rows if row.line >= layout.first_line and not row.marked), [])
+    columns = [place for place, field in enumerate(first) if field.lower() in _KINDS and place not in choice.columns]
+    if not columns:
+        return None
+    rows = (row for row in head.all_rows() if row.line >= layout.first_line and (layout.hash_names or not row.marked))
+    stated = np.array(["".join(row.fields[columns[0] :][:1]).lower() not in _KINDS[1:] for row in rows])
+    if len(stated) != links:
+        raise InputError(f"column {columns[0] + 1} cannot be matched with the links. Check the quotation marks.")
+    return stated
+
+
+def _column(choice: Choice, column: int) -> str:
+    return f"{column + 1}" + (f" ({quoted(choice.titles[column], 20)})" if column < len(choice.titles) else "")
+
+
 def _taken(choice: Choice) -> str:
-    first, second = (
-        f"{column + 1}" + (f" ({quoted(choice.titles[column], 20)})" if column < len(choice.titles) else "")
-        for column in choice.columns
-    )
-    return f"the nodes were taken from columns {first} and {second}."
+    return f"the nodes were taken from columns {' and '.join(_column(choice, column) for column in choice.columns)}."
 
 
 def _near_twins(table: Table) -> list[str]:

@@ -1,13 +1,15 @@
 """GEXF, in any of its versions."""
 
+from math import nan
+
 from engine.networks.listing import Collector, Listing
 from engine.networks.readers.markup import Attributes, parse, required
 from engine.networks.source import Source
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.found = Collector()
+    def __init__(self, weight_from: str | None) -> None:
+        self.found = Collector(weight_from, nan if weight_from else 1.0)  # Gephi leaves out a weight of 1
         self.remarks: dict[str, None] = {}
         self._kind, self._class, self._key = "undirected", "node", ""
         self._titles: dict[tuple[str, str], str] = {}
@@ -51,11 +53,11 @@ class _Reader:
         elif tag == "edge":
             _, attributes, values = self._open.pop()
             ends = required(attributes, "source"), required(attributes, "target")
-            weight = attributes.get("weight", values.get("weight", values.get("Weight")))
-            self.found.link(*ends, weight, attributes.get("type", self._kind) == "directed", bool(values))
+            weight = {"weight": attributes["weight"]} if "weight" in attributes else {}
+            self.found.link(*ends, values | weight, attributes.get("type", self._kind) == "directed")
 
 
 def read(source: Source) -> Listing:
-    reader = _Reader()
+    reader = _Reader(source.options.weight_from)
     remarks = parse(source, "GEXF", reader.start, reader.end, reader.text)
     return reader.found.listing().noting(*remarks, *reader.remarks)

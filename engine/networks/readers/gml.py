@@ -34,7 +34,7 @@ def _node(values: dict[str, str], key: str) -> str:
 
 
 def read(source: Source) -> Listing:
-    found, key, graphs, directed = Collector(), "", 0, False
+    found, key, graphs, directed = Collector(source.options.weight_from), "", 0, False
     path: list[str] = []
     values: dict[str, str] = {}
     for token in _tokens(source):
@@ -52,7 +52,7 @@ def read(source: Source) -> Listing:
                 found.node(_node(values, "id"), values)
             elif graphs == 1 and path == ["graph", "edge"]:
                 ends = _node(values, "source"), _node(values, "target")
-                found.link(*ends, values.get("weight", values.get("value")), further=bool(values))
+                found.link(*ends, values)
             path.pop()
         elif not key:
             key = token

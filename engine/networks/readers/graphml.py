@@ -7,8 +7,8 @@ from engine.networks.source import Source
 
 
 class _Reader:
-    def __init__(self) -> None:
-        self.found = Collector()
+    def __init__(self, weight_from: str | None) -> None:
+        self.found = Collector(weight_from)
         self.graphs = self.nested = self.hyperedges = 0
         self._titles: dict[str, str] = {}
         self._defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
@@ -56,7 +56,7 @@ class _Reader:
             stated = attributes.get("directed")
             directed = stated in ("true", "1") if stated else bool(self._graphs) and self._graphs[-1][0]
             ends = required(attributes, "source"), required(attributes, "target")
-            self.found.link(*ends, data.get("weight", data.get("Weight", data.get("value"))), directed, bool(data))
+            self.found.link(*ends, data, directed)
         elif tag == "node" and data:
             self.found.node(attributes["id"], data)
         elif tag == "key":
@@ -68,7 +68,7 @@ class _Reader:
 
 
 def read(source: Source) -> Listing:
-    reader = _Reader()
+    reader = _Reader(source.options.weight_from)
     remarks = list(parse(source, "GRAPHML", reader.start, reader.end, reader.text))
     if reader.graphs > 1:
         remarks.append(f"only the first of its {reader.graphs:,} networks was read.")

@@ -20,6 +20,8 @@ def read(source: Source) -> Listing:
     if min(rows, columns) < 1 or (rows != columns and not general):
         raise InputError(f"line {number}: such a matrix is square, but this is {rows} × {columns}. Check it.")
     check_network_size(max(rows, columns), rows * columns if dense else 0)
+    if "skew" in banner and source.options.weights and not source.options.weight_from:
+        raise InputError("half the entries of a skew-symmetric matrix are negative. Drop weights=true.")
     parts = 2 if "complex" in banner else 1
 
     def check(entries: int, expected: int) -> None:
@@ -36,7 +38,8 @@ def read(source: Source) -> Listing:
         listing = from_entries((rows, columns), down[present], across[present], values[present])
         return replace(listing, mirrored=general and rows == columns)
     weights = range(0) if "pattern" in banner else range(2, 2 + parts)
-    table = read_table(source, Layout(first_line=number + 1, numbered=True, weights=weights))
+    wanted = source.options.weights and not source.options.weight_from and bool(weights)
+    table = read_table(source, Layout(first_line=number + 1, numbered=True, weights=weights, sound_weights=wanted))
     check(len(table.links), declared[0])
     ids = np.array([min(int(table.name(node)), 1 << 62) for node in range(table.nodes)], dtype=np.int64)
     links = from_one(ids, max(rows, columns), "an entry")[table.links]

@@ -11,7 +11,7 @@ from engine.networks.source import Source
 from engine.networks.tables.sniff import Head, is_comment, is_whole, plain_name, split
 
 _DATA = re.compile(r"\s*(\{.*\})\s*$")
-_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
+_ENTRY = re.compile(r"'([^']*)': (?:np\.\w+\()?([^,})]+)")
 _COLON = re.compile(r"\s*([^\s:,;]+)\s*:(?:\s|$)")
 
 
@@ -96,7 +96,7 @@ def read(source: Source) -> Listing:
         for name in names:
             found.node(name)
         for name in names[1:]:
-            found.link(names[0], name)
+            found.link(names[0], name, {})
     return _both_ways(found.listing()).noting(*remarks)
 
 
@@ -106,17 +106,17 @@ def _both_ways(listing: Listing) -> Listing:
     forth, back = links[:, 0] << 32 | links[:, 1], links[:, 1] << 32 | links[:, 0]
     forth.sort()
     back.sort()
-    return replace(listing, mirrored=bool((forth == back).all()))
+    return replace(listing, mirrored=bool((forth == back).all()), ordered=True)
 
 
 def read_multiline(source: Source) -> Listing:
-    found, node, due = Collector(), "", 0
+    found, node, due = Collector(source.options.weight_from), "", 0
     for number, line in _lines(source):
         if due:
             data = _DATA.search(line)
-            name, weight = line[: data.start() if data else None].strip(), _WEIGHT.search(line)
+            name = line[: data.start() if data else None].strip()
             found.node(name)
-            found.link(node, name, weight[1] if weight else None, further=bool(data and data[1] != "{}"))
+            found.link(node, name, dict(_ENTRY.findall(data[1])) if data else {})
             due -= 1
         elif entry := re.fullmatch(r"\s*(\S.*?)\s+([0-9]+)\s*", line):
             found.node(node := entry[1])
@@ -125,7 +125,7 @@ def read_multiline(source: Source) -> Listing:
             raise InputError(f"line {number}: {quoted(line)} should hold a node and its degree. Correct it.")
     if due:
         raise InputError(f"it ends before the last neighbours of {quoted(node)}. Fetch it again.")
-    return found.listing()
+    return replace(found.listing(), ordered=True)
 
 
 def read_sif(source: Source) -> Listing:
@@ -140,5 +140,7 @@ def read_sif(source: Source) -> Listing:
         for name in fields[:1] + fields[2:]:
             found.node(name)
         for name in fields[2:]:
-            found.link(fields[0], name, further=True)
-    return found.listing().noting("the second column was read as the kind of link.")
+            found.link(fields[0], name, {"kind": fields[1]})
+    return replace(found.listing(), ordered=True, weight_source="").noting(
+        "the second column was read as the kind of link."
+    )

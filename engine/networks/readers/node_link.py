@@ -57,13 +57,13 @@ def read(source: Source) -> Listing:
     ends = [end for link in links for end in link[:2]]
     by_place = all(type(end) is int and 0 <= end < len(names) for end in ends)
     by_place &= not set(map(_text, ends)) <= set(names)  # as in older D3
-    found = Collector()
+    found = Collector(source.options.weight_from)
     for place, (name, person) in enumerate(zip(names, people, strict=True)):
-        values = {title: _text(value) for title, value in person.items()}
+        values = {title: _text(value) for title, value in person.items() if value is not None}
         found.node(*((str(place), {"label": name} | values) if by_place else (name, values)))
     for first, second, values in links:
-        found.link(_text(first), _text(second), values.get("weight", values.get("value")), further=bool(values))
-    listing = replace(found.listing(), directed=top.get("directed") is True)
+        found.link(_text(first), _text(second), values)
+    listing = replace(found.listing(), directed=top.get("directed") is True, ordered="directed" not in top)
     if top.get("links") and top.get("edges"):
         listing = listing.noting("it has both links and edges; only the links were read.")
     return listing.noting("its links name nodes by their place in the list, from 0.") if by_place else listing

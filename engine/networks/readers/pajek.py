@@ -44,8 +44,9 @@ def read(source: Source) -> Listing:
             listed = section.endswith("list")
             numbers = integers(number, line, words if listed else words[:2], 2 - listed, "vertex numbers")
             ends, weighted = from_one(numbers, nodes, place), not listed and len(words) > 2
+            styled = len(words) > 3 and words[2].isalpha() and len(words[2]) < 3  # as in: 1 2 c Blue
             links.append(star(ends[0], ends[1:]))
-            weights += [weight_of(words[2]) if weighted else 1.0] * (len(ends) - 1)
+            weights += [weight_of(words[2]) if weighted and not styled else 1.0] * (len(ends) - 1)
             arcs += [section.startswith("*arcs")] * (len(ends) - 1)
             annotated += weighted
     if not nodes:

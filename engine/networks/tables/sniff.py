@@ -132,11 +132,14 @@ class Head:
                 yield Row(number, line, fields)
 
     @cached_property
+    def top_rows(self) -> list[Row]:
+        return list(self.all_rows(_first_lines(self.source, _SAMPLE_LINES)))
+
+    @cached_property
     def sample(self) -> list[list[str]]:
         """Many rows, from below the header if there is one."""
         top = self.header.line if self.header else 0
-        rows = self.all_rows(_first_lines(self.source, _SAMPLE_LINES))
-        return [row.fields for row in rows if row.line > top and not row.marked]
+        return [row.fields for row in self.top_rows if row.line > top and not row.marked]
 
     @property
     def konect(self) -> str | None:

@@ -10,12 +10,13 @@ from engine.basics.arrays import Array, Integers
 from engine.basics.errors import InputError
 from engine.basics.text import quoted
 from engine.compiled.jit import inlined, kernel
+from engine.networks.listing import HEAVIEST, WEIGHT_REMEDY
 from engine.networks.size import check_network_size
 from engine.networks.source import Source
 
 _NEWLINE, _TAB, _SPACE, _QUOTE, _HASH, _PERCENT, _SLASH, _DOT, _ZERO, _NINE, _MINUS = b'\n\t "#%/.09-'
 _PLUS, _COMMA, _SMALL_E, _CAPITAL_E = b"+,eE"
-_FINE, _SHORT_ROW, _NOT_A_NUMBER, _OPEN_QUOTE = range(4)
+_FINE, _SHORT_ROW, _NOT_A_NUMBER, _OPEN_QUOTE, _BAD_WEIGHT = range(5)
 _POSITION, _LINE, _LINKS, _NAMES, _WIDE_ROWS, _BROKEN_NAMES = range(6)
 """Entries of the counters that the kernel keeps."""
 
@@ -34,6 +35,8 @@ class Layout:
     """The two columns are numbered separately, as in KONECT's bipartite files."""
     weights: range = range(0)
     """The column of weights if they are wanted, or the two parts of a complex one."""
+    sound_weights: bool = False
+    """A weight that is missing, negative or no finite number is a mistake."""
 
 
 @dataclass(frozen=True)
@@ -59,17 +62,17 @@ def read_table(source: Source, layout: Layout) -> Table:
     counters = np.array([0, 1, 0, 0, 0, 0])
     text, ends, slots = np.empty(0, np.uint8), np.zeros(1, np.int64), np.zeros(2, np.uint64)
     settings = (ord(layout.delimiter), layout.first_line, *layout.columns, layout.weights.start, layout.weights.stop)
-    switches = (layout.numbered, layout.hash_names, layout.two_sided)
-    parts, weights, rest = [np.empty((0, 2), np.uint32)], [np.empty(0, np.float32)], b""
+    switches = (layout.numbered, layout.hash_names, layout.two_sided, layout.sound_weights)
+    parts, weights, rest = [np.empty((0, 2), np.uint32)], [np.empty(0)], b""
     for chunk in source.chunks():
         data = rest + chunk
         rows, names = data.count(b"\n"), int(counters[_NAMES])
-        check_network_size(4 * names, 3 * sum(map(len, parts)))
+        check_network_size(4 * names, (4 if layout.weights else 3) * sum(map(len, parts)))
         text, ends = _with_room(text, int(ends[names]) + 4 * len(data)), _with_room(ends, names + 2 * rows + 2)
         if len(slots) < 1.5 * (names + 2 * rows):
             slots, old = np.zeros(1 << (3 * (names + 2 * rows)).bit_length(), np.uint64), slots
             _rehash(old, slots)
-        links, values = np.empty((rows, 2), np.uint32), np.empty(rows * bool(layout.weights), np.float32)
+        links, values = np.empty((rows, 2), np.uint32), np.empty(rows * bool(layout.weights))
         counters[_POSITION] = counters[_LINKS] = 0
         problem = _read_rows(
             np.frombuffer(data, np.uint8), *settings, *switches, counters, text, ends, slots, links, values
@@ -108,6 +111,8 @@ def _complaint(problem: int, line: int, rest: bytes, layout: Layout) -> InputErr
         "If each line is a node and its neighbours, give format=neighbours.",
         _NOT_A_NUMBER: f"has a name where other rows have numbers. Remove it, or accept it with columns={columns}.",
         _OPEN_QUOTE: "opens a quotation mark that does not close. Close it, or double it.",
+        _BAD_WEIGHT: f"has a weight in column {layout.weights.start + 1} that is missing, negative or no finite "
+        f"number. {WEIGHT_REMEDY}",
     }
     return InputError(f"line {line}: {row} {causes[problem]}")
 
@@ -185,8 +190,9 @@ def _weight(data: Array, start: int, stop: int) -> float:
             sign = -1.0 if byte == _MINUS else 1.0
         else:
             digits = -len(data)
-    if value:  # kept within single precision, so that no link rounds to nothing
-        value = min(max(value * 10.0 ** (scale + sign * power), 1e-37), 1e38)
+    if value:  # no link rounds to nothing
+        scale += sign * power
+        value = max(value * 10.0**scale if scale > 0 else value / 10.0**-scale, 1e-300)
     return np.nan if digits <= 0 else -value if data[start] == _MINUS else value
 
 
@@ -262,6 +268,7 @@ def _read_rows(
     numbered: bool,
     hash_names: bool,
     two_sided: bool,
+    sound_weights: bool,
     counters: Integers,
     text: Array,
     ends: Integers,
@@ -302,6 +309,8 @@ def _read_rows(
         if filled:
             if start_a == stop_a or start_b == stop_b:
                 return _SHORT_ROW
+            if sound_weights and not 0 <= weight < HEAVIEST:
+                return _BAD_WEIGHT
             for side in range(2):
                 start, stop = (start_b, stop_b) if side else (start_a, stop_a)
                 digits = _whole_number_end(data, start, stop)

@@ -1,0 +1,187 @@
+"""A network and its people, put together from what the settings name: files, or things passed from Python."""
+
+import hashlib
+import json
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from engine.basics.errors import InputError
+from engine.basics.text import printable
+from engine.experiment import Experiment
+from engine.experiment.parameters import GENERATED_NETWORKS, letters, network_kind, table_kind
+from engine.networks import files, objects
+from engine.networks.people import People
+from engine.networks.roster import files as roster_files
+from engine.networks.roster import objects as roster_objects
+from engine.networks.roster.joining import Joined, blaming, from_network, from_table, no_such_group
+from engine.networks.roster.objects import from_attributes
+from engine.networks.roster.table import TRAITS, Roster, listed
+from engine.networks.simplify import Network
+from engine.networks.size import lattice_side
+from engine.networks.source import ReadOptions, open_binary
+
+T = TypeVar("T")
+Announce = Callable[[str], None]
+_MOST_REMEMBERED = 6
+
+_remembered: dict[tuple[Any, ...], Any] = {}
+"""The explorer asks for the same files at every keypress, and from two threads."""
+_reading = threading.RLock()
+
+
+def _remember(key: tuple[Any, ...], make: Callable[[], T]) -> T:
+    """A key starts with the network, and what belongs to another network is forgotten."""
+    with _reading:
+        if key not in _remembered:
+            for old in [old for old in _remembered if old[0] != key[0]] or list(_remembered)[:-_MOST_REMEMBERED]:
+                del _remembered[old]
+            _remembered[key] = make()
+        found: T = _remembered[key]
+        return found
+
+
+def _stamp(name: str, parameter: str) -> tuple[Any, ...]:
+    with open_binary(path := Path(name), parameter):
+        return path, path.stat().st_mtime_ns, path.stat().st_size
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All the settings on which a network that is read, or the people of one that is generated, depend."""
+
+    network: str
+    options: ReadOptions
+    size: int
+    """Of a generated network, or else 0."""
+    nodes: str
+    group: str | None
+    largest_component: bool
+
+    @staticmethod
+    def of(setup: Experiment) -> "Recipe":
+        network, size = setup["network"], 0
+        if network in GENERATED_NETWORKS:
+            size = lattice_side(setup["n"]) ** 2 if network == "lattice" else setup["n"]
+        largest = setup["largest_component"] and not size
+        return Recipe(network, ReadOptions.of(setup), size, setup["nodes"] or "none", setup["group"], largest)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    network: Network | None
+    """None for one that is generated."""
+    people: People
+    notes: list[tuple[str, str]]
+    notes_on_table: list[tuple[str, str]]
+    """Each with the name of its source."""
+    whole_size: int
+
+
+class Inputs:
+    def __init__(self) -> None:
+        self._graphs: dict[str, dict[ReadOptions, Network]] = {}
+        self._tables: dict[str, Roster] = {}
+
+    def adopt_graph(self, thing: Any, experiment: Experiment) -> str:
+        """The value of `network` that stands for a graph. It changes with all that the experiment takes from it."""
+        variants = experiment.variants
+        ways = dict.fromkeys(map(ReadOptions.of, variants))
+        read = {options: objects.from_object(thing, options) for options in ways}
+        first = next(iter(read.values()))
+        identity = first.graph.fingerprint()
+        if any(each.tells_agents_apart for each in variants):  # otherwise it stays what older folders know it by
+            people, nodes, wanted = first.graph.people, first.graph.nodes, {*TRAITS, letters(experiment["group"] or "")}
+            traits = [from_attributes(first.attributes, people, nodes, {each}) for each in sorted(wanted)]
+            names = [[each[node] for node in range(nodes)] for each in (people.names, people.other_names) if each]
+            prints = [each.graph.fingerprint() for each in read.values()]
+            identity = _digest([prints, names, [each.columns for each in traits]])
+        self._graphs[name := f"graph:{identity[:16]}"] = read
+        return name
+
+    def adopt_table(self, thing: Any, experiment: Experiment) -> str:
+        """The value of `nodes` that stands for a dictionary or a DataFrame."""
+        with blaming("nodes"):
+            roster = roster_objects.from_object(thing, experiment["group"])
+        self._tables[name := f"table:{_digest(roster.columns)[:16]}"] = roster
+        return name
+
+    def prepare(self, recipe: Recipe, announce: Announce) -> Prepared:
+        kind, table = network_kind(recipe.network), table_kind(recipe.nodes)
+        if kind == "graph" or table == "table":
+            return self._prepare(recipe, announce)
+        stamp = _stamp(recipe.network, "network") if kind == "file" else recipe.network
+        key = (stamp, recipe, _stamp(recipe.nodes, "nodes") if table == "file" else None)
+        return _remember(key, lambda: self._prepare(recipe, announce))
+
+    def _network(self, recipe: Recipe, announce: Announce) -> Network:
+        name, options = recipe.network, recipe.options
+        if name == "karate":
+            return objects.karate(options)
+        if network_kind(name) == "graph":
+            if name not in self._graphs:
+                raise InputError("this network was passed from Python. Resume there, with the same graph and out.")
+            return self._graphs[name][options]
+
+        def read() -> Network:
+            announce("reading network")
+            return files.read(Path(name), options, lambda share: announce(f"reading network {share:.0%}"))
+
+        return _remember((_stamp(name, "network"), options), read)
+
+    def _roster(self, recipe: Recipe, announce: Announce) -> Roster | None:
+        kind = table_kind(recipe.nodes)
+        if kind == "table" and recipe.nodes not in self._tables:
+            raise InputError("this table of people was passed from Python. Resume there, with the same nodes and out.")
+        if kind != "file":
+            return self._tables.get(recipe.nodes)
+        announce("reading people")
+        _stamp(recipe.nodes, "nodes")
+        with blaming(recipe.nodes):
+            return roster_files.read(Path(recipe.nodes), recipe.group, recipe.options.encoding)
+
+    def _prepare(self, recipe: Recipe, announce: Announce) -> Prepared:
+        network = None if recipe.size else self._network(recipe, announce)
+        roster, title = self._roster(recipe, announce), _title(recipe.network)
+        people, size = (network.graph.people, network.graph.nodes) if network else (People(), recipe.size)
+        attributes, group = network.attributes if network else {}, recipe.group or "group"
+        in_table = roster is not None and letters(group) in roster.columns
+        if recipe.group and not in_table and letters(group) not in map(letters, attributes):
+            raise no_such_group(group, [*(roster.titles if roster else ()), *attributes])
+        with blaming(recipe.network if network_kind(recipe.network) == "file" else title):
+            own = from_network(attributes, people, size, None if in_table else group, recipe.nodes == "network")
+        notes = [*network.notes, *own.notes, *_unused_attributes(network, recipe, in_table)] if network else []
+        joined = Joined(own.people, [])
+        if roster:
+            with blaming(recipe.nodes if table_kind(recipe.nodes) == "file" else "nodes"):
+                joined = from_table(roster, own.people, size, recipe.group)
+        if network:
+            graph = replace(network.graph, people=joined.people) if joined.people is not people else network.graph
+            network = replace(network, graph=graph.largest_component() if recipe.largest_component else graph)
+        on_table = [(_title(recipe.nodes), note) for note in joined.notes]
+        return Prepared(network, joined.people, [(title, note) for note in notes], on_table, size)
+
+
+def _title(name: str) -> str:
+    in_memory = {"graph": "the graph", "table": "the table"}
+    return in_memory.get(name.partition(":")[0]) or printable(Path(name).name)
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _unused_attributes(network: Network, recipe: Recipe, groups_in_table: bool) -> list[str]:
+    """Whoever passes a graph from Python knows its attributes, and is only told of those that could be played."""
+    used = {"label"} | (set() if groups_in_table else {letters(recipe.group or "group")})
+    used |= set(TRAITS) - {"group"} if recipe.nodes == "network" else set()
+    unused = [title for title in network.attributes if letters(title) not in used]
+    playable = [title for title in unused if letters(title) in TRAITS and letters(title) != "group"]
+    if not (titles := playable if network.format == "networkx" else unused):
+        return []
+    remedy = (
+        " To play them, give nodes=network." if playable else " One can be named as group=NAME." * (not recipe.group)
+    )
+    return [f"the nodes' attributes are not used: {listed(titles)}.{remedy}"]

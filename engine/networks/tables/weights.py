@@ -1,0 +1,111 @@
+"""Which column of an edge list holds the weights, if any. Times must not pass for them."""
+
+import re
+from itertools import pairwise
+
+from engine.basics.errors import InputError
+from engine.basics.text import quoted
+from engine.networks.listing import REPEATS, weight_of
+from engine.networks.tables import titles
+from engine.networks.tables.columns import Choice
+from engine.networks.tables.sniff import Head, Row, is_number
+
+_AMOUNT = re.compile(r"value|counts?|freq(?:uency)?|n|amount")
+_NO_AMOUNT = re.compile(
+    r"t|ts|.*time(?:stamp|step)?|.*date|.*onset|terminus|start|end|begin|day|week|month|year|step|frame|wave|layer|"
+    r"period|round|zeit|datum|jahr|.*id|key|label|type|kind|.*(?:class|group|role|status)[12ij]?|[cs][ij]"
+)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_LONG_RUN = 10
+"""So many rows do not come in rising order by chance."""
+
+
+def weight_column(head: Head, choice: Choice, first_line: int) -> int | None:
+    """None if each row counts as 1."""
+    asked, words = head.options.weight_from, titles.words(choice.titles)
+    rows = [row for row in head.top_rows if row.line >= first_line and not row.marked]
+    if asked and titles.words([asked]) == [REPEATS] and REPEATS not in words:
+        return None
+    column = _asked(asked, words, choice, rows) if asked else _likeliest(head, choice, words, rows)
+    if column is not None:
+        _check_commas(head, choice, column, rows)
+    return column
+
+
+def _asked(asked: str, words: list[str], choice: Choice, rows: list[Row]) -> int:
+    (word,) = titles.words([asked])
+    column = words.index(word) if word in words else int(word) - 1 if re.fullmatch("[0-9]{1,6}", word) else -1
+    if column in choice.columns or not 0 <= column < max([len(words), *(len(row.fields) for row in rows)]):
+        known = f"one of the titles {quoted(', '.join(choice.titles), 100)}, " * bool(words)
+        raise InputError(
+            f"weight_from={quoted(asked)} picks no column beside those of the nodes. Give {known}a number counted "
+            f"from 1, or {REPEATS}."
+        )
+    return column
+
+
+def _likeliest(head: Head, choice: Choice, words: list[str], rows: list[Row]) -> int | None:
+    width = max([len(words), *(len(row.fields) for row in rows)])
+    others = [column for column in range(width) if column not in choice.columns]
+    for kind in (titles.WEIGHT, _AMOUNT):
+        for column in others:
+            if column < len(words) and kind.fullmatch(words[column]):
+                return column
+    if head.konect:
+        return 2 if width > 2 else None
+    if words:
+        others = [column for column in others if column < len(words)]
+        others = [c for c in others if not (_NO_AMOUNT.fullmatch(words[c]) or titles.ROW_NUMBER.fullmatch(words[c]))]
+    else:  # what stands in front of the nodes is a time or the row's number
+        others = [column for column in others if column > max(choice.columns)]
+    numbers = {column: _numbers(rows, column) for column in others}
+    found = [column for column, values in numbers.items() if values and not _are_dates(values)]
+    if not found:
+        return None
+    steady = [column for column in found if not _keep_rising(numbers[column], rows, choice)]
+    if len(steady) == 1:
+        return steady[0]
+    doubt = "has several columns that could be weights" if steady else "ends in a number that rises like a time"
+    options = ", ".join(f"weight_from={column + 1}" for column in (steady or found)[:4])
+    raise rows[0].doubt(f"{doubt}. Give {options}, or weight_from={REPEATS} to count the rows of each link.")
+
+
+def _fields(rows: list[Row], column: int) -> list[str]:
+    uncommented = (row for row in rows if not any(field[:1] == "#" for field in row.fields[2:column]))
+    return [row.fields[column] for row in uncommented if column < len(row.fields) and row.fields[column]]
+
+
+def _numbers(rows: list[Row], column: int) -> list[float]:
+    """None at all, if most of the column is words."""
+    fields = _fields(rows, column)
+    numbers = [weight_of(field) for field in fields if is_number(field)]
+    return numbers if 2 * len(numbers) >= len(fields) else []
+
+
+def _are_dates(values: list[float]) -> bool:
+    """Seconds since 1970 or fractions of them, dates such as 20240131, or years."""
+    low, high = min(values), max(values)
+    spans = [(3e8 * unit, 4e9 * unit) for unit in (1, 1e3, 1e6, 1e9)] + [(19000100, 21001232)]
+    spans += [(1899, 2100)] * all(value.is_integer() for value in values)
+    return any(first < low and high < last for first, last in spans)
+
+
+def _keep_rising(values: list[float], rows: list[Row], choice: Choice) -> bool:
+    """A list that is sorted by weight looks the same, so this only leads to a question."""
+    if any(after < before for before, after in pairwise(values)) or len(set(values)) < 3:
+        return False
+    meet_again = len({frozenset(row.pair(choice.columns)) for row in rows}) < len(rows)
+    return len(values) >= _LONG_RUN or (meet_again and values[1] >= 20)
+
+
+def _check_commas(head: Head, choice: Choice, column: int, rows: list[Row]) -> None:
+    for row in rows if head.delimiter == "," and choice.titles else ():
+        if len(row.fields) > len(choice.titles):
+            raise row.doubt("has more columns than there are titles. If a weight has a decimal comma, write a point.")
+    fields = _fields(rows, column)
+    commas = [field for field in fields if "," in field]
+    if commas and len(commas) < len(fields) and all(map(_THOUSANDS.fullmatch, commas)):
+        raise next(row for row in rows if commas[0] in row.fields).doubt(
+            f"has a weight that could be {commas[0].replace(',', '')} or {commas[0].replace(',', '.')}. "
+            "Write the weights in one of these ways."
+        )
