@@ -64,6 +64,8 @@ def bytes_sent():
     scenes = {
         "live plot": (["method=agents"], "o+++"),
         "lattice": (["domains"], "o"),
+        "graph": (["karate", "network=ws", "n=300", "fields=2"], "o+"),
+        "bands": (["karate", "network=ba", "n=100000", "fields=2"], "o+"),
         "scan": (["sm14", "replicas=999"], "o"),
     }
     for flags, limit in (([], 64), (["--slow-link"], 8)):
