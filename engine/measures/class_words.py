@@ -109,11 +109,16 @@ class Standing:
 
     def _told(self, stretches: list[Integers], with_shares: bool = True) -> str:
         clauses: list[str] = []
+        before = None
         for places in stretches:
             side, (first, last) = self._side_of(places), self.labels[places[[0, -1]]].tolist()
             where = class_name(self.by, first) if len(places) == 1 else f"degrees {first} to {last}"
             shares = f" ({self._shares(places, side)})" * with_shares
-            clauses.append(f"{_leads(side, not clauses)} {_within(self.by)} {where}{shares}")
+            if side == before:
+                clauses[-1] += f" {'and' if side else 'or'} {_within(self.by)} {where}{shares}"
+            else:
+                clauses.append(f"{_leads(side, not clauses)} {_within(self.by)} {where}{shares}")
+            before = side
         return ", ".join(clauses)
 
     def _trend(self) -> str:
@@ -154,8 +159,7 @@ def where_a_leads(by: str, labels: Array, values: Values, cells: str) -> str:
     overall, with_a, with_b = pooled(lead, sizes), lead > 0, lead < 0
     words = f"of {cells}, A leads over all agents in {int((overall > 0).sum()):,} and B in {int((overall < 0).sum()):,}"
     if 1 < len(labels) <= _MOST_NAMED:
-        wins = with_a.reshape(-1, len(labels)).sum(axis=0).tolist()
-        pairs = zip(labels.tolist(), wins, strict=True)
-        words += "; A has " + ", ".join(f"{class_name(by, label)} in {count:,}" for label, count in pairs)
+        pairs = zip(labels.tolist(), with_a.reshape(-1, len(labels)).sum(axis=0).tolist(), strict=True)
+        words += "; A leads " + ", ".join(f"in {count:,} for {class_name(by, label)}" for label, count in pairs)
     split = int((with_a.any(axis=-1) & with_b.any(axis=-1)).sum())
     return f"{words}; the {by}s disagree in {f'{split:,}' if split else 'none'}"

@@ -44,13 +44,16 @@ def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor:
     page = Page(preset, snapshot, cursor or first_cursor(experiment, view), layout.quantities[0])
     names = [name for name in layout.quantities if name in view.show][:most] or [page.name]
     forms = [form for name, form in layout.views if name == page.name and form != "means"]
-    distributions = [reductions.figure(replace(page, form=form)) for form in forms]
+    parts = parts_of(snapshot)
+    each_part = (
+        [page.cursor | {PART: index} for index in range(len(parts))] if parts and parts.are_few else [page.cursor]
+    )
+    distributions = [reductions.figure(replace(page, cursor=place, form=form)) for form in forms for place in each_part]
     if distributions and not layout.x and not snapshot.averaged.inner_axes:
         return distributions
     places, most = [page.cursor], most - len(distributions)
-    if layout.y and (parts := parts_of(snapshot)) and parts.are_few:
-        places = [page.cursor | {PART: index} for index in range(len(parts))]
-        names = names[: max(most // len(places), 1)]
+    if layout.y and len(each_part) > 1:
+        places, names = each_part, names[: max(most // len(each_part), 1)]
     for axis in layout.pages:
         if axis != view.crossover and len(places) * len(names) * len(experiment.axes[axis]) <= most:
             places = [place | {axis: index} for place in places for index in range(len(experiment.axes[axis]))]

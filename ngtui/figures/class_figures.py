@@ -8,7 +8,7 @@ import numpy as np
 from engine.basics.arrays import Floats, Integers
 from engine.measures.base import TIME
 from engine.measures.class_words import name_of
-from engine.measures.classes import lead_error, sizes_in
+from engine.measures.classes import lead_error, pooled, sizes_in
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import point_at
 from ngtui.figures.page import Page
@@ -23,6 +23,8 @@ _COLOURS = ("2", "3", "4", "5", "0", "1")
 _MOST_DASHES = 3
 _MOST_NAMES = 40
 _MOST_POINTS = 60
+_SLICES = 200
+"""Thousands of ranked classes are averaged in this many slices, as their scatter would hide the trend."""
 _NOTHING = np.empty(0)
 
 
@@ -60,6 +62,11 @@ def _ranking(snapshot: Snapshot, by: str, order: Integers) -> Ruler:
     return Ruler(f"{by}s, by lead", -0.5, len(order) - 0.5, whole=True)
 
 
+def _in_slices(curve: Curve, sizes: Floats) -> Curve:
+    x, y, weights = (np.array_split(array, _SLICES) for array in (curve.x, curve.y, sizes))
+    return replace(curve, x=np.array([each.mean() for each in x]), y=np.array(list(map(pooled, y, weights))))
+
+
 def _one_cell(page: Page, by: str) -> Plot | Shares:
     snapshot = page.snapshot
     labels, values = snapshot.axes[by], snapshot.values
@@ -70,13 +77,15 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
         x = replace(Ruler.around(by, at, log, 0.03), whole=True)
     else:
         at, x = np.arange(len(order), dtype=float), _ranking(snapshot, by, order)
+    sizes = sizes_in(values)[order]
     together = page.name == "n_a" and not page.preset.view.show
     curves = []
     for name in ("n_ab", "n_b", "n_a") if together else (page.name,):
         kind, errors = declared(snapshot, name), _errors(snapshot, name)
         y, error = quantity(snapshot, name)[order], None if errors is None else errors[order]
         few = len(at) <= _MOST_POINTS
-        curves.append(Curve(kind.label * together, at, y, kind.colour or "ink", 0, error if few else None, few))
+        curve = Curve(kind.label * together, at, y, kind.colour or "ink", 0, error if few else None, few)
+        curves.append(_in_slices(curve, sizes) if not in_order and len(at) > 2 * _SLICES else curve)
     y_ruler = page.scale(np.concatenate([curve.y for curve in curves]), margin=0.04)
     title = f"{'densities' if together else y_ruler.label} by {by}"
     plot = Plot(title, x, replace(y_ruler, label="") if together else y_ruler, curves, curves[::-1])
@@ -84,7 +93,7 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
         return plot
     shares = np.column_stack([values[name][order] for name in ("n_a", "n_ab", "n_b")])
     error = values["n_a_err"][order] if "n_a_err" in values else None
-    return Shares(title, by, labels[order], shares, error, None if by == "node" else sizes_in(values)[order], plot)
+    return Shares(title, by, labels[order], shares, error, None if by == "node" else sizes, plot)
 
 
 def _title(page: Page, by: str, fixed: tuple[str, ...]) -> str:

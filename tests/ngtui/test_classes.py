@@ -81,7 +81,12 @@ def test_a_map_has_a_page_for_each_group():
 @pytest.mark.parametrize("measure", [SERIES, EQUILIBRIUM], ids=["series", "equilibrium"])
 @pytest.mark.parametrize(
     "more",
-    [{"each_replica": True}, {"tau": [1, 2]}, {"tau": "1:2:7", "seed": [1, 2]}, {"tau": "1:2:7", "stop_after": "1:7:7"}],
+    [
+        {"each_replica": True},
+        {"tau": [1, 2]},
+        {"tau": "1:2:7", "seed": [1, 2]},
+        {"tau": "1:2:7", "stop_after": "1:7:7"},
+    ],
     ids=str,
 )
 def test_every_view_is_drawn_before_and_after_the_results_come(by, measure, more):
