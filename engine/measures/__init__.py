@@ -6,7 +6,7 @@ from engine.experiment.checks import check_settings
 from engine.experiment.experiment import CHECKS, CHECKS_OF_THE_WHOLE
 from engine.experiment.parameters import add_choice, declare
 from engine.measures.base import Measure
-from engine.measures.classes import BY, check_axis_name, class_axis
+from engine.measures.classes import BY, check_classes, class_axis
 from engine.measures.consensus import Consensus
 from engine.measures.cost import Cost
 from engine.measures.equilibrium import Equilibrium
@@ -50,7 +50,7 @@ def _check(variant: Experiment) -> None:
 
 
 CHECKS.append(_check)
-CHECKS_OF_THE_WHOLE.append(check_axis_name)
+CHECKS_OF_THE_WHOLE.append(check_classes)
 
 register(Series())
 register(Cost())

@@ -10,6 +10,7 @@ from engine.basics.errors import InputError
 from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.declaration import AGENTS, choice
+from engine.experiment.parameters import GENERATED_NETWORKS
 from engine.measures.quantities import Quantity
 from engine.networks.size import agents_of, generated_edges
 
@@ -30,7 +31,13 @@ def class_axis(experiment: Experiment) -> str | None:
     return None if experiment["by"] == "none" else str(experiment["by"])
 
 
-def check_axis_name(experiment: Experiment) -> None:
+def check_classes(experiment: Experiment) -> None:
+    for variant in experiment.variants if experiment["by"] == "group" else ():
+        if variant["network"] in set(GENERATED_NETWORKS) - {"sbm"} and not variant["nodes"]:
+            raise InputError(
+                f"by=group needs groups, and network={variant['network']} has none. "
+                "Use network=sbm, or nodes=FILE with a column group."
+            )
     if (by := class_axis(experiment)) and by in experiment.axes:
         raise InputError(
             f"by={by} adds an axis called {by}, but the parameter {by} is an axis of that name already. "

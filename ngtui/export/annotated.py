@@ -76,8 +76,8 @@ def _check_unchanged(preset: Preset) -> None:
     for name in preset.experiment.files if known else ():
         if checksum(name) not in known:
             raise InputError(
-                f"{printable(name)} is gone or has changed since this folder was computed, and the links are only "
-                "there. Put the original in or beside the folder, or export a .csv."
+                f"{printable(name)} is gone or has changed since this folder was computed, and the network is not "
+                "stored in it. Put the original in or beside the folder, or export a .csv."
             )
 
 
@@ -91,13 +91,18 @@ def _graph_of(experiment: Experiment, cells: list[Cursor], networks: Networks) -
             break
         if np.isin(wanted, batch.cells).any():
             variant, block = experiment.variants[batch.variant], plan.grid.number_in_variant(batch.cells[:1])
-            graphs[1:] = [networks.graph(variant, Seed(variant["seed"], block))]
-            if len({(graph.nodes, graph.directed, graph.fingerprint()) for graph in graphs}) > 1:
+            graphs = [*graphs[:1], networks.graph(variant, Seed(variant["seed"], block))]
+            if len(graphs) > 1 and _identity(graphs[0]) != _identity(graphs[1]):
                 raise InputError(
-                    "the cells of this scan are played on different networks, and a file holds one. "
+                    "the cells of this scan are played on different networks or groups, and a file holds one. "
                     f"Give {' and '.join(experiment.axes)} one value, or export the cursor's cell from the explorer."
                 )
     return graphs[0]
+
+
+def _identity(graph: Graph) -> object:
+    groups = None if graph.people.groups is None else graph.people.groups.tobytes()
+    return graph.nodes, graph.directed, graph.fingerprint(), groups, graph.people.group_names
 
 
 def _about_nodes(graph: Graph) -> Iterator[Attribute]:

@@ -113,13 +113,25 @@ def test_a_finished_folder_has_its_names_without_the_network_file():
 
 
 def test_a_stored_folder_with_classes_opens(monkeypatch):
-    monkeypatch.delattr("engine.scan.batch._measure")
+    monkeypatch.delattr("engine.scan.batch.measure_of")
     released = Path(__file__).parent / "store" / "released"
     result = ngtui.run(shutil.copytree(released / "format-3-by", "kept"))
     expected = json.loads((released / "format-3-by.json").read_text())
     assert result.axes["degree"].tolist() == expected["axes"]["degree"]
     for name, values in expected["values"].items():
         np.testing.assert_equal(result.values[name], np.array(values, dtype=float))
+
+
+def test_groups_from_a_table_keep_their_names_and_their_own_audience():
+    Path("people.csv").write_text("node,group\n0,town\n1,town\n2,town\n3,farm\n")
+    settings = {"n": 6, "nodes": "people.csv", "target_a": "farm", "alpha": 1, "by": "group"}
+    with pytest.warns(match="people.csv"):
+        result = ngtui.run(**SERIES, **settings)
+    at_first = {
+        name: (result.values["agents"][0, place], result.values["n_b"][0, place])
+        for place, name in enumerate(result.axes["group"])
+    }
+    assert at_first == {"town": (3, 1), "farm": (1, 0), "(no group)": (2, 1)}
 
 
 def test_namesakes_and_the_ungrouped_are_told_apart():
@@ -137,6 +149,7 @@ def test_namesakes_and_the_ungrouped_are_told_apart():
         ({"by": "degree", "measure": "cost"}, "measure=series or equilibrium"),
         ({"by": "degree", "network": "er", "degree": [4, 8]}, "an axis of that name"),
         ({"by": "group", "network": "ba"}, "needs groups"),
+        ({"by": "group", "network": "karate"}, "needs groups"),
         ({"by": "node", "n": 1e7, "samples": 1e5}, "use by=degree or by=group"),
         ({"by": "node", "network": nx.path_graph(30_000), "samples": 1e4, "alpha": "0:1:64"}, "30,000 classes"),
         ({"by": ["node", "degree"]}, "by"),

@@ -47,6 +47,25 @@ def test_every_node_carries_its_own_result_and_name(format):
 
 
 @each_format
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_weights_directions_and_groups_come_back(format, directed):
+    graph = (nx.DiGraph if directed else nx.Graph)()
+    graph.add_weighted_edges_from([("b", "a", 0.1), ("b", "c", 3.0), ("c", "d", 1e-7), ("d", "b", 2.5)])
+    nx.set_node_attributes(graph, {"a": "R&D", "b": "R&D", "c": "<sales>"}, "team")
+    links = {"weights": True, "directed": directed, "by": "group"}
+    first = ngtui.run(**SHORT, **links, network=graph, group="team")
+    first.save(path := Path(f"out.{format}"))
+    back = READERS[format](path)
+    assert back.is_directed() == directed and back.size() == graph.size()
+    assert all(back[u][v]["weight"] == weight for u, v, weight in graph.edges(data="weight"))
+    assert nx.get_node_attributes(back, "group") == nx.get_node_attributes(graph, "team")
+    assert back.nodes["d"]["n_a"] == first.values["n_a"][-1]
+    again = ngtui.run(**SHORT, **links, network=path, group="group")
+    np.testing.assert_equal((again.axes, again.values["agents"]), (first.axes, first.values["agents"]))
+
+
+@each_format
 def test_a_random_network_is_the_one_that_was_played(format):
     settings = SHORT | {"network": "sbm", "n": 60, "degree": 4, "seed": 5, "alpha": [0.1, 0.6]}
     result = ngtui.run(**settings, by="degree")

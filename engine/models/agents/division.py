@@ -16,6 +16,7 @@ from engine.models.agents.population import Classes
 from engine.models.agents.seating import groups_of
 from engine.networks.catalogue import Networks
 from engine.networks.graph import Graph
+from engine.networks.inputs import Recipe
 from engine.networks.people import NO_GROUP
 
 UNGROUPED = "(no group)"
@@ -42,10 +43,14 @@ def divide(graph: Graph, by: str) -> Division:
 
 
 def count_classes(experiment: Experiment, networks: Networks) -> int:
-    """In all the networks that were read. Raises InputError for one that cannot be divided."""
-    read = [variant for variant in experiment.variants if variant["network"] not in GENERATED_NETWORKS]
-    graphs = {networks.graph(variant, Seed(0)) for variant in read}
-    labels = [divide(graph, experiment["by"]).labels for graph in graphs]
+    """Those that come from input files. Raises InputError for a network that cannot be divided."""
+    by = experiment["by"]
+    read = {
+        Recipe.of(variant): variant
+        for variant in experiment.variants
+        if variant["network"] not in GENERATED_NETWORKS or (by == "group" and variant["nodes"])
+    }
+    labels = [divide(networks.graph(variant, Seed(0)), by).labels for variant in read.values()]
     return len(np.unique(np.concatenate(labels))) if len(labels) > 1 else sum(map(len, labels))
 
 
