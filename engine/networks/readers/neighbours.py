@@ -47,6 +47,8 @@ def are_listed(head: Head) -> bool:
     if (declared and once) or (is_ragged(head) and once):
         return True
     if not is_ragged(head):
+        if head.options.weights and len(widest.fields) == 3:  # lists of neighbours have no weights
+            return False
         if not once or len(widest.fields) < 3 or head.header or not _further_columns_hold_nodes(head.sample):
             return False
         if len({len(row.fields) for row in plain}) > 2:

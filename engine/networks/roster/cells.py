@@ -1,6 +1,7 @@
 """What the cells of a table of people mean. A blank leaves a node to the defaults."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -87,7 +88,7 @@ def groups(column: list[str]) -> tuple[Array, tuple[str, ...], list[str]]:
     """Each row's group, their names in order, and remarks. The order of the rows changes nothing."""
     spellings: dict[str, list[str]] = {}
     for text in sorted(set(column) - {""}):
-        spellings.setdefault(plain_name(text).casefold(), []).append(text)
+        spellings.setdefault(unicodedata.normalize("NFKC", plain_name(text)).casefold().rstrip("."), []).append(text)
     ordered = sorted(spellings.values(), key=lambda texts: _natural_order(texts[0]))
     numbers = {"": NO_GROUP} | {text: group for group, texts in enumerate(ordered) for text in texts}
     remarks = [f"{quoted(texts[0])} and {quoted(texts[1])} count as one group." for texts in ordered if texts[1:]]

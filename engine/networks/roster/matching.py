@@ -3,11 +3,12 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from difflib import get_close_matches
 
 import numpy as np
 
 from engine.basics.arrays import Integers
-from engine.basics.errors import InputError, suggest
+from engine.basics.errors import InputError
 from engine.basics.text import counted, printable, quoted
 from engine.networks.people import Names, People
 from engine.networks.roster.table import Roster
@@ -74,7 +75,8 @@ def _stranger(roster: Roster, column: Sequence[str], row: int, count: int, peopl
     else:
         known = [printable(people.name_of(node)) for node in range(nodes if nodes <= _MOST_SUGGESTED else 3)]
         usual = f"Its nodes have names such as {', '.join(map(quoted, known[:3]))}. Correct or remove the row."
-        close = nodes <= _MOST_SUGGESTED and not column[row].isdecimal()
-        remedy = suggest(column[row], known, usual) if close else usual
+        spellings = {name.lower(): name for name in known if nodes <= _MOST_SUGGESTED and not name.isdecimal()}
+        close = get_close_matches(column[row].lower()[:200], spellings, n=1, cutoff=0.7)
+        remedy = f"Did you mean {quoted(spellings[close[0]])}?" if close else usual
     others = f", nor are those of {counted(count - 1, 'more row')}" * (count > 1)
     return InputError(f"{roster.place(row)}: {quoted(column[row])} is not in the network{others}. {remedy}")

@@ -120,6 +120,10 @@ def _by_content(head: Head, top: Row, ruled_out: set[int], skip: bool) -> Pair:
         del places[0]
     usual = places[0], places[1]
     rival, sure = _rival(table, places, spaced=head.delimiter == " ") if len(places) > 2 else (usual, True)
+    # The other reading is a list of contacts, which has weights only if some pair meets again.
+    meet_again = len({(row[rival[0]], row[rival[1]]) for row in rows}) < len(rows)
+    if not sure and head.options.weights and len(places) == 3 and not meet_again:
+        return usual
     if not sure:
         one, other = (f"columns={first + 1},{second + 1}" for first, second in (rival, usual))
         lists = " If each line is a node and its neighbours, give format=neighbours." * table[usual[0]].counts

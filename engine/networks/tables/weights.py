@@ -15,7 +15,7 @@ _NO_AMOUNT = re.compile(
     r"t|ts|.*time(?:stamp|step)?|.*date|.*onset|terminus|start|end|begin|day|week|month|year|step|frame|wave|layer|"
     r"period|round|zeit|datum|jahr|.*id|key|label|type|kind|.*(?:class|group|role|status)[12ij]?|[cs][ij]"
 )
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _LONG_RUN = 10
 """So many rows do not come in rising order by chance."""
 
@@ -28,7 +28,7 @@ def weight_column(head: Head, choice: Choice, first_line: int) -> int | None:
         return None
     column = _asked(asked, words, choice, rows) if asked else _likeliest(head, choice, words, rows)
     if column is not None:
-        _check_commas(head, choice, column, rows)
+        _check_separators(head, choice, column, rows)
     return column
 
 
@@ -98,14 +98,17 @@ def _keep_rising(values: list[float], rows: list[Row], choice: Choice) -> bool:
     return len(values) >= _LONG_RUN or (meet_again and values[1] >= 20)
 
 
-def _check_commas(head: Head, choice: Choice, column: int, rows: list[Row]) -> None:
+def _check_separators(head: Head, choice: Choice, column: int, rows: list[Row]) -> None:
     for row in rows if head.delimiter == "," and choice.titles else ():
         if len(row.fields) > len(choice.titles):
             raise row.doubt("has more columns than there are titles. If a weight has a decimal comma, write a point.")
     fields = _fields(rows, column)
-    commas = [field for field in fields if "," in field]
-    if commas and len(commas) < len(fields) and all(map(_THOUSANDS.fullmatch, commas)):
-        raise next(row for row in rows if commas[0] in row.fields).doubt(
-            f"has a weight that could be {commas[0].replace(',', '')} or {commas[0].replace(',', '.')}. "
-            "Write the weights in one of these ways."
-        )
+    decimal_commas = head.delimiter == ";" or any("," in field for field in fields)
+    for sign in ",." if decimal_commas else "":
+        marked = [field for field in fields if sign in field]
+        # If every weight has the sign, both readings give the same proportions.
+        if marked and len(marked) < len(fields) and all(map(_THOUSANDS.fullmatch, marked)):
+            raise next(row for row in rows if marked[0] in row.fields).doubt(
+                f"has a weight that could be {marked[0].replace(sign, '')} or {marked[0].replace(sign, '.')}. "
+                "Write thousands without a separator, or give the fraction a fourth decimal."
+            )

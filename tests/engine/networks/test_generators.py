@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -5,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+import ngtui
 from engine.compiled.randomness import Seed
-from engine.networks.generators import barabasi_albert, erdos_renyi, lattice, watts_strogatz
+from engine.networks.generators import barabasi_albert, communities, erdos_renyi, lattice, watts_strogatz
 from tests.support.graphs import to_networkx
 from tests.support.statistics import SIGNIFICANCE, assert_mean
 
@@ -51,3 +54,38 @@ def test_watts_strogatz_clusters_like_networkx():
 @pytest.mark.parametrize("side", [2, 3, 5])
 def test_the_lattice_is_periodic(side):
     assert nx.is_isomorphic(to_networkx(lattice(side)), nx.grid_2d_graph(side, side, periodic=True))
+
+
+@pytest.mark.parametrize("mixing", [0.25, 2])
+def test_every_pair_in_communities_is_linked_with_its_own_chance(mixing):
+    """Groups of 3, 2 and 2 have 5 pairs within them and 16 between."""
+    groups = np.array([0, 0, 0, 1, 1, 2, 2])
+    seen = sum(nx.to_numpy_array(to_networkx(communities(7, 3, 1.5, mixing, Seed(seed)))) for seed in range(2000))
+    chances = np.where(groups[:, None] == groups, 1, mixing) * 7 * 1.5 / 2 / (5 + 16 * mixing)
+    scores = ((seen - 2000 * chances) ** 2 / (2000 * chances * (1 - chances)))[np.triu_indices(7, 1)]
+    assert stats.chi2.sf(scores.sum(), 21) > SIGNIFICANCE
+    assert communities(7, 3, 1.5, mixing, Seed(1)).people.groups.tolist() == groups.tolist()
+
+
+def test_large_communities_have_the_expected_links_within_and_between():
+    graph = communities(30_000, 3, 8, 0.1, Seed(1))
+    within = (graph.people.groups[graph.speakers] == graph.people.groups[graph.neighbours[:-1]]).sum() / 2
+    share = 9999 / (9999 + 0.1 * 20_000)
+    for links, expected in ((within, 120_000 * share), (graph.edges - within, 120_000 * (1 - share))):
+        assert abs(links - expected) < 4 * np.sqrt(expected)
+    apart = communities(12, 3, 3, 0, Seed(1))
+    assert (apart.edges, apart.largest_component().people.groups.tolist()) == (18, [0] * 4)
+
+
+@pytest.mark.parametrize(("settings", "words"), [({"groups": 11}, "Lower groups"), ({"mixing": 0}, "than the 9 that")])
+def test_impossible_communities_are_refused(settings, words):
+    with pytest.raises(ngtui.InputError, match=words):
+        ngtui.run(method="agents", network="sbm", n=20, **settings)
+
+
+def test_a_file_named_sbm_wins_but_does_not_change_a_folder():
+    small = {"method": "agents", "t_max": 1, "samples": 2}
+    ngtui.run(**small, network="SBM", out="out")
+    Path("sbm").write_text("1 2\n2 3\n")
+    assert ngtui.run(**small, network="sbm").parameters["network"] == str(Path("sbm").absolute())
+    assert ngtui.run("out").parameters["network"] == "sbm"
