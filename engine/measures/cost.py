@@ -75,9 +75,7 @@ class Cost(Measure):
         return "messages", "success", "t_star"
 
     def verdict(self, cell: Reading) -> str:
-        from engine.experiment.cells import Cells
-
-        chance, played = cell.chance("success", "winning"), Cells(cell.point)
+        chance, played = cell.chance("success", "winning"), _played(cell)
         if not cell["success"]:
             return (still_behind(played) if cell["capped"] else NEVER) + chance
         if cell.point.replica_count == 1:
@@ -107,9 +105,16 @@ class Cost(Measure):
         values = along.axes[axis][winning]
         cell = at(int(winning[values.argmin() if helps else values.argmax()]))
         what = "slowest campaign" if axis.startswith(("nu", "tau")) else "weakest setting"
-        needed = f"{cell.text('messages')} message{'s' * (cell.text('messages') != '1')}{_among_winners(cell)}"
+        name, unit = ("t_star", "sweep") if is_silent(_played(cell)) else ("messages", "message")
+        needed = f"{cell.text(name)} {unit}{'s' * (cell.text(name) != '1')}{_among_winners(cell)}"
         place = f"{label(axis)} = {shown(cell.point[axis])}"
         return f"the {what} that wins has {place} and needs {needed}{cell.chance('success', 'winning')}"
+
+
+def _played(cell: Reading) -> Cells:
+    from engine.experiment.cells import Cells
+
+    return Cells(cell.point)
 
 
 def _among_winners(cell: Reading) -> str:

@@ -238,8 +238,11 @@ class Workbench(App[None]):
             self.tell(message.text, message.failed)
 
     def on_density_pane_noted(self, message: DensityPane.Noted) -> None:
-        for note in message.notes:
-            self.tell(f"{note} Press i for more.")
+        """In one notice, as three would cover the whole pane."""
+        if message.notes:
+            first, *others = message.notes
+            source = first.partition(": ")[0] + ": "
+            self.tell("\n".join([first, *(note.removeprefix(source) for note in others)]) + " Press i for more.")
 
     def on_density_pane_news(self, message: DensityPane.News) -> None:
         if isinstance(message.news, InputError) and not self.has_scan:

@@ -113,7 +113,8 @@ def _draw_links(canvas: Canvas, ends: Integers, look: Look) -> int:
     ends = ends[lengths.cumsum() <= _LINK_INK[look.ascii] * columns * rows]
     middles = (ends + 0.5) / (width, height)
     x, y = np.append(middles, np.full((len(ends), 1, 2), np.nan), axis=1).reshape(-1, 2).T
-    found = dots(x, 1 - y, columns, rows)
+    # Without colour, only gaps can make a link fainter than a node.
+    found = dots(x, 1 - y, columns, rows, dashes=0 if look.colours or look.ascii else 2)
     patterns = braille(found * (2, 4) // fine, width, height)
     for row, column in np.argwhere(patterns).tolist():
         canvas.put(column, row, "." if look.ascii else chr(BRAILLE + int(patterns[row, column])), colour("link", look))
