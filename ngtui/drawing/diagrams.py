@@ -116,8 +116,10 @@ def _draw_links(canvas: Canvas, ends: Integers, look: Look) -> int:
     # Without colour, only gaps can make a link fainter than a node.
     found = dots(x, 1 - y, columns, rows, dashes=0 if look.colours or look.ascii else 2)
     patterns = braille(found * (2, 4) // fine, width, height)
-    for row, column in np.argwhere(patterns).tolist():
-        canvas.put(column, row, "." if look.ascii else chr(BRAILLE + int(patterns[row, column])), colour("link", look))
+    # Blanks take the links' colour too: each change of colour is some thirty bytes to send.
+    ink = colour("link", look), None, False
+    cells = [(" ", ink), *(("." if look.ascii else chr(BRAILLE + pattern), ink) for pattern in range(1, 256))]
+    canvas.rows = [[cells[pattern] for pattern in row] for row in patterns.tolist()]
     return len(ends)
 
 

@@ -104,15 +104,17 @@ def _relaxed(distances: Array, control: Control) -> Array:
     across, down = (directions[:, index] * np.sqrt(abs(spreads[index])) for index in (-1, -min(2, len(spreads))))
     # Nodes with the same neighbours start on one spot, and need a push to part.
     push = np.random.default_rng(0).normal(0, 0.05, (2, len(distances)))
-    points = (_signed(across) + push[0] + 1j * (_signed(down) + push[1])).astype(np.complex64)
+    points = (np.array([_signed(across), _signed(down)]) + push).astype(np.float32)
     weights = np.divide(1, squares, out=np.zeros_like(squares), where=squares > 0).astype(np.float32)
     weights /= weights.sum(axis=1, keepdims=True) + 1e-30
     for _ in range(_ROUNDS):
         control.checkpoint()
-        apart = points[:, None] - points
-        wanted = (weights * (points + apart * (distances / (abs(apart) + 1e-6)))).sum(axis=1)
+        # Each node goes to the weighted mean of the places at which the others would like to have it.
+        apart = points[:, :, None] - points[:, None, :]
+        stretch = weights * distances / np.sqrt(apart[0] ** 2 + apart[1] ** 2 + 1e-12)
+        wanted = np.einsum("ij,dj->di", weights, points) + np.einsum("ij,dij->di", stretch, apart)
         points += 0.9 * (wanted - points)  # a whole step would swing back and forth
-    return np.asarray(points)
+    return np.asarray(points[0] + 1j * points[1])
 
 
 def _signed(values: Floats) -> Floats:
