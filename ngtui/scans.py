@@ -34,7 +34,7 @@ class Resources:
 
 
 def is_scan(experiment: Experiment) -> bool:
-    return bool(experiment.axes) or experiment.replica_count > 1
+    return bool(experiment.axes) or not experiment.is_one_run
 
 
 def writer_for(preset: Preset, out: Path | None, automatic: bool, grace: float = 0.0) -> "Writer | None":

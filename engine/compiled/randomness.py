@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.basics.arrays import Array
 from engine.compiled.jit import inlined, inner
-from engine.compiled.simd import WORDS, load, store, wide_product
+from engine.compiled.simd import WORDS, Vector, load, store, wide_product
 
 POOL = 256
 _MIXED = 3 * WORDS
@@ -27,6 +27,8 @@ class Purpose(IntEnum):
     TIES = 4
     AUDIENCE = 5
     LOOKS = 6
+    COINS = 7
+    LUCK = 8
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,12 @@ class Seed:
     seed: int
     cell: int = 0
     replica: int = 0
+    run: int = 0
+    """Among those of the replica, which share its graph. Runs in lanes go by the first."""
 
     def _sequence(self, purpose: Purpose) -> np.random.SeedSequence:
-        return np.random.SeedSequence(self.seed, spawn_key=(self.cell, self.replica, int(purpose)))
+        key = self.cell, self.replica, int(purpose)
+        return np.random.SeedSequence(self.seed, spawn_key=(*key, self.run) if self.run else key)
 
     def generator(self, purpose: Purpose) -> np.random.Generator:
         return np.random.Generator(np.random.SFC64(self._sequence(purpose)))
@@ -54,18 +59,28 @@ class Seed:
         return np.concatenate([np.zeros(POOL + 1, np.uint64), self.stream(purpose)])
 
 
+_State = tuple[Vector, Vector, Vector, Vector]
+
+
+@inlined
+def advance(state: _State) -> tuple[Vector, _State]:
+    """A vector of random words, and the generators' next state."""
+    a, b, c, counter = state
+    drawn = a + b + counter
+    return drawn, (b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + drawn, counter + 1)
+
+
 @inner
 def fill(stream: Array, words: Array, count: int) -> None:
     """Write at least `count` random words, in whole vectors."""
-    a, b, c, counter = load(stream, 0), load(stream, 1), load(stream, 2), load(stream, 3)
+    state = load(stream, 0), load(stream, 1), load(stream, 2), load(stream, 3)
     for index in range((count + WORDS - 1) // WORDS):
-        drawn = a + b + counter
-        a, b, c, counter = b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + drawn, counter + 1
+        drawn, state = advance(state)
         store(words, index, drawn)
-    store(stream, 0, a)
-    store(stream, 1, b)
-    store(stream, 2, c)
-    store(stream, 3, counter)
+    store(stream, 0, state[0])
+    store(stream, 1, state[1])
+    store(stream, 2, state[2])
+    store(stream, 3, state[3])
 
 
 @inner

@@ -5,6 +5,7 @@ Words have & | ^ ~ + << >>, reals have + - * /, and a plain number on the right 
 Indices are not checked.
 """
 
+import math
 import operator
 from typing import Any
 
@@ -42,9 +43,9 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     """An array that starts on a cache line, so that no vector straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
+    start = -raw.__array_interface__["data"][0] % 64
     return np.ndarray(shape, dtype, raw, start)
 
 
@@ -147,6 +148,18 @@ def any_bit(_: Any, vector: Any) -> Any:
         return builder.icmp_unsigned("!=", merged, word(0))
 
     return types.boolean(vector), lower
+
+
+@_intrinsic
+def bits_below(_: Any, left: Any, right: Any) -> Any:
+    """Reads two vectors as sixteen unsigned numbers each, and sets a bit for each place where the left is smaller."""
+    halves = ir.VectorType(_I32, 2 * WORDS)
+
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        smaller = builder.icmp_unsigned("<", *(builder.bitcast(value, halves) for value in values))
+        return builder.bitcast(smaller, ir.IntType(2 * WORDS))
+
+    return types.uint16(left, right), lower
 
 
 @_intrinsic

@@ -1,12 +1,12 @@
 """Cells: the points of an experiment that one batch computes, as columns of model quantities."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from engine.basics.arrays import Array, Flags, Floats
+from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.experiment.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Tie
@@ -24,17 +24,25 @@ class Cells:
     varied: Mapping[str, Floats] = field(default_factory=dict)
     """The value of each remaining axis, cell by cell."""
     size: int = 1
+    run: Integers | None = None
+    """Where cells are repeated for several runs of a replica: which of those each belongs to."""
 
     def take(self, chosen: Array) -> "Cells":
         """The cells at some indices, or where a mask is true."""
         indices = np.arange(self.size)[chosen]
-        return Cells(self.setup, {name: column[indices] for name, column in self.varied.items()}, len(indices))
+        varied = {name: column[indices] for name, column in self.varied.items()}
+        return Cells(self.setup, varied, len(indices), None if self.run is None else self.run[indices])
+
+    def for_runs(self, runs: int) -> "Cells":
+        """All the cells once for each run."""
+        run, cell = np.divmod(np.arange(runs * self.size), self.size)
+        return replace(self.take(cell), run=run)
 
     def with_values(self, **columns: float | Floats) -> "Cells":
         """The same cells with some parameters replaced."""
         filled = {name: np.full(self.size, column, dtype=float) for name, column in columns.items()}
         setup = Experiment({**self.setup.given, **dict.fromkeys(columns, 0.0)})
-        return Cells(setup, {**self.varied, **filled}, self.size)
+        return Cells(setup, {**self.varied, **filled}, self.size, self.run)
 
     def __getitem__(self, slot: str) -> Floats:
         """One model quantity, such as alpha_b or tau_a, for every cell."""

@@ -218,6 +218,11 @@ class Experiment:
         return int(self["replicas"]) if self.has_agents else 1
 
     @property
+    def is_one_run(self) -> bool:
+        """Whether each cell of a variant is played just once, so that its values are no means."""
+        return not self.has_agents or self["replicas"] == self["runs"] == 1
+
+    @property
     def files(self) -> list[str]:
         """The paths of the input files that are named anywhere, in order."""
         found: list[Any] = []

@@ -67,7 +67,7 @@ class Consensus(Measure):
         cap = f"{number(cell.point['max_sweeps'])} sweeps"
         if not cell["agreed"]:
             return f"no consensus within {cap}"
-        if cell.point.replica_count == 1:
+        if cell.point.is_one_run:
             return f"everyone holds {'A' if cell['wins_a'] else 'B'} after {cell.text('t_consensus')} sweeps"
         unfinished = f" in the {cell['agreed']:.1%} of runs that reached it within {cap}" if cell["capped"] else ""
         return f"consensus after {cell.text('t_consensus')} sweeps{unfinished}{cell.chance('wins_a', 'A winning')}"

@@ -57,7 +57,7 @@ class Cost(Measure):
         return Work(cells, messages * cells["tau_a"])
 
     def demands(self, experiment: Experiment) -> Demands:
-        return Demands(races=True)
+        return Demands(races=True, overtakes=True)
 
     def check(self, variant: Experiment) -> None:
         sweeps = extent(variant, "max_messages", MAX_MESSAGES.default)[1] * periods(variant)[1]
@@ -78,7 +78,7 @@ class Cost(Measure):
         chance, played = cell.chance("success", "winning"), _played(cell)
         if not cell["success"]:
             return (still_behind(played) if cell["capped"] else NEVER) + chance
-        if cell.point.replica_count == 1:
+        if cell.point.is_one_run:
             return overtakes(played, float(cell["messages"]), float(cell["t_star"]))
         if is_silent(played):
             return f"sweeps until A overtakes: {cell.text('t_star')}{_among_winners(cell)}{chance}"

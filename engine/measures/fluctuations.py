@@ -23,6 +23,11 @@ _MANY_PERIODS = replace(PERIODS, default=1000)
 _LOOKS_AT_ONCE = 4096
 
 
+def _sums(columns: Floats) -> Floats:
+    """In order, so that a column's sum is rounded alike however many stand beside it."""
+    return np.asarray(np.nancumsum(columns, axis=0)[-1])
+
+
 def period_means(run: Agents, start: Floats, period: Floats, count: Integers) -> Iterator[Floats]:
     """Q in each of `count` periods, a few at a time: (period, cell). A cell's column ends in NaN where it has fewer.
 
@@ -63,7 +68,7 @@ class Fluctuations(Measure):
         first = np.where(np.isnan(cells["transient"]), run.timetable.regular_from + FIRST_TRANSIENT, cells["transient"])
         powers, changes, previous = np.zeros((3, cells.size)), np.zeros(cells.size), np.zeros((1, cells.size))
         for q in period_means(run, first, np.maximum(period, 2 / agents), count):
-            powers += [np.nansum(abs(q) ** power, axis=0) for power in (1, 2, 4)]
+            powers += [_sums(abs(q) ** power) for power in (1, 2, 4)]
             chain = np.concatenate([previous, q])
             changes += (chain[1:] * chain[:-1] < 0).sum(axis=0)
             last_known = len(chain) - 1 - np.isfinite(chain[::-1]).argmax(axis=0)

@@ -20,7 +20,7 @@ from engine.models import model_of
 from engine.models.base import Demands, Starter, Work
 
 if TYPE_CHECKING:
-    from engine.basics.arrays import Flags, Floats, Values
+    from engine.basics.arrays import Flags, Floats, Integers, Values
     from engine.experiment.cells import Cells
 
 
@@ -72,7 +72,7 @@ class Threshold(Measure):
         return Work(typical, sweeps, _SEARCHES[setup["method"]].long_runs)
 
     def demands(self, experiment: Experiment) -> Demands:
-        return Demands(searches=True)
+        return Demands(searches=True, overtakes=goal_of(experiment) == "overtake")
 
     def check(self, variant: Experiment) -> None:
         solve, goal = variant["solve"], goal_of(variant)
@@ -142,30 +142,42 @@ def _bisect(cells: Cells, start: Starter) -> Values:
     if goal == "split":  # agents need a push; the mean field gives itself a smaller one
         cells = cells.with_values(n_a0=1, n_b0=0, transient=np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT))
 
-    def value_at(effort: Floats) -> Floats:
+    def value_at(effort: Floats, chosen: Integers) -> Floats:
         share = effort if rising else 1 - effort
-        return np.asarray(search.longest_period ** (2 * share - 1) if logarithmic else share * top)
+        return np.asarray(search.longest_period ** (2 * share - 1) if logarithmic else share * top[chosen])
 
     messages = np.full(cells.size, np.nan)
 
+    def trial(effort: Floats, chosen: Integers) -> tuple[Flags, Floats]:
+        """Whether some cells reach the goal, each with its own effort, and with how many messages."""
+        if not len(chosen):
+            return np.zeros(0, dtype=bool), np.zeros(0)
+        reached, cost = _attempt(
+            cells.take(chosen).with_values(**dict.fromkeys(moved, value_at(effort, chosen))), start, goal
+        )
+        return reached, np.full(len(chosen), np.nan) if cost is None else cost
+
     def reaches(effort: Floats, chosen: Flags) -> Flags:
         reached = np.zeros(cells.size, dtype=bool)
-        if chosen.any():
-            trial = cells.with_values(**dict.fromkeys(moved, value_at(effort))).take(chosen)
-            reached[chosen], cost = _attempt(trial, start, goal)
-            if cost is not None:
-                messages[reached] = cost[reached[chosen]]
+        reached[chosen], cost = trial(effort[chosen], np.flatnonzero(chosen))
+        messages[reached] = cost[reached[chosen]]
         return reached
 
-    failing, reaching = np.zeros(cells.size), np.ones(cells.size)
-    for _ in range(search.halvings):
-        middle = (failing + reaching) / 2
-        reached = reaches(middle, np.ones(cells.size, dtype=bool))
-        failing, reaching = np.where(reached, failing, middle), np.where(reached, middle, reaching)
+    demands = Demands(searches=True, overtakes=goal == "overtake")
+    at_once, every = model_of(cells.setup).halvings_at_once(cells.setup, demands), np.arange(cells.size)
+    failing, width, parts = np.zeros(cells.size), 1.0, 2**at_once
+    for _ in range(search.halvings // at_once):
+        width /= parts
+        efforts = failing + width * np.arange(1, parts)[:, None]
+        reached, cost = (each.reshape(parts - 1, -1) for each in trial(efforts.ravel(), np.tile(every, parts - 1)))
+        found, first = reached.any(axis=0), reached.argmax(axis=0)
+        messages[found] = cost[first, every][found]
+        failing += width * np.where(found, first, parts - 1)
+    reaching = failing + width
     # The ends are slow to evaluate, so they are tried only where the search has run into them.
     success = (reaching < 1) | reaches(reaching, reaching == 1)
     unconditional = reaches(failing, failing == 0)
-    critical = np.where(unconditional, 0.0 if rising else np.nan, value_at(reaching))
+    critical = np.where(unconditional, 0.0 if rising else np.nan, value_at(reaching, every))
     values = {"critical": np.where(success, critical, np.nan), "success": success.astype(float)}
     counted = {"messages": messages} if goal == "overtake" and model_of(cells.setup).has_time else {}
     return values | counted | {"unconditional": unconditional.astype(float)}

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 from engine.basics.lazy import np
 from engine.experiment import Experiment
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 Starter = Callable[["Cells"], Any]
 """Starts a run of some cells at time 0. All runs of one starter have the same graph and the same random numbers."""
+Taker = Callable[["Cells", Starter], "Values"]
+"""A measure's `take`."""
 
 SECONDS_PER_RUN = 4e-4
 """What setting up a run is taken to cost. Like all guesses of time it sets the size of batches: see `plan.REVISION`."""
@@ -37,6 +39,8 @@ class Demands:
     """Whether runs stop when something happens, so that some are far shorter than others."""
     searches: bool = False
     """Whether it repeats a run many times, on the same random numbers."""
+    overtakes: bool = False
+    """Whether all that it asks of a run is `race`."""
 
     @property
     def most_cells(self) -> int:
@@ -66,6 +70,13 @@ class Batching:
     """The most in one batch."""
     in_lanes: bool = False
     """Whether they are played together, so that cells with the same timetable should be put together."""
+
+
+class Replica(NamedTuple):
+    values: Values
+    """Of each of its runs: (run, cell, ...)."""
+    classes: Array | None = None
+    """With `by`: the labels of the last axis."""
 
 
 class Live(Protocol):
@@ -117,20 +128,27 @@ class Model(ABC):
     @abstractmethod
     def starter(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> Starter: ...
 
+    def sample(
+        self, take: Taker, cells: Cells, demands: Demands, networks: Networks, seeds: Sequence[Seed], control: Control
+    ) -> list[Replica]:
+        """Take a measure once for each seed."""
+        taken = (take(cells, self.starter(cells.setup, networks, seed, control)) for seed in seeds)
+        return [Replica({name: each[None] for name, each in values.items()}) for values in taken]
+
+    def halvings_at_once(self, variant: Experiment, demands: Demands) -> int:
+        """How many steps of a bisection to take in one go, by trying all the values that they could ask for."""
+        return 1
+
     @abstractmethod
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching: ...
 
     @abstractmethod
-    def seconds(self, work: Work, agents: int) -> float:
+    def seconds(self, work: Work, agents: int, demands: Demands) -> float:
         """A rough time for one replica, from costs measured on one server core of 2023."""
 
     def thread_bytes(self, variant: Experiment, agents: int, demands: Demands) -> float:
         """The memory that one batch needs while it is computed."""
         return 0
-
-    def class_labels(self, start: Starter, by: str) -> Array:
-        """What the classes of `by` are called in the runs of a starter."""
-        raise NotImplementedError(f"method={self.name} does not tell agents apart")
 
     def live(self, run: Any) -> Live:
         """A run of one cell, just started, made ready for the explorer."""

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from engine.basics.arrays import Array, Values
+from engine.basics.arrays import Values
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
-from engine.experiment.cells import Cells
 from engine.measures import measure_of
 from engine.measures.classes import class_axis
 from engine.models import model_of
@@ -13,16 +12,10 @@ from engine.networks.catalogue import Networks
 from engine.scan.class_axis import aligned
 from engine.scan.moments import Outcome, of_replicas
 from engine.scan.plan import Batch, Grid
+from engine.scan.runs import of_runs
 
 _MOST_SINGLES = 1 << 20
 """Numbers. More would swell the folder, to save a batch that takes a few hundredths of a second."""
-
-
-def _measure(cells: Cells, networks: Networks, seed: Seed, control: Control) -> tuple[Values, Array | None]:
-    """One replica, and the labels of its classes if there is a `by`."""
-    model, by = model_of(cells.setup), class_axis(cells.setup)
-    start = model.starter(cells.setup, networks, seed, control)
-    return measure_of(cells.setup).take(cells, start), model.class_labels(start, by) if by else None
 
 
 def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> Outcome:
@@ -35,13 +28,13 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> O
         block = grid.number_in_variant(batch.cells[:1])
         cells = cells if possible.all() else cells.take(possible)
         runs = [dict(zip(batch.known, run, strict=True)) for run in zip(*batch.known.values(), strict=True)]
-        measured = [
-            _measure(cells, networks, Seed(cells.setup["seed"], block, replica), control)
-            for replica in range(batch.first_replica + len(runs), batch.first_replica + batch.replicas)
-        ]
-        runs += [values for values, _ in measured]
-        if class_axis(cells.setup):
-            runs, classes = aligned(runs, [labels for _, labels in measured if labels is not None])
+        setup, measure = cells.setup, measure_of(cells.setup)
+        replicas = range(batch.first_replica + len(runs), batch.first_replica + batch.replicas)
+        seeds = [Seed(setup["seed"], block, replica) for replica in replicas]
+        sampled = model_of(setup).sample(measure.take, cells, measure.demands(setup), networks, seeds, control)
+        runs += [of_runs(replica.values, setup) for replica in sampled]
+        if class_axis(setup):
+            runs, classes = aligned(runs, [replica.classes for replica in sampled if replica.classes is not None])
         for name in runs[0]:
             values = np.stack([run[name] for run in runs])
             if (batch.cut_short and classes is None) or keeps_each:

@@ -103,13 +103,14 @@ class Plan:
         self._demands = measure.demands(experiment)
         for index, (start, variant) in enumerate(zip(grid.variant_starts, experiment.variants, strict=True)):
             model, agents = model_of(variant), agents_of(variant, sizes)
-            batching = model.batching(variant, agents, self._demands)
+            demands = measure.demands(variant)
+            batching = model.batching(variant, agents, demands)
             blocks = [start + block for block in self._cut(batching)]
             # Guessing is not free, so a large scan is judged by a sample of its blocks.
             stride, seconds, batches = 1 + len(blocks) // 64, 0.0, []
             for number, block in enumerate(blocks):
                 if number % stride == 0:
-                    seconds = model.seconds(measure.work(grid.cells(index, block)), agents)
+                    seconds = model.seconds(measure.work(grid.cells(index, block)), agents, demands)
                 batches.append(Batch(index, block, 0, variant.replica_count, seconds))
             # Only now, as the guesses decide how many replicas go in a batch, and so how sums are rounded.
             if batching.in_lanes and self._demands.races:

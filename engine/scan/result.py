@@ -13,9 +13,7 @@ from engine.scan.class_axis import union, widened, widened_moments
 from engine.scan.moments import COUNT, MEAN, SPREAD, Outcome, all_planes, merged
 from engine.scan.plan import Batch, Grid
 from engine.scan.replicas import ReplicaTable
-
-_Z = 1.959964
-"""For 95% intervals."""
+from engine.scan.runs import IS_PART, interval, pooled
 
 
 @dataclass(frozen=True)
@@ -173,13 +171,11 @@ class Ledger:
         usual = self._measure.always_stored
         values = {}
         for name in (*usual, *sorted(self._moments.keys() - {*usual, "impossible", "left_simplex"})):
-            moments = self._with_absent_as_empty(self._moments[name]) if name == SIZE.name else self._moments[name]
-            values[name] = moments[MEAN].copy()
-            if self._with_errors:
-                values[f"{name}_err"] = self._standard_error(moments)
+            if IS_PART not in name:
+                values |= self._mean_and_error(name)
         for quantity in self._measure.quantities:
             if quantity.with_interval and experiment.applies("replicas"):
-                values[f"{quantity.name}_low"], values[f"{quantity.name}_high"] = self._interval(values[quantity.name])
+                values[f"{quantity.name}_low"], values[f"{quantity.name}_high"] = self._interval(values, quantity.name)
         shaped = {name: array.reshape(shape + array.shape[1:]) for name, array in values.items()}
         started, impossible = (self._folded > 0).reshape(shape), self._flagged("impossible").reshape(shape)
         notes = (*self._notes(), *(f"{note}." for note in self._measure.notes(shaped)))
@@ -195,13 +191,24 @@ class Ledger:
     def _flagged(self, name: str) -> Flags:
         return self._moments[name][MEAN] > 0 if name in self._moments else np.zeros(self.experiment.size, dtype=bool)
 
+    def _by_cell(self, of_variant: list[int]) -> Array:
+        grid, found = Grid(self.experiment), np.empty(self.experiment.size, np.int32)
+        found[np.add.outer(grid.variant_starts, grid.offsets(grid.per_cell))] = np.array(of_variant)[:, None]
+        return found
+
     def _exact(self) -> Flags:
         """The cells without noise."""
-        grid = Grid(self.experiment)
-        noisy = [variant.has_agents for variant in self.experiment.variants]
-        exact = np.ones(self.experiment.size, dtype=bool)
-        exact[np.add.outer(grid.variant_starts[noisy], grid.offsets(grid.per_cell))] = False
-        return exact
+        return np.asarray(self._by_cell([variant.has_agents for variant in self.experiment.variants]) == 0)
+
+    def _mean_and_error(self, name: str) -> Values:
+        moments = self._with_absent_as_empty(self._moments[name]) if name == SIZE.name else self._moments[name]
+        found = {name: moments[MEAN].copy()}
+        if self._with_errors:
+            found[f"{name}_err"] = self._standard_error(moments)
+        if over_runs := pooled(name, self._moments):
+            for plain, better in zip(found.values(), over_runs, strict=False):
+                np.copyto(plain, better, where=np.isfinite(over_runs[0]))
+        return found
 
     def _standard_error(self, moments: Floats) -> Floats:
         count = moments[COUNT]
@@ -210,13 +217,12 @@ class Ledger:
         error[exact] = 0 * moments[MEAN][exact]
         return np.asarray(error)
 
-    def _interval(self, share: Floats) -> tuple[Floats, Floats]:
-        """Wilson's interval, which stays honest when every replica wins or none does."""
-        slack = np.where(self._exact(), 0, _Z**2 / np.maximum(self._folded, 1))
-        slack = slack.reshape(-1, *[1] * (share.ndim - 1))
-        half = np.sqrt(slack * np.maximum(share * (1 - share), 0) + slack**2 / 4)
-        low, high = ((share + slack / 2 + side * half) / (1 + slack) for side in (-1, 1))
-        return np.clip(low, 0, share), np.clip(high, share, 1)
+    def _interval(self, values: Values, name: str) -> tuple[Floats, Floats]:
+        share = values[name]
+        replicas = np.where(self._exact(), np.inf, np.maximum(self._folded, 1))
+        runs = self._by_cell([variant["runs"] for variant in self.experiment.variants])
+        by_cell = (each.reshape(-1, *[1] * (share.ndim - 1)) for each in (replicas, runs))
+        return interval(share, values.get(f"{name}_err", np.zeros_like(share)), *by_cell)
 
     def _notes(self) -> tuple[str, ...]:
         notes = []

@@ -28,6 +28,7 @@ from engine.game.rule import (
 )
 from engine.models.agents import lanes
 from engine.models.agents.pairs import PREFERS_A, SILENT
+from engine.models.agents.sliced.coins import shared_coins
 from engine.models.agents.sliced.people import Committed
 from engine.models.agents.sliced.rule import paper_rule
 from engine.models.agents.sliced.varied_rule import shared_luck, varied_rule
@@ -91,7 +92,11 @@ def assert_lines_give(expected, rule_for, coin, copies):
 @pytest.mark.parametrize("coin", range(SILENT + 1))
 def test_the_bitwise_lines_follow_the_table_for_every_pair_of_states(coin, copies):
     reaction = NOTHING if coin == SILENT else PAPER
-    assert_lines_give(lambda *pair: meet(*pair, coin == PREFERS_A, reaction), paper_rule, coin, copies)
+
+    def rule(width, committed):
+        return paper_rule(width, shared_coins(width), committed)
+
+    assert_lines_give(lambda *pair: meet(*pair, coin == PREFERS_A, reaction), rule, coin, copies)
 
 
 @pytest.mark.parametrize(("update", "agreement"), itertools.product(UPDATES, (0, 1)))
@@ -99,7 +104,7 @@ def test_the_bitwise_lines_follow_the_table_for_every_pair_of_states(coin, copie
 def test_so_do_the_lines_of_the_variants(coin, update, agreement):
     def rule_for(width, committed):
         cells = cells_of(update=update, agreement=[agreement] * width)
-        return varied_rule(cells, shared_luck(cells), committed)
+        return varied_rule(cells, shared_coins(cells.size), shared_luck(cells), committed)
 
     reaction = NOTHING if coin == SILENT else UPDATES[update] if agreement else ONLY_LEARNING
     assert_lines_give(lambda *pair: meet(*pair, coin == PREFERS_A, reaction), rule_for, coin, 1)

@@ -25,6 +25,13 @@ def rows(count: int, lanes: int) -> Array:
     return aligned_zeros((count, WORDS), np.uint16 if lanes <= NARROW else np.uint64)
 
 
+def aligned(packed: Array) -> Array:
+    """A copy of some rows that starts on a cache line."""
+    copy = aligned_zeros(packed.shape, packed.dtype)
+    copy[:] = packed
+    return copy
+
+
 def pack(about_a: Any, about_b: Any) -> Array:
     """Rows from two boolean arrays of shape (rows, lanes in use)."""
     packed = rows(*about_a.shape)

@@ -3,37 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
 from engine.experiment import Experiment
-from engine.models.agents.sizes import COMPLETE_SLICED_UP_TO, LANES, SLICED_UP_TO, can_be_counted, differ
-from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Live, Model, Starter, Work
+from engine.models.agents.sizes import (
+    LANES,
+    can_be_counted,
+    climbs_ladder,
+    differ,
+    fits_lanes,
+    has_own_noise,
+    runs_at_once,
+)
+from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Live, Model, Replica, Starter, Taker, Work
 from engine.networks.size import MAX_NODES, check_communities, generated_edges
 
 if TYPE_CHECKING:
-    from engine.basics.arrays import Array
     from engine.basics.control import Control
     from engine.compiled.randomness import Seed
     from engine.experiment.cells import Cells
     from engine.models.agents.run import Agents
     from engine.networks.catalogue import Networks
-    from engine.networks.graph import Graph
 
 
-@dataclass(frozen=True)
-class _AgentStarter:
-    graph: Graph
-    seed: Seed
-    control: Control
-
-    def __call__(self, cells: Cells) -> Agents:
-        from engine.models.agents.run import Agents
-
-        return Agents(cells, self.graph, self.seed, self.control)
+_BYTES_PER_SAMPLE = 64
+"""For each value of a run along the measure's axes, until the runs have been averaged."""
 
 
 class AgentModel(Model):
@@ -57,26 +54,43 @@ class AgentModel(Model):
             )
 
     def starter(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> Starter:
-        return _AgentStarter(networks.graph(setup, seed), seed, control)
+        from engine.models.agents.run import Agents
 
-    def class_labels(self, start: Starter, by: str) -> Array:
-        from engine.models.agents.division import divide
+        graph = networks.graph(setup, seed)
+        return lambda cells: Agents(cells, graph, seed, control)
 
-        assert isinstance(start, _AgentStarter)
-        return divide(start.graph, by).labels
+    def sample(
+        self, take: Taker, cells: Cells, demands: Demands, networks: Networks, seeds: Sequence[Seed], control: Control
+    ) -> list[Replica]:
+        from engine.models.agents.sampling import sample
+
+        return sample(take, cells, demands, networks, seeds, control)
+
+    def halvings_at_once(self, variant: Experiment, demands: Demands) -> int:
+        """Lanes try 63 values for one run, or 15 for each of eight."""
+        return 1 if not climbs_ladder(variant, demands) else 6 if variant["runs"] == 1 else 4
 
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
         """Cells share lanes, except in a search: a lane's random numbers depend on the lanes beside it."""
-        fits = agents <= (COMPLETE_SLICED_UP_TO if can_be_counted(variant, agents) else SLICED_UP_TO)
-        in_lanes = fits and variant.size > 1 and not variant["independent"] and not demands.searches
-        return Batching(LANES if in_lanes else 1, in_lanes)
+        if not fits_lanes(variant, agents) or variant.size == 1 or variant["independent"] or demands.searches:
+            return Batching(1)
+        return Batching(
+            LANES // (1 if climbs_ladder(variant, demands) else runs_at_once(variant, agents, demands)), True
+        )
 
-    def seconds(self, work: Work, agents: int) -> float:
+    def seconds(self, work: Work, agents: int, demands: Demands) -> float:
+        setup = work.cells.setup
+        at_once = runs_at_once(setup, agents, demands)
+        one_pass = self._seconds_of_pass(work, agents, lanes=work.cells.size * at_once)
+        slower = 2 if has_own_noise(setup) and work.cells.size * at_once > 1 else 1
+        return one_pass * slower * math.ceil(setup["runs"] / at_once)
+
+    def _seconds_of_pass(self, work: Work, agents: int, lanes: int) -> float:
         cells, sweeps = work.cells, math.ceil(float(work.sweeps.max()))
-        if can_be_counted(cells.setup, agents) and cells.size == 1:
+        if can_be_counted(cells.setup, agents) and lanes == 1:
             return SECONDS_PER_RUN + work.repeats * sweeps * 1.5e-6 * math.isqrt(agents)
         timetables: int = len(np.unique(cells["tau_a"])) * cells.setup["fields"]
-        interaction = (1.1e-8 if cells.size > 1 else 5e-9) * (5 if agents > 200_000 else 1)
+        interaction = (1.1e-8 if lanes > 1 else 5e-9) * (5 if agents > 200_000 else 1)
         per_agent = sweeps * interaction + timetables * float(work.messages.max()) * 1.5e-9
         if cells.setup["timing"] == "steady":
             hearings = cells.setup["fields"] * float((cells.rates.max(axis=1) / cells["tau_a"]).max())
@@ -86,13 +100,16 @@ class AgentModel(Model):
         return SECONDS_PER_RUN + agents * (work.repeats * per_agent + 1e-7)
 
     def thread_bytes(self, variant: Experiment, agents: int, demands: Demands) -> float:
-        sliced = self.batching(variant, agents, demands).in_lanes
+        runs = runs_at_once(variant, agents, demands)
+        sliced = self.batching(variant, agents, demands).in_lanes or runs > 1 or climbs_ladder(variant, demands)
         if can_be_counted(variant, agents) and not sliced:
             return 0
         per_agent = 16 + (150 if variant["committed_a"] or variant["committed_b"] else 80) * sliced
         per_agent += 32 * (variant["placement"] == "hubs") + 64 * differ(variant)
         per_edge = 16 + 16 * variant["largest_component"] + 8 * (variant["selection"] == "link")
-        return float(agents * per_agent + generated_edges(variant) * per_edge)
+        per_agent += 400 * (sliced and has_own_noise(variant))
+        values = _BYTES_PER_SAMPLE * demands.samples * variant["runs"] * min(variant.size, LANES // runs)
+        return float(agents * per_agent + generated_edges(variant) * per_edge + values * (variant["runs"] > 1))
 
     def live(self, run: Agents) -> Live:
         from engine.models.agents.live import LiveAgents

@@ -71,6 +71,8 @@ class Population(ABC):
         self.race = Race(NO_LINE, -NO_LINE, nobody, np.full(self.lanes, -1), np.zeros(self.lanes), nobody.copy())
         self.wanted = ~nobody
         """The kernel may stop serving the other lanes."""
+        self.stops_at_line = False
+        """Whether it may do so as soon as a lane's race ends."""
         self._latest = -1.0
         """The time of the last event."""
 

@@ -15,10 +15,13 @@ from engine.models.agents.counted import CountedRun
 from engine.models.agents.lanes import NARROW
 from engine.models.agents.population import NO_LINE, Classes, Population, Summing
 from engine.models.agents.single import SingleRun
-from engine.models.agents.sizes import can_be_counted
+from engine.models.agents.sizes import can_be_counted, has_own_noise
+from engine.models.agents.sliced.own_runs import OwnRuns
 from engine.models.agents.sliced.population import SlicedRuns
 from engine.models.race import Finish
 from engine.networks.graph import Graph
+
+Kernel = Callable[[Cells, Graph, Seed], Population]
 
 _LOOKS_PER_PERIOD, _MOST_LOOKS = 16, 2000
 """For means by class."""
@@ -31,12 +34,10 @@ _SWEEPS_WORTH_NARROWING = 200
 class Agents:
     """One run of each cell, from time 0. Several cells share their pairs and their graph. Times are in sweeps."""
 
-    def __init__(
-        self, cells: Cells, graph: Graph, seed: Seed, control: Control, kernel: type[Population] | None = None
-    ) -> None:
+    def __init__(self, cells: Cells, graph: Graph, seed: Seed, control: Control, kernel: Kernel | None = None) -> None:
         if kernel is None:
             alone = CountedRun if can_be_counted(cells.setup, graph.nodes) else SingleRun
-            kernel = SlicedRuns if cells.size > 1 else alone
+            kernel = alone if cells.size == 1 else OwnRuns if has_own_noise(cells.setup) else SlicedRuns
         self.cells, self.control, self.graph, self._seed = cells, control, graph, seed
         self.population = kernel(cells, graph, seed)
         self.timetable = Timetable.of(cells)
@@ -140,10 +141,11 @@ class Agents:
         time = np.where(race.step >= 0, race.step / self.population.agents, np.nan)
         return self.timetable.sent_by(np.nan_to_num(time) if self.timetable.steady else race.latest, 0) + 0 * time, time
 
-    def race(self) -> Finish:
-        """Play until A draws level, or until field A has sent `max_messages`."""
+    def race(self, entered: Flags | bool = True) -> Finish:
+        """Play until A draws level, or until field A has sent `max_messages`, in the cells that are entered."""
         cap = self.cells["max_messages"]
         self.watch_for_overtaking()
+        self.population.race.running[:] &= entered
         finish = self.play_out(self.timetable.time_of(cap, 0), Agents._a_has_died_out)
         late = finish.messages > cap
         messages, time = (np.where(late, np.nan, value) for value in (finish.messages, finish.time))
@@ -158,7 +160,7 @@ class Agents:
     def play_out(self, deadline: Floats, is_hopeless: "Callable[[Agents], Flags] | None" = None) -> Finish:
         """Play until every cell has reached the moment watched for, or its deadline, or is hopeless."""
         population, race = self.population, self.population.race
-        hopeless = np.zeros(self.cells.size, dtype=bool)
+        hopeless, population.stops_at_line = np.zeros(self.cells.size, dtype=bool), True
         while race.running.any() and not self._narrowing_pays(deadline):
             population.wanted[:] = race.running
             # Stretches grow, so that a quick win is not followed by a long wait.

@@ -27,14 +27,14 @@ def starts(cells: Cells, graph: Graph, seed: Seed) -> Iterator[tuple[Flags, Arra
     keys = head_counts(cells, graph.nodes) if given is None else np.column_stack([cells[name] for name in SHARES])
     for key in map(np.array, dict.fromkeys(map(tuple, keys.tolist()))):
         if given is None:
-            states = place(key, graph, on_hubs, seed, named=cells.setup["by"] == "node")
+            states = place(key, graph, on_hubs, seed, named=cells.setup["by"] == "node" or cells.setup["runs"] > 1)
         else:
             states = _place_around(given, key, graph, on_hubs, seed)
         yield (keys == key).all(axis=1), states
 
 
 def place(counts: Integers, graph: Graph, on_hubs: bool, seed: Seed, named: bool = False) -> Array:
-    """The state of every agent, given one cell's head counts by state. Results tell `named` agents apart."""
+    """The state of every agent, from one cell's head counts. Agents are `named` by results, or by shared pairs."""
     in_order = np.repeat(_STATES, counts)
     # Where nothing tells agents apart, any order is a random one.
     alike = graph.is_complete and graph.people.groups is None and graph.people.exposure is None and not named
@@ -101,14 +101,20 @@ def audiences(cells: Cells, graph: Graph, seed: Seed) -> tuple[Integers, Integer
     random = seed.generator(Purpose.AUDIENCE)
     ranks, sizes = np.full((2, graph.nodes), graph.nodes), np.zeros((2, cells.size), np.int64)
     for field, side in enumerate("ab"[: cells.setup["fields"]]):
-        order, target = random.permutation(graph.nodes), cells.setup[f"target_{side}"]
-        if target in _RANKINGS:
-            order = order[np.argsort(_RANKINGS[target] * graph.connections[order], kind="stable")]
-        else:
-            order = order[_members(graph, f"target_{side}", target)[order]]
+        order, (eligible, priority) = random.permutation(graph.nodes), priorities(cells.setup, graph, side)
+        order = order[eligible[order]]
+        order = order if priority is None else order[np.argsort(priority[order], kind="stable")]
         ranks[field, order] = np.arange(len(order))
         sizes[field] = np.minimum(np.rint(cells[f"audience_{side}"] * graph.nodes), len(order))
     return ranks, sizes
+
+
+def priorities(setup: Experiment, graph: Graph, side: str) -> tuple[Flags, Integers | None]:
+    """Who can be in a field's audience and, unless all are equal, a number for each: the lowest come first."""
+    target = setup[f"target_{side}"]
+    if target not in _RANKINGS:
+        return _members(graph, f"target_{side}", target), None
+    return np.ones(graph.nodes, dtype=bool), _RANKINGS[target] * graph.connections if _RANKINGS[target] else None
 
 
 def _members(graph: Graph, parameter: str, target: str) -> Flags:

@@ -80,7 +80,7 @@ class SingleRun(Population):
 
     def _play(self, events: Events, summing: Summing) -> Floats:
         readings = np.empty((events.looks, 2, 1))
-        progress = self.step, self._latest, bool(summing), self._sums
+        progress = self.step, self._latest, self.stops_at_line, bool(summing), self._sums
         _play(self.states, self._codes, *self._parts, self.race, events, *progress, readings)  # type: ignore[call-arg]
         return readings
 
@@ -106,6 +106,7 @@ def _play(
     events: Events,
     step: int,
     latest: float,
+    stops_at_line: bool,
     summing: bool,
     sums: Floats,
     readings: Floats,
@@ -119,6 +120,8 @@ def _play(
     looks = 0
     for event in range(len(events.steps)):
         while step < events.steps[event]:
+            if stops_at_line and not race.running[0]:
+                return
             first, count = pairs.next_stretch(step, events.steps[event])
             _interact(states, pairs.drawn, table, codes, first, first + count)
             block_start = step - pairs.clock[first]

@@ -1,6 +1,11 @@
-"""Which kernel plays how many agents."""
+"""Which kernel plays which settings, and how many agents."""
+
+import math
 
 from engine.experiment import Experiment
+from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS
+from engine.experiment.values import Tie
+from engine.models.base import Demands
 
 LANES = 256
 """How many runs the bit-sliced kernel plays at once."""
@@ -10,6 +15,11 @@ SLICED_UP_TO = 1 << 24
 """Beyond this, the 64 bytes that an agent takes in the bit-sliced kernel are too much memory."""
 COMPLETE_SLICED_UP_TO = 1 << 22
 """On a larger complete graph, counting each cell by itself is faster than slicing."""
+SIDE_BY_SIDE_UP_TO = 1 << 13
+"""With more agents, setting a replica up is a small part of its time."""
+LADDER_RUNS = 8
+_FEWEST_RUNGS = 16
+_EFFECTS = {*EFFECT_A, *EFFECT_B}
 
 
 def differ(setup: Experiment) -> bool:
@@ -22,3 +32,38 @@ def can_be_counted(setup: Experiment, agents: int) -> bool:
     return (
         not differ(setup) and agents >= COUNTED_FROM and setup["network"] == "complete" and setup["timing"] == "pulsed"
     )
+
+
+def fits_lanes(setup: Experiment, agents: int) -> bool:
+    return agents <= (COMPLETE_SLICED_UP_TO if can_be_counted(setup, agents) else SLICED_UP_TO)
+
+
+def has_own_noise(setup: Experiment) -> bool:
+    """Whether lanes draw their own start, coins and messages."""
+    return bool(setup["noise"] == "own" or setup["runs"] > 1)
+
+
+def climbs_ladder(setup: Experiment, demands: Demands) -> bool:
+    """Whether races of the paper's game differ in effectiveness on the same random numbers: see `ladder.py`."""
+
+    def is_effect(name: str) -> bool:
+        return PARAMETERS[name].slots <= _EFFECTS
+
+    papers = all(setup[name] == PARAMETERS[name].default for name in ("fields", "agreement", "update", "timing"))
+    papers &= setup["selection"] == "speaker" and not differ(setup) and not can_be_counted(setup, setup["n"])
+    if not (papers and demands.overtakes) or any(isinstance(setup[n], Tie) and not is_effect(n) for n in setup.given):
+        return False
+    if setup.solved:
+        return is_effect(setup.solved)
+    endless = all(setup[name] is None for name in ("times_a", "t_stop", "stop_after"))
+    others = {name for name in setup.axes if not is_effect(name)} - {"tau", "nu", "tau_a", "nu_a", "max_messages"}
+    rungs = math.prod(len(axis) for name, axis in setup.axes.items() if is_effect(name))
+    shares = setup["runs"] > 1 and setup["noise"] == "shared" and not setup["independent"]
+    return shares and endless and not others and rungs >= _FEWEST_RUNGS
+
+
+def runs_at_once(setup: Experiment, agents: int, demands: Demands) -> int:
+    """Of one cell. In any other search they go one by one, as a lane's random numbers depend on the lanes beside it."""
+    if climbs_ladder(setup, demands):
+        return min(int(setup["runs"]), LADDER_RUNS)
+    return min(int(setup["runs"]), LANES) if fits_lanes(setup, agents) and not demands.searches else 1

@@ -15,6 +15,7 @@ from engine.compiled.simd import wide_product
 from engine.experiment.cells import Cells
 from engine.game.messages import CHANCE_BITS
 from engine.models.agents.pairs import BLOCK, COIN, LISTENER, SILENT, SPEAKER
+from engine.models.agents.sizes import has_own_noise
 from engine.models.agents.weighted_pairs import speaker_first
 from engine.networks.alias import choose
 from engine.networks.graph import Graph
@@ -84,13 +85,14 @@ def hearings(cells: Cells) -> tuple[Floats, Floats]:
     """The hearings to draw for each interaction, by field, and the chances that one acts, as in `Cells.rates`.
 
     Hearings that could move nobody are left out, and the chances raised to match. A search keeps them, so that its
-    random numbers do not depend on the effectiveness.
+    random numbers do not depend on the effectiveness, and so do lanes that are to draw that chance for themselves.
     """
     if cells.setup["timing"] == "pulsed":
         return np.zeros(2), np.zeros_like(cells.rates)
     frequency = 1 / np.column_stack([cells["tau_a"], cells["tau_b"]]) * [1, cells.setup["fields"] - 1]
     strength = cells.rates * frequency.repeat(2, axis=1)
-    rates = frequency.max(axis=0) if cells.setup.solved else strength.reshape(-1, 2, 2).max(axis=(0, 2))
+    keeps_all = cells.setup.solved or (cells.size > 1 and has_own_noise(cells.setup))
+    rates = frequency.max(axis=0) if keeps_all else strength.reshape(-1, 2, 2).max(axis=(0, 2))
     return rates, strength / np.maximum(rates, 1e-300).repeat(2)
 
 

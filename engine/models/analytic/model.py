@@ -41,5 +41,5 @@ class AnalyticModel(Model):
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
         return Batching(4096)
 
-    def seconds(self, work: Work, agents: int) -> float:
+    def seconds(self, work: Work, agents: int, demands: Demands) -> float:
         return SECONDS_PER_RUN + 5e-6 * work.cells.size

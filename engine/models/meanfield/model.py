@@ -30,7 +30,7 @@ class MeanFieldModel(Model):
         # A search runs each cell dozens of times, and most races are decided within a few messages.
         return Batching(min(128 if demands.searches else 2048 if demands.races else 512, demands.most_cells))
 
-    def seconds(self, work: Work, agents: int) -> float:
+    def seconds(self, work: Work, agents: int, demands: Demands) -> float:
         steps = _STEPS_PER_SWEEP * work.sweeps + work.messages * work.cells.setup["fields"]
         return SECONDS_PER_RUN + work.repeats * _SECONDS_PER_STEP * float(steps.sum())
 

@@ -40,7 +40,7 @@ def graph_of(weighted=True):
     return replace(Graph.from_arcs(5, arcs[:, :2].astype(int), arcs[:, 2] if weighted else None, True), people=people)
 
 
-def outcomes(game, sizes, observe, weighted=True):
+def outcomes(game, sizes, observe, weighted=True, noise="shared"):
     """Yields the chain for each size of audience, and what `observe` finds in its lane in every replica."""
     cells = cells_of(
         method="agents",
@@ -50,6 +50,7 @@ def outcomes(game, sizes, observe, weighted=True):
         audience_a=sizes,
         target_a="hubs",
         target_b="West",
+        noise=noise,
         **RATES,
         **game,
     )
@@ -67,14 +68,21 @@ def outcomes(game, sizes, observe, weighted=True):
         yield chain, [each[lane] for each in found]
 
 
-@pytest.mark.parametrize("sizes", [[0.4], [0.4, 1.0]], ids=["single", "sliced"])
-@pytest.mark.parametrize(("game", "weighted"), [*itertools.product(GAMES, [True]), (GAMES[1], False)], ids=str)
-def test_everyones_state_has_its_exact_joint_distribution(game, weighted, sizes):
+@pytest.mark.parametrize(
+    ("game", "weighted", "sizes", "noise"),
+    [
+        *itertools.product(GAMES, [True], [[0.4], [0.4, 1.0]], ["shared"]),
+        *itertools.product([GAMES[1]], [False], [[0.4], [0.4, 1.0]], ["shared"]),
+        *itertools.product([GAMES[0], GAMES[3]], [True], [[0.4, 1.0]], ["own"]),
+    ],
+    ids=str,
+)
+def test_everyones_state_has_its_exact_joint_distribution(game, weighted, sizes, noise):
     def states(run):
         found = run.densities_by(np.array([2.0]), EACH)
         return np.where(found["n_a"], A, np.where(found["n_b"], B, AB))[:, 0].tolist()
 
-    for chain, found in outcomes(game, sizes, states, weighted):
+    for chain, found in outcomes(game, sizes, states, weighted, noise):
         assert fit([(*each[:4], each[4] + "!") for each in found], chain.states_at(10)) > SIGNIFICANCE
 
 

@@ -14,6 +14,7 @@ from engine.measures.fluctuations import period_means
 from engine.models.agents.counted import CountedRun
 from engine.models.agents.run import Agents
 from engine.models.agents.single import SingleRun
+from engine.models.agents.sliced.own_runs import OwnRuns
 from engine.models.agents.sliced.population import SlicedRuns
 from engine.networks.graph import Graph
 from tests.support.cells import cells_of
@@ -47,10 +48,8 @@ GAMES = {
     "speaker, link": {"update": "speaker", "selection": "link"},
     "steady": {"timing": "steady", "update": "listener", "selection": "link", "agreement": True, "t_stop": 2.4},
 }
-KERNELS = {"single": SingleRun, "sliced": SlicedRuns, "counted": CountedRun}
-every_game_and_kernel = pytest.mark.parametrize(
-    ("game", "kernel"), [pair for pair in itertools.product(GAMES, KERNELS) if pair != ("steady", "counted")]
-)
+KERNELS = {"single": SingleRun, "sliced": SlicedRuns, "counted": CountedRun, "own": OwnRuns}
+_PAIRS = [pair for pair in itertools.product(GAMES, ("single", "sliced", "counted")) if pair != ("steady", "counted")]
 
 
 @cache
@@ -69,7 +68,7 @@ def outcomes(game, kernel, observe, **more):
     """Yields the chain of each lane, and what `observe`, which sees all cells, finds there in every replica."""
     edges = EVERYONE if kernel == "counted" else PAW
     graph = Graph.complete(N) if kernel == "counted" else Graph.from_edges(N, np.array(edges))
-    for group in [LANES] if kernel == "sliced" else [[lane] for lane in LANES]:
+    for group in [LANES] if kernel in ("sliced", "own") else [[lane] for lane in LANES]:
         rates = zip(*(lane.rates for lane in group), strict=True)
         columns = dict(zip(("beta_b", "beta_ab", "gamma_a", "gamma_ab"), map(list, rates), strict=True))
         columns |= {
@@ -80,6 +79,7 @@ def outcomes(game, kernel, observe, **more):
         for name, state in (("n_a0", A), ("n_b0", B)):
             columns[name] = [lane.start.count(state) / (N - lane.start.count(ZEALOT_A)) for lane in group]
         settings = GAMES[game] | {"agreement": [lane.agreement if "agreement" in GAMES[game] else 1 for lane in group]}
+        settings["noise"] = "own" if kernel == "own" else "shared"
         cells = cells_of(method="agents", fields=2, **columns, **settings, **more)
         found = [
             observe(Agents(cells, graph, Seed(9, 0, replica), Control(), KERNELS[kernel]))
@@ -89,7 +89,7 @@ def outcomes(game, kernel, observe, **more):
             yield chain_of(lane, game, edges), [each[index] for each in found]
 
 
-@every_game_and_kernel
+@pytest.mark.parametrize(("game", "kernel"), [*_PAIRS, ("plain", "own"), ("listener", "own"), ("steady", "own")])
 def test_counts(game, kernel):
     def counts(run):
         found = run.densities(np.array([1.0, 2.8]))
@@ -100,7 +100,7 @@ def test_counts(game, kernel):
             assert fit([tuple(each[look]) for each in found], chain.counts_at(step)) > SIGNIFICANCE
 
 
-@every_game_and_kernel
+@pytest.mark.parametrize(("game", "kernel"), [*_PAIRS, ("plain", "own")])
 def test_the_moment_of_consensus(game, kernel):
     def consensus(run):
         found = MEASURES["consensus"].take(run.cells, lambda _: run)

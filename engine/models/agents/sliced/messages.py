@@ -69,10 +69,15 @@ class SharedMessages(NamedTuple):
         _broadcast(self, notebooks, rule.people, audience, watcher)
 
 
+def by_half(limits: Integers) -> Integers:
+    """From the order of `Cells.rates` to that of masks: (field, half of the row, lane)."""
+    return limits.T[[[0, 1], [3, 2]]]
+
+
 def shared_messages(limits: Integers, agents: int, exposure: Floats | None, seed: Seed) -> SharedMessages:
     """`limits` are the four effectivenesses of each lane, in the order of `Cells.rates`."""
     width = len(limits)
-    ladder, level_of_bucket, nested = nest(limits[:, [0, 1]].T, limits[:, [3, 2]].T)
+    ladder, level_of_bucket, nested = nest(*by_half(limits))
     masks = rows(2 * 3 * nested.shape[1] * 2, width).reshape(2, 3, -1, 2, WORDS)
     masks[:] = nested[:, None, :, None]
     masks[:, HEARS_IT_FIRST, :, 0] = masks[:, HEARS_IT_LAST, :, 1] = 0

@@ -51,6 +51,22 @@ class Audiences(NamedTuple):
         return row & load(self.sets, self.set_of[source, agent])
 
 
+@with_methods
+class OwnAudiences(NamedTuple):
+    committed: Any
+    rows: Array
+    """First by field and then by agent: the lanes in which the field reaches it."""
+    agents: int
+
+    def uncommitted(self, agent: int, row: Vector) -> Vector:
+        return self.committed.uncommitted(agent, row)
+
+    def within_reach(self, source: int, agent: int, row: Vector) -> Vector:
+        if source == 0:
+            return row
+        return row & load(self.rows, (np.int64(source) - 1) * self.agents + np.int64(agent))
+
+
 def with_audiences(committed: NobodyCommitted | Committed, ranks: Integers, sizes: Integers) -> Audiences:
     """`ranks` and `sizes` are those of `seating.audiences`."""
     sets, set_of = [np.ones(sizes.shape[1], dtype=bool)], np.zeros((3, ranks.shape[1]), np.uint16)

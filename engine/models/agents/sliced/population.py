@@ -1,10 +1,11 @@
 """Sets up the parts of the bit-sliced kernel, and calls it."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from engine.basics.arrays import Array, Floats, Integers
+from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.compiled.jit import kernel
 from engine.compiled.randomness import Seed
 from engine.compiled.simd import aligned_zeros, load, store
@@ -16,6 +17,7 @@ from engine.models.agents.agenda import Events
 from engine.models.agents.population import NO_LINE, Classes, Population, Summing
 from engine.models.agents.seating import audiences, has_audiences, starts
 from engine.models.agents.sliced import loop
+from engine.models.agents.sliced.coins import shared_coins
 from engine.models.agents.sliced.counting import LOG_ROWS, LeadSums, Looks, SpeakerSums, empty_log
 from engine.models.agents.sliced.messages import shared_messages
 from engine.models.agents.sliced.passage import OUT_OF_REACH, Passage
@@ -31,39 +33,53 @@ _SMALL_CLASS = 20
 
 
 class SlicedRuns(Population):
-    """Up to 256 runs on one graph and one sequence of pairs, each with its own start and its own fields."""
+    """Up to 256 runs on one graph and one sequence of pairs, each with its own start and its own fields.
+
+    Here they share all their other random numbers too. Subclasses replace the parts that draw those.
+    """
+
+    shares_noise = True
+    skips_when_frozen = True
+    """Whether to skip ahead once nobody knows A in any lane. Later pairs then depend on all the lanes."""
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
-        self._notebooks, exposure = lanes.rows(graph.nodes, self.lanes), graph.people.exposure
-        people: Any = self._seat(cells, graph, seed)
-        if has_audiences(cells):
-            people = with_audiences(people, *audiences(cells, graph, seed))
-        self.can_hand_over = is_papers_game(cells, graph)
-        """Whether `go_on_from` can take lanes from it."""
-        if self.can_hand_over:
-            self._pairs: Any = speaker_first(graph, seed)
-            self._rule: Any = paper_rule(self.lanes, people)
-        else:
-            self._pairs, self._rule = (
-                varied_pairs(cells, graph, seed, exposure),
-                varied_rule(cells, shared_luck(cells), people),
-            )
         self._limits, self._steady = as_limits(cells.rates), cells.setup["timing"] == "steady"
+        people, coins = self._seat(cells, graph, seed), self._coins(seed)
+        self.can_hand_over = self.shares_noise and is_papers_game(cells, graph)
+        """Whether `go_on_from` can take lanes from it."""
+        if is_papers_game(cells, graph):
+            self._pairs: Any = speaker_first(graph, seed)
+            self._rule: Any = paper_rule(self.lanes, coins, people)
+        else:
+            self._pairs = varied_pairs(cells, graph, seed, graph.people.exposure if self.shares_noise else None)
+            self._rule = varied_rule(cells, coins, self._luck(cells, graph, seed), people)
         self._media: Any = (
-            SteadyFields(lanes.own_halves(self.lanes))
-            if self._steady
-            else shared_messages(self._limits, graph.nodes, exposure, seed)
+            SteadyFields(lanes.own_halves(self.lanes)) if self._steady else self._messages(cells, graph, seed)
         )
         self._slots_per_interaction = 1 + hearings(cells)[0].sum()
         self._log = empty_log(self.lanes)
         self._sums = np.zeros(len(self._log.totals))
         self._gaps = aligned_zeros((2, len(self._sums)), np.int32)
 
-    def _seat(self, cells: Cells, graph: Graph, seed: Seed) -> NobodyCommitted | Committed:
-        """Fill the notebooks. Lanes with the same head counts start alike."""
+    def _coins(self, seed: Seed) -> Any:
+        return shared_coins(self.lanes)
+
+    def _luck(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
+        return shared_luck(cells)
+
+    def _messages(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
+        return shared_messages(self._limits, graph.nodes, graph.people.exposure, seed)
+
+    def _starts(self, cells: Cells, graph: Graph, seed: Seed) -> Iterable[tuple[Flags, Array]]:
+        """Lanes with the same head counts start alike."""
+        return starts(cells, graph, seed)
+
+    def _seat(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
+        """Fill the notebooks, and return what sets the agents apart: see `people.py`."""
+        self._notebooks = lanes.rows(graph.nodes, self.lanes)
         committed, every_state = None, np.arange(2 * COMMITTED)[:, None]
-        for alike, states in starts(cells, graph, seed):
+        for alike, states in self._starts(cells, graph, seed):
             knows_a, knows_b, is_committed = (
                 (every_state & flag > 0) & alike for flag in (KNOWS_A, KNOWS_B, COMMITTED)
             )
@@ -72,7 +88,8 @@ class SlicedRuns(Population):
             if self.committed[:, alike].any():
                 committed = committed or Committed(lanes.rows(graph.nodes, self.lanes))
                 _add_lanes(committed.rows, lanes.pack(is_committed, is_committed), states)
-        return committed or NobodyCommitted()
+        people = committed or NobodyCommitted()
+        return with_audiences(people, *audiences(cells, graph, seed)) if has_audiences(cells) else people
 
     def go_on_from(self, wider: "SlicedRuns", chosen: Integers) -> None:
         """Take over some racing lanes of a wider block, and the random numbers that it has yet to use."""
@@ -90,7 +107,7 @@ class SlicedRuns(Population):
         # Always, or a race that is handed over would get new draws because of what the old ones did.
         self._media.discard_draws()
         # With one line only, a lane that is this far from it has nobody left who knows A.
-        can_freeze = self.race.lower == -NO_LINE and not self._steady
+        can_freeze = self.skips_when_frozen and self.race.lower == -NO_LINE and not self._steady
         frozen_gap = self.race.upper + self.agents if can_freeze else 2 * OUT_OF_REACH
         return Passage(self._log, self.race, self._gaps[0], self._gaps[1], frozen_gap)
 

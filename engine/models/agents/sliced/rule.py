@@ -12,13 +12,13 @@ from engine.basics.arrays import Array
 from engine.compiled.jit import with_methods
 from engine.compiled.simd import Vector, load, store, swap_halves
 from engine.models.agents import lanes
-from engine.models.agents.pairs import COIN, LISTENER, PREFERS_A, PREFERS_B, SILENT, SPEAKER
+from engine.models.agents.pairs import COIN, LISTENER, SILENT, SPEAKER
 
 
 @with_methods
 class PaperRule(NamedTuple):
-    preferred: Array
-    """By the value of the coin, a row: the name that an undecided speaker says."""
+    coins: Any
+    """See `coins.py`."""
     audible: Array
     """By the value of the coin, a row: full, unless the speaker has no neighbour."""
     people: Any
@@ -26,17 +26,16 @@ class PaperRule(NamedTuple):
 
     def prepare(self, drawn: Array, first: int, count: int) -> None:
         """Before each stretch of slots."""
+        if first == 0:
+            self.coins.toss(drawn)
 
     def interact(self, notebooks: Array, drawn: Array, slot: int) -> tuple[Vector, Vector, Vector]:
         """Play one drawn pair. Returns the speaker as it was, and where it and the listener step towards the name."""
-        who, whom, coin = (
-            drawn[SPEAKER, np.uint64(slot)],
-            drawn[LISTENER, np.uint64(slot)],
-            drawn[COIN, np.uint64(slot)],
-        )
+        index = np.uint64(slot)
+        who, whom, coin = drawn[SPEAKER, index], drawn[LISTENER, index], drawn[COIN, index]
         speaker, listener = load(notebooks, who), load(notebooks, whom)
 
-        said = speaker & (~swap_halves(speaker) | load(self.preferred, coin)) & load(self.audible, coin)
+        said = speaker & (~swap_halves(speaker) | self.coins.preferred(index, coin)) & load(self.audible, coin)
         success = said & listener
         forgotten = swap_halves(success)
         # A committed agent has no second name to forget, so it is enough that it learns none.
@@ -46,8 +45,6 @@ class PaperRule(NamedTuple):
         return speaker, success & swap_halves(speaker), (success & swap_halves(listener)) | learnt
 
 
-def paper_rule(width: int, people: Any) -> PaperRule:
-    coins = np.arange(SILENT + 1)[:, None].repeat(width, axis=1)
-    return PaperRule(
-        lanes.pack(coins == PREFERS_A, coins == PREFERS_B), lanes.pack(coins != SILENT, coins != SILENT), people
-    )
+def paper_rule(width: int, coins: Any, people: Any) -> PaperRule:
+    audible = np.arange(SILENT + 1)[:, None].repeat(width, axis=1) != SILENT
+    return PaperRule(coins, lanes.pack(audible, audible), people)

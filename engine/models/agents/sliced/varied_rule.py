@@ -11,11 +11,13 @@ from engine.experiment.cells import Cells
 from engine.game.messages import as_limits
 from engine.game.rule import UPDATES
 from engine.models.agents import lanes
-from engine.models.agents.pairs import BLOCK, COIN, LISTENER, PREFERS_A, PREFERS_B, SILENT, SPEAKER
+from engine.models.agents.pairs import BLOCK, COIN, LISTENER, SILENT, SPEAKER
 from engine.models.agents.sliced.levels import FINE_BITS, UNSETTLED, level_of, nest
 from engine.models.agents.varied_pairs import BYSTANDER, COINS, HEARS_A, LUCK, hearings
 
 _AUDIBLE, _SPEAKER_FORGETS, _LISTENER_FORGETS, _IS_INTERACTION = range(4)
+EVENTS = 3
+"""What luck decides: whether a success, a hearing of field A, or one of field B has its effect."""
 
 
 @with_methods
@@ -25,17 +27,15 @@ class SharedLuck(NamedTuple):
     ladder: Integers
     level_of_bucket: Array
     lucky: Array
-    """By event and level, a row. The events are a success, a hearing of field A, and one of field B."""
+    """By event and level, a row."""
     row_of_slot: Array
-    preferred: Array
-    """By coin, a row: the name that an undecided speaker says."""
 
     def prepare(self, drawn: Array, first: int, count: int) -> None:
         _find_rows(self, drawn, first, count)
 
-    def rows_for(self, slot: int, coin: int) -> tuple[Vector, Vector]:
-        """The preferred name, and the lanes in which the slot has its effect."""
-        return load(self.preferred, coin), load(self.lucky, self.row_of_slot[slot])
+    def lucky_lanes(self, slot: int) -> Vector:
+        """Those in which the slot has its effect."""
+        return load(self.lucky, self.row_of_slot[slot])
 
 
 @inner
@@ -52,6 +52,7 @@ def _find_rows(luck: SharedLuck, drawn: Array, first: int, count: int) -> None:
 class VariedRule(NamedTuple):
     """A hearing is played as an interaction in which the field says its name, and the speaker does nothing."""
 
+    coins: Any
     luck: Any
     switches: Array
     """By coin, words that are all ones or all zeros: _AUDIBLE and the rest."""
@@ -60,6 +61,8 @@ class VariedRule(NamedTuple):
     people: Any
 
     def prepare(self, drawn: Array, first: int, count: int) -> None:
+        if first == 0:
+            self.coins.toss(drawn)
         self.luck.prepare(drawn, first, count)
 
     def interact(self, notebooks: Array, drawn: Array, slot: int) -> tuple[Vector, Vector, Vector]:
@@ -68,7 +71,7 @@ class VariedRule(NamedTuple):
         who, whom, coin = drawn[SPEAKER, index], drawn[LISTENER, index], drawn[COIN, index]
         speaker, listener = load(notebooks, who), load(notebooks, whom)
         bystander = load(notebooks, drawn[BYSTANDER, index]) & self.switches[coin, _IS_INTERACTION]
-        preferred, lucky = self.luck.rows_for(index, coin)
+        preferred, lucky = self.coins.preferred(index, coin), self.luck.lucky_lanes(index)
         lucky = self.people.within_reach(max(coin, np.uint32(SILENT)) - np.uint32(SILENT), whom, lucky)
 
         audible = self.switches[coin, _AUDIBLE]
@@ -108,13 +111,11 @@ def event_limits(cells: Cells) -> Integers:
 
 
 def shared_luck(cells: Cells) -> SharedLuck:
-    coins = np.arange(COINS)[:, None].repeat(cells.size, axis=1)
-    preferred = lanes.pack(coins == PREFERS_A, coins == PREFERS_B)
-    return SharedLuck(*nest(*event_limits(cells)), np.zeros(BLOCK, np.uint32), preferred)
+    return SharedLuck(*nest(*event_limits(cells)), np.zeros(BLOCK, np.uint32))
 
 
-def varied_rule(cells: Cells, luck: Any, people: Any) -> VariedRule:
-    reaction, coins, on_air = UPDATES[cells.setup["update"]], np.arange(COINS), lanes.rows(COINS, cells.size)
-    talks, hears = coins < SILENT, coins > SILENT
+def varied_rule(cells: Cells, coins: Any, luck: Any, people: Any) -> VariedRule:
+    reaction, values, on_air = UPDATES[cells.setup["update"]], np.arange(COINS), lanes.rows(COINS, cells.size)
+    talks, hears = values < SILENT, values > SILENT
     switches = np.column_stack([talks, talks & reaction.speaker_forgets, hears | reaction.listener_forgets, ~hears])
-    return VariedRule(luck, switches.astype(on_air.dtype) * np.iinfo(on_air.dtype).max, on_air, people)
+    return VariedRule(coins, luck, switches.astype(on_air.dtype) * np.iinfo(on_air.dtype).max, on_air, people)

@@ -1,0 +1,84 @@
+"""Races of cells that differ in effectiveness, of which few need to be played to the cap.
+
+On the same random numbers a stronger field never does worse. So a run that loses in one cell loses in every weaker cell
+with the same timetable, and those are not played. The outcome is exactly that of playing them all.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.basics.arrays import Flags, Integers, Values
+from engine.basics.control import Control
+from engine.compiled.randomness import Seed
+from engine.experiment.cells import Cells
+from engine.models.agents.lanes import NARROW
+from engine.models.agents.run import Agents
+from engine.models.agents.sizes import LADDER_RUNS, LANES
+from engine.models.agents.sliced.ladder_runs import LadderRuns
+from engine.models.race import Finish
+from engine.networks.graph import Graph
+
+_HEATS = (1 / 256, 1 / 16, 1.0)
+"""Shares of the cap. Short heats take out the quick winners, so that the last can begin near the threshold."""
+_TIMING = ("tau_a", "max_messages")
+
+
+class Ladder:
+    """It only races. `cells.run` says which of up to LADDER_RUNS runs each cell belongs to."""
+
+    def __init__(self, cells: Cells, graph: Graph, seed: Seed, control: Control) -> None:
+        self._cells, self._graph, self._seed, self._control = cells, graph, seed, control
+        self._runs = 1 if cells.setup["runs"] == 1 else LADDER_RUNS
+        self._run = np.zeros(cells.size, int) if cells.run is None else cells.run
+        self._clock = np.unique(np.column_stack([cells[name] for name in _TIMING]), axis=0, return_inverse=True)[1]
+        self._ladder = self._clock.ravel() * self._runs + self._run
+        self.warnings: Values = {}
+
+    def race(self) -> Finish:
+        cells = self._cells
+        finish = Finish(np.zeros(cells.size, bool), np.ones(cells.size, bool), *np.full((2, cells.size), np.nan))
+        fits = np.bincount(self._run).max() <= LANES // self._runs
+        for share in _HEATS[-1:] if fits else _HEATS:
+            heat = cells.with_values(max_messages=np.ceil(cells["max_messages"] * share))
+            waiting = finish.capped.copy()
+            while waiting.any():
+                played = self._play(heat, waiting, finish)
+                waiting[played] = False
+                waiting &= ~self._weaker_than(played[finish.capped[played]])
+        return finish
+
+    def _weaker_than(self, losers: Integers) -> Flags:
+        """Without α_B a run is not capped but hopeless, which only playing it shows."""
+        weaker, rates = np.zeros(self._cells.size, bool), self._cells.rates
+        teach, convince = rates[:, 0], rates[:, 1]
+        for loser in losers[np.argsort(-teach[losers] - convince[losers])].tolist():
+            if not weaker[loser]:
+                weaker |= (
+                    (self._ladder == self._ladder[loser]) & (teach <= teach[loser]) & (convince <= convince[loser])
+                )
+        return np.asarray(weaker & (teach > 0))
+
+    def _next_cells(self, waiting: Flags) -> list[Integers]:
+        """For each run, the strongest waiting cells of each timetable, as many as it has places."""
+        chosen = []
+        for run in range(self._runs):
+            own = np.flatnonzero(waiting & (self._run == run))
+            own = own[np.lexsort([-self._cells.rates[own].sum(axis=1), self._ladder[own]])]
+            rung = np.arange(len(own)) - np.searchsorted(self._ladder[own], self._ladder[own])
+            chosen.append(own[np.sort(np.argsort(rung, kind="stable")[: LANES // self._runs])])
+        return chosen
+
+    def _play(self, heat: Cells, waiting: Flags, finish: Finish) -> Integers:
+        """One pass from time 0. Enters its outcomes in `finish`, and returns the cells played."""
+        chosen = self._next_cells(waiting)
+        played = np.concatenate(chosen)
+        places = (NARROW if max(map(len, chosen)) <= NARROW // self._runs else LANES) // self._runs
+        lanes = np.concatenate([run * places + np.arange(len(own)) for run, own in enumerate(chosen)])
+        in_lane, in_use = np.full(places * self._runs, played[0]), np.zeros(places * self._runs, bool)
+        in_lane[lanes], in_use[lanes] = played, True
+        agents = Agents(replace(heat.take(in_lane), run=None), self._graph, self._seed, self._control, LadderRuns)
+        outcome = agents.race(in_use)
+        for name, values in vars(finish).items():
+            values[played] = getattr(outcome, name)[lanes]
+        return played

@@ -1,0 +1,59 @@
+"""Puts the cells, runs and replicas of a batch on kernels, in the way that costs least."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from engine.basics.control import Control
+from engine.compiled.randomness import Seed
+from engine.experiment.cells import Cells
+from engine.models.agents.division import divide
+from engine.models.agents.ladder import Ladder
+from engine.models.agents.replicas import Replicas
+from engine.models.agents.run import Agents
+from engine.models.agents.sizes import SIDE_BY_SIDE_UP_TO, climbs_ladder, runs_at_once
+from engine.models.base import Demands, Replica, Taker
+from engine.networks.catalogue import Networks
+from engine.networks.graph import Graph
+from engine.networks.size import agents_of
+
+
+def sample(
+    take: Taker, cells: Cells, demands: Demands, networks: Networks, seeds: Sequence[Seed], control: Control
+) -> list[Replica]:
+    setup = cells.setup
+    graphs: Iterable[Graph] = (networks.graph(setup, seed) for seed in seeds)
+    alone = cells.size == 1 and setup["runs"] == 1 and setup["by"] == "none" and not demands.searches
+    if alone and len(seeds) > 1 and agents_of(setup, networks.sizes) <= SIDE_BY_SIDE_UP_TO:
+        graphs = list(graphs)
+        if len({graph.nodes for graph in graphs}) == 1:
+            return _side_by_side(take, cells, graphs, seeds, control)
+    # With `map`, a large graph is let go before the next is made.
+    return list(map(partial(_replica, take, cells, demands, control), graphs, seeds))
+
+
+def _side_by_side(
+    take: Taker, cell: Cells, graphs: list[Graph], seeds: Sequence[Seed], control: Control
+) -> list[Replica]:
+    kernel = partial(Replicas, graphs=graphs, seeds=seeds)
+    values = take(
+        cell.take(np.zeros(len(seeds), int)), lambda cells: Agents(cells, graphs[0], seeds[0], control, kernel)
+    )
+    return [Replica({name: each[index, None, None] for name, each in values.items()}) for index in range(len(seeds))]
+
+
+def _replica(take: Taker, cells: Cells, demands: Demands, control: Control, graph: Graph, seed: Seed) -> Replica:
+    runs, at_once = cells.setup["runs"], runs_at_once(cells.setup, graph.nodes, demands)
+    player = Ladder if climbs_ladder(cells.setup, demands) else Agents
+    parts = []
+    for first in range(0, runs, at_once):
+        count = min(at_once, runs - first)
+        copies = cells.for_runs(count) if runs > 1 else cells
+        values = take(copies, partial(player, graph=graph, seed=replace(seed, run=first), control=control))
+        parts.append({name: each.reshape(count, cells.size, *each.shape[1:]) for name, each in values.items()})
+    joined = (
+        parts[0] if len(parts) == 1 else {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    )
+    return Replica(joined, None if cells.setup["by"] == "none" else divide(graph, cells.setup["by"]).labels)

@@ -1,0 +1,80 @@
+"""Lanes that share the graph and the pairs, but nothing else: for `runs` and `noise=own`."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.basics.arrays import Array
+from engine.compiled.jit import inner, with_methods
+from engine.compiled.randomness import Purpose, Seed
+from engine.compiled.simd import WORDS, Vector, load
+from engine.experiment.cells import Cells
+from engine.game.timetable import Timetable
+from engine.models.agents import lanes
+from engine.models.agents.pairs import BLOCK, COIN, LISTENER, SILENT
+from engine.models.agents.seating import has_audiences
+from engine.models.agents.sliced.chances import Chances, chances, decide, exposure_in_lanes
+from engine.models.agents.sliced.coins import own_coins
+from engine.models.agents.sliced.own_messages import own_messages
+from engine.models.agents.sliced.own_seats import own_audiences, own_starts
+from engine.models.agents.sliced.people import Committed, NobodyCommitted, OwnAudiences
+from engine.models.agents.sliced.population import SlicedRuns
+from engine.models.agents.sliced.varied_rule import EVENTS, event_limits
+from engine.networks.graph import Graph
+
+
+@with_methods
+class OwnLuck(NamedTuple):
+    """Each lane decides for itself whether a slot has its effect. The events are those of `SharedLuck`."""
+
+    odds: Chances
+    exposure: Any
+    lucky: Array
+    """For each event, room for the rows of a whole block."""
+    row_of_slot: Array
+
+    def prepare(self, drawn: Array, first: int, count: int) -> None:
+        if first == 0:
+            _decide_block(self, drawn)
+
+    def lucky_lanes(self, slot: int) -> Vector:
+        return load(self.lucky, self.row_of_slot[slot])
+
+
+@inner
+def _decide_block(luck: OwnLuck, drawn: Array) -> None:
+    for event in range(EVENTS):
+        first, count = event * BLOCK, 0
+        for slot in range(BLOCK):
+            is_one = max(np.int64(drawn[COIN, slot]) - SILENT, 0) == event
+            luck.row_of_slot[slot] = first + count if is_one else luck.row_of_slot[slot]
+            count += is_one
+        size = count * 2 * lanes.half_bytes(luck.lucky)
+        decide(luck.odds, event, luck.lucky[first * WORDS :].view(np.uint64), (size + 63) // 64)
+    for slot in range(BLOCK):
+        if (field := np.int64(drawn[COIN, slot]) - SILENT - 1) >= 0:
+            luck.exposure.thin(field, np.int64(drawn[LISTENER, slot]), luck.lucky, luck.row_of_slot[slot])
+
+
+class OwnRuns(SlicedRuns):
+    shares_noise = False
+
+    def _seat(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
+        self._notebooks, committed = own_starts(cells, graph, seed)
+        self.committed = lanes.by_lane(lanes.count(committed), self.lanes) > 0
+        either = committed | np.roll(committed, WORDS // 2, axis=1) if self.committed.any() else None
+        people = NobodyCommitted() if either is None else Committed(lanes.aligned(either))
+        if has_audiences(cells):
+            return OwnAudiences(people, own_audiences(cells, graph, seed), graph.nodes)
+        return people
+
+    def _coins(self, seed: Seed) -> Any:
+        return own_coins(self.lanes, seed)
+
+    def _luck(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
+        odds = chances(event_limits(cells), seed.stream(Purpose.LUCK))
+        exposure = exposure_in_lanes(graph.people.exposure if self._steady else None, self.lanes, seed)
+        return OwnLuck(odds, exposure, lanes.rows(EVENTS * BLOCK, self.lanes).reshape(-1), np.zeros(BLOCK, np.int64))
+
+    def _messages(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
+        return own_messages(self._limits, Timetable.of(cells).clocks, graph.nodes, graph.people.exposure, seed)

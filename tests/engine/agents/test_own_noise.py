@@ -1,0 +1,120 @@
+"""Lanes that draw for themselves: each is an exact run, and none follows another."""
+
+import itertools
+from collections import Counter
+from dataclasses import replace
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+from engine.basics.control import Control
+from engine.compiled.randomness import Purpose, Seed
+from engine.game import rule
+from engine.game.messages import as_limits
+from engine.models.agents import lanes
+from engine.models.agents.population import Classes
+from engine.models.agents.run import Agents
+from engine.models.agents.seating import starts
+from engine.models.agents.sliced.chances import chances, decide
+from engine.models.agents.sliced.own_seats import own_audiences, own_starts
+from engine.networks.generators import barabasi_albert
+from engine.networks.graph import Graph
+from engine.networks.people import NO_STATE, People
+from tests.support.cells import cells_of
+from tests.support.markov import AB, A, B, Chain, periodic
+from tests.support.statistics import SIGNIFICANCE, fit
+
+
+@numba.njit
+def _decide(odds, event, outcomes, vectors):
+    decide(odds, event, outcomes, vectors)
+
+
+def assert_binomial(hits, trials, chance):
+    hits, chance = np.broadcast_arrays(hits, chance)
+    tails = np.minimum(stats.binom.cdf(hits, trials, chance), stats.binom.sf(hits - 1, trials, chance))
+    assert tails.min() > SIGNIFICANCE / hits.size
+
+
+@pytest.mark.parametrize("width", [64, 256])
+def test_each_lane_has_its_own_chance_and_its_own_luck(width):
+    wanted = np.random.default_rng(1).random((1, 2, width))
+    wanted[0, :, :6] = [0, 1, 0.5, 0.5, 2e-4, 1 - 2e-4]
+    outcomes = lanes.rows(40_000, width)
+    _decide(
+        chances(as_limits(wanted), Seed(1).stream(Purpose.LUCK)), 0, outcomes.view(np.uint64), outcomes.nbytes // 64
+    )
+    bits = lanes.unpack(outcomes, np.arange(width))
+    assert_binomial(bits.sum(axis=1), len(outcomes), wanted[0])
+    assert_binomial((bits[..., 2:] & bits[..., 1:-1]).sum(axis=1), len(outcomes), wanted[0, :, 2:] * wanted[0, :, 1:-1])
+
+
+def states_in(notebooks, committed, width):
+    (knows_a, knows_b), stubborn = (lanes.unpack(rows, np.arange(width)) for rows in (notebooks, committed))
+    return (knows_a * rule.A + knows_b * rule.B + stubborn.any(axis=0) * rule.COMMITTED).T
+
+
+@settings(max_examples=25)
+@given(st.tuples(*[st.floats(0, 0.5)] * 4), st.sampled_from(["random", "hubs"]), st.sampled_from([3, 200]))
+def test_own_starts_have_the_head_counts_of_a_single_run(shares, placement, width):
+    graph = barabasi_albert(61, 2, Seed(1))
+    cell = cells_of(
+        method="agents",
+        placement=placement,
+        **dict(zip(("committed_a", "committed_b", "n_a0", "n_b0"), shares, strict=True)),
+    )
+    ((_, single),) = starts(cell, graph, Seed(1))
+    for states in states_in(*own_starts(cell.for_runs(width), graph, Seed(1)), width):
+        assert Counter(states.tolist()) == Counter(single.tolist())
+        if placement == "hubs":
+            assert sorted(graph.degrees[states > rule.AB]) == sorted(graph.degrees[single > rule.AB])
+
+
+def test_all_seatings_are_equally_likely_and_a_table_has_the_last_word():
+    people = People(states=np.array([rule.B | rule.COMMITTED, *[NO_STATE] * 4], np.uint8))
+    graph, cells = (
+        replace(Graph.complete(5), people=people),
+        cells_of(method="agents", n_a0=0.25, n_b0=0.5).for_runs(256),
+    )
+    found = np.concatenate([states_in(*own_starts(cells, graph, Seed(seed)), 256) for seed in range(20)])
+    seatings = {(people.states[0], *rest): 1 / 12 for rest in itertools.permutations([rule.A, rule.B, rule.B, rule.AB])}
+    assert fit(map(tuple, found.tolist()), seatings) > SIGNIFICANCE
+
+
+def test_each_lane_has_an_audience_of_its_own():
+    graph = barabasi_albert(100, 2, Seed(1))
+    cells = cells_of(method="agents", fields=2, audience_a=0.3, audience_b=0.2, target_b="leaves").for_runs(256)
+    anyone, leaves = lanes.unpack(own_audiences(cells, graph, Seed(1)), np.arange(256))[0].reshape(2, 100, 256)
+    assert (anyone.sum(axis=0) == 30).all()
+    assert_binomial(anyone.sum(axis=1), 256, 0.3)
+    least = graph.degrees == graph.degrees.min()
+    assert_binomial(leaves.sum(axis=1), 256, least * 20 / least.sum())
+
+
+@pytest.mark.parametrize("rates", [(0.3, 0.3, 0.6, 0.6), (0.3, 0.8, 0.6, 0.1)], ids=["paired", "unequal"])
+@pytest.mark.parametrize("taus", [[1.0] * 256, [1.0, 0.5] * 128], ids=["one timetable", "two"])
+def test_on_one_sequence_of_pairs_lanes_are_independent(rates, taus):
+    """Nobody speaks on a graph without links, so all agents and lanes are independent copies of one chain."""
+    named = dict(zip(("beta_b", "beta_ab", "gamma_a", "gamma_ab"), rates, strict=True))
+    cells = cells_of(method="agents", fields=2, noise="own", n_a0=0, n_b0=1, tau_a=taus, tau_b=1, **named)
+    run = Agents(cells, Graph.from_edges(333, np.empty((0, 2))), Seed(2), Control())
+    found = run.densities_by(np.array([2.1]), Classes(np.arange(333)))
+    states = np.where(found["n_a"], A, np.where(found["n_b"], B, AB))[:, 0]
+    for lane in range(2):
+        exact = Chain((), (B,), rates, periodic(str(taus[lane]), until=2), periodic("1", until=2)).states_at(2)
+        twice = {(one[0], other[0]): exact[one] * exact[other] for one in exact for other in exact}
+        own = states[lane::2]
+        assert fit(zip(own[::2].ravel(), own[1::2].ravel(), strict=True), twice) > SIGNIFICANCE
+        assert fit(zip(own[:, :-1:2].ravel(), own[:, 1::2].ravel(), strict=True), twice) > SIGNIFICANCE
+
+
+def test_undecided_speakers_toss_a_coin_in_each_lane():
+    cells = cells_of(method="agents", runs=256, alpha=0, n_a0=0, n_b0=0).for_runs(256)
+    for seed in range(5):
+        found = Agents(cells, Graph.complete(2), Seed(seed), Control()).densities(np.array([0.5]))
+        assert ((found["n_a"] == 1) ^ (found["n_b"] == 1)).all()
+        assert_binomial(found["n_a"].sum(), 256, 0.5)
