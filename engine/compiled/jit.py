@@ -21,11 +21,17 @@ C = TypeVar("C", bound=type)
 
 # Kernels work in arrays that Python allocates. Without reference counts (_nrt) calls between them cost nothing.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_KERNEL_OPTIONS: dict[str, Any] = _OPTIONS | {"nogil": True}
+_PART_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+with suppress(Exception):  # a numba that has changed its private classes only compiles more slowly
+    from engine.compiled.compilers import KernelCompiler, PartCompiler
+
+    _KERNEL_OPTIONS["pipeline_class"], _PART_OPTIONS["pipeline_class"] = KernelCompiler, PartCompiler
 
 
 def kernel(function: F) -> F:
     """Compile an entry point: callable from Python, cached on disk, and run without the GIL."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(**_KERNEL_OPTIONS)(function)
     if folder := cache_folder():
         with suppress(Exception):  # a numba that has changed its private classes costs the cache, not the program
             from engine.compiled.disk_cache import cache_in
@@ -36,12 +42,12 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only kernels call. It must not be called from Python, for which it has no entry."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_PART_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
     """Mark a small function that is merged into each kernel that calls it. From Python it runs as plain Python."""
-    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(F, register_jitable(forceinline=True, **_PART_OPTIONS)(function))
 
 
 _method_names: set[str] = set()
@@ -65,7 +71,7 @@ def _teach_numba(name: str, example: Callable[..., Any]) -> None:
         return getattr(instance.instance_class, name, None)
 
     method_of.__signature__ = inspect.signature(example)  # type: ignore[attr-defined]
-    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+    options = _PART_OPTIONS | {"forceinline": True}
     overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(method_of)
 
 

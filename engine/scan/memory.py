@@ -30,7 +30,7 @@ def _variant_bytes(variant: Experiment, sizes: Mapping[str, int], demands: Deman
     playing = model.thread_bytes(variant, agents, demands)
     if not class_axis(variant):
         return playing
-    cells = min(model.batching(variant, agents, demands).cells, variant.size) * variant["runs"]
+    cells = min(model.batching(variant, agents, demands).cells, variant.size) * int(variant["runs"])
     return playing + cells * demands.samples * expected_classes(variant, sizes) * _BYTES_PER_LOOK
 
 

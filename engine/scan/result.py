@@ -169,7 +169,7 @@ class Ledger:
         axes = {name: np.array(axis.values) for name, axis in experiment.axes.items()}
         axes |= self._inner_axes
         usual = self._measure.always_stored
-        values = {}
+        values: Values = {}
         for name in (*usual, *sorted(self._moments.keys() - {*usual, "impossible", "left_simplex"})):
             if IS_PART not in name:
                 values |= self._mean_and_error(name)

@@ -57,12 +57,15 @@ def _student(freedom: Floats) -> Floats:
 def interval(share: Floats, error: Floats, replicas: Floats, runs: Floats) -> tuple[Floats, Floats]:
     """Wilson's 95% interval for a chance, which stays honest when every run wins or none does.
 
-    Replicas of several runs count as the number of independent runs that would give their standard error, lessened
-    because that error is itself an estimate. It lies between the replicas and all their runs; without a spread to go
-    by, it is the replicas.
+    Replicas of several runs count as the number of independent runs that would give their standard error. That error
+    is itself an estimate, from as many replicas as have a real part in the rarer outcome, so the number is lessened as
+    Student's t says. It lies between the replicas and all their runs; without a spread to go by, it is the replicas.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
-        worth = np.minimum(share * (1 - share) / error**2, replicas * runs) * (_Z / _student(replicas - 1)) ** 2
+        taking_part = np.nan_to_num(replicas / (1 + (replicas - 1) * (error / np.minimum(share, 1 - share)) ** 2))
+        worth = (
+            np.minimum(share * (1 - share) / error**2, replicas * runs) * (_Z / _student(np.rint(taking_part) - 1)) ** 2
+        )
     slack = _Z**2 / np.where((error > 0) & (runs > 1), np.maximum(worth, replicas), replicas)
     half = np.sqrt(slack * np.maximum(share * (1 - share), 0) + slack**2 / 4)
     low, high = ((share + slack / 2 + side * half) / (1 + slack) for side in (-1, 1))

@@ -13,7 +13,6 @@ from engine.models.agents.sizes import (
     LANES,
     can_be_counted,
     climbs_ladder,
-    differ,
     fits_lanes,
     has_own_noise,
     runs_at_once,
@@ -83,7 +82,7 @@ class AgentModel(Model):
         at_once = runs_at_once(setup, agents, demands)
         one_pass = self._seconds_of_pass(work, agents, lanes=work.cells.size * at_once)
         slower = 2 if has_own_noise(setup) and work.cells.size * at_once > 1 else 1
-        return one_pass * slower * math.ceil(setup["runs"] / at_once)
+        return one_pass * slower * math.ceil(int(setup["runs"]) / at_once)
 
     def _seconds_of_pass(self, work: Work, agents: int, lanes: int) -> float:
         cells, sweeps = work.cells, math.ceil(float(work.sweeps.max()))
@@ -105,7 +104,7 @@ class AgentModel(Model):
         if can_be_counted(variant, agents) and not sliced:
             return 0
         per_agent = 16 + (150 if variant["committed_a"] or variant["committed_b"] else 80) * sliced
-        per_agent += 32 * (variant["placement"] == "hubs") + 64 * differ(variant)
+        per_agent += 32 * (variant["placement"] == "hubs") + 64 * variant.tells_agents_apart
         per_edge = 16 + 16 * variant["largest_component"] + 8 * (variant["selection"] == "link")
         per_agent += 400 * (sliced and has_own_noise(variant))
         values = _BYTES_PER_SAMPLE * demands.samples * variant["runs"] * min(variant.size, LANES // runs)

@@ -25,10 +25,11 @@ class Replicas(Population):
 
     def _play(self, events: Events, summing: Summing) -> Floats:
         readings = np.zeros((events.looks, 2, self.lanes))
-        upper, lower, *by_lane = self.race
+        upper, lower, running, step, latest, at_upper = self.race
         for lane in np.flatnonzero(self.wanted).tolist():
             run, own = self._runs[lane], slice(lane, lane + 1)
-            run.race, run.stops_at_line = Race(upper, lower, *(each[own] for each in by_lane)), self.stops_at_line
+            run.race = Race(upper, lower, running[own], step[own], latest[own], at_upper[own])
+            run.stops_at_line = self.stops_at_line
             readings[..., own] = run.play(events, summing)
         return readings
 

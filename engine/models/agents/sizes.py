@@ -22,15 +22,13 @@ _FEWEST_RUNGS = 16
 _EFFECTS = {*EFFECT_A, *EFFECT_B}
 
 
-def differ(setup: Experiment) -> bool:
-    """Whether some setting tells agents apart."""
-    return setup.tells_agents_apart
-
-
 def can_be_counted(setup: Experiment, agents: int) -> bool:
     """Whether it is enough to know how many agents are in each state, and they are enough for that to pay."""
     return (
-        not differ(setup) and agents >= COUNTED_FROM and setup["network"] == "complete" and setup["timing"] == "pulsed"
+        not setup.tells_agents_apart
+        and agents >= COUNTED_FROM
+        and setup["network"] == "complete"
+        and setup["timing"] == "pulsed"
     )
 
 
@@ -50,7 +48,7 @@ def climbs_ladder(setup: Experiment, demands: Demands) -> bool:
         return PARAMETERS[name].slots <= _EFFECTS
 
     papers = all(setup[name] == PARAMETERS[name].default for name in ("fields", "agreement", "update", "timing"))
-    papers &= setup["selection"] == "speaker" and not differ(setup) and not can_be_counted(setup, setup["n"])
+    papers &= setup["selection"] == "speaker" and not setup.tells_agents_apart and not can_be_counted(setup, setup["n"])
     if not (papers and demands.overtakes) or any(isinstance(setup[n], Tie) and not is_effect(n) for n in setup.given):
         return False
     if setup.solved:

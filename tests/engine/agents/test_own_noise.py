@@ -35,7 +35,7 @@ def _decide(odds, event, outcomes, vectors):
 
 
 def assert_binomial(hits, trials, chance):
-    hits, chance = np.broadcast_arrays(hits, chance)
+    hits, chance = np.broadcast_arrays(np.asarray(hits, int), chance)
     tails = np.minimum(stats.binom.cdf(hits, trials, chance), stats.binom.sf(hits - 1, trials, chance))
     assert tails.min() > SIGNIFICANCE / hits.size
 

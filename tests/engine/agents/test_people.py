@@ -98,7 +98,7 @@ def test_means_by_class_are_unbiased(sizes, monkeypatch):
             assert_mean(samples, exact)
 
 
-@pytest.mark.parametrize(("lanes", "classes"), itertools.product((1, 70), (3, 400)))
+@pytest.mark.parametrize(("lanes", "classes"), list(itertools.product((1, 70), (3, 400))))
 def test_classes_add_up_to_the_whole_and_looking_changes_nothing(lanes, classes):
     cells, graph = (
         cells_of(method="agents", alpha=np.linspace(0.3, 1, lanes).tolist()),

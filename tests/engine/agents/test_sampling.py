@@ -1,6 +1,5 @@
 """The faster ways to play runs and replicas give the very numbers of the plain ones."""
 
-
 import numpy as np
 import pytest
 

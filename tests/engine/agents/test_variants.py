@@ -121,7 +121,7 @@ def test_the_moment_of_overtaking_under_steady_fields(kernel):
         assert fit([round(step) if step < 15.5 else None for step in found], exact) > SIGNIFICANCE
 
 
-@pytest.mark.parametrize(("game", "kernel"), itertools.product(("plain", "steady"), ("single", "sliced")))
+@pytest.mark.parametrize(("game", "kernel"), list(itertools.product(("plain", "steady"), ("single", "sliced"))))
 def test_q_has_its_exact_distribution(game, kernel):
     def second_period(run):
         ones = np.ones(run.cells.size)
@@ -131,7 +131,7 @@ def test_q_has_its_exact_distribution(game, kernel):
         assert fit(np.rint(found).astype(int).tolist(), chain.summed_lead(7, 13)) > SIGNIFICANCE
 
 
-@pytest.mark.parametrize(("game", "kernel"), itertools.product(("listener", "steady"), ("single", "sliced")))
+@pytest.mark.parametrize(("game", "kernel"), list(itertools.product(("listener", "steady"), ("single", "sliced"))))
 def test_averages_are_unbiased_where_speakers_are_not_uniform(game, kernel):
     def knowers(run):
         return run.mean_knowers(np.array([[0.6], [2.6]]).repeat(run.cells.size, axis=1))[0].T

@@ -20,6 +20,7 @@ from engine.models.agents.sliced.own_seats import own_audiences, own_starts
 from engine.models.agents.sliced.people import Committed, NobodyCommitted, OwnAudiences
 from engine.models.agents.sliced.population import SlicedRuns
 from engine.models.agents.sliced.varied_rule import EVENTS, event_limits
+from engine.models.agents.varied_pairs import HEARS_B
 from engine.networks.graph import Graph
 
 
@@ -46,13 +47,14 @@ def _decide_block(luck: OwnLuck, drawn: Array) -> None:
     for event in range(EVENTS):
         first, count = event * BLOCK, 0
         for slot in range(BLOCK):
-            is_one = max(np.int64(drawn[COIN, slot]) - SILENT, 0) == event
+            is_one = max(int(drawn[COIN, slot]) - SILENT, 0) == event
             luck.row_of_slot[slot] = first + count if is_one else luck.row_of_slot[slot]
             count += is_one
         size = count * 2 * lanes.half_bytes(luck.lucky)
         decide(luck.odds, event, luck.lucky[first * WORDS :].view(np.uint64), (size + 63) // 64)
     for slot in range(BLOCK):
-        if (field := np.int64(drawn[COIN, slot]) - SILENT - 1) >= 0:
+        if drawn[COIN, slot] > SILENT:
+            field = int(drawn[COIN, slot] == HEARS_B)
             luck.exposure.thin(field, np.int64(drawn[LISTENER, slot]), luck.lucky, luck.row_of_slot[slot])
 
 

@@ -29,7 +29,7 @@ class _Lots:
         return np.asarray(agents[:, None] * full)
 
     def sizes(self, members: Array) -> Integers:
-        return lanes.by_lane(lanes.count(self.rows(members, members)), self.width)[0]
+        return np.asarray(lanes.by_lane(lanes.count(self.rows(members, members)), self.width)[0])
 
     def rows(self, about_a: Array, about_b: Array) -> Array:
         packed = lanes.rows(len(about_a), self.width)
