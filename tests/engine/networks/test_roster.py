@@ -116,7 +116,7 @@ def test_group_picks_a_column_and_groups_are_in_natural_order():
     people, notes = loaded("node,group,Class\nAnn,x,c10\nBob,x,c2\nEd,x,C2\n", group="class")
     assert (people.group_names, people.groups.tolist()) == (("C2", "c10"), [1, 0, -1, -1, 0])
     assert "not used: 'group'" in notes
-    with pytest.raises(InputError, match="no column or attribute 'clas'. Did you mean Class"):
+    with pytest.raises(InputError, match=r"no column or attribute 'clas'. Did you mean Class"):
         loaded(group="clas")
 
 
@@ -125,7 +125,7 @@ def test_the_nodes_of_generated_networks_go_by_number(network):
     people, _ = loaded("node,committed\n0,B\n19.0,A\n", network=network, n=20, degree=4)
     assert people.states.tolist() == [rule.B | rule.COMMITTED, *[0] * 18, rule.A | rule.COMMITTED]
     assert people.group_names == (("1", "2") if network == "sbm" else ())
-    with pytest.raises(InputError, match="line 3: .* numbered from 0 to 18"):
+    with pytest.raises(InputError, match=r"line 3: .* numbered from 0 to 18"):
         loaded(network=network, n=19, degree=4)
 
 
