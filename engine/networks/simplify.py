@@ -124,7 +124,8 @@ def _weighed(listing: Listing, format: str, asked: str | None) -> Listing:
 
 def _about_directions(graph: Graph, mutual: int) -> list[str]:
     mute, deaf = int((graph.degrees == 0).sum()), int((graph.connections == graph.degrees).sum())
-    ends = f" Nodes that speak to nobody: {mute:,}; that hear nobody: {deaf:,}." * bool(mute or deaf)
+    ends = f" {counted(mute, 'node')} can speak to nobody." * bool(mute)
+    ends += f" {counted(deaf, 'node')} can hear nobody." * bool(deaf)
     both = f"{counted(mutual, 'link')} without a direction became one each way."
     return [f"a link lets its first node speak to its second.{ends}", *[both] * bool(mutual)]
 

@@ -11,7 +11,7 @@ from engine.experiment.parameters import GENERATED_NETWORKS
 
 MAX_NODES = 1_000_000_000
 MAX_EDGES = 1_000_000_000
-BYTES_PER_DIRECTED_LINK, BYTES_PER_WEIGHTED_LINK = 48, 96
+BYTES_PER_DIRECTED_LINK, BYTES_PER_WEIGHTED_LINK = 64, 128
 """At the peak, which for weights is when their alias tables are built."""
 _BYTES_PER_ROW, _BYTES_PER_PERSON = 300, 24
 NEGLIGIBLE_BYTES = 3e7

@@ -40,10 +40,13 @@ class ReadOptions:
     weights: bool = False
     directed: bool = False
     weight_from: str | None = None
+    group: str | None = None
+    """Only where it may name two columns of an edge list."""
 
     @staticmethod
     def of(setup: Experiment) -> "ReadOptions":
         options = ReadOptions(*(setup[field.name] for field in fields(ReadOptions)))
+        options = options if "," in (options.group or "") else replace(options, group=None)
         return options if options.weights else replace(options, weight_from=None)
 
 

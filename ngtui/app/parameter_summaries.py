@@ -4,7 +4,7 @@ from engine.basics.text import counted
 from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.declaration import Group
-from engine.experiment.parameters import EFFECT_A, PARAMETERS, label, network_kind
+from engine.experiment.parameters import EFFECT_A, PARAMETERS, label, network_kind, table_kind
 from engine.experiment.values import Tie, Value, spell
 from engine.measures import measure_of
 from engine.models import model_of
@@ -63,8 +63,11 @@ def _opening(group: Group, point: Experiment) -> tuple[list[str], tuple[str, ...
         return [_network_name(point), *_network_size(point)], ("network", "n")
     if group == "start":
         a, b = point.value_of("n_a0"), point.value_of("n_b0")
+        table = "table, or " * (point.has_agents and table_kind(point["nodes"]) != "none")
+        if point.has_agents and point["start"] == "groups":
+            return [f"{table}by group"], ("start",)
         if isinstance(a, float) and isinstance(b, float):
-            return [_STARTS.get((a, b), f"A {shown(a)}, B {shown(b)}")], ("n_a0", "n_b0")
+            return [table + _STARTS.get((a, b), f"A {shown(a)}, B {shown(b)}")], ("n_a0", "n_b0")
     return [], ()
 
 

@@ -10,9 +10,10 @@ from engine.basics.arrays import Flags
 from engine.basics.errors import InputError
 from engine.basics.text import counted, quoted
 from engine.networks.listing import REPEATS, Listing
+from engine.networks.names import as_text
 from engine.networks.source import Source
 from engine.networks.tables import titles
-from engine.networks.tables.columns import Choice, choose
+from engine.networks.tables.columns import Choice, asked_pair, choose
 from engine.networks.tables.layout import find_layout
 from engine.networks.tables.sniff import Head, Row, is_moment, is_number
 from engine.networks.tables.tokens import Layout, Table, read_table
@@ -107,7 +108,30 @@ def read(source: Source) -> Listing:
         listing = replace(listing, weight_source=f"column {_column(choice, weights.start)}")
     elif table.wide_rows and source.options.weight_from != REPEATS:
         listing = replace(listing, weight_source="weight_from can name a column")
-    return listing.noting(*remarks).without_zeros()
+    return replace(listing, attributes=_roles(head, choice, layout, table)).noting(*remarks).without_zeros()
+
+
+def _roles(head: Head, choice: Choice, layout: Layout, table: Table) -> dict[str, dict[int, str]]:
+    """With group=4,5, those columns hold the groups of a link's two ends, as in lists of contacts."""
+    asked = head.options.group or ""
+    try:
+        columns = asked_pair(asked, titles.words(choice.titles), head.rows[0])
+    except InputError:
+        return {}  # it may be the title of a column in the table of people
+    try:
+        roles = read_table(head.source, replace(layout, columns=columns, numbered=False))
+    except InputError as error:
+        line = str(error).partition(":")[0]
+        raise InputError(f"{line}: group={quoted(asked)} needs a group in both columns. Complete the line.") from None
+    names, of_node = [as_text(roles.name(role)) for role in range(roles.nodes)], np.zeros(table.nodes, np.uint32)
+    of_node[table.links] = roles.links
+    if (differs := of_node[table.links] != roles.links).any():
+        node, role = table.links[differs][0], roles.links[differs][0]
+        raise InputError(
+            f"{quoted(as_text(table.name(node)))} is in the groups {quoted(names[role])} and "
+            f"{quoted(names[of_node[node]])}. Check the columns of group={quoted(asked)}, and their order."
+        )
+    return {asked: {node: names[role] for node, role in enumerate(of_node.tolist())}}
 
 
 def _stated_directions(head: Head, choice: Choice, layout: Layout, links: int) -> Flags | None:

@@ -36,7 +36,7 @@ def choose(head: Head) -> Choice:
     titled = titles.name_nodes(words) and (bool(head.header) or fields is head.commented_titles)
     titled |= head.options.header == "yes" or (head.options.header != "no" and (known or over_numbers))
     if head.options.columns:
-        columns = _asked(head.options.columns, words, top)
+        columns = asked_pair(head.options.columns, words, top)
     elif titled and (named := titles.node_columns(words)):
         columns = named
     elif head.width < 3 or head.konect:
@@ -49,7 +49,7 @@ def choose(head: Head) -> Choice:
     return Choice(columns, fields if titled else [], kinds)
 
 
-def _asked(columns: str, words: list[str], top: Row) -> Pair:
+def asked_pair(columns: str, words: list[str], top: Row) -> Pair:
     asked = titles.words(columns.split(","))
     found = [int(w) - 1 if re.fullmatch("[0-9]{1,6}", w) else words.index(w) if w in words else -1 for w in asked]
     if len(found) != 2 or min(found) < 0 or found[0] == found[1]:

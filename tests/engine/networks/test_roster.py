@@ -163,6 +163,16 @@ def test_attributes_are_played_only_when_asked_for(write):
     assert "give nodes=network" in notes
 
 
+def test_a_list_of_contacts_may_hold_the_groups_of_both_ends():
+    Path("ward.txt").write_text("t i j Ci Cj\n20 7 8 NUR MED\n40 8 9 MED NUR\n")
+    for columns in ("4,5", "Ci,Cj"):
+        people, _ = loaded(network="ward.txt", nodes="none", group=columns)
+        assert [people.group_names[group] for group in people.groups] == ["NUR", "MED", "NUR"]
+    with pytest.raises(InputError, match="'8' is in the groups"):
+        Path("ward.txt").write_text("t i j Ci Cj\n20 7 8 NUR MED\n40 8 9 ADM NUR\n")
+        loaded(network="ward.txt", nodes="none", group="4,5")
+
+
 def test_karate_has_its_real_factions():
     people, notes = loaded(network="karate", nodes="none", group="club")
     clubs = {int(people.name_of(node)): people.group_names[group] for node, group in enumerate(people.groups)}
