@@ -8,6 +8,7 @@ from textual import actions
 from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
+from textual.widgets import Input
 
 from engine.basics.errors import InputError
 from ngtui.app.actions import Actions
@@ -31,8 +32,9 @@ class Explorer(Workbench):
         return Actions(self)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        """The keys that start typing have priority, so they would otherwise act through a dialog."""
-        return len(self.screen_stack) == 1 or parameters not in (("search",), ("set",))
+        """The keys that start typing have priority, so they would otherwise act through a dialog or in a path."""
+        is_free = len(self.screen_stack) == 1 and not isinstance(self.focused, Input)
+        return is_free or parameters not in (("search",), ("set",))
 
     def action_command(self, action: str) -> None:
         _, name, arguments = actions.parse(action)

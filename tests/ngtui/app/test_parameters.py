@@ -250,3 +250,11 @@ async def test_the_chosen_row_stands_out_and_its_help_takes_one_line(colours):
 
 def test_every_help_fits_one_line_of_a_small_screen():
     assert [name for name, each in PARAMETERS.items() if cell_len(f"{name}  {each.help}") > 78] == []
+
+
+async def test_the_path_of_a_table_can_be_typed(tmp_path):
+    (tmp_path / "people.csv").write_text("node,state\n0,A\n")
+    async with exploring(method="agents", network="karate") as (app, pilot):
+        await pilot.press(*"=nodes=../people.csv", "enter")
+        await until(app, lambda: app.session.point["nodes"])
+        await until(app, lambda: "lists 1 of 34 nodes" in " ".join(app.density.frame.notes))
