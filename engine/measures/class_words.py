@@ -54,12 +54,14 @@ class Standing:
     n_a: Floats
     n_b: Floats
     error: Floats
-    """Of n_A − n_B, or 0 where it is unknown."""
+    """Of n_A − n_B, or 0 with one replica."""
 
     @staticmethod
     def of(by: str, labels: Array, values: Mapping[str, Floats]) -> Standing:
         sizes = sizes_in(values)
-        error, there = np.nan_to_num(lead_error(values)) if "n_a_err" in values else 0 * sizes, sizes > 0
+        error, there = lead_error(values) if "n_a_err" in values else 0 * sizes, sizes > 0
+        # Among several replicas, a class that only one of them had could go either way.
+        error = np.nan_to_num(error, nan=float(np.isfinite(error).any()))
         return Standing(by, labels[there], sizes[there], values["n_a"][there], values["n_b"][there], error[there])
 
     @property

@@ -48,6 +48,10 @@ def test_the_verdict_joins_degrees_names_nodes_and_admits_doubt():
     errors = {"n_a_err": [0.04] * 6, "n_b_err": [0.04] * 6, "n_ab_err": [0] * 6}
     nodes = standing("node", list("uvwxyz"), [0.7, 0.9, 0.55, 0.1, 0.8, 0.6], **errors)
     assert nodes.who() == "A leads at 4 of 6 nodes (most firmly v, y, u), B at 1 (x), neither clearly at 1"
+    once = dict.fromkeys(errors, (np.nan, 0.01))
+    assert (
+        standing("degree", [1, 2], [0.9, 0.2], **once).briefly() == "neither clearly leads at degree 1, B at degree 2"
+    )
 
 
 def test_one_cell_has_a_bar_for_each_group():
