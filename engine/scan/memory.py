@@ -52,6 +52,8 @@ def affordable_workers(
         shrinking = "replicas, " * bool(kept) + "samples, " * measure.follows_time + "the steps of an axis"
         remedy = "n or degree" if worker > result else " or ".join(shrinking.rsplit(", ", 1))
         remedy += ", drop each_replica" * bool(kept and worker <= result)
+        if by and worker > result and any(variant["runs"] > 1 for variant in experiment.variants):
+            remedy = "runs, " + "samples, " * measure.follows_time + remedy
         if by and worker <= result:
             remedy += f" (by={by} makes about {classes:,} classes)"
             remedy += ", use by=degree or by=group" * (by == "node")

@@ -30,7 +30,7 @@ def check_exportable(experiment: Experiment) -> None:
         if network in RANDOM_NETWORKS and variant["by"] == "node" and variant.replica_count > 1:
             raise InputError(
                 f"every replica has its own network={network}, so a node's mean belongs to none of them. "
-                "Use replicas=1, by=degree or a network from a file, or export a .csv."
+                "Use replicas=1 with more runs, by=degree or a network from a file, or export a .csv."
             )
 
 

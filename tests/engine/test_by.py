@@ -58,8 +58,9 @@ def test_classes_weighted_by_size_give_the_plain_run(by, alphas):
         np.testing.assert_allclose((divided[name] * sizes).sum(axis=-1) / 100, plain[name], atol=1e-12)
 
 
-def test_no_node_of_a_complete_graph_is_favoured_at_the_start():
-    result = ngtui.run(**SERIES, n=6, n_a0=0.5, alpha=0, by="node", replicas=200)
+@pytest.mark.parametrize("more", [{"replicas": 200}, {"replicas": 40, "runs": 20}], ids=str)
+def test_no_node_of_a_complete_graph_is_favoured_at_the_start(more):
+    result = ngtui.run(**SERIES, n=6, n_a0=0.5, alpha=0, by="node", **more)
     assert_within_errors(result, "n_a", 0, 0.5)
 
 
