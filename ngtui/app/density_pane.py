@@ -141,8 +141,8 @@ class DensityPane(Vertical, can_focus=True):
             details.pop(0)
         self.heading.show(headline, " · ".join(details))
         if frame.notes != self._notes:
+            self.post_message(self.Noted(tuple(note for note in frame.notes if note not in self._notes)))
             self._notes = frame.notes
-            self.post_message(self.Noted(frame.notes))
 
     def _timing(self) -> tuple[Timeline, float] | None:
         """The run and the span that suits it, if the densities are on the screen."""
