@@ -76,11 +76,11 @@ def _graph(axes: Axes, first: Crowd) -> Mover:
     faintness = float(np.clip(8 / np.sqrt(len(links) + 1), 0.06, 0.5))
     axes.add_collection(LineCollection(list(places[links]), colors="#6b727f", linewidths=0.6, alpha=faintness))
     degrees = np.bincount(links.ravel(), minlength=len(places)) + 1
-    areas = np.clip(5000 / len(places), 14, 120) * np.sqrt(degrees / degrees.mean())
+    areas = np.clip(5000 / len(places), 26, 120) * np.sqrt(degrees / degrees.mean())
     x, y = places.T
     kinds = [
         (which, axes.scatter(x[which], y[which], areas[which], marker=marker, edgecolors=edge, linewidths=width))
-        for which, marker, edge, width in ((~committed, "o", "white", 0.5), (committed, "D", "black", 1.0))
+        for which, marker, edge, width in ((~committed, "o", "#55585f", 0.4), (committed, "D", "black", 1.0))
     ]
     _name(axes, diagram, np.sqrt(areas) / 2)
 

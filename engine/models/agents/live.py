@@ -7,7 +7,7 @@ import numpy as np
 from engine.basics.arrays import Array, Floats
 from engine.models.agents.run import Agents
 from engine.models.agents.single import SingleRun
-from engine.models.verdicts import effort, is_no_race, last_lead_change, leader, overtakes
+from engine.models.verdicts import effort, last_lead_change, leader, overtakes
 
 _RECENT_PERIODS = np.array([3.0])
 """Where there is no race, the lead is averaged over this many."""
@@ -15,9 +15,11 @@ _RECENT_PERIODS = np.array([3.0])
 
 class LiveAgents:
     def __init__(self, run: Agents) -> None:
-        self._run, self._racing = run, run.cells.setup["fields"] == 1
+        know_a, know_b = run.population.knowers()[:, 0]
+        has_one_field = run.cells.setup["fields"] == 1
+        self._run, self._racing = run, has_one_field and know_a < know_b  # only from behind can A overtake
         self.timetable, self.densities, self.graph = run.timetable, run.densities, run.graph
-        self.shortest_showing = 60.0 if self._racing else 15.0
+        self.shortest_showing = 60.0 if has_one_field else 15.0
         self.sweeps_at_once = 1e7 / run.population.agents
         if self._racing:
             run.watch_for_overtaking()
@@ -32,8 +34,7 @@ class LiveAgents:
             if np.isnan(time):
                 sent = self.timetable.sent_by(times[-1], 0)[0]
                 return f"B still leads {effort(cell, sent, times[-1])}"
-            if not is_no_race(cell, messages, time):
-                return overtakes(cell, messages, time)
+            return overtakes(cell, messages, time)
         recent = times >= times[-1] - self.timetable.windows(_RECENT_PERIODS)[0][0]
         weights = np.diff(times, prepend=times[0])[recent] + 1e-12
         since = last_lead_change(times, n_a, n_b)

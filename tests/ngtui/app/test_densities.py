@@ -113,6 +113,10 @@ def test_without_pulses_no_message_is_marked_or_counted(settings, words):
     assert not any(map(len, trace.recording.messages)) and not any(trace.timeline().pulsing)
 
 
+def test_from_a_level_start_the_verdict_is_about_the_lead():
+    assert played(method="agents", n_a0=0.5, n_b0=0.5).verdict().startswith("A leads")
+
+
 def test_a_short_verdict_keeps_its_thousands():
     verdict = "A overtakes after 8,123 messages, t = 16244"
     assert [_shortened(verdict, room) for room in (35, 20)] == ["A overtakes after 8,123 messages", "A overtakes"]
