@@ -11,10 +11,12 @@ import numpy as np
 
 from engine.basics.arrays import Array
 from engine.compiled.jit import inlined, inner
+from engine.compiled.seeding import hash_seed
 from engine.compiled.simd import WORDS, Vector, load, store, wide_product
 
 POOL = 256
 _MIXED = 3 * WORDS
+_UNSEEDED = np.ones(_MIXED + WORDS, np.uint64)
 
 
 class Purpose(IntEnum):
@@ -41,17 +43,17 @@ class Seed:
     run: int = 0
     """Among those of the replica, which share its graph. Runs in lanes go by the first."""
 
-    def _sequence(self, purpose: Purpose) -> np.random.SeedSequence:
+    def _key(self, purpose: Purpose) -> tuple[int, ...]:
         key = self.cell, self.replica, int(purpose)
-        return np.random.SeedSequence(self.seed, spawn_key=(*key, self.run) if self.run else key)
+        return (*key, self.run) if self.run else key
 
     def generator(self, purpose: Purpose) -> np.random.Generator:
-        return np.random.Generator(np.random.SFC64(self._sequence(purpose)))
+        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=self._key(purpose))))
 
     def stream(self, purpose: Purpose) -> Array:
         """State for `fill`: three vectors of hashed seed, then the counters."""
-        state = np.ones(_MIXED + WORDS, np.uint64)
-        state[:_MIXED] = self._sequence(purpose).generate_state(_MIXED, np.uint64)
+        state = _UNSEEDED.copy()
+        hash_seed(self.seed, self._key(purpose), state[:_MIXED])
         return state
 
     def pool(self, purpose: Purpose) -> Array:

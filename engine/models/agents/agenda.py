@@ -37,10 +37,12 @@ class Agenda:
     def __init__(self, timetable: Timetable, agents: int) -> None:
         self._agents, self._listed = agents, timetable.listed
         # Lanes with the same clock hear each message together.
-        groups: dict[tuple[int, bytes], list[int]] = {}
+        groups: dict[tuple[int, tuple[float, ...]], list[int]] = {}
         for field in range(2):
-            for lane in np.flatnonzero(timetable.events["count"][:, field]).tolist():
-                groups.setdefault((field, timetable.events[lane, field].tobytes()), []).append(lane)
+            clocks = timetable.events[:, field]
+            speaks = np.flatnonzero(clocks["count"])
+            for lane, clock in zip(speaks.tolist(), clocks[speaks].tolist(), strict=True):
+                groups.setdefault((field, clock), []).append(lane)
         self._groups = list(groups)
         self._fields = np.array([field for field, _ in groups], dtype=np.int64)
         self._clocks = timetable.events[[lanes[0] for lanes in groups.values()], self._fields]

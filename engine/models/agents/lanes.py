@@ -5,6 +5,7 @@ lane about A, its second half the same about B. Within a half of h bytes, lane â
 in which `tally` produces its counts.
 """
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -43,8 +44,9 @@ def pack(about_a: Any, about_b: Any) -> Array:
     return packed
 
 
+@cache
 def own_halves(lanes: int) -> Array:
-    """Two rows: one that is full in A's half, and one in B's."""
+    """Two rows: one that is full in A's half, and one in B's. Nobody may write to them."""
     return pack(*np.eye(2, dtype=bool)[..., None].repeat(lanes, axis=2))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from engine.basics.arrays import Array, Integers
 from engine.compiled.jit import inlined, inner, with_methods
 from engine.compiled.randomness import Purpose, Seed, fill
-from engine.compiled.simd import aligned_zeros, prefetch, wide_product
+from engine.compiled.simd import prefetch, wide_product
 from engine.networks.graph import Graph
 
 BLOCK = 240
@@ -56,7 +56,7 @@ class UniformPairs(NamedTuple):
 
 
 def uniform_pairs(graph: Graph, seed: Seed, rows: int = COIN + 1) -> UniformPairs:
-    words, drawn = aligned_zeros((2 * BLOCK,), np.uint64), aligned_zeros((rows, BLOCK + AHEAD), np.uint32)
+    words, drawn = np.empty(2 * BLOCK, np.uint64), np.zeros((rows, BLOCK + AHEAD), np.uint32)
     return UniformPairs(
         graph.nodes, graph.offsets, graph.neighbours, seed.stream(Purpose.PAIRS), words, drawn, _EVERY_SLOT
     )

@@ -97,6 +97,10 @@ class Population(ABC):
         """The same for each class of agents: (name, lane, class)."""
         raise NotImplementedError("this kernel does not tell agents apart")
 
+    def next_halt(self, time: float) -> float:
+        """When a race next drops the lanes that are out of it. The seeded numbers of shared lanes depend on this."""
+        return time * 1.25 + 2e4 / self.agents
+
     @abstractmethod
     def pace(self) -> tuple[float, int]:
         """How many sweeps, and how many events, take about ten milliseconds."""

@@ -154,6 +154,8 @@ class Agents:
     def _a_has_died_out(self) -> Flags:
         """Once nobody knows A, only a message can bring it back."""
         planned = np.where(self.cells["alpha_b"] > 0, self.timetable.clocks["count"][:, 0], 0)
+        if np.isinf(planned).all():
+            return np.zeros(self.cells.size, dtype=bool)
         spent = (self.timetable.sent_by(self.time * (1 - 1e-9), 0) >= planned) & self.population.race.running
         return np.asarray(spent & (self.population.knowers()[0] == 0) if spent.any() else spent)
 
@@ -163,8 +165,8 @@ class Agents:
         hopeless, population.stops_at_line = np.zeros(self.cells.size, dtype=bool), True
         while race.running.any() and not self._narrowing_pays(deadline):
             population.wanted[:] = race.running
-            # Stretches grow, so that a quick win is not followed by a long wait.
-            self._advance(min(self.time * 1.25 + 2e4 / population.agents, deadline.max() * (1 + 1e-9)), _NO_LOOKS)
+            until = population.next_halt(self.time)
+            self._advance(min(until, deadline.max() * (1 + 1e-9)), _NO_LOOKS)
             if is_hopeless:
                 hopeless |= is_hopeless(self)
             race.running[:] &= ~hopeless & (self.time <= deadline)
@@ -188,7 +190,7 @@ class Agents:
         """The lanes still racing, on narrow rows. Those take a quarter of the cache, and half the time."""
         race = self.population.race
         lanes = np.flatnonzero(race.running)
-        rest = Agents(self.cells.take(lanes), self.graph, self._seed, self.control, SlicedRuns)
+        rest = Agents(self.cells.take(lanes), self.graph, self._seed, self.control, type(self.population))
         assert isinstance(rest.population, SlicedRuns) and isinstance(self.population, SlicedRuns)
         rest.watch(race.upper, race.lower)
         rest.population.go_on_from(self.population, lanes)

@@ -1,6 +1,6 @@
 """Puts the cells, runs and replicas of a batch on kernels, in the way that costs least."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,10 +9,11 @@ import numpy as np
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.experiment.cells import Cells
+from engine.experiment.parameters import GENERATED_NETWORKS
 from engine.models.agents.division import divide
 from engine.models.agents.ladder import Ladder
-from engine.models.agents.replicas import Replicas
 from engine.models.agents.run import Agents
+from engine.models.agents.single import SingleRun
 from engine.models.agents.sizes import SIDE_BY_SIDE_UP_TO, climbs_ladder, runs_at_once
 from engine.models.base import Demands, Replica, Taker
 from engine.networks.catalogue import Networks
@@ -24,12 +25,12 @@ def sample(
     take: Taker, cells: Cells, demands: Demands, networks: Networks, seeds: Sequence[Seed], control: Control
 ) -> list[Replica]:
     setup = cells.setup
-    graphs: Iterable[Graph] = (networks.graph(setup, seed) for seed in seeds)
+    graphs = (networks.graph(setup, seed) for seed in seeds)
     alone = cells.size == 1 and setup["runs"] == 1 and setup["by"] == "none" and not demands.searches
+    # The largest component of a random graph has other agents in each replica.
+    alone &= not (setup["largest_component"] and setup["network"] in GENERATED_NETWORKS)
     if alone and len(seeds) > 1 and agents_of(setup, networks.sizes) <= SIDE_BY_SIDE_UP_TO:
-        graphs = list(graphs)
-        if len({graph.nodes for graph in graphs}) == 1:
-            return _side_by_side(take, cells, graphs, seeds, control)
+        return _side_by_side(take, cells, list(graphs), seeds, control)
     # With `map`, a large graph is let go before the next is made.
     return list(map(partial(_replica, take, cells, demands, control), graphs, seeds))
 
@@ -37,7 +38,7 @@ def sample(
 def _side_by_side(
     take: Taker, cell: Cells, graphs: list[Graph], seeds: Sequence[Seed], control: Control
 ) -> list[Replica]:
-    kernel = partial(Replicas, graphs=graphs, seeds=seeds)
+    kernel = partial(SingleRun, replicas=list(zip(graphs, seeds, strict=True)))
     values = take(
         cell.take(np.zeros(len(seeds), int)), lambda cells: Agents(cells, graphs[0], seeds[0], control, kernel)
     )

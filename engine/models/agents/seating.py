@@ -1,6 +1,7 @@
 """Who starts in which state, and whom the fields reach."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -23,19 +24,22 @@ _RANKINGS = {"random": 0, "hubs": -1, "leaves": 1}
 
 def starts(cells: Cells, graph: Graph, seed: Seed) -> Iterator[tuple[Flags, Array]]:
     """Each distinct start among some cells: which of them have it, and the state of every agent."""
+    return ((alike, seat(graph, seed)) for alike, seat in seatings(cells, graph))
+
+
+def seatings(cells: Cells, graph: Graph) -> Iterator[tuple[Flags, Callable[[Graph, Seed], Array]]]:
+    """As `starts`, with a function that seats the agents of any replica on a graph of this size and these people."""
     on_hubs, given = cells.setup["placement"] == "hubs", given_states(cells.setup, graph)
+    named = cells.setup["by"] == "node" or cells.setup["runs"] > 1
     keys = head_counts(cells, graph.nodes) if given is None else np.column_stack([cells[name] for name in SHARES])
     for key in map(np.array, dict.fromkeys(map(tuple, keys.tolist()))):
-        if given is None:
-            states = place(key, graph, on_hubs, seed, named=cells.setup["by"] == "node" or cells.setup["runs"] > 1)
-        else:
-            states = _place_around(given, key, graph, on_hubs, seed)
-        yield (keys == key).all(axis=1), states
+        seat = partial(place, key, on_hubs, named) if given is None else partial(_place_around, given, key, on_hubs)
+        yield (keys == key).all(axis=1), seat
 
 
-def place(counts: Integers, graph: Graph, on_hubs: bool, seed: Seed, named: bool = False) -> Array:
+def place(counts: Integers, on_hubs: bool, named: bool, graph: Graph, seed: Seed) -> Array:
     """The state of every agent, from one cell's head counts. Agents are `named` by results, or by shared pairs."""
-    in_order = np.repeat(_STATES, counts)
+    in_order = _STATES.repeat(counts)
     # Where nothing tells agents apart, any order is a random one.
     alike = graph.is_complete and graph.people.groups is None and graph.people.exposure is None and not named
     if alike or counts.max() == graph.nodes:
@@ -67,7 +71,7 @@ def given_states(setup: Experiment, graph: Graph) -> Array | None:
     return sides if stated is None else np.where(stated == NO_STATE, sides, stated)
 
 
-def _place_around(given: Array, shares: Floats, graph: Graph, on_hubs: bool, seed: Seed) -> Array:
+def _place_around(given: Array, shares: Floats, on_hubs: bool, graph: Graph, seed: Seed) -> Array:
     """The committed shares are of all agents, and come on top of the table's. The starting shares are of those left."""
     random, states = seed.generator(Purpose.PLACEMENT), given.copy()
     seats = random.permutation(np.flatnonzero(given & COMMITTED == 0))

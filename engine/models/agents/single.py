@@ -1,5 +1,6 @@
 """The single-run kernel: one byte per agent, and the rule as a table to look up."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from engine.game.rule import AB, A, B
 from engine.models.agents.agenda import A_SPEAKS, B_SPEAKS, LOOK, Events
 from engine.models.agents.pairs import BLOCK, LISTENER, SPEAKER
 from engine.models.agents.population import Classes, Population, Race, Summing
-from engine.models.agents.seating import audiences, has_audiences, starts
+from engine.models.agents.seating import audiences, has_audiences, seatings
 from engine.models.agents.single_rule import PER_CASE, PER_SPEAKER, paper_table, varied_table
 from engine.models.agents.varied_pairs import HEARS_A, hearings, is_papers_game, varied_pairs
 from engine.models.agents.weighted_pairs import speaker_first
@@ -56,59 +57,75 @@ class _Switches(NamedTuple):
                 table.limits[HEARS_A + field, effect] ^= self.limits_when_on[field, effect]
 
 
-class SingleRun(Population):
-    """One run on any graph."""
+class Dealer:
+    """Sets up runs of one cell. What does not depend on a replica's graph and seed is worked out once."""
 
-    def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
-        super().__init__(cells, graph, seed)
-        ((lanes, self.states),) = starts(cells, graph, seed)
-        self._note_committed(lanes, self.states)
-        exposure = graph.people.exposure
-        if has_audiences(cells):
-            exposure = np.less(*audiences(cells, graph, seed)) * (1.0 if exposure is None else exposure)
-        self._codes, self._sums = np.zeros(BLOCK, np.uint16), np.zeros(2)
-        words = aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
-        pulses: Any = _Pulses(as_limits(cells.rates[0]), seed.stream(Purpose.MESSAGES), words)
+    def __init__(self, cell: Cells, graph: Graph) -> None:
+        ((_, self._seat),) = seatings(cell, graph)
+        self._cell, self._has_audiences, self._is_papers = cell, has_audiences(cell), is_papers_game(cell, graph)
+        self._limits, self._words = as_limits(cell.rates[0]), aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
+        self.slots_per_interaction = 1 + hearings(cell)[0].sum()
+
+    def deal(self, graph: Graph, seed: Seed) -> tuple[Any, ...]:
+        """The first arguments of `_play`, which hold the whole state of a run."""
+        cell, exposure = self._cell, graph.people.exposure
+        if self._has_audiences:
+            exposure = np.less(*audiences(cell, graph, seed)) * (1.0 if exposure is None else exposure)
+        pulses: Any = _Pulses(self._limits, seed.stream(Purpose.MESSAGES), self._words)
         pulses = pulses if exposure is None else _UnevenPulses(pulses, exposure)
-        if is_papers_game(cells, graph):
-            self._parts: tuple[Any, ...] = speaker_first(graph, seed), paper_table(), pulses
-        else:
-            table, limits_when_on = varied_table(cells)
-            media = _Switches(limits_when_on) if cells.setup["timing"] == "steady" else pulses
-            self._parts = varied_pairs(cells, graph, seed, exposure), table, media
-        self._slots_per_interaction = 1 + hearings(cells)[0].sum()
+        states, codes, sums = self._seat(graph, seed), np.zeros(BLOCK, np.uint16), np.zeros(2)
+        if self._is_papers:
+            return states, codes, sums, speaker_first(graph, seed), paper_table(), pulses
+        table, limits_when_on = varied_table(cell)
+        media = _Switches(limits_when_on) if cell.setup["timing"] == "steady" else pulses
+        return states, codes, sums, varied_pairs(cell, graph, seed, exposure), table, media
+
+
+class SingleRun(Population):
+    """One run on any graph. Or, for copies of one cell, a run for each of some `replicas` with equally large graphs:
+    each is just the run that it would be alone, but Python does its part once for them all."""
+
+    def __init__(self, cells: Cells, graph: Graph, seed: Seed, replicas: Sequence[tuple[Graph, Seed]] = ()) -> None:
+        super().__init__(cells, graph, seed)
+        self._dealer = Dealer(cells.take(np.zeros(1, int)) if replicas else cells, graph)
+        self._runs = [self._dealer.deal(*replica) for replica in replicas or [(graph, seed)]]
+        self.states: Array = self._runs[0][0]
+        """Of the first run."""
+        self._note_committed(self.wanted, self.states)
 
     def _play(self, events: Events, summing: Summing) -> Floats:
-        readings = np.empty((events.looks, 2, 1))
-        progress = self.step, self._latest, self.stops_at_line, bool(summing), self._sums
-        _play(self.states, self._codes, *self._parts, self.race, events, *progress, readings)  # type: ignore[call-arg]
+        readings = np.zeros((events.looks, 2, self.lanes))
+        progress = self.step, self._latest, self.stops_at_line, bool(summing)
+        for lane in np.flatnonzero(self.wanted).tolist():
+            _play(*self._runs[lane], lane, self.race, events, *progress, readings)  # type: ignore[call-arg]
         return readings
 
     def knowers(self) -> Integers:
-        return np.array([[np.count_nonzero(self.states & name)] for name in (A, B)])
+        return np.array([[np.count_nonzero(run[0] & name) for run in self._runs] for name in (A, B)])
 
     def knowers_by(self, classes: Classes) -> Integers:
         knows = self.states[classes.in_order] & np.array([[[A]], [[B]]], np.uint8) > 0
         return np.add.reduceat(knows, classes.starts, axis=-1, dtype=np.int64)
 
     def pace(self) -> tuple[float, int]:
-        return 2e6 / self.agents / self._slots_per_interaction, 1 + 10_000_000 // self.agents
+        return 2e6 / self.agents / self._dealer.slots_per_interaction, 1 + 10_000_000 // self.agents
 
 
 @kernel
 def _play(
     states: Array,
     codes: Array,
+    sums: Floats,
     pairs: Any,
     table: Any,
     media: Any,
+    lane: int,
     race: Race,
     events: Events,
     step: int,
     latest: float,
     stops_at_line: bool,
     summing: bool,
-    sums: Floats,
     readings: Floats,
 ) -> None:
     """Follow the events from interaction number `step`; `latest` is the time of the last event before them.
@@ -116,42 +133,42 @@ def _play(
     Interactions only leave their codes behind. The agents who know each name are followed by replaying those, which
     costs nothing when there is neither a race nor a sum to keep.
     """
-    know_a, know_b = _count(states) if summing or race.running[0] else (0, 0)
+    know_a, know_b = _count(states) if summing or race.running[lane] else (0, 0)
     looks = 0
     for event in range(len(events.steps)):
         while step < events.steps[event]:
-            if stops_at_line and not race.running[0]:
+            if stops_at_line and not race.running[lane]:
                 return
             first, count = pairs.next_stretch(step, events.steps[event])
             _interact(states, pairs.drawn, table, codes, first, first + count)
             block_start = step - pairs.clock[first]
-            if summing or race.running[0]:
+            if summing or race.running[lane]:
                 sum_a = sum_b = 0
                 for slot in range(np.uint64(first), np.uint64(first + count)):
                     counts, code = pairs.is_interaction(slot), codes[slot]
                     sum_a, sum_b = sum_a + know_a * counts, sum_b + know_b * counts
                     know_a, know_b = know_a + table.changes[0, code], know_b + table.changes[1, code]
-                    if _is_over(race, know_a - know_b):
-                        race.finish(0, block_start + pairs.clock[1:][slot], latest, know_a - know_b >= race.upper)
+                    if _is_over(race, lane, know_a - know_b):
+                        race.finish(lane, block_start + pairs.clock[1:][slot], latest, know_a - know_b >= race.upper)
                 sums[0] += sum_a * summing
                 sums[1] += sum_b * summing
             step = block_start + pairs.clock[first + count]
         latest = events.times[event]
         if events.kinds[event] == LOOK:
             now_a, now_b = (sums[0], sums[1]) if summing else _count_as_reals(states)
-            readings[looks, 0, 0], readings[looks, 1, 0] = now_a, now_b
+            readings[looks, 0, lane], readings[looks, 1, lane] = now_a, now_b
             looks += 1
         elif events.kinds[event]:
             media.send(states, table, events.kinds[event])
-            if summing or race.running[0]:
+            if summing or race.running[lane]:
                 know_a, know_b = _count(states)
-                if _is_over(race, know_a - know_b):
-                    race.finish(0, step, latest, know_a - know_b >= race.upper)
+                if _is_over(race, lane, know_a - know_b):
+                    race.finish(lane, step, latest, know_a - know_b >= race.upper)
 
 
 @inlined
-def _is_over(race: Race, lead: int) -> bool:
-    return (lead >= race.upper or lead <= race.lower) and bool(race.running[0])
+def _is_over(race: Race, lane: int, lead: int) -> bool:
+    return (lead >= race.upper or lead <= race.lower) and bool(race.running[lane])
 
 
 @inlined

@@ -167,7 +167,7 @@ def test_the_start_has_exact_counts(n, a, rest, committed):
 
 def test_committed_agents_take_the_hubs():
     graph = barabasi_albert(500, 2, Seed(1))
-    pinned = place(np.array([10, 10, 0, 480, 0]), graph, True, Seed(1)) & COMMITTED > 0
+    pinned = place(np.array([10, 10, 0, 480, 0]), True, False, graph, Seed(1)) & COMMITTED > 0
     assert pinned.sum() == 20
     assert graph.degrees[pinned].min() >= graph.degrees[~pinned].max()
 

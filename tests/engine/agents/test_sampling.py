@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import ngtui
 from engine.basics.control import Control
-from engine.compiled.randomness import Seed
+from engine.compiled.randomness import Purpose, Seed
 from engine.models.agents.ladder import Ladder
 from engine.networks.generators import erdos_renyi
 from engine.networks.graph import Graph
@@ -28,7 +30,7 @@ def assert_same(first, second):
         {"measure": "consensus", "alpha": 0, "n_a0": 0.5, "network": "ba", "max_sweeps": 25},
         {"measure": "equilibrium", "fields": 2, "phi": 0.3},
         {"measure": "fluctuations", "fields": 2, "periods": 40, "transient": 5},
-        {"measure": "series", "samples": 7, "network": "er", "degree": 2, "largest_component": True},
+        {"measure": "series", "samples": 7, "network": "er", "degree": 2, "audience_a": 0.5},
     ],
     ids=lambda settings: settings["measure"],
 )
@@ -86,3 +88,10 @@ def test_each_run_on_a_ladder_is_exact():
             for each, at in zip(finishes, place, strict=True)
         ]
         assert fit(found, exact | {None: 1 - sum(exact.values())}) > SIGNIFICANCE
+
+
+@given(st.integers(0, 2**63 - 1), st.tuples(*[st.integers(0, 2**32 - 1)] * 3))
+def test_seeds_are_hashed_as_numpy_hashes_them(seed, key):
+    stream = Seed(seed, *key).stream(Purpose.PAIRS)
+    spawn_key = (*key[:2], Purpose.PAIRS.value, key[2])[: 3 + bool(key[2])]
+    assert stream[:24].tolist() == np.random.SeedSequence(seed, spawn_key=spawn_key).generate_state(24, "u8").tolist()

@@ -55,6 +55,10 @@ class Looks(NamedTuple):
         """
         return False
 
+    def is_done(self) -> bool:
+        """Whether the rest of the events can be left unplayed."""
+        return False
+
     def see_hearing(self, index: int, steps: Vector) -> None:
         """For each of up to LOG_ROWS agents that a message reaches."""
 

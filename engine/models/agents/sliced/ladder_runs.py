@@ -117,6 +117,9 @@ class LadderRuns(SlicedRuns):
             for _, states in starts(cell, graph, replace(seed, run=seed.run + run))
         ]
 
+    def _can_move(self, people: Any) -> bool:
+        return False
+
     def _coins(self, seed: Seed) -> Any:
         return run_coins(self.lanes, self._one_run, seed)
 

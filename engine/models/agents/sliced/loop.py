@@ -19,6 +19,7 @@ from engine.compiled.simd import WORDS, prefetch
 from engine.models.agents.agenda import LOOK, Events
 from engine.models.agents.pairs import AHEAD, BLOCK, LISTENER, SPEAKER
 
+_BLOCKS_BETWEEN_CHECKS = 16
 _CACHED_AGENTS = 4096
 """Fewer notebooks than this stay in the processor's cache, and fetching them ahead only costs time."""
 
@@ -48,6 +49,8 @@ def play(
             _interact(notebooks, pairs.drawn, first, count, rule, watcher)
             frozen = watcher.after_interactions(pairs.clock[first:], count, step, latest)
             step += pairs.clock[first + count] - pairs.clock[first]
+            if step // BLOCK % _BLOCKS_BETWEEN_CHECKS == 0 and watcher.is_done():
+                return
             if frozen:  # nothing can happen before the next message, so whole blocks are skipped
                 step += (events.steps[event] - step) // BLOCK * BLOCK
         latest = events.times[event]

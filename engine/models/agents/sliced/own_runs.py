@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.basics.arrays import Array
-from engine.compiled.jit import inner, with_methods
+from engine.compiled.jit import inner, kernel, with_methods
 from engine.compiled.randomness import Purpose, Seed
 from engine.compiled.simd import WORDS, Vector, load
 from engine.experiment.cells import Cells
@@ -13,7 +13,7 @@ from engine.game.timetable import Timetable
 from engine.models.agents import lanes
 from engine.models.agents.pairs import BLOCK, COIN, LISTENER, SILENT
 from engine.models.agents.seating import has_audiences
-from engine.models.agents.sliced.chances import Chances, chances, decide, exposure_in_lanes
+from engine.models.agents.sliced.chances import Chances, Exposure, chances, decide, exposure_in_lanes
 from engine.models.agents.sliced.coins import own_coins
 from engine.models.agents.sliced.own_messages import own_messages
 from engine.models.agents.sliced.own_seats import own_audiences, own_starts
@@ -58,6 +58,11 @@ def _decide_block(luck: OwnLuck, drawn: Array) -> None:
             luck.exposure.thin(field, np.int64(drawn[LISTENER, slot]), luck.lucky, luck.row_of_slot[slot])
 
 
+@kernel
+def _toss(coins: Any, drawn: Array) -> None:
+    coins.toss(drawn)
+
+
 class OwnRuns(SlicedRuns):
     shares_noise = False
 
@@ -69,6 +74,15 @@ class OwnRuns(SlicedRuns):
         if has_audiences(cells):
             return OwnAudiences(people, own_audiences(cells, graph, seed), graph.nodes)
         return people
+
+    def _can_move(self, people: Any) -> bool:
+        return isinstance(people, NobodyCommitted)
+
+    def _draw_on_from(self, wider: SlicedRuns) -> None:
+        self._media.odds.stream[:], self._rule.coins.stream[:] = wider._media.odds.stream, wider._rule.coins.stream
+        if isinstance(self._media.exposure, Exposure):
+            self._media.exposure.stream[:] = wider._media.exposure.stream
+        _toss(self._rule.coins, self._pairs.drawn)  # for the rest of the present block of pairs
 
     def _coins(self, seed: Seed) -> Any:
         return own_coins(self.lanes, seed)

@@ -4,6 +4,7 @@ A *set* of agents is an array of bytes, (agent, byte), with a bit for each lane 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,10 +24,13 @@ class _Lots:
     width: int
     stream: Array
 
+    @cached_property
+    def _none_and_all(self) -> Array:
+        return lanes.own_halves(self.width).view(np.uint8).reshape(2, 2, -1)[:, lanes.B_HALF]
+
     def everywhere(self, agents: Flags) -> Array:
         """The set that has the same agents in every lane."""
-        full = lanes.own_halves(self.width).view(np.uint8).reshape(2, 2, -1)[0, 0]
-        return np.asarray(agents[:, None] * full)
+        return np.take(self._none_and_all, agents.view(np.uint8), axis=0)
 
     def sizes(self, members: Array) -> Integers:
         return np.asarray(lanes.by_lane(lanes.count(self.rows(members, members)), self.width)[0])

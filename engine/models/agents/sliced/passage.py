@@ -28,6 +28,8 @@ class Passage(NamedTuple):
     """The gaps, in steps, at the `lanes.position` of each lane's A half. Other entries are out of reach."""
     frozen_gap: int
     """A lane that is this far from both lines stays as it is until the next message."""
+    stops: bool
+    """Whether the kernel may return once every lane has finished."""
 
     def begin(self, notebooks: Array) -> None:
         count_rows(notebooks, len(notebooks), self.log)
@@ -50,6 +52,9 @@ class Passage(NamedTuple):
         if least_margin <= 0:
             smallest_gap = _replay(self, clock, count, step, latest)
         return bool(smallest_gap >= self.frozen_gap)
+
+    def is_done(self) -> bool:
+        return self.stops and bool(_smallest_gap(self) > OUT_OF_REACH // 2)
 
     def see_hearing(self, index: int, steps: Vector) -> None:
         store(self.log.rows, index, steps)

@@ -46,7 +46,7 @@ class SlicedRuns(Population):
         super().__init__(cells, graph, seed)
         self._limits, self._steady = as_limits(cells.rates), cells.setup["timing"] == "steady"
         people, coins = self._seat(cells, graph, seed), self._coins(seed)
-        self.can_hand_over = self.shares_noise and is_papers_game(cells, graph)
+        self.can_hand_over = is_papers_game(cells, graph) and self._can_move(people)
         """Whether `go_on_from` can take lanes from it."""
         if is_papers_game(cells, graph):
             self._pairs: Any = speaker_first(graph, seed)
@@ -61,6 +61,10 @@ class SlicedRuns(Population):
         self._log = empty_log(self.lanes)
         self._sums = np.zeros(len(self._log.totals))
         self._gaps = aligned_zeros((2, len(self._sums)), np.int32)
+
+    def _can_move(self, people: Any) -> bool:
+        """Whether some lanes would have the same people and noise on other rows."""
+        return True
 
     def _coins(self, seed: Seed) -> Any:
         return shared_coins(self.lanes)
@@ -95,6 +99,9 @@ class SlicedRuns(Population):
         """Take over some racing lanes of a wider block, and the random numbers that it has yet to use."""
         self._notebooks, self._pairs = lanes.select(wider._notebooks, chosen), wider._pairs
         self.step, self._latest = wider.step, wider._latest
+        self._draw_on_from(wider)
+
+    def _draw_on_from(self, wider: "SlicedRuns") -> None:
         self._media.stream[:], self._media.pool[:] = wider._media.stream, wider._media.pool
 
     def _watcher(self, summing: Summing) -> Any:
@@ -109,7 +116,7 @@ class SlicedRuns(Population):
         # With one line only, a lane that is this far from it has nobody left who knows A.
         can_freeze = self.skips_when_frozen and self.race.lower == -NO_LINE and not self._steady
         frozen_gap = self.race.upper + self.agents if can_freeze else 2 * OUT_OF_REACH
-        return Passage(self._log, self.race, self._gaps[0], self._gaps[1], frozen_gap)
+        return Passage(self._log, self.race, self._gaps[0], self._gaps[1], frozen_gap, self.stops_at_line)
 
     def _play(self, events: Events, summing: Summing) -> Floats:
         readings = np.empty((events.looks, len(self._log.totals)))
@@ -128,6 +135,9 @@ class SlicedRuns(Population):
             return np.add.reduceat(bits, classes.starts, axis=1, dtype=np.int64).swapaxes(1, 2)
         counts = np.array([lanes.count(members) for members in np.split(rows, classes.starts[1:])])
         return np.moveaxis(lanes.by_lane(counts, self.lanes), 0, -1)
+
+    def next_halt(self, time: float) -> float:
+        return super().next_halt(time) if self.shares_noise else time * 2 + 3e5 / self.agents
 
     def pace(self) -> tuple[float, int]:
         return 2e6 / self.agents / self._slots_per_interaction, 1 + 5_000_000 // self.agents
