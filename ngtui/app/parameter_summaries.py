@@ -75,6 +75,10 @@ def _phrase(name: str, point: Experiment) -> str:
     value = point.value_of(name)
     if name == "replicas":
         return counted(point[name], "replica")
+    if name == "runs":
+        return f"{counted(point[name], 'run')} each"
+    if name == "noise":
+        return f"{value} noise"
     if follows_field_a(name, point):
         return f"{label(name)} as A"
     if value is True:

@@ -91,7 +91,14 @@ class Session:
         self._enter(State(self.state.original, preset, kept | cursor))
 
     def edit(self, settings: Source, **cursor: int) -> None:
-        self._change(self.preset.override(settings), **cursor)
+        """A map that is switched to agents gets `noise=own`, as shared noise can draw islands that look like phases."""
+        preset = self.preset.override(settings)
+        experiment = preset.experiment
+        gains_agents = experiment.applies("noise") and not self.experiment.applies("noise")
+        is_map = sum(PARAMETERS[name].per_cell for name in experiment.axes) > 1
+        if gains_agents and is_map and "noise" not in experiment.given:
+            preset = preset.override({"noise": "own"})
+        self._change(preset, **cursor)
 
     def toggle_preview(self) -> None:
         if not self.preset.preview:

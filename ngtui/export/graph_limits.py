@@ -2,7 +2,8 @@
 
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.measures.classes import class_axis
+from engine.measures import measure_of
+from engine.measures.classes import BY, class_axis
 
 GRAPH_FORMATS = ("gexf", "graphml")
 RANDOM_NETWORKS = ("er", "ba", "ws", "sbm")
@@ -36,5 +37,5 @@ def check_exportable(experiment: Experiment) -> None:
 
 def _missing(experiment: Experiment) -> dict[str, str]:
     needed = {} if all(variant.has_agents for variant in experiment.variants) else {"method": "agents"}
-    needed |= {} if experiment["measure"] in ("series", "equilibrium") else {"measure": "equilibrium"}
+    needed |= {} if BY in measure_of(experiment).parameters else {"measure": "equilibrium"}
     return needed | {"by": "node"}

@@ -36,7 +36,7 @@ class Replicas:
         if page.form == "means":
             return None
         sample = Sample.under_cursor(page.narrowed())
-        return histogram(sample) if page.form == "histogram" else survival_curve(sample)
+        return histogram(sample) if page.form == "histogram" or sample.runs > 1 else survival_curve(sample)
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,8 @@ class Sample:
     never: int
     """The runs that have no value, although they were not capped."""
     cap: float | None
+    runs: int = 1
+    """Behind each value, which is their mean."""
 
     @staticmethod
     def under_cursor(page: Page) -> "Sample":
@@ -62,6 +64,7 @@ class Sample:
         def runs(array: Floats) -> Floats:
             return cut(snapshot, array, page.cursor | ends, (REPLICA,))
 
+        point = experiment.at(point_at(experiment, page.cursor))
         values = runs(quantity(snapshot, page.name))
         present = np.any(
             [~np.isnan(runs(array)) for name, array in snapshot.values.items() if name != SIZE.name], axis=0
@@ -77,7 +80,8 @@ class Sample:
             values[np.isfinite(values)],
             capped,
             int(missing.sum()) - capped,
-            measure.cap(experiment.at(point_at(experiment, page.cursor)), page.name),
+            measure.cap(point, page.name),
+            point["runs"] if point.has_agents else 1,
         )
 
     @property
@@ -109,7 +113,7 @@ def histogram(sample: Sample) -> Bars:
     edges = _edges(sample.finished, log)
     heights = np.histogram(sample.finished, edges)[0].astype(float)
     x = Ruler.around(sample.label, edges, log, margin=0.02)
-    y = Ruler("runs", 0, max(heights.max() * 1.05, 4), whole=True)
+    y = Ruler("runs" if sample.runs == 1 else "replicas", 0, max(heights.max() * 1.05, 4), whole=True)
     return Bars(
         sample.title("histogram"), replace(x, whole=_are_whole(sample.finished)), y, edges, heights, _census(sample)
     )
@@ -142,6 +146,9 @@ def _census(sample: Sample) -> str:
     """How many runs the bars hold, and what became of the others."""
     if not sample.size:
         return "No run of this cell has a result."
+    if sample.runs > 1:
+        means = f"{counted(len(sample.finished), 'mean')} of {sample.runs:,} runs each."
+        return f"{means} For the spread of single runs and their survival curve, set runs=1."
     ending, runs, left_out = sample.quantity.ending, counted(sample.size, "run"), []
     if ending and sample.capped:
         left_out.append(f"{sample.capped:,} {ending.capped}")

@@ -22,6 +22,7 @@ _COLD = {
     "one run": {"method": "agents"},
     "an equilibrium map": {"source": "sm14", "tau": 2, "replicas": 1, "n": 100},
     "a cost map": {"source": "fig6a", "replicas": 1, "max_messages": 100},
+    "a threshold": {"method": "agents", "measure": "threshold", "max_messages": 50},
 }
 _NOISE = 1.1
 
@@ -33,7 +34,7 @@ def _row(work, ratios):
 
 def no_slower():
     with released.both() as sides:
-        found = {name: released.times(sides, *work) for name, work in _WORK.items()}
+        found = {name: released.times(sides, work | released.PLAIN, rounds) for name, (work, rounds) in _WORK.items()}
     yield _row("time over the released commit's", {name: ours / theirs for name, (ours, theirs) in found.items()})
 
 

@@ -52,7 +52,7 @@ def equilibrium_scans():
     reference = baseline(16000, 200), 16000 * 200
     yield against_baseline(
         "equilibrium over (α, φ): sm14 at τ = 2",
-        lambda: ngtui.run("sm14", tau=2, replicas=1, workers=1),
+        lambda: ngtui.run("sm14", tau=2, replicas=1, noise="shared", workers=1),
         50 * 64 * 220 * 16000,
         *reference,
         500,
@@ -73,7 +73,7 @@ def cost_scans():
     for case in ("ER 4", "ER 10", "CG"):
 
         def run(case=case):
-            return ngtui.run("fig6d", case=case, replicas=1, workers=1)
+            return ngtui.run("fig6d", case=case, replicas=1, runs=1, workers=1)
 
         result = run()
         sweeps = np.where(result.values["success"], result.values["t_star"], 10000 / result.axes["nu"][:, None]).sum()
@@ -164,7 +164,9 @@ def variants():
 
 
 def threads():
-    two, one = side_by_side(*(lambda n=n: ngtui.run("sm14", tau=2, replicas=4, workers=n) for n in (2, 1)))
+    two, one = side_by_side(
+        *(lambda n=n: ngtui.run("sm14", tau=2, replicas=4, noise="shared", workers=n) for n in (2, 1))
+    )
     yield speedup("two threads against one, sm14", two, one, 1.8, "s")
 
 

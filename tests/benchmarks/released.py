@@ -11,6 +11,7 @@ from functools import cache
 from pathlib import Path
 
 RELEASE = "d462fd0"
+PLAIN = {"runs": 1, "noise": "shared"}
 ROOT = Path(__file__).parents[2]
 _SERVER = """
 import json, sys, time, warnings, numpy, ngtui
@@ -32,6 +33,10 @@ def _checkout():
     return folder
 
 
+def has_preset(name):
+    return Path(_checkout().name, "presets", f"{name}.toml").exists()
+
+
 @contextmanager
 def serving(released, **variables):
     """Yields a function that calls `ngtui.run` there, and returns its seconds and its mean squared errors by name."""
@@ -41,6 +46,8 @@ def serving(released, **variables):
     with subprocess.Popen([sys.executable, "-c", _SERVER], cwd=source, env=env, **pipes) as process:
 
         def run(settings):
+            # The release has just one way to sample, which is the present default.
+            settings = {name: value for name, value in settings.items() if not (released and name in PLAIN)}
             print(json.dumps({"workers": 1} | settings), file=process.stdin, flush=True)
             return json.loads(process.stdout.readline())
 

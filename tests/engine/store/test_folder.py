@@ -142,7 +142,7 @@ def other_plan():
     ("change", "settings", "words"),
     [
         (lambda: None, {"seed": 2}, "different experiment: seed"),
-        (lambda: edit_manifest(format=3), {}, "newer ngtui"),
+        (lambda: edit_manifest(format=4), {}, "newer ngtui"),
         (lambda: (OUT / "ngtui.json").write_text("{"), {}, "damaged"),
         (lambda: (OUT / "ngtui.json").rename(OUT / "thesis.tex"), {}, "other files"),
         (other_plan, {}, "other random numbers"),
