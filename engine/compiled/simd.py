@@ -53,6 +53,11 @@ def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_I32, len(order)), order))
 
 
+def _joined(builder: Any, first: Any, second: Any) -> Any:
+    order = list(range(2 * first.type.count))
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_I32, len(order)), order))
+
+
 def _widened(context: Any, builder: Any, value: Any, given: Any, vector: _VectorType) -> Any:
     if isinstance(given, _VectorType):
         return value
@@ -151,15 +156,17 @@ def any_bit(_: Any, vector: Any) -> Any:
 
 
 @_intrinsic
-def bits_below(_: Any, left: Any, right: Any) -> Any:
-    """Reads two vectors as sixteen unsigned numbers each, and sets a bit for each place where the left is smaller."""
-    halves = ir.VectorType(_I32, 2 * WORDS)
+def bits_below(_: Any, left: Any, rights: Any) -> Any:
+    """Compares a vector with four others, each read as sixteen unsigned numbers. A bit says that it is the smaller."""
+    numbers = ir.VectorType(_I32, 2 * WORDS)
 
     def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        smaller = builder.icmp_unsigned("<", *(builder.bitcast(value, halves) for value in values))
-        return builder.bitcast(smaller, ir.IntType(2 * WORDS))
+        own = builder.bitcast(values[0], numbers)
+        others = (builder.bitcast(each, numbers) for each in cgutils.unpack_tuple(builder, values[1]))
+        a, b, c, d = (builder.icmp_unsigned("<", own, other) for other in others)
+        return builder.bitcast(_joined(builder, _joined(builder, a, b), _joined(builder, c, d)), _I64)
 
-    return types.uint16(left, right), lower
+    return types.uint64(left, rights), lower
 
 
 @_intrinsic
@@ -195,6 +202,14 @@ def prefetch(_: Any, array: Any, element: Any) -> Any:
         _call(builder, "llvm.prefetch.p0", ir.VoidType(), [pointer, _I32(0), _I32(3), _I32(1)])
 
     return types.void(array, element), lower
+
+
+@_intrinsic
+def bit_length(_: Any, number: Any) -> Any:
+    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.sub(_I64(64), builder.ctlz(values[0], ir.IntType(1)(0)))
+
+    return types.int64(types.int64), lower
 
 
 @_intrinsic

@@ -9,6 +9,7 @@ from engine.basics.text import quoted
 from engine.experiment.declaration import AGENTS, DYNAMIC, FILE, READ, TWO, Parameter, choice, count, period, share
 
 GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws", "sbm")
+RANDOM_NETWORKS = ("er", "ba", "ws", "sbm")
 NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")
 LATER_NETWORKS = ("sbm",)
 """These words once meant a file, so a file of such a name still wins."""

@@ -24,8 +24,8 @@ _LOOKS_AT_ONCE = 4096
 
 
 def _sums(columns: Floats) -> Floats:
-    """In order, so that a column's sum is rounded alike however many stand beside it."""
-    return np.asarray(np.nancumsum(columns, axis=0)[-1])
+    """Each by itself, so that it is rounded alike however many columns stand beside it."""
+    return np.asarray(np.ascontiguousarray(columns.T).sum(axis=1))
 
 
 def period_means(run: Agents, start: Floats, period: Floats, count: Integers) -> Iterator[Floats]:
@@ -34,7 +34,7 @@ def period_means(run: Agents, start: Floats, period: Floats, count: Integers) ->
     Cells whose periods differ reach their next edge at different times, so each piece ends where the fastest must stop.
     """
     cells = np.arange(len(period))
-    rows = np.arange(max(_LOOKS_AT_ONCE // len(np.unique(start + 1j * period)), 2))[:, None]
+    rows = np.arange(max(min(_LOOKS_AT_ONCE // len(np.unique(start + 1j * period)), count.max() + 1), 2))[:, None]
     edges_seen, last = np.zeros(len(period), int), np.full((2, 1, len(period)), np.nan)
     while (unfinished := edges_seen <= count).any():
         edges = start + (edges_seen + rows) * period
@@ -68,7 +68,8 @@ class Fluctuations(Measure):
         first = np.where(np.isnan(cells["transient"]), run.timetable.regular_from + FIRST_TRANSIENT, cells["transient"])
         powers, changes, previous = np.zeros((3, cells.size)), np.zeros(cells.size), np.zeros((1, cells.size))
         for q in period_means(run, first, np.maximum(period, 2 / agents), count):
-            powers += [_sums(abs(q) ** power) for power in (1, 2, 4)]
+            size = np.fmax(abs(q), 0)  # 0 for NaN
+            powers += [_sums(size), _sums(size**2), _sums((size**2) ** 2)]
             chain = np.concatenate([previous, q])
             changes += (chain[1:] * chain[:-1] < 0).sum(axis=0)
             last_known = len(chain) - 1 - np.isfinite(chain[::-1]).argmax(axis=0)

@@ -7,15 +7,16 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats
 from engine.compiled.jit import inlined, kernel
+from engine.compiled.simd import bit_length
 
 OWN, OTHER, OWN_BELOW = range(3)
 """The columns of a table. The own choice is taken when 32 random bits are below the last."""
 
 
-def alias_tables(offsets: Array, weights: Floats, choices: Array) -> Array:
-    """One table for each list `choices[offsets[i]:offsets[i + 1]]`, in the same rows, and a spare row at the end."""
+def alias_tables(offsets: Array, weights: Floats) -> Array:
+    """A table for each list `weights[offsets[i]:offsets[i + 1]]`, in the same rows, and a spare. Choices are rows."""
     tables = np.zeros((len(weights) + 1, 3), np.uint32)
-    tables[:-1, OWN] = tables[:-1, OTHER] = choices[: len(weights)]
+    tables[:-1, OWN] = tables[:-1, OTHER] = np.arange(len(weights), dtype=np.uint32)
     _pair_up(offsets, np.array(weights, dtype=float), np.empty(len(weights), np.uint32), tables)
     return tables
 
@@ -54,3 +55,49 @@ def choose(tables: Array, row: np.uint64, word: np.uint64) -> np.uint32:
     """The choice of one entry, given a random word."""
     choice: np.uint32 = tables[row, np.uint64(word >> np.uint64(32) >= tables[row, OWN_BELOW])]
     return choice
+
+
+def brief_tables(offsets: Array, tables: Array, neighbours: Array) -> Array:
+    """The tables of all lists of neighbours in 32 bits to an entry, which settle nearly every draw.
+
+    That takes no more of the processor's cache than the neighbours do. From the top, an entry has its neighbour, the
+    first bits of OWN_BELOW, and the place of the other choice in the list.
+    """
+    brief = np.zeros(len(tables), np.uint32)
+    _abridge(offsets, tables, neighbours, brief)
+    return brief
+
+
+@inlined
+def spare_bits(offsets: Array) -> int:
+    """Those that a neighbour's number leaves in a brief entry."""
+    return int(32 - bit_length(len(offsets)))
+
+
+@inlined
+def _place_bits(length: int, spare: int) -> int:
+    return int(min(bit_length(length), spare))
+
+
+@kernel
+def _abridge(offsets: Array, tables: Array, neighbours: Array, brief: Array) -> None:
+    for node in range(len(offsets) - 1):
+        first, beyond = np.int64(offsets[node]), np.int64(offsets[node + 1])
+        spare = spare_bits(offsets)
+        mask = (1 << _place_bits(int(beyond - first), spare)) - 1
+        for entry in range(first, beyond):
+            place, level = np.int64(tables[entry, OTHER]) - first, np.int64(tables[entry, OWN_BELOW]) >> 32 - spare
+            brief[entry] = np.int64(neighbours[entry]) << spare | level & ~mask | place & mask
+
+
+@inlined
+def choose_in_brief(
+    tables: Array, brief: Array, spare: int, first: int, length: int, row: np.uint64, word: np.uint64
+) -> np.uint64:
+    """As `choose`, for an entry of the list that starts at `first`."""
+    place_bits, rest = _place_bits(int(np.int64(length)), spare), np.int64(brief[row]) & (1 << spare) - 1
+    margin = (np.int64(word >> np.uint64(32)) >> 32 - spare + place_bits) - (rest >> place_bits)
+    if margin == 0:
+        return np.uint64(choose(tables, row, word))
+    other = np.int64(first) + (rest & (1 << place_bits) - 1)
+    return np.uint64(other + (np.int64(row) - other & margin >> 63))  # without a branch, which could not be predicted

@@ -1,7 +1,7 @@
 """The networks of one experiment: generated afresh for each replica, or read once and shared."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from engine.basics.errors import InputError
 from engine.basics.text import printable
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
-from engine.experiment.parameters import GENERATED_NETWORKS
+from engine.experiment.parameters import GENERATED_NETWORKS, RANDOM_NETWORKS
 from engine.game.start import vanishing_shares
 from engine.networks.generators import generate
 from engine.networks.graph import Graph
@@ -111,3 +111,9 @@ class Networks:
         if setup["network"] not in GENERATED_NETWORKS:
             return self._graphs[Recipe.of(setup)]
         return generate(setup, seed, self._people[Recipe.of(setup)] if setup["nodes"] else None)
+
+    def graphs(self, setup: Experiment, seeds: Sequence[Seed]) -> Iterable[Graph]:
+        """Those of several replicas. Random ones are made as they are asked for."""
+        if setup["network"] in RANDOM_NETWORKS:
+            return (self.graph(setup, seed) for seed in seeds)
+        return [self.graph(setup, seeds[0])] * len(seeds)

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined, kernel
-from engine.networks.alias import alias_tables
+from engine.networks.alias import alias_tables, brief_tables
 from engine.networks.people import People
 
 
@@ -81,17 +81,18 @@ class Graph:
         return Graph.from_arcs(self.nodes, np.column_stack([self.neighbours[:-1], self.speakers]), self.weights, True)
 
     @cached_property
-    def partner_tables(self) -> Array:
-        """Of a weighted graph: an alias table of neighbours for each node."""
+    def partner_tables(self) -> tuple[Array, Array]:
+        """Of a weighted graph: an alias table for each node's list, and the same in brief."""
         assert self.weights is not None
-        return alias_tables(self.offsets, self.weights, self.neighbours)
+        tables = alias_tables(self.offsets, self.weights)
+        return tables, brief_tables(self.offsets, tables, self.neighbours)
 
     @cached_property
     def link_table(self) -> Array:
         """Of a weighted graph: one alias table of the entries of `neighbours`."""
         assert self.weights is not None
         links = len(self.weights)
-        return alias_tables(np.array([0, links], np.uint32), self.weights, np.arange(links))
+        return alias_tables(np.array([0, links], np.uint32), self.weights)
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256(self.offsets.data)

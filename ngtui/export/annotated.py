@@ -11,6 +11,7 @@ from engine.basics.text import printable
 from engine.basics.words import number
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
+from engine.experiment.parameters import RANDOM_NETWORKS
 from engine.measures import measure_of
 from engine.measures.base import TIME
 from engine.measures.classes import SIZE, lead_error
@@ -24,7 +25,6 @@ from engine.scan.result import Snapshot
 from engine.store.inputs import checksum
 from engine.store.manifest import Manifest
 from ngtui.export.data import without_directories
-from ngtui.export.graph_limits import RANDOM_NETWORKS
 from ngtui.figures.layout import Cursor
 from ngtui.figures.slices import reading_at
 from ngtui.presets.preset import Preset

@@ -2,11 +2,11 @@
 
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
+from engine.experiment.parameters import RANDOM_NETWORKS
 from engine.measures import measure_of
 from engine.measures.classes import BY, class_axis
 
 GRAPH_FORMATS = ("gexf", "graphml")
-RANDOM_NETWORKS = ("er", "ba", "ws", "sbm")
 MOST_CELLS = 32
 """Each gives every node up to ten attributes."""
 _LARGEST_COMPLETE = 2000

@@ -1,6 +1,7 @@
 """The jobs on which research spends its time, beside the released commit or beside the plain way to do them."""
 
 import re
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -78,7 +79,8 @@ def _slowdowns(work, pairs, limit):
     ratios = {}
     for name, (settings, change) in pairs.items():
         runs = (lambda each=each: ngtui.run(**each, workers=1) for each in (settings | change, settings))
-        changed, plain = side_by_side(*runs, rounds=3)
+        with warnings.catch_warnings(action="ignore"):
+            changed, plain = side_by_side(*runs, rounds=3)
         ratios[name] = changed / plain
     return Row(
         work,
@@ -104,9 +106,9 @@ def weights():
     for nodes in (2000, 100_000):
         matrix = nx.to_scipy_sparse_array(nx.barabasi_albert_graph(nodes, 5, seed=1), dtype=float)
         matrix.data = random.exponential(size=matrix.nnz)
-        run = {"method": "agents", "network": matrix + matrix.T, "fields": 2, "t_max": 1e8 / nodes, "samples": 11}
+        run = {"method": "agents", "network": matrix + matrix.T, "fields": 2, "t_max": 3e8 / nodes, "samples": 11}
         pairs[f"one run of {nodes:,}"] = run, {"weights": True}
-        pairs[f"lanes of {nodes:,}"] = run | {"alpha": "0:1:256", "t_max": 4e7 / nodes}, {"weights": True}
+        pairs[f"lanes of {nodes:,}"] = run | {"alpha": "0:1:256", "t_max": 1e8 / nodes}, {"weights": True}
     yield _slowdowns("time with `weights=true` over the same links without", pairs, 1.5)
 
 

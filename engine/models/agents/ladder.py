@@ -21,7 +21,6 @@ from engine.networks.graph import Graph
 
 _HEATS = (1 / 256, 1 / 16, 1.0)
 """Shares of the cap. Short heats take out the quick winners, so that the last can begin near the threshold."""
-_TIMING = ("tau_a", "max_messages")
 
 
 class Ladder:
@@ -31,8 +30,8 @@ class Ladder:
         self._cells, self._graph, self._seed, self._control = cells, graph, seed, control
         self._runs = 1 if cells.setup["runs"] == 1 else LADDER_RUNS
         self._run = np.zeros(cells.size, int) if cells.run is None else cells.run
-        self._clock = np.unique(np.column_stack([cells[name] for name in _TIMING]), axis=0, return_inverse=True)[1]
-        self._ladder = self._clock.ravel() * self._runs + self._run
+        timetable = np.unique(cells["tau_a"] + 1j * cells["max_messages"], return_inverse=True)[1]
+        self._ladder = timetable * self._runs + self._run
         self.warnings: Values = {}
 
     def race(self) -> Finish:
@@ -40,12 +39,13 @@ class Ladder:
         finish = Finish(np.zeros(cells.size, bool), np.ones(cells.size, bool), *np.full((2, cells.size), np.nan))
         fits = np.bincount(self._run).max() <= LANES // self._runs
         for share in _HEATS[-1:] if fits else _HEATS:
-            heat = cells.with_values(max_messages=np.ceil(cells["max_messages"] * share))
+            heat = cells if share == 1 else cells.with_values(max_messages=np.ceil(cells["max_messages"] * share))
             waiting = finish.capped.copy()
             while waiting.any():
                 played = self._play(heat, waiting, finish)
                 waiting[played] = False
-                waiting &= ~self._weaker_than(played[finish.capped[played]])
+                if waiting.any():
+                    waiting &= ~self._weaker_than(played[finish.capped[played]])
         return finish
 
     def _weaker_than(self, losers: Integers) -> Flags:

@@ -183,7 +183,7 @@ class Agents:
     def _narrowing_pays(self, deadline: Floats) -> bool:
         running = self.population.race.running
         fits = self.cells.size > NARROW >= running.sum() and self.population.agents <= _NARROWED_UP_TO
-        fits &= isinstance(self.population, SlicedRuns) and self.population.can_hand_over
+        fits &= isinstance(self.population, SlicedRuns) and self.population.should_hand_over()
         return bool(fits and deadline[running].max() > self.time + _SWEEPS_WORTH_NARROWING)
 
     def _narrowed(self) -> "Agents":

@@ -9,7 +9,7 @@ import numpy as np
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.experiment.cells import Cells
-from engine.experiment.parameters import GENERATED_NETWORKS
+from engine.experiment.parameters import RANDOM_NETWORKS
 from engine.models.agents.division import divide
 from engine.models.agents.ladder import Ladder
 from engine.models.agents.run import Agents
@@ -25,10 +25,10 @@ def sample(
     take: Taker, cells: Cells, demands: Demands, networks: Networks, seeds: Sequence[Seed], control: Control
 ) -> list[Replica]:
     setup = cells.setup
-    graphs = (networks.graph(setup, seed) for seed in seeds)
+    graphs = networks.graphs(setup, seeds)
     alone = cells.size == 1 and setup["runs"] == 1 and setup["by"] == "none" and not demands.searches
     # The largest component of a random graph has other agents in each replica.
-    alone &= not (setup["largest_component"] and setup["network"] in GENERATED_NETWORKS)
+    alone &= not (setup["largest_component"] and setup["network"] in RANDOM_NETWORKS)
     if alone and len(seeds) > 1 and agents_of(setup, networks.sizes) <= SIDE_BY_SIDE_UP_TO:
         return _side_by_side(take, cells, list(graphs), seeds, control)
     # With `map`, a large graph is let go before the next is made.

@@ -22,6 +22,7 @@ from engine.models.agents.weighted_pairs import speaker_first
 from engine.networks.graph import Graph
 
 _AGENTS_AT_ONCE = 1024
+_NAMES = np.array([[[A]], [[B]]], np.uint8)
 
 
 @with_methods
@@ -101,10 +102,12 @@ class SingleRun(Population):
         return readings
 
     def knowers(self) -> Integers:
-        return np.array([[np.count_nonzero(run[0] & name) for run in self._runs] for name in (A, B)])
+        if len(self._runs) == 1:
+            return np.array([[np.count_nonzero(self.states & name)] for name in (A, B)])
+        return np.count_nonzero(np.array([run[0] for run in self._runs]) & _NAMES, axis=2)
 
     def knowers_by(self, classes: Classes) -> Integers:
-        knows = self.states[classes.in_order] & np.array([[[A]], [[B]]], np.uint8) > 0
+        knows = self.states[classes.in_order] & _NAMES > 0
         return np.add.reduceat(knows, classes.starts, axis=-1, dtype=np.int64)
 
     def pace(self) -> tuple[float, int]:

@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.basics.arrays import Array, Integers
-from engine.compiled.jit import inner, with_methods
+from engine.compiled.jit import inlined, inner, with_methods
 from engine.compiled.randomness import Seed, fill
 from engine.compiled.simd import prefetch, wide_product
 from engine.models.agents.pairs import BLOCK, COIN, LISTENER, SILENT, SPEAKER, UniformPairs, uniform_pairs
-from engine.networks.alias import choose
+from engine.networks.alias import choose, choose_in_brief, spare_bits
 from engine.networks.graph import Graph
+
+_CACHED = 1 << 18
+"""Tables with fewer entries stay near the processor even when whole."""
 
 
 @with_methods
@@ -20,6 +23,7 @@ class WeightedPairs(NamedTuple):
     nodes: int
     offsets: Array
     tables: Array
+    brief: Array
     stream: Array
     words: Array
     drawn: Array
@@ -37,25 +41,46 @@ def speaker_first(graph: Graph, seed: Seed, rows: int = COIN + 1) -> Any:
     """The pairs of the paper's selection, on any graph. A block has `rows` rows."""
     pairs = uniform_pairs(graph, seed, rows)
     return (
-        pairs if graph.weights is None else WeightedPairs(pairs.nodes, pairs.offsets, graph.partner_tables, *pairs[3:])
+        pairs if graph.weights is None else WeightedPairs(pairs.nodes, pairs.offsets, *graph.partner_tables, *pairs[3:])
     )
+
+
+@inlined
+def _entry(source: WeightedPairs, slot: int, word: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """One of the entries of the slot's speaker, and what is left of the random word."""
+    speaker = source.drawn[SPEAKER, slot]
+    first, beyond = source.offsets[speaker], source.offsets[speaker + np.uint64(1)]
+    if first == beyond:
+        source.drawn[COIN, slot] = SILENT
+    entry, rest = wide_product(word, beyond - first)
+    return first + entry, rest
 
 
 @inner
 def _draw_weighted(source: WeightedPairs) -> None:
-    """In three passes, each of which fetches for the next. A word's digits give speaker, entry and choice in turn."""
-    nodes, offsets, tables, stream, words, drawn, _ = source
+    """A word's digits give speaker, entry and choice in turn."""
+    nodes, offsets, tables, brief, stream, words, drawn, _ = source
+    spare = spare_bits(offsets)
     fill(stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
     for slot in range(BLOCK):
         drawn[COIN, slot] = words[slot] & np.uint64(1)
+    if len(tables) < _CACHED:
+        for slot in range(BLOCK):
+            drawn[SPEAKER, slot], rest = wide_product(words[slot], nodes)
+            entry, rest = _entry(source, slot, rest)
+            drawn[LISTENER, slot] = brief[choose(tables, entry, rest)] >> spare
+        return
+    # The same in passes, each of which fetches for the next.
+    for slot in range(BLOCK):
         drawn[SPEAKER, slot], words[slot] = wide_product(words[slot], nodes)
         prefetch(offsets, drawn[SPEAKER, slot])
     for slot in range(BLOCK):
-        first, beyond = offsets[drawn[SPEAKER, slot]], offsets[drawn[SPEAKER, slot] + np.uint64(1)]
-        if first == beyond:
-            drawn[COIN, slot] = SILENT
-        entry, words[slot] = wide_product(words[slot], beyond - first)
-        drawn[LISTENER, slot] = first + entry
-        prefetch(tables, (first + entry) * np.uint64(3))
+        drawn[LISTENER, slot], words[slot] = _entry(source, slot, words[slot])
+        prefetch(brief, drawn[LISTENER, slot])
     for slot in range(BLOCK):
-        drawn[LISTENER, slot] = choose(tables, np.uint64(drawn[LISTENER, slot]), words[slot])
+        first, beyond = offsets[drawn[SPEAKER, slot]], offsets[drawn[SPEAKER, slot] + np.uint64(1)]
+        entry, length = np.uint64(drawn[LISTENER, slot]), beyond - first
+        drawn[LISTENER, slot] = entry = choose_in_brief(tables, brief, spare, first, length, entry, words[slot])
+        prefetch(brief, entry)
+    for slot in range(BLOCK):
+        drawn[LISTENER, slot] = brief[drawn[LISTENER, slot]] >> spare

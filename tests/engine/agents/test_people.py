@@ -3,6 +3,7 @@
 import itertools
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,10 +12,12 @@ from hypothesis import strategies as st
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.game import rule
+from engine.models.agents.pairs import BLOCK, LISTENER, SPEAKER
 from engine.models.agents.population import Classes
 from engine.models.agents.run import Agents
 from engine.models.agents.seating import audiences, starts
-from engine.networks.alias import OTHER, OWN, OWN_BELOW, alias_tables
+from engine.models.agents.weighted_pairs import speaker_first
+from engine.networks.alias import OTHER, OWN, OWN_BELOW, alias_tables, choose, choose_in_brief, spare_bits
 from engine.networks.generators import barabasi_albert
 from engine.networks.graph import Graph
 from engine.networks.people import NO_GROUP, NO_STATE, People
@@ -113,7 +116,7 @@ def test_classes_add_up_to_the_whole_and_looking_changes_nothing(lanes, classes)
 @given(st.lists(st.lists(st.floats(1e-6, 1e6), max_size=9), min_size=1, max_size=5))
 def test_alias_tables_hold_the_weights(lists):
     offsets, weights = np.cumsum([0, *map(len, lists)]).astype(np.uint32), np.concatenate(lists)
-    tables = alias_tables(offsets, weights, np.arange(len(weights)))[:-1]
+    tables = alias_tables(offsets, weights)[:-1]
     own = tables[:, OWN_BELOW] / 2**32
     chances = np.bincount(tables[:, OWN], own, len(weights)) + np.bincount(tables[:, OTHER], 1 - own, len(weights))
     expected = np.concatenate([np.multiply(each, len(each)) / (sum(each) or 1) for each in lists])
@@ -138,3 +141,41 @@ def test_a_random_audience_is_independent_of_the_start_and_leaves_are_the_least_
     assert (anyone.sum(), leaves.sum()) == (150, 50)
     assert graph.degrees[leaves].max() <= graph.degrees[~leaves].min()
     assert_mean(np.flatnonzero(anyone), 249.5)
+
+
+@numba.njit
+def _disagreements(offsets, tables, brief, speakers, words):
+    count = 0
+    for row, word in enumerate(words):
+        entry = np.uint64(row % len(speakers))
+        first, beyond = np.int64(offsets[speakers[entry]]), np.int64(offsets[speakers[entry] + 1])
+        in_brief = choose_in_brief(tables, brief, spare_bits(offsets), first, beyond - first, entry, word)
+        count += in_brief != choose(tables, entry, word)
+    return count
+
+
+@pytest.mark.parametrize("nodes", [50, 1 << 21], ids=["room for all places", "hubs with too many"])
+def test_tables_in_brief_choose_as_the_whole_tables_do(nodes):
+    random = np.random.default_rng(1)
+    speakers = np.arange(40).repeat(np.geomspace(1, 3000, 40).astype(int))
+    arcs = np.column_stack([speakers, random.integers(0, nodes, len(speakers))])
+    graph = Graph.from_arcs(nodes, arcs, random.exponential(size=len(arcs)), True)
+    words = random.integers(0, 2**64, 500_000, np.uint64)
+    assert _disagreements(graph.offsets, *graph.partner_tables, graph.speakers, words) == 0
+
+
+@numba.njit
+def _draw(pairs):
+    pairs.draw()
+
+
+def test_a_large_weighted_graph_gives_each_link_its_share():
+    """Many copies of one list of neighbours, so that the tables are read in brief."""
+    weights, nodes = np.array([5, 0.1, 1, 2, 0.5]), 60_000
+    speakers = np.arange(nodes).repeat(5)
+    arcs = np.column_stack([speakers, (speakers + np.tile(np.arange(1, 6), nodes)) % nodes])
+    pairs, gaps = speaker_first(Graph.from_arcs(nodes, arcs, np.tile(weights, nodes), True), Seed(1)), []
+    for _ in range(200):
+        _draw(pairs)
+        gaps += ((pairs.drawn[LISTENER, :BLOCK].astype(int) - pairs.drawn[SPEAKER, :BLOCK]) % nodes).tolist()
+    assert fit(gaps, dict(enumerate(weights / weights.sum(), 1))) > SIGNIFICANCE

@@ -13,7 +13,7 @@ import numpy as np
 from engine.basics.arrays import Array, Flags, Integers
 from engine.compiled.jit import inlined, inner, with_methods
 from engine.compiled.randomness import Purpose, Seed, fill
-from engine.compiled.simd import WORDS, aligned_zeros, any_bit, bits_below, load, store, swap_halves
+from engine.compiled.simd import WORDS, Vector, aligned_zeros, any_bit, bits_below, load, swap_halves
 from engine.experiment.cells import Cells
 from engine.game.timetable import Timetable
 from engine.models.agents import lanes
@@ -23,8 +23,10 @@ from engine.models.agents.sliced.messages import by_half, hear
 from engine.models.agents.sliced.population import SlicedRuns
 from engine.networks.graph import Graph
 
-_AGENTS_AT_ONCE = 128
+_AGENTS_AT_ONCE = 240
 """They use whole vectors of random words, so the stream is read as the single-run kernel reads it."""
+_LIMITS_TO_A_WORD = 4
+"""Vectors of sixteen limits, for the 64 lanes of one word of a mask."""
 _TOP_BITS_CLEAR = 0x7FFFFFFF7FFFFFFF
 
 
@@ -33,7 +35,7 @@ class RunMessages(NamedTuple):
     """Of field A alone. Its *clocks* are the distinct timetables among the lanes."""
 
     limits: Array
-    """By half of the row and pair of places, a vector of sixteen 32-bit limits."""
+    """32 bits for each lane, in the order of the bits of a row."""
     halves: int
     """1 if both halves have the same limits, else 2."""
     members: Array
@@ -42,8 +44,6 @@ class RunMessages(NamedTuple):
     """By clock."""
     one_run: bool
     words: Array
-    lucks: Array
-    """For each agent in turn, a vector of its runs' draws, laid out as the limits are."""
     masks: Array
     wide_half: Array
     """The two halves of a vector of 64 bytes."""
@@ -61,39 +61,40 @@ class RunMessages(NamedTuple):
 
 
 @inlined
-def _draw_lucks(media: RunMessages, stream: Array, count: int) -> None:
-    words, lucks = media.words, media.lucks
-    fill(stream, words, (count + 1) // 2 if media.one_run else count * WORDS // 2)
+def _lucks(media: RunMessages, index: int) -> Vector:
+    """The draws of the runs for one agent, repeated to lie as the limits do."""
     if media.one_run:
-        draws = words.view(np.uint32)
-        for index in range(count):
-            store(lucks, index, (load(words, 0) & 0) | np.uint64(draws[index] >> 1) * np.uint64(0x100000001))
-    else:
-        for index in range(count):
-            half = load(words, index >> 1) & load(media.wide_half, index & 1) & _TOP_BITS_CLEAR
-            store(lucks, index, half | swap_halves(half))
+        luck = np.uint64(media.words.view(np.uint32)[index] >> 1)
+        return (load(media.words, 0) & 0) | (luck | luck << np.uint64(32))
+    half = load(media.words, index >> 1) & load(media.wide_half, index & 1) & _TOP_BITS_CLEAR
+    return half | swap_halves(half)
+
+
+@inner
+def _compare(media: RunMessages, word: int, count: int) -> None:
+    """Fill one word of the masks of some agents."""
+    first, limits, column = word * _LIMITS_TO_A_WORD, media.limits, media.masks.view(np.uint64)[word:]
+    a, b, c, d = load(limits, first), load(limits, first + 1), load(limits, first + 2), load(limits, first + 3)
+    for index in range(count):
+        column[np.uint64(index * lanes.half_bytes(media.masks) // 4)] = bits_below(_lucks(media, index), (a, b, c, d))
 
 
 @inner
 def _broadcast(media: RunMessages, notebooks: Array, people: Any, audience: Array, watcher: Any) -> None:
-    masks, lucks, own_half = media.masks, media.lucks, load(media.own_half, 0)
-    mask_bits, pairs = masks.view(np.uint16), lanes.half_bytes(notebooks) // 2
+    masks, own_half = media.masks, load(media.own_half, 0)
     for clock in range(len(media.members)):
-        hearing = load(audience, 0) & load(media.members, clock)
+        hearing, in_use = load(audience, 0) & load(media.members, clock), media.members[clock].view(np.uint64)
         for start in range(0, len(notebooks) if any_bit(hearing & load(media.wanted, 0)) else 0, _AGENTS_AT_ONCE):
             count = min(_AGENTS_AT_ONCE, len(notebooks) - start)
-            _draw_lucks(media, media.streams[clock], count)
-            in_use = media.members[clock].view(np.uint16)
-            for pair in range(media.halves * pairs):
-                limits, column = load(media.limits, pair), mask_bits[pair:]
-                for index in range(np.uint64(count if in_use[pair] else 0)):
-                    column[index * np.uint64(2 * pairs)] = bits_below(load(lucks, index), limits)
+            fill(media.streams[clock], media.words, (count + 1) // 2 if media.one_run else count * WORDS // 2)
+            for word in range(len(in_use) * media.halves // 2):
+                if in_use[word]:
+                    _compare(media, word, count)
+            both_halves = hearing & -(media.halves == 1)
             for index in range(count):
-                mask = load(masks, index)
-                moved = (mask | swap_halves(mask) if media.halves == 1 else mask) & hearing
-                watcher.see_hearing(
-                    index, hear(notebooks, start + index, people.uncommitted(start + index, moved), own_half)
-                )
+                mask, agent = load(masks, index), start + index
+                moved = people.uncommitted(agent, (mask & hearing) | (swap_halves(mask) & both_halves))
+                watcher.see_hearing(index, hear(notebooks, agent, moved, own_half))
             watcher.after_hearings(count)
 
 
@@ -117,7 +118,7 @@ class LadderRuns(SlicedRuns):
             for _, states in starts(cell, graph, replace(seed, run=seed.run + run))
         ]
 
-    def _can_move(self, people: Any) -> bool:
+    def should_hand_over(self) -> bool:
         return False
 
     def _coins(self, seed: Seed) -> Any:
@@ -127,7 +128,8 @@ class LadderRuns(SlicedRuns):
         halves, clocks = by_half(self._limits)[0], Timetable.of(cells).clocks[:, 0]
         limits = aligned_zeros((2, self.lanes), np.uint32)
         limits[:] = halves.reshape(2, 8, -1).swapaxes(1, 2).reshape(2, -1)
-        members = np.unique(clocks)[:, None] == clocks
+        timing = clocks["period"] + 1j * np.minimum(clocks["count"], 2.0**53)
+        members = np.unique(timing)[:, None] == timing
         return RunMessages(
             limits.view(np.uint64),
             1 if (halves[0] == halves[1]).all() else 2,
@@ -135,7 +137,6 @@ class LadderRuns(SlicedRuns):
             np.tile(seed.stream(Purpose.MESSAGES), (len(members), 1)),
             self._one_run,
             words=aligned_zeros((_AGENTS_AT_ONCE * WORDS // 2,), np.uint64),
-            lucks=aligned_zeros((_AGENTS_AT_ONCE, WORDS), np.uint64),
             masks=lanes.rows(_AGENTS_AT_ONCE, self.lanes).reshape(-1),
             wide_half=lanes.own_halves(256),
             own_half=lanes.own_halves(self.lanes),

@@ -87,12 +87,13 @@ def _broadcast(media: OwnMessages, notebooks: Array, people: Any, audience: Arra
         if any_bit(hearing & heard):
             to_draw, heard = to_draw | 1 << field, heard & 0
         store(media.heard_by, field, heard | hearing)
+    coincide = speaking == 3 and any_bit(load(audience, 0) & load(audience, 1))
     order_words = media.order.view(np.uint64)
     for start in range(0, len(notebooks) if speaking else 0, _AGENTS_AT_ONCE):
         count, logged = min(_AGENTS_AT_ONCE, len(notebooks) - start), 0
-        if speaking == 3:
+        if coincide:
             fill(media.odds.stream, order_words, len(order_words))
-        for turn in range(3 if speaking == 3 else 2):
+        for turn in range(3 if coincide else 2):
             field = turn % 2
             masks = media.masks[field, (start * media.kept >> media.paired) * WORDS :]
             own_half, hearing = load(media.own_half, field), load(audience, field)
@@ -101,7 +102,7 @@ def _broadcast(media: OwnMessages, notebooks: Array, people: Any, audience: Arra
                 decide(media.odds, field, masks.view(np.uint64), (size + 63) // 64)
                 for index in range(count):
                     media.exposure.thin(field, start + index, masks, index)
-            takes_turns = speaking == 3 and field == 0
+            takes_turns = coincide and field == 0
             for index in range(count if speaking >> field & 1 else 0):
                 agent, moved = start + index, _mask_of(media, masks, index) & hearing
                 if takes_turns:

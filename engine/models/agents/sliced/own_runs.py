@@ -23,6 +23,9 @@ from engine.models.agents.sliced.varied_rule import EVENTS, event_limits
 from engine.models.agents.varied_pairs import HEARS_B
 from engine.networks.graph import Graph
 
+_WORTH_NEW_ROWS = 2_000_000
+"""Interactions. A race that has lasted this long will probably repay the setting up of narrow rows."""
+
 
 @with_methods
 class OwnLuck(NamedTuple):
@@ -75,8 +78,9 @@ class OwnRuns(SlicedRuns):
             return OwnAudiences(people, own_audiences(cells, graph, seed), graph.nodes)
         return people
 
-    def _can_move(self, people: Any) -> bool:
-        return isinstance(people, NobodyCommitted)
+    def should_hand_over(self) -> bool:
+        """Other rows would draw other committed agents and audiences."""
+        return self._is_papers and isinstance(self._rule.people, NobodyCommitted) and self.step >= _WORTH_NEW_ROWS
 
     def _draw_on_from(self, wider: SlicedRuns) -> None:
         self._media.odds.stream[:], self._rule.coins.stream[:] = wider._media.odds.stream, wider._rule.coins.stream

@@ -46,9 +46,8 @@ class SlicedRuns(Population):
         super().__init__(cells, graph, seed)
         self._limits, self._steady = as_limits(cells.rates), cells.setup["timing"] == "steady"
         people, coins = self._seat(cells, graph, seed), self._coins(seed)
-        self.can_hand_over = is_papers_game(cells, graph) and self._can_move(people)
-        """Whether `go_on_from` can take lanes from it."""
-        if is_papers_game(cells, graph):
+        self._is_papers = is_papers_game(cells, graph)
+        if self._is_papers:
             self._pairs: Any = speaker_first(graph, seed)
             self._rule: Any = paper_rule(self.lanes, coins, people)
         else:
@@ -62,9 +61,9 @@ class SlicedRuns(Population):
         self._sums = np.zeros(len(self._log.totals))
         self._gaps = aligned_zeros((2, len(self._sums)), np.int32)
 
-    def _can_move(self, people: Any) -> bool:
-        """Whether some lanes would have the same people and noise on other rows."""
-        return True
+    def should_hand_over(self) -> bool:
+        """Whether `go_on_from` can take its last few lanes now."""
+        return self._is_papers
 
     def _coins(self, seed: Seed) -> Any:
         return shared_coins(self.lanes)
