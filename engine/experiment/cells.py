@@ -31,7 +31,9 @@ class Cells:
         """The cells at some indices, or where a mask is true."""
         indices = np.arange(self.size)[chosen]
         varied = {name: column[indices] for name, column in self.varied.items()}
-        return Cells(self.setup, varied, len(indices), None if self.run is None else self.run[indices])
+        taken = Cells(self.setup, varied, len(indices), None if self.run is None else self.run[indices])
+        taken._columns.update((slot, column[indices]) for slot, column in self._columns.items())
+        return taken
 
     def for_runs(self, runs: int) -> "Cells":
         """All the cells once for each run."""

@@ -57,11 +57,11 @@ def choose(tables: Array, row: np.uint64, word: np.uint64) -> np.uint32:
     return choice
 
 
-def brief_tables(offsets: Array, tables: Array, neighbours: Array) -> Array:
-    """The tables of all lists of neighbours in 32 bits to an entry, which settle nearly every draw.
+def name_neighbours(offsets: Array, tables: Array, neighbours: Array) -> Array:
+    """Make the tables choose neighbours instead of rows. Returns them in brief, which settles nearly every draw.
 
-    That takes no more of the processor's cache than the neighbours do. From the top, an entry has its neighbour, the
-    first bits of OWN_BELOW, and the place of the other choice in the list.
+    That takes no more of the processor's cache than the neighbours do. From the top, an entry's 32 bits hold its
+    neighbour, the first bits of OWN_BELOW, and the place of the other choice in the list.
     """
     brief = np.zeros(len(tables), np.uint32)
     _abridge(offsets, tables, neighbours, brief)
@@ -88,16 +88,14 @@ def _abridge(offsets: Array, tables: Array, neighbours: Array, brief: Array) -> 
         for entry in range(first, beyond):
             place, level = np.int64(tables[entry, OTHER]) - first, np.int64(tables[entry, OWN_BELOW]) >> 32 - spare
             brief[entry] = np.int64(neighbours[entry]) << spare | level & ~mask | place & mask
+            tables[entry, OWN], tables[entry, OTHER] = neighbours[entry], neighbours[tables[entry, OTHER]]
 
 
 @inlined
-def choose_in_brief(
-    tables: Array, brief: Array, spare: int, first: int, length: int, row: np.uint64, word: np.uint64
-) -> np.uint64:
-    """As `choose`, for an entry of the list that starts at `first`."""
+def choose_in_brief(brief: Array, spare: int, first: int, length: int, row: np.uint64, word: np.uint64) -> np.int64:
+    """The entry whose neighbour `choose` gives, or -1 if only the whole table can tell. The list starts at `first`."""
     place_bits, rest = _place_bits(int(np.int64(length)), spare), np.int64(brief[row]) & (1 << spare) - 1
     margin = (np.int64(word >> np.uint64(32)) >> 32 - spare + place_bits) - (rest >> place_bits)
-    if margin == 0:
-        return np.uint64(choose(tables, row, word))
     other = np.int64(first) + (rest & (1 << place_bits) - 1)
-    return np.uint64(other + (np.int64(row) - other & margin >> 63))  # without a branch, which could not be predicted
+    # Without a branch, which could not be predicted.
+    return np.int64(other + (np.int64(row) - other & margin >> 63) | -np.int64(margin == 0))

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined, kernel
-from engine.networks.alias import alias_tables, brief_tables
+from engine.networks.alias import alias_tables, name_neighbours
 from engine.networks.people import People
 
 
@@ -85,7 +85,7 @@ class Graph:
         """Of a weighted graph: an alias table for each node's list, and the same in brief."""
         assert self.weights is not None
         tables = alias_tables(self.offsets, self.weights)
-        return tables, brief_tables(self.offsets, tables, self.neighbours)
+        return tables, name_neighbours(self.offsets, tables, self.neighbours)
 
     @cached_property
     def link_table(self) -> Array:

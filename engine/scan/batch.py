@@ -36,7 +36,7 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> O
         if class_axis(setup):
             runs, classes = aligned(runs, [replica.classes for replica in sampled if replica.classes is not None])
         for name in runs[0]:
-            values = np.stack([run[name] for run in runs])
+            values = np.array([run[name] for run in runs])
             if (batch.cut_short and classes is None) or keeps_each:
                 singles[name] = values
             found = of_replicas(values)

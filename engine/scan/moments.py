@@ -48,6 +48,6 @@ def of_replicas(values: Floats) -> Floats:
     """Moments over the first dimension."""
     if len(values) == 1:
         return values
-    count = np.isfinite(values).sum(axis=0)
-    mean = np.nansum(values, axis=0) / np.where(count > 0, count, np.nan)
-    return np.stack([mean, count, np.nansum((values - mean) ** 2, axis=0)])
+    count, is_missing = np.isfinite(values).sum(axis=0), np.isnan(values)
+    mean = np.where(is_missing, 0, values).sum(axis=0) / np.where(count > 0, count, np.nan)
+    return np.array([mean, count, np.where(is_missing, 0, (values - mean) ** 2).sum(axis=0)])

@@ -4,8 +4,6 @@ On the same random numbers a stronger field never does worse. So a run that lose
 with the same timetable, and those are not played. The outcome is exactly that of playing them all.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from engine.basics.arrays import Flags, Integers, Values
@@ -14,21 +12,23 @@ from engine.compiled.randomness import Seed
 from engine.experiment.cells import Cells
 from engine.models.agents.lanes import NARROW
 from engine.models.agents.run import Agents
-from engine.models.agents.sizes import LADDER_RUNS, LANES
-from engine.models.agents.sliced.ladder_runs import LadderRuns
+from engine.models.agents.sizes import LANES, ladder_width
+from engine.models.agents.sliced.ladder_runs import LadderRuns, lanes_by_place
 from engine.models.race import Finish
 from engine.networks.graph import Graph
 
 _HEATS = (1 / 256, 1 / 16, 1.0)
 """Shares of the cap. Short heats take out the quick winners, so that the last can begin near the threshold."""
+_ENOUGH_PLACES = 8
+"""For one run and timetable. With fewer, all of them often win, and a second pass is needed."""
 
 
 class Ladder:
-    """It only races. `cells.run` says which of up to LADDER_RUNS runs each cell belongs to."""
+    """It only races. `cells.run` says which run each cell belongs to."""
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed, control: Control) -> None:
         self._cells, self._graph, self._seed, self._control = cells, graph, seed, control
-        self._runs = 1 if cells.setup["runs"] == 1 else LADDER_RUNS
+        self._runs = ladder_width(cells.setup)
         self._run = np.zeros(cells.size, int) if cells.run is None else cells.run
         timetable = np.unique(cells["tau_a"] + 1j * cells["max_messages"], return_inverse=True)[1]
         self._ladder = timetable * self._runs + self._run
@@ -61,7 +61,10 @@ class Ladder:
 
     def _next_cells(self, waiting: Flags) -> list[Integers]:
         """For each run, the strongest waiting cells of each timetable, as many as it has places."""
-        chosen = []
+        chosen, length = [], self._cells["tau_a"] * self._cells["max_messages"]
+        if len(np.unique(self._ladder[waiting] // self._runs)) * _ENOUGH_PLACES * self._runs > LANES:
+            # A pass lasts as long as its longest race, so those get the places and far shorter ones wait.
+            waiting = waiting & (length >= 0.499 * length[waiting].max())
         for run in range(self._runs):
             own = np.flatnonzero(waiting & (self._run == run))
             own = own[np.lexsort([-self._cells.rates[own].sum(axis=1), self._ladder[own]])]
@@ -73,11 +76,12 @@ class Ladder:
         """One pass from time 0. Enters its outcomes in `finish`, and returns the cells played."""
         chosen = self._next_cells(waiting)
         played = np.concatenate(chosen)
-        places = (NARROW if max(map(len, chosen)) <= NARROW // self._runs else LANES) // self._runs
-        lanes = np.concatenate([run * places + np.arange(len(own)) for run, own in enumerate(chosen)])
-        in_lane, in_use = np.full(places * self._runs, played[0]), np.zeros(places * self._runs, bool)
+        width = NARROW if max(map(len, chosen)) * self._runs <= NARROW else LANES
+        places = lanes_by_place(width).reshape(-1, self._runs)
+        lanes = np.concatenate([places[: len(own), run] for run, own in enumerate(chosen)])
+        in_lane, in_use = np.full(width, played[0]), np.zeros(width, bool)
         in_lane[lanes], in_use[lanes] = played, True
-        agents = Agents(replace(heat.take(in_lane), run=None), self._graph, self._seed, self._control, LadderRuns)
+        agents = Agents(heat.take(in_lane), self._graph, self._seed, self._control, LadderRuns)
         outcome = agents.race(in_use)
         for name, values in vars(finish).items():
             values[played] = getattr(outcome, name)[lanes]

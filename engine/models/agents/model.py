@@ -66,7 +66,7 @@ class AgentModel(Model):
         return sample(take, cells, demands, networks, seeds, control)
 
     def halvings_at_once(self, variant: Experiment, demands: Demands) -> int:
-        """Lanes try 63 values for one run, or 15 for each of eight."""
+        """Lanes try 63 values for one run, or 15 for each of several."""
         return 1 if not climbs_ladder(variant, demands) else 6 if variant["runs"] == 1 else 4
 
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:

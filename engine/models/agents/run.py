@@ -154,7 +154,7 @@ class Agents:
     def _a_has_died_out(self) -> Flags:
         """Once nobody knows A, only a message can bring it back."""
         planned = np.where(self.cells["alpha_b"] > 0, self.timetable.clocks["count"][:, 0], 0)
-        if np.isinf(planned).all():
+        if not (np.isfinite(planned) & self.population.race.running).any():
             return np.zeros(self.cells.size, dtype=bool)
         spent = (self.timetable.sent_by(self.time * (1 - 1e-9), 0) >= planned) & self.population.race.running
         return np.asarray(spent & (self.population.knowers()[0] == 0) if spent.any() else spent)

@@ -42,7 +42,8 @@ def _side_by_side(
     values = take(
         cell.take(np.zeros(len(seeds), int)), lambda cells: Agents(cells, graphs[0], seeds[0], control, kernel)
     )
-    return [Replica({name: each[index, None, None] for name, each in values.items()}) for index in range(len(seeds))]
+    by_replica = zip(*(each[:, None, None] for each in values.values()), strict=True)
+    return [Replica(dict(zip(values, replica, strict=True))) for replica in by_replica]
 
 
 def _replica(take: Taker, cells: Cells, demands: Demands, control: Control, graph: Graph, seed: Seed) -> Replica:

@@ -104,7 +104,7 @@ class SingleRun(Population):
     def knowers(self) -> Integers:
         if len(self._runs) == 1:
             return np.array([[np.count_nonzero(self.states & name)] for name in (A, B)])
-        return np.count_nonzero(np.array([run[0] for run in self._runs]) & _NAMES, axis=2)
+        return np.asarray(np.count_nonzero(np.array([run[0] for run in self._runs]) & _NAMES, axis=2))
 
     def knowers_by(self, classes: Classes) -> Integers:
         knows = self.states[classes.in_order] & _NAMES > 0

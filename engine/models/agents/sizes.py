@@ -17,7 +17,8 @@ COMPLETE_SLICED_UP_TO = 1 << 22
 """On a larger complete graph, counting each cell by itself is faster than slicing."""
 SIDE_BY_SIDE_UP_TO = 1 << 13
 """With more agents, setting a replica up is a small part of its time."""
-LADDER_RUNS = 8
+LADDER_RUNS = 16
+"""The most runs on a ladder at once."""
 _FEWEST_RUNGS = 16
 _EFFECTS = {*EFFECT_A, *EFFECT_B}
 
@@ -58,6 +59,11 @@ def climbs_ladder(setup: Experiment, demands: Demands) -> bool:
     rungs = math.prod(len(axis) for name, axis in setup.axes.items() if is_effect(name))
     shares = setup["runs"] > 1 and setup["noise"] == "shared" and not setup["independent"]
     return shares and endless and not others and rungs >= _FEWEST_RUNGS
+
+
+def ladder_width(setup: Experiment) -> int:
+    """Among how many runs a ladder's lanes are divided."""
+    return 1 if setup["runs"] == 1 else 8 if setup["runs"] <= 8 else LADDER_RUNS
 
 
 def runs_at_once(setup: Experiment, agents: int, demands: Demands) -> int:

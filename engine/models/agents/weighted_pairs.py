@@ -12,8 +12,8 @@ from engine.models.agents.pairs import BLOCK, COIN, LISTENER, SILENT, SPEAKER, U
 from engine.networks.alias import choose, choose_in_brief, spare_bits
 from engine.networks.graph import Graph
 
-_CACHED = 1 << 18
-"""Tables with fewer entries stay near the processor even when whole."""
+_CACHED, _NEARBY = 1 << 16, 1 << 19
+"""Tables with fewer entries stay in the core's own cache, and in that which the cores share."""
 
 
 @with_methods
@@ -60,7 +60,6 @@ def _entry(source: WeightedPairs, slot: int, word: np.uint64) -> tuple[np.uint64
 def _draw_weighted(source: WeightedPairs) -> None:
     """A word's digits give speaker, entry and choice in turn."""
     nodes, offsets, tables, brief, stream, words, drawn, _ = source
-    spare = spare_bits(offsets)
     fill(stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
     for slot in range(BLOCK):
         drawn[COIN, slot] = words[slot] & np.uint64(1)
@@ -68,7 +67,7 @@ def _draw_weighted(source: WeightedPairs) -> None:
         for slot in range(BLOCK):
             drawn[SPEAKER, slot], rest = wide_product(words[slot], nodes)
             entry, rest = _entry(source, slot, rest)
-            drawn[LISTENER, slot] = brief[choose(tables, entry, rest)] >> spare
+            drawn[LISTENER, slot] = choose(tables, entry, rest)
         return
     # The same in passes, each of which fetches for the next.
     for slot in range(BLOCK):
@@ -76,11 +75,21 @@ def _draw_weighted(source: WeightedPairs) -> None:
         prefetch(offsets, drawn[SPEAKER, slot])
     for slot in range(BLOCK):
         drawn[LISTENER, slot], words[slot] = _entry(source, slot, words[slot])
-        prefetch(brief, drawn[LISTENER, slot])
+        if len(tables) < _NEARBY:
+            prefetch(tables, drawn[LISTENER, slot] * np.uint64(tables.shape[1]))
+        else:
+            prefetch(brief, drawn[LISTENER, slot])
+    if len(tables) < _NEARBY:
+        for slot in range(BLOCK):
+            drawn[LISTENER, slot] = choose(tables, np.uint64(drawn[LISTENER, slot]), words[slot])
+        return
+    spare, chosen = spare_bits(offsets), words[BLOCK:].view(np.int64)
     for slot in range(BLOCK):
         first, beyond = offsets[drawn[SPEAKER, slot]], offsets[drawn[SPEAKER, slot] + np.uint64(1)]
-        entry, length = np.uint64(drawn[LISTENER, slot]), beyond - first
-        drawn[LISTENER, slot] = entry = choose_in_brief(tables, brief, spare, first, length, entry, words[slot])
-        prefetch(brief, entry)
+        chosen[slot] = choose_in_brief(brief, spare, first, beyond - first, drawn[LISTENER, slot], words[slot])
+        prefetch(brief, chosen[slot])
     for slot in range(BLOCK):
-        drawn[LISTENER, slot] = brief[drawn[LISTENER, slot]] >> spare
+        if chosen[slot] < 0:
+            drawn[LISTENER, slot] = choose(tables, np.uint64(drawn[LISTENER, slot]), words[slot])
+        else:
+            drawn[LISTENER, slot] = brief[np.uint64(chosen[slot])] >> spare

@@ -149,8 +149,8 @@ def _disagreements(offsets, tables, brief, speakers, words):
     for row, word in enumerate(words):
         entry = np.uint64(row % len(speakers))
         first, beyond = np.int64(offsets[speakers[entry]]), np.int64(offsets[speakers[entry] + 1])
-        in_brief = choose_in_brief(tables, brief, spare_bits(offsets), first, beyond - first, entry, word)
-        count += in_brief != choose(tables, entry, word)
+        in_brief = choose_in_brief(brief, spare_bits(offsets), first, beyond - first, entry, word)
+        count += in_brief >= 0 and brief[in_brief] >> spare_bits(offsets) != choose(tables, entry, word)
     return count
 
 
@@ -171,7 +171,7 @@ def _draw(pairs):
 
 def test_a_large_weighted_graph_gives_each_link_its_share():
     """Many copies of one list of neighbours, so that the tables are read in brief."""
-    weights, nodes = np.array([5, 0.1, 1, 2, 0.5]), 60_000
+    weights, nodes = np.array([5, 0.1, 1, 2, 0.5]), 120_000
     speakers = np.arange(nodes).repeat(5)
     arcs = np.column_stack([speakers, (speakers + np.tile(np.arange(1, 6), nodes)) % nodes])
     pairs, gaps = speaker_first(Graph.from_arcs(nodes, arcs, np.tile(weights, nodes), True), Seed(1)), []

@@ -59,11 +59,13 @@ def test_a_search_in_lanes_finds_what_bisection_finds(settings, monkeypatch):
     assert_same(in_lanes, ngtui.run(**settings).values)
 
 
-@pytest.mark.parametrize("unequal", [False, True])
-def test_a_ladder_gives_each_cell_what_playing_it_gives(unequal):
+@pytest.mark.parametrize(("unequal", "runs"), [(False, 5), (True, 11)])
+def test_a_ladder_gives_each_cell_what_playing_it_gives(unequal, runs):
     tau, alpha = (each.ravel().tolist() for each in np.meshgrid([1.0, 2.5, 4.0], np.linspace(0, 0.6, 40)))
     other = np.random.default_rng(1).permutation(alpha).tolist() if unequal else alpha
-    cells = cells_of(method="agents", runs=5, tau=tau, alpha_b=alpha, alpha_ab=other, max_messages=300).for_runs(5)
+    cells = cells_of(method="agents", runs=runs, tau=tau, alpha_b=alpha, alpha_ab=other, max_messages=300).for_runs(
+        runs
+    )
     graph = erdos_renyi(80, 6, Seed(1))
     whole = Ladder(cells, graph, Seed(4), Control()).race()
     assert whole.won.any() and whole.capped.any() and (whole.messages > 20).any()
@@ -72,17 +74,18 @@ def test_a_ladder_gives_each_cell_what_playing_it_gives(unequal):
         assert_same({name: values[few] for name, values in vars(whole).items()}, vars(played))
 
 
-def test_each_run_on_a_ladder_is_exact():
+@pytest.mark.parametrize("runs", [8, 16])
+def test_each_run_on_a_ladder_is_exact(runs):
     edges = ((0, 1), (0, 2), (0, 3), (1, 2))
     graph = Graph.from_edges(5, np.array(edges))
     cells = cells_of(
-        method="agents", runs=8, tau=[0.6, 1.0], alpha_b=[0.3, 0.7], alpha_ab=0.5, max_messages=4
-    ).for_runs(8)
+        method="agents", runs=runs, tau=[0.6, 1.0], alpha_b=[0.3, 0.7], alpha_ab=0.5, max_messages=4
+    ).for_runs(runs)
     finishes = [Ladder(cells, graph, Seed(5, 0, replica), Control()).race() for replica in range(800)]
     for index, (tau, teach) in enumerate((("0.6", 0.3), ("1", 0.7))):
         passages = Chain(edges, (B,) * 5, (teach, 0.5, 0, 0), periodic(tau, until=5)).first_passage(25)
         exact = {key: chance for key, chance in passages.items() if key and key[1] <= 4}
-        place = [index + 2 * (replica % 8) for replica in range(800)]
+        place = [index + 2 * (replica % runs) for replica in range(800)]
         found = [
             (round(each.time[at] * 5), each.messages[at]) if each.won[at] else None
             for each, at in zip(finishes, place, strict=True)

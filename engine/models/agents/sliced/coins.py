@@ -57,23 +57,25 @@ def own_coins(width: int, seed: Seed) -> OwnCoins:
 
 @with_methods
 class RunCoins(NamedTuple):
-    """A coin for each of the eight bits of a byte, or else the pair's coin for all: see `ladder_runs.py`."""
+    """A coin for each run of a ladder. A lone run follows the coin that was drawn with the pair."""
 
     patterns: Array
-    """By slot, a word that is one byte repeated."""
+    """By slot, a word that repeats the coins of the runs."""
     own_half: Array
     stream: Array
-    one_run: bool
+    runs: int
 
     def toss(self, drawn: Array) -> None:
-        fill(self.stream, self.patterns, len(self.patterns))
+        fill(self.stream, self.patterns, BLOCK * (self.runs > 1))
+        coins = np.uint64((1 << self.runs) - 1)
+        repeat = ~np.uint64(0) // coins
         for slot in range(BLOCK):
-            byte = np.uint64(-(drawn[COIN, slot] == PREFERS_A)) if self.one_run else self.patterns[slot]
-            self.patterns[slot] = (byte & np.uint64(0xFF)) * np.uint64(0x0101010101010101)
+            tossed = np.uint64(drawn[COIN, slot] == PREFERS_A) if self.runs == 1 else self.patterns[slot]
+            self.patterns[slot] = (tossed & coins) * repeat
 
     def preferred(self, slot: int, coin: int) -> Vector:
         return load(self.own_half, B_HALF) ^ self.patterns[slot]
 
 
-def run_coins(width: int, one_run: bool, seed: Seed) -> RunCoins:
-    return RunCoins(np.zeros(BLOCK, np.uint64), lanes.own_halves(width), seed.stream(Purpose.COINS), one_run)
+def run_coins(width: int, runs: int, seed: Seed) -> RunCoins:
+    return RunCoins(np.zeros(BLOCK, np.uint64), lanes.own_halves(width), seed.stream(Purpose.COINS), runs)
