@@ -8,15 +8,13 @@ import tempfile
 from PIL import Image
 
 from scripts.pages import DOCS, fill, references
-from scripts.paper import RESULTS
 from scripts.recording import record
 from tests.support.terminal import NGTUI
 
 
 def figure(name):
-    """From the results of `make paper`, where they are at hand."""
-    path, source = DOCS / f"images/{name}.png", RESULTS / name
-    subprocess.run([*NGTUI, "export", source if source.exists() else name, path, "--force"], check=True)
+    path = DOCS / f"images/{name}.png"
+    subprocess.run([*NGTUI, "export", name, path, "--force"], check=True)
     with Image.open(path) as picture:  # smaller, to keep the repository light
         picture.convert("RGB").reduce(2).quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
 

@@ -1,6 +1,7 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -29,9 +30,15 @@ def test_the_example_file_reads():
     assert Preset.read(Path("example.toml")).experiment.shape == (10, 64, 2)
 
 
-def test_the_planning_guide_runs(cli):
-    commands = re.findall(r"^ngtui (run .*)", (DOCS / "campaigns.md").read_text(), re.M)
-    assert [cli(*shlex.split(command), "--quick")[0] for command in commands] == [0, 0]
+def test_the_worked_study_gives_the_answers_that_it_quotes(cli):
+    shutil.copytree(DOCS / "study", ".", dirs_exist_ok=True)
+    steps = re.findall(r"^\$ ngtui (.*)\n((?:[^$`].*\n)*)", (DOCS / "campaigns.md").read_text(), re.M)
+    assert len(steps) > 4
+    for command, quoted in steps:
+        status, printed, _ = cli(*shlex.split(command))
+        assert status == 0, command
+        assert " ".join(quoted.split()) in " ".join(printed.split()), command
+    assert Path("ward.gexf").exists()
 
 
 @pytest.mark.parametrize("command", re.findall(r"`ngtui (run [^`]*)`", (DOCS / "questions.md").read_text()))

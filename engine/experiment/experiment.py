@@ -21,7 +21,7 @@ Source = Mapping[str, Any] | Iterable[tuple[str, Any]]
 FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b", "audience_b", "target_b"))
 _ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
 _ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
-_ONE_SIDED += ("audience_a", "audience_b", "target_a", "target_b")
+_ONE_SIDED += ("audience_a", "audience_b", "target_a", "target_b", "nodes", "start")
 MAX_SETUPS = 100_000
 CHECKS: list[Callable[["Experiment"], None]] = []
 """Each raises InputError for a variant that cannot be computed. `engine.measures` fills the list."""

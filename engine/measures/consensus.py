@@ -37,7 +37,7 @@ class Consensus(Measure):
         Quantity("t_consensus", "time to consensus", "log", "sweep", ending=_AGREED),
         Quantity("wins_a", "chance of consensus on A", "share", with_interval=True),
         Quantity("wins_b", "chance of consensus on B", "share", with_interval=True),
-        Quantity("capped", "share capped", "share"),
+        Quantity("capped", "share without consensus at the cap", "share"),
         Quantity("agreed", "chance of consensus", "share", formula=lambda values: values["wins_a"] + values["wins_b"]),
     )
 

@@ -99,12 +99,18 @@ class Cost(Measure):
         winning = np.flatnonzero(along["success"] >= _SAFE_CHANCE)
         if not len(winning):
             return f"no {label(axis)} on this axis wins nine times in ten"
-        helps = axis in (*RAISING, "stop_after", "t_stop", "max_messages")
+        helps = axis in (*RAISING, "stop_after", "t_stop", "max_messages", "audience_a")
         if not helps and axis not in LOWERING:
             return f"{len(winning)} of {len(along.axes[axis])} values of {label(axis)} win nine times in ten"
         values = along.axes[axis][winning]
         cell = at(int(winning[values.argmin() if helps else values.argmax()]))
-        what = "slowest campaign" if axis.startswith(("nu", "tau")) else "weakest setting"
+        what = (
+            "slowest campaign"
+            if axis.startswith(("nu", "tau"))
+            else "smallest audience"
+            if axis == "audience_a"
+            else "weakest setting"
+        )
         name, unit = ("t_star", "sweep") if is_silent(_played(cell)) else ("messages", "message")
         needed = f"{cell.text(name)} {unit}{'s' * (cell.text(name) != '1')}{_among_winners(cell)}"
         place = f"{label(axis)} = {shown(cell.point[axis])}"

@@ -19,7 +19,7 @@ from engine.store.inputs import checksum, moved_files
 
 NAME = "ngtui.json"
 FORMAT = 3
-"""The newest. A folder gets the oldest that will do: 3 has each replica or class, and 2 was given more replicas."""
+"""The newest. A folder gets the oldest that will do: 3 has each replica, classes or runs; 2 has grown."""
 READERS = 2
 """Raise this when some network file comes to be read as another graph."""
 _FIRST_PARAMETERS = """
@@ -68,9 +68,14 @@ class Manifest:
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError(f"{where}: {NAME} is damaged. Restore it, or run again into another folder.") from None
 
+    @property
+    def _needs_format_3(self) -> bool:
+        has_runs = any(variant.has_agents and variant["runs"] > 1 for variant in self.experiment.variants)
+        return bool(replicas_kept(self.experiment) or class_axis(self.experiment) or has_runs)
+
     def write(self, folder: Path) -> None:
         stored = {
-            "format": 3 if replicas_kept(self.experiment) or class_axis(self.experiment) else 2 if self.grown else 1,
+            "format": 3 if self._needs_format_3 else 2 if self.grown else 1,
             "version": self.version,
             "plan": self.plan,
             "networks": self.networks,

@@ -109,7 +109,15 @@ class Session:
         for name, axis in self.experiment.axes.items():
             if isinstance(axis, Range) and isinstance(fine := full.experiment.axes.get(name), Range):
                 restored[name] = replace(axis, steps=fine.steps)
-        self._change(replace(self.preset.override(restored), preview=False))
+        preset = self.preset.override(restored)
+        cases = {
+            label: {
+                **case,
+                **{name: own for name, own in full.experiment.cases.get(label, {}).items() if name == "replicas"},
+            }
+            for label, case in preset.experiment.cases.items()
+        }
+        self._change(replace(preset.with_experiment(replace(preset.experiment, cases=cases)), preview=False))
 
     def double_replicas(self) -> None:
         """Cases with replicas of their own keep their proportions."""

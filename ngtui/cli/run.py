@@ -64,7 +64,7 @@ def compute(preset: Preset, arguments: Namespace, out: Path | None, output: Outp
 def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
     from ngtui.drawing.draw import draw, draw_sheet
     from ngtui.figures.build import panels
-    from ngtui.figures.shapes import Shares, Sheet, note_of
+    from ngtui.figures.shapes import Plot, Shares, Sheet, note_of
     from ngtui.figures.sheets import of_table
     from ngtui.figures.summary import sentences
 
@@ -77,7 +77,8 @@ def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) ->
         if isinstance(figure, Sheet):
             console.print(draw_sheet(figure, console.width, None, output.look))
         else:
-            output.line(figure.title, "bold")
+            if not (isinstance(figure, Plot) and figure.title == figure.y.label):
+                output.line(figure.title, "bold")
             width, height = min(console.width, 120), min(max(console.height - 8, 14), 30)
             if isinstance(figure, Shares) and len(figure.labels) <= _MOST_BARS:  # a row each, or two columns
                 height = max(1 + math.ceil(len(figure.labels) / math.ceil(len(figure.labels) / (_MOST_BARS // 2))), 2)

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.basics.text import counted
 from engine.basics.words import number
+from engine.experiment.parameters import PARAMETERS
 from engine.measures import measure_of
 from engine.measures.base import TIME
 from engine.measures.class_words import where_a_leads
@@ -24,7 +25,8 @@ _MOST_SENTENCES = 12
 def sentences(preset: Preset, snapshot: Snapshot) -> list[str]:
     experiment, snapshot = snapshot.experiment, snapshot.averaged
     layout = Layout.of(experiment, preset.view)
-    if advice(snapshot, layout, first_cursor(experiment, preset.view)):
+    few_names = experiment.size <= _MOST_SENTENCES and not (layout.x in PARAMETERS and PARAMETERS[layout.x].numeric)
+    if not few_names and advice(snapshot, layout, first_cursor(experiment, preset.view)):
         return _for_each(snapshot, (*layout.lines, *layout.pages), lambda cursor: advice(snapshot, layout, cursor))
     if experiment.size <= _MOST_SENTENCES:
         return _for_each(snapshot, tuple(experiment.axes), lambda cursor: _verdict(snapshot, cursor))

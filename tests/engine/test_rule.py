@@ -99,7 +99,7 @@ def test_the_bitwise_lines_follow_the_table_for_every_pair_of_states(coin, copie
     assert_lines_give(lambda *pair: meet(*pair, coin == PREFERS_A, reaction), rule, coin, copies)
 
 
-@pytest.mark.parametrize(("update", "agreement"), itertools.product(UPDATES, (0, 1)))
+@pytest.mark.parametrize(("update", "agreement"), list(itertools.product(UPDATES, (0, 1))))
 @pytest.mark.parametrize("coin", range(SILENT + 1))
 def test_so_do_the_lines_of_the_variants(coin, update, agreement):
     def rule_for(width, committed):

@@ -55,7 +55,7 @@ def test_every_preset_runs_small_draws_and_saves(name):
         for axis, a in preset.experiment.axes.items()
         if isinstance(a, Range)
     }
-    preset = preset.override(small | {"replicas": 2, "max_messages": 20, "n": 100})
+    preset = preset.override(small | {"replicas": 2, "max_messages": 20, "n": 100, "degree": 4})
     snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources()))
     assert all(sentences(preset, snapshot))
     for figure in panels(preset, snapshot):

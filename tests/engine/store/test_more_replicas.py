@@ -10,6 +10,7 @@ import pytest
 import ngtui
 from engine.basics.control import Control
 from engine.experiment import Experiment
+from engine.models.agents import sampling
 from engine.networks.catalogue import Networks
 from engine.scan import batch
 from engine.scan.plan import Plan
@@ -29,11 +30,11 @@ def computed(monkeypatch):
     """The replica of each run of agents."""
     replicas = []
 
-    def measure(cells, networks, seed, control, real=batch._measure):
-        replicas.extend([seed.replica] * (cells.setup["method"] == "agents"))
-        return real(cells, networks, seed, control)
+    def counting(take, cells, demands, networks, seeds, control, real=sampling.sample):
+        replicas.extend(seed.replica for seed in seeds)
+        return real(take, cells, demands, networks, seeds, control)
 
-    monkeypatch.setattr(batch, "_measure", measure)
+    monkeypatch.setattr(sampling, "sample", counting)
     return replicas
 
 

@@ -18,7 +18,7 @@ from ngtui.drawing.look import Look
 from ngtui.presets import library
 from tests.support.explorer import exploring, screen_text, until
 
-NETWORK_WORDS = {"er": ("er", "ER"), "ba": ("ba", "BA"), "ws": ("ws", "WS")}
+NETWORK_WORDS = {"er": ("er", "ER"), "ba": ("ba", "BA"), "ws": ("ws", "WS"), "sbm": ("sbm", "SBM")}
 
 
 def session_of(source=None, **settings):
@@ -57,8 +57,8 @@ def test_every_preset_shows_its_axes_model_and_network_at_80x24(width, height, c
         request.getfixturevalue("twenty_more")
     for source in library.bundled():
         session = session_of(source)
-        if session.layout.y and width == 29:
-            continue  # a map has the wider pane
+        if (session.layout.y or (session.layout.x in session.experiment.axes and session.layout.pages)) and width == 29:
+            continue  # a map has the wider pane, and so has a curve with pages
         experiment = session.experiment
         folds = Folds(experiment, height - 1)
         folds.reveal(session.layout.steered[0] or "method")
