@@ -14,11 +14,12 @@ from ngtui.scans import Resources
 async def open_explorer():
     preset = library.load("fig8")
     async with Explorer(Session(preset, preset), Look(), Resources()).run_test() as pilot:
-        assert pilot.app.query_one("#hints").size.height == 1
+        assert pilot.app.query_one("Hints").size.height == 1
 
 
 assert "installed" in library.bundled()["fig2"].parts
 assert not (Path(ngtui.__file__).parents[1] / "presets").exists()  # another project owns that name
 assert ngtui.run("fig2", measure="cost", tau=2.2, scheme="explicit").values["messages"] == 15
+assert all(Path(table).is_file() for table in library.load("karate-factions").experiment.files)
 asyncio.run(open_explorer())
 print("The installed package works.")

@@ -116,4 +116,4 @@ class Networks:
         """Those of several replicas. Random ones are made as they are asked for."""
         if setup["network"] in RANDOM_NETWORKS:
             return (self.graph(setup, seed) for seed in seeds)
-        return [self.graph(setup, seeds[0])] * len(seeds)
+        return [self.graph(setup, seed) for seed in seeds[:1]] * len(seeds)

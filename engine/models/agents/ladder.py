@@ -21,6 +21,7 @@ _HEATS = (1 / 256, 1 / 16, 1.0)
 """Shares of the cap. Short heats take out the quick winners, so that the last can begin near the threshold."""
 _ENOUGH_PLACES = 8
 """For one run and timetable. With fewer, all of them often win, and a second pass is needed."""
+_FAR_SHORTER = 0.49
 
 
 class Ladder:
@@ -64,7 +65,7 @@ class Ladder:
         chosen, length = [], self._cells["tau_a"] * self._cells["max_messages"]
         if len(np.unique(self._ladder[waiting] // self._runs)) * _ENOUGH_PLACES * self._runs > LANES:
             # A pass lasts as long as its longest race, so those get the places and far shorter ones wait.
-            waiting = waiting & (length >= 0.499 * length[waiting].max())
+            waiting = waiting & (length >= _FAR_SHORTER * length[waiting].max())
         for run in range(self._runs):
             own = np.flatnonzero(waiting & (self._run == run))
             own = own[np.lexsort([-self._cells.rates[own].sum(axis=1), self._ladder[own]])]

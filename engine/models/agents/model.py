@@ -100,12 +100,13 @@ class AgentModel(Model):
 
     def thread_bytes(self, variant: Experiment, agents: int, demands: Demands) -> float:
         runs = runs_at_once(variant, agents, demands)
-        sliced = self.batching(variant, agents, demands).in_lanes or runs > 1 or climbs_ladder(variant, demands)
+        sliced = self.batching(variant, agents, demands).in_lanes or runs > 1
         if can_be_counted(variant, agents) and not sliced:
             return 0
         per_agent = 16 + (150 if variant["committed_a"] or variant["committed_b"] else 80) * sliced
         per_agent += 32 * (variant["placement"] == "hubs") + 64 * variant.tells_agents_apart
         per_edge = 16 + 16 * variant["largest_component"] + 8 * (variant["selection"] == "link")
+        per_agent += 32 * (not sliced and climbs_ladder(variant, demands))
         per_agent += 400 * (sliced and has_own_noise(variant))
         values = _BYTES_PER_SAMPLE * demands.samples * variant["runs"] * min(variant.size, LANES // runs)
         return float(agents * per_agent + generated_edges(variant) * per_edge + values * (variant["runs"] > 1))

@@ -18,7 +18,7 @@ from engine.models.agents.sizes import SIDE_BY_SIDE_UP_TO, climbs_ladder, runs_a
 from engine.models.base import Demands, Replica, Taker
 from engine.networks.catalogue import Networks
 from engine.networks.graph import Graph
-from engine.networks.size import agents_of
+from engine.networks.size import agents_of, generated_edges
 
 
 def sample(
@@ -29,7 +29,7 @@ def sample(
     alone = cells.size == 1 and setup["runs"] == 1 and setup["by"] == "none" and not demands.searches
     # The largest component of a random graph has other agents in each replica.
     alone &= not (setup["largest_component"] and setup["network"] in RANDOM_NETWORKS)
-    if alone and len(seeds) > 1 and agents_of(setup, networks.sizes) <= SIDE_BY_SIDE_UP_TO:
+    if alone and len(seeds) > 1 and agents_of(setup, networks.sizes) + generated_edges(setup) <= SIDE_BY_SIDE_UP_TO:
         return _side_by_side(take, cells, list(graphs), seeds, control)
     # With `map`, a large graph is let go before the next is made.
     return list(map(partial(_replica, take, cells, demands, control), graphs, seeds))

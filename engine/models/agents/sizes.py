@@ -15,8 +15,8 @@ SLICED_UP_TO = 1 << 24
 """Beyond this, the 64 bytes that an agent takes in the bit-sliced kernel are too much memory."""
 COMPLETE_SLICED_UP_TO = 1 << 22
 """On a larger complete graph, counting each cell by itself is faster than slicing."""
-SIDE_BY_SIDE_UP_TO = 1 << 13
-"""With more agents, setting a replica up is a small part of its time."""
+SIDE_BY_SIDE_UP_TO = 1 << 17
+"""Agents and generated edges. With more, setting a replica up is a small part of its time."""
 LADDER_RUNS = 16
 """The most runs on a ladder at once."""
 _FEWEST_RUNGS = 16
@@ -48,9 +48,10 @@ def climbs_ladder(setup: Experiment, demands: Demands) -> bool:
     def is_effect(name: str) -> bool:
         return PARAMETERS[name].slots <= _EFFECTS
 
-    papers = all(setup[name] == PARAMETERS[name].default for name in ("fields", "agreement", "update", "timing"))
-    papers &= setup["selection"] == "speaker" and not setup.tells_agents_apart and not can_be_counted(setup, setup["n"])
-    if not (papers and demands.overtakes) or any(isinstance(setup[n], Tie) and not is_effect(n) for n in setup.given):
+    suits = all(setup[name] == PARAMETERS[name].default for name in ("fields", "agreement", "update", "timing"))
+    suits &= setup["selection"] == "speaker" and not setup.tells_agents_apart and not can_be_counted(setup, setup["n"])
+    suits &= setup["n"] <= SLICED_UP_TO
+    if not (suits and demands.overtakes) or any(isinstance(setup[n], Tie) and not is_effect(n) for n in setup.given):
         return False
     if setup.solved:
         return is_effect(setup.solved)
