@@ -3,6 +3,7 @@
 import math
 
 from engine.experiment import Experiment
+from engine.experiment.checks import extent
 from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS
 from engine.experiment.values import Tie
 from engine.models.base import Demands
@@ -20,6 +21,8 @@ SIDE_BY_SIDE_UP_TO = 1 << 17
 LADDER_RUNS = 16
 """The most runs on a ladder at once."""
 _FEWEST_RUNGS = 16
+_WORTH_COMPILING = 2e7
+"""Messages times agents. A smaller search is left to the single-run kernel, which gives the same numbers."""
 _EFFECTS = {*EFFECT_A, *EFFECT_B}
 
 
@@ -54,7 +57,8 @@ def climbs_ladder(setup: Experiment, demands: Demands) -> bool:
     if not (suits and demands.overtakes) or any(isinstance(setup[n], Tie) and not is_effect(n) for n in setup.given):
         return False
     if setup.solved:
-        return is_effect(setup.solved)
+        messages = setup.size * setup["replicas"] * extent(setup, "max_messages", PARAMETERS["max_messages"].default)[1]
+        return is_effect(setup.solved) and (setup["runs"] > 1 or messages * setup["n"] >= _WORTH_COMPILING)
     endless = all(setup[name] is None for name in ("times_a", "t_stop", "stop_after"))
     others = {name for name in setup.axes if not is_effect(name)} - {"tau", "nu", "tau_a", "nu_a", "max_messages"}
     rungs = math.prod(len(axis) for name, axis in setup.axes.items() if is_effect(name))

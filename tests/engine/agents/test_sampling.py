@@ -52,11 +52,11 @@ def test_replicas_side_by_side_are_those_played_one_by_one(settings, monkeypatch
 )
 def test_a_search_in_lanes_finds_what_bisection_finds(settings, monkeypatch):
     settings = {"method": "agents", "measure": "threshold", "max_messages": 30, "replicas": 3} | settings
-    in_lanes = ngtui.run(**settings).values
-    for module in ("sampling", "model"):
-        monkeypatch.setattr(f"engine.models.agents.{module}.climbs_ladder", lambda *_: False)
-    assert np.isfinite(in_lanes["critical"]).any()
-    assert_same(in_lanes, ngtui.run(**settings).values)
+    bisected = ngtui.run(**settings).values
+    monkeypatch.setattr("engine.models.agents.sizes._WORTH_COMPILING", 0)
+    monkeypatch.delattr("engine.models.agents.single.Dealer")
+    assert np.isfinite(bisected["critical"]).any()
+    assert_same(bisected, ngtui.run(**settings).values)
 
 
 @pytest.mark.parametrize(("unequal", "runs"), [(False, 5), (True, 11)])
