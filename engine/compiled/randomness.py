@@ -65,6 +65,19 @@ _State = tuple[Vector, Vector, Vector, Vector]
 
 
 @inlined
+def read_state(stream: Array) -> _State:
+    return load(stream, 0), load(stream, 1), load(stream, 2), load(stream, 3)
+
+
+@inlined
+def write_state(stream: Array, state: _State) -> None:
+    store(stream, 0, state[0])
+    store(stream, 1, state[1])
+    store(stream, 2, state[2])
+    store(stream, 3, state[3])
+
+
+@inlined
 def advance(state: _State) -> tuple[Vector, _State]:
     """A vector of random words, and the generators' next state."""
     a, b, c, counter = state
@@ -75,14 +88,11 @@ def advance(state: _State) -> tuple[Vector, _State]:
 @inner
 def fill(stream: Array, words: Array, count: int) -> None:
     """Write at least `count` random words, in whole vectors."""
-    state = load(stream, 0), load(stream, 1), load(stream, 2), load(stream, 3)
+    state = read_state(stream)
     for index in range((count + WORDS - 1) // WORDS):
         drawn, state = advance(state)
         store(words, index, drawn)
-    store(stream, 0, state[0])
-    store(stream, 1, state[1])
-    store(stream, 2, state[2])
-    store(stream, 3, state[3])
+    write_state(stream, state)
 
 
 @inner

@@ -208,6 +208,11 @@ class Experiment:
         return any(PARAMETERS[name].about_people and self[name] != PARAMETERS[name].default for name in self.given)
 
     @property
+    def plays_agents_alike(self) -> bool:
+        """Whether the game itself treats all agents and links the same. `by` only tells them apart in the results."""
+        return not self.at({"by": "none"}).tells_agents_apart
+
+    @property
     def solved(self) -> str | None:
         """The parameter that the measure searches a value for, if it does. It then has no value of its own."""
         return self["solve"] if self["measure"] in PARAMETERS["solve"].needs["measure"] else None

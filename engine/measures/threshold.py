@@ -51,6 +51,10 @@ def goal_of(setup: Experiment) -> str:
     return "split" if setup["solve"] in _FOR_BOTH_FIELDS and not setup.lopsided else "majority"
 
 
+def _demands(setup: Experiment) -> Demands:
+    return Demands(searches=True, overtakes=goal_of(setup) == "overtake")
+
+
 class Threshold(Measure):
     name, methods = "threshold", tuple(_SEARCHES)
     parameters = (_SOLVE, _GOAL, TRANSIENT, PERIODS, MAX_MESSAGES)
@@ -72,7 +76,7 @@ class Threshold(Measure):
         return Work(typical, sweeps, _SEARCHES[setup["method"]].long_runs)
 
     def demands(self, experiment: Experiment) -> Demands:
-        return Demands(searches=True, overtakes=goal_of(experiment) == "overtake")
+        return _demands(experiment)
 
     def check(self, variant: Experiment) -> None:
         solve, goal = variant["solve"], goal_of(variant)
@@ -139,6 +143,7 @@ def _bisect(cells: Cells, start: Starter) -> Values:
     moved = ("beta", "gamma") if (goal, solve) == ("split", "beta") else (solve,)
     rising = (solve in RAISING) != (goal == "split")
     logarithmic, top = solve.startswith(("tau", "nu")), _top(cells, solve)
+    demands = _demands(cells.setup)
     if goal == "split":  # agents need a push; the mean field gives itself a smaller one
         cells = cells.with_values(n_a0=1, n_b0=0, transient=np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT))
 
@@ -163,7 +168,6 @@ def _bisect(cells: Cells, start: Starter) -> Values:
         messages[reached] = cost[reached[chosen]]
         return reached
 
-    demands = Demands(searches=True, overtakes=goal == "overtake")
     at_once, every = model_of(cells.setup).halvings_at_once(cells.setup, demands), np.arange(cells.size)
     failing, width, parts = np.zeros(cells.size), 1.0, 2**at_once
     for _ in range(search.halvings // at_once):

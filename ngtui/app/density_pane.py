@@ -202,7 +202,7 @@ class DensityPane(Vertical, can_focus=True):
     def toggle_overlay(self) -> None:
         if not (point := self.playback.wishes.point) or not point.has_agents:
             raise InputError("this is the mean field already. Set method to agents to compare the two.")
-        if not self.playback.wishes.overlay and point.at({"by": "none"}).tells_agents_apart:
+        if not self.playback.wishes.overlay and not point.plays_agents_alike:
             raise InputError("the mean field treats all agents and links alike, so it is no limit of this run.")
         self.playback.wish(overlay=not self.playback.wishes.overlay)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
 from engine.experiment import Experiment
+from engine.experiment.parameters import RANDOM_NETWORKS
 from engine.models.agents.sizes import (
     LANES,
     can_be_counted,
@@ -39,7 +40,7 @@ class AgentModel(Model):
 
     def check(self, variant: Experiment) -> None:
         network, n, degree = variant["network"], variant["n"], variant["degree"]
-        if network in ("er", "ba", "ws", "sbm") and degree > n - 1:
+        if network in RANDOM_NETWORKS and degree > n - 1:
             raise InputError(f"degree={degree:g} is more than the {n - 1} other agents. Lower degree, or raise n.")
         if network in ("ba", "ws") and (degree < 2 or degree % 2):
             raise InputError(f"degree={degree:g}: network={network} needs an even degree. Give 2, 4, 6 and so on.")

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inner, with_methods
-from engine.compiled.randomness import Purpose, Seed, advance, fill
+from engine.compiled.randomness import Purpose, Seed, advance, fill, read_state, write_state
 from engine.compiled.simd import WORDS, aligned_zeros, any_bit, load, store
 from engine.game.messages import CHANCE_BITS, as_limits
 from engine.models.agents.lanes import pack, rows
@@ -42,7 +42,7 @@ def chances(limits: Integers, stream: Array) -> Chances:
 def decide(odds: Chances, event: int, outcomes: Array, vectors: int) -> None:
     """Fill some vectors of 64 bytes with rows, each of which has the lanes in which one such event happens."""
     stream, places, depth = odds.stream, odds.places[event], odds.depth[event]
-    state = load(stream, 0), load(stream, 1), load(stream, 2), load(stream, 3)
+    state = read_state(stream)
     for index in range(vectors):
         happens, place = load(places, 0), 1
         unsettled = ~happens
@@ -52,10 +52,7 @@ def decide(odds: Chances, event: int, outcomes: Array, vectors: int) -> None:
             happens, unsettled = happens | (unsettled & chance & ~drawn), unsettled & ~(chance ^ drawn)
             place += 1
         store(outcomes, index, happens)
-    store(stream, 0, state[0])
-    store(stream, 1, state[1])
-    store(stream, 2, state[2])
-    store(stream, 3, state[3])
+    write_state(stream, state)
 
 
 @with_methods
