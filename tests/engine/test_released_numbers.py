@@ -1,4 +1,4 @@
-"""Released settings keep their seeded numbers. The file was printed by `released_settings` under commit d462fd0."""
+"""Released settings keep their seeded numbers. Each file was printed by `released_settings` under its commit."""
 
 import json
 from pathlib import Path
@@ -7,13 +7,14 @@ import pytest
 
 from tests.support.released_settings import SETTINGS, digest
 
-RELEASED = json.loads((Path(__file__).parent / "released_numbers.json").read_text())
+RELEASED = Path(__file__).parent / "released_numbers"
 
 
-@pytest.mark.filterwarnings("ignore:n has no effect")
-@pytest.mark.parametrize("name", SETTINGS)
-def test_the_numbers_are_the_released_ones(name):
-    found, tolerance = digest(SETTINGS[name]), 1e-12 if "seed" in SETTINGS[name] else 1e-7
-    assert list(found) == list(RELEASED[name])
-    for value, sums in RELEASED[name].items():
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("commit", "name"), [(commit, name) for commit in SETTINGS for name in SETTINGS[commit]])
+def test_the_numbers_are_the_released_ones(commit, name):
+    settings, released = SETTINGS[commit][name], json.loads((RELEASED / f"{commit}.json").read_text())[name]
+    found, tolerance = digest(settings), 1e-12 if "seed" in settings else 1e-7
+    assert list(found) == list(released)
+    for value, sums in released.items():
         assert found[value] == pytest.approx(sums, rel=tolerance, abs=tolerance), value
