@@ -7,6 +7,9 @@
 
 from typing import TYPE_CHECKING, Any
 
+from ngtui import own_engine  # noqa: F401 (it must come before anything imports the engine)
+
+# isort: split
 from engine import __version__
 from engine.basics.errors import InputError, RunError
 

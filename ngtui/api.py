@@ -2,17 +2,20 @@
 
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.basics.arrays import Array
 from engine.basics.errors import InputError
-from engine.experiment import FILE_PARAMETERS, read_settings
+from engine.experiment import FILE_PARAMETERS
 from engine.experiment.parameters import find
 from engine.networks.catalogue import Networks
 from engine.networks.objects import is_network
 from engine.networks.roster.objects import is_table
+from engine.scan.recorded import recorded_parameters
 from engine.scan.result import Snapshot
 from ngtui import scans
 from ngtui.presets import library
@@ -27,14 +30,15 @@ class Result:
     """Labelled arrays over the axes of an experiment.
 
     `axes` maps each axis to its values, in order. `values` maps each quantity to an array with one dimension per axis,
-    in which never is NaN. `parameters` holds every setting in force, and can be passed to `run` again.
+    in which never is NaN. `parameters` holds the settings in force: `run(**parameters)` gives the same values.
     """
 
     def __init__(self, preset: Preset, snapshot: Snapshot, networks: Networks | None = None) -> None:
         self._preset, self._snapshot, self._networks = preset, snapshot, networks
         self.axes: dict[str, Array] = snapshot.axes
         self.values: dict[str, Array] = snapshot.values
-        self.parameters: dict[str, Any] = snapshot.experiment.resolved()
+        objects = networks.inputs.objects if networks else {}
+        self.parameters: dict[str, Any] = _with_objects_kept(recorded_parameters(snapshot.experiment), objects)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{name}: {len(values)}" for name, values in self.axes.items())
@@ -62,7 +66,7 @@ class Result:
         try:
             export(self._preset, self._snapshot, Path(path), overwrite, networks=self._networks)
         except FileExists as error:
-            raise InputError(str(error).replace("--force", "overwrite=True")) from None
+            raise InputError(error.with_remedy("overwrite=True")) from None
 
     def plot(self) -> "Figure":
         """The result as a matplotlib Figure, with the overlays of the screen. Needs the `plot` extra."""
@@ -71,15 +75,23 @@ class Result:
         return picture(self._preset, self._snapshot)
 
 
+class _ObjectName(str):
+    """What stands for a graph or a table in `Result.parameters`. It keeps the object, so that it can be run again."""
+
+    thing: Any
+
+
 def _with_objects_named(
-    parameters: dict[str, Any], name_graph: Callable[[Any], str], name_table: Callable[[Any], str]
-) -> list[tuple[str, Any]]:
+    parameters: Mapping[str, Any], name_graph: Callable[[Any], str], name_table: Callable[[Any], str]
+) -> dict[str, Any]:
     def graphs(thing: Any) -> Any:
+        thing = thing.thing if isinstance(thing, _ObjectName) else thing
         if isinstance(thing, list | tuple):
             return list(map(graphs, thing))
         return name_graph(thing) if is_network(thing) else thing
 
     def tables(thing: Any) -> Any:
+        thing = thing.thing if isinstance(thing, _ObjectName) else thing
         if is_table(thing):
             return name_table(thing)
         return (
@@ -87,7 +99,18 @@ def _with_objects_named(
         )
 
     naming = {"network": graphs, "nodes": tables}
-    return [(name, naming.get(find(name).name, lambda same: same)(raw)) for name, raw in parameters.items()]
+    return {name: naming.get(find(name).name, lambda same: same)(raw) for name, raw in parameters.items()}
+
+
+def _with_objects_kept(value: Any, objects: Mapping[str, Any]) -> Any:
+    if isinstance(value, dict):
+        return {name: _with_objects_kept(each, objects) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_with_objects_kept(each, objects) for each in value]
+    if isinstance(value, str) and value in objects:
+        value = _ObjectName(value)
+        value.thing = objects[value]
+    return value
 
 
 def run(
@@ -97,32 +120,34 @@ def run(
     workers: int | None = None,
     scheduler: Any = None,
     quick: bool = False,
+    cases: Mapping[str, Mapping[str, Any]] | None = None,
     **parameters: Any,
 ) -> Result:
     """Run a preset, an experiment file or a result folder, with `parameters` on top.
 
     A parameter with several values is an axis. `network` may also be a networkx graph or a SciPy sparse matrix,
-    and `nodes` a dictionary or a pandas DataFrame.
+    and `nodes` a dictionary or a pandas DataFrame. `cases` names groups of settings that change together, as the
+    table [cases] of a file does.
     Nothing is written unless `out` or `source` names a result folder, which is resumed, or given more `replicas`.
     `scheduler` is a Dask client or a scheduler's address. Raises InputError for a wrong request, and RunError when a
     right one cannot be finished.
     """
     networks, loaded = Networks(), library.load(source)
 
-    def applied(settings: list[tuple[str, Any]]) -> Preset:
-        return loaded.override(settings).quick() if quick else loaded.override(settings)
+    def applied(name_graph: Callable[[Any], str], name_table: Callable[[Any], str]) -> Preset:
+        named = partial(_with_objects_named, name_graph=name_graph, name_table=name_table)
+        preset = loaded.override(named(parameters), cases and {label: named(cases[label]) for label in cases})
+        return preset.quick() if quick else preset
 
+    if not isinstance(cases or {}, Mapping) or not all(isinstance(case, Mapping) for case in (cases or {}).values()):
+        raise InputError("cases should map names to settings, as in {'sparse': {'network': 'er', 'degree': 4}}.")
     # What is taken from a graph or a table depends on the other settings, so those are settled first.
-    settings = _with_objects_named(parameters, lambda _: "graph:", lambda _: "table:")
-    preset = applied(settings)
-    if any(find(name).name in FILE_PARAMETERS for name in parameters):
+    preset = applied(lambda _: "graph:", lambda _: "table:")
+    if any(find(name).name in FILE_PARAMETERS for name in chain(parameters, *(cases or {}).values())):
         draft, inputs = preset.experiment, networks.inputs
-        settings = _with_objects_named(
-            parameters, lambda graph: inputs.adopt_graph(graph, draft), lambda table: inputs.adopt_table(table, draft)
-        )
-        preset = applied(settings)
+        preset = applied(lambda graph: inputs.adopt_graph(graph, draft), lambda table: inputs.adopt_table(table, draft))
     writer = scans.writer_for(preset, None if out is None else Path(out), automatic=False)
     snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks))
-    for note in (*preset.experiment.idle_notes(read_settings(settings)), *snapshot.notes):
+    for note in (*preset.experiment.idle_notes(find(name).name for name in parameters), *snapshot.notes):
         warnings.warn(note, stacklevel=2)
     return Result(preset, snapshot, networks)

@@ -40,9 +40,10 @@ def is_scan(experiment: Experiment) -> bool:
 def writer_for(preset: Preset, out: Path | None, automatic: bool, grace: float = 0.0) -> "Writer | None":
     from engine.store.folder import AutomaticWriter, Writer
 
+    words = preset.presentation(), preset.described
     if folder := out or preset.folder:
-        return Writer(folder, preset.presentation())
-    return AutomaticWriter(runs_folder(), preset.name, preset.presentation(), grace) if automatic else None
+        return Writer(folder, *words)
+    return AutomaticWriter(runs_folder(), preset.name, *words, grace) if automatic else None
 
 
 def prepare(

@@ -15,11 +15,17 @@ def settings(point: Mapping[str, Any]) -> str:
     return ", ".join(shown(v) if isinstance(v, str) else f"{label(name)} = {shown(v)}" for name, v in point.items())
 
 
-def duration(seconds: float) -> str:
+def tight(text: str) -> str:
+    """Without the spaces around signs, for a narrow pane."""
+    return text.replace(" = ", "=").replace(", ", " ")
+
+
+def duration(seconds: float, decimals: int = 1) -> str:
+    """Only small amounts get the decimals."""
     for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 1.5 * length:
-            return f"{seconds / length:.0f} {unit}" if seconds >= 10 * length else f"{seconds / length:.1f} {unit}"
-    return f"{seconds:.0f} s" if seconds >= 3 else f"{seconds:.1f} s"
+            return f"{seconds / length:.{decimals * (seconds < 10 * length)}f} {unit}"
+    return f"{seconds:.{decimals * (seconds < 3)}f} s"
 
 
 def compact(value: float) -> str:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import NamedTuple
 
 from engine.basics.errors import InputError
 
@@ -51,6 +52,16 @@ def quoted(text: object, limit: int = 60) -> str:
     """A user's words, fit to appear in a message."""
     line = printable(text)
     return f"'{line[:limit]}...'" if len(line) > limit else f"'{line}'"
+
+
+class Note(NamedTuple):
+    """A warning, and the file or network that it is about, if any."""
+
+    text: str
+    source: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.source}: {self.text}" if self.source else self.text
 
 
 def counted(number: int, noun: str) -> str:

@@ -36,6 +36,12 @@ def roughly(value: float, error: float | None) -> str:
     return f"{value:.{places}f} ± {error:.{places}f}"
 
 
+def percent(share: float) -> str:
+    """With as many places as keep it from reading as none or all."""
+    places = next((count for count in range(6) if 0 < round(100 * share, count) < 100), 0)
+    return f"{share:.{places}%}"
+
+
 def size_text(size: float) -> str:
     """A number of bytes."""
     unit, scale = ("TB", 1e12) if size >= 1e12 else ("GB", 1e9) if size >= 1e9 else ("MB", 1e6)

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.experiment.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS
+from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS
 from engine.experiment.values import Tie
 
 _OFF = {"t_stop": np.inf, "stop_after": np.inf, "t_del": 0.0}
@@ -65,7 +65,8 @@ class Cells:
         return np.full(self.size, _OFF.get(name, np.nan) if value is None else value, dtype=float)
 
     def _resolve(self, slot: str) -> Floats:
-        if slot.startswith("gamma") and self.setup["fields"] == 1:
+        fields = self.setup["fields"]
+        if (slot in EFFECT_B and fields != 2) or (slot in EFFECT_A and fields == 0):
             return np.zeros(self.size)
         name = self.setup.owner(slot)
         if name is None and slot in ("n_a0", "n_b0"):

@@ -42,8 +42,8 @@ def extent(variant: Experiment, name: str, default: float = 0.0) -> tuple[float,
 def periods(variant: Experiment) -> tuple[float, float]:
     """The shortest and longest period of any field in any cell."""
     ends: list[float] = []
-    for slot in ("tau_a", "tau_b")[: variant["fields"]]:
-        name = variant.owner(slot) or "tau"
+    for side in variant.sides:
+        name = variant.owner(f"tau_{side}") or "tau"
         ends += [1 / end if name.startswith("nu") else end for end in extent(variant, name, 2.0)]
     return min(ends), max(ends)
 

@@ -54,6 +54,9 @@ class Parameter:
     def slots(self) -> frozenset[str]:
         return frozenset(self.sets or (self.name,))
 
+    def default_for(self, measure: str) -> Any:
+        return self.other_defaults.get(measure, self.default)
+
     @property
     def numeric(self) -> bool:
         return self.kind in ("number", "integer")

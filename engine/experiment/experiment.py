@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,13 +12,22 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable, quoted
 from engine.experiment.declaration import AGENTS
-from engine.experiment.parameters import EFFECT_B, LATER_NETWORKS, PARAMETERS, find, letters, network_kind, table_kind
-from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, parse, plain
+from engine.experiment.layers import (
+    FIELD_B_SLOTS,
+    check_no_media,
+    giving_way,
+    is_effectiveness,
+    media_in,
+    overridden,
+    with_field_switched_on,
+    without_media,
+)
+from engine.experiment.layers import Settings as Settings
+from engine.experiment.parameters import LATER_NETWORKS, PARAMETERS, find, letters, network_kind, table_kind
+from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, parse, plain, unquoted
 
-Settings = Mapping[str, Value]
 Source = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
-FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b", "audience_b", "target_b"))
 _ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
 _ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
 _ONE_SIDED += ("audience_a", "audience_b", "target_a", "target_b", "nodes", "start")
@@ -45,6 +54,18 @@ def read_settings(source: Source, folder: Path | None = None) -> dict[str, Value
     if "network" in settings:
         settings["network"] = _built_in_unless_a_file(settings["network"], folder or Path.cwd())
     return _with_files(settings, lambda path: _located(path, folder))
+
+
+def _read_cases(cases: Mapping[str, Source], folder: Path | None) -> dict[str, Settings]:
+    parsed: dict[str, Settings] = {printable(label): read_settings(case, folder) for label, case in cases.items()}
+    for label, case in parsed.items():
+        check_no_media(case)
+        for name, value in case.items():
+            if isinstance(value, Axis) or not PARAMETERS[name].scan or name == "case":
+                raise InputError(f"case {quoted(label)}: {name} cannot vary like this. Set it in [parameters].")
+            if value is None and not PARAMETERS[name].unset:
+                raise InputError(f"case {quoted(label)}: {name} has no value. Give {PARAMETERS[name].allowed}.")
+    return parsed
 
 
 def _built_in_unless_a_file(network: Value, folder: Path) -> Value:
@@ -75,20 +96,6 @@ def _located(path: str, folder: Path | None) -> str:
     return str((folder or Path.cwd()).joinpath(Path(path).expanduser() if path[:2] == "~/" else path))
 
 
-def _overridden(old: Settings, new: Settings, idle: frozenset[str]) -> dict[str, Value]:
-    """`new` on top of `old`. A name takes the place of those it hides, so that axes keep their order."""
-    covered = idle.union(*(PARAMETERS[name].slots for name in new))
-    merged: dict[str, Value] = {}
-    for name, value in old.items():
-        slots = PARAMETERS[name].slots
-        heirs = [heir for heir in new if PARAMETERS[heir].slots & slots]
-        if heirs and slots <= covered:
-            merged[heirs[0]] = new[heirs[0]]
-        else:
-            merged[name] = value
-    return {name: value for name, value in (merged | dict(new)).items() if value is not None}
-
-
 @dataclass(frozen=True)
 class Experiment:
     """`experiment["tau"]` is the value given, or else the default. A *variant* has only per-cell axes left."""
@@ -97,45 +104,58 @@ class Experiment:
     cases: Mapping[str, Settings] = field(default_factory=dict)
     """Named groups of settings that change together, along the axis `case`."""
 
-    def override(self, source: Source, folder: Path | None = None) -> "Experiment":
-        """This experiment with the settings of a later source, checked as a whole."""
+    def override(
+        self, source: Source, folder: Path | None = None, cases: Mapping[str, Source] | None = None
+    ) -> "Experiment":
+        """This experiment with the settings of a later source, checked as a whole.
+
+        If that source has `cases`, they replace the present ones, and beat its other settings as they do in a file.
+        """
         new = read_settings(source, folder)
-        cases = {
-            label: {name: value for name, value in _overridden(case, new, frozenset()).items() if name not in new}
-            for label, case in self.cases.items()
-        }
-        return replace(self, cases=cases)._with(new)
+        if cases is None:
+            return Experiment(self.given, {label: giving_way(case, new) for label, case in self.cases.items()})._with(
+                new
+            )
+        given = {name: value for name, value in self.given.items() if name != "case"}
+        return Experiment(given, _read_cases(cases, folder))._with(new)
 
     def _with(self, new: Settings) -> "Experiment":
-        one_field = new.get("fields", self.given.get("fields", 1)) == 1
-        one_field &= not any("fields" in case for case in self.cases.values())
-        idle = FIELD_B_SLOTS if one_field else frozenset()
+        cases_set_fields = any("fields" in case for case in self.cases.values())
+        idle = frozenset[str]()
+        if not cases_set_fields:
+            check_no_media(new)
+            idle = FIELD_B_SLOTS if new.get("fields", self["fields"]) in (0, 1) else idle
         for name, value in new.items():
             if value is not None and PARAMETERS[name].slots <= idle:
-                raise InputError(f"{name} describes field B, but there is one field. Add fields=2, or drop {name}.")
-        given = {
-            name: value
-            for name, value in _overridden(self.given, new, idle).items()
-            if not PARAMETERS[name].slots <= idle
-        }
-        if solved := Experiment(given).solved:
+                raise InputError(f"{name} describes field B, but there is no such field. Add fields=2, or drop {name}.")
+        solved = Experiment(overridden(self.given, new)).solved
+        wants_medium = media_in(new) or (is_effectiveness(solved) and solved != self.solved)
+        given = overridden(with_field_switched_on(self.given) if wants_medium else self.given, new, idle)
+        given = {name: value for name, value in given.items() if not PARAMETERS[name].slots <= idle}
+        if given.get("fields") == 0 and not cases_set_fields:
+            given = without_media(given)
+        if isinstance(chosen := new.get("case"), Listed | str):
+            given["case"] = self._as_labelled(chosen)
+        if solved:
             if isinstance(new.get(solved), Axis):
                 raise InputError(f"{solved} is solved for, so it cannot be an axis. Drop it, or change solve.")
-            hidden = PARAMETERS[solved].slots | idle
+            # A part of the solved parameter may be held fixed, but not by a value from before it was solved for.
+            hidden, may_be_held = PARAMETERS[solved].slots | idle, given if solved == self.solved else new
             given = {
                 name: value
                 for name, value in given.items()
-                if not PARAMETERS[name].slots <= hidden or (name in new and PARAMETERS[name].slots < hidden - idle)
+                if not PARAMETERS[name].slots <= hidden
+                or (name in may_be_held and PARAMETERS[name].slots < hidden - idle)
             }
         return Experiment(given, self.cases)._checked()
 
-    def _with_cases(self, cases: Mapping[str, Source], folder: Path | None = None) -> "Experiment":
-        parsed = {printable(label): read_settings(case, folder) for label, case in cases.items()}
-        for label, case in parsed.items():
-            for name, value in case.items():
-                if isinstance(value, Axis) or not PARAMETERS[name].scan or name == "case":
-                    raise InputError(f"case {quoted(label)}: {name} cannot vary like this. Set it in [parameters].")
-        return replace(self, cases=parsed)
+    def _as_labelled(self, chosen: Listed | str) -> Listed | str:
+        """Reading a value strips spaces and quotation marks, which the label of a case may have."""
+        if isinstance(chosen, Listed):
+            return Listed(tuple(map(self._as_labelled, chosen.values)))
+        return (
+            chosen if chosen in self.cases else next((each for each in self.cases if unquoted(each) == chosen), chosen)
+        )
 
     def _checked(self) -> "Experiment":
         chosen = self.given.get("case")
@@ -173,18 +193,16 @@ class Experiment:
         if name in self.given:
             return self.given[name]
         parameter = PARAMETERS[name]
-        return (
-            parameter.other_defaults.get(self["measure"], parameter.default)
-            if parameter.other_defaults
-            else parameter.default
-        )
+        return parameter.default_for(self["measure"]) if parameter.other_defaults else parameter.default
 
     def at(self, point: Mapping[str, Any]) -> "Experiment":
         """The experiment with some axes fixed at the given values."""
         given = {**self.given, **point}
         if isinstance(label := given.get("case"), str):
             del given["case"]
-            return Experiment(_overridden(given, self.cases[label], frozenset()))
+            case = self.cases[label]
+            given = overridden(with_field_switched_on(given) if media_in(case) else given, case)
+            return Experiment(without_media(given) if given.get("fields") == 0 else given)
         return Experiment(given, self.cases)
 
     def points(self, names: Iterable[str]) -> Iterator[dict[str, Any]]:
@@ -199,9 +217,22 @@ class Experiment:
         return [self.at(point) for point in self.points(n for n in self.axes if not PARAMETERS[n].per_cell)]
 
     @property
+    def case_labels(self) -> tuple[str, ...]:
+        """Those of the cases that are run."""
+        return self.axes["case"].values if "case" in self.axes else (self["case"],) if self.cases else ()
+
+    @property
     def has_agents(self) -> bool:
         """Whether a variant simulates individuals, so that it has a network, a seed and replicas."""
         return self._meets(AGENTS)
+
+    @property
+    def sides(self) -> str:
+        """The fields that have a clock, in a variant: "a" or "ab".
+
+        Without media, field A moves nobody but keeps its clock, as `max_messages` and `periods` count its periods.
+        """
+        return "ab" if self["fields"] == 2 else "a"
 
     @property
     def tells_agents_apart(self) -> bool:
@@ -279,12 +310,11 @@ class Experiment:
     @staticmethod
     def from_plain(tables: Mapping[str, Any], folder: Path | None = None) -> "Experiment":
         """Within one file, a case beats the common parameters."""
-        parameters = read_settings(tables.get("parameters", {}), folder)
-        return Experiment()._with_cases(tables.get("cases", {}), folder)._with(parameters)
+        return Experiment().override(tables.get("parameters", {}), folder, tables.get("cases", {}))
 
     def start_densities(self) -> dict[str, float]:
         """Defaults for n_a0 and n_b0. The one not given makes room for the other."""
-        usual = {"n_a0": 0.0, "n_b0": 1.0} if self["fields"] == 1 else {"n_a0": 0.5, "n_b0": 0.5}
+        usual = {"n_a0": 0.5, "n_b0": 0.5} if self["fields"] == 2 else {"n_a0": 0.0, "n_b0": 1.0}
         for name, other in (("n_a0", "n_b0"), ("n_b0", "n_a0")):
             if isinstance(taken := self.given.get(other), float):
                 usual[name] = min(usual[name], round(1 - taken, 15))
@@ -292,12 +322,14 @@ class Experiment:
 
     def value_of(self, name: str) -> Value:
         """The value in force, whether given, inherited from a shorthand or a default; None when there is no one."""
+        if self["fields"] == 0 and is_effectiveness(name) and name not in self.axes:
+            return 0.0
         if name in self.given:
             return self.given[name]
         if name in ("n_a0", "n_b0"):
             varies = any(isinstance(self.given.get(other), Axis | Tie) for other in ("n_a0", "n_b0", "fields"))
-            return None if varies else self.start_densities()[name]
-        slots = PARAMETERS[name].slots - (FIELD_B_SLOTS if self["fields"] == 1 else frozenset())
+            return None if varies or self.solved in ("n_a0", "n_b0") else self.start_densities()[name]
+        slots = PARAMETERS[name].slots - (FIELD_B_SLOTS if self["fields"] in (0, 1) else frozenset())
         if name in ("phi", "t_del") or not slots & PARAMETERS["alpha"].slots.union(PARAMETERS["tau"].slots):
             default: Value = self[name]
             return None if any(map(self.owner, slots)) else default
@@ -308,11 +340,14 @@ class Experiment:
         return float(1 / self[owner] if owner.startswith("nu") != name.startswith("nu") else self[owner])
 
     def resolved(self) -> dict[str, Any]:
-        """Every parameter that applies and has a value, in a form that can be fed back in."""
+        """The settings given, and the defaults that apply, without regard to cases. Result folders are known by this.
+
+        What a result states about itself is narrower: see `engine.scan.recorded`.
+        """
         resolved = {name: list(axis.values) for name, axis in self.axes.items()}
         taken = {PARAMETERS[name].slots for name in self.given}
         unsaid = {"beta", "gamma", *(name for case in self.cases.values() for name in case)}
-        if self.solved and self["fields"] != 1:
+        if self.solved and self["fields"] not in (0, 1):
             unsaid.update(_ONE_SIDED)  # naming one side would change the goal
         for name, parameter in PARAMETERS.items():
             implied = parameter.slots not in taken and name not in unsaid and self.applies(name)

@@ -92,7 +92,7 @@ def _parse(parameter: Parameter, raw: Any) -> Value:
     if isinstance(raw, os.PathLike):
         raw = os.fspath(raw)
     if isinstance(raw, str):
-        raw = _from_text(parameter, _unquoted(raw))
+        raw = _from_text(parameter, unquoted(raw))
     if raw is None or isinstance(raw, Tie):
         return raw
     if isinstance(raw, Mapping):
@@ -112,7 +112,7 @@ def _parse(parameter: Parameter, raw: Any) -> Value:
     return Listed(values)
 
 
-def _unquoted(text: str) -> str:
+def unquoted(text: str) -> str:
     text = text.strip()
     return text[1:-1].strip() if len(text) > 1 and text[0] in "\"'“‘" and text[-1] in "\"'”’" else text
 
@@ -156,7 +156,7 @@ def _scalar(parameter: Parameter, raw: Any) -> Scalar:
         return str(raw)
     if not isinstance(raw, str):
         raise InputError(f"{quoted(raw)} is not a name. Give {parameter.allowed}.")
-    text = _unquoted(raw)
+    text = unquoted(raw)
     if parameter.name == "solve":
         text = find(text).name
     for choice in parameter.choices:
@@ -178,7 +178,7 @@ def flag(raw: Any) -> bool:
 def real(raw: Any) -> float:
     """A finite number from a number or its usual spellings, fractions included."""
     if isinstance(raw, str):
-        text = _unquoted(raw).replace("−", "-")
+        text = unquoted(raw).replace("−", "-")
         if re.fullmatch(r"[-+]?[\d.]+(\s*,\s*[\d.]+)+", text):
             raise InputError(f"{quoted(text)} is ambiguous. Write {_comma_readings(text.replace(' ', ''))}.")
         if re.fullmatch(r"\d{1,20}", text):

@@ -17,7 +17,7 @@ def transfers(cells: Cells) -> Floats:
 
     A field moves an agent one step: from the other name to undecided, or from undecided to its own name.
     """
-    fields = cells.setup["fields"]
+    fields = len(cells.setup.sides)
     matrices = np.zeros((fields, cells.size, 3, 3))
     for field, (rival, own) in enumerate(((IN_B, IN_A), (IN_A, IN_B))[:fields]):
         doubts, convinced = cells.rates[:, 2 * field], cells.rates[:, 2 * field + 1]

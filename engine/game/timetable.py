@@ -50,7 +50,7 @@ class Timetable:
         clocks = np.zeros((cells.size, 2), CLOCK)
         clocks["listed"], clocks["period"] = -1, 1
         listed: list[float] = []
-        for index, side in enumerate("ab"[: cells.setup["fields"]]):
+        for index, side in enumerate(cells.setup.sides):
             clock = clocks[:, index]
             clock["period"], clock["count"] = cells[f"tau_{side}"], cells["stop_after"]
             if (times := cells.setup[f"times_{side}"]) is not None:

@@ -15,11 +15,13 @@ from engine.basics.lazy import np
 from engine.basics.words import number
 from engine.experiment import Experiment
 from engine.experiment.declaration import Parameter
+from engine.measures.bounds import Bound, Censored, detail_names
 from engine.measures.quantities import Quantity, Reading
 from engine.models.base import Demands, Starter, Work
+from engine.models.verdicts import Verdict
 
 if TYPE_CHECKING:
-    from engine.basics.arrays import Array, Floats, Values
+    from engine.basics.arrays import Array, Flags, Floats, Values
     from engine.experiment.cells import Cells
 
 TIME = "t"
@@ -64,6 +66,10 @@ class Measure(ABC):
     def demands(self, experiment: Experiment) -> Demands:
         return Demands()
 
+    def ignores_start(self, variant: Experiment) -> bool:
+        """Whether it chooses its own initial states, so that `n_a0` and `n_b0` have no effect."""
+        return False
+
     def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
         """Its own axes, which come after those of the experiment. The ledger adds that of `by` after them."""
         return {}
@@ -74,9 +80,15 @@ class Measure(ABC):
             return self.demands(experiment).samples
         return math.prod(map(len, self.inner_axes(experiment).values()))
 
-    def cap(self, point: Experiment, name: str) -> float | None:
-        """The value of a quantity at which a capped run of this cell was stopped."""
+    def cap(self, cells: Cells, name: str) -> Floats | None:
+        """By cell: the value of a quantity at which a capped run was stopped."""
         return None
+
+    def censored(self, cells: Cells, values: Values, name: str) -> list[Censored]:
+        """The runs that the mean of a quantity leaves out, although something is known of their values."""
+        if (cap := self.cap(cells, name)) is None:
+            return []
+        return [Censored(values["capped"], values.get("capped_err", 0 * cap), cap)]
 
     @cached_property
     def always_stored(self) -> tuple[str, ...]:
@@ -115,18 +127,19 @@ class Measure(ABC):
 
     def finding(self, cell: Reading, name: str) -> str:
         """One value that the cell has, in few words, for the line under a map."""
-        return f"{self.label(name, cell.point)} = {cell.brief(name)}"
+        if cell.bound(name) in (Bound.LOWER, Bound.UPPER):
+            return f"{self.label(name, cell.point)} {cell.bounded(name, sign=True)}"
+        return f"{self.label(name, cell.point)} = {cell.brief(name)}" + ", in some runs" * bool(cell.bound(name))
 
     def final(self, values: Mapping[str, Array]) -> Values:
         """For a measure with `by`: the values that say who ends up convinced, with the classes as their last axis."""
         return dict(values)
 
-    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
+    def overview(self, scan: Reading, cells: str) -> str:
         """The outcome of a whole scan. `cells` says how many were computed, as in "40 cells"."""
         name = self.always_stored[0]
-        found = values[name][np.isfinite(values[name])]
-        span = f"runs from {number(found.min())} to {number(found.max())}" if len(found) else "has no value"
-        return f"over {cells}, {self.label(name, experiment)} {span}"
+        span = span_of(scan, name)
+        return f"over {cells}, {self.label(name, scan.point)} {f'runs {span}' if span else 'has no value'}"
 
     def notes(self, values: Values) -> list[str]:
         """Warnings about a result, such as why some cells are empty."""
@@ -146,9 +159,9 @@ class Measure(ABC):
         """Settings to change before the cell is played. `solution` is its first value, if it solves for a parameter."""
         return {}
 
-    def live_verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
-        """About a run as far as it has been played. If empty, the model says who wins."""
-        return ""
+    def live_verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict | None:
+        """About a run as far as it has been played. If None, the model says who wins."""
+        return None
 
     def showing(self, point: Experiment) -> float | None:
         """How many sweeps to show, if the measure decides that."""
@@ -157,3 +170,17 @@ class Measure(ABC):
     def lead_in(self, cell: Cells) -> float:
         """How many sweeps to skip before them."""
         return 0.0
+
+
+def span_of(scan: Reading, name: str, among: Flags | bool = True) -> str:
+    """As in: from 12 to more than 5000. Empty if no cell has a value."""
+    bound, _, kinds = (scan.details.get(each, 0) + np.zeros_like(scan[name]) for each in detail_names(name))
+    values = np.where(kinds > 0, bound, scan[name])
+    if not (known := np.isfinite(values) & among).any():
+        return ""
+    values, kinds = values[known], kinds[known]
+    low = "less than " * bool(kinds[values.argmin()] == Bound.UPPER)
+    low = low or "more than " * bool((kinds[values == values.min()] == Bound.LOWER).all())
+    # Any lower bound may hide the largest mean.
+    high = "more than " if kinds[values.argmax()] == Bound.LOWER else "at least " * bool((kinds == Bound.LOWER).any())
+    return f"from {low}{number(values.min())} to {high}{number(values.max())}"

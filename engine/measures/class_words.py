@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
 from engine.basics.text import counted, printable
-from engine.measures.classes import degree_ranges, lead_error, pooled, sizes_in
-from engine.models.verdicts import TIE
+from engine.measures.classes import degree_ranges, pooled, sizes_in
+from engine.measures.lead import Lead, lead_error
+from engine.measures.quantities import POOLED_ERROR
+from engine.models.verdicts import TIE, leading_side
 
 if TYPE_CHECKING:
     from engine.basics.arrays import Array, Floats, Integers, Values
@@ -39,11 +41,6 @@ def _within(by: str) -> str:
     return "in" if by == "group" else "at"
 
 
-def _side(lead: Floats, error: Floats) -> Integers:
-    """1 where A leads, −1 where B does, and 0 where the lead is within two standard errors."""
-    return np.where(abs(lead) >= np.maximum(2 * error, TIE), np.sign(lead), 0).astype(int)
-
-
 @dataclass(frozen=True)
 class Standing:
     """The classes of one cell at one moment, without those that have no members."""
@@ -54,29 +51,31 @@ class Standing:
     n_a: Floats
     n_b: Floats
     error: Floats
-    """Of n_A − n_B, or 0 with one replica."""
+    """Of n_A − n_B. It counts only with several replicas."""
+    overall: Lead
 
     @staticmethod
-    def of(by: str, labels: Array, values: Mapping[str, Floats]) -> Standing:
+    def of(by: str, labels: Array, values: Mapping[str, Floats], details: Mapping[str, Floats]) -> Standing:
         sizes = sizes_in(values)
-        error, there = lead_error(values) if "n_a_err" in values else 0 * sizes, sizes > 0
-        # Among several replicas, a class that only one of them had could go either way.
-        error = np.nan_to_num(error, nan=float(np.isfinite(error).any()))
-        return Standing(by, labels[there], sizes[there], values["n_a"][there], values["n_b"][there], error[there])
+        there = sizes > 0
+        n_a, n_b, error = values["n_a"][there], values["n_b"][there], class_errors(values)[there]
+        return Standing(by, labels[there], sizes[there], n_a, n_b, error, _lead_of_all(values, details))
 
     @property
     def sides(self) -> Integers:
-        return _side(self.n_a - self.n_b, self.error)
+        return leading_side(self.n_a - self.n_b, self.error, self.overall.replicas)
 
     def _side_of(self, places: Integers) -> int:
         """Of several classes together. Their error is at most the mean of theirs."""
-        return int(_side(*(pooled(each[places], self.sizes[places]) for each in (self.n_a - self.n_b, self.error))))
+        lead, error = (pooled(each[places], self.sizes[places]) for each in (self.n_a - self.n_b, self.error))
+        return int(leading_side(lead, error, self.overall.replicas))
 
     def verdict(self) -> str:
         if not len(self.labels):
             return "there is no result yet"
         n_a, n_b = (float(pooled(share, self.sizes)) for share in (self.n_a, self.n_b))
-        return f"{self.who()}; over all agents, n_A = {n_a:.2f} and n_B = {n_b:.2f}"
+        words = f"{self.who()}; over all agents, n_A = {n_a:.2f} and n_B = {n_b:.2f}"
+        return ", but ".join(filter(None, [words, self.overall.disagreement]))
 
     def who(self) -> str:
         if len(self.labels) <= _MOST_NAMED:
@@ -88,6 +87,8 @@ class Standing:
 
     def briefly(self) -> str:
         """For one line under a figure."""
+        if self.overall.is_split:
+            return self.overall.who
         if len(self.labels) > _MOST_NAMED and self.by != "degree":
             return self._counted(examples=False)
         if len(sides := set(self.sides.tolist())) == 1 and len(self.labels) > 1:
@@ -155,13 +156,24 @@ class Standing:
         return f"{'such as' if (leads > leads.max() - TIE).sum() > _EXAMPLES else 'most firmly'} {names}"
 
 
-def where_a_leads(by: str, labels: Array, values: Values, cells: str) -> str:
+def class_errors(values: Mapping[str, Floats]) -> Floats:
+    """Of each class's lead. Among several replicas, a class that only one of them had could go either way."""
+    return np.where(np.isnan(error := lead_error(values)), 1.0, error)
+
+
+def _lead_of_all(values: Mapping[str, Floats], details: Mapping[str, Floats]) -> Lead:
+    sizes = sizes_in(values)
+    densities = {name: pooled(values[name], sizes) for name in ("n_a", "n_b")}
+    return Lead.of(densities, {**details, POOLED_ERROR: pooled(class_errors(values), sizes)})
+
+
+def where_a_leads(by: str, labels: Array, values: Values, details: Mapping[str, Floats], cells: str) -> str:
     """Of a whole scan. The classes are the last axis of its values."""
-    lead, sizes = values["n_a"] - values["n_b"], sizes_in(values)
-    overall, with_a, with_b = pooled(lead, sizes), lead > 0, lead < 0
-    words = f"of {cells}, A leads over all agents in {int((overall > 0).sum()):,} and B in {int((overall < 0).sum()):,}"
+    overall = _lead_of_all(values, details)
+    sides = leading_side(values["n_a"] - values["n_b"], class_errors(values), overall.replicas[..., None])
+    words = f"of {cells}, {overall.tally(' over all agents')}"
     if 1 < len(labels) <= _MOST_NAMED:
-        pairs = zip(labels.tolist(), with_a.reshape(-1, len(labels)).sum(axis=0).tolist(), strict=True)
+        pairs = zip(labels.tolist(), (sides > 0).reshape(-1, len(labels)).sum(axis=0).tolist(), strict=True)
         words += "; A leads " + ", ".join(f"in {count:,} for {class_name(by, label)}" for label, count in pairs)
-    split = int((with_a.any(axis=-1) & with_b.any(axis=-1)).sum())
+    split = int(((sides > 0).any(axis=-1) & (sides < 0).any(axis=-1)).sum())
     return f"{words}; the {by}s disagree in {f'{split:,}' if split else 'none'}"

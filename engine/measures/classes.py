@@ -74,12 +74,6 @@ def degree_ranges(degrees: Array) -> list[int]:
     return sorted({0, *np.searchsorted(degrees, lowest).tolist()})
 
 
-def lead_error(values: Mapping[str, Floats]) -> Floats:
-    """The standard error of n_A − n_B. It follows from those of the three densities, as they add up to 1."""
-    variance = 2 * values["n_a_err"] ** 2 + 2 * values["n_b_err"] ** 2 - values["n_ab_err"] ** 2
-    return np.sqrt(np.maximum(variance, 0))
-
-
 def expected_classes(variant: Experiment, sizes: Mapping[str, int]) -> int:
     """About how many there will be, as far as that can be told without the graph. 1 without `by`."""
     agents = max(agents_of(variant, sizes), 1)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
-from engine.basics.words import number
+from engine.basics.words import number, percent
 from engine.experiment import Experiment
 from engine.experiment.checks import check_length, extent
 from engine.experiment.declaration import AGENTS, Parameter
 from engine.measures.base import Measure
 from engine.measures.quantities import Ending, Quantity, Reading
 from engine.models.base import Demands, Starter, Work
+from engine.models.verdicts import Verdict
 
 if TYPE_CHECKING:
     from engine.basics.arrays import Flags, Floats, Values
@@ -60,34 +61,39 @@ class Consensus(Measure):
     def check(self, variant: Experiment) -> None:
         check_length(variant, extent(variant, "max_sweeps", MAX_SWEEPS.default)[1], "max_sweeps")
 
-    def cap(self, point: Experiment, name: str) -> float | None:
-        return float(point["max_sweeps"]) if name == "t_consensus" else None
+    def cap(self, cells: Cells, name: str) -> Floats | None:
+        return cells["max_sweeps"] if name == "t_consensus" else None
 
     def verdict(self, cell: Reading) -> str:
-        cap = f"{number(cell.point['max_sweeps'])} sweeps"
+        cap, time = f"{number(cell.point['max_sweeps'])} sweeps", cell.text("t_consensus")
         if not cell["agreed"]:
             return f"no consensus within {cap}"
         if cell.point.is_one_run:
-            return f"everyone holds {'A' if cell['wins_a'] else 'B'} after {cell.text('t_consensus')} sweeps"
-        unfinished = f" in the {cell['agreed']:.1%} of runs that reached it within {cap}" if cell["capped"] else ""
-        return f"consensus after {cell.text('t_consensus')} sweeps{unfinished}{cell.chance('wins_a', 'A winning')}"
+            return f"everyone holds {'A' if cell['wins_a'] else 'B'} after {time} sweeps"
+        if not cell["capped"]:
+            return f"consensus after {time} sweeps{cell.chance('wins_a', 'A winning')}"
+        return (
+            f"consensus takes {cell.bounded('t_consensus')} sweeps on average: {percent(cell['capped'])} of runs were "
+            f"capped at {cap}, and the others took {time}{cell.chance('wins_a', 'A winning by the cap')}"
+        )
 
     def finding(self, cell: Reading, name: str) -> str:
         if name != "t_consensus":
             return super().finding(cell, name)
+        if cell["capped"]:
+            return f"{cell.bounded(name, sign=True)} sweeps, {percent(cell['capped'])} capped"
         side, share = ("A", cell["wins_a"]) if cell["wins_a"] >= cell["wins_b"] else ("B", cell["wins_b"])
-        ending = (
-            f"{cell['capped']:.0%} capped" if cell["capped"] else f"{side} wins" + f" {share:.0%}" * bool(share < 1)
-        )
-        return f"{cell.brief(name)} sweeps, {ending}"
+        return f"{cell.brief(name)} sweeps, {side} wins" + f" {percent(share)}" * bool(share < 1)
 
-    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
-        capped = int((values["capped"] > 0).sum())
-        ending = f"; {capped:,} have capped runs, which their means leave out" * bool(capped)
-        return super().overview(experiment, values, cells) + ending
+    def overview(self, scan: Reading, cells: str) -> str:
+        capped = int((scan["capped"] > 0).sum())
+        ending = f"; {capped:,} have capped runs, which are counted at the cap" * bool(capped)
+        return super().overview(scan, cells) + ending
 
-    def live_verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
+    def live_verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
         unanimous = np.flatnonzero(np.maximum(n_a, n_b) == 1)
         if not len(unanimous):
-            return f"No consensus yet: n_A ≈ {n_a[-1]:.2f}, n_B ≈ {n_b[-1]:.2f}"
-        return f"Consensus on {'A' if n_a[unanimous[0]] else 'B'}, near t = {number(times[unanimous[0]], 3)}"
+            a, b = f"{n_a[-1]:.2f}", f"{n_b[-1]:.2f}"
+            return Verdict("No consensus yet", "", f": n_A ≈ {a}, n_B ≈ {b}", f": n_A {a}, n_B {b}")
+        name = "A" if n_a[unanimous[0]] else "B"
+        return Verdict(f"Consensus on {name}", "", f", near t = {number(times[unanimous[0]], 3)}")

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
-from engine.basics.words import shown
+from engine.basics.words import percent, shown
 from engine.experiment import Experiment
 from engine.experiment.checks import check_length, extent, periods
 from engine.experiment.declaration import DYNAMIC, count
 from engine.experiment.parameters import LOWERING, RAISING, label
 from engine.measures.base import Measure
-from engine.measures.quantities import Ending, Quantity, Reading
+from engine.measures.quantities import REPLICAS, Ending, Quantity, Reading
 from engine.models.base import Demands, Starter, Work
 from engine.models.verdicts import is_silent, overtakes, still_behind
 
 if TYPE_CHECKING:
-    from engine.basics.arrays import Values
+    from engine.basics.arrays import Floats, Values
     from engine.experiment.cells import Cells
 
 # fmt: off
@@ -63,45 +64,53 @@ class Cost(Measure):
         sweeps = extent(variant, "max_messages", MAX_MESSAGES.default)[1] * periods(variant)[1]
         check_length(variant, sweeps, "max_messages", counts_messages=True)
 
-    def cap(self, point: Experiment, name: str) -> float | None:
-        from engine.experiment.cells import Cells
+    def cap(self, cells: Cells, name: str) -> Floats | None:
         from engine.game.timetable import Timetable
 
-        cell = Cells(point)
-        caps = {"messages": cell["max_messages"], "t_star": Timetable.of(cell).time_of(cell["max_messages"], 0)}
-        return float(caps[name][0]) if name in caps else None
+        if name == "t_star":
+            return Timetable.of(cells).time_of(cells["max_messages"], 0)
+        return messages_at_cap(cells) if name == MESSAGES.name else None
+
+    def quantity(self, name: str, experiment: Experiment) -> Quantity:
+        return as_counted(super().quantity(name, experiment), experiment)
 
     def usually_shown(self, is_map: bool) -> tuple[str, ...]:
         return "messages", "success", "t_star"
 
     def verdict(self, cell: Reading) -> str:
-        chance, played = cell.chance("success", "winning"), _played(cell)
+        chance, played = cell.chance("success", "winning") * (not cell.point.is_one_run), _played(cell)
         if not cell["success"]:
-            return (still_behind(played) if cell["capped"] else NEVER) + chance
+            return f"{still_behind(played) if cell['capped'] else NEVER}{chance}"
         if cell.point.is_one_run:
-            return overtakes(played, float(cell["messages"]), float(cell["t_star"]))
-        if is_silent(played):
-            return f"sweeps until A overtakes: {cell.text('t_star')}{_among_winners(cell)}{chance}"
-        return f"messages until A overtakes: {cell.text('messages')}{_among_winners(cell)}{chance}"
+            return str(overtakes(played, float(cell["messages"]), float(cell["t_star"])))
+        name, unit = _cost_in(played)
+        words = f"{cell.text(name)}{_among_winners(cell)}"
+        if cell["capped"]:
+            words = f"{cell.bounded(name)} if capped runs are counted at the cap, and {words}"
+        return f"{unit}s until A overtakes: {words}{chance}"
 
     def finding(self, cell: Reading, name: str) -> str:
         if not (unit := self.quantity(name, cell.point).unit):
             return super().finding(cell, name)
+        if cell["capped"]:
+            return f"{cell.bounded(name, sign=True)} {unit}s, {percent(cell['capped'])} capped"
         amount = f"{cell.brief(name)} {unit}{'s' * (cell.brief(name) != '1')}"
-        return f"A wins {cell['success']:.0%}, in {amount}" if cell["capped"] else f"A wins in {amount}"
+        return f"A wins {percent(cell['success'])}, in {amount}" if cell["success"] < 1 else f"A wins in {amount}"
 
-    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
-        won, capped = int((values["success"] == 1).sum()), int((values["capped"] > 0).sum())
-        return f"of {cells}, A always wins in {won:,}; {capped:,} have runs stopped at the cap"
+    def overview(self, scan: Reading, cells: str) -> str:
+        won, capped = int((scan["success"] == 1).sum()), int((scan["capped"] > 0).sum())
+        every_run = " every run" * bool((np.isfinite(scan.details[REPLICAS]) & (scan.sample != "one run")).any())
+        return f"of {cells}, A wins{every_run} in {won:,}; {capped:,} have runs stopped at the cap"
 
     def advice(self, axis: str, along: Reading, at: Callable[[int], Reading]) -> str:
         """The least effort that wins in at least nine replicas of ten."""
         winning = np.flatnonzero(along["success"] >= _SAFE_CHANCE)
+        how_often = " nine times in ten" * (not along.point.is_one_run)
         if not len(winning):
-            return f"no {label(axis)} on this axis wins nine times in ten"
+            return f"no {label(axis)} on this axis wins{how_often}"
         helps = axis in (*RAISING, "stop_after", "t_stop", "max_messages", "audience_a")
         if not helps and axis not in LOWERING:
-            return f"{len(winning)} of {len(along.axes[axis])} values of {label(axis)} win nine times in ten"
+            return f"{len(winning)} of {len(along.axes[axis])} values of {label(axis)} win{how_often}"
         values = along.axes[axis][winning]
         cell = at(int(winning[values.argmin() if helps else values.argmax()]))
         what = (
@@ -111,10 +120,26 @@ class Cost(Measure):
             if axis == "audience_a"
             else "weakest setting"
         )
-        name, unit = ("t_star", "sweep") if is_silent(_played(cell)) else ("messages", "message")
-        needed = f"{cell.text(name)} {unit}{'s' * (cell.text(name) != '1')}{_among_winners(cell)}"
+        name, unit = _cost_in(_played(cell))
+        amount = cell.bounded(name) if cell["capped"] else cell.text(name)
+        needed = f"{amount} {unit}{'s' * (amount != '1')}{_among_winners(cell) * (not cell['capped'])}"
         place = f"{label(axis)} = {shown(cell.point[axis])}"
-        return f"the {what} that wins has {place} and needs {needed}{cell.chance('success', 'winning')}"
+        return (
+            f"the {what} that wins has {place} and needs {needed}{cell.chance('success', 'winning') * bool(how_often)}"
+        )
+
+
+def as_counted(quantity: Quantity, experiment: Experiment) -> Quantity:
+    """Without media nobody gets a message, and that value counts the periods that have begun."""
+    is_silent_count = quantity.name == MESSAGES.name and experiment["fields"] == 0
+    return replace(quantity, label="periods needed", unit="period") if is_silent_count else quantity
+
+
+def messages_at_cap(cells: Cells) -> Floats:
+    """A campaign that ends by itself has sent fewer than `max_messages`."""
+    from engine.game.timetable import Timetable
+
+    return np.asarray(np.minimum(cells["max_messages"], Timetable.of(cells).clocks["count"][:, 0]))
 
 
 def _played(cell: Reading) -> Cells:
@@ -123,5 +148,10 @@ def _played(cell: Reading) -> Cells:
     return Cells(cell.point)
 
 
+def _cost_in(played: Cells) -> tuple[str, str]:
+    """The value that is the cost, and its unit. Messages that move nobody cost only time."""
+    return ("t_star", "sweep") if is_silent(played) else ("messages", "message")
+
+
 def _among_winners(cell: Reading) -> str:
-    return f" in the {cell['success']:.0%} that won" if cell["capped"] else ""
+    return f" in the {percent(cell['success'])} that won" if cell["success"] < 1 else ""

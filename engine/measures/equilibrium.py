@@ -6,16 +6,15 @@ import math
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
-from engine.basics.words import roughly
 from engine.experiment import Experiment
 from engine.experiment.checks import check_length, extent, periods
 from engine.experiment.declaration import DYNAMIC, Parameter, count
 from engine.measures.base import Measure
 from engine.measures.classes import BY, SIZE, class_axis, classes_of, with_sizes
+from engine.measures.lead import Lead, sides_taken
 from engine.measures.quantities import DENSITIES, Quantity, Reading
 from engine.models import model_of
 from engine.models.base import Starter, Work
-from engine.models.verdicts import TIE, leader, who_leads_where
 
 if TYPE_CHECKING:
     from engine.basics.arrays import Flags, Floats, Values
@@ -76,6 +75,7 @@ def _average_agents(run: Agents) -> Values:
             break
         start = np.maximum(2 * start, run.time + window)
     values = run.as_densities(*knowers)
+    values |= sides_taken(values["n_a"], values["n_b"], run)
     if not classes:
         return values | {"settled": settled.astype(float)}
     return with_sizes(values | {"settled": settled.astype(float)[:, None].repeat(classes[0], axis=1)}, run)
@@ -91,7 +91,7 @@ class Equilibrium(Measure):
         return _average_agents(run) if cells.setup.has_agents else run.long_run_means()
 
     def work(self, cells: Cells) -> Work:
-        unequal = (cells["tau_a"] != cells["tau_b"]) * (cells.setup["fields"] - 1)
+        unequal = (cells["tau_a"] != cells["tau_b"]) * (cells.setup["fields"] == 2)
         window = np.maximum(cells["periods"] * cells["tau_a"], 100 * unequal)
         return Work(cells, np.nan_to_num(cells["transient"], nan=300) + window, looks=int(min(16 * window.max(), 2000)))
 
@@ -114,25 +114,19 @@ class Equilibrium(Measure):
     def verdict(self, cell: Reading) -> str:
         if np.isnan(cell["n_a"]):
             return "the approximation is ambiguous: it has three acceptable roots"
-        return leader(float(cell["n_a"]), float(cell["n_b"])) + "; not settled" * bool(cell["settled"] < 0.5)
+        words = Lead.of(cell.values, cell.details).verdict(cell.values, "mean ")
+        return words + "; not settled" * bool(cell["settled"] < 0.5)
 
     def finding(self, cell: Reading, name: str) -> str:
         if (quantity := self.quantity(name, cell.point)) not in DENSITIES:
             return super().finding(cell, name)
-        lead = float(cell["lead"])
-        # n_A and n_B move against each other, so their errors add.
-        error = (cell.error("n_a") or 0) + (cell.error("n_b") or 0)
-        who = f"{'A' if lead > 0 else 'B'} {'may lead' if abs(lead) < 2 * error else 'leads'}"
-        if name != "lead":
-            return f"{quantity.label} = {cell.brief(name)}, {'a tie' if abs(lead) < TIE else who}"
-        return "a tie" if abs(lead) < TIE else f"{who} by {roughly(abs(lead), error)}"
+        lead = Lead.of(cell.values, cell.details)
+        return lead.finding() if name == "lead" else f"{quantity.label} = {cell.brief(name)}, {lead.who}"
 
-    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
-        has_time = any(model_of(variant).has_time for variant in experiment.variants)
-        restless = int((values["settled"] < 0.5).sum()) * has_time
-        return who_leads_where(values["n_a"], values["n_b"], cells) + f"; {restless:,} have not settled" * bool(
-            restless
-        )
+    def overview(self, scan: Reading, cells: str) -> str:
+        restless = int(((scan["settled"] < 0.5) & np.isfinite(scan["n_a"])).sum())
+        tally = Lead.of(scan.values, scan.details).tally()
+        return f"of {cells}, {tally}" + f"; {restless:,} have not settled" * bool(restless)
 
     def length_parameter(self, point: Experiment) -> str:
         return "periods"

@@ -84,7 +84,7 @@ class Fluctuations(Measure):
             }
 
     def work(self, cells: Cells) -> Work:
-        longer = np.maximum(cells["tau_a"], cells["tau_b"] * (cells.setup["fields"] - 1))
+        longer = np.maximum(cells["tau_a"], cells["tau_b"] * (cells.setup["fields"] == 2))
         return Work(cells, np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT) + cells["periods"] * longer)
 
     def check(self, variant: Experiment) -> None:

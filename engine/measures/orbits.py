@@ -82,6 +82,9 @@ class Orbits(Measure):
         if reason := objection(variant):
             raise InputError(f"{reason}, or use measure=equilibrium.")
 
+    def ignores_start(self, variant: Experiment) -> bool:
+        return True
+
     def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
         return {ORBIT: np.arange(PLACES)}
 
@@ -120,8 +123,8 @@ class Orbits(Measure):
         kinds = (stable, "stable"), (unstable, "unstable")
         return "; ".join(f"{kind} {_listed(cell[name][chosen])}" for chosen, kind in kinds if chosen.any())
 
-    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
-        stable = (values["stable"] == 1).sum(axis=-1)[np.isfinite(values["stable"][..., 0])]
+    def overview(self, scan: Reading, cells: str) -> str:
+        stable = (scan["stable"] == 1).sum(axis=-1)[np.isfinite(scan["stable"][..., 0])]
         tally = zip(*np.unique(stable, return_counts=True), strict=True)
         parts = [f"{counted(int(orbits), 'stable orbit')} in {count:,}" for orbits, count in tally]
         return f"of {cells}: {', '.join(parts) or 'all are left empty'}"

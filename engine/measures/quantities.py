@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from engine.basics.words import roughly, with_error
+from engine.basics.words import percent, roughly, with_error
 from engine.experiment import Experiment
+from engine.measures.bounds import Bound, detail_names
+from engine.models.base import DETAIL
 
 if TYPE_CHECKING:
     from engine.basics.arrays import Array, Floats, Values
+
+ON_A, ON_B = f"{DETAIL}on_a", f"{DETAIL}on_b"
+"""The shares of runs that end on each side."""
+REPLICAS, RUNS = f"{DETAIL}replicas", f"{DETAIL}runs"
+"""How many replicas have come in, which is infinite for the equations, and the runs in each."""
+POOLED_ERROR = f"{DETAIL}lead_err"
+"""For several classes together: an upper limit of the standard error of their lead."""
 
 Scale = Literal["linear", "log", "share", "density", "lead", "count"]
 """A share runs from 0 to 1, and a density too if it fills much of that. A lead runs from −1 for B to 1 for A."""
@@ -57,11 +66,12 @@ DENSITIES = (
 
 @dataclass(frozen=True)
 class Reading:
-    """The values of one cell: numbers, or arrays along the measure's own axes."""
+    """The values of one cell: numbers, or arrays along the measure's own axes. Or the same for many cells."""
 
     point: Experiment
     values: Mapping[str, Any]
     axes: Mapping[str, Array]
+    details: Mapping[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
@@ -77,7 +87,23 @@ class Reading:
         """The same with fewer digits."""
         return roughly(float(self[name]), self.error(name))
 
+    def bound(self, name: str) -> Bound:
+        return Bound(int(self.details.get(detail_names(name)[-1], 0)))
+
+    def bounded(self, name: str, sign: bool = False) -> str:
+        """The bound of a mean that leaves out runs, as in more than 4970 ± 30, or with a `sign` as in > 4970."""
+        value, error = (float(self.details[each]) for each in detail_names(name)[:2])
+        words = {Bound.LOWER: ("more than ", "> "), Bound.UPPER: ("less than ", "< ")}.get(self.bound(name), ("", ""))
+        return words[sign] + roughly(value, error)
+
+    @property
+    def sample(self) -> str:
+        """What the values stand on, if that is too little for an error bar: one run, or one replica. Else empty."""
+        alone = self.details[REPLICAS] == 1
+        return "" if not alone.any() else "one run" if (self.details[RUNS][alone] == 1).all() else "one replica"
+
     def chance(self, name: str, of: str) -> str:
         """A clause about a value `with_interval`. Empty for a model that leaves nothing to chance."""
         low, high = self.values.get(f"{name}_low", 0), self.values.get(f"{name}_high", 0)
-        return f"; chance of {of} {self[name]:.0%} (95% interval {low:.0%} to {high:.0%})" if low < high else ""
+        interval = f"95% interval {percent(low)} to {percent(high)}"
+        return f"; chance of {of} {percent(self[name])} ({interval})" if low < high else ""

@@ -13,9 +13,10 @@ from engine.experiment.checks import check_length
 from engine.experiment.declaration import Parameter, count
 from engine.measures.base import TIME, Measure
 from engine.measures.classes import BY, SIZE, class_axis, classes_of, with_sizes
+from engine.measures.lead import Lead, sides_taken
 from engine.measures.quantities import DENSITIES, Reading
 from engine.models.base import Demands, Starter, Work
-from engine.models.verdicts import last_lead_change, who_leads_where
+from engine.models.verdicts import last_lead_change
 
 if TYPE_CHECKING:
     from engine.basics.arrays import Array, Values
@@ -41,10 +42,9 @@ class Series(Measure):
 
     def take(self, cells: Cells, start: Starter) -> Values:
         run, times = start(cells), self.inner_axes(cells.setup)[TIME]
-        if class_axis(cells.setup):
-            return with_sizes(run.densities_by(times, classes_of(run)), run)
-        values: Values = run.densities(times)
-        return values
+        by_class = class_axis(cells.setup)
+        values: Values = with_sizes(run.densities_by(times, classes_of(run)), run) if by_class else run.densities(times)
+        return values | (sides_taken(values["n_a"][:, -1], values["n_b"][:, -1], run) if cells.setup.has_agents else {})
 
     def work(self, cells: Cells) -> Work:
         return Work(cells, np.full(cells.size, cells.setup["t_max"]), looks=cells.setup["samples"])
@@ -60,17 +60,23 @@ class Series(Measure):
             from engine.experiment.cells import Cells
             from engine.models.meanfield.live import fate
 
-            return fate(Cells(cell.point), Control())[0]
-        times, n_a, n_b = cell.axes[TIME], cell["n_a"], cell["n_b"]
-        since = last_lead_change(times, n_a, n_b)
-        ending = f"at t = {number(times[-1])}, n_A = {n_a[-1]:.3f} and n_B = {n_b[-1]:.3f}"
-        return ending + (f"; the lead last changed near t = {number(since)}" if since else "")
+            return str(fate(Cells(cell.point), Control())[0])
+        times, last = cell.axes[TIME], _at_the_end(cell)
+        lead = Lead.of(last, cell.details)
+        words = f"at t = {number(times[-1])}, {lead.verdict(last)}"
+        if lead.side and (since := last_lead_change(times, cell["n_a"], cell["n_b"])):
+            words += f"; the {'mean ' * (not cell.point.is_one_run)}lead last changed near t = {number(since)}"
+        return words
 
     def final(self, values: Mapping[str, Array]) -> Values:
         return {name: array[..., -1, :] for name, array in values.items()}
 
-    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
-        return who_leads_where(values["n_a"][..., -1], values["n_b"][..., -1], cells)
+    def overview(self, scan: Reading, cells: str) -> str:
+        return f"of {cells}, {Lead.of(_at_the_end(scan), scan.details).tally(' at the end')}"
 
     def showing(self, point: Experiment) -> float:
         return float(point["t_max"])
+
+
+def _at_the_end(series: Reading) -> Values:
+    return {name: array[..., -1] for name, array in series.values.items()}

@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
-from engine.basics.words import number
+from engine.basics.words import percent
 from engine.experiment import Experiment
 from engine.experiment.declaration import choice
+from engine.experiment.layers import is_effectiveness
 from engine.experiment.parameters import LOWERING, PARAMETERS, RAISING, label
 from engine.experiment.values import Tie
-from engine.measures.base import Measure
-from engine.measures.cost import MAX_MESSAGES, MESSAGES, NEVER, Cost
+from engine.measures.base import Measure, span_of
+from engine.measures.bounds import Bound, Censored
+from engine.measures.cost import MAX_MESSAGES, MESSAGES, NEVER, Cost, as_counted, messages_at_cap
 from engine.measures.equilibrium import FIRST_TRANSIENT, PERIODS, TRANSIENT, Equilibrium
+from engine.measures.lead import decisive_lead
 from engine.measures.quantities import Ending, Quantity, Reading
 from engine.models import model_of
 from engine.models.base import Demands, Starter, Work
@@ -46,7 +49,7 @@ _GOAL = choice("goal", "At the threshold A overtakes B, a tie splits, or A leads
 
 
 def goal_of(setup: Experiment) -> str:
-    if setup["goal"] or setup["fields"] == 1:
+    if setup["goal"] or setup["fields"] != 2:
         return str(setup["goal"] or "overtake")
     return "split" if setup["solve"] in _FOR_BOTH_FIELDS and not setup.lopsided else "majority"
 
@@ -78,9 +81,16 @@ class Threshold(Measure):
     def demands(self, experiment: Experiment) -> Demands:
         return _demands(experiment)
 
+    def ignores_start(self, variant: Experiment) -> bool:
+        return goal_of(variant) == "split"
+
     def check(self, variant: Experiment) -> None:
         solve, goal = variant["solve"], goal_of(variant)
-        if variant["fields"] == 1 and (PARAMETERS[solve].needs.get("fields") or goal == "split"):
+        if variant["fields"] == 0 and is_effectiveness(solve):
+            raise InputError(
+                f"solve={solve} needs a medium, but fields=0. Solve for another parameter, as in solve=committed_a."
+            )
+        if variant["fields"] != 2 and (PARAMETERS[solve].needs.get("fields") or goal == "split"):
             raise InputError(f"solve={solve} with goal={goal} needs field B. Add fields=2.")
         slots = [slot for slot in PARAMETERS[solve].slots if variant["fields"] == 2 or not slot.startswith("gamma")]
         if all(variant.owner(slot) != solve for slot in slots):
@@ -92,15 +102,27 @@ class Threshold(Measure):
             raise InputError(f"solve={solve} needs periodic messages. Drop times_a.")
         if model_of(variant).has_time:
             _COST.check(variant)
-        elif goal != ("overtake" if variant["fields"] == 1 else "split") or solve not in _IN_CLOSED_FORM:
+        elif goal != ("split" if variant["fields"] == 2 else "overtake") or solve not in _IN_CLOSED_FORM:
             raise InputError(
                 f"method=analytic has no closed form for solve={solve} with goal={goal}. Use method=meanfield."
             )
 
+    def censored(self, cells: Cells, values: Values, name: str) -> list[Censored]:
+        """A run without a threshold has it beyond an end of the range that was searched."""
+        setup, nothing = cells.setup, np.zeros(cells.size)
+        never = 1 - values["success"], values.get("success_err", nothing)
+        if name == MESSAGES.name:
+            return [Censored(*never, messages_at_cap(cells))]
+        weakest, strongest = (_value_at(nothing + effort, setup, _top(cells, setup["solve"])) for effort in (0, 1))
+        if _rises(setup):  # a run that needs no effort has the threshold 0, and is in the mean
+            return [Censored(*never, strongest)]
+        always = values["unconditional"], values.get("unconditional_err", nothing)
+        return [Censored(*never, strongest, Bound.UPPER), Censored(*always, weakest)]
+
     def quantity(self, name: str, experiment: Experiment) -> Quantity:
         if name != "critical":
-            return super().quantity(name, experiment)
-        ending = Ending("success", NEVER if experiment["fields"] == 1 else "no threshold")
+            return as_counted(super().quantity(name, experiment), experiment)
+        ending = Ending("success", NEVER if experiment["fields"] in (0, 1) else "no threshold")
         return Quantity(name, f"critical {label(experiment['solve'])}", ending=ending)
 
     def usually_shown(self, is_map: bool) -> tuple[str, ...]:
@@ -118,15 +140,27 @@ class Threshold(Measure):
         return _bisect(replace(cells, setup=setup), Analytic)["critical"]
 
     def verdict(self, cell: Reading) -> str:
-        solved = label(cell.point["solve"])
-        if np.isfinite(cell["critical"]):
-            return f"the critical {solved} is {cell.text('critical')}"
-        return f"the goal is reached for {'every' if cell['success'] else 'no'} {solved} searched"
+        solved, always, never = label(cell.point["solve"]), cell["unconditional"], 1 - cell["success"]
+        if always == 1 and cell["critical"] == 0 and not _is_logarithmic(cell.point):
+            return f"the critical {solved} is 0: the goal is reached without any"
+        if always == 1 or never == 1:
+            return f"the goal is reached for {'every' if always else 'no'} {solved} searched"
+        exceptions = [
+            f"{percent(share)} of runs reach the goal for {which} {solved} searched"
+            for share, which in ((never, "no"), (always, "every"))
+            if share > 0
+        ]
+        if np.isnan(cell["critical"]):
+            return f"no run has a critical {solved}: {' and '.join(exceptions)}"
+        amount = {Bound.NONE: cell.text("critical"), Bound.UNKNOWN: f"{cell.text('critical')} where there is one"}
+        words = f"the critical {solved} is {amount.get(cell.bound('critical')) or cell.bounded('critical')}"
+        return words + f"; {' and '.join(exceptions)}" * bool(exceptions)
 
-    def overview(self, experiment: Experiment, values: Values, cells: str) -> str:
-        found = values["critical"][np.isfinite(values["critical"])]
-        span = f", from {number(found.min())} to {number(found.max())}" if len(found) else ""
-        return f"{len(found):,} of {cells} have a critical {label(experiment['solve'])}{span}"
+    def overview(self, scan: Reading, cells: str) -> str:
+        solved, always = label(scan.point["solve"]), scan["unconditional"] == 1
+        found, span = np.isfinite(scan["critical"]) & ~always, span_of(scan, "critical", ~always)
+        words = f"of {cells}, {int(found.sum()):,} have a critical {solved}" + f", {span}" * bool(span)
+        return words + f"; {int(always.sum()):,} reach the goal for every {solved} searched" * bool(always.any())
 
     def length_parameter(self, point: Experiment) -> str:
         return "max_messages" if goal_of(point) == "overtake" else "periods"
@@ -137,19 +171,28 @@ class Threshold(Measure):
         return {"measure": _COST.name, point["solve"]: usual if solution is None else solution}
 
 
-def _bisect(cells: Cells, start: Starter) -> Values:
+def _rises(setup: Experiment) -> bool:
+    """Whether more of the solved parameter brings the goal nearer."""
+    return (setup["solve"] in RAISING) != (goal_of(setup) == "split")
+
+
+def _is_logarithmic(setup: Experiment) -> bool:
+    return str(setup["solve"]).startswith(("tau", "nu"))
+
+
+def _value_at(effort: Floats, setup: Experiment, top: Floats) -> Floats:
     """The search is over an *effort* from 0 to 1, where 0 is the end of the range that is furthest from the goal."""
-    goal, solve, search = goal_of(cells.setup), cells.setup["solve"], _SEARCHES[cells.setup["method"]]
+    share, longest = effort if _rises(setup) else 1 - effort, _SEARCHES[setup["method"]].longest_period
+    return np.asarray(longest ** (2 * share - 1) if _is_logarithmic(setup) else share * top)
+
+
+def _bisect(cells: Cells, start: Starter) -> Values:
+    setup = cells.setup
+    goal, solve, search = goal_of(setup), setup["solve"], _SEARCHES[setup["method"]]
     moved = ("beta", "gamma") if (goal, solve) == ("split", "beta") else (solve,)
-    rising = (solve in RAISING) != (goal == "split")
-    logarithmic, top = solve.startswith(("tau", "nu")), _top(cells, solve)
-    demands = _demands(cells.setup)
+    top, demands = _top(cells, solve), _demands(setup)
     if goal == "split":  # agents need a push; the mean field gives itself a smaller one
         cells = cells.with_values(n_a0=1, n_b0=0, transient=np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT))
-
-    def value_at(effort: Floats, chosen: Integers) -> Floats:
-        share = effort if rising else 1 - effort
-        return np.asarray(search.longest_period ** (2 * share - 1) if logarithmic else share * top[chosen])
 
     messages = np.full(cells.size, np.nan)
 
@@ -157,9 +200,8 @@ def _bisect(cells: Cells, start: Starter) -> Values:
         """Whether some cells reach the goal, each with its own effort, and with how many messages."""
         if not len(chosen):
             return np.zeros(0, dtype=bool), np.zeros(0)
-        reached, cost = _attempt(
-            cells.take(chosen).with_values(**dict.fromkeys(moved, value_at(effort, chosen))), start, goal
-        )
+        tried = dict.fromkeys(moved, _value_at(effort, setup, top[chosen]))
+        reached, cost = _attempt(cells.take(chosen).with_values(**tried), start, goal)
         return reached, np.full(len(chosen), np.nan) if cost is None else cost
 
     def reaches(effort: Floats, chosen: Flags) -> Flags:
@@ -181,7 +223,7 @@ def _bisect(cells: Cells, start: Starter) -> Values:
     # The ends are slow to evaluate, so they are tried only where the search has run into them.
     success = (reaching < 1) | reaches(reaching, reaching == 1)
     unconditional = reaches(failing, failing == 0)
-    critical = np.where(unconditional, 0.0 if rising else np.nan, value_at(reaching, every))
+    critical = np.where(unconditional, 0.0 if _rises(setup) else np.nan, _value_at(reaching, setup, top))
     values = {"critical": np.where(success, critical, np.nan), "success": success.astype(float)}
     counted = {"messages": messages} if goal == "overtake" and model_of(cells.setup).has_time else {}
     return values | counted | {"unconditional": unconditional.astype(float)}
@@ -199,8 +241,7 @@ def _attempt(cells: Cells, start: Starter, goal: str) -> tuple[Flags, Floats | N
     run = start(cells)
     means = _EQUILIBRIUM.take(cells, lambda _: run)
     lead = means["n_a"] - means["n_b"]
-    # At the critical point the lead of agents fluctuates by N^(-1/4), so only a larger one counts as a split.
-    return (abs(lead) > run.population.agents**-0.25 if goal == "split" else lead > 0), None
+    return (abs(lead) > decisive_lead(run) if goal == "split" else lead > 0), None
 
 
 def _top(cells: Cells, solve: str) -> Floats:

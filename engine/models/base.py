@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from engine.compiled.randomness import Seed
     from engine.experiment.cells import Cells
     from engine.game.timetable import Timetable
+    from engine.models.verdicts import Verdict
     from engine.networks.catalogue import Networks
     from engine.networks.graph import Graph
 
@@ -23,6 +24,11 @@ Starter = Callable[["Cells"], Any]
 """Starts a run of some cells at time 0. All runs of one starter have the same graph and the same random numbers."""
 Taker = Callable[["Cells", Starter], "Values"]
 """A measure's `take`."""
+
+DETAIL = "cell:"
+"""Starts the names of details: one number for each cell, which words and figures need but a result does not list."""
+AGENTS_PLAYED = f"{DETAIL}agents"
+"""N, where the parameters do not tell it."""
 
 SECONDS_PER_RUN = 4e-4
 """What setting up a run is taken to cost. Like all guesses of time it sets the size of batches: see `plan.REVISION`."""
@@ -103,7 +109,7 @@ class Live(Protocol):
     def densities(self, times: Floats) -> Values:
         """n_a, n_b and n_ab as (1, time). A later call goes on from where this one ends."""
 
-    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
+    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
         """Who wins, given what has been played."""
 
     def states(self) -> Array | None:
@@ -134,6 +140,10 @@ class Model(ABC):
         """Take a measure once for each seed."""
         taken = (take(cells, self.starter(cells.setup, networks, seed, control)) for seed in seeds)
         return [Replica({name: each[None] for name, each in values.items()}) for values in taken]
+
+    def noise(self, variant: Experiment, demands: Demands) -> str:
+        """The value of `noise` that is really played."""
+        return str(variant["noise"])
 
     def halvings_at_once(self, variant: Experiment, demands: Demands) -> int:
         """How many steps of a bisection to take in one go, by trying all the values that they could ask for."""

@@ -1,19 +1,55 @@
-"""Who wins, in words."""
+"""Who wins: the one rule for who leads, and the outcome of a run in words."""
 
 from __future__ import annotations
 
+import math
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
+from engine.basics.statistics import student
 from engine.basics.text import counted
 from engine.basics.words import number
 
 if TYPE_CHECKING:
-    from engine.basics.arrays import Floats
+    from engine.basics.arrays import Floats, Integers
     from engine.experiment.cells import Cells
 
 TIE = 5e-4
 """A smaller lead would read as 0.000."""
+
+
+def leading_side(lead: Floats | float, error: Floats | float = 0.0, replicas: Floats | float = math.inf) -> Integers:
+    """1 where A leads, −1 where B does, and 0 where the lead cannot be told from none.
+
+    A mean of several replicas must lie outside Student's 95% interval around 0, and at least two standard errors from
+    it. A single replica has no error, so its sign decides, and the verdict must then say that it stands alone.
+    """
+    noise = np.maximum(student(np.maximum(replicas, 2) - 1), 2) * np.where(replicas > 1, error, 0)
+    return np.where(abs(lead) >= np.maximum(noise, TIE), np.sign(lead), 0).astype(int)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A sentence in parts, so that a narrow pane can leave out the later ones. Each brings its own punctuation."""
+
+    outcome: str
+    when: str = ""
+    details: str = ""
+    short_details: str = ""
+    warning: str = ""
+    of_one_run: bool = False
+
+    def __str__(self) -> str:
+        return self.forms[0]
+
+    @property
+    def forms(self) -> list[str]:
+        """From the longest to the shortest."""
+        mark = " (one run)" * self.of_one_run
+        opening = self.outcome + self.when + mark
+        endings = (self.details + self.warning, (self.short_details or self.details) + self.warning, self.warning, "")
+        return [*(opening + ending for ending in endings), self.outcome + mark]
 
 
 def is_silent(cell: Cells) -> bool:
@@ -29,36 +65,36 @@ def is_no_race(cell: Cells, messages: float, time: float) -> bool:
 def effort(cell: Cells, messages: float, time: float) -> str:
     """What field A has spent, or only the time if it does nothing."""
     if is_silent(cell):
-        return f"at t = {number(time)}"
+        return f" at t = {number(time)}"
     if cell.setup["timing"] == "steady":
-        return f"after {number(messages, 3)} hearings each"
-    return f"after {counted(int(messages), 'message')}"
+        return f" after {number(messages, 3)} hearings each"
+    return f" after {counted(int(messages), 'message')}"
 
 
-def overtakes(cell: Cells, messages: float, time: float) -> str:
+def overtakes(cell: Cells, messages: float, time: float) -> Verdict:
     if messages == 0 and time == 0:
-        return "A leads from the start"
-    return f"A overtakes {effort(cell, messages, time)}" + f", t = {number(time)}" * (not is_silent(cell))
+        return Verdict("A leads from the start")
+    moment = "" if is_silent(cell) else number(time)
+    return Verdict(
+        "A overtakes", effort(cell, messages, time), moment and f", t = {moment}", moment and f", t {moment}"
+    )
 
 
-def still_behind(cell: Cells) -> str:
+def still_behind(cell: Cells) -> Verdict:
     """At the cap."""
     cap = cell["max_messages"][0]
-    return f"A has not overtaken {effort(cell, cap, cap * cell['tau_a'][0])}"
+    return Verdict("A has not overtaken", effort(cell, cap, cap * cell["tau_a"][0]))
 
 
-def leader(n_a: float, n_b: float, since: float | None = None, when: str = "") -> str:
-    """Of mean densities."""
-    who = "Tied" if abs(n_a - n_b) < TIE else "A leads" if n_a > n_b else "B leads"
+def leader(n_a: float, n_b: float, since: float | None = None, when: str = "") -> Verdict:
+    """Of the mean densities of one run."""
+    who = {1: "A leads", -1: "B leads", 0: "Tied"}[int(leading_side(n_a - n_b))]
     if since:
-        return f"{who} since t = {number(since, 3)}: n_A ≈ {n_a:.2f}, n_B ≈ {n_b:.2f}"
-    return f"{who}{when}: mean n_A = {n_a:.3f}, n_B = {n_b:.3f}"
+        when = f" since t = {number(since, 3)}"
+        return Verdict(who, when, f": n_A ≈ {n_a:.2f}, n_B ≈ {n_b:.2f}", f": n_A {n_a:.2f}, n_B {n_b:.2f}")
+    return Verdict(who, when, f": mean n_A = {n_a:.3f}, n_B = {n_b:.3f}", f": n_A {n_a:.3f}, n_B {n_b:.3f}")
 
 
 def last_lead_change(times: Floats, n_a: Floats, n_b: Floats) -> float | None:
     changes = np.flatnonzero(np.diff(np.sign(n_a - n_b)))
     return float(times[changes[-1] + 1]) if len(changes) else None
-
-
-def who_leads_where(n_a: Floats, n_b: Floats, cells: str) -> str:
-    return f"of {cells}, A leads in {int((n_a > n_b).sum()):,} and B in {int((n_b > n_a).sum()):,}"

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError
-from engine.basics.text import printable
+from engine.basics.text import Note, printable
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
 from engine.experiment.parameters import GENERATED_NETWORKS, RANDOM_NETWORKS
-from engine.game.start import vanishing_shares
+from engine.game.rounding import rounded_shares
 from engine.networks.generators import generate
 from engine.networks.graph import Graph
 from engine.networks.inputs import Inputs, Prepared, Recipe
@@ -52,7 +52,11 @@ class Networks:
         self._people: dict[Recipe, People] = {}
         """For generated networks that come with a table."""
         self._gone: dict[str, str] = {}
-        self.notes: list[str] = []
+        self.warnings: list[Note] = []
+
+    @property
+    def notes(self) -> list[str]:
+        return list(map(str, self.warnings))
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker needs the graphs, but not what they were made from."""
@@ -97,15 +101,21 @@ class Networks:
                 self._graphs[recipe], self.sizes[recipe.network] = prepared.network.graph, prepared.whole_size
             else:
                 self._people[recipe] = prepared.people
-            self._note([f"{source}: {note}" for source, note in (*prepared.notes, *prepared.notes_on_table)])
-            self._note(_kept(recipe, prepared))
-        self._note(vanishing_shares(experiment, self._agents))
+            self._note(Note(text, source) for source, text in (*prepared.notes, *prepared.notes_on_table))
+            self._note(map(Note, _kept(recipe, prepared)))
+        self.note_rounding(experiment)
 
-    def _note(self, notes: list[str]) -> None:
-        self.notes += [note for note in notes if note not in self.notes]
+    def note_rounding(self, experiment: Experiment) -> None:
+        """For the networks whose size is known: the generated ones, and those that have been read."""
 
-    def _agents(self, setup: Experiment) -> int:
-        return Recipe.of(setup).size or self.graph(setup, Seed(0)).nodes
+        def agents_in(variant: Experiment) -> int:
+            recipe = Recipe.of(variant)
+            return self._graphs[recipe].nodes if recipe in self._graphs else recipe.size
+
+        self._note(map(Note, rounded_shares(experiment, agents_in)))
+
+    def _note(self, notes: Iterable[Note]) -> None:
+        self.warnings += [note for note in notes if note not in self.warnings]
 
     def graph(self, setup: Experiment, seed: Seed) -> Graph:
         if setup["network"] not in GENERATED_NETWORKS:

@@ -20,7 +20,7 @@ from engine.networks.roster.joining import Joined, blaming, from_network, from_t
 from engine.networks.roster.objects import from_attributes
 from engine.networks.roster.table import TRAITS, Roster, listed
 from engine.networks.simplify import Network
-from engine.networks.size import lattice_side
+from engine.networks.size import agents_played
 from engine.networks.source import ReadOptions, open_binary
 
 T = TypeVar("T")
@@ -62,9 +62,8 @@ class Recipe:
 
     @staticmethod
     def of(setup: Experiment) -> "Recipe":
-        network, size = setup["network"], 0
-        if network in GENERATED_NETWORKS:
-            size = lattice_side(setup["n"]) ** 2 if network == "lattice" else setup["n"]
+        network = setup["network"]
+        size = agents_played(setup) if network in GENERATED_NETWORKS else 0
         largest = setup["largest_component"] and not size
         return Recipe(network, ReadOptions.of(setup), size, setup["nodes"] or "none", setup["group"], largest)
 
@@ -84,6 +83,8 @@ class Inputs:
     def __init__(self) -> None:
         self._graphs: dict[str, dict[ReadOptions, Network]] = {}
         self._tables: dict[str, Roster] = {}
+        self.objects: dict[str, Any] = {}
+        """The graphs and tables that were passed from Python, by the names that stand for them."""
 
     def adopt_graph(self, thing: Any, experiment: Experiment) -> str:
         """The value of `network` that stands for a graph. It changes with all that the experiment takes from it."""
@@ -99,6 +100,7 @@ class Inputs:
             prints = [each.graph.fingerprint() for each in read.values()]
             identity = _digest([prints, names, [each.columns for each in traits]])
         self._graphs[name := f"graph:{identity[:16]}"] = read
+        self.objects[name] = thing
         return name
 
     def adopt_table(self, thing: Any, experiment: Experiment) -> str:
@@ -106,6 +108,7 @@ class Inputs:
         with blaming("nodes"):
             roster = roster_objects.from_object(thing, experiment["group"])
         self._tables[name := f"table:{_digest(roster.columns)[:16]}"] = roster
+        self.objects[name] = thing
         return name
 
     def prepare(self, recipe: Recipe, announce: Announce) -> Prepared:

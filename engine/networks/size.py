@@ -7,7 +7,7 @@ from engine.basics import allowance
 from engine.basics.errors import InputError
 from engine.basics.words import size_text
 from engine.experiment import Experiment
-from engine.experiment.parameters import GENERATED_NETWORKS
+from engine.experiment.parameters import GENERATED_NETWORKS, RANDOM_NETWORKS
 
 MAX_NODES = 1_000_000_000
 MAX_EDGES = 1_000_000_000
@@ -43,6 +43,18 @@ def check_communities(nodes: int, groups: int, degree: float, mixing: float) -> 
 def agents_of(variant: Experiment, sizes: Mapping[str, int]) -> int:
     """`sizes` holds the number of nodes of the networks that were read rather than generated."""
     return int(variant["n"] if variant["network"] in GENERATED_NETWORKS else sizes.get(variant["network"], 0))
+
+
+def has_known_size(variant: Experiment) -> bool:
+    """Whether the parameters alone tell how many agents play."""
+    return variant["network"] in GENERATED_NETWORKS and not (
+        variant["largest_component"] and variant["network"] in RANDOM_NETWORKS
+    )
+
+
+def agents_played(variant: Experiment) -> int:
+    """On a generated network. Unlike `agents_of`, which is a guess for planning, this is exact."""
+    return int(lattice_side(variant["n"]) ** 2 if variant["network"] == "lattice" else variant["n"])
 
 
 def generated_edges(variant: Experiment) -> float:

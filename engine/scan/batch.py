@@ -35,8 +35,8 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> O
         runs += [of_runs(replica.values, setup) for replica in sampled]
         if class_axis(setup):
             runs, classes = aligned(runs, [replica.classes for replica in sampled if replica.classes is not None])
-        for name in runs[0]:
-            values = np.array([run[name] for run in runs])
+        for name, last in runs[-1].items():  # the replicas known from an older folder may lack details
+            values = np.array([run[name] if name in run else np.full_like(last, np.nan) for run in runs])
             if (batch.cut_short and classes is None) or keeps_each:
                 singles[name] = values
             found = of_replicas(values)

@@ -1,10 +1,11 @@
 """The axis that `by` adds. Runs on different graphs have different classes, so it grows as they come in."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers, Values
+from engine.models.base import DETAIL
 from engine.scan.moments import COUNT
 
 
@@ -42,10 +43,20 @@ def widened_moments(moments: Floats, labels: Array, wider: Array) -> Floats:
     return wide
 
 
+def each_widened(
+    values: Values, labels: Array, wider: Array, widen: Callable[[Floats, Array, Array], Floats] = widened
+) -> Values:
+    """Details, and the flag for impossible cells, are of the whole population and have no classes."""
+    return {
+        name: array if name.startswith(DETAIL) or name == "impossible" else widen(array, labels, wider)
+        for name, array in values.items()
+    }
+
+
 def aligned(runs: Sequence[Values], labels: Sequence[Array]) -> tuple[list[Values], Array]:
     """Several runs, each with its own classes, on the classes of them all."""
     every = labels[0]
     for more in labels[1:]:
         every = union(every, more)
     pairs = zip(runs, labels, strict=True)
-    return [{name: widened(array, own, every) for name, array in run.items()} for run, own in pairs], every
+    return [each_widened(run, own, every) for run, own in pairs], every

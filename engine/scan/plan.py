@@ -1,13 +1,13 @@
 """Cuts an experiment into batches. The cut depends on the experiment alone, never on who computes it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 
-from engine.basics.arrays import Array, Floats, Integers, Values
+from engine.basics.arrays import Array, Flags, Floats, Integers, Values
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import PARAMETERS
@@ -85,13 +85,21 @@ class Grid:
         varied: dict[str, Floats] = {name: self._values[name][self.along(name, flat)] for name in setup.axes}
         return Cells(setup, varied, len(flat))
 
+    def by_cell(self, of_variant: Sequence[int]) -> Array:
+        """A number for each variant, repeated for each of its cells."""
+        found = np.empty(self.experiment.size, np.int32)
+        found[np.add.outer(self.variant_starts, self.offsets(self.per_cell))] = np.array(of_variant)[:, None]
+        return found
+
+    def by_variant(self, chosen: Flags) -> Iterator[tuple[int, Integers]]:
+        """The flat indices of some cells, for each variant that has any."""
+        flat = np.add.outer(self.variant_starts, self.offsets(self.per_cell)) if chosen.any() else np.empty((0, 0), int)
+        for variant in np.flatnonzero(chosen[flat].any(axis=1)).tolist():
+            yield variant, flat[variant][chosen[flat[variant]]]
+
     def replicas(self) -> Array:
         """How many replicas each cell needs."""
-        needed = np.empty(self.experiment.size, np.int32)
-        within = self.offsets(self.per_cell)
-        for start, variant in zip(self.variant_starts, self.experiment.variants, strict=True):
-            needed[start + within] = variant.replica_count
-        return needed
+        return self.by_cell([variant.replica_count for variant in self.experiment.variants])
 
 
 class Plan:

@@ -7,6 +7,7 @@ import numpy as np
 from engine.basics.arrays import Array, Values
 from engine.scan.class_axis import widened
 from engine.scan.moments import MEAN, Outcome
+from engine.scan.runs import IS_PART
 
 
 class ReplicaTable:
@@ -21,6 +22,8 @@ class ReplicaTable:
         if "impossible" in outcome.moments:
             cells = cells[outcome.moments["impossible"][MEAN] == 0]
         for name, singles in outcome.singles.items():
+            if IS_PART in name:
+                continue
             if name not in self._values:
                 self._values[name] = np.full(self._shape, np.nan)
             # A value of the whole cell is repeated along the inner axes, so that the replicas always come last.

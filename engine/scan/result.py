@@ -1,6 +1,7 @@
 """A result, and the ledger that builds it from batches in whatever order they arrive."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,9 +10,13 @@ from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.base import REPLICA, replicas_kept
 from engine.measures.classes import SIZE, class_axis
-from engine.scan.class_axis import union, widened, widened_moments
+from engine.measures.quantities import REPLICAS, RUNS
+from engine.models.base import DETAIL
+from engine.scan.bounds import bias_notes, bounds_of
+from engine.scan.class_axis import each_widened, union, widened_moments
 from engine.scan.moments import COUNT, MEAN, SPREAD, Outcome, all_planes, merged
 from engine.scan.plan import Batch, Grid
+from engine.scan.recorded import caveats
 from engine.scan.replicas import ReplicaTable
 from engine.scan.runs import IS_PART, interval, pooled
 
@@ -32,6 +37,10 @@ class Snapshot:
     """Those of the notes that are about the result folder, and not about the numbers."""
     means: "Snapshot | None" = None
     """Of a result with the axis REPLICA: the same without `each_replica`."""
+    details: Values = field(default_factory=dict)
+    """By cell: what words and figures need to know besides the values, such as how many replicas have come in."""
+    left_simplex: bool = False
+    """Whether n_AB fell below 0 anywhere."""
 
     @property
     def averaged(self) -> "Snapshot":
@@ -54,7 +63,8 @@ class Ledger:
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment = experiment
-        self._needed = Grid(experiment).replicas()
+        self._grid = Grid(experiment)
+        self._needed = self._grid.replicas()
         self._folded = np.zeros_like(self._needed)
         self._waiting: dict[tuple[int, int], Outcome] = {}
         self._revocable: dict[int, tuple[Outcome, dict[str, Floats]]] = {}
@@ -115,15 +125,14 @@ class Ledger:
         every = self._inner_axes[by] = union(known, own)
 
         def wider(moments: Values, labels: Array) -> Values:
-            flags = {name: array for name, array in moments.items() if name == "impossible"}
-            return {name: widened_moments(moments[name], labels, every) for name in moments.keys() - flags} | flags
+            return each_widened(moments, labels, every, widened_moments)
 
         if not np.array_equal(known, every):
             self._moments = wider(self._moments, known)
             self._revocable = {block: (last, wider(before, known)) for block, (last, before) in self._revocable.items()}
             if self._replicas:
                 self._replicas.widen(known, every)
-        singles = {name: widened(array, own, every) for name, array in outcome.singles.items()}
+        singles = each_widened(outcome.singles, own, every)
         return replace(outcome, moments=wider(outcome.moments, own), singles=singles, classes=every)
 
     def _fold(self, outcome: Outcome, settled: bool) -> None:
@@ -176,10 +185,20 @@ class Ledger:
         for quantity in self._measure.quantities:
             if quantity.with_interval and experiment.applies("replicas"):
                 values[f"{quantity.name}_low"], values[f"{quantity.name}_high"] = self._interval(values, quantity.name)
+        details = self._details(values)
         shaped = {name: array.reshape(shape + array.shape[1:]) for name, array in values.items()}
         started, impossible = (self._folded > 0).reshape(shape), self._flagged("impossible").reshape(shape)
-        notes = (*self._notes(), *(f"{note}." for note in self._measure.notes(shaped)))
-        return Snapshot(experiment, axes, shaped, started, impossible, self.complete, notes)
+        notes = (*self._notes(), *bias_notes(values, details), *(f"{note}." for note in self._measure.notes(shaped)))
+        snapshot = Snapshot(experiment, axes, shaped, started, impossible, self.complete, notes)
+        details = {name: array.reshape(shape) for name, array in details.items()}
+        return replace(snapshot, details=details, left_simplex=bool(self._flagged("left_simplex").any()))
+
+    def _details(self, values: Values) -> Values:
+        details: Values = {REPLICAS: np.where(self._exact, np.inf, self._folded), RUNS: self._runs}
+        for name, moments in self._moments.items():
+            if name.startswith(DETAIL):  # a folder that an older version began has them for some replicas only
+                details[name] = np.where(all_planes(moments)[COUNT] == self._folded, moments[MEAN], np.nan)
+        return details | bounds_of(self._grid, values, ~self._exact & (self._folded * self._runs > 1))
 
     def _with_absent_as_empty(self, sizes: Floats) -> Floats:
         """A replica that lacks a class has 0 agents in it, so that the mean sizes add up to everyone."""
@@ -191,14 +210,19 @@ class Ledger:
     def _flagged(self, name: str) -> Flags:
         return self._moments[name][MEAN] > 0 if name in self._moments else np.zeros(self.experiment.size, dtype=bool)
 
-    def _by_cell(self, of_variant: list[int]) -> Array:
-        grid, found = Grid(self.experiment), np.empty(self.experiment.size, np.int32)
-        found[np.add.outer(grid.variant_starts, grid.offsets(grid.per_cell))] = np.array(of_variant)[:, None]
-        return found
-
+    @cached_property
     def _exact(self) -> Flags:
         """The cells without noise."""
-        return np.asarray(self._by_cell([variant.has_agents for variant in self.experiment.variants]) == 0)
+        return np.asarray(self._grid.by_cell([variant.has_agents for variant in self.experiment.variants]) == 0)
+
+    @cached_property
+    def _runs(self) -> Floats:
+        """By cell: those of one replica."""
+        return self._grid.by_cell([variant["runs"] for variant in self.experiment.variants]).astype(float)
+
+    @cached_property
+    def _caveats(self) -> list[str]:
+        return caveats(self.experiment)
 
     def _mean_and_error(self, name: str) -> Values:
         moments = self._with_absent_as_empty(self._moments[name]) if name == SIZE.name else self._moments[name]
@@ -213,19 +237,17 @@ class Ledger:
     def _standard_error(self, moments: Floats) -> Floats:
         count = moments[COUNT]
         error = np.sqrt(moments[SPREAD] / np.where(count > 1, count * (count - 1), np.nan))
-        exact = self._exact()
-        error[exact] = 0 * moments[MEAN][exact]
+        error[self._exact] = 0 * moments[MEAN][self._exact]
         return np.asarray(error)
 
     def _interval(self, values: Values, name: str) -> tuple[Floats, Floats]:
         share = values[name]
-        replicas = np.where(self._exact(), np.inf, np.maximum(self._folded, 1))
-        runs = self._by_cell([variant["runs"] for variant in self.experiment.variants])
-        by_cell = (each.reshape(-1, *[1] * (share.ndim - 1)) for each in (replicas, runs))
+        replicas = np.where(self._exact, np.inf, np.maximum(self._folded, 1))
+        by_cell = (each.reshape(-1, *[1] * (share.ndim - 1)) for each in (replicas, self._runs))
         return interval(share, values.get(f"{name}_err", np.zeros_like(share)), *by_cell)
 
     def _notes(self) -> tuple[str, ...]:
-        notes = []
+        notes = list(self._caveats)
         if count := int(self._flagged("left_simplex").sum()):
             notes.append(
                 f"scheme=explicit left the simplex (n_AB < 0) in {count:,} of {self.experiment.size:,} cells, as "

@@ -104,6 +104,8 @@ class Scan:
                 self.control.checkpoint()
             if not self._ledger.complete:
                 self._compute(doubtful)
+            else:
+                self._networks.note_rounding(self.experiment)
             self.progress = replace(self.progress, stage="", share=1.0, seconds_left=0.0)
         except MemoryError:
             raise RunError("the job ran out of memory. Lower n, the steps of an axis or --workers.") from None

@@ -3,16 +3,14 @@
 import numpy as np
 
 from engine.basics.arrays import Floats, Values
+from engine.basics.statistics import NORMAL, student
 from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.scan.moments import COUNT, MEAN, SPREAD
 
-_Z = 1.959964
-_STUDENT = np.array([np.inf, 12.7062, 4.30265, 3.18245, 2.77645, 2.57058])
-"""For 95% intervals: the normal quantile, and Student's by degrees of freedom."""
 _PARTS = ("total", "weight", "product")
 IS_PART = ":"
-"""In the names of the stored values that only serve `pooled`."""
+"""In the names of the stored values that a result does not list: those that serve `pooled`, and its details."""
 
 
 def of_runs(values: Values, setup: Experiment) -> Values:
@@ -47,13 +45,6 @@ def pooled(name: str, moments: dict[str, Floats]) -> tuple[Floats, Floats] | Non
     return mean, np.sqrt(spread * with_value / np.where(with_value > 1, with_value - 1, np.nan)) / (replicas * share)
 
 
-def _student(freedom: Floats) -> Floats:
-    """Beyond the table, by its series in 1/freedom, which is good to a part in a thousand."""
-    inverse = 1 / np.maximum(freedom, 1)
-    series = _Z + 2.3723 * inverse + 2.8225 * inverse**2 + 2.5559 * inverse**3
-    return np.where(freedom < len(_STUDENT), _STUDENT[np.clip(freedom, 0, len(_STUDENT) - 1).astype(int)], series)
-
-
 def interval(share: Floats, error: Floats, replicas: Floats, runs: Floats) -> tuple[Floats, Floats]:
     """Wilson's 95% interval for a chance, which stays honest when every run wins or none does.
 
@@ -64,9 +55,10 @@ def interval(share: Floats, error: Floats, replicas: Floats, runs: Floats) -> tu
     with np.errstate(divide="ignore", invalid="ignore"):
         taking_part = np.nan_to_num(replicas / (1 + (replicas - 1) * (error / np.minimum(share, 1 - share)) ** 2))
         worth = (
-            np.minimum(share * (1 - share) / error**2, replicas * runs) * (_Z / _student(np.rint(taking_part) - 1)) ** 2
+            np.minimum(share * (1 - share) / error**2, replicas * runs)
+            * (NORMAL / student(np.rint(taking_part) - 1)) ** 2
         )
-    slack = _Z**2 / np.where((error > 0) & (runs > 1), np.maximum(worth, replicas), replicas)
+    slack = NORMAL**2 / np.where((error > 0) & (runs > 1), np.maximum(worth, replicas), replicas)
     half = np.sqrt(slack * np.maximum(share * (1 - share), 0) + slack**2 / 4)
     low, high = ((share + slack / 2 + side * half) / (1 + slack) for side in (-1, 1))
     return np.clip(low, 0, share), np.clip(high, share, 1)

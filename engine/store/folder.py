@@ -9,7 +9,7 @@ import json
 import re
 import secrets
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -56,9 +56,9 @@ class Reader:
 class Writer:
     """A folder that the user named. Nothing in it changes before it is known to hold this experiment, or nothing."""
 
-    def __init__(self, folder: Path, presentation: dict[str, Any]) -> None:
+    def __init__(self, folder: Path, presentation: dict[str, Any], described: Mapping[str, Any] | None = None) -> None:
         self.folder, self.notes = folder, list[str]()
-        self._presentation = presentation
+        self._presentation, self._described = presentation, described
         self._lock: lock.Lock | None = None
         self._reader = Reader(folder)
         self._stored: Manifest | None = None
@@ -71,9 +71,8 @@ class Writer:
 
     def open(self, experiment: Experiment, networks: Networks) -> Iterator[Outcome]:
         stored = self._existing()
-        self._manifest = Manifest(
-            experiment, networks.identities(experiment, stored.networks if stored else {}), REVISION, self._presentation
-        )
+        files = networks.identities(experiment, stored.networks if stored else {})
+        self._manifest = Manifest(experiment, files, REVISION, self._presentation, described=self._described)
         if stored and (differences := stored.differences_but_replicas(self._manifest)):
             changed = {"network": "the network file has changed", "nodes": "the table of people is another"}
             what = changed.get(" ".join(differences), f"{differences[0]} differs")
@@ -200,9 +199,11 @@ class AutomaticWriter(Writer):
     Nobody asked for this folder, so where it cannot be had the scan goes on without it, and says so.
     """
 
-    def __init__(self, root: Path, name: str, presentation: dict[str, Any], grace: float = 0.0) -> None:
+    def __init__(
+        self, root: Path, name: str, presentation: dict[str, Any], described: Mapping[str, Any] | None, grace: float
+    ) -> None:
         """A scan that is over within `grace` seconds leaves no folder."""
-        super().__init__(root, presentation)
+        super().__init__(root, presentation, described)
         self._root, self._name, self._grace = root, re.sub(r"[^\w-]+", "-", name)[:40].strip("-") or "scan", grace
         self._due: float | None = None
         self._usable = True
@@ -248,7 +249,7 @@ class AutomaticWriter(Writer):
                 theirs = json.loads(file.read_bytes())["experiment"]["parameters"]
                 if all(theirs[name] == ours[name] for name in telling if name in theirs):
                     stored = Manifest.read(file.parent)
-                    if (stored.version, stored.plan) == (wanted.version, wanted.plan) and stored.fits_in(wanted):
+                    if stored.plan == wanted.plan and stored.fits_in(wanted):
                         sizes[file.parent] = sum(each.stat().st_size for each in file.parent.glob("*.batches"))
         return max(sizes, key=sizes.__getitem__, default=None)
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,8 @@ _FIRST_PARAMETERS = """
 """.split()  # noqa: SIM905
 """The names of automatic folders depend on these, in this order, so never change the list. Any other parameter counts
 only where it is not at its default."""
+_FIRST_VERSION = "0.1.0"
+"""The names depend on this too. It stays, so that the same command still finds its folder after an upgrade."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ class Manifest:
     grown: bool = False
     """Whether it may hold batches that were cut short by fewer replicas, and that longer ones replace."""
     readers: int = READERS
+    described: Mapping[str, Any] | None = None
+    """The settings that the title speaks of, which the engine only keeps."""
 
     @staticmethod
     def read(folder: Path) -> "Manifest":
@@ -57,7 +62,7 @@ class Manifest:
                 )
             experiment = Experiment.from_plain(stored["experiment"], folder.absolute())
             networks, presentation = dict(stored["networks"]), dict(stored["presentation"])
-            origin = stored["version"], stored["format"] > 1, stored.get("readers", 1)
+            origin = stored["version"], stored["format"] > 1, stored.get("readers", 1), _described(stored)
             return Manifest(experiment, networks, stored["plan"], presentation, *origin)
         except InputError:
             raise
@@ -74,7 +79,7 @@ class Manifest:
         return bool(replicas_kept(self.experiment) or class_axis(self.experiment) or has_runs)
 
     def write(self, folder: Path) -> None:
-        stored = {
+        stored: dict[str, Any] = {
             "format": 3 if self._needs_format_3 else 2 if self.grown else 1,
             "version": self.version,
             "plan": self.plan,
@@ -82,6 +87,7 @@ class Manifest:
             "readers": self.readers,
         }
         stored |= {"experiment": self.experiment.to_plain(), "presentation": self.presentation}
+        stored |= {"described": self.described} if self.described else {}
         write_whole(folder / NAME, json.dumps(stored, indent=1).encode())
 
     def _essence(self) -> dict[str, Any]:
@@ -95,6 +101,8 @@ class Manifest:
             return self.networks.get(value, value) if isinstance(value, str) else value
 
         settings = self.experiment.resolved()
+        if settings.get("fields") == 0 and not self.experiment.cases:  # the same experiment as alpha=0
+            settings["fields"] = 1
         later = sorted(
             name for name in settings.keys() - _FIRST_PARAMETERS if settings[name] != PARAMETERS[name].default
         )
@@ -126,7 +134,14 @@ class Manifest:
         return self.experiment.with_files(moved_files(self.networks, folder))
 
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps([self._essence(), self.version, self.plan]).encode()).hexdigest()[:10]
+        return hashlib.sha256(json.dumps([self._essence(), _FIRST_VERSION, self.plan]).encode()).hexdigest()[:10]
+
+
+def _described(stored: Mapping[str, Any]) -> dict[str, Any] | None:
+    if not (tables := stored.get("described")):
+        return None
+    cases = {label: dict(case) for label, case in tables["cases"].items()}
+    return {"parameters": {name: str(text) for name, text in tables["parameters"].items()}, "cases": cases}
 
 
 def continues(folder: Path, experiment: Experiment) -> bool:

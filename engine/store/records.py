@@ -4,31 +4,39 @@ import json
 import math
 import struct
 import zlib
+from typing import Any
 
 import numpy as np
 
 from engine.basics.arrays import Floats
+from engine.models.base import DETAIL
 from engine.scan.moments import Outcome
 
 _MARK = b"\x89NGTUI\r\n"
 _HEAD = struct.Struct("<8sQI")
 """The mark, then the length and CRC-32 of the body."""
+_SECTIONS = (
+    ("values", "moments", False),
+    ("singles", "singles", False),
+    ("details", "moments", True),
+    ("single_details", "singles", True),
+)
+"""The key in the header, the part of an outcome, and whether it holds details. New ones go last, where a reader that
+does not know of them never looks."""
 
 
 def encode(outcome: Outcome) -> bytes:
-    shapes = {name: moments.shape for name, moments in outcome.moments.items()}
-    header = {
-        "cells": len(outcome.cells),
-        "first": outcome.first_replica,
-        "replicas": outcome.replicas,
-        "values": shapes,
-    }
-    if outcome.singles:  # they come last, where a reader that does not know of them never looks
-        header["singles"] = {name: values.shape for name, values in outcome.singles.items()}
+    header: dict[str, Any] = {"cells": len(outcome.cells), "first": outcome.first_replica, "replicas": outcome.replicas}
+    arrays = [outcome.cells.astype("<i8")]
+    for key, part, are_details in _SECTIONS:
+        section = {
+            name: array for name, array in getattr(outcome, part).items() if name.startswith(DETAIL) == are_details
+        }
+        if section or key == "values":
+            header[key] = {name: array.shape for name, array in section.items()}
+            arrays += [array.astype("<f8") for array in section.values()]
     if outcome.classes is not None:
         header["classes"] = outcome.classes.tolist()
-    numbers = [*outcome.moments.values(), *outcome.singles.values()]
-    arrays = [outcome.cells.astype("<i8"), *(array.astype("<f8") for array in numbers)]
     body = b"".join([json.dumps(header).encode(), b"\n", *(array.tobytes() for array in arrays)])
     return _HEAD.pack(_MARK, len(body), zlib.crc32(body)) + body
 
@@ -52,11 +60,10 @@ def _outcome(body: bytes) -> Outcome:
     header = json.loads(body[:offset])
     cells = np.frombuffer(body, "<i8", header["cells"], offset)
     offset += cells.nbytes
-    moments: dict[str, Floats] = {}
-    singles: dict[str, Floats] = {}
-    for arrays, shapes in ((moments, header["values"]), (singles, header.get("singles", {}))):
-        for name, shape in shapes.items():
-            arrays[name] = np.frombuffer(body, "<f8", math.prod(shape), offset).reshape(shape)
-            offset += arrays[name].nbytes
+    parts: dict[str, dict[str, Floats]] = {"moments": {}, "singles": {}}
+    for key, part, _ in _SECTIONS:
+        for name, shape in header.get(key, {}).items():
+            parts[part][name] = np.frombuffer(body, "<f8", math.prod(shape), offset).reshape(shape)
+            offset += parts[part][name].nbytes
     classes = np.array(header["classes"]) if "classes" in header else None
-    return Outcome(cells, header["first"], header["replicas"], moments, singles, classes)
+    return Outcome(cells, header["first"], header["replicas"], parts["moments"], parts["singles"], classes)

@@ -17,21 +17,23 @@ class TitleBar(Widget):
     def __init__(self, look: Look) -> None:
         super().__init__()
         self._look = look
-        self._shown: tuple[str, str, bool, list[str]] = ("", "", False, [])
+        self._shown: tuple[str, str, bool, str, list[str]] = ("", "", False, "", [])
 
-    def show(self, name: str, title: str, edited: bool, setup: Sequence[str]) -> None:
+    def show(self, name: str, title: str, edited: bool, changed: str, setup: Sequence[str]) -> None:
         text = self._look.text
-        if (shown := (text(name), text(title), edited, list(map(text, setup)))) != self._shown:
+        if (shown := (text(name), text(title), edited, text(changed), list(map(text, setup)))) != self._shown:
             self._shown = shown
             self.refresh()
 
     def render(self) -> Content:
-        name, title, edited, setup = self._shown
+        name, title, edited, changed, setup = self._shown
         name, mark = f"{fitted(name, 20)} " * bool(name), " (edited)" * edited
         title = fitted(title, self.size.width - cell_len(name + mark))
         room = self.size.width - cell_len(name + title + mark)
         fitting = (" · ".join(setup[:count]) for count in range(len(setup), 0, -1))
         phrases = next((text for text in fitting if cell_len(text) + 3 <= room), "")
+        if changed and cell_len(f": {changed}{phrases}") + 3 <= room:
+            mark, room = f" (edited: {changed})", room - cell_len(f": {changed}")
         gap = " " * (room - cell_len(phrases))
         return Content.assemble((name, "bold $accent"), (title, "bold"), mark, gap, phrases)
 

@@ -1,6 +1,5 @@
 """The pane that plays one point."""
 
-import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -12,6 +11,7 @@ from textual.containers import Vertical
 from textual.message import Message
 
 from engine.basics.errors import InputError
+from engine.basics.text import Note
 from engine.basics.words import number
 from engine.experiment import Experiment
 from ngtui.app.caption import Caption
@@ -51,7 +51,7 @@ class DensityPane(Vertical, can_focus=True):
 
     @dataclass
     class Noted(Message):
-        notes: tuple[str, ...]
+        notes: tuple[Note, ...]
 
     def __init__(self, look: Look, link: Link) -> None:
         super().__init__()
@@ -61,7 +61,7 @@ class DensityPane(Vertical, can_focus=True):
         self._portraits = Portraits(self.picture.repaint)
         self.frame: Frame | None = None
         self._pins: list[Pin] = []
-        self._notes: tuple[str, ...] = ()
+        self._notes: tuple[Note, ...] = ()
         self._where = ""
         self.window = TimeWindow()
         self._stacked: bool | None = None
@@ -132,7 +132,8 @@ class DensityPane(Vertical, can_focus=True):
         cursor = self.window.time(*timing) if (timing := self._timing()) else None
         state = "" if self.playback.finished else "paused · " if wishes.paused else "▸ "
         state = state if cursor is None else f"At t = {number(cursor)} · "
-        headline = state + _shortened(frame.verdict, room - cell_len(state))
+        headlines = [self._look.text(state + form) for form in frame.verdict.forms]
+        headline = next((each for each in headlines if cell_len(each) <= room), headlines[-1])
         details = [f"at {self._where}"] * bool(self._where) + ["endless"] * wishes.endless
         details += [f"speed ×{number(wishes.speed)}"] * (wishes.speed != 1)
         # The clock is left out while playing densities, which show it anyway and would resend this line every frame.
@@ -245,11 +246,3 @@ class DensityPane(Vertical, can_focus=True):
         """They also stand in for the agents, at a cell of the mean field."""
         point = self.playback.wishes.point
         return self.view == "densities" or (self.view in _OF_AGENTS and not (point and point.has_agents))
-
-
-def _shortened(verdict: str, room: int) -> str:
-    """A verdict begins with who wins, so it can lose its details from the end."""
-    terse = verdict.replace("mean ", "").replace(" = ", " ").replace(" ≈ ", " ")
-    outcome = verdict.partition(":")[0].partition(", ")[0]
-    forms = (verdict, terse, outcome, re.split(" (?:after|since|at|by|in the) ", outcome)[0])
-    return next((form for form in forms if cell_len(form) <= room), forms[-1])

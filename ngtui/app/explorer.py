@@ -10,7 +10,6 @@ from textual.binding import Binding, BindingType
 from textual.screen import Screen
 from textual.widgets import Input
 
-from engine.basics.errors import InputError
 from ngtui.app.actions import Actions
 from ngtui.app.keys import COMMANDS
 from ngtui.app.workbench import Workbench
@@ -38,13 +37,7 @@ class Explorer(Workbench):
 
     def action_command(self, action: str) -> None:
         _, name, arguments = actions.parse(action)
-        try:
-            if answer := getattr(self._actions, name)(*arguments):
-                self.tell(answer)
-        except InputError as error:
-            self.tell(str(error), failed=True)
-        if name != "leave":
-            self.sync()
+        self.attempt(lambda: getattr(self._actions, name)(*arguments))
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         for command in _ALL_COMMANDS if screen is self.screen_stack[0] else ():

@@ -31,6 +31,7 @@ from ngtui.export.files import (
 from ngtui.export.scene import Scene
 from ngtui.figures.layout import point_at
 from ngtui.presets import library
+from ngtui.presets.changes import in_words
 
 if TYPE_CHECKING:
     from engine.scan.result import Snapshot
@@ -72,12 +73,12 @@ def save_preset(state: State, answer: str, overwrite: bool) -> str:
     if not path.is_absolute():
         raise InputError("There is no home folder to keep presets in. Give a path that ends in .toml.")
     if os.path.lexists(path) and not overwrite:
-        raise FileExists
+        raise FileExists(path)
     preset = replace(
         state.preset, view=replace(state.preset.view, cursor=point_at(state.preset.experiment, state.cursor))
     )
-    if preset.experiment != state.original.experiment:  # the words were about the original
-        preset = replace(preset, title=path.stem, description=f"Derived from {state.original.heading}.", choices="")
+    if preset.changed or preset.experiment != state.original.experiment:  # the words were about the original
+        preset = replace(preset, title=path.stem, description=f"Derived from {preset.heading}.", choices="")
     try:
         if named:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -143,7 +144,8 @@ def ask_to_export(app: Workbench) -> None:
 
 def show_about(app: Workbench) -> None:
     preset, point, look = app.session.preset, app.session.point, app.look
-    words = [preset.description, preset.choices and f"Choices: {preset.choices}"]
+    changed = in_words(preset.changed)
+    words = [changed and f"Changed: {changed}", preset.about, preset.choices and f"Choices: {preset.choices}"]
     job = app.phase.job if app.has_scan else None
     words.append(f"Results are in {printable(job.folder)}" if job and job.folder and job.folder.exists() else "")
     parts: list[RenderableType] = [Text(look.text(text + "\n")) for text in words if text]
@@ -157,6 +159,6 @@ def show_about(app: Workbench) -> None:
 
             summary = describe(point, lambda _: None)
             parts.extend([Text(look.text("\n".join(facts(summary)))), draw(degree_plot(summary), width, 11, look)])
-        return lambda: app.read(look.text(preset.heading), Group(*parts) if parts else "There are no notes.")
+        return lambda: app.read(look.text(preset.short_heading), Group(*parts) if parts else "There are no notes.")
 
     _in_background(app, work)

@@ -86,8 +86,8 @@ class MapBoard:
     def shows(self, cursor: Cursor) -> bool:
         return any(place.items() <= cursor.items() for place in self.places)
 
-    def draw(self, cursor: Cursor) -> tuple[Canvas, str, list[Target]]:
-        """The picture, the title of the cursor's page, and where clicks go."""
+    def draw(self, cursor: Cursor) -> tuple[Canvas, Map, list[Target]]:
+        """The picture, the map of the cursor's page, and where clicks go."""
         x, y, areas = str(self._page.layout.x), str(self._page.layout.y), self._arrangement.areas
         chosen = next(index for index, place in enumerate(self.places) if place.items() <= cursor.items())
         canvas, figure = self._canvas.copy(), self._maps[chosen]
@@ -109,7 +109,7 @@ class MapBoard:
             plot = draw_plot(curve, width, height, self._look, under)
             canvas.paste(plot.rows, left, top)
             targets.append(Target((left + plot.area[0], top + plot.area[1], *plot.area[2:]), along, None, {}))
-        return canvas, figure.title, targets
+        return canvas, figure, targets
 
     def _map_at(self, place: Cursor) -> Map:
         figure = replace(self._page, cursor=self._page.cursor | place).figure()

@@ -267,7 +267,8 @@ class ParameterPane(Vertical):
     def attempt(self, change: Callable[[], None]) -> bool:
         """Make a change, or explain in place why not."""
         try:
-            change()
+            with self._session.all_or_nothing():
+                change()
         except InputError as error:
             self.complain(error)
             return False

@@ -8,13 +8,13 @@ from engine.experiment.parameters import EFFECT_A, PARAMETERS, label, network_ki
 from engine.experiment.values import Tie, Value, spell
 from engine.measures import measure_of
 from engine.models import model_of
-from engine.networks.size import lattice_side
+from engine.networks.size import agents_played
 from ngtui.app.parameter_folds import Folds
+from ngtui.presets.outline import STARTS
 
 AS_FIELD_A = "as field A"
 _NETWORKS = {"er": "ER", "ba": "BA", "ws": "WS", "sbm": "SBM", "karate": "karate club"}
 _KARATE_MEMBERS = 34
-_STARTS = {(0, 1): "all B", (1, 0): "all A", (0, 0): "all undecided", (0.5, 0.5): "half A, half B"}
 _PHRASES = {"t_max": "{} sweeps", "max_messages": "≤ {} messages", "periods": "{} periods", "solve": "for {}"}
 _ALWAYS_SAID = ("solve", "alpha", "tau", "gamma", "tau_b", "degree")
 
@@ -67,7 +67,7 @@ def _opening(group: Group, point: Experiment) -> tuple[list[str], tuple[str, ...
         if point.has_agents and point["start"] == "groups":
             return [f"{table}by group"], ("start",)
         if isinstance(a, float) and isinstance(b, float):
-            return [table + _STARTS.get((a, b), f"A {shown(a)}, B {shown(b)}")], ("n_a0", "n_b0")
+            return [table + STARTS.get((a, b), f"A {shown(a)}, B {shown(b)}")], ("n_a0", "n_b0")
     return [], ()
 
 
@@ -97,8 +97,7 @@ def _network_size(point: Experiment) -> list[str]:
     kind = network_kind(point["network"])
     if kind in ("file", "graph"):
         return []
-    size = {"karate": _KARATE_MEMBERS, "lattice": lattice_side(point["n"]) ** 2}.get(kind, point["n"])
-    return [f"N {shown(size)}"]
+    return [f"N {shown(_KARATE_MEMBERS if kind == 'karate' else agents_played(point))}"]
 
 
 def follows_field_a(name: str, point: Experiment) -> bool:

@@ -22,6 +22,7 @@ from ngtui.app.session import Session
 from ngtui.drawing.look import Look
 from ngtui.figures.layout import Cursor
 from ngtui.presets.preset import Preset
+from ngtui.words import tight
 
 if TYPE_CHECKING:
     from ngtui.app.map_board import Cut, MapBoard, Target
@@ -61,7 +62,7 @@ class PhasePane(Vertical, can_focus=True):
         self.job: ScanJob | None = None
         self._reported: ScanJob | None = None
         self.overlays, self.quantity = True, 0
-        self._title, self._seen, self._told = "Scan", (0, ""), 0
+        self._title, self._seen, self._told = ("Scan", ""), (0, ""), 0
         self._cut: Cut | None = None
         self._side_by_side: bool | None = None
         self._pressed: tuple[Target, Cursor] | None = None
@@ -155,7 +156,7 @@ class PhasePane(Vertical, can_focus=True):
             self.post_message(self.Noted(str(job.error), failed=True))
         elif ended and job.error:
             raise job.error
-        if (seen := (job.runs, job.status(200))) != self._seen:
+        if (seen := (job.runs, job.statuses(200)[0])) != self._seen:
             self._seen, self._stale = seen, True
             self.picture.paint(self._paint, hurry=False)
 
@@ -176,28 +177,34 @@ class PhasePane(Vertical, can_focus=True):
 
     def _show_heading(self) -> None:
         """Short of room, the progress is shortened first, then the subject, and the page last."""
-        job, title, room = self.job, self._look.text(self._title), self.size.width - _HEADING_PADDING
-        status = job.status(max(room - cell_len(title), _LEAST_STATUS)) if job else ""
+        job, room = self.job, self.size.width - _HEADING_PADDING
+        subject, page = (self._look.text(part) for part in self._title)
+        tail = self._look.text(" · ") * bool(page) + page
+        title, spare = subject + tail, room - cell_len(subject + tail)
+        statuses = job.statuses(max(spare, _LEAST_STATUS)) if job else [""]
+        status = next((each for each in statuses if cell_len(each) <= spare), statuses[-1])
         if job and not job.complete:
-            if cell_len(title + status) > room:
-                status = status.lstrip("█░ ")
-            if cell_len(title + status) > room and "% · " in status:
-                status = status.partition(" · ")[0]
-            subject, dot, page = self._title.partition(" · ")
-            spare = room - cell_len(self._look.text(status + dot + page))
-            title = fitted(subject, spare).replace(" …", "…") + dot + page if spare > 5 or not page else page
+            spare = room - cell_len(self._look.text(status) + tail)
+            title = fitted(subject, spare).replace(" …", "…") + tail if spare > 5 or not page else page
         self.heading.show(title, status, insists=bool(job and not job.complete))
 
     def _show_reading(self, drawn: "Drawn") -> None:
-        """Short of room, the place is written tightly, and then left out."""
-        tight = drawn.place.replace(" = ", "=").replace(", ", " ")
-        texts = [": ".join(filter(None, (place, drawn.finding))) for place in (drawn.place, tight)]
-        texts += [texts[-1].replace(" ± ", "±").replace("A wins in ", ""), drawn.finding or tight]
+        """Short of room, the place is written tightly, then the finding, and then the place is left out."""
+        longest, shortest = (drawn.findings or [""])[0], (drawn.findings or [""])[-1]
+        place, brief = tight(drawn.place), shortest.replace(" ± ", "±")
+        pairs = (
+            (drawn.place, longest),
+            (place, longest),
+            (place, brief),
+            (place * (not longest), longest),
+            (place * (not brief), brief),
+        )
+        texts = [": ".join(filter(None, pair)) for pair in pairs]
         fitting = (text for text in texts if cell_len(self._look.text(text)) <= self.size.width - 2)
         self.reading.show(next(fitting, texts[-1]), drawn.remark)
 
     def _caption(self, drawn: "Drawn | None" = None) -> None:
-        self._title = drawn.title if drawn else self._title
+        self._title = (drawn.title, drawn.page) if drawn else self._title
         self._show_heading()
         if drawn:
             self._drawn = drawn

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 from engine.basics.control import Control
 from engine.basics.errors import Cancelled, InputError
+from engine.basics.text import Note
 from engine.experiment import Experiment
 from engine.models import model_of
+from engine.models.verdicts import Verdict
 from ngtui.live.time_window import Timeline
 
 if TYPE_CHECKING:
@@ -29,8 +31,8 @@ class Frame:
     mean_field: "Recording | None"
     crowd: "Crowd | None"
     timeline: Timeline
-    verdict: str
-    notes: tuple[str, ...]
+    verdict: Verdict
+    notes: tuple[Note, ...]
 
 
 @dataclass(frozen=True)
@@ -149,6 +151,6 @@ def _run_of(wishes: Wishes) -> object:
 def _frame(traces: list["Trace"], rehearsal: "Recording | None", wishes: Wishes) -> Frame:
     main = traces[0]
     overlay = traces[1].recording if len(traces) > 1 else None
-    timeline, notes = replace(main.timeline(), endless=wishes.endless), tuple(main.networks.notes)
+    timeline, notes = replace(main.timeline(), endless=wishes.endless), tuple(main.networks.warnings)
     crowd = main.crowd() if wishes.crowd and main.point.has_agents else None
     return Frame(main.point, main.recording, rehearsal, overlay, crowd, timeline, main.verdict(), notes)

@@ -26,13 +26,7 @@ def estimate(experiment: Experiment, workers: int) -> str:
     plan = Plan(experiment, {})
     busy = sum(1 for _ in zip(range(workers), plan, strict=False))  # a batch is never shared between workers
     seconds = plan.seconds / busy
-    return "under a second" if seconds < 1 else f"roughly {_rounded(seconds)} with {counted(busy, 'worker')}"
-
-
-def _rounded(seconds: float) -> str:
-    """Without the decimal, which a guess has not earned."""
-    amount, unit = duration(seconds).split()
-    return f"{float(amount):.0f} {unit}"
+    return "under a second" if seconds < 1 else f"roughly {duration(seconds, 0)} with {counted(busy, 'worker')}"
 
 
 def run_state(experiment: Experiment, folder: Path) -> str:
@@ -48,6 +42,6 @@ def run_state(experiment: Experiment, folder: Path) -> str:
         share = f"{100 * ledger.runs // ledger.total_runs}%"
         if writer := not ledger.complete and writer_of(folder):
             return f"running in {writer}, at {share}"
-        age = _rounded(max(time.time() - folder.stat().st_mtime, 1))
+        age = duration(max(time.time() - folder.stat().st_mtime, 1), 0)
         return f"finished {age} ago" if ledger.complete else f"stopped at {share}, {age} ago"
     return "cannot be read; open it to see why"

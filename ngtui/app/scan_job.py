@@ -88,7 +88,7 @@ class ScanJob:
         from engine.store.folder import Writer
 
         assert self.folder
-        writer = Writer(self.folder, self.preset.presentation())  # there may be no folder yet
+        writer = Writer(self.folder, self.preset.presentation(), self.preset.described)  # there may be no folder yet
         for _ in writer.open(self.preset.experiment, Networks()):
             pass
         writer.begin()
@@ -147,21 +147,27 @@ class ScanJob:
     def computing(self) -> bool:
         return not self.ended.is_set() and self.following is None
 
-    def status(self, width: int) -> str:
+    def statuses(self, width: int) -> list[str]:
+        """From the longest wording to the shortest."""
         if self.error:
-            return "failed"
+            return ["failed"]
         if self.complete:
             seconds = self._scan.progress.seconds if self._scan and not self._ledger else 0
-            return f"done in {duration(seconds)}" if seconds > 0.05 else ""
+            return [f"done in {duration(seconds)}" if seconds > 0.05 else ""]
         if self._ledger:
             share = f"{self._ledger.runs / self._ledger.total_runs:.0%}"
             who = f"following {self.following}" if width > 45 else "following"
-            return f"{share} · {who if self.following else 'space resumes'}"
+            return [f"{share} · {who if self.following else 'space resumes'}", share]
         if not self._scan:
-            return "cancelled" if self.ended.is_set() else "compiling…"
+            return ["cancelled" if self.ended.is_set() else "compiling…"]
+        progress = self._scan.progress
         if self.ended.is_set() or self._scan.control.paused:
-            return f"{'stopped' if self.ended.is_set() else 'paused'} at {self._scan.progress.share:.0%}"
-        return progress_line(self._scan.progress, width)
+            return [f"{'stopped' if self.ended.is_set() else 'paused'} at {progress.share:.0%}"]
+        return [
+            progress_line(progress, width),
+            progress_line(progress, width // 2 + 4, bar=False),
+            progress_line(progress, 0, bar=False),
+        ]
 
     def toggle_pause(self) -> None:
         if self._scan:

@@ -12,10 +12,10 @@ from ngtui.figures.build import Reductions
 from ngtui.figures.layout import PART, Cursor, Layout
 from ngtui.figures.page import Page
 from ngtui.figures.parts import MOST_CURVES, parts_of
-from ngtui.figures.readings import finding, place_of, standing_at
-from ngtui.figures.shapes import Shares, Sheet, note_of
+from ngtui.figures.readings import finding, place_of, standing_briefly
+from ngtui.figures.shapes import Shares, Sheet, note_of, page_of
 from ngtui.figures.sheets import of_table
-from ngtui.figures.summary import advice, as_sentence, who_is_convinced
+from ngtui.figures.summary import advice, as_sentence, capitalised, who_is_convinced
 from ngtui.presets.preset import Preset
 
 _FORM_NAMES = {"means": "means", "histogram": "next histogram", "survival": "survival curve"}
@@ -35,8 +35,11 @@ class Choices:
 class Drawn:
     canvas: Canvas
     title: str
+    page: str
+    """Which part of the result it shows, if it is not the whole."""
     place: str
-    finding: str
+    findings: list[str]
+    """What is under the cursor, from the longest wording to the shortest."""
     remark: str
     advice: str
     is_table: bool
@@ -70,26 +73,27 @@ class ScanPicture:
             if not self._board or self._board[0] != key or not self._board[1].shows(cursor):
                 self._board = key, MapBoard(page, choices.cut, choices.side_by_side, width, height, self._look)
             board = self._board[1]
-            canvas, title, targets = board.draw(cursor)
+            canvas, figure, targets = board.draw(cursor)
         else:
             figure = figure or page.figure()
-            canvas, title = draw(figure, width, height, self._look), figure.title
+            canvas = draw(figure, width, height, self._look)
             targets = [Target(canvas.area, layout.x, None, {})] if layout.x and index >= 0 and form == "means" else []
-        title = title if title.startswith("n_") else title[0].upper() + title[1:]
-        title += self._page_number(cursor, *part) * (index >= 0) + " · preview" * self._preset.preview
+        title = capitalised(figure.title)
+        which = f"{page_of(figure)}{self._page_number(cursor, *part) * (index >= 0)}".strip()
+        which = " · ".join(filter(None, [which, "preview" * self._preset.preview]))
         place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in (*layout.pages, PART)))
-        found = finding(snapshot.averaged, page.name, cursor, plain, bool(parts)) if place and layout.x != TIME else ""
-        if not found and not parts and index >= 0 and parts_of(snapshot):
-            found = standing_at(snapshot.averaged, cursor).briefly()
+        found = finding(snapshot.averaged, page.name, cursor, plain, bool(parts)) if place and layout.x != TIME else []
+        if not any(found) and not parts and index >= 0 and parts_of(snapshot):
+            found = [standing_briefly(snapshot.averaged, cursor)]
         if index < 0 and isinstance(figure, Sheet) and figure.cursor is not None:
-            place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", "w shows the scan behind it"
-        remark = "n_AB < 0 in places" * any("simplex" in note for note in snapshot.notes)
+            place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", ["w shows the scan behind it"]
+        remark = "n_AB < 0 in places" * snapshot.left_simplex
         if form != "means" and index >= 0:
             remark = remark or f"w: {_FORM_NAMES[layout.views[(index + 1) % len(layout.views)][1]]}"
         words = note_of(figure) or self._advice(cursor)
         if isinstance(figure, Shares) and len(figure.labels) <= MOST_CURVES and snapshot.complete:  # there is room
-            found, words = "", as_sentence(who_is_convinced(snapshot.averaged, cursor))
-        return Drawn(canvas, title, place, found, remark, words, index < 0, targets, board, part)
+            found, words = [], as_sentence(who_is_convinced(snapshot.averaged, cursor))
+        return Drawn(canvas, title, which, place, found, remark, words, index < 0, targets, board, part)
 
     def _page_number(self, cursor: Cursor, part: int, parts: int) -> str:
         before, count = 0, 1

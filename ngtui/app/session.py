@@ -1,6 +1,8 @@
 """The state of an exploration, and every way to change it. An edit that is refused changes nothing."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -50,6 +52,19 @@ class Session:
 
     def playable_point(self, critical: float | None) -> Experiment:
         return playable(self.point, critical)
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """An edit that fails leaves the state as it was. A fault of ours is reported like a refusal, not as a crash."""
+        before = self.state, list(self._history)
+        try:
+            yield
+        except Exception as error:
+            self.state, self._history = before
+            if isinstance(error, InputError):
+                raise
+            fault = printable(f"{type(error).__name__}: {error}")
+            raise InputError(f"this failed through a fault in ngtui ({fault}). Nothing was changed.") from error
 
     def _enter(self, state: State) -> None:
         if state != self.state:
@@ -208,7 +223,7 @@ class Session:
     def zoom(self, region: dict[str, tuple[int, int]] | None = None) -> None:
         """Rescan the cells between two positions of each axis; by default, the half around the cursor."""
         narrowed = {}
-        for name in self.layout.steered:
+        for name in region or self.layout.steered:
             if name and isinstance(axis := self.experiment.axes[name], Range) and (size := len(axis)) > 2:
                 first = min(max(self.state.cursor[name] - size // 4, 0), size - 1 - size // 2)
                 low, high = sorted(region[name]) if region else (first, first + size // 2)

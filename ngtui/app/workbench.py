@@ -1,6 +1,6 @@
 """The panes, wired to the session. Commands and dialogs act on this, and `explorer` adds the keys."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from rich.console import RenderableType
@@ -31,6 +31,7 @@ from ngtui.app.session import Session, State
 from ngtui.drawing.look import Look
 from ngtui.figures.layout import point_at
 from ngtui.presets import library
+from ngtui.presets.changes import in_words
 from ngtui.words import settings
 
 _EDIT_GRACE = 1.0
@@ -163,9 +164,10 @@ class Workbench(App[None]):
         preset, layout, original = self.session.preset, self.session.layout, self.session.state.original
         self._place_panes(*self.size)
         name = preset.name if preset.source and preset.title and not preset.folder else ""
-        edited = preset is not original and preset.experiment != original.experiment.override({})
-        self._title_bar.show(name, preset.heading, edited, setup_summary(self.session.point))
-        if (about := Content(self.look.text(preset.description))) != self._about.content:
+        changed = in_words(preset.changed)
+        edited = bool(changed) or (preset is not original and preset.experiment != original.experiment)
+        self._title_bar.show(name, preset.short_heading, edited, changed, setup_summary(self.session.point))
+        if (about := Content(self.look.text(preset.about))) != self._about.content:
             self._about.update(about)
             self._gist.update(about)
         first = layout.steered[0] or ("tau" if preset.experiment.value_of("tau") else "alpha")
@@ -224,25 +226,34 @@ class Workbench(App[None]):
         self.sync()
 
     def open_source(self, source: str) -> None:
+        self.attempt(lambda: self.session.open(library.load(source)))
+
+    def attempt(self, command: Callable[[], str | None]) -> None:
+        """Show the command's answer, or why it was refused."""
         try:
-            self.session.open(library.load(source))
+            with self.session.all_or_nothing():
+                answer = command()
         except InputError as error:
             self.tell(str(error), failed=True)
-        self.sync()
+        else:
+            if answer:
+                self.tell(answer)
+        if self.return_code is None:
+            self.sync()
 
     def on_phase_pane_dragged(self, message: PhasePane.Dragged) -> None:
-        self.parameters.attempt(lambda: self.session.zoom(message.region))
+        self.attempt(lambda: self.session.zoom(message.region))
 
     def on_phase_pane_noted(self, message: PhasePane.Noted) -> None:
-        if message.failed or not self.density.frame or message.text not in self.density.frame.notes:
+        if message.failed or not self.density.frame or message.text not in map(str, self.density.frame.notes):
             self.tell(message.text, message.failed)
 
     def on_density_pane_noted(self, message: DensityPane.Noted) -> None:
         """In one notice, as three would cover the whole pane."""
         if message.notes:
             first, *others = message.notes
-            source = first.partition(": ")[0] + ": "
-            self.tell("\n".join([first, *(note.removeprefix(source) for note in others)]) + " Press i for more.")
+            lines = [str(first), *(note.text if note.source == first.source else str(note) for note in others)]
+            self.tell("\n".join(lines) + " Press i for more.")
 
     def on_density_pane_news(self, message: DensityPane.News) -> None:
         if isinstance(message.news, InputError) and not self.has_scan:

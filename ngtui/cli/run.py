@@ -64,21 +64,21 @@ def compute(preset: Preset, arguments: Namespace, out: Path | None, output: Outp
 def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
     from ngtui.drawing.draw import draw, draw_sheet
     from ngtui.figures.build import panels
-    from ngtui.figures.shapes import Plot, Shares, Sheet, note_of
+    from ngtui.figures.shapes import Plot, Shares, Sheet, full_title, note_of
     from ngtui.figures.sheets import of_table
     from ngtui.figures.summary import sentences
 
     output.line(preset.heading, "bold")
-    if preset.description:
-        output.line(preset.description)
+    if preset.about:
+        output.line(preset.about)
     console, table = output.console, of_table(preset, snapshot)
     for figure in [table] if table else panels(preset, snapshot, most=3):
         console.print()
         if isinstance(figure, Sheet):
             console.print(draw_sheet(figure, console.width, None, output.look))
         else:
-            if not (isinstance(figure, Plot) and figure.title == figure.y.label):
-                output.line(figure.title, "bold")
+            if not (isinstance(figure, Plot) and full_title(figure) == figure.y.label):
+                output.line(full_title(figure), "bold")
             width, height = min(console.width, 120), min(max(console.height - 8, 14), 30)
             if isinstance(figure, Shares) and len(figure.labels) <= _MOST_BARS:  # a row each, or two columns
                 height = max(1 + math.ceil(len(figure.labels) / math.ceil(len(figure.labels) / (_MOST_BARS // 2))), 2)

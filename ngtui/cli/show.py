@@ -56,7 +56,7 @@ def _print_image(preset: Preset, snapshot: "Snapshot", graphics: Graphics, outpu
 
     columns, rows = output.console.size
     # The words come first, as an image that has gone past tmux may not survive scrolling.
-    for sentence in filter(None, [preset.description, *sentences(preset, snapshot)]):
+    for sentence in filter(None, [preset.about, *sentences(preset, snapshot)]):
         output.line(sentence)
     drawn = drawing(picture(preset, snapshot), graphics, columns, max(rows - _ROWS_FOR_THE_PROMPT - 3, 4))
     room = drawn.rows + _ROWS_FOR_THE_PROMPT

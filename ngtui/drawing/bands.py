@@ -74,10 +74,10 @@ def _keys(everyone: Band, width: int, look: Look) -> list[Key]:
     keys: list[Key] = []
     for part, name in ((1, "A"), (2, "undecided" if width >= 40 else "AB"), (3, "B")):
         keys.append(
-            ([("■", (colour(_FILLS[part], look), None, False)) if _in_colour(look) else _filled(part, look)], name)
+            Key([("■", (colour(_FILLS[part], look), None, False)) if _in_colour(look) else _filled(part, look)], name)
         )
     committed = [_filled(part, look) for part in _COMMITTED if everyone.shares[part]]
-    return keys + [(committed, "committed")] * bool(committed)
+    return keys + [Key(committed, "committed")] * bool(committed)
 
 
 def _bar(band: Band, width: int, look: Look) -> list[Cell]:

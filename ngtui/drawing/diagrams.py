@@ -71,8 +71,8 @@ def _node(state: int, look: Look) -> Cell:
 def _keys(present: set[int], width: int, look: Look) -> list[Key]:
     names = {A: "A", AB: "undecided" if width >= 40 else "AB", B: "B"}
     committed = [_node(state, look) for state in sorted(present) if state & COMMITTED]
-    keys = [([_node(state, look)], name) for state, name in names.items()]
-    return keys + [(committed, "committed")] * bool(committed)
+    keys = [Key([_node(state, look)], name) for state, name in names.items()]
+    return keys + [Key(committed, "committed")] * bool(committed)
 
 
 @lru_cache(maxsize=4)

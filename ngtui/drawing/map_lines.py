@@ -46,9 +46,9 @@ def overlay_keys(figure: Map, look: Look) -> list[Key]:
     for line in figure.lines:
         dotted = _PATTERNS.get(line.colour, _SOLID)[1]
         text = dotted if look.paints and not line.points else _line_sign(line, look)
-        keys.append((sample(text, _line_colour(line, look)), line.label))
+        keys.append(Key(sample(text, _line_colour(line, look)), line.label, line.short_label))
     if figure.region:
-        keys.append((sample(_region_sign(look), None), figure.region[0]))
+        keys.append(Key(sample(_region_sign(look), None), figure.region[0]))
     return keys
 
 

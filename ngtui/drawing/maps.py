@@ -16,6 +16,7 @@ from ngtui.drawing.map_lines import draw_overlays, overlay_keys
 from ngtui.drawing.shading import bar_of, sample_of, shade
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import STATE_NAMES, Map, State
+from ngtui.words import tight
 
 _NARROWEST, _WIDEST, _WIDEST_FOR_CELLS = 0.75, 1.5, 2.0
 """Width to height of a frame as it looks. It goes beyond _WIDEST only to show more of the cells."""
@@ -54,7 +55,7 @@ def arrange(pages: Sequence[Map], width: int, height: int, look: Look) -> Arrang
     right = 1 + len(_ENDS[0]) * figure.diverging
     for _ in range(3):  # the legend and the ticks depend on the frames' size, and that on them
         right = max(right, *(2 + _BAR_WIDTH + len(text) for _, text in _bar_ticks(figure, tall, look)))
-        if length_of([(sample, look.text(label)) for sample, label in keys]) <= usable - labels or not keys:
+        if length_of([Key(key.sample, look.text(key.label)) for key in keys]) <= usable - labels or not keys:
             legend = wrapped(keys, width, width, 1, look)
         else:
             legend = [[], *wrapped(keys, width, width, (height - 3) // 2, look)]
@@ -108,9 +109,9 @@ def draw_maps(canvas: Canvas, pages: Sequence[Map], arrangement: Arrangement, lo
 
 
 def draw_page_title(frame: Frame, page: Map, chosen: bool, look: Look) -> None:
-    text = look.text(f"{'▸ ' * chosen}{page.title.partition(' · ')[2]}")
+    text = look.text(f"{'▸ ' * chosen}{page.page}")
     if cell_len(text) > frame.width:
-        text = text.replace(" = ", "=").replace(", ", " ")
+        text = tight(text)
     text = set_cell_size(" " * ((frame.width - cell_len(text)) // 2) + text, frame.width)
     frame.canvas.write(frame.left, frame.top - 1, text, colour("ink" if chosen else "faint", look), reverse=chosen)
 
@@ -170,6 +171,6 @@ def _keys(pages: Sequence[Map], look: Look) -> list[Key]:
     keys = {}
     for state, name in (STATE_NAMES | pages[0].state_names).items():
         if any((page.states == state).any() for page in pages):
-            keys[name] = [] if state == State.ABSENT else sample_of(state, look)
-    keys |= {label: sample for page in pages for sample, label in overlay_keys(page, look)}
-    return [(sample, label) for label, sample in keys.items()]
+            keys[name] = Key([], f"blank: {name}") if state == State.ABSENT else Key(sample_of(state, look), name)
+    keys |= {key.label: key for page in pages for key in overlay_keys(page, look)}
+    return list(keys.values())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.basics.arrays import Array
+from engine.measures.bounds import Bound
 from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.colours import Colour, colour
 from ngtui.drawing.frame import Frame, Key, draw_frame
@@ -15,6 +16,8 @@ from ngtui.figures.shapes import Curve, Plot, Ticks
 
 _SIGNS = {"a": "Aa", "b": "Bb", "ab": "o.", "ink": "~-", "faint": "::", "cusp": "@@"}
 _FAMILY_SIGNS = ("*'", "+,", "x`", "o.", "#:", "%;")
+_BOUND_SIGNS = {Bound.LOWER: "△^", Bound.UPPER: "▽v", Bound.UNKNOWN: "◇?"}
+"""In Unicode and in ASCII."""
 BOTH = "♦*"
 """The mark for two kinds of mark in one column, in Unicode and in ASCII."""
 
@@ -34,14 +37,16 @@ def legend_keys(curves: list[Curve], marks: list[Ticks], look: Look) -> list[Key
     for curve in curves:
         sample = _sign(curve) * 2 if _in_letters(look) else ("━━", "╍╍", "··")[min(curve.dashes, 2)]
         sample = sample if not _is_marker(curve) else _sign(curve) if _in_letters(look) else "●"
-        keys.append(([(sign, (colour(curve.colour, look), None, False)) for sign in sample], curve.label))
-    keys += [([(look.text(mark.sign), (colour(mark.colour, look), None, False))], mark.label) for mark in marks]
-    return [key for key in keys if key[1]]
+        sample = _BOUND_SIGNS[curve.bound][look.ascii] if curve.bound else sample
+        ink = colour(curve.colour, look), None, False
+        keys.append(Key([(sign, ink) for sign in sample], curve.label, curve.short_label))
+    keys += [Key([(look.text(mark.sign), (colour(mark.colour, look), None, False))], mark.label) for mark in marks]
+    return [key for key in keys if key.label]
 
 
 def draw_plot(plot: Plot, width: int, height: int, look: Look, under: Area | None = None) -> Canvas:
     canvas = Canvas(width, height)
-    keys = legend_keys(plot.legend or plot.curves, plot.marks, look)
+    keys = legend_keys(plot.keys, plot.marks, look)
     frame = draw_frame(canvas, plot.x, plot.y, keys, look, under)
     if plot.cursor is not None:
         for row in range(frame.top, frame.top + frame.height):
@@ -69,7 +74,7 @@ def _is_marker(curve: Curve) -> bool:
 
 def _dots_of(curve: Curve, plot: Plot, columns: int, rows: int, fine: bool) -> Array:
     x, y = plot.x.share(curve.x), plot.y.share(curve.y)
-    found = [dots(x, y, columns, rows, curve.dashes * fine, joined=not plot.x.names)]
+    found = [dots(x, y, columns, rows, curve.dashes * fine, joined=not plot.x.names and not curve.bound)]
     if curve.error is not None:
         every = slice(None, None, max(1, len(x) * 6 // columns))  # bars need room to be told apart
         ends = [plot.y.share(curve.y + side * curve.error)[every] for side in (-1, 1)]
@@ -95,10 +100,11 @@ class _Pen:
 def _layers(plot: Plot, width: int, height: int, look: Look) -> dict[_Pen, Array]:
     """For each pen, by row and column: its braille pattern there, or 1 where its letter goes."""
     layers: dict[_Pen, Array] = {}
-    fine = not _in_letters(look)
     for curve in plot.curves:
-        rank = 2 if _is_marker(curve) else 0 if curve.colour == "faint" else 1
-        pen = _Pen(colour(curve.colour, look), "" if fine else _sign(curve), rank)
+        fine = not _in_letters(look) and not curve.bound
+        rank = 2 if _is_marker(curve) or curve.bound else 0 if curve.colour == "faint" else 1
+        letter = "" if fine else _BOUND_SIGNS[curve.bound][look.ascii] if curve.bound else _sign(curve)
+        pen = _Pen(colour(curve.colour, look), letter, rank)
         layer = layers.setdefault(pen, np.zeros((height, width), np.uint8))
         if fine:
             layer |= braille(_dots_of(curve, plot, 2 * width, 4 * height, fine), width, height)

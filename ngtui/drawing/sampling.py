@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats
-from ngtui.figures.shapes import State
+from ngtui.figures.shapes import BOUND_STATES, State
 
 NOTICEABLE = 0.06
 """The least difference that counts as a feature, as a share of the colour scale."""
@@ -13,7 +13,7 @@ _LONE_STATE_SCORES = {
     State.NEVER: 3.0,
     State.CAPPED: 3.0,
     State.VALUE: 2.0,
-    State.PARTLY_CAPPED: 1.5,
+    **dict.fromkeys(BOUND_STATES.values(), 1.5),
     State.ABSENT: 1.5,
 }
 """Above any difference of values, which is at most 1."""

@@ -37,9 +37,7 @@ def draw_shares(figure: Shares, width: int, height: int, look: Look) -> Canvas:
     bar = min(room - name_width - 1 - len(title), _LONGEST_BAR)
     canvas, rows, step = Canvas(width, height), math.ceil(count / columns), name_width + 1 + bar + len(title) + _GAP
     signs = [("▇" if look.colours and not look.ascii else sign, colour(role, look)) for role, sign, _ in _STATES]
-    keys: list[Key] = [
-        ([(sign, (ink, None, False))], state[2]) for (sign, ink), state in zip(signs, _STATES, strict=True)
-    ]
+    keys = [Key([(sign, (ink, None, False))], state[2]) for (sign, ink), state in zip(signs, _STATES, strict=True)]
     canvas.write(0, 0, figure.by[:name_width] * (name_width >= len(figure.by)), colour("faint", look))
     draw_keys(canvas, name_width + 1, 0, keys, look)
     if bar > 13:

@@ -20,7 +20,7 @@ _LETTERS = "A.B"
 def draw_stack(bands: list[Curve], plot: Plot, width: int, height: int, look: Look) -> Canvas:
     """`bands` are n_A, n_AB and n_B. `plot` gives the axes, the marks, the cursor, and curves to draw over them."""
     canvas = Canvas(width, height)
-    keys: list[Key] = [([_sample(index, look)], band.label) for index, band in enumerate(bands)]
+    keys = [Key([_sample(index, look)], band.label) for index, band in enumerate(bands)]
     frame = draw_frame(canvas, plot.x, plot.y, keys + legend_keys(plot.legend, plot.marks, look), look)
     edges = plot.x.value(np.linspace(0, 1, frame.width + 1))
     n_a, undecided = (_column_means(band, edges) for band in bands[:2])

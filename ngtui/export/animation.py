@@ -19,6 +19,7 @@ from engine.basics.arrays import Floats
 from engine.basics.control import Control
 from engine.basics.text import printable
 from engine.game.rule import AB, A, B
+from engine.scan.recorded import recorded_parameters
 from ngtui.drawing.colours import colour
 from ngtui.drawing.look import Look
 from ngtui.export.crowds import FILLS, committed_keys, draw_crowd
@@ -92,7 +93,7 @@ def _draw_densities(axes: Axes, trace: Trace, times: Floats, more_keys: list[Art
         axes.plot(recording.times, recording.densities[row], color=ink, linewidth=1.2)
         keys.append(Line2D([], [], color=ink, marker="o", markerfacecolor=FILLS[state], markersize=8, label=name))
     axes.set(xlim=times[[0, -1]], ylim=(-0.02, 1.02), xlabel="t in sweeps", ylabel="share")
-    axes.set_title(trace.verdict(), size="medium", loc="left", pad=20)
+    axes.set_title(str(trace.verdict()), size="medium", loc="left", pad=20)
     axes.grid(alpha=0.2)
     axes.figure.legend(handles=[*keys, *more_keys], loc="lower right", ncols=5, frameon=False, fontsize="small")
 
@@ -110,4 +111,4 @@ def _with_one_palette(frames: list[Image.Image]) -> list[Image.Image]:
 def _record(scene: Scene) -> str:
     """All that is needed to repeat the run. Files go by their names, as the animation may be handed to others."""
     point = scene.point.with_files({path: Path(path).name for path in scene.point.files})
-    return json.dumps({"version": __version__, "title": scene.title, "parameters": point.resolved()})
+    return json.dumps({"version": __version__, "title": scene.title, "parameters": recorded_parameters(point)})

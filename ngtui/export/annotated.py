@@ -14,7 +14,8 @@ from engine.experiment import Experiment
 from engine.experiment.parameters import RANDOM_NETWORKS
 from engine.measures import measure_of
 from engine.measures.base import TIME
-from engine.measures.classes import SIZE, lead_error
+from engine.measures.classes import SIZE
+from engine.measures.lead import lead_error
 from engine.models.agents.division import divide
 from engine.networks.catalogue import Networks
 from engine.networks.graph import Graph

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib.util import find_spec
 from itertools import chain, count, product
@@ -14,8 +15,12 @@ from engine import __version__
 from engine.basics.arrays import Array
 from engine.basics.errors import missing_extra
 from engine.basics.text import printable
-from engine.experiment.parameters import network_kind, table_kind
+from engine.experiment import Experiment
+from engine.experiment.parameters import PARAMETERS, network_kind, table_kind
+from engine.scan.plan import Grid
+from engine.scan.recorded import recorded_parameters, used_by_variant
 from engine.scan.result import Snapshot
+from ngtui.figures.setup_line import setup_line
 from ngtui.presets.preset import Preset
 
 if TYPE_CHECKING:
@@ -38,11 +43,20 @@ def without_directories(snapshot: Snapshot) -> Snapshot:
     return replace(snapshot, experiment=experiment, axes=axes, notes=notes, folder_notes=())
 
 
-def provenance(preset: Preset, snapshot: Snapshot) -> dict[str, Any]:
-    experiment = snapshot.experiment
+def _origin(preset: Preset, snapshot: Snapshot) -> dict[str, Any]:
+    parameters = recorded_parameters(snapshot.experiment)
     record = {"format": FORMAT, "version": __version__, "title": preset.heading, "preview": preset.preview}
-    record |= {"complete": snapshot.complete, "parameters": {"seed": 1} | experiment.resolved()}
-    return record | ({"cases": experiment.to_plain()["cases"]} if experiment.cases else {})
+    record |= {"changed": preset.changed, "setup": setup_line(snapshot)}
+    record |= {"complete": snapshot.complete, "parameters": parameters}
+    return record | ({"cases": parameters["cases"]} if "cases" in parameters else {})
+
+
+def provenance(preset: Preset, snapshot: Snapshot) -> dict[str, Any]:
+    """What a file says about itself. It has a seed even where nothing is random, so that one script reads them all."""
+    record = _origin(preset, snapshot)
+    if not snapshot.experiment.applies("seed"):
+        record["parameters"] = {"seed": 1} | record["parameters"]
+    return record
 
 
 def _nested(array: Array) -> Any:
@@ -50,7 +64,7 @@ def _nested(array: Array) -> Any:
 
 
 def to_json(preset: Preset, snapshot: Snapshot) -> str:
-    record = provenance(preset, snapshot) | {"parameters": snapshot.experiment.resolved()}
+    record = _origin(preset, snapshot)
     record["axes"] = {name: values.tolist() for name, values in snapshot.axes.items()}
     record["values"] = {name: _nested(array) for name, array in snapshot.values.items()}
     return json.dumps(record | {"notes": snapshot.notes}, allow_nan=False)
@@ -68,25 +82,45 @@ def _inert(value: Any) -> Any:
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
 
 
+def _parameter_columns(experiment: Experiment, recorded: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """For each parameter that is no axis, its value in each variant. It is empty where it has no effect."""
+    shared = [name for name in experiment.axes if not PARAMETERS[name].per_cell]
+    known: dict[tuple[Any, ...], dict[str, Any]] = {}
+    rows = []
+    for point, variant in zip(experiment.points(shared), experiment.variants, strict=True):
+        key = tuple(value for name, value in point.items() if name != "seed")  # there may be thousands of seeds
+        rows.append(known.get(key) or known.setdefault(key, used_by_variant(variant)))
+    columns = {name: [row.get(name, "") for row in rows] for name in PARAMETERS if name not in experiment.axes}
+    columns = {
+        name: values for name, values in columns.items() if any(v not in ("", PARAMETERS[name].unset) for v in values)
+    }
+    labels = {
+        name: [recorded[name]] * len(rows) for name in ("seed", "case") if name in recorded.keys() - experiment.axes
+    }
+    return labels | columns
+
+
 def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     """Tidy: a row for each cell. Fixed parameters are columns rather than comments, so that any reader copes."""
     snapshot = without_directories(snapshot)
-    record = provenance(preset, snapshot)
-    fixed = {  # by=degree must not hide the parameter degree
-        f"parameter_{name}" if name in snapshot.inner_axes else name: value
-        for name, value in record["parameters"].items()
-        if name not in snapshot.experiment.axes
+    experiment, record = snapshot.experiment, provenance(preset, snapshot)
+    parameters = {  # by=degree must not hide the parameter degree
+        f"parameter_{name}" if name in snapshot.inner_axes else name: values
+        for name, values in _parameter_columns(experiment, record["parameters"]).items()
     }
-    fixed |= {name: json.dumps(record[name]) for name in ("cases", "preview", "complete") if name in record}
-    fixed["ngtui_version"] = __version__
+    about: dict[str, str] = {
+        name: json.dumps(record[name]) for name in ("cases", "preview", "complete") if name in record
+    }
+    about["ngtui_version"] = __version__
     axes = [[_inert(value) for value in values.tolist()] for values in snapshot.axes.values()]
-    tail = [_inert(value) for value in fixed.values()]
+    tails = [list(map(_inert, (*values, *about.values()))) for values in zip(*parameters.values(), strict=True)]
+    variants = snapshot.spread(Grid(experiment).by_cell(range(len(tails))).reshape(experiment.shape)).flat
     table = np.column_stack([snapshot.spread(array).ravel() for array in snapshot.values.values()])
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow([*snapshot.axes, *snapshot.values, *fixed])
-        for place, row in zip(product(*axes), table, strict=True):
-            writer.writerow([*place, *_nested(row), *tail])
+        writer.writerow([*snapshot.axes, *snapshot.values, *parameters, *about])
+        for place, row, variant in zip(product(*axes), table, variants, strict=True):
+            writer.writerow([*place, *_nested(row), *tails[variant]])
 
 
 def write_npz(preset: Preset, snapshot: Snapshot, path: Path) -> None:
@@ -105,7 +139,10 @@ def dataset(preset: Preset, snapshot: Snapshot) -> "Dataset":
     snapshot = without_directories(snapshot)
     record = provenance(preset, snapshot)
     attributes = {name: value if isinstance(value, str) else json.dumps(value) for name, value in record.items()}
-    attributes["seed"] = json.dumps(record["parameters"]["seed"])
+    seeds = record["parameters"].get(
+        "seed", {label: case.get("seed") for label, case in record.get("cases", {}).items()}
+    )
+    attributes["seed"] = json.dumps(seeds)
     variables = {name: (tuple(snapshot.axes)[: array.ndim], array) for name, array in snapshot.values.items()}
     return xarray.Dataset(variables, snapshot.axes, attributes)
 

@@ -29,7 +29,12 @@ _NEEDS = dict.fromkeys((*_PICTURES, ANIMATION), ("matplotlib", "plot")) | {"nc":
 
 
 class FileExists(InputError):
-    pass
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        super().__init__(self.with_remedy("--force"))
+
+    def with_remedy(self, option: str) -> str:
+        return f"{printable(self.path)} exists. Choose another name, or add {option} to overwrite it."
 
 
 def writable_formats() -> list[str]:
@@ -54,7 +59,7 @@ def check_target(path: Path, overwrite: bool) -> str:
     if not os.access(path.parent, os.W_OK) or not path.parent.is_dir() or path.is_dir():
         raise InputError(f"{name} cannot be written: its folder is missing or read-only. Choose another path.")
     if os.path.lexists(path) and not overwrite:
-        raise FileExists(f"{name} exists. Choose another name, or add --force to overwrite it.")
+        raise FileExists(path)
     return format
 
 

@@ -10,7 +10,7 @@ from engine.scan.result import Snapshot
 from ngtui.drawing.draw import draw, draw_sheet
 from ngtui.drawing.look import Look
 from ngtui.figures.build import panels
-from ngtui.figures.shapes import Sheet, note_of
+from ngtui.figures.shapes import Sheet, full_title, note_of
 from ngtui.figures.sheets import of_table
 from ngtui.figures.summary import sentences
 from ngtui.presets.preset import Preset
@@ -21,7 +21,7 @@ _COLUMNS, _ROWS = 80, 22
 
 def html(preset: Preset, snapshot: Snapshot) -> str:
     plot = _image(preset, snapshot) if find_spec("matplotlib") else _characters(preset, snapshot)
-    summary = "<br>".join(map(escape, filter(None, [preset.description, *sentences(preset, snapshot)])))
+    summary = "<br>".join(map(escape, filter(None, [preset.about, *sentences(preset, snapshot)])))
     # These classes keep MathJax from reading the user's dollar signs as formulae.
     return f'<div class="tex2jax_ignore mathjax_ignore">{plot}<p>{summary}</p></div>'
 
@@ -43,6 +43,6 @@ def _characters(preset: Preset, snapshot: Snapshot) -> str:
         if isinstance(figure, Sheet):
             parts.append(str(draw_sheet(figure, _COLUMNS, None, look)))
         else:
-            parts.append(f"{figure.title}\n{draw(figure, _COLUMNS, _ROWS, look)}")
+            parts.append(f"{full_title(figure)}\n{draw(figure, _COLUMNS, _ROWS, look)}")
             parts += filter(None, [note_of(figure)])
     return '<pre style="line-height: 1.1">' + escape("\n\n".join(parts)) + "</pre>"

@@ -13,6 +13,7 @@ import numpy as np
 from engine import __version__
 from engine.basics.errors import missing_extra
 from engine.basics.words import number
+from engine.measures.bounds import Bound
 from engine.measures.class_words import name_of
 from engine.scan.result import Snapshot
 from ngtui.drawing.colours import colour, steps
@@ -22,8 +23,21 @@ from ngtui.figures import shapes
 from ngtui.figures.build import panels
 from ngtui.figures.layout import Cursor
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import STATE_NAMES, Bars, Curve, Map, Plot, Shares, Sheet, State, note_of
+from ngtui.figures.shapes import (
+    BOUND_STATES,
+    STATE_NAMES,
+    Bars,
+    Curve,
+    Map,
+    Plot,
+    Shares,
+    Sheet,
+    State,
+    note_of,
+    page_of,
+)
 from ngtui.figures.sheets import of_table
+from ngtui.presets.changes import in_words
 from ngtui.presets.preset import Preset
 
 try:
@@ -40,11 +54,13 @@ except ImportError:
 DISTRIBUTION = "distribution"
 """The label of the axes that show the replicas of one cell."""
 _NOTE_WIDTH = 62
+_LETTERS_PER_INCH = 10
 _MOST_BARS = 80
 _PRINT = Look(light=True)
 _DASHES = ("-", "--", ":", "-.")
 _FILLS = {State.NEVER: "#c9cbd0", State.CAPPED: "#ffffff", State.PENDING: "#f3e9f3"}
-_HATCHES = {State.CAPPED: "////", State.PARTLY_CAPPED: "////"}
+_HATCHES = {State.CAPPED: "////", State.LOWER_BOUND: "////", State.UPPER_BOUND: "\\\\\\\\", State.PARTIAL: "xxxx"}
+_BOUND_MARKERS = {Bound.LOWER: "^", Bound.UPPER: "v", Bound.UNKNOWN: "D"}
 _SUBSCRIPT = re.compile(r"(?<![\w\\])([nαβγτν])_(AB|A|B)\b")
 
 
@@ -69,7 +85,9 @@ def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) ->
     if isinstance(figures[-1], Shares):
         height = max(0.16 * len(figures[-1].labels) + 1.4, 2.8 if len(figures) == 1 else height)
     page = Figure(figsize=(width, height), layout="constrained")
-    page.suptitle(_text(preset.heading + " (unfinished)" * (not snapshot.complete)))
+    changed = in_words(preset.changed)
+    changed = textwrap.fill(f"changed: {changed}", round(width * _LETTERS_PER_INCH)) * bool(changed)
+    page.suptitle(_text(f"{preset.short_heading}{' (unfinished)' * (not snapshot.complete)}\n{changed}".strip()))
     legend: dict[str, Any] = {}
     for index, figure in enumerate(figures):
         axes = page.add_subplot(rows, columns, index + 1)
@@ -83,7 +101,7 @@ def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) ->
             axes.stairs(figure.heights, figure.edges, fill=True, color=_ink("b"))
         else:
             legend |= _draw_map(axes, figure) if isinstance(figure, Map) else _draw_plot(axes, figure)
-        title, note = figure.title.partition(" · ")[2], textwrap.fill(note_of(figure), _NOTE_WIDTH)
+        title, note = page_of(figure), textwrap.fill(note_of(figure), _NOTE_WIDTH)
         axes.set_title(_text(f"{title}\n{note}".strip()), fontsize="small" if note else "medium")
         axes.set_label(DISTRIBUTION * bool(note))
         _set_ruler(axes, "x", figure.x)
@@ -125,6 +143,9 @@ def _line(curve: Curve) -> Line2D:
         "linestyle": _DASHES[curve.dashes % len(_DASHES)],
         "linewidth": 1.3,
     }
+    if curve.bound:
+        style |= {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 0.9}
+        return Line2D(curve.x, curve.y, marker=_BOUND_MARKERS[curve.bound], markersize=5.5, **style)
     style |= {"linestyle": "none"} if len(curve.x) == 1 else {}
     size = 7 if len(curve.x) == 1 else 3
     return Line2D(curve.x, curve.y, marker="o" if curve.points else "", markersize=size, **style)
@@ -140,10 +161,10 @@ def _draw_plot(axes: Axes, plot: Plot) -> dict[str, Any]:
         elif curve.error is not None:
             low, high = curve.y - curve.error, curve.y + curve.error
             axes.fill_between(curve.x, low, high, color=_ink(curve.colour), alpha=0.25, linewidth=0)
-    legend: dict[str, Any] = {curve.label: _line(curve) for curve in plot.legend or plot.curves}
+    legend: dict[str, Any] = {curve.label: _line(curve) for curve in plot.keys}
     for mark in plot.marks:
         place: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-        marker = "x" if mark.label == "never" else "^"
+        marker = "x" if mark.sign == "×" else "|"
         legend[mark.label] = axes.scatter(
             mark.x, np.ones(len(mark.x)), 14, color=_ink(mark.colour), marker=marker, **place
         )
@@ -192,8 +213,8 @@ def _draw_map(axes: Axes, figure: Map) -> dict[str, Any]:
 
     for state, name in STATE_NAMES.items():
         shade(name, figure.states == state, _FILLS.get(state, "none"), _HATCHES.get(state, ""))
-    if State.PARTLY_CAPPED in figure.states:
-        legend[STATE_NAMES[State.PARTLY_CAPPED]].set_facecolor("#addc30")
+    for name in legend.keys() & {STATE_NAMES[state] for state in BOUND_STATES.values()}:
+        legend[name].set_facecolor("#addc30")
     if figure.region:
         shade(*figure.region, "none", "..")
     for line in figure.lines:

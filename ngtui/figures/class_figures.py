@@ -8,14 +8,14 @@ import numpy as np
 from engine.basics.arrays import Floats, Integers
 from engine.measures.base import TIME
 from engine.measures.class_words import name_of
-from engine.measures.classes import lead_error, pooled, sizes_in
+from engine.measures.classes import pooled, sizes_in
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import point_at
-from ngtui.figures.page import Page
+from ngtui.figures.page import Page, family_key
 from ngtui.figures.parts import EVERYONE, MOST_CURVES, Parts
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Figure, Map, Plot, Shares, Sheet, State
-from ngtui.figures.slices import cut, declared, positions, quantity, quantity_title
+from ngtui.figures.slices import cut, declared, errors_of, positions, quantity, quantity_title
 from ngtui.words import settings
 
 _COLOURS = ("2", "3", "4", "5", "0", "1")
@@ -44,12 +44,6 @@ def figure(page: Page) -> Figure | None:
     if layout.x is None:
         return _one_cell(page, parts.by)
     return _curves(page, parts, layout.x) if parts.are_few else _strips(page, parts.by, layout.x)
-
-
-def _errors(snapshot: Snapshot, name: str) -> Floats | None:
-    if "n_a_err" not in snapshot.values:
-        return None
-    return lead_error(snapshot.values) if name == "lead" else snapshot.values[f"{name}_err"]
 
 
 def _ranking(snapshot: Snapshot, by: str, order: Integers) -> Ruler:
@@ -81,7 +75,7 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
     together = page.name == "n_a" and not page.preset.view.show
     curves = []
     for name in ("n_ab", "n_b", "n_a") if together else (page.name,):
-        kind, errors = declared(snapshot, name), _errors(snapshot, name)
+        kind, errors = declared(snapshot, name), errors_of(snapshot, name)
         y, error = quantity(snapshot, name)[order], None if errors is None else errors[order]
         few = len(at) <= _MOST_POINTS
         curve = Curve(kind.label * together, at, y, kind.colour or "ink", 0, error if few else None, few)
@@ -96,9 +90,12 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
     return Shares(title, by, labels[order], shares, error, None if by == "node" else sizes, plot)
 
 
-def _title(page: Page, by: str, fixed: tuple[str, ...]) -> str:
-    place = settings(point_at(page.snapshot.experiment, page.cursor, (*fixed, *page.layout.pages)))
-    return f"{quantity_title(page.snapshot, page.name)} by {by}" + f" · {place}" * bool(place)
+def _title(page: Page, by: str) -> str:
+    return f"{quantity_title(page.snapshot, page.name)} by {by}"
+
+
+def _place(page: Page, fixed: tuple[str, ...]) -> str:
+    return settings(point_at(page.snapshot.experiment, page.cursor, (*fixed, *page.layout.pages)))
 
 
 def _curves(page: Page, parts: Parts, x_name: str) -> Plot:
@@ -118,17 +115,18 @@ def _curves(page: Page, parts: Parts, x_name: str) -> Plot:
         for dashes, moved in enumerate(family):
             y, error = (
                 None if array is None else cut(own, array, page.cursor | moved, (x_name,))[order]
-                for array in (quantity(own, page.name), _errors(own, page.name))
+                for array in (quantity(own, page.name), errors_of(own, page.name))
             )
             assert y is not None
             marked = points and (colour != "faint" or bool(x.names))
             curves.append(Curve("", at[order], y, colour, dashes, error, marked))
     for dashes, moved in enumerate(family if len(family) > 1 else ()):
-        place = settings(point_at(snapshot.experiment, page.cursor | moved, lines))
-        legend.append(Curve(place, _NOTHING, _NOTHING, "ink", dashes))
+        member = point_at(snapshot.experiment, page.cursor | moved, lines)
+        legend.append(replace(family_key(member, "ink", dashes == 0), dashes=dashes))
     y_ruler = page.scale(np.concatenate([curve.y for curve in curves]), margin=0.04)
     cursor = float(at[page.cursor[x_name]]) if page.with_cursor and x_name != TIME else None
-    return Plot(_title(page, parts.by, lines * (len(family) == 1)), x, y_ruler, curves, legend, cursor=cursor)
+    place = _place(page, lines * (len(family) == 1))
+    return Plot(_title(page, parts.by), x, y_ruler, curves, legend, cursor=cursor, page=place)
 
 
 def _strips(page: Page, by: str, x_name: str) -> Map:
@@ -143,5 +141,5 @@ def _strips(page: Page, by: str, x_name: str) -> Map:
     lines = []
     if page.with_cursor and x_name != TIME:
         lines.append(Curve("cursor", np.full(2, at[page.cursor[x_name]]), np.array([y.start, y.stop]), "ink", 1))
-    title = _title(page, by, page.layout.lines)
-    return Map(title, x, y, values, states, page.scale(every), page.name == "lead", lines)
+    place = _place(page, page.layout.lines)
+    return Map(_title(page, by), x, y, values, states, page.scale(every), page.name == "lead", lines, page=place)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ngtui.figures.shapes import Curve, Map, Plot, State, Ticks
+from ngtui.figures.shapes import Curve, Map, Plot, State, Ticks, with_bounds_apart
 
 
 def cut_through(figure: Map, column: int, row: int, upwards: bool, where: str) -> Plot:
@@ -13,10 +13,12 @@ def cut_through(figure: Map, column: int, row: int, upwards: bool, where: str) -
     along, values, states = figure.y if upwards else figure.x, figure.values[line], figure.states[line]
     at = along.value((np.arange(len(values)) + 0.5) / len(values))
     known = states != State.PENDING
-    curves = [Curve("", at[known], values[known], "ink", points=bool(known.sum() <= 12))]
+    curves = with_bounds_apart(
+        Curve("", at[known], values[known], "ink", points=bool(known.sum() <= 12)), states[known]
+    )
     if figure.diverging:
         curves.insert(0, Curve("", at[[0, -1]], np.zeros(2), "faint", dashes=2))
-    capped = (states == State.CAPPED) | (states == State.PARTLY_CAPPED)
+    capped = states == State.CAPPED
     marks = Ticks("never", at[states == State.NEVER], "ink", "×"), Ticks("capped", at[capped], "cusp", "╱")
     # The map's own scale, which holds still as the cursor moves.
     scale = replace(figure.scale, label=f"Cut at {where}: {figure.scale.label}")

@@ -9,6 +9,7 @@ import numpy as np
 from engine.basics.arrays import Floats
 from engine.basics.text import counted
 from engine.basics.words import number, shown
+from engine.experiment.cells import Cells
 from engine.measures import measure_of
 from engine.measures.base import REPLICA
 from engine.measures.classes import SIZE
@@ -19,7 +20,7 @@ from ngtui.figures.page import Page
 from ngtui.figures.readings import place_of
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Bars, Curve, Figure, Plot, Ticks
-from ngtui.figures.slices import cut, declared, quantity, quantity_title
+from ngtui.figures.slices import cut, declared, quantity, quantity_title, reading_at
 from ngtui.figures.survival import Survival
 
 _FEWEST_BARS, _MOST_BARS = 10, 40
@@ -53,6 +54,7 @@ class Sample:
     cap: float | None
     runs: int = 1
     """Behind each value, which is their mean."""
+    leaves_out_runs: bool = False
 
     @staticmethod
     def under_cursor(page: Page) -> "Sample":
@@ -80,8 +82,9 @@ class Sample:
             values[np.isfinite(values)],
             capped,
             int(missing.sum()) - capped,
-            measure.cap(point, page.name),
+            None if (cap := measure.cap(Cells(point), page.name)) is None else float(cap[0]),
             point["runs"] if point.has_agents else 1,
+            bool(reading_at(snapshot.averaged, page.cursor).bound(page.name)),
         )
 
     @property
@@ -99,7 +102,7 @@ class Sample:
 
     def title(self, kind: str) -> str:
         """A narrow pane has no room for both the place and the quantity, which the ruler names anyway."""
-        return f"{kind} · {self.place}" if self.place else f"{kind} of {self.label}"
+        return kind if self.place else f"{kind} of {self.label}"
 
     def amount(self, value: float) -> str:
         return f"{number(value)} {self.quantity.unit}{'s' * (value != 1)}" if self.quantity.unit else number(value)
@@ -114,9 +117,8 @@ def histogram(sample: Sample) -> Bars:
     heights = np.histogram(sample.finished, edges)[0].astype(float)
     x = Ruler.around(sample.label, edges, log, margin=0.02)
     y = Ruler("runs" if sample.runs == 1 else "replicas", 0, max(heights.max() * 1.05, 4), whole=True)
-    return Bars(
-        sample.title("histogram"), replace(x, whole=_are_whole(sample.finished)), y, edges, heights, _census(sample)
-    )
+    x = replace(x, whole=_are_whole(sample.finished))
+    return Bars(sample.title("histogram"), x, y, edges, heights, _census(sample), sample.place)
 
 
 def _are_whole(values: Floats) -> bool:
@@ -148,6 +150,7 @@ def _census(sample: Sample) -> str:
         return "No run of this cell has a result."
     if sample.runs > 1:
         means = f"{counted(len(sample.finished), 'mean')} of {sample.runs:,} runs each."
+        means += " They leave out the runs that did not finish." * sample.leaves_out_runs
         return f"{means} For the spread of single runs and their survival curve, set runs=1."
     ending, runs, left_out = sample.quantity.ending, counted(sample.size, "run"), []
     if ending and sample.capped:
@@ -176,7 +179,8 @@ def survival_curve(sample: Sample) -> Plot:
         curves.append(Curve("median", np.array([median]), np.array([0.5]), "ink", points=True))
     marks = [Ticks("capped", np.array([sample.censored_at]), "cusp", "╱")] * bool(sample.capped)
     y = Ruler("share unfinished", 0, 1.02)
-    return Plot(sample.title("survival curve"), x, y, curves, marks=marks, note=quantiles_in_words(sample))
+    note = quantiles_in_words(sample)
+    return Plot(sample.title("survival curve"), x, y, curves, marks=marks, note=note, page=sample.place)
 
 
 def quantiles_in_words(sample: Sample) -> str:

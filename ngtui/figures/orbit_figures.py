@@ -11,9 +11,9 @@ from engine.measures import measure_of
 from engine.measures.orbits import ORBIT
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import point_at
-from ngtui.figures.page import Page
+from ngtui.figures.page import Page, family_key
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import Curve, Figure, Plot, Sheet, Ticks
+from ngtui.figures.shapes import Curve, Figure, Map, Plot, Sheet, Ticks
 from ngtui.figures.slices import cut, declared, positions, quantity, quantity_title, reading_at
 from ngtui.words import settings
 
@@ -48,7 +48,9 @@ def figure(page: Page) -> Figure | None:
         return None if is_count else _diagram(page, layout.x)
     # The usual line of the tie would be that of one orbit among several.
     drawn = replace(page, snapshot=reduce(page.snapshot), with_overlays=False).figure()
-    return drawn if is_count else replace(drawn, title=f"{drawn.title} · on the stable orbit that is best for B")
+    assert isinstance(drawn, Map)
+    place = " · ".join(filter(None, [drawn.page, "on the stable orbit that is best for B"]))
+    return drawn if is_count else replace(drawn, page=place)
 
 
 def _table(snapshot: Snapshot) -> Sheet:
@@ -141,9 +143,8 @@ def _diagram(page: Page, x_name: str) -> Plot:
             curves.append(Curve("", dashed[0], dashed[1], colour if lines else "ink", dashes=1))
             curves.append(Curve("", solid[0], solid[1], colour))
         if lines:
-            text = settings(point_at(experiment, cursor, lines))
             chosen = page.with_cursor and cursor == page.cursor
-            legend.append(Curve(f"[{text}]" if chosen else text, _NOTHING, _NOTHING, colour))
+            legend.append(family_key(point_at(experiment, cursor, lines), colour, rank == 0, chosen))
     legend += [Curve("stable", _NOTHING, _NOTHING, colour)] * (not lines)
     legend.append(Curve("unstable", _NOTHING, _NOTHING, "ink", dashes=1))
     label, log = quantity_title(snapshot, page.name), page.name == "multiplier"
@@ -151,6 +152,6 @@ def _diagram(page: Page, x_name: str) -> Plot:
     if log:
         curves.insert(0, Curve("", np.array([x.start, x.stop]), np.ones(2), "faint", 2))
     place = settings(point_at(experiment, page.cursor, page.layout.pages))
-    title = f"orbits: {label}" + f" · {place}" * bool(place)
     ticks = [Ticks("left empty", at[empty], "ink", "×")] * bool(empty.any())
-    return Plot(title, x, y_ruler, curves, legend, ticks, float(at[page.cursor[x_name]]) if page.with_cursor else None)
+    across = float(at[page.cursor[x_name]]) if page.with_cursor else None
+    return Plot(f"orbits: {label}", x, y_ruler, curves, legend, ticks, across, page=place)

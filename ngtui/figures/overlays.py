@@ -63,7 +63,7 @@ def _cells(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...]) -> Cells 
     varied = {name: grid.ravel() for name, grid in zip(along, grids, strict=True) if name in setup.axes}
     cells = Cells(setup, varied, grids[0].size)
     solving_start = setup.solved in ("n_a0", "n_b0")
-    return None if solving_start or (setup["fields"] == 1 and (cells["n_b0"] < 1).any()) else cells
+    return None if solving_start or (setup["fields"] != 2 and (cells["n_b0"] < 1).any()) else cells
 
 
 def theory_on_map(snapshot: Snapshot, cursor: Cursor, along: tuple[str, str], x: Ruler, y: Ruler) -> list[Curve]:
@@ -71,7 +71,7 @@ def theory_on_map(snapshot: Snapshot, cursor: Cursor, along: tuple[str, str], x:
     if not (cells := _cells(snapshot, cursor, along)):
         return []
     shape = tuple(len(snapshot.axes[name]) for name in along)
-    if cells.setup["fields"] == 1:
+    if cells.setup["fields"] != 2:
         margin = analytic.critical_period(cells["alpha_b"], cells["alpha_ab"]) / cells["tau_a"] - 1
         return [Curve("theory", *contour(margin.reshape(shape), x, y), "theory", dashes=1)]
     rates = analytic.rates_of(cells)

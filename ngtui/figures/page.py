@@ -1,11 +1,14 @@
 """From a result to the figure of one of its pages."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from engine.basics.arrays import Array, Floats
+from engine.basics.words import shown
 from engine.measures import measure_of
 from engine.measures.base import TIME
 from engine.scan.result import Snapshot
@@ -13,13 +16,31 @@ from ngtui.figures import overlays, sheets
 from ngtui.figures.layout import Cursor, Form, Layout, point_at
 from ngtui.figures.parts import parts_of
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import Curve, Figure, Map, Plot, State, Ticks
-from ngtui.figures.slices import cut, declared, positions, quantity, quantity_title, state_names, states
+from ngtui.figures.shapes import Curve, Figure, Map, Plot, State, Ticks, with_bounds_apart
+from ngtui.figures.slices import (
+    cut,
+    declared,
+    drawn_values,
+    errors_of,
+    positions,
+    quantity,
+    quantity_title,
+    state_names,
+    states,
+)
 from ngtui.presets.preset import Preset
 from ngtui.words import settings
 
 _LEAST_TOP_COUNT = 3
 _NOTHING = np.empty(0)
+
+
+def family_key(point: Mapping[str, Any], colour: str, is_first: bool, is_chosen: bool = False) -> Curve:
+    """A member of a family in the legend. Short of room, only the first names the axis: α = 0.1, 0.2, 0.3."""
+    label = settings(point)
+    short = label if is_first else ", ".join(map(shown, point.values()))
+    label, short = (f"[{text}]" if is_chosen else text for text in (label, short))
+    return Curve(label, _NOTHING, _NOTHING, colour, short_label=short)
 
 
 @dataclass(frozen=True)
@@ -58,10 +79,10 @@ class Page:
         part = parts.at(self.cursor)
         return replace(self, snapshot=part.of(self.snapshot), about=part.label, whole=self.snapshot)
 
-    def _title(self, subject: str) -> str:
-        page = settings(point_at(self.snapshot.experiment, self.cursor, self.layout.pages))
-        page = ", ".join(filter(None, [page, self.about]))
-        return f"{subject} · {page}" if page else subject
+    @property
+    def _place(self) -> str:
+        place = settings(point_at(self.snapshot.experiment, self.cursor, self.layout.pages))
+        return ", ".join(filter(None, [place, self.about]))
 
     def _cut(self, array: Array, along: tuple[str, ...], **moved: int) -> Array:
         return cut(self.snapshot, array, self.cursor | moved, along)
@@ -78,14 +99,19 @@ class Page:
         if scale == "count":
             most = int(np.max(values[np.isfinite(values)], initial=_LEAST_TOP_COUNT))
             return Ruler.named(title, tuple(map(str, range(most + 1))))
-        fitted = Ruler.around(title, values, scale == "log", margin)
+        wished = None if self.layout.y else self.preset.view.yscale
+        fitted = Ruler.around(title, values, (wished or scale) == "log", margin)
+        if fitted.log:
+            return fitted
         is_wide = fitted.start > -0.1 and fitted.stop < 1.1 and fitted.stop - fitted.start > 0.5
         return Ruler(title, 0, 1) if scale == "share" or (scale == "density" and is_wide) else fitted
 
     def _map(self, x_name: str, y_name: str) -> Map:
         snapshot, along = self.snapshot, (y_name, x_name)
         x, y = positions(snapshot, x_name, cells=True)[0], positions(snapshot, y_name, cells=True)[0]
-        every = quantity(snapshot, self.name)
+        found = states(snapshot, self.name, self.cursor, along)
+        # A cell in which every run was capped is hatched, and has no colour.
+        every = np.where(np.isnan(quantity(snapshot, self.name)), np.nan, drawn_values(snapshot, self.name))
         lines, region = [], None
         ending = declared(snapshot, self.layout.quantities[0]).ending
         if self.with_overlays and self.preset.view.crossover in self.layout.pages and ending and ending.capped:
@@ -94,7 +120,7 @@ class Page:
             lines += overlays.theory_on_map(snapshot, self.cursor, along, x, y)
         if "n_a" in snapshot.values:
             n_a, n_b = self._cut(snapshot.values["n_a"], along), self._cut(snapshot.values["n_b"], along)
-            if self._wanted("tie") and snapshot.experiment["fields"] != 1 and (n_a != n_b).any():
+            if self._wanted("tie") and snapshot.experiment["fields"] not in (0, 1) and (n_a != n_b).any():
                 noisy = any(variant.has_agents for variant in snapshot.experiment.variants)
                 tie = (overlays.contour_in_noise if noisy else overlays.contour)(n_a - n_b, x, y)
                 lines.append(Curve("n_A = n_B", *tie, "ink", dashes=1))
@@ -104,16 +130,17 @@ class Page:
         if self.with_cursor and scale.log:  # a terminal has few colours to spend, and its cursor reads the rest
             scale = scale.without_outliers(every)
         return Map(
-            self._title(scale.label),
+            scale.label,
             x,
             y,
             self._cut(every, along),
-            states(snapshot, self.name, self.cursor, along),
+            found,
             scale,
             declared(snapshot, self.name).scale == "lead",
             [line for line in lines if np.isfinite(line.x).any()],
             region,
             state_names(snapshot, self.name),
+            self._place,
         )
 
     def _crossovers(self, name: str, reached: str, along: tuple[str, str], x: Ruler, y: Ruler) -> list[Curve]:
@@ -122,7 +149,7 @@ class Page:
         for index, value in enumerate(self.snapshot.experiment.axes[name].values):
             success = self._cut(quantity(self.snapshot, reached), along, **{name: index})
             edge = overlays.contour(success - 0.499, x, y, by_column=True)
-            curves.append(Curve(settings({name: value}), *edge, f"line{index}"))
+            curves.append(replace(family_key({name: value}, f"line{index}", index == 0), x=edge[0], y=edge[1]))
         return curves
 
     def _plot(self, x_name: str) -> Plot:
@@ -132,22 +159,27 @@ class Page:
         coloured = {each.name: each for each in measure_of(experiment).quantities if each.colour}
         together = not lines and self.name in coloured and not self.preset.view.show
         points = x_name != TIME and len(at) <= 40
-        curves, theory = [], list[Curve]()
+        curves, bounds, theory = [], list[Curve](), list[Curve]()
         members = product(*(range(len(experiment.axes[name])) for name in lines))
         chosen = tuple(self.cursor[name] for name in lines)
         for member in sorted(members, key=lambda member: member[:1] == chosen[:1]):  # the cursor's curve goes on top
             moved = dict(zip(lines, member, strict=True))
             for name in coloured if together else [self.name]:
-                y = self._cut(quantity(snapshot, name), (x_name,), **moved)
+                y = self._cut(drawn_values(snapshot, name), (x_name,), **moved)
                 if self.preset.view.hide_consensus and "n_a" in snapshot.values:
                     y = np.where(self._cut(snapshot.values["n_a"], (x_name,), **moved) > 0.999, np.nan, y)
-                errors = snapshot.values.get(f"{name}_err")
+                errors = errors_of(snapshot, name)
                 error = None if errors is None else self._cut(errors, (x_name,), **moved)[order]
                 colour = str(member[0]) if lines else declared(snapshot, name).colour or "a"
                 dashes = member[1] if len(lines) > 1 else 0
-                curves.append(
-                    Curve(coloured[name].label if together else "", at[order], y[order], colour, dashes, error, points)
+                curve = Curve(
+                    coloured[name].label if together else "", at[order], y[order], colour, dashes, error, points
                 )
+                found = states(snapshot, name, self.cursor | moved, (x_name,))[order]
+                # Where every run was capped, the cap is the bound.
+                means, *apart = with_bounds_apart(curve, np.where(found == State.CAPPED, State.LOWER_BOUND, found))
+                curves.append(means)
+                bounds += apart
             if self._wanted("theory") and "case" not in lines and "method" not in lines:
                 approximate = overlays.theory_on_plot(snapshot, self.cursor | moved, x_name, self.name)
                 if approximate is not None:
@@ -155,22 +187,22 @@ class Page:
                     theory.append(Curve("theory" * (not theory), at[order], approximate[order], "ink", dashes=1))
         spread = [
             curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error)
-            for curve in curves
+            for curve in curves + bounds
             for side in (-1, 1)
         ]
         y_ruler = self.scale(np.concatenate(spread), margin=0.04)
         y_ruler = replace(y_ruler, label="") if together else y_ruler
         theory = [curve for curve in theory if ((curve.y > y_ruler.start) & (curve.y < y_ruler.stop)).any()]
         cursor = float(at[self.cursor[x_name]]) if self.with_cursor and x_name != TIME else None
-        title = self._title("densities" if together else y_ruler.label)
         return Plot(
-            title,
+            "densities" if together else y_ruler.label,
             x,
             y_ruler,
-            theory + curves,
+            theory + curves + bounds,
             self._legend(lines) + theory[:1] * bool(lines),
             self._marks(x_name, at),
             cursor,
+            page=self._place,
         )
 
     def _legend(self, lines: tuple[str, ...]) -> list[Curve]:
@@ -178,13 +210,11 @@ class Page:
         legend = []
         for depth, name in enumerate(lines[:2]):
             for index, value in enumerate(self.snapshot.experiment.axes[name].values):
-                text = settings({name: value})
-                text = f"[{text}]" if self.with_cursor and index == self.cursor[name] else text
-                legend.append(Curve(text, _NOTHING, _NOTHING, "ink" if depth else str(index), index * depth))
+                is_chosen = self.with_cursor and index == self.cursor[name]
+                key = family_key({name: value}, "ink" if depth else str(index), index == 0, is_chosen)
+                legend.append(replace(key, dashes=index * depth))
         return legend
 
     def _marks(self, x_name: str, at: Floats) -> list[Ticks]:
         found = states(self.snapshot, self.name, self.cursor, (x_name,))
-        capped = (found == State.CAPPED) | (found == State.PARTLY_CAPPED)
-        marks = Ticks("never", at[found == State.NEVER], "ink", "×"), Ticks("capped", at[capped], "cusp", "╱")
-        return [mark for mark in marks if len(mark.x)]
+        return [Ticks("never", at[found == State.NEVER], "ink", "×")] * bool((found == State.NEVER).any())

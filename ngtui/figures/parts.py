@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.basics.arrays import Integers
-from engine.measures.class_words import class_name
+from engine.measures.class_words import class_errors, class_name
 from engine.measures.classes import SIZE, class_axis, degree_ranges, pooled, sizes_in
+from engine.measures.quantities import POOLED_ERROR
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import PART, Cursor
 
@@ -26,14 +27,17 @@ class Part:
         by = snapshot.experiment["by"]
         axis = list(snapshot.axes).index(by)
         values = {name: array.take(self.places, axis) for name, array in snapshot.values.items()}
+        details = snapshot.details
         if len(self.places) == 1:
             values = {name: array.squeeze(axis) for name, array in values.items()}
         else:
             sizes = sizes_in(values)
+            details = details | {POOLED_ERROR: pooled(class_errors(values), sizes, axis)}
             values = {name: pooled(array, sizes, axis) for name, array in values.items() if not name.endswith("_err")}
             values[SIZE.name] = sizes.sum(axis=axis)
         axes = {name: places for name, places in snapshot.axes.items() if name != by}
-        return replace(snapshot, axes=axes, values=values, means=snapshot.means and self.of(snapshot.means))
+        means = snapshot.means and self.of(snapshot.means)
+        return replace(snapshot, axes=axes, values=values, details=details, means=means)
 
 
 class Parts:

@@ -6,11 +6,12 @@ from engine.basics.words import number
 from engine.experiment.parameters import label
 from engine.measures import measure_of
 from engine.measures.class_words import Standing
+from engine.measures.quantities import Reading
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import Cursor
 from ngtui.figures.parts import parts_of
-from ngtui.figures.shapes import STATE_NAMES, State
-from ngtui.figures.slices import cut, reading_at, state_names, states
+from ngtui.figures.shapes import BOUND_STATES, STATE_NAMES, State
+from ngtui.figures.slices import cut, declared, reading_at, state_names, states
 from ngtui.words import settings
 
 
@@ -30,22 +31,37 @@ def place_of(snapshot: Snapshot, cursor: Cursor, names: tuple[str, ...]) -> str:
 
 def standing_at(snapshot: Snapshot, cursor: Cursor) -> Standing:
     """Of a result with `by`."""
-    by, values = snapshot.experiment["by"], reading_at(snapshot, cursor).values
-    return Standing.of(by, snapshot.axes[by], measure_of(snapshot.experiment).final(values))
+    by, cell = snapshot.experiment["by"], reading_at(snapshot, cursor)
+    return Standing.of(by, snapshot.axes[by], measure_of(snapshot.experiment).final(cell.values), cell.details)
 
 
-def finding(snapshot: Snapshot, name: str, cursor: Cursor, plain: Snapshot | None = None, of_part: bool = False) -> str:
-    """One cell's value, and who wins there. `plain` is the result without its inner axes, if it has any.
+def standing_briefly(snapshot: Snapshot, cursor: Cursor) -> str:
+    return _marked(standing_at(snapshot, cursor).briefly(), reading_at(snapshot, cursor))
 
-    With `by`, it says who leads in which class, or else gives the value `of_part` that the cursor is on.
+
+def _marked(words: str, cell: Reading) -> str:
+    return f"{words} ({cell.sample})" if words and cell.sample else words
+
+
+def finding(
+    snapshot: Snapshot, name: str, cursor: Cursor, plain: Snapshot | None = None, of_part: bool = False
+) -> list[str]:
+    """One cell's value and who wins there, from the longest wording to the shortest.
+
+    `plain` is the result without its inner axes, if it has any. With `by`, this says who leads in which class, or
+    else gives the value `of_part` that the cursor is on.
     """
     if parts := parts_of(snapshot):
         part = parts.at(cursor) if of_part else parts.everyone
         own = part.of(snapshot)
         if of_part or name == "settled" or np.isnan(cut(own, own.values["n_a"], cursor, ())):
             return finding(own, name, cursor)
-        return standing_at(snapshot, cursor).briefly()
-    state = State(int(states(plain or snapshot, name, cursor, ())))
-    if state not in (State.VALUE, State.PARTLY_CAPPED):
-        return (STATE_NAMES | state_names(snapshot, name))[state].removeprefix("blank: ")
-    return measure_of(snapshot.experiment).finding(reading_at(snapshot, cursor), name)
+        return [standing_briefly(snapshot, cursor)]
+    state, cell = State(int(states(plain or snapshot, name, cursor, ()))), reading_at(snapshot, cursor)
+    if state != State.VALUE and state not in BOUND_STATES.values():
+        return [_marked((STATE_NAMES | state_names(snapshot, name))[state], cell)]
+    forms = [measure_of(snapshot.experiment).finding(cell, name)]
+    if unit := declared(snapshot, name).unit:
+        amount = cell.bounded(name, sign=True) if cell.bound(name) else cell.brief(name)
+        forms.append(f"{amount} {unit}{'s' * (amount != '1')}")
+    return [_marked(words, cell) for words in forms]

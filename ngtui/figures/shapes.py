@@ -1,9 +1,12 @@
 """The kinds of figure."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
+import numpy as np
+
 from engine.basics.arrays import Array, Flags, Floats
+from engine.measures.bounds import Bound
 from ngtui.figures.ruler import Ruler
 
 
@@ -20,6 +23,10 @@ class Curve:
     error: Floats | None = None
     points: bool = False
     """Mark each point."""
+    bound: Bound = Bound.NONE
+    """Points that are only bounds get a sign of their own, and are not joined."""
+    short_label: str = ""
+    """For a crowded legend."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,13 @@ class Plot:
     cursor: float | None = None
     note: str = ""
     """Sentences that go with it."""
+    page: str = ""
+    """Which part of the result it shows, as in τ = 2."""
+
+    @property
+    def keys(self) -> list[Curve]:
+        """What the legend lists."""
+        return [*(self.legend or self.curves), *bound_keys(self.curves)]
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,7 @@ class Bars:
     """Of the bars: one more than there are heights."""
     heights: Floats
     note: str = ""
+    page: str = ""
 
 
 @dataclass(frozen=True)
@@ -80,15 +95,21 @@ class State(IntEnum):
     PENDING = 1
     NEVER = 2
     CAPPED = 3
-    PARTLY_CAPPED = 4
-    ABSENT = 5
+    ABSENT = 4
+    LOWER_BOUND = 5
+    UPPER_BOUND = 6
+    PARTIAL = 7
 
 
+BOUND_STATES = {Bound.LOWER: State.LOWER_BOUND, Bound.UPPER: State.UPPER_BOUND, Bound.UNKNOWN: State.PARTIAL}
+"""Of the cells whose mean leaves out some runs."""
 STATE_NAMES = {
     State.PENDING: "pending",
     State.NEVER: "never",
     State.CAPPED: "capped",
-    State.PARTLY_CAPPED: "some capped",
+    State.LOWER_BOUND: "lower bound",
+    State.UPPER_BOUND: "upper bound",
+    State.PARTIAL: "some runs only",
 }
 
 
@@ -106,6 +127,7 @@ class Map:
     region: tuple[str, Flags] | None = None
     state_names: dict[State, str] = field(default_factory=dict)
     """What the states mean on this map, where that says more than STATE_NAMES."""
+    page: str = ""
 
 
 @dataclass(frozen=True)
@@ -117,6 +139,29 @@ class Sheet:
 
 
 Figure = Plot | Bars | Shares | Map | Sheet
+
+
+def page_of(figure: Figure) -> str:
+    return figure.page if isinstance(figure, Plot | Bars | Map) else ""
+
+
+def full_title(figure: Figure) -> str:
+    return " · ".join(filter(None, [figure.title, page_of(figure)]))
+
+
+def with_bounds_apart(curve: Curve, states: Array) -> list[Curve]:
+    """The curve through its true means, and then its bounds, if it has any."""
+    bounds = {bound: states == state for bound, state in BOUND_STATES.items() if (states == state).any()}
+    if not bounds:
+        return [curve]
+    means = replace(curve, y=np.where(np.isin(states, list(BOUND_STATES.values())), np.nan, curve.y))
+    return [means, *(Curve("", curve.x[at], curve.y[at], curve.colour, bound=bound) for bound, at in bounds.items())]
+
+
+def bound_keys(curves: list[Curve]) -> list[Curve]:
+    """For the legend."""
+    bounds = sorted({curve.bound for curve in curves} - {Bound.NONE})
+    return [Curve(STATE_NAMES[BOUND_STATES[each]], np.empty(0), np.empty(0), "ink", bound=each) for each in bounds]
 
 
 def note_of(figure: Figure | None) -> str:

@@ -12,7 +12,7 @@ from engine.measures import measure_of
 from engine.scan.result import Snapshot
 from ngtui.figures.formula import UnknownName, evaluate
 from ngtui.figures.layout import Cursor, point_at
-from ngtui.figures.shapes import STATE_NAMES, Sheet, State
+from ngtui.figures.shapes import BOUND_STATES, STATE_NAMES, Sheet, State
 from ngtui.figures.slices import cut, quantity_title, reading_at, states
 from ngtui.presets.claims import Table
 from ngtui.presets.preset import Preset
@@ -23,9 +23,9 @@ def of_values(snapshot: Snapshot) -> Sheet:
     measure, cell, rows = measure_of(snapshot.experiment), reading_at(snapshot, {}), []
     for name in [name for name in snapshot.values if any(name == each.name for each in measure.quantities)]:
         state = State(int(states(snapshot, name, {}, ())))
-        text = cell.text(name) if state in (State.VALUE, State.PARTLY_CAPPED) else STATE_NAMES.get(state, "none")
-        if state == State.PARTLY_CAPPED:
-            text += f", without the {cell['capped']:.0%} that were capped"
+        text = cell.text(name) if state == State.VALUE else STATE_NAMES.get(state, "none")
+        if state in BOUND_STATES.values():
+            text = cell.bounded(name) + " in the runs that have one" * (state == State.PARTIAL)
         rows.append([quantity_title(snapshot, name), text])
     return Sheet(measure.name, [], rows)
 

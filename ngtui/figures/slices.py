@@ -11,11 +11,13 @@ from engine.experiment.parameters import PARAMETERS, label
 from engine.experiment.values import Range
 from engine.measures import measure_of
 from engine.measures.base import TIME
+from engine.measures.bounds import detail_names
+from engine.measures.lead import lead_error
 from engine.measures.quantities import Quantity, Reading
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import Cursor, point_at
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import State
+from ngtui.figures.shapes import BOUND_STATES, State
 
 _MEANINGS = {"alpha": "effectiveness", "beta": "effectiveness", "gamma": "effectiveness", "nu": "frequency"}
 _MEANINGS |= {"tau": "period", "phi": "B's delay", "degree": "mean degree", "n": "agents", "t": "time"}
@@ -42,17 +44,32 @@ def quantity(snapshot: Snapshot, name: str) -> Floats:
     return snapshot.values[name] if name in snapshot.values else np.full(snapshot.started.shape, np.nan)
 
 
+def drawn_values(snapshot: Snapshot, name: str) -> Floats:
+    """As `quantity`, but with its bound in place of a mean that leaves out runs."""
+    bound, _, kind = detail_names(name)
+    values = quantity(snapshot, name)
+    return np.where(snapshot.details[kind] > 0, snapshot.details[bound], values) if kind in snapshot.details else values
+
+
+def errors_of(snapshot: Snapshot, name: str) -> Floats | None:
+    if name == "lead" and "n_a_err" in snapshot.values:
+        return lead_error(snapshot.values)
+    return snapshot.values.get(f"{name}_err")
+
+
 def quantity_title(snapshot: Snapshot, name: str) -> str:
     return measure_of(snapshot.experiment).label(name, snapshot.experiment)
 
 
 def reading_at(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...] = ()) -> Reading:
-    """Every value of the cell under the cursor, or of the cells `along` some axes through it."""
+    """Every value of the cell under the cursor, or of the cells `along` some axes, in the order of the result."""
     experiment, kept = snapshot.experiment, (*along, *snapshot.inner_axes)
     values = {name: cut(snapshot, array, cursor, kept) for name, array in snapshot.values.items()}
     values |= {each.name: each.formula(values) for each in measure_of(experiment).quantities if each.formula}
     point = experiment.at(point_at(experiment, cursor, tuple(name for name in experiment.axes if name not in along)))
-    return Reading(point, values, {name: snapshot.axes[name] for name in kept})
+    place: tuple[Any, ...] = tuple(slice(None) if name in along else cursor[name] for name in experiment.axes)
+    details = {name: np.asarray(array[place]) for name, array in snapshot.details.items()}
+    return Reading(point, values, {name: snapshot.axes[name] for name in kept}, details)
 
 
 def states(snapshot: Snapshot, name: str, cursor: Cursor, along: tuple[str, ...]) -> Array:
@@ -63,9 +80,10 @@ def states(snapshot: Snapshot, name: str, cursor: Cursor, along: tuple[str, ...]
     found = np.where(missing, State.ABSENT, State.VALUE)
     if ending := declared(snapshot, name).ending:
         found[missing & (part(quantity(snapshot, ending.reached)) == 0)] = State.NEVER
+    for bound, state in BOUND_STATES.items() if (kind := detail_names(name)[-1]) in snapshot.details else ():
+        found[part(snapshot.details[kind]) == bound] = state
     if ending and ending.capped:
-        capped = part(snapshot.values["capped"]) > 0
-        found[capped] = np.where(missing, State.CAPPED, State.PARTLY_CAPPED)[capped]
+        found[missing & (part(snapshot.values["capped"]) > 0)] = State.CAPPED
     found[~part(snapshot.started)] = State.PENDING
     return found
 
@@ -76,8 +94,7 @@ def state_names(snapshot: Snapshot, name: str) -> dict[State, str]:
     return {
         State.NEVER: ending.never if ending else "",
         State.CAPPED: ending.capped if ending else "",
-        State.PARTLY_CAPPED: "some runs capped",
-        State.ABSENT: "blank: impossible" if snapshot.impossible.any() else "blank: no value",
+        State.ABSENT: "impossible" if snapshot.impossible.any() else "no value",
     }
 
 

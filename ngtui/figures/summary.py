@@ -1,5 +1,6 @@
 """Results in sentences. The words are the measure's; this picks the cells that they are about."""
 
+import math
 from collections.abc import Callable
 from itertools import islice
 
@@ -12,35 +13,52 @@ from engine.measures import measure_of
 from engine.measures.base import TIME
 from engine.measures.class_words import where_a_leads
 from engine.measures.classes import class_axis
+from engine.measures.quantities import REPLICAS, Reading
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import Cursor, Layout, first_cursor, point_at
 from ngtui.figures.readings import standing_at
+from ngtui.figures.setup_line import setup_line
 from ngtui.figures.slices import cut, reading_at
 from ngtui.presets.preset import Preset
 from ngtui.words import settings
 
-_MOST_SENTENCES = 12
+_MOST_CELLS_TOLD = 12
+"""More cells than this are summed up in one sentence."""
+_MOST_SENTENCES = 60
 
 
 def sentences(preset: Preset, snapshot: Snapshot) -> list[str]:
-    experiment, snapshot = snapshot.experiment, snapshot.averaged
+    """The summary of a result: what was simulated, and then what was found."""
+    return [as_sentence(setup_line(snapshot)), *_findings(preset, snapshot.averaged)]
+
+
+def _findings(preset: Preset, snapshot: Snapshot) -> list[str]:
+    experiment, measure = snapshot.experiment, measure_of(snapshot.experiment)
     layout = Layout.of(experiment, preset.view)
-    few_names = experiment.size <= _MOST_SENTENCES and not (layout.x in PARAMETERS and PARAMETERS[layout.x].numeric)
+    few_names = experiment.size <= _MOST_CELLS_TOLD and not (layout.x in PARAMETERS and PARAMETERS[layout.x].numeric)
     if not few_names and advice(snapshot, layout, first_cursor(experiment, preset.view)):
         return _for_each(snapshot, (*layout.lines, *layout.pages), lambda cursor: advice(snapshot, layout, cursor))
-    if experiment.size <= _MOST_SENTENCES:
+    if experiment.size <= _MOST_CELLS_TOLD:
         return _for_each(snapshot, tuple(experiment.axes), lambda cursor: _verdict(snapshot, cursor))
+    scan = Reading(experiment, snapshot.values, snapshot.axes, snapshot.details)
     cells = counted(int((snapshot.started & ~snapshot.impossible).sum()), "cell")
+    if scan.sample:
+        alone = (scan.details[REPLICAS] == 1)[snapshot.started].all()
+        cells += f" with {scan.sample} each" if alone else f", some with {scan.sample} only"
     if by := class_axis(experiment):
-        final = measure_of(experiment).final(snapshot.values)
+        final = measure.final(snapshot.values)
         restless = int((final["settled"] < 0.5).any(axis=-1).sum()) if "settled" in final else 0
-        words = where_a_leads(by, snapshot.axes[by], final, cells)
+        words = where_a_leads(by, snapshot.axes[by], final, snapshot.details, cells)
         return [as_sentence(words + f"; {restless:,} have not settled" * bool(restless))]
-    return [as_sentence(measure_of(experiment).overview(experiment, snapshot.values, cells))]
+    return [as_sentence(measure.overview(scan, cells))]
+
+
+def capitalised(text: str) -> str:
+    return text if text.startswith("n_") else text[0].upper() + text[1:]
 
 
 def as_sentence(text: str) -> str:
-    return f"{text if text.startswith('n_') else text[0].upper() + text[1:]}."
+    return f"{capitalised(text)}."
 
 
 def advice(snapshot: Snapshot, layout: Layout, cursor: Cursor) -> str:
@@ -48,30 +66,44 @@ def advice(snapshot: Snapshot, layout: Layout, cursor: Cursor) -> str:
     if not (axis := layout.x) or layout.y or axis == TIME:
         return ""
     along = reading_at(snapshot, cursor, (axis,))
-    return measure_of(snapshot.experiment).advice(
+    words = measure_of(snapshot.experiment).advice(
         axis, along, lambda index: reading_at(snapshot, cursor | {axis: index})
     )
+    return f"with {along.sample} for each value, {words}" if words and along.sample else words
 
 
 def _for_each(snapshot: Snapshot, names: tuple[str, ...], sentence: Callable[[Cursor], str]) -> list[str]:
     experiment, found = snapshot.experiment, []
-    for indices in islice(np.ndindex(*(len(experiment.axes[name]) for name in names)), _MOST_SENTENCES):
+    shape = [len(experiment.axes[name]) for name in names]
+    for indices in islice(np.ndindex(*shape), _MOST_SENTENCES):
         cursor = dict(zip(names, indices, strict=True))
         place, text = settings(point_at(experiment, cursor, names)), sentence(cursor)
         found.append(f"{place}: {text}." if place else as_sentence(text))
+    if left_out := math.prod(shape) - len(found):
+        found.append(f"{left_out:,} more are not listed. Fix {' or '.join(names)} to see them, or export the numbers.")
     return found
 
 
 def _verdict(snapshot: Snapshot, cursor: Cursor) -> str:
     if cut(snapshot, snapshot.impossible, cursor, snapshot.inner_axes).any():
         return "impossible shares"
+    if not cut(snapshot, snapshot.started, cursor, snapshot.inner_axes).all():
+        return "not computed yet"
     if class_axis(snapshot.experiment):
         return who_is_convinced(snapshot, cursor)
-    return measure_of(snapshot.experiment).verdict(reading_at(snapshot, cursor))
+    cell = reading_at(snapshot, cursor)
+    return _qualified(measure_of(snapshot.experiment).verdict(cell), cell)
+
+
+def _qualified(words: str, cell: Reading) -> str:
+    return f"in {cell.sample}, {words}" if cell.sample else words
 
 
 def who_is_convinced(snapshot: Snapshot, cursor: Cursor) -> str:
     """Of one cell of a result with `by`."""
-    when = f"at t = {number(snapshot.axes[TIME][-1])}, " if TIME in snapshot.axes else ""
-    restless = (reading_at(snapshot, cursor).values.get("settled", np.ones(1)) < 0.5).any()
-    return when + standing_at(snapshot, cursor).verdict() + "; not settled" * bool(restless)
+    when, cell = (
+        f"at t = {number(snapshot.axes[TIME][-1])}, " if TIME in snapshot.axes else "",
+        reading_at(snapshot, cursor),
+    )
+    restless = (cell.values.get("settled", np.ones(1)) < 0.5).any()
+    return _qualified(when + standing_at(snapshot, cursor).verdict() + "; not settled" * bool(restless), cell)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.measures import measure_of
 from engine.models import model_of
+from engine.models.verdicts import Verdict
 from engine.networks.catalogue import Networks
 from ngtui.figures.ruler import Ruler
 from ngtui.live.crowd import Crowd, Onlooker
@@ -79,7 +80,7 @@ class Trace:
         victory = self._model.overtaken_at if self._model.overtaken_at > 0 else None
         earliest = float(self.recording.times[0])
         pulsing = tuple((self._strengths > 0).tolist())
-        return Timeline(self.length, earliest, self.now, self._period, self.point["fields"], victory, pulsing=pulsing)
+        return Timeline(self.length, earliest, self.now, self._period, len(self.point.sides), victory, pulsing=pulsing)
 
     def _messages(self, field: int, until: float) -> Floats:
         timetable = self._model.timetable
@@ -103,9 +104,10 @@ class Trace:
         self.recording = Recording(np.append(old.times[kept], times), np.hstack([old.densities[:, kept], new]), (a, b))
         self.now = float(times[-1])
 
-    def verdict(self) -> str:
+    def verdict(self) -> Verdict:
         played = self.recording.times, *self.recording.densities[:2]
-        return measure_of(self.point).live_verdict(*played) or self._model.verdict(*played)
+        verdict = measure_of(self.point).live_verdict(*played) or self._model.verdict(*played)
+        return replace(verdict, of_one_run=self.point.has_agents)
 
     def crowd(self) -> Crowd:
         """The agents now. The first call may take a second, to lay out their network."""

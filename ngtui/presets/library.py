@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from engine.experiment import Experiment
 from engine.experiment.values import spell
 from engine.store import manifest
 from engine.store.manifest import Manifest
+from ngtui.presets.changes import changes, in_words, spelt_settings
 from ngtui.presets.groups import Entry as Entry
 from ngtui.presets.outline import setup
 from ngtui.presets.preset import Preset
@@ -105,7 +107,9 @@ def from_folder(folder: Path, find_files: bool = False) -> Preset:
     preset = Preset.from_plain(stored.presentation)
     name = printable(folder.resolve().name)
     experiment = stored.relocated(folder) if find_files else stored.experiment
-    return replace(preset, name=name, experiment=experiment, source=str(folder), folder=folder.resolve())
+    preset = preset.describing(experiment)
+    described = stored.described or preset.described
+    return replace(preset, name=name, source=str(folder), folder=folder.resolve(), described=described)
 
 
 def _entry(name: str, path: Path, origin: str, source: str) -> Entry:
@@ -113,20 +117,20 @@ def _entry(name: str, path: Path, origin: str, source: str) -> Entry:
         preset = from_folder(path) if origin == "run" else Preset.read(path)
     except InputError as error:
         return Entry(printable(name), "cannot be read", str(error), origin, source)
-    experiment = preset.experiment
-    entry = Entry(printable(name), preset.heading, preset.description, origin, source, setup(experiment), experiment)
+    experiment, title = preset.experiment, preset.short_heading
+    entry = Entry(printable(name), title, preset.description, origin, source, setup(experiment), experiment)
     if origin == "run":
-        settings = printable((preset.command(Preset()) or "").removeprefix("ngtui run "))
-        return replace(entry, description=settings, setup=_changes(entry.short_name, experiment) or entry.setup)
+        settings = shlex.join(f"{name}={spell(value)}" for name, value in experiment.given.items())
+        return replace(
+            entry, description=printable(settings), setup=_changes(entry.short_name, experiment) or entry.setup
+        )
     return entry
 
 
 def _changes(name: str, experiment: Experiment) -> str:
     """The settings in which a run departs from the bundled preset that it is named after; all, if there is none."""
     path = bundled().get(name)
-    before = Preset.read(path).experiment.given if path else {}
-    changed = {key: value for key, value in experiment.given.items() if before.get(key) != value}
-    return printable(" ".join(f"{key}={spell(value)}" for key, value in changed.items()))
+    return in_words(changes(spelt_settings(Preset.read(path).experiment if path else Experiment()), experiment))
 
 
 def listing() -> list[Entry]:

@@ -15,6 +15,8 @@ _NETWORKS = {
 }
 _NETWORKS |= {"karate": "karate club"}
 _MOST_LISTED = 9
+STARTS: dict[object, str] = {(0, 1): "all B", (1, 0): "all A", (0, 0): "all undecided", (0.5, 0.5): "half A, half B"}
+"""The usual values of n_a0 and n_b0, in words."""
 
 
 def setup(experiment: Experiment) -> str:

@@ -13,6 +13,7 @@ from engine.experiment.parameters import PARAMETERS, letters
 from engine.experiment.values import Range, spell
 from engine.measures import measure_of
 from engine.store.manifest import continues
+from ngtui.presets.changes import changes, in_words, spelt_settings
 from ngtui.presets.claims import Check, Table
 from ngtui.presets.tables import checked, line_of, read_toml
 from ngtui.presets.view import View
@@ -39,6 +40,8 @@ class Preset:
     """What names it on the command line."""
     folder: Path | None = None
     """The result folder that it came from, as long as the experiment is that folder's or adds replicas to it."""
+    described: Mapping[str, Any] | None = None
+    """The settings that the title and the description speak of, if there is either: see `changes.spelt_settings`."""
 
     @staticmethod
     def read(path: Path) -> "Preset":
@@ -65,7 +68,7 @@ class Preset:
         found = checked(tables, _KINDS, "the file")
         if not all(isinstance(case, dict) for case in found.get("cases", {}).values()):
             raise InputError('[cases] should hold lines such as "ER 4" = { network = "er", degree = 4 }.')
-        return Preset(
+        preset = Preset(
             title=_sentence(found.get("title", "")),
             description=_sentence(found.get("description", "")),
             choices=_sentence(found.get("choices", "")),
@@ -75,6 +78,12 @@ class Preset:
             checks=tuple(map(Check.read, found.get("check", ()))),
             preview=found.get("preview", False),
         )
+        return preset.describing(preset.experiment)
+
+    def describing(self, experiment: Experiment) -> "Preset":
+        """With its words taken to be about this experiment."""
+        described = spelt_settings(experiment) if self.title or self.description else None
+        return replace(self, experiment=experiment, described=described)
 
     def presentation(self) -> dict[str, Any]:
         """All but the experiment and the checks, as a file or a result folder holds it."""
@@ -85,12 +94,32 @@ class Preset:
     def to_toml(self) -> str:
         import tomli_w
 
-        return tomli_w.dumps({"format": FORMAT} | self.experiment.to_plain() | self.presentation())
+        tables = self.experiment.to_plain()
+        # As tables, ranges would be written after all the other values, and that would change the order of the axes.
+        tables["parameters"] |= {
+            name: spell(axis) for name, axis in self.experiment.axes.items() if isinstance(axis, Range)
+        }
+        return tomli_w.dumps({"format": FORMAT} | tables | self.presentation())
+
+    @property
+    def changed(self) -> dict[str, str]:
+        """The settings that are no longer those of the title and the description."""
+        return changes(self.described, self.experiment, self.preview) if self.described else {}
+
+    @property
+    def short_heading(self) -> str:
+        untitled = self.name if self.source else measure_of(self.experiment).title
+        return (self.title or untitled) + " (preview)" * self.preview
 
     @property
     def heading(self) -> str:
-        untitled = self.name if self.source else measure_of(self.experiment).title
-        return (self.title or untitled) + " (preview)" * self.preview
+        changed = in_words(self.changed)
+        return self.short_heading + f" (changed: {changed})" * bool(changed)
+
+    @property
+    def about(self) -> str:
+        """The description, which need not hold after a change."""
+        return "Before the change: " * bool(self.description and self.changed) + self.description
 
     def with_experiment(self, experiment: Experiment) -> "Preset":
         unchanged = experiment == self.experiment and list(experiment.axes) == list(self.experiment.axes)
@@ -99,8 +128,8 @@ class Preset:
         folder = self.folder if self.folder and continues(self.folder, experiment) else None
         return replace(self, experiment=experiment, folder=folder)
 
-    def override(self, source: Source) -> "Preset":
-        return self.with_experiment(self.experiment.override(source))
+    def override(self, source: Source, cases: Mapping[str, Source] | None = None) -> "Preset":
+        return self.with_experiment(self.experiment.override(source, cases=cases))
 
     def quick(self) -> "Preset":
         """A third of each long range, and a tenth of the replicas."""

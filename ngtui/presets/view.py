@@ -23,7 +23,7 @@ _KINDS: dict[str, type] = {
     "crossover": str,
     "cursor": dict,
 }
-_KINDS |= {"hide_consensus": bool, "live": str}
+_KINDS |= {"hide_consensus": bool, "live": str, "yscale": str}
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ class View:
     hide_consensus: bool = False
     """End each curve where the population has gone over to A."""
     live: str = "densities"
+    yscale: str | None = None
+    """Of a plot: linear or log, in place of what suits its quantity."""
 
     @staticmethod
     def read(table: Any) -> "View":
@@ -53,6 +55,8 @@ class View:
             if key in found:
                 found[key] = tuple(_one_of(word, known, key) for word in found[key])
         found["live"] = _one_of(found.get("live", "densities"), LIVE_VIEWS, "live")
+        if "yscale" in found:
+            found["yscale"] = _one_of(found["yscale"], ("linear", "log"), "yscale")
         cursor = {find(name).name: parse(find(name), value) for name, value in found.get("cursor", {}).items()}
         if any(isinstance(value, Axis | Tie | None) for value in cursor.values()):
             raise InputError("cursor in [view] takes one value for each axis.")

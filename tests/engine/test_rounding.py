@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 import ngtui
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.game.start import head_counts, vanishing_shares
+from engine.game.rounding import rounded_shares
+from engine.game.start import head_counts
 
 SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
 
@@ -17,7 +18,7 @@ def test_the_warnings_match_the_agents_that_are_placed(agents, percents):
     counts = head_counts(Cells(experiment), agents)[0]
     seated = SHARES if counts[:2].sum() < agents else SHARES[:2]
     nobody = [name for name, count in zip(seated, counts, strict=False) if shares[name] and not count]
-    assert [note.partition("=")[0] for note in vanishing_shares(experiment, lambda _: agents)] == nobody
+    assert [note.partition("=")[0] for note in rounded_shares(experiment, lambda _: agents)] == nobody
 
 
 @pytest.mark.parametrize(
@@ -38,4 +39,4 @@ def test_a_share_of_nobody_is_warned_of(settings, words):
 def test_the_mean_field_and_a_share_that_is_solved_for_are_not():
     for settings in ({}, {"method": "agents", "measure": "threshold", "solve": "committed_b", "n_a0": 0.2}):
         experiment = Experiment().override({"committed_a": 0.2 if settings else 1e-6, **settings})
-        assert not vanishing_shares(experiment, lambda _: 20)
+        assert not rounded_shares(experiment, lambda _: 20)

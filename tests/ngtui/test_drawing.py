@@ -14,7 +14,7 @@ UNIT = Ruler("x", 0, 1)
 
 
 def map_of(states):
-    values = np.where(np.isin(states, (State.VALUE, State.PARTLY_CAPPED)), 0.5, np.nan)
+    values = np.where(np.isin(states, (State.VALUE, State.LOWER_BOUND)), 0.5, np.nan)
     return Map(
         "", UNIT, UNIT, values, states, UNIT, lines=[Curve("theory", np.array([0, 0.1]), np.array([0, 0.1]), "theory")]
     )

@@ -29,7 +29,7 @@ GRIDS = {"rows": st.integers(8, 300), "columns": st.integers(8, 300)}
 
 def map_of(values, states=None, **more):
     states = np.zeros(values.shape, int) if states is None else states
-    known = np.isin(states, (State.VALUE, State.PARTLY_CAPPED))
+    known = np.isin(states, (State.VALUE, State.LOWER_BOUND))
     return Map("", UNIT, UNIT, np.where(known, values, np.nan), states, UNIT, **more)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from engine.basics.arrays import Array, Floats
 from engine.models.agents.run import Agents
 from engine.models.agents.single import SingleRun
-from engine.models.verdicts import effort, last_lead_change, leader, overtakes
+from engine.models.verdicts import Verdict, effort, last_lead_change, leader, overtakes
 
 _RECENT_PERIODS = np.array([3.0])
 """Where there is no race, the lead is averaged over this many."""
@@ -16,7 +16,7 @@ _RECENT_PERIODS = np.array([3.0])
 class LiveAgents:
     def __init__(self, run: Agents) -> None:
         know_a, know_b = run.population.knowers()[:, 0]
-        has_one_field = run.cells.setup["fields"] == 1
+        has_one_field = run.cells.setup["fields"] != 2
         self._run, self._racing = run, has_one_field and know_a < know_b  # only from behind can A overtake
         self.timetable, self.densities, self.graph = run.timetable, run.densities, run.graph
         self.shortest_showing = 60.0 if has_one_field else 15.0
@@ -28,12 +28,12 @@ class LiveAgents:
     def overtaken_at(self) -> float:
         return float(self._run.passage()[1][0]) if self._racing else math.nan
 
-    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
+    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
         if self._racing:
             cell, (messages, time) = self._run.cells, (value[0] for value in self._run.passage())
             if np.isnan(time):
                 sent = self.timetable.sent_by(times[-1], 0)[0]
-                return f"B still leads {effort(cell, sent, times[-1])}"
+                return Verdict("B still leads", effort(cell, sent, times[-1]))
             return overtakes(cell, messages, time)
         recent = times >= times[-1] - self.timetable.windows(_RECENT_PERIODS)[0][0]
         weights = np.diff(times, prepend=times[0])[recent] + 1e-12

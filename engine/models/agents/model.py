@@ -66,6 +66,11 @@ class AgentModel(Model):
 
         return sample(take, cells, demands, networks, seeds, control)
 
+    def noise(self, variant: Experiment, demands: Demands) -> str:
+        """With `runs`, only the cells of a ladder share their noise. A search has a ladder for each cell."""
+        shares = not has_own_noise(variant) or (climbs_ladder(variant, demands) and not variant.solved)
+        return "shared" if shares else "own"
+
     def halvings_at_once(self, variant: Experiment, demands: Demands) -> int:
         """Lanes try 63 values for one run, or 15 for each of several."""
         return 1 if not climbs_ladder(variant, demands) else 6 if variant["runs"] == 1 else 4
@@ -89,11 +94,11 @@ class AgentModel(Model):
         cells, sweeps = work.cells, math.ceil(float(work.sweeps.max()))
         if can_be_counted(cells.setup, agents) and lanes == 1:
             return SECONDS_PER_RUN + work.repeats * sweeps * 1.5e-6 * math.isqrt(agents)
-        timetables: int = len(np.unique(cells["tau_a"])) * cells.setup["fields"]
+        timetables: int = len(np.unique(cells["tau_a"])) * len(cells.setup.sides)
         interaction = (1.1e-8 if lanes > 1 else 5e-9) * (5 if agents > 200_000 else 1)
         per_agent = sweeps * interaction + timetables * float(work.messages.max()) * 1.5e-9
         if cells.setup["timing"] == "steady":
-            hearings = cells.setup["fields"] * float((cells.rates.max(axis=1) / cells["tau_a"]).max())
+            hearings = len(cells.setup.sides) * float((cells.rates.max(axis=1) / cells["tau_a"]).max())
             per_agent = sweeps * interaction * (1.5 + hearings)
         if cells.setup["by"] != "none":
             per_agent += work.looks * (1e-4 / agents + 1e-8 * (4 * cells.size if cells.setup["by"] == "node" else 1))

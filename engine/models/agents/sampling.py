@@ -6,8 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from engine.basics.arrays import Values
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
+from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import RANDOM_NETWORKS
 from engine.models.agents.division import divide
@@ -15,10 +17,10 @@ from engine.models.agents.ladder import Ladder
 from engine.models.agents.run import Agents
 from engine.models.agents.single import SingleRun
 from engine.models.agents.sizes import SIDE_BY_SIDE_UP_TO, climbs_ladder, runs_at_once
-from engine.models.base import Demands, Replica, Taker
+from engine.models.base import AGENTS_PLAYED, Demands, Replica, Taker
 from engine.networks.catalogue import Networks
 from engine.networks.graph import Graph
-from engine.networks.size import agents_of, generated_edges
+from engine.networks.size import agents_of, generated_edges, has_known_size
 
 
 def sample(
@@ -35,6 +37,11 @@ def sample(
     return list(map(partial(_replica, take, cells, demands, control), graphs, seeds))
 
 
+def _size_of(graph: Graph, setup: Experiment, runs: int) -> Values:
+    """N is kept with the result, unless the parameters tell it."""
+    return {} if has_known_size(setup) else {AGENTS_PLAYED: np.full(runs, float(graph.nodes))}
+
+
 def _side_by_side(
     take: Taker, cell: Cells, graphs: list[Graph], seeds: Sequence[Seed], control: Control
 ) -> list[Replica]:
@@ -42,6 +49,7 @@ def _side_by_side(
     values = take(
         cell.take(np.zeros(len(seeds), int)), lambda cells: Agents(cells, graphs[0], seeds[0], control, kernel)
     )
+    values |= _size_of(graphs[0], cell.setup, len(seeds))
     by_replica = zip(*(each[:, None, None] for each in values.values()), strict=True)
     return [Replica(dict(zip(values, replica, strict=True))) for replica in by_replica]
 
@@ -54,6 +62,7 @@ def _replica(take: Taker, cells: Cells, demands: Demands, control: Control, grap
         count = min(at_once, runs - first)
         copies = cells.for_runs(count) if runs > 1 else cells
         values = take(copies, partial(player, graph=graph, seed=replace(seed, run=first), control=control))
+        values |= _size_of(graph, cells.setup, copies.size)
         parts.append({name: each.reshape(count, cells.size, *each.shape[1:]) for name, each in values.items()})
     joined = (
         parts[0] if len(parts) == 1 else {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -94,9 +94,9 @@ def groups_of(graph: Graph, purpose: str) -> Array:
 
 def has_audiences(cells: Cells) -> bool:
     """Whether some agents are out of a field's reach."""
-    sides = "ab"[: cells.setup["fields"]]
     return any(
-        (cells[f"audience_{side}"] < 1).any() or cells.setup[f"target_{side}"] not in _RANKINGS for side in sides
+        (cells[f"audience_{side}"] < 1).any() or cells.setup[f"target_{side}"] not in _RANKINGS
+        for side in cells.setup.sides
     )
 
 
@@ -104,7 +104,7 @@ def audiences(cells: Cells, graph: Graph, seed: Seed) -> tuple[Integers, Integer
     """Ranks as (field, agent), and the audiences' sizes as (field, cell). A field reaches the ranks below its size."""
     random = seed.generator(Purpose.AUDIENCE)
     ranks, sizes = np.full((2, graph.nodes), graph.nodes), np.zeros((2, cells.size), np.int64)
-    for field, side in enumerate("ab"[: cells.setup["fields"]]):
+    for field, side in enumerate(cells.setup.sides):
         order, (eligible, priority) = random.permutation(graph.nodes), priorities(cells.setup, graph, side)
         order = order[eligible[order]]
         order = order if priority is None else order[np.argsort(priority[order], kind="stable")]

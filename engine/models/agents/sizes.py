@@ -4,7 +4,8 @@ import math
 
 from engine.experiment import Experiment
 from engine.experiment.checks import extent
-from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS
+from engine.experiment.layers import is_effectiveness
+from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Tie
 from engine.models.base import Demands
 
@@ -23,7 +24,6 @@ LADDER_RUNS = 16
 _FEWEST_RUNGS = 16
 _WORTH_COMPILING = 2e7
 """Messages times agents. A smaller search is left to the single-run kernel, which gives the same numbers."""
-_EFFECTS = {*EFFECT_A, *EFFECT_B}
 
 
 def can_be_counted(setup: Experiment, agents: int) -> bool:
@@ -47,21 +47,25 @@ def has_own_noise(setup: Experiment) -> bool:
 
 def climbs_ladder(setup: Experiment, demands: Demands) -> bool:
     """Whether races of the paper's game differ in effectiveness on the same random numbers: see `ladder.py`."""
-
-    def is_effect(name: str) -> bool:
-        return PARAMETERS[name].slots <= _EFFECTS
-
     suits = all(setup[name] == PARAMETERS[name].default for name in ("fields", "agreement", "update", "timing"))
     suits &= setup["selection"] == "speaker" and not setup.tells_agents_apart and not can_be_counted(setup, setup["n"])
     suits &= setup["n"] <= SLICED_UP_TO
-    if not (suits and demands.overtakes) or any(isinstance(setup[n], Tie) and not is_effect(n) for n in setup.given):
+    if not (suits and demands.overtakes) or any(
+        isinstance(setup[n], Tie) and not is_effectiveness(n) for n in setup.given
+    ):
         return False
     if setup.solved:
         messages = setup.size * setup["replicas"] * extent(setup, "max_messages", PARAMETERS["max_messages"].default)[1]
-        return is_effect(setup.solved) and (setup["runs"] > 1 or messages * setup["n"] >= _WORTH_COMPILING)
+        return is_effectiveness(setup.solved) and (setup["runs"] > 1 or messages * setup["n"] >= _WORTH_COMPILING)
     endless = all(setup[name] is None for name in ("times_a", "t_stop", "stop_after"))
-    others = {name for name in setup.axes if not is_effect(name)} - {"tau", "nu", "tau_a", "nu_a", "max_messages"}
-    rungs = math.prod(len(axis) for name, axis in setup.axes.items() if is_effect(name))
+    others = {name for name in setup.axes if not is_effectiveness(name)} - {
+        "tau",
+        "nu",
+        "tau_a",
+        "nu_a",
+        "max_messages",
+    }
+    rungs = math.prod(len(axis) for name, axis in setup.axes.items() if is_effectiveness(name))
     shares = setup["runs"] > 1 and setup["noise"] == "shared" and not setup["independent"]
     return shares and endless and not others and rungs >= _FEWEST_RUNGS
 

@@ -89,7 +89,7 @@ def hearings(cells: Cells) -> tuple[Floats, Floats]:
     """
     if cells.setup["timing"] == "pulsed":
         return np.zeros(2), np.zeros_like(cells.rates)
-    frequency = 1 / np.column_stack([cells["tau_a"], cells["tau_b"]]) * [1, cells.setup["fields"] - 1]
+    frequency = 1 / np.column_stack([cells["tau_a"], cells["tau_b"]]) * [1, cells.setup["fields"] == 2]
     strength = cells.rates * frequency.repeat(2, axis=1)
     keeps_all = cells.setup.solved or (cells.size > 1 and has_own_noise(cells.setup))
     rates = frequency.max(axis=0) if keeps_all else strength.reshape(-1, 2, 2).max(axis=(0, 2))

@@ -1,12 +1,13 @@
 """The mean field as the explorer plays it. Its fate is computed in advance, however far it lies beyond the plot."""
 
 import math
+from dataclasses import replace
 
 from engine.basics.arrays import Floats
 from engine.basics.control import Control
 from engine.experiment.cells import Cells
 from engine.models.meanfield.run import MeanField
-from engine.models.verdicts import is_no_race, leader, overtakes, still_behind
+from engine.models.verdicts import Verdict, is_no_race, leader, overtakes, still_behind
 
 
 class LiveMeanField:
@@ -17,24 +18,24 @@ class LiveMeanField:
         self.timetable, self.densities = run.timetable, run.densities
         self._words, self.overtaken_at = fate(run.cells, run.control)
 
-    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> str:
+    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
         return self._words
 
     def states(self) -> None:
         return None
 
 
-def fate(cell: Cells, control: Control) -> tuple[str, float]:
+def fate(cell: Cells, control: Control) -> tuple[Verdict, float]:
     """Who wins in one cell, in words, and the time at which A overtakes, or NaN."""
 
     def long_run() -> dict[str, float]:
         means = MeanField(cell.with_values(transient=math.nan), control).long_run_means()
         return {name: float(values[0]) for name, values in means.items()}
 
-    def who_leads(when: str = "") -> tuple[str, float]:
+    def who_leads(when: str = "") -> tuple[Verdict, float]:
         means = long_run()
         warning = "; left the simplex" if means["left_simplex"] else "" if means["settled"] else "; not settled"
-        return leader(means["n_a"], means["n_b"], when=when) + warning, math.nan
+        return replace(leader(means["n_a"], means["n_b"], when=when), warning=warning), math.nan
 
     if cell.setup["fields"] == 2:
         return who_leads()
@@ -45,4 +46,4 @@ def fate(cell: Cells, control: Control) -> tuple[str, float]:
         return overtakes(cell, race.messages[0], race.time[0]), float(race.time[0])
     if race.capped[0]:
         return still_behind(cell), math.nan
-    return f"A never overtakes: n_A settles around {long_run()['n_a']:.3f}", math.nan
+    return Verdict("A never overtakes", details=f": n_A settles around {long_run()['n_a']:.3f}"), math.nan

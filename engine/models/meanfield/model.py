@@ -31,7 +31,7 @@ class MeanFieldModel(Model):
         return Batching(min(128 if demands.searches else 2048 if demands.races else 512, demands.most_cells))
 
     def seconds(self, work: Work, agents: int, demands: Demands) -> float:
-        steps = _STEPS_PER_SWEEP * work.sweeps + work.messages * work.cells.setup["fields"]
+        steps = _STEPS_PER_SWEEP * work.sweeps + work.messages * len(work.cells.setup.sides)
         return SECONDS_PER_RUN + work.repeats * _SECONDS_PER_STEP * float(steps.sum())
 
     def live(self, run: MeanField) -> Live:

@@ -193,7 +193,7 @@ class PeriodMap:
             start_a, start_b = np.zeros(cells.size), delay if cells.setup["fields"] == 2 else never
             self.period, self.repeats = Timetable.of(cells).windows(np.ones(cells.size))
             self.sweeps = self.period
-            self.steps = self.period * (3 + 1 / tau_a + (cells.setup["fields"] - 1) / tau_b)
+            self.steps = self.period * (3 + 1 / tau_a + (cells.setup["fields"] == 2) / tau_b)
         # Each cell has a twin whose clock starts earlier, for `led_in`.
         early_a, early_b = (
             np.where(np.isinf(start), start, (np.nan_to_num(start, posinf=0) + _LEAD_IN) % tau)

@@ -111,7 +111,7 @@ def own_starts(cells: Cells, graph: Graph, seed: Seed) -> tuple[Array, Array]:
 def own_audiences(cells: Cells, graph: Graph, seed: Seed) -> Array:
     """Rows, first by field and then by agent: the lanes in which the field reaches the agent."""
     lots, reached = _Lots(cells.size, seed.stream(Purpose.AUDIENCE)), []
-    for side in "ab"[: cells.setup["fields"]]:
+    for side in cells.setup.sides:
         eligible, priority = priorities(cells.setup, graph, side)
         reached.append(lots.draw(lots.everywhere(eligible), np.rint(cells[f"audience_{side}"] * graph.nodes), priority))
     both = np.concatenate([reached[0], reached[-1]])

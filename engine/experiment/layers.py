@@ -1,0 +1,66 @@
+"""Settings come in layers: a file, one of its cases, then the command line or an edit. A later layer wins."""
+
+from collections.abc import Mapping
+
+from engine.basics.errors import InputError
+from engine.experiment.parameters import EFFECT_B, PARAMETERS
+from engine.experiment.values import Value
+
+Settings = Mapping[str, Value]
+
+FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b", "audience_b", "target_b"))
+
+
+def is_effectiveness(name: str | None) -> bool:
+    return name is not None and PARAMETERS[name].slots <= PARAMETERS["alpha"].slots
+
+
+def overridden(old: Settings, new: Settings, idle: frozenset[str] = frozenset()) -> dict[str, Value]:
+    """`new` on top of `old`. A name takes the place of those it hides, so that axes keep their order.
+
+    A shorthand is hidden once `new` sets all of its quantities that are not `idle`.
+    """
+    covered = idle.union(*(PARAMETERS[name].slots for name in new))
+    merged: dict[str, Value] = {}
+    for name, value in old.items():
+        slots = PARAMETERS[name].slots
+        heirs = [heir for heir in new if PARAMETERS[heir].slots & slots]
+        if heirs and slots <= covered:
+            merged[heirs[0]] = new[heirs[0]]
+        else:
+            merged[name] = value
+    return {name: value for name, value in (merged | dict(new)).items() if value is not None}
+
+
+def giving_way(case: Settings, names: Mapping[str, object]) -> dict[str, Value]:
+    """A case without what the `names` set. A shorthand that they cover in part is spelt out for the remainder."""
+    taken = frozenset[str]().union(*(PARAMETERS[name].slots for name in names))
+    kept = {name: value for name, value in case.items() if not PARAMETERS[name].slots & taken}
+    taken = taken.union(*(PARAMETERS[name].slots for name in kept))
+    for name in sorted(case.keys() - kept.keys(), key=lambda name: (len(PARAMETERS[name].slots), name)):
+        for slot in sorted(PARAMETERS[name].slots - taken):
+            kept[slot.replace("tau", "nu") if name == "nu" else slot] = case[name]
+        taken |= PARAMETERS[name].slots
+    return kept
+
+
+def media_in(settings: Settings) -> list[str]:
+    """The names that give a medium some effect."""
+    return [name for name, value in settings.items() if is_effectiveness(name) and value != 0]
+
+
+def with_field_switched_on(settings: Settings) -> dict[str, Value]:
+    """`fields=0` spelt as `fields=1 alpha=0`, so that a later layer can raise any of the effectivenesses."""
+    spelt: dict[str, Value] = {}
+    for name, value in settings.items():
+        spelt |= {"fields": 1, "alpha": settings.get("alpha", 0.0)} if (name, value) == ("fields", 0) else {name: value}
+    return spelt
+
+
+def without_media(settings: Settings) -> dict[str, Value]:
+    return {name: value for name, value in settings.items() if not is_effectiveness(name)}
+
+
+def check_no_media(layer: Settings) -> None:
+    if layer.get("fields") == 0 and (names := media_in(layer)):
+        raise InputError(f"{names[0]} describes a medium, but fields=0 means that there is none. Drop one of the two.")

@@ -1,0 +1,81 @@
+"""Warnings for shares that change noticeably when they are rounded to whole agents."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.basics.arrays import Array
+from engine.basics.text import counted
+from engine.experiment import Experiment
+from engine.experiment.cells import Cells
+from engine.experiment.values import Tie
+from engine.game.start import SHARES, head_counts
+
+_NOTICEABLE = 0.02
+"""Of the share itself."""
+_AUDIENCES = ("audience_a", "audience_b")
+
+
+class _Rounding(NamedTuple):
+    share: float
+    agents: int
+    among: int
+
+
+def rounded_shares(experiment: Experiment, agents_in: Callable[[Experiment], int]) -> list[str]:
+    """One warning for a share that becomes nobody, and one where it only changes. `agents_in` is 0 if unknown."""
+    found: dict[str, set[_Rounding]] = {}
+    seen = set()
+    for variant in experiment.variants:
+        given = tuple(variant.given.get(name) for name in (*SHARES, *_AUDIENCES))
+        if not variant.has_agents or not (any(given) or variant["fields"] == 2) or not (agents := agents_in(variant)):
+            continue
+        sources = [value.source for value in given if isinstance(value, Tie)]
+        key = (agents, given, *(variant[name] for name in ("fields", "start", "nodes", *sources)))
+        if key in seen:
+            continue
+        seen.add(key)
+        cells = _cells(variant, [name for name in variant.axes if name in (*SHARES, *_AUDIENCES, *sources)])
+        for name, count, among in _counts(cells, agents):
+            share = cells[name]
+            changed = (share > 1e-12) & (abs(count - share * among) > _NOTICEABLE * share * among)
+            rows = zip(*(column[changed].tolist() for column in (share, count, among)), strict=True)
+            found.setdefault(name, set()).update(map(_Rounding._make, rows))
+    return [note for name, roundings in found.items() for note in _warnings(name, roundings)]
+
+
+def _cells(variant: Experiment, axes: list[str]) -> Cells:
+    """Every possible combination on the axes. A share that is solved for has no value yet, and counts as none."""
+    columns = [column.ravel() for column in np.meshgrid(*(np.array(variant.axes[name].values, float) for name in axes))]
+    cells = Cells(variant, dict(zip(axes, columns, strict=True)), len(columns[0]) if columns else 1)
+    if variant.solved:
+        cells = cells.with_values(**{variant.solved: 0.0})
+    return cells.take(cells.possible)
+
+
+def _counts(cells: Cells, agents: int) -> Iterator[tuple[str, Array, Array]]:
+    """Each share's name, and by cell how many agents it is, and among how many."""
+    counts, setup = head_counts(cells, agents), cells.setup
+    # Where groups or a table fix some states, the starting shares are of a number that only the network knows.
+    for state, name in enumerate(SHARES[:2] if setup["start"] == "groups" or setup["nodes"] else SHARES):
+        yield name, counts[:, state], counts[:, state - state % 2 :].sum(axis=1)
+    for name in _AUDIENCES[: len(setup.sides)]:
+        yield name, np.rint(cells[name] * agents).astype(int), np.full(cells.size, agents)
+
+
+def _warnings(name: str, roundings: set[_Rounding]) -> Iterator[str]:
+    if nobody := [each for each in roundings if not each.agents]:
+        share, _, agents = max(nobody)
+        values = f"{name} up to {share:.4g}" if len({each.share for each in nobody}) > 1 else f"{name}={share:.4g}"
+        yield (
+            f"{values} rounds to no agent among {agents:,}, so it acts as 0. "
+            f"One agent is a share of {1 / agents:.3g}: raise the share, or use more agents."
+        )
+    if some := sorted(roundings.difference(nobody)):
+        share, count, agents = max(some, key=lambda each: abs(each.agents / each.among / each.share - 1))
+        others = f" Rounding changes {counted(len(some) - 1, 'other value')} by over {_NOTICEABLE:.0%} too."
+        yield (
+            f"{name}={share:.4g} is played as {counted(count, 'agent')} of {agents:,}, a share of {count / agents:.4g}."
+            + others * (len(some) > 1)
+        )

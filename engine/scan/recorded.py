@@ -1,0 +1,113 @@
+"""The parameters that a result records. Running them gives the same values, and each is the value that was used."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from engine.basics.text import quoted
+from engine.basics.words import shown
+from engine.experiment import Experiment
+from engine.experiment.layers import FIELD_B_SLOTS, giving_way
+from engine.experiment.parameters import PARAMETERS
+from engine.experiment.values import Tie
+from engine.measures import measure_of
+from engine.models import model_of
+
+_MOST_PLACES = 6
+
+
+def recorded_parameters(experiment: Experiment) -> dict[str, Any]:
+    """Plain values by name, with the axes in their own order. What differs between cases is under `cases`."""
+    if not experiment.cases:
+        return _in_order(_in_force(experiment), experiment)
+    setups = {label: experiment.at({"case": label}) for label in experiment.case_labels}
+    records = {label: _in_force(setup) for label, setup in setups.items()}
+    set_by_a_case = {name for label in setups for name in experiment.cases[label]}
+    common: dict[str, Any] = {name: list(axis.values) for name, axis in experiment.axes.items()}
+    common.setdefault("case", experiment["case"])
+    for name in set().union(*records.values()) - common.keys():
+        concerned = [label for label in setups if name in set_by_a_case or setups[label].applies(name)]
+        first, *others = (records[label].get(name) for label in concerned or setups)
+        if first is not None and all(value == first for value in others):
+            common[name] = first
+    cases = {label: _of_case(experiment, label, records[label], common) for label in setups}
+    return _in_order(common, experiment) | {"cases": cases}
+
+
+def used_by_variant(variant: Experiment) -> dict[str, Any]:
+    """The parameters that have an effect in the cells of one variant, for a table with a row for each cell."""
+    switched_off = {name: PARAMETERS[name].unset for name in PARAMETERS if variant[name] is None}
+    return {name: value for name, value in (switched_off | _in_force(variant)).items() if variant.applies(name)}
+
+
+def noise_used(experiment: Experiment) -> set[str]:
+    """The values of `noise` that were played. With `runs`, they may differ from the one that was asked for."""
+    demands = measure_of(experiment).demands
+    return {model_of(each).noise(each, demands(each)) for each in experiment.variants if each.has_agents}
+
+
+def caveats(experiment: Experiment) -> list[str]:
+    """Notes on what the axes and the recorded parameters cannot say."""
+    notes = []
+    for label in experiment.case_labels or (None,):
+        setup = experiment.at({"case": label}) if label else experiment
+        place = f"in case {quoted(label)}, " * bool(label)
+        for name in (name for name in experiment.axes if name not in (*setup.axes, "case")):
+            notes.append(f"{place}the axis {name} has no effect, as the case sets that itself.")
+        if "noise" in setup.axes or len(noise_used(setup)) > 1:
+            shared = [name for name in setup.axes if not PARAMETERS[name].per_cell and name != "seed"]
+            points = [point for point in setup.points(shared) if setup.at(point)["noise"] == "shared"]
+            if own := [point for point in points if noise_used(setup.at(point)) == {"own"}]:
+                where = "; ".join(
+                    " ".join(f"{name}={shown(each[name])}" for name in each) for each in own[:_MOST_PLACES]
+                )
+                more = f" and {len(own) - _MOST_PLACES:,} more" * (len(own) > _MOST_PLACES)
+                notes.append(f"{place}runs give the cells their own noise, despite noise=shared, at {where}{more}.")
+    return notes
+
+
+def _in_force(setup: Experiment) -> dict[str, Any]:
+    """For an experiment without cases."""
+    record = {name: value for name, value in setup.resolved().items() if _matters(setup, name)}
+    if "noise" in record and "noise" not in setup.axes:
+        used = noise_used(setup)
+        del record["noise"]  # where the variants differ, it was left at its default
+        record |= {"noise": used.pop()} if len(used) == 1 else {}
+    return record
+
+
+def _matters(setup: Experiment, name: str) -> bool:
+    parameter = PARAMETERS[name]
+    if name in setup.axes or any(isinstance(tie, Tie) and tie.source == name for tie in setup.given.values()):
+        return True
+    if name in ("n_a0", "n_b0") and all(measure_of(setup).ignores_start(each) for each in setup.variants):
+        return False
+    if name not in setup.given:
+        return True
+    if not setup.applies(name):
+        # Even then, replicas add the errors to the values, and weights or directions decide which kernel plays.
+        return (name == "replicas" or parameter.about_people) and setup[name] != parameter.default
+    slots = parameter.slots if setup.applies("tau_b") else parameter.slots - FIELD_B_SLOTS
+    return name != setup.solved and any(setup.owner(slot) == name for slot in slots)
+
+
+def _of_case(
+    experiment: Experiment, label: str, record: Mapping[str, Any], common: Mapping[str, Any]
+) -> dict[str, Any]:
+    """What the case says itself, and what it took from the common parameters that other cases replace."""
+    setup, stated = experiment.at({"case": label}), experiment.cases[label]
+    given = [name for name in (*setup.given, "noise") if name in record and name not in setup.axes]
+    inherited = {name: record[name] for name in given if name in stated or name not in common}
+    # Within a case, a shorthand would hide the common names of its parts.
+    parts = [name for name in given if any(PARAMETERS[name].slots < PARAMETERS[each].slots for each in inherited)]
+    own: dict[str, Any] = giving_way(inherited | {name: record[name] for name in parts}, setup.axes)
+    own |= {name: PARAMETERS[name].unset for name, value in stated.items() if value is None and setup.applies(name)}
+    if any("fields" in case for case in experiment.cases.values()) and "fields" not in setup.axes:
+        own["fields"] = setup["fields"]  # only then may the common parameters describe a field that a case lacks
+    return own
+
+
+def _in_order(record: Mapping[str, Any], experiment: Experiment) -> dict[str, Any]:
+    """As the parameters are declared, except that the axes keep the order of the result's dimensions."""
+    axes = iter(experiment.axes)
+    names = [next(axes) if name in experiment.axes else name for name in PARAMETERS if name in record]
+    return {name: record[name] for name in names}

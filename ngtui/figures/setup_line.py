@@ -1,0 +1,168 @@
+"""What was simulated, in one line: method, network, N, media and start. Defaults are stated like any other value."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.basics.words import number, shown
+from engine.experiment import Experiment
+from engine.experiment.layers import is_effectiveness
+from engine.experiment.parameters import PARAMETERS, label, network_kind, table_kind
+from engine.experiment.values import Axis, Tie, spell
+from engine.measures import measure_of
+from engine.models import model_of
+from engine.models.base import AGENTS_PLAYED
+from engine.networks.size import agents_played, has_known_size
+from engine.scan.recorded import noise_used
+from engine.scan.result import Snapshot
+from ngtui.presets.outline import STARTS
+
+_NETWORKS = {"complete": "the complete graph", "er": "Erdős–Rényi graphs", "ba": "Barabási–Albert graphs"}
+_NETWORKS |= {
+    "ws": "Watts–Strogatz graphs",
+    "sbm": "communities",
+    "lattice": "the lattice",
+    "karate": "the karate club",
+}
+_NETWORKS |= {"graph": "the graph given"}
+_MEDIA = {0: "no media", 1: "one medium", 2: "two media"}
+_MOST_LISTED, _MOST_NETWORKS = 3, 4
+_SHAPE = ("degree", "rewire", "groups", "mixing")
+"""Stated wherever they apply. The names below are stated where they are off their defaults."""
+_RULE = ("scheme", "agreement", "update", "selection")
+_LINKS = ("weights", "directed", "largest_component")
+_MESSAGES: tuple[str, ...] = ("phi", "t_del", "timing", "times_a", "times_b", "t_stop", "stop_after", "max_messages")
+_MESSAGES += ("audience_a", "target_a", "audience_b", "target_b")
+_COMMITTED = ("committed_a", "committed_b", "placement")
+Setups = Sequence[Experiment]
+"""The experiment in each of its cases, with all its other axes."""
+
+
+def setup_line(snapshot: Snapshot) -> str:
+    """As in: agents on the complete graph, N = 500; two media (α = 0.3, τ = 2); from half A, half B; 8 replicas."""
+    experiment = snapshot.experiment
+    setups = [experiment.at({"case": each}) for each in experiment.case_labels] or [experiment]
+    rule = ", ".join(_stated(setups, _unusual(setups, _RULE)))
+    players = ", and ".join(filter(None, [_equations(experiment), _agents(snapshot, setups)]))
+    return "; ".join(filter(None, [players, rule, _media(setups), _start(setups), _sampling(experiment, setups)]))
+
+
+def _either(texts: Iterable[str], word: str = "or") -> str:
+    *others, last = dict.fromkeys(texts)
+    return f"{', '.join(others)} {word} {last}" if others else last
+
+
+def _span(values: Iterable[Any]) -> str:
+    """A few values are listed, and of many numbers only the ends are."""
+    distinct = list(dict.fromkeys(values))
+    if all(isinstance(each, int | float) for each in distinct):
+        distinct.sort()
+        if len(distinct) > _MOST_LISTED:
+            return f"{number(distinct[0])} to {number(distinct[-1])}"
+    return _either(map(_text, distinct)) if len(distinct) <= _MOST_LISTED else f"one of {len(distinct)}"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple) and len(value) > _MOST_LISTED:
+        return f"{len(value)} times from {number(value[0])} to {number(value[-1])}"
+    return spell(value) if isinstance(value, Tie | tuple) else shown(value)
+
+
+def _values(setups: Setups, name: str) -> list[Any]:
+    """Those that a parameter takes where it has an effect."""
+    found: list[Any] = []
+    for setup in (each for each in setups if each.applies(name)):
+        value = setup.value_of(name)
+        found += value.values if isinstance(value, Axis) else [PARAMETERS[name].unset if value is None else value]
+    return [value for value in found if value != ""]
+
+
+def _stated(setups: Setups, names: Iterable[str]) -> list[str]:
+    solved, phrases = setups[0].solved, []
+    for name in names:
+        if name == solved:
+            phrases.append(f"{label(name)} solved for")
+        elif values := _values(setups, name):
+            phrases.append(f"{label(name)} = {_span(values)}")
+    return phrases
+
+
+def _unusual(setups: Setups, names: Iterable[str]) -> list[str]:
+    """Those of the names that are off their defaults somewhere, or solved for."""
+    return [
+        name for name in names if any(each[name] != PARAMETERS[name].default or name == each.solved for each in setups)
+    ]
+
+
+def _equations(experiment: Experiment) -> str:
+    titles = [model_of(each).title for each in experiment.variants if not each.has_agents]
+    return f"{_either(titles, 'and')} (N = ∞)" if titles else ""
+
+
+def _agents(snapshot: Snapshot, setups: Setups) -> str:
+    variants = [each for each in snapshot.experiment.variants if each.has_agents]
+    if not variants:
+        return ""
+    names = dict.fromkeys(each["network"] for each in variants)
+    networks = [_NETWORKS.get(network_kind(name), shown(name)) for name in names]
+    where = _either(networks) if len(networks) <= _MOST_NETWORKS else f"{len(networks)} networks"
+    # A folder from before the sizes were stored does not know that of a network that was read.
+    stored = snapshot.details.get(AGENTS_PLAYED, np.empty(0))
+    sizes = [round(size) for size in np.unique(stored[np.isfinite(stored)]).tolist()]
+    sizes += [agents_played(each) for each in variants if has_known_size(each)]
+    size = [f"N = {_span(sizes)}"] if sizes else []
+    return ", ".join([f"agents on {where}", *size, *_stated(setups, [*_SHAPE, *_unusual(setups, _LINKS)])])
+
+
+def _media(setups: Setups) -> str:
+    owners = {
+        setup.owner(slot) or shorthand
+        for setup in setups
+        for shorthand in ("alpha", "tau")
+        for slot in PARAMETERS[shorthand].slots
+        if setup.applies(slot) and not (shorthand == "tau" and setup[slot.replace("tau", "times")])
+    }
+    effects = [name for name in owners if is_effectiveness(name)]
+    if setups[0].solved not in effects and not any(value for name in effects for value in _values(setups, name)):
+        return _MEDIA[0]
+    names = [*(name for name in PARAMETERS if name in owners), *_unusual(setups, _MESSAGES)]
+    settings = _stated([setup for setup in setups if setup["fields"] != 0], names)
+    return f"{_either(_MEDIA[count] for count in _values(setups, 'fields'))} ({', '.join(settings)})"
+
+
+def _start(setups: Setups) -> str:
+    starts = (
+        _start_of(setup.at(point))
+        for setup in setups
+        for point in setup.points(name for name in ("method", "fields", "start", "nodes") if name in setup.axes)
+    )
+    return ", ".join([_either(starts), *_stated(setups, _unusual(setups, _COMMITTED))])
+
+
+def _start_of(setup: Experiment) -> str:
+    """For one method, one number of fields and one table of people."""
+    if all(map(measure_of(setup).ignores_start, setup.variants)):
+        return "no fixed start"
+    if not model_of(setup).has_time:  # with one field, the approximation follows the branch that starts from all B
+        return "no fixed start" if setup["fields"] == 2 else "from all B"
+    usual = STARTS.get((setup.value_of("n_a0"), setup.value_of("n_b0")))
+    if setup.has_agents and setup["start"] == "groups":
+        usual = "groups on alternate sides"
+    words = f"from {usual}" if usual else "start: " + ", ".join(_stated([setup], ("n_a0", "n_b0")))
+    if setup.has_agents and (kind := table_kind(setup["nodes"])) != "none":
+        source = {"network": "the network", "table": "the table"}.get(kind, shown(setup["nodes"]))
+        words += f", unless {source} gives a state"
+    return words
+
+
+def _sampling(experiment: Experiment, setups: Setups) -> str:
+    if not experiment.applies("replicas"):
+        return ""
+    replicas, runs = (_span(_values(setups, name)) for name in ("replicas", "runs"))
+    words = f"{replicas} replicas" if replicas != "1" else "one replica" if runs != "1" else "one run"
+    words += f" of {runs} runs" * (runs != "1") + " per cell" * (experiment.size > 1)
+    may_share = any(each.has_agents and each.size > 1 and not each["independent"] for each in experiment.variants)
+    if may_share and not experiment.solved:
+        words += f", with {_either(sorted(noise_used(experiment)))} noise"
+    return words

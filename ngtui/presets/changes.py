@@ -1,0 +1,60 @@
+"""How an experiment differs from the one that a preset's title and description were written for."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from engine.basics.text import printable
+from engine.experiment import Experiment, Settings
+from engine.experiment.parameters import PARAMETERS
+from engine.experiment.values import Range, spell
+
+_LONGEST_VALUE = 40
+
+
+def spelt_settings(experiment: Experiment) -> dict[str, Any]:
+    """The tables `parameters` and `cases` as text. Files go by their names, so that moving one changes nothing."""
+
+    def spelt(settings: Settings) -> dict[str, str]:
+        return {name: spell(value) for name, value in settings.items()}
+
+    experiment = experiment.with_files({path: Path(path).name for path in experiment.files})
+    cases = {label: spelt(case) for label, case in experiment.cases.items()}
+    return {"parameters": spelt(experiment.given), "cases": cases}
+
+
+def changes(described: Mapping[str, Any], experiment: Experiment, is_preview: bool = False) -> dict[str, str]:
+    """The new values, as they would be typed. A preview has fewer steps and replicas, and says so itself."""
+    now, before = spelt_settings(experiment), described["parameters"]
+    in_cases = {
+        name
+        for label, case in described["cases"].items()
+        for name in case
+        if case[name] != now["cases"].get(label, {}).get(name)
+    }
+    gone = (before.keys() - now["parameters"].keys()) | in_cases
+    replaced = {slot for name in gone & PARAMETERS.keys() for slot in PARAMETERS[name].slots}
+    found = {}
+    for name, text in now["parameters"].items():
+        was = before.get(name, spell(PARAMETERS[name].default_for(experiment["measure"])))
+        is_coarser = is_preview and (name == "replicas" or _differs_in_steps_only(experiment[name], was))
+        if (text != was or PARAMETERS[name].slots & replaced) and not is_coarser:
+            found[name] = text
+    for name in PARAMETERS:
+        if name in gone and PARAMETERS[name].unset and name not in now["parameters"] and experiment.applies(name):
+            found[name] = PARAMETERS[name].unset
+    if now["cases"].keys() != described["cases"].keys():
+        found["cases"] = ",".join(now["cases"]) or "none"
+    return found
+
+
+def _differs_in_steps_only(value: object, was: str) -> bool:
+    return isinstance(value, Range) and was.split(":")[:2] == [spell(value.start), spell(value.stop)]
+
+
+def in_words(changed: Mapping[str, str]) -> str:
+    texts = {
+        name: text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"
+        for name, text in changed.items()
+    }
+    return printable(" ".join(f"{name}={text}" for name, text in texts.items()))
