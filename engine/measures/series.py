@@ -60,7 +60,7 @@ class Series(Measure):
             from engine.experiment.cells import Cells
             from engine.models.meanfield.live import fate
 
-            return str(fate(Cells(cell.point), Control())[0])
+            return str(fate(Cells(cell.point), Control(), " in the long run")[0])
         times, last = cell.axes[TIME], _at_the_end(cell)
         lead = Lead.of(last, cell.details)
         words = f"at t = {number(times[-1])}, {lead.verdict(last)}"

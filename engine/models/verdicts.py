@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
@@ -39,6 +39,8 @@ class Verdict:
     short_details: str = ""
     warning: str = ""
     of_one_run: bool = False
+    in_brief: str = ""
+    """The outcome and when it came, in fewer words."""
 
     def __str__(self) -> str:
         return self.forms[0]
@@ -49,7 +51,8 @@ class Verdict:
         mark = " (one run)" * self.of_one_run
         opening = self.outcome + self.when + mark
         endings = (self.details + self.warning, (self.short_details or self.details) + self.warning, self.warning, "")
-        return [*(opening + ending for ending in endings), self.outcome + mark]
+        brief = [self.in_brief + " (1 run)" * self.of_one_run] * bool(self.in_brief)
+        return [*(opening + ending for ending in endings), *brief, self.outcome + mark]
 
 
 def is_silent(cell: Cells) -> bool:
@@ -62,28 +65,38 @@ def is_no_race(cell: Cells, messages: float, time: float) -> bool:
     return time == 0 and (messages == 0 or is_silent(cell))
 
 
-def effort(cell: Cells, messages: float, time: float) -> str:
+def _spent(cell: Cells, messages: float, time: float) -> str:
     """What field A has spent, or only the time if it does nothing."""
     if is_silent(cell):
-        return f" at t = {number(time)}"
-    if cell.setup["timing"] == "steady":
-        return f" after {number(messages, 3)} hearings each"
-    return f" after {counted(int(messages), 'message')}"
+        return f"{number(time)} sweeps"
+    return (
+        f"{number(messages, 3)} hearings each"
+        if cell.setup["timing"] == "steady"
+        else counted(int(messages), "message")
+    )
+
+
+def _when(cell: Cells, messages: float, time: float) -> str:
+    return f" at t = {number(time)}" if is_silent(cell) else f" after {_spent(cell, messages, time)}"
 
 
 def overtakes(cell: Cells, messages: float, time: float) -> Verdict:
     if messages == 0 and time == 0:
         return Verdict("A leads from the start")
-    moment = "" if is_silent(cell) else number(time)
-    return Verdict(
-        "A overtakes", effort(cell, messages, time), moment and f", t = {moment}", moment and f", t {moment}"
-    )
+    verdict = Verdict("A overtakes", _when(cell, messages, time), in_brief=f"A wins in {_spent(cell, messages, time)}")
+    if is_silent(cell):
+        return verdict
+    return replace(verdict, details=f", t = {number(time)}", short_details=f", t {number(time)}")
+
+
+def still_leads(cell: Cells, messages: float, time: float) -> Verdict:
+    return Verdict("B still leads", _when(cell, messages, time), in_brief=f"B leads, {_spent(cell, messages, time)}")
 
 
 def still_behind(cell: Cells) -> Verdict:
     """At the cap."""
     cap = cell["max_messages"][0]
-    return Verdict("A has not overtaken", effort(cell, cap, cap * cell["tau_a"][0]))
+    return Verdict("A has not overtaken", _when(cell, cap, cap * cell["tau_a"][0]))
 
 
 def leader(n_a: float, n_b: float, since: float | None = None, when: str = "") -> Verdict:

@@ -101,8 +101,8 @@ class Networks:
                 self._graphs[recipe], self.sizes[recipe.network] = prepared.network.graph, prepared.whole_size
             else:
                 self._people[recipe] = prepared.people
-            self._note(Note(text, source) for source, text in (*prepared.notes, *prepared.notes_on_table))
-            self._note(map(Note, _kept(recipe, prepared)))
+            self.note(Note(text, source) for source, text in (*prepared.notes, *prepared.notes_on_table))
+            self.note(map(Note, _kept(recipe, prepared)))
         self.note_rounding(experiment)
 
     def note_rounding(self, experiment: Experiment) -> None:
@@ -112,9 +112,9 @@ class Networks:
             recipe = Recipe.of(variant)
             return self._graphs[recipe].nodes if recipe in self._graphs else recipe.size
 
-        self._note(map(Note, rounded_shares(experiment, agents_in)))
+        self.note(map(Note, rounded_shares(experiment, agents_in)))
 
-    def _note(self, notes: Iterable[Note]) -> None:
+    def note(self, notes: Iterable[Note]) -> None:
         self.warnings += [note for note in notes if note not in self.warnings]
 
     def graph(self, setup: Experiment, seed: Seed) -> Graph:

@@ -17,7 +17,7 @@ from typing import Any
 
 from engine.basics.control import Control
 from engine.basics.errors import InputError, RunError, missing_extra
-from engine.basics.text import printable
+from engine.basics.text import Note, printable
 from engine.experiment import Experiment
 from engine.networks.catalogue import Networks
 from engine.networks.size import check_generated_networks
@@ -201,9 +201,8 @@ class Cluster:
         for address, worker in self._workers.items():
             if not worker.capacity and not worker.noted and now - worker.joined > _NOTE_SECONDS:
                 worker.noted = True
-                self._networks.notes.append(
-                    f"the Dask worker at {printable(address)} does not answer, and gets no work until it does."
-                )
+                words = f"the Dask worker at {printable(address)} does not answer, and gets no work until it does."
+                self._networks.note([Note(words)])
         unheard = [not one.capacity and now - one.joined > _SILENCE_SECONDS for one in self._workers.values()]
         if unheard and all(unheard):
             raise RunError(f"no worker of {self._name} answers. Resume or restart them, then try again.")

@@ -10,7 +10,7 @@ from ngtui.drawing.canvas import Cell
 from ngtui.drawing.colours import Colour, colour, steps
 from ngtui.drawing.look import Look
 from ngtui.drawing.sampling import chosen_cells, nearest_finished, thin_features
-from ngtui.figures.shapes import BOUND_STATES, Map, State
+from ngtui.figures.shapes import Map, State
 
 QUADRANTS = " ▘▝▀▖▌▞▛▗▚▐▜▄▙▟█"
 """A sign's place here has a bit for each filled quarter: top left, top right, bottom left, bottom right."""
@@ -21,7 +21,8 @@ _THIN_WEIGHT = 8
 """How much more a thin feature counts than another pixel, when a character must give up a colour."""
 _STATE_ROLES = {State.NEVER: "never", State.CAPPED: "capped", State.ABSENT: "paper", State.PENDING: "paper"}
 _STATE_SIGNS = {State.PENDING: "?", State.NEVER: ".", State.CAPPED: "/", State.ABSENT: " "}
-_STATE_SIGNS |= dict.fromkeys(BOUND_STATES.values(), "\\")
+_STATE_SIGNS |= {State.LOWER_BOUND: "^", State.UPPER_BOUND: "v", State.PARTIAL: "~"}
+_BOUND_HATCHES = {State.PARTIAL: "╳", State.UPPER_BOUND: "╲", State.LOWER_BOUND: "╱"}
 _NAMED_RAMPS = {False: ("magenta", "blue", "cyan", "green", "yellow"), True: ("blue", "cyan", None, "yellow", "red")}
 _HATCH = (108, 108, 108)
 """An entry of the 256-colour palette."""
@@ -99,16 +100,14 @@ def _blocks(shares: Floats, states: Array, pending: Flags, thin: Flags, divergin
     thin, states = _quarters(thin), _quarters(states)
     front, back, bits = _two_colours(_quarters(entries), np.where(thin, _THIN_WEIGHT, 1), apart)
     sharp, holds_thin = apart[front, back] > _SHARP, thin.any(axis=-1) & (bits != 0)
-    hatched = (states == State.CAPPED).all(axis=-1) | (
-        np.isin(states, list(BOUND_STATES.values())).any(axis=-1) & ~sharp
-    )
-    veiled = _quarters(pending).all(axis=-1) & ~sharp
+    hatches = [((states == state).any(axis=-1) & ~sharp, sign) for state, sign in _BOUND_HATCHES.items()]
+    overlays = [*hatches, ((states == State.CAPPED).all(axis=-1), "╱"), (_quarters(pending).all(axis=-1) & ~sharp, "░")]
 
     signs = np.array(list(QUADRANTS))[bits]
     palette += [None, _HATCH]
     front[bits == 0] = len(palette) - 2
-    front[hatched | veiled] = len(palette) - 1
-    signs[hatched], signs[veiled] = "╱", "░"
+    for covered, sign in overlays:
+        front[covered], signs[covered] = len(palette) - 1, sign
     cells: list[list[Cell]] = [
         [(sign, (palette[ink], palette[paper], False)) for sign, ink, paper in zip(*row, strict=True)]
         for row in zip(signs.tolist(), front.tolist(), back.tolist(), strict=True)

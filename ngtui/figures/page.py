@@ -183,7 +183,6 @@ class Page:
             if self._wanted("theory") and "case" not in lines and "method" not in lines:
                 approximate = overlays.theory_on_plot(snapshot, self.cursor | moved, x_name, self.name)
                 if approximate is not None:
-                    curves[-1] = replace(curves[-1], label="computed")
                     theory.append(Curve("theory" * (not theory), at[order], approximate[order], "ink", dashes=1))
         spread = [
             curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error)
@@ -193,6 +192,8 @@ class Page:
         y_ruler = self.scale(np.concatenate(spread), margin=0.04)
         y_ruler = replace(y_ruler, label="") if together else y_ruler
         theory = [curve for curve in theory if ((curve.y > y_ruler.start) & (curve.y < y_ruler.stop)).any()]
+        if theory and not lines:
+            curves[-1] = replace(curves[-1], label="computed")
         cursor = float(at[self.cursor[x_name]]) if self.with_cursor and x_name != TIME else None
         return Plot(
             "densities" if together else y_ruler.label,
@@ -217,4 +218,6 @@ class Page:
 
     def _marks(self, x_name: str, at: Floats) -> list[Ticks]:
         found = states(self.snapshot, self.name, self.cursor, (x_name,))
-        return [Ticks("never", at[found == State.NEVER], "ink", "×")] * bool((found == State.NEVER).any())
+        member = settings(point_at(self.snapshot.experiment, self.cursor, self.layout.lines))
+        label = f"never ({member})" if member else "never"  # of a family, only the cursor's curve has its marks
+        return [Ticks(label, at[found == State.NEVER], "ink", "×")] * bool((found == State.NEVER).any())

@@ -117,7 +117,7 @@ def _agents(snapshot: Snapshot, setups: Setups) -> str:
 
 def _media(setups: Setups) -> str:
     owners = {
-        setup.owner(slot) or shorthand
+        setup.owner(slot) or (slot if setup.value_of(shorthand) is None else shorthand)
         for setup in setups
         for shorthand in ("alpha", "tau")
         for slot in PARAMETERS[shorthand].slots

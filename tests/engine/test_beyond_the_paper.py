@@ -107,7 +107,7 @@ def test_a_capped_run_is_not_passed_off_as_finished(cli):
     assert found["capped"][0] == 1 > found["capped"][1] > 0
     assert found["t_consensus"][1] < 15
     words = [f"{name}={value}" for name, value in NO_MEDIA.items()]
-    assert "of runs that reached it within 15 sweeps" in cli("run", *words, "max_sweeps=15", "replicas=20")[1]
+    assert "of runs were capped at 15 sweeps" in cli("run", *words, "max_sweeps=15", "replicas=20")[1]
 
 
 def test_the_reference_fluctuations():

@@ -12,6 +12,7 @@ import xarray
 
 import ngtui
 from engine.measures.class_words import Standing
+from engine.measures.quantities import REPLICAS, RUNS
 from engine.scan.result import Ledger
 from ngtui.app.scan_picture import Choices, ScanPicture
 from ngtui.drawing.draw import draw
@@ -33,7 +34,8 @@ def computed(**settings):
 
 def standing(by, labels, n_a, **more):
     n_a = np.array(n_a)
-    return Standing.of(by, np.array(labels), {"n_a": n_a, "n_b": 1 - n_a} | {k: np.array(v) for k, v in more.items()})
+    values = {"n_a": n_a, "n_b": 1 - n_a} | {name: np.array(each) for name, each in more.items()}
+    return Standing.of(by, np.array(labels), values, {REPLICAS: np.array(100 if "n_a_err" in more else 1), RUNS: 1})
 
 
 def test_the_verdict_weighs_groups_by_their_size():
@@ -62,7 +64,7 @@ def test_one_cell_has_a_bar_for_each_group():
         ("2", {"B"}, "30"),
         ("3", {"A"}, "30"),
     ]
-    assert sentences(preset, snapshot)[0].endswith("over all agents, n_A = 0.67 and n_B = 0.33.")
+    assert sentences(preset, snapshot)[1].endswith("over all agents, n_A = 0.67 and n_B = 0.33.")
 
 
 def test_everyones_curve_is_that_of_the_plain_run():
@@ -74,7 +76,7 @@ def test_everyones_curve_is_that_of_the_plain_run():
 
 def test_a_map_has_a_page_for_each_group():
     maps = panels(*computed(**APART, **EQUILIBRIUM, tau="1:2:7", stop_after="1:7:7"))
-    assert [(each.title.partition(" · ")[2], set(each.values.flat)) for each in maps] == [
+    assert [(each.page, set(each.values.flat)) for each in maps] == [
         ("group 1", {1}),
         ("group 2", {-1}),
         ("everyone", {0}),
@@ -100,7 +102,7 @@ def test_every_view_is_drawn_before_and_after_the_results_come(by, measure, more
         picture = ScanPicture(preset, snapshot, Look(ascii=True, colours=0))
         for view in range(len(views)):
             drawn = picture.draw(cursor, Choices(view), 44, 16)
-            assert str(drawn.canvas).strip() and str(drawn.canvas).isascii() and "nan" not in drawn.finding
+            assert str(drawn.canvas).strip() and str(drawn.canvas).isascii() and "nan" not in str(drawn.findings)
         assert all(figure.title for figure in panels(preset, snapshot))
         assert "nan" not in " ".join(sentences(preset, snapshot))
 

@@ -7,14 +7,14 @@ from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look
 from ngtui.drawing.strokes import dots
 from ngtui.figures.ruler import Ruler
-from ngtui.figures.shapes import Curve, Map, Plot, State
+from ngtui.figures.shapes import BOUND_STATES, Curve, Map, Plot, State
 
 LOOKS = [Look(), Look(colours=256), Look(colours=16), Look(colours=0), Look(ascii=True), Look(light=True)]
 UNIT = Ruler("x", 0, 1)
 
 
 def map_of(states):
-    values = np.where(np.isin(states, (State.VALUE, State.LOWER_BOUND)), 0.5, np.nan)
+    values = np.where(np.isin(states, (State.VALUE, *BOUND_STATES.values())), 0.5, np.nan)
     return Map(
         "", UNIT, UNIT, values, states, UNIT, lines=[Curve("theory", np.array([0, 0.1]), np.array([0, 0.1]), "theory")]
     )

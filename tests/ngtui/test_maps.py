@@ -13,10 +13,12 @@ from ngtui.drawing.colours import colour, steps
 from ngtui.drawing.frame import draw_frame
 from ngtui.drawing.look import Look
 from ngtui.drawing.maps import draw_map
+from ngtui.drawing.plots import legend_keys
 from ngtui.drawing.sampling import chosen_cells, nearest_finished
 from ngtui.drawing.shading import QUADRANTS
 from ngtui.figures.cuts import cut_through
 from ngtui.figures.overlays import contour, contour_in_noise
+from ngtui.figures.page import family_key
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Curve, Map, State
 
@@ -155,7 +157,8 @@ def test_the_frame_keeps_a_good_shape_and_every_line_its_legend(rows, columns, w
 @pytest.mark.parametrize(("width", "height"), [(49, 9), (30, 7), (24, 6), (119, 21)])
 def test_a_legend_shows_every_entry_or_counts_those_left_out(width, height):
     canvas, values = Canvas(width, height), [f"0.{index}5" for index in range(10)]
-    draw_frame(canvas, UNIT, UNIT, [([("━", (None, None, False))] * 2, f"α = {v}") for v in values], AT_256)
+    family = [family_key({"alpha": float(value)}, "0", is_first=value == values[0]) for value in values]
+    draw_frame(canvas, UNIT, UNIT, legend_keys(family, [], AT_256), AT_256)
     legend = "\n".join(str(canvas).splitlines()[: canvas.area[1]])
     missing = sum(value not in legend for value in values)
     assert f"+{missing} more" in legend if width < 40 else not missing

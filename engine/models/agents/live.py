@@ -7,7 +7,7 @@ import numpy as np
 from engine.basics.arrays import Array, Floats
 from engine.models.agents.run import Agents
 from engine.models.agents.single import SingleRun
-from engine.models.verdicts import Verdict, effort, last_lead_change, leader, overtakes
+from engine.models.verdicts import Verdict, last_lead_change, leader, overtakes, still_leads
 
 _RECENT_PERIODS = np.array([3.0])
 """Where there is no race, the lead is averaged over this many."""
@@ -33,7 +33,7 @@ class LiveAgents:
             cell, (messages, time) = self._run.cells, (value[0] for value in self._run.passage())
             if np.isnan(time):
                 sent = self.timetable.sent_by(times[-1], 0)[0]
-                return Verdict("B still leads", effort(cell, sent, times[-1]))
+                return still_leads(cell, sent, times[-1])
             return overtakes(cell, messages, time)
         recent = times >= times[-1] - self.timetable.windows(_RECENT_PERIODS)[0][0]
         weights = np.diff(times, prepend=times[0])[recent] + 1e-12

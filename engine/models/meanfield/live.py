@@ -25,20 +25,23 @@ class LiveMeanField:
         return None
 
 
-def fate(cell: Cells, control: Control) -> tuple[Verdict, float]:
-    """Who wins in one cell, in words, and the time at which A overtakes, or NaN."""
+def fate(cell: Cells, control: Control, long_run_words: str = "") -> tuple[Verdict, float]:
+    """Who wins in one cell, in words, and the time at which A overtakes, or NaN.
+
+    `long_run_words` go with a lead between two fields, for a reader who sees only the start of the run.
+    """
 
     def long_run() -> dict[str, float]:
         means = MeanField(cell.with_values(transient=math.nan), control).long_run_means()
         return {name: float(values[0]) for name, values in means.items()}
 
-    def who_leads(when: str = "") -> tuple[Verdict, float]:
+    def who_leads(when: str) -> tuple[Verdict, float]:
         means = long_run()
         warning = "; left the simplex" if means["left_simplex"] else "" if means["settled"] else "; not settled"
         return replace(leader(means["n_a"], means["n_b"], when=when), warning=warning), math.nan
 
     if cell.setup["fields"] == 2:
-        return who_leads()
+        return who_leads(long_run_words)
     race = MeanField(cell, control).race()
     if race.won[0] and is_no_race(cell, race.messages[0], race.time[0]):
         return who_leads(" in the end")

@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 import ngtui
+from engine.basics.statistics import student
 from engine.scan.moments import of_replicas
-from engine.scan.runs import _student, interval, of_runs, pooled
+from engine.scan.runs import interval, of_runs, pooled
 from tests.support.cells import cells_of
 
 CONSENSUS = {"method": "agents", "measure": "consensus", "n": 100, "alpha": 0, "n_a0": 0.55, "n_b0": 0.45}
@@ -40,7 +41,7 @@ def test_intervals_cover_however_alike_the_runs_of_a_replica_are(replicas, runs,
 
 def test_students_quantiles():
     freedom = np.arange(1, 300)
-    assert _student(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-3)
+    assert student(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-3)
 
 
 def test_a_mean_over_the_winners_counts_each_winner_once():

@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 import ngtui
 from engine.basics.control import Control
 from engine.experiment import Experiment
-from ngtui.app.density_pane import _shortened
+from engine.models.verdicts import overtakes
 from ngtui.app.density_view import fitted_axis
 from ngtui.live.time_window import Timeline, TimeWindow
 from ngtui.live.trace import Trace
+from tests.support.cells import cells_of
 from tests.support.explorer import exploring, screen_text, until
 
 
@@ -109,14 +110,16 @@ def played(**settings):
 )
 def test_without_pulses_no_message_is_marked_or_counted(settings, words):
     trace = played(**settings)
-    assert re.fullmatch(words, trace.verdict())
+    assert re.fullmatch(words, str(trace.verdict()).replace(" (one run)", ""))
     assert not any(map(len, trace.recording.messages)) and not any(trace.timeline().pulsing)
 
 
 def test_from_a_level_start_the_verdict_is_about_the_lead():
-    assert played(method="agents", n_a0=0.5, n_b0=0.5).verdict().startswith("A leads")
+    forms = played(method="agents", n_a0=0.5, n_b0=0.5).verdict().forms
+    assert all(form.startswith("A leads") and "(one run)" in form for form in forms)
 
 
 def test_a_short_verdict_keeps_its_thousands():
-    verdict = "A overtakes after 8,123 messages, t = 16244"
-    assert [_shortened(verdict, room) for room in (35, 20)] == ["A overtakes after 8,123 messages", "A overtakes"]
+    forms = overtakes(cells_of(), 8123, 16244).forms
+    assert forms[0] == "A overtakes after 8,123 messages, t = 16244"
+    assert forms[-3:] == ["A overtakes after 8,123 messages", "A wins in 8,123 messages", "A overtakes"]

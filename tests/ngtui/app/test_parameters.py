@@ -257,4 +257,4 @@ async def test_the_path_of_a_table_can_be_typed(tmp_path):
     async with exploring(method="agents", network="karate") as (app, pilot):
         await pilot.press(*"=nodes=../people.csv", "enter")
         await until(app, lambda: app.session.point["nodes"])
-        await until(app, lambda: "lists 1 of 34 nodes" in " ".join(app.density.frame.notes))
+        await until(app, lambda: "lists 1 of 34 nodes" in " ".join(map(str, app.density.frame.notes)))

@@ -20,7 +20,7 @@ def computed(source, **settings):
 def test_the_reading_says_who_leads():
     _, snapshot = computed("sm11", phi=[0.1, 0.5, 0.9], alpha=[0.8, 0.80004], tau=1)
     lead = float(snapshot.values["n_a"][2, 0] - snapshot.values["n_b"][2, 0])
-    found = [finding(snapshot, "lead", {"phi": index, "alpha": 0}) for index in range(3)]
+    found = [finding(snapshot, "lead", {"phi": index, "alpha": 0})[0] for index in range(3)]
     assert found == [f"B leads by {lead:.3g}", "a tie", f"A leads by {lead:.3g}"]
     assert place_of(snapshot, {"phi": 0, "alpha": 1}, ("phi", "alpha")) == "φ = 0.1, α = 0.80004"
 

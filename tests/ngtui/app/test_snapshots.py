@@ -30,7 +30,7 @@ def snapshot(app):
 @pytest.mark.parametrize("scene", SCENES)
 async def test_the_screen_is_as_it_was_approved(scene, monkeypatch):
     source, size, look, settings = SCENES[scene]
-    monkeypatch.setattr("ngtui.app.scan_job.ScanJob.status", lambda job, _: "done" if job.complete else "busy")
+    monkeypatch.setattr("ngtui.app.scan_job.ScanJob.statuses", lambda job, _: ["done" if job.complete else "busy"])
     file = Path(__file__).parent / "snapshots" / f"{scene}.txt"
     async with exploring(source, size, look, **settings) as (app, pilot):
         app.density.playback.wish(speed=64)
