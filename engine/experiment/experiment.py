@@ -200,8 +200,9 @@ class Experiment:
         given = {**self.given, **point}
         if isinstance(label := given.get("case"), str):
             del given["case"]
-            case = self.cases[label]
-            given = overridden(with_field_switched_on(given) if media_in(case) else given, case)
+            case = {name: value for name, value in self.cases[label].items() if name != self.solved}
+            switches_on = self["fields"] == 0 and media_in(case)  # but not where the 0 is a value of an axis
+            given = overridden(with_field_switched_on(given) if switches_on else given, case)
             return Experiment(without_media(given) if given.get("fields") == 0 else given)
         return Experiment(given, self.cases)
 

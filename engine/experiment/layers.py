@@ -1,6 +1,6 @@
 """Settings come in layers: a file, one of its cases, then the command line or an edit. A later layer wins."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from engine.basics.errors import InputError
 from engine.experiment.parameters import EFFECT_B, PARAMETERS
@@ -32,7 +32,7 @@ def overridden(old: Settings, new: Settings, idle: frozenset[str] = frozenset())
     return {name: value for name, value in (merged | dict(new)).items() if value is not None}
 
 
-def giving_way(case: Settings, names: Mapping[str, object]) -> dict[str, Value]:
+def giving_way(case: Settings, names: Iterable[str]) -> dict[str, Value]:
     """A case without what the `names` set. A shorthand that they cover in part is spelt out for the remainder."""
     taken = frozenset[str]().union(*(PARAMETERS[name].slots for name in names))
     kept = {name: value for name, value in case.items() if not PARAMETERS[name].slots & taken}

@@ -24,7 +24,8 @@ def recorded_parameters(experiment: Experiment) -> dict[str, Any]:
     set_by_a_case = {name for label in setups for name in experiment.cases[label]}
     common: dict[str, Any] = {name: list(axis.values) for name, axis in experiment.axes.items()}
     common.setdefault("case", experiment["case"])
-    for name in set().union(*records.values()) - common.keys():
+    taken = {PARAMETERS[name].slots for name in common}  # nu cannot stand beside an axis tau
+    for name in (name for name in set().union(*records.values()) if PARAMETERS[name].slots not in taken):
         concerned = [label for label in setups if name in set_by_a_case or setups[label].applies(name)]
         first, *others = (records[label].get(name) for label in concerned or setups)
         if first is not None and all(value == first for value in others):
@@ -51,8 +52,9 @@ def caveats(experiment: Experiment) -> list[str]:
     for label in experiment.case_labels or (None,):
         setup = experiment.at({"case": label}) if label else experiment
         place = f"in case {quoted(label)}, " * bool(label)
-        for name in (name for name in experiment.axes if name not in (*setup.axes, "case")):
-            notes.append(f"{place}the axis {name} has no effect, as the case sets that itself.")
+        for name in experiment.axes if label else ():
+            if name != "case" and _is_overruled(setup, name):
+                notes.append(f"{place}the values of the axis {name} are not used, as other settings take their place.")
         if "noise" in setup.axes or len(noise_used(setup)) > 1:
             shared = [name for name in setup.axes if not PARAMETERS[name].per_cell and name != "seed"]
             points = [point for point in setup.points(shared) if setup.at(point)["noise"] == "shared"]
@@ -86,8 +88,14 @@ def _matters(setup: Experiment, name: str) -> bool:
     if not setup.applies(name):
         # Even then, replicas add the errors to the values, and weights or directions decide which kernel plays.
         return (name == "replicas" or parameter.about_people) and setup[name] != parameter.default
-    slots = parameter.slots if setup.applies("tau_b") else parameter.slots - FIELD_B_SLOTS
-    return name != setup.solved and any(setup.owner(slot) == name for slot in slots)
+    return name != setup.solved and not _is_overruled(setup, name)
+
+
+def _is_overruled(setup: Experiment, name: str) -> bool:
+    """Whether other names set all that this one would."""
+    slots = PARAMETERS[name].slots
+    slots = slots if setup.applies("tau_b") else slots - FIELD_B_SLOTS or slots
+    return not any(setup.owner(slot) == name for slot in slots)
 
 
 def _of_case(
@@ -97,13 +105,19 @@ def _of_case(
     setup, stated = experiment.at({"case": label}), experiment.cases[label]
     given = [name for name in (*setup.given, "noise") if name in record and name not in setup.axes]
     inherited = {name: record[name] for name in given if name in stated or name not in common}
-    # Within a case, a shorthand would hide the common names of its parts.
-    parts = [name for name in given if any(PARAMETERS[name].slots < PARAMETERS[each].slots for each in inherited)]
-    own: dict[str, Any] = giving_way(inherited | {name: record[name] for name in parts}, setup.axes)
+    # Within a case, a shorthand hides the common names of its parts. Those are restated, or left to their axes.
+    parts = [name for name in (*given, *setup.axes) if any(_is_part_of(name, each) for each in inherited)]
+    own = inherited | {name: record[name] for name in parts if name not in setup.axes}
+    hiding = {name: own.pop(name) for name in inherited if any(_is_part_of(axis, name) for axis in setup.axes)}
+    own |= giving_way(hiding, [name for name in (*parts, *own) if any(_is_part_of(name, each) for each in hiding)])
     own |= {name: PARAMETERS[name].unset for name, value in stated.items() if value is None and setup.applies(name)}
     if any("fields" in case for case in experiment.cases.values()) and "fields" not in setup.axes:
         own["fields"] = setup["fields"]  # only then may the common parameters describe a field that a case lacks
     return own
+
+
+def _is_part_of(name: str, shorthand: str) -> bool:
+    return PARAMETERS[name].slots < PARAMETERS[shorthand].slots
 
 
 def _in_order(record: Mapping[str, Any], experiment: Experiment) -> dict[str, Any]:

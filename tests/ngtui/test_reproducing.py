@@ -127,6 +127,11 @@ def test_a_part_of_the_solved_parameter_stays_fixed_in_a_file_and_through_edits(
     assert_same(ngtui.run("held.toml", tau=1), ngtui.run(measure="threshold", alpha_ab=0.1, tau=1))
 
 
+def test_a_cases_value_of_the_solved_parameter_has_no_effect():
+    result = ngtui.run(measure="threshold", alpha_ab=0.1, cases={"plain": {}, "given": {"alpha": 0.7}})
+    assert len(set(assert_reproduces(result).values["critical"])) == 1
+
+
 def test_the_axes_keep_their_order():
     result = ngtui.run(method="agents", measure="cost", n=30, tau=Range(1, 2, 3), alpha=[0.4, 0.9], replicas=2)
     assert list(assert_reproduces(result).axes) == ["tau", "alpha"]
@@ -168,6 +173,12 @@ def test_the_command_line_beats_a_cases_shorthand_in_part():
     Path("cases.toml").write_text('[parameters]\nmeasure = "cost"\n[cases]\none = { alpha = 0.6, nu = 0.4 }\n')
     plain = ngtui.run(measure="cost", alpha_b=0.9, alpha_ab=0.6, nu=0.4)
     assert ngtui.run("cases.toml", alpha_b=0.9).values["t_star"] == [plain.values["t_star"]]
+
+
+@pytest.mark.parametrize("name", ["tau", "tau_a", "nu"])
+def test_an_axis_that_a_case_overrules_is_named(name):
+    with pytest.warns(UserWarning, match="in case 'fixed', the values of the axis tau are not used"):
+        assert_reproduces(ngtui.run(measure="cost", tau=[1, 2], cases={"free": {}, "fixed": {name: 1.5}}))
 
 
 def test_a_graph_and_a_table_from_python_are_run_again():
