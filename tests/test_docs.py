@@ -30,15 +30,16 @@ def test_the_example_file_reads():
     assert Preset.read(Path("example.toml")).experiment.shape == (10, 64, 2)
 
 
-def test_the_worked_study_gives_the_answers_that_it_quotes(cli):
+@pytest.mark.parametrize(("page", "fewest"), [("campaigns.md", 5), ("results.md", 1)])
+def test_commands_give_the_answers_that_are_quoted(page, fewest, cli):
     shutil.copytree(DOCS / "study", ".", dirs_exist_ok=True)
-    steps = re.findall(r"^\$ ngtui (.*)\n((?:[^$`].*\n)*)", (DOCS / "campaigns.md").read_text(), re.M)
-    assert len(steps) > 4
+    steps = re.findall(r"^\$ ngtui (.*)\n((?:[^$`].*\n)*)", (DOCS / page).read_text(), re.M)
+    assert len(steps) >= fewest
     for command, quoted in steps:
         status, printed, _ = cli(*shlex.split(command))
         assert status == 0, command
         assert " ".join(quoted.split()) in " ".join(printed.split()), command
-    assert Path("ward.gexf").exists()
+    assert Path("ward.gexf").exists() == (page == "campaigns.md")
 
 
 @pytest.mark.parametrize("command", re.findall(r"`ngtui (run [^`]*)`", (DOCS / "questions.md").read_text()))

@@ -121,7 +121,9 @@ class Equilibrium(Measure):
         if (quantity := self.quantity(name, cell.point)) not in DENSITIES:
             return super().finding(cell, name)
         lead = Lead.of(cell.values, cell.details)
-        return lead.finding() if name == "lead" else f"{quantity.label} = {cell.brief(name)}, {lead.who}"
+        if name == "lead" or lead.is_split:
+            return lead.finding()
+        return f"{quantity.label} = {cell.brief(name)}, {lead.who}"
 
     def overview(self, scan: Reading, cells: str) -> str:
         restless = int(((scan["settled"] < 0.5) & np.isfinite(scan["n_a"])).sum())

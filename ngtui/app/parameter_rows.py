@@ -10,6 +10,7 @@ from engine.experiment import Experiment
 from engine.experiment.declaration import Parameter
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Axis, Range
+from engine.scan.recorded import noise_used
 from ngtui.app.parameter_folds import Folds, Row
 from ngtui.app.parameter_summaries import (
     AS_FIELD_A,
@@ -20,7 +21,7 @@ from ngtui.app.parameter_summaries import (
     value_text,
 )
 from ngtui.drawing.look import Look
-from ngtui.figures.layout import Cursor
+from ngtui.figures.layout import Cursor, point_at
 
 __all__ = ["Line", "Writer", "setup_summary", "share_of_range", "slider"]
 
@@ -129,11 +130,19 @@ class Writer:
                 yield self._look.text(text), "axis"
         elif follows_field_a(name, point):
             yield AS_FIELD_A, "faint"
+        elif name == "noise" and point.has_agents and (played := self._noise_played()) != point[name]:
+            yield f"{played}, with runs", "faint"
         elif self._is_idle(name):
             yield self._look.text(_WITHOUT_AGENTS.get(name, "–") if not point.has_agents else "–"), "faint"
         else:
             text = self._look.text(value_text(name, point.value_of(name), point))
             yield text, "plain" if name in point.given else "faint"
+
+    def _noise_played(self) -> str:
+        """It depends on the scan around the cell under the cursor."""
+        experiment = self._folds.outline.experiment
+        shared = tuple(name for name in experiment.axes if not PARAMETERS[name].per_cell)
+        return noise_used(experiment.at(point_at(experiment, self._cursor, shared))).pop()
 
     def _is_idle(self, name: str) -> bool:
         """Whether only other cases than the one under the cursor have a use for it."""

@@ -1,6 +1,7 @@
 """The parameter pane: its rows without a screen, then its keys and clicks in the explorer."""
 
 import random
+import re
 from contextlib import suppress
 
 import pytest
@@ -258,3 +259,11 @@ async def test_the_path_of_a_table_can_be_typed(tmp_path):
         await pilot.press(*"=nodes=../people.csv", "enter")
         await until(app, lambda: app.session.point["nodes"])
         await until(app, lambda: "lists 1 of 34 nodes" in " ".join(map(str, app.density.frame.notes)))
+
+
+async def test_the_row_of_noise_shows_what_is_played():
+    scan = {"method": "agents", "measure": "cost", "n": 30, "max_messages": 5, "runs": 2, "alpha": "0.1:1:15"}
+    async with exploring(size=(160, 60), noise="shared", **scan) as (app, pilot):
+        await until(app, lambda: re.search("noise +own, with runs", screen_text(app)))
+        await pilot.press("=", *"alpha=0.1:1:16", "enter")
+        await until(app, lambda: re.search("noise +shared", screen_text(app)))
