@@ -113,9 +113,8 @@ class Experiment:
         """
         new = read_settings(source, folder)
         if cases is None:
-            return Experiment(self.given, {label: giving_way(case, new) for label, case in self.cases.items()})._with(
-                new
-            )
+            kept = {label: giving_way(case, new) for label, case in self.cases.items()}
+            return Experiment(self.given, kept)._with(new)
         given = {name: value for name, value in self.given.items() if name != "case"}
         return Experiment(given, _read_cases(cases, folder))._with(new)
 
@@ -153,9 +152,8 @@ class Experiment:
         """Reading a value strips spaces and quotation marks, which the label of a case may have."""
         if isinstance(chosen, Listed):
             return Listed(tuple(map(self._as_labelled, chosen.values)))
-        return (
-            chosen if chosen in self.cases else next((each for each in self.cases if unquoted(each) == chosen), chosen)
-        )
+        alike = (label for label in self.cases if unquoted(label) == chosen)
+        return chosen if chosen in self.cases else next(alike, chosen)
 
     def _checked(self) -> "Experiment":
         chosen = self.given.get("case")

@@ -61,8 +61,8 @@ class Lead:
         size, error = values["n_a"] - values["n_b"], details.get(POOLED_ERROR, lead_error(values))
         on_a, on_b = (details.get(name, np.nan * size) for name in (ON_A, ON_B))
         runs = details[REPLICAS] * details[RUNS]
-        # The equations have no noise, whether or not their result lists errors.
-        error = np.where(np.isinf(runs), 0, error)
+        # The equations have no noise, and a single replica has no error to state.
+        error = np.where(np.isinf(runs) | (details[REPLICAS] == 1), 0, error)
         return Lead(size, error, details[REPLICAS], runs, on_a, on_b, POOLED_ERROR not in details)
 
     @property
@@ -92,7 +92,7 @@ class Lead:
             return f"{self._members} end on opposite sides"
         if self.side:
             return f"{'A' if self.side > 0 else 'B'} leads"
-        return "neither clearly leads" if self.error >= TIE else "a tie"
+        return "a tie" if abs(self.size) < TIE and self.error < TIE else "neither clearly leads"
 
     @property
     def _members(self) -> str:

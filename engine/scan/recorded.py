@@ -55,16 +55,21 @@ def caveats(experiment: Experiment) -> list[str]:
         for name in experiment.axes if label else ():
             if name != "case" and _is_overruled(setup, name):
                 notes.append(f"{place}the values of the axis {name} are not used, as other settings take their place.")
-        if "noise" in setup.axes or len(noise_used(setup)) > 1:
-            shared = [name for name in setup.axes if not PARAMETERS[name].per_cell and name != "seed"]
-            points = [point for point in setup.points(shared) if setup.at(point)["noise"] == "shared"]
-            if own := [point for point in points if noise_used(setup.at(point)) == {"own"}]:
-                where = "; ".join(
-                    " ".join(f"{name}={shown(each[name])}" for name in each) for each in own[:_MOST_PLACES]
-                )
-                more = f" and {len(own) - _MOST_PLACES:,} more" * (len(own) > _MOST_PLACES)
-                notes.append(f"{place}runs give the cells their own noise, despite noise=shared, at {where}{more}.")
+        if where := _own_noise_unasked(setup):
+            notes.append(f"{place}runs give the cells their own noise, despite noise=shared, at {where}.")
     return notes
+
+
+def _own_noise_unasked(setup: Experiment) -> str:
+    """The places on the axes where that happens, unless the recorded `noise` can say so."""
+    if "noise" not in setup.axes and len(noise_used(setup)) < 2:
+        return ""
+    places = [
+        " ".join(f"{name}={shown(value)}" for name, value in point.items())
+        for point in setup.points(name for name in setup.axes if not PARAMETERS[name].per_cell and name != "seed")
+        if setup.at(point)["noise"] == "shared" and noise_used(setup.at(point)) == {"own"}
+    ]
+    return "; ".join(places[:_MOST_PLACES]) + f" and {len(places) - _MOST_PLACES:,} more" * (len(places) > _MOST_PLACES)
 
 
 def _in_force(setup: Experiment) -> dict[str, Any]:

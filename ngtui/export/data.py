@@ -55,7 +55,7 @@ def provenance(preset: Preset, snapshot: Snapshot) -> dict[str, Any]:
     """What a file says about itself. It has a seed even where nothing is random, so that one script reads them all."""
     record = _origin(preset, snapshot)
     if not snapshot.experiment.applies("seed"):
-        record["parameters"] = {"seed": 1} | record["parameters"]
+        record["parameters"] = {"seed": snapshot.experiment["seed"]} | record["parameters"]
     return record
 
 
@@ -90,14 +90,14 @@ def _parameter_columns(experiment: Experiment, recorded: Mapping[str, Any]) -> d
     for point, variant in zip(experiment.points(shared), experiment.variants, strict=True):
         key = tuple(value for name, value in point.items() if name != "seed")  # there may be thousands of seeds
         rows.append(known.get(key) or known.setdefault(key, used_by_variant(variant)))
-    columns = {name: [row.get(name, "") for row in rows] for name in PARAMETERS if name not in experiment.axes}
-    columns = {
-        name: values for name, values in columns.items() if any(v not in ("", PARAMETERS[name].unset) for v in values)
-    }
-    labels = {
-        name: [recorded[name]] * len(rows) for name in ("seed", "case") if name in recorded.keys() - experiment.axes
-    }
-    return labels | columns
+    fixed = [name for name in PARAMETERS if name not in experiment.axes]
+    # A seed without effect, and the name of a single case, belong to the whole result.
+    columns = {name: [recorded[name]] * len(rows) for name in fixed if name in recorded.keys() & {"seed", "case"}}
+    for name in fixed:
+        values = [row.get(name, "") for row in rows]
+        if any(value not in ("", PARAMETERS[name].unset) for value in values):
+            columns[name] = values
+    return columns
 
 
 def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:

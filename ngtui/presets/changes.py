@@ -43,7 +43,7 @@ def changes(described: Mapping[str, Any], experiment: Experiment, is_preview: bo
     for name in PARAMETERS:
         if name in gone and PARAMETERS[name].unset and name not in now["parameters"] and experiment.applies(name):
             found[name] = PARAMETERS[name].unset
-    if now["cases"].keys() != described["cases"].keys():
+    if now["cases"].keys() != described["cases"].keys() or (in_cases - {"replicas"} and not found):
         found["cases"] = ",".join(now["cases"]) or "none"
     return found
 

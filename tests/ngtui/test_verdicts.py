@@ -9,6 +9,7 @@ from scipy import stats
 
 import ngtui
 from engine.models.verdicts import leading_side
+from ngtui.figures.layout import PART
 from ngtui.figures.readings import finding
 from tests.engine.store.test_folder import RELEASED
 from tests.support.summaries import findings_of
@@ -81,6 +82,13 @@ def test_a_verdict_by_class_and_one_under_the_cursor_say_so_too():
     assert findings_of(**CONTEST, runs=4)[0].startswith("In one replica, ")
     assert finding(ngtui.run(**CONTEST, alpha=[0.1, 0.2])._snapshot, "lead", {"alpha": 0})[-1].endswith("(one run)")
     assert "one run" not in findings_of(fields=2, measure="equilibrium")[0]
+
+
+def test_a_page_of_several_classes_states_an_error_only_if_it_has_one():
+    scan = CONTEST | {"network": "sbm", "by": "group", "n_a0": 0.9, "alpha": [0.1, 0.2], "transient": 10}
+    for replicas, words in ((1, r"A leads by 0\.\d+ \(one run\)"), (4, r"A leads by 0\.\d+ ± 0\.0\d+")):
+        snapshot = ngtui.run(**scan, replicas=replicas)._snapshot
+        assert re.fullmatch(words, finding(snapshot, "lead", {"alpha": 0, PART: 2}, of_part=True)[0])
 
 
 def test_a_folder_from_before_sides_were_counted_still_admits_a_split_and_grows():
