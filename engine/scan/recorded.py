@@ -53,7 +53,7 @@ def caveats(experiment: Experiment) -> list[str]:
         setup = experiment.at({"case": label}) if label else experiment
         place = f"in case {quoted(label)}, " * bool(label)
         for name in experiment.axes if label else ():
-            if name != "case" and _is_overruled(setup, name):
+            if name != "case" and (name not in setup.axes or _is_overruled(setup, name)):
                 notes.append(f"{place}the values of the axis {name} are not used, as other settings take their place.")
         if where := _own_noise_unasked(setup):
             notes.append(f"{place}runs give the cells their own noise, despite noise=shared, at {where}.")
