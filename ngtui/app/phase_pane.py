@@ -190,15 +190,9 @@ class PhasePane(Vertical, can_focus=True):
 
     def _show_reading(self, drawn: "Drawn") -> None:
         """Short of room, the place is written tightly, then the finding, and then the place is left out."""
-        longest, shortest = (drawn.findings or [""])[0], (drawn.findings or [""])[-1]
-        place, brief = tight(drawn.place), shortest.replace(" ± ", "±")
-        pairs = (
-            (drawn.place, longest),
-            (place, longest),
-            (place, brief),
-            (place * (not longest), longest),
-            (place * (not brief), brief),
-        )
+        findings, place = drawn.findings or [""], tight(drawn.place)
+        full, brief = findings[0], findings[-1].replace(" ± ", "±")
+        pairs = (drawn.place, full), (place, full), (place, brief), ("", full or place), ("", brief or place)
         texts = [": ".join(filter(None, pair)) for pair in pairs]
         fitting = (text for text in texts if cell_len(self._look.text(text)) <= self.size.width - 2)
         self.reading.show(next(fitting, texts[-1]), drawn.remark)

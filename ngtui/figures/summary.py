@@ -101,9 +101,7 @@ def _qualified(words: str, cell: Reading) -> str:
 
 def who_is_convinced(snapshot: Snapshot, cursor: Cursor) -> str:
     """Of one cell of a result with `by`."""
-    when, cell = (
-        f"at t = {number(snapshot.axes[TIME][-1])}, " if TIME in snapshot.axes else "",
-        reading_at(snapshot, cursor),
-    )
+    when = f"at t = {number(snapshot.axes[TIME][-1])}, " if TIME in snapshot.axes else ""
+    cell = reading_at(snapshot, cursor)
     restless = (cell.values.get("settled", np.ones(1)) < 0.5).any()
     return _qualified(when + standing_at(snapshot, cursor).verdict() + "; not settled" * bool(restless), cell)
