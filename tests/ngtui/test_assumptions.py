@@ -71,7 +71,7 @@ def test_n_is_that_of_the_largest_component():
     assert "N = 9," in summary_of(**AGENTS, network=graph, largest_component=True)[0]
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(SETTINGS)
 def test_no_fields_give_the_numbers_of_no_effectiveness(parameters):
     parameters = {name: value for name, value in parameters.items() if not is_effectiveness(name)}

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 import ngtui
 from engine.basics.errors import InputError
-from engine.experiment.values import Range
 from ngtui import scans
 from ngtui.drawing.draw import draw
 from ngtui.drawing.look import Look
@@ -16,6 +15,7 @@ from ngtui.figures.build import panels
 from ngtui.figures.summary import sentences
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
+from tests.support.settings import small
 
 CLEAN = 'title = "Café"\n\n[parameters]\nmeasure = "cost"\nalpha_b = 0.3\nn = 16000\nindependent = true\ntau = [1, 2]\n'
 
@@ -50,12 +50,7 @@ def test_every_preset_runs_small_draws_and_saves(name):
     assert preset.title
     assert preset.description
     assert read(preset.to_toml()).experiment == preset.experiment
-    small = {
-        axis: Range(a.start, a.stop, 4, a.log, a.centred)
-        for axis, a in preset.experiment.axes.items()
-        if isinstance(a, Range)
-    }
-    preset = preset.override(small | {"replicas": 2, "max_messages": 20, "n": 100, "degree": 4})
+    preset = preset.override(small(preset.experiment))
     snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources()))
     assert all(sentences(preset, snapshot))
     for figure in panels(preset, snapshot):

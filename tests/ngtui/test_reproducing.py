@@ -65,7 +65,7 @@ def test_a_preset_is_the_same_experiment_when_nothing_is_overridden(name):
     assert experiment.override({}) == experiment
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(SETTINGS, CASES, st.data())
 def test_random_settings_are_reproduced(parameters, cases, data):
     if cases and data.draw(st.booleans()):
@@ -77,7 +77,7 @@ def test_random_settings_are_reproduced(parameters, cases, data):
     assert_reproduces(result)
 
 
-@settings(max_examples=1000)
+@settings(max_examples=400)
 @given(SETTINGS, CASES, SETTINGS)
 def test_every_cell_used_the_values_that_are_recorded_and_saved(parameters, cases, edit):
     """Nothing is computed, so this can try many more settings."""

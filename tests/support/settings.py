@@ -65,4 +65,5 @@ def small(experiment):
     """Changes that make a preset quick, and keep its axes and cases."""
     axes = {name: replace(axis, steps=3) for name, axis in experiment.axes.items() if isinstance(axis, Range)}
     quick = {"replicas": 2, "max_messages": 20, "n": 100, "degree": 4, "periods": 5, "max_sweeps": 50}
+    quick |= {"transient": 20} if experiment.applies("replicas") and not experiment.cases else {}
     return axes | {name: value for name, value in quick.items() if experiment.applies(name)}

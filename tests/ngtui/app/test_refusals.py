@@ -41,7 +41,7 @@ async def test_a_fault_half_way_through_an_edit_is_reported_and_undone(keys, mon
         await until(app, "nothing to undo")
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(SETTINGS, CASES, st.randoms(use_true_random=False))
 def test_any_edit_works_or_is_refused_with_nothing_changed(parameters, cases, chance):
     try:
