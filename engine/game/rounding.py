@@ -37,9 +37,12 @@ def rounded_shares(experiment: Experiment, agents_in: Callable[[Experiment], int
             continue
         seen.add(key)
         cells = _cells(variant, [name for name in variant.axes if name in (*SHARES, *_AUDIENCES, *sources)])
+        some_are_fixed = variant["start"] == "groups" or bool(variant["nodes"])
         for name, count, among in _counts(cells, agents):
             share = cells[name]
             changed = (share > 1e-12) & (abs(count - share * among) > _NOTICEABLE * share * among)
+            if some_are_fixed and name in SHARES[2:]:
+                changed &= count == 0  # the share is of fewer agents than we know of, but nobody stays nobody
             rows = zip(*(column[changed].tolist() for column in (share, count, among)), strict=True)
             found.setdefault(name, set()).update(map(_Rounding._make, rows))
     return [note for name, roundings in found.items() for note in _warnings(name, roundings)]
@@ -56,11 +59,10 @@ def _cells(variant: Experiment, axes: list[str]) -> Cells:
 
 def _counts(cells: Cells, agents: int) -> Iterator[tuple[str, Array, Array]]:
     """Each share's name, and by cell how many agents it is, and among how many."""
-    counts, setup = head_counts(cells, agents), cells.setup
-    # Where groups or a table fix some states, the starting shares are of a number that only the network knows.
-    for state, name in enumerate(SHARES[:2] if setup["start"] == "groups" or setup["nodes"] else SHARES):
+    counts = head_counts(cells, agents)
+    for state, name in enumerate(SHARES):
         yield name, counts[:, state], counts[:, state - state % 2 :].sum(axis=1)
-    for name in _AUDIENCES[: len(setup.sides)]:
+    for name in _AUDIENCES[: len(cells.setup.sides)]:
         yield name, np.rint(cells[name] * agents).astype(int), np.full(cells.size, agents)
 
 

@@ -13,7 +13,7 @@ from engine.experiment.values import Axis, Tie, spell
 from engine.measures import measure_of
 from engine.models import model_of
 from engine.models.base import AGENTS_PLAYED
-from engine.networks.size import agents_played, has_known_size
+from engine.networks.size import agents_of, agents_played, has_known_size
 from engine.scan.recorded import noise_used
 from engine.scan.result import Snapshot
 from ngtui.presets.outline import STARTS
@@ -162,7 +162,7 @@ def _sampling(experiment: Experiment, setups: Setups) -> str:
     replicas, runs = (_span(_values(setups, name)) for name in ("replicas", "runs"))
     words = f"{replicas} replicas" if replicas != "1" else "one replica" if runs != "1" else "one run"
     words += f" of {runs} runs" * (runs != "1") + " per cell" * (experiment.size > 1)
-    may_share = any(each.has_agents and each.size > 1 and not each["independent"] for each in experiment.variants)
-    if may_share and not experiment.solved:
+    demands = measure_of(experiment).demands
+    if any(model_of(each).batching(each, agents_of(each, {}), demands(each)).in_lanes for each in experiment.variants):
         words += f", with {_either(sorted(noise_used(experiment)))} noise"
     return words

@@ -39,6 +39,8 @@ def test_the_warnings_match_the_agents_that_are_placed(agents, percents):
         ({"n": 20, "n_a0": 0.99}, "n_b0=0.01 rounds"),
         ({"n": 50, "committed_a": 0.065}, "committed_a=0.065 is played as 3 agents of 50, a share of 0.06."),
         ({"n": 30, "audience_a": [0.1, 0.15, 0.25]}, "audience_a=0.15 is played as 4 agents of 30.* 1 other value"),
+        ({"n": 20, "n_a0": 0.01, "nodes": {0: {"exposure_a": 0.5}}}, "n_a0=0.01 rounds to no agent"),
+        ({"n": 20, "n_a0": 0.01, "network": "sbm", "degree": 4, "start": "groups"}, "n_a0=0.01 rounds to no agent"),
         ({"n": 11, "fields": 2}, "n_a0=0.5 is played as 6 agents of 11"),
     ],
 )

@@ -66,6 +66,10 @@ def test_the_line_is_printed_exported_and_knows_n_without_the_network_file(cli):
     assert json.loads(cli("run", "out", "--json")[1])["setup"].lower() + "." == printed[-2].lower()
 
 
+def test_cells_that_are_too_large_to_play_together_are_not_said_to_share_noise():
+    assert summary_of(**AGENTS, n=10**7, alpha=[0.2, 0.4])[0].endswith("one run per cell.")
+
+
 def test_n_is_that_of_the_largest_component():
     graph = nx.disjoint_union(nx.path_graph(9), nx.path_graph(4))
     assert "N = 9," in summary_of(**AGENTS, network=graph, largest_component=True)[0]

@@ -110,6 +110,7 @@ def played(**settings):
 )
 def test_without_pulses_no_message_is_marked_or_counted(settings, words):
     trace = played(**settings)
+    assert ("(one run)" in str(trace.verdict())) == trace.point.has_agents
     assert re.fullmatch(words, str(trace.verdict()).replace(" (one run)", ""))
     assert not any(map(len, trace.recording.messages)) and not any(trace.timeline().pulsing)
 

@@ -165,6 +165,6 @@ async def test_any_keys_leave_it_standing(source, seed):
 
 async def test_the_plan_shows_on_a_small_screen():
     async with exploring("planner", (80, 24), replicas=20, n=300) as (app, pilot):
-        await until(app, lambda: re.search(r"winning[^$]*%\)\.", screen_text(app)))
+        await until(app, lambda: re.search(r"chance[^$]*of winning[^$]*%\)\.", screen_text(app)))
         await pilot.press("up")
         await until(app, "The slowest campaign that wins has ν = 0.63")
