@@ -54,6 +54,10 @@ def quoted(text: object, limit: int = 60) -> str:
     return f"'{line[:limit]}...'" if len(line) > limit else f"'{line}'"
 
 
+def shortened(text: str, limit: int) -> str:
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
 class Note(NamedTuple):
     """A warning, and the file or network that it is about, if any."""
 

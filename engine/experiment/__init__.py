@@ -1,5 +1,7 @@
 """What to compute: parameters, their values, and the layering and checking of settings. Only `cells` needs NumPy."""
 
-from engine.experiment.experiment import FILE_PARAMETERS, Experiment, Settings, Source, read_settings
+from engine.experiment.experiment import Experiment
+from engine.experiment.layers import Settings
+from engine.experiment.reading import FILE_PARAMETERS, Source, read_settings
 
 __all__ = ["FILE_PARAMETERS", "Experiment", "Settings", "Source", "read_settings"]

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
-from engine.basics.text import printable, quoted
+from engine.basics.text import quoted
 from engine.experiment.declaration import AGENTS
 from engine.experiment.layers import (
     FIELD_B_SLOTS,
+    Settings,
     check_no_media,
     giving_way,
     is_effectiveness,
@@ -21,12 +21,11 @@ from engine.experiment.layers import (
     overridden,
     with_field_switched_on,
     without_media,
+    without_solved,
 )
-from engine.experiment.layers import Settings as Settings
-from engine.experiment.parameters import LATER_NETWORKS, PARAMETERS, find, letters, network_kind, table_kind
-from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, parse, plain, unquoted
-
-Source = Mapping[str, Any] | Iterable[tuple[str, Any]]
+from engine.experiment.parameters import PARAMETERS, network_kind
+from engine.experiment.reading import FILE_PARAMETERS, Source, is_file, read_cases, read_settings, with_paths_changed
+from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, plain, unquoted
 
 _ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
 _ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
@@ -36,64 +35,6 @@ CHECKS: list[Callable[["Experiment"], None]] = []
 """Each raises InputError for a variant that cannot be computed. `engine.measures` fills the list."""
 CHECKS_OF_THE_WHOLE: list[Callable[["Experiment"], None]] = []
 """The same for an experiment with all its axes."""
-FILE_PARAMETERS = ("network", "nodes")
-"""Those whose value may be the path of an input file."""
-
-
-def read_settings(source: Source, folder: Path | None = None) -> dict[str, Value]:
-    """Parse the names and values of one source. Input files are looked for from `folder`."""
-    settings: dict[str, Value] = {}
-    owners: dict[frozenset[str], str] = {}
-    for name, raw in source.items() if isinstance(source, Mapping) else source:
-        parameter = find(name)
-        if rival := owners.get(parameter.slots):
-            clash = "is given twice" if rival == parameter.name else f"and {rival} set the same thing"
-            raise InputError(f"{parameter.name} {clash}. Keep one of them.")
-        owners[parameter.slots] = parameter.name
-        settings[parameter.name] = parse(parameter, raw)
-    if "network" in settings:
-        settings["network"] = _built_in_unless_a_file(settings["network"], folder or Path.cwd())
-    return _with_files(settings, lambda path: _located(path, folder))
-
-
-def _read_cases(cases: Mapping[str, Source], folder: Path | None) -> dict[str, Settings]:
-    parsed: dict[str, Settings] = {printable(label): read_settings(case, folder) for label, case in cases.items()}
-    for label, case in parsed.items():
-        check_no_media(case)
-        for name, value in case.items():
-            if isinstance(value, Axis) or not PARAMETERS[name].scan or name == "case":
-                raise InputError(f"case {quoted(label)}: {name} cannot vary like this. Set it in [parameters].")
-            if value is None and not PARAMETERS[name].unset:
-                raise InputError(f"case {quoted(label)}: {name} has no value. Give {PARAMETERS[name].allowed}.")
-    return parsed
-
-
-def _built_in_unless_a_file(network: Value, folder: Path) -> Value:
-    if isinstance(network, Listed):
-        return Listed(tuple(_built_in_unless_a_file(each, folder) for each in network.values))
-    if isinstance(network, str) and letters(network) in LATER_NETWORKS:
-        return f"./{network}" if os.path.isfile(folder / network) else letters(network)  # noqa: PTH113
-    return network
-
-
-def _is_file(name: str, value: Any) -> bool:
-    kind_of = network_kind if name == "network" else table_kind
-    return name in FILE_PARAMETERS and isinstance(value, str) and kind_of(value) == "file"
-
-
-def _with_files(settings: Settings, change: Callable[[str], str]) -> dict[str, Value]:
-    def changed(name: str, value: Any) -> Any:
-        if name in FILE_PARAMETERS and isinstance(value, Listed):
-            return Listed(tuple(changed(name, each) for each in value.values))
-        return change(value) if _is_file(name, value) else value
-
-    return {name: changed(name, value) for name, value in settings.items()}
-
-
-def _located(path: str, folder: Path | None) -> str:
-    if "\0" in path:
-        raise InputError(f"{quoted(path)} is no file name. Give the path of a network, or of a table of people.")
-    return str((folder or Path.cwd()).joinpath(Path(path).expanduser() if path[:2] == "~/" else path))
 
 
 @dataclass(frozen=True)
@@ -116,7 +57,7 @@ class Experiment:
             kept = {label: giving_way(case, new) for label, case in self.cases.items()}
             return Experiment(self.given, kept)._with(new)
         given = {name: value for name, value in self.given.items() if name != "case"}
-        return Experiment(given, _read_cases(cases, folder))._with(new)
+        return Experiment(given, read_cases(cases, folder))._with(new)
 
     def _with(self, new: Settings) -> "Experiment":
         cases_set_fields = any("fields" in case for case in self.cases.values())
@@ -139,13 +80,7 @@ class Experiment:
             if isinstance(new.get(solved), Axis):
                 raise InputError(f"{solved} is solved for, so it cannot be an axis. Drop it, or change solve.")
             # A part of the solved parameter may be held fixed, but not by a value from before it was solved for.
-            hidden, may_be_held = PARAMETERS[solved].slots | idle, given if solved == self.solved else new
-            given = {
-                name: value
-                for name, value in given.items()
-                if not PARAMETERS[name].slots <= hidden
-                or (name in may_be_held and PARAMETERS[name].slots < hidden - idle)
-            }
+            given = without_solved(given, solved, idle, may_be_held=given if solved == self.solved else new)
         return Experiment(given, self.cases)._checked()
 
     def _as_labelled(self, chosen: Listed | str) -> Listed | str:
@@ -161,7 +96,7 @@ class Experiment:
             if label not in self.cases:
                 remedy = suggest(str(label), self.cases, f"The cases are: {', '.join(self.cases) or 'none'}.")
                 raise InputError(f"case: there is no {quoted(label)}. {remedy}")
-        shared = math.prod(len(axis) for name, axis in self.axes.items() if not PARAMETERS[name].per_cell)
+        shared = math.prod(len(self.axes[name]) for name in self.variant_axes)
         if self.size > MAX_CELLS or shared > MAX_SETUPS:
             sizes = " × ".join(f"{len(axis):,} {name}" for name, axis in self.axes.items())
             limit = f"{MAX_CELLS:,} cells" if self.size > MAX_CELLS else f"{MAX_SETUPS:,} networks and seeds"
@@ -178,6 +113,11 @@ class Experiment:
         if self.cases and "case" not in self.given:
             axes["case"] = Listed(tuple(self.cases))
         return axes
+
+    @property
+    def variant_axes(self) -> tuple[str, ...]:
+        """The axes whose values cannot share a batch, such as method and network."""
+        return tuple(name for name in self.axes if not PARAMETERS[name].per_cell)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -213,12 +153,13 @@ class Experiment:
     @cached_property
     def variants(self) -> list["Experiment"]:
         """The experiment with each choice of method, network and the like; only per-cell axes remain."""
-        return [self.at(point) for point in self.points(n for n in self.axes if not PARAMETERS[n].per_cell)]
+        return [self.at(point) for point in self.points(self.variant_axes)]
 
-    @property
-    def case_labels(self) -> tuple[str, ...]:
-        """Those of the cases that are run."""
-        return self.axes["case"].values if "case" in self.axes else (self["case"],) if self.cases else ()
+    @cached_property
+    def by_case(self) -> dict[str, "Experiment"]:
+        """For each case that is run, the experiment with its settings and all the other axes."""
+        labels = self.axes["case"].values if "case" in self.axes else (self["case"],) if self.cases else ()
+        return {label: self.at({"case": label}) for label in labels}
 
     @property
     def has_agents(self) -> bool:
@@ -263,13 +204,13 @@ class Experiment:
         found: list[Any] = []
         for settings, name in itertools.product((self.given, *self.cases.values()), FILE_PARAMETERS):
             value = settings.get(name)
-            found += [each for each in (value.values if isinstance(value, Listed) else [value]) if _is_file(name, each)]
+            found += [each for each in (value.values if isinstance(value, Listed) else [value]) if is_file(name, each)]
         return list(dict.fromkeys(found))
 
     def with_files(self, paths: Mapping[str, str]) -> "Experiment":
         """The experiment with other paths for some of its input files."""
         given, *cases = (
-            _with_files(each, lambda old: paths.get(old, old)) for each in (self.given, *self.cases.values())
+            with_paths_changed(each, lambda old: paths.get(old, old)) for each in (self.given, *self.cases.values())
         )
         return Experiment(given, dict(zip(self.cases, cases, strict=True)))
 

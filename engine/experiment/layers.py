@@ -61,6 +61,16 @@ def without_media(settings: Settings) -> dict[str, Value]:
     return {name: value for name, value in settings.items() if not is_effectiveness(name)}
 
 
+def without_solved(settings: Settings, solved: str, idle: frozenset[str], may_be_held: Settings) -> dict[str, Value]:
+    """Without the values that the search replaces. A name in `may_be_held` stays if it sets only a part of `solved`."""
+    hidden = PARAMETERS[solved].slots | idle
+    return {
+        name: value
+        for name, value in settings.items()
+        if not PARAMETERS[name].slots <= hidden or (name in may_be_held and PARAMETERS[name].slots < hidden - idle)
+    }
+
+
 def check_no_media(layer: Settings) -> None:
     if layer.get("fields") == 0 and (names := media_in(layer)):
         raise InputError(f"{names[0]} describes a medium, but fields=0 means that there is none. Drop one of the two.")

@@ -48,7 +48,7 @@ def bounded(
     """The bound, its error and its kind. `reached` is the share of runs in which the event happened.
 
     Runs that can never finish are left out of the number, but make it a lower bound too. The errors of the mean and of
-    the shares are added, which cannot be too little however they are correlated.
+    the shares are added, as they may be correlated. The mean of a single finished run has no error to add.
     """
     finished = np.minimum(reached, 1 - sum(each.share for each in censored))
     weight, total, spread = finished, np.nan_to_num(finished * mean), np.nan_to_num(finished * error)

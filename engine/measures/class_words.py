@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
-from engine.basics.text import counted, printable
+from engine.basics.text import counted, printable, shortened
 from engine.measures.classes import degree_ranges, pooled, sizes_in
 from engine.measures.lead import Lead, lead_error
 from engine.measures.quantities import POOLED_ERROR
@@ -24,8 +24,7 @@ _SIDES = {1: "A", -1: "B", 0: "neither clearly"}
 
 
 def name_of(label: object) -> str:
-    text = printable(label)
-    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+    return shortened(printable(label), _LONGEST_NAME)
 
 
 def class_name(by: str, label: object) -> str:

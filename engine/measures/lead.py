@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
@@ -20,10 +21,12 @@ _RARE = 0.05
 """Where fewer runs than this end on the other side, they are exceptions, and the mean may still name a leader."""
 _BEYOND_DOUBT = 0.1
 """A lead that counts as a side where the number of agents is not known."""
+_WORTH_STATING = TIE / 10
+"""The smallest error that is printed beside a density."""
 
 
 def decisive_lead(run: Agents) -> float:
-    """Even at a critical point the lead fluctuates only by N^(-1/4), so a run with a larger one has taken a side."""
+    """At a mean-field critical point the lead fluctuates by N^(-1/4). A run with a larger one has taken a side."""
     return float(run.population.agents**-0.25)
 
 
@@ -65,11 +68,15 @@ class Lead:
         error = np.where(np.isinf(runs) | (details[REPLICAS] == 1), 0, error)
         return Lead(size, error, details[REPLICAS], runs, on_a, on_b, POOLED_ERROR not in details)
 
-    @property
+    @cached_property
+    def _side_of_mean(self) -> Integers:
+        return leading_side(self.size, self.error, self.replicas)
+
+    @cached_property
     def is_split(self) -> Flags:
         """Whether runs end on opposite sides, so that their mean is no outcome."""
         fewer = np.minimum(self.on_a, self.on_b)
-        unclear = leading_side(self.size, self.error, self.replicas) == 0
+        unclear = self._side_of_mean == 0
         return np.asarray((fewer >= _RARE) | ((fewer > 0) & unclear) | (np.isnan(fewer) & self._spread_proves_split))
 
     @property
@@ -83,7 +90,7 @@ class Lead:
     @property
     def side(self) -> Integers:
         """1 where A leads, −1 where B does, and 0 where neither can be said to."""
-        return leading_side(self.size, self.error, self.replicas) * ~self.is_split
+        return self._side_of_mean * ~self.is_split
 
     @property
     def who(self) -> str:
@@ -116,7 +123,7 @@ class Lead:
         densities = f"{average}n_A = {n_a}, n_B = {n_b}"
         if self.is_split:
             return f"{self.disagreement}: {densities}"
-        lead = f", n_A − n_B = {with_error(float(self.size), float(self.error))}" * bool(self.error >= TIE / 10)
+        lead = f", n_A − n_B = {with_error(float(self.size), float(self.error))}" * bool(self.error >= _WORTH_STATING)
         return "; ".join(filter(None, [f"{self.who}: {densities}{lead}", self.disagreement]))
 
     def finding(self) -> str:
@@ -136,4 +143,4 @@ class Lead:
 
 def _density(values: Mapping[str, Floats], name: str) -> str:
     value, error = float(values[name]), float(values.get(f"{name}_err", 0))
-    return with_error(value, error) if error >= TIE / 10 else f"{value:.3f}"
+    return with_error(value, error) if error >= _WORTH_STATING else f"{value:.3f}"

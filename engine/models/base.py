@@ -141,10 +141,6 @@ class Model(ABC):
         taken = (take(cells, self.starter(cells.setup, networks, seed, control)) for seed in seeds)
         return [Replica({name: each[None] for name, each in values.items()}) for values in taken]
 
-    def noise(self, variant: Experiment, demands: Demands) -> str:
-        """The value of `noise` that is really played."""
-        return str(variant["noise"])
-
     def halvings_at_once(self, variant: Experiment, demands: Demands) -> int:
         """How many steps of a bisection to take in one go, by trying all the values that they could ask for."""
         return 1

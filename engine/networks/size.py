@@ -45,11 +45,14 @@ def agents_of(variant: Experiment, sizes: Mapping[str, int]) -> int:
     return int(variant["n"] if variant["network"] in GENERATED_NETWORKS else sizes.get(variant["network"], 0))
 
 
+def size_varies(variant: Experiment) -> bool:
+    """The largest component of a random graph has other agents in each replica."""
+    return bool(variant["largest_component"] and variant["network"] in RANDOM_NETWORKS)
+
+
 def has_known_size(variant: Experiment) -> bool:
     """Whether the parameters alone tell how many agents play."""
-    return variant["network"] in GENERATED_NETWORKS and not (
-        variant["largest_component"] and variant["network"] in RANDOM_NETWORKS
-    )
+    return variant["network"] in GENERATED_NETWORKS and not size_varies(variant)
 
 
 def agents_played(variant: Experiment) -> int:

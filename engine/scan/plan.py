@@ -85,15 +85,21 @@ class Grid:
         varied: dict[str, Floats] = {name: self._values[name][self.along(name, flat)] for name in setup.axes}
         return Cells(setup, varied, len(flat))
 
+    def _cells_of_variants(self) -> Integers:
+        """Flat indices: (variant, cell)."""
+        return np.add.outer(self.variant_starts, self.offsets(self.per_cell))
+
     def by_cell(self, of_variant: Sequence[int]) -> Array:
         """A number for each variant, repeated for each of its cells."""
         found = np.empty(self.experiment.size, np.int32)
-        found[np.add.outer(self.variant_starts, self.offsets(self.per_cell))] = np.array(of_variant)[:, None]
+        found[self._cells_of_variants()] = np.array(of_variant)[:, None]
         return found
 
     def by_variant(self, chosen: Flags) -> Iterator[tuple[int, Integers]]:
         """The flat indices of some cells, for each variant that has any."""
-        flat = np.add.outer(self.variant_starts, self.offsets(self.per_cell)) if chosen.any() else np.empty((0, 0), int)
+        if not chosen.any():
+            return
+        flat = self._cells_of_variants()
         for variant in np.flatnonzero(chosen[flat].any(axis=1)).tolist():
             yield variant, flat[variant][chosen[flat[variant]]]
 

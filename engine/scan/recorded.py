@@ -10,7 +10,7 @@ from engine.experiment.layers import FIELD_B_SLOTS, giving_way
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Tie
 from engine.measures import measure_of
-from engine.models import model_of
+from engine.models.agents.sizes import noise_played
 
 _MOST_PLACES = 6
 
@@ -19,7 +19,7 @@ def recorded_parameters(experiment: Experiment) -> dict[str, Any]:
     """Plain values by name, with the axes in their own order. What differs between cases is under `cases`."""
     if not experiment.cases:
         return _in_order(_in_force(experiment), experiment)
-    setups = {label: experiment.at({"case": label}) for label in experiment.case_labels}
+    setups = experiment.by_case
     records = {label: _in_force(setup) for label, setup in setups.items()}
     set_by_a_case = {name for label in setups for name in experiment.cases[label]}
     common: dict[str, Any] = {name: list(axis.values) for name, axis in experiment.axes.items()}
@@ -43,14 +43,13 @@ def used_by_variant(variant: Experiment) -> dict[str, Any]:
 def noise_used(experiment: Experiment) -> set[str]:
     """The values of `noise` that were played. With `runs`, they may differ from the one that was asked for."""
     demands = measure_of(experiment).demands
-    return {model_of(each).noise(each, demands(each)) for each in experiment.variants if each.has_agents}
+    return {noise_played(each, demands(each)) for each in experiment.variants if each.has_agents}
 
 
 def caveats(experiment: Experiment) -> list[str]:
     """Notes on what the axes and the recorded parameters cannot say."""
     notes = []
-    for label in experiment.case_labels or (None,):
-        setup = experiment.at({"case": label}) if label else experiment
+    for label, setup in experiment.by_case.items() or [("", experiment)]:
         place = f"in case {quoted(label)}, " * bool(label)
         for name in experiment.axes if label else ():
             if name != "case" and (name not in setup.axes or _is_overruled(setup, name)):
@@ -66,7 +65,7 @@ def _own_noise_unasked(setup: Experiment) -> str:
         return ""
     places = [
         " ".join(f"{name}={shown(value)}" for name, value in point.items())
-        for point in setup.points(name for name in setup.axes if not PARAMETERS[name].per_cell and name != "seed")
+        for point in setup.points(name for name in setup.variant_axes if name != "seed")
         if setup.at(point)["noise"] == "shared" and noise_used(setup.at(point)) == {"own"}
     ]
     return "; ".join(places[:_MOST_PLACES]) + f" and {len(places) - _MOST_PLACES:,} more" * (len(places) > _MOST_PLACES)
@@ -107,7 +106,7 @@ def _of_case(
     experiment: Experiment, label: str, record: Mapping[str, Any], common: Mapping[str, Any]
 ) -> dict[str, Any]:
     """What the case says itself, and what it took from the common parameters that other cases replace."""
-    setup, stated = experiment.at({"case": label}), experiment.cases[label]
+    setup, stated = experiment.by_case[label], experiment.cases[label]
     given = [name for name in (*setup.given, "noise") if name in record and name not in setup.axes]
     inherited = {name: record[name] for name in given if name in stated or name not in common}
     # Within a case, a shorthand hides the common names of its parts. Those are restated, or left to their axes.

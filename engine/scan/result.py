@@ -189,9 +189,17 @@ class Ledger:
         shaped = {name: array.reshape(shape + array.shape[1:]) for name, array in values.items()}
         started, impossible = (self._folded > 0).reshape(shape), self._flagged("impossible").reshape(shape)
         notes = (*self._notes(), *bias_notes(values, details), *(f"{note}." for note in self._measure.notes(shaped)))
-        snapshot = Snapshot(experiment, axes, shaped, started, impossible, self.complete, notes)
-        details = {name: array.reshape(shape) for name, array in details.items()}
-        return replace(snapshot, details=details, left_simplex=bool(self._flagged("left_simplex").any()))
+        return Snapshot(
+            experiment,
+            axes,
+            shaped,
+            started,
+            impossible,
+            self.complete,
+            notes,
+            details={name: array.reshape(shape) for name, array in details.items()},
+            left_simplex=bool(self._flagged("left_simplex").any()),
+        )
 
     def _details(self, values: Values) -> Values:
         details: Values = {REPLICAS: np.where(self._exact, np.inf, self._folded), RUNS: self._runs}

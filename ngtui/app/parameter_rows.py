@@ -141,8 +141,7 @@ class Writer:
     def _noise_played(self) -> str:
         """It depends on the scan around the cell under the cursor."""
         experiment = self._folds.outline.experiment
-        shared = tuple(name for name in experiment.axes if not PARAMETERS[name].per_cell)
-        return noise_used(experiment.at(point_at(experiment, self._cursor, shared))).pop()
+        return noise_used(experiment.at(point_at(experiment, self._cursor, experiment.variant_axes))).pop()
 
     def _is_idle(self, name: str) -> bool:
         """Whether only other cases than the one under the cursor have a use for it."""

@@ -84,10 +84,9 @@ def _inert(value: Any) -> Any:
 
 def _parameter_columns(experiment: Experiment, recorded: Mapping[str, Any]) -> dict[str, list[Any]]:
     """For each parameter that is no axis, its value in each variant. It is empty where it has no effect."""
-    shared = [name for name in experiment.axes if not PARAMETERS[name].per_cell]
     known: dict[tuple[Any, ...], dict[str, Any]] = {}
     rows = []
-    for point, variant in zip(experiment.points(shared), experiment.variants, strict=True):
+    for point, variant in zip(experiment.points(experiment.variant_axes), experiment.variants, strict=True):
         key = tuple(value for name, value in point.items() if name != "seed")  # there may be thousands of seeds
         rows.append(known.get(key) or known.setdefault(key, used_by_variant(variant)))
     fixed = [name for name in PARAMETERS if name not in experiment.axes]

@@ -162,13 +162,14 @@ class Page:
         curves, bounds, theory = [], list[Curve](), list[Curve]()
         members = product(*(range(len(experiment.axes[name])) for name in lines))
         chosen = tuple(self.cursor[name] for name in lines)
+        names = coloured if together else [self.name]
+        arrays = {name: (drawn_values(snapshot, name), errors_of(snapshot, name)) for name in names}
         for member in sorted(members, key=lambda member: member[:1] == chosen[:1]):  # the cursor's curve goes on top
             moved = dict(zip(lines, member, strict=True))
-            for name in coloured if together else [self.name]:
-                y = self._cut(drawn_values(snapshot, name), (x_name,), **moved)
+            for name, (values, errors) in arrays.items():
+                y = self._cut(values, (x_name,), **moved)
                 if self.preset.view.hide_consensus and "n_a" in snapshot.values:
                     y = np.where(self._cut(snapshot.values["n_a"], (x_name,), **moved) > 0.999, np.nan, y)
-                errors = errors_of(snapshot, name)
                 error = None if errors is None else self._cut(errors, (x_name,), **moved)[order]
                 colour = str(member[0]) if lines else declared(snapshot, name).colour or "a"
                 dashes = member[1] if len(lines) > 1 else 0

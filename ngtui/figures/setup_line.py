@@ -18,14 +18,16 @@ from engine.scan.recorded import noise_used
 from engine.scan.result import Snapshot
 from ngtui.presets.outline import STARTS
 
-_NETWORKS = {"complete": "the complete graph", "er": "Erdős–Rényi graphs", "ba": "Barabási–Albert graphs"}
-_NETWORKS |= {
+_NETWORKS = {
+    "complete": "the complete graph",
+    "er": "Erdős–Rényi graphs",
+    "ba": "Barabási–Albert graphs",
     "ws": "Watts–Strogatz graphs",
     "sbm": "communities",
     "lattice": "the lattice",
     "karate": "the karate club",
+    "graph": "the graph given",
 }
-_NETWORKS |= {"graph": "the graph given"}
 _MEDIA = {0: "no media", 1: "one medium", 2: "two media"}
 _MOST_LISTED, _MOST_NETWORKS = 3, 4
 _SHAPE = ("degree", "rewire", "groups", "mixing")
@@ -42,7 +44,7 @@ Setups = Sequence[Experiment]
 def setup_line(snapshot: Snapshot) -> str:
     """As in: agents on the complete graph, N = 500; two media (α = 0.3, τ = 2); from half A, half B; 8 replicas."""
     experiment = snapshot.experiment
-    setups = [experiment.at({"case": each}) for each in experiment.case_labels] or [experiment]
+    setups = list(experiment.by_case.values()) or [experiment]
     rule = ", ".join(_stated(setups, _unusual(setups, _RULE)))
     players = ", and ".join(filter(None, [_equations(experiment), _agents(snapshot, setups)]))
     return "; ".join(filter(None, [players, rule, _media(setups), _start(setups), _sampling(experiment, setups)]))

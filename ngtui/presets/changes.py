@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from engine.basics.text import printable
+from engine.basics.text import printable, shortened
 from engine.experiment import Experiment, Settings
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Range, spell
@@ -53,8 +53,4 @@ def _differs_in_steps_only(value: object, was: str) -> bool:
 
 
 def in_words(changed: Mapping[str, str]) -> str:
-    texts = {
-        name: text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 1] + "…"
-        for name, text in changed.items()
-    }
-    return printable(" ".join(f"{name}={text}" for name, text in texts.items()))
+    return printable(" ".join(f"{name}={shortened(text, _LONGEST_VALUE)}" for name, text in changed.items()))

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -101,7 +102,7 @@ class Preset:
         }
         return tomli_w.dumps({"format": FORMAT} | tables | self.presentation())
 
-    @property
+    @cached_property
     def changed(self) -> dict[str, str]:
         """The settings that are no longer those of the title and the description."""
         return changes(self.described, self.experiment, self.preview) if self.described else {}

@@ -16,10 +16,10 @@ _RECENT_PERIODS = np.array([3.0])
 class LiveAgents:
     def __init__(self, run: Agents) -> None:
         know_a, know_b = run.population.knowers()[:, 0]
-        has_one_field = run.cells.setup["fields"] != 2
-        self._run, self._racing = run, has_one_field and know_a < know_b  # only from behind can A overtake
+        has_field_b = run.cells.setup["fields"] == 2
+        self._run, self._racing = run, not has_field_b and know_a < know_b  # only from behind can A overtake
         self.timetable, self.densities, self.graph = run.timetable, run.densities, run.graph
-        self.shortest_showing = 60.0 if has_one_field else 15.0
+        self.shortest_showing = 15.0 if has_field_b else 60.0
         self.sweeps_at_once = 1e7 / run.population.agents
         if self._racing:
             run.watch_for_overtaking()

@@ -66,11 +66,6 @@ class AgentModel(Model):
 
         return sample(take, cells, demands, networks, seeds, control)
 
-    def noise(self, variant: Experiment, demands: Demands) -> str:
-        """With `runs`, only the cells of a ladder share their noise. A search has a ladder for each cell."""
-        shares = not has_own_noise(variant) or (climbs_ladder(variant, demands) and not variant.solved)
-        return "shared" if shares else "own"
-
     def halvings_at_once(self, variant: Experiment, demands: Demands) -> int:
         """Lanes try 63 values for one run, or 15 for each of several."""
         return 1 if not climbs_ladder(variant, demands) else 6 if variant["runs"] == 1 else 4

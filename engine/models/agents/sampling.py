@@ -11,7 +11,6 @@ from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.experiment.parameters import RANDOM_NETWORKS
 from engine.models.agents.division import divide
 from engine.models.agents.ladder import Ladder
 from engine.models.agents.run import Agents
@@ -20,7 +19,7 @@ from engine.models.agents.sizes import SIDE_BY_SIDE_UP_TO, climbs_ladder, runs_a
 from engine.models.base import AGENTS_PLAYED, Demands, Replica, Taker
 from engine.networks.catalogue import Networks
 from engine.networks.graph import Graph
-from engine.networks.size import agents_of, generated_edges, has_known_size
+from engine.networks.size import agents_of, generated_edges, has_known_size, size_varies
 
 
 def sample(
@@ -29,8 +28,7 @@ def sample(
     setup = cells.setup
     graphs = networks.graphs(setup, seeds)
     alone = cells.size == 1 and setup["runs"] == 1 and setup["by"] == "none" and not demands.searches
-    # The largest component of a random graph has other agents in each replica.
-    alone &= not (setup["largest_component"] and setup["network"] in RANDOM_NETWORKS)
+    alone &= not size_varies(setup)
     if alone and len(seeds) > 1 and agents_of(setup, networks.sizes) + generated_edges(setup) <= SIDE_BY_SIDE_UP_TO:
         return _side_by_side(take, cells, list(graphs), seeds, control)
     # With `map`, a large graph is let go before the next is made.

@@ -24,6 +24,7 @@ LADDER_RUNS = 16
 _FEWEST_RUNGS = 16
 _WORTH_COMPILING = 2e7
 """Messages times agents. A smaller search is left to the single-run kernel, which gives the same numbers."""
+_TIMETABLE = {"tau", "nu", "tau_a", "nu_a", "max_messages"}
 
 
 def can_be_counted(setup: Experiment, agents: int) -> bool:
@@ -50,24 +51,23 @@ def climbs_ladder(setup: Experiment, demands: Demands) -> bool:
     suits = all(setup[name] == PARAMETERS[name].default for name in ("fields", "agreement", "update", "timing"))
     suits &= setup["selection"] == "speaker" and not setup.tells_agents_apart and not can_be_counted(setup, setup["n"])
     suits &= setup["n"] <= SLICED_UP_TO
-    if not (suits and demands.overtakes) or any(
-        isinstance(setup[n], Tie) and not is_effectiveness(n) for n in setup.given
-    ):
+    suits &= not any(isinstance(setup[name], Tie) and not is_effectiveness(name) for name in setup.given)
+    if not (suits and demands.overtakes):
         return False
     if setup.solved:
         messages = setup.size * setup["replicas"] * extent(setup, "max_messages", PARAMETERS["max_messages"].default)[1]
         return is_effectiveness(setup.solved) and (setup["runs"] > 1 or messages * setup["n"] >= _WORTH_COMPILING)
     endless = all(setup[name] is None for name in ("times_a", "t_stop", "stop_after"))
-    others = {name for name in setup.axes if not is_effectiveness(name)} - {
-        "tau",
-        "nu",
-        "tau_a",
-        "nu_a",
-        "max_messages",
-    }
+    others = {name for name in setup.axes if not is_effectiveness(name)} - _TIMETABLE
     rungs = math.prod(len(axis) for name, axis in setup.axes.items() if is_effectiveness(name))
     shares = setup["runs"] > 1 and setup["noise"] == "shared" and not setup["independent"]
     return shares and endless and not others and rungs >= _FEWEST_RUNGS
+
+
+def noise_played(variant: Experiment, demands: Demands) -> str:
+    """The value of `noise` in force. With `runs`, only the cells of a ladder share theirs, and never in a search."""
+    shares = not has_own_noise(variant) or (climbs_ladder(variant, demands) and not variant.solved)
+    return "shared" if shares else "own"
 
 
 def ladder_width(setup: Experiment) -> int:
