@@ -36,6 +36,11 @@ def roughly(value: float, error: float | None) -> str:
     return f"{value:.{places}f} ± {error:.{places}f}"
 
 
+def agreeing(count: int, singular: str = "has", plural: str = "have") -> str:
+    """A count with its verb: 1 has, 2 have."""
+    return f"{count:,} {singular if count == 1 else plural}"
+
+
 def percent(share: float) -> str:
     """With as many places as keep it from reading as none or all."""
     places = next((count for count in range(6) if 0 < round(100 * share, count) < 100), 0)

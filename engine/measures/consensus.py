@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
-from engine.basics.words import number, percent
+from engine.basics.words import agreeing, number, percent
 from engine.experiment import Experiment
 from engine.experiment.checks import check_length, extent
 from engine.experiment.declaration import AGENTS, Parameter
@@ -87,7 +87,7 @@ class Consensus(Measure):
 
     def overview(self, scan: Reading, cells: str) -> str:
         capped = int((scan["capped"] > 0).sum())
-        ending = f"; {capped:,} have capped runs, which are counted at the cap" * bool(capped)
+        ending = f"; {agreeing(capped)} capped runs, which are counted at the cap" * bool(capped)
         return super().overview(scan, cells) + ending
 
     def live_verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
-from engine.basics.words import percent, shown
+from engine.basics.words import agreeing, percent, shown
 from engine.experiment import Experiment
 from engine.experiment.checks import check_length, extent, periods
 from engine.experiment.declaration import DYNAMIC, count
@@ -100,7 +100,7 @@ class Cost(Measure):
     def overview(self, scan: Reading, cells: str) -> str:
         won, capped = int((scan["success"] == 1).sum()), int((scan["capped"] > 0).sum())
         every_run = " every run" * bool((np.isfinite(scan.details[REPLICAS]) & (scan.sample != "one run")).any())
-        return f"of {cells}, A wins{every_run} in {won:,}; {capped:,} have runs stopped at the cap"
+        return f"of {cells}, A wins{every_run} in {won:,}; {agreeing(capped)} runs stopped at the cap"
 
     def advice(self, axis: str, along: Reading, at: Callable[[int], Reading]) -> str:
         """The least effort that wins in at least nine replicas of ten."""

@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from engine.basics.lazy import np
+from engine.basics.words import agreeing
 from engine.experiment import Experiment
 from engine.experiment.checks import check_length, extent, periods
 from engine.experiment.declaration import DYNAMIC, Parameter, count
@@ -128,7 +129,7 @@ class Equilibrium(Measure):
     def overview(self, scan: Reading, cells: str) -> str:
         restless = int(((scan["settled"] < 0.5) & np.isfinite(scan["n_a"])).sum())
         tally = Lead.of(scan.values, scan.details).tally()
-        return f"of {cells}, {tally}" + f"; {restless:,} have not settled" * bool(restless)
+        return f"of {cells}, {tally}" + f"; {agreeing(restless)} not settled" * bool(restless)
 
     def length_parameter(self, point: Experiment) -> str:
         return "periods"

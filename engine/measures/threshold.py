@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
-from engine.basics.words import percent
+from engine.basics.words import agreeing, percent
 from engine.experiment import Experiment
 from engine.experiment.declaration import choice
 from engine.experiment.layers import is_effectiveness
@@ -159,8 +159,9 @@ class Threshold(Measure):
     def overview(self, scan: Reading, cells: str) -> str:
         solved, always = label(scan.point["solve"]), scan["unconditional"] == 1
         found, span = np.isfinite(scan["critical"]) & ~always, span_of(scan, "critical", ~always)
-        words = f"of {cells}, {int(found.sum()):,} have a critical {solved}" + f", {span}" * bool(span)
-        return words + f"; {int(always.sum()):,} reach the goal for every {solved} searched" * bool(always.any())
+        words = f"of {cells}, {agreeing(int(found.sum()))} a critical {solved}" + f", {span}" * bool(span)
+        reaching = agreeing(int(always.sum()), "reaches", "reach")
+        return words + f"; {reaching} the goal for every {solved} searched" * bool(always.any())
 
     def length_parameter(self, point: Experiment) -> str:
         return "max_messages" if goal_of(point) == "overtake" else "periods"

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats, Values
+from engine.basics.words import agreeing
 from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.base import REPLICA, replicas_kept
@@ -263,5 +264,6 @@ class Ledger:
                 "scheme=sequential is what agents do."
             )
         if count := int(self._flagged("impossible").sum()):
-            notes.append(f"{count:,} cells are left empty, as their shares add up to more than everyone.")
+            empty = agreeing(count, "cell is left empty, as its", "cells are left empty, as their")
+            notes.append(f"{empty} shares add up to more than everyone.")
         return tuple(notes)

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from engine.basics.text import counted
-from engine.basics.words import number
+from engine.basics.words import agreeing, number
 from engine.experiment.parameters import PARAMETERS
 from engine.measures import measure_of
 from engine.measures.base import TIME
@@ -49,7 +49,7 @@ def _findings(preset: Preset, snapshot: Snapshot) -> list[str]:
         final = measure.final(snapshot.values)
         restless = int((final["settled"] < 0.5).any(axis=-1).sum()) if "settled" in final else 0
         words = where_a_leads(by, snapshot.axes[by], final, snapshot.details, cells)
-        return [as_sentence(words + f"; {restless:,} have not settled" * bool(restless))]
+        return [as_sentence(words + f"; {agreeing(restless)} not settled" * bool(restless))]
     return [as_sentence(measure.overview(scan, cells))]
 
 
@@ -80,7 +80,8 @@ def _for_each(snapshot: Snapshot, names: tuple[str, ...], sentence: Callable[[Cu
         place, text = settings(point_at(experiment, cursor, names)), sentence(cursor)
         found.append(f"{place}: {text}." if place else as_sentence(text))
     if left_out := math.prod(shape) - len(found):
-        found.append(f"{left_out:,} more are not listed. Fix {' or '.join(names)} to see them, or export the numbers.")
+        more = agreeing(left_out, "more is", "more are")
+        found.append(f"{more} not listed. Fix {' or '.join(names)} to see the rest, or export the numbers.")
     return found
 
 

@@ -104,3 +104,21 @@ def test_a_grown_folder_counts_sides_as_a_fresh_run_does():
     settings = CONTEST | {"n": 50, "alpha": 0.1, "transient": 20}
     ngtui.run(**settings, replicas=7, out="out")
     assert findings_of("out", replicas=12) == findings_of("out") == findings_of(**settings, replicas=12)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"measure": "equilibrium", "transient": 8, "periods": 4},
+        {"measure": "threshold", "solve": "committed_a", "max_messages": 3},
+        {"measure": "cost", "max_messages": 5, "tau": "0.5:3:6"},
+        {"measure": "consensus", "max_sweeps": 15},
+    ],
+    ids=lambda more: more["measure"],
+)
+def test_a_count_of_cells_agrees_with_its_verb(more):
+    """As the weakest medium grows stronger, the count of cells that fall short passes through 1."""
+    scans = ({"method": "agents", "n": 100, "alpha": f"{weakest / 20}:1:13"} | more for weakest in range(19))
+    pairs = re.findall(r"(\d+) (has|have|reaches|reach) ", " ".join(findings_of(**scan)[0] for scan in scans))
+    assert {count == "1" for count, _ in pairs} == {True, False}
+    assert all((count == "1") == verb.endswith("s") for count, verb in pairs)
