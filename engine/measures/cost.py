@@ -111,8 +111,9 @@ class Cost(Measure):
         helps = axis in (*RAISING, "stop_after", "t_stop", "max_messages", "audience_a")
         if not helps and axis not in LOWERING:
             return f"{len(winning)} of {len(along.axes[axis])} values of {label(axis)} win{how_often}"
-        values = along.axes[axis][winning]
-        cell = at(int(winning[values.argmin() if helps else values.argmax()]))
+        efforts = along.axes[axis] if helps else -along.axes[axis]
+        least = int(winning[efforts[winning].argmin()])
+        cell = at(least)
         what = (
             "slowest campaign"
             if axis.startswith(("nu", "tau"))
@@ -124,9 +125,10 @@ class Cost(Measure):
         amount = cell.bounded(name) if cell["capped"] else cell.text(name)
         needed = f"{amount} {unit}{'s' * (amount != '1')}{_among_winners(cell) * (not cell['capped'])}"
         place = f"{label(axis)} = {shown(cell.point[axis])}"
-        return (
-            f"the {what} that wins has {place} and needs {needed}{cell.chance('success', 'winning') * bool(how_often)}"
-        )
+        cost = f"needs {needed}{cell.chance('success', 'winning') * bool(how_often)}"
+        if efforts[least] == efforts.min():  # the limit lies beyond the scan, if there is one
+            return f"even the {what} tried, {place}, wins and {cost}"
+        return f"the {what} that wins has {place} and {cost}"
 
 
 def as_counted(quantity: Quantity, experiment: Experiment) -> Quantity:

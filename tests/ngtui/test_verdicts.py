@@ -122,3 +122,13 @@ def test_a_count_of_cells_agrees_with_its_verb(more):
     pairs = re.findall(r"(\d+) (has|have|reaches|reach) ", " ".join(findings_of(**scan)[0] for scan in scans))
     assert {count == "1" for count, _ in pairs} == {True, False}
     assert all((count == "1") == verb.endswith("s") for count, verb in pairs)
+
+
+@pytest.mark.parametrize(
+    ("axis", "all_winning", "some_losing"),
+    [("alpha", "0.4:1:13", "0:1:13"), ("alpha", "1:0.4:13", "1:0:13"), ("tau", "1:2:13", "1:6:13")],
+)
+def test_the_end_of_an_axis_is_not_taken_for_the_limit_of_winning(axis, all_winning, some_losing):
+    (at_the_end,), (within,) = (findings_of(measure="cost", **{axis: each}) for each in (all_winning, some_losing))
+    assert re.match(r"Even the \w+ \w+ tried, (α = 0.4|τ = 2), wins and needs \d+ messages", at_the_end)
+    assert " that wins has " in within
