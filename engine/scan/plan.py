@@ -61,9 +61,9 @@ class Grid:
         self._values = {name: np.array(axes[name].values, dtype=float) for name in axes if PARAMETERS[name].per_cell}
         self.per_cell = list(self._values)
         self.replicas_kept = replicas_kept(experiment)
-        self.variant_starts = self.offsets([name for name in axes if name not in self._values])
+        self.variant_starts = self.offsets(experiment.variant_axes)
 
-    def offsets(self, names: list[str]) -> Integers:
+    def offsets(self, names: Sequence[str]) -> Integers:
         """The flat index of every combination on the named axes, with the others at their first value."""
         offsets = np.zeros(1, np.int64)
         for name in names:

@@ -60,13 +60,13 @@ def caveats(experiment: Experiment) -> list[str]:
 
 
 def _own_noise_unasked(setup: Experiment) -> str:
-    """The places on the axes where that happens, unless the recorded `noise` can say so."""
+    """Where on the axes own noise was played despite noise=shared. Empty if the recorded `noise` already says so."""
     if "noise" not in setup.axes and len(noise_used(setup)) < 2:
         return ""
     places = [
         " ".join(f"{name}={shown(value)}" for name, value in point.items())
         for point in setup.points(name for name in setup.variant_axes if name != "seed")
-        if setup.at(point)["noise"] == "shared" and noise_used(setup.at(point)) == {"own"}
+        if (there := setup.at(point))["noise"] == "shared" and noise_used(there) == {"own"}
     ]
     return "; ".join(places[:_MOST_PLACES]) + f" and {len(places) - _MOST_PLACES:,} more" * (len(places) > _MOST_PLACES)
 

@@ -7,6 +7,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from engine.basics.arrays import Array, Flags, Integers
+from engine.basics.text import shortened
 from engine.game.rule import AB, COMMITTED, A, B
 from ngtui.drawing.canvas import Canvas, Cell
 from ngtui.drawing.colours import colour
@@ -88,7 +89,7 @@ def _backdrop(diagram: Diagram, width: int, height: int, look: Look) -> _Backdro
 
 
 def _short(name: str, look: Look) -> str:
-    return look.text(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+    return look.text(shortened(name, _LONGEST_NAME))
 
 
 def _spots(diagram: Diagram, width: int, height: int) -> Integers:

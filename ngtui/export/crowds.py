@@ -17,6 +17,7 @@ from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import Bbox
 
 from engine.basics.arrays import Floats
+from engine.basics.text import shortened
 from engine.game.rule import AB, COMMITTED, A, B
 from ngtui.drawing.colours import colour
 from ngtui.drawing.look import Look
@@ -53,7 +54,7 @@ def committed_keys(first: Crowd, as_bands: bool) -> list[Artist]:
 
 
 def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    return shortened(name, _LONGEST_NAME)
 
 
 def _lattice(axes: Axes, first: Crowd) -> Mover:

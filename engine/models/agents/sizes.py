@@ -25,6 +25,7 @@ _FEWEST_RUNGS = 16
 _WORTH_COMPILING = 2e7
 """Messages times agents. A smaller search is left to the single-run kernel, which gives the same numbers."""
 _TIMETABLE = {"tau", "nu", "tau_a", "nu_a", "max_messages"}
+"""These say when messages are sent. They may be scanned beside a ladder's effectiveness."""
 
 
 def can_be_counted(setup: Experiment, agents: int) -> bool:
