@@ -12,9 +12,9 @@ from engine.basics.arrays import Array
 from engine.basics.errors import InputError
 from engine.experiment import FILE_PARAMETERS
 from engine.experiment.parameters import find
+from engine.networks.attributes.objects import is_table
 from engine.networks.catalogue import Networks
 from engine.networks.objects import is_network
-from engine.networks.roster.objects import is_table
 from engine.scan.recorded import recorded_parameters
 from engine.scan.result import Snapshot
 from ngtui import scans
@@ -145,7 +145,13 @@ def run(
     preset = applied(lambda _: "graph:", lambda _: "table:")
     if any(find(name).name in FILE_PARAMETERS for name in chain(parameters, *(cases or {}).values())):
         draft, inputs = preset.experiment, networks.inputs
-        preset = applied(lambda graph: inputs.adopt_graph(graph, draft), lambda table: inputs.adopt_table(table, draft))
+        names: dict[int, str] = {}
+
+        def name_graph(graph: Any) -> str:
+            return names.get(id(graph)) or names.setdefault(id(graph), inputs.adopt_graph(graph, draft))
+
+        with_graphs = applied(name_graph, lambda _: "table:").experiment  # a table's ids are found by the graph's names
+        preset = applied(name_graph, lambda table: inputs.adopt_table(table, with_graphs))
     writer = scans.writer_for(preset, None if out is None else Path(out), automatic=False)
     snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks))
     for note in (*preset.experiment.idle_notes(find(name).name for name in parameters), *snapshot.notes):

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from engine.basics.errors import InputError
@@ -52,6 +53,12 @@ def quoted(text: object, limit: int = 60) -> str:
     """A user's words, fit to appear in a message."""
     line = printable(text)
     return f"'{line[:limit]}...'" if len(line) > limit else f"'{line}'"
+
+
+def listed(texts: Iterable[object], most: int = 6) -> str:
+    """The first few of a user's words, and how many more there are."""
+    names = [quoted(text, 30) for text in texts]
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def shortened(text: str, limit: int) -> str:

@@ -15,6 +15,7 @@ DYNAMIC = {"method": ("meanfield", "agents")}
 TWO = {"fields": (2,)}
 FILE = {**AGENTS, "network": ("file",)}
 READ = {**AGENTS, "network": ("file", "graph", "karate")}
+TABLE = {**AGENTS, "nodes": ("file", "table")}
 """The usual values of `needs`."""
 
 

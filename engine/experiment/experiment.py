@@ -23,7 +23,7 @@ from engine.experiment.layers import (
     without_media,
     without_solved,
 )
-from engine.experiment.parameters import PARAMETERS, network_kind
+from engine.experiment.parameters import PARAMETERS, network_kind, table_kind
 from engine.experiment.reading import FILE_PARAMETERS, Source, is_file, read_cases, read_settings, with_paths_changed
 from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, plain, unquoted
 
@@ -220,13 +220,17 @@ class Experiment:
             return bool(self.cases)
         if name == "encoding" and self.files and self.applies("nodes"):
             return True
+        if name == "missing" and any(each.has_agents and (each["nodes"] or each["group"]) for each in self.variants):
+            return True
         return any(variant._meets(PARAMETERS[name].needs) for variant in self.variants)
 
     def _meets(self, needs: Mapping[str, tuple[Any, ...]]) -> bool:
-        return all(
-            (network_kind(self[name]) if name == "network" else self[name]) in allowed
-            for name, allowed in needs.items()
-        )
+        return all(self._kind_of(name) in allowed for name, allowed in needs.items())
+
+    def _kind_of(self, name: str) -> Any:
+        """The value as `needs` states it, where any path counts as a file."""
+        value = self[name]
+        return network_kind(value) if name == "network" else table_kind(value) if name == "nodes" else value
 
     def owner(self, slot: str) -> str | None:
         """The most specific name, given or solved for, that sets a model quantity."""

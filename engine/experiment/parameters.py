@@ -6,7 +6,19 @@ from dataclasses import replace
 
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
-from engine.experiment.declaration import AGENTS, DYNAMIC, FILE, READ, TWO, Parameter, choice, count, period, share
+from engine.experiment.declaration import (
+    AGENTS,
+    DYNAMIC,
+    FILE,
+    READ,
+    TABLE,
+    TWO,
+    Parameter,
+    choice,
+    count,
+    period,
+    share,
+)
 
 GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws", "sbm")
 RANDOM_NETWORKS = ("er", "ba", "ws", "sbm")
@@ -14,7 +26,7 @@ NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")
 LATER_NETWORKS = ("sbm",)
 """These words once meant a file, so a file of such a name still wins."""
 NETWORK_FORMATS: tuple[str, ...] = ("auto", "edges", "matrix", "mtx", "metis", "graphml", "gml", "gexf", "pajek")
-NETWORK_FORMATS += ("twomode", "incidence", "neighbours", "multiline", "sif", "dl", "json", "npz")
+NETWORK_FORMATS += ("twomode", "incidence", "neighbours", "multiline", "sif", "dl", "json", "npz", "nominations")
 
 RAISING: tuple[str, ...] = ("alpha", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab", "nu", "nu_a", "tau_b")
 RAISING += ("phi", "n_a0", "committed_a")
@@ -93,6 +105,10 @@ _DECLARED = (
               choices=("none", "network"), scan="[none,network]", needs=AGENTS, about_people=True, group="network"),
     Parameter("group", "", "The column or attribute that holds the groups.", "text",
               unset="auto", needs=AGENTS, about_people=True, group="network"),
+    Parameter("id_column", "", "The column of the table that holds the ids, or row if row k is about node k.", "text",
+              unset="auto", needs=TABLE, group="network"),
+    choice("isolates", "What to do with people in the table who have no links.", ("ask", "add", "skip"), axis=False,
+           needs=TABLE, group="network"),
     choice("format", "Format of the network file.", NETWORK_FORMATS, axis=False, needs=FILE, group="network"),
     choice("header", "Whether the first row of an edge list names the columns.", ("auto", "yes", "no"), axis=False,
             needs=FILE, group="network"),
@@ -100,6 +116,10 @@ _DECLARED = (
             ("auto", "space", "tab", "comma", "semicolon", "bar"), axis=False, needs=FILE, group="network"),
     Parameter("columns", "", "The two columns that hold the nodes, by number or title, as in 2,3.", "text",
               unset="auto", needs=FILE, group="network"),
+    Parameter("relation", "", "Which of a file's relations gives the links, or all.", "text", unset="auto", needs=FILE,
+              group="network"),
+    Parameter("missing", "", "Values that mean no answer, as in 99,-9. With none, NA is a name.", "text", "auto",
+              needs=FILE, group="network"),
     Parameter("encoding", "", "Text encoding of the input files, as in cp1250.", "text", unset="auto", needs=FILE,
               group="network"),
     share("committed_a", "", "Share of all agents that hold A whatever they hear.", "0:0.2:64", default=0.0,

@@ -102,7 +102,7 @@ def _parse(parameter: Parameter, raw: Any) -> Value:
         return tuple(sorted(_number(parameter, time) for time in (raw if several else [raw])))
     if not several:
         return _scalar(parameter, raw)
-    if parameter.name == "columns":
+    if parameter.name in ("columns", "missing"):
         return ",".join(map(str, raw))
     if isinstance(raw, range) and len(raw) > MAX_CELLS:
         raise InputError(f"{len(raw):,} values are too many; the limit is {MAX_CELLS:,} cells.")
@@ -151,9 +151,8 @@ def _scalar(parameter: Parameter, raw: Any) -> Scalar:
         return flag(raw)
     if isinstance(raw, bool) and "yes" in parameter.choices:
         return "yes" if raw else "no"
-    if isinstance(raw, int) and parameter.kind == "text" and (parameter.choices or parameter.name == "weight_from"):
-        # a group or a column may go by a number
-        return str(raw)
+    if isinstance(raw, int | float) and parameter.kind == "text" and parameter.name not in ("case", "encoding"):
+        return str(raw)  # a group, a column or a missing value may be a number
     if not isinstance(raw, str):
         raise InputError(f"{quoted(raw)} is not a name. Give {parameter.allowed}.")
     text = unquoted(raw)

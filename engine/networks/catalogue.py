@@ -34,7 +34,16 @@ def describe(setup: Experiment, announce: Callable[[str], None]) -> dict[str, An
         network = Network(generate(setup, Seed(setup["seed"]), prepared.people), setup["network"])
     summary = replace(network, hubs=[] if recipe.largest_component else network.hubs).summary()
     about_table = [f"{source}: {note}" for source, note in prepared.notes_on_table]
-    return summary | {"notes": [*(note for _, note in prepared.notes), *_kept(recipe, prepared), *about_table]}
+    notes = [*(note for _, note in prepared.notes), *_kept(recipe, prepared), *about_table]
+    return summary | {"first_people": _first_people(prepared), "notes": notes}
+
+
+def _first_people(prepared: Prepared) -> list[dict[str, Any]]:
+    """Those of the first rows of the table, or else the first nodes of the network's file."""
+    people, network = prepared.people, prepared.network
+    names = {node: printable(people.name_of(node)[:79]) for node in prepared.first_people}
+    names = names or dict(enumerate(network.first_names if network else ()))
+    return [{"name": name} | people.traits_of(node) for node, name in names.items()]
 
 
 def _kept(recipe: Recipe, prepared: Prepared) -> list[str]:

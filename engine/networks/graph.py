@@ -1,7 +1,7 @@
 """A graph without loops or repeated links, as the kernels read it."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -93,6 +93,11 @@ class Graph:
         assert self.weights is not None
         links = len(self.weights)
         return alias_tables(np.array([0, links], np.uint32), self.weights)
+
+    def with_isolated(self, more: int) -> "Graph":
+        """With further nodes after the present ones."""
+        offsets = np.append(self.offsets, np.full(more, self.offsets[-1], self.offsets.dtype))
+        return replace(self, nodes=self.nodes + more, offsets=offsets) if more else self
 
     def fingerprint(self) -> str:
         digest = hashlib.sha256(self.offsets.data)

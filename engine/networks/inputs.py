@@ -4,21 +4,23 @@ import hashlib
 import json
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from engine.basics.errors import InputError
-from engine.basics.text import printable
+from engine.basics.text import listed, printable
 from engine.experiment import Experiment
 from engine.experiment.parameters import GENERATED_NETWORKS, letters, network_kind, table_kind
 from engine.networks import files, objects
+from engine.networks.attributes import files as table_files
+from engine.networks.attributes import objects as table_objects
+from engine.networks.attributes.ids import NodeFinder
+from engine.networks.attributes.joining import Joined, TableOptions, blaming, from_network, from_table, no_such_group
+from engine.networks.attributes.objects import from_attributes
+from engine.networks.attributes.table import TRAITS, AttributeTable, known_titles
 from engine.networks.people import People
-from engine.networks.roster import files as roster_files
-from engine.networks.roster import objects as roster_objects
-from engine.networks.roster.joining import Joined, blaming, from_network, from_table, no_such_group
-from engine.networks.roster.objects import from_attributes
-from engine.networks.roster.table import TRAITS, Roster, listed
 from engine.networks.simplify import Network
 from engine.networks.size import agents_played
 from engine.networks.source import ReadOptions, open_binary
@@ -57,7 +59,7 @@ class Recipe:
     size: int
     """Of a generated network, or else 0."""
     nodes: str
-    group: str | None
+    table_options: TableOptions
     largest_component: bool
 
     @staticmethod
@@ -65,7 +67,7 @@ class Recipe:
         network = setup["network"]
         size = agents_played(setup) if network in GENERATED_NETWORKS else 0
         largest = setup["largest_component"] and not size
-        return Recipe(network, ReadOptions.of(setup), size, setup["nodes"] or "none", setup["group"], largest)
+        return Recipe(network, ReadOptions.of(setup), size, setup["nodes"] or "none", TableOptions.of(setup), largest)
 
 
 @dataclass(frozen=True)
@@ -77,12 +79,14 @@ class Prepared:
     notes_on_table: list[tuple[str, str]]
     """Each with the name of its source."""
     whole_size: int
+    first_people: list[int]
+    """The nodes of the first rows of the table, as `people` numbers them."""
 
 
 class Inputs:
     def __init__(self) -> None:
         self._graphs: dict[str, dict[ReadOptions, Network]] = {}
-        self._tables: dict[str, Roster] = {}
+        self._tables: dict[str, AttributeTable] = {}
         self.objects: dict[str, Any] = {}
         """The graphs and tables that were passed from Python, by the names that stand for them."""
 
@@ -98,18 +102,33 @@ class Inputs:
             traits = [from_attributes(first.attributes, people, nodes, {each}) for each in sorted(wanted)]
             names = [[each[node] for node in range(nodes)] for each in (people.names, people.other_names) if each]
             prints = [each.graph.fingerprint() for each in read.values()]
-            identity = _digest([prints, names, [each.columns for each in traits]])
+            identity = _digest([prints, names, [each.by_title(set(TRAITS)) for each in traits]])
         self._graphs[name := f"graph:{identity[:16]}"] = read
         self.objects[name] = thing
         return name
 
     def adopt_table(self, thing: Any, experiment: Experiment) -> str:
-        """The value of `nodes` that stands for a dictionary or a DataFrame."""
+        """The value of `nodes` that stands for a dictionary or a DataFrame. It changes with the columns that count."""
         with blaming("nodes"):
-            roster = roster_objects.from_object(thing, experiment["group"])
-        self._tables[name := f"table:{_digest(roster.columns)[:16]}"] = roster
+            table = table_objects.from_object(thing, experiment["group"])
+        content = table.by_title(known_titles(experiment["group"]))
+        for column in self._other_columns_used(table, experiment):
+            content[f"column {column + 1}"] = table.columns[column]
+        self._tables[name := f"table:{_digest(content)[:16]}"] = table
         self.objects[name] = thing
         return name
+
+    def _other_columns_used(self, table: AttributeTable, experiment: Experiment) -> set[int]:
+        """Beyond the first of each known title. Only the network can show which of them holds the ids."""
+        titled = {found[0] for word in known_titles(experiment["group"]) if (found := table.titled(word))}
+        used: set[int | None] = set(table.titled("state"))
+        variants = experiment.variants if table.columns.keys() - titled else ()
+        for recipe in dict.fromkeys(Recipe.of(variant) for variant in variants if variant.has_agents):
+            with suppress(InputError):  # it is reported when the table is joined
+                people, size = _people_of(self._network(recipe, lambda _: None), recipe)
+                group = table.find(recipe.table_options.group or "group")
+                used |= {group, NodeFinder(people, size).find_ids(table, recipe.table_options.id_column, group).column}
+        return {column for column in used if column is not None} - titled
 
     def prepare(self, recipe: Recipe, announce: Announce) -> Prepared:
         kind, table = network_kind(recipe.network), table_kind(recipe.nodes)
@@ -119,8 +138,10 @@ class Inputs:
         key = (stamp, recipe, _stamp(recipe.nodes, "nodes") if table == "file" else None)
         return _remember(key, lambda: self._prepare(recipe, announce))
 
-    def _network(self, recipe: Recipe, announce: Announce) -> Network:
+    def _network(self, recipe: Recipe, announce: Announce) -> Network | None:
         name, options = recipe.network, recipe.options
+        if recipe.size:
+            return None
         if name == "karate":
             return objects.karate(options)
         if network_kind(name) == "graph":
@@ -134,8 +155,8 @@ class Inputs:
 
         return _remember((_stamp(name, "network"), options), read)
 
-    def _roster(self, recipe: Recipe, announce: Announce) -> Roster | None:
-        kind = table_kind(recipe.nodes)
+    def _table(self, recipe: Recipe, finder: NodeFinder, announce: Announce) -> AttributeTable | None:
+        kind, options = table_kind(recipe.nodes), recipe.table_options
         if kind == "table" and recipe.nodes not in self._tables:
             raise InputError("this table of people was passed from Python. Resume there, with the same nodes and out.")
         if kind != "file":
@@ -143,28 +164,36 @@ class Inputs:
         announce("reading people")
         _stamp(recipe.nodes, "nodes")
         with blaming(recipe.nodes):
-            return roster_files.read(Path(recipe.nodes), recipe.group, recipe.options.encoding)
+            asked = options.group, options.id_column
+            return table_files.read(Path(recipe.nodes), asked, recipe.options.encoding, finder.is_node)
 
     def _prepare(self, recipe: Recipe, announce: Announce) -> Prepared:
-        network = None if recipe.size else self._network(recipe, announce)
-        roster, title = self._roster(recipe, announce), _title(recipe.network)
-        people, size = (network.graph.people, network.graph.nodes) if network else (People(), recipe.size)
-        attributes, group = network.attributes if network else {}, recipe.group or "group"
-        in_table = roster is not None and letters(group) in roster.columns
-        if recipe.group and not in_table and letters(group) not in map(letters, attributes):
-            raise no_such_group(group, [*(roster.titles if roster else ()), *attributes])
+        network, options, title = self._network(recipe, announce), recipe.table_options, _title(recipe.network)
+        people, size = _people_of(network, recipe)
+        table = self._table(recipe, finder := NodeFinder(people, size), announce)
+        table_name = recipe.nodes if table_kind(recipe.nodes) == "file" else "nodes"
+        attributes, group = network.attributes if network else {}, options.group or "group"
+        with blaming(table_name):
+            in_table = table is not None and table.find(group) is not None
+        if options.group and not in_table and letters(group) not in map(letters, attributes):
+            raise no_such_group(group, [*(table.titles if table else ()), *attributes])
         with blaming(recipe.network if network_kind(recipe.network) == "file" else title):
-            own = from_network(attributes, people, size, None if in_table else group, recipe.nodes == "network")
+            own_options = replace(options, group=None if in_table else group)
+            own = from_network(attributes, people, size, own_options, recipe.nodes == "network")
         notes = [*network.notes, *own.notes, *_unused_attributes(network, recipe, in_table)] if network else []
-        joined = Joined(own.people, [])
-        if roster:
-            with blaming(recipe.nodes if table_kind(recipe.nodes) == "file" else "nodes"):
-                joined = from_table(roster, own.people, size, recipe.group)
+        with blaming(table_name):
+            joined = from_table(table, finder, own.people, size, options) if table else Joined(own.people, [])
         if network:
-            graph = replace(network.graph, people=joined.people) if joined.people is not people else network.graph
+            graph = network.graph.with_isolated(joined.isolates)
+            graph = replace(graph, people=joined.people) if joined.people is not people else graph
             network = replace(network, graph=graph.largest_component() if recipe.largest_component else graph)
         on_table = [(_title(recipe.nodes), note) for note in joined.notes]
-        return Prepared(network, joined.people, [(title, note) for note in notes], on_table, size)
+        on_network = [(title, note) for note in notes]
+        return Prepared(network, joined.people, on_network, on_table, size + joined.isolates, joined.first)
+
+
+def _people_of(network: Network | None, recipe: Recipe) -> tuple[People, int]:
+    return (network.graph.people, network.graph.nodes) if network else (People(), recipe.size)
 
 
 def _title(name: str) -> str:
@@ -178,13 +207,12 @@ def _digest(content: Any) -> str:
 
 def _unused_attributes(network: Network, recipe: Recipe, groups_in_table: bool) -> list[str]:
     """Whoever passes a graph from Python knows its attributes, and is only told of those that could be played."""
-    used = {"label"} | (set() if groups_in_table else {letters(recipe.group or "group")})
+    group = recipe.table_options.group
+    used = {"label"} | (set() if groups_in_table else {letters(group or "group")})
     used |= set(TRAITS) - {"group"} if recipe.nodes == "network" else set()
     unused = [title for title in network.attributes if letters(title) not in used]
     playable = [title for title in unused if letters(title) in TRAITS and letters(title) != "group"]
     if not (titles := playable if network.format == "networkx" else unused):
         return []
-    remedy = (
-        " To play them, give nodes=network." if playable else " One can be named as group=NAME." * (not recipe.group)
-    )
+    remedy = " To play them, give nodes=network." if playable else " One can be named as group=NAME." * (not group)
     return [f"the nodes' attributes are not used: {listed(titles)}.{remedy}"]

@@ -1,20 +1,24 @@
 """What every reader returns: a network as its file lists it, before anything is dropped."""
 
+import re
 from array import array
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import nan
 from typing import Any
 
 import numpy as np
 
-from engine.basics.arrays import Array
-from engine.basics.errors import InputError
-from engine.basics.text import counted, quoted
+from engine.basics.arrays import Array, Flags
+from engine.basics.errors import InputError, suggest
+from engine.basics.text import counted, listed, printable, quoted
 from engine.experiment.parameters import letters
+from engine.networks.tables.titles import TIME
 
 REPEATS = "repeats"
 """The value of `weight_from` under which each mention of a link counts as 1."""
+ALL_RELATIONS = "all"
+"""The value of `relation` under which every row or matrix gives links."""
 HEAVIEST = 1e290
 """Below this, no sum of weights overflows."""
 WEIGHT_REMEDY = "Give each link a finite weight of 0 or more, or drop weights=true."
@@ -42,20 +46,84 @@ class Listing:
     """The file does not say whether its links have a direction, so the order of their ends may be taken for one."""
     weight_source: str = ""
     """Where the weights were found, if the format leaves a choice."""
+    has_relations: bool = False
+    """Whether the reader has heeded the parameter `relation`."""
+    unused_columns: frozenset[int] = frozenset()
+    """Of a table: those on which the network surely does not depend."""
 
     def noting(self, *remarks: str) -> "Listing":
         return replace(self, remarks=(*self.remarks, *remarks))
+
+    def only(self, kept: Flags) -> "Listing":
+        """With some of the links, and all the nodes."""
+        if kept.all():
+            return self
+        directed = self.directed if isinstance(self.directed, bool) else self.directed[kept]
+        weights = None if self.weights is None else self.weights[kept]
+        annotated = max(self.annotated - int((~kept).sum()), 0)
+        return replace(self, links=self.links[kept], weights=weights, directed=directed, annotated=annotated)
 
     def without_zeros(self) -> "Listing":
         """For formats in which a weight of zero says that there is no link."""
         if self.weights is None or (kept := self.weights != 0).all():
             return self
-        zeros = len(kept) - int(kept.sum())
-        directed = self.directed if isinstance(self.directed, bool) else self.directed[kept]
-        fewer = replace(self, links=self.links[kept], weights=self.weights[kept], directed=directed)
-        return replace(fewer, annotated=max(self.annotated - zeros, 0)).noting(
-            f"left out {counted(zeros, 'link')} of weight 0."
+        return self.only(kept).noting(f"left out {counted(int((~kept).sum()), 'link')} of weight 0.")
+
+    def without_nodes(self, dropped: list[int]) -> "Listing":
+        """For nodes that no link mentions. The others keep their order."""
+        if not dropped:
+            return self
+        kept = np.ones(self.nodes, bool)
+        kept[dropped] = False
+        old, new, name_of = np.flatnonzero(kept), (np.cumsum(kept) - 1).astype(np.uint32), self.name_of
+        attributes = {
+            title: {int(new[node]): value for node, value in values.items() if kept[node]}
+            for title, values in self.attributes.items()
+        }
+        return replace(
+            self, nodes=len(old), links=new[self.links], name_of=lambda node: name_of(old[node]), attributes=attributes
         )
+
+    def of_relation(self, asked: str | None, names: Sequence[str], of_link: Array) -> "Listing":
+        """For a file with several relations. `of_link` has each link's place in `names`, which may be blank."""
+        listing = replace(self, has_relations=True)
+        if asked and (letters(asked) != ALL_RELATIONS or ALL_RELATIONS in map(letters, names)):
+            chosen = find_relation(asked, names)
+            remark = f"only relation {quoted(names[chosen] or chosen + 1)} was read, of {len(names):,}."
+            return listing.only(of_link == chosen).noting(*[remark] * (len(names) > 1))
+        if len(names) < 2:
+            return listing
+        example = printable(relation_option(names[0], 1)["relation"])
+        return listing.noting(
+            f"the links of its {len(names):,} relations were put together"
+            + f": {listed(names)}" * all(names)
+            + f". To read one of them, give relation={example} or the like."
+        )
+
+
+def relation_option(name: str, number: int | None = None) -> dict[str, str]:
+    """The parameter that picks a relation: by its name if a shell needs no quotation marks for that, or its number."""
+    word = name.replace(" ", "_")
+    return {"relation": word if number is None or re.fullmatch(r"[\w.-]+", word) else str(number)}
+
+
+def find_relation(asked: str, names: Sequence[str]) -> int:
+    """By its name, or by its number counted from 1."""
+    for spellings in (list(map(letters, names)), [str(number + 1) for number in range(len(names))]):
+        if letters(asked) in spellings:
+            return spellings.index(letters(asked))
+    raise no_such_relation(asked, [name or str(number) for number, name in enumerate(names, 1)])
+
+
+def no_such_relation(asked: str, known: Iterable[str]) -> InputError:
+    names = [printable(name) for name in known if name]
+    remedy = f"Give one of {listed(names)}." if names else "It has only one, so drop the option."
+    return InputError(f"relation: it has none called {quoted(asked)}. {suggest(asked, names[:1000], remedy)}")
+
+
+def times_dropped(where: str = "") -> str:
+    place = f", in {where}," * bool(where)
+    return f"its times{place} were dropped: the order of contacts plays no part, and every link is there throughout."
 
 
 def from_entries(shape: tuple[int, int], rows: Array, columns: Array, values: Array, two_mode: bool = False) -> Listing:
@@ -103,6 +171,11 @@ class LinkWeights:
         else:
             self._taken[chosen] = None
         self._values.append(self._default if chosen is None else weight_of(attributes[chosen]))
+
+    def times(self) -> list[str]:
+        """A remark, if one of the links' attributes says when they existed."""
+        found = [title for title in self._ranks if TIME.fullmatch(letters(str(title))) and title not in self._taken]
+        return [times_dropped(f"the attribute {quoted(title)}") for title in found[:1]]
 
     def given_to(self, listing: Listing) -> Listing:
         if self._taken:
@@ -165,7 +238,7 @@ class Collector:
                 for title, values in self._attributes.items()
             },
         )
-        listing = self._weights.given_to(listing)
+        listing = self._weights.given_to(listing).noting(*self._weights.times())
         if undeclared and self._declared:
             return listing.noting(f"added {counted(undeclared, 'node')} that only the links mention.")
         return listing

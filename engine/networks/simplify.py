@@ -19,6 +19,7 @@ from engine.networks.size import BYTES_PER_DIRECTED_LINK, BYTES_PER_WEIGHTED_LIN
 from engine.networks.source import ReadOptions
 
 _HUBS = 5
+FIRST_SHOWN = 5
 _PLAIN = ReadOptions()
 
 
@@ -32,6 +33,9 @@ class Network:
     remarks: tuple[str, ...] = ()
     attributes: Mapping[str, Mapping[int, Any]] = field(default_factory=dict)
     """Of the nodes, as in the listing."""
+    first_links: list[dict[str, Any]] = field(default_factory=list)
+    first_names: list[str] = field(default_factory=list)
+    """With `first_links`, what the top of the file was understood to say."""
 
     @property
     def notes(self) -> list[str]:
@@ -77,6 +81,7 @@ class Network:
             if weights is None
             else {"min": float(weights.min()), "mean": float(weights.mean()), "max": float(weights.max())},
             "groups": dict(zip(self.graph.people.group_names, members, strict=True)),
+            "first_links": self.first_links,
             "notes": self.notes,
         }
 
@@ -101,12 +106,30 @@ def simplify(listing: Listing, format: str, options: ReadOptions = _PLAIN) -> Ne
         dropped |= {"weights": 0, "repeated": 0, "reversed": 0}
     names, other_names = shown_and_other(graph.nodes, listing.name_of, listing.attributes, format == "networkx")
     graph = replace(graph, people=People(names, other_names=other_names))
-    degrees, labels = graph.connections, listing.attributes.get("label", {})
+    degrees = graph.connections
     hubs = [
-        (_shown(labels.get(node) or listing.name_of(node)), int(degrees[node]))
-        for node in np.argsort(-degrees, kind="stable")[:_HUBS].tolist()
+        (_shown(listing, node), int(degrees[node])) for node in np.argsort(-degrees, kind="stable")[:_HUBS].tolist()
     ]
-    return Network(graph, format, dropped, hubs, listing.remarks, listing.attributes)
+    first_names = [_shown(listing, node) for node in range(min(graph.nodes, FIRST_SHOWN))]
+    links = _first_links(listing, graph)
+    return Network(graph, format, dropped, hubs, listing.remarks, listing.attributes, links, first_names)
+
+
+def _first_links(listing: Listing, graph: Graph) -> list[dict[str, Any]]:
+    """In the order of the file, with the weights that the graph gives them."""
+    found: dict[tuple[int, int], dict[str, Any]] = {}
+    for source, target in listing.links[:10_000].tolist():
+        if source != target and (source, target) not in found and (graph.directed or (target, source) not in found):
+            slots = np.arange(graph.offsets[source], graph.offsets[source + 1])
+            weight = None if graph.weights is None else graph.weights[slots[graph.neighbours[slots] == target]].item()
+            found[source, target] = {
+                "source": _shown(listing, source),
+                "target": _shown(listing, target),
+                "weight": weight,
+            }
+            if len(found) == FIRST_SHOWN:
+                break
+    return list(found.values())
 
 
 def _weighed(listing: Listing, format: str, asked: str | None) -> Listing:
@@ -142,8 +165,8 @@ def _undirected(listing: Listing) -> tuple[Graph, dict[str, int], bool]:
     """The graph without weights, what it leaves out, and whether the file lists every edge from both ends."""
     nodes, links = listing.nodes, listing.links
     # One sortable key per link: lower end, higher end, direction.
-    keys = links.min(axis=1).astype(np.uint64) << np.uint64(33)
-    keys |= links.max(axis=1).astype(np.uint64) << np.uint64(1)
+    keys = np.minimum(*links.T).astype(np.uint64) << np.uint64(33)
+    keys |= np.maximum(*links.T).astype(np.uint64) << np.uint64(1)
     keys |= links[:, 0] > links[:, 1]
     keys = keys[links[:, 0] != links[:, 1]]
     if not len(keys):
@@ -167,5 +190,5 @@ def _undirected(listing: Listing) -> tuple[Graph, dict[str, int], bool]:
     return Graph.from_edges(nodes, edges), dropped, bool(twins)
 
 
-def _shown(name: object) -> str:
-    return printable(as_text(name)[:79])
+def _shown(listing: Listing, node: int) -> str:
+    return printable(as_text(listing.attributes.get("label", {}).get(node) or listing.name_of(node))[:79])

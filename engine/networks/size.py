@@ -13,7 +13,11 @@ MAX_NODES = 1_000_000_000
 MAX_EDGES = 1_000_000_000
 BYTES_PER_DIRECTED_LINK, BYTES_PER_WEIGHTED_LINK = 64, 128
 """At the peak, which for weights is when their alias tables are built."""
+MAX_JSON_BYTES, MAX_XML_BYTES, MAX_WORKBOOK_BYTES = 1e9, 2e9, 5e8
+"""Once unpacked. Ten million links take about 0.4 GB as JSON and 1 GB as XML; a full sheet of links takes 0.2 GB."""
 _BYTES_PER_ROW, _BYTES_PER_PERSON = 300, 24
+OUT_OF_MEMORY = "the job ran out of memory while reading it. Ask for more memory, or give a smaller file."
+_RESERVE = 6e7
 NEGLIGIBLE_BYTES = 3e7
 """Below this, nobody asks the system how much memory is free."""
 
@@ -82,19 +86,33 @@ def _check_counts(nodes: float, edges: float) -> None:
 
 def check_network_size(nodes: float, edges: float, per_edge: float = 16) -> None:
     _check_counts(nodes, edges)
-    _check_memory(16 * nodes + per_edge * edges, f"a network of {nodes:.3g} nodes and {edges:.3g} edges")
+    check_memory(16 * nodes + per_edge * edges, f"a network of {nodes:.3g} nodes and {edges:.3g} edges")
 
 
 def check_table_size(rows: int) -> None:
     """While a table of people is being read. Matching its names with the network's is yet to come."""
-    _check_memory(_BYTES_PER_ROW * rows, f"a table of over {rows:,} people")
+    check_memory(_BYTES_PER_ROW * rows, f"a table of over {rows:,} people")
 
 
 def check_people_size(nodes: int) -> None:
-    _check_memory(_BYTES_PER_PERSON * nodes, f"a table for a network of {nodes:.3g} nodes")
+    check_memory(_BYTES_PER_PERSON * nodes, f"a table for a network of {nodes:.3g} nodes")
 
 
-def _check_memory(needed: float, what: str) -> None:
+def check_file_size(size: float, limit: float, kind: str) -> None:
+    if size > limit:
+        raise InputError(
+            f"it holds over {size_text(limit)} once unpacked, which is the limit for {kind}. "
+            "Export the links as CSV, which has no such limit."
+        )
+
+
+def check_free_memory() -> None:
+    """Now and then while a file is read. Without this, a job at its limit would be killed without a word."""
+    if allowance.memory() < _RESERVE:
+        raise MemoryError
+
+
+def check_memory(needed: float, what: str) -> None:
     if needed > NEGLIGIBLE_BYTES and needed > (free := allowance.memory()):
         raise InputError(
             f"{what} needs about {size_text(needed)} of memory, "

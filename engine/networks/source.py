@@ -10,9 +10,9 @@ import tarfile
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
@@ -21,8 +21,10 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.text import marked_encoding, printable, quoted
 from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
+from engine.networks.size import check_free_memory
 
-_CHUNK, _TOP = 1 << 20, 1 << 16
+_CHUNK, _TOP, _CHUNKS_BETWEEN_CHECKS = 1 << 20, 1 << 16, 4
+_BETWEEN_WORDS = rb'[\s,;|"<>]'
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 _UNPACKERS |= {b"BZh%d" % level: bz2.open for level in range(1, 9)}
@@ -37,6 +39,8 @@ class ReadOptions:
     delimiter: str = "auto"
     columns: str | None = None
     encoding: str | None = None
+    missing: str = "auto"
+    relation: str | None = None
     weights: bool = False
     directed: bool = False
     weight_from: str | None = None
@@ -45,7 +49,7 @@ class ReadOptions:
 
     @staticmethod
     def of(setup: Experiment) -> "ReadOptions":
-        options = ReadOptions(*(setup[field.name] for field in fields(ReadOptions)))
+        options = ReadOptions(*(setup[each.name] for each in fields(ReadOptions)))
         options = options if "," in (options.group or "") else replace(options, group=None)
         return options if options.weights else replace(options, weight_from=None)
 
@@ -84,6 +88,10 @@ class Source:
     """Stands in for the file, if that had to be converted."""
     rewrite: Callable[[bytes], bytes] | None = None
     """Applied to each chunk of lines."""
+    uncalculated: Mapping[int, str] = field(default_factory=dict)
+    """Of a sheet, by column: the first cell whose formula has no stored value."""
+    guesses: dict[str | None, str] = field(default_factory=dict)
+    """By member: a remark on the code page that was assumed. Reading fills it, and copies of a source share it."""
 
     @property
     def suffixes(self) -> set[str]:
@@ -119,6 +127,14 @@ class Source:
         with self._unpacked() as (_, _, names):
             return [] if self.member else names
 
+    def size(self, up_to: float) -> int:
+        """The bytes once unpacked. Counting stops soon after `up_to`."""
+        with self._unpacked() as (stream, file, _):
+            size = stream.seek(0, io.SEEK_END) if stream is file else 0
+            while size <= up_to and (data := stream.read(_CHUNK)):
+                size += len(data)
+        return size
+
     def raw(self) -> bytes:
         with self._unpacked() as (stream, _, _):
             stream.seek(0)
@@ -136,19 +152,31 @@ class Source:
             encoding = self.options.encoding or marked_encoding(data) or _declared_encoding(data) or "utf-8"
             try:
                 "".encode(encoding)
-                errors = "as_on_windows" if codecs.lookup(encoding).name.startswith("utf-8") else "surrogateescape"
-                decoder = codecs.getincrementaldecoder(encoding)(errors)
+                errors = "strict" if codecs.lookup(encoding).name.startswith("utf-8") else "surrogateescape"
+                decoder, chunks = codecs.getincrementaldecoder(encoding)(errors), 0
             except (LookupError, ValueError):
                 raise InputError(f"encoding: {quoted(encoding)} is unknown. Try utf-8 or cp1252.") from None
             while data:
                 following = stream.read(_CHUNK)
                 try:
-                    text = decoder.decode(data, final=not following)
+                    text = self._decode(decoder, data, final=not following)
                 except UnicodeError:
                     raise InputError(f"it is not valid {encoding}. Give encoding=, or save it as UTF-8.") from None
                 yield text.lstrip("\ufeff")
                 self.progress(min(file.tell() / size, 1.0))
-                data = following
+                data, chunks = following, chunks + 1
+                if not chunks % _CHUNKS_BETWEEN_CHECKS:
+                    check_free_memory()
+
+    def _decode(self, decoder: codecs.IncrementalDecoder, data: bytes, final: bool) -> str:
+        try:
+            return decoder.decode(data, final)
+        except UnicodeDecodeError as error:
+            if decoder.errors != "strict":
+                raise
+            self.guesses[self.member] = _about_code_page(error)
+            decoder.errors = "as_on_windows"
+            return decoder.decode(data, final)
 
     def chunks(self) -> Iterator[bytes]:
         """Whole lines in UTF-8."""
@@ -171,6 +199,15 @@ class Source:
             lines = chunk.decode(errors="surrogateescape").split("\n")[:-1]
             yield from enumerate(lines, number)
             number += len(lines)
+
+
+def _about_code_page(error: UnicodeDecodeError) -> str:
+    before, after = error.object[max(error.start - 20, 0) : error.start], error.object[error.start :][:20]
+    word = re.split(_BETWEEN_WORDS, before)[-1] + re.split(_BETWEEN_WORDS, after)[0]
+    return (
+        f"it is not UTF-8, so the code page Windows-1252 was guessed, which gives "
+        f"{quoted(word.decode(errors='as_on_windows'))}. If that is wrong, give encoding=cp1250 or the like."
+    )
 
 
 def _plain(text: str) -> bytes:

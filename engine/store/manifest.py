@@ -21,7 +21,7 @@ from engine.store.inputs import checksum, moved_files
 NAME = "ngtui.json"
 FORMAT = 3
 """The newest. A folder gets the oldest that will do: 3 has each replica, classes or runs; 2 has grown."""
-READERS = 2
+READERS = 3
 """Raise this when some network file comes to be read as another graph."""
 _FIRST_PARAMETERS = """
     method measure solve goal fields alpha alpha_b alpha_ab beta beta_b beta_ab gamma gamma_a gamma_ab tau nu tau_a nu_a

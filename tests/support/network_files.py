@@ -18,7 +18,7 @@ def follow(content, name="network.txt"):
     try:
         return [read(content, name)]
     except InputError as refusal:
-        advice = re.findall(r"\b(format|columns|header|delimiter)=(\w+(?:,\w+)?)", str(refusal))
+        advice = re.findall(r"\b(format|columns|header|delimiter|missing|relation)=(\w+(?:,\w+)?)", str(refusal))
         assert advice, refusal
         return [read(content, name, **{option: value}) for option, value in advice]
 

@@ -1,1 +1,1 @@
-"""One module for each format of network file. `registry` lists them, and each returns a `Listing`."""
+"""Formats with a syntax of their own, one to a module. Plain tables are in `layouts`."""

@@ -1,36 +1,49 @@
 """GEXF, in any of its versions."""
 
+from collections import Counter
 from math import nan
 
-from engine.networks.listing import Collector, Listing
+from engine.basics.text import counted, listed
+from engine.experiment.parameters import letters
+from engine.networks.listing import Collector, Listing, times_dropped
 from engine.networks.readers.markup import Attributes, parse, required
 from engine.networks.source import Source
+
+_TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
 
 
 class _Reader:
     def __init__(self, weight_from: str | None) -> None:
         self.found = Collector(weight_from, nan if weight_from else 1.0)  # Gephi leaves out a weight of 1
         self.remarks: dict[str, None] = {}
-        self._kind, self._class, self._key = "undirected", "node", ""
+        self._kind, self._class, self._key, self._default = "undirected", "node", "", ""
         self._titles: dict[tuple[str, str], str] = {}
         self._defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
         self._open: list[tuple[str, Attributes, Attributes]] = []
         """The nodes and edges that are open: their tags, XML attributes and values."""
         self._in_default = False
+        self.changing = Counter[tuple[str, str]]()
+        """By kind and title: how many nodes or edges have several values of an attribute, for different times."""
+        self._given: dict[str, set[str]] = {}
+        """The values that the innermost node or edge has had so far."""
 
     def start(self, tag: str, attributes: Attributes) -> None:
+        if not _TIMES.isdisjoint(attributes) or attributes.get("mode") in ("dynamic", "slice"):
+            self.remarks[times_dropped()] = None
         if tag in ("node", "edge"):
             if self._open or "pid" in attributes:
                 self.remarks["its hierarchy was flattened; the nodes that hold others stay."] = None
             self._open.append((tag, attributes, dict(self._defaults[tag])))
+            self._given = {}
         elif tag == "attvalue" and self._open:
             kind, _, values = self._open[-1]
             key = attributes.get("for", attributes.get("id", ""))
-            values[self._titles.get((kind, key), key)] = attributes.get("value", "")
+            values[title := self._titles.get((kind, key), key)] = value = attributes.get("value", "")
+            earlier = self._given.setdefault(title, set())
+            self.changing[kind, title] += len(earlier) == 1 and value not in earlier
+            earlier.add(value)
         elif tag == "graph":
             self._kind = attributes.get("defaultedgetype", "undirected")
-            if attributes.get("mode") == "dynamic":
-                self.remarks["its times were dropped: every node and link is there throughout."] = None
         elif tag == "attributes":
             self._class = attributes.get("class", "node")
         elif tag == "attribute":
@@ -38,11 +51,13 @@ class _Reader:
             self._titles[self._class, key] = self._key = attributes.get("title", key)
         elif tag in ("color", "position", "size", "shape", "thickness"):
             self.remarks["its colours, sizes and positions are not used."] = None
-        self._in_default = tag == "default"
+        self._in_default = tag == "default" and self._class in self._defaults
+        self._default = ""
 
     def text(self, text: str) -> None:
-        if self._in_default and self._class in self._defaults:
-            self._defaults[self._class][self._key] = text.strip()
+        if self._in_default:
+            self._default += text
+            self._defaults[self._class][self._key] = self._default.strip()
 
     def end(self, tag: str) -> None:
         self._in_default = False
@@ -60,4 +75,17 @@ class _Reader:
 def read(source: Source) -> Listing:
     reader = _Reader(source.options.weight_from)
     remarks = parse(source, "GEXF", reader.start, reader.end, reader.text)
-    return reader.found.listing().noting(*remarks, *reader.remarks)
+    return reader.found.listing().noting(*remarks, *reader.remarks, *_about_changes(+reader.changing, source))
+
+
+def _about_changes(changing: Counter[tuple[str, str]], source: Source) -> list[str]:
+    weights = (letters(source.options.weight_from or "weight"), "value")
+    remarks = [
+        f"the weight changes over time for {counted(links, 'link')}. Those changes were dropped: the value listed last "
+        "holds throughout, unless the link also has a fixed weight."
+        for (kind, title), links in changing.items()
+        if kind == "edge" and letters(title) in weights and source.options.weights
+    ]
+    if of_nodes := [title for kind, title in changing if kind == "node"]:
+        remarks.append(f"of attributes that change over time, the value listed last was kept: {listed(of_nodes)}.")
+    return remarks

@@ -5,46 +5,83 @@ from collections.abc import Callable
 from xml.parsers import expat
 
 from engine.basics.errors import InputError
+from engine.basics.words import size_text
+from engine.networks.size import MAX_XML_BYTES, check_file_size
 from engine.networks.source import Source
 
 _ENTITY = re.compile(r"&(?!amp;|lt;|gt;|quot;|apos;|#)")
+_AMPERSAND = "&#x00000026;"
+"""Spelt as no program does, so that it can be told from the file's own references."""
+_DEEPEST, _LONGEST = 1000, 64e6
 Attributes = dict[str, str]
+Text = Callable[[str], None]
 
 
-class Missing(Exception):
+class MissingAttribute(Exception):
     """An element lacks an attribute that says which nodes it means."""
 
 
 def required(attributes: Attributes, name: str) -> str:
     if name not in attributes:
-        raise Missing(name)
+        raise MissingAttribute(name)
     return attributes[name]
 
 
+class _Parser:
+    def __init__(self, start: Callable[[str, Attributes], None], end: Callable[[str], None], text: Text) -> None:
+        self._start, self._end, self._text = start, end, text
+        self._depth, self._in_cdata, self.has_entities = 0, False, False
+        self.bytes_since_tag = 0
+        self.expat = parser = expat.ParserCreate("utf-8")
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._open, self._close
+        parser.CharacterDataHandler = self._characters
+        parser.StartCdataSectionHandler = lambda: setattr(self, "_in_cdata", True)
+        parser.EndCdataSectionHandler = lambda: setattr(self, "_in_cdata", False)
+        parser.EntityDeclHandler = lambda *_: setattr(self, "has_entities", True)
+
+    def _open(self, tag: str, attributes: Attributes) -> None:
+        self._depth, self.bytes_since_tag = self._depth + 1, 0
+        if self._depth > _DEEPEST:
+            raise self.fault(f"its elements are nested more than {_DEEPEST:,} deep")
+        self._start(tag.rpartition(":")[2], attributes)
+
+    def _close(self, tag: str) -> None:
+        self._depth -= 1
+        self._end(tag.rpartition(":")[2])
+
+    def _characters(self, text: str) -> None:
+        """In CDATA the parser resolves no references, so ours are undone here."""
+        self._text(text.replace(_AMPERSAND, "&") if self._in_cdata else text)
+
+    def feed(self, piece: str, final: bool = False) -> None:
+        data = _ENTITY.sub(_AMPERSAND, piece).rstrip("\x1a\0").encode(errors="replace")
+        self.bytes_since_tag += len(data)
+        self.expat.Parse(data, final)
+        if self.bytes_since_tag > _LONGEST:
+            raise self.fault(f"it has more than {size_text(_LONGEST)} of text without an element")
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"line {self.expat.CurrentLineNumber}: {cause}. Export it again.")
+
+
 def parse(
-    source: Source,
-    title: str,
-    start: Callable[[str, Attributes], None],
-    end: Callable[[str], None],
-    text: Callable[[str], None] | None = None,
+    source: Source, title: str, start: Callable[[str, Attributes], None], end: Callable[[str], None], text: Text
 ) -> tuple[str, ...]:
     """Returns remarks. A reference to an entity is escaped before the parser sees it, and so stays text."""
-    parser, entities = expat.ParserCreate("utf-8"), []
-    parser.buffer_text = True
-    parser.StartElementHandler = lambda tag, attributes: start(tag.rpartition(":")[2], attributes)
-    parser.EndElementHandler = lambda tag: end(tag.rpartition(":")[2])
-    parser.CharacterDataHandler = text
-    parser.EntityDeclHandler = lambda name, *_: entities.append(name)
-    rest = ""
+    check_file_size(source.size(up_to=MAX_XML_BYTES), MAX_XML_BYTES, title)
+    parser, rest = _Parser(start, end, text), ""
     try:
         for index, piece in enumerate(source.texts()):
             piece = rest + (piece if index else piece.lstrip())
             cut = piece.find("&", max(len(piece) - 5, 0))  # the piece may end inside a reference
             piece, rest = (piece, "") if cut < 0 else (piece[:cut], piece[cut:])
-            parser.Parse(_ENTITY.sub("&amp;", piece).rstrip("\x1a\0").encode(errors="replace"))
-        parser.Parse(rest, True)
+            parser.feed(piece)
+        parser.feed(rest, final=True)
     except expat.ExpatError as error:
+        if error.code == expat.errors.codes[expat.errors.XML_ERROR_NO_MEMORY]:
+            raise MemoryError from None
         raise InputError(f"it is not valid {title}: {error}. Export it again.") from None
-    except Missing as name:
-        raise InputError(f"line {parser.CurrentLineNumber}: a node or edge has no {name}. Export it again.") from None
-    return ("the entities that it declares were left as they are written.",) * bool(entities)
+    except MissingAttribute as name:
+        raise parser.fault(f"a node or edge has no {name}") from None
+    return ("the entities that it declares were left as they are written.",) * parser.has_entities

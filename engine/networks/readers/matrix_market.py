@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from engine.basics.errors import InputError
+from engine.networks.layouts.edges.scan import Request, scan
 from engine.networks.listing import Listing, from_entries, two_modes
 from engine.networks.readers.numbered import content, from_one, integers
 from engine.networks.size import check_network_size
 from engine.networks.source import Source
-from engine.networks.tables.tokens import Layout, read_table
 
 
 def read(source: Source) -> Listing:
@@ -38,10 +38,14 @@ def read(source: Source) -> Listing:
         listing = from_entries((rows, columns), down[present], across[present], values[present])
         return replace(listing, mirrored=general and rows == columns)
     weights = range(0) if "pattern" in banner else range(2, 2 + parts)
-    wanted = source.options.weights and not source.options.weight_from and bool(weights)
-    table = read_table(source, Layout(first_line=number + 1, numbered=True, weights=weights, sound_weights=wanted))
+    table = scan(source, Request(first_line=number + 1, weights=weights))
+    if not table.numeric.all():
+        place = table.first_of(table.rows_with(np.flatnonzero(~table.numeric).tolist()))
+        raise InputError(f"{place} should start with the numbers of a row and a column. Fix the file.")
+    if source.options.weights and not source.options.weight_from and weights:
+        table.check_weights()
     check(len(table.links), declared[0])
-    ids = np.array([min(int(table.name(node)), 1 << 62) for node in range(table.nodes)], dtype=np.int64)
+    ids = np.array([min(int(table.name(node)), 1 << 62) for node in range(table.names)], dtype=np.int64)
     links = from_one(ids, max(rows, columns), "an entry")[table.links]
     listing = Listing(rows, links, weights=table.weights, mirrored=general, annotated=table.wide_rows)
     if rows != columns:

@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.basics.errors import InputError
 from engine.networks.listing import Collector, Listing
+from engine.networks.size import MAX_JSON_BYTES, check_file_size, check_memory
 from engine.networks.source import Source
 
 _SHAPE = 'Write it as {"nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 1, "target": 2}]}.'
@@ -36,9 +37,20 @@ def _link(item: Any, number: int) -> tuple[Any, Any, dict[str, Any]]:
     raise InputError(f"link {number} has no source and target. {_SHAPE}")
 
 
+def _whole_text(source: Source) -> str:
+    """JSON is parsed in one piece, which takes ten to a hundred times its size in memory."""
+    check_file_size(source.size(up_to=MAX_JSON_BYTES), MAX_JSON_BYTES, "JSON")
+    pieces, needed = [], 0
+    for piece in source.texts():
+        needed += 3 * len(piece) + 60 * piece.count(",") + 200 * piece.count("[") + 400 * piece.count("{")
+        check_memory(needed, "even the first part of this JSON")
+        pieces.append(piece)
+    return "".join(pieces)
+
+
 def read(source: Source) -> Listing:
     try:
-        top = json.loads("".join(source.texts()))
+        top = json.loads(_whole_text(source))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"it is not valid JSON: {error}. Export it again.") from None
     top = top if isinstance(top, dict) else {"links": top}

@@ -1,23 +1,27 @@
 """Pajek. networkx's reader needs every vertex listed, and knows neither lists of neighbours nor arcs beside edges."""
 
+import re
+
 import numpy as np
 
 from engine.basics.errors import InputError
 from engine.basics.text import quoted
-from engine.networks.listing import Listing, weight_of
+from engine.networks.listing import Listing, times_dropped, weight_of
 from engine.networks.readers.numbered import content, from_one, integers, star
 from engine.networks.source import Source
-from engine.networks.tables.sniff import split
+from engine.networks.tables.table import Table
+
+_INTERVALS = re.compile(r"\s\[\d[\d,*-]*\]$")
 
 
 def read(source: Source) -> Listing:
     section, nodes, first_mode, row, annotated = "", 0, 0, 0, 0
     labels: dict[int, str] = {}
     links, weights, arcs, remarks = [np.empty((0, 2), np.uint32)], list[float](), list[bool](), []
-    for number, line in content(source):
-        words, place = split(line, " "), f"line {number}"
-        if not words:
-            continue
+    relations: dict[str, str] = {}  # their names by their numbers, as in: *Arcs :2 "advice"
+    relation, relation_of_link, timed = "", list[str](), False
+    for number, line, words, _ in Table(source, " ").all_rows(content(source)):
+        place, timed = f"line {number}", timed or (line[-1] == "]" and bool(_INTERVALS.search(line)))
         if line.lstrip().startswith("*"):
             if len(links) > 1 and words[0].lower() in ("*network", "*vertices"):
                 remarks.append(f"only the first network was read; another starts at {place}, {quoted(line)}.")
@@ -25,7 +29,9 @@ def read(source: Source) -> Listing:
             if len(links) > 1 and not words[0].lower().startswith(("*arcs", "*edges", "*matrix")):
                 remarks.append(f"only the first network was read, and nothing from {place}, {quoted(line)}, on.")
                 break
-            section, row = words[0].lower(), 0
+            section, row, relation = words[0].lower(), 0, ""
+            if words[1:] and words[1][:1] == ":":
+                relations[relation := words[1][1:]] = "".join(words[2:3])
             if section == "*vertices":
                 nodes = int(integers(number, line, words[1:2], 1, "the number of vertices")[0])
                 first_mode = int(words[2]) if words[2:] and words[2].isdecimal() else 0
@@ -39,6 +45,7 @@ def read(source: Source) -> Listing:
             links.append(star(ends[0], ends[1:]))
             weights += values[present].tolist()
             arcs += [False] * len(present)
+            relation_of_link += [relation] * len(present)
             annotated += int((values[present] != 1).sum())
         elif section.startswith(("*arcs", "*edges")):
             listed = section.endswith("list")
@@ -48,10 +55,11 @@ def read(source: Source) -> Listing:
             links.append(star(ends[0], ends[1:]))
             weights += [weight_of(words[2]) if weighted and not styled else 1.0] * (len(ends) - 1)
             arcs += [section.startswith("*arcs")] * (len(ends) - 1)
+            relation_of_link += [relation] * (len(ends) - 1)
             annotated += weighted
     if not nodes:
         raise InputError("it has no line such as '*Vertices 34'. Add one at the top, with the number of nodes.")
-    return Listing(
+    listing = Listing(
         nodes,
         np.concatenate(links),
         weights=np.array(weights),
@@ -59,5 +67,8 @@ def read(source: Source) -> Listing:
         attributes={"label": labels},
         mirrored=section == "*matrix" and not first_mode,
         annotated=annotated,
-        remarks=tuple(remarks),
+        remarks=(*remarks, *[times_dropped()] * timed),
     )
+    places = {key: place for place, key in enumerate(dict.fromkeys([*relations, *relation_of_link]))}
+    of_link = np.array([places[key] for key in relation_of_link])
+    return listing.of_relation(source.options.relation, [relations.get(key, "") for key in places], of_link)

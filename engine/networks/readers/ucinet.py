@@ -10,14 +10,17 @@ from engine.basics.text import quoted
 from engine.networks.listing import Listing, two_modes, weight_of
 from engine.networks.size import check_network_size
 from engine.networks.source import Source
+from engine.networks.tables.missing import Missing, entries_missing
 
 _WORD = re.compile(r""""([^"]*)"|'([^']*)'(?![^\s,])|([^\s,]+)""")
 _LABELS = re.compile(r"\b(row|col(?:umn)?|matrix|level)?\s*labels\s*:", re.IGNORECASE)
 _EMBEDDED = re.compile(r"\b(row|col(?:umn)?)?\s*labels\s*[=:]?\s*embedded\s*:?|\bembedded\b", re.IGNORECASE)
 _FORMS = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf"}
 _FORMS |= {"el1": "edgelist1", "el2": "edgelist2", "nl1": "nodelist1", "nl2": "nodelist2", "nl1b": "nodelist1b"}
+_MISSING = -np.inf
 Line = tuple[int, list[str]]
-Entry = tuple[int, int, float]
+Entry = tuple[int, int, float, int]
+"""Row, column, value and matrix."""
 
 
 @dataclass
@@ -79,17 +82,21 @@ def read(source: Source) -> Listing:
     check_network_size(rows.size + columns.size, 0)
     two_mode = form.endswith("2") or ("n" not in settings and not form.endswith(("1", "half")))
     two_mode &= rows.size != columns.size or not rows.labels or rows.labels != columns.labels
+    missing = Missing.parse(source.options.missing)
     if "list" in form:
-        entries = _listed(data, form, rows, columns if two_mode else rows)
+        entries = _listed(data, form, rows, columns if two_mode else rows, missing)
     else:
         diagonal = not settings.get("diagonal", "").startswith(("a", "n"))
-        entries = _tabulated(data, form, rows, columns, diagonal, int(settings.get("nm", 1)))
+        entries = _tabulated(data, form, rows, columns, diagonal, int(settings.get("nm", 1)), missing)
         two_mode &= rows.size != columns.size or not rows.labels or rows.labels != columns.labels
-    table = np.array(entries).reshape(-1, 3)
+    table = np.array(entries).reshape(-1, 4)
+    unknown, table = int(np.isneginf(table[:, 2]).sum()), table[~np.isneginf(table[:, 2])]
     links, weights = (table[:, :2] + [0, rows.size * two_mode]).astype(np.uint32), table[:, 2]
-    listing = Listing(rows.size, links, rows.name, weights, annotated=int((weights != 1).sum())).without_zeros()
-    if int(settings.get("nm", 1)) > 1:
-        listing = listing.noting(f"the links of its {settings['nm']} matrices were put together.")
+    listing = Listing(rows.size, links, rows.name, weights, annotated=int((weights != 1).sum()))
+    matrices = max(min(int(settings.get("nm", 1)), len(text)), int(table[:, 3].max(initial=0)) + 1)
+    names = labels.get("mat") or labels.get("lev", [])
+    listing = listing.of_relation(source.options.relation, (names + [""] * matrices)[:matrices], table[:, 3])
+    listing = listing.without_zeros().noting(*[entries_missing(unknown)] * bool(unknown))
     if not two_mode:
         return replace(listing, mirrored="half" not in form)
     return replace(
@@ -99,19 +106,28 @@ def read(source: Source) -> Listing:
     ).noting(two_modes(rows.size, columns.size))
 
 
-def _listed(data: list[Line], form: str, rows: _Side, columns: _Side) -> list[Entry]:
-    entries = []
-    for index, (line, words) in enumerate(row for row in data if row[1] != ["!"]):
-        if form == "nodelist1b":  # a count stands in place of the node
-            entries += [(index % rows.size, columns.place(word, line), 1.0) for word in words[1:]]
+def _listed(data: list[Line], form: str, rows: _Side, columns: _Side, missing: Missing) -> list[Entry]:
+    """A line with only ! separates two matrices."""
+    entries, matrix, index = list[Entry](), 0, 0
+    for line, words in data:
+        if words == ["!"]:
+            matrix += bool(index)
             continue
-        row, edge = rows.place(words[0], line), form.startswith("edge")
-        weight = weight_of(words[2]) if edge and words[2:] else 1.0
-        entries += [(row, columns.place(word, line), weight) for word in words[1 : 2 if edge else None]]
+        index += 1
+        if form == "nodelist1b":  # a count stands in place of the node
+            row, named, matrix = (index - 1) % rows.size, words[1:], (index - 1) // rows.size
+        else:
+            row, named = rows.place(words[0], line), words[1 : 2 if form.startswith("edge") else None]
+        weight = 1.0
+        if form.startswith("edge") and words[2:]:
+            weight = _MISSING if missing.covers(words[2]) else weight_of(words[2])
+        entries += [(row, columns.place(word, line), weight, matrix) for word in named if not missing.declares(word)]
     return entries
 
 
-def _tabulated(data: list[Line], form: str, rows: _Side, columns: _Side, diagonal: bool, layers: int) -> list[Entry]:
+def _tabulated(
+    data: list[Line], form: str, rows: _Side, columns: _Side, diagonal: bool, layers: int, missing: Missing
+) -> list[Entry]:
     stream, entries = ((line, word) for line, words in data for word in words if word != "!"), []
 
     def take() -> tuple[str, int]:
@@ -119,7 +135,7 @@ def _tabulated(data: list[Line], form: str, rows: _Side, columns: _Side, diagona
             return word, line
         raise InputError(f"it ends before its {rows.size:,} rows are complete. Fetch it again.")
 
-    for _ in range(layers):
+    for matrix in range(layers):
         titled = [columns.place(*take()) for _ in range(columns.size)] if columns.embedded else None
         for index in range(rows.size):
             row = rows.place(*take()) if rows.embedded else index
@@ -128,10 +144,10 @@ def _tabulated(data: list[Line], form: str, rows: _Side, columns: _Side, diagona
                 if column == index and not diagonal:
                     continue
                 word, line = take()
-                if np.isnan(weight := weight_of(word)) and word.lower() not in ("na", ".", "nan"):
+                if np.isnan(weight := _MISSING if missing.covers(word) else weight_of(word)):
                     raise InputError(f"line {line}: {quoted(word)} should be a number. Fix the file.")
-                if weight and not np.isnan(weight):
-                    entries.append((row, titled[column] if titled else column, weight))
+                if weight:
+                    entries.append((row, titled[column] if titled else column, weight, matrix))
     for line, word in stream:
         raise InputError(f"line {line}: {quoted(word)} comes after the last row promised. Correct the header's sizes.")
     return entries

@@ -1,1 +1,1 @@
-"""Tables as people save them: their delimiters, titles, columns and names."""
+"""Delimited text and sheets as rows of fields, whatever the rows mean."""

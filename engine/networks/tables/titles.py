@@ -14,10 +14,16 @@ _NODE = re.compile(rf"(?:{_PERSON}|col|column|var|v|n)(?:id)?[0-3abij]?|first|se
 _ONE_OF_TWO = re.compile(rf"({_PERSON}|participant|student|individual|animal|tag|p)(?:id)?[0-2abij](?:id)?")
 _MEMBER = re.compile(r"(?:user|person|people|actor|author|customer|member|student|viewer|reader|director)(?:id|name)?")
 _THING = re.compile(r"(?:film|movie|item|product|book|song|artist|event|paper|group|club|course|company)(?:id|name)?")
+ID = re.compile(r".*(?:id|no|nr|num|number|code|key|name)\.?|node|ego|respondent|person|who|student|pupil")
 ROW_NUMBER = re.compile(r"|#|id|index|no\.?|nr\.?|row|edge(?:id)?|unnamed:0")
 WEIGHT = re.compile(r"(?:edge|link|tie)?(?:weights?|strength)|w|gewicht|poids|peso")
 NO_NODE = re.compile(
     rf"{WEIGHT.pattern}|t|ts|time(?:stamp|step)?s?|unixtime|date(?:time)?|day|year|step|frame|wave|layer|rating|duration"
+)
+
+TIME = re.compile(
+    r"t|ts|.*time(?:stamp|step)?|.*date|.*onset|terminus|start|end|begin|day|week|month|year|step|frame|wave|"
+    r"period|round|zeit|datum|jahr"
 )
 
 
@@ -28,6 +34,12 @@ def words(fields: list[str]) -> list[str]:
 def name_nodes(titles: list[str]) -> bool:
     known = sum(any(kind.fullmatch(title) for kind in (_SOURCE, _TARGET, _NODE)) for title in titles)
     return known >= 2 or bool(two_kinds(titles))
+
+
+def name_ends(titles: list[str]) -> bool:
+    """Stricter than `name_nodes`: a matrix may have columns called V1 and V2, or i and j."""
+    spelt_out = [title for title in titles if len(title) > 1 and not TIME.fullmatch(title)]
+    return bool(_places(_SOURCE, spelt_out) and _places(_TARGET, spelt_out))
 
 
 def _places(kind: re.Pattern[str], titles: list[str]) -> list[int]:

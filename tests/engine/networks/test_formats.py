@@ -15,6 +15,8 @@ import scipy.sparse
 from engine.basics.errors import InputError
 from engine.experiment.parameters import NETWORK_FORMATS
 from engine.networks import source
+from engine.networks.layouts.choice import LAYOUTS
+from engine.networks.layouts.choice import TWO_MODE as TWO_MODE_FORMATS
 from engine.networks.objects import from_object
 from engine.networks.readers.registry import FORMATS
 from tests.support.network_files import follow, listing, read, shape
@@ -36,7 +38,7 @@ def lines(rows):
 
 
 def test_every_format_can_be_asked_for():
-    assert {"auto", *FORMATS} == set(NETWORK_FORMATS)
+    assert {"auto", *FORMATS, *LAYOUTS, *TWO_MODE_FORMATS} == set(NETWORK_FORMATS)
 
 
 @pytest.mark.parametrize(("name", "nodes", "edges", "must"), COUNTS)
@@ -225,8 +227,8 @@ def test_tiny_files_that_resemble_other_formats(content, nodes, edges):
     [
         ("date,who,whom,weight\n", "no edges"),
         ("date,who,weight\n2021-03-01,ann,1\n2021-03-02,bob,1\n", "two columns of nodes"),
-        (lines(GRAPH.edges).replace(" ", ",") + "#N/A,3\n", "line 25"),
-        ("who,e1,e2,e3\nann,1,0,1\nbob,0,?,0\ncy,1,1,0\ndi,0,0,1\n", "line 3"),
+        (lines(GRAPH.edges).replace(" ", ",") + "#N/A,3\nTotal,3\n", "line 26"),
+        ("who,e1,e2,e3\nann,1,0,1\nbob,0,o,0\ncy,1,1,0\ndi,0,0,1\n", "line 3"),
     ],
 )
 def test_a_spoilt_table_is_refused(content, words):

@@ -101,7 +101,7 @@ def test_a_workbook_holds_both_the_links_and_the_people():
         (TABLE + "Ann,,x\n", "line 5: .* it has no state"),
         *((TABLE + f"Ann,,,,{bad}\n", f"line 5: exposure_a is '{bad}'") for bad in ("1.5", "-0.1", "inf", "high")),
         (TABLE + "Ann,,,,0,5\n", "line 5: .* more columns"),
-        ("Ann,A\nBob,B\n", "no row titles a column node"),
+        ("Ann,A\nBob,B\n", "it has no titles"),
         ("node,age\nAnn,30\n", "none is state"),
         ("node,state,State\nAnn,A,B\n", "two columns"),
         ("", "it is empty"),

@@ -3,13 +3,16 @@
 import numpy as np
 
 from engine.basics.errors import InputError
+from engine.networks.ambiguity import Ambiguous, Reading
+from engine.networks.layouts.fit import Fit
+from engine.networks.layouts.neighbours import is_ragged
 from engine.networks.listing import Listing, weight_of
 from engine.networks.readers.numbered import content, from_one, integers, star
-from engine.networks.source import Source
+from engine.networks.tables.table import Table
 
 
-def read(source: Source) -> Listing:
-    lines = content(source, blank=True)
+def read(table: Table) -> Listing:
+    lines = content(table.source, blank=True)
     top, line = next(((n, line) for n, line in lines if line.strip()), (1, ""))
     nodes, edges, *options = integers(top, line, line.split(), 2, "the numbers of nodes and edges").tolist()
     sized, node_weights, weighted = (digit == "1" for digit in f"{options[0] if options else 0:03}"[-3:])
@@ -33,10 +36,22 @@ def read(source: Source) -> Listing:
     return listing.noting("the nodes' sizes and weights are not used.") if skipped else listing
 
 
-def fits(source: Source, symmetric: bool) -> bool:
+def fit(table: Table) -> Fit:
     """Its counts, and more so its symmetry, leave no doubt that a file is in this format."""
+    uneven = any(len(row.fields) != 2 for row in table.rows[1:])
+    if {".graph", ".metis"} & table.source.suffixes:
+        if not uneven and not _adds_up(table, symmetric=False):
+            cause = table.rows[0].says("does not give METIS's counts.")
+            raise Ambiguous(cause, Reading({"format": "edges"}, "as an edge list"))
+        return Fit.WHOLE
+    counts_rows = table.rows[0].fields[0] == str(len(table.rows) - 1)
+    likely = table.delimiter == " " and uneven and (counts_rows or is_ragged([row.fields for row in table.rows]))
+    return Fit.WHOLE if likely and _adds_up(table, symmetric=True) else Fit.NONE
+
+
+def _adds_up(table: Table, symmetric: bool) -> bool:
     try:
-        first, second = read(source).links.astype(np.int64).T
+        first, second = read(table).links.astype(np.int64).T
     except InputError:
         return False
     forth, back = np.unique(first << 32 | second), np.unique(second << 32 | first)

@@ -6,8 +6,8 @@ from typing import Any
 from engine.basics.errors import InputError
 from engine.basics.text import quoted
 from engine.experiment.parameters import letters
+from engine.networks.attributes.table import NAME_TITLES, TRAITS, AttributeTable, cell_text, known_titles
 from engine.networks.people import People
-from engine.networks.roster.table import NAME_TITLES, TRAITS, Roster, cell_text, kept_columns, wanted_titles
 
 _SHAPES = 'Give it as {"ann": {"state": "A"}}, as {"state": {"ann": "A"}}, or as {"node": ["ann"], "state": ["A"]}.'
 
@@ -30,7 +30,7 @@ def is_table(thing: Any) -> bool:
     return isinstance(thing, Mapping) or _is_frame(thing) or _are_records(thing)
 
 
-def from_object(thing: Any, group: str | None) -> Roster:
+def from_object(thing: Any, group: str | None) -> AttributeTable:
     if _is_frame(thing):
         columns = list(thing.items())
         words = {letters(str(title)) for title, _ in columns}
@@ -38,29 +38,29 @@ def from_object(thing: Any, group: str | None) -> Roster:
             counts_rows = type(thing.index).__name__ == "RangeIndex" and thing.index.name is None
             title = "node" if letters(str(thing.index.name)) == "node" else "" if counts_rows else "nodes"
             columns.insert(0, (title, thing.index))
-        return _from_columns(columns, group)
+        return _from_columns(columns)
     if _are_records(thing):
-        return _from_columns(_columns_of(thing), group)
+        return _from_columns(_columns_of(thing))
     for key, values in thing.items():
         if not _is_column(values):
             raise InputError(f"{quoted(key)} has the single value {quoted(values)}. {_SHAPES}")
     if _is_by_node(thing, group):
-        return _from_columns([("node", thing), *(c for c in _columns_of(thing.values()) if c[0] != "node")], group)
+        return _from_columns([("node", thing), *(c for c in _columns_of(thing.values()) if c[0] != "node")])
     if any(letters(str(title)) == "node" for title in thing) or not all(hasattr(c, "items") for c in thing.values()):
         if any(isinstance(column, Mapping) for column in thing.values()):
             if not all(isinstance(column, Mapping) for column in thing.values()):
                 raise InputError(f"some columns are lists, and some are dictionaries. {_SHAPES}")
             rows = list({row: None for column in thing.values() for row in column})  # as DataFrame.to_dict gives
-            return _from_columns([(title, map(column.get, rows)) for title, column in thing.items()], group)
-        return _from_columns(list(thing.items()), group)
+            return _from_columns([(title, map(column.get, rows)) for title, column in thing.items()])
+        return _from_columns(list(thing.items()))
     nodes = list({node: None for column in thing.values() for node, _ in column.items()})
-    return _from_columns([("node", nodes), *((title, map(each.get, nodes)) for title, each in thing.items())], group)
+    return _from_columns([("node", nodes), *((title, map(each.get, nodes)) for title, each in thing.items())])
 
 
 def _is_by_node(thing: Mapping[Any, Any], group: str | None) -> bool:
     if not all(isinstance(values, Mapping) for values in thing.values()):
         return False
-    meaningful = wanted_titles(group) - set(NAME_TITLES)
+    meaningful = known_titles(group) - set(NAME_TITLES)
     inner = {key for values in thing.values() for key in values if isinstance(key, str)}
     outer = (key for key in thing if isinstance(key, str))
     return not meaningful.isdisjoint(map(letters, inner)) or meaningful.isdisjoint(map(letters, outer))
@@ -71,21 +71,29 @@ def _columns_of(rows: Iterable[Mapping[Any, Any]]) -> list[tuple[Any, Iterable[A
     return [(title, [row.get(title) for row in rows]) for title in {title: None for row in rows for title in row}]
 
 
-def _from_columns(given: list[tuple[Any, Iterable[Any]]], group: str | None) -> Roster:
+def _from_columns(given: list[tuple[Any, Iterable[Any]]]) -> AttributeTable:
     titles = [str(title) for title, _ in given]
-    columns = {word: list(map(cell_text, given[place][1])) for word, place in kept_columns(titles, group).items()}
-    if len(lengths := {len(column) for column in columns.values()}) > 1:
+    columns = {place: list(map(cell_text, values)) for place, (_, values) in enumerate(given)}
+    if len(lengths := set(map(len, columns.values()))) > 1:
         raise InputError(f"its columns have from {min(lengths):,} to {max(lengths):,} entries. Make them equally long.")
-    names = next((columns[title] for title in NAME_TITLES if title in columns), None)
-    return Roster(columns, titles, lambda row: f"row {row + 1}" + (f" ({quoted(names[row], 30)})" if names else ""))
+    words = list(map(letters, titles))
+    names = next((columns[words.index(title)] for title in NAME_TITLES if title in words), None)
+
+    def place(row: int) -> str:
+        return f"row {row + 1}" + (f" ({quoted(names[row], 30)})" if names else "")
+
+    return AttributeTable(titles, columns, place, in_memory=True)
 
 
-def from_attributes(attributes: Mapping[str, Mapping[int, Any]], people: People, nodes: int, words: set[str]) -> Roster:
-    """Of the attributes with these titles, as `letters` spells them."""
+def from_attributes(
+    attributes: Mapping[str, Mapping[int, Any]], people: People, nodes: int, words: set[str]
+) -> AttributeTable:
+    """Of the attributes with these titles, as `letters` spells them. One that is no trait becomes `group`."""
     columns: dict[str, list[str]] = {}
     for title, values in attributes.items():
         if (word := letters(title)) in words:
             column = columns.setdefault(word if word in TRAITS else "group", [""] * nodes)
             for node, value in values.items():
                 column[node] = cell_text(value)
-    return Roster(columns, list(attributes), lambda node: f"node {quoted(people.name_of(node))}")
+    by_place = dict(enumerate(columns.values()))
+    return AttributeTable(list(columns), by_place, lambda node: f"node {quoted(people.name_of(node))}")

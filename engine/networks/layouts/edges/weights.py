@@ -1,35 +1,53 @@
-"""Which column of an edge list holds the weights, if any. Times must not pass for them."""
+"""Which column of an edge list holds the weights, and which the times. Times must not pass for weights."""
 
 import re
 from itertools import pairwise
 
 from engine.basics.errors import InputError
 from engine.basics.text import quoted
+from engine.networks.layouts.edges.columns import Choice
 from engine.networks.listing import REPEATS, weight_of
 from engine.networks.tables import titles
-from engine.networks.tables.columns import Choice
-from engine.networks.tables.sniff import Head, Row, is_number
+from engine.networks.tables.missing import MARKS
+from engine.networks.tables.table import Row, Table
+from engine.networks.tables.values import is_moment, is_number, is_unix_time
 
 _AMOUNT = re.compile(r"value|counts?|freq(?:uency)?|n|amount")
 _NO_AMOUNT = re.compile(
-    r"t|ts|.*time(?:stamp|step)?|.*date|.*onset|terminus|start|end|begin|day|week|month|year|step|frame|wave|layer|"
-    r"period|round|zeit|datum|jahr|.*id|key|label|type|kind|.*(?:class|group|role|status)[12ij]?|[cs][ij]"
+    rf"{titles.TIME.pattern}|layer|.*id|key|label|type|kind|.*(?:class|group|role|status)[12ij]?|[cs][ij]"
 )
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _LONG_RUN = 10
 """So many rows do not come in rising order by chance."""
+_MOST_COLUMNS = 12
 
 
-def weight_column(head: Head, choice: Choice, first_line: int) -> int | None:
+def weight_column(table: Table, choice: Choice, first_line: int) -> int | None:
     """None if each row counts as 1."""
-    asked, words = head.options.weight_from, titles.words(choice.titles)
-    rows = [row for row in head.top_rows if row.line >= first_line and not row.marked]
+    asked, words = table.options.weight_from, titles.words(choice.titles)
+    rows = table.rows_from(first_line)
     if asked and titles.words([asked]) == [REPEATS] and REPEATS not in words:
         return None
-    column = _asked(asked, words, choice, rows) if asked else _likeliest(head, choice, words, rows)
+    column = _asked(asked, words, choice, rows) if asked else _likeliest(table, choice, words, rows)
     if column is not None:
-        _check_separators(head, choice, column, rows)
+        _check_separators(table, choice, column, rows)
     return column
+
+
+def time_column(table: Table, choice: Choice, first_line: int, weights: range) -> int | None:
+    """One that seems to say when each contact took place."""
+    rows, words = table.rows_from(first_line), titles.words(choice.titles)
+    others = [column for column in range(table.width) if column not in (*choice.columns, *weights)]
+    for column in others[:_MOST_COLUMNS]:
+        if len(fields := set(_fields(rows, column))) < 2:
+            continue
+        if all(map(is_moment, fields)) or (column < len(words) and titles.TIME.fullmatch(words[column])):
+            return column
+        if not words and (values := _numbers(rows, column)):
+            counts_rows = values == [values[0] + row for row in range(len(values))]
+            if _are_dates(values) or (_keep_rising(values, rows, choice) and not counts_rows):
+                return column
+    return None
 
 
 def _asked(asked: str, words: list[str], choice: Choice, rows: list[Row]) -> int:
@@ -44,14 +62,14 @@ def _asked(asked: str, words: list[str], choice: Choice, rows: list[Row]) -> int
     return column
 
 
-def _likeliest(head: Head, choice: Choice, words: list[str], rows: list[Row]) -> int | None:
+def _likeliest(table: Table, choice: Choice, words: list[str], rows: list[Row]) -> int | None:
     width = max([len(words), *(len(row.fields) for row in rows)])
     others = [column for column in range(width) if column not in choice.columns]
     for kind in (titles.WEIGHT, _AMOUNT):
         for column in others:
             if column < len(words) and kind.fullmatch(words[column]):
                 return column
-    if head.konect:
+    if table.konect:
         return 2 if width > 2 else None
     if words:
         others = [column for column in others if column < len(words)]
@@ -67,7 +85,7 @@ def _likeliest(head: Head, choice: Choice, words: list[str], rows: list[Row]) ->
         return steady[0]
     doubt = "has several columns that could be weights" if steady else "ends in a number that rises like a time"
     options = ", ".join(f"weight_from={column + 1}" for column in (steady or found)[:4])
-    raise rows[0].doubt(f"{doubt}. Give {options}, or weight_from={REPEATS} to count the rows of each link.")
+    raise rows[0].fault(f"{doubt}. Give {options}, or weight_from={REPEATS} to count the rows of each link.")
 
 
 def _fields(rows: list[Row], column: int) -> list[str]:
@@ -77,7 +95,7 @@ def _fields(rows: list[Row], column: int) -> list[str]:
 
 def _numbers(rows: list[Row], column: int) -> list[float]:
     """None at all, if most of the column is words."""
-    fields = _fields(rows, column)
+    fields = [field for field in _fields(rows, column) if field not in MARKS]
     numbers = [weight_of(field) for field in fields if is_number(field)]
     return numbers if 2 * len(numbers) >= len(fields) else []
 
@@ -85,9 +103,8 @@ def _numbers(rows: list[Row], column: int) -> list[float]:
 def _are_dates(values: list[float]) -> bool:
     """Seconds since 1970 or fractions of them, dates such as 20240131, or years."""
     low, high = min(values), max(values)
-    spans = [(3e8 * unit, 4e9 * unit) for unit in (1, 1e3, 1e6, 1e9)] + [(19000100, 21001232)]
-    spans += [(1899, 2100)] * all(value.is_integer() for value in values)
-    return any(first < low and high < last for first, last in spans)
+    spans = [(19000100, 21001232)] + [(1899, 2100)] * all(value.is_integer() for value in values)
+    return is_unix_time(low, high) or any(first < low and high < last for first, last in spans)
 
 
 def _keep_rising(values: list[float], rows: list[Row], choice: Choice) -> bool:
@@ -98,17 +115,17 @@ def _keep_rising(values: list[float], rows: list[Row], choice: Choice) -> bool:
     return len(values) >= _LONG_RUN or (meet_again and values[1] >= 20)
 
 
-def _check_separators(head: Head, choice: Choice, column: int, rows: list[Row]) -> None:
-    for row in rows if head.delimiter == "," and choice.titles else ():
+def _check_separators(table: Table, choice: Choice, column: int, rows: list[Row]) -> None:
+    for row in rows if table.delimiter == "," and choice.titles else ():
         if len(row.fields) > len(choice.titles):
-            raise row.doubt("has more columns than there are titles. If a weight has a decimal comma, write a point.")
+            raise row.fault("has more columns than there are titles. If a weight has a decimal comma, write a point.")
     fields = _fields(rows, column)
-    decimal_commas = head.delimiter == ";" or any("," in field for field in fields)
+    decimal_commas = table.delimiter == ";" or any("," in field for field in fields)
     for sign in ",." if decimal_commas else "":
         marked = [field for field in fields if sign in field]
         # If every weight has the sign, both readings give the same proportions.
         if marked and len(marked) < len(fields) and all(map(_THOUSANDS.fullmatch, marked)):
-            raise next(row for row in rows if marked[0] in row.fields).doubt(
+            raise next(row for row in rows if marked[0] in row.fields).fault(
                 f"has a weight that could be {marked[0].replace(sign, '')} or {marked[0].replace(sign, '.')}. "
                 "Write thousands without a separator, or give the fraction a fourth decimal."
             )

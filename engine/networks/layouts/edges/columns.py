@@ -8,8 +8,11 @@ from itertools import combinations, pairwise
 
 from engine.basics.errors import InputError
 from engine.basics.text import quoted
+from engine.networks.ambiguity import Ambiguous, Reading
 from engine.networks.tables import titles
-from engine.networks.tables.sniff import Head, Row, is_moment, is_number, is_whole, plain_name
+from engine.networks.tables.missing import MARKS
+from engine.networks.tables.table import Row, Table
+from engine.networks.tables.values import is_moment, is_number, is_unix_time, is_whole, plain_name
 
 Pair = tuple[int, int]
 _MOST_COLUMNS = 8
@@ -22,29 +25,40 @@ class Choice:
     """One for each column, as the file spells them; empty if it has none."""
     two_kinds: bool = False
 
+    def describe(self, column: int) -> str:
+        title = self.titles[column] if column < len(self.titles) else ""
+        return f"{column + 1}" + f" ({quoted(title, 20)})" * bool(title)
 
-def choose(head: Head) -> Choice:
-    top = head.header or next((row for row in head.rows if len(row.fields) == head.width), head.rows[0])
+
+def as_edges(columns: Pair) -> Reading:
+    first, second = (column + 1 for column in columns)
+    place = f" in columns {first} and {second}" * (columns != (0, 1))
+    return Reading({"columns": f"{first},{second}"}, f"as an edge list{place}")
+
+
+def choose(table: Table) -> Choice:
+    top = table.header or next((row for row in table.rows if len(row.fields) == table.width), table.rows[0])
     fields, words = top.fields, titles.words(top.fields)
-    if not head.header and titles.name_nodes(titles.words(head.commented_titles)):
-        fields, words = head.commented_titles, titles.words(head.commented_titles)
-    elif head.header and head.width == len(fields) + 1 and _counts_rows(head, top):  # as R writes them
+    if not table.header and titles.name_nodes(titles.words(table.commented_titles)):
+        fields, words = table.commented_titles, titles.words(table.commented_titles)
+    elif table.header and table.width == len(fields) + 1 and _counts_rows(table, top):  # as R writes them
         fields, words = ["", *fields], ["", *words]
     known = any(len(word) > 1 and titles.NO_NODE.fullmatch(word) for word in words)
-    known &= all(row.fields[:2] != fields[:2] for row in head.rows if row.line > top.line)
-    over_numbers = not any(map(is_number, fields)) and any(map(is_number, head.rows[-1].fields))
-    titled = titles.name_nodes(words) and (bool(head.header) or fields is head.commented_titles)
-    titled |= head.options.header == "yes" or (head.options.header != "no" and (known or over_numbers))
-    if head.options.columns:
-        columns = asked_pair(head.options.columns, words, top)
+    known &= all(row.fields[:2] != fields[:2] for row in table.rows if row.line > top.line)
+    over_numbers = MARKS.isdisjoint(fields) and not any(map(is_number, fields))
+    over_numbers &= any(map(is_number, table.rows[-1].fields))
+    titled = titles.name_nodes(words) and (bool(table.header) or fields is table.commented_titles)
+    titled |= table.options.header == "yes" or (table.options.header != "no" and (known or over_numbers))
+    if table.options.columns:
+        columns = asked_pair(table.options.columns, words, top)
     elif titled and (named := titles.node_columns(words)):
         columns = named
-    elif head.width < 3 or head.konect:
+    elif table.width < 3 or table.konect:
         columns = (0, 1)
     else:
-        indexed = not words[0] or bool(titles.ROW_NUMBER.fullmatch(words[0]) and _counts_rows(head, top))
+        indexed = not words[0] or bool(titles.ROW_NUMBER.fullmatch(words[0]) and _counts_rows(table, top))
         ruled_out = {place for place, word in enumerate(words) if titled and titles.NO_NODE.fullmatch(word)}
-        columns = _by_content(head, top, ruled_out | ({0} if indexed else set()), skip=titled and not head.header)
+        columns = _by_content(table, top, ruled_out | ({0} if indexed else set()), skip=titled and not table.header)
     kinds = titled and titles.two_kinds(words) == tuple(sorted(columns))
     return Choice(columns, fields if titled else [], kinds)
 
@@ -60,8 +74,8 @@ def asked_pair(columns: str, words: list[str], top: Row) -> Pair:
     return found[0], found[1]
 
 
-def _counts_rows(head: Head, top: Row) -> bool:
-    firsts = [row.fields[0] for row in head.rows if row.line > top.line]
+def _counts_rows(table: Table, top: Row) -> bool:
+    firsts = [row.fields[0] for row in table.rows if row.line > top.line]
     return any(firsts == [str(number + start) for number in range(len(firsts))] for start in (0, 1))
 
 
@@ -75,7 +89,7 @@ class _Column:
         self.ordered = len(self.tally) == 1 or (self.whole and (min(self.steps) >= 0 or max(self.steps) <= 0))
         self.counts = self.steps == {1} and len(fields) > 4
         self.low, self.high = min(self.numbers, default=0), max(self.numbers, default=0)
-        self.unix_time = any(3e8 * unit < self.low and self.high < 4e9 * unit for unit in (1, 1e3, 1e6, 1e9))
+        self.unix_time = is_unix_time(self.low, self.high)
         self.like_scores = self.whole and self.high <= 10
 
     @cached_property
@@ -106,40 +120,43 @@ class _Likeness:
         """The only sign that a sample of a very large network gives."""
 
 
-def _by_content(head: Head, top: Row, ruled_out: set[int], skip: bool) -> Pair:
-    width = min(head.width, _MOST_COLUMNS)
-    rows = [row for row in head.sample if len(row) >= width]
+def _by_content(table: Table, top: Row, ruled_out: set[int], skip: bool) -> Pair:
+    width = min(table.width, _MOST_COLUMNS)
+    below_header = table.rows_from(table.header.line + 1 if table.header else 0)
+    rows = [row.fields for row in below_header if len(row.fields) >= width]
     rows = rows[skip or (len(rows) > 1 and any(is_number(b) > is_number(a) for a, b in zip(*rows[:2], strict=False))) :]
     places = [place for place in range(width) if place not in ruled_out]
     if len(places) < 2:
-        raise top.doubt("does not title two columns of nodes. Add the missing one, or give columns=1,2.")
+        raise top.fault("does not title two columns of nodes. Add the missing one, or give columns=1,2.")
     if len(rows) < 2:
         return places[0], places[1]
-    table = {place: _Column([row[place] for row in rows]) for place in places}
-    while len(places) > 2 and (table[places[0]].moments or table[places[0]].fractions > table[places[1]].fractions):
+    content = {place: _Column([row[place] for row in rows]) for place in places}
+    while len(places) > 2 and (
+        content[places[0]].moments or content[places[0]].fractions > content[places[1]].fractions
+    ):
         del places[0]
     usual = places[0], places[1]
-    rival, sure = _rival(table, places, spaced=head.delimiter == " ") if len(places) > 2 else (usual, True)
+    rival, sure = _rival(content, places, spaced=table.delimiter == " ") if len(places) > 2 else (usual, True)
     # The other reading is a list of contacts, which has weights only if some pair meets again.
     meet_again = len({(row[rival[0]], row[rival[1]]) for row in rows}) < len(rows)
-    if not sure and head.options.weights and len(places) == 3 and not meet_again:
+    if not sure and table.options.weights and len(places) == 3 and not meet_again:
         return usual
     if not sure:
-        one, other = (f"columns={first + 1},{second + 1}" for first, second in (rival, usual))
-        lists = " If each line is a node and its neighbours, give format=neighbours." * table[usual[0]].counts
-        raise top.doubt(f"does not show which two columns hold the nodes. Give {one} or {other}.{lists}")
+        lists = [Reading({"format": "neighbours"}, "as lists of neighbours")] * content[usual[0]].counts
+        cause = top.says("does not show which two columns hold the nodes.")
+        raise Ambiguous(cause, as_edges(rival), as_edges(usual), *lists)
     return rival
 
 
-def _rival(table: dict[int, _Column], places: list[int], spaced: bool) -> tuple[Pair, bool]:
+def _rival(content: dict[int, _Column], places: list[int], spaced: bool) -> tuple[Pair, bool]:
     """The pair with the best claim against the first two columns, and whether that claim is beyond doubt."""
-    usual, first, second = (places[0], places[1]), table[places[0]], table[places[1]]
+    usual, first, second = (places[0], places[1]), content[places[0]], content[places[1]]
     held = _Likeness(first, second)
     pairs = [pair for pair in combinations(places, 2) if pair != usual]
     pairs = [pair for pair in pairs if pair[0] in usual or (first.ordered and second.ordered and not held.overlap)]
-    claims = {pair: _Likeness(table[pair[0]], table[pair[1]]) for pair in pairs}
+    claims = {pair: _Likeness(content[pair[0]], content[pair[1]]) for pair in pairs}
     for pair, claim in sorted(claims.items(), key=lambda item: (not item[1].avoid, -item[1].overlap)):
-        passed = [table[place] for place in usual if place not in pair]
+        passed = [content[place] for place in usual if place not in pair]
         if held.avoid or claim.overlap < (0.15 if claim.avoid or claim.many else 0.35):
             continue
         if claim.overlap < 2 * held.overlap and not (held.by_chance and claim.avoid):
@@ -148,20 +165,20 @@ def _rival(table: dict[int, _Column], places: list[int], spaced: bool) -> tuple[
         if spaced and words and (len(places) > 3 or len(passed[0].tally) > 3):
             return usual, True  # perhaps names with spaces, which the layout asks about
         clock = all(column.ordered or column.unix_time for column in passed)
-        scores = table[pair[1]].like_scores
+        scores = content[pair[1]].like_scores
         if (claim.by_chance and not (clock and claim.many)) or (scores and not clock and not claim.avoid):
             continue
         if claim.avoid:
             return pair, clock or held.overlap < 0.1
-        plain = all(column.unix_time or column.moments for column in passed) or not table[pair[1]].whole
+        plain = all(column.unix_time or column.moments for column in passed) or not content[pair[1]].whole
         return pair, plain or (clock and not scores and not claim.by_chance and held.overlap < 0.1)
-    return _faint_rival(table, (places[0], places[1], places[2]))
+    return _faint_rival(content, (places[0], places[1], places[2]))
 
 
-def _faint_rival(table: dict[int, _Column], places: tuple[int, int, int]) -> tuple[Pair, bool]:
+def _faint_rival(content: dict[int, _Column], places: tuple[int, int, int]) -> tuple[Pair, bool]:
     """Tiny networks, and samples of huge ones, share too few names to tell. Weaker signs mostly lead to a question."""
     usual, following = places[:2], places[1:]
-    first, second, third = (table[place] for place in places)
+    first, second, third = (content[place] for place in places)
     held, next_two = _Likeness(first, second), _Likeness(second, third)
     if first.ordered and next_two.never and next_two.overlap >= 0.35:  # times so small that they pass for nodes
         closer = next_two.overlap > held.overlap

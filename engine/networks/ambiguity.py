@@ -1,0 +1,27 @@
+"""The refusal of a file that can be read in several ways. It names the option that selects each."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from engine.basics.errors import InputError
+from engine.basics.text import printable
+
+
+class Reading(NamedTuple):
+    options: Mapping[str, str]
+    meaning: str
+    """Follows the option, as in: format=matrix to read it "as a matrix"."""
+    outcome: str = ""
+    """What the file then gives, such as "72 nodes, 243 edges"."""
+
+
+class Ambiguous(InputError):
+    def __init__(self, cause: str, *readings: Reading) -> None:
+        self.cause, self.readings = cause, readings
+        choices = (
+            printable(" ".join(f"{name}={value}" for name, value in options.items()))
+            + f" to read it {meaning}"
+            + f": {outcome}" * bool(outcome)
+            for options, meaning, outcome in readings
+        )
+        super().__init__(f"{cause} Give {'; or '.join(choices)}.")

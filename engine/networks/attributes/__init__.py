@@ -1,0 +1,1 @@
+"""Node attributes, or tables of people: where they come from, what they mean, and which nodes they are about."""

@@ -1,0 +1,212 @@
+"""Which column of a table of people holds the ids, and so which node each row is about."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+
+from engine.basics.arrays import Integers
+from engine.basics.errors import InputError, suggest
+from engine.basics.text import counted, listed, printable, quoted
+from engine.experiment.parameters import letters
+from engine.networks.attributes.matching import UNKNOWN, Match, NameIndex
+from engine.networks.attributes.table import NAME_TITLES, TRAITS, AttributeTable
+from engine.networks.people import People
+from engine.networks.tables import titles
+from engine.networks.tables.missing import WRITTEN, Missing
+from engine.networks.tables.values import is_whole, plain_name
+
+BY_ROW = "row"
+"""The value of `id_column` under which row k is about node k."""
+_MOST_SUGGESTED = 5000
+
+
+@dataclass(frozen=True)
+class Ids:
+    column: int | None
+    """None if the rows stand for the nodes by their order."""
+    texts: Sequence[str]
+    match: Match
+    index: NameIndex
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Rows:
+    nodes: Integers
+    """For each row. It is UNKNOWN for one that is left out."""
+    isolates: list[str]
+    """The names of nodes to be added after those of the network."""
+    remarks: list[str]
+
+
+class NodeFinder:
+    """Where nodes have both an id and a label, a table may use either for all its rows."""
+
+    def __init__(self, people: People, nodes: int) -> None:
+        self._people, self._nodes = people, nodes
+        kinds = [people.names] + [people.other_names] * (people.other_names is not None)
+        self._indexes = [NameIndex(names, nodes) for names in kinds]
+
+    def is_node(self, name: str) -> bool:
+        return any(index.has(name) for index in self._indexes)
+
+    def find_ids(self, table: AttributeTable, asked: str | None, group: int | None) -> Ids:
+        if asked:
+            return self._asked(table, asked)
+        usual = [column for title in NAME_TITLES for column in table.titled(title)[:1]]
+        titled = [table.single(found)] if (found := table.titled("node")) else [c for c in usual if table.words[c]]
+        best = self._best(table, titled)
+        if best and 2 * best.match.known >= min(table.rows, self._nodes):
+            return best
+        others = [c for c in table.columns if c not in titled and c != group and table.words[c] not in TRAITS]
+        others = [c for c in others if c in usual or len(set(table.columns[c])) > 0.9 * table.rows]
+        rivals = [each for column in others if (each := self._best(table, [column]))]
+        rivals += [self._in_order(table)] * (table.in_memory and not usual and table.rows == self._nodes)
+        most = max((each.match.known for each in rivals), default=0)
+        if best and most < table.rows:  # a chance likeness must not hide that the titled ids are wrong
+            return best
+        if 2 * most < min(table.rows, self._nodes) or not rivals:
+            raise self._no_ids(table)
+        return self._one_of(table, rivals, most)
+
+    def _best(self, table: AttributeTable, columns: list[int]) -> Ids | None:
+        tried = [
+            Ids(c, table.columns[c], index.match(table.columns[c]), index) for index in self._indexes for c in columns
+        ]
+        return min(tried, key=lambda ids: (-ids.match.known, len(ids.match.respelt)), default=None)
+
+    def _one_of(self, table: AttributeTable, rivals: list[Ids], most: int) -> Ids:
+        """Row numbers match the ids 1, 2, 3 of any network, so a column that is titled as ids goes before them."""
+        fitting = [each for each in rivals if 2 * each.match.known >= min(table.rows, self._nodes)]
+        as_ids = [each for each in fitting if each.column is not None and titles.ID.fullmatch(table.words[each.column])]
+        as_ids = [each for each in as_ids if not _counts_rows(each.texts)] or as_ids
+        first, *others = as_ids or [
+            each for each in fitting if each.match.known == most or not _counts_rows(each.texts)
+        ]
+        if rivalling := [each for each in others if not np.array_equal(each.match.nodes, first.match.nodes)]:
+            options = (BY_ROW if each.column is None else table.option(each.column) for each in (first, *rivalling[:3]))
+            raise InputError(
+                f"several columns could hold the ids. Give {' or '.join(f'id_column={printable(o)}' for o in options)}."
+            )
+        if first.column is None or (not table.words[first.column] and any(table.words)):
+            return first
+        remark = f"the ids were taken from {table.describe(first.column)}, as its values match the network's names."
+        return Ids(first.column, first.texts, first.match, first.index, (remark,))
+
+    def _no_ids(self, table: AttributeTable) -> InputError:
+        by_row = f" If row k is about node k, give id_column={BY_ROW}."
+        return InputError(
+            f"none of its columns matches the network, {self._examples()}. Add a column node with those names."
+            + by_row * (table.rows >= self._nodes or self._numbering() is not None)
+        )
+
+    def _asked(self, table: AttributeTable, asked: str) -> Ids:
+        if letters(asked) == BY_ROW and not table.titled(BY_ROW):
+            return self._by_row(table)
+        if (column := table.find(asked)) is None:
+            known = [printable(title) for title in table.titles if title]
+            remedy = suggest(asked, known, f"Give {f'one of {listed(known)}, ' * bool(known)}a number, or {BY_ROW}.")
+            raise InputError(f"id_column: there is no column {quoted(asked)}. {remedy}")
+        return self._best(table, [column]) or self._by_row(table)
+
+    def _numbering(self) -> tuple[NameIndex, list[int]] | None:
+        """The nodes' numbers, if that is what they are called by."""
+        for index in self._indexes:
+            if index.names is None:
+                return index, [0]
+            names = [index.names[node] for node in range(self._nodes)]
+            if all(map(is_whole, names)):
+                return index, sorted(int(plain_name(name)) for name in names)
+        return None
+
+    def _by_row(self, table: AttributeTable) -> Ids:
+        """Nodes that are called by numbers go by those, and not by their order in the network's file."""
+        if not (numbering := self._numbering()):
+            ids = self._in_order(table)
+        else:
+            index, numbers = numbering
+            first = int(numbers[0] != 0)
+            is_serial = table.rows != self._nodes or index.names is None or numbers[-1] < first + table.rows
+            texts = list(map(str, range(first, first + table.rows) if is_serial else numbers))
+            ids = Ids(None, texts, index.match(texts), index)
+        if table.rows < self._nodes or (table.rows > self._nodes and not numbering):
+            raise InputError(
+                f"it has {counted(table.rows, 'row')} for {counted(self._nodes, 'node')}, so its rows cannot stand "
+                "for the nodes in order. Add a column node."
+            )
+        remark = f"its rows were taken for the nodes {listed(ids.texts[:3])} and so on."
+        return Ids(None, ids.texts, ids.match, ids.index, (remark,))
+
+    def _in_order(self, table: AttributeTable) -> Ids:
+        rows = min(table.rows, self._nodes)
+        return Ids(None, list(map(self._people.name_of, range(rows))), Match(np.arange(rows), []), self._indexes[0])
+
+    def _examples(self) -> str:
+        if self._people.names is None:
+            return f"whose nodes are numbered from 0 to {self._nodes - 1}"
+        return f"whose nodes have names such as {listed(map(self._people.name_of, range(min(self._nodes, 3))))}"
+
+    def nodes_of_rows(self, table: AttributeTable, ids: Ids, isolates: str, missing: Missing) -> Rows:
+        match = ids.index.strictly(ids.match) if isolates == "add" else ids.match
+        nodes, remarks = match.nodes.copy(), [*ids.remarks, *ids.index.about(match, ids.texts)]
+        unknown = np.flatnonzero(nodes == UNKNOWN).tolist()
+        nameless = {row for row in unknown if not ids.texts[row] or is_missing_id(ids.texts[row], missing)}
+        if isolates == "ask" and (blank := [row for row in unknown if not ids.texts[row]]):
+            raise InputError(f"{table.place(blank[0])} names no node. Add the name, or remove the row.")
+        if nameless:
+            first = table.place(min(nameless))
+            remarks.append(f"left out {counted(len(nameless), 'row')} whose id is missing, from {first} on.")
+        strangers = [row for row in unknown if row not in nameless]
+        if strangers and (isolates == "ask" or (isolates == "add" and self._people.names is None)):
+            raise self._strangers(table, ids, strangers)
+        added: dict[str, int] = {}
+        for row in strangers if isolates == "add" else ():
+            nodes[row] = self._nodes + added.setdefault(plain_name(ids.texts[row]), len(added))
+        if strangers:
+            people = "1 person" if len(strangers) == 1 else f"{len(strangers):,} people"
+            names = listed((ids.texts[row] for row in strangers), 3)
+            remarks.append(f"{'added' if added else 'left out'} {people} without links: {names}.")
+        _check_once(table, ids.texts, nodes)
+        return Rows(nodes, list(added), remarks)
+
+    def _strangers(self, table: AttributeTable, ids: Ids, rows: list[int]) -> InputError:
+        name, others = ids.texts[rows[0]], f", nor are those of {counted(len(rows) - 1, 'more row')}" * (len(rows) > 1)
+        fault = f"{table.place(rows[0])}: {quoted(name)} is not in the network{others}."
+        if self._people.names is None:
+            return InputError(f"{fault} Its nodes are numbered from 0 to {self._nodes - 1}. Correct or remove the row.")
+        known = [
+            printable(self._people.name_of(node)) for node in range(self._nodes * (self._nodes <= _MOST_SUGGESTED))
+        ]
+        spellings = {each.lower(): each for each in known if not each.isdecimal()}
+        close = get_close_matches(name.lower()[:200], spellings, n=1, cutoff=0.7)
+        hint = (
+            f"Did you mean {quoted(spellings[close[0]])}?"
+            if close
+            else f"Check it against the network, {self._examples()}."
+        )
+        found_by_values = bool(ids.remarks) and ids.column is not None and table.rows >= self._nodes
+        return InputError(
+            f"{fault} {hint} If these are people without links, give isolates=add to add them as isolated nodes: "
+            f"{counted(self._nodes + len(rows), 'node')}; or isolates=skip to leave them out."
+            + f" If the table has no ids, and row k is about node k, give id_column={BY_ROW} instead."
+            * found_by_values
+        )
+
+
+def is_missing_id(text: str, missing: Missing) -> bool:
+    """For an id that the network lacks."""
+    return missing.declares(text) or (text in WRITTEN and not missing.literal)
+
+
+def _counts_rows(ids: Sequence[str]) -> bool:
+    return any(all(text == str(row) for row, text in enumerate(ids, first)) for first in (0, 1))
+
+
+def _check_once(table: AttributeTable, ids: Sequence[str], nodes: Integers) -> None:
+    order = np.argsort(nodes, kind="stable")
+    if len(again := order[1:][(np.diff(nodes[order]) == 0) & (nodes[order[1:]] != UNKNOWN)]):
+        row = int(again.min())
+        first = table.place(int((nodes == nodes[row]).argmax()))
+        raise InputError(f"{table.place(row)}: {quoted(ids[row])} is already in {first}. Keep one of the two.")

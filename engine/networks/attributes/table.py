@@ -1,0 +1,80 @@
+"""A table of people as text, wherever it came from."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from engine.basics.errors import InputError
+from engine.basics.text import quoted
+from engine.experiment.parameters import letters
+from engine.networks.names import as_text
+
+TRAITS = ("state", "committed", "group", "exposurea", "exposureb")
+"""The titles that mean something, as `letters` spells them."""
+NAME_TITLES = ("node", "nodeid", "nodename", "nodes", "id", "name", "label", "person", "agent", "vertex", "user", "")
+"""The usual titles of a column of ids, the likeliest first. pandas and R leave the title of an index blank."""
+
+
+@dataclass(frozen=True)
+class AttributeTable:
+    titles: Sequence[str]
+    """As written. They are blank if the table has none."""
+    columns: Mapping[int, Sequence[str]]
+    """By their places. A large file keeps only those that may be used."""
+    place: Callable[[int], str]
+    """Where a row is, for a message."""
+    remarks: tuple[str, ...] = ()
+    in_memory: bool = False
+    """Then a table without ids is taken to list the nodes in their order."""
+
+    @cached_property
+    def words(self) -> list[str]:
+        return list(map(letters, self.titles))
+
+    @property
+    def rows(self) -> int:
+        return max(map(len, self.columns.values()), default=0)
+
+    def titled(self, word: str) -> list[int]:
+        """A blank title counts only in front of others."""
+        return [c for c in self.columns if self.words[c] == word and (word or (c == 0 and any(self.words)))]
+
+    def find(self, title: str) -> int | None:
+        """By its title, or by its number counted from 1."""
+        if found := self.titled(letters(title)):
+            return self.single(found)
+        number = int(title) - 1 if re.fullmatch("[0-9]{1,6}", title) else None
+        return number if number in self.columns else None
+
+    def single(self, columns: list[int]) -> int:
+        if len(columns) > 1:
+            raise InputError(f"two columns are titled {quoted(self.titles[columns[1]])}. Remove or rename one.")
+        return columns[0]
+
+    def describe(self, column: int) -> str:
+        return f"column {quoted(self.titles[column], 30) if self.titles[column] else column + 1}"
+
+    def option(self, column: int) -> str:
+        """How a parameter names a column: by its title if a shell needs no quotation marks for that."""
+        title = self.titles[column].replace(" ", "_")
+        usable = re.fullmatch(r"[\w.-]+", title) and self.words.count(self.words[column]) == 1
+        return title if usable else str(column + 1)
+
+    def by_title(self, words: set[str]) -> dict[str, Sequence[str]]:
+        """Result folders know a table from Python by these columns, so their keys must not change."""
+        return {word: self.columns[found[0]] for word in words if (found := self.titled(word))}
+
+
+def known_titles(*asked: str | None) -> set[str]:
+    """`asked` are the values of the parameters that name columns."""
+    return {*TRAITS, *NAME_TITLES, *(letters(title) for title in asked if title)}
+
+
+def cell_text(value: Any) -> str:
+    """None, NaN and pandas' NA are blanks."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    text = as_text(value).strip()
+    return "" if not isinstance(value, str) and text in ("None", "nan", "<NA>", "NaT") else text

@@ -1,0 +1,147 @@
+"""What the columns of a table of people mean. A missing value leaves a node to the defaults."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from engine.basics.arrays import Array, Floats
+from engine.basics.errors import InputError
+from engine.basics.text import listed, quoted
+from engine.game.rule import AB, COMMITTED, A, B
+from engine.networks.attributes.table import AttributeTable
+from engine.networks.listing import weight_of
+from engine.networks.people import NO_GROUP, NO_STATE
+from engine.networks.tables.missing import NEVER_NAMES, WRITTEN, Missing, are_country_codes, as_written
+from engine.networks.tables.values import YES_OR_NO, is_number, plain_name
+
+_STATES = {"a": A, "b": B, "ab": AB, "ba": AB, "both": AB, "undecided": AB}
+_COMMITMENTS = {word: COMMITTED * said for word, said in (YES_OR_NO | {"1": True, "0": False}).items()}
+_COMMITMENTS |= {"a": A | COMMITTED, "b": B | COMMITTED}
+_NO_ANSWER_CODES = re.compile(r"-9+[78]?")
+
+
+class Traits:
+    """The columns that change a run: states, commitments and exposures."""
+
+    def __init__(self, table: AttributeTable, missing: Missing) -> None:
+        self._table, self._missing, self.remarks = table, missing, list[str]()
+        found = {word: table.titled(word) for word in ("state", "committed", "exposurea", "exposureb")}
+        self.other_states = [column for column in found["state"] if self._is_another_state(table.columns[column])]
+        found["state"] = [column for column in found["state"] if column not in self.other_states]
+        self.columns = {word: table.single(columns) for word, columns in found.items() if columns}
+        for column in self.other_states:
+            examples = listed(list(dict.fromkeys(filter(None, table.columns[column])))[:2])
+            self.remarks.append(f"{table.describe(column)} holds {examples}, so it was not taken for the game's state.")
+
+    def _is_another_state(self, column: Sequence[str]) -> bool:
+        """As Ohio and Utah are. AB may be Alberta, but a single A shows that the others are typing errors."""
+        words = [text.casefold().strip("'") for text in column if not self._missing.covers(text)]
+        different = set(words)
+        foreign = {word for word in different if _state(word) is None}
+        if different - foreign - {"ab", "ba"} or not foreign or all(map(_could_be_mistyped, foreign)):
+            return False
+        if foreign != different:
+            return len(foreign) > 1
+        return len(words) > 1 or len(words[0]) > 2
+
+    def _read(self, title: str, blank: float, meaning: Callable[[str], float | None], allowed: str) -> Array:
+        """Each different text is looked at once. `meaning` gives None for one that it does not know."""
+        column, meanings = self._table.columns[self.columns[title.replace("_", "")]], {}
+        for text in dict.fromkeys(column):
+            word = text.casefold().replace("−", "-").strip("'")
+            is_missing = (self._missing.covers(word) and word != "?") or self._missing.declares(text)
+            meanings[text] = blank if is_missing else meaning(word)
+            if meanings[text] is None:
+                place = self._table.place(column.index(text))
+                raise InputError(f"{place}: {title} is {quoted(text)}. Give {allowed}, or leave it blank.")
+        return np.fromiter(map(meanings.__getitem__, column), np.uint8 if blank == 0 else float, len(column))
+
+    def states(self) -> Array | None:
+        held = pledged = np.zeros(self._table.rows, np.uint8)
+        if "state" in self.columns:
+            held = self._read("state", NO_STATE, _state, "A, B or AB")
+        if "committed" in self.columns:
+            pledged = self._read("committed", 0, _commitment, "yes, no, A or B")
+        joined = held | pledged
+        if (unclear := (pledged > 0) & (joined != A | COMMITTED) & (joined != B | COMMITTED)).any():
+            row = int(unclear.argmax())
+            said = {word: quoted(self._table.columns[column][row]) for word, column in self.columns.items()}
+            state = f"its state is {said['state']}" if held[row] else "it has no state"
+            raise InputError(
+                f"{self._table.place(row)}: committed is {said['committed']}, but {state}. "
+                "A committed agent holds one name: give it the state A or B."
+            )
+        return joined if joined.any() else None
+
+    def exposure(self) -> Floats | None:
+        """(field, row)"""
+        shares = np.ones((2, self._table.rows))
+        for field, title in enumerate(("exposure_a", "exposure_b")):
+            if title.replace("_", "") in self.columns:
+                shares[field] = self._read(title, 1.0, _share, "a number from 0 to 1")
+        return shares if (shares < 1).any() else None
+
+
+def _state(word: str) -> int | None:
+    return _STATES.get(re.sub(r"[\s+/&,]", "", word))
+
+
+def _could_be_mistyped(word: str) -> bool:
+    """Or be the game's state in a code of the user's own, such as 0 and 1."""
+    coded = len(word) == 1 or word in YES_OR_NO or plain_name(word) in ("-1", "0", "1", "2")
+    return coded or not word.strip("ab.;:- ") or bool(get_close_matches(word[:20], ("both", "undecided"), cutoff=0.75))
+
+
+def _commitment(word: str) -> int | None:
+    return _COMMITMENTS.get(plain_name(word.replace(",", ".")))
+
+
+def _share(word: str) -> float | None:
+    digits = word.removesuffix("%").strip()
+    share = weight_of(digits) / (100 if digits != word else 1)
+    return share if is_number(digits) and 0 <= share <= 1 else None
+
+
+def _natural_order(name: str) -> tuple[Any, ...]:
+    """Numbers by their size, also within words, so that class 2 comes before class 10."""
+    if is_number(name):
+        return 0, weight_of(name)
+    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    return 1, [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def _no_groups(texts: set[str], missing: Missing) -> tuple[set[str], list[str]]:
+    """Those of the texts that are missing values, and remarks."""
+    none = {text for text in texts if text in NEVER_NAMES or missing.declares(text)}
+    marks = set() if missing.literal else texts & WRITTEN - none
+    others, remarks = texts - none - marks, []
+    if "NA" in marks and are_country_codes(others):
+        marks.remove("NA")
+        remarks.append("'NA' counts as a group, like the other codes of two letters. If it is none, give missing=NA.")
+    elif "NA" in marks and others and all(re.fullmatch("[A-Z]{2,5}", text) for text in others):
+        raise missing.doubt("among the groups, ", ["NA"], "a group")
+    codes = sorted(filter(_NO_ANSWER_CODES.fullmatch, others))
+    if codes and len(codes) < len(others) and not missing.literal and all(text[0] != "-" for text in others - {*codes}):
+        raise missing.doubt("among the groups, ", codes, "a group")
+    if none | marks:
+        remedy = " If that is wrong, give missing=none." * any(map(str.isalpha, marks))
+        remarks.append(f"missing values ({as_written(sorted(none | marks))}) make no group.{remedy}")
+    return none | marks, remarks
+
+
+def groups(column: Sequence[str], missing: Missing) -> tuple[Array, tuple[str, ...], list[str]]:
+    """Each row's group, their names in order, and remarks. The order of the rows changes nothing."""
+    nobody, remarks = _no_groups(texts := set(column) - {""}, missing)
+    spellings: dict[str, list[str]] = {}
+    for text in sorted(texts - nobody):
+        spellings.setdefault(unicodedata.normalize("NFKC", plain_name(text)).casefold().rstrip("."), []).append(text)
+    ordered = sorted(spellings.values(), key=lambda alike: _natural_order(alike[0]))
+    numbers = dict.fromkeys(["", *nobody], NO_GROUP)
+    numbers |= {text: group for group, alike in enumerate(ordered) for text in alike}
+    remarks += [f"{quoted(alike[0])} and {quoted(alike[1])} count as one group." for alike in ordered if alike[1:]][:1]
+    of_row = np.fromiter(map(numbers.__getitem__, column), np.int32, len(column))
+    return of_row, tuple(plain_name(alike[0]) for alike in ordered), remarks

@@ -1,0 +1,57 @@
+"""Chooses the layout of a table. If exactly one accounts for all of it, that one is used. Otherwise ngtui asks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from engine.networks.ambiguity import Ambiguous, Reading
+from engine.networks.layouts import matrix, metis, multiline, neighbours, nominations, sif
+from engine.networks.layouts.edges import reader as edges
+from engine.networks.layouts.edges.columns import as_edges
+from engine.networks.layouts.fit import Fit
+from engine.networks.listing import Listing
+from engine.networks.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Layout:
+    meaning: str
+    fit: Callable[[Table], Fit]
+    read: Callable[[Table], Listing]
+
+
+LAYOUTS = {
+    "metis": Layout("as METIS", metis.fit, metis.read),
+    "sif": Layout("as SIF", sif.fit, sif.read),
+    "multiline": Layout("as lists of neighbours over several lines", multiline.fit, multiline.read),
+    "matrix": Layout("as a matrix", matrix.fit, matrix.read),
+    "nominations": Layout("as nominations", nominations.fit, nominations.read),
+    "neighbours": Layout("as lists of neighbours", neighbours.fit, neighbours.read),
+    "edges": Layout("as an edge list", edges.fit, edges.read),
+}
+TWO_MODE = {"incidence": "matrix", "twomode": "edges"}
+"""Formats that say of a layout that it has two kinds of node."""
+_BY_SUFFIX = {".graph": ["metis"], ".metis": ["metis"], ".sif": ["sif"], ".adjlist": ["multiline", "neighbours"]}
+
+
+def choose_layout(table: Table) -> str:
+    for suffix in sorted(table.source.suffixes & _BY_SUFFIX.keys()):
+        for name in _BY_SUFFIX[suffix]:
+            if (name == "metis" or not table.options.columns) and LAYOUTS[name].fit(table) == Fit.WHOLE:
+                return name
+    if table.options.columns:
+        return "edges"
+    fits = {name: layout.fit(table) for name, layout in LAYOUTS.items()}
+    whole = [name for name, fit in fits.items() if fit == Fit.WHOLE]
+    candidates = whole or [name for name, fit in fits.items() if fit == Fit.PART]
+    if len(candidates) == 1:
+        return candidates[0]
+    widest = max(table.rows, key=lambda row: len(row.fields))
+    readings = [reading for name in candidates for reading in _readings(name, table)]
+    raise Ambiguous(widest.says("does not show how the table is laid out."), *readings)
+
+
+def _readings(name: str, table: Table) -> list[Reading]:
+    if name != "edges" or table.header:
+        return [Reading({"format": name}, LAYOUTS[name].meaning)]
+    indexed = all(len(row.fields) == 3 and row.fields[0].isdigit() for row in table.rows[1:])
+    return [*[as_edges((1, 2))] * indexed, as_edges((0, 1))]

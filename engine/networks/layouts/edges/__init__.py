@@ -1,0 +1,1 @@
+"""Edge lists: a link to a row, perhaps with further columns."""

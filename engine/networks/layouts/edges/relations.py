@@ -1,0 +1,201 @@
+"""Which rows of an edge list are links. In a list of all pairs, a column of 0 and 1 says so."""
+
+import re
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from engine.basics.arrays import Array, Flags, Floats
+from engine.basics.errors import InputError
+from engine.basics.text import counted, printable, quoted
+from engine.experiment.parameters import letters
+from engine.networks.ambiguity import Ambiguous, Reading
+from engine.networks.graph import Graph
+from engine.networks.layouts.edges.columns import Choice
+from engine.networks.layouts.edges.scan import Scan
+from engine.networks.listing import ALL_RELATIONS, no_such_relation, relation_option
+from engine.networks.tables import titles
+from engine.networks.tables.missing import codes_among
+from engine.networks.tables.table import Table
+from engine.networks.tables.values import tie_strength
+
+_NEARLY_ALL = 0.9
+_MOST_OFFERED = 8
+
+
+@dataclass(frozen=True)
+class Selection:
+    rows: Flags
+    remarks: tuple[str, ...] = ()
+    columns: int = 0
+    """How many columns that used up."""
+
+
+class Relations:
+    """`complete` marks the rows that name two nodes."""
+
+    def __init__(self, table: Table, choice: Choice, pairs: Scan, complete: Flags) -> None:
+        self._table, self._choice, self._pairs, self._complete = table, choice, pairs, complete
+        self._words = titles.words(choice.titles)
+        rows = table.rows_from(pairs.request.first_line)
+        width = max([len(choice.titles), *(len(row.fields) for row in rows)])
+        further = [column for column in range(width) if column not in choice.columns]
+        further = [column for column in further if not titles.TIME.fullmatch(self._word(column))]
+        self._values = {column: {row.at(column) for row in rows} for column in further[:200]}
+        """What each further column holds in the first rows."""
+        self._column = cache(pairs.column)
+
+    def select(self) -> Selection:
+        asked = self._table.options.relation
+        if asked and letters(asked) == ALL_RELATIONS and ALL_RELATIONS not in self._words:
+            return Selection(self._complete)
+        return self._asked(asked) if asked else self._unasked()
+
+    @cached_property
+    def _coverage(self) -> tuple[float, int]:
+        return _share_of_all_pairs(self._pairs.links[self._complete], self._pairs.names)
+
+    @property
+    def are_all_pairs(self) -> bool:
+        return self._coverage[0] >= _NEARLY_ALL
+
+    def _word(self, column: int) -> str:
+        return self._words[column] if column < len(self._words) else ""
+
+    def _strengths(self, column: int) -> Floats:
+        """NaN where it is missing."""
+        places, texts = self._column(column)
+        strengths = [np.nan if self._table.missing.covers(text) else tie_strength(text) for text in texts]
+        if None in strengths:
+            wrong = strengths.index(None)
+            raise InputError(
+                f"{self._pairs.first_of(places == wrong)} has {quoted(texts[wrong])} in column "
+                f"{self._choice.describe(column)}, where 0 or 1 is expected. Correct it, or declare it with missing=."
+            )
+        return np.array(strengths)[places]
+
+    def _scale(self, column: int) -> set[float]:
+        """The different numbers in the first rows of a column, or none if it holds text."""
+        found = {tie_strength(text) for text in self._values[column] if not self._table.missing.covers(text)}
+        return set() if None in found else {each for each in found if each is not None}
+
+    def _flags(self) -> list[int]:
+        scales = {column: self._scale(column) for column in self._values}
+        return [c for c, scale in scales.items() if scale and scale - set(map(float, codes_among(scale))) <= {0, 1}]
+
+    def _unasked(self) -> Selection:
+        flags, weights = self._flags(), self._pairs.weights
+        counts = [c for c in self._values if c not in flags and min(self._scale(c), default=1) == 0]
+        counts = [c for c in counts if c > max(self._choice.columns) or self._word(c)]
+        if not flags and not counts:
+            return Selection(self._complete)
+        if not self.are_all_pairs:
+            return self._not_all_pairs(flags)
+        share, repeats = self._coverage
+        loops = self._pairs.links[:, 0] == self._pairs.links[:, 1]
+        if weights is not None and (weights[~loops] == 0).any() and not self._layers(repeats):
+            return self._by_column(self._pairs.request.weights.start, self._complete)
+        varied = [c for c in flags or counts if 0 < (self._strengths(c) > 0)[~loops].sum() < (~loops).sum()]
+        varied = [c for c in varied if flags or (self._strengths(c) == 0)[~loops].mean() > 0.05]
+        if not varied:
+            return Selection(self._complete)
+        of_pairs = [column for column in varied if not self._is_about_one_end(column, ~loops)]
+        if len(of_pairs) == 1 and (layers := self._layers(repeats)):
+            raise self._which(
+                "every pair is listed once for each of several relations.",
+                [Reading(relation_option(text), f"with the links of {quoted(text)}") for text in layers],
+            )
+        if len(of_pairs) == 1 and flags and share == 1 and repeats and weights is None:
+            return self._by_column(of_pairs[0], self._complete)
+        cause = "several columns could say" if len(of_pairs or varied) > 1 else "a column could say"
+        raise self._which(
+            f"{'nearly ' * (share < 1)}every pair is listed, and {cause} which are linked.",
+            [Reading(self._option(c), f"by column {self._choice.describe(c)}") for c in of_pairs or varied],
+        )
+
+    def _which(self, cause: str, readings: list[Reading]) -> Ambiguous:
+        more = f" The first {_MOST_OFFERED} of {len(readings)} follow." * (len(readings) > _MOST_OFFERED)
+        everything = Reading(relation_option(ALL_RELATIONS), "with a link for every row")
+        return Ambiguous(cause + more, *readings[:_MOST_OFFERED], everything)
+
+    def _option(self, column: int) -> dict[str, str]:
+        word = self._word(column)
+        by_title = word and not word.isdecimal() and self._words.count(word) == 1
+        return relation_option(self._choice.titles[column] if by_title else "", column + 1)
+
+    def _not_all_pairs(self, flags: list[int]) -> Selection:
+        both = [c for c in flags if len(self._scale(c)) > 1 and c not in self._pairs.request.weights]
+        remarks = [
+            f"column {self._choice.describe(column)} holds yes or no, but not all pairs are listed, so every row is "
+            f"a link. To keep only those with a yes, give relation={printable(self._option(column)['relation'])}."
+            for column in both[:1]
+        ]
+        return Selection(self._complete, tuple(remarks))
+
+    def _is_about_one_end(self, column: int, rows: Flags) -> bool:
+        """As the respondent's sex is."""
+        linked = (self._strengths(column) > 0)[rows]
+        for ends in self._pairs.links[rows].T:
+            yes, total = np.bincount(ends, linked), np.bincount(ends)
+            if ((yes == 0) | (yes == total)).all() and total.max() > 2:
+                return True
+        return False
+
+    def _layers(self, repeats: int) -> list[str]:
+        """The names of the relations, if a column of words tells the repeated rows of a pair apart."""
+        for column in self._values if repeats > 1 else ():
+            if not self._scale(column) and len(self._values[column]) <= repeats:
+                places, texts = self._column(column)
+                rows = np.column_stack([self._pairs.links, places])[self._complete]
+                if len(texts) == repeats and len(np.unique(rows, axis=0)) == len(rows):
+                    return texts
+        return []
+
+    def _asked(self, asked: str) -> Selection:
+        word = letters(asked)
+        numbered = int(word) - 1 if re.fullmatch("[0-9]{1,6}", word) else -1
+        column = self._words.index(word) if word in self._words else numbered
+        if column in self._values and (self._scale(column) or not any(self._values[column])):
+            return self._by_column(column, self._complete)
+        kinds = [column for column in self._values if not self._scale(column)]
+        for column in kinds:
+            places, texts = self._column(column)
+            if named := [place for place, text in enumerate(texts) if letters(text) == word]:
+                rows = self._complete & np.isin(places, named)
+                remark = f"only the {counted(int(rows.sum()), 'row')} of {quoted(texts[named[0]])} were read."
+                flags, share = self._flags(), _share_of_all_pairs(self._pairs.links[rows], self._pairs.names)[0]
+                chosen = self._by_column(flags[0], rows) if len(flags) == 1 and share == 1 else Selection(rows)
+                return Selection(chosen.rows, (remark, *chosen.remarks), chosen.columns + 1)
+        known = [self._option(column)["relation"] for column in self._values if self._scale(column)]
+        raise no_such_relation(asked, [*known, *sorted(text for column in kinds for text in self._values[column])])
+
+    def _by_column(self, column: int, rows: Flags) -> Selection:
+        strengths, missing = self._strengths(column), self._table.missing
+        if not missing.literal and (codes := codes_among(np.unique(strengths[np.isfinite(strengths)]).tolist())):
+            raise missing.doubt(f"in column {self._choice.describe(column)}, ", codes, "a link")
+        linked, unknown = rows & (strengths != 0) & ~np.isnan(strengths), int(np.isnan(strengths[rows]).sum())
+        remark = f"column {self._choice.describe(column)} says which pairs are linked: "
+        remark += f"{int(linked.sum()):,} of {counted(int(rows.sum()), 'row')}."
+        return Selection(linked, (remark + f" It is missing in {counted(unknown, 'row')}." * bool(unknown),), 1)
+
+
+def _share_of_all_pairs(links: Array, nodes: int) -> tuple[float, int]:
+    """How many of the possible pairs are listed, and how often each is, or 0 if that varies.
+
+    Possible pairs join someone in the first column to someone in the second, within one component. So people who did
+    not answer, two kinds of node, and several school classes in one file still count as all pairs.
+    """
+    links = links[links[:, 0] != links[:, 1]]
+    component = Graph.from_edges(nodes, links).components()
+    first, second = (np.bincount(ends, minlength=nodes) > 0 for ends in links.T)
+    sources, targets, both = (np.bincount(component, side) for side in (first, second, first & second))
+    possible = sources * targets - both * (both + 1) / 2
+    is_star = np.minimum(sources, targets) < 2  # any star would pass for all pairs
+    if len(links) < _NEARLY_ALL * possible.sum() or possible[~is_star].sum() <= possible[is_star].sum():
+        return 0.0, 0
+    keys = links.astype(np.uint64) @ np.array([nodes, 1], np.uint64)
+    arcs, times = np.unique(keys, return_counts=True)
+    ends = np.sort(np.divmod(arcs, np.uint64(nodes)), axis=0)
+    pairs = len(np.unique(ends[0] * np.uint64(nodes) + ends[1]))
+    return float(pairs / possible.sum()), int(times[0]) if (times == times[0]).all() else 0

@@ -1,0 +1,156 @@
+"""Adjacency matrices and two-mode matrices, written out as tables."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.basics.arrays import Floats, Integers
+from engine.basics.errors import InputError
+from engine.basics.text import counted, listed, quoted
+from engine.networks.ambiguity import Ambiguous, Reading
+from engine.networks.layouts.fit import Fit
+from engine.networks.layouts.matrix_shape import Shape, blank_matrix_rows, find_shape
+from engine.networks.listing import Listing, from_entries
+from engine.networks.tables.missing import codes_among, entries_missing
+from engine.networks.tables.table import Row, Table
+from engine.networks.tables.values import plain_name, tie_strength
+
+_ONE_MODE = Reading({"format": "matrix"}, "with the same nodes in rows and columns")
+_TWO_MODE = Reading({"format": "incidence"}, "with different nodes in rows and columns")
+
+
+@dataclass(frozen=True)
+class _Matrix:
+    names: list[str]
+    titles: list[str]
+    """Of the columns, or none."""
+    columns: int
+    sources: Integers
+    targets: Integers
+    values: Floats
+    """With `sources` and `targets`, the entries that are neither zero nor missing."""
+    remarks: tuple[str, ...]
+
+
+def fit(table: Table) -> Fit:
+    return shape.fit if (shape := find_shape(table)) else Fit.NONE
+
+
+def read(table: Table) -> Listing:
+    format = table.options.format
+    if not (shape := find_shape(table)):
+        raise InputError(f"it has no rows of numbers that could be a matrix. Drop format={format}.")
+    matrix = _matrix(table, shape)
+    names, titles, sources, targets = matrix.names, matrix.titles, matrix.sources, matrix.targets
+    place = f"line {shape.first_line} starts a matrix"
+    if format != "incidence" and shape.named and (nodes := _nodes_of_columns(names, titles)) is not None:
+        if (unanswered := int((nodes >= len(names)).sum())) and format == "auto":
+            raise Ambiguous(
+                f"{place} with {counted(unanswered, 'column')} that no row is named after.", _ONE_MODE, _TWO_MODE
+            )
+        if unanswered or len(titles) == len(names):
+            names = names + [title for title, node in zip(titles, nodes, strict=True) if node >= len(names)]
+            targets, matrix = nodes[targets], replace(matrix, columns=len(names))
+    foreign = shape.named and bool(titles) and not set(map(plain_name, titles)) & set(map(plain_name, names))
+    looped, rows, size = bool((sources == targets).any()), len(names), matrix.columns
+    square = size == rows or (size < rows and shape.named and titles == names[: len(titles)] and not looped)
+    symmetric = square and np.array_equal(np.sort(sources << 32 | targets), np.sort(targets << 32 | sources))
+    two_mode = format == "incidence" or (format == "auto" and (not square or (foreign and looped and not symmetric)))
+    numbered = all(title[-1:].isdigit() for title in titles)  # R calls columns V1, V2 and so on
+    if format == "auto" and square and foreign and not (looped or symmetric or numbered) and size < 10:
+        raise Ambiguous(f"{place} whose rows and columns have different names.", _TWO_MODE, _ONE_MODE)
+    if format != "incidence" and not square and not (two_mode and (foreign or looped)):
+        sizes = f"{counted(rows, 'row')} and {counted(size, 'column')}"
+        raise Ambiguous(f"{place} of {sizes}. If it is cut short, complete it, so that it is square.", _TWO_MODE)
+    listing = from_entries((rows, size if two_mode else rows), sources, targets, matrix.values, two_mode)
+    if two_mode:
+        names = names + (titles if len(titles) == size else [f"column {column + 1}" for column in range(size)])
+    else:
+        doubt = " If its rows and columns are different nodes, give format=incidence." * (looped and not symmetric)
+        listing = listing.noting(f"it was read as an adjacency matrix.{doubt * (foreign or not titles)}")
+    return replace(listing, name_of=names.__getitem__).noting(*matrix.remarks)
+
+
+def _nodes_of_columns(names: list[str], titles: list[str]) -> Integers | None:
+    """If the titles are the names of the rows, in any order. Those that name no row are numbered after the rows."""
+    nodes = {plain_name(name): node for node, name in enumerate(names)}
+    spelt = list(map(plain_name, titles))
+    if len(nodes) < len(names) or len(set(spelt)) < len(spelt) or 2 * len(nodes.keys() & spelt) <= len(nodes):
+        return None
+    return np.array([nodes.setdefault(title, len(nodes)) for title in spelt])
+
+
+def _matrix(table: Table, shape: Shape) -> _Matrix:
+    above = [row.fields for row in table.rows if row.line < shape.first_line and len(row.fields) > 1]
+    top = above[-1] if above else []
+    keeps_blanks = not shape.named and bool(blank_matrix_rows(table))
+    skipped = _attribute_columns(table, shape, top)
+    names, places, values, size, gaps = list[str](), [], [], 0, Counter[str]()
+    for row in (row for row in table.all_rows(blank=keeps_blanks) if row.line >= shape.first_line):
+        fields = [field for column, field in enumerate(row.fields) if column not in skipped] if skipped else row.fields
+        entries = _entries(table, row, fields[shape.named :], gaps)
+        names.append(row.fields[0] if shape.named else str(len(names) + 1))
+        places.append(np.flatnonzero(entries))
+        values.append(entries[places[-1]])
+        size = max(size, row.width if keeps_blanks else len(entries))
+        gaps[""] -= len(entries)
+    titles = [title for column, title in enumerate(top) if column not in skipped]
+    titles = titles[shape.named and bool(titles) and _has_corner(titles, names, size) :]
+    size, entries = max(size, len(titles)), np.concatenate(values)
+    gaps[""] += size * len(names)  # so the blanks at the ends of the rows are counted too
+    has_zeros = len(entries) + gaps.total() < size * len(names)
+    if not table.missing.literal and (codes := codes_among([0, *np.unique(entries).tolist()])):
+        raise table.missing.doubt("among the entries of its matrix, ", codes, "a link")
+    remarks = _about_gaps(+gaps, has_zeros)
+    if skipped:
+        remarks.append(f"left out columns that are no nodes: {listed(top[column] for column in sorted(skipped))}.")
+    sources = np.repeat(np.arange(len(names)), list(map(len, places)))
+    return _Matrix(names, titles, size, sources, np.concatenate(places), entries, tuple(remarks))
+
+
+def _has_corner(titles: list[str], names: list[str], size: int) -> bool:
+    """Whether the first title stands above the names of the rows. R leaves it out."""
+    return not titles[0] or (len(titles) > size and (titles[0] not in names or titles[0] in titles[1:]))
+
+
+def _attribute_columns(table: Table, shape: Shape, top: list[str]) -> set[int]:
+    """A matrix that is named on both sides may have further columns, such as sex or age. They hold other values."""
+    rows = [row for row in table.rows if row.line >= shape.first_line]
+    names = {plain_name(row.fields[0]) for row in rows}
+    own = {column for column, title in enumerate(top) if column and plain_name(title) in names}
+    if table.options.format == "incidence" or len(own) < len(names) or len(top) != rows[0].width or len(rows) > 300:
+        return set()
+    largest = max(tie_strength(field) or 0 for field in {row.at(column) for row in rows for column in own})
+
+    def is_entry(field: str) -> bool:
+        return table.missing.covers(field) or ((value := tie_strength(field)) is not None and value <= largest)
+
+    return {c for c in range(1, len(top)) if c not in own and not all(is_entry(row.at(c)) for row in rows)}
+
+
+def _entries(table: Table, row: Row, fields: list[str], gaps: Counter[str]) -> Floats:
+    """0 for a missing entry, which is counted in `gaps`."""
+    meanings: dict[str, float] = {}
+    for field, count in Counter(fields).items():
+        if table.missing.covers(field):
+            meanings[field], gaps[field] = 0, gaps[field] + count
+        elif (strength := tie_strength(field)) is not None:
+            meanings[field] = strength
+        elif field.lower().lstrip("+-") in ("inf", "infinity"):
+            meanings[field] = float(field)
+        else:
+            option = f", or give missing={table.missing.option(field)['missing']}" * (
+                field.isalnum() and len(field) < 20
+            )
+            raise row.fault(f"has {quoted(field)} where a matrix needs a number. Correct it{option}.")
+    return np.fromiter(map(meanings.__getitem__, fields), float, len(fields))
+
+
+def _about_gaps(gaps: Counter[str], has_zeros: bool) -> list[str]:
+    remarks = []
+    if not has_zeros and (blanks := gaps.pop("", 0)):
+        remarks.append(f"{counted(blanks, 'blank')} in the matrix {'was' if blanks == 1 else 'were'} read as 0.")
+    if gaps:
+        remarks.append(entries_missing(gaps.total(), (field for field, _ in gaps.most_common(4))))
+    return remarks

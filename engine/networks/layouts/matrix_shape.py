@@ -1,0 +1,171 @@
+"""Whether a table is a matrix, where its entries start, and whether its rows have names."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from engine.networks.layouts.fit import Fit
+from engine.networks.tables.table import MOST_TITLES, Row, Table
+from engine.networks.tables.values import is_number, plain_name, tie_strength
+
+_MOST_SPOILT = 0.1
+"""A matrix may have this share of fields that are no entries. The reader then points out the first."""
+
+
+@dataclass(frozen=True)
+class Shape:
+    first_line: int
+    named: bool
+    fit: Fit
+
+
+def find_shape(table: Table) -> Shape | None:
+    return _Shapes(table).best()
+
+
+def blank_matrix_rows(table: Table) -> list[Row]:
+    """The rows of a matrix without names that is square only with its blank rows or columns, or else none."""
+    rows = list(table.all_rows(table.lines, blank=True))
+    if len(widths := {row.width for row in rows}) > 1:
+        return []
+    width, titled = widths.pop(), len(set(rows[0].fields)) == rows[0].width
+    has_blanks = any(not row.fields for row in rows) or all(len(row.fields) < width for row in rows)
+    filled_is_square = len(table.rows) - titled == max(len(row.fields) for row in rows)
+    return rows if has_blanks and len(rows) - titled == width and not filled_is_square else []
+
+
+class _Shapes:
+    def __init__(self, table: Table) -> None:
+        self._table, self._format = table, table.options.format
+        self._entry = cache(self._read_entry)
+
+    def best(self) -> Shape | None:
+        if self._format == "incidence":
+            return self._two_mode()
+        if found := self._named_on_both_sides():
+            return found
+        if self._table.titles_ends and self._format != "matrix":
+            return None
+        return self._triangle() or self._square() or self._two_mode() or self._mostly_binary()
+
+    def _read_entry(self, field: str) -> float | None:
+        """A missing entry counts as 0. None is for text that cannot be an entry."""
+        return 0.0 if self._table.missing.covers(field) else tie_strength(field)
+
+    def _are_names(self, fields: list[str]) -> bool:
+        return not any(map(is_number, fields)) and self._are_titles(fields)
+
+    def _are_titles(self, fields: list[str]) -> bool:
+        """Even x and y, or t and f, which could be a yes or a no."""
+        letters = len(set(fields)) == len(fields) > 1 and all(len(field) == 1 and field.isalpha() for field in fields)
+        return letters or any(self._entry(field) is None for field in fields)
+
+    def _named_on_both_sides(self) -> Shape | None:
+        """The titles of the columns are the names in front of the rows, in any order."""
+        rows = self._table.rows
+        for index, top in enumerate(rows[:MOST_TITLES]):
+            below = [row for row in rows[index + 1 :] if row.width > 1 and not row.marked]
+            names, titles = [plain_name(row.fields[0]) for row in below], set(map(plain_name, top.fields))
+            if len(set(names)) < max(len(names), 2) or len(titles.intersection(names)) < 0.8 * len(names):
+                continue
+            fields = [field for row in below for field in row.fields[1:]]
+            words = [field for field in fields if self._entry(field) is None]
+            # The first row of a list of neighbours, or of a symmetric matrix, may also repeat the first column.
+            if is_number(top.fields[0]) and top.width >= below[0].width and not self._has_ids_around(top, below):
+                continue
+            wide_enough = len(top.fields) >= max(len(row.fields) for row in below) - 1 and len(top.fields) > 2
+            even = len({row.width for row in below}) == 1 or (not words and len(names) >= len(top.fields) - 1)
+            if wide_enough and even and (not words or (titles.isdisjoint(words) and len(names) > 2)):
+                return Shape(below[0].line, True, Fit.WHOLE)
+        return None
+
+    def _has_ids_around(self, top: Row, below: list[Row]) -> bool:
+        """A matrix of 0 and 1, framed by the numbers 1, 2, 3 and so on, with 0 in the corner."""
+        framed = top.fields == list(map(str, range(len(below) + 1))) and len(below) > 2
+        return framed and all(self._entry(field) in (0, 1) for row in below for field in row.fields[1:])
+
+    def _triangle(self) -> Shape | None:
+        """The lower half of a symmetric matrix, with its diagonal."""
+        rows = self._table.rows
+        growing = len(rows) > 3 and all(row.width == number for number, row in enumerate(rows, 1))
+        if growing and all(self._entry(row.at(row.width - 1)) == 0 for row in rows):
+            return Shape(rows[0].line, False, Fit.WHOLE)
+        return None
+
+    def _rows_of_full_width(self) -> tuple[list[Row], int]:
+        """Blank fields at the ends of the rows, and blank rows, are entries only if the matrix is then square."""
+        table = self._table
+        if blank := blank_matrix_rows(table):
+            return blank, blank[0].width
+        padded = len({row.width for row in table.rows[-50:] if len(row.fields) > 1}) == 1
+        width = max(len(row.fields) for row in table.rows) if padded else table.width
+        return [
+            row for row in table.rows if row.width >= max(width - 1, 2) and len(row.fields) > (row.line == 1)
+        ], width
+
+    def _square(self) -> Shape | None:
+        """With names on one side at most, or different ones on the two sides."""
+        forced = self._format == "matrix"
+        rows, width = self._rows_of_full_width()
+        if len(rows) < 2 or (width < 3 and not forced):
+            return None
+        named = self._are_names([row.at(0) for row in rows[1:]])
+        one_more = len(rows) == width - named + 1 and len(set(rows[0].fields)) == len(rows[0].fields) > 1
+        titled = one_more or self._are_titles(rows[0].fields[named:])
+        body, size = rows[titled:], width - named
+        cells = [[self._entry(row.at(column)) for column in range(named, width)] for row in body]
+        even = all(len(row.fields) <= width <= row.width for row in body)
+        spoilt = sum(row.count(None) for row in cells) / max(size * len(cells), 1)
+        hollow = all(row[index] == 0 for index, row in enumerate(cells[:size]))
+        binary = all(entry in (0, 1, None) for row in cells for entry in row)
+        symmetric = len(cells) == size and cells == [list(column) for column in zip(*cells, strict=True)]
+        square = len(cells) == size and (size > 4 or hollow or symmetric)
+        likely = square or (size > 2 and binary and len(cells) > 2) or (size > 8 and hollow)
+        fields = {field for row in body for field in row.fields[named:]}
+        if spoilt or not all(map(is_number, fields)):  # an edge list with blank columns must not pass for a matrix
+            likely &= binary or (hollow and len(cells) > 2) or (size > 8 and not spoilt)
+            likely &= spoilt <= _MOST_SPOILT and not any(set(column) == {None} for column in zip(*cells, strict=True))
+        return Shape(body[0].line, named, Fit.WHOLE) if (likely and even) or forced else None
+
+    def _two_mode(self) -> Shape | None:
+        """Rows of numbers, many of them zero or blank, perhaps with names beside and titles above them."""
+        forced, rows = self._format == "incidence", [row for row in self._table.rows if not row.marked]
+        while len(rows) > 2 and len(rows[0].fields) == 1 and self._entry(rows[0].fields[0]) is None:
+            del rows[0]
+        if len(rows) < 2:
+            return None
+        corner = rows[0].fields[0]
+        titled = not corner or self._are_titles(rows[0].fields[1:])
+        body, width = rows[titled:], max(len(row.fields) for row in rows)
+        firsts = [row.fields[0] for row in body]
+        distinct = len(set(firsts)) == len(firsts)
+        named = not corner or self._are_names(firsts) or (titled and distinct and len(firsts) > 2)
+        values = np.array([[self._entry(row.at(c)) for c in range(named, width)] for row in body], float)
+        words, size = np.isnan(values), width - named
+        binary = bool((np.isin(values, (0, 1)) | words).all())
+        if words.any() and not (binary and titled and words.mean() <= _MOST_SPOILT and not words.all(axis=0).any()):
+            return None
+        if self._table.header and not forced and not (binary and size > 2):
+            return None
+        if named and titled:
+            likely = distinct and size > 1 and (binary or (size > 2 and (values[:, :2] == 0).mean() > 0.15))
+            likely |= distinct and size > 2 and not corner and not any(map(is_number, firsts))
+        else:
+            even = len({len(row.fields) for row in body}) == 1 and (distinct or not named)
+            likely = even and ((size > 2 and binary) or (size > 3 and (values[:, :3] == 0).mean(axis=0).min() > 0.25))
+        if not (likely or forced):
+            return None
+        # Zeros that only ever end a row are more like the padding of a table of nominations.
+        padded = (values == 0).any() and not ((values[:, :-1] == 0) & (values[:, 1:] != 0)).any()
+        return Shape(body[0].line, named, Fit.PART if padded and not binary else Fit.WHOLE)
+
+    def _mostly_binary(self) -> Shape | None:
+        """No edge list has little but 0 and 1 in its second and third column, so this is a spoilt matrix."""
+        rows = [row for row in self._table.rows if len(row.fields) > 3 and not row.marked]
+        if len(rows) < 5 or len(rows) < len(self._table.rows) / 2 or self._table.header:
+            return None
+        binary = np.array([[self._entry(row.at(column)) in (0, 1) for column in range(4)] for row in rows])
+        if binary[:, 1:].mean(axis=0).min() < 0.7:
+            return None
+        return Shape(rows[not binary[0, 1:].any()].line, bool(binary[:, 0].mean() < 0.7), Fit.PART)

@@ -1,0 +1,166 @@
+"""Rows that hold a person and the people whom they name: what nomination tables and lists of neighbours share."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+from engine.basics.text import counted, listed
+from engine.networks.listing import Collector, Listing
+from engine.networks.tables import titles
+from engine.networks.tables.missing import MARKS, NEVER_NAMES, are_country_codes, as_written, is_code
+from engine.networks.tables.table import MOST_TITLES, Row, Table
+from engine.networks.tables.values import is_number, is_whole, plain_name, without_zeros_in_front
+
+Answer = tuple[Row, list[str], Mapping[str, str]]
+"""A row, its respondent followed by those named, and the respondent's attributes."""
+
+
+def title_row(table: Table) -> Row | None:
+    """The first row of full width, if it holds titles rather than names."""
+    rows = [row for row in table.rows if not row.marked]
+    widest = max((len(row.fields) for row in rows), default=0)
+    top = next((row for row in rows[:MOST_TITLES] if len(row.fields) >= max(widest - 1, 3)), None)
+    if not top or table.options.header == "no" or not (below := table.rows_from(top.line + 1)):
+        return None
+    if table.options.header == "yes" or top == table.header:
+        return top
+    names, words = {field for row in below for field in row.fields}, list(filter(None, top.fields))
+    if any(word in names or is_number(word) for word in words) or any(
+        len(r.fields) > 2 for r in rows[: rows.index(top)]
+    ):
+        return None
+    if all(is_number(row.fields[0]) for row in below) or any(map(titles.ID.fullmatch, titles.words(top.fields[:2]))):
+        return top
+    stems = [{re.sub(r"\d+", "", name) for name in each} for each in (words, names)]
+    padded = table.delimiter != " " and len({row.width for row in (top, *below)}) == 1
+    return top if stems[0].isdisjoint(stems[1]) and (padded or len(stems[0]) < len(words)) else None
+
+
+class Nominees:
+    """A sample of rows, each a respondent and then the fields that may name people."""
+
+    def __init__(self, table: Table, rows: list[list[str]]) -> None:
+        self._missing = table.missing
+        self._ids = [plain_name(row[0]) for row in rows]
+        self._respondents = set(map(without_zeros_in_front, self._ids))
+        self._fields = [[plain_name(field) if self.is_name(field) else "" for field in row[1:]] for row in rows]
+
+    def is_name(self, field: str) -> bool:
+        """NA is one only if it is also a respondent, or stands among other codes of two letters."""
+        if not self._missing.covers(field):
+            return True
+        if not field or field in NEVER_NAMES or self._missing.declares(field) or self._are_numbered:
+            return False
+        return self._missing.literal or field in self._respondents or (field == "NA" and self._are_countries)
+
+    @cached_property
+    def _are_numbered(self) -> bool:
+        return all(is_whole(name) or name in MARKS for name in self._ids)
+
+    @cached_property
+    def _are_countries(self) -> bool:
+        return are_country_codes(self._ids)
+
+    @cached_property
+    def padding(self) -> list[str]:
+        """Values that seem to fill up the rows. Nobody is named twice in a row, and no name follows a filler."""
+        if len(set(map(len, self._fields))) > 1:
+            return []
+        rows = [list(filter(None, row)) for row in self._fields]
+        twice = Counter(name for row in rows for name in {a for a, b in pairwise(row) if a == b})
+        codes = {name for row in rows for name in row if is_code(name) or name in ("0", "-1", "-2")}
+        found = {name for name in {*twice, *codes} if not self._is_respondent(name)}
+        found |= {name for name, count in twice.items() if name in codes and count > 1}
+        found |= {name for name in twice if name == "NA"}
+        followed = {a for row in rows for a, b in pairwise(row) if a in found and b not in found}
+        return sorted(name for name in found if name not in followed or (name in codes and self._lies_apart(name)))
+
+    def _lies_apart(self, code: str) -> bool:
+        ids = [int(name) for name in self._ids if is_whole(name)]
+        return not min(ids, default=0) <= int(code) <= max(ids, default=-1)
+
+    def check_padding(self) -> None:
+        if self.padding and not self._missing.literal:
+            raise self._missing.doubt("among the people named, ", self.padding, "a person")
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        """Each respondent, and then only real names."""
+        fillers = {"", *self.padding}
+        return [[own, *(n for n in row if n not in fillers)] for own, row in zip(self._ids, self._fields, strict=True)]
+
+    @cached_property
+    def everyone(self) -> set[str]:
+        """Who is named at all."""
+        return {name for row in self.rows for name in row[1:]}
+
+    @property
+    def count(self) -> int:
+        return sum(len(row) - 1 for row in self.rows)
+
+    @property
+    def once(self) -> bool:
+        """No respondent has two rows."""
+        return len(set(self._ids)) == len(self._ids)
+
+    @property
+    def padded(self) -> bool:
+        return self.count < sum(map(len, self._fields))
+
+    @property
+    def packed(self) -> bool:
+        """In nearly all rows, the names come first and the fillers last."""
+        gaps = sum(row[1:] != fields[: len(row) - 1] for row, fields in zip(self.rows, self._fields, strict=True))
+        return gaps <= 0.2 * sum(len(row) > 1 for row in self.rows)
+
+    @property
+    def repeat(self) -> bool:
+        """Many rows have a value twice, as scores do."""
+        several = [row[1:] for row in self.rows if len(row) > 2]
+        return sum(len(set(row)) < len(row) for row in several) > max(0.1 * len(several), len(several) > 3)
+
+    def _is_respondent(self, name: str) -> bool:
+        return without_zeros_in_front(name) in self._respondents
+
+    @property
+    def are_respondents(self) -> bool:
+        return 2 * sum(map(self._is_respondent, self.everyone)) > len(self.everyone)
+
+    @property
+    def cover_respondents(self) -> bool:
+        return 2 * sum(map(self._is_respondent, self.everyone)) > len(self._respondents)
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """An id stored as text keeps its zeros, as in 007, while the same id in a column of numbers loses them."""
+        padded = {without_zeros_in_front(name): name for name in self._ids if name[:1] == "0" and name.isdecimal()}
+        ids = set(self._ids)
+        return {short: name for short, name in padded.items() if short not in ids}
+
+
+def collect(sample: Nominees, answers: Iterable[Answer]) -> Listing:
+    """Nodes are numbered as they first appear."""
+    found, marks, rows_of, spellings = Collector(), Counter[str](), Counter[str](), sample.spellings
+    for row, fields, attributes in answers:
+        names = [spellings.get(name, name) for name in map(plain_name, filter(sample.is_name, fields))]
+        marks.update(field for field in fields if field and not sample.is_name(field))
+        if not sample.is_name(fields[0]):
+            if names:
+                raise row.fault("names people, but no respondent. Add the respondent, or remove the row.")
+            continue
+        found.node(names[0], attributes)
+        rows_of[names[0]] += 1
+        for name in names[1:]:
+            found.node(name)
+            found.link(names[0], name, {})
+    listing = replace(found.listing(), ordered=True)
+    if marks:
+        listing = listing.noting(f"left out {counted(marks.total(), 'missing value')} ({as_written(marks)}).")
+    if others := listing.nodes - len(rows_of):
+        listing = listing.noting(f"its nodes include {counted(others, 'name')} without a row of their own.")
+    if again := [name for name, rows in rows_of.items() if rows > 1]:
+        listing = listing.noting(f"several rows of one respondent were put together: {listed(again, 3)}.")
+    return listing

@@ -1,0 +1,29 @@
+"""Cytoscape's SIF: a node, a kind of link, and the nodes that it leads to."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.networks.layouts.fit import Fit
+from engine.networks.listing import Collector, Listing
+from engine.networks.tables.table import Table, without_comments
+
+
+def fit(table: Table) -> Fit:
+    """Only the file's name tells it from an edge list with a column between its nodes."""
+    return Fit.WHOLE if ".sif" in table.source.suffixes else Fit.NONE
+
+
+def read(table: Table) -> Listing:
+    table = Table(table.source, "\t" if "\t" in table.source.top else " ")
+    found, kinds, kind_of_link = Collector(), dict[str, int](), []
+    for row in table.all_rows(without_comments(table.source.lines())):
+        if len(fields := list(filter(None, row.fields))) == 2:
+            raise row.fault("should hold a node, a kind of link and a node. Complete it.")
+        for name in fields[:1] + fields[2:]:
+            found.node(name)
+        for name in fields[2:]:
+            found.link(fields[0], name, {})
+            kind_of_link.append(kinds.setdefault(fields[1], len(kinds)))
+    listing = replace(found.listing(), ordered=True).noting("the second column was read as the kind of link.")
+    return listing.of_relation(table.options.relation, list(kinds), np.array(kind_of_link))

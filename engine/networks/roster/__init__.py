@@ -1,1 +1,0 @@
-"""Tables of people: where they come from, what their cells mean, and which nodes they are about."""

@@ -1,0 +1,205 @@
+"""Delimited text or a sheet as rows of fields. Every layout, and every table of people, is read through this."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from engine.basics.errors import InputError
+from engine.basics.text import quoted
+from engine.networks.source import Source
+from engine.networks.tables import titles
+from engine.networks.tables.fields import split, split_all, trimmed
+from engine.networks.tables.missing import SPREADSHEET_ERRORS, Missing
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
+MOST_TITLES = 10
+"""So many rows may stand above the data."""
+_HEAD_LINES, _SAMPLE_LINES, _MOST_BYTES, _SPLIT_AT_ONCE = 400, 10_000, 1 << 22, 256
+_OPEN_QUOTE = re.compile(r'(^|[,;|\t ])"[^"]*$')
+_COMMENT = re.compile(r"[ \t]*(//|[#%]([ \t]|$)|##|%%)")
+_LEADING_ERROR = re.compile(f"^({'|'.join(map(re.escape, SPREADSHEET_ERRORS))})(?=[,;\t])".encode(), re.MULTILINE)
+_TUPLES = re.compile(rb'^(\([^()"\n]*\))([ \t,;|]+)(\([^()"\n]*\)) *', re.MULTILINE)
+Line = tuple[int, str]
+
+
+class Row(NamedTuple):
+    line: int
+    text: str
+    fields: list[str]
+    """Without the empty ones at the end."""
+    width: int
+    """The number of fields, with those empty ones."""
+
+    @property
+    def marked(self) -> bool:
+        """It starts as a comment does, but could be data, as #metoo is."""
+        return self.text.lstrip()[:1] in ("#", "%")
+
+    def at(self, column: int) -> str:
+        return self.fields[column] if column < len(self.fields) else ""
+
+    def pair(self, columns: tuple[int, int]) -> list[str]:
+        return [self.at(column) for column in columns]
+
+    def says(self, what: str) -> str:
+        return f"line {self.line}: {quoted(self.text)} {what}"
+
+    def fault(self, what: str) -> InputError:
+        return InputError(self.says(what))
+
+
+class Table:
+    """The first rows are kept, to find the layout. `all_rows` streams the rest."""
+
+    def __init__(self, source: Source, delimiter: str | None = None) -> None:
+        self.source, self.options = _with_names_quoted(source), source.options
+        self.missing = Missing.parse(self.options.missing)
+        self.lines = _first_lines(self.source, _HEAD_LINES)
+        kept = [line for _, line in self.lines if line.strip() and not is_comment(line)]
+        self.delimiter = delimiter or DELIMITERS.get(self.options.delimiter) or _delimiter(kept)
+        self.rows = list(self.all_rows(self.lines))
+        self.width = Counter(len(row.fields) for row in reversed(self.rows)).most_common(1)[0][0] if self.rows else 0
+        """The number of fields that most rows have."""
+
+    def all_rows(self, lines: Iterable[Line] | None = None, blank: bool = False) -> Iterator[Row]:
+        """Without comments. `blank` keeps the rows that have nothing but delimiters."""
+        lines = _records(self.source.lines()) if lines is None else lines
+        lines = (line for line in lines if line[1] and not is_comment(line[1]))
+        while some := list(islice(lines, _SPLIT_AT_ONCE)):
+            for (number, text), fields in zip(some, split_all([text for _, text in some], self.delimiter), strict=True):
+                width = len(fields)
+                if trimmed(fields) or (blank and width > 1):
+                    yield Row(number, text, fields, len(fields) if self.delimiter == " " else width)
+
+    @cached_property
+    def top_rows(self) -> list[Row]:
+        """Many more than `rows`, for what only statistics can show."""
+        return list(self.all_rows(_first_lines(self.source, _SAMPLE_LINES)))
+
+    def rows_from(self, line: int) -> list[Row]:
+        """The `top_rows` from this line on, without those that could be comments."""
+        return [row for row in self.top_rows if row.line >= line and not row.marked]
+
+    @property
+    def konect(self) -> str | None:
+        """The kind of network, if this is one of KONECT's files."""
+        found = re.match(r"%\s*(bip|sym|asym)\b", self.lines[0][1])
+        return found[1] if found else None
+
+    @cached_property
+    def header(self) -> Row | None:
+        """A row whose words title the nodes of an edge list."""
+        for row in self.rows[:MOST_TITLES] if self.options.header != "no" else ():
+            words = titles.words(row.fields)
+            elsewhere = {field for other in self.rows if other.fields != row.fields for field in other.fields[:2]}
+            fits = len(words) >= min(self.width, 2) and (self.delimiter != " " or len(words) <= self.width + 1)
+            if titles.name_nodes(words) and fits and not elsewhere.intersection(filter(None, row.fields[:2])):
+                return row
+        return None
+
+    @property
+    def titles_ends(self) -> bool:
+        """Whether the header speaks of the two ends of a link, as source and target do."""
+        return self.header is not None and titles.name_ends(titles.words(self.header.fields))
+
+    @cached_property
+    def commented_titles(self) -> list[str]:
+        """Titles such as `# time,i,j`, in the last comment above the rows."""
+        first = next((row.line for row in self.rows if not row.marked), 0)
+        above = [line for number, line in self.lines if number < first and line.strip()]
+        if not above or above[-1].lstrip()[0] not in "#%/":
+            return []
+        text = above[-1].lstrip("#%/ \t")
+        return next((f for sign in (self.delimiter, ",") if len(f := split(text, sign)) == self.width), [])
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def without_comments(lines: Iterable[Line]) -> Iterator[Line]:
+    """For layouts in which no name starts with #. Blank lines go too."""
+    return ((n, line) for n, line in lines if line.strip() and not is_comment(line) and line.lstrip()[0] != "#")
+
+
+def _with_names_quoted(source: Source) -> Source:
+    """networkx writes the nodes of a grid as (0, 1), and a spreadsheet's #N/A would pass for a comment."""
+    if source.rewrite:
+        return source
+    tuples = bool(_TUPLES.search(source.top.encode(errors="replace")))
+
+    def rewrite(chunk: bytes) -> bytes:
+        chunk = _TUPLES.sub(_quote_tuples, chunk) if tuples else chunk
+        return _LEADING_ERROR.sub(rb'"\g<0>"', chunk) if b"#" in chunk else chunk
+
+    return replace(source, rewrite=rewrite)
+
+
+def _quote_tuples(found: re.Match[bytes]) -> bytes:
+    template = rb'"\1"\t"\3"\t' if not found[2].strip(b" ") else rb'"\1"\2"\3"'
+    return found.expand(template)
+
+
+def _records(lines: Iterable[Line]) -> Iterator[Line]:
+    """Lines, joined where a quotation runs over several."""
+    held: list[Line] = []
+    for number, line in lines:
+        odd = line.count('"') % 2
+        if held and odd:
+            yield held[0][0], "\n".join([*(text for _, text in held), line])
+            held = []
+        elif held or (odd and _OPEN_QUOTE.search(line) and not is_comment(line)):
+            held.append((number, line))
+            if len(held) > 20:
+                yield from held
+                held = []
+        else:
+            yield number, line
+    yield from held
+
+
+def _first_lines(source: Source, most: int) -> list[Line]:
+    lines, content, size = [], 0, 0
+    for number, line in _records(source.lines()):  # comments and blank lines, however many, do not use up the sample
+        if line or number == 1:
+            lines.append((number, line))
+            content, size = content + (line.strip()[:1] not in "#%"), size + len(line)
+        if content == most or size > _MOST_BYTES:
+            break
+    return lines
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The likeliest delimiter among those that cut most lines, allowing for a few titles."""
+    lines = [line for line in lines if line.lstrip()[0] not in "#%"] or lines
+    lines = [line for line in lines if line.strip(" \t,;|")]
+    last = lines[-50:]
+    needed = max(1, len(last) // 2 + (len(last) > 2))
+    if sum(bool(re.match(r"\s*\d+[ \t]+\d+(\s|$)", line)) for line in last) >= needed and not any(
+        "\t" in line and (line[0] == "\t" or " " in line.strip()) and re.search(r"[^\W\d]", line) for line in last[1:]
+    ):
+        return "\t" if _has_blank_fields(last) else " "
+    for delimiter in DELIMITERS.values():
+        rows = split_all(lines, delimiter)
+        filled = [sum(map(bool, row)) >= 2 for row in rows]
+        padded = sum(len(row) > 1 for row in rows) >= 0.9 * len(rows) and any(filled)  # most people named nobody
+        if sum(filled[-50:]) >= needed or (padded and not _is_cut_by_another(last, delimiter, needed)):
+            return delimiter
+    return " "
+
+
+def _has_blank_fields(lines: list[str]) -> bool:
+    """Tabs that make as many fields in each line, some of them blank, do more than align the columns."""
+    rows = split_all(lines[1:], "\t")
+    blanks = {tuple(map(bool, row)) for row in rows}
+    return len(set(map(len, rows))) == 1 and len(blanks) > 1 and not any(" " in line for line in lines[1:])
+
+
+def _is_cut_by_another(lines: list[str], delimiter: str, needed: int) -> bool:
+    """As where every line of a CSV file ends in a stray tab."""
+    others = (other for other in DELIMITERS.values() if other not in (delimiter, " "))
+    return any(sum(len(trimmed(row)) > 1 for row in split_all(lines, other)) >= needed for other in others)

@@ -1,0 +1,54 @@
+"""What the text of a field looks like: a number, a date, or a yes or no."""
+
+import re
+from decimal import Decimal
+
+_WHOLE = re.compile(r"-?[0-9]+(?!\.000$)(\.0*)?")
+_WITH_EXPONENT = re.compile(r"[0-9](\.[0-9]{1,30})?[eE]\+[01][0-9]")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_MOMENT = re.compile(
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)([T ].*)?|\d\d?:\d\d(:[\d.,]+)?Z?"
+)
+_YES = ("yes", "y", "true", "t", "x", "on", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si", "sì", "verdadero")
+_NO = ("no", "n", "false", "f", "off", "nein", "falsch", "non", "faux", "falso")
+YES_OR_NO = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+
+
+def is_number(field: str) -> bool:
+    return bool(_NUMBER.fullmatch(field))
+
+
+def is_whole(field: str) -> bool:
+    """7.000 is not, as it could be 7000."""
+    return bool(_WHOLE.fullmatch(plain_name(field)))
+
+
+def is_moment(field: str) -> bool:
+    """A date, or a time of day."""
+    return bool(_MOMENT.fullmatch(field))
+
+
+def is_unix_time(low: float, high: float) -> bool:
+    """Whether numbers in this range could be seconds since 1970, or fractions of seconds."""
+    return any(3e8 * unit < low and high < 4e9 * unit for unit in (1, 1e3, 1e6, 1e9))
+
+
+def plain_name(field: str) -> str:
+    """7.0 is 7, and 1e+05 is 100000."""
+    if field.isdigit():
+        return field
+    if _WITH_EXPONENT.fullmatch(field) and (number := Decimal(field)) == int(number):
+        return str(int(number))
+    return field.partition(".")[0] if _WHOLE.fullmatch(field) else field
+
+
+def tie_strength(field: str) -> float | None:
+    """An entry of a matrix, or of a list of all pairs: a number, 1 for TRUE, or 0 for FALSE. None for other text."""
+    if is_number(field):
+        return float(field.replace(",", "."))
+    said = YES_OR_NO.get(field.casefold())
+    return None if said is None else float(said)
+
+
+def without_zeros_in_front(name: str) -> str:
+    return name.lstrip("0") or "0" if name.isdecimal() else name
