@@ -78,7 +78,8 @@ def _tried(reading: Reading, source: Source, deeper: bool = True) -> Iterator[Re
             yield reading
             return
         for inner in doubt.readings:
-            both = Reading({**reading.options, **inner.options}, f"{reading.meaning}, {inner.meaning}")
+            meaning = inner.meaning if "columns" in inner.options else f"{reading.meaning}, {inner.meaning}"
+            both = Reading({**reading.options, **inner.options}, meaning)
             yield from _tried(both, source, deeper=False)
     except (ValueError, OverflowError, MemoryError):  # whoever follows this option is told what is wrong
         yield reading

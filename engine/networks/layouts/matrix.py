@@ -10,7 +10,7 @@ from engine.basics.errors import InputError
 from engine.basics.text import counted, listed, quoted
 from engine.networks.ambiguity import Ambiguous, Reading
 from engine.networks.layouts.fit import Fit
-from engine.networks.layouts.matrix_shape import Shape, blank_matrix_rows, find_shape
+from engine.networks.layouts.matrix_shape import Shape, find_shape
 from engine.networks.listing import Listing, from_entries
 from engine.networks.tables.missing import codes_among, entries_missing
 from engine.networks.tables.table import Row, Table
@@ -82,30 +82,39 @@ def _nodes_of_columns(names: list[str], titles: list[str]) -> Integers | None:
 
 
 def _matrix(table: Table, shape: Shape) -> _Matrix:
-    above = [row.fields for row in table.rows if row.line < shape.first_line and len(row.fields) > 1]
-    top = above[-1] if above else []
-    keeps_blanks = not shape.named and bool(blank_matrix_rows(table))
+    above = [row for row in table.rows if row.line < shape.first_line and len(row.fields) > 1]
+    top = above[-1].fields if above else []
     skipped = _attribute_columns(table, shape, top)
-    names, places, values, size, gaps = list[str](), [], [], 0, Counter[str]()
-    for row in (row for row in table.all_rows(blank=keeps_blanks) if row.line >= shape.first_line):
+    names, places, values, gaps = list[str](), [], [], Counter[str]()
+    size, width, blank_rows = 0, 0, list[int]()
+    for row in table.all_rows(blank=True):
+        if row.line < shape.first_line and (row.fields or (above and row.line < above[-1].line)):
+            continue
+        if not row.fields:
+            blank_rows.append(len(names))
+            continue
         fields = [field for column, field in enumerate(row.fields) if column not in skipped] if skipped else row.fields
         entries = _entries(table, row, fields[shape.named :], gaps)
-        names.append(row.fields[0] if shape.named else str(len(names) + 1))
+        names.append(row.fields[0])
         places.append(np.flatnonzero(entries))
         values.append(entries[places[-1]])
-        size = max(size, row.width if keeps_blanks else len(entries))
+        size, width = max(size, len(entries)), max(width, row.width)
         gaps[""] -= len(entries)
     titles = [title for column, title in enumerate(top) if column not in skipped]
     titles = titles[shape.named and bool(titles) and _has_corner(titles, names, size) :]
-    size, entries = max(size, len(titles)), np.concatenate(values)
+    size, entries, rows = max(size, len(titles)), np.concatenate(values), np.arange(len(names))
+    if not shape.named:
+        if size != len(names) and len(names) + len(blank_rows) == width:  # it is square with its blank rows or columns
+            size, rows = width, rows + np.searchsorted(blank_rows, rows, "right")
+            names += [""] * len(blank_rows)
+        names = [str(number + 1) for number in range(len(names))]
     gaps[""] += size * len(names)  # so the blanks at the ends of the rows are counted too
-    has_zeros = len(entries) + gaps.total() < size * len(names)
     if not table.missing.literal and (codes := codes_among([0, *np.unique(entries).tolist()])):
         raise table.missing.doubt("among the entries of its matrix, ", codes, "a link")
-    remarks = _about_gaps(+gaps, has_zeros)
+    remarks = _about_gaps(+gaps, has_zeros=len(entries) + gaps.total() < size * len(names))
     if skipped:
         remarks.append(f"left out columns that are no nodes: {listed(top[column] for column in sorted(skipped))}.")
-    sources = np.repeat(np.arange(len(names)), list(map(len, places)))
+    sources = rows.repeat(list(map(len, places)))
     return _Matrix(names, titles, size, sources, np.concatenate(places), entries, tuple(remarks))
 
 

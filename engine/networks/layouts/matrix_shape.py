@@ -5,7 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from engine.basics.arrays import Floats
 from engine.networks.layouts.fit import Fit
+from engine.networks.tables import titles
 from engine.networks.tables.table import MOST_TITLES, Row, Table
 from engine.networks.tables.values import is_number, plain_name, tie_strength
 
@@ -24,7 +26,7 @@ def find_shape(table: Table) -> Shape | None:
     return _Shapes(table).best()
 
 
-def blank_matrix_rows(table: Table) -> list[Row]:
+def _with_blank_rows(table: Table) -> list[Row]:
     """The rows of a matrix without names that is square only with its blank rows or columns, or else none."""
     rows = list(table.all_rows(table.lines, blank=True))
     if len(widths := {row.width for row in rows}) > 1:
@@ -33,6 +35,13 @@ def blank_matrix_rows(table: Table) -> list[Row]:
     has_blanks = any(not row.fields for row in rows) or all(len(row.fields) < width for row in rows)
     filled_is_square = len(table.rows) - titled == max(len(row.fields) for row in rows)
     return rows if has_blanks and len(rows) - titled == width and not filled_is_square else []
+
+
+def _is_padded(values: Floats) -> bool:
+    """Zeros or codes that hardly ever precede an entry are more like the fillers of a table of nominations."""
+    empty = np.isin(values, (0, 99, 999, -9, -99))
+    with_gaps = (empty[:, :-1] & ~empty[:, 1:]).any(axis=1).sum()
+    return bool(empty.any() and with_gaps <= 0.15 * (~empty).any(axis=1).sum())
 
 
 class _Shapes:
@@ -66,24 +75,27 @@ class _Shapes:
         rows = self._table.rows
         for index, top in enumerate(rows[:MOST_TITLES]):
             below = [row for row in rows[index + 1 :] if row.width > 1 and not row.marked]
-            names, titles = [plain_name(row.fields[0]) for row in below], set(map(plain_name, top.fields))
-            if len(set(names)) < max(len(names), 2) or len(titles.intersection(names)) < 0.8 * len(names):
-                continue
-            fields = [field for row in below for field in row.fields[1:]]
-            words = [field for field in fields if self._entry(field) is None]
-            # The first row of a list of neighbours, or of a symmetric matrix, may also repeat the first column.
-            if is_number(top.fields[0]) and top.width >= below[0].width and not self._has_ids_around(top, below):
-                continue
-            wide_enough = len(top.fields) >= max(len(row.fields) for row in below) - 1 and len(top.fields) > 2
-            even = len({row.width for row in below}) == 1 or (not words and len(names) >= len(top.fields) - 1)
-            if wide_enough and even and (not words or (titles.isdisjoint(words) and len(names) > 2)):
+            if len(below) > 1 and self._titles_name_rows(top, below):
                 return Shape(below[0].line, True, Fit.WHOLE)
+            if len(top.fields) > 2 and all(self._entry(field) is not None for field in top.fields[1:]):
+                break  # titles do not stand below entries
         return None
 
-    def _has_ids_around(self, top: Row, below: list[Row]) -> bool:
-        """A matrix of 0 and 1, framed by the numbers 1, 2, 3 and so on, with 0 in the corner."""
-        framed = top.fields == list(map(str, range(len(below) + 1))) and len(below) > 2
-        return framed and all(self._entry(field) in (0, 1) for row in below for field in row.fields[1:])
+    def _titles_name_rows(self, top: Row, below: list[Row]) -> bool:
+        names, titled = {plain_name(row.fields[0]) for row in below}, set(map(plain_name, top.fields))
+        if len(names) < len(below) or len(titled & names) < 0.8 * len(names) or len(titled) < len(top.fields) - 1:
+            return False
+        if len(top.fields) < max(3, *(len(row.fields) - 1 for row in below)):
+            return False
+        entries = {field: self._entry(field) for row in below for field in row.fields[1:]}
+        words, even = [field for field, entry in entries.items() if entry is None], len({r.width for r in below}) == 1
+        if is_number(top.fields[0]) and top.width >= below[0].width:
+            # The first row of a symmetric matrix repeats its first column too, unless that is a frame of 0, 1, 2, 3.
+            framed = top.fields == list(map(str, range(len(below) + 1))) and len(below) > 2
+            return framed and even and top.width == below[0].width and set(entries.values()) <= {0, 1}
+        if words:  # spoilt entries, or else a list of neighbours whose first node is linked to all
+            return even and len(names) > 2 and titled.isdisjoint(words)
+        return even or len(names) >= len(top.fields) - 1
 
     def _triangle(self) -> Shape | None:
         """The lower half of a symmetric matrix, with its diagonal."""
@@ -96,7 +108,7 @@ class _Shapes:
     def _rows_of_full_width(self) -> tuple[list[Row], int]:
         """Blank fields at the ends of the rows, and blank rows, are entries only if the matrix is then square."""
         table = self._table
-        if blank := blank_matrix_rows(table):
+        if blank := _with_blank_rows(table):
             return blank, blank[0].width
         padded = len({row.width for row in table.rows[-50:] if len(row.fields) > 1}) == 1
         width = max(len(row.fields) for row in table.rows) if padded else table.width
@@ -110,7 +122,7 @@ class _Shapes:
         rows, width = self._rows_of_full_width()
         if len(rows) < 2 or (width < 3 and not forced):
             return None
-        named = self._are_names([row.at(0) for row in rows[1:]])
+        named = self._are_names([row.at(0) for row in rows[1:]]) or self._has_column_of_ids(rows)
         one_more = len(rows) == width - named + 1 and len(set(rows[0].fields)) == len(rows[0].fields) > 1
         titled = one_more or self._are_titles(rows[0].fields[named:])
         body, size = rows[titled:], width - named
@@ -122,11 +134,21 @@ class _Shapes:
         symmetric = len(cells) == size and cells == [list(column) for column in zip(*cells, strict=True)]
         square = len(cells) == size and (size > 4 or hollow or symmetric)
         likely = square or (size > 2 and binary and len(cells) > 2) or (size > 8 and hollow)
-        fields = {field for row in body for field in row.fields[named:]}
+        fields = {row.at(column) for row in body for column in range(named, width)}
         if spoilt or not all(map(is_number, fields)):  # an edge list with blank columns must not pass for a matrix
             likely &= binary or (hollow and len(cells) > 2) or (size > 8 and not spoilt)
             likely &= spoilt <= _MOST_SPOILT and not any(set(column) == {None} for column in zip(*cells, strict=True))
-        return Shape(body[0].line, named, Fit.WHOLE) if (likely and even) or forced else None
+        if not ((likely and even) or forced):
+            return None
+        doubtful = not (binary or hollow) and _is_padded(np.array(cells, float))
+        return Shape(body[0].line, named, Fit.PART if doubtful else Fit.WHOLE)
+
+    def _has_column_of_ids(self, rows: list[Row]) -> bool:
+        """Numbers in front of the rows are ids if they differ, and their title says so or is blank."""
+        if len(rows[0].fields) < 3 or len({row.at(0) for row in rows[1:]}) < len(rows) - 1:
+            return False
+        first, second = (not word or bool(titles.ID.fullmatch(word)) for word in titles.words(rows[0].fields[:2]))
+        return first and not second and self._are_titles(rows[0].fields[1:])
 
     def _two_mode(self) -> Shape | None:
         """Rows of numbers, many of them zero or blank, perhaps with names beside and titles above them."""
@@ -156,9 +178,9 @@ class _Shapes:
             likely = even and ((size > 2 and binary) or (size > 3 and (values[:, :3] == 0).mean(axis=0).min() > 0.25))
         if not (likely or forced):
             return None
-        # Zeros that only ever end a row are more like the padding of a table of nominations.
-        padded = (values == 0).any() and not ((values[:, :-1] == 0) & (values[:, 1:] != 0)).any()
-        return Shape(body[0].line, named, Fit.PART if padded and not binary else Fit.WHOLE)
+        names_others = named and np.mean([row.at(1) in firsts and row.at(1) != "0" for row in body]) > 0.7
+        doubtful = not binary and (_is_padded(values) or (names_others and len(set(values[:, 0])) > 0.3 * len(body)))
+        return Shape(body[0].line, named, Fit.PART if doubtful else Fit.WHOLE)
 
     def _mostly_binary(self) -> Shape | None:
         """No edge list has little but 0 and 1 in its second and third column, so this is a spoilt matrix."""

@@ -36,15 +36,25 @@ def fit(table: Table) -> Fit:
     below = table.rows_from(top.line + 1 if top else 0)
     if len({row.fields[0] for row in below[: len(plain)]}) < len(below[: len(plain)]):
         return Fit.PART if is_ragged([row.fields for row in table.rows]) and not table.titles_ends else Fit.NONE
-    sample = Nominees(table, [[*row.fields, *[""] * (row.width - len(row.fields))] for row in below])
-    by_networkx = ".adjlist" in table.source.suffixes or re.search(r"^# GMT .*\n# ", table.source.top, re.MULTILINE)
-    if by_networkx or (is_ragged(sample.rows) and not sample.repeat and not table.titles_ends):
-        return Fit.WHOLE if by_networkx or sample.packed else Fit.PART
+    rows = [row.fields for row in below]
+    if ".adjlist" in table.source.suffixes or re.search(r"^# GMT .*\n# ", table.source.top, re.MULTILINE):
+        return Fit.WHOLE  # networkx wrote it
+    if table.titles_ends:
+        return Fit.NONE
+    if is_ragged([row.fields for row in table.rows[bool(top) :]]):
+        return Fit.WHOLE
+    sample = Nominees(table, [row.fields + [""] * (row.width - len(row.fields)) for row in below])
     widths = set(map(len, sample.rows))
+    if sample.padded and sample.packed and not sample.repeat and sample.varied and max(widths) > 3 - (1 in widths):
+        if sample.are_respondents:
+            return Fit.WHOLE if len(widths) > 2 and not table.header else Fit.PART
+        if len(widths) > 2:
+            return Fit.PART
+    widths = set(map(len, rows))
     if table.header or max(widths) < 3 or (table.options.weights and max(widths) == 3):  # neighbours have no weights
         return Fit.NONE
-    if not _further_columns_hold_nodes(sample.rows):
-        return Fit.PART if is_ragged([row.fields for row in table.rows]) else Fit.NONE
+    if not _further_columns_hold_nodes(rows):
+        return Fit.NONE
     return Fit.WHOLE if len(widths) > 2 else Fit.PART
 
 

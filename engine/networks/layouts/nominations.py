@@ -76,7 +76,7 @@ class _Survey:
             return Fit.PART if titled and named.once and named.are_respondents and named.cover_respondents else Fit.NONE
         if titled:
             return Fit.WHOLE if named.once else Fit.PART
-        if len(columns) >= len(self.rows) or not named.packed or not named.once:
+        if len(columns) >= len(self.rows) or not named.packed or not named.once or self.table.header:
             return Fit.NONE
         if named.are_respondents:
             return Fit.WHOLE if named.padded else Fit.PART
@@ -92,9 +92,11 @@ class _Survey:
                 columns.append(column)
         named = self.nominees(columns)
         words = not any(map(is_number, named.everyone))
-        if len(columns) < 2 or named.repeat or not named.once or not (words or (named.padded and named.packed)):
+        if len(columns) < 2 or named.repeat or not named.once:
             return []
-        alone = words or len(columns) == len(self.titles) - self.respondent - 1
+        if not words and not (named.padded and named.packed and len(columns) > 2):  # weights could look the same
+            return []
+        alone = words or (len(columns) == len(self.titles) - self.respondent - 1 and not self.table.header)
         return [_Relation("", columns, Fit.WHOLE if named.packed and named.padded and alone else Fit.PART)]
 
 

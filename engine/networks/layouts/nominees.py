@@ -72,15 +72,22 @@ class Nominees:
         rows = [list(filter(None, row)) for row in self._fields]
         twice = Counter(name for row in rows for name in {a for a, b in pairwise(row) if a == b})
         codes = {name for row in rows for name in row if is_code(name) or name in ("0", "-1", "-2")}
-        found = {name for name in {*twice, *codes} if not self._is_respondent(name)}
-        found |= {name for name, count in twice.items() if name in codes and count > 1}
-        found |= {name for name in twice if name == "NA"}
+        found = {name for name in codes if not self._is_respondent(name) or twice[name] > 1}
+        found |= {name for name in twice if name == "NA" or (self._lies_apart(name) and twice[name] > is_whole(name))}
         followed = {a for row in rows for a, b in pairwise(row) if a in found and b not in found}
         return sorted(name for name in found if name not in followed or (name in codes and self._lies_apart(name)))
 
-    def _lies_apart(self, code: str) -> bool:
+    def _lies_apart(self, name: str) -> bool:
+        """A number beyond the range of the ids, or a word that is no respondent."""
+        if not is_whole(name):
+            return not self._is_respondent(name)
+        lowest, highest = self._range
+        return int(name) > highest or int(name) <= min(lowest - 1, 0)
+
+    @cached_property
+    def _range(self) -> tuple[int, int]:
         ids = [int(name) for name in self._ids if is_whole(name)]
-        return not min(ids, default=0) <= int(code) <= max(ids, default=-1)
+        return min(ids, default=1), max(ids, default=0)
 
     def check_padding(self) -> None:
         if self.padding and not self._missing.literal:
@@ -121,6 +128,12 @@ class Nominees:
         """Many rows have a value twice, as scores do."""
         several = [row[1:] for row in self.rows if len(row) > 2]
         return sum(len(set(row)) < len(row) for row in several) > max(0.1 * len(several), len(several) > 3)
+
+    @property
+    def varied(self) -> bool:
+        """The later names are not a few values over and over, as grades or kinds of link would be."""
+        later = [name for row in self.rows for name in row[2:]]
+        return len(set(later)) > 0.3 * min(len(later), len(self.rows))
 
     def _is_respondent(self, name: str) -> bool:
         return without_zeros_in_front(name) in self._respondents

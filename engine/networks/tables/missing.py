@@ -57,8 +57,8 @@ class Missing:
         """`otherwise` is what the values could be, such as "a node"."""
         return Ambiguous(
             f"{place}{listed(values)} could be a missing value, or {otherwise}.",
-            Reading(self.option(*values), "as missing"),
-            Reading(self.option(NONE), f"as {otherwise}"),
+            Reading(self.option(*values), "with that as missing"),
+            Reading(self.option(NONE), f"with that as {otherwise}"),
         )
 
 

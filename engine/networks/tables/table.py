@@ -182,24 +182,27 @@ def _delimiter(lines: list[str]) -> str:
     if sum(bool(re.match(r"\s*\d+[ \t]+\d+(\s|$)", line)) for line in last) >= needed and not any(
         "\t" in line and (line[0] == "\t" or " " in line.strip()) and re.search(r"[^\W\d]", line) for line in last[1:]
     ):
-        return "\t" if _has_blank_fields(last) else " "
-    for delimiter in DELIMITERS.values():
-        rows = split_all(lines, delimiter)
-        filled = [sum(map(bool, row)) >= 2 for row in rows]
-        padded = sum(len(row) > 1 for row in rows) >= 0.9 * len(rows) and any(filled)  # most people named nobody
-        if sum(filled[-50:]) >= needed or (padded and not _is_cut_by_another(last, delimiter, needed)):
-            return delimiter
-    return " "
+        return "\t" if _are_tabulated(last) else " "
+    signs = [sign for sign in DELIMITERS.values() if sign != " "]
+    cutting = (sign for sign in signs if sum(sum(map(bool, row)) > 1 for row in split_all(last, sign)) >= needed)
+    return next(cutting, None) or next((sign for sign in signs if _cuts_short_rows(lines, sign)), " ")
 
 
-def _has_blank_fields(lines: list[str]) -> bool:
-    """Tabs that make as many fields in each line, some of them blank, do more than align the columns."""
+def _are_tabulated(lines: list[str]) -> bool:
+    """Tabs that make as many fields in each line do more than align the columns: two in a row enclose a blank."""
     rows = split_all(lines[1:], "\t")
     blanks = {tuple(map(bool, row)) for row in rows}
-    return len(set(map(len, rows))) == 1 and len(blanks) > 1 and not any(" " in line for line in lines[1:])
+    if len(set(map(len, rows))) != 1 or any(" " in line for line in lines[1:]):
+        return False
+    return len(blanks) > 1 or (len(rows[0]) > 3 and all(rows[0]))
 
 
-def _is_cut_by_another(lines: list[str], delimiter: str, needed: int) -> bool:
-    """As where every line of a CSV file ends in a stray tab."""
-    others = (other for other in DELIMITERS.values() if other not in (delimiter, " "))
-    return any(sum(len(trimmed(row)) > 1 for row in split_all(lines, other)) >= needed for other in others)
+def _cuts_short_rows(lines: list[str], delimiter: str) -> bool:
+    """Where most people named nobody, most lines hold one name, with or without delimiters after it."""
+    rows = split_all(lines, delimiter)
+    if not (filled := [row for row in rows if sum(map(bool, row)) > 1]):
+        return False
+    alone = [row[0] for row in rows if len(row) == 1 and len(row[0].split()) > 1]  # or else cut by spaces
+    fields = {field for row in filled for field in row}
+    titled = len(rows[0]) > 2 and len(filled) > 1 and "{" not in lines[0]
+    return len(alone) <= 0.1 * len(rows) or not fields.isdisjoint(alone) or titled

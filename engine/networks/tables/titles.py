@@ -32,7 +32,8 @@ def words(fields: list[str]) -> list[str]:
 
 
 def name_nodes(titles: list[str]) -> bool:
-    known = sum(any(kind.fullmatch(title) for kind in (_SOURCE, _TARGET, _NODE)) for title in titles)
+    candidates = [title for title in titles if title != "na" or "nb" in titles]  # NA is mostly a missing value
+    known = sum(any(kind.fullmatch(title) for kind in (_SOURCE, _TARGET, _NODE)) for title in candidates)
     return known >= 2 or bool(two_kinds(titles))
 
 

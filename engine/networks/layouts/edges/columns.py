@@ -105,7 +105,7 @@ class _Likeness:
     """Two columns of nodes draw on one set of names, yet a row seldom has the same in both. Scores match by chance."""
 
     def __init__(self, first: _Column, second: _Column) -> None:
-        common = first.tally.keys() & second.tally.keys()
+        common = (first.tally.keys() & second.tally.keys()) - MARKS - {""}
         self.overlap = len(common) / (len(first.tally) + len(second.tally) - len(common))
         by_chance = sum(first.tally[name] * second.tally[name] for name in common) / len(first.names)
         matches = sum(one == other for one, other in zip(first.names, second.names, strict=True))

@@ -106,7 +106,14 @@ class Relations:
                 "every pair is listed once for each of several relations.",
                 [Reading(relation_option(text), f"with the links of {quoted(text)}") for text in layers],
             )
-        if len(of_pairs) == 1 and flags and share == 1 and repeats and weights is None:
+        if (
+            len(of_pairs) == 1
+            and flags
+            and share == 1
+            and repeats
+            and weights is None
+            and 0 in self._strengths(of_pairs[0])
+        ):
             return self._by_column(of_pairs[0], self._complete)
         cause = "several columns could say" if len(of_pairs or varied) > 1 else "a column could say"
         raise self._which(
@@ -138,7 +145,7 @@ class Relations:
         linked = (self._strengths(column) > 0)[rows]
         for ends in self._pairs.links[rows].T:
             yes, total = np.bincount(ends, linked), np.bincount(ends)
-            if ((yes == 0) | (yes == total)).all() and total.max() > 2:
+            if ((yes == 0) | (yes == total)).all() and total.max() > 5:
                 return True
         return False
 

@@ -106,7 +106,8 @@ def _check_spaces(table: Table, rows: list[Row], numbered: bool) -> None:
     titled = len(table.header.fields) if table.header else 2
     for row in (row for row in rows if len(row.fields) > titled):
         third = row.fields[2]
-        if not (is_number(third) or third[:1] in "{#%" or third in MARKS or third.upper() in ("TRUE", "FALSE")):
+        is_flag = len(third) > 1 and third.casefold() in YES_OR_NO and len(row.fields) == table.width
+        if not (is_number(third) or third[:1] in "{#%" or third in MARKS or is_flag):
             cause = "could hold further columns, or names with spaces, which need quotation marks or commas."
             raise Ambiguous(row.says(cause), as_edges((0, 1)))
 
