@@ -107,7 +107,8 @@ class Networks:
                 continue
             prepared = self.inputs.prepare(recipe, announce)
             if prepared.network:
-                self._graphs[recipe], self.sizes[recipe.network] = prepared.network.graph, prepared.whole_size
+                self._graphs[recipe] = prepared.network.graph
+                self.sizes[recipe.network] = max(prepared.whole_size, self.sizes.get(recipe.network, 0))
             else:
                 self._people[recipe] = prepared.people
             self.note(Note(text, source) for source, text in (*prepared.notes, *prepared.notes_on_table))

@@ -158,7 +158,8 @@ def show_about(app: Workbench) -> None:
             from ngtui.figures.network import degree_plot, facts
 
             summary = describe(point, lambda _: None)
-            parts.extend([Text(look.text("\n".join(facts(summary)))), draw(degree_plot(summary), width, 11, look)])
+            parts.append(Text(look.text("\n".join(facts(summary, width)))))
+            parts.append(draw(degree_plot(summary), width, 11, look))
         return lambda: app.read(look.text(preset.short_heading), Group(*parts) if parts else "There are no notes.")
 
     _in_background(app, work)

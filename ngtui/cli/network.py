@@ -1,6 +1,7 @@
 """ngtui network"""
 
 import json
+import sys
 from argparse import Namespace
 
 from engine.basics.errors import InputError
@@ -26,7 +27,7 @@ def command(arguments: Namespace) -> int:
     from ngtui.drawing.draw import draw
     from ngtui.figures.network import degree_plot, facts
 
-    for fact in facts(summary):
+    for fact in facts(summary, output.console.width if sys.stdout.isatty() else None):
         output.line(fact)
     output.console.print()
     output.console.print(draw(degree_plot(summary), min(output.console.width, 100), 13, output.look))

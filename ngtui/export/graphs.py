@@ -1,8 +1,10 @@
 """A network with its results as GEXF or GraphML. It is written piece by piece, so it may have millions of nodes."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from xml.parsers import expat
 
 import numpy as np
 
@@ -28,9 +30,36 @@ def _text(words: str) -> str:
     return valid_unicode(words).translate(_FORBIDDEN).translate(_MARKUP)
 
 
-def _ids(graph: Graph) -> list[str]:
+def _names(graph: Graph) -> list[str]:
     names = distinct(name.translate(_FORBIDDEN) for name in divide(graph, "node").labels.tolist())
     return [name.translate(_MARKUP) for name in names.tolist()]
+
+
+def _graphml_ids(names: list[str]) -> list[str]:
+    """The schema allows only the characters of XML names. If one name has others, all nodes are numbered instead."""
+    try:
+        expat.ParserCreate().Parse(f"<a{''.join(set().union(*names))}z/>", True)
+    except expat.ExpatError:
+        pass
+    else:
+        if all(names):
+            return names
+    return [f"n{node}" for node in range(len(names))]
+
+
+def _graphml_keys(network: AnnotatedNetwork) -> Iterator[str]:
+    """The same holds for the names of attributes, so `n_a (t=10)` becomes `n_a.t_10`, and its description."""
+    keys = [("ngtui", "graph", "ngtui", "string"), ("label", "node", "label", "string")]
+    keys += [(f"d{n}", "node", each.name, _TYPES[each.values.dtype.kind]) for n, each in enumerate(network.attributes)]
+    keys += [(channel, "node", channel, "int") for channel in "rgb"]  # Gephi takes these for the colour
+    keys += [("weight", "edge", "weight", "double")] * (network.graph.weights is not None)
+    taken = set[str]()
+    for key, owner, name, kind in keys:
+        token = re.sub(r"[^A-Za-z0-9_.-]", "_", re.sub(r" \(|, ", ".", name.removesuffix(")")))
+        token += f".{key}" * (token in taken)
+        taken.add(token)
+        end = "/>" if token == name else f"><desc>{_text(name)}</desc></key>"
+        yield f'<key id="{key}" for="{owner}" attr.name="{token}" attr.type="{kind}"{end}\n'
 
 
 def _tagged(attribute: Attribute, nodes: slice, before: str, after: str) -> list[str]:
@@ -66,7 +95,7 @@ def _links(graph: Graph) -> Iterator[Sequence[tuple[int, int, float | None]]]:
 
 
 def _gexf(network: AnnotatedNetwork, about: str) -> Iterator[str]:
-    graph, ids, written = network.graph, _ids(network.graph), 0
+    graph, ids, written = network.graph, _names(network.graph), 0
     yield '<gexf xmlns="http://www.gexf.net/1.2draft" xmlns:viz="http://www.gexf.net/1.2draft/viz" version="1.2">\n'
     yield f"<meta><creator>ngtui {__version__}</creator><description>{about}</description></meta>\n"
     yield f'<graph mode="static" defaultedgetype="{"un" * (not graph.directed)}directed">\n<attributes class="node">\n'
@@ -96,26 +125,20 @@ def _gexf(network: AnnotatedNetwork, about: str) -> Iterator[str]:
 
 
 def _graphml(network: AnnotatedNetwork, about: str) -> Iterator[str]:
-    graph, ids = network.graph, _ids(network.graph)
-    keys = [("ngtui", "graph", "ngtui", "string"), ("label", "node", "label", "string")]
-    keys += [
-        (f"d{key}", "node", _text(each.name), _TYPES[each.values.dtype.kind])
-        for key, each in enumerate(network.attributes)
-    ]
-    keys += [(channel, "node", channel, "int") for channel in "rgb"]  # Gephi takes these for the colour
-    keys += [("weight", "edge", "weight", "double")] * (graph.weights is not None)
+    graph, names = network.graph, _names(network.graph)
+    ids = _graphml_ids(names)
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
-    yield from ('<key id="{}" for="{}" attr.name="{}" attr.type="{}"/>\n'.format(*key) for key in keys)
+    yield from _graphml_keys(network)
     yield f'<graph edgedefault="{"un" * (not graph.directed)}directed">\n<data key="ngtui">{about}</data>\n'
     for nodes in _pieces(graph.nodes):
         columns = [
             _tagged(each, nodes, f'<data key="d{key}">', "</data>") for key, each in enumerate(network.attributes)
         ]
         yield "".join(
-            f'<node id="{name}"><data key="label">{name}</data>{"".join(values)}'
+            f'<node id="{node}"><data key="label">{name}</data>{"".join(values)}'
             f'<data key="r">{red}</data><data key="g">{green}</data><data key="b">{blue}</data></node>\n'
-            for name, (red, green, blue), *values in zip(
-                ids[nodes], _colours(network.lead[nodes]), *columns, strict=True
+            for node, name, (red, green, blue), *values in zip(
+                ids[nodes], names[nodes], _colours(network.lead[nodes]), *columns, strict=True
             )
         )
     for links in _links(graph):

@@ -1,38 +1,74 @@
 """What was read from a network file."""
 
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
 
-from engine.basics.text import printable
+from engine.basics.text import printable, quoted
 from engine.basics.words import number
 from ngtui.figures.ruler import Ruler
 from ngtui.figures.shapes import Bars
 
 _GROUPS = 12
+_TITLE, _NAME = 12, 40
+"""In characters: the column of titles, and the most that is shown of a name."""
 
 
 def _spread(values: dict[str, float]) -> str:
     return f"mean {number(values['mean'])}, from {number(values['min'])} to {number(values['max'])}"
 
 
-def facts(summary: dict[str, Any]) -> list[str]:
+def _link(link: dict[str, Any], directed: bool) -> str:
+    weight = "" if link["weight"] is None else f", weight {number(link['weight'])}"
+    return f"{quoted(link['source'], _NAME)} {'→' if directed else '—'} {quoted(link['target'], _NAME)}{weight}"
+
+
+def _traits(person: dict[str, Any]) -> str:
+    traits = [] if person["group"] is None else [f"group {quoted(person['group'], _NAME)}"]
+    if person["state"]:
+        traits.append(f"{'committed to' if person['committed'] else 'state'} {person['state']}")
+    traits += [f"{title} {number(person[title])}" for title in ("exposure_a", "exposure_b") if person[title] != 1]
+    return f": {', '.join(traits)}" * bool(traits)
+
+
+def _first_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """As they were understood. The names are in quotation marks, so that a wrong cut between them shows."""
+    people = [quoted(person["name"], _NAME) + _traits(person) for person in summary["first_people"]]
+    only_names = bool(people) and not any(map(_traits, summary["first_people"]))
+    rows = {
+        "first links": [_link(link, summary["directed"]) for link in summary["first_links"]],
+        "first nodes": [", ".join(people)] if only_names else people,
+    }
+    return [(title * (not place), line) for title, lines in rows.items() for place, line in enumerate(lines)]
+
+
+def facts(summary: dict[str, Any], width: int | None) -> list[str]:
+    """Lines of a title and its text, which is wrapped to the width, if there is one."""
+    lines = []
+    for title, text in (*_counts(summary), *_first_rows(summary), *(("note", note) for note in summary["notes"])):
+        parts = wrap(text, max(width - _TITLE, 20), break_on_hyphens=False) if width else [text]
+        lines += [f"{title * (not place):{_TITLE}}{part}" for place, part in enumerate(parts)]
+    return lines
+
+
+def _counts(summary: dict[str, Any]) -> list[tuple[str, str]]:
     degrees = summary["degrees"]
     hubs = ", ".join(f"{hub['name']} ({hub['degree']:,})" for hub in summary["hubs"])
     sizes = [f"{printable(name)} ({size:,})" for name, size in summary["groups"].items()]
     groups = ", ".join(sizes[:_GROUPS]) + f" and {len(sizes) - _GROUPS:,} more" * (len(sizes) > _GROUPS)
-    return [
-        f"format      {summary['format']}",
-        f"nodes       {summary['nodes']:,}" + f" ({summary['isolated']:,} isolated)" * bool(summary["isolated"]),
-        f"edges       {summary['edges']:,}" + ", directed" * summary["directed"],
-        *([f"weights     {_spread(summary['weights'])}"] if summary["weights"] else []),
-        f"degree      mean {number(degrees['mean'])}, from {degrees['min']:,} to {degrees['max']:,}"
+    counts = {
+        "format": summary["format"],
+        "nodes": f"{summary['nodes']:,}" + f" ({summary['isolated']:,} isolated)" * bool(summary["isolated"]),
+        "edges": f"{summary['edges']:,}" + ", directed" * summary["directed"],
+        "weights": _spread(summary["weights"]) if summary["weights"] else "",
+        "degree": f"mean {number(degrees['mean'])}, from {degrees['min']:,} to {degrees['max']:,}"
         + ", in and out together" * summary["directed"],
-        f"components  {summary['components']:,}, the largest with {summary['largest_component']:,} nodes",
-        *[f"hubs        {hubs}"] * bool(hubs),
-        *[f"groups      {groups}"] * bool(groups),
-        *(f"note        {note}" for note in summary["notes"]),
-    ]
+        "components": f"{summary['components']:,}, the largest with {summary['largest_component']:,} nodes",
+        "hubs": hubs,
+        "groups": groups,
+    }
+    return [(title, text) for title, text in counts.items() if text]
 
 
 def degree_plot(summary: dict[str, Any]) -> Bars:

@@ -1,7 +1,9 @@
 """GEXF and GraphML with results on the nodes, read back by networkx and by our own readers."""
 
 import json
+import re
 from pathlib import Path
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
@@ -30,6 +32,7 @@ def test_every_node_carries_its_own_result_and_name(format):
     result.save(path := Path(f"out.{format}"))
     names = {name: name.replace("\x1b", "␛") for name in HOSTILE}
     back = READERS[format](path)
+    back = nx.relabel_nodes(back, dict(back.nodes(data="label")))
     assert links(back) == links(nx.relabel_nodes(graph, names)) and not back.is_directed()
     for place, name in enumerate(result.axes["node"].tolist()):
         node = back.nodes[names[name]]
@@ -42,8 +45,25 @@ def test_every_node_carries_its_own_result_and_name(format):
         assert abs(node["lead"]) < 0.1 or (colour["r"] > colour["b"]) == (node["lead"] > 0)
     ours = files.read(path, ReadOptions(), lambda _: None).graph
     assert (ours.nodes, ours.edges) == (len(graph), graph.number_of_edges())
+    assert [ours.people.name_of(node) for node in range(len(graph))] == [names[name] for name in graph]
     with pytest.raises(ngtui.InputError, match="overwrite=True"):
         result.save(path)
+
+
+@pytest.mark.parametrize("odd", [*HOSTILE[:-1], "Ann Lee", "a/b", "", "x²", "😀"])
+def test_graphml_has_only_the_ids_and_attribute_names_that_its_schema_allows(odd):
+    graph = nx.path_graph(["Zoë", "n0", odd])
+    ngtui.run(**SHORT, network=graph, by="node", tau=[1e-5, 2], nu=[0.5, 0.25]).save("out.graphml")
+    elements = list(ElementTree.parse("out.graphml").iter())
+    for title in ("id", "attr.name"):
+        tokens = [each.get(title) for each in elements if title in each.attrib]
+        assert len(set(tokens)) == len(tokens) and all(re.fullmatch(r"[A-Za-z0-9_.:-]+", token) for token in tokens)
+    assert "n_a (tau=2, nu=0.5)" in [each.text for each in elements if each.tag.endswith("desc")]
+
+
+def test_graphml_keeps_names_as_ids_where_it_may():
+    ngtui.run(**SHORT, network=nx.path_graph(names := ["Zoë", "李", "007", "a.b-c_d"]), by="node").save("out.graphml")
+    assert list(nx.read_graphml("out.graphml")) == names
 
 
 @each_format
@@ -72,9 +92,10 @@ def test_a_random_network_is_the_one_that_was_played(format):
     result.save(path := Path(f"out.{format}"))
     back, degrees = READERS[format](path), result.axes["degree"].tolist()
     assert np.bincount([degree for _, degree in back.degree])[degrees].tolist() == result.values["agents"][0].tolist()
+    title = "n_a (alpha=0.6)" if format == "gexf" else "n_a.alpha_0.6"
     for name, node in back.nodes.items():
         assert node["group"] == ("1" if int(name) < 30 else "2")
-        assert node["n_a (alpha=0.6)"] == result.values["n_a"][1, degrees.index(back.degree[name])]
+        assert node[title] == result.values["n_a"][1, degrees.index(back.degree[name])]
 
 
 def test_a_series_gives_its_end_and_a_short_one_every_time():
@@ -82,7 +103,7 @@ def test_a_series_gives_its_end_and_a_short_one_every_time():
     result.save("out.graphml")
     back = nx.read_graphml("out.graphml")
     assert links(back) == links(nx.complete_graph("012345"))
-    for name, time in (("n_b", 2), ("n_b (t=0)", 0), ("n_b (t=1)", 1)):
+    for name, time in (("n_b", 2), ("n_b.t_0", 0), ("n_b.t_1", 1)):
         assert [node[name] for node in back.nodes.values()] == result.values["n_b"][time].tolist()
     assert "t = 2" in json.loads(back.graph["ngtui"])["notes"][0]
 
