@@ -48,6 +48,10 @@ class Store(Protocol):
     def read_otherwise(self) -> bool:
         """Whether its network files were read by an older version, which may have made other graphs of them."""
 
+    @property
+    def automatic(self) -> bool:
+        """Whether it was found for the command, rather than named by the user."""
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -104,6 +108,9 @@ class Scan:
                 self.control.checkpoint()
             if not self._ledger.complete:
                 self._compute(doubtful)
+            elif doubtful and self._store and self._store.automatic:  # it must not pass off a misreading as new
+                self._networks.load(self.experiment, self._announce)
+                self._repeat(Plan(self.experiment, self._networks.sizes), doubtful)
             else:
                 self._networks.note_rounding(self.experiment)
             self.progress = replace(self.progress, stage="", share=1.0, seconds_left=0.0)

@@ -56,6 +56,8 @@ class Reader:
 class Writer:
     """A folder that the user named. Nothing in it changes before it is known to hold this experiment, or nothing."""
 
+    automatic = False
+
     def __init__(self, folder: Path, presentation: dict[str, Any], described: Mapping[str, Any] | None = None) -> None:
         self.folder, self.notes = folder, list[str]()
         self._presentation, self._described = presentation, described
@@ -198,6 +200,8 @@ class AutomaticWriter(Writer):
 
     Nobody asked for this folder, so where it cannot be had the scan goes on without it, and says so.
     """
+
+    automatic = True
 
     def __init__(
         self, root: Path, name: str, presentation: dict[str, Any], described: Mapping[str, Any] | None, grace: float

@@ -1,5 +1,6 @@
 """What was read from a network file."""
 
+from dataclasses import replace
 from textwrap import wrap
 from typing import Any
 
@@ -81,4 +82,4 @@ def degree_plot(summary: dict[str, Any]) -> Bars:
     heights[(degree - every[0]).astype(int)] = nodes
     edges = np.append(every, every[-1] + 1) - 0.5
     x, y = Ruler.around("degree", edges, log), Ruler.around("nodes", np.append(nodes, 0.7 * log), log)
-    return Bars("degree distribution", x, y, edges, heights)
+    return Bars("degree distribution", replace(x, whole=True), replace(y, whole=True), edges, heights)

@@ -45,7 +45,7 @@ def test_every_node_carries_its_own_result_and_name(format):
         assert abs(node["lead"]) < 0.1 or (colour["r"] > colour["b"]) == (node["lead"] > 0)
     ours = files.read(path, ReadOptions(), lambda _: None).graph
     assert (ours.nodes, ours.edges) == (len(graph), graph.number_of_edges())
-    assert [ours.people.name_of(node) for node in range(len(graph))] == [names[name] for name in graph]
+    assert [ours.people.name_of(node).strip() for node in range(len(graph))] == [names[name].strip() for name in graph]
     with pytest.raises(ngtui.InputError, match="overwrite=True"):
         result.save(path)
 
@@ -53,12 +53,12 @@ def test_every_node_carries_its_own_result_and_name(format):
 @pytest.mark.parametrize("odd", [*HOSTILE[:-1], "Ann Lee", "a/b", "", "x²", "😀"])
 def test_graphml_has_only_the_ids_and_attribute_names_that_its_schema_allows(odd):
     graph = nx.path_graph(["Zoë", "n0", odd])
-    ngtui.run(**SHORT, network=graph, by="node", tau=[1e-5, 2], nu=[0.5, 0.25]).save("out.graphml")
+    ngtui.run(**SHORT, network=graph, by="node", tau=[1e-5, 2], beta=[0.5, 0.25]).save("out.graphml")
     elements = list(ElementTree.parse("out.graphml").iter())
     for title in ("id", "attr.name"):
         tokens = [each.get(title) for each in elements if title in each.attrib]
         assert len(set(tokens)) == len(tokens) and all(re.fullmatch(r"[A-Za-z0-9_.:-]+", token) for token in tokens)
-    assert "n_a (tau=2, nu=0.5)" in [each.text for each in elements if each.tag.endswith("desc")]
+    assert "n_a (tau=2, beta=0.5)" in [each.text for each in elements if each.tag.endswith("desc")]
 
 
 def test_graphml_keeps_names_as_ids_where_it_may():

@@ -23,6 +23,30 @@ def follow(content, name="network.txt"):
         return [read(content, name, **{option: value}) for option, value in advice]
 
 
+def offered(refusal):
+    """The readings that a refusal offers, each as its options."""
+    choices = re.findall(r"(?:Give|; or) ((?:\w+=\S+ )+)to read it", str(refusal))
+    return [dict(word.split("=", 1) for word in choice.split()) for choice in choices]
+
+
+def readings(content, name="network.txt", **options):
+    """What a file gives at once, or else all that a user could reach by following the refusals."""
+    try:
+        return [read(content, name, **options)]
+    except InputError as refusal:
+        further = [options | choice for choice in offered(refusal) if options | choice != options]
+        return [network for each in further for network in readings(content, name, **each)]
+
+
+def by_name(network):
+    """The names of the nodes, and the links between them."""
+    graph, name = network.graph, network.graph.people.name_of
+    links = {
+        frozenset(map(name, ends)) for ends in zip(graph.speakers.tolist(), graph.neighbours[:-1].tolist(), strict=True)
+    }
+    return set(map(name, range(graph.nodes))), links
+
+
 def listing(content, name="network.txt", **options):
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
     return files.read_listing(Source(Path(name), ReadOptions(**options), lambda share: None))[0]

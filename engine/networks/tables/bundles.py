@@ -65,9 +65,8 @@ def tables_of_nodes(source: Source) -> tuple[Iterator[Source], int]:
         return iter([source]), 1
     bundle = _Bundle(source)
     edges, nodes = bundle.called(_EDGES, "edge"), bundle.called(_NODES, "node")
-    return map(bundle.open, sorted(bundle.names, key=lambda name: (name in edges, name not in nodes))), len(
-        bundle.names
-    )
+    likeliest_first = sorted(bundle.names, key=lambda name: (name in edges, name not in nodes))
+    return map(bundle.open, likeliest_first), len(likeliest_first)
 
 
 def parts(source: Source) -> Parts:
@@ -83,7 +82,7 @@ def parts(source: Source) -> Parts:
     used = [edges[0], *(nodes if len(nodes) == 1 else ())]
     remarks = [f"the edges were read from {quoted(used[0])}."] * (len(bundle.everything) > 1)
     if unread := [name for name in bundle.everything if name not in used]:
-        remarks.append(f"not read: {listed(unread, 5)}." + " relation=NAME reads another sheet." * bool(edges[1:]))
+        remarks.append(f"not read: {listed(unread, 5)}." + " relation=NAME picks another sheet." * bool(edges[1:]))
     if bundle.workbook and bundle.workbook.hidden:
         remarks.append(f"hidden sheets were skipped: {listed(bundle.workbook.hidden)}.")
     first = bundle.open(used[0])

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ngtui
+from engine.store.manifest import Manifest
 from ngtui import scans
 from ngtui.presets import library
 
@@ -114,3 +115,21 @@ def test_a_folder_from_older_readers_goes_on_only_if_they_made_the_same_graph(mi
     Path("out/ngtui.json").write_text(json.dumps(stored))
     with pytest.raises(ngtui.InputError, match=r"ring\.txt was misread"):
         ngtui.run("out", replicas=4)
+
+
+@pytest.mark.parametrize("misread", [False, True])
+def test_repeating_a_command_never_brings_back_a_misread_file(cli, misread):
+    put("ring.txt", "".join(f"{node} {(node + 1) % 40}\n" for node in range(40)))
+    assert cli("run", "method=agents", "network=ring.txt", "alpha=[0.2,0.4]")[0] == 0
+    (old,) = scans.runs_folder().iterdir()
+    stored = json.loads((old / "ngtui.json").read_text()) | {"readers": 2}
+    if misread:  # the folder now claims results for a file with other content
+        put("ring.txt", "".join(f"{node} {(node + 1) % 50}\n" for node in range(50)))
+        stored["networks"] = {
+            key: hashlib.sha256(Path("ring.txt").read_bytes()).hexdigest() for key in stored["networks"]
+        }
+    (old / "ngtui.json").write_text(json.dumps(stored))
+    folder = old.rename(old.with_name(f"old-{Manifest.read(old).digest()}"))
+    status, _, errors = cli("run", "method=agents", "network=ring.txt", "alpha=[0.2,0.4]")
+    assert (status, "was misread" in errors) == (2 * misread, misread)
+    assert cli("run", folder)[0] == 0
