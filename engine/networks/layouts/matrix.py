@@ -86,7 +86,7 @@ def _matrix(table: Table, shape: Shape) -> _Matrix:
     top = above[-1].fields if above else []
     skipped = _attribute_columns(table, shape, top)
     names, places, values, gaps = list[str](), [], [], Counter[str]()
-    size, width, blank_rows = 0, 0, list[int]()
+    size, width, fields_read, blank_rows = 0, 0, 0, list[int]()
     for row in table.all_rows(blank=True):
         if row.line < shape.first_line and (row.fields or (above and row.line < above[-1].line)):
             continue
@@ -99,19 +99,22 @@ def _matrix(table: Table, shape: Shape) -> _Matrix:
         places.append(np.flatnonzero(entries))
         values.append(entries[places[-1]])
         size, width = max(size, len(entries)), max(width, row.width)
-        gaps[""] -= len(entries)
+        fields_read += len(entries)
     titles = [title for column, title in enumerate(top) if column not in skipped]
     titles = titles[shape.named and bool(titles) and _has_corner(titles, names, size) :]
     size, entries, rows = max(size, len(titles)), np.concatenate(values), np.arange(len(names))
+    has_zeros = len(entries) + gaps.total() < fields_read
+    if shape.named and not titles and len(names) == width - 1:  # it is square with its blank columns
+        size = len(names)
     if not shape.named:
-        if size != len(names) and len(names) + len(blank_rows) == width:  # it is square with its blank rows or columns
+        if (size != len(names) or not has_zeros) and len(names) + len(blank_rows) == width:  # square with its blanks
             size, rows = width, rows + np.searchsorted(blank_rows, rows, "right")
             names += [""] * len(blank_rows)
         names = [str(number + 1) for number in range(len(names))]
-    gaps[""] += size * len(names)  # so the blanks at the ends of the rows are counted too
+    gaps[""] += size * len(names) - fields_read  # the blanks at the ends of the rows
     if not table.missing.literal and (codes := codes_among([0, *np.unique(entries).tolist()])):
         raise table.missing.doubt("among the entries of its matrix, ", codes, "a link")
-    remarks = _about_gaps(+gaps, has_zeros=len(entries) + gaps.total() < size * len(names))
+    remarks = _about_gaps(+gaps, has_zeros)
     if skipped:
         remarks.append(f"left out columns that are no nodes: {listed(top[column] for column in sorted(skipped))}.")
     sources = rows.repeat(list(map(len, places)))

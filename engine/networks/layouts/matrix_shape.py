@@ -9,7 +9,7 @@ from engine.basics.arrays import Floats
 from engine.networks.layouts.fit import Fit
 from engine.networks.tables import titles
 from engine.networks.tables.table import MOST_TITLES, Row, Table
-from engine.networks.tables.values import is_number, plain_name, tie_strength
+from engine.networks.tables.values import is_number, is_whole, plain_name, tie_strength
 
 _MOST_SPOILT = 0.1
 """A matrix may have this share of fields that are no entries. The reader then points out the first."""
@@ -27,14 +27,20 @@ def find_shape(table: Table) -> Shape | None:
 
 
 def _with_blank_rows(table: Table) -> list[Row]:
-    """The rows of a matrix without names that is square only with its blank rows or columns, or else none."""
+    """The rows of a matrix that is square only with its blank rows or columns, or else none."""
     rows = list(table.all_rows(table.lines, blank=True))
     if len(widths := {row.width for row in rows}) > 1:
         return []
     width, titled = widths.pop(), len(set(rows[0].fields)) == rows[0].width
+    names = {row.at(0) for row in rows if tie_strength(row.at(0)) is None and not table.missing.covers(row.at(0))}
+    if len(names) == len(rows) == width - 1 and not titled:
+        return rows
     has_blanks = any(not row.fields for row in rows) or all(len(row.fields) < width for row in rows)
     filled_is_square = len(table.rows) - titled == max(len(row.fields) for row in rows)
-    return rows if has_blanks and len(rows) - titled == width and not filled_is_square else []
+    stray = filled_is_square and any(
+        "0" in row.fields for row in rows
+    )  # where zeros are written, blanks are no entries
+    return rows if has_blanks and len(rows) - titled == width and not stray else []
 
 
 def _is_padded(values: Floats) -> bool:
@@ -85,7 +91,7 @@ class _Shapes:
         names, titled = {plain_name(row.fields[0]) for row in below}, set(map(plain_name, top.fields))
         if len(names) < len(below) or len(titled & names) < 0.8 * len(names) or len(titled) < len(top.fields) - 1:
             return False
-        if len(top.fields) < max(3, *(len(row.fields) - 1 for row in below)):
+        if ("" in names and "" in top.fields[1:]) or len(top.fields) < max(3, *(len(row.fields) - 1 for row in below)):
             return False
         entries = {field: self._entry(field) for row in below for field in row.fields[1:]}
         words, even = [field for field, entry in entries.items() if entry is None], len({r.width for r in below}) == 1
@@ -93,9 +99,19 @@ class _Shapes:
             # The first row of a symmetric matrix repeats its first column too, unless that is a frame of 0, 1, 2, 3.
             framed = top.fields == list(map(str, range(len(below) + 1))) and len(below) > 2
             return framed and even and top.width == below[0].width and set(entries.values()) <= {0, 1}
+        if self._repeats_its_first_column(top, below):
+            return False
         if words:  # spoilt entries, or else a list of neighbours whose first node is linked to all
             return even and len(names) > 2 and titled.isdisjoint(words)
         return even or len(names) >= len(top.fields) - 1
+
+    def _repeats_its_first_column(self, top: Row, below: list[Row]) -> bool:
+        """As a symmetric matrix of distances does. With NA on its diagonal, that looks like a frame of names."""
+        corner, *others = top.fields
+        if not (self._table.missing.covers(corner) and all(map(is_number, others))):
+            return False
+        unlike_ids = not all(map(is_whole, others)) or (bool(corner) and others != sorted(others, key=float))
+        return unlike_ids and all(row.at(place) == corner for place, row in enumerate(below, 1))
 
     def _triangle(self) -> Shape | None:
         """The lower half of a symmetric matrix, with its diagonal."""
@@ -112,9 +128,9 @@ class _Shapes:
             return blank, blank[0].width
         padded = len({row.width for row in table.rows[-50:] if len(row.fields) > 1}) == 1
         width = max(len(row.fields) for row in table.rows) if padded else table.width
-        return [
-            row for row in table.rows if row.width >= max(width - 1, 2) and len(row.fields) > (row.line == 1)
-        ], width
+        rows = [row for row in table.rows if row.width >= max(width - 1, 2)]
+        heading = bool(rows) and rows[0].line == len(rows[0].fields) == 1 and self._entry(rows[0].at(0)) is None
+        return rows[heading:], width
 
     def _square(self) -> Shape | None:
         """With names on one side at most, or different ones on the two sides."""

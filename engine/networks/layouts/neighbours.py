@@ -41,7 +41,8 @@ def fit(table: Table) -> Fit:
         return Fit.WHOLE  # networkx wrote it
     if table.titles_ends:
         return Fit.NONE
-    if is_ragged([row.fields for row in table.rows[bool(top) :]]):
+    like_entries = sum(len(set(row)) < len(row) / 2 for row in rows) > len(rows) / 4  # of a matrix with blank rows
+    if is_ragged([row.fields for row in table.rows[bool(top) :]]) and not like_entries:
         return Fit.WHOLE
     sample = Nominees(table, [row.fields + [""] * (row.width - len(row.fields)) for row in below])
     widths = set(map(len, sample.rows))

@@ -70,6 +70,7 @@ class _Survey:
 
     def _fit(self, stem: str, columns: list[int]) -> Fit:
         named, titled = self.nominees(columns), bool(_ABOUT_PEOPLE.fullmatch(stem))
+        titled |= not stem and named.are_respondents and (named.padded or len(columns) > 2)  # first, second, third
         if named.repeat or len(named.everyone) < 2 or named.everyone <= {"0", "1"}:
             return Fit.NONE
         if not named.padded and len(columns) == 2:  # or an edge list with a column of row numbers

@@ -15,7 +15,7 @@ from engine.networks.tables import bundles
 class Format:
     read: Callable[[Source], Listing]
     signature: str | None = None
-    """A pattern that the top of such a file matches."""
+    """A pattern that the top of such a file matches. After ^, a \\s* would search a run of blank lines from each one."""
 
 
 def _root(tag: str) -> str:
@@ -28,8 +28,8 @@ FORMATS = {
     "gexf": Format(gexf.read, _root("gexf")),
     "json": Format(node_link.read, r"\A\s*(\{\s*\"|\[\s*[\[{])"),
     "dl": Format(ucinet.read, r"\A\s*dl[\s,]+(n[rcm]?\s*=|n[rcm]? +\d(?s:.*)data\s*:|format\b)"),
-    "gml": Format(gml.read, r"(?:^|\")\s*graph\s*\["),
-    "pajek": Format(pajek.read, r"^\s*\*vertices\s+\d"),
+    "gml": Format(gml.read, r"(?:^|\")[ \t]*graph\s*\["),
+    "pajek": Format(pajek.read, r"^[ \t]*\*vertices\s+\d"),
     "npz": Format(npz.read),
 }
 

@@ -55,7 +55,7 @@ def _words(text: str) -> list[str]:
 
 def read(source: Source) -> Listing:
     text = "\n".join(line for _, line in source.lines())
-    if not (mark := re.search(r"\bdata\s*:|^\s*data\s*$", text, re.IGNORECASE | re.MULTILINE)):
+    if not (mark := re.search(r"\bdata\s*:|^[ \t]*data[ \t]*$", text, re.IGNORECASE | re.MULTILINE)):
         raise InputError("a DL file has a line 'data:' above its links. Add it.")
     header, top = text[: mark.start()], text.count("\n", 0, mark.end()) + 1
     data = [(n, words) for n, line in enumerate(text[mark.end() :].split("\n"), top) if (words := _words(line))]

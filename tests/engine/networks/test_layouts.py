@@ -206,3 +206,25 @@ def test_text_in_cdata_equals_the_same_text_with_entities(text):
     content = '<graphml><key id="g" for="node" attr.name="team"/><graph><edge source="0" target="1"/>'
     content += "".join(f'<node id="{node}"><data key="g">{team}</data></node>' for node, team in enumerate(nodes))
     assert list(read(content + "</graph></graphml>").attributes["team"].values()) == [text, text]
+
+
+@pytest.mark.parametrize(
+    ("content", "nodes", "edges"),
+    [
+        ("Ann,,,,,\nBob,0,0,1,0,1\nCy,1,1,0,0,0\nDi,0,0,0,0,1\nEd,0,1,1,1,0\n", 5, 5),
+        ("-,,,,\n1,-,,1,\n,,-,1,\n1,,,-,\n,1,,,-\n", 5, 5),
+        (",1,1,,\n1,,,1,\n1,,,1,\n,1,1,,\n,,,,\n", 5, 4),
+        ("0,1,1,\n1,0,0,\n1,0,0,\n,,,\n", 3, 2),
+        ("NA,2.5,1.5,4\n2.5,NA,3.5,0\n1.5,3.5,NA,6\n4,0,6,NA\n", 4, 5),
+        ("name,first,second,third\n1,2,3,\n2,4,,\n3,,,\n4,1,3,5\n5,,,\n", 5, 6),
+    ],
+    ids=["first row blank", "only a dash", "last row blank", "stray blank row", "distances", "ranked choices"],
+)
+def test_rows_that_could_pass_for_titles_or_for_nothing(content, nodes, edges):
+    graph = read(content).graph
+    assert (graph.nodes, graph.edges) == (nodes, edges)
+
+
+def test_a_dense_edge_list_is_not_taken_for_all_pairs():
+    with pytest.raises(InputError, match="relation=all"):
+        read("from,to,kin\na,b,0\nb,a,1\na,c,1\nb,c,0\nc,d,1\nd,a,0\nd,b,1\n")

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import resource
 import subprocess
 import sys
@@ -23,7 +24,8 @@ def capped(name):
         resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
         resource.setrlimit(resource.RLIMIT_CPU, (MOST_CPU_SECONDS, MOST_CPU_SECONDS))
 
-    done = subprocess.run([*NGTUI, "network", name], capture_output=True, text=True, preexec_fn=cap)
+    one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each would reserve memory
+    done = subprocess.run([*NGTUI, "network", name], capture_output=True, text=True, env=one_thread, preexec_fn=cap)
     assert "Traceback" not in done.stderr
     return done.returncode, done.stdout + done.stderr
 

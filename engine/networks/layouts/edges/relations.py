@@ -188,7 +188,7 @@ class Relations:
 
 
 def _share_of_all_pairs(links: Array, nodes: int) -> tuple[float, int]:
-    """How many of the possible pairs are listed, and how often each is, or 0 if that varies.
+    """How many of the possible pairs are listed, and how often each is, or 0 if that is irregular.
 
     Possible pairs join someone in the first column to someone in the second, within one component. So people who did
     not answer, two kinds of node, and several school classes in one file still count as all pairs.
@@ -205,4 +205,5 @@ def _share_of_all_pairs(links: Array, nodes: int) -> tuple[float, int]:
     arcs, times = np.unique(keys, return_counts=True)
     ends = np.sort(np.divmod(arcs, np.uint64(nodes)), axis=0)
     pairs = len(np.unique(ends[0] * np.uint64(nodes) + ends[1]))
-    return float(pairs / possible.sum()), int(times[0]) if (times == times[0]).all() else 0
+    one_way_or_both = len(arcs) in (pairs, (sources * targets - both).sum())
+    return float(pairs / possible.sum()), int(times[0]) if one_way_or_both and (times == times[0]).all() else 0
