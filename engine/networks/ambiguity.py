@@ -1,5 +1,7 @@
 """The refusal of a file that can be read in several ways. It names the option that selects each."""
 
+import re
+import shlex
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -15,11 +17,15 @@ class Reading(NamedTuple):
     """What the file then gives, such as "72 nodes, 243 edges"."""
 
 
+def _for_a_shell(value: str) -> str:
+    return value if re.fullmatch(r"[\w,.+/#-]+", value) else shlex.quote(value)
+
+
 class Ambiguous(InputError):
     def __init__(self, cause: str, *readings: Reading) -> None:
         self.cause, self.readings = cause, readings
         choices = (
-            printable(" ".join(f"{name}={value}" for name, value in options.items()))
+            printable(" ".join(f"{name}={_for_a_shell(value)}" for name, value in options.items()))
             + f" to read it {meaning}"
             + f": {outcome}" * bool(outcome)
             for options, meaning, outcome in readings

@@ -1,4 +1,5 @@
 import re
+import shlex
 from pathlib import Path
 
 import networkx as nx
@@ -25,8 +26,8 @@ def follow(content, name="network.txt"):
 
 def offered(refusal):
     """The readings that a refusal offers, each as its options."""
-    choices = re.findall(r"(?:Give|; or) ((?:\w+=\S+ )+)to read it", str(refusal))
-    return [dict(word.split("=", 1) for word in choice.split()) for choice in choices]
+    choices = re.findall(r"(?:Give|; or) (\w+=.*?) to read it", str(refusal))
+    return [dict(word.split("=", 1) for word in shlex.split(choice)) for choice in choices]
 
 
 def readings(content, name="network.txt", **options):

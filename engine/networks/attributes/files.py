@@ -147,7 +147,7 @@ def _other_header(table: Table, wanted: set[str], is_node: IsNode) -> _Header:
     if wanted.intersection(map(letters, table.commented_titles)):
         first = next((row.line for row in table.rows if not row.marked), 1)
         return _Header(first - 1, table.commented_titles, table.delimiter)
-    width = min(table.width, *(row.width - (row.text[0] == '"') for row in table.rows[-3:]))
+    width = min([table.width, *(row.width - (row.text[0] == '"') for row in table.rows[-3:] if row.width > 1)])
     index, top = next(each for each in enumerate(table.rows) if len(each[1].fields) >= width)
     below = table.rows[index + 1 :]
     titled = bool(wanted.intersection(map(letters, top.fields))) or not top.fields[0]

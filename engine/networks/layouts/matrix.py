@@ -87,15 +87,21 @@ def _matrix(table: Table, shape: Shape) -> _Matrix:
     skipped = _attribute_columns(table, shape, top)
     names, places, values, gaps = list[str](), [], [], Counter[str]()
     size, width, fields_read, blank_rows = 0, 0, 0, list[int]()
+    titled = {plain_name(title) for c, title in enumerate(top) if shape.named and c and c not in skipped}
+    seen, footnotes = set[str](), []
     for row in table.all_rows(blank=True):
         if row.line < shape.first_line and (row.fields or (above and row.line < above[-1].line)):
             continue
         if not row.fields:
             blank_rows.append(len(names))
             continue
+        if len(row.fields) == 1 and titled and titled <= seen and plain_name(row.fields[0]) not in titled:
+            footnotes.append(f"line {row.line}, {quoted(row.text)}, was read as a remark under the matrix.")
+            continue
         fields = [field for column, field in enumerate(row.fields) if column not in skipped] if skipped else row.fields
         entries = _entries(table, row, fields[shape.named :], gaps)
         names.append(row.fields[0])
+        seen.add(plain_name(names[-1]))
         places.append(np.flatnonzero(entries))
         values.append(entries[places[-1]])
         size, width = max(size, len(entries)), max(width, row.width)
@@ -114,7 +120,7 @@ def _matrix(table: Table, shape: Shape) -> _Matrix:
     gaps[""] += size * len(names) - fields_read  # the blanks at the ends of the rows
     if not table.missing.literal and (codes := codes_among([0, *np.unique(entries).tolist()])):
         raise table.missing.doubt("among the entries of its matrix, ", codes, "a link")
-    remarks = _about_gaps(+gaps, has_zeros)
+    remarks = [*_about_gaps(+gaps, has_zeros), *footnotes]
     if skipped:
         remarks.append(f"left out columns that are no nodes: {listed(top[column] for column in sorted(skipped))}.")
     sources = rows.repeat(list(map(len, places)))

@@ -41,10 +41,14 @@ class _Survey:
         """Columns whose titles differ only in a number, by what the titles have in common."""
         found: dict[str, list[int]] = {}
         for column, word in enumerate(self._words):
-            if column and _RANK.search(word):
+            if _RANK.search(word):
                 found.setdefault(_RANK.sub("", word).strip(".#:"), []).append(column)
-        own = _RANK.search(self._words[0]) and _RANK.sub("", self._words[0])  # as in V1, V2, V3
-        return {stem: columns for stem, columns in found.items() if len(columns) > 1 and stem != own}
+        has_ids = any(map(titles.ID.fullmatch, self._words))  # otherwise the first of V1, V2, V3 holds them
+        return {
+            stem: columns
+            for stem, columns in found.items()
+            if len(columns) > 1 and (0 not in columns or (has_ids and len(columns) > 2))
+        }
 
     @cached_property
     def respondent(self) -> int:
@@ -118,7 +122,8 @@ def read(table: Table) -> Listing:
     relations = survey.relations or [_Relation("", list(range(respondent + 1, len(names))), Fit.PART)]
     columns = []
     for relation in _chosen(table, relations):
-        survey.nominees(relation.columns).check_padding()
+        (named := survey.nominees(relation.columns)).check_padding()
+        named.check_words()
         columns += relation.columns
     others = sorted(set(range(len(names))) - {respondent, *(column for each in relations for column in each.columns)})
     rows = (row for row in table.all_rows() if row.line > top.line and not row.marked)

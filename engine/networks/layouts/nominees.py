@@ -93,6 +93,13 @@ class Nominees:
         if self.padding and not self._missing.literal:
             raise self._missing.doubt("among the people named, ", self.padding, "a person")
 
+    def check_words(self) -> None:
+        """Among ids that are numbers, a word is more likely an answer such as DK, or a remark under the table."""
+        words = sorted({name for row in self.rows for name in row if not is_whole(name)} - MARKS - {""})
+        numbered = sum(map(is_whole, self._ids)) > 0.8 * len(self._ids)
+        if words and numbered and not self._missing.literal and (words := list(filter(self.is_name, words))):
+            raise self._missing.doubt("the ids are numbers, so ", words[:6], "a person")
+
     @cached_property
     def rows(self) -> list[list[str]]:
         """Each respondent, and then only real names."""

@@ -15,7 +15,7 @@ from engine.networks.tables import bundles
 class Format:
     read: Callable[[Source], Listing]
     signature: str | None = None
-    """A pattern that the top of such a file matches. After ^, a \\s* would search a run of blank lines from each one."""
+    """A pattern that the top of such a file matches. It must not search on from each of many blank lines."""
 
 
 def _root(tag: str) -> str:

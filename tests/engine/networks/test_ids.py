@@ -1,5 +1,6 @@
 """Which row of a table of people is about which node."""
 
+import json
 from pathlib import Path
 from random import Random
 
@@ -80,6 +81,13 @@ def test_added_people_play():
     people = {"node": ["a", "b", "c", "alone"], "state": ["A", "A", "A", "B"]}
     result = ngtui.run(method="agents", network=nx.path_graph("abc"), nodes=people, isolates="add", alpha=0, by="node")
     assert result.axes["node"].tolist() == people["node"] and result.values["n_b"][-1].tolist() == [0, 0, 0, 1]
+
+
+def test_folders_know_a_graph_and_a_frame_by_the_names_that_502df36_gave_them():
+    frame = pd.DataFrame({"node": [1, 2], "group": ["a", "b"], "age": [3, 4]})
+    ngtui.run(method="agents", network=nx.karate_club_graph(), nodes=frame, t_max=2, samples=2, out="out")
+    stored = json.loads(Path("out/ngtui.json").read_text())["experiment"]["parameters"]
+    assert (stored["network"], stored["nodes"]) == ("graph:21140d320711b9ab", "table:74b5aa5a3fbdfdc9")
 
 
 def test_a_frame_is_known_by_its_ids_whatever_their_title():

@@ -228,3 +228,36 @@ def test_rows_that_could_pass_for_titles_or_for_nothing(content, nodes, edges):
 def test_a_dense_edge_list_is_not_taken_for_all_pairs():
     with pytest.raises(InputError, match="relation=all"):
         read("from,to,kin\na,b,0\nb,a,1\na,c,1\nb,c,0\nc,d,1\nd,a,0\nd,b,1\n")
+
+
+@seeds
+def test_one_mistyped_id_does_not_turn_all_pairs_into_the_complete_graph(seed):
+    rows = [[a, b, (a + b) % 3 // 2] for a, b in combinations(range(1, 7 + seed), 2)]
+    rows[seed][seed % 2] = 77
+    with pytest.raises(InputError, match=r"nearly every pair.*relation=tie"):
+        read(Survey(seed).written([["ego", "alter", "tie"], *rows]))
+
+
+@seeds
+def test_the_respondent_may_stand_last(seed):
+    survey = Survey(seed)
+    rows = [[*others, *[""] * (4 - len(others)), name] for name, others in survey.named.items()]
+    assert by_name(read(survey.written([[*TITLES[0][1:], "id"], *rows]))) == survey.truth()
+
+
+@pytest.mark.parametrize("word", ["DK", "don't know", "$(date)"])
+def test_a_word_among_numbered_nominations_is_asked_about(word):
+    content = "id,friend1,friend2,friend3\n1,2,3,\n2,{},,\n3,,,\n4,1,3,5\n5,,,\n"
+    with pytest.raises(InputError, match="the ids are numbers") as refusal:
+        read(content.format(word))
+    assert by_name(read(content.format(word), **offered(refusal.value)[0])) == by_name(read(content.format("")))
+
+
+@seeds
+@pytest.mark.parametrize("padded", [False, True])
+def test_a_remark_under_a_matrix_is_no_node(seed, padded):
+    survey = Survey(seed)
+    names = survey.names
+    rows = [["", *names], *([a, *(int(b in survey.named[a]) for b in names)] for a in names)]
+    network = read(survey.written([*rows, [], ["Source: our survey", *[""] * len(names) * padded]]))
+    assert by_name(network) == survey.truth() and "a remark under the matrix" in " ".join(network.notes)

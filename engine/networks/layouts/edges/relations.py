@@ -21,7 +21,7 @@ from engine.networks.tables.table import Table
 from engine.networks.tables.values import tie_strength
 
 _NEARLY_ALL = 0.9
-_MOST_OFFERED = 8
+_MOST_OFFERED, _FEWEST_PEOPLE = 8, 5
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,14 @@ class Relations:
 
     @cached_property
     def _coverage(self) -> tuple[float, int]:
-        return _share_of_all_pairs(self._pairs.links[self._complete], self._pairs.names)
+        """A mistyped id must not hide that a short list has all pairs. Without its row, the list has nearly all."""
+        links, nodes = self._pairs.links[self._complete], self._pairs.names
+        share, repeats = _share_of_all_pairs(links, nodes)
+        if share < _NEARLY_ALL and nodes > _FEWEST_PEOPLE:
+            once = np.bincount(links.ravel(), minlength=nodes) == 1
+            if once.sum() == 1:
+                return min(_share_of_all_pairs(links[~once[links].any(axis=1)], nodes)[0], _NEARLY_ALL), 0
+        return share, repeats
 
     @property
     def are_all_pairs(self) -> bool:
