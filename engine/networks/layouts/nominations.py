@@ -81,7 +81,10 @@ class _Survey:
             return Fit.PART if titled and named.once and named.are_respondents and named.cover_respondents else Fit.NONE
         if titled:
             return Fit.WHOLE if named.once else Fit.PART
-        if len(columns) >= len(self.rows) or not named.packed or not named.once or self.table.header:
+        if len(columns) >= len(self.rows) or not named.packed or not named.once:
+            return Fit.NONE
+        fewest_named, own_title = min(map(len, named.rows)) - 1, bool(self._words[self.respondent])
+        if self.table.header and (fewest_named > 1 or len(columns) < 4 - own_title):  # V1, V2, V3 may title edges
             return Fit.NONE
         if named.are_respondents:
             return Fit.WHOLE if named.padded else Fit.PART

@@ -92,6 +92,7 @@ def nominations(survey, filler, titles):
 
 
 TITLES = [["id", "friend1", "friend2", "friend3", "friend4"], ["Schüler", "Q7_1", "Q7_2", "Q7_3", "Q7_4"], None]
+TITLES += [["id", "n1", "n2", "n3", "n4"], ["", "V1", "V2", "V3", "V4"]]
 
 
 @seeds
@@ -191,6 +192,7 @@ def test_one_relation_of_a_file_can_be_chosen(content):
     [
         ("time,i,j\n20,1,2\n40,2,3\n60,1,2\n", "order of contacts"),
         ("ann,bob,2024-01-05\nbob,cy,2024-02-01\ncy,ann,2024-02-03\n", "order of contacts"),
+        ("from,to\nAnn,Bob;Cy\nBob,Ann\nCy,Ann\n", "'Bob;Cy' counts as one node"),
         ("from,to\nZoë,Bob\n".encode("cp1252"), "Windows-1252 was guessed, which gives 'Zoë'"),
     ],
 )
@@ -223,6 +225,13 @@ def test_text_in_cdata_equals_the_same_text_with_entities(text):
 def test_rows_that_could_pass_for_titles_or_for_nothing(content, nodes, edges):
     graph = read(content).graph
     assert (graph.nodes, graph.edges) == (nodes, edges)
+
+
+@pytest.mark.parametrize("values", [(0, 3, 5), (0, 1, -1)])
+def test_all_pairs_with_counts_or_signs_are_asked_about(values):
+    rows = [[a, b, values[(a + b) % 3]] for a, b in combinations(range(6), 2)]
+    found = readings(Survey(0).written([["source", "target", "score"], *rows]))
+    assert [network.graph.edges for network in found] == [10, 15]
 
 
 def test_a_dense_edge_list_is_not_taken_for_all_pairs():
@@ -261,3 +270,10 @@ def test_a_remark_under_a_matrix_is_no_node(seed, padded):
     rows = [["", *names], *([a, *(int(b in survey.named[a]) for b in names)] for a in names)]
     network = read(survey.written([*rows, [], ["Source: our survey", *[""] * len(names) * padded]]))
     assert by_name(network) == survey.truth() and "a remark under the matrix" in " ".join(network.notes)
+
+
+@pytest.mark.parametrize("waves", [("fall", "spring"), (1, 2)])
+def test_a_wave_in_front_of_all_pairs_is_no_node(waves):
+    rows = [[wave, a, b, int(abs(a - b) == 1)] for b, a, wave in product(range(1, 16), range(1, 16), waves)]
+    found = readings(Survey(0).written([["Var1", "Var2", "Var3", "value"], *rows]))
+    assert (found[0].graph.nodes, found[0].graph.edges) == (15, 14)

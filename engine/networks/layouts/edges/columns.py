@@ -184,6 +184,8 @@ def _faint_rival(content: dict[int, _Column], places: tuple[int, int, int]) -> t
         closer = next_two.overlap > held.overlap
         if (closer and first.counts) or (not third.like_scores and (closer or held.by_chance or second.ordered)):
             return following, False
+    if held.overlap < 0.2 and next_two.overlap > 0.9 and len(third.tally) > max(10, len(first.tally)):
+        return following, False  # a wave or a class stands in front of all pairs
     if held.avoid or held.overlap > 0.6 or second.whole != third.whole or third.fractions or third.moments:
         return usual, True
     if second.unix_time and not first.unix_time and _Likeness(first, third).same_range:

@@ -178,7 +178,8 @@ def _remarks(table: Table, choice: Choice, start: Start, pairs: Scan) -> list[st
     if pairs.broken_names:
         remarks.append(f"a quoted name runs over several lines in {counted(pairs.broken_names, 'place')}.")
     if not start.numbered and pairs.names < _MOST_NAMES_COMPARED:
-        remarks += _near_twins(pairs)
+        names = list(filter(None, map(pairs.name.text, range(pairs.names))))
+        remarks += [*_near_twins(names), *_several_in_one(names)]
     if pairs.request.two_sided:
         remarks.append("the file is bipartite, so the two columns are different nodes.")
     if (times := time_column(table, choice, top, pairs.request.weights)) is not None:
@@ -186,10 +187,17 @@ def _remarks(table: Table, choice: Choice, start: Start, pairs: Scan) -> list[st
     return remarks
 
 
-def _near_twins(pairs: Scan) -> list[str]:
+def _near_twins(names: list[str]) -> list[str]:
     """Names that differ only in case or in a final full stop are different nodes, which may not be what was meant."""
     seen: dict[str, str] = {}
-    for name in filter(None, map(pairs.name.text, range(pairs.names))):
+    for name in names:
         if (twin := seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
             return [f"{quoted(twin)} and {quoted(name)} count as two nodes. Spell them alike if they are one."]
     return []
+
+
+def _several_in_one(names: list[str]) -> list[str]:
+    """A form with tick boxes puts all the answers in one field."""
+    known = set(names)
+    lists = [name for name in names if len(parts := re.split(r"\s*[,;|]\s*", name)) > 1 and known.issuperset(parts)]
+    return [f"{quoted(name)} counts as one node. If it means several, give each its own row." for name in lists[:1]]

@@ -93,7 +93,7 @@ class Relations:
 
     def _unasked(self) -> Selection:
         flags, weights = self._flags(), self._pairs.weights
-        counts = [c for c in self._values if c not in flags and min(self._scale(c), default=1) == 0]
+        counts = [c for c in self._values if c not in flags and 0 in self._scale(c)]
         counts = [c for c in counts if c > max(self._choice.columns) or self._word(c)]
         if not flags and not counts:
             return Selection(self._complete)
