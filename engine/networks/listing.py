@@ -219,6 +219,15 @@ class Collector:
         self._directed.append(directed)
         self.annotated += bool(attributes)
 
+    def star(self, centre: str, others: Iterable[str]) -> None:
+        """Declares the others as nodes, and links the centre to each."""
+        source = self._number(centre)
+        for target in map(self._number, others):
+            self._declared[target] = None
+            self._ends.extend((source, target))
+            self._weights.add({})
+            self._directed.append(False)
+
     def declare_ends(self, first_link: int) -> None:
         self._declared.update(dict.fromkeys(self._ends[2 * first_link :]))
 

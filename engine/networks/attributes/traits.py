@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from typing import Any
@@ -39,14 +40,14 @@ class Traits:
 
     def _is_another_state(self, column: Sequence[str]) -> bool:
         """As Ohio and Utah are. AB may be Alberta, but a single A shows that the others are typing errors."""
-        words = [text.casefold().strip("'") for text in column if not self._missing.covers(text)]
-        different = set(words)
+        given = {text: rows for text, rows in Counter(column).items() if not self._missing.covers(text)}
+        different = {text.casefold().strip("'") for text in given}
         foreign = {word for word in different if _state(word) is None}
         if different - foreign - {"ab", "ba"} or not foreign or all(map(_could_be_mistyped, foreign)):
             return False
         if foreign != different:
             return len(foreign) > 1
-        return len(words) > 1 or len(words[0]) > 2
+        return sum(given.values()) > 1 or len(min(different)) > 2
 
     def _read(self, title: str, blank: float, meaning: Callable[[str], float | None], allowed: str) -> Array:
         """Each different text is looked at once. `meaning` gives None for one that it does not know."""

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 from engine.basics.text import counted, listed
@@ -163,19 +163,22 @@ class Nominees:
 
 def collect(sample: Nominees, answers: Iterable[Answer]) -> Listing:
     """Nodes are numbered as they first appear."""
-    found, marks, rows_of, spellings = Collector(), Counter[str](), Counter[str](), sample.spellings
+    found, marks, rows_of = Collector(), Counter[str](), Counter[str]()
+
+    @cache
+    def name_in(field: str) -> str:
+        return sample.spellings.get(name := plain_name(field), name) if sample.is_name(field) else ""
+
     for row, fields, attributes in answers:
-        names = [spellings.get(name, name) for name in map(plain_name, filter(sample.is_name, fields))]
-        marks.update(field for field in fields if field and not sample.is_name(field))
-        if not sample.is_name(fields[0]):
-            if names:
-                raise row.fault("names people, but no respondent. Add the respondent, or remove the row.")
-            continue
-        found.node(names[0], attributes)
-        rows_of[names[0]] += 1
-        for name in names[1:]:
-            found.node(name)
-            found.link(names[0], name, {})
+        respondent, *named = names = list(map(name_in, fields))
+        if "" in names:
+            marks.update(field for field, name in zip(fields, names, strict=True) if field and not name)
+        if respondent:
+            found.node(respondent, attributes)
+            found.star(respondent, filter(None, named))
+            rows_of[respondent] += 1
+        elif any(named):
+            raise row.fault("names people, but no respondent. Add the respondent, or remove the row.")
     listing = replace(found.listing(), ordered=True)
     if marks:
         listing = listing.noting(f"left out {counted(marks.total(), 'missing value')} ({as_written(marks)}).")

@@ -20,10 +20,8 @@ def read(table: Table) -> Listing:
     for row in table.all_rows(without_comments(table.source.lines())):
         if len(fields := list(filter(None, row.fields))) == 2:
             raise row.fault("should hold a node, a kind of link and a node. Complete it.")
-        for name in fields[:1] + fields[2:]:
-            found.node(name)
-        for name in fields[2:]:
-            found.link(fields[0], name, {})
-            kind_of_link.append(kinds.setdefault(fields[1], len(kinds)))
+        found.node(fields[0])
+        found.star(fields[0], fields[2:])
+        kind_of_link += [kinds.setdefault(fields[1], len(kinds)) for _ in fields[2:]]
     listing = replace(found.listing(), ordered=True).noting("the second column was read as the kind of link.")
     return listing.of_relation(table.options.relation, list(kinds), np.array(kind_of_link))

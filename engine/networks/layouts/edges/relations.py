@@ -21,7 +21,9 @@ from engine.networks.tables.table import Table
 from engine.networks.tables.values import tie_strength
 
 _NEARLY_ALL = 0.9
-_MOST_OFFERED, _FEWEST_PEOPLE = 8, 5
+_MOST_OFFERED = 8
+_SHORT_LISTS = range(6, 30)
+"""By their nodes. In a longer list one more name changes little, and in a shorter one it may well be real."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,10 @@ class Relations:
     @cached_property
     def _coverage(self) -> tuple[float, int]:
         """A mistyped id must not hide that a short list has all pairs. Without its row, the list has nearly all."""
-        links, nodes = self._pairs.links[self._complete], self._pairs.names
+        links, nodes = self._pairs.links, self._pairs.names
+        links = links if self._complete.all() else links[self._complete]
         share, repeats = _share_of_all_pairs(links, nodes)
-        if share < _NEARLY_ALL and nodes > _FEWEST_PEOPLE:
+        if share < _NEARLY_ALL and nodes in _SHORT_LISTS:
             once = np.bincount(links.ravel(), minlength=nodes) == 1
             if once.sum() == 1:
                 return min(_share_of_all_pairs(links[~once[links].any(axis=1)], nodes)[0], _NEARLY_ALL), 0
@@ -194,23 +197,30 @@ class Relations:
         return Selection(linked, (remark + f" It is missing in {counted(unknown, 'row')}." * bool(unknown),), 1)
 
 
-def _share_of_all_pairs(links: Array, nodes: int) -> tuple[float, int]:
-    """How many of the possible pairs are listed, and how often each is, or 0 if that is irregular.
+def _possible_pairs(links: Array, nodes: int) -> tuple[Floats, Floats, Flags]:
+    """For each component: the unordered pairs, the ordered ones, and whether it is a star.
 
     Possible pairs join someone in the first column to someone in the second, within one component. So people who did
     not answer, two kinds of node, and several school classes in one file still count as all pairs.
     """
-    links = links[links[:, 0] != links[:, 1]]
     component = Graph.from_edges(nodes, links).components()
     first, second = (np.bincount(ends, minlength=nodes) > 0 for ends in links.T)
     sources, targets, both = (np.bincount(component, side) for side in (first, second, first & second))
-    possible = sources * targets - both * (both + 1) / 2
-    is_star = np.minimum(sources, targets) < 2  # any star would pass for all pairs
+    return sources * targets - both * (both + 1) / 2, sources * targets - both, np.minimum(sources, targets) < 2
+
+
+def _share_of_all_pairs(links: Array, nodes: int) -> tuple[float, int]:
+    """How many of the possible pairs are listed, and how often each is, or 0 if that is irregular."""
+    top = links[: len(links) // 16]  # this is enough to rule out a large, sparse network
+    if len(links) < _NEARLY_ALL * _possible_pairs(top[top[:, 0] != top[:, 1]], nodes)[0].sum():
+        return 0.0, 0
+    links = links[links[:, 0] != links[:, 1]]
+    possible, ordered, is_star = _possible_pairs(links, nodes)  # any star would pass for all pairs
     if len(links) < _NEARLY_ALL * possible.sum() or possible[~is_star].sum() <= possible[is_star].sum():
         return 0.0, 0
     keys = links.astype(np.uint64) @ np.array([nodes, 1], np.uint64)
     arcs, times = np.unique(keys, return_counts=True)
     ends = np.sort(np.divmod(arcs, np.uint64(nodes)), axis=0)
     pairs = len(np.unique(ends[0] * np.uint64(nodes) + ends[1]))
-    one_way_or_both = len(arcs) in (pairs, (sources * targets - both).sum())
+    one_way_or_both = len(arcs) in (pairs, ordered.sum())
     return float(pairs / possible.sum()), int(times[0]) if one_way_or_both and (times == times[0]).all() else 0
