@@ -305,7 +305,11 @@ class Experiment:
         notes = []
         for name in names:
             if not self.applies(name):
-                unmet = {key: kinds for key, kinds in PARAMETERS[name].needs.items() if self._kind_of(key) not in kinds}
+                unmet = {
+                    key: kinds
+                    for key, kinds in PARAMETERS[name].needs.items()
+                    if any(each._kind_of(key) not in kinds for each in self.variants)
+                }
                 needs = " and ".join(f"{key}={' or '.join(map(str, values))}" for key, values in unmet.items())
                 notes.append(f"{name} has no effect here; it needs {needs}.")
             elif name == self.solved:

@@ -105,7 +105,7 @@ _DECLARED = (
               choices=("none", "network"), scan="[none,network]", needs=AGENTS, about_people=True, group="network"),
     Parameter("group", "", "The column or attribute that holds the groups.", "text",
               unset="auto", needs=AGENTS, about_people=True, group="network"),
-    Parameter("id_column", "", "The column of the table that holds the ids, or row if row k is about node k.", "text",
+    Parameter("id_column", "", "The column of ids in the table, or row if row k is about node k.", "text",
               unset="auto", needs=TABLE, group="network"),
     choice("isolates", "What to do with people in the table who have no links.", ("ask", "add", "skip"), axis=False,
            needs=TABLE, group="network"),

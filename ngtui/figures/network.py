@@ -1,5 +1,6 @@
 """What was read from a network file."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from textwrap import wrap
 from typing import Any
@@ -33,22 +34,27 @@ def _traits(person: dict[str, Any]) -> str:
     return f": {', '.join(traits)}" * bool(traits)
 
 
-def _first_rows(summary: dict[str, Any]) -> list[tuple[str, str]]:
+def _side_by_side(items: list[str], room: int) -> list[str]:
+    lines = items[:1]
+    for item in items[1:]:
+        lines[-1:] = [both] if len(both := f"{lines[-1]};  {item}") <= room else [lines[-1], item]
+    return lines
+
+
+def _first_rows(summary: dict[str, Any], room: int) -> Iterator[tuple[str, str]]:
     """As they were understood. The names are in quotation marks, so that a wrong cut between them shows."""
+    links = [_link(link, summary["directed"]) for link in summary["first_links"]]
     people = [quoted(person["name"], _NAME) + _traits(person) for person in summary["first_people"]]
-    only_names = bool(people) and not any(map(_traits, summary["first_people"]))
-    rows = {
-        "first links": [_link(link, summary["directed"]) for link in summary["first_links"]],
-        "first nodes": [", ".join(people)] if only_names else people,
-    }
-    return [(title * (not place), line) for title, lines in rows.items() for place, line in enumerate(lines)]
+    for title, items in (("first links", links), ("first nodes", people)):
+        yield from ((title * (not place), line) for place, line in enumerate(_side_by_side(items, room)))
 
 
 def facts(summary: dict[str, Any], width: int | None) -> list[str]:
     """Lines of a title and its text, which is wrapped to the width, if there is one."""
-    lines = []
-    for title, text in (*_counts(summary), *_first_rows(summary), *(("note", note) for note in summary["notes"])):
-        parts = wrap(text, max(width - _TITLE, 20), break_on_hyphens=False) if width else [text]
+    lines, room = [], max((width or 80) - _TITLE, 20)
+    notes = [("note", note) for note in summary["notes"]]
+    for title, text in (*_counts(summary), *_first_rows(summary, room), *notes):
+        parts = wrap(text, room, break_on_hyphens=False) if width else [text]
         lines += [f"{title * (not place):{_TITLE}}{part}" for place, part in enumerate(parts)]
     return lines
 

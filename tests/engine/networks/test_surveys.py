@@ -100,10 +100,9 @@ def test_the_first_links_and_people_are_shown_as_they_were_understood(cli):
     Path("people.csv").write_text("who,group,state,committed,exposure_b\n[b]Bob,x,A,yes,\nAnn Lee,NA,AB,,0.25\n")
     _, output, _ = cli("network", "edges.csv", "nodes=people.csv", "weights=true")
     assert (
-        "first links 'Ann Lee' — '[b]Bob', weight 2.5\n"
-        "            'Cy?' — 'Ann Lee', weight 1\n"
+        "first links 'Ann Lee' — '[b]Bob', weight 2.5;  'Cy?' — 'Ann Lee', weight 1\n"
         "first nodes '[b]Bob': group 'x', committed to A\n"
         "            'Ann Lee': state AB, exposure_b 0.25\n"
     ) in output
     _, output, _ = cli("network", "edges.csv", "directed=true")
-    assert "'[b]Bob' → 'Ann Lee'\n" in output and "first nodes 'Ann Lee', '[b]Bob', 'Cy?'\n" in output
+    assert "'[b]Bob' → 'Ann Lee';" in output and "first nodes 'Ann Lee';  '[b]Bob';  'Cy?'\n" in output
