@@ -65,11 +65,17 @@ class NodeFinder:
         rivals = [each for column in others if (each := self._best(table, [column]))]
         rivals += [self._in_order(table)] * (table.in_memory and not usual and table.rows == self._nodes)
         most = max((each.match.known for each in rivals), default=0)
-        if best and most < table.rows:  # a chance likeness must not hide that the titled ids are wrong
+        if best and not any(map(self._is_beyond_chance, rivals)):  # or it would hide that the titled ids are wrong
             return best
         if 2 * most < min(table.rows, self._nodes) or not rivals:
             raise self._no_ids(table)
         return self._one_of(table, rivals, most)
+
+    def _is_beyond_chance(self, ids: Ids) -> bool:
+        """Ranks, ages and row numbers may match many of a network's numbers by chance. Words do not."""
+        known, rows = ids.match.known, len(ids.texts)
+        words = 2 * known >= min(rows, self._nodes) and not any(map(is_whole, ids.texts))
+        return known == rows or words or (known == self._nodes and not _counts_rows(ids.texts))
 
     def _best(self, table: AttributeTable, columns: list[int]) -> Ids | None:
         tried = [
@@ -186,12 +192,12 @@ class NodeFinder:
             if close
             else f"Check it against the network, {self._examples()}."
         )
-        found_by_values = bool(ids.remarks) and ids.column is not None and table.rows >= self._nodes
+        untitled = ids.column is not None and (bool(ids.remarks) or not table.words[ids.column])
         return InputError(
             f"{fault} {hint} If these are people without links, give isolates=add to add them as isolated nodes: "
             f"{counted(self._nodes + len(rows), 'node')}; or isolates=skip to leave them out."
             + f" If the table has no ids, and row k is about node k, give id_column={BY_ROW} instead."
-            * found_by_values
+            * (untitled and table.rows >= self._nodes)
         )
 
 

@@ -1,6 +1,7 @@
 """What the columns of a table of people mean. A missing value leaves a node to the defaults."""
 
 import re
+import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -128,6 +129,8 @@ def _no_groups(texts: set[str], missing: Missing) -> tuple[set[str], list[str]]:
     codes = sorted(filter(_NO_ANSWER_CODES.fullmatch, others))
     if codes and len(codes) < len(others) and not missing.literal and all(text[0] != "-" for text in others - {*codes}):
         raise missing.doubt("among the groups, ", codes, "a group")
+    for text in sorted(text for text in others if text in ("-", "?", "99", "999") and not missing.literal)[:1]:
+        remarks.append(f"{quoted(text)} counts as a group. If it means no answer, give missing={shlex.quote(text)}.")
     if none | marks:
         remedy = " If that is wrong, give missing=none." * any(map(str.isalpha, marks))
         remarks.append(f"missing values ({as_written(sorted(none | marks))}) make no group.{remedy}")

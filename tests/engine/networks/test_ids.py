@@ -77,6 +77,17 @@ def test_people_without_links_are_asked_about():
     assert added == [*plain, "Bobb"] and len(plain) == 6
 
 
+@pytest.mark.parametrize("names", [NAMES, [str(500 + 3 * k) for k in range(6)]])
+def test_a_column_called_id_does_not_hide_the_names_when_some_people_have_no_links(names):
+    table = "id,pupil,group\n" + "".join(f"{k},{name},x\n" for k, name in enumerate([*names, names[0] * 2], 1))
+    assert joined(names, table, isolates="add")[0].keys() == {*names, names[0] * 2}
+
+
+def test_an_index_from_0_for_nodes_from_1_is_offered_as_rows():
+    with pytest.raises(InputError, match="id_column=row"):
+        joined(["1", "2", "3"], ",group\n0,x\n1,y\n2,z\n")
+
+
 def test_added_people_play():
     people = {"node": ["a", "b", "c", "alone"], "state": ["A", "A", "A", "B"]}
     result = ngtui.run(method="agents", network=nx.path_graph("abc"), nodes=people, isolates="add", alpha=0, by="node")
@@ -107,6 +118,7 @@ def test_a_missing_value_is_no_group(mark):
 
 
 def test_na_and_codes_may_be_groups():
+    assert "give missing=99" in joined(NAMES[:3], "name,group\nAnn,99\nBob,1\nCy Lee,2\n")[1]
     assert joined(NAMES[:3], "name,group\nAnn,NA\nBob,ZA\nCy Lee,BW\n")[0]["Ann"] == "NA"
     with pytest.raises(InputError, match="missing=-9"):
         joined(NAMES[:3], table := "name,group\nAnn,-9\nBob,1\nCy Lee,2\n")
