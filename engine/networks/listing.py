@@ -1,6 +1,5 @@
 """What every reader returns: a network as its file lists it, before anything is dropped."""
 
-import re
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,7 @@ from engine.basics.arrays import Array, Flags
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import counted, listed, printable, quoted
 from engine.experiment.parameters import letters
-from engine.networks.tables.titles import TIME
+from engine.networks.tables.titles import TIME, as_option
 
 REPEATS = "repeats"
 """The value of `weight_from` under which each mention of a link counts as 1."""
@@ -102,9 +101,8 @@ class Listing:
 
 
 def relation_option(name: str, number: int | None = None) -> dict[str, str]:
-    """The parameter that picks a relation: by its name if a shell needs no quotation marks for that, or its number."""
-    word = name.replace(" ", "_")
-    return {"relation": word if number is None or re.fullmatch(r"[\w.-]+", word) else str(number)}
+    """The parameter that picks a relation: by its name, or by its number if it has one and the name is awkward."""
+    return {"relation": name.replace(" ", "_") if number is None else as_option(name, number)}
 
 
 def find_relation(asked: str, names: Sequence[str]) -> int:
@@ -135,6 +133,12 @@ def from_entries(shape: tuple[int, int], rows: Array, columns: Array, values: Ar
     listing = Listing(shape[0] + shape[1] * two_mode, links, weights=weights, mirrored=not two_mode)
     listing = replace(listing, annotated=int((values != 1).sum())).without_zeros()
     return listing.noting(two_modes(*shape)) if two_mode else listing
+
+
+def is_symmetric(sources: Array, targets: Array) -> bool:
+    """Whether every link is listed as often in the opposite direction."""
+    first, second = sources.astype(np.int64), targets.astype(np.int64)
+    return np.array_equal(np.sort(first << 32 | second), np.sort(second << 32 | first))
 
 
 def two_modes(rows: int, columns: int) -> str:

@@ -48,7 +48,7 @@ def _graphml_ids(names: list[str]) -> list[str]:
 
 
 def _graphml_keys(network: AnnotatedNetwork) -> Iterator[str]:
-    """The same holds for the names of attributes, so `n_a (t=10)` becomes `n_a.t_10`, and its description."""
+    """The schema allows no spaces or brackets here, so `n_a (t=10)` is `n_a.t_10`. Its description has the name."""
     keys = [("ngtui", "graph", "ngtui", "string"), ("label", "node", "label", "string")]
     keys += [(f"d{n}", "node", each.name, _TYPES[each.values.dtype.kind]) for n, each in enumerate(network.attributes)]
     keys += [(channel, "node", channel, "int") for channel in "rgb"]  # Gephi takes these for the colour

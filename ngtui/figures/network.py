@@ -42,7 +42,7 @@ def _side_by_side(items: list[str], room: int) -> list[str]:
 
 
 def _first_rows(summary: dict[str, Any], room: int) -> Iterator[tuple[str, str]]:
-    """As they were understood. The names are in quotation marks, so that a wrong cut between them shows."""
+    """The first links and people. Names are in quotation marks, which shows where one was split wrongly."""
     links = [_link(link, summary["directed"]) for link in summary["first_links"]]
     people = [quoted(person["name"], _NAME) + _traits(person) for person in summary["first_people"]]
     for title, items in (("first links", links), ("first nodes", people)):

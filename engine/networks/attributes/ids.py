@@ -15,7 +15,7 @@ from engine.networks.attributes.table import NAME_TITLES, TRAITS, AttributeTable
 from engine.networks.people import People
 from engine.networks.tables import titles
 from engine.networks.tables.missing import WRITTEN, Missing
-from engine.networks.tables.values import is_whole, plain_name
+from engine.networks.tables.values import are_row_numbers, is_whole, plain_name
 
 BY_ROW = "row"
 """The value of `id_column` under which row k is about node k."""
@@ -75,7 +75,7 @@ class NodeFinder:
         """Ranks, ages and row numbers may match many of a network's numbers by chance. Words do not."""
         known, rows = ids.match.known, len(ids.texts)
         words = 2 * known >= min(rows, self._nodes) and not any(map(is_whole, ids.texts))
-        return known == rows or words or (known == self._nodes and not _counts_rows(ids.texts))
+        return known == rows or words or (known == self._nodes and not are_row_numbers(ids.texts))
 
     def _best(self, table: AttributeTable, columns: list[int]) -> Ids | None:
         tried = [
@@ -87,9 +87,9 @@ class NodeFinder:
         """Row numbers match the ids 1, 2, 3 of any network, so a column that is titled as ids goes before them."""
         fitting = [each for each in rivals if 2 * each.match.known >= min(table.rows, self._nodes)]
         as_ids = [each for each in fitting if each.column is not None and titles.ID.fullmatch(table.words[each.column])]
-        as_ids = [each for each in as_ids if not _counts_rows(each.texts)] or as_ids
+        as_ids = [each for each in as_ids if not are_row_numbers(each.texts)] or as_ids
         first, *others = as_ids or [
-            each for each in fitting if each.match.known == most or not _counts_rows(each.texts)
+            each for each in fitting if each.match.known == most or not are_row_numbers(each.texts)
         ]
         if rivalling := [each for each in others if not np.array_equal(each.match.nodes, first.match.nodes)]:
             options = (BY_ROW if each.column is None else table.option(each.column) for each in (first, *rivalling[:3]))
@@ -204,10 +204,6 @@ class NodeFinder:
 def is_missing_id(text: str, missing: Missing) -> bool:
     """For an id that the network lacks."""
     return missing.declares(text) or (text in WRITTEN and not missing.literal)
-
-
-def _counts_rows(ids: Sequence[str]) -> bool:
-    return any(all(text == str(row) for row, text in enumerate(ids, first)) for first in (0, 1))
 
 
 def _check_once(table: AttributeTable, ids: Sequence[str], nodes: Integers) -> None:

@@ -1,6 +1,5 @@
 """A table of people as text, wherever it came from."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +9,7 @@ from engine.basics.errors import InputError
 from engine.basics.text import quoted
 from engine.experiment.parameters import letters
 from engine.networks.names import as_text
+from engine.networks.tables.titles import as_option, column_number
 
 TRAITS = ("state", "committed", "group", "exposurea", "exposureb")
 """The titles that mean something, as `letters` spells them."""
@@ -45,7 +45,7 @@ class AttributeTable:
         """By its title, or by its number counted from 1."""
         if found := self.titled(letters(title)):
             return self.single(found)
-        number = int(title) - 1 if re.fullmatch("[0-9]{1,6}", title) else None
+        number = column_number(title)
         return number if number in self.columns else None
 
     def single(self, columns: list[int]) -> int:
@@ -57,10 +57,9 @@ class AttributeTable:
         return f"column {quoted(self.titles[column], 30) if self.titles[column] else column + 1}"
 
     def option(self, column: int) -> str:
-        """How a parameter names a column: by its title if a shell needs no quotation marks for that."""
-        title = self.titles[column].replace(" ", "_")
-        usable = re.fullmatch(r"[\w.-]+", title) and self.words.count(self.words[column]) == 1
-        return title if usable else str(column + 1)
+        """How a parameter names a column. One that shares its title goes by its number."""
+        unique = self.words.count(self.words[column]) == 1
+        return as_option(self.titles[column] if unique else "", column + 1)
 
     def by_title(self, words: set[str]) -> dict[str, Sequence[str]]:
         """Result folders know a table from Python by these columns, so their keys must not change."""

@@ -11,7 +11,7 @@ from engine.basics.text import counted, listed, quoted
 from engine.networks.ambiguity import Ambiguous, Reading
 from engine.networks.layouts.fit import Fit
 from engine.networks.layouts.matrix_shape import Shape, find_shape
-from engine.networks.listing import Listing, from_entries
+from engine.networks.listing import Listing, from_entries, is_symmetric
 from engine.networks.tables.missing import codes_among, entries_missing
 from engine.networks.tables.table import Row, Table
 from engine.networks.tables.values import plain_name, tie_strength
@@ -55,7 +55,7 @@ def read(table: Table) -> Listing:
     foreign = shape.named and bool(titles) and not set(map(plain_name, titles)) & set(map(plain_name, names))
     looped, rows, size = bool((sources == targets).any()), len(names), matrix.columns
     square = size == rows or (size < rows and shape.named and titles == names[: len(titles)] and not looped)
-    symmetric = square and np.array_equal(np.sort(sources << 32 | targets), np.sort(targets << 32 | sources))
+    symmetric = square and is_symmetric(sources, targets)
     two_mode = format == "incidence" or (format == "auto" and (not square or (foreign and looped and not symmetric)))
     numbered = all(title[-1:].isdigit() for title in titles)  # R calls columns V1, V2 and so on
     if format == "auto" and square and foreign and not (looped or symmetric or numbered) and size < 10:
@@ -88,20 +88,20 @@ def _matrix(table: Table, shape: Shape) -> _Matrix:
     names, places, values, gaps = list[str](), [], [], Counter[str]()
     size, width, fields_read, blank_rows = 0, 0, 0, list[int]()
     titled = {plain_name(title) for c, title in enumerate(top) if shape.named and c and c not in skipped}
-    seen, footnotes = set[str](), []
+    footnotes = []
     for row in table.all_rows(blank=True):
         if row.line < shape.first_line and (row.fields or (above and row.line < above[-1].line)):
             continue
         if not row.fields:
             blank_rows.append(len(names))
             continue
-        if len(row.fields) == 1 and titled and titled <= seen and plain_name(row.fields[0]) not in titled:
+        is_stray_text = len(row.fields) == 1 and bool(titled) and plain_name(row.fields[0]) not in titled
+        if is_stray_text and titled.issubset(map(plain_name, names)):  # every column has had its row
             footnotes.append(f"line {row.line}, {quoted(row.text)}, was read as a remark under the matrix.")
             continue
         fields = [field for column, field in enumerate(row.fields) if column not in skipped] if skipped else row.fields
         entries = _entries(table, row, fields[shape.named :], gaps)
         names.append(row.fields[0])
-        seen.add(plain_name(names[-1]))
         places.append(np.flatnonzero(entries))
         values.append(entries[places[-1]])
         size, width = max(size, len(entries)), max(width, row.width)

@@ -37,9 +37,8 @@ def _with_blank_rows(table: Table) -> list[Row]:
         return rows
     has_blanks = any(not row.fields for row in rows) or all(len(row.fields) < width for row in rows)
     filled_is_square = len(table.rows) - titled == max(len(row.fields) for row in rows)
-    stray = filled_is_square and any(
-        "0" in row.fields for row in rows
-    )  # where zeros are written, blanks are no entries
+    # Where zeros are written out, a blank last row and column are only a spreadsheet's margin.
+    stray = filled_is_square and any("0" in row.fields for row in rows)
     return rows if has_blanks and len(rows) - titled == width and not stray else []
 
 
@@ -106,7 +105,7 @@ class _Shapes:
         return even or len(names) >= len(top.fields) - 1
 
     def _repeats_its_first_column(self, top: Row, below: list[Row]) -> bool:
-        """As a symmetric matrix of distances does. With NA on its diagonal, that looks like a frame of names."""
+        """A symmetric matrix of distances, with NA on its diagonal, looks as if it had names on both sides."""
         corner, *others = top.fields
         if not (self._table.missing.covers(corner) and all(map(is_number, others))):
             return False

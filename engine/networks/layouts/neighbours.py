@@ -8,7 +8,7 @@ from engine.basics.text import quoted
 from engine.networks.layouts import nominations
 from engine.networks.layouts.fit import Fit
 from engine.networks.layouts.nominees import Answer, Nominees, collect, title_row
-from engine.networks.listing import Listing
+from engine.networks.listing import Listing, is_symmetric
 from engine.networks.tables.missing import SPREADSHEET_ERRORS
 from engine.networks.tables.table import Line, Table, without_comments
 from engine.networks.tables.values import is_whole
@@ -87,7 +87,8 @@ def read(table: Table) -> Listing:
     sample = Nominees(table, [fields for _, fields, _ in _answers(table, top_lines, first_line)])
     sample.check_padding()
     listing = collect(sample, _answers(table, table.source.lines(), first_line))
-    return replace(listing, remarks=(*remarks, *listing.remarks), mirrored=_lists_both_ends(listing))
+    mirrored = is_symmetric(*listing.links.T)  # some programs list an edge at both of its ends, which is no repetition
+    return replace(listing, remarks=(*remarks, *listing.remarks), mirrored=mirrored)
 
 
 def _answers(table: Table, lines: Iterable[Line], first_line: int) -> Iterator[Answer]:
@@ -104,12 +105,3 @@ def _plain(line: str, delimiter: str) -> str:
     """Without a comment at its end, and with `1: [2, 3]` as `1, 2, 3`."""
     line = _FINAL_COMMENT.sub("", line)
     return f"{colon[1]}{delimiter}{line[colon.end() :].strip('[] ')}" if (colon := _COLON.match(line)) else line
-
-
-def _lists_both_ends(listing: Listing) -> bool:
-    """Some programs list an edge at both of its ends, which is no repetition."""
-    links = listing.links.astype("i8")
-    forth, back = links[:, 0] << 32 | links[:, 1], links[:, 1] << 32 | links[:, 0]
-    forth.sort()
-    back.sort()
-    return bool((forth == back).all())

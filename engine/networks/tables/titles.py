@@ -31,6 +31,22 @@ def words(fields: list[str]) -> list[str]:
     return [letters(field).lstrip("#%") for field in fields]
 
 
+def column_number(word: str) -> int:
+    """The column that a user means by a number counted from 1, or -1."""
+    return int(word) - 1 if re.fullmatch("[0-9]{1,6}", word) else -1
+
+
+def find_column(word: str, titles: list[str]) -> int:
+    """By its title, or else by its number. -1 if it is neither."""
+    return titles.index(word) if word in titles else column_number(word)
+
+
+def as_option(title: str, number: int) -> str:
+    """How a parameter names something: by its title if a shell needs no quotation marks for that, or its number."""
+    word = title.replace(" ", "_")
+    return word if re.fullmatch(r"[\w.-]+", word) else str(number)
+
+
 def name_nodes(titles: list[str]) -> bool:
     candidates = [title for title in titles if title != "na" or "nb" in titles]  # NA is mostly a missing value
     known = sum(any(kind.fullmatch(title) for kind in (_SOURCE, _TARGET, _NODE)) for title in candidates)

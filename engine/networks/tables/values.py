@@ -1,6 +1,7 @@
 """What the text of a field looks like: a number, a date, or a yes or no."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 _WHOLE = re.compile(r"-?[0-9]+(?!\.000$)(\.0*)?")
@@ -31,6 +32,11 @@ def is_moment(field: str) -> bool:
 def is_unix_time(low: float, high: float) -> bool:
     """Whether numbers in this range could be seconds since 1970, or fractions of seconds."""
     return any(3e8 * unit < low and high < 4e9 * unit for unit in (1, 1e3, 1e6, 1e9))
+
+
+def are_row_numbers(fields: Sequence[str]) -> bool:
+    """Whether a column counts its rows, from 0 or from 1."""
+    return any(all(field == str(row) for row, field in enumerate(fields, first)) for first in (0, 1))
 
 
 def plain_name(field: str) -> str:

@@ -12,7 +12,7 @@ from engine.networks.ambiguity import Ambiguous, Reading
 from engine.networks.tables import titles
 from engine.networks.tables.missing import MARKS
 from engine.networks.tables.table import Row, Table
-from engine.networks.tables.values import is_moment, is_number, is_unix_time, is_whole, plain_name
+from engine.networks.tables.values import are_row_numbers, is_moment, is_number, is_unix_time, is_whole, plain_name
 
 Pair = tuple[int, int]
 _MOST_COLUMNS = 8
@@ -75,8 +75,7 @@ def asked_pair(columns: str, words: list[str], top: Row) -> Pair:
 
 
 def _counts_rows(table: Table, top: Row) -> bool:
-    firsts = [row.fields[0] for row in table.rows if row.line > top.line]
-    return any(firsts == [str(number + start) for number in range(len(firsts))] for start in (0, 1))
+    return are_row_numbers([row.fields[0] for row in table.rows if row.line > top.line])
 
 
 class _Column:

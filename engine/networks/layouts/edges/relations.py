@@ -1,6 +1,5 @@
 """Which rows of an edge list are links. In a list of all pairs, a column of 0 and 1 says so."""
 
-import re
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -23,7 +22,7 @@ from engine.networks.tables.values import tie_strength
 _NEARLY_ALL = 0.9
 _MOST_OFFERED = 8
 _SHORT_LISTS = range(6, 30)
-"""By their nodes. In a longer list one more name changes little, and in a shorter one it may well be real."""
+"""Numbers of nodes. Among more, one mistyped id hardly lowers the share of pairs; among fewer, it may be a person."""
 
 
 @dataclass(frozen=True)
@@ -171,8 +170,7 @@ class Relations:
 
     def _asked(self, asked: str) -> Selection:
         word = letters(asked)
-        numbered = int(word) - 1 if re.fullmatch("[0-9]{1,6}", word) else -1
-        column = self._words.index(word) if word in self._words else numbered
+        column = titles.find_column(word, self._words)
         if column in self._values and (self._scale(column) or not any(self._values[column])):
             return self._by_column(column, self._complete)
         kinds = [column for column in self._values if not self._scale(column)]
@@ -198,7 +196,7 @@ class Relations:
 
 
 def _possible_pairs(links: Array, nodes: int) -> tuple[Floats, Floats, Flags]:
-    """For each component: the unordered pairs, the ordered ones, and whether it is a star.
+    """For each component: the unordered pairs, the ordered ones, and whether it is a star, which always has all.
 
     Possible pairs join someone in the first column to someone in the second, within one component. So people who did
     not answer, two kinds of node, and several school classes in one file still count as all pairs.
@@ -215,7 +213,7 @@ def _share_of_all_pairs(links: Array, nodes: int) -> tuple[float, int]:
     if len(links) < _NEARLY_ALL * _possible_pairs(top[top[:, 0] != top[:, 1]], nodes)[0].sum():
         return 0.0, 0
     links = links[links[:, 0] != links[:, 1]]
-    possible, ordered, is_star = _possible_pairs(links, nodes)  # any star would pass for all pairs
+    possible, ordered, is_star = _possible_pairs(links, nodes)
     if len(links) < _NEARLY_ALL * possible.sum() or possible[~is_star].sum() <= possible[is_star].sum():
         return 0.0, 0
     keys = links.astype(np.uint64) @ np.array([nodes, 1], np.uint64)

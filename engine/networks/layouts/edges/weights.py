@@ -52,7 +52,7 @@ def time_column(table: Table, choice: Choice, first_line: int, weights: range) -
 
 def _asked(asked: str, words: list[str], choice: Choice, rows: list[Row]) -> int:
     (word,) = titles.words([asked])
-    column = words.index(word) if word in words else int(word) - 1 if re.fullmatch("[0-9]{1,6}", word) else -1
+    column = titles.find_column(word, words)
     if column in choice.columns or not 0 <= column < max([len(words), *(len(row.fields) for row in rows)]):
         known = f"one of the titles {quoted(', '.join(choice.titles), 100)}, " * bool(words)
         raise InputError(
