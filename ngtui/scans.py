@@ -1,5 +1,6 @@
 """Sets up a scan for a preset, and runs it so that an interruption loses nothing."""
 
+import logging
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -63,9 +64,15 @@ def prepare(
     return Scan(experiment, Cluster(resources.scheduler), writer, networks)
 
 
-def complete(scan: "Scan", tick: Callable[[], None] = lambda: None) -> "Snapshot":
-    """Run in another thread, which leaves this one free for signals and for `tick`."""
+def complete(
+    scan: "Scan", tick: Callable[[], None] = lambda: None, tell: Callable[[str], None] | None = None
+) -> "Snapshot":
+    """Run in another thread, which leaves this one free for signals and for `tick`.
+
+    Each thing that the scan waits for is told once. By default it is logged, as a warning could be set to raise.
+    """
     failure: list[BaseException] = []
+    tell, told = tell or logging.getLogger("ngtui").warning, {""}
 
     def work() -> None:
         try:
@@ -79,6 +86,9 @@ def complete(scan: "Scan", tick: Callable[[], None] = lambda: None) -> "Snapshot
         while thread.is_alive():
             thread.join(0.1)
             tick()
+            if (waiting := scan.progress.waiting) not in told:
+                told.add(waiting)
+                tell(waiting)
     finally:
         scan.cancel()
         if scan.computing:

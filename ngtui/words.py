@@ -39,7 +39,8 @@ def progress_line(progress: "Progress", width: int, bar: bool = True) -> str:
     """As much as fits, most useful first."""
     if progress.stage:
         long = progress.seconds_left is not None and progress.seconds_left > 5
-        return f"{progress.stage}…" + (f" about {duration(progress.seconds_left or 0)}" if long else "")
+        done = f"{progress.share:.0%} · " if progress.share and progress.seconds_left is None else ""
+        return f"{done}{progress.stage}…" + (f" about {duration(progress.seconds_left or 0)}" if long else "")
     parts = [f"{progress.share:.0%}"]
     if progress.seconds_left is not None:
         parts += [f"{duration(progress.seconds_left)} left", f"{compact(progress.runs_per_second)} runs/s"]

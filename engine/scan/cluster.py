@@ -1,7 +1,8 @@
 """The same batches on Dask distributed.
 
 Each batch is sent to one chosen worker. Left to itself, Dask would also use workers that are stopped, unchecked or
-short of memory, and would give up on a batch whose workers are pre-empted.
+short of memory, and would give up on a batch whose workers are pre-empted. In return, two of Dask's jobs fall to us:
+moving work off a worker that it has paused, and telling an adaptive cluster to grow.
 """
 
 import asyncio
@@ -12,7 +13,6 @@ import warnings
 from collections import deque
 from collections.abc import Coroutine
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import Any
 
 from engine.basics.control import Control
@@ -22,28 +22,21 @@ from engine.experiment import Experiment
 from engine.networks.catalogue import Networks
 from engine.networks.size import check_generated_networks
 from engine.scan import remote
+from engine.scan.demand import Demand, declare_placeholders, threads_wanted
 from engine.scan.memory import batch_bytes
 from engine.scan.plan import Batch
-from engine.scan.threads import Report
+from engine.scan.threads import Report, Wait
+from engine.scan.worker_state import COMPUTING, MEMORY_REMEDY, Assignment, WorkerState, describe
 
 _CONNECT_SECONDS = 10
 _SILENCE_SECONDS = 45
+_STALL_SECONDS = 15
+"""For which Dask may try to free a paused worker's memory."""
 _NOTE_SECONDS = 5
+_LONG_BATCH_SECONDS = 60
 _POLL_SECONDS = 0.5
 _SHORT_BATCH_SECONDS = 2
 _RETRIES = 5
-
-
-@dataclass
-class _Worker:
-    joined: float = field(default_factory=time.monotonic)
-    capacity: int = 0
-    """Batches at once. Zero until it has answered our checks."""
-    noted: bool = False
-    batches: dict[asyncio.Task[None], Batch] = field(default_factory=dict)
-
-    def load(self) -> float:
-        return len(self.batches) / self.capacity
 
 
 def _array_bytes(networks: Networks) -> int:
@@ -73,12 +66,14 @@ class Cluster:
         self._dask, self._scheduler = distributed, scheduler
         self._client: Any = None
         self._job: Any = None
-        self._workers: dict[str, _Worker] = {}
-        self._waiting: deque[tuple[Batch, bool]] = deque()
-        """Each with whether a worker was lost under it."""
+        self._workers: dict[str, WorkerState] = {}
+        self._waiting: deque[Assignment] = deque()
         self._tasks: set[asyncio.Task[None]] = set()
         self._failure: BaseException | None = None
-        self._capacity, self._heard, self._stopped = 0, 0.0, False
+        self._wait: Wait | None = None
+        self._capacity, self._work_left, self._stopped = 0, 0.0, False
+        self._heard = self._moved = 0.0
+        """When the scheduler last answered, and when a batch last came in."""
 
     @property
     def _name(self) -> str:
@@ -94,7 +89,8 @@ class Cluster:
         self._experiment = Experiment(experiment.given, experiment.cases)
         self._needs = batch_bytes(experiment, networks.sizes), _array_bytes(networks)
         self._client = self._connect() if isinstance(self._scheduler, str) else self._scheduler
-        self._heard = time.monotonic()
+        self._demand = Demand(self._client)
+        self._heard = self._moved = time.monotonic()
         self._soon(lambda: self._spawn(self._watch()))
 
     def _connect(self) -> Any:
@@ -116,8 +112,17 @@ class Cluster:
             raise self._lost()
         return self._capacity
 
+    def expect(self, seconds: float) -> None:
+        self._work_left = seconds
+
+    def waiting_for(self) -> Wait | None:
+        if time.monotonic() - self._heard > _NOTE_SECONDS:
+            words = f"Waiting for {self._name}, which does not answer. The run ends after {_SILENCE_SECONDS} s of that."
+            return Wait("waiting for the scheduler", words)
+        return self._wait
+
     def submit(self, batch: Batch) -> None:
-        self._waiting.append((batch, False))
+        self._waiting.append(Assignment(batch))
         self._soon(self._hand_out)
 
     def stop(self) -> None:
@@ -125,6 +130,8 @@ class Cluster:
             self._job = None
             for task in self._tasks:
                 task.cancel()
+            if self._client is self._scheduler:  # it stays open, and its cluster may now shrink
+                self._demand.set(0)
 
         self._stopped = True
         with suppress(Exception):
@@ -150,17 +157,23 @@ class Cluster:
 
     async def _watch(self) -> None:
         await self._check_scheduler()
+        tending: dict[str, asyncio.Task[None]] = {}
         while not self._stopped:
             with suppress(OSError):  # `count` decides when the silence has been too long
-                present = await self._client.nthreads(asynchronous=True)
+                present = (await self._client.scheduler.identity())["workers"]
                 self._heard = time.monotonic()
                 for address in self._workers.keys() - present.keys():
+                    tending.pop(address).cancel()
                     self._forget(address)
-                for address in present.keys() - self._workers.keys():
-                    self._workers[address] = _Worker()
-                    self._spawn(self._admit(address, self._workers[address]))
+                for address, reported in present.items():
+                    if address not in self._workers:
+                        self._workers[address] = WorkerState(address)
+                        tending[address] = self._spawn(self._tend(self._workers[address]))
+                    self._workers[address].reported = reported
                 self._mention_silent_workers()
                 self._hand_out()
+                self._demand.set(threads_wanted(len(self._waiting), self._work_left, self._capacity))
+                self._wait = self._diagnose()
             await asyncio.sleep(_POLL_SECONDS)
 
     async def _check_scheduler(self) -> None:
@@ -173,57 +186,121 @@ class Cluster:
             return
         if theirs != remote.source():
             raise remote.mismatch(self._name, theirs, remote.source())
+        await self._client.run_on_scheduler(declare_placeholders)
 
-    async def _admit(self, address: str, worker: _Worker) -> None:
-        who = f"the Dask worker at {printable(address)}"
+    async def _ask(self, worker: WorkerState, *call: Any) -> Any:
+        worker.asked_at = time.monotonic()
+        while True:
+            answer = (await self._client.run(*call, workers=[worker.address], on_error="return"))[worker.address]
+            if isinstance(answer, InputError):
+                raise answer
+            if "ModuleNotFoundError" in repr(answer) or "ImportError" in repr(answer):  # Dask may send only text
+                raise _lacks_ngtui(worker.name, answer)
+            if not isinstance(answer, Exception):
+                worker.asked_at = None
+                return answer
+            if not isinstance(answer, OSError):
+                raise RunError(f"{worker.name} failed: {printable(answer)}. See its log.")
+            await asyncio.sleep(_POLL_SECONDS)  # it is stopped, or on its way out
 
-        async def ask(*call: Any) -> Any:
-            while self._workers.get(address) is worker:
-                answer = (await self._client.run(*call, workers=[address], on_error="return"))[address]
-                if isinstance(answer, InputError):
-                    raise answer
-                if "ModuleNotFoundError" in repr(answer) or "ImportError" in repr(answer):  # Dask may send only text
-                    raise _lacks_ngtui(who, answer)
-                if not isinstance(answer, Exception):
-                    return answer
-                if not isinstance(answer, OSError):
-                    raise RunError(f"{who} failed: {printable(answer)}. See its log.")
-                await asyncio.sleep(_POLL_SECONDS)  # it is stopped, or on its way out
-            raise asyncio.CancelledError
+    async def _tend(self, worker: WorkerState) -> None:
+        """Checks a new worker. From then on, looks in on it whenever it is paused or the scan stands still."""
+        if (theirs := await self._ask(worker, remote.build)) != remote.build():
+            raise remote.mismatch(worker.name, theirs, remote.build())
+        while True:
+            if worker.running and not worker.capacity:
+                worker.capacity = await self._ask(worker, remote.capacity, *self._needs)
+                self._hand_out()
+            elif worker.paused or (worker.batches and self._seconds_still > _NOTE_SECONDS):
+                await self._look_in(worker)
+            await asyncio.sleep(_POLL_SECONDS)
 
-        if (theirs := await ask(remote.build)) != remote.build():
-            raise remote.mismatch(who, theirs, remote.build())
-        worker.capacity = await ask(remote.capacity, *self._needs)
-        self._hand_out()
+    async def _look_in(self, worker: WorkerState) -> None:
+        keys = {each.key for each in worker.batches.values()}
+        started, busy = await self._ask(worker, remote.activity, keys)
+        worker.activity = COMPUTING if started else "busy with other tasks" if busy else "waiting for its input"
+        if busy:
+            worker.stalled_at = None
+        if not worker.paused:
+            return
+        # A batch under way stays: it may itself be what fills the memory, and then it would never end anywhere.
+        if self._take_back(worker, keys - started) and self._job is not None and self._job.status != "finished":
+            self._job = None  # it may be queued on this worker too, and every batch needs it
+            for other in self._workers.values():
+                self._take_back(other, {each.key for each in other.batches.values()})
+        if not busy:
+            self._found_stalled(worker)
+
+    def _take_back(self, worker: WorkerState, keys: set[str], lost: bool = False) -> bool:
+        """Puts these batches first in the queue again. Returns whether there were any."""
+        tasks = [task for task, assignment in worker.batches.items() if assignment.key in keys]
+        for task in reversed(tasks):
+            task.cancel()
+            assignment = worker.batches.pop(task)
+            self._waiting.appendleft(Assignment(assignment.batch, assignment.suspect or lost))
+        return bool(tasks)
+
+    def _found_stalled(self, worker: WorkerState) -> None:
+        """Dask paused it, and no task is running that could end and free the memory."""
+        if worker.stalled_at is None:  # it may not have measured its memory since the last batch
+            worker.stalled_at = time.monotonic()
+            return
+        if any(other.running and other.capacity for other in self._workers.values()):
+            self._note(worker, f"is paused for lack of memory, so the others do its work. {MEMORY_REMEDY}")
+        if self._waiting and all(
+            not each.batches and (each.seconds_stalled > _STALL_SECONDS or each.seconds_silent > _SILENCE_SECONDS)
+            for each in self._workers.values()
+        ):
+            raise RunError(
+                f"no Dask worker can go on. Dask has paused the one at {printable(worker.address)} for lack of memory: "
+                f"it uses {worker.memory} even while idle. {MEMORY_REMEDY}"
+            )
+
+    def _note(self, worker: WorkerState, trouble: str) -> None:
+        self._networks.note([Note(f"{worker.name} {trouble}")])
 
     def _mention_silent_workers(self) -> None:
-        now = time.monotonic()
-        for address, worker in self._workers.items():
-            if not worker.capacity and not worker.noted and now - worker.joined > _NOTE_SECONDS:
-                worker.noted = True
-                words = f"the Dask worker at {printable(address)} does not answer, and gets no work until it does."
-                self._networks.note([Note(words)])
-        unheard = [not one.capacity and now - one.joined > _SILENCE_SECONDS for one in self._workers.values()]
-        if unheard and all(unheard):
+        unchecked = [worker for worker in self._workers.values() if not worker.capacity]
+        for worker in unchecked:
+            if worker.seconds_silent > _NOTE_SECONDS:
+                self._note(worker, "does not answer, and gets no work until it does.")
+        if 0 < len(self._workers) == sum(worker.seconds_silent > _SILENCE_SECONDS for worker in unchecked):
             raise RunError(f"no worker of {self._name} answers. Resume or restart them, then try again.")
 
+    @property
+    def _seconds_still(self) -> float:
+        return time.monotonic() - self._moved
+
+    def _diagnose(self) -> Wait | None:
+        workers = self._workers.values()
+        if not self._waiting and not any(worker.batches for worker in workers):
+            self._moved = time.monotonic()  # the user has paused the scan
+        computing = any(worker.condition(_NOTE_SECONDS) == COMPUTING for worker in workers)
+        if self._seconds_still < (_LONG_BATCH_SECONDS if computing else _NOTE_SECONDS):
+            return None
+        if not workers:
+            advice = "Its jobs may still be queued. If none were asked for, start workers, or call scale() or adapt()."
+            return Wait("waiting for workers", f"Waiting for workers: {self._name} has none. {advice}")
+        awaited = describe(workers, _NOTE_SECONDS)
+        return Wait("" if computing else "waiting for workers", f"Waiting for {awaited}") if awaited else None
+
     def _forget(self, address: str) -> None:
-        for task, batch in self._workers.pop(address).batches.items():
-            task.cancel()
-            self._waiting.appendleft((batch, True))
-        if not any(worker.batches for worker in self._workers.values()):
+        worker = self._workers.pop(address)
+        self._take_back(worker, {each.key for each in worker.batches.values()}, lost=True)
+        if not any(other.batches for other in self._workers.values()):
             self._job = None  # Dask restores it only on a worker that was there at the loss
 
     def _hand_out(self) -> None:
-        ready = {address: worker for address, worker in self._workers.items() if worker.capacity}
-        self._capacity = sum(worker.capacity for worker in ready.values())
+        ready = [worker for worker in self._workers.values() if worker.capacity and worker.running]
+        # A paused worker still counts while it computes.
+        self._capacity = sum(w.capacity if w.running else len(w.batches) for w in self._workers.values())
         while ready and self._waiting and not self._stopped:
-            address = min(ready, key=lambda address: ready[address].load())
+            worker = min(ready, key=WorkerState.load)
             # Short batches queue at the worker, to hide the round trip. Long ones wait here for whoever is free first.
-            if ready[address].load() >= (2 if self._waiting[0][0].seconds < _SHORT_BATCH_SECONDS else 1):
+            if worker.load() >= (2 if self._waiting[0].batch.seconds < _SHORT_BATCH_SECONDS else 1):
                 break
-            batch, suspect = self._waiting.popleft()
-            ready[address].batches[self._spawn(self._compute(address, ready[address], batch, suspect))] = batch
+            assignment = self._waiting.popleft()
+            worker.batches[self._spawn(self._compute(worker, assignment))] = assignment
 
     def _held_job(self, address: str) -> Any:
         if self._job is None or self._job.status == "error":
@@ -233,13 +310,16 @@ class Cluster:
                 self._job = self._client.submit(*task, pure=False, workers=[address], allow_other_workers=True)
         return self._job
 
-    async def _compute(self, address: str, worker: _Worker, batch: Batch, suspect: bool) -> None:
-        task = remote.run_batch, self._held_job(address), batch, suspect
-        future = self._client.submit(*task, pure=False, workers=[address], retries=1 if suspect else _RETRIES)
+    async def _compute(self, worker: WorkerState, assignment: Assignment) -> None:
+        batch, suspect = assignment.batch, assignment.suspect
+        task, retries = (remote.run_batch, self._held_job(worker.address), batch, suspect), 1 if suspect else _RETRIES
+        future = self._client.submit(*task, key=assignment.key, workers=[worker.address], retries=retries)
         try:
             self._report(batch, await future)
+            self._moved, self._wait = time.monotonic(), None
+            worker.stalled_at, worker.activity = None, COMPUTING
         except self._dask.KilledWorker:
-            self._waiting.appendleft((batch, True))
+            self._waiting.appendleft(Assignment(batch, suspect=True))
         except (InputError, RunError, MemoryError):
             raise
         except Exception as error:

@@ -97,6 +97,12 @@ def capacity(per_batch: float, networks: float, dask_worker: Any) -> int:
     return max(1, min(int(dask_worker.state.nthreads), int((free - networks) / max(per_batch, 1))))
 
 
+def activity(keys: set[str], dask_worker: Any) -> tuple[set[str], bool]:
+    """Which of these tasks the worker has started, and whether it is computing anything at all."""
+    running = {task.key for task in dask_worker.state.all_running_tasks}
+    return {key for key in keys if key in running or key in dask_worker.data}, bool(running)
+
+
 def hold(ours: str, experiment: Experiment, networks: Networks) -> Job:
     """A task of its own, so that Dask moves the networks to each worker once and can restore them after a loss."""
     return ours, Grid(experiment), networks

@@ -23,7 +23,7 @@ from engine.scan.memory import affordable_workers
 from engine.scan.moments import Outcome
 from engine.scan.plan import Batch, Plan
 from engine.scan.result import Ledger, Snapshot
-from engine.scan.threads import Workers
+from engine.scan.threads import Wait, Workers
 
 _TICK = 0.2
 
@@ -56,7 +56,7 @@ class Store(Protocol):
 @dataclass(frozen=True)
 class Progress:
     stage: str = "starting"
-    """What is being done before the first batch comes in; empty afterwards."""
+    """What is being done or waited for. Empty while batches come in."""
     runs: int = 0
     total_runs: int = 1
     share: float = 0.0
@@ -65,6 +65,8 @@ class Progress:
     runs_per_second: float = 0.0
     seconds_left: float | None = None
     seconds: float = 0.0
+    waiting: str = ""
+    """Why no batch has come in for a while, in whole sentences."""
 
 
 class Scan:
@@ -113,7 +115,7 @@ class Scan:
                 self._repeat(Plan(self.experiment, self._networks.sizes), doubtful)
             else:
                 self._networks.note_rounding(self.experiment)
-            self.progress = replace(self.progress, stage="", share=1.0, seconds_left=0.0)
+            self.progress = replace(self.progress, stage="", share=1.0, seconds_left=0.0, waiting="")
         except MemoryError:
             raise RunError("the job ran out of memory. Lower n, the steps of an axis or --workers.") from None
         finally:
@@ -159,6 +161,8 @@ class Scan:
             self._repeat(plan, doubtful)
         if self._store:
             self._store.begin()
+        if not self._workers.local:
+            self._announce("connecting")
         self._workers.start(self.experiment, self._networks, self.control, lambda *done: self._finished.put(done))
         self.computing = True
         resumed = sum(b.seconds for b in plan if self._ledger.has(b)) if self._ledger.runs else 0
@@ -168,6 +172,7 @@ class Scan:
         while not self._ledger.complete:
             if self.control.cancelled and self._finished.empty():  # what has come in is kept
                 raise Cancelled
+            self._workers.expect(meter.work_left)
             workers, resting = self._workers.count(), self.control.paused or self.control.cancelled
             while running < 2 * workers + 2 and not resting and (batch := next(todo, None)):
                 self._workers.submit(replace(batch, known=self._ledger.singles_for(batch)))
@@ -185,7 +190,7 @@ class Scan:
                         self._store.add(finished[1])
             except queue.Empty:
                 pass
-            self.progress = meter.read(self._ledger, workers, self.control.paused)
+            self.progress = meter.read(self._ledger, workers, self.control.paused, self._workers.waiting_for())
             if self._store:
                 self._store.save(final=self._ledger.complete)
 
@@ -202,16 +207,20 @@ class _Meter:
         self._done += batch.seconds
         self._measured = self._measured + batch.seconds if self._measured >= 0 else 0.0
 
-    def read(self, ledger: Ledger, workers: int, paused: bool) -> Progress:
+    @property
+    def work_left(self) -> float:
+        return max(self._total - self._done, 0)
+
+    def read(self, ledger: Ledger, workers: int, paused: bool, wait: Wait | None) -> Progress:
         now, started = time.monotonic(), self._measured >= 0
         elapsed, self._last = (now - self._last) * (not paused), now
-        self._seconds += elapsed * (self._measured > 0)
+        self._seconds += elapsed * (self._measured > 0 and workers > 0)
         self._waited += elapsed
         # Two seconds of the guessed pace steady the first readings.
         pace = (self._seconds + 2) / (max(self._measured, 0) + 2 * max(workers, 1))
-        stage = "" if started else "compiling" if is_compiling() else "computing" if workers else "waiting for workers"
+        held_up = (wait.stage if wait else "") or ("" if workers else "waiting for workers")
+        stage = held_up or ("" if started else "compiling" if is_compiling() else "computing")
         rate = (ledger.runs - self._first_runs) / max(self._seconds, 0.1)
-        left = max(self._total - self._done, 0) * pace
-        return Progress(
-            stage, ledger.runs, ledger.total_runs, self._done / self._total, workers, rate, left, self._waited
-        )
+        share, left = self._done / self._total, None if held_up else self.work_left * pace
+        waiting = wait.explanation if wait else ""
+        return Progress(stage, ledger.runs, ledger.total_runs, share, workers, rate, left, self._waited, waiting)

@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from engine.basics.control import Control
 from engine.experiment import Experiment
@@ -19,6 +19,14 @@ from engine.scan.plan import Batch, Grid
 Report = Callable[[Batch, Outcome | BaseException], None]
 
 
+class Wait(NamedTuple):
+    """Why no batch has come in for a while."""
+
+    stage: str
+    """A few words to show in place of the progress. Empty if batches are being computed."""
+    explanation: str
+
+
 class Workers(Protocol):
     local: bool
     """Whether they use this job's memory."""
@@ -28,6 +36,11 @@ class Workers(Protocol):
 
     def count(self) -> int:
         """How many batches can run at once. Asked several times a second; raises RunError once no more can."""
+
+    def expect(self, seconds: float) -> None:
+        """Be told about how long the rest of the scan would take one thread."""
+
+    def waiting_for(self) -> Wait | None: ...
 
     def submit(self, batch: Batch) -> None: ...
 
@@ -62,6 +75,12 @@ class Threads:
 
     def count(self) -> int:
         return self._count
+
+    def expect(self, seconds: float) -> None:
+        pass
+
+    def waiting_for(self) -> Wait | None:
+        return None
 
     def submit(self, batch: Batch) -> None:
         self._queue.put(batch)

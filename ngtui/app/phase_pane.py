@@ -62,7 +62,7 @@ class PhasePane(Vertical, can_focus=True):
         self.job: ScanJob | None = None
         self._reported: ScanJob | None = None
         self.overlays, self.quantity = True, 0
-        self._title, self._seen, self._told = ("Scan", ""), (0, ""), 0
+        self._title, self._seen, self._told = ("Scan", ""), (0, ""), set[str]()
         self._cut: Cut | None = None
         self._side_by_side: bool | None = None
         self._pressed: tuple[Target, Cursor] | None = None
@@ -85,7 +85,7 @@ class PhasePane(Vertical, can_focus=True):
             self.job.cancel()
 
     def watch_job(self, job: ScanJob) -> None:
-        self.job, self._seen, self._told = job, (-2, ""), 0
+        self.job, self._seen, self._told = job, (-2, ""), set()
         self._timer.resume()
         self.picture.paint(self._paint, hurry=False)
         self._show_heading()
@@ -149,9 +149,10 @@ class PhasePane(Vertical, can_focus=True):
             self._reported = job
             self._timer.pause()
             self.post_message(self.Moved())
-        for note in job.notes[self._told :]:
-            self._told += 1
-            self.post_message(self.Noted(note))
+        for note in job.notes:
+            if note not in self._told:
+                self._told.add(note)
+                self.post_message(self.Noted(note))
         if ended and isinstance(job.error, InputError | RunError):
             self.post_message(self.Noted(str(job.error), failed=True))
         elif ended and job.error:

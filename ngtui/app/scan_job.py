@@ -137,7 +137,8 @@ class ScanJob:
 
     @property
     def notes(self) -> list[str]:
-        return self._scan.notes if self._scan else []
+        """The scan's warnings, and what it is waiting for."""
+        return list(filter(None, [*self._scan.notes, self._scan.progress.waiting])) if self._scan else []
 
     @property
     def complete(self) -> bool:

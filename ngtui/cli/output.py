@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.text import Text
 
+from engine.basics.text import counted
 from ngtui import scans
 from ngtui.drawing.look import Look
 from ngtui.stopping import on_hangup
@@ -57,28 +58,26 @@ class Output:
 
     def follow(self, scan: "Scan", prefix: str = "") -> "Snapshot":
         """Run a scan to its end, with an estimate before a long one, a progress bar, and its warnings."""
-        told, logged = 0, 0.0
+        told, estimated, logged = 0, False, time.monotonic()
 
         def tick() -> None:
-            nonlocal told, logged
+            nonlocal told, estimated, logged
             progress, notes = scan.progress, scan.notes
             for note in notes[told:]:
                 self.note(f"warning: {note}")
             told, now = len(notes), time.monotonic()
-            if not logged and progress.seconds_left is not None and progress.workers:
-                logged = now
+            if not estimated and progress.seconds_left is not None:
+                estimated, logged = True, now
                 if progress.seconds_left > _LONG_RUN and not prefix:
-                    left = progress.total_runs - progress.runs
-                    self.note(
-                        f"{left:,} runs to do on {progress.workers} workers: about {duration(progress.seconds_left)}."
-                    )
-            elif logged and now - logged > _LOG_EVERY and not sys.stderr.isatty():
+                    left, workers = progress.total_runs - progress.runs, counted(progress.workers, "worker")
+                    self.note(f"{left:,} runs to do on {workers}: about {duration(progress.seconds_left)}.")
+            elif now - logged > _LOG_EVERY and not sys.stderr.isatty():
                 logged = now
                 self.note(prefix + progress_line(progress, 80, bar=False))
             self.status(prefix + progress_line(progress, self.console.width - len(prefix) - 1))
 
         try:
-            snapshot = scans.complete(scan, tick)
+            snapshot = scans.complete(scan, tick, self.note)
         finally:
             self.status("")
         for note in snapshot.notes[told:] if not prefix else ():

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import psutil
+import pytest
 from dask_jobqueue import SLURMCluster
 from distributed import Client
 
@@ -37,14 +38,20 @@ def test_the_batch_script_goes_through_a_requeue_to_its_end(slurm):
     assert stored == {path: path.stat().st_size for path in Path("results/sm14").glob("*.batches")}, "it was unfinished"
 
 
-def test_a_jobqueue_cluster_runs_a_scan(slurm):
+@pytest.mark.parametrize("adaptive", [False, True], ids=["fixed", "adaptive"])
+def test_a_jobqueue_cluster_runs_a_scan(slurm, adaptive):
     job = {"cores": 2, "processes": 1, "memory": "2GB", "walltime": "00:10:00", "queue": "normal"}
     loopback = {
         "scheduler_options": {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"},
         "worker_extra_args": ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"],
     }
     with SLURMCluster(**job, **loopback) as cluster, Client(cluster) as client:
-        cluster.scale(jobs=1)
+        if adaptive:
+            cluster.adapt(minimum_jobs=0, maximum_jobs=2, wait_count=10)
+        else:
+            cluster.scale(jobs=1)
         result = ngtui.run("sm14", **SMALL, scheduler=client, out="results")
-        assert slurm("squeue", "--noheader", "--format=%j %T") == "dask-worker RUNNING"
+        assert "dask-worker RUNNING" in slurm("squeue", "--noheader", "--format=%j %T")
+        if adaptive:  # it gives its jobs back
+            wait_until(lambda: not slurm("squeue", "--noheader"), pause=1)
     np.testing.assert_equal(result.values, ngtui.run("sm14", **SMALL).values)

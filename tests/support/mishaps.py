@@ -7,6 +7,7 @@ import time
 import psutil
 
 from engine.networks.catalogue import Networks
+from tests.support.dask import wait_until
 
 
 class Crashing(Networks):
@@ -18,6 +19,33 @@ class Growing(Networks):
     def graph(self, setup, seed):
         self.ballast = b"x" * 400_000_000
         time.sleep(90)
+
+
+def run_short_of_memory(dask_worker):
+    """Dask's own monitor then pauses the worker."""
+    dask_worker.memory_manager.memory_pause_fraction = 1e-6
+
+
+def has_memory_again(dask_worker):
+    dask_worker.memory_manager.memory_pause_fraction = 0.8
+
+
+class Swelling(Networks):
+    """A batch on one of these workers leaves it short of memory, and lasts until a file says that it may end."""
+
+    def __init__(self, doomed, folder):
+        super().__init__()
+        self.doomed, self.folder = doomed, folder
+
+    def graphs(self, setup, seeds):
+        if os.getpid() in self.doomed:
+            from distributed import get_worker
+
+            with (self.folder / "started").open("a") as log:
+                log.write("a batch\n")
+            run_short_of_memory(get_worker())
+            wait_until((self.folder / "may-end").exists)
+        return super().graphs(setup, seeds)
 
 
 class Preempted(Networks):

@@ -1,0 +1,176 @@
+"""A scan on Dask either moves, or says what it waits for: with no workers, paused ones, or frozen ones."""
+
+import signal
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import engine
+import ngtui
+from engine.experiment import Experiment
+from engine.scan import cluster
+from engine.scan.demand import Demand, declare_placeholders, threads_wanted
+from engine.scan.runner import Scan
+from ngtui.words import progress_line
+from tests.support.dask import Dask, wait_until
+from tests.support.mishaps import Swelling, has_memory_again, run_short_of_memory
+from tests.support.terminal import NGTUI
+
+distributed = pytest.importorskip("distributed")
+
+SCAN = {"method": "agents", "measure": "equilibrium", "n": 200, "replicas": 12}
+LOOPBACK = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+WITH_A_LIMIT = ("--nthreads=1", "--no-nanny", "--memory-limit=2GB")
+
+
+@pytest.fixture(autouse=True)
+def impatient(monkeypatch):
+    monkeypatch.setattr(cluster, "_NOTE_SECONDS", 0.5)
+    monkeypatch.setattr(cluster, "_POLL_SECONDS", 0.1)
+
+
+@pytest.fixture
+def dask(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(engine.__file__).parents[1]))  # for tests.support
+    with Dask(tmp_path) as started:
+        yield started
+
+
+@pytest.fixture
+def client(dask):
+    with distributed.Client(dask.address, set_as_default=False) as connected:
+        yield connected
+
+
+@contextmanager
+def scanning(scheduler, networks=None):
+    """The scan must end, with the numbers of a local run, once the block has."""
+    scan = Scan(Experiment().override(SCAN), cluster.Cluster(scheduler), None, networks)
+    with ThreadPoolExecutor(1) as background:
+        running = background.submit(scan.run)
+        try:
+            yield scan
+            running.result(timeout=90)
+        finally:
+            scan.cancel()
+    np.testing.assert_equal(scan.snapshot().values, ngtui.run(**SCAN).values)
+    assert not scan.progress.waiting
+
+
+def statuses(client):
+    return sorted(worker["status"] for worker in client.scheduler_info()["workers"].values())
+
+
+def test_an_adaptive_cluster_grows_from_nothing_and_shrinks_again():
+    with distributed.LocalCluster(n_workers=0, processes=False, **LOOPBACK) as local, local.get_client() as client:
+        local.adapt(minimum=0, maximum=2, interval="100ms")
+        with scanning(client):
+            pass
+        wait_until(lambda: not local.scheduler.tasks and not local.scheduler.workers)
+
+
+def test_dask_counts_each_placeholder_as_a_thread(client):
+    def target():
+        return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.adaptive_target())
+
+    client.run_on_scheduler(declare_placeholders)
+    demand = Demand(client)
+    for threads in (1, 7, 3, 0):
+        demand.set(threads)
+        wait_until(lambda threads=threads: target() == threads)
+
+
+@pytest.mark.parametrize(
+    ("batches", "seconds", "threads", "expected"),
+    [(2, 0.01, 0, 1), (2, 0.01, 1, 0), (18, 3600, 16, 18), (18, 100, 16, 4), (0, 3600, 0, 0), (1, 3600, 1, 1)],
+)
+def test_threads_are_wanted_only_for_work_that_would_keep_them_busy(batches, seconds, threads, expected):
+    assert threads_wanted(batches, seconds, threads) == expected
+
+
+def test_only_the_batches_that_a_paused_worker_has_not_started_are_moved(dask, client, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_LONG_BATCH_SECONDS", 0)
+    (short,) = dask.add_workers(1, options=WITH_A_LIMIT)
+    with scanning(dask.address, Swelling([short.pid], tmp_path)) as scan:
+        wait_until(lambda: statuses(client) == ["paused"] and "computing a batch" in scan.progress.waiting)
+        dask.add_workers(1)
+        wait_until(lambda: scan.progress.share and sum(map(len, client.processing().values())) == 1)
+        (tmp_path / "may-end").touch()
+    assert (tmp_path / "started").read_text() == "a batch\n"
+
+
+def test_a_worker_that_is_paused_as_the_scan_arrives_does_not_hold_up_the_others(dask, client):
+    def pause_at_the_first_task(dask_worker):
+        start = dask_worker.stream_handlers["compute-task"]
+
+        def pause_first(**task):
+            run_short_of_memory(dask_worker)
+            dask_worker.status = distributed.Status.paused
+            start(**task)
+
+        dask_worker.stream_handlers["compute-task"] = pause_first
+
+    dask.add_workers(1, options=WITH_A_LIMIT)
+    client.run(pause_at_the_first_task)
+    with scanning(dask.address) as scan:
+        wait_until(lambda: "paused for lack of memory" in scan.progress.waiting)
+        dask.add_workers(1)
+
+
+def test_paused_workers_end_the_run_with_a_remedy_and_a_folder_that_resumes(dask, client, cli, monkeypatch):
+    monkeypatch.setattr(cluster, "_STALL_SECONDS", 0)
+    dask.add_workers(2, options=WITH_A_LIMIT)
+    client.run(run_short_of_memory)
+    wait_until(lambda: statuses(client) == ["paused"] * 2)
+    words = [f"{name}={value}" for name, value in SCAN.items()]
+    status, _, errors = cli("run", *words, "--out=out", f"--scheduler={dask.address}")
+    assert status == 1
+    assert "lack of memory" in errors and "of its 2.0 GB" in errors and "--memory-limit" in errors
+    assert "Resume with: ngtui run out" in errors
+    client.run(has_memory_again)
+    wait_until(lambda: statuses(client) == ["running"] * 2)
+    np.testing.assert_equal(ngtui.run("out", scheduler=client).values, ngtui.run(**SCAN).values)
+
+
+def test_each_thing_that_holds_a_scan_up_is_named(dask, client, tmp_path):
+    def says(words):
+        wait_until(lambda: words in scan.progress.waiting)
+        return progress_line(scan.progress, 80)
+
+    def someone_elses_task():
+        while not (tmp_path / "others-may-end").exists():
+            time.sleep(0.05)
+
+    theirs = client.submit(someone_elses_task)
+    with scanning(dask.address) as scan:
+        assert says("has none") == "waiting for workers…"
+        dask.scheduler.send_signal(signal.SIGSTOP)
+        assert says(f"{dask.address}, which does not answer") == "waiting for the scheduler…"
+        dask.scheduler.send_signal(signal.SIGCONT)
+        (worker,) = dask.add_workers(1)
+        (address,) = client.nthreads()
+        says(f"{address}, which is busy with other tasks")
+        worker.send_signal(signal.SIGSTOP)
+        says(f"{address}, which is not answering")
+        worker.send_signal(signal.SIGCONT)
+        (tmp_path / "others-may-end").touch()
+        theirs.result()
+
+
+def test_python_and_the_command_line_tell_of_a_wait_while_it_lasts(dask, caplog):
+    log, command = Path("log"), [*NGTUI, "run", "alpha=[0.1,0.2]", f"--scheduler={dask.address}"]
+    with log.open("w") as errors, ThreadPoolExecutor(1) as background:
+        dask.processes.append(run := subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors))
+        result = background.submit(ngtui.run, alpha=[0.1, 0.2], scheduler=dask.address)
+        try:
+            wait_until(lambda: "Waiting for workers" in caplog.text and "Waiting for workers" in log.read_text())
+        finally:
+            dask.add_workers(1)
+        np.testing.assert_equal(result.result(timeout=90).values, ngtui.run(alpha=[0.1, 0.2]).values)
+    assert run.wait(90) == 0
+    assert caplog.text.count("Waiting for workers") == log.read_text().count("Waiting for workers") == 1
