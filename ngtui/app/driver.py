@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import select
 import threading
 from codecs import getincrementaldecoder
@@ -18,11 +19,11 @@ from textual.strip import Strip
 
 from ngtui.app.workbench import Workbench
 from ngtui.drawing.look import Look
-from ngtui.terminal.line import Line
+from ngtui.terminal.line import HURRIED_WAIT, LONGEST_WAIT, Line
 from ngtui.terminal.replies import ESCAPE
 
-_LAST_REPLIES = 1.2
-"""The most seconds by which replies on their way may delay the exit."""
+_MODIFIER = re.compile(r"(.*\+)?((left|right)_(shift|control|alt|super|hyper|meta)|iso_level\d_shift|\w+_lock)")
+"""Modifiers, which terminals with Kitty's keyboard protocol report even when they are pressed alone."""
 _LATE_MODES_OFF = "\x1b[?2048l\x1b[?1016l"
 """In-band resize and the mouse in pixels, which Textual turns on once the terminal has said that it knows them."""
 RESTORE = (
@@ -65,9 +66,16 @@ class Driver(LinuxDriver):
     def start_application_mode(self) -> None:
         self.line = Line(self.send)  # the last one was closed, if the process has been suspended
         super().start_application_mode()  # type: ignore[no-untyped-call]
-        if self._seeks_colours:
-            self._seeks_colours = False
-            self._explorer.call_after_refresh(threading.Thread(target=self._seek_colours, daemon=True).start)
+        first_talk = self._seek_colours if self._seeks_colours else self._follow_textual
+        self._seeks_colours = False
+        self._explorer.call_after_refresh(threading.Thread(target=first_talk, daemon=True).start)
+
+    def _follow_textual(self) -> None:
+        """Textual asks the terminal about two modes as it starts, but would not wait for the replies as it stops."""
+        from ngtui.terminal.questions import may_ask
+
+        if may_ask():
+            self.line.follow_others()
 
     def _seek_colours(self) -> None:
         from ngtui.terminal.questions import about_colours
@@ -90,7 +98,8 @@ class Driver(LinuxDriver):
         app.set_look(look)
 
     def stop_application_mode(self) -> None:
-        self.line.close(_LAST_REPLIES)
+        self._follow_textual()  # the user may have left before the first talk
+        self.line.drain(HURRIED_WAIT if self._explorer.return_code else LONGEST_WAIT)
         super().stop_application_mode()
         if self._in_band_window_resize:  # Textual forgets the pixels, and misses a reply that comes as it stops
             self.send(_LATE_MODES_OFF)
@@ -107,4 +116,5 @@ class Driver(LinuxDriver):
                     self.process_message(events.Key("escape", "\x1b"))
                 else:
                     for message in parser.feed(decoder.decode(keys)):
-                        self.process_message(message)
+                        if not (isinstance(message, events.Key) and _MODIFIER.fullmatch(message.key)):
+                            self.process_message(message)

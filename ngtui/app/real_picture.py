@@ -17,7 +17,6 @@ from ngtui.app.filing import present_result
 from ngtui.app.workbench import Workbench
 from ngtui.figures.layout import Cursor, Layout
 from ngtui.presets.preset import Preset
-from ngtui.terminal.line import PATIENCE
 from ngtui.terminal.questions import Graphics, about_images
 
 if TYPE_CHECKING:
@@ -77,7 +76,7 @@ class RealPicture(ModalScreen[None]):
         self._state, self._result = app.session.state, present_result(app)
         self._choice = app.phase.quantity if app.has_scan else 0
         self._hint = Static()
-        self._ready: tuple[Graphics, Figure] | None = None
+        self._figure: Figure | None = None
         self._on_screen = ExitStack()
         self._request = 0
         """Counts up whenever an image on its way is no longer wanted."""
@@ -90,7 +89,7 @@ class RealPicture(ModalScreen[None]):
         self._draw()
 
     def on_resize(self) -> None:
-        if self._ready:
+        if self._figure:
             self._draw()
 
     def on_screen_suspend(self) -> None:
@@ -131,25 +130,30 @@ class RealPicture(ModalScreen[None]):
             with _RENDERING:
                 if request != self._request:
                     return
-                if not self._ready:
-                    graphics = self._driver.line.hold(about_images(self._driver.images), 2 * PATIENCE)
-                    if not graphics.protocol:
-                        app.call_later(self._leave, lambda: _fall_back(app, graphics.obstacle))
-                        return
-                    if app.link.slow:
-                        width, height = map(min, graphics.largest, _LARGEST_ON_A_SLOW_LINK)
-                        graphics = replace(graphics, largest=(width, height))
-                    state = self._state
-                    self._ready = graphics, present_figure(state.preset, self._result(), state.cursor, self._choice)
-                from ngtui.terminal.images import drawing
+                # Asked each time, as a new font changes the size of a character.
+                graphics = self._driver.line.hold(about_images(self._driver.images))
+                if not (obstacle := graphics.obstacle):
+                    from ngtui.terminal.images import last_obstacle
 
-                graphics, figure = self._ready
-                drawn = drawing(figure, graphics, app.size.width, max(app.size.height - 1, 1))
+                    drawn, obstacle = self._drawing(graphics), last_obstacle(graphics)
         except (InputError, RunError) as error:
             complaint = str(error)
             app.call_later(self._leave, lambda: app.tell(complaint, failed=True))
+            return
+        if obstacle:
+            app.call_later(self._leave, lambda: _fall_back(app, obstacle))
         else:
             app.call_later(self._announce, drawn, request)
+
+    def _drawing(self, graphics: Graphics) -> "Drawing":
+        from ngtui.terminal.images import drawing
+
+        app, state = self._explorer, self._state
+        if app.link.slow:
+            width, height = map(min, graphics.largest, _LARGEST_ON_A_SLOW_LINK)
+            graphics = replace(graphics, largest=(width, height))
+        self._figure = self._figure or present_figure(state.preset, self._result(), state.cursor, self._choice)
+        return drawing(self._figure, graphics, app.size.width, max(app.size.height - 1, 1))
 
     def _announce(self, drawn: "Drawing", request: int) -> None:
         if request == self._request:
@@ -170,4 +174,4 @@ class RealPicture(ModalScreen[None]):
         self._on_screen.callback(self._driver.send, drawn.erase + "\x1b[2J")
         left, top = (self.size.width - drawn.columns) // 2, (self.size.height - 1 - drawn.rows) // 2
         send(f"\x1b[{max(top, 0) + 1};{max(left, 0) + 1}H")
-        threading.Thread(target=drawn.send, args=(send,), name="ngtui-image", daemon=True).start()
+        threading.Thread(target=send, args=(drawn.in_place,), name="ngtui-image", daemon=True).start()

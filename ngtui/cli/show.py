@@ -28,12 +28,10 @@ def command(arguments: Namespace) -> int:
     with asking(_about_the_terminal(output.look, arguments.images), needed=True) as answers:
         snapshot = compute(preset, arguments, arguments.out, output)
         look, graphics = answers()
-    output.set_look(look)
-    if graphics.protocol:
-        _print_image(preset, snapshot, graphics, output)
-    else:
-        print_in_characters(preset, snapshot, output)
-        output.note(f"Drawn in characters. {graphics.obstacle}")
+        output.set_look(look)
+        if obstacle := graphics.obstacle or _print_image(preset, snapshot, graphics, output):
+            print_in_characters(preset, snapshot, output)
+            output.note(f"Drawn in characters. {obstacle}")
     return 0
 
 
@@ -46,20 +44,18 @@ def _about_the_terminal(look: Look, choice: str) -> Talk[tuple[Look, Graphics]]:
     return look, graphics
 
 
-def _print_image(preset: Preset, snapshot: "Snapshot", graphics: Graphics, output: Output) -> None:
+def _print_image(preset: Preset, snapshot: "Snapshot", graphics: Graphics, output: Output) -> str:
+    """Returns what stood in the way, if it printed nothing."""
     from ngtui.export.picture import picture
     from ngtui.figures.summary import sentences
-    from ngtui.terminal.images import drawing
-
-    def write(text: str) -> None:
-        print(text, end="", flush=True)
+    from ngtui.terminal.images import drawing, last_obstacle
 
     columns, rows = output.console.size
-    # The words come first, as an image that has gone past tmux may not survive scrolling.
+    drawn = drawing(picture(preset, snapshot), graphics, columns, max(rows - _ROWS_FOR_THE_PROMPT - 3, 4))
+    if obstacle := last_obstacle(graphics):
+        return obstacle
     for sentence in filter(None, [preset.about, *sentences(preset, snapshot)]):
         output.line(sentence)
-    drawn = drawing(picture(preset, snapshot), graphics, columns, max(rows - _ROWS_FOR_THE_PROMPT - 3, 4))
     room = drawn.rows + _ROWS_FOR_THE_PROMPT
-    write("\n" * room + f"\x1b[{room}A")
-    drawn.send(write)
-    write(f"\x1b[{drawn.rows}B")
+    print("\n" * room + f"\x1b[{room}A{drawn.in_place}\x1b[{drawn.rows}B", end="", flush=True)
+    return ""

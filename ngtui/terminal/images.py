@@ -1,23 +1,18 @@
 """A figure as the escape sequences that draw it: Kitty's, iTerm2's or sixel."""
 
 import base64
-import fcntl
 import io
 import math
 import re
 import secrets
-import struct
-import termios
-import time
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ngtui.terminal import tmux
+from ngtui.terminal.device import is_behind, reported_cell
 from ngtui.terminal.questions import Graphics
 
 if TYPE_CHECKING:
@@ -36,44 +31,38 @@ _ROWS = [chr(code) for span in _ROW_MARKS.split() for code in range(int(span[:3]
 
 @dataclass(frozen=True)
 class Drawing:
-    """An image of `columns` by `rows` characters, which starts at the cursor and leaves the cursor there."""
+    """An image of `columns` by `rows` characters, which starts at the cursor."""
 
     columns: int
     rows: int
     sequence: str
     erase: str = ""
     """What removes it, besides clearing the screen."""
-    bypasses_tmux: bool = False
 
-    def send(self, write: Callable[[str], object]) -> None:
-        if not self.bypasses_tmux:
-            write(f"\x1b7{self.sequence}\x1b8")
-            return
-        time.sleep(0.15)  # tmux draws what came before in its own time, and would paint over the image
-        client = tmux.client()
-        place = "\x1b[{};{}H".format(*client.cursor) if client else ""
-        write(tmux.passing(f"\x1b7{place}{self.sequence}\x1b8"))
-
-
-def cell_size(graphics: Graphics) -> tuple[int, int]:
-    """The kernel's figures follow a change of font, but not every terminal or link provides them."""
-    with suppress(OSError):
-        rows, columns, width, height = struct.unpack("4H", fcntl.ioctl(1, termios.TIOCGWINSZ, bytes(8)))
-        if 0 < columns <= width and 0 < rows <= height and not (graphics.through_tmux and graphics.cell):
-            return width // columns, height // rows
-    return graphics.cell or _USUAL_CELL
+    @property
+    def in_place(self) -> str:
+        """The sequence, leaving the cursor where it was."""
+        return f"\x1b7{self.sequence}\x1b8"
 
 
 def drawing(figure: "Figure", graphics: Graphics, columns: int, rows: int) -> Drawing:
     """The figure, as large as fits in so many characters."""
-    cell = cell_size(graphics)
+    cell = graphics.cell or reported_cell() or _USUAL_CELL
     rows = min(rows, len(_ROWS)) if graphics.through_tmux else rows
     width, height = min(columns * cell[0], graphics.largest[0]), min(rows * cell[1], graphics.largest[1])
-    while True:
-        drawn = encode(_pixels(figure, width, height), graphics, cell)
-        if not drawn.bypasses_tmux or len(drawn.sequence) < tmux.LONGEST_PASSAGE:
-            return drawn
+    while len((drawn := encode(_pixels(figure, width, height), graphics, cell)).sequence) > graphics.longest:
         width, height = width * 3 // 4, height * 3 // 4
+    return drawn
+
+
+def last_obstacle(graphics: Graphics) -> str:
+    """Why tmux would drop the image right now, if it would. To be asked just before sending."""
+    pane = tmux.pane() if graphics.through_tmux else None
+    if pane and not pane.in_view:
+        return "tmux drops an image while its pane is out of view."
+    if pane and any(is_behind(client.device) for client in pane.clients):
+        return "tmux drops an image while the link is behind. Try again."
+    return ""
 
 
 def _pixels(figure: "Figure", width: int, height: int) -> "Image":
@@ -96,14 +85,14 @@ def _pixels(figure: "Figure", width: int, height: int) -> "Image":
 def encode(image: "Image", graphics: Graphics, cell: tuple[int, int]) -> Drawing:
     columns, rows = math.ceil(image.width / cell[0]), math.ceil(image.height / cell[1])
     if graphics.protocol == "sixel":
-        return Drawing(columns, rows, _sixel(image, graphics.colours), bypasses_tmux=graphics.through_tmux)
+        return Drawing(columns, rows, _sixel(image, graphics.colours))
     file = io.BytesIO()
     image.save(file, "png")
     text = base64.b64encode(file.getvalue()).decode()
     if graphics.protocol == "kitty":
         return _kitty(text, columns, rows, graphics.through_tmux)
     sequence = f"\x1b]1337;File=inline=1;size={file.tell()};width={columns};height={rows}:{text}\a"
-    return Drawing(columns, rows, sequence, bypasses_tmux=graphics.through_tmux)
+    return Drawing(columns, rows, sequence)
 
 
 def _kitty(png: str, columns: int, rows: int, through_tmux: bool) -> Drawing:

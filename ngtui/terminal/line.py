@@ -10,7 +10,7 @@ import threading
 import time
 import tty
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
@@ -20,10 +20,14 @@ T = TypeVar("T")
 Talk = Generator[str, str, T]
 """Yields a round of questions, is sent the replies (nothing, if none came in time), and returns what it learnt."""
 
-END_MARK = re.compile(r"\x1b\[\?([\d;]*)c")
-PATIENCE = 2.0
-"""Seconds for which a user is kept waiting on a round of questions."""
-_LONGEST_SILENCE = 10.0
+ATTRIBUTES, END_MARK = "\x1b[c", re.compile(r"\x1b\[\?([\d;]*)c")
+"""The question that every terminal answers, and its reply. Replies come in order, so this one ends a round."""
+LONGEST_WAIT = 4.0
+"""Seconds after which a terminal is taken to be one that never answers."""
+HURRIED_WAIT = 1.2
+"""The most by which replies may delay a process that was told to stop."""
+_OPTIONAL_WAIT = 2.0
+"""The most by which a talk that is not needed may delay a result."""
 _SPLIT_REPLY = 0.6
 
 
@@ -33,14 +37,12 @@ class Line:
     def __init__(self, write: Callable[[str], object]) -> None:
         self._write, self._sieve = write, Sieve()
         self._changed, self._talking = threading.Condition(), threading.Lock()
-        self._replies, self._asked_at = "", 0.0
+        self._replies, self._deadline = "", 0.0
         self._due = self._closed = False
 
     def hear(self, data: bytes) -> list[bytes]:
         """Returns the keys among the data. Call it with no data as time passes."""
-        now = time.monotonic()
-        expecting = self._due and now - self._asked_at < _LONGEST_SILENCE
-        replies, keys = self._sieve.sift(data, now, _SPLIT_REPLY if expecting else KEY_GAP)
+        replies, keys = self._sieve.sift(data, time.monotonic(), _SPLIT_REPLY if self.expecting else KEY_GAP)
         with self._changed:
             for reply in replies if self._due else ():
                 self._replies += reply
@@ -49,45 +51,54 @@ class Line:
                     self._changed.notify_all()
         return keys
 
-    def hold(self, talk: Talk[T], patience: float = _LONGEST_SILENCE) -> T:
-        """Ask each round and wait for its replies, for `patience` seconds at most."""
-        while not self._talking.acquire(timeout=0.1):
-            with self._changed:
-                if self.overdue:  # an earlier talk has waited long enough
-                    self._give_up()
-        try:
-            questions = next(talk)
-            while True:
-                questions = talk.send(self._ask(questions, patience))
-        except StopIteration as end:
-            learnt: T = end.value
-            return learnt
-        finally:
-            self._talking.release()
-
-    def _ask(self, questions: str, patience: float) -> str:
-        with self._changed:
-            if self._closed:
-                return ""
-            self._replies, self._due, self._asked_at = "", True, time.monotonic()
-            self._write(questions)
-            self._changed.wait_for(lambda: not self._due, patience)
-            return "" if self._due else self._replies
-
     @property
-    def overdue(self) -> bool:
-        return self._due and time.monotonic() - self._asked_at > PATIENCE
+    def expecting(self) -> bool:
+        return self._due and time.monotonic() < self._deadline
 
-    def _give_up(self) -> None:
-        self._replies, self._due = "", False
-        self._changed.notify_all()
+    def hold(self, talk: Talk[T]) -> T:
+        """Ask each round, and wait for its replies."""
+        with self._talking:
+            try:
+                questions = next(talk)
+                while True:
+                    questions = talk.send(self._ask(questions))
+            except StopIteration as end:
+                learnt: T = end.value
+                return learnt
 
-    def close(self, longest: float = PATIENCE) -> None:
-        """Ask no more, and wait for the replies that are on their way, so that the shell does not read them."""
+    def _ask(self, questions: str) -> str:
+        with self._changed:
+            if not self._await_round():  # with two rounds open, their replies could not be told apart
+                return ""
+            self._open_round(questions)
+            return self._replies if self._await_round() else ""
+
+    def _open_round(self, questions: str) -> None:
+        self._replies, self._due, self._deadline = "", True, time.monotonic() + LONGEST_WAIT
+        self._write(questions)
+
+    def _await_round(self) -> bool:
+        self._changed.wait_for(lambda: self._closed or not self._due, self._deadline - time.monotonic())
+        return not self._closed and not self._due
+
+    def follow_others(self) -> None:
+        """Make sure that a round of ours follows Textual's questions: its end tells that they are answered too."""
+        with self._changed:
+            if not self._deadline and not self._closed:
+                self._open_round(ATTRIBUTES)
+
+    def close(self) -> None:
+        """Ask no more. A talk under way ends at once, as if it had got no replies."""
         with self._changed:
             self._closed = True
-            self._changed.wait_for(lambda: not self._due, min(self._asked_at + PATIENCE - time.monotonic(), longest))
-            self._give_up()
+            self._changed.notify_all()
+
+    def drain(self, longest: float) -> None:
+        """Close, and wait for the replies that are on their way, so that the shell does not read them."""
+        self.close()
+        with self._changed:
+            self._deadline = min(self._deadline, time.monotonic() + longest)
+            self._changed.wait_for(lambda: not self._due, self._deadline - time.monotonic())
 
 
 def _is_ours() -> bool:
@@ -99,17 +110,17 @@ def _is_ours() -> bool:
 
 @contextmanager
 def asking(talk: Talk[T], *, needed: bool) -> Iterator[Callable[[], T]]:
-    """Hold a talk while a command works. What is yielded waits for the outcome.
+    """Hold a talk while a command works. What is yielded waits for the outcome, and leaving waits for late replies.
 
-    Keys typed ahead are for the shell, and not every system lets them be put back. So a talk that is not `needed` is
-    left out when some are waiting.
+    A talk that is not `needed` is cut short rather than waited for. It is left out if keys have been typed ahead: those
+    are for the shell, and not every system lets them be put back.
     """
     line, outcome, typed = Line(_send), Future[T](), bytearray()
     settings = termios.tcgetattr(0) if _is_ours() else None
 
     def listen() -> None:
         with suppress(OSError, termios.error):
-            while not outcome.done():
+            while not outcome.done() or line.expecting:
                 typed.extend(b"".join(line.hear(os.read(0, 4096) if select.select([0], [], [], 0.02)[0] else b"")))
             for key in typed:
                 fcntl.ioctl(0, termios.TIOCSTI, bytes([key]))
@@ -127,15 +138,13 @@ def asking(talk: Talk[T], *, needed: bool) -> Iterator[Callable[[], T]]:
             outcome.set_exception(error)
 
     def result() -> T:
-        while not outcome.done() and not line.overdue:
-            time.sleep(0.01)
-        line.close()
-        learnt = outcome.result()
-        if listener.is_alive():
-            listener.join()
-        return learnt
+        if not needed:
+            wait([outcome], max(started + _OPTIONAL_WAIT - time.monotonic(), 0))
+            line.close()
+        return outcome.result()
 
     listener = threading.Thread(target=listen, name="ngtui-replies", daemon=True)
+    started, patience = time.monotonic(), LONGEST_WAIT
     try:
         if settings:
             tty.setcbreak(0, termios.TCSANOW)
@@ -146,11 +155,16 @@ def asking(talk: Talk[T], *, needed: bool) -> Iterator[Callable[[], T]]:
             line.close()
         threading.Thread(target=speak, name="ngtui-questions", daemon=True).start()
         yield result
+    except BaseException as error:
+        patience = LONGEST_WAIT if isinstance(error, Exception) else HURRIED_WAIT
+        raise
     finally:
-        line.close()
-        if listener.is_alive():
-            listener.join(KEY_GAP)
-        restore()
+        try:
+            line.drain(patience)
+            if listener.is_alive():
+                listener.join(KEY_GAP)
+        finally:  # Ctrl-C may end the wait
+            restore()
 
 
 def _send(questions: str) -> None:

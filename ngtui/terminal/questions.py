@@ -4,6 +4,7 @@ Some terminals print a question that they do not know. So the first round asks o
 understands, and the second is chosen to suit. Each round ends with the primary device attributes, which all answer.
 """
 
+import math
 import os
 import re
 from dataclasses import dataclass, replace
@@ -12,17 +13,17 @@ from importlib.util import find_spec
 from engine.basics.errors import missing_extra
 from ngtui.drawing.look import Look
 from ngtui.terminal import tmux
-from ngtui.terminal.line import END_MARK, Talk
+from ngtui.terminal.device import reported_cell
+from ngtui.terminal.line import ATTRIBUTES, END_MARK, Talk
 
 PROTOCOLS = ("kitty", "iterm2", "sixel")
-_ATTRIBUTES, _MODEL, _VERSION, _BACKGROUND = "\x1b[c", "\x1b[>c", "\x1b[>q", "\x1b]11;?\x1b\\"
+_MODEL, _VERSION, _BACKGROUND = "\x1b[>c", "\x1b[>q", "\x1b]11;?\x1b\\"
 _RGB = "\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[m\x1bP+q524742\x1b\\\x1bP+q5463\x1b\\"
 _KITTY = "\x1b_Gi=31,s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\"
 _CELL_SIZE = "\x1b[16t"
 # xterm starts with the VT340's 16 colours, and gives more on request.
 _SIXEL_LIMITS = "\x1b[?1;3;256S\x1b[?1;1;0S\x1b[?2;1;0S"
 _NAMED_FULL_COLOUR = "kitty|alacritty|direct|foot|ghostty|wezterm"
-_OTHER_TERMINALS = "kitty, Ghostty, WezTerm, iTerm2, foot, Konsole, Windows Terminal and xterm -ti vt340 can."
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,13 @@ class Graphics:
     protocol: str = ""
     obstacle: str = ""
     through_tmux: bool = False
+    """Whether Kitty's protocol must be passed through tmux."""
     cell: tuple[int, int] | None = None
     """The width and height of a character in pixels."""
     colours: int = 256
     largest: tuple[int, int] = (4096, 4096)
+    longest: float = math.inf
+    """The most bytes that an image may take."""
 
 
 @dataclass(frozen=True)
@@ -61,14 +65,14 @@ class _Identity:
         return "4" in self.attributes[1:]
 
 
-def _may_ask() -> bool:
+def may_ask() -> bool:
     return not re.match(r"$|dumb|unknown|vt(52|1\d\d|220)|ansi|linux|cons|sun", os.environ.get("TERM", ""))
 
 
-def _identify(through_tmux: bool = False) -> Talk[_Identity]:
-    if not _may_ask():
+def _identify() -> Talk[_Identity]:
+    if not may_ask():
         return _Identity()
-    replies = yield tmux.passing(_MODEL + _ATTRIBUTES) if through_tmux else _MODEL + _ATTRIBUTES
+    replies = yield _MODEL + ATTRIBUTES
     attributes, model = END_MARK.search(replies), re.search(r"\x1b\[>([\d;]*)c", replies)
     return _Identity(tuple(attributes[1].split(";")) if attributes else (), model[1] if model else "")
 
@@ -88,7 +92,7 @@ def about_colours(look: Look, depth: bool, background: bool) -> Talk[Look]:
     questions = _RGB * (depth and who.reads_strings)
     # screen hands this question on, so that the reply would come after the end mark.
     questions += _BACKGROUND * (background and bool(who.model) and not who.is_screen)
-    replies = (yield questions + _ATTRIBUTES) if questions else ""
+    replies = (yield questions + ATTRIBUTES) if questions else ""
     if depth and _has_full_colour(who, replies):
         look = replace(look, colours=1 << 24)
     if found := re.search(r"\]11;rgba?:([\da-f]{1,4})/([\da-f]{1,4})/([\da-f]{1,4})", replies, re.IGNORECASE):
@@ -99,8 +103,8 @@ def about_colours(look: Look, depth: bool, background: bool) -> Talk[Look]:
 
 def _has_full_colour(who: _Identity, replies: str) -> bool:
     if who.is_tmux:  # it accepts any colour, and rounds it unless it knows that the outer terminal need not
-        client = tmux.client()
-        return bool(client and "RGB" in client.features)
+        pane = tmux.pane()
+        return bool(pane and pane.all_clients_have("RGB"))
     if who.is_screen or not who.attributes:
         return False
     kept_the_colour = re.search(r"P[01]\$r[\d;]*48[:;]2[:;](\d*[:;])?1[:;]2[:;]3m", replies)
@@ -119,46 +123,54 @@ def about_images(choice: str = "auto") -> Talk[Graphics]:
     forced = choice if choice in PROTOCOLS else ""
     who = yield from _identify()
     if who.is_tmux:
-        return (yield from _images_in_tmux(who, forced))
-    if who.is_screen and not forced:
-        return Graphics(obstacle="GNU screen does not pass images on. Run ngtui outside it, or in tmux.")
-    return (yield from _images_of(who, forced, through_tmux=False))
+        version = re.search(r"\|tmux (?:next-(?=\d))?(?:(\d+)\.(\d+))?", (yield _VERSION + ATTRIBUTES))
+        if not version or (version[1] and (int(version[1]), int(version[2])) < (3, 3)):
+            return Graphics(obstacle="tmux before 3.3 cuts images short. Run ngtui outside it.")
+        return _images_in_tmux(who, forced)
+    if who.is_screen:
+        return Graphics(obstacle="GNU screen does not pass images on. Run ngtui outside it.")
+    return (yield from _images_of(who, forced))
 
 
-def _images_in_tmux(who: _Identity, forced: str) -> Talk[Graphics]:
-    client = tmux.client()
-    own_sixel = who.has_sixel and (not client or "sixel" in client.features)
-    if own_sixel and forced in ("", "sixel") and client:
-        return Graphics("sixel")
-    outer, obstacle = _Identity(), "tmux holds images back. Allow them with: tmux set -g allow-passthrough on"
-    if client and client.passthrough and not client.active:
-        obstacle = "tmux lets only its active pane ask for images. Stay in this pane, or name a protocol with --images."
-    elif not client or client.passthrough:
-        outer = yield from _identify(through_tmux=True)
-    if outer.attributes or (forced and (not client or client.passthrough)):
-        return (yield from _images_of(outer, forced, through_tmux=True))
-    return Graphics(obstacle=obstacle)
+def _images_in_tmux(who: _Identity, forced: str) -> Graphics:
+    """Only two kinds survive a change of window: sixel that tmux draws itself, and Kitty's placeholder characters."""
+    pane = tmux.pane()
+    if not pane and forced != "kitty":  # a sixel that takes five seconds to reach tmux is printed as text
+        return Graphics(obstacle="ngtui cannot reach this tmux, as after ssh or srun. Run it outside tmux.")
+    if not pane:
+        return Graphics("kitty", through_tmux=True)
+    if not pane.clients:
+        return Graphics(obstacle="No terminal is attached to tmux.")
+    if who.has_sixel and (forced == "sixel" or (not forced and pane.all_clients_have("sixel"))):
+        if all(reported_cell(client.device) for client in pane.clients):
+            return Graphics("sixel", longest=tmux.LONGEST_SEQUENCE)
+        return Graphics(obstacle="tmux is not told this terminal's size in pixels. Run ngtui outside it.")
+    if forced == "kitty" or (not forced and all(_has_placeholders(client.terminal) for client in pane.clients)):
+        if pane.passthrough:
+            return Graphics("kitty", through_tmux=True)
+        return Graphics(obstacle="tmux holds images back. Allow them with: tmux set -g allow-passthrough on")
+    which = "one of the attached terminals" if len(pane.clients) > 1 else "this terminal"
+    return Graphics(obstacle=f"This tmux cannot keep an image on {which}. Run ngtui outside it.")
 
 
-def _images_of(who: _Identity, forced: str, through_tmux: bool) -> Talk[Graphics]:
+def _has_placeholders(terminal: str) -> bool:
+    kitty = re.match(r"kitty\((\d+)\.(\d+)", terminal)
+    return (int(kitty[1]), int(kitty[2])) >= (0, 28) if kitty else terminal.startswith("ghostty")
+
+
+def _images_of(who: _Identity, forced: str) -> Talk[Graphics]:
     replies = ""
     if who.reads_strings:
-        questions = _VERSION + _KITTY + _CELL_SIZE + _SIXEL_LIMITS * who.has_sixel + _ATTRIBUTES
-        replies = yield tmux.passing(questions) if through_tmux else questions
-    kitty = "_Gi=31;OK" in replies
-    # Under tmux, Kitty's images hang on placeholder characters, which few terminals know.
-    placeholders = "ghostty" in replies or _numbers(r"kitty\(\d+\.(\d+)", replies) >= (28,) or "kitty(1" in replies
+        replies = yield _VERSION + _KITTY + _CELL_SIZE + _SIXEL_LIMITS * who.has_sixel + ATTRIBUTES
     offered = {
         "iterm2": bool(re.search(r">\|(iTerm2|WezTerm|mintty)", replies)),
-        "kitty": kitty and (placeholders or not through_tmux),
+        "kitty": "_Gi=31;OK" in replies,
         "sixel": who.has_sixel,
     }
     if not (protocol := forced or next((name for name, works in offered.items() if works), "")):
-        if kitty:
-            return Graphics(obstacle="This terminal shows images only outside tmux. kitty from 0.28 on does both.")
-        why = "cannot show images" if who.attributes else "does not say that it can show images"
-        return Graphics(obstacle=f"This terminal {why}; {_OTHER_TERMINALS} If yours can, name its way with --images.")
-    graphics = Graphics(protocol, through_tmux=through_tmux)
+        why = "cannot show images" if who.attributes else "has not said that it can show images"
+        return Graphics(obstacle=f"This terminal {why}. If it can, name its protocol with --images.")
+    graphics = Graphics(protocol)
     if cell := _numbers(r"\[6;(\d+);(\d+)t", replies):
         graphics = replace(graphics, cell=(cell[1], cell[0]))
     if protocol == "sixel" and (colours := _numbers(r"\[\?1;0;(\d+)S", replies)):

@@ -6,7 +6,8 @@ from ngtui.terminal.mouse import OLD_REPORT, OldMouse
 
 ESCAPE = b"\x1b"
 _STRING = rb"\x1b(?:P[01][$+]r|P>\||\]11;|_G)[ -~]{0,400}"
-_REPLY = re.compile(rb"\x1b\[(?:[?>][\d;]*c|\?[\d;]*S|[46];\d+;\d+t)|" + _STRING + rb"(?:\x1b\\|\x07)")
+_STRING_END = rb"(?:\x1b\\|\x07|\x1b(?=[^\\]))"  # urxvt ends with a bare escape
+_REPLY = re.compile(rb"\x1b\[(?:[?>][\d;]*c|\?[\d;]*S|[46];\d+;\d+t)|" + _STRING + _STRING_END)
 _SURELY_BEGUN = re.compile(rb"\x1b\[(?:[?>][\d;]*|M.{0,2})|" + _STRING + rb"\x1b?", re.DOTALL)
 _PERHAPS_BEGUN = re.compile(rb"\x1b(?:\[(?:[46][\d;]*)?|P(?:[01][$+]?|>)?|\]1{0,2}|_)?")
 KEY_GAP = 0.1

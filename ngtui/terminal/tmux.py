@@ -1,42 +1,54 @@
-"""What tmux knows of the terminal around it, and the way past tmux to that terminal."""
+"""What tmux knows of our pane and of the terminals attached to it.
+
+We ask tmux, never the terminals behind it: each of them would answer, and into whichever pane has the keyboard.
+"""
 
 import os
 import subprocess
 from dataclasses import dataclass
 
-LONGEST_PASSAGE = 1_000_000
-"""tmux drops a longer sequence."""
+LONGEST_SEQUENCE = 1_000_000
+"""tmux drops a longer one."""
+_PANE = "#{allow-passthrough}|#{window_active}|#{pane_active}|#{window_zoomed_flag}|#{pane_in_mode}"
+_CLIENT = "#{client_termfeatures}|#{client_tty}|#{client_termtype}"
 
 
 @dataclass(frozen=True)
 class Client:
-    features: tuple[str, ...]
+    features: tuple[str, ...] = ()
+    device: str = ""
+    terminal: str = ""
+    """The name and version that it gave tmux, such as kitty(0.35.2)."""
+
+
+@dataclass(frozen=True)
+class Pane:
+    clients: tuple[Client, ...]
     passthrough: bool
-    active: bool
-    """Whether the keyboard, and so any reply from the outer terminal, reaches our pane."""
-    cursor: tuple[int, int]
-    """The row and column of our pane's cursor on the outer terminal, from 1."""
+    in_view: bool
+
+    def all_clients_have(self, feature: str) -> bool:
+        return bool(self.clients) and all(feature in client.features for client in self.clients)
 
 
-def client() -> Client | None:
-    """None if tmux runs on the other side of SSH, or has no terminal attached."""
+def pane() -> Pane | None:
+    """None if tmux runs on another machine, as after ssh or srun."""
     if not os.environ.get("TMUX"):
         return None
-    names = "client_termfeatures allow-passthrough pane_active window_active status status-position"
-    names += " pane_top cursor_y pane_left cursor_x client_width"
-    pane = ["-t", os.environ["TMUX_PANE"]] if os.environ.get("TMUX_PANE") else []
-    command = ["tmux", "display-message", "-p", *pane, "|".join(f"#{{{name}}}" for name in names.split())]
+    ours = ["-t", os.environ["TMUX_PANE"]] if os.environ.get("TMUX_PANE") else []
+    command = ["tmux", "display-message", "-p", *ours, _PANE, ";", "list-clients", *ours, "-F", _CLIENT]
     try:
         answer = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=2).stdout
-        features, passthrough, pane_active, window_active, status, side, *numbers = answer.split("|")
-        top, row, left, column, _ = map(int, numbers)
-        top += int({"on": "1", "off": "0"}.get(status, status)) if side == "top" else 0
+        about_pane, *about_clients = answer.splitlines()
+        passthrough, window_active, pane_active, zoomed, scrolled_back = about_pane.split("|")
+        fields = [line.split("|", 2) for line in about_clients]
+        clients = tuple(Client(tuple(features.split(",")), device, name) for features, device, name in fields)
     except (OSError, ValueError, subprocess.TimeoutExpired):
         return None
-    # Before 3.3 there was no such option, and everything passed.
-    allowed, active = passthrough not in ("0", "off"), pane_active == window_active == "1"
-    return Client(tuple(features.split(",")), allowed, active, (top + row + 1, left + column + 1))
+    in_view = window_active == "1" and scrolled_back == "0" and (pane_active == "1" or zoomed == "0")
+    return Pane(clients, passthrough in ("1", "on", "all"), in_view and bool(clients))
 
 
 def passing(sequence: str) -> str:
+    """Wrapped so that tmux hands it to the attached terminals, provided that the pane is in view."""
     return "\x1bPtmux;" + sequence.replace("\x1b", "\x1b\x1b") + "\x1b\\"

@@ -9,7 +9,9 @@ VT102 = {DA1: "\x1b[?6c"}
 MACOS = {DA1: "\x1b[?1;2c", DA2: "\x1b[>1;95;0c", BACKGROUND: "\x1b]11;rgb:ffff/ffff/ffff\x07"}
 PUTTY = {DA1: "\x1b[?6c", DA2: "\x1b[>0;136;0c"}
 SCREEN = {DA1: "\x1b[?1;2c", DA2: "\x1b[>83;40900;0c"}
-TMUX = {DA1: "\x1b[?1;2c", DA2: "\x1b[>84;0;0c"}
+TMUX = {DA1: "\x1b[?1;2c", DA2: "\x1b[>84;0;0c", VERSION: "\x1bP>|tmux 3.3a\x1b\\"}
+TMUX_WITH_SIXEL = TMUX | {DA1: "\x1b[?1;2;4c", VERSION: "\x1bP>|tmux 3.6a\x1b\\"}
+URXVT = {DA1: "\x1b[?1;2c", DA2: "\x1b[>85;95;0c", BACKGROUND: "\x1b]11;rgb:ffff/ffff/ffff\x1b"}
 GNOME = {DA1: "\x1b[?65;1;9c", DA2: "\x1b[>65;7006;1c", SGR: "\x1bP0$r\x1b\\"}
 XTERM = {
     DA1: "\x1b[?64;1;2;6;9;15;16;17;18;21;22;28c",

@@ -28,13 +28,13 @@ _EXTENDED_KEYS = re.compile(rb"\x1b\[[<>]\d*u")
 
 class Terminal:
     def __init__(self, *arguments, size=(80, 24), env=None, command=NGTUI, controlling=True, cwd=None, answers=VT102):
-        """A terminal that is not `controlling` sends no SIGHUP when it closes.
+        """`size` may go on with the width and height in pixels. If it is not `controlling`, closing sends no SIGHUP.
 
         `answers` maps questions to replies. They go at once, or collect in `withheld` while that is not None.
         """
         self.answers, self.withheld, self._unfinished = answers, None, b""
         self.master, self.slave = pty.openpty()
-        self.screen = pyte.Screen(*size)
+        self.screen = pyte.Screen(*size[:2])
         self._stream = pyte.ByteStream(self.screen)
         self.received = bytearray()
         self._set_size(size)
@@ -61,7 +61,7 @@ class Terminal:
         self.hang_up()
 
     def _set_size(self, size):
-        fcntl.ioctl(self.slave, termios.TIOCSWINSZ, struct.pack("4H", size[1], size[0], 0, 0))
+        fcntl.ioctl(self.slave, termios.TIOCSWINSZ, struct.pack("4H", size[1], size[0], *(size[2:] or (0, 0))))
 
     def resize(self, size):
         self.screen.resize(size[1], size[0])

@@ -1,15 +1,19 @@
 """The encoders, checked by decoding."""
 
+import os
+import pty
 import re
 import unicodedata
+from contextlib import suppress
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ngtui.terminal import images
+from ngtui.terminal import images, tmux
 from ngtui.terminal.questions import Graphics
+from tests.support.dask import wait_until
 from tests.support.images import DECODERS, from_sixel, past_tmux
 
 
@@ -19,15 +23,12 @@ def patchwork(seed):
     return palette[chance.integers(0, 40, chance.integers(1, 70, 2)).repeat(chance.integers(1, 7), axis=1)]
 
 
-@pytest.mark.parametrize("through_tmux", [False, True])
-@pytest.mark.parametrize("protocol", DECODERS)
+@pytest.mark.parametrize(("protocol", "through_tmux"), [*((name, False) for name in DECODERS), ("kitty", True)])
 @pytest.mark.parametrize("seed", range(3))
-def test_an_image_arrives_as_it_was(monkeypatch, seed, protocol, through_tmux):
-    monkeypatch.delenv("TMUX", raising=False)
-    monkeypatch.setattr(images.time, "sleep", lambda _: None)
-    pixels, sent = patchwork(seed), []
-    images.encode(Image.fromarray(pixels), Graphics(protocol, through_tmux=through_tmux), (8, 16)).send(sent.append)
-    text = past_tmux("".join(sent)) if through_tmux else "".join(sent)
+def test_an_image_arrives_as_it_was(seed, protocol, through_tmux):
+    pixels = patchwork(seed)
+    sent = images.encode(Image.fromarray(pixels), Graphics(protocol, through_tmux=through_tmux), (8, 16)).in_place
+    text = past_tmux(sent) if through_tmux else sent
     # Sixel colours are whole percentages.
     assert np.abs(DECODERS[protocol](text).astype(int) - pixels).max() <= (2 if protocol == "sixel" else 0)
 
@@ -50,11 +51,37 @@ def test_placeholders_cover_the_image_and_name_it():
 
 
 @pytest.mark.parametrize(("columns", "rows", "largest"), [(80, 23, 4096), (20, 3, 4096), (160, 47, 400)])
-def test_a_figure_fills_its_room_and_no_more(monkeypatch, columns, rows, largest):
-    monkeypatch.setattr(images, "cell_size", lambda _: (7, 15))
-    drawn = images.drawing(Figure(), Graphics("sixel", largest=(largest, largest)), columns, rows)
+def test_a_figure_fills_its_room_and_no_more(columns, rows, largest):
+    drawn = images.drawing(Figure(), Graphics("sixel", cell=(7, 15), largest=(largest, largest)), columns, rows)
     pixels = from_sixel(drawn.sequence)
     shares = pixels.shape[1] / min(7 * columns, largest), pixels.shape[0] / min(15 * rows, largest)
     assert 0.9 < max(shares) <= 1
     assert drawn.columns <= columns and drawn.rows <= rows
     assert (pixels == 255).all()
+
+
+def test_an_image_shrinks_to_what_tmux_accepts():
+    figure = Figure()
+    figure.subplots().imshow(patchwork(0))
+    whole = images.drawing(figure, Graphics("sixel", cell=(8, 16)), 80, 24)
+    small = images.drawing(figure, Graphics("sixel", cell=(8, 16), longest=len(whole.sequence) - 1), 80, 24)
+    assert len(small.sequence) < len(whole.sequence) and small.rows < whole.rows
+
+
+def test_nothing_is_passed_through_tmux_when_it_would_be_dropped(monkeypatch):
+    def obstacle(in_view):
+        monkeypatch.setattr(tmux, "pane", lambda: tmux.Pane((tmux.Client(device=os.ttyname(device)),), True, in_view))
+        return images.last_obstacle(Graphics("kitty", through_tmux=True))
+
+    def fill_the_link():
+        with suppress(BlockingIOError):
+            while True:
+                os.write(device, bytes(1024))
+
+    far_end, device = pty.openpty()
+    os.set_blocking(device, False)
+    assert obstacle(in_view=True) == ""
+    assert "out of view" in obstacle(in_view=False)
+    wait_until(lambda: fill_the_link() or "link is behind" in obstacle(in_view=True))
+    os.close(far_end)
+    os.close(device)

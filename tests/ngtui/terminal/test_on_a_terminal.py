@@ -2,6 +2,7 @@
 
 import os
 import select
+import sys
 import termios
 import tty
 
@@ -14,6 +15,10 @@ from tests.support.terminal import Terminal
 OVER_SSH = {"COLORTERM": None, "TMUX": None, "COLORFGBG": None}
 SMALL_MAP = ("measure=equilibrium", "alpha=0.2:0.8:4", "phi=0:1:4", "fields=2", "--workers", "1")
 FULL_COLOUR = b"8;2;"
+# Shift, control, AltGr, caps lock, and shift with control held, in Kitty's keyboard protocol.
+LONE_MODIFIERS = ("\x1b[57441;2u", "\x1b[57442;5u", "\x1b[57453u", "\x1b[57358;65u", "\x1b[57447;6u")
+# With a longer wait, so that a busy machine cannot make a late reply too late.
+PATIENT = [sys.executable, "-c", "from ngtui.terminal import line; line.LONGEST_WAIT *= 15; import ngtui.__main__"]
 
 
 @pytest.fixture
@@ -65,14 +70,30 @@ def test_quitting_leaves_no_reply_for_the_shell(terminal, answers):
         assert b"379" not in screen.received.partition(b"\x1b[?1049l")[2]
 
 
+@pytest.mark.parametrize("words", ["run tau=2", "show tau=2", "tau=2", "tau=2 --slow-link"])
+def test_replies_that_take_seconds_do_not_reach_the_shell(terminal, words):
+    with terminal(*words.split(), command=PATIENT, answers=of.XTERM | {"\x1b[?2026$p": "\x1b[?2026;2$y"}) as screen:
+        screen.withheld = ""
+        screen.wait_until(lambda: screen.withheld)
+        if words.startswith("run"):
+            screen.wait_for("A overtakes")  # the result does not wait for them
+        else:
+            screen.press("" if words.startswith("show") else "q", gap=2.5)
+        replies, screen.withheld = screen.withheld, None
+        screen.press(replies)
+        assert screen.wait_for_exit() == 0
+        assert left_for_the_shell(screen) == b""
+
+
 def test_a_slow_link_stays_at_256_colours(terminal):
     with terminal("tau=2", "--slow-link", answers=of.XTERM) as screen:
         screen.wait_for("A overtakes")
         assert of.DA2.encode() not in screen.received and FULL_COLOUR not in screen.received
 
 
-def test_run_takes_its_colours_from_the_terminal(terminal):
-    white = of.XTERM | {of.BACKGROUND: of.MACOS[of.BACKGROUND]}
+@pytest.mark.parametrize("ending", [of.MACOS, of.URXVT], ids=["bell", "bare escape"])
+def test_run_takes_its_colours_from_the_terminal(terminal, ending):
+    white = of.XTERM | {of.BACKGROUND: ending[of.BACKGROUND]}
     with (
         terminal("run", "tau=2", answers=white) as asked,
         terminal("run", "tau=2", "--light", env={"COLORTERM": "truecolor"}) as told,
@@ -89,11 +110,17 @@ def test_run_leaves_keys_typed_ahead_to_the_shell(terminal):
         assert left_for_the_shell(screen) == b"ls\nmake"
 
 
-def test_show_draws_an_image_that_fits(terminal):
-    with terminal("show", *SMALL_MAP, answers=of.VT340) as screen:
+@pytest.mark.parametrize(
+    ("pixels", "answer", "cell"),
+    [((640, 480), "\x1b[6;13;6t", (6, 13)), ((640, 480), "", (8, 16)), ((800, 528), "", (10, 22))],
+    ids=["the terminal's answer", "Windows' ssh alone", "the kernel's size"],
+)
+def test_show_draws_an_image_that_fits(terminal, pixels, answer, cell):
+    answers = of.VT340 | {"\x1b[16t": answer}
+    with terminal("show", *SMALL_MAP, answers=answers, size=(80, 24, *pixels)) as screen:
         assert screen.wait_for_exit() == 0
         height, width, _ = DECODERS["sixel"](screen.received.decode()).shape
-        assert 200 < height < 24 * 13 and 300 < width <= 80 * 6
+        assert 17 * cell[1] < height <= 19 * cell[1] and 50 * cell[0] < width <= 80 * cell[0]
         assert "Of 16 cells" in screen.text
         assert left_for_the_shell(screen) == b""
 
@@ -109,6 +136,7 @@ def test_the_key_shows_the_present_state_and_any_key_returns(terminal):
         start = len(screen.received)
         screen.press("g")
         screen.wait_until(lambda: b"m=0;" in screen.received[start:] and screen.received.endswith(b"\x1b8"))
+        screen.press(*LONE_MODIFIERS)
         assert screen.text.strip() == "Any key returns."
         pixels = from_kitty(screen.received[start:].decode())
         screen.press("q")

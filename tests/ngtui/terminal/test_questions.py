@@ -6,12 +6,14 @@ import re
 import pytest
 
 from ngtui.drawing.look import Look
-from ngtui.terminal import tmux
+from ngtui.terminal import questions, tmux
 from ngtui.terminal.questions import about_colours, about_images
 from ngtui.terminal.replies import Sieve
 from tests.support import answers as of
 
 FULL = 1 << 24
+KITTY, OLD_KITTY = tmux.Client(terminal="kitty(0.35.2)"), tmux.Client(terminal="kitty(0.26.5)")
+ITERM2, SIXEL = tmux.Client(terminal="iTerm2 3.5.4"), tmux.Client(("sixel",), "sized", "XTerm(379)")
 
 
 @pytest.fixture(autouse=True)
@@ -21,22 +23,21 @@ def over_ssh(monkeypatch):
         monkeypatch.delenv(name, raising=False)
 
 
-def hold(talk, terminal, outer=of.SILENT):
+def hold(talk, terminal):
     """What the talk learns, and all that it sent."""
     sent, replies = "", None
     try:
         while True:
-            questions = talk.send(replies)
-            sent, listener = sent + questions, terminal
-            if questions.startswith("\x1bPtmux;"):
-                questions, listener = questions[7:-2].replace("\x1b\x1b", "\x1b"), outer
-            replies = "".join(listener[each] for each in sorted(listener, key=questions.find) if each in questions)
+            asked = talk.send(replies)
+            sent += asked
+            replies = "".join(terminal[each] for each in sorted(terminal, key=asked.find) if each in asked)
     except StopIteration as end:
         return end.value, sent
 
 
-def in_tmux(monkeypatch, features=(), passthrough=True, active=True):
-    monkeypatch.setattr(tmux, "client", lambda: tmux.Client(features, passthrough, active, (1, 1)))
+def in_tmux(monkeypatch, *clients, passthrough=True):
+    monkeypatch.setattr(tmux, "pane", lambda: tmux.Pane(clients, passthrough, in_view=True))
+    monkeypatch.setattr(questions, "reported_cell", {"sized": (8, 16)}.get)
 
 
 def colours(terminal, look=None):
@@ -50,8 +51,8 @@ def test_full_colour_only_on_evidence(name):
 
 
 @pytest.mark.parametrize(("features", "expected"), [(("256", "RGB"), FULL), (("256",), 256)])
-def test_in_tmux_the_outer_terminal_counts(monkeypatch, features, expected):
-    in_tmux(monkeypatch, features)
+def test_in_tmux_every_attached_terminal_counts(monkeypatch, features, expected):
+    in_tmux(monkeypatch, tmux.Client(("RGB",)), tmux.Client(features))
     assert colours(of.TMUX | {of.SGR: of.XTERM[of.SGR]})[0].colours == expected
 
 
@@ -75,13 +76,8 @@ def test_what_the_user_has_set_stands(monkeypatch):
 
 
 @pytest.mark.parametrize(("name", "protocol"), [("KITTY", "kitty"), ("ITERM2", "iterm2"), ("VT340", "sixel")])
-def test_the_protocol_is_found_bare_and_through_tmux(monkeypatch, name, protocol):
-    bare, _ = hold(about_images(), getattr(of, name))
-    beyond_ssh, _ = hold(about_images(), of.TMUX, getattr(of, name))
-    in_tmux(monkeypatch)
-    assert beyond_ssh == hold(about_images(), of.TMUX, getattr(of, name))[0]
-    assert (bare.protocol, bare.through_tmux) == (protocol, False)
-    assert (beyond_ssh.protocol, beyond_ssh.through_tmux) == (protocol, True)
+def test_the_protocol_is_found(name, protocol):
+    assert hold(about_images(), getattr(of, name))[0].protocol == protocol
 
 
 def test_sixel_limits_are_read():
@@ -89,26 +85,51 @@ def test_sixel_limits_are_read():
     assert (graphics.cell, graphics.colours, graphics.largest) == ((6, 13), 16, (1000, 1000))
 
 
-def test_tmux_draws_sixel_itself_where_it_can(monkeypatch):
-    in_tmux(monkeypatch, ("sixel",), passthrough=False)
-    graphics, _ = hold(about_images(), of.TMUX | {of.DA1: "\x1b[?1;2;4c"})
-    assert (graphics.protocol, graphics.through_tmux) == ("sixel", False)
+def tmux_of(version):
+    return of.TMUX | {of.VERSION: f"\x1bP>|tmux {version}\x1b\\" if version else ""}
+
+
+@pytest.mark.parametrize(
+    ("server", "clients", "choice", "expected"),
+    [
+        (of.TMUX, [KITTY, tmux.Client(terminal="ghostty 1.1")], "auto", "kitty"),
+        (tmux_of("next-3.10"), [KITTY], "auto", "kitty"),
+        (tmux_of("master"), [KITTY], "auto", "kitty"),
+        (of.TMUX_WITH_SIXEL, [SIXEL, SIXEL], "auto", "sixel"),
+        (of.TMUX_WITH_SIXEL, [KITTY], "auto", "kitty"),
+        (of.TMUX, None, "kitty", "kitty"),
+        (tmux_of("3.2a"), [KITTY], "auto", "before 3.3"),
+        (tmux_of("next-3.2"), [KITTY], "kitty", "before 3.3"),
+        (tmux_of(""), None, "kitty", "before 3.3"),
+        (of.TMUX, [SIXEL], "sixel", "cannot keep an image on this terminal"),
+        (of.TMUX_WITH_SIXEL, [ITERM2], "iterm2", "cannot keep an image on this terminal"),
+        (of.TMUX, [OLD_KITTY], "auto", "cannot keep an image on this terminal"),
+        (of.TMUX_WITH_SIXEL, [KITTY, SIXEL], "auto", "one of the attached terminals"),
+        (of.TMUX_WITH_SIXEL, [tmux.Client(("sixel",), "unsized")], "auto", "size in pixels"),
+        (of.TMUX_WITH_SIXEL, None, "sixel", "after ssh or srun"),
+        (of.TMUX, [], "auto", "No terminal is attached"),
+    ],
+)
+def test_under_tmux_only_images_that_it_keeps_are_sent(monkeypatch, server, clients, choice, expected):
+    if clients is not None:
+        in_tmux(monkeypatch, *clients)
+    graphics, sent = hold(about_images(choice), server)
+    assert expected == graphics.protocol or (not graphics.protocol and expected in graphics.obstacle)
+    assert graphics.through_tmux == (expected == "kitty")
+    assert "tmux;" not in sent + colours(server)[1], "every attached terminal would answer"
+    assert len(graphics.obstacle) < 100
 
 
 def test_every_obstacle_has_its_remedy(monkeypatch):
-    def obstacle(*terminals):
-        graphics, _ = hold(about_images(), *terminals)
+    def obstacle(terminal, choice="auto"):
+        graphics, _ = hold(about_images(choice), terminal)
         assert not graphics.protocol
         return graphics.obstacle
 
     assert "--images" in obstacle(of.GNOME)
-    assert "outside it" in obstacle(of.SCREEN)
-    assert "0.28" in obstacle(of.TMUX, of.KITTY | {of.VERSION: "\x1bP>|kitty(0.26.5)\x1b\\"})
+    assert "outside it" in obstacle(of.SCREEN) == obstacle(of.SCREEN, "sixel")
+    in_tmux(monkeypatch, KITTY, passthrough=False)
     assert "allow-passthrough on" in obstacle(of.TMUX)
-    in_tmux(monkeypatch, passthrough=False)
-    assert "allow-passthrough on" in obstacle(of.TMUX, of.KITTY)
-    in_tmux(monkeypatch, active=False)  # the replies would be typed into another pane
-    assert "active pane" in obstacle(of.TMUX, of.KITTY)
 
 
 def test_a_named_protocol_is_used_whatever_the_terminal_says():
@@ -131,6 +152,16 @@ def test_replies_and_keys_are_told_apart_wherever_reads_cut_them(seed):
         data = data[cut:]
     assert heard == [part for part in parts if part in replies]
     assert b"".join(typed).decode() == "".join(part for part in parts if part in keys)
+
+
+@pytest.mark.parametrize("ending", ["\x1b\\", "\x07", "\x1b"])
+def test_a_reply_may_end_in_any_of_the_ways_that_terminals_have(ending):
+    replies = ["\x1b]11;rgb:ffff/ffff/ffff" + ending, of.URXVT[of.DA1]]
+    data = "".join(replies).encode()
+    for cut in range(len(data)):
+        sieve = Sieve()
+        (first, early_keys), (second, late_keys) = sieve.sift(data[:cut], 0.0, 0.5), sieve.sift(data[cut:], 0.2, 0.5)
+        assert (first + second, early_keys + late_keys) == (replies, [])
 
 
 def test_the_escape_key_is_only_delayed():
