@@ -10,7 +10,6 @@ import logging
 import pickle
 import time
 import warnings
-from collections import deque
 from collections.abc import Coroutine
 from contextlib import suppress
 from typing import Any
@@ -23,6 +22,7 @@ from engine.networks.catalogue import Networks
 from engine.networks.size import check_generated_networks
 from engine.scan import remote
 from engine.scan.demand import Demand, declare_placeholders, threads_wanted
+from engine.scan.dispatch import Dispatcher
 from engine.scan.memory import batch_bytes
 from engine.scan.plan import Batch
 from engine.scan.threads import Report, Wait
@@ -31,12 +31,10 @@ from engine.scan.worker_state import COMPUTING, MEMORY_REMEDY, Assignment, Worke
 _CONNECT_SECONDS = 10
 _SILENCE_SECONDS = 45
 _STALL_SECONDS = 15
-"""For which Dask may try to free a paused worker's memory."""
+"""How long Dask is given to free a paused worker's memory."""
 _NOTE_SECONDS = 5
 _LONG_BATCH_SECONDS = 60
 _POLL_SECONDS = 0.5
-_SHORT_BATCH_SECONDS = 2
-_RETRIES = 5
 
 
 def _array_bytes(networks: Networks) -> int:
@@ -65,15 +63,10 @@ class Cluster:
             raise missing_extra("--scheduler", "distributed", "cluster") from None
         self._dask, self._scheduler = distributed, scheduler
         self._client: Any = None
-        self._job: Any = None
-        self._workers: dict[str, WorkerState] = {}
-        self._waiting: deque[Assignment] = deque()
         self._tasks: set[asyncio.Task[None]] = set()
         self._failure: BaseException | None = None
         self._wait: Wait | None = None
-        self._capacity, self._work_left, self._stopped = 0, 0.0, False
-        self._heard = self._moved = 0.0
-        """When the scheduler last answered, and when a batch last came in."""
+        self._heard, self._work_left, self._stopped = 0.0, 0.0, False
 
     @property
     def _name(self) -> str:
@@ -85,12 +78,12 @@ class Cluster:
 
     def start(self, experiment: Experiment, networks: Networks, control: Control, report: Report) -> None:
         check_generated_networks(experiment)
-        self._report, self._networks = report, networks
-        self._experiment = Experiment(experiment.given, experiment.cases)
+        self._networks = networks
         self._needs = batch_bytes(experiment, networks.sizes), _array_bytes(networks)
         self._client = self._connect() if isinstance(self._scheduler, str) else self._scheduler
-        self._demand = Demand(self._client)
-        self._heard = self._moved = time.monotonic()
+        self._dispatcher = Dispatcher(self._client, experiment, networks, report, self._spawn)
+        self._workers, self._demand = self._dispatcher.workers, Demand(self._client)
+        self._heard = time.monotonic()
         self._soon(lambda: self._spawn(self._watch()))
 
     def _connect(self) -> Any:
@@ -110,24 +103,24 @@ class Cluster:
             raise self._failure
         if self._client.status != "running" or time.monotonic() - self._heard > _SILENCE_SECONDS:
             raise self._lost()
-        return self._capacity
+        return self._dispatcher.capacity
 
     def expect(self, seconds: float) -> None:
         self._work_left = seconds
 
     def waiting_for(self) -> Wait | None:
         if time.monotonic() - self._heard > _NOTE_SECONDS:
-            words = f"Waiting for {self._name}, which does not answer. The run ends after {_SILENCE_SECONDS} s of that."
+            words = f"Waiting for {self._name}, which does not answer. After {_SILENCE_SECONDS} s the run ends."
             return Wait("waiting for the scheduler", words)
-        return self._wait
+        return self._wait if self._seconds_still > _NOTE_SECONDS else None
 
     def submit(self, batch: Batch) -> None:
-        self._waiting.append(Assignment(batch))
-        self._soon(self._hand_out)
+        self._dispatcher.waiting.append(Assignment(batch))
+        self._soon(self._dispatcher.hand_out)
 
     def stop(self) -> None:
         def abandon() -> None:
-            self._job = None
+            self._dispatcher.abandon()
             for task in self._tasks:
                 task.cancel()
             if self._client is self._scheduler:  # it stays open, and its cluster may now shrink
@@ -164,15 +157,16 @@ class Cluster:
                 self._heard = time.monotonic()
                 for address in self._workers.keys() - present.keys():
                     tending.pop(address).cancel()
-                    self._forget(address)
+                    self._dispatcher.forget(address)
                 for address, reported in present.items():
                     if address not in self._workers:
                         self._workers[address] = WorkerState(address)
                         tending[address] = self._spawn(self._tend(self._workers[address]))
                     self._workers[address].reported = reported
                 self._mention_silent_workers()
-                self._hand_out()
-                self._demand.set(threads_wanted(len(self._waiting), self._work_left, self._capacity))
+                self._dispatcher.hand_out()
+                waiting, threads = len(self._dispatcher.waiting), self._dispatcher.capacity
+                self._demand.set(threads_wanted(waiting, self._work_left, threads))
                 self._wait = self._diagnose()
             await asyncio.sleep(_POLL_SECONDS)
 
@@ -210,35 +204,22 @@ class Cluster:
         while True:
             if worker.running and not worker.capacity:
                 worker.capacity = await self._ask(worker, remote.capacity, *self._needs)
-                self._hand_out()
+                self._dispatcher.moved_at = time.monotonic()
+                self._dispatcher.hand_out()
             elif worker.paused or (worker.batches and self._seconds_still > _NOTE_SECONDS):
                 await self._look_in(worker)
             await asyncio.sleep(_POLL_SECONDS)
 
     async def _look_in(self, worker: WorkerState) -> None:
-        keys = {each.key for each in worker.batches.values()}
+        keys = worker.keys
         started, busy = await self._ask(worker, remote.activity, keys)
         worker.activity = COMPUTING if started else "busy with other tasks" if busy else "waiting for its input"
         if busy:
             worker.stalled_at = None
-        if not worker.paused:
-            return
-        # A batch under way stays: it may itself be what fills the memory, and then it would never end anywhere.
-        if self._take_back(worker, keys - started) and self._job is not None and self._job.status != "finished":
-            self._job = None  # it may be queued on this worker too, and every batch needs it
-            for other in self._workers.values():
-                self._take_back(other, {each.key for each in other.batches.values()})
-        if not busy:
-            self._found_stalled(worker)
-
-    def _take_back(self, worker: WorkerState, keys: set[str], lost: bool = False) -> bool:
-        """Puts these batches first in the queue again. Returns whether there were any."""
-        tasks = [task for task, assignment in worker.batches.items() if assignment.key in keys]
-        for task in reversed(tasks):
-            task.cancel()
-            assignment = worker.batches.pop(task)
-            self._waiting.appendleft(Assignment(assignment.batch, assignment.suspect or lost))
-        return bool(tasks)
+        if worker.paused:
+            self._dispatcher.relieve(worker, keys - started)
+            if not busy:
+                self._found_stalled(worker)
 
     def _found_stalled(self, worker: WorkerState) -> None:
         """Dask paused it, and no task is running that could end and free the memory."""
@@ -247,7 +228,7 @@ class Cluster:
             return
         if any(other.running and other.capacity for other in self._workers.values()):
             self._note(worker, f"is paused for lack of memory, so the others do its work. {MEMORY_REMEDY}")
-        if self._waiting and all(
+        if self._dispatcher.waiting and all(
             not each.batches and (each.seconds_stalled > _STALL_SECONDS or each.seconds_silent > _SILENCE_SECONDS)
             for each in self._workers.values()
         ):
@@ -269,12 +250,12 @@ class Cluster:
 
     @property
     def _seconds_still(self) -> float:
-        return time.monotonic() - self._moved
+        return time.monotonic() - self._dispatcher.moved_at
 
     def _diagnose(self) -> Wait | None:
         workers = self._workers.values()
-        if not self._waiting and not any(worker.batches for worker in workers):
-            self._moved = time.monotonic()  # the user has paused the scan
+        if not self._dispatcher.waiting and not self._dispatcher.has_batches_out:
+            self._dispatcher.moved_at = time.monotonic()  # the user has paused the scan
         computing = any(worker.condition(_NOTE_SECONDS) == COMPUTING for worker in workers)
         if self._seconds_still < (_LONG_BATCH_SECONDS if computing else _NOTE_SECONDS):
             return None
@@ -283,50 +264,3 @@ class Cluster:
             return Wait("waiting for workers", f"Waiting for workers: {self._name} has none. {advice}")
         awaited = describe(workers, _NOTE_SECONDS)
         return Wait("" if computing else "waiting for workers", f"Waiting for {awaited}") if awaited else None
-
-    def _forget(self, address: str) -> None:
-        worker = self._workers.pop(address)
-        self._take_back(worker, {each.key for each in worker.batches.values()}, lost=True)
-        if not any(other.batches for other in self._workers.values()):
-            self._job = None  # Dask restores it only on a worker that was there at the loss
-
-    def _hand_out(self) -> None:
-        ready = [worker for worker in self._workers.values() if worker.capacity and worker.running]
-        # A paused worker still counts while it computes.
-        self._capacity = sum(w.capacity if w.running else len(w.batches) for w in self._workers.values())
-        while ready and self._waiting and not self._stopped:
-            worker = min(ready, key=WorkerState.load)
-            # Short batches queue at the worker, to hide the round trip. Long ones wait here for whoever is free first.
-            if worker.load() >= (2 if self._waiting[0].batch.seconds < _SHORT_BATCH_SECONDS else 1):
-                break
-            assignment = self._waiting.popleft()
-            worker.batches[self._spawn(self._compute(worker, assignment))] = assignment
-
-    def _held_job(self, address: str) -> Any:
-        if self._job is None or self._job.status == "error":
-            task = remote.hold, remote.build(), self._experiment, self._networks
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                self._job = self._client.submit(*task, pure=False, workers=[address], allow_other_workers=True)
-        return self._job
-
-    async def _compute(self, worker: WorkerState, assignment: Assignment) -> None:
-        batch, suspect = assignment.batch, assignment.suspect
-        task, retries = (remote.run_batch, self._held_job(worker.address), batch, suspect), 1 if suspect else _RETRIES
-        future = self._client.submit(*task, key=assignment.key, workers=[worker.address], retries=retries)
-        try:
-            self._report(batch, await future)
-            self._moved, self._wait = time.monotonic(), None
-            worker.stalled_at, worker.activity = None, COMPUTING
-        except self._dask.KilledWorker:
-            self._waiting.appendleft(Assignment(batch, suspect=True))
-        except (InputError, RunError, MemoryError):
-            raise
-        except Exception as error:
-            # Unless the task itself raised, the fetch broke, which the client's status may not show yet.
-            failed = RunError(f"a Dask worker failed: {printable(error)}. See its log.")
-            raise failed if future.status == "error" else self._lost() from None
-        finally:
-            future.release()
-        del worker.batches[asyncio.current_task()]  # type: ignore[arg-type]
-        self._hand_out()

@@ -75,22 +75,24 @@ class WorkerState:
         used, limit = self.reported["metrics"].get("memory", 0), self.reported["memory_limit"]
         return f"{size_text(used)} of its {size_text(limit)}"
 
+    @property
+    def keys(self) -> set[str]:
+        return {assignment.key for assignment in self.batches.values()}
+
     def load(self) -> float:
         return len(self.batches) / self.capacity
 
     def condition(self, patience: float) -> str:
-        """Empty if it is ready for work and has none. It is not answering after `patience` seconds."""
+        """Empty if it is idle or has just joined. It counts as not answering after `patience` seconds."""
         if self.seconds_silent > patience:
             return _SILENT
         if self.batches:
             return self.activity
-        if self.paused:
-            return _PAUSED
-        return "" if self.running and self.capacity else "retiring" if self.capacity else "starting"
+        return _PAUSED if self.paused else "retiring" if self.capacity and not self.running else ""
 
 
 def describe(workers: Collection[WorkerState], patience: float) -> str:
-    """Such as "2 Dask workers that are starting." A worker that is alone in its condition is named."""
+    """Such as "2 Dask workers that are retiring." A worker that is alone in its condition is named."""
     groups = defaultdict(list)
     for worker in workers:
         if condition := worker.condition(patience):
