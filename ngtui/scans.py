@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 SAVE_SECONDS = 1.4
 """How long a process that is told to stop waits for its folder to be written."""
 _MOST_WORKERS = 4096
+_LOGGER = logging.getLogger("ngtui")
 
 
 @dataclass(frozen=True)
@@ -65,14 +66,15 @@ def prepare(
 
 
 def complete(
-    scan: "Scan", tick: Callable[[], None] = lambda: None, tell: Callable[[str], None] | None = None
+    scan: "Scan", tick: Callable[[], None] = lambda: None, tell: Callable[[str], None] = _LOGGER.warning
 ) -> "Snapshot":
     """Run in another thread, which leaves this one free for signals and for `tick`.
 
-    Each thing that the scan waits for is told once. By default it is logged, as a warning could be set to raise.
+    `tell` is called once with each thing that the scan waits for. By default it logs rather than warns, because a
+    user's program may turn warnings into errors.
     """
     failure: list[BaseException] = []
-    tell, told = tell or logging.getLogger("ngtui").warning, {""}
+    told = {""}
 
     def work() -> None:
         try:

@@ -25,7 +25,7 @@ from engine.scan.demand import Demand, declare_placeholders, threads_wanted
 from engine.scan.dispatch import Dispatcher
 from engine.scan.memory import batch_bytes
 from engine.scan.plan import Batch
-from engine.scan.threads import Report, Wait
+from engine.scan.threads import WAITING_FOR_WORKERS, Report, Wait
 from engine.scan.worker_state import COMPUTING, MEMORY_REMEDY, Assignment, WorkerState, describe
 
 _CONNECT_SECONDS = 10
@@ -66,6 +66,7 @@ class Cluster:
         self._tasks: set[asyncio.Task[None]] = set()
         self._failure: BaseException | None = None
         self._wait: Wait | None = None
+        """Worked out in the client's thread, which alone may go through the workers."""
         self._heard, self._work_left, self._stopped = 0.0, 0.0, False
 
     @property
@@ -261,6 +262,6 @@ class Cluster:
             return None
         if not workers:
             advice = "Its jobs may still be queued. If none were asked for, start workers, or call scale() or adapt()."
-            return Wait("waiting for workers", f"Waiting for workers: {self._name} has none. {advice}")
+            return Wait(WAITING_FOR_WORKERS, f"Waiting for workers: {self._name} has none. {advice}")
         awaited = describe(workers, _NOTE_SECONDS)
-        return Wait("" if computing else "waiting for workers", f"Waiting for {awaited}") if awaited else None
+        return Wait("" if computing else WAITING_FOR_WORKERS, f"Waiting for {awaited}") if awaited else None

@@ -23,7 +23,7 @@ from engine.scan.memory import affordable_workers
 from engine.scan.moments import Outcome
 from engine.scan.plan import Batch, Plan
 from engine.scan.result import Ledger, Snapshot
-from engine.scan.threads import Wait, Workers
+from engine.scan.threads import WAITING_FOR_WORKERS, Wait, Workers
 
 _TICK = 0.2
 
@@ -218,9 +218,10 @@ class _Meter:
         self._waited += elapsed
         # Two seconds of the guessed pace steady the first readings.
         pace = (self._seconds + 2) / (max(self._measured, 0) + 2 * max(workers, 1))
-        held_up = (wait.stage if wait else "") or ("" if workers else "waiting for workers")
+        held_up, waiting = wait or Wait("", "")
+        if not held_up and not workers:
+            held_up = WAITING_FOR_WORKERS
         stage = held_up or ("" if started else "compiling" if is_compiling() else "computing")
         rate = (ledger.runs - self._first_runs) / max(self._seconds, 0.1)
         share, left = self._done / self._total, None if held_up else self.work_left * pace
-        waiting = wait.explanation if wait else ""
         return Progress(stage, ledger.runs, ledger.total_runs, share, workers, rate, left, self._waited, waiting)

@@ -17,6 +17,7 @@ from engine.scan.moments import Outcome
 from engine.scan.plan import Batch, Grid
 
 Report = Callable[[Batch, Outcome | BaseException], None]
+WAITING_FOR_WORKERS = "waiting for workers"
 
 
 class Wait(NamedTuple):

@@ -88,7 +88,9 @@ class WorkerState:
             return _SILENT
         if self.batches:
             return self.activity
-        return _PAUSED if self.paused else "retiring" if self.capacity and not self.running else ""
+        if self.paused:
+            return _PAUSED
+        return "retiring" if self.capacity and not self.running else ""
 
 
 def describe(workers: Collection[WorkerState], patience: float) -> str:

@@ -40,7 +40,7 @@ def command(arguments: Namespace) -> int:
     with asking(about_colours(output.look, depth=not arguments.slow_link, background=True), needed=False) as look:
         snapshot = compute(preset, arguments, arguments.out, output)
         output.set_look(look())
-        print_in_characters(preset, snapshot, output)
+        print_in_characters(preset, snapshot, output)  # before the wait for late replies
     return 0
 
 

@@ -28,10 +28,10 @@ def command(arguments: Namespace) -> int:
     with asking(_about_the_terminal(output.look, arguments.images), needed=True) as answers:
         snapshot = compute(preset, arguments, arguments.out, output)
         look, graphics = answers()
-        output.set_look(look)
-        if obstacle := graphics.obstacle or _print_image(preset, snapshot, graphics, output):
-            print_in_characters(preset, snapshot, output)
-            output.note(f"Drawn in characters. {obstacle}")
+    output.set_look(look)
+    if obstacle := graphics.obstacle or _print_image(preset, snapshot, graphics, output):
+        print_in_characters(preset, snapshot, output)
+        output.note(f"Drawn in characters. {obstacle}")
     return 0
 
 
