@@ -214,7 +214,7 @@ class Cluster:
     async def _look_in(self, worker: WorkerState) -> None:
         keys = worker.keys
         started, busy = await self._ask(worker, remote.activity, keys)
-        worker.activity = COMPUTING if started else "busy with other tasks" if busy else "waiting for its input"
+        worker.activity = COMPUTING if started else "busy with other tasks" if busy else "yet to get the experiment"
         if busy:
             worker.stalled_at = None
         if worker.paused:
