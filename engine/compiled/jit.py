@@ -31,7 +31,16 @@ with suppress(Exception):  # a numba that has changed its private classes only c
 
 def kernel(function: F) -> F:
     """Compile an entry point: callable from Python, cached on disk, and run without the GIL."""
-    compiled = numba.njit(**_KERNEL_OPTIONS)(function)
+    return _cached(function, _KERNEL_OPTIONS)
+
+
+def part_kernel(function: F) -> F:
+    """As `kernel`, for code that is only called by its address: see `parts.py`."""
+    return _cached(function, _KERNEL_OPTIONS | {"no_cpython_wrapper": True})
+
+
+def _cached(function: F, options: dict[str, Any]) -> F:
+    compiled = numba.njit(**options)(function)
     if folder := cache_folder():
         with suppress(Exception):  # a numba that has changed its private classes costs the cache, not the program
             from engine.compiled.disk_cache import cache_in
@@ -50,6 +59,11 @@ def inlined(function: F) -> F:
     return cast(F, register_jitable(forceinline=True, **_PART_OPTIONS)(function))
 
 
+def intrinsic(definition: Callable[..., Any]) -> Any:
+    """Numba's decorator for a function that writes machine code itself. Callers leave out its first argument."""
+    return numba.extending.intrinsic(definition)
+
+
 _method_names: set[str] = set()
 
 
@@ -57,7 +71,8 @@ def with_methods(parts: C) -> C:
     """Let kernels call the methods of a NamedTuple of arrays and numbers.
 
     A kernel is compiled anew for each class that it is given, with the methods merged into it, so choosing among such
-    classes costs nothing in its loops. Methods of one name must take the same number of arguments in every class.
+    classes costs nothing in its loops. Methods of one name must take the same number of arguments in every class, and
+    no NamedTuple that a kernel reads may have a member of that name.
     """
     for name, method in vars(parts).items():
         if inspect.isfunction(method) and not name.startswith("_") and name not in _method_names:

@@ -12,9 +12,10 @@ import numpy as np
 from engine.basics.arrays import Array
 from engine.compiled.jit import inlined, inner
 from engine.compiled.seeding import hash_seed
-from engine.compiled.simd import WORDS, Vector, load, store, wide_product
+from engine.compiled.simd import WORDS, Vector, load, load_half, store, wide_product
 
 POOL = 256
+_LOW_HALF = 0xFFFFFFFF
 _MIXED = 3 * WORDS
 _UNSEEDED = np.ones(_MIXED + WORDS, np.uint64)
 
@@ -66,7 +67,7 @@ _State = tuple[Vector, Vector, Vector, Vector]
 
 @inlined
 def read_state(stream: Array) -> _State:
-    return load(stream, 0), load(stream, 1), load(stream, 2), load(stream, 3)
+    return load(stream, 0), load(stream, 1), load(stream, 2), load_half(stream, 6)  # the counters are all equal
 
 
 @inlined
@@ -93,6 +94,19 @@ def fill(stream: Array, words: Array, count: int) -> None:
         drawn, state = advance(state)
         store(words, index, drawn)
     write_state(stream, state)
+
+
+@inlined
+def scaled(words: Vector, limit: int | Vector) -> tuple[Vector, Vector]:
+    """`wide_product` for a vector and a limit under 2**32: uniform integers below it, and the words' unused digits."""
+    low = (words & _LOW_HALF) * (limit & _LOW_HALF)
+    high = (words >> 32) * (limit & _LOW_HALF) + (low >> 32)
+    return high >> 32, (high << 32) | (low & _LOW_HALF)
+
+
+@inlined
+def fill_all(stream: Array, words: Array) -> None:
+    fill(stream, words, len(words))
 
 
 @inner

@@ -1,10 +1,11 @@
 """Vector values for numba kernels: eight words of 16 or 64 bits, or sixteen doubles.
 
 They are LLVM's own vector types, so one source becomes AVX-512, AVX2, SSE2 or NEON, with identical integer results.
-Words have & | ^ ~ + << >>, reals have + - * /, and a plain number on the right stands for a vector full of it.
+Words have & | ^ ~ + - * << >>, reals have + - * /, and a plain number on the right stands for a vector full of it.
 Indices are not checked.
 """
 
+import ctypes
 import math
 import operator
 from typing import Any
@@ -13,9 +14,10 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from engine.basics.arrays import Array
+from engine.compiled.jit import intrinsic
 
 Vector = Any
 WORDS = 8
@@ -41,12 +43,21 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, vector, vector.machine)
 
 
+def address_of(array: Array) -> int:
+    """Of the first element. NumPy's own way is far slower, and is left for arrays that are empty or read-only."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        if not array.flags.c_contiguous:
+            raise ValueError("the array is not contiguous") from None
+        return array.ctypes.data
+
+
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     """An array that starts on a cache line, so that no vector straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
-    start = -raw.__array_interface__["data"][0] % 64
-    return np.ndarray(shape, dtype, raw, start)
+    return np.ndarray(shape, dtype, raw, -address_of(raw) % 64)
 
 
 def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
@@ -94,8 +105,8 @@ for _definition in (
     (operator.lshift, "shl", None),
     (operator.rshift, "lshr", None),
     (operator.add, "add", "fadd"),
-    (operator.sub, None, "fsub"),
-    (operator.mul, None, "fmul"),
+    (operator.sub, "sub", "fsub"),
+    (operator.mul, "mul", "fmul"),
     (operator.truediv, None, "fdiv"),
 ):
     _define(*_definition)
@@ -104,17 +115,13 @@ type_callable(operator.invert)(lambda _: lambda value: value if isinstance(value
 lower_builtin(operator.invert, _VectorType)(lambda _context, builder, _signature, values: builder.not_(values[0]))
 
 
-def _intrinsic(definition: Any) -> Any:
-    return intrinsic(definition)
-
-
 def _address(context: Any, builder: Any, signature: Any, values: Any, machine: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     index = context.cast(builder, values[1], signature.args[1], types.intp)
     return builder.gep(builder.bitcast(data, machine.as_pointer()), [index], source_etype=machine)
 
 
-@_intrinsic
+@intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """Vector number `index` of a contiguous array."""
     vector = _OF[array.dtype]
@@ -125,7 +132,32 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return vector(array, index), lower
 
 
-@_intrinsic
+@intrinsic
+def load_half(_: Any, array: Any, index: Any) -> Any:
+    """Half-vector number `index` of a contiguous array, in both halves of a vector."""
+    vector = _OF[array.dtype]
+    half = ir.VectorType(vector.machine.element, WORDS // 2)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        loaded = builder.load(_address(context, builder, signature, values, half), align=8, typ=half)
+        return _joined(builder, loaded, loaded)
+
+    return vector(array, index), lower
+
+
+@intrinsic
+def load_widened(_: Any, array: Any, index: Any) -> Any:
+    """As `load`, from an array of shorter words, which become 64-bit ones."""
+    vector, short = _OF[types.uint64], ir.VectorType(ir.IntType(array.dtype.bitwidth), WORDS)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, signature, values, short)
+        return builder.zext(builder.load(address, align=1, typ=short), vector.machine)
+
+    return vector(array, index), lower
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         builder.store(values[2], _address(context, builder, signature, values, vector.machine), align=8)
@@ -133,19 +165,37 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     return types.void(array, index, vector), lower
 
 
-@_intrinsic
+@intrinsic
+def store_cut(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """As `store`, into an array of shorter words, which get the low bits."""
+    short = ir.VectorType(ir.IntType(array.dtype.bitwidth), WORDS)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(builder.trunc(values[2], short), _address(context, builder, signature, values, short), align=1)
+
+    return types.void(array, index, vector), lower
+
+
+@intrinsic
 def word_bits(_: Any, array: Any) -> Any:
     """The width of an array's words, as a constant that the compiler can use."""
     return types.intp(array), lambda context, *_: context.get_constant(types.intp, array.dtype.bitwidth)
 
 
-@_intrinsic
+@intrinsic
+def first_half(_: Any, array: Any) -> Any:
+    """A vector of an array's kind of words that has all bits set in its first half, and none in its second."""
+    vector = _OF[array.dtype]
+    return vector(array), lambda *_: vector.machine([-1] * (WORDS // 2) + [0] * (WORDS // 2))
+
+
+@intrinsic
 def swap_halves(_: Any, vector: Any) -> Any:
     order = [(word + WORDS // 2) % WORDS for word in range(WORDS)]
     return vector(vector), lambda _context, builder, _signature, values: _shuffle(builder, values[0], order)
 
 
-@_intrinsic
+@intrinsic
 def any_bit(_: Any, vector: Any) -> Any:
     def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         word = vector.machine.element
@@ -155,21 +205,25 @@ def any_bit(_: Any, vector: Any) -> Any:
     return types.boolean(vector), lower
 
 
-@_intrinsic
-def bits_below(_: Any, left: Any, rights: Any) -> Any:
-    """Compares a vector with four others, each read as sixteen unsigned numbers. A bit says that it is the smaller."""
-    numbers = ir.VectorType(_I32, 2 * WORDS)
+@intrinsic
+def bits_below(_: Any, limits: Any, index: Any, vector: Any) -> Any:
+    """Reads a vector as sixteen signed numbers, and compares them four times over with row `index` of 64 limits.
 
-    def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        own = builder.bitcast(values[0], numbers)
-        others = (builder.bitcast(each, numbers) for each in cgutils.unpack_tuple(builder, values[1]))
-        a, b, c, d = (builder.icmp_unsigned("<", own, other) for other in others)
-        return builder.bitcast(_joined(builder, _joined(builder, a, b), _joined(builder, c, d)), _I64)
+    A bit says that the number is the smaller. Limits of fewer than 32 bits are compared with the numbers' top bits.
+    """
+    whole, short = ir.VectorType(_I32, 2 * WORDS), ir.IntType(limits.dtype.bitwidth)
+    row = ir.VectorType(short, 64)
 
-    return types.uint64(left, rights), lower
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        top = builder.ashr(builder.bitcast(values[2], whole), whole([32 - short.width] * whole.count))
+        numbers = _shuffle(builder, builder.trunc(top, ir.VectorType(short, whole.count)), [*range(whole.count)] * 4)
+        address = _address(context, builder, signature, values, row)
+        return builder.bitcast(builder.icmp_signed("<", numbers, builder.load(address, align=1, typ=row)), _I64)
+
+    return types.uint64(limits, index, vector), lower
 
 
-@_intrinsic
+@intrinsic
 def rough_24th_root(_: Any, vector: Any) -> Any:
     """Good to 7%: the bits of a double are nearly its logarithm, and 1/24 = 1/32 + 1/128 + 1/512 + …"""
     whole, shifts, bits_of_one = ir.VectorType(_I64, REALS), (5, 7, 9, 11, 13), 1023 << 52
@@ -183,7 +237,7 @@ def rough_24th_root(_: Any, vector: Any) -> Any:
     return vector(vector), lower
 
 
-@_intrinsic
+@intrinsic
 def smaller(_: Any, left: Any, right: Any) -> Any:
     def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         other = _widened(context, builder, values[1], right, left)
@@ -192,7 +246,7 @@ def smaller(_: Any, left: Any, right: Any) -> Any:
     return left(left, right), lower
 
 
-@_intrinsic
+@intrinsic
 def prefetch(_: Any, array: Any, element: Any) -> Any:
     """Start fetching an element, counted through the whole contiguous array, that is needed soon."""
 
@@ -204,7 +258,7 @@ def prefetch(_: Any, array: Any, element: Any) -> Any:
     return types.void(array, element), lower
 
 
-@_intrinsic
+@intrinsic
 def bit_length(_: Any, number: Any) -> Any:
     def lower(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return builder.sub(_I64(64), builder.ctlz(values[0], ir.IntType(1)(0)))
@@ -212,7 +266,7 @@ def bit_length(_: Any, number: Any) -> Any:
     return types.int64(types.int64), lower
 
 
-@_intrinsic
+@intrinsic
 def wide_product(_: Any, left: Any, right: Any) -> Any:
     """The high and the low word of the 128-bit product of two unsigned numbers."""
     pair = types.UniTuple(types.uint64, 2)

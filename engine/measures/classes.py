@@ -16,7 +16,7 @@ from engine.measures.quantities import Quantity
 from engine.networks.size import agents_of, generated_edges
 
 if TYPE_CHECKING:
-    from engine.models.agents.population import Partition
+    from engine.models.agents.classes import Partition
     from engine.models.agents.run import Agents
 
 # fmt: off

@@ -7,9 +7,8 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined, kernel
-from engine.compiled.simd import load, store
 from engine.game.timetable import SAME_TIME, Timetable, due
-from engine.models.agents.sliced.lanes import pack, rows
+from engine.models.agents.sliced.lanes import pack
 
 _CAPACITY = 1024
 
@@ -26,7 +25,7 @@ class Events(NamedTuple):
     """In sweeps."""
     kinds: Array
     recipients: Array
-    """Two rows of `sliced.lanes` for each event: the lanes that hear field A, and those that hear field B."""
+    """By event, the words of two rows of `sliced.lanes`: the lanes that hear field A, and those that hear field B."""
     observations: int
     """How many of the events are observations."""
 
@@ -49,9 +48,9 @@ class EventQueue:
         members = np.zeros((len(groups), len(timetable.events)), dtype=bool)
         for group, lanes in enumerate(groups.values()):
             members[group, lanes] = True
-        self._members = pack(members)
+        self._members = pack(members).view(np.uint64)
         self._buffers: list[Array] = [np.empty(_CAPACITY, np.int64), np.empty(_CAPACITY), np.empty(_CAPACITY, np.uint8)]
-        self._recipients = rows(2 * _CAPACITY, len(timetable.events))
+        self._recipients = np.empty((_CAPACITY, 2 * self._members.shape[1]), np.uint64)
 
     def resume_from(self, wider: "EventQueue") -> None:
         """Skip the messages already sent by a queue that has these lanes and more."""
@@ -91,20 +90,20 @@ def _merge(
 
     Each clock serves one of `fields` for the lanes in its row of `members`. At equal times a message comes first.
     """
-    count = seen = 0
+    count, seen, words = 0, 0, members.shape[1]
     while count < len(steps):
         time, kind = math.inf, 0
         for group in range(len(clocks)):
             time = min(time, due(clocks[group], listed))
         observation = observations[seen] if seen < len(observations) else math.inf
         if time <= min(observation, until) * SAME_TIME:
-            for field in range(2):
-                store(recipients, 2 * count + field, load(recipients, 0) & 0)
+            for word in range(2 * words):
+                recipients[count, word] = 0
             for group in range(len(clocks)):
                 if due(clocks[group], listed) <= time * SAME_TIME:
                     clocks[group]["sent"] += 1
-                    row = 2 * count + fields[group]
-                    store(recipients, row, load(recipients, row) | load(members, group))
+                    for word in range(words):
+                        recipients[count, fields[group] * words + word] |= members[group, word]
                     kind |= A_SPEAKS << fields[group]
         elif observation <= until:
             time, kind, seen = observation, OBSERVE, seen + 1

@@ -12,8 +12,8 @@ from engine.basics.text import valid_unicode
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
 from engine.experiment.parameters import GENERATED_NETWORKS
+from engine.models.agents.classes import Partition
 from engine.models.agents.initial_condition import groups_of
-from engine.models.agents.population import Partition
 from engine.networks.catalogue import Networks
 from engine.networks.graph import Graph
 from engine.networks.inputs import Recipe

@@ -1,6 +1,7 @@
 """The interface of the three agent kernels."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from engine.compiled.jit import with_methods
 from engine.compiled.randomness import Seed
 from engine.experiment.cells import Cells
 from engine.game.rule import COMMITTED, A, B
+from engine.models.agents.classes import Partition
 from engine.models.agents.events import Events
 from engine.networks.graph import Graph
 
@@ -26,6 +28,8 @@ class Summing(IntEnum):
     """Sums of the agents who know each name. They may be estimates, but unbiased ones."""
     LEAD = 2
     """Two sums whose difference is exactly that of the agents in A minus those in B."""
+    CLASSES = 3
+    """Nothing, but it adds to the sums of `Population.sum_by_class`."""
 
 
 @with_methods
@@ -45,15 +49,6 @@ class PassageState(NamedTuple):
     def finish(self, lane: int, step: int, last_event: float, at_upper: bool) -> None:
         self.running[lane], self.at_upper[lane] = False, at_upper
         self.step[lane], self.last_event[lane] = step, last_event
-
-
-class Partition:
-    """The agents sorted into classes, as by group or by degree. Classes are numbered from 0, and none is empty."""
-
-    def __init__(self, of_agent: Integers) -> None:
-        self.sizes, self.in_order = np.bincount(of_agent), np.argsort(of_agent, kind="stable")
-        self.starts = self.sizes.cumsum() - self.sizes
-        """Where each class begins among the agents `in_order`."""
 
 
 class Population(ABC):
@@ -92,8 +87,11 @@ class Population(ABC):
     def name_counts(self) -> Integers:
         """How many agents know A, and B, now: (name, lane). The undecided count in both."""
 
-    def name_counts_by(self, partition: Partition) -> Integers:
-        """The same for each class of agents: (name, lane, class)."""
+    def sum_by_class(self, partition: Partition, weights: Integers) -> Callable[[], Floats]:
+        """Start to sum those numbers within each class, with a weight for each of the next observations of CLASSES.
+
+        Returns a function that gives the sums: (name, lane, class).
+        """
         raise NotImplementedError("this kernel does not tell agents apart")
 
     def can_narrow(self) -> bool:

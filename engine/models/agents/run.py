@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
-from engine.basics.arrays import Flags, Floats, Values
+from engine.basics.arrays import Flags, Floats, Integers, Values
 from engine.basics.control import Control
 from engine.compiled.randomness import Purpose, Seed
 from engine.experiment.cells import Cells
 from engine.game.timetable import Timetable
+from engine.models.agents.classes import Partition
 from engine.models.agents.counted.population import CountedRun
 from engine.models.agents.events import EventQueue, step_at
 from engine.models.agents.kernel_choice import has_own_noise, is_countable
-from engine.models.agents.population import NO_BOUNDARY, Partition, Population, Summing
+from engine.models.agents.population import NO_BOUNDARY, Population, Summing
 from engine.models.agents.single.population import SingleRun
 from engine.models.agents.sliced.own_runs import OwnRuns
 from engine.models.agents.sliced.population import SlicedRuns
@@ -24,6 +26,7 @@ Kernel = Callable[[Cells, Graph, Seed], Population]
 
 _SAMPLES_PER_PERIOD, _MOST_SAMPLES = 16, 2000
 """For the time averages within classes."""
+_CLASS_COUNTS_PER_CALL = 50_000
 _NO_OBSERVATIONS = np.empty(0)
 _SWEEPS_WORTH_NARROWING = 200
 
@@ -81,14 +84,18 @@ class Agents:
         steps = np.diff(step_at(edges, agents), axis=0)
         return np.asarray(np.diff(at_edges, axis=0) / (steps[:, None] * agents))
 
-    def _shares_by(self, time: float, partition: Partition) -> Floats:
-        """Play to a time, and return the shares of each class who know A and B: (name, cell, class)."""
-        self._observe(np.array([time]))
-        return self.population.name_counts_by(partition) / partition.sizes
+    def _summed_shares_by(self, times: Floats, weights: Integers, partition: Partition) -> Floats:
+        """The weighted sum, over some times, of the shares of each class who know A and B: (name, cell, class)."""
+        sums, seen = self.population.sum_by_class(partition, weights), 0
+        at_once = 1 + _CLASS_COUNTS_PER_CALL // len(partition.sizes)
+        while seen < len(times):
+            seen += len(self._advance(math.inf, times[seen : seen + at_once], Summing.CLASSES))
+        return sums() / partition.sizes
 
     def densities_by(self, times: Floats, partition: Partition) -> Values:
         """As `densities`, within each class of agents: (cell, time, class)."""
-        shares = np.stack([self._shares_by(time, partition) for time in times.tolist()], axis=2)
+        once = np.ones(1, np.int64)
+        shares = np.stack([self._summed_shares_by(time, once, partition) for time in times[:, None]], axis=2)
         return self.as_densities(shares[0], shares[1], among=1)
 
     def mean_name_shares_by(self, edges: Floats, partition: Partition) -> Floats:
@@ -101,12 +108,13 @@ class Agents:
         even = np.arange(edges.min(), edges.max(), math.ceil(max(finest, np.ptp(edges) / _MOST_SAMPLES)))
         cuts = np.union1d(edges, even).astype(np.int64)
         picked = self._seed.generator(Purpose.OBSERVATIONS).integers(cuts[:-1], cuts[1:])
+        # The last moment that is rounded to each step, so that the messages due there have been sent.
+        times, lengths = (picked + 0.5 - 1e-3 * (picked % 2)) / agents, np.diff(cuts)
         sums = np.zeros((len(edges) - 1, 2, self.cells.size, len(partition.sizes)))
-        for first, beyond, step in zip(cuts[:-1].tolist(), cuts[1:].tolist(), picked.tolist(), strict=True):
-            # The last moment that is rounded to this step, so that the messages due there have been sent.
-            shares = self._shares_by((step + 0.5 - 1e-3 * (step % 2)) / agents, partition)
-            inside = (edges[:-1] <= first) & (beyond <= edges[1:])
-            sums += (beyond - first) * inside[:, None, :, None] * shares
+        for first, beyond in pairwise(np.searchsorted(cuts, np.unique(edges)).tolist()):
+            shares = self._summed_shares_by(times[first:beyond], lengths[first:beyond], partition)
+            for window, inside in enumerate((edges[:-1] <= cuts[first]) & (cuts[beyond] <= edges[1:])):
+                sums[window][:, inside] += shares[:, inside]
         return np.asarray(sums / np.diff(edges, axis=0)[:, None, :, None])
 
     def lead_sums(self, times: Floats) -> tuple[Floats, Floats]:
@@ -158,7 +166,10 @@ class Agents:
         return np.asarray(spent & (self.population.name_counts()[0] == 0) if spent.any() else spent)
 
     def run_to_boundary(self, deadline: Floats, is_hopeless: "Callable[[Agents], Flags] | None" = None) -> FirstPassage:
-        """Play until every cell has reached a boundary or its deadline, or `is_hopeless` says that it never will."""
+        """Play until every cell has reached a boundary or its deadline, or `is_hopeless` says that it never will.
+
+        Coupled runs may also give up some weak cells, which are then still `running` in the population's `passage`.
+        """
         population, passage = self.population, self.population.passage
         hopeless, population.stops_at_boundary = np.zeros(self.cells.size, dtype=bool), True
         while passage.running.any() and not self._narrowing_pays(deadline):
@@ -169,11 +180,13 @@ class Agents:
                 hopeless |= is_hopeless(self)
             passage.running[:] &= ~hopeless & (self.time <= deadline)
         if passage.running.any():
-            lanes, rest = passage.running.copy(), self._narrowed()
-            late = rest.run_to_boundary(deadline[lanes], is_hopeless)
-            hopeless[lanes] = ~late.won & ~late.capped
-            passage.step[lanes], passage.last_event[lanes], passage.at_upper[lanes] = rest.population.passage[-3:]
-            passage.running[:] = False
+            rest, copied = self._narrowed()
+            in_use = rest.population.passage.running.copy()
+            late, lanes = rest.run_to_boundary(deadline[copied], is_hopeless), copied[in_use]
+            hopeless[lanes] = (~late.won & ~late.capped)[in_use]
+            for outcome, found in zip(passage[-3:], rest.population.passage[-3:], strict=True):
+                outcome[lanes] = found[in_use]
+            passage.running[lanes] = False
         won = (passage.step >= 0) & (passage.step <= step_at(deadline, population.agents))
         messages, time = (np.where(won, value, np.nan) for value in self.passage_so_far())
         return FirstPassage(won, ~won & ~hopeless, time, messages)
@@ -182,14 +195,15 @@ class Agents:
         running = self.population.passage.running
         return self.population.can_narrow() and deadline[running].max() > self.time + _SWEEPS_WORTH_NARROWING
 
-    def _narrowed(self) -> "Agents":
-        """A run that continues the unfinished lanes on narrow rows, in a quarter of the cache and half the time."""
-        passage = self.population.passage
-        lanes = np.flatnonzero(passage.running)
+    def _narrowed(self) -> tuple["Agents", Integers]:
+        """A run that goes on with narrow rows, which are faster, and the present lane that each of its lanes copies."""
+        assert isinstance(self.population, SlicedRuns)
+        passage, (lanes, running) = self.population.passage, self.population.lanes_to_keep()
         rest = Agents(self.cells.take(lanes), self.graph, self._seed, self.control, type(self.population))
-        assert isinstance(rest.population, SlicedRuns) and isinstance(self.population, SlicedRuns)
+        assert isinstance(rest.population, SlicedRuns)
         rest.set_boundaries(passage.upper, passage.lower)
+        rest.population.passage.running[:] = running
         rest.population.resume_from(self.population, lanes)
         rest._queue.resume_from(self._queue)
         rest.time = self.time
-        return rest
+        return rest, lanes

@@ -9,7 +9,7 @@ import pytest
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.game import rule
-from engine.models.agents.population import Partition
+from engine.models.agents.classes import Partition
 from engine.models.agents.run import Agents
 from engine.networks.generators import barabasi_albert
 from engine.networks.graph import Graph

@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.basics.arrays import Array, Integers
 from engine.compiled.jit import inlined, inner, with_methods
-from engine.compiled.randomness import Purpose, Seed, fill
-from engine.compiled.simd import prefetch, wide_product
+from engine.compiled.randomness import Purpose, Seed, advance, read_state, scaled, write_state
+from engine.compiled.simd import WORDS, load, prefetch, store, store_cut, wide_product
 from engine.networks.graph import Graph
 
 BLOCK = 240
@@ -63,41 +63,48 @@ def uniform_pairs(graph: Graph, seed: Seed, rows: int = COIN + 1) -> UniformPair
 
 @inlined
 def _neighbour_slot(offsets: Array, speaker: np.uint64, word: np.uint64, pairs: Array, index: int) -> np.uint64:
-    degree = offsets[speaker + np.uint64(1)] - offsets[speaker]
-    if degree == 0:
+    first, beyond = offsets[speaker], offsets[speaker + np.uint64(1)]
+    if first == beyond:
         pairs[COIN, index] = SILENT
-    slot: np.uint64 = offsets[speaker] + wide_product(word, degree)[0]
+    slot: np.uint64 = first + wide_product(word, beyond - first)[0]
     return slot
+
+
+@inlined
+def draw_speakers(stream: Array, nodes: int, words: Array, pairs: Array) -> None:
+    """One random word serves a pair. Its last bit is the coin, and its leading digits give the speaker.
+
+    The other digits are left in `words`, for the listener. No speaker is favoured by more than N / 2**63, and no pair
+    by more than N × degree / 2**63.
+    """
+    state = read_state(stream)
+    for index in range(BLOCK // WORDS):
+        drawn, state = advance(state)
+        speakers, rest = scaled(drawn, nodes)
+        store_cut(pairs[COIN], index, drawn & 1)
+        store_cut(pairs[SPEAKER], index, speakers)
+        store(words, index, rest)
+    write_state(stream, state)
 
 
 @inner
 def draw_pairs(source: UniformPairs) -> None:
-    """Fill the block anew, with one random word for each pair.
-
-    The word's leading digits give the speaker, the next the listener, and its last bit the coin.
-    No speaker is favoured by more than N / 2**63, and no pair by more than N × degree / 2**63.
-    """
     nodes, offsets, neighbours, stream, words, pairs, _ = source
-    one = np.uint64(1)
-    fill(stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
-    for index in range(BLOCK):
-        pairs[COIN, index] = words[index] & one
+    draw_speakers(stream, nodes, words, pairs)
+    speakers, listeners = pairs[SPEAKER], pairs[LISTENER]
     if len(offsets) == 0:
+        for index in range(BLOCK // WORDS):
+            store_cut(listeners, index, scaled(load(words, index), nodes - 1)[0])
         for index in range(BLOCK):
-            speaker, rest = wide_product(words[index], nodes)
-            other = wide_product(rest, nodes - 1)[0]
-            pairs[SPEAKER, index], pairs[LISTENER, index] = speaker, other + np.uint64(other >= speaker)
+            listeners[index] += listeners[index] >= speakers[index]
     elif len(neighbours) < _CACHED:
         for index in range(BLOCK):
-            speaker, rest = wide_product(words[index], nodes)
-            listener = neighbours[_neighbour_slot(offsets, speaker, rest, pairs, index)]
-            pairs[SPEAKER, index], pairs[LISTENER, index] = speaker, listener
+            listeners[index] = neighbours[_neighbour_slot(offsets, speakers[index], words[index], pairs, index)]
     else:  # the same in three passes, each of which prefetches for the next
         for index in range(BLOCK):
-            pairs[SPEAKER, index], words[index] = wide_product(words[index], nodes)
-            prefetch(offsets, pairs[SPEAKER, index])
+            prefetch(offsets, speakers[index])
         for index in range(BLOCK):
-            pairs[LISTENER, index] = _neighbour_slot(offsets, pairs[SPEAKER, index], words[index], pairs, index)
-            prefetch(neighbours, pairs[LISTENER, index])
+            listeners[index] = _neighbour_slot(offsets, speakers[index], words[index], pairs, index)
+            prefetch(neighbours, listeners[index])
         for index in range(BLOCK):
-            pairs[LISTENER, index] = neighbours[pairs[LISTENER, index]]
+            listeners[index] = neighbours[listeners[index]]

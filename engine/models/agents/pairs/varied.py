@@ -16,7 +16,7 @@ from engine.experiment.cells import Cells
 from engine.game.messages import CHANCE_BITS
 from engine.game.rule import PAPER, UPDATES
 from engine.models.agents.kernel_choice import has_own_noise
-from engine.models.agents.pairs.uniform import BLOCK, COIN, LISTENER, SILENT, SPEAKER
+from engine.models.agents.pairs.uniform import BLOCK, COIN, LISTENER, SILENT, SPEAKER, draw_speakers
 from engine.models.agents.pairs.weighted import speaker_first
 from engine.networks.alias import choose
 from engine.networks.graph import Graph
@@ -114,10 +114,7 @@ def varied_pairs(cells: Cells, graph: Graph, seed: Seed, exposure: Floats | None
 @inlined
 def _draw_links(pairs: VariedPairs) -> None:
     drawn, words, links = pairs.drawn, pairs.plain.words, pairs.links
-    fill(pairs.plain.stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
-    for slot in range(BLOCK):
-        drawn[COIN, slot] = words[slot] & np.uint64(1)
-        drawn[SPEAKER, slot], words[slot] = wide_product(words[slot], len(links.speakers))
+    draw_speakers(pairs.plain.stream, len(links.speakers), words, drawn)  # here they are the numbers of links
     for slot in range(BLOCK if len(links.table) else 0):
         drawn[SPEAKER, slot] = choose(links.table, np.uint64(drawn[SPEAKER, slot]), words[slot])
     for slot in range(BLOCK):

@@ -6,9 +6,18 @@ import numpy as np
 
 from engine.basics.arrays import Array, Integers
 from engine.compiled.jit import extends, inlined, inner
-from engine.compiled.randomness import Seed, fill
+from engine.compiled.randomness import Seed
 from engine.compiled.simd import prefetch, wide_product
-from engine.models.agents.pairs.uniform import BLOCK, COIN, LISTENER, SILENT, SPEAKER, UniformPairs, uniform_pairs
+from engine.models.agents.pairs.uniform import (
+    BLOCK,
+    COIN,
+    LISTENER,
+    SILENT,
+    SPEAKER,
+    UniformPairs,
+    draw_speakers,
+    uniform_pairs,
+)
 from engine.networks.alias import choose, choose_in_brief, spare_bits
 from engine.networks.graph import Graph
 
@@ -56,18 +65,14 @@ def _entry(source: WeightedPairs, slot: int, word: np.uint64) -> tuple[np.uint64
 def _draw_weighted(source: WeightedPairs) -> None:
     """A word's digits give speaker, entry and choice in turn."""
     nodes, offsets, tables, brief, stream, words, drawn, _ = source
-    fill(stream, words, np.int64(BLOCK))  # type: ignore[arg-type]
-    for slot in range(BLOCK):
-        drawn[COIN, slot] = words[slot] & np.uint64(1)
+    draw_speakers(stream, nodes, words, drawn)
     if len(tables) < _CACHED:
         for slot in range(BLOCK):
-            drawn[SPEAKER, slot], rest = wide_product(words[slot], nodes)
-            entry, rest = _entry(source, slot, rest)
+            entry, rest = _entry(source, slot, words[slot])
             drawn[LISTENER, slot] = choose(tables, entry, rest)
         return
     # The same in passes, each of which prefetches for the next.
     for slot in range(BLOCK):
-        drawn[SPEAKER, slot], words[slot] = wide_product(words[slot], nodes)
         prefetch(offsets, drawn[SPEAKER, slot])
     for slot in range(BLOCK):
         drawn[LISTENER, slot], words[slot] = _entry(source, slot, words[slot])

@@ -1,23 +1,25 @@
 """The loop of the single-run kernel, and its messages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined, inner, kernel, with_methods
+from engine.compiled.parts import NOTHING, Part, bind, call, is_something
 from engine.compiled.randomness import Purpose, Seed, fill
 from engine.compiled.simd import aligned_zeros
 from engine.experiment.cells import Cells
 from engine.game.messages import as_limits, hear
 from engine.game.rule import A, B
+from engine.models.agents.classes import ClassSums, Partition, class_sums
 from engine.models.agents.events import A_SPEAKS, B_SPEAKS, OBSERVE, Events
 from engine.models.agents.initial_condition import audiences, has_audiences, initial_conditions
 from engine.models.agents.pairs.uniform import BLOCK, LISTENER, SPEAKER
 from engine.models.agents.pairs.varied import HEARS_A, hearings, is_papers_game, varied_pairs
 from engine.models.agents.pairs.weighted import speaker_first
-from engine.models.agents.population import Partition, PassageState, Population, Summing
+from engine.models.agents.population import PassageState, Population, Summing
 from engine.models.agents.single.rule import PER_CASE, PER_SPEAKER, paper_table, varied_table
 from engine.networks.graph import Graph
 
@@ -96,7 +98,9 @@ class SingleRun(Population):
 
     def _play(self, events: Events, summing: Summing) -> Floats:
         readings = np.zeros((events.observations, 2, self.lanes))
-        progress = self.step, self._last_event, self.stops_at_boundary, bool(summing)
+        count_classes = self._count_classes if summing == Summing.CLASSES else NOTHING
+        is_summing = summing in (Summing.NAME_COUNTS, Summing.LEAD)
+        progress = self.step, self._last_event, self.stops_at_boundary, is_summing, count_classes
         for lane in np.flatnonzero(self.wanted).tolist():
             _play(*self._runs[lane], lane, self.passage, events, *progress, readings)  # type: ignore[call-arg]
         return readings
@@ -106,9 +110,10 @@ class SingleRun(Population):
             return np.array([[np.count_nonzero(self.states & name)] for name in (A, B)])
         return np.asarray(np.count_nonzero(np.array([run[0] for run in self._runs]) & _NAMES, axis=2))
 
-    def name_counts_by(self, partition: Partition) -> Integers:
-        knows = self.states[partition.in_order] & _NAMES > 0
-        return np.add.reduceat(knows, partition.starts, axis=-1, dtype=np.int64)
+    def sum_by_class(self, partition: Partition, weights: Integers) -> Callable[[], Floats]:
+        sums = np.zeros((len(partition.sizes), 2))
+        self._count_classes = bind(_count_classes, class_sums(partition, weights, sums), self.states)
+        return lambda: sums.T[:, None]
 
     def work_per_call(self) -> tuple[float, int]:
         return 2e6 / self.agents / self._builder.slots_per_interaction, 1 + 10_000_000 // self.agents
@@ -129,6 +134,7 @@ def _play(
     last_event: float,
     stops_at_boundary: bool,
     summing: bool,
+    count_classes: Part,
     readings: Floats,
 ) -> None:
     """Follow the events from interaction number `step`; `last_event` is the time of the event before them."""
@@ -154,7 +160,9 @@ def _play(
                 sums[1] += sum_b * summing
             step = block_start + pairs.clock[first + count]
         last_event = events.times[event]
-        if events.kinds[event] == OBSERVE:
+        if events.kinds[event] == OBSERVE and is_something(count_classes):
+            call(count_classes)
+        elif events.kinds[event] == OBSERVE:
             now_a, now_b = (sums[0], sums[1]) if summing else _count(states)
             readings[observations, 0, lane], readings[observations, 1, lane] = now_a, now_b
             observations += 1
@@ -192,6 +200,18 @@ def _count(states: Array) -> tuple[int, int]:
             part_a, part_b = np.uint16(part_a + (part[agent] & A)), np.uint16(part_b + (part[agent] & B))
         know_a, know_b = know_a + np.int64(part_a), know_b + np.int64(part_b) // B  # type: ignore[assignment]
     return know_a, know_b
+
+
+@inlined
+def _count_classes(classes: ClassSums, states: Array) -> None:
+    weight = classes.next_weight()
+    for index in range(len(classes.sums)):
+        know_a = know_b = 0
+        for place in range(np.uint64(classes.edges[index]), np.uint64(classes.edges[index + 1])):
+            state = states[np.uint64(classes.in_order[place])]
+            know_a, know_b = know_a + (state & A), know_b + (state & B)
+        classes.sums[index, 0] += weight * know_a
+        classes.sums[index, 1] += weight * (know_b // B)
 
 
 @inner

@@ -1,164 +1,125 @@
-"""Observers that count agents or sum them over time."""
+"""Counts, for every bit of a row at once, in how many rows it is set.
+
+The counts grow as *bit planes*: plane k is a row that holds binary place k of every count.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
-from engine.compiled.jit import extends, inner, with_methods
-from engine.compiled.simd import Vector, aligned_zeros, load, store
-from engine.models.agents.sliced import lanes
-from engine.models.agents.sliced.lanes import row_bits, tally
+from engine.compiled.jit import inlined
+from engine.compiled.parts import Part, bind, call, run
+from engine.compiled.simd import WORDS, Vector, aligned_zeros, load, store
+from engine.models.agents.sliced.lanes import row_bits
 
-LOG_ROWS = 480
-"""Two for each interaction of a block. Messages are delivered to this many agents at a time."""
-
-
-class Log(NamedTuple):
-    """Rows that are written during a stretch of play and counted after it, which is far cheaper than one by one."""
-
-    rows: Array
-    scratch: Array
-    totals: Array
-    """What `count_rows` found, for each bit of a row in the order of `lanes.tally`."""
+PLANES = 9
+"""Enough for 511 rows."""
+TALLIED_AT_ONCE = 255
+"""Rows. Their counts fit in a byte."""
 
 
-def empty_log(width: int) -> Log:
-    rows = lanes.rows(LOG_ROWS, width)
-    return Log(rows, lanes.rows(8, width).reshape(-1), aligned_zeros((8 * rows[0].nbytes,), np.int32))
+def plane_counter(rows: Array, planes: Array) -> Part:
+    """The part (first row, count, first plane) adds the counts in those rows to PLANES planes."""
+    return bind(_count_in_planes, rows, planes, aligned_zeros((2**PLANES // 8, WORDS), rows.dtype))
 
 
-@inner
-def count_rows(rows: Array, count: int, log: Log) -> None:
-    """Set `log.totals` to how often each bit is set in the first `count` rows."""
-    for index in range(row_bits(rows)):
-        log.totals[index] = 0
-    tally(rows, count, log.scratch, log.totals)
+class _Pending(NamedTuple):
+    """For each list of totals, the counts that are still in planes."""
+
+    planes: Array
+    rows: Integers
+    weights: Integers
 
 
-@with_methods
-class Observer(NamedTuple):
-    """The methods that the loop calls on every observer. This one only counts who knows each name, in `observe`."""
+class Tally:
+    """Weighted sums of counts in the rows of one array. Turning planes into numbers is slow, so it is put off."""
 
-    log: Log
+    def __init__(self, rows: Array, lists: int = 1) -> None:
+        self.totals: Floats = aligned_zeros((lists, 8 * WORDS * rows.itemsize), np.float64)
+        """In the order that `lanes.by_lane` reads."""
+        pending = _Pending(aligned_zeros((lists * PLANES, WORDS), rows.dtype), *np.zeros((2, lists), np.int64))
+        self.settle = bind(_settle, pending, pending.planes.view(np.uint8).reshape(lists, -1), self.totals)
+        """The part (first list, beyond the last) brings those totals up to date."""
+        self.add = bind(_add, pending.rows, pending.weights, plane_counter(rows, pending.planes), self.settle)
+        """The part (count, weight, list) adds the counts in the first rows, times the weight."""
 
-    def begin(self, notebooks: Array) -> None:
-        """At the start of each call of the kernel."""
-
-    def on_interaction(self, index: int, speaker: Vector, speaker_steps: Vector, listener_steps: Vector) -> None:
-        """For each interaction of a stretch. A *step*, one state towards a name, sets a bit in that name's half."""
-
-    def after_interactions(self, clock: Integers, count: int, step: int, last_event: float) -> bool:
-        """After a stretch that began at interaction `step`. Returns whether only a message can change anything.
-
-        `clock[index] - clock[0]` interactions of the stretch come before a slot; the other slots are hearings.
-        """
-        return False
-
-    def is_done(self) -> bool:
-        """Whether the rest of the events can be left unplayed."""
-        return False
-
-    def on_hearing(self, index: int, steps: Vector) -> None:
-        """For each of up to LOG_ROWS agents that a message reaches."""
-
-    def after_hearings(self, count: int) -> None:
-        """After those agents."""
-
-    def after_message(self, recipients: Array, step: int, last_event: float) -> None:
-        """Once everyone has heard it."""
-
-    def observe(self, notebooks: Array, reading: Floats) -> None:
-        count_rows(notebooks, len(notebooks), self.log)
-        for index in range(row_bits(notebooks)):
-            reading[index] = self.log.totals[index]
+    def read(self) -> Floats:
+        run(self.settle, 0, len(self.totals))
+        return self.totals
 
 
-@extends(Observer)
-class StepLogger(NamedTuple):
-    """The base of observers that follow the lead. It logs two rows of steps per interaction, and one per hearing."""
-
-    log: Log
-
-    def on_interaction(self, index: int, speaker: Vector, speaker_steps: Vector, listener_steps: Vector) -> None:
-        store(self.log.rows, 2 * index, speaker_steps)
-        store(self.log.rows, 2 * index + 1, listener_steps)
-
-    def on_hearing(self, index: int, steps: Vector) -> None:
-        store(self.log.rows, index, steps)
+def count(rows: Array) -> Array:
+    """How often each bit is set, in the order that `lanes.by_lane` reads."""
+    tally = Tally(rows)
+    run(tally.add, len(rows), 1)
+    return tally.read()[0].astype(np.int64)
 
 
-@extends(Observer)
-class NameCountSums(NamedTuple):
-    """Estimates the sums, over interactions, of the agents who know each name.
-
-    For each interaction the rule passes it a uniformly chosen agent, usually the speaker. N times that agent's bit is
-    an unbiased estimate of the number.
-    """
-
-    log: Log
-    sums: Floats
-    agents: int
-
-    def on_interaction(self, index: int, speaker: Vector, speaker_steps: Vector, listener_steps: Vector) -> None:
-        store(self.log.rows, index, speaker)
-
-    def after_interactions(self, clock: Integers, count: int, step: int, last_event: float) -> bool:
-        count_rows(self.log.rows, count, self.log)
-        for index in range(row_bits(self.log.rows)):
-            self.sums[index] += float(self.log.totals[index]) * self.agents
-        return False
-
-    def observe(self, notebooks: Array, reading: Floats) -> None:
-        for index in range(row_bits(notebooks)):
-            reading[index] = self.sums[index]
+@inlined
+def add_bits(first: Vector, second: Vector, third: Vector) -> tuple[Vector, Vector]:
+    """A full adder in every bit: the sum and the carry."""
+    odd = first ^ second
+    return odd ^ third, (first & second) | (odd & third)
 
 
-@extends(StepLogger)
-class LeadSums(NamedTuple):
-    """Sums the lead exactly over interactions, as the difference of one sum for each half of the row."""
-
-    log: Log
-    sums: Floats
-    levels: Floats
-    """The agents who knew the name when the kernel was called, plus the steps taken towards it since."""
-    picked: Array
-    """Room for some of the log's rows."""
-
-    def begin(self, notebooks: Array) -> None:
-        count_rows(notebooks, len(notebooks), self.log)
-        for index in range(row_bits(notebooks)):
-            self.levels[index] = self.log.totals[index]
-
-    def after_interactions(self, clock: Integers, count: int, step: int, last_event: float) -> bool:
-        _sum_stretch(self, clock, count)
-        self.after_hearings(2 * count)
-        return False
-
-    def after_hearings(self, count: int) -> None:
-        count_rows(self.log.rows, count, self.log)
-        for index in range(row_bits(self.log.rows)):
-            self.levels[index] += self.log.totals[index]
-
-    def observe(self, notebooks: Array, reading: Floats) -> None:
-        for index in range(row_bits(notebooks)):
-            reading[index] = self.sums[index]
+@inlined
+def _count_in_planes(rows: Array, planes: Array, carries: Array, first: int, count: int, first_plane: int) -> None:
+    """A tree of adders puts eight rows at a time into three planes. Its carries are counted in the next three."""
+    for plane in range(first_plane, first_plane + PLANES, 3):
+        p0, p1, p2, trees = load(planes, plane), load(planes, plane + 1), load(planes, plane + 2), count >> 3
+        for tree in range(trees):
+            row = first + 8 * tree
+            p0, two = add_bits(p0, load(rows, row), load(rows, row + 1))
+            p0, other_two = add_bits(p0, load(rows, row + 2), load(rows, row + 3))
+            p1, four = add_bits(p1, two, other_two)
+            p0, two = add_bits(p0, load(rows, row + 4), load(rows, row + 5))
+            p0, other_two = add_bits(p0, load(rows, row + 6), load(rows, row + 7))
+            p1, other_four = add_bits(p1, two, other_two)
+            p2, eight = add_bits(p2, four, other_four)
+            store(carries, tree, eight)
+        eight = p0 & 0  # the few rows that are left can carry over only once
+        for row in range(first + 8 * trees, first + count):
+            one = load(rows, row)
+            p0, two = p0 ^ one, p0 & one
+            p1, four = p1 ^ two, p1 & two
+            p2, eight = p2 ^ four, eight | (p2 & four)
+        store(carries, trees, eight)
+        store(planes, plane, p0)
+        store(planes, plane + 1, p1)
+        store(planes, plane + 2, p2)
+        rows, first, count = carries, 0, trees + 1
 
 
-@inner
-def _sum_stretch(lead: LeadSums, clock: Integers, count: int) -> None:
-    """A step counts once for each later interaction of the stretch. That number is applied bit by bit."""
-    rows, sums, interactions, place = lead.log.rows, lead.sums, clock[count] - clock[0], 1
-    for index in range(row_bits(rows)):
-        sums[index] += lead.levels[index] * interactions
-    while place <= interactions:
-        picked = 0
-        for slot in range(count):
-            if (clock[count] - clock[slot + 1]) & place:
-                store(lead.picked, picked, load(rows, 2 * slot))
-                store(lead.picked, picked + 1, load(rows, 2 * slot + 1))
-                picked += 2
-        count_rows(lead.picked, picked, lead.log)
-        for index in range(row_bits(rows)):
-            sums[index] += float(lead.log.totals[index]) * place
-        place *= 2
+@inlined
+def _add(
+    rows: Integers, weights: Integers, count_in_planes: Part, settle: Part, count: int, weight: int, index: int
+) -> None:
+    for first in range(0, count, TALLIED_AT_ONCE):
+        now = min(TALLIED_AT_ONCE, count - first)
+        if rows[index] + now > TALLIED_AT_ONCE or weights[index] != weight:
+            call(settle, index, index + 1)
+        call(count_in_planes, first, now, index * PLANES)
+        rows[index], weights[index] = rows[index] + now, weight
+
+
+@inlined
+def _settle(pending: _Pending, as_bytes: Array, all_totals: Floats, first: int, beyond: int) -> None:
+    for index in range(first, beyond):
+        if pending.rows[index] == 0:
+            continue
+        planes, counts = pending.planes[index * PLANES :], as_bytes[index]
+        # Transposing each square of 8 × 8 bits, in three stages, turns eight planes into one byte for each count.
+        for shift, mask in ((1, 0x5555555555555555), (2, 0x3333333333333333), (4, 0x0F0F0F0F0F0F0F0F)):
+            for place in range(8):
+                if not place & shift:
+                    low, high = load(planes, place), load(planes, place + shift)
+                    moved = ((low >> shift) ^ high) & mask
+                    store(planes, place, low ^ (moved << shift))
+                    store(planes, place + shift, high ^ moved)
+        totals, weight = all_totals[index], float(pending.weights[index])
+        for place in range(row_bits(planes)):
+            totals[place] += weight * counts[place]
+        for place in range(8):
+            store(planes, place, load(planes, place) & 0)
+        pending.rows[index] = 0

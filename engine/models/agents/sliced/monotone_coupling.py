@@ -12,8 +12,9 @@ from engine.compiled.randomness import Seed
 from engine.experiment.cells import Cells
 from engine.models.agents.kernel_choice import LANES, coupled_runs
 from engine.models.agents.run import Agents
-from engine.models.agents.sliced.coupled_runs import CoupledRuns, lanes_by_place
+from engine.models.agents.sliced.coupled_runs import CoupledRuns
 from engine.models.agents.sliced.lanes import NARROW
+from engine.models.agents.sliced.messages.coupled import lanes_by_place
 from engine.models.first_passage import FirstPassage
 from engine.networks.graph import Graph
 
@@ -73,7 +74,7 @@ class MonotoneCoupling:
         return chosen
 
     def _play(self, stage: Cells, waiting: Flags, result: FirstPassage) -> Integers:
-        """Play some waiting cells from time 0, enter their outcomes in `result`, and return their indices."""
+        """Play some waiting cells from time 0, enter outcomes in `result`, and return the cells that got one."""
         chosen = self._next_cells(waiting)
         played = np.concatenate(chosen)
         width = NARROW if max(map(len, chosen)) * self._runs <= NARROW else LANES
@@ -83,6 +84,7 @@ class MonotoneCoupling:
         in_lane[lanes], in_use[lanes] = played, True
         agents = Agents(stage.take(in_lane), self._graph, self._seed, self._control, CoupledRuns)
         outcome = agents.first_overtaking(in_use)
+        decided = ~agents.population.passage.running[lanes]
         for name, values in vars(result).items():
-            values[played] = getattr(outcome, name)[lanes]
-        return played
+            values[played[decided]] = getattr(outcome, name)[lanes[decided]]
+        return played[decided]

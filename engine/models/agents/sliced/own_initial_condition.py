@@ -9,14 +9,18 @@ from functools import cached_property
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Integers
-from engine.compiled.jit import kernel
-from engine.compiled.randomness import Purpose, Seed, fill
+from engine.compiled.jit import inlined
+from engine.compiled.parts import bind, run
+from engine.compiled.randomness import Purpose, Seed, fill, scaled
+from engine.compiled.simd import WORDS, aligned_zeros, load, load_widened, store, store_cut
 from engine.experiment.cells import Cells
 from engine.game.rule import COMMITTED, KNOWS_A, KNOWS_B
 from engine.models.agents.initial_condition import given_states, priorities
-from engine.models.agents.sliced import lanes
+from engine.models.agents.sliced import counting, lanes
 from engine.networks.graph import Graph
 from engine.networks.node_attributes import NO_STATE
+
+_TOP_53_BITS = -1 << 11
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class _Sampler:
         return np.take(self._none_and_all, agents.view(np.uint8), axis=0)
 
     def sizes(self, members: Array) -> Integers:
-        return np.asarray(lanes.by_lane(lanes.count(self.rows(members, members)), self.width)[0])
+        return np.asarray(lanes.by_lane(counting.count(self.rows(members, members)), self.width)[0])
 
     def rows(self, about_a: Array, about_b: Array) -> Array:
         packed = lanes.rows(len(about_a), self.width)
@@ -50,13 +54,13 @@ class _Sampler:
         priority = np.zeros(len(among), np.int64) if priority is None else priority
         order = np.argsort(priority, kind="stable")
         ends = np.append(np.flatnonzero(np.diff(priority[order])) + 1, len(order))
-        needed, left = np.zeros((2, 8 * among.shape[1]), np.uint32)
+        needed, left, words = aligned_zeros((3, 8 * among.shape[1]), np.uint64)
         needed[: self.width] = wanted
-        _draw(among, order, ends, needed, left, self.stream, np.empty(len(left), np.uint64), chosen)
+        run(bind(_draw, among, order, ends, needed, left, self.stream, words, chosen))
         return chosen
 
 
-@kernel
+@inlined
 def _draw(
     among: Array,
     order: Integers,
@@ -67,25 +71,30 @@ def _draw(
     words: Array,
     chosen: Array,
 ) -> None:
-    """Selection sampling: take each candidate with probability needed / left. Equal priorities end at `ends`."""
-    size, start = among.shape[1], 0
+    """Selection sampling: take each candidate with probability needed / left. Equal priorities end at `ends`.
+
+    A vector holds eight lanes: one bit of eight neighbouring bytes of a set.
+    """
+    vectors, start = among.shape[1] // WORDS, 0
     for end in ends:
         for agent in order[start:end]:
-            for bit in range(8):
-                candidates, lanes_left = among[agent], left[bit * size :]
-                for byte in range(size):
-                    lanes_left[byte] += candidates[byte] >> bit & 1
+            for vector in range(vectors):
+                candidates = load_widened(among, agent * vectors + vector)
+                for bit in range(8):
+                    store(left, bit * vectors + vector, load(left, bit * vectors + vector) + (candidates >> bit & 1))
         for agent in order[start:end]:
             fill(stream, words, len(words))
-            for bit in range(8):
-                candidates, taken, first = among[agent], chosen[agent], bit * size
-                lanes_left, lanes_need, draws = left[first:], needed[first:], words[first:]
-                for byte in range(size):
-                    is_candidate = candidates[byte] >> bit & 1
-                    uniform = float(np.int64(draws[byte] >> np.uint64(11))) * 2.0**-53
-                    takes = is_candidate & (uniform * lanes_left[byte] < lanes_need[byte])
-                    lanes_left[byte], lanes_need[byte] = lanes_left[byte] - is_candidate, lanes_need[byte] - takes
-                    taken[byte] |= takes << bit
+            for vector in range(vectors):
+                candidates = load_widened(among, agent * vectors + vector)
+                taken = candidates & 0
+                for bit in range(8):
+                    place, is_candidate = bit * vectors + vector, candidates >> bit & 1
+                    drawn = scaled(load(words, place) & _TOP_53_BITS, load(left, place))[0]
+                    takes = (drawn - load(needed, place)) >> 63 & is_candidate  # the sign says that it is the smaller
+                    store(left, place, load(left, place) - is_candidate)
+                    store(needed, place, load(needed, place) - takes)
+                    taken = taken | takes << bit
+                store_cut(chosen, agent * vectors + vector, taken)
         start = end
 
 
@@ -99,7 +108,7 @@ def own_initial_states(cells: Cells, graph: Graph, seed: Seed) -> tuple[Array, A
     committed = sampler.draw(sampler.everywhere(given & COMMITTED == 0), for_a + for_b, hubs_first)
     to_a = sampler.draw(committed, for_a)
     rest = sampler.everywhere(given == NO_STATE) & ~committed
-    in_a, in_b = (np.rint(cells[name] * sampler.sizes(rest)) for name in ("n_a0", "n_b0"))
+    in_a, in_b = np.rint(np.array([cells["n_a0"], cells["n_b0"]]) * sampler.sizes(rest))
     only_a = sampler.draw(rest, in_a)
     only_b = sampler.draw(rest & ~only_a, in_b)
     knows_a = knows_a & ~committed | to_a | rest & ~only_b

@@ -1,35 +1,42 @@
-"""Sets up the parts of the bit-sliced kernel, and calls it."""
+"""Chooses the parts of the bit-sliced kernel, and calls it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats, Integers
-from engine.compiled.jit import kernel
+from engine.compiled.jit import inlined
+from engine.compiled.parts import NOTHING, Part, bind, run
 from engine.compiled.randomness import Seed
-from engine.compiled.simd import aligned_zeros, load, store
+from engine.compiled.simd import load, store
 from engine.experiment.cells import Cells
 from engine.game.messages import as_limits
 from engine.game.rule import COMMITTED, KNOWS_A, KNOWS_B
+from engine.models.agents.classes import Partition, class_sums
 from engine.models.agents.events import Events
 from engine.models.agents.initial_condition import audiences, has_audiences, initial_conditions
 from engine.models.agents.pairs.varied import hearings, is_papers_game, varied_pairs
 from engine.models.agents.pairs.weighted import speaker_first
-from engine.models.agents.population import NO_BOUNDARY, Partition, Population, Summing
-from engine.models.agents.sliced import lanes, loop
-from engine.models.agents.sliced.coins import shared_coins
-from engine.models.agents.sliced.counting import LOG_ROWS, LeadSums, NameCountSums, Observer, empty_log
-from engine.models.agents.sliced.first_passage import OUT_OF_REACH, BoundaryObserver
-from engine.models.agents.sliced.messages import SharedMessages, shared_messages
-from engine.models.agents.sliced.rule import paper_rule
-from engine.models.agents.sliced.traits import Committed, NobodyCommitted, with_audiences
-from engine.models.agents.sliced.varied_rule import SteadyFields, shared_acceptance, varied_rule
+from engine.models.agents.population import Population, Summing
+from engine.models.agents.sliced import counting, lanes, loop
+from engine.models.agents.sliced.messages.hearing import Hearers
+from engine.models.agents.sliced.messages.shared import SharedMessages
+from engine.models.agents.sliced.messages.steady import SteadyFields
+from engine.models.agents.sliced.observers import sums
+from engine.models.agents.sliced.observers.base import LOG_ROWS, STEPS, Moment, Observer
+from engine.models.agents.sliced.observers.first_passage import BoundaryWatch
+from engine.models.agents.sliced.rules.acceptance import Acceptance, shared_acceptance
+from engine.models.agents.sliced.rules.base import Rule, stretch_player
+from engine.models.agents.sliced.rules.coins import shared_coins
+from engine.models.agents.sliced.rules.paper import paper_rule
+from engine.models.agents.sliced.rules.varied import varied_rule
+from engine.models.agents.sliced.traits import Committed, EveryoneListens, NobodyCommitted, shared_audiences
 from engine.networks.graph import Graph
 
+WORTH_NARROWING = 2_000_000
+"""Interactions. A run that has lasted this long will repay even a costly setting up of narrow rows."""
 _NARROWED_UP_TO = 1 << 15
-_SMALL_CLASS = 20
-"""Classes of fewer agents than this, on average, are counted bit by bit."""
 
 
 class SlicedRuns(Population):
@@ -45,94 +52,125 @@ class SlicedRuns(Population):
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         super().__init__(cells, graph, seed)
         self._limits, self._steady = as_limits(cells.rates), cells.setup["timing"] == "steady"
-        traits, coins = self._initialise(cells, graph, seed), self._coins(seed)
-        self._is_papers = is_papers_game(cells, graph)
+        self._is_papers, self._slots_per_interaction = is_papers_game(cells, graph), 1 + hearings(cells)[0].sum()
+        self._has_narrow_form = self.lanes > lanes.NARROW and self._is_papers and self.agents <= _NARROWED_UP_TO
+        self._log, self._recipients = lanes.rows(LOG_ROWS, self.lanes), lanes.rows(2, self.lanes)
+        self._now = Moment(np.empty(1), lanes.as_words(self._recipients))
+        self._commitment = self._initialise(cells, graph, seed)
+        self._audiences = self._choose_audiences(cells, graph, seed) if has_audiences(cells) else EveryoneListens()
+        exposure = graph.attributes.exposure if self.shares_noise else None
+        self._source = speaker_first(graph, seed) if self._is_papers else varied_pairs(cells, graph, seed, exposure)
+        self._pairs, self._coins = loop.bind_pairs(self._source), self._choose_coins(seed)
         if self._is_papers:
-            self._pairs: Any = speaker_first(graph, seed)
-            self._rule: Any = paper_rule(self.lanes, coins, traits)
+            self._lines: Any = paper_rule(self.lanes, self._coins, self._commitment, graph.offsets)
+            self._decide_acceptance = NOTHING
         else:
-            self._pairs = varied_pairs(cells, graph, seed, graph.attributes.exposure if self.shares_noise else None)
-            self._rule = varied_rule(cells, coins, self._acceptance(cells, graph, seed), traits)
-        halves = lanes.own_halves(self.lanes)
-        self._media: Any = SteadyFields(halves) if self._steady else self._messages(cells, graph, seed)
-        self._slots_per_interaction = 1 + hearings(cells)[0].sum()
-        self._log = empty_log(self.lanes)
-        self._sums = np.zeros(len(self._log.totals))
-        self._gaps = aligned_zeros((2, len(self._sums)), np.int32)
+            acceptance = self._choose_acceptance(cells, graph, seed)
+            self._lines = varied_rule(cells, self._coins, acceptance, self._commitment, self._audiences)
+            self._decide_acceptance = acceptance.decide
+        self._media = (
+            SteadyFields(self._lines.steady_names) if self._steady else self._choose_messages(cells, graph, seed)
+        )
+        self._counter = sums.name_counts(self._notebooks)
+        self._last_wanted = b""
+        self._watch: BoundaryWatch | None = None
+        self._observers: dict[Any, tuple[Rule, Part, Observer]] = {}
 
-    def can_narrow(self) -> bool:
-        few_are_left = self.lanes > lanes.NARROW >= self.passage.running.sum()
-        return bool(few_are_left) and self._is_papers and self.agents <= _NARROWED_UP_TO
+    def _choose_audiences(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
+        return shared_audiences(*audiences(cells, graph, seed))
 
-    def _coins(self, seed: Seed) -> Any:
+    def _choose_coins(self, seed: Seed) -> Any:
         return shared_coins(self.lanes)
 
-    def _acceptance(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
-        return shared_acceptance(cells)
+    def _choose_acceptance(self, cells: Cells, graph: Graph, seed: Seed) -> Acceptance:
+        return shared_acceptance(cells, self._source.drawn)
 
-    def _messages(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
-        return shared_messages(self._limits, graph.nodes, graph.attributes.exposure, seed)
+    def _choose_messages(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
+        return SharedMessages(self._limits, graph.nodes, graph.attributes.exposure, seed)
 
     def _initial_states(self, cells: Cells, graph: Graph, seed: Seed) -> Iterable[tuple[Flags, Array]]:
         """Lanes with the same head counts start alike."""
         return ((alike, assign(graph, seed)) for alike, assign in initial_conditions(cells, graph))
 
     def _initialise(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
-        """Fill the notebooks, and return the agents' traits: see `traits.py`."""
+        """Fill the notebooks, and return who is committed: see `traits.py`."""
         self._notebooks = lanes.rows(graph.nodes, self.lanes)
-        committed, flags = None, np.arange(2 * COMMITTED)[:, None] & [[[KNOWS_A]], [[KNOWS_B]], [[COMMITTED]]] > 0
+        flags = np.arange(2 * COMMITTED)[:, None] & [[[KNOWS_A]], [[KNOWS_B]], [[COMMITTED]]] > 0
+        knows_a, knows_b, is_committed = flags.repeat(self.lanes, axis=2)  # each as (state, lane)
+        notebook_of_state, committed = lanes.pack(knows_a, knows_b), None
         for alike, states in self._initial_states(cells, graph, seed):
-            knows_a, knows_b, is_committed = flags & alike  # each as (state, lane)
-            _add_lanes(self._notebooks, lanes.pack(knows_a, knows_b), states)
+            run(bind(_add_lanes, self._notebooks, notebook_of_state & lanes.pack(alike[None]), states))
             self._note_committed(alike, states)
             if self.committed[:, alike].any():
                 committed = committed or Committed(lanes.rows(graph.nodes, self.lanes))
-                _add_lanes(committed.rows, lanes.pack(is_committed), states)
-        traits = committed or NobodyCommitted()
-        return with_audiences(traits, *audiences(cells, graph, seed)) if has_audiences(cells) else traits
+                run(bind(_add_lanes, committed.rows, lanes.pack(is_committed & alike), states))
+        return committed or NobodyCommitted()
+
+    def can_narrow(self) -> bool:
+        return self._has_narrow_form and bool(self.passage.running.sum() <= lanes.NARROW)
+
+    def lanes_to_keep(self) -> tuple[Integers, Flags]:
+        """For each lane of the narrow rows: the present lane that it copies, and whether it is to run."""
+        running = np.flatnonzero(self.passage.running)
+        return running, np.ones(len(running), dtype=bool)
 
     def resume_from(self, wider: "SlicedRuns", chosen: Integers) -> None:
         """Take over some running lanes of a wider population, and the random numbers that it has yet to use."""
-        self._notebooks, self._pairs = lanes.pack(*lanes.unpack(wider._notebooks, chosen)), wider._pairs
+        self._notebooks[:] = lanes.pack(*lanes.unpack(wider._notebooks, chosen))
+        self._source.drawn[:], self._source.stream[:] = wider._source.drawn, wider._source.stream
         self.step, self._last_event = wider.step, wider._last_event
-        self._resume_streams(wider)
+        self._media.resume_from(wider._media)
 
-    def _resume_streams(self, wider: "SlicedRuns") -> None:
-        self._media.stream[:], self._media.pool[:] = wider._media.stream, wider._media.pool
-
-    def _observer(self, summing: Summing) -> Any:
+    def _observer(self, summing: Summing) -> Observer:
+        clock = self._pairs.clock
         if summing == Summing.LEAD:
-            return LeadSums(self._log, self._sums, np.empty_like(self._sums), lanes.rows(LOG_ROWS, self.lanes))
+            return sums.lead_sums(self._notebooks, self._log, clock)
         if summing == Summing.NAME_COUNTS:
-            return NameCountSums(self._log, self._sums, self.agents)
+            return sums.name_count_sums(self._log, self.agents)
         if not self.passage.running.any():
-            return Observer(self._log)
-        if isinstance(self._media, SharedMessages):
-            # At every call, because renewing the draws only on narrowing would make that depend on their outcome.
-            self._media.discard_draws()
-        # With one boundary only, a lane that is this far from it has nobody left who knows A.
-        can_freeze = self.skips_when_frozen and self.passage.lower == -NO_BOUNDARY and not self._steady
-        frozen_gap = self.passage.upper + self.agents if can_freeze else 2 * OUT_OF_REACH
-        to_upper, to_lower = self._gaps
-        return BoundaryObserver(self._log, self.passage, to_upper, to_lower, frozen_gap, self.stops_at_boundary)
+            return self._counter
+        skips = self.skips_when_frozen and not self._steady
+        self._watch = BoundaryWatch(
+            self._counter, self._notebooks, self._log, clock, self._now, self.passage, self.stops_at_boundary, skips
+        )
+        return self._watch.observer
 
     def _play(self, events: Events, summing: Summing) -> Floats:
-        readings = np.empty((events.observations, len(self._log.totals)))
-        self._media.restrict_to(self.wanted, self._limits)
-        parts = self._pairs, self._rule, self._media, self._observer(summing)
-        loop.play(self._notebooks, *parts, events, self.step, self._last_event, readings)
+        watches = summing in (Summing.NOTHING, Summing.CLASSES) and self.passage.running.any()
+        key = summing, watches and (self.passage.upper, self.passage.lower, self.stops_at_boundary)
+        if key not in self._observers:
+            observer = self._observer(summing)
+            traits = self._commitment, self._audiences
+            logs = observer.logs == STEPS
+            hearers = Hearers(self._notebooks, *traits, self._recipients, logs, self._log, observer.after_hearings)
+            play_stretch = stretch_player(self._lines, self._notebooks, self._source.drawn, self._log, observer.logs)
+            rule = Rule(self._coins.toss, self._decide_acceptance, play_stretch)
+            self._observers[key] = rule, self._media.broadcast(hearers), observer
+        rule, broadcast, observer = self._observers[key]
+        if summing == Summing.CLASSES:
+            observer = observer._replace(observe=self._count_classes, reading=np.empty(0))
+        if self.wanted.tobytes() != self._last_wanted:
+            self._last_wanted = self.wanted.tobytes()
+            self._media.restrict_to(self.wanted, self._limits)
+        if watches:
+            self._watch.watch(self.passage.running)
+            if isinstance(self._media, SharedMessages):
+                # At every call, because renewing the draws only on narrowing would make that depend on their outcome.
+                self._media.discard_draws()
+        readings, self._now.last_event[0] = np.empty((events.observations, len(observer.reading))), self._last_event
+        loop.play(self._pairs, rule, broadcast, observer, self._now, events, self.step, readings)
         return lanes.by_lane(readings, self.lanes)
 
     def name_counts(self) -> Integers:
-        return lanes.by_lane(lanes.count(self._notebooks), self.lanes)
+        run(self._counter.observe)
+        return lanes.by_lane(self._counter.reading, self.lanes).astype(np.int64)
 
-    def name_counts_by(self, partition: Partition) -> Integers:
-        rows = self._notebooks[partition.in_order]
-        if len(rows) < _SMALL_CLASS * len(partition.sizes):
-            bits = lanes.unpack(rows, np.arange(self.lanes))
-            return np.add.reduceat(bits, partition.starts, axis=1, dtype=np.int64).swapaxes(1, 2)
-        counts = np.array([lanes.count(members) for members in np.split(rows, partition.starts[1:])])
-        return np.moveaxis(lanes.by_lane(counts, self.lanes), 0, -1)
+    def sum_by_class(self, partition: Partition, weights: Integers) -> Callable[[], Floats]:
+        tally = counting.Tally(self._log, len(partition.sizes))
+        self._count_classes = sums.class_counter(
+            self._notebooks, self._log, class_sums(partition, weights, tally.totals), tally
+        )
+        return lambda: np.moveaxis(lanes.by_lane(tally.read(), self.lanes), 0, -1)
 
     def next_pruning(self, time: float) -> float:
         return super().next_pruning(time) if self.shares_noise else time * 2 + 3e5 / self.agents
@@ -141,7 +179,7 @@ class SlicedRuns(Population):
         return 2e6 / self.agents / self._slots_per_interaction, 1 + 5_000_000 // self.agents
 
 
-@kernel
+@inlined
 def _add_lanes(rows: Array, row_of_state: Array, states: Array) -> None:
     for agent in range(len(states)):
         store(rows, agent, load(rows, agent) | load(row_of_state, states[agent]))

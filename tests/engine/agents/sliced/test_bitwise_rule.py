@@ -3,11 +3,13 @@
 import itertools
 from functools import partial
 
-import numba
 import numpy as np
 import pytest
 
-from engine.compiled.simd import load, store
+from engine.compiled.jit import inlined
+from engine.compiled.parts import NOTHING as NO_PART
+from engine.compiled.parts import bind, run
+from engine.compiled.simd import load
 from engine.game import messages
 from engine.game.rule import (
     AB,
@@ -27,12 +29,15 @@ from engine.game.rule import (
 )
 from engine.models.agents.pairs.uniform import PREFERS_A, SILENT
 from engine.models.agents.pairs.varied import HEARS_A
-from engine.models.agents.sliced import lanes
-from engine.models.agents.sliced.coins import shared_coins
-from engine.models.agents.sliced.messages import by_half, hear
-from engine.models.agents.sliced.rule import paper_rule
-from engine.models.agents.sliced.traits import Committed
-from engine.models.agents.sliced.varied_rule import shared_acceptance, varied_rule
+from engine.models.agents.sliced import counting, lanes
+from engine.models.agents.sliced.messages.hearing import Hearers, by_half
+from engine.models.agents.sliced.observers.base import STEPS
+from engine.models.agents.sliced.rules.acceptance import shared_acceptance
+from engine.models.agents.sliced.rules.base import stretch_player
+from engine.models.agents.sliced.rules.coins import shared_coins
+from engine.models.agents.sliced.rules.paper import paper_rule
+from engine.models.agents.sliced.rules.varied import varied_rule
+from engine.models.agents.sliced.traits import Committed, EveryoneListens
 from tests.support.cells import cells_of
 
 PAIRS = list(itertools.product(STATES, repeat=2))
@@ -41,17 +46,22 @@ HEARINGS = np.array(list(itertools.product(STATES, (0, 1), (0, 1)))).T
 """By lane: the state, whether the agent learns, and whether it forgets."""
 
 
-@numba.njit
-def interact(rule, notebooks, drawn, steps):
-    rule.prepare(drawn, 0, 1)
-    _, speaker_steps, listener_steps = rule.interact(notebooks, drawn, 0)
-    store(steps, 0, speaker_steps)
-    store(steps, 1, listener_steps)
+def interact(rule_for, notebooks, agents, coin, steps):
+    """Play one slot. `rule_for` makes the rule, and its part that decides on acceptance, from the block of pairs."""
+    drawn = np.array([[agents[0]], [agents[1]], [coin], [0], [0]], np.uint32)
+    rule, decide_acceptance = rule_for(drawn)
+    run(decide_acceptance, 0, 1)
+    run(stretch_player(rule, notebooks, drawn, steps, STEPS), 0, 1)
+
+
+def varied(cells, committed, drawn):
+    acceptance = shared_acceptance(cells, drawn)
+    return varied_rule(cells, shared_coins(cells.size), acceptance, committed, EveryoneListens()), acceptance.decide
 
 
 def halves(rows, width):
     """(row, half, lane) as 0 or 1."""
-    return np.array([lanes.by_lane(lanes.count(rows[index : index + 1]), width) for index in range(len(rows))])
+    return np.array([lanes.by_lane(counting.count(rows[index : index + 1]), width) for index in range(len(rows))])
 
 
 def assert_changes(before, after, notebooks, steps):
@@ -62,12 +72,11 @@ def assert_changes(before, after, notebooks, steps):
 
 
 def assert_lines_give(expected, rule_for, coin, copies):
-    """Each lane holds one pair of states. `rule_for` makes the rule from the number of lanes and the committed."""
+    """Each lane holds one pair of states. `rule_for` also takes the number of lanes and the committed."""
     before, after = np.array(PAIRS * copies).T, np.array([expected(*pair) for pair in PAIRS * copies]).T
     width, is_committed = before.shape[1], before & COMMITTED > 0
     notebooks, steps = lanes.pack(before & KNOWS_A > 0, before & KNOWS_B > 0), lanes.rows(2, width)
-    rule = rule_for(width, Committed(lanes.pack(is_committed)))
-    interact(rule, notebooks, np.array([[0], [1], [coin], [0], [0]], np.uint32), steps)
+    interact(partial(rule_for, width, Committed(lanes.pack(is_committed))), notebooks, (0, 1), coin, steps)
     assert_changes(before, after, notebooks, steps)
 
 
@@ -76,8 +85,9 @@ def assert_lines_give(expected, rule_for, coin, copies):
 def test_the_bitwise_lines_follow_the_table_for_every_pair_of_states(coin, copies):
     reaction = NOTHING if coin == SILENT else PAPER
 
-    def rule(width, committed):
-        return paper_rule(width, shared_coins(width), committed)
+    def rule(width, committed, drawn):
+        offsets = np.array([0, 0 if coin == SILENT else 1, 2])
+        return paper_rule(width, shared_coins(width), committed, offsets), NO_PART
 
     assert_lines_give(lambda *pair: meet(*pair, coin == PREFERS_A, reaction), rule, coin, copies)
 
@@ -85,9 +95,8 @@ def test_the_bitwise_lines_follow_the_table_for_every_pair_of_states(coin, copie
 @pytest.mark.parametrize("update", REACTIONS, ids=str)
 @pytest.mark.parametrize("agreement", [0, 1])
 def test_so_do_the_lines_of_the_variants(update, agreement, monkeypatch):
-    def rule_for(width, committed):
-        cells = cells_of(agreement=[agreement] * width)
-        return varied_rule(cells, shared_coins(cells.size), shared_acceptance(cells), committed)
+    def rule_for(width, committed, drawn):
+        return varied(cells_of(agreement=[agreement] * width), committed, drawn)
 
     monkeypatch.setitem(UPDATES, "both", update)
     for coin in range(SILENT + 1):
@@ -95,9 +104,9 @@ def test_so_do_the_lines_of_the_variants(update, agreement, monkeypatch):
         assert_lines_give(partial(meet, prefers_a=coin == PREFERS_A, reaction=reaction), rule_for, coin, 1)
 
 
-@numba.njit
-def pulse(notebooks, mask, traits, own_halves, field, steps):
-    store(steps, 0, hear(notebooks, 0, traits.uncommitted(0, load(mask, 0)), load(own_halves, field)))
+@inlined
+def pulse(hearers, mask, field):
+    hearers.hear(field, 0, load(mask, 0), 1)
 
 
 @pytest.mark.parametrize("field", [0, 1])
@@ -110,10 +119,14 @@ def test_a_hearing_does_what_a_message_is_defined_to_do(timing, field):
     cells = cells_of(fields=2, timing=timing, **dict(zip(names[field], HEARINGS[1:].tolist(), strict=True)))
     if timing == "pulsed":
         mask = lanes.pack(*by_half(cells.rates)[field, :, None] > 0)
-        pulse(notebooks, mask, traits, lanes.own_halves(width), field, steps[1:])
+        run(bind(pulse, Hearers(notebooks, traits, EveryoneListens(), mask, True, steps, NO_PART), mask), field)
     else:
-        rule = varied_rule(cells, shared_coins(width), shared_acceptance(cells), traits)
-        rule.steady_names[HEARS_A + field] = lanes.own_halves(width)[field]
-        interact(rule, notebooks, np.array([[0], [0], [HEARS_A + field], [0], [0]], np.uint32), steps)
+
+        def switched_on(drawn):
+            rule, decide_acceptance = varied(cells, traits, drawn)
+            rule.steady_names[HEARS_A + field] = lanes.own_halves(width)[field]
+            return rule, decide_acceptance
+
+        interact(switched_on, notebooks, (0, 0), HEARS_A + field, steps)
     assert_changes(before, after, notebooks, steps[1:])
     assert not steps[0].any()

@@ -4,7 +4,6 @@ import itertools
 from collections import Counter
 from dataclasses import replace
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -12,13 +11,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from engine.basics.control import Control
+from engine.compiled import parts
 from engine.compiled.randomness import Purpose, Seed
 from engine.game import rule
 from engine.game.messages import as_limits
-from engine.models.agents.population import Partition
+from engine.models.agents.classes import Partition
 from engine.models.agents.run import Agents
-from engine.models.agents.sliced import lanes
-from engine.models.agents.sliced.chances import chances, decide
+from engine.models.agents.sliced import chances, lanes
 from engine.models.agents.sliced.own_initial_condition import own_audiences, own_initial_states
 from engine.networks.generators import barabasi_albert
 from engine.networks.graph import Graph
@@ -26,11 +25,6 @@ from engine.networks.node_attributes import NO_STATE, NodeAttributes
 from tests.support.cells import cells_of, initial_states
 from tests.support.markov import AB, A, B, Chain, periodic
 from tests.support.statistics import SIGNIFICANCE, fit
-
-
-@numba.njit
-def _decide(odds, event, outcomes, vectors):
-    decide(odds, event, outcomes, vectors)
 
 
 def assert_binomial(hits, trials, chance):
@@ -44,12 +38,7 @@ def test_each_lane_has_its_own_probability_and_its_own_draws(width):
     wanted = np.random.default_rng(1).random((1, 2, width))
     wanted[0, :, :6] = [0, 1, 0.5, 0.5, 2e-4, 1 - 2e-4]
     outcomes = lanes.rows(40_000, width)
-    _decide(
-        chances(as_limits(wanted), Seed(1).stream(Purpose.ACCEPTANCE)),
-        0,
-        outcomes.view(np.uint64),
-        outcomes.nbytes // 64,
-    )
+    parts.run(chances.trials(as_limits(wanted), Seed(1).stream(Purpose.ACCEPTANCE), outcomes), 0, 0, len(outcomes))
     bits = lanes.unpack(outcomes, np.arange(width))
     assert_binomial(bits.sum(axis=1), len(outcomes), wanted[0])
     assert_binomial((bits[..., 2:] & bits[..., 1:-1]).sum(axis=1), len(outcomes), wanted[0, :, 2:] * wanted[0, :, 1:-1])

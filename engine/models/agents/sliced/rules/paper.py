@@ -21,30 +21,30 @@ class PaperRule(NamedTuple):
     """See `coins.py`."""
     audible: Array
     """By the value of the coin, a row: full, unless the speaker has no neighbour."""
-    traits: Any
+    some_are_silent: int
+    """Whether the graph has such speakers."""
+    commitment: Any
     """See `traits.py`."""
 
-    def prepare(self, drawn: Array, first: int, count: int) -> None:
-        """Before each stretch of slots."""
-        if first == 0:
-            self.coins.toss(drawn)
-
-    def interact(self, notebooks: Array, drawn: Array, slot: int) -> tuple[Vector, Vector, Vector]:
+    def interact(self, notebooks: Array, drawn: Array, slot: int, may_be_silent: bool) -> tuple[Vector, Vector, Vector]:
         """Play one drawn pair. Returns the speaker's old notebook, and the steps of speaker and listener."""
         index = np.uint64(slot)
         who, whom, coin = drawn[SPEAKER, index], drawn[LISTENER, index], drawn[COIN, index]
         speaker, listener = load(notebooks, who), load(notebooks, whom)
 
-        said = speaker & (~swap_halves(speaker) | self.coins.preferred(index, coin)) & load(self.audible, coin)
+        said = speaker & (~swap_halves(speaker) | self.coins.preferred(index, coin))
+        if may_be_silent:
+            said = said & load(self.audible, coin)
         success = said & listener
         forgotten = swap_halves(success)
         # A committed agent has no second name to forget, so it is enough that it learns none.
-        learnt = self.traits.uncommitted(whom, said & ~listener)
+        heard = self.commitment.uncommitted(whom, said)
         store(notebooks, who, speaker & ~forgotten)
-        store(notebooks, whom, (listener | learnt) & ~forgotten)
-        return speaker, success & swap_halves(speaker), (success & swap_halves(listener)) | learnt
+        store(notebooks, whom, (listener | heard) & ~forgotten)
+        return speaker, success & swap_halves(speaker), heard & swap_halves(listener)
 
 
-def paper_rule(width: int, coins: Any, traits: Any) -> PaperRule:
+def paper_rule(width: int, coins: Any, commitment: Any, offsets: Array) -> PaperRule:
+    """`offsets` are those of the graph."""
     audible = np.arange(SILENT + 1)[:, None].repeat(width, axis=1) != SILENT
-    return PaperRule(coins, lanes.pack(audible), traits)
+    return PaperRule(coins, lanes.pack(audible), int((offsets[1:] == offsets[:-1]).any()), commitment)
