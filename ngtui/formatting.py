@@ -58,8 +58,13 @@ def progress_line(progress: "Progress", width: int, bar: bool = True) -> str:
         parts += [f"{duration(progress.seconds_left)} left", f"{_compact(progress.runs_per_second)} runs/s"]
         parts.append(counted(progress.workers, "worker"))
     parts.append(f"{progress.runs:,}/{progress.total_runs:,}")
+    return progress_bar(progress.share, parts, width, bar)
+
+
+def progress_bar(share: float, parts: Sequence[str], width: int, bar: bool = True) -> str:
+    """A bar, followed by the first of the `parts` and as many of the others as fit in `width`."""
     length = min(max(width // 6, 6), 24) * bar
     while len(parts) > 1 and length + 1 + len(" · ".join(parts)) > width:
-        parts.pop()
-    filled = round(progress.share * length)
+        parts = parts[:-1]
+    filled = round(share * length)
     return f"{'█' * filled}{'░' * (length - filled)} {' · '.join(parts)}".strip()

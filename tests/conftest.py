@@ -3,7 +3,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from engine.compiled.jit import cache_folder
+from engine.basics.compiling import ONCE
+from engine.compiled.cache_files import cache_folder
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -27,6 +28,7 @@ def own_home(tmp_path, monkeypatch):
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(tmp_path / kind.lower()))
     for name in [name for name in os.environ if name.startswith(("SLURM_", "LC_")) or name in ("NO_COLOR", "COLUMNS")]:
         monkeypatch.delenv(name)
+    monkeypatch.setenv("NGTUI_NO_COMPILE_AHEAD", "1")
     monkeypatch.setenv("LANG", "C.UTF-8")
     monkeypatch.setenv("TERM", "xterm-256color")
     (tmp_path / "cwd").mkdir()
@@ -37,10 +39,12 @@ def own_home(tmp_path, monkeypatch):
 def cli(capsys):
     """Runs the command line in this process, and returns its status, output and errors."""
     from ngtui.cli.main import dispatch
+    from ngtui.cli.output import COMPILING_NOTES
 
     def run(*arguments):
         capsys.readouterr()
         status = dispatch([str(argument) for argument in arguments])
-        return status, *capsys.readouterr()
+        printed, errors = capsys.readouterr()
+        return status, printed, errors.replace(COMPILING_NOTES[ONCE] + "\n", "")  # it depends on the order of tests
 
     return run

@@ -1,20 +1,17 @@
 """Decorators for numba kernels. A disk cache that cannot be used costs a compilation, never an error."""
 
-import hashlib
 import inspect
-import os
-import platform
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import llvmlite.binding
 import numba
-import platformdirs
 from numba.extending import overload_method, register_jitable
+
+from engine.compiled.cache_files import cache_folder
+from engine.compiled.listener import report_compilations
+
+report_compilations()
 
 F = TypeVar("F", bound=Callable[..., Any])
 C = TypeVar("C", bound=type)
@@ -100,48 +97,3 @@ def _register_method(name: str, example: Callable[..., Any]) -> None:
     method_of.__signature__ = inspect.signature(example)  # type: ignore[attr-defined]
     options = _PART_OPTIONS | {"forceinline": True}
     overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(method_of)
-
-
-def is_compiling() -> bool:
-    """Whether another thread is compiling, or loading, a kernel right now. False if numba's private lock has moved."""
-    try:
-        from numba.core.compiler_lock import global_compiler_lock
-
-        lock = global_compiler_lock._lock
-        if free := lock.acquire(blocking=False):
-            lock.release()
-    except (ImportError, AttributeError, TypeError):
-        return False
-    return not free
-
-
-@cache
-def cache_folder() -> Path | None:
-    """A writable folder for this source, this numba and this CPU, or None.
-
-    Numba notices a change only in a kernel's own file, not in the functions it calls, and its index is not safe when
-    different CPUs write to it at once. A folder for each combination avoids both.
-    """
-    target = (numba.config.CPU_NAME, numba.config.CPU_FEATURES, llvmlite.binding.get_host_cpu_features().flatten())
-    digest = hashlib.sha256(repr((numba.__version__, platform.python_version(), target)).encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"engine.compiled" in (code := source.read_bytes()) or source.parent.name in ("compiled", "game"):
-            digest.update(code)
-    chosen = os.environ.get("NUMBA_CACHE_DIR", "")
-    candidates: tuple[Callable[[], Path], ...] = (
-        lambda: Path(chosen, "ngtui").absolute(),
-        lambda: platformdirs.user_cache_path("ngtui"),
-        lambda: Path(tempfile.gettempdir()) / f"ngtui-{os.getuid()}",
-    )
-    for candidate in candidates if chosen.strip() else candidates[1:]:
-        with suppress(KeyError, OSError, RuntimeError):
-            root = candidate()
-            if not root.is_absolute():
-                continue  # there is no home, or XDG_CACHE_HOME is not valid
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if root.stat().st_uid == os.getuid():  # the cache holds code, so it must be our own
-                folder = root / f"kernels-{digest.hexdigest()[:16]}"
-                folder.mkdir(exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
-    return None

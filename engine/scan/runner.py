@@ -10,10 +10,10 @@ from typing import Protocol
 
 import numpy as np
 
+from engine.basics.compiling import compilation
 from engine.basics.control import Control
 from engine.basics.errors import Cancelled, InputError, RunError
 from engine.basics.text import printable
-from engine.compiled.jit import is_compiling
 from engine.experiment import Experiment
 from engine.measures.classes import class_axis
 from engine.models.agents.partition import count_classes
@@ -76,7 +76,7 @@ class Scan:
         self, experiment: Experiment, workers: Workers, store: Store | None = None, networks: Networks | None = None
     ) -> None:
         affordable_workers(experiment, {}, 1, workers.local)
-        self.experiment, self.control, self.progress = experiment, Control(), Progress()
+        self.experiment, self.control, self._progress = experiment, Control(), Progress()
         self.saved = threading.Event()
         """Set once `run` has put everything on disk, which is before it has let go of its workers."""
         self._workers, self._store, self._networks = workers, store, networks or Networks()
@@ -84,6 +84,14 @@ class Scan:
         self._finished: queue.SimpleQueue[tuple[Batch, BatchResult | BaseException] | None] = queue.SimpleQueue()
         self.computing = False
         """Whether there may be unsaved work, so that a process that is told to stop must wait for `saved`."""
+
+    @property
+    def progress(self) -> Progress:
+        """Nobody can tell how long a compilation will take, so no time left is given during one."""
+        is_working_here = not self.saved.is_set() and (self._workers.local or not self.computing)
+        if (stage := compilation.stage) and is_working_here:
+            return replace(self._progress, stage=stage, seconds_left=None)
+        return self._progress
 
     def snapshot(self) -> Snapshot:
         with self._lock:
@@ -115,7 +123,7 @@ class Scan:
                 self._verify(Plan(self.experiment, self._networks.sizes), to_verify)
             else:
                 self._networks.note_rounding(self.experiment)
-            self.progress = replace(self.progress, stage="", share=1.0, seconds_left=0.0, waiting="")
+            self._progress = replace(self._progress, stage="", share=1.0, seconds_left=0.0, waiting="")
         except MemoryError:
             raise RunError("the job ran out of memory. Lower n, the steps of an axis or --workers.") from None
         finally:
@@ -129,12 +137,12 @@ class Scan:
 
     def _announce(self, stage: str) -> None:
         self.control.checkpoint()
-        self.progress = replace(self.progress, stage=stage)
+        self._progress = replace(self._progress, stage=stage)
 
     def _merge(self, result: BatchResult, planned: bool = False) -> None:
         with self._lock:
             self._accumulator.add(result, planned)
-        self.progress = replace(self.progress, runs=self._accumulator.runs, total_runs=self._accumulator.total_runs)
+        self._progress = replace(self._progress, runs=self._accumulator.runs, total_runs=self._accumulator.total_runs)
 
     def _verify(self, plan: Plan, stored: dict[int, BatchResult]) -> None:
         """Compute one stored batch of each network file again, so that runs on two different graphs are never mixed."""
@@ -151,7 +159,7 @@ class Scan:
                 proven |= files
 
     def _compute(self, to_verify: dict[int, BatchResult]) -> None:
-        self._announce("compiling")
+        self._announce("starting")
         self._networks.load(self.experiment, self._announce)
         if class_axis(self.experiment):
             classes = count_classes(self.experiment, self._networks)
@@ -166,7 +174,7 @@ class Scan:
         self._workers.start(self.experiment, self._networks, self.control, lambda *done: self._finished.put(done))
         self.computing = True
         resumed = sum(b.seconds for b in plan if self._accumulator.has(b)) if self._accumulator.runs else 0
-        meter = _ProgressMeter(plan.seconds, resumed, self._accumulator.runs)
+        meter = _ProgressMeter(plan.seconds, resumed, self._accumulator.runs, self._workers.local)
         todo = (batch for batch in plan if not self._accumulator.has(batch))
         running = 0
         while not self._accumulator.complete:
@@ -190,39 +198,48 @@ class Scan:
                         self._store.add(finished[1])
             except queue.Empty:
                 pass
-            self.progress = meter.read(self._accumulator, workers, self.control.paused, self._workers.waiting_for())
+            self._progress = meter.read(self._accumulator, workers, self.control.paused, self._workers.waiting_for())
             if self._store:
                 self._store.save(final=self._accumulator.complete)
 
 
 class _ProgressMeter:
-    """Measures the rate and the time left. The clock starts after the first batch, whose time includes compiling."""
+    """Measures the rate and the time left.
 
-    def __init__(self, total: float, done: float, runs: int) -> None:
-        self._total, self._done, self._first_runs = total, done, runs
+    Its clock starts after the first batch, whose time includes loading the kernels, and stops during a compilation.
+    """
+
+    def __init__(self, total: float, done: float, runs: int, local: bool) -> None:
+        self._total, self._done, self._untimed_runs, self._local = total, done, runs, local
         self._measured, self._seconds, self._waited = -1.0, 0.0, 0.0
-        self._last = time.monotonic()
+        self._last, self._runs, self._compile_seconds = time.monotonic(), runs, compilation.seconds
+
+    @property
+    def _is_stopped(self) -> bool:
+        """Other threads may finish batches meanwhile. They took none of the clock's time, so they are left out too."""
+        return self._local and bool(compilation.stage)
 
     def add(self, batch: Batch) -> None:
         self._done += batch.seconds
-        self._measured = self._measured + batch.seconds if self._measured >= 0 else 0.0
+        self._measured = self._measured + batch.seconds * (not self._is_stopped) if self._measured >= 0 else 0.0
 
     @property
     def work_left(self) -> float:
         return max(self._total - self._done, 0)
 
     def read(self, accumulator: Accumulator, workers: int, paused: bool, wait: Wait | None) -> Progress:
-        now, started = time.monotonic(), self._measured >= 0
-        elapsed, self._last = (now - self._last) * (not paused), now
-        self._seconds += elapsed * (self._measured > 0 and workers > 0)
+        now, compile_seconds, runs = time.monotonic(), compilation.seconds, accumulator.runs
+        elapsed, compiling = (now - self._last) * (not paused), (compile_seconds - self._compile_seconds) * self._local
+        self._seconds += max(elapsed - compiling, 0) * (self._measured > 0 and workers > 0)
         self._waited += elapsed
+        self._untimed_runs += (runs - self._runs) * self._is_stopped
+        self._last, self._compile_seconds, self._runs = now, compile_seconds, runs
         # Adding two seconds at the estimated pace keeps the first predictions steady.
         pace = (self._seconds + 2) / (max(self._measured, 0) + 2 * max(workers, 1))
         held_up, waiting = wait or Wait("", "")
         if not held_up and not workers:
             held_up = WAITING_FOR_WORKERS
-        stage = held_up or ("" if started else "compiling" if is_compiling() else "computing")
-        runs = accumulator.runs
-        rate = (runs - self._first_runs) / max(self._seconds, 0.1)
+        stage = held_up or ("" if self._measured >= 0 else "computing")
+        rate = (runs - self._untimed_runs) / max(self._seconds, 0.1)
         share, left = self._done / self._total, None if held_up else self.work_left * pace
         return Progress(stage, runs, accumulator.total_runs, share, workers, rate, left, self._waited, waiting)

@@ -5,6 +5,7 @@ import os
 import re
 import select
 import threading
+import time
 from codecs import getincrementaldecoder
 from collections.abc import Iterator
 from typing import Any
@@ -111,6 +112,8 @@ class Driver(LinuxDriver):
             data = b""
             if select.select([self.fileno], [], [], 0.1)[0] and not (data := os.read(self.fileno, 4096)):
                 return  # the terminal has gone
+            if data:
+                self._explorer.last_input = time.monotonic()
             for keys in self.channel.feed(data) or [b""]:  # the parser has timeouts too, so it is called without keys
                 if keys == ESCAPE:  # the channel has already waited for the rest of a sequence
                     self.process_message(events.Key("escape", "\x1b"))

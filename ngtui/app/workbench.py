@@ -1,5 +1,6 @@
 """Connects the panes to the session. Commands and dialogs act on this class, and `Explorer` adds the key bindings."""
 
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from textual.filter import LineFilter
 from textual.screen import Screen
 from textual.widgets import Input, Static
 
+from engine.basics.compiling import compilation
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.measures import measure_of
@@ -38,6 +40,8 @@ from ngtui.presets.changes import in_words
 
 _EDIT_GRACE = 1.0
 """A scan of edited parameters that is over within this many seconds leaves no folder behind."""
+_PAUSE_IN_TYPING = 1.0
+"""The seconds after a key or a click for which the user counts as busy."""
 
 
 def _size_classes(width: int, height: int) -> dict[str, bool]:
@@ -68,6 +72,7 @@ class Workbench(App[None]):
         # The --out folder holds the experiment as opened, or with more replicas. Other edits get automatic folders.
         self._out, self._saved_preset = out, session.preset if out else None
         self._synced: SessionState | None = None
+        self.last_input = time.monotonic()
         self.parameters, self.scan = ParameterPane(session, style), ScanPane(session, style, self.limiter)
         self.density = DensityPane(style, self.limiter)
         self._panes = Container(self.parameters, self.scan, self.density, id="panes")
@@ -160,6 +165,12 @@ class Workbench(App[None]):
     def job(self) -> ScanJob | None:
         """The job whose scan is on the screen. The scan pane keeps its last job even while it is hidden."""
         return self.scan.job if self.has_scan else None
+
+    def is_busy(self) -> bool:
+        """Whether the user is typing, or is waiting for something. It may be called from any thread."""
+        is_typing, job = time.monotonic() - self.last_input < _PAUSE_IN_TYPING, self.scan.job
+        is_computing = bool(compilation.stage or (job and job.is_working)) or self.density.playback.is_held_up
+        return is_typing or is_computing or not self._synced
 
     @property
     def focused_pane(self) -> str:

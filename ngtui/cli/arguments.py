@@ -34,13 +34,14 @@ _COMMANDS = {
     ),
     "network": _Subcommand("FILE [name=value ...]", "show what is read from a network file", 1, 1),
     "runs": _Subcommand("[--remove NAME ...]", "list the automatic result folders, or remove some", 0, sys.maxsize),
+    "compile": _Subcommand("", "compile the common simulations now, so that none waits later", 0, 0),
 }
 _FIRST_COMMANDS = ("", "run", "presets", "verify", "export", "network")
 """Those of the first release. A later command yields to a user's source of the same name, which used to open."""
 _IMAGES = ("auto", "kitty", "iterm2", "sixel", "none")
 _COMPUTING = ("", "run", "show", "verify", "export")
 _FLAGS: tuple[tuple[str, tuple[str, ...], dict[str, object]], ...] = (
-    ("--json", ("", "run", "presets", "verify", "network", "runs"), {"help": "print JSON"}),
+    ("--json", ("", "run", "presets", "verify", "network", "runs", "compile"), {"help": "print JSON"}),
     ("--out", ("", "run", "show"), {"metavar": "DIR", "type": Path, "help": "the result folder, resumed if it exists"}),
     ("--quick", ("", "run", "show", "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
     ("--full", ("verify",), {"help": "include the slow checks, as naming a preset does"}),
@@ -48,6 +49,9 @@ _FLAGS: tuple[tuple[str, tuple[str, ...], dict[str, object]], ...] = (
     ("--list", ("runs",), {"help": "list them, even where you have a file or folder called runs"}),
     ("--remove", ("runs",), {"help": "remove the named folders, unless they are in use"}),
     ("--workers", _COMPUTING, {"metavar": "N", "type": int, "help": "threads (default: the job's CPU allowance)"}),
+    ("--workers", ("compile",), {"metavar": "N", "type": int, "help": "processes (default: the job's CPU allowance)"}),
+    ("--kernels", ("compile",), {"help": "compile, even where you have a file or folder called compile"}),
+    ("--no-compile-ahead", ("",), {"help": "do not compile while idle; NGTUI_NO_COMPILE_AHEAD=1 does the same"}),
     ("--scheduler", _COMPUTING, {"metavar": "ADDRESS", "help": "compute on this Dask scheduler"}),
     ("--slow-link", ("", "run"), {"help": "send at most 8 kB a second to the terminal"}),
     (
@@ -95,6 +99,11 @@ def _parser(command: str) -> _ArgumentParser:
         description = "Explore the binary naming game under periodic mass media.\n\n" + "\n".join(listed)
     if "SOURCE" in usage:
         description += "\n\nSOURCE is a preset, a TOML file or a result folder."
+    if command == "compile":
+        description += (
+            "\n\nThe cache is under NUMBA_CACHE_DIR, or else ~/.cache/ngtui. Each kind of CPU has\n"
+            "its own, so on a cluster run this on a compute node."
+        )
     prog = f"ngtui {command}".strip()
     parser = _ArgumentParser(
         prog,

@@ -6,6 +6,7 @@ from argparse import Namespace
 from functools import partial
 
 from ngtui import scans
+from ngtui.background import in_thread
 from ngtui.cli.sources import chosen_preset
 from ngtui.drawing.style import TerminalStyle
 
@@ -26,6 +27,7 @@ def command(arguments: Namespace) -> int:
     from ngtui.app.explorer import Explorer
     from ngtui.app.session import Session
     from ngtui.app.supervisor import Supervisor
+    from ngtui.precompile.when_idle import compile_when_idle
 
     session = Session(original, preset, local=not arguments.scheduler)
     if not preset.folder:
@@ -34,4 +36,6 @@ def command(arguments: Namespace) -> int:
     app.driver_class = partial(Driver, images=arguments.images, seeks_colours=seeks_colours)  # type: ignore[assignment]
     # Workers hold the GIL only briefly, so switching threads more often keeps keys responsive at little cost.
     sys.setswitchinterval(0.001)
+    if not arguments.no_compile_ahead and os.environ.get("NGTUI_NO_COMPILE_AHEAD", "") in ("", "0"):
+        in_thread("ngtui-compile-ahead", partial(compile_when_idle, app.is_busy, lambda: session.experiment))
     return Supervisor(app).run()

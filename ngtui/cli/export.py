@@ -20,7 +20,9 @@ def command(arguments: Namespace) -> int:
         if axes := preset.experiment.axes:
             choice = " ".join(f"{name}=VALUE" for name in axes)
             output.note(f"An animation shows one run: {printable(scene.where)}. Add {choice} for another.")
-        output.warn(notes + export_animation(scene, target, arguments.force, output.status))
+        with output.stages() as announce:
+            notes += export_animation(scene, target, arguments.force, announce)
+        output.warn(notes)
     else:
         check_content(preset.experiment, format)
         as_stored = preset.folder and preset.experiment == original.experiment

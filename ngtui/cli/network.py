@@ -15,10 +15,8 @@ def command(arguments: Namespace) -> int:
     setup = Experiment().override([("method", "agents"), ("network", arguments.names[0]), *arguments.settings])
     if setup.axes:
         raise InputError(f"{next(iter(setup.axes))} has several values, but this command shows one network. Give one.")
-    try:
-        summary = describe(setup, output.status)
-    finally:
-        output.status("")
+    with output.stages() as announce:
+        summary = describe(setup, announce)
     if arguments.json:
         print(json.dumps(summary))
         return 0

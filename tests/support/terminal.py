@@ -22,6 +22,8 @@ LONG_SCAN = "method=agents measure=equilibrium alpha=0:1:20 tau=1:4:20 n=2000 re
 KEYS = {"up": "\x1b[A", "down": "\x1b[B", "right": "\x1b[C", "left": "\x1b[D", "enter": "\r", "tab": "\t"}
 KEYS |= {"escape": "\x1b", "ctrl+c": "\x03", "ctrl+p": "\x10"}
 COLOUR = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "LANG": "C.UTF-8", "LC_ALL": "", "NO_COLOR": None}
+QUIET = {"NGTUI_NO_COMPILE_AHEAD": "1"}
+"""For the benchmarks and recordings, which do not have the fixtures of the tests."""
 _STRING = re.compile(rb"\x1b[P_](?:[^\x1b]|\x1b\x1b)*+\x1b\\|\x1b\][^\x07\x1b]*+(?:\x07|\x1b\\)")
 _UNFINISHED = re.compile(rb"\x1b(?:[P_\]].*|\[[\d;?<>]*)?\Z", re.DOTALL)
 _SEQUENCE = re.compile(_STRING.pattern + rb"|\x1b\[[\d;?>]*(?:[cqtS]|\$p)")
@@ -41,7 +43,7 @@ class Terminal:
         self.received, self._text = bytearray(), None
         self._set_size(size)
         self.settings_before = termios.tcgetattr(self.slave)
-        variables = {**os.environ, "COLUMNS": None, "LINES": None, **COLOUR, **(env or {})}
+        variables = {**os.environ, "COLUMNS": None, "LINES": None, **QUIET, **COLOUR, **(env or {})}
         self.started = time.perf_counter()
         self.process = subprocess.Popen(
             [*command, *map(str, arguments)],

@@ -1,5 +1,6 @@
 """The pane that plays one point: its densities in time, its path in the (n_A, n_B) triangle, or its agents."""
 
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -10,6 +11,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical
 from textual.message import Message
 
+from engine.basics.compiling import compilation
 from engine.basics.errors import InputError
 from engine.basics.text import Note
 from engine.basics.words import number
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from ngtui.app.densities.time_view import DensityView, Pin
 
 _MOST_PINS = 3
+_POLL_SECONDS = 0.2
 _SPEEDS = (1 / 16, 64)
 _AGENT_VIEWS = ("agents", "bands")
 _LEAST_DENSITY_ROWS = 10
@@ -55,7 +58,7 @@ class DensityPane(Vertical, can_focus=True):
     def __init__(self, style: TerminalStyle, limiter: BandwidthLimiter) -> None:
         super().__init__()
         self._style, self.view = style, "densities"
-        self.heading, self.picture = Caption(style, "Densities · compiling…", heading=True), Picture(limiter)
+        self.heading, self.picture = Caption(style, "Densities · starting…", heading=True), Picture(limiter)
         self.playback = Playback(self._receive, limiter.frame_seconds)
         self._portrait = PortraitWorker(self.picture.repaint)
         self.frame: PlaybackFrame | None = None
@@ -68,12 +71,18 @@ class DensityPane(Vertical, can_focus=True):
         self._densities: DensityView | None = None
         self._one_by_one = False
         """Whether the agents were last drawn singly, rather than in bands."""
+        self._says_compiling, self._watching = False, ExitStack()
 
     def compose(self) -> ComposeResult:
         yield self.heading
         yield self.picture
 
+    def on_mount(self) -> None:
+        self._timer = self.set_interval(_POLL_SECONDS, self._poll_compilation, pause=True)
+        self._watching.enter_context(compilation.watched_by(lambda: self.call_later(self._timer.resume)))
+
     def on_unmount(self) -> None:
+        self._watching.close()
         self.playback.close()
         self._portrait.close()
 
@@ -98,7 +107,22 @@ class DensityPane(Vertical, can_focus=True):
         else:
             self.call_later(self._show_status, report)
 
+    def _poll_compilation(self) -> None:
+        if not compilation.stage:
+            self._timer.pause()
+        if not self._show_compiling() and self._says_compiling:
+            self._show_status("computing")
+
+    def _show_compiling(self) -> bool:
+        """Say so if this pane waits for a compilation. The scan's counts too, because they take turns."""
+        waits = self.playback.is_held_up or (self.view == "triangle" and self._portrait.is_computing)
+        if stage := compilation.stage * waits:
+            self._show_status(stage)
+            self._says_compiling = True
+        return bool(stage)
+
     def _show_status(self, status: str | Exception) -> None:
+        self._says_compiling = False
         if isinstance(status, str):
             self.heading.show(f"Densities · {status}…")
         elif isinstance(status, InputError):
@@ -140,7 +164,9 @@ class DensityPane(Vertical, can_focus=True):
         details += [f"t = {frame.timeline.now:.1f}"] * (settings.paused or not self._shows_densities)
         while len(details) > 1 and cell_len(" · ".join([headline, *details])) > room:
             details.pop(0)
-        self.heading.show(headline, " · ".join(details))
+        if not self._show_compiling():
+            self._says_compiling = False
+            self.heading.show(headline, " · ".join(details))
         if frame.notes != self._notes:
             self.post_message(self.Warned(tuple(note for note in frame.notes if note not in self._notes)))
             self._notes = frame.notes

@@ -20,6 +20,7 @@ class PortraitWorker:
         self._ready, self._control = ready, Control()
         self._wanted: Experiment | None = None
         self._found: tuple[Experiment, Future[Portrait]] | None = None
+        self._latest: Future[Portrait] | None = None
 
     def of(self, point: Experiment) -> "Portrait | None":
         """The portrait, or None if it is not ready. The first call for a point starts it, and cancels any other."""
@@ -31,6 +32,10 @@ class PortraitWorker:
             if point["method"] == "meanfield" and not objection(point):
                 self._start(point, self._control)
         return None
+
+    @property
+    def is_computing(self) -> bool:
+        return bool(self._latest and not self._latest.done())
 
     def close(self) -> None:
         self._control.cancel()
@@ -47,4 +52,5 @@ class PortraitWorker:
                 self._found = point, future
                 self._ready()
 
-        in_thread("ngtui-orbits", compute).add_done_callback(finish)
+        self._latest = in_thread("ngtui-orbits", compute)
+        self._latest.add_done_callback(finish)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _SECONDS_PER_RUN = 6.0
 _SLICE_SECONDS = 0.1
+_NOTICEABLE_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -52,16 +53,23 @@ class PlaybackSettings:
 
 
 class Playback:
-    """Calls `report` from its thread with a frame, a stage such as compiling, or an error, and with `hurry`."""
+    """Calls `report` from its thread with a frame, a stage such as reading, or an error, and with `hurry`."""
 
     def __init__(self, report: Callable[[PlaybackFrame | str | Exception, bool], None], frame_seconds: float) -> None:
         self.settings, self.finished = PlaybackSettings(), False
         self._report, self._frame_seconds = report, frame_seconds
         self._changed, self._control, self._closed = threading.Event(), Control(), False
-        self._compiled: set[str] = set()
+        self._loaded: set[str] = set()
+        """The methods whose modules have been imported, which takes a moment."""
+        self._frame_begun: float | None = None
         self._played = 0.0
         """The share of the run played so far. It survives an edit, so the new curve is drawn as far as the old one."""
         threading.Thread(target=self._serve, name="ngtui-playback", daemon=True).start()
+
+    @property
+    def is_held_up(self) -> bool:
+        """Whether the next frame has been in the making for so long that the user notices."""
+        return (begun := self._frame_begun) is not None and time.monotonic() - begun > _NOTICEABLE_SECONDS
 
     def update(self, **changes: object) -> None:
         before, self.settings = self.settings, replace(self.settings, **changes)  # type: ignore[arg-type]
@@ -86,10 +94,10 @@ class Playback:
             if settings.point is None:
                 continue
             self._played = min(self._played, 1.0) if settings.restarts == restarts else 0.0
-            restarts = settings.restarts
+            restarts, self._frame_begun = settings.restarts, time.monotonic()
             try:
-                if settings.point["method"] not in self._compiled:
-                    self._report("compiling", True)
+                if settings.point["method"] not in self._loaded:
+                    self._report("starting", True)
                 self._play(settings, control)
             except Cancelled:
                 self._changed.set()
@@ -97,6 +105,8 @@ class Playback:
                 self._report(InputError("there is not enough memory for this run. Lower n."), True)
             except Exception as error:
                 self._report(error, True)
+            finally:
+                self._frame_begun = None
 
     def _play(self, start: PlaybackSettings, control: Control) -> None:
         """Play one run, following changes to the settings. It ends only by raising, normally Cancelled."""
@@ -122,6 +132,7 @@ class Playback:
         while True:
             self._changed.clear()
             settings, began = self.settings, time.monotonic()
+            self._frame_begun = self._frame_begun or began
             if self._closed or _run_of(settings) != _run_of(start):
                 raise Cancelled
             self._played += (settings.steps - steps) / span
@@ -134,8 +145,9 @@ class Playback:
             if behind or took > _SLICE_SECONDS:
                 reach = min(reach * min(_SLICE_SECONDS / max(took, 1e-6), 8), span)
             self.finished = not behind and not settings.endless and self._played >= 1
-            self._report(_frame(traces, whole_run, settings), hurry)
-            self._compiled.add(start.point["method"])
+            frame, self._frame_begun = _frame(traces, whole_run, settings), None
+            self._report(frame, hurry)
+            self._loaded.add(start.point["method"])
             hurry = behind and hurry
             if behind:
                 continue

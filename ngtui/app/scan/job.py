@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.basics.compiling import compilation
 from engine.basics.errors import Cancelled, InputError, RunError
 from engine.basics.text import printable
 from ngtui import scans
@@ -147,6 +148,10 @@ class ScanJob:
     def computing(self) -> bool:
         return not self.ended.is_set() and self.following is None
 
+    @property
+    def is_working(self) -> bool:
+        return self.computing and not (self._scan and self._scan.control.paused)
+
     def statuses(self, width: int) -> list[str]:
         """Wordings of the progress for the heading, from the longest to the shortest."""
         if self.error:
@@ -159,7 +164,7 @@ class ScanJob:
             who = f"following {self.following}" if width > 45 else "following"
             return [f"{share} · {who if self.following else 'space resumes'}", share]
         if not self._scan:
-            return ["cancelled" if self.ended.is_set() else "compiling…"]
+            return ["cancelled" if self.ended.is_set() else f"{compilation.stage or 'starting'}…"]
         progress = self._scan.progress
         if self.ended.is_set() or self._scan.control.paused:
             return [f"{'stopped' if self.ended.is_set() else 'paused'} at {progress.share:.0%}"]

@@ -42,7 +42,7 @@ def writer():
 def test_it_opens_alive_comes_to_rest_and_quits():
     with Terminal() as terminal:
         terminal.wait_for("A overtakes after 16 messages")
-        assert b"compiling" in terminal.received
+        assert b"starting" in terminal.received
         terminal.wait_until_still(1.5)
         assert terminal.read(1) == 0
         terminal.resize((160, 48))

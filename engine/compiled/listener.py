@@ -1,0 +1,30 @@
+"""Passes numba's compile events on to `engine.basics.compiling`."""
+
+from typing import Any
+
+from numba.core import event
+
+from engine.basics.compiling import compilation
+from engine.compiled import cache_files
+
+
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    """The functions that a kernel calls are compiled within its own event, so only the outermost counts."""
+
+    _depth = 0
+
+    def on_start(self, started: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            stats = getattr(started.data["dispatcher"], "stats", None)  # a user's own functions come here too
+            has_cache = bool(stats and stats.cache_path)
+            compilation.begin(will_be_cached=has_cache and not cache_files.write_errors)
+
+    def on_end(self, _: Any) -> None:
+        self._depth = max(self._depth - 1, 0)
+        if not self._depth:
+            compilation.end()
+
+
+def report_compilations() -> None:
+    event.register("numba:compile", _CompileListener())

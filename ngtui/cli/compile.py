@@ -1,0 +1,70 @@
+"""ngtui compile: fills the cache of kernels."""
+
+import json
+import selectors
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+
+from engine.basics import allowance
+from engine.basics.errors import RunError
+from engine.basics.text import counted, printable
+from engine.compiled.cache_files import cache_folder, cpu_name
+from ngtui import scans
+from ngtui.cli.output import Output
+from ngtui.formatting import duration, progress_bar
+from ngtui.precompile.process import MEMORY, CompilingProcess
+from ngtui.precompile.receipts import missing
+
+
+def command(arguments: Namespace) -> int:
+    output, started = Output(arguments), time.monotonic()
+    wanted = scans.Resources(arguments.workers).workers or allowance.cpus()
+    if not (folder := cache_folder()):
+        raise RunError(
+            "there is no folder for compiled kernels: NUMBA_CACHE_DIR, ~/.cache/ngtui and the temporary folder are "
+            "unset, cannot be written or are not yours. Set NUMBA_CACHE_DIR to a folder of your own."
+        )
+    names = missing(folder)
+    workers = min(wanted, len(names), max(int(allowance.memory() / MEMORY), 1))
+    if names:
+        output.note(f"Compiling for {counted(len(names), 'kind')} of run on {counted(workers, 'worker')}.")
+
+    def show(done: int, latest: str) -> None:
+        parts = [f"{done / len(names):.0%}", f"{done}/{len(names)}", latest]
+        output.show_progress(lambda width, bar: progress_bar(done / len(names), parts, width, bar))
+
+    output.stop_on_hangup()
+    try:
+        _run(names, folder, workers, show)
+    finally:
+        output.status("")
+    seconds = time.monotonic() - started
+    if arguments.json:
+        record = {"folder": str(folder), "cpu": cpu_name(), "compiled": names, "workers": workers}
+        print(json.dumps(record | {"seconds": round(seconds, 1)}))
+    else:
+        outcome = f"Took {duration(seconds)}." if names else "Nothing to do."
+        output.line(f"{outcome} The common kernels for this CPU ({cpu_name()}) are in")
+        print(output.style.text(printable(folder)))  # not wrapped, so that it can be copied
+    return 0
+
+
+def _run(names: list[str], folder: Path, workers: int, show: Callable[[int, str], None]) -> None:
+    """`show` is told how many are done, and which was begun last of those that are running."""
+    waiting, running = list(names), list[str]()
+    with ExitStack() as processes, selectors.DefaultSelector() as selector:
+        for _ in range(workers):
+            selector.register(
+                process := processes.enter_context(CompilingProcess(folder)), selectors.EVENT_READ, process
+            )
+        while waiting or running:
+            show(len(names) - len(waiting) - len(running), running[-1] if running else "starting")
+            for key, _ in selector.select():
+                if finished := key.data.receive():
+                    running.remove(finished)
+                if waiting:
+                    running.append(waiting.pop(0))
+                    key.data.begin(running[-1])

@@ -1,0 +1,1 @@
+"""Compiles the common kernels before they are needed, in other processes."""
