@@ -1,7 +1,7 @@
 """ngtui compile: fills the cache of kernels."""
 
 import json
-import selectors
+import select
 import time
 from argparse import Namespace
 from collections.abc import Callable
@@ -32,8 +32,8 @@ def command(arguments: Namespace) -> int:
     if names:
         output.note(f"Compiling for {counted(len(names), 'kind')} of run on {counted(workers, 'worker')}.")
 
-    def show(done: int, latest: str) -> None:
-        parts = [f"{done / len(names):.0%}", f"{done}/{len(names)}", latest]
+    def show(done: int, running: str) -> None:
+        parts = [f"{done / len(names):.0%}", f"{done}/{len(names)}", running]
         output.show_progress(lambda width, bar: progress_bar(done / len(names), parts, width, bar))
 
     output.stop_on_hangup()
@@ -53,18 +53,14 @@ def command(arguments: Namespace) -> int:
 
 
 def _run(names: list[str], folder: Path, workers: int, show: Callable[[int, str], None]) -> None:
-    """`show` is told how many are done, and which was begun last of those that are running."""
-    waiting, running = list(names), list[str]()
-    with ExitStack() as processes, selectors.DefaultSelector() as selector:
-        for _ in range(workers):
-            selector.register(
-                process := processes.enter_context(CompilingProcess(folder)), selectors.EVENT_READ, process
-            )
-        while waiting or running:
-            show(len(names) - len(waiting) - len(running), running[-1] if running else "starting")
-            for key, _ in selector.select():
-                if finished := key.data.receive():
-                    running.remove(finished)
-                if waiting:
-                    running.append(waiting.pop(0))
-                    key.data.begin(running[-1])
+    """`show` is told how many are done, and the first of those that are running."""
+    waiting, done = list(names), 0
+    with ExitStack() as stack:
+        processes = [stack.enter_context(CompilingProcess(folder)) for _ in range(workers)]
+        while done < len(names):
+            for process in processes:
+                if process.is_free and waiting:
+                    process.begin(waiting.pop(0))
+            running = {process.warmup for process in processes}
+            show(done, next((name for name in names if name in running), "starting"))
+            done += sum(bool(process.receive()) for process in select.select(processes, [], [])[0])

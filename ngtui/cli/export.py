@@ -16,7 +16,8 @@ def command(arguments: Namespace) -> int:
     output, target = Output(arguments), Path(arguments.names[1])
     original, preset, notes = chosen_preset(arguments)
     if (format := check_target(target, arguments.force)) == ANIMATION:
-        scene = opening_scene(preset)
+        with output.stages():
+            scene = opening_scene(preset)
         if axes := preset.experiment.axes:
             choice = " ".join(f"{name}=VALUE" for name in axes)
             output.note(f"An animation shows one run: {printable(scene.where)}. Add {choice} for another.")
@@ -30,7 +31,9 @@ def command(arguments: Namespace) -> int:
         if not snapshot.complete:
             notes.append("the folder is unfinished or damaged, so some cells are empty. ngtui run completes it.")
         output.warn(notes)
-        for note in export(preset, snapshot, target, arguments.force):
+        with output.stages():
+            remarks = export(preset, snapshot, target, arguments.force)
+        for note in remarks:
             output.note(printable(note))
     output.note(f"Wrote {printable(target)}")
     return 0

@@ -58,11 +58,17 @@ def compute(preset: Preset, arguments: Namespace, out: Path | None, output: Outp
     return snapshot
 
 
+def summary(preset: Preset, snapshot: "Snapshot", output: Output) -> list[str]:
+    from ngtui.summary.sentences import sentences
+
+    with output.stages():  # the fate of a mean-field series takes a kernel of its own
+        return list(sentences(preset, snapshot))
+
+
 def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
     from ngtui.drawing.draw import draw, draw_sheet
     from ngtui.figures.build import table_or_panels
     from ngtui.figures.shapes import Plot, Shares, Sheet, full_title, note_of
-    from ngtui.summary.sentences import sentences
 
     output.line(preset.heading, "bold")
     if preset.about:
@@ -82,5 +88,5 @@ def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) ->
             if note := note_of(figure):
                 output.line(note)
     console.print()
-    for sentence in sentences(preset, snapshot):
+    for sentence in summary(preset, snapshot, output):
         output.line(sentence)

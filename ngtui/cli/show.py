@@ -5,7 +5,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING
 
 from ngtui.cli.output import Output
-from ngtui.cli.run import compute, print_in_characters
+from ngtui.cli.run import compute, print_in_characters, summary
 from ngtui.cli.sources import chosen_preset
 from ngtui.drawing.style import TerminalStyle
 from ngtui.presets.preset import Preset
@@ -44,14 +44,13 @@ def _query_terminal(style: TerminalStyle, choice: str) -> Query[tuple[TerminalSt
 def _print_image(preset: Preset, snapshot: "Snapshot", graphics: Graphics, output: Output) -> str:
     """Returns why the image could not be printed, or an empty string if it was."""
     from ngtui.export.picture import picture
-    from ngtui.summary.sentences import sentences
     from ngtui.terminal.images import encode_figure, tmux_obstacle
 
     columns, rows = output.console.size
     encoded = encode_figure(picture(preset, snapshot), graphics, columns, max(rows - _ROWS_FOR_THE_PROMPT - 3, 4))
     if obstacle := tmux_obstacle(graphics):
         return obstacle
-    for sentence in filter(None, [preset.about, *sentences(preset, snapshot)]):
+    for sentence in filter(None, [preset.about, *summary(preset, snapshot, output)]):
         output.line(sentence)
     room = encoded.rows + _ROWS_FOR_THE_PROMPT
     print("\n" * room + f"\x1b[{room}A{encoded.in_place}\x1b[{encoded.rows}B", end="", flush=True)
