@@ -13,6 +13,7 @@ from typing import Any
 
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from engine.compiled import cache_files
@@ -45,12 +46,13 @@ class _KernelCache(NullCache):  # type: ignore[misc]
         return self._folder / f"{function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:32]}.kernel"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         with suppress(Exception):
             file = self._file(signature, context.codegen())
             if content := cache_files.read(file):
                 name, stored_signature, parts = pickle.loads(content)
                 if (name, stored_signature) == (file.name, signature):  # two types may be printed alike
+                    # Numba's own cache imports the whole compiler here, which takes half a second.
+                    rtsys.initialize(context)
                     compiled = self._rebuild(context, *parts)
                     cache_files.kernels_used.add(file.name)
                     return compiled

@@ -13,6 +13,10 @@ from ngtui.drawing.style import TerminalStyle
 _OPENING_PRESET = "start"
 
 
+def compiles_ahead(arguments: Namespace) -> bool:
+    return not arguments.no_compile_ahead and os.environ.get("NGTUI_NO_COMPILE_AHEAD", "") in ("", "0")
+
+
 def command(arguments: Namespace) -> int:
     original, preset, notes = chosen_preset(arguments, None if arguments.settings else _OPENING_PRESET)
     resources = scans.Resources(arguments.workers, arguments.scheduler)
@@ -36,6 +40,6 @@ def command(arguments: Namespace) -> int:
     app.driver_class = partial(Driver, images=arguments.images, seeks_colours=seeks_colours)  # type: ignore[assignment]
     # Workers hold the GIL only briefly, so switching threads more often keeps keys responsive at little cost.
     sys.setswitchinterval(0.001)
-    if not arguments.no_compile_ahead and os.environ.get("NGTUI_NO_COMPILE_AHEAD", "") in ("", "0"):
+    if compiles_ahead(arguments):
         in_thread("ngtui-compile-ahead", partial(compile_when_idle, app.is_busy, lambda: session.experiment))
     return Supervisor(app).run()

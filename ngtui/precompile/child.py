@@ -32,7 +32,7 @@ def _warm_up(settings: str, folder: Path) -> str:
     try:
         scans.prepare(experiment_of(settings), scans.Resources(workers=1)).run()
     except Exception as error:
-        return printable(" ".join(f"{type(error).__name__}: {error}".split())[:300].rstrip(".")) + "."
+        return printable(" ".join(f"{type(error).__name__}: {error}".split())[:300])
     write_receipt(folder, settings)
     if errors := cache_files.write_errors:
         reason = f"{printable(folder)} cannot be written: {errors[0].strerror}."

@@ -33,8 +33,8 @@ WARMUPS = {
     **_maps("cost map", f"{_AGENTS} {_COST}"),
     **_maps("equilibrium map", f"{_AGENTS} {_EQUILIBRIUM} fields=2"),
     **_maps("equilibrium map with own noise", f"{_AGENTS} {_EQUILIBRIUM} fields=2 noise=own"),
-    "threshold": f"{_AGENTS} measure=threshold max_messages=5 runs=16",
-    "cost map with runs": f"{_AGENTS} {_COST} alpha=0.1:0.9:16 runs=4",
+    "threshold": f"{_AGENTS} measure=threshold max_messages=200000 tau=0.01",  # long enough to be coupled
+    "cost map with runs": f"{_AGENTS} {_COST} alpha=0.1:0.9:16 runs=16",
     "variants of the rule": f"{_AGENTS} update=listener",
     "steady field": f"{_AGENTS} timing=steady",
     "audience": f"{_AGENTS} audience_a=0.5",

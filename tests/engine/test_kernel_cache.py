@@ -1,13 +1,20 @@
+import errno
 import os
+import runpy
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
+import numpy as np
 import pytest
 
-from engine.compiled.jit import cache_folder, kernel
+from engine.basics.compiling import ONCE, UNCACHED, compilation
+from engine.compiled import cache_files, jit
+from engine.compiled.cache_files import cache_folder
+from engine.compiled.jit import inner, kernel
 
 
 def double(number):
@@ -22,9 +29,9 @@ def test_kernels_declared_by_racing_threads_are_cached_in_our_folder_alone():
             kernels = list(pool.map(kernel, [double] * 200))
     finally:
         sys.setswitchinterval(interval)
-    assert {Path(each.stats.cache_path).parent for each in kernels} == {cache_folder()}
+    assert {Path(each.stats.cache_path) for each in kernels} == {cache_folder()}
     assert kernels[0](21) == 42
-    assert list(Path(kernels[0].stats.cache_path).glob("*double*.nbi"))
+    assert list(Path(kernels[0].stats.cache_path).glob("double-*.kernel"))
     assert setting == numba.config.CACHE_DIR
     assert not list(Path.cwd().iterdir())
 
@@ -33,29 +40,27 @@ def run_a_kernel(prelude="", **variables):
     """In a process of its own. Returns where the kernel is cached."""
     code = f"""
 import sys, numba
-from numba.core import caching, compiler_lock
+from numba.core import caching, compiler
 numba.njit(lambda: 0)()  # numba's own modules take what they need before it is hidden
 {prelude}
-from engine.compiled.jit import is_compiling, kernel
+from engine.compiled.jit import kernel
 from tests.engine.test_kernel_cache import double
 compiled = kernel(double)
-print(compiled(21), is_compiling(), compiled.stats.cache_path)
+print(compiled(21), compiled.stats.cache_path)
 """
     variables = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2]), **variables}
     done = subprocess.run([sys.executable, "-c", code], env=variables, capture_output=True, text=True)
-    assert done.stdout.startswith("42 False "), done.stderr
+    assert done.stdout.startswith("42 "), done.stderr
     assert not list(Path.cwd().iterdir())
-    return done.stdout.removeprefix("42 False ").strip()
+    return done.stdout.removeprefix("42 ").strip()
 
 
 @pytest.mark.parametrize(
     "change",
     [
-        "sys.modules['numba.core.caching'] = sys.modules['numba.core.compiler_lock'] = None",
-        "del caching.UserProvidedCacheLocator; lock = compiler_lock.global_compiler_lock; del lock._lock; "
-        "lock.acquire = lock.release = lambda: None; lock.is_locked = lambda: True",
-        "caching.FunctionCache.__init__ = lambda self, function, something_new: None",
-        "caching.UserProvidedCacheLocator.get_cache_path = lambda self: 'elsewhere'",
+        "sys.modules['numba.core.caching'] = None",
+        "del caching.NullCache",
+        "del compiler.CompileResult._rebuild",
     ],
 )
 def test_a_numba_with_other_private_parts_costs_only_the_cache(change):
@@ -67,7 +72,7 @@ def test_empty_or_relative_variables_put_no_cache_in_the_current_folder(tmp_path
     homes = {"HOME": str(tmp_path), "TMPDIR": str(tmp_path)}
     cached = Path(run_a_kernel(NUMBA_CACHE_DIR=numba_folder, XDG_CACHE_HOME=xdg_folder, **homes))
     assert cached.is_relative_to(tmp_path)
-    assert list(cached.glob("*double*.nbi"))
+    assert list(cached.glob("double-*.kernel"))
 
 
 def test_the_command_ignores_relative_homes(tmp_path):
@@ -77,3 +82,134 @@ def test_the_command_ignores_relative_homes(tmp_path):
     subprocess.run(command, env=os.environ | homes | kernels, check=True, capture_output=True)
     assert list(tmp_path.glob(".local/state/ngtui/runs/*"))
     assert not list(Path.cwd().iterdir())
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty cache. Kernels that are declared twice then stand for two processes, as they share only the disk."""
+    folder = tmp_path / "kernels"
+    folder.mkdir()
+    monkeypatch.setattr(jit, "cache_folder", lambda: folder)
+    monkeypatch.setattr(cache_files, "write_errors", [])
+    return folder
+
+
+def was_loaded(function, argument, expected):
+    compiled = kernel(function)
+    assert repr(compiled(argument)) == repr(expected)
+    return bool(compiled.stats.cache_hits)
+
+
+def test_two_signatures_that_are_saved_at_the_same_moment_are_both_kept(folder, monkeypatch):
+    rename = Path.replace
+
+    def after_the_other_process(draft, file):
+        monkeypatch.setattr(Path, "replace", rename)
+        assert not was_loaded(double, 0.25, 0.5)
+        return rename(draft, file)
+
+    monkeypatch.setattr(Path, "replace", after_the_other_process)
+    assert not was_loaded(double, 21, 42)
+    assert was_loaded(double, 21, 42)
+    assert was_loaded(double, 0.25, 0.5)
+
+
+class Pair(NamedTuple):
+    values: np.ndarray
+    index: int
+
+
+def pick(pair):
+    return pair.values[pair.index]
+
+
+def test_a_running_process_loads_what_another_has_compiled_since_it_started(tmp_path, monkeypatch):
+    folder = tmp_path / "ngtui" / cache_folder().name
+    monkeypatch.setattr(jit, "cache_folder", lambda: folder)
+    module = "tests.engine.test_kernel_cache"
+    running = kernel(pick)
+    assert running(Pair(np.arange(3), 1)) == 1
+    other = f"from {module} import *; kernel(pick)(Pair(np.ones(3), 1))"
+    run_a_kernel(other, NUMBA_CACHE_DIR=str(tmp_path), PYTHONHASHSEED="7")
+    assert running(Pair(np.arange(3) / 4, 2)) == 0.5
+    assert (len(running.stats.cache_misses), len(running.stats.cache_hits)) == (1, 1)
+
+
+@pytest.mark.parametrize("damage", ["cut short", "one bit", "another signature"])
+def test_a_damaged_file_is_compiled_again_and_replaced(folder, damage):
+    kernel(double)(0.25)
+    (other,) = folder.iterdir()
+    kernel(double)(21)
+    (file,) = set(folder.iterdir()) - {other}
+    flipped = bytearray(file.read_bytes())
+    flipped[len(flipped) // 3] ^= 1
+    file.write_bytes({"cut short": flipped[:100], "one bit": flipped, "another signature": other.read_bytes()}[damage])
+    assert [was_loaded(double, 21, 42) for _ in range(2)] == [False, True]
+
+
+def test_a_process_that_is_killed_as_it_saves_leaves_no_kernel(folder, monkeypatch):
+    def killed(file, content):
+        write(file, content[:100])
+        raise SystemExit
+
+    write = Path.write_bytes
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(Path, "write_bytes", killed)
+        kernel(double)(21)
+    assert [file.suffix for file in folder.iterdir()] == [".tmp"]
+    assert [was_loaded(double, 21, 42) for _ in range(2)] == [False, True]
+
+
+def test_the_content_of_a_source_counts_but_not_its_place_or_time(folder, tmp_path):
+    def is_loaded(name, factor):
+        (file := tmp_path / name).write_text(f"def scale(x): return {factor} * x")
+        os.utime(file, (len(name), len(name)))
+        return was_loaded(runpy.run_path(str(file), run_name="os")["scale"], 1, factor)
+
+    assert [is_loaded("a.py", 2), is_loaded("copy.py", 2), is_loaded("a.py", 3)] == [False, True, False]
+
+
+def test_closures_over_different_values_are_told_apart(folder):
+    def times(factor):
+        return lambda x: factor * x
+
+    assert [was_loaded(times(factor), 1, factor) for factor in (2, 3, 2)] == [False, False, True]
+
+
+def test_another_cpu_has_another_folder(monkeypatch):
+    assert cache_folder.__wrapped__() == cache_folder()
+    monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
+    assert cache_folder.__wrapped__() != cache_folder()
+
+
+def stages_of(function):
+    stages = []
+    with compilation.watched_by(lambda: stages.append(compilation.stage)):
+        kernel(function)(1)
+    return stages
+
+
+_inner_double = inner(double)
+
+
+def quadruple(number):
+    return _inner_double(_inner_double(number))
+
+
+def test_compiling_is_reported_once_for_a_kernel_and_loading_is_not(folder):
+    assert stages_of(quadruple) == [ONCE, ""]
+    assert stages_of(quadruple) == []
+
+
+def test_once_is_not_promised_without_a_folder(monkeypatch):
+    monkeypatch.setattr(jit, "cache_folder", lambda: None)
+    assert stages_of(double) == [UNCACHED, ""]
+
+
+def test_once_is_not_promised_after_the_disk_has_proved_full(folder, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    assert [stages_of(double)[0] for _ in range(2)] == [ONCE, UNCACHED]
+    assert not list(folder.iterdir())

@@ -123,7 +123,7 @@ def test_many_processes_start_on_a_cold_cache_and_without_a_home(tmp_path):
         output, errors = process.communicate(timeout=180)
         assert strict(output)["values"]["messages"] == [6, 12]
         assert "not saved" in errors
-    cached = list(tmp_path.glob("ngtui-*/**/*.nb?"))
+    cached = list(tmp_path.glob("ngtui-*/**/*.kernel"))
     assert cached
     for file in cached:
         file.write_bytes(b"damaged")
