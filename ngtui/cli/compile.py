@@ -24,8 +24,8 @@ def command(arguments: Namespace) -> int:
     wanted = scans.Resources(arguments.workers).workers or allowance.cpus()
     if not (folder := cache_folder()):
         raise RunError(
-            "there is no folder for compiled kernels: NUMBA_CACHE_DIR, ~/.cache/ngtui and the temporary folder are "
-            "unset, cannot be written or are not yours. Set NUMBA_CACHE_DIR to a folder of your own."
+            "there is nowhere to keep compiled kernels, because none of NUMBA_CACHE_DIR, ~/.cache/ngtui and the "
+            "temporary folder can be written. Set NUMBA_CACHE_DIR to a writable folder of your own."
         )
     names = missing(folder)
     workers = min(wanted, len(names), max(int(allowance.memory() / MEMORY), 1))

@@ -43,13 +43,13 @@ async def test_both_panes_say_so_after_an_edit_and_only_while_it_lasts(cached, s
             with a_compilation(cached):
                 await until(app, lambda: screen_text(app).count(f"{stage}…") == 2)
             await until(app, lambda: "compiling" not in screen_text(app))
-        await until(app, "A overtakes")
+        await until(app, lambda: app.job.complete and "Densities ·" not in screen_text(app))
 
 
 async def test_densities_that_play_on_do_not_mention_a_compilation():
     async with exploring(size=(80, 24), measure="cost", alpha="0.3:0.9:4", tau="1:2:4") as (app, pilot):
         app.density.playback.update(paused=True)
-        await until(app, lambda: app.job.ended.is_set() and not app.is_busy() and "A overtakes" in screen_text(app))
+        await until(app, lambda: app.job.ended.is_set() and not app.is_busy() and "A wins" in screen_text(app))
         with a_compilation():
             app.density._poll_compilation()
             app.scan._show_heading()
