@@ -1,11 +1,13 @@
 """Counting within classes of agents, as by group or by degree."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.basics.arrays import Floats, Integers
-from engine.compiled.jit import with_methods
+from engine.compiled.jit import inlined
+from engine.compiled.parts import Part, bind, call
 
 
 class Partition:
@@ -13,28 +15,26 @@ class Partition:
 
     def __init__(self, of_agent: Integers) -> None:
         self.sizes, self.in_order = np.bincount(of_agent), np.argsort(of_agent, kind="stable")
-        self.edges = np.append(0, self.sizes.cumsum())
-        """Where each class begins among the agents `in_order`, and where the last one ends."""
+        self.starts = self.sizes.cumsum() - self.sizes
+        """Where each class begins among the agents `in_order`."""
 
 
-@with_methods
 class ClassSums(NamedTuple):
-    """Weighted sums, over observations, of the agents in each class who know each name."""
+    """Weighted sums of the agents in each class who know each name."""
 
-    in_order: Integers
-    edges: Integers
-    """As in `Partition`."""
-    weights: Integers
-    """By observation."""
-    observed: Integers
-    """One number: the observations so far."""
-    sums: Floats
-    """By class, in an order that suits the kernel."""
-
-    def next_weight(self) -> int:
-        self.observed[0] += 1
-        return int(self.weights[self.observed[0] - 1])
+    add: Part
+    """(size, weight, class) adds the present counts in that class."""
+    read: Callable[[Integers], Floats]
+    """Gives the sums of some lanes: (class, name, lane)."""
 
 
-def class_sums(partition: Partition, weights: Integers, sums: Floats) -> ClassSums:
-    return ClassSums(partition.in_order, partition.edges, weights, np.zeros(1, np.int64), sums)
+def class_counter(sums: ClassSums, partition: Partition, weights: Integers) -> Part:
+    """Each call of this part counts all classes, with the next of the weights."""
+    return bind(_count_classes, sums.add, partition.sizes, weights, np.zeros(1, np.int64))
+
+
+@inlined
+def _count_classes(add: Part, sizes: Integers, weights: Integers, calls: Integers) -> None:
+    for index in range(len(sizes)):
+        call(add, sizes[index], weights[calls[0]], index)
+    calls[0] += 1

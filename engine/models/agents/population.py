@@ -1,7 +1,6 @@
 """The interface of the three agent kernels."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -9,10 +8,11 @@ import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.compiled.jit import with_methods
+from engine.compiled.parts import NOTHING
 from engine.compiled.randomness import Seed
 from engine.experiment.cells import Cells
 from engine.game.rule import COMMITTED, A, B
-from engine.models.agents.classes import Partition
+from engine.models.agents.classes import ClassSums, Partition
 from engine.models.agents.events import Events
 from engine.networks.graph import Graph
 
@@ -29,7 +29,7 @@ class Summing(IntEnum):
     LEAD = 2
     """Two sums whose difference is exactly that of the agents in A minus those in B."""
     CLASSES = 3
-    """Nothing, but it adds to the sums of `Population.sum_by_class`."""
+    """Nothing, but it calls `Population.count_classes`."""
 
 
 @with_methods
@@ -67,6 +67,7 @@ class Population(ABC):
         """The lanes whose results are still needed. The kernel may neglect the others."""
         self.stops_at_boundary = False
         """Whether it may also neglect a lane as soon as that has reached a boundary."""
+        self.count_classes = NOTHING
         self._last_event = -1.0
         """The time of the last event, in sweeps."""
 
@@ -87,11 +88,8 @@ class Population(ABC):
     def name_counts(self) -> Integers:
         """How many agents know A, and B, now: (name, lane). The undecided count in both."""
 
-    def sum_by_class(self, partition: Partition, weights: Integers) -> Callable[[], Floats]:
-        """Start to sum those numbers within each class, with a weight for each of the next observations of CLASSES.
-
-        Returns a function that gives the sums: (name, lane, class).
-        """
+    def class_sums(self, partition: Partition) -> ClassSums:
+        """New sums of those numbers within each class of agents."""
         raise NotImplementedError("this kernel does not tell agents apart")
 
     def can_narrow(self) -> bool:

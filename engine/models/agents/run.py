@@ -11,7 +11,7 @@ from engine.basics.control import Control
 from engine.compiled.randomness import Purpose, Seed
 from engine.experiment.cells import Cells
 from engine.game.timetable import Timetable
-from engine.models.agents.classes import Partition
+from engine.models.agents.classes import ClassSums, Partition, class_counter
 from engine.models.agents.counted.population import CountedRun
 from engine.models.agents.events import EventQueue, step_at
 from engine.models.agents.kernel_choice import has_own_noise, is_countable
@@ -84,18 +84,25 @@ class Agents:
         steps = np.diff(step_at(edges, agents), axis=0)
         return np.asarray(np.diff(at_edges, axis=0) / (steps[:, None] * agents))
 
-    def _summed_shares_by(self, times: Floats, weights: Integers, partition: Partition) -> Floats:
-        """The weighted sum, over some times, of the shares of each class who know A and B: (name, cell, class)."""
-        sums, seen = self.population.sum_by_class(partition, weights), 0
-        at_once = 1 + _CLASS_COUNTS_PER_CALL // len(partition.sizes)
+    def _start_class_sums(self, partition: Partition, weights: Integers) -> ClassSums:
+        """Each later time of `_add_to_class_sums` counts with the next of the weights."""
+        sums = self.population.class_sums(partition)
+        self.population.count_classes = class_counter(sums, partition, weights)
+        return sums
+
+    def _add_to_class_sums(self, times: Floats, partition: Partition) -> None:
+        seen, at_once = 0, 1 + _CLASS_COUNTS_PER_CALL // len(partition.sizes)
         while seen < len(times):
             seen += len(self._advance(math.inf, times[seen : seen + at_once], Summing.CLASSES))
-        return sums() / partition.sizes
 
     def densities_by(self, times: Floats, partition: Partition) -> Values:
         """As `densities`, within each class of agents: (cell, time, class)."""
-        once = np.ones(1, np.int64)
-        shares = np.stack([self._summed_shares_by(time, once, partition) for time in times[:, None]], axis=2)
+        sums, before = self._start_class_sums(partition, np.ones(len(times), np.int64)), np.zeros(1)
+        shares = np.empty((2, self.cells.size, len(times), len(partition.sizes)))
+        for index in range(len(times)):
+            self._add_to_class_sums(times[index : index + 1], partition)
+            after = sums.read(np.arange(self.cells.size))
+            shares[:, :, index], before = np.moveaxis(after - before, 0, -1) / partition.sizes, after
         return self.as_densities(shares[0], shares[1], among=1)
 
     def mean_name_shares_by(self, edges: Floats, partition: Partition) -> Floats:
@@ -109,13 +116,14 @@ class Agents:
         cuts = np.union1d(edges, even).astype(np.int64)
         picked = self._seed.generator(Purpose.OBSERVATIONS).integers(cuts[:-1], cuts[1:])
         # The last moment that is rounded to each step, so that the messages due there have been sent.
-        times, lengths = (picked + 0.5 - 1e-3 * (picked % 2)) / agents, np.diff(cuts)
-        sums = np.zeros((len(edges) - 1, 2, self.cells.size, len(partition.sizes)))
+        times, sums = (picked + 0.5 - 1e-3 * (picked % 2)) / agents, self._start_class_sums(partition, np.diff(cuts))
+        at_edges = np.zeros((len(partition.sizes), 2, *edges.shape))
         for first, beyond in pairwise(np.searchsorted(cuts, np.unique(edges)).tolist()):
-            shares = self._summed_shares_by(times[first:beyond], lengths[first:beyond], partition)
-            for window, inside in enumerate((edges[:-1] <= cuts[first]) & (cuts[beyond] <= edges[1:])):
-                sums[window][:, inside] += shares[:, inside]
-        return np.asarray(sums / np.diff(edges, axis=0)[:, None, :, None])
+            self._add_to_class_sums(times[first:beyond], partition)
+            edge, cell = np.nonzero(edges == cuts[beyond])
+            at_edges[:, :, edge, cell] = sums.read(cell)
+        means = np.diff(at_edges, axis=2) / np.diff(edges, axis=0)
+        return np.asarray(means.transpose(2, 1, 3, 0) / partition.sizes)
 
     def lead_sums(self, times: Floats) -> tuple[Floats, Floats]:
         """At each time: the interactions so far, and the sum over them of the agents in A minus those in B, by cell.

@@ -1,6 +1,6 @@
 """The loop of the single-run kernel, and its messages."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from engine.compiled.simd import aligned_zeros
 from engine.experiment.cells import Cells
 from engine.game.messages import as_limits, hear
 from engine.game.rule import A, B
-from engine.models.agents.classes import ClassSums, Partition, class_sums
+from engine.models.agents.classes import ClassSums, Partition
 from engine.models.agents.events import A_SPEAKS, B_SPEAKS, OBSERVE, Events
 from engine.models.agents.initial_condition import audiences, has_audiences, initial_conditions
 from engine.models.agents.pairs.uniform import BLOCK, LISTENER, SPEAKER
@@ -98,7 +98,7 @@ class SingleRun(Population):
 
     def _play(self, events: Events, summing: Summing) -> Floats:
         readings = np.zeros((events.observations, 2, self.lanes))
-        count_classes = self._count_classes if summing == Summing.CLASSES else NOTHING
+        count_classes = self.count_classes if summing == Summing.CLASSES else NOTHING
         is_summing = summing in (Summing.NAME_COUNTS, Summing.LEAD)
         progress = self.step, self._last_event, self.stops_at_boundary, is_summing, count_classes
         for lane in np.flatnonzero(self.wanted).tolist():
@@ -110,10 +110,10 @@ class SingleRun(Population):
             return np.array([[np.count_nonzero(self.states & name)] for name in (A, B)])
         return np.asarray(np.count_nonzero(np.array([run[0] for run in self._runs]) & _NAMES, axis=2))
 
-    def sum_by_class(self, partition: Partition, weights: Integers) -> Callable[[], Floats]:
+    def class_sums(self, partition: Partition) -> ClassSums:
         sums = np.zeros((len(partition.sizes), 2))
-        self._count_classes = bind(_count_classes, class_sums(partition, weights, sums), self.states)
-        return lambda: sums.T[:, None]
+        add = bind(_add_class, self.states, partition.in_order, partition.starts, sums)
+        return ClassSums(add, lambda lanes: sums[..., None][..., lanes])
 
     def work_per_call(self) -> tuple[float, int]:
         return 2e6 / self.agents / self._builder.slots_per_interaction, 1 + 10_000_000 // self.agents
@@ -203,15 +203,15 @@ def _count(states: Array) -> tuple[int, int]:
 
 
 @inlined
-def _count_classes(classes: ClassSums, states: Array) -> None:
-    weight = classes.next_weight()
-    for index in range(len(classes.sums)):
-        know_a = know_b = 0
-        for place in range(np.uint64(classes.edges[index]), np.uint64(classes.edges[index + 1])):
-            state = states[np.uint64(classes.in_order[place])]
-            know_a, know_b = know_a + (state & A), know_b + (state & B)
-        classes.sums[index, 0] += weight * know_a
-        classes.sums[index, 1] += weight * (know_b // B)
+def _add_class(
+    states: Array, in_order: Integers, starts: Integers, sums: Floats, size: int, weight: int, index: int
+) -> None:
+    know_a = know_b = 0
+    for place in range(np.uint64(starts[index]), np.uint64(starts[index] + size)):
+        state = states[np.uint64(in_order[place])]
+        know_a, know_b = know_a + (state & A), know_b + (state & B)
+    sums[index, 0] += weight * know_a
+    sums[index, 1] += weight * (know_b // B)
 
 
 @inner

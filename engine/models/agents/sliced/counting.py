@@ -3,25 +3,38 @@
 The counts grow as *bit planes*: plane k is a row that holds binary place k of every count.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
-from engine.compiled.jit import inlined
+from engine.compiled.jit import inlined, with_methods
 from engine.compiled.parts import Part, bind, call, run
-from engine.compiled.simd import WORDS, Vector, aligned_zeros, load, store
-from engine.models.agents.sliced.lanes import row_bits
+from engine.compiled.simd import WORDS, Vector, aligned_zeros, load, store, word_bits
+from engine.models.agents.classes import Partition
 
 PLANES = 9
 """Enough for 511 rows."""
-TALLIED_AT_ONCE = 255
-"""Rows. Their counts fit in a byte."""
+_FITS_IN_A_BYTE = 248
+"""Rows, in whole trees of adders."""
+_FROM_THE_TOP = np.zeros(1, np.int64)
 
 
-def plane_counter(rows: Array, planes: Array) -> Part:
+@with_methods
+class _Rows(NamedTuple):
+    rows: Array
+    order: Integers
+    is_reordered: bool
+
+    def at(self, place: int) -> Vector:
+        return load(self.rows, self.order[np.uint64(place)] if self.is_reordered else place)
+
+
+def plane_counter(rows: Array, planes: Array, order: Integers | None = None) -> Part:
     """The part (first row, count, first plane) adds the counts in those rows to PLANES planes."""
-    return bind(_count_in_planes, rows, planes, aligned_zeros((2**PLANES // 8, WORDS), rows.dtype))
+    carries = _Rows(aligned_zeros((2**PLANES // 8, WORDS), rows.dtype), _FROM_THE_TOP, False)
+    source = carries._replace(rows=rows) if order is None else _Rows(rows, order, True)
+    return bind(_count_in_planes, source, planes, carries)
 
 
 class _Pending(NamedTuple):
@@ -35,14 +48,18 @@ class _Pending(NamedTuple):
 class Tally:
     """Weighted sums of counts in the rows of one array. Turning planes into numbers is slow, so it is put off."""
 
-    def __init__(self, rows: Array, lists: int = 1) -> None:
+    def __init__(self, rows: Array, partition: Partition | None = None) -> None:
+        """There is one list of totals for all rows, or one for the rows of each class."""
+        order, starts = (partition.in_order, partition.starts) if partition else (None, _FROM_THE_TOP)
+        lists = len(starts)
         self.totals: Floats = aligned_zeros((lists, 8 * WORDS * rows.itemsize), np.float64)
         """In the order that `lanes.by_lane` reads."""
         pending = _Pending(aligned_zeros((lists * PLANES, WORDS), rows.dtype), *np.zeros((2, lists), np.int64))
         self.settle = bind(_settle, pending, pending.planes.view(np.uint8).reshape(lists, -1), self.totals)
         """The part (first list, beyond the last) brings those totals up to date."""
-        self.add = bind(_add, pending.rows, pending.weights, plane_counter(rows, pending.planes), self.settle)
-        """The part (count, weight, list) adds the counts in the first rows, times the weight."""
+        count_in_planes = plane_counter(rows, pending.planes, order)
+        self.add = bind(_add, pending.rows, pending.weights, count_in_planes, self.settle, starts)
+        """The part (count, weight, list) adds the counts in the list's first rows, times the weight."""
 
     def read(self) -> Floats:
         run(self.settle, 0, len(self.totals))
@@ -64,43 +81,52 @@ def add_bits(first: Vector, second: Vector, third: Vector) -> tuple[Vector, Vect
 
 
 @inlined
-def _count_in_planes(rows: Array, planes: Array, carries: Array, first: int, count: int, first_plane: int) -> None:
-    """A tree of adders puts eight rows at a time into three planes. Its carries are counted in the next three."""
-    for plane in range(first_plane, first_plane + PLANES, 3):
-        p0, p1, p2, trees = load(planes, plane), load(planes, plane + 1), load(planes, plane + 2), count >> 3
-        for tree in range(trees):
-            row = first + 8 * tree
-            p0, two = add_bits(p0, load(rows, row), load(rows, row + 1))
-            p0, other_two = add_bits(p0, load(rows, row + 2), load(rows, row + 3))
-            p1, four = add_bits(p1, two, other_two)
-            p0, two = add_bits(p0, load(rows, row + 4), load(rows, row + 5))
-            p0, other_two = add_bits(p0, load(rows, row + 6), load(rows, row + 7))
-            p1, other_four = add_bits(p1, two, other_two)
-            p2, eight = add_bits(p2, four, other_four)
-            store(carries, tree, eight)
-        eight = p0 & 0  # the few rows that are left can carry over only once
-        for row in range(first + 8 * trees, first + count):
-            one = load(rows, row)
-            p0, two = p0 ^ one, p0 & one
-            p1, four = p1 ^ two, p1 & two
-            p2, eight = p2 ^ four, eight | (p2 & four)
-        store(carries, trees, eight)
-        store(planes, plane, p0)
-        store(planes, plane + 1, p1)
-        store(planes, plane + 2, p2)
-        rows, first, count = carries, 0, trees + 1
+def _count_in_planes(rows: Any, planes: Array, carries: _Rows, first: int, count: int, first_plane: int) -> None:
+    """Three planes at a time. What the rows carry over from them is counted in the next three."""
+    count = _count_to_eight(rows, first, count, planes, first_plane, carries.rows)
+    for plane in range(first_plane + 3, first_plane + PLANES, 3):
+        count = _count_to_eight(carries, 0, count, planes, plane, carries.rows)
+
+
+@inlined
+def _count_to_eight(rows: Any, first: int, count: int, planes: Array, plane: int, carries: Array) -> int:
+    """A tree of adders takes eight rows at a time, and carries one over. Returns the number of those."""
+    p0, p1, p2, trees = load(planes, plane), load(planes, plane + 1), load(planes, plane + 2), count >> 3
+    for tree in range(trees):
+        row = first + 8 * tree
+        p0, two = add_bits(p0, rows.at(row), rows.at(row + 1))
+        p0, other_two = add_bits(p0, rows.at(row + 2), rows.at(row + 3))
+        p1, four = add_bits(p1, two, other_two)
+        p0, two = add_bits(p0, rows.at(row + 4), rows.at(row + 5))
+        p0, other_two = add_bits(p0, rows.at(row + 6), rows.at(row + 7))
+        p1, other_four = add_bits(p1, two, other_two)
+        p2, eight = add_bits(p2, four, other_four)
+        store(carries, tree, eight)
+    eight = p0 & 0  # the few rows that are left can carry over only once
+    for row in range(first + 8 * trees, first + count):
+        one = rows.at(row)
+        p0, two = p0 ^ one, p0 & one
+        p1, four = p1 ^ two, p1 & two
+        p2, eight = p2 ^ four, eight | (p2 & four)
+    store(carries, trees, eight)
+    store(planes, plane, p0)
+    store(planes, plane + 1, p1)
+    store(planes, plane + 2, p2)
+    return trees + 1
 
 
 @inlined
 def _add(
-    rows: Integers, weights: Integers, count_in_planes: Part, settle: Part, count: int, weight: int, index: int
-) -> None:
-    for first in range(0, count, TALLIED_AT_ONCE):
-        now = min(TALLIED_AT_ONCE, count - first)
-        if rows[index] + now > TALLIED_AT_ONCE or weights[index] != weight:
+    rows: Integers, weights: Integers, count_in_planes: Part, settle: Part, starts: Integers,
+    count: int, weight: int, index: int,
+) -> None:  # fmt: skip
+    first, beyond = starts[index], starts[index] + count
+    while first < beyond:
+        if rows[index] == _FITS_IN_A_BYTE or weights[index] != weight:
             call(settle, index, index + 1)
+        now = min(_FITS_IN_A_BYTE - rows[index], beyond - first)
         call(count_in_planes, first, now, index * PLANES)
-        rows[index], weights[index] = rows[index] + now, weight
+        first, rows[index], weights[index] = first + now, rows[index] + now, weight
 
 
 @inlined
@@ -118,7 +144,7 @@ def _settle(pending: _Pending, as_bytes: Array, all_totals: Floats, first: int, 
                     store(planes, place, low ^ (moved << shift))
                     store(planes, place + shift, high ^ moved)
         totals, weight = all_totals[index], float(pending.weights[index])
-        for place in range(row_bits(planes)):
+        for place in range(WORDS * word_bits(planes)):
             totals[place] += weight * counts[place]
         for place in range(8):
             store(planes, place, load(planes, place) & 0)

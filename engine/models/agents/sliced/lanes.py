@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.basics.arrays import Array
 from engine.compiled.jit import inlined
-from engine.compiled.simd import WORDS, Vector, aligned_zeros, first_half, word_bits
+from engine.compiled.simd import WORDS, Vector, aligned_zeros, first_half
 
 NARROW = 64
 """The most lanes in a row of 16 bytes."""
@@ -28,6 +28,11 @@ def rows(count: int, lanes: int) -> Array:
 def as_words(packed: Array) -> Array:
     """The same memory as a flat array of 64-bit words, for code that is the same for both widths."""
     return packed.reshape(-1).view(np.uint64)
+
+
+def as_bytes(packed: Array) -> Array:
+    """The same memory as (row, half, byte)."""
+    return packed.view(np.uint8).reshape(len(packed), 2, -1)
 
 
 def pack(about_a: Any, about_b: Any = None) -> Array:
@@ -49,7 +54,7 @@ def own_halves(lanes: int) -> Array:
 
 def unpack(packed: Array, lanes: Array) -> Array:
     """The bits of some lanes: (half, row, lane)."""
-    halves = packed.view(np.uint8).reshape(len(packed), 2, -1)
+    halves = as_bytes(packed)
     shifts, places = np.divmod(lanes, halves.shape[2])
     return np.stack([halves[:, half, places] >> shifts.astype(np.uint8) & 1 for half in range(2)])
 
@@ -61,40 +66,6 @@ def by_lane(totals: Array, lanes: int) -> Array:
 
 
 @inlined
-def half_bytes(packed: Array) -> int:
-    """The size of half a row. It follows from the type of the array, so the compiler treats it as a constant."""
-    return word_bits(packed) * WORDS // 16  # type: ignore[no-any-return]
-
-
-@inlined
-def row_bits(packed: Array) -> int:
-    return 16 * half_bytes(packed)
-
-
-@inlined
 def own_half(like: Array, half: int) -> Vector:
     """A row of the same width that is full in one half."""
     return first_half(like) ^ -half
-
-
-@inlined
-def _place(packed: Array, lane: int, half: int) -> tuple[np.uint64, np.uint64]:
-    """The word of a row that holds a lane's bit, and the place of the bit in that word."""
-    size, width = half_bytes(packed), word_bits(packed)
-    index = (half * size + lane % size) * 8 + lane // size
-    return np.uint64(index // width), np.uint64(index % width)
-
-
-@inlined
-def bit(packed: Array, row: int, lane: int, half: int) -> int:
-    """One lane's bit in one row, as 0 or 1."""
-    word, place = _place(packed, lane, half)
-    return np.int64(packed[row, word] >> place) & 1  # type: ignore[return-value]
-
-
-@inlined
-def clear(packed: Array, row: int, lane: int) -> None:
-    """Set one lane's bits to 0 in both halves of a row."""
-    for half in range(2):
-        word, place = _place(packed, lane, half)
-        packed[row, word] &= ~(np.uint64(1) << place)

@@ -1,6 +1,7 @@
 """Chooses the parts of the bit-sliced kernel, and calls it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from engine.compiled.simd import load, store
 from engine.experiment.cells import Cells
 from engine.game.messages import as_limits
 from engine.game.rule import COMMITTED, KNOWS_A, KNOWS_B
-from engine.models.agents.classes import Partition, class_sums
+from engine.models.agents.classes import ClassSums, Partition
 from engine.models.agents.events import Events
 from engine.models.agents.initial_condition import audiences, has_audiences, initial_conditions
 from engine.models.agents.pairs.varied import hearings, is_papers_game, varied_pairs
@@ -71,10 +72,8 @@ class SlicedRuns(Population):
         self._media = (
             SteadyFields(self._lines.steady_names) if self._steady else self._choose_messages(cells, graph, seed)
         )
-        self._counter = sums.name_counts(self._notebooks)
         self._last_wanted = b""
-        self._watch: BoundaryWatch | None = None
-        self._observers: dict[Any, tuple[Rule, Part, Observer]] = {}
+        self._parts: dict[Any, tuple[Rule, Part, Observer]] = {}
 
     def _choose_audiences(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
         return shared_audiences(*audiences(cells, graph, seed))
@@ -121,34 +120,37 @@ class SlicedRuns(Population):
         self.step, self._last_event = wider.step, wider._last_event
         self._media.resume_from(wider._media)
 
-    def _observer(self, summing: Summing) -> Observer:
-        clock = self._pairs.clock
+    @cached_property
+    def _counter(self) -> Observer:
+        return sums.name_counts(self._notebooks)
+
+    def _choose_observer(self, summing: Summing, watches: bool) -> Observer:
         if summing == Summing.LEAD:
-            return sums.lead_sums(self._notebooks, self._log, clock)
+            return sums.lead_sums(self._notebooks, self._log, self._pairs.clock)
         if summing == Summing.NAME_COUNTS:
             return sums.name_count_sums(self._log, self.agents)
-        if not self.passage.running.any():
-            return self._counter
-        skips = self.skips_when_frozen and not self._steady
-        self._watch = BoundaryWatch(
-            self._counter, self._notebooks, self._log, clock, self._now, self.passage, self.stops_at_boundary, skips
-        )
-        return self._watch.observer
+        if not watches:
+            return Observer()
+        self._watch = BoundaryWatch(self._notebooks, self._log, self._pairs.clock, self._now, self.passage)
+        return self._watch.observer(self.stops_at_boundary, self.skips_when_frozen and not self._steady)
+
+    def _assemble(self, observer: Observer) -> tuple[Rule, Part, Observer]:
+        """The parts of the loop, which log what this observer needs."""
+        traits, logs = (self._commitment, self._audiences), observer.logs == STEPS
+        hearers = Hearers(self._notebooks, *traits, self._recipients, logs, self._log, observer.after_hearings)
+        play_stretch = stretch_player(self._lines, self._notebooks, self._source.drawn, self._log, observer.logs)
+        return Rule(self._coins.toss, self._decide_acceptance, play_stretch), self._media.broadcast(hearers), observer
 
     def _play(self, events: Events, summing: Summing) -> Floats:
-        watches = summing in (Summing.NOTHING, Summing.CLASSES) and self.passage.running.any()
-        key = summing, watches and (self.passage.upper, self.passage.lower, self.stops_at_boundary)
-        if key not in self._observers:
-            observer = self._observer(summing)
-            traits = self._commitment, self._audiences
-            logs = observer.logs == STEPS
-            hearers = Hearers(self._notebooks, *traits, self._recipients, logs, self._log, observer.after_hearings)
-            play_stretch = stretch_player(self._lines, self._notebooks, self._source.drawn, self._log, observer.logs)
-            rule = Rule(self._coins.toss, self._decide_acceptance, play_stretch)
-            self._observers[key] = rule, self._media.broadcast(hearers), observer
-        rule, broadcast, observer = self._observers[key]
+        watches = summing in (Summing.NOTHING, Summing.CLASSES) and bool(self.passage.running.any())
+        task = summing, watches, self.passage.upper, self.passage.lower, self.stops_at_boundary
+        if task not in self._parts:
+            self._parts[task] = self._assemble(self._choose_observer(summing, watches))
+        rule, broadcast, observer = self._parts[task]
         if summing == Summing.CLASSES:
-            observer = observer._replace(observe=self._count_classes, reading=np.empty(0))
+            observer = observer._replace(observe=self.count_classes)
+        elif summing == Summing.NOTHING and events.observations:
+            observer = observer._replace(observe=self._counter.observe, reading=self._counter.reading)
         if self.wanted.tobytes() != self._last_wanted:
             self._last_wanted = self.wanted.tobytes()
             self._media.restrict_to(self.wanted, self._limits)
@@ -159,18 +161,18 @@ class SlicedRuns(Population):
                 self._media.discard_draws()
         readings, self._now.last_event[0] = np.empty((events.observations, len(observer.reading))), self._last_event
         loop.play(self._pairs, rule, broadcast, observer, self._now, events, self.step, readings)
-        return lanes.by_lane(readings, self.lanes)
+        return (
+            lanes.by_lane(readings, self.lanes) if len(observer.reading) else np.empty((len(readings), 2, self.lanes))
+        )
 
     def name_counts(self) -> Integers:
         run(self._counter.observe)
         return lanes.by_lane(self._counter.reading, self.lanes).astype(np.int64)
 
-    def sum_by_class(self, partition: Partition, weights: Integers) -> Callable[[], Floats]:
-        tally = counting.Tally(self._log, len(partition.sizes))
-        self._count_classes = sums.class_counter(
-            self._notebooks, self._log, class_sums(partition, weights, tally.totals), tally
-        )
-        return lambda: np.moveaxis(lanes.by_lane(tally.read(), self.lanes), 0, -1)
+    def class_sums(self, partition: Partition) -> ClassSums:
+        tally = counting.Tally(self._notebooks, partition)
+        places = lanes.by_lane(np.arange(tally.totals.shape[1]), self.lanes)
+        return ClassSums(tally.add, lambda chosen: tally.read().take(places[:, chosen], axis=1))
 
     def next_pruning(self, time: float) -> float:
         return super().next_pruning(time) if self.shares_noise else time * 2 + 3e5 / self.agents

@@ -141,7 +141,16 @@ def _broadcast(
 
 @inlined
 def _deliver(hearers: Hearers, hits: _Hits, all_masks: Array, field: int, whom: int) -> None:
-    masks, agents, mask_of_hit = all_masks[field, whom], hits.agents[field], hits.masks[field]
+    """Each field gets a loop of its own, which the compiler makes shorter."""
+    if field == 0:
+        _reach_hits(hearers, hits, all_masks[0, whom], 0)
+    else:
+        _reach_hits(hearers, hits, all_masks[1, whom], 1)
+
+
+@inlined
+def _reach_hits(hearers: Hearers, hits: _Hits, masks: Array, field: int) -> None:
+    agents, mask_of_hit = hits.agents[field], hits.masks[field]
     hearing = load(hearers.recipients, field)
     for start in range(0, hits.counts[field], LOG_ROWS):
         count = min(LOG_ROWS, hits.counts[field] - start)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from engine.basics.arrays import Array, Floats
 from engine.compiled.parts import NOTHING, Part
 
@@ -28,7 +30,7 @@ class Moment(NamedTuple):
 
 
 class Observer(NamedTuple):
-    reading: Floats
+    reading: Floats = np.empty(0)
     """What an observation finds, in the order of `lanes.by_lane`."""
     observe: Part = NOTHING
     """Brings `reading` up to date."""

@@ -11,96 +11,119 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.basics.arrays import Array, Flags, Integers
-from engine.compiled.jit import inlined, inner
+from engine.basics.arrays import Array, Flags, Floats, Integers
+from engine.compiled.jit import inlined
 from engine.compiled.parts import Part, bind, call
-from engine.compiled.simd import Vector, any_bit, load, store, swap_halves
+from engine.compiled.simd import any_bit, load, store, swap_halves
 from engine.models.agents.population import NO_BOUNDARY, PassageState
 from engine.models.agents.sliced import lanes
 from engine.models.agents.sliced.counting import PLANES, add_bits, plane_counter
-from engine.models.agents.sliced.lanes import A_HALF, B_HALF, bit
+from engine.models.agents.sliced.lanes import A_HALF, B_HALF
 from engine.models.agents.sliced.observers.base import DONE, FROZEN, GO_ON, LOG_ROWS, STEPS, Moment, Observer
 
+_WATCHED, _NEAR = range(2)
+"""Two rows of marks, each in the half of the boundary: the running lanes, and those whose last steps may have hit it."""
+_SOME_ARE_NEAR = -1
+_AFTER_MESSAGE = -1
+"""In place of the first slot of a stretch."""
 
-class _Rooms(NamedTuple):
+
+class _Lanes(NamedTuple):
+    """What it takes to examine lanes one by one. Rows are given as (row, half, byte), which suits both widths."""
+
     planes: Array
-    steps: Array
-    """As many planes, for the steps that were last counted."""
-    watched: Array
-    """Two rows. The first has the running lanes, in the halves that have a boundary. The second is for scratch."""
-
-
-class _Search(NamedTuple):
-    rooms: _Rooms
+    marks: Array
+    log: Array
+    recipients: Array
+    clock: Integers
+    last_event: Floats
     passage: PassageState
-    last_event: Array
 
 
 class BoundaryWatch:
-    """`stops` lets the kernel return once all lanes have finished, and `skips` skip ahead while nobody knows A."""
+    def __init__(self, notebooks: Array, log: Array, clock: Integers, now: Moment, passage: PassageState) -> None:
+        self._agents, self._width, self._passage = len(notebooks), len(passage.running), passage
+        self._upper, lower = np.clip([passage.upper, passage.lower], -self._agents - 1, self._agents + 1).tolist()
+        depth = max((2 * self._agents + LOG_ROWS + 2).bit_length(), PLANES) + 1
+        self._planes, self._steps, self._marks = (lanes.rows(count, self._width) for count in (depth, depth, 2))
+        self._at_tie = self._as_planes(self._upper - 1, -lower - 1)
+        self._count_notebooks, self._count_log = plane_counter(notebooks, self._steps), plane_counter(log, self._steps)
+        rows = self._planes, self._marks, log, now.recipients.reshape(2, -1)
+        self._examine = bind(_examine, _Lanes(*map(lanes.as_bytes, rows), clock, now.last_event, passage))  # type: ignore[call-arg]
 
-    def __init__(
-        self,
-        counter: Observer,
-        notebooks: Array,
-        log: Array,
-        clock: Integers,
-        now: Moment,
-        passage: PassageState,
-        stops: bool,
-        skips: bool,
-    ) -> None:
-        agents, width, self.passage = len(notebooks), len(passage.running), passage
-        upper, lower = np.clip([passage.upper, passage.lower], -agents - 1, agents + 1).tolist()
-        depth = max((2 * agents + LOG_ROWS + 2).bit_length(), PLANES) + 1
-        rooms = self._rooms = _Rooms(*(lanes.rows(count, width) for count in (depth, depth, 2)))
-        search, count_log = _Search(rooms, passage, now.last_event), plane_counter(log, rooms.steps)
-        at_tie = _as_planes(upper - 1, -lower - 1, depth, width)
+    def observer(self, stops: bool, skips: bool) -> Observer:
+        """`stops` lets the kernel return once all lanes have finished, and `skips` skip ahead while nobody knows A."""
         # With one boundary only, a lane that is this far from it has nobody left who knows A.
-        frozen = _as_planes(upper - 1 + agents, 0, depth * (skips and passage.lower == -NO_BOUNDARY), width)
-        take_steps, replay = bind(_take_steps, rooms), bind(_replay, search, log, clock)
-        self.observer = counter._replace(
+        frozen = self._as_planes(self._upper - 1 + self._agents, 0)[: None if skips and not self._has_lower else 0]
+        status = np.zeros(1, np.int64)
+        take_steps = bind(_take_steps, self._planes, self._steps, self._marks, frozen, int(stops), status)
+        words = lanes.as_words(self._planes), lanes.as_words(self._at_tie)
+        return Observer(
             logs=STEPS,
-            begin=bind(_begin, rooms, at_tie, plane_counter(notebooks, rooms.steps), take_steps, agents),
-            after_interactions=bind(_after_interactions, rooms, frozen, stops, count_log, replay, take_steps),
-            after_hearings=bind(_after_hearings, count_log, take_steps),
-            after_message=bind(_after_message, search, now.recipients.view(log.dtype)),
+            begin=bind(_begin, *words, self._count_notebooks, take_steps, self._agents),
+            after_interactions=bind(_after_interactions, self._count_log, take_steps, self._examine),
+            after_hearings=bind(_after_hearings, self._count_log, take_steps),
+            after_message=bind(_after_message, status, self._examine),
         )
 
     def watch(self, running: Flags) -> None:
-        self._rooms.watched[:1] = lanes.pack(running[None], running[None] & (self.passage.lower != -NO_BOUNDARY))
+        self._marks[_WATCHED] = lanes.pack(running[None], running[None] & self._has_lower)
 
+    @property
+    def _has_lower(self) -> bool:
+        return self._passage.lower != -NO_BOUNDARY
 
-def _as_planes(in_a_half: int, in_b_half: int, depth: int, width: int) -> Array:
-    """The same two numbers in every lane."""
-    planes = lanes.rows(depth, width)
-    planes[:] = (np.array([in_a_half, in_b_half]) >> np.arange(depth)[:, None] & 1) @ lanes.own_halves(width).view(
-        planes.dtype.str.replace("u", "i")
-    )
-    return planes
+    def _as_planes(self, in_a_half: int, in_b_half: int) -> Array:
+        """The same two numbers in every lane."""
+        bits = np.array([in_a_half, in_b_half])[:, None, None] >> np.arange(len(self._planes))[:, None] & 1
+        return lanes.pack(*bits.repeat(self._width, axis=2))
 
 
 @inlined
-def _take_steps(rooms: _Rooms) -> None:
-    """Steps towards a boundary use up room, and steps towards the other make room."""
-    carry = load(rooms.planes, 0) & 0
+def _take_steps(planes: Array, counted: Array, marks: Array, frozen: Array, stops: int, status: Integers) -> int:
+    """Steps towards a boundary use up room, and steps towards the other make room. The counts are reset to zero.
+
+    Returns _SOME_ARE_NEAR, or else what the observer may say after a stretch, and leaves that in `status` too.
+    """
+    watched = load(marks, _WATCHED)
+    least = carry = differs = watched & 0
     no_borrow = ~carry
-    for place in range(len(rooms.planes)):
-        steps = load(rooms.steps, place)
-        room, no_borrow = add_bits(load(rooms.planes, place), ~steps, no_borrow)
-        room, carry = add_bits(room, swap_halves(steps), carry)
-        store(rooms.planes, place, room)
-        store(rooms.steps, place, steps & 0)
+    for place in range(len(planes)):
+        steps = load(counted, place)
+        least, no_borrow = add_bits(load(planes, place), ~steps, no_borrow)
+        room, carry = add_bits(least, swap_halves(steps), carry)
+        store(planes, place, room)
+        store(counted, place, steps & 0)
+        if len(frozen):
+            differs = differs | (room ^ load(frozen, place))
+    store(marks, _NEAR, least & watched)  # the sign of the room, had all steps towards the boundary come first
+    if any_bit(least & watched):
+        status[0] = _SOME_ARE_NEAR
+    elif stops and not any_bit(watched):
+        status[0] = DONE
+    else:
+        status[0] = FROZEN if len(frozen) and not any_bit(differs & watched) else GO_ON
+    return status[0]  # type: ignore[no-any-return]
 
 
 @inlined
-def _begin(rooms: _Rooms, at_tie: Array, count_notebooks: Part, take_steps: Part, agents: int) -> None:
+def _begin(planes: Array, at_tie: Array, count_notebooks: Part, take_steps: Part, agents: int) -> None:
     """The lead is the number who know A minus the number who know B, so notebooks count as steps away from a tie."""
-    for place in range(len(at_tie)):
-        store(rooms.planes, place, load(at_tie, place))
+    for word in range(len(planes)):
+        planes[word] = at_tie[word]
     for first in range(0, agents, LOG_ROWS):
         call(count_notebooks, first, min(LOG_ROWS, agents - first))
         call(take_steps)
+
+
+@inlined
+def _after_interactions(count_log: Part, take_steps: Part, examine: Part, first: int, count: int, step: int) -> int:
+    call(count_log, 0, 2 * count)
+    status: int = call(take_steps)
+    if status == _SOME_ARE_NEAR:
+        call(examine, first, count, step)
+        status = call(take_steps)  # there are none, but some lanes may have finished
+    return status
 
 
 @inlined
@@ -110,69 +133,52 @@ def _after_hearings(count_log: Part, take_steps: Part, count: int) -> None:
 
 
 @inlined
-def _after_interactions(
-    rooms: _Rooms,
-    frozen: Array,
-    stops: int,
-    count_log: Part,
-    replay: Part,
-    take_steps: Part,
-    first: int,
-    count: int,
-    step: int,
-) -> int:
-    call(count_log, 0, 2 * count)
-    left = no_borrow = load(rooms.planes, 0) | -1
-    for place in range(len(rooms.planes)):
-        left, no_borrow = add_bits(load(rooms.planes, place), ~load(rooms.steps, place), no_borrow)
-    may_have_reached = left & load(rooms.watched, 0)  # the sign, had all steps towards a boundary come first
-    if any_bit(may_have_reached):
-        store(rooms.watched, 1, may_have_reached | swap_halves(may_have_reached))
-        call(replay, first, count, step)
-    call(take_steps)
-    watched, differs = load(rooms.watched, 0), left & 0
-    if stops and not any_bit(watched):
-        return DONE
-    for place in range(len(frozen)):
-        differs = differs | (load(rooms.planes, place) ^ load(frozen, place))
-    return FROZEN if len(frozen) and not any_bit(differs & watched) else GO_ON
+def _after_message(status: Integers, examine: Part, step: int) -> None:
+    if status[0] == _SOME_ARE_NEAR:
+        call(examine, _AFTER_MESSAGE, 0, step)
 
 
-@inner
-def _room(rooms: _Rooms, lane: int, half: int) -> int:
+@inlined
+def _examine(rows: _Lanes, first: int, count: int, step: int) -> None:
+    """Finish those of the lanes near a boundary that reached it in the last stretch, or with the last message."""
+    size = rows.marks.shape[2]
+    for byte in range(size):
+        near = rows.marks[_NEAR, A_HALF, byte] | rows.marks[_NEAR, B_HALF, byte]
+        for bit in range(8 if near else 0):
+            if near >> bit & 1:
+                room_up, room_down = _room(rows, A_HALF, byte, bit), _room(rows, B_HALF, byte, bit)
+                if first == _AFTER_MESSAGE:
+                    # A lane that starts on a boundary must wait for a message of its own, not for another lane's.
+                    has_heard = (rows.recipients[0, A_HALF, byte] | rows.recipients[1, A_HALF, byte]) >> bit & 1
+                    reached, at_upper = step if has_heard and (room_up < 0 or room_down < 0) else -1, room_up < 0
+                else:
+                    slots, at_upper = _replay(rows.log, byte, bit, count, room_up, room_down)
+                    reached = step + rows.clock[first + slots] - rows.clock[first] if slots else -1
+                if reached >= 0:
+                    rows.passage.finish(bit * size + byte, reached, rows.last_event[0], at_upper)
+                    rows.marks[_WATCHED, A_HALF, byte] &= ~(1 << bit)
+                    rows.marks[_WATCHED, B_HALF, byte] &= ~(1 << bit)
+
+
+@inlined
+def _room(rows: _Lanes, half: int, byte: int, bit: int) -> int:
     """Of one lane, as a number."""
-    room = -bit(rooms.planes, len(rooms.planes) - 1, lane, half)
-    for place in range(len(rooms.planes) - 2, -1, -1):
-        room = 2 * room + bit(rooms.planes, place, lane, half)
-    return room if bit(rooms.watched, 0, lane, half) else NO_BOUNDARY
-
-
-@inner
-def _finish(search: _Search, lane: int, step: int, at_upper: bool) -> None:
-    search.passage.finish(lane, step, search.last_event[0], at_upper)
-    lanes.clear(search.rooms.watched, 0, lane)
+    room, depth = 0, len(rows.planes)
+    for place in range(depth):
+        room |= np.int64(rows.planes[place, half, byte] >> bit & 1) << place  # type: ignore[assignment]
+    sign = room >> depth - 1
+    return room - (sign << depth) if rows.marks[_WATCHED, half, byte] >> bit & 1 else NO_BOUNDARY
 
 
 @inlined
-def _replay(search: _Search, log: Array, clock: Integers, first: int, count: int, step: int) -> None:
-    """Follow the stretch step by step in the lanes that may have reached a boundary."""
-    for lane in range(len(search.passage.running)):
-        if bit(search.rooms.watched, 1, lane, A_HALF):
-            room_up, room_down, gained = _room(search.rooms, lane, A_HALF), _room(search.rooms, lane, B_HALF), 0
-            for slot in range(count):
-                for row in range(2 * slot, 2 * slot + 2):
-                    gained += bit(log, row, lane, A_HALF) - bit(log, row, lane, B_HALF)
-                if gained > room_up or -gained > room_down:
-                    _finish(search, lane, step + clock[first + slot + 1] - clock[first], gained > room_up)
-                    break
-
-
-@inlined
-def _after_message(search: _Search, recipients: Array, step: int) -> None:
-    """A lane that starts on a boundary must wait for a message of its own, not for another lane's."""
-    planes, watched, _ = search.rooms.planes, search.rooms.watched, 0
-    reached: Vector = load(planes, len(planes) - 1) & load(watched, 0) & (load(recipients, 0) | load(recipients, 1))
-    store(watched, 1, reached)
-    for lane in range(len(search.passage.running) if any_bit(reached) else 0):
-        if bit(watched, 1, lane, A_HALF) | bit(watched, 1, lane, B_HALF):
-            _finish(search, lane, step, bit(watched, 1, lane, A_HALF) == 1)
+def _replay(log: Array, byte: int, bit: int, count: int, room_up: int, room_down: int) -> tuple[int, bool]:
+    """Undo a lane's steps. Returns after how many slots it was first on a boundary, or 0, and whether on the upper."""
+    slots, at_upper = 0, False
+    for slot in range(count, 0, -1):
+        if room_up < 0 or room_down < 0:
+            slots, at_upper = slot, room_up < 0
+        speaker, listener = np.uint64(2 * slot - 2), np.uint64(2 * slot - 1)
+        towards_a = (log[speaker, A_HALF, byte] >> bit & 1) + (log[listener, A_HALF, byte] >> bit & 1)
+        towards_b = (log[speaker, B_HALF, byte] >> bit & 1) + (log[listener, B_HALF, byte] >> bit & 1)
+        room_up, room_down = room_up + towards_a - towards_b, room_down - towards_a + towards_b
+    return slots, at_upper

@@ -6,8 +6,7 @@ from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined
 from engine.compiled.parts import Part, bind, call
 from engine.compiled.simd import aligned_zeros, load, store
-from engine.models.agents.classes import ClassSums
-from engine.models.agents.sliced.counting import TALLIED_AT_ONCE, Tally
+from engine.models.agents.sliced.counting import Tally
 from engine.models.agents.sliced.observers.base import SPEAKERS, STEPS, Observer
 
 
@@ -109,19 +108,3 @@ def _sum_stretch(lead: _LeadSums, first: int, count: int) -> None:
         call(lead.add_picked, picked, place)
         place *= 2
     call(lead.add_steps, 2 * count, 1)
-
-
-def class_counter(notebooks: Array, log: Array, classes: ClassSums, tally: Tally) -> Part:
-    """Each call adds the counts within every class to a tally of the log, with the next weight."""
-    return bind(_count_classes, classes, notebooks, log, tally.add)
-
-
-@inlined
-def _count_classes(classes: ClassSums, notebooks: Array, log: Array, add: Part) -> None:
-    weight = classes.next_weight()
-    for index in range(len(classes.sums)):
-        for start in range(classes.edges[index], classes.edges[index + 1], TALLIED_AT_ONCE):
-            members = classes.in_order[start : min(start + TALLIED_AT_ONCE, classes.edges[index + 1])]
-            for row in range(len(members)):
-                store(log, row, load(notebooks, members[row]))
-            call(add, len(members), weight, index)
