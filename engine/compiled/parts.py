@@ -93,7 +93,7 @@ class _Bound(types.Type):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any], description: Any) -> None:
         self.function, self.description = function, description
-        digest = hashlib.sha256(repr(description).encode()).hexdigest()[:16]
+        digest = hashlib.sha256(repr(description).encode() + function.__code__.co_code).hexdigest()[:16]
         super().__init__(f"{function.__module__}.{function.__qualname__}.{digest}")
 
 

@@ -10,6 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
+from engine.basics.arrays import Array
 from engine.basics.compiling import compilation
 from engine.basics.control import Control
 from engine.basics.errors import Cancelled, InputError, RunError
@@ -151,7 +152,7 @@ class Scan:
             files = set(self.experiment.variants[batch.variant].files)
             if (old := stored.get(int(batch.cells[0]))) and files - proven:
                 new = compute(plan.grid, self._networks, batch, self.control).moments
-                if not all(np.array_equal(old.moments[name], new[name], equal_nan=True) for name in old.moments):
+                if not all(_agree(old.moments[name], new[name]) for name in old.moments):
                     raise InputError(
                         f"{printable(min(files))} was misread when this folder was begun, so its results are for "
                         "another graph. Run again with a new --out; ngtui runs removes an automatic folder."
@@ -201,6 +202,11 @@ class Scan:
             self._progress = meter.read(self._accumulator, workers, self.control.paused, self._workers.waiting_for())
             if self._store:
                 self._store.save(final=self._accumulator.complete)
+
+
+def _agree(stored: Array, computed: Array) -> bool:
+    """Up to rounding, because another version may have added the same numbers in another order."""
+    return stored.shape == computed.shape and np.allclose(stored, computed, rtol=1e-11, atol=1e-11, equal_nan=True)
 
 
 class _ProgressMeter:

@@ -13,6 +13,8 @@ _FILE = "method=agents network=links.csv weights=true"
 _LARGE, _SMALL = "alpha=0.1:0.9:65", "alpha=0.1:0.9:4"
 """Up to 64 runs at once have kernels of their own."""
 _COST = "measure=cost max_messages=5"
+_COUPLED = "measure=cost max_messages=50000 tau=1"
+"""With α = 0 among its values, this lasts long enough to move to narrow rows."""
 _EQUILIBRIUM = "measure=equilibrium transient=2 periods=2"
 
 
@@ -28,13 +30,17 @@ WARMUPS = {
     "scale-free network": f"{_AGENTS} network=ba",
     "small world": f"{_AGENTS} network=ws",
     **_maps("cost map with own noise", f"{_AGENTS} {_COST} noise=own"),
-    # One cell never wins, and moves to narrow rows once the others have.
-    "cost map that narrows": f"{_AGENTS} measure=cost max_messages=50000 tau=1 alpha=0:1:65 noise=own",
     **_maps("cost map", f"{_AGENTS} {_COST}"),
     **_maps("equilibrium map", f"{_AGENTS} {_EQUILIBRIUM} fields=2"),
     **_maps("equilibrium map with own noise", f"{_AGENTS} {_EQUILIBRIUM} fields=2 noise=own"),
     "threshold": f"{_AGENTS} measure=threshold max_messages=200000 tau=0.01",  # long enough to be coupled
-    "cost map with runs": f"{_AGENTS} {_COST} alpha=0.1:0.9:16 runs=16",
+    **_maps("map by degree", f"{_AGENTS} {_EQUILIBRIUM} network=ba by=degree"),
+    "one run by degree": f"{_AGENTS} network=ba by=degree",
+    # Messages are compiled for 8 and for 16 coupled runs, and again if every α is a multiple of 1/128.
+    "cost map with 16 runs": f"{_AGENTS} {_COUPLED} runs=16 alpha=0:0.9:16",
+    "cost map with 8 runs": f"{_AGENTS} {_COUPLED} runs=8 alpha=0:0.9:16",
+    "Fig. 6 with 16 runs": f"{_AGENTS} {_COUPLED} runs=16 alpha=0:1:17",
+    "Fig. 6 with 8 runs": f"{_AGENTS} {_COUPLED} runs=8 alpha=0:1:17",
     "variants of the rule": f"{_AGENTS} update=listener",
     "steady field": f"{_AGENTS} timing=steady",
     "audience": f"{_AGENTS} audience_a=0.5",
@@ -45,7 +51,9 @@ WARMUPS = {
     **_maps("map with an audience", f"{_AGENTS} {_EQUILIBRIUM} audience_a=0.5"),
     **_maps("cost map with committed agents", f"{_AGENTS} {_COST} committed_a=0.1"),
     **_maps("scan of fluctuations", f"{_AGENTS} measure=fluctuations fields=2 transient=2 periods=32"),
-    **_maps("cost map with weights", f"{_FILE} {_COST}"),
+    "map with weights": f"{_FILE} {_COST} {_SMALL}",
+    **_maps("map with committed agents and variants", f"{_AGENTS} {_EQUILIBRIUM} committed_a=0.1 update=listener"),
+    **_maps("map with every option", f"{_AGENTS} {_EQUILIBRIUM} committed_a=0.1 update=listener audience_a=0.5"),
     "huge complete graph": "method=agents n=300000 measure=consensus fields=0 n_a0=0.99 max_sweeps=20",
     # The rest is for presets.
     "runs with committed agents": f"{_AGENTS} {_COST} runs=65 committed_a=0.1",

@@ -70,7 +70,7 @@ def count(rows: Array) -> Array:
     """How often each bit is set, in the order that `lanes.by_lane` reads."""
     tally = Tally(rows)
     run(tally.add, len(rows), 1)
-    return tally.read()[0].astype(np.int64)
+    return np.asarray(tally.read()[0], np.int64)
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,6 +40,13 @@ WORTH_NARROWING = 2_000_000
 _NARROWED_UP_TO = 1 << 15
 
 
+class _Parts(NamedTuple):
+    rule: Rule
+    broadcast: Part
+    observer: Observer
+    watch: BoundaryWatch | None
+
+
 class SlicedRuns(Population):
     """Up to 256 runs on one graph and one sequence of pairs, each with its own initial condition and fields.
 
@@ -73,7 +80,7 @@ class SlicedRuns(Population):
             SteadyFields(self._lines.steady_names) if self._steady else self._choose_messages(cells, graph, seed)
         )
         self._last_wanted = b""
-        self._parts: dict[Any, tuple[Rule, Part, Observer]] = {}
+        self._parts: dict[Any, _Parts] = {}
 
     def _choose_audiences(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
         return shared_audiences(*audiences(cells, graph, seed))
@@ -124,29 +131,28 @@ class SlicedRuns(Population):
     def _counter(self) -> Observer:
         return sums.name_counts(self._notebooks)
 
-    def _choose_observer(self, summing: Summing, watches: bool) -> Observer:
+    def _assemble(self, summing: Summing, watches: bool) -> _Parts:
+        """Choose an observer, and the forms of the rule and of the messages that log what it needs."""
+        observer, watch = Observer(), None
         if summing == Summing.LEAD:
-            return sums.lead_sums(self._notebooks, self._log, self._pairs.clock)
-        if summing == Summing.NAME_COUNTS:
-            return sums.name_count_sums(self._log, self.agents)
-        if not watches:
-            return Observer()
-        self._watch = BoundaryWatch(self._notebooks, self._log, self._pairs.clock, self._now, self.passage)
-        return self._watch.observer(self.stops_at_boundary, self.skips_when_frozen and not self._steady)
-
-    def _assemble(self, observer: Observer) -> tuple[Rule, Part, Observer]:
-        """The parts of the loop, which log what this observer needs."""
+            observer = sums.lead_sums(self._notebooks, self._log, self._pairs.clock)
+        elif summing == Summing.NAME_COUNTS:
+            observer = sums.name_count_sums(self._log, self.agents)
+        elif watches:
+            watch = BoundaryWatch(self._notebooks, self._log, self._pairs.clock, self._now, self.passage)
+            observer = watch.observer(self.stops_at_boundary, self.skips_when_frozen and not self._steady)
         traits, logs = (self._commitment, self._audiences), observer.logs == STEPS
         hearers = Hearers(self._notebooks, *traits, self._recipients, logs, self._log, observer.after_hearings)
         play_stretch = stretch_player(self._lines, self._notebooks, self._source.drawn, self._log, observer.logs)
-        return Rule(self._coins.toss, self._decide_acceptance, play_stretch), self._media.broadcast(hearers), observer
+        rule = Rule(self._coins.toss, self._decide_acceptance, play_stretch)
+        return _Parts(rule, self._media.broadcast(hearers), observer, watch)
 
     def _play(self, events: Events, summing: Summing) -> Floats:
         watches = summing in (Summing.NOTHING, Summing.CLASSES) and bool(self.passage.running.any())
         task = summing, watches, self.passage.upper, self.passage.lower, self.stops_at_boundary
         if task not in self._parts:
-            self._parts[task] = self._assemble(self._choose_observer(summing, watches))
-        rule, broadcast, observer = self._parts[task]
+            self._parts[task] = self._assemble(summing, watches)
+        rule, broadcast, observer, watch = self._parts[task]
         if summing == Summing.CLASSES:
             observer = observer._replace(observe=self.count_classes)
         elif summing == Summing.NOTHING and events.observations:
@@ -154,8 +160,8 @@ class SlicedRuns(Population):
         if self.wanted.tobytes() != self._last_wanted:
             self._last_wanted = self.wanted.tobytes()
             self._media.restrict_to(self.wanted, self._limits)
-        if watches:
-            self._watch.watch(self.passage.running)
+        if watch:
+            watch.follow(self.passage.running)
             if isinstance(self._media, SharedMessages):
                 # At every call, because renewing the draws only on narrowing would make that depend on their outcome.
                 self._media.discard_draws()

@@ -113,7 +113,7 @@ def _deliver(hearers: Hearers, draws: _Draws, turn: int, start: int, logged: int
 
 @inlined
 def _take_turn(hearers: Hearers, draws: _Draws, turn: int, start: int, logged: int) -> None:
-    field = np.int64(turn == _B)
+    field = int(turn == _B)
     masks, hearing = draws.masks[draws.first_rows[field, start // _AGENTS_AT_ONCE] :], load(hearers.recipients, field)
     for index in range(min(_AGENTS_AT_ONCE, len(hearers.notebooks) - start)):
         moved = (load_half(masks, index) if draws.paired else load(masks, index)) & hearing

@@ -22,7 +22,7 @@ from engine.models.agents.sliced.lanes import A_HALF, B_HALF
 from engine.models.agents.sliced.observers.base import DONE, FROZEN, GO_ON, LOG_ROWS, STEPS, Moment, Observer
 
 _WATCHED, _NEAR = range(2)
-"""Two rows of marks, each in the half of the boundary: the running lanes, and those whose last steps may have hit it."""
+"""Two rows of marks, set in a boundary's half: the running lanes, and those whose last steps may have reached it."""
 _SOME_ARE_NEAR = -1
 _AFTER_MESSAGE = -1
 """In place of the first slot of a stretch."""
@@ -48,8 +48,10 @@ class BoundaryWatch:
         self._planes, self._steps, self._marks = (lanes.rows(count, self._width) for count in (depth, depth, 2))
         self._at_tie = self._as_planes(self._upper - 1, -lower - 1)
         self._count_notebooks, self._count_log = plane_counter(notebooks, self._steps), plane_counter(log, self._steps)
-        rows = self._planes, self._marks, log, now.recipients.reshape(2, -1)
-        self._examine = bind(_examine, _Lanes(*map(lanes.as_bytes, rows), clock, now.last_event, passage))  # type: ignore[call-arg]
+        planes, marks, steps, heard = map(
+            lanes.as_bytes, (self._planes, self._marks, log, now.recipients.reshape(2, -1))
+        )
+        self._examine = bind(_examine, _Lanes(planes, marks, steps, heard, clock, now.last_event, passage))
 
     def observer(self, stops: bool, skips: bool) -> Observer:
         """`stops` lets the kernel return once all lanes have finished, and `skips` skip ahead while nobody knows A."""
@@ -66,7 +68,7 @@ class BoundaryWatch:
             after_message=bind(_after_message, status, self._examine),
         )
 
-    def watch(self, running: Flags) -> None:
+    def follow(self, running: Flags) -> None:
         self._marks[_WATCHED] = lanes.pack(running[None], running[None] & self._has_lower)
 
     @property
