@@ -5,7 +5,7 @@ compiled once, and so is each part, so the times add up instead of multiplying. 
 should therefore do the work of a whole block.
 
 `bind(function, *arguments)` makes a part, as `functools.partial` would. Up to three whole numbers remain for the
-caller to give: with `call(part, ...)` in a kernel, or with `run(part, ...)` in Python.
+caller to give: with `call(part, ...)` in a kernel, or with `run(part, ...)` in Python. Those left out are 0.
 """
 
 import array
@@ -150,7 +150,9 @@ def call(_: Any, part: Any, first: Any = None, second: Any = None, third: Any = 
     def lower(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         words = context.make_array(part)(context, builder, values[0]).data
         numbers = [
-            context.cast(builder, value, kind, types.int64) if isinstance(kind, types.Integer) else _WORD(0)
+            context.cast(builder, value, kind, types.int64)
+            if isinstance(kind, types.Integer | types.Boolean)
+            else _WORD(0)
             for value, kind in zip(values[1:], given, strict=True)
         ]
         address, result = builder.load(words, typ=_WORD), cgutils.alloca_once_value(builder, _WORD(0))

@@ -4,7 +4,7 @@ import os
 import sys
 import tempfile
 
-from tests.benchmarks import against_release, kernels, research, resources, screen
+from tests.benchmarks import against_release, compiling, kernels, research, resources, screen
 
 TABLES = {
     "Against a plain loop": [kernels.single_runs, kernels.equilibrium_scans, kernels.cost_scans],
@@ -14,11 +14,13 @@ TABLES = {
         kernels.variants,
         research.own_noise,
         research.weights,
+        research.classes,
         research.one_point,
         kernels.threads,
     ],
     "The explorer": [screen.first_frame, screen.key_to_curve, screen.bytes_sent, screen.idle, screen.stopping],
-    "Memory, files and compilation": [resources.memory, resources.large_edge_list, resources.compiling],
+    "Memory and files": [resources.memory, resources.large_edge_list],
+    "Compiling": [compiling.compile_times],
 }
 ONLY_IF_NAMED = {"Against the released commit": [against_release.no_slower, against_release.cold_start]}
 

@@ -62,10 +62,10 @@ def short_studies():
         yield Row(work, f"{taken:.3g} s")
 
 
-def _slowdowns(work, pairs):
+def _slowdowns(work, pairs, rounds=3):
     ratios = {}
     for name, (settings, change) in pairs.items():
-        changed, plain = side_by_side(partial(_run, settings | change), partial(_run, settings), rounds=3)
+        changed, plain = side_by_side(partial(_run, settings | change), partial(_run, settings), rounds=rounds)
         ratios[name] = changed / plain
     return ratios_row(work, ratios)
 
@@ -79,6 +79,14 @@ def own_noise():
     }
     pairs = {name: (each | {"replicas": 1, "noise": "shared"}, {"noise": "own"}) for name, each in maps.items()}
     yield _slowdowns("relative time of a map with `noise=own`", pairs)
+
+
+def classes():
+    plain = {"method": "agents", "measure": "equilibrium", "n": 2000, "alpha": "0:1:32:centred", "replicas": 8}
+    maps = {"(α, φ)": {"fields": 2, "phi": "0:1:8:centred"}, "(α, ν)": {"nu": "0.1:1:8"}}
+    for by, network in (("degree", "ba"), ("group", "sbm")):
+        pairs = {name: (plain | axes | {"network": network}, {"by": by}) for name, axes in maps.items()}
+        yield _slowdowns(f"relative time of a map with `by={by}`", pairs, rounds=9)
 
 
 def weights():

@@ -1,7 +1,6 @@
-"""Memory, large files and compile times, each in a process of its own."""
+"""Memory and large files, each in a process of its own."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -25,10 +24,10 @@ print(json.dumps([peak(), peak() - before, time.perf_counter() - started]))
 """
 
 
-def probe(settings, warm_up=None, env=None):
+def probe(settings, warm_up=None):
     """Peak megabytes, those that the run added, and its seconds."""
     command = [sys.executable, "-W", "ignore", "-c", _PROBE, json.dumps([warm_up, settings])]
-    return json.loads(subprocess.run(command, env=os.environ | (env or {}), capture_output=True, check=True).stdout)
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
 def memory():
@@ -62,17 +61,3 @@ def large_edge_list():
     yield Row(
         "time and added memory for edge lists of 1, 5 and 10 million edges", f"{measured}; peak {peaks[-1]:.0f} MB"
     )
-
-
-def compiling():
-    runs = {
-        "mean field": {},
-        "one run": {"method": "agents"},
-        "scan": {"method": "agents", "alpha": [0.1, 0.2]},
-        "huge complete graph": {"method": "agents", "n": 1e6, "t_max": 1},
-    }
-    times = {}
-    for name, settings in runs.items():
-        with tempfile.TemporaryDirectory() as cold:
-            times[name] = probe(settings, env={"XDG_CACHE_HOME": cold})[2]
-    yield Row("first compilation", ", ".join(f"{name} {time:.1f} s" for name, time in times.items()))

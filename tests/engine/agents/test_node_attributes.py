@@ -107,3 +107,17 @@ def test_classes_add_up_to_the_whole_and_observing_changes_nothing(lanes, classe
     parts = Agents(cells, graph, Seed(1), Control()).densities_by(times, partition)
     whole = Agents(cells, graph, Seed(1), Control()).densities(times)
     assert parts["n_ab"] @ partition.sizes / 400 == pytest.approx(whole["n_ab"])
+
+
+@pytest.mark.parametrize("lanes", [1, 5, 70])
+def test_each_cell_averages_its_classes_over_its_own_windows(lanes):
+    """With eight agents every interaction is sampled, so the means are exact."""
+    random, partition = np.random.default_rng(lanes), Partition(np.array([0, 1, 1, 2, 2, 2, 1, 2]))
+    cells = cells_of(method="agents", fields=2, tau=2.0, phi=0.25, alpha=np.linspace(0.3, 1, lanes).tolist())
+    steps = np.sort([random.choice(400, 3, replace=False) for _ in range(lanes)]).T
+    means = Agents(cells, Graph.complete(8), Seed(1), Control()).mean_name_shares_by(steps / 8, partition)
+    each = Agents(cells, Graph.complete(8), Seed(1), Control()).densities_by(np.arange(400) / 8, partition)
+    for window, lane in np.ndindex(2, lanes):
+        inside = slice(*steps[window : window + 2, lane])
+        expected = [1 - each[name][lane, inside].mean(axis=0) for name in ("n_b", "n_a")]
+        assert means[window, :, lane] == pytest.approx(np.array(expected))

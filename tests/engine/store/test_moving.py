@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ngtui
+from engine.models.agents.run import Agents
 from engine.store.manifest import Manifest
 from ngtui import scans
 from ngtui.presets import library
@@ -115,6 +116,17 @@ def test_a_folder_from_older_readers_goes_on_only_if_they_made_the_same_graph(mi
     Path("out/ngtui.json").write_text(json.dumps(stored))
     with pytest.raises(ngtui.InputError, match=r"ring\.txt was misread"):
         ngtui.run("out", replicas=4)
+
+
+def test_numbers_that_an_older_version_rounded_differently_are_no_sign_of_a_misread_file(monkeypatch):
+    put("ring.txt", RING)
+    settings = {"method": "agents", "network": "ring.txt", "measure": "equilibrium", "by": "degree", "transient": 3}
+    with monkeypatch.context() as older:
+        exact = Agents.mean_name_shares_by
+        older.setattr(Agents, "mean_name_shares_by", lambda *given: exact(*given) * (1 - 1e-14))
+        ngtui.run(**settings, replicas=2, out="out")
+    Path("out/ngtui.json").write_text(json.dumps(json.loads(Path("out/ngtui.json").read_text()) | {"readers": 2}))
+    assert ngtui.run("out", replicas=4).values["n_a"] == pytest.approx(ngtui.run(**settings, replicas=4).values["n_a"])
 
 
 @pytest.mark.parametrize("misread", [False, True])

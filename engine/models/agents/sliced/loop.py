@@ -11,7 +11,7 @@ from engine.compiled.parts import Part, bind, call
 from engine.models.agents.events import OBSERVE, Events
 from engine.models.agents.pairs.uniform import BLOCK
 from engine.models.agents.sliced.observers.base import DONE, FROZEN, Moment, Observer
-from engine.models.agents.sliced.rules.base import Rule
+from engine.models.agents.sliced.rules.base import RuleParts
 
 
 class Pairs(NamedTuple):
@@ -33,7 +33,7 @@ def _next_stretch(source: Any, step: int, until: int) -> Any:
 @kernel
 def play(
     pairs: Pairs,
-    rule: Rule,
+    rule: RuleParts,
     broadcast: Part,
     observer: Observer,
     now: Moment,

@@ -87,4 +87,4 @@ class MonotoneCoupling:
         decided = ~agents.population.passage.running[lanes]
         for name, values in vars(result).items():
             values[played[decided]] = getattr(outcome, name)[lanes[decided]]
-        return played[decided]
+        return np.asarray(played[decided])

@@ -28,7 +28,7 @@ from engine.models.agents.sliced.observers import sums
 from engine.models.agents.sliced.observers.base import LOG_ROWS, STEPS, Moment, Observer
 from engine.models.agents.sliced.observers.first_passage import BoundaryWatch
 from engine.models.agents.sliced.rules.acceptance import Acceptance, shared_acceptance
-from engine.models.agents.sliced.rules.base import Rule, stretch_player
+from engine.models.agents.sliced.rules.base import RuleParts, stretch_player
 from engine.models.agents.sliced.rules.coins import shared_coins
 from engine.models.agents.sliced.rules.paper import paper_rule
 from engine.models.agents.sliced.rules.varied import varied_rule
@@ -41,7 +41,7 @@ _NARROWED_UP_TO = 1 << 15
 
 
 class _Parts(NamedTuple):
-    rule: Rule
+    rule: RuleParts
     broadcast: Part
     observer: Observer
     watch: BoundaryWatch | None
@@ -67,20 +67,23 @@ class SlicedRuns(Population):
         self._commitment = self._initialise(cells, graph, seed)
         self._audiences = self._choose_audiences(cells, graph, seed) if has_audiences(cells) else EveryoneListens()
         exposure = graph.attributes.exposure if self.shares_noise else None
-        self._source = speaker_first(graph, seed) if self._is_papers else varied_pairs(cells, graph, seed, exposure)
+        self._source: Any = (
+            speaker_first(graph, seed) if self._is_papers else varied_pairs(cells, graph, seed, exposure)
+        )
         self._pairs, self._coins = loop.bind_pairs(self._source), self._choose_coins(seed)
         if self._is_papers:
-            self._lines: Any = paper_rule(self.lanes, self._coins, self._commitment, graph.offsets)
+            self._rule: Any = paper_rule(self.lanes, self._coins, self._commitment, graph.offsets)
             self._decide_acceptance = NOTHING
         else:
             acceptance = self._choose_acceptance(cells, graph, seed)
-            self._lines = varied_rule(cells, self._coins, acceptance, self._commitment, self._audiences)
+            self._rule = varied_rule(cells, self._coins, acceptance, self._commitment, self._audiences)
             self._decide_acceptance = acceptance.decide
-        self._media = (
-            SteadyFields(self._lines.steady_names) if self._steady else self._choose_messages(cells, graph, seed)
+        self._media: Any = (
+            SteadyFields(self._rule.steady_names) if self._steady else self._choose_messages(cells, graph, seed)
         )
         self._last_wanted = b""
         self._parts: dict[Any, _Parts] = {}
+        """By what is being observed. Sums go on from where they were when that is observed again."""
 
     def _choose_audiences(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
         return shared_audiences(*audiences(cells, graph, seed))
@@ -143,8 +146,8 @@ class SlicedRuns(Population):
             observer = watch.observer(self.stops_at_boundary, self.skips_when_frozen and not self._steady)
         traits, logs = (self._commitment, self._audiences), observer.logs == STEPS
         hearers = Hearers(self._notebooks, *traits, self._recipients, logs, self._log, observer.after_hearings)
-        play_stretch = stretch_player(self._lines, self._notebooks, self._source.drawn, self._log, observer.logs)
-        rule = Rule(self._coins.toss, self._decide_acceptance, play_stretch)
+        play_stretch = stretch_player(self._rule, self._notebooks, self._source.drawn, self._log, observer.logs)
+        rule = RuleParts(self._coins.toss, self._decide_acceptance, play_stretch)
         return _Parts(rule, self._media.broadcast(hearers), observer, watch)
 
     def _play(self, events: Events, summing: Summing) -> Floats:
@@ -167,9 +170,9 @@ class SlicedRuns(Population):
                 self._media.discard_draws()
         readings, self._now.last_event[0] = np.empty((events.observations, len(observer.reading))), self._last_event
         loop.play(self._pairs, rule, broadcast, observer, self._now, events, self.step, readings)
-        return (
-            lanes.by_lane(readings, self.lanes) if len(observer.reading) else np.empty((len(readings), 2, self.lanes))
-        )
+        if not len(observer.reading):
+            return np.empty((events.observations, 2, self.lanes))
+        return lanes.by_lane(readings, self.lanes)
 
     def name_counts(self) -> Integers:
         run(self._counter.observe)

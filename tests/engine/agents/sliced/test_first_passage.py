@@ -8,6 +8,7 @@ from engine.compiled.randomness import Seed
 from engine.models.agents.run import Agents
 from engine.models.agents.sliced.population import SlicedRuns
 from engine.networks.generators import erdos_renyi
+from engine.networks.graph import Graph
 from tests.support.cells import cells_of, cost_of
 
 
@@ -35,3 +36,20 @@ def test_lanes_that_move_to_narrow_rows_take_the_same_path(seed, monkeypatch):
     assert handed[0] > 0
     monkeypatch.setattr(Agents, "_narrowing_pays", lambda *_: False)
     np.testing.assert_equal(narrow, cost_of(Agents(cells, graph, Seed(seed), Control())))
+
+
+@pytest.mark.parametrize("width", [5, 70])
+@pytest.mark.parametrize("agents", [2, 15, 16, 17, 271, 272, 1000])
+def test_either_boundary_is_found_as_in_a_single_run_from_any_start(agents, width):
+    """The sizes lie on both sides of those at which the room needs another bit. Some lanes start on a boundary."""
+
+    def passage(shares):
+        run = Agents(cells_of(method="agents", alpha=0, n_a0=shares), Graph.complete(agents), Seed(agents), Control())
+        run.set_boundaries(upper=agents, lower=-(agents // 3))
+        return run.run_to_boundary(np.full(run.cells.size, 40.0)).time, run.population.passage.at_upper
+
+    shares = np.linspace(0, 1, width).tolist()
+    times, at_upper = passage(shares)
+    assert set(at_upper[np.isfinite(times)]) == {False, True}
+    for lane in range(0, width, 1 + width // 9):
+        np.testing.assert_equal([each[0] for each in passage(shares[lane])], [times[lane], at_upper[lane]])

@@ -6,6 +6,7 @@ import pytest
 import ngtui
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
+from engine.models.agents.sliced.coupled_runs import CoupledRuns
 from engine.models.agents.sliced.monotone_coupling import MonotoneCoupling
 from engine.networks.generators import erdos_renyi
 from engine.networks.graph import Graph
@@ -66,3 +67,42 @@ def test_each_coupled_run_is_exact(runs):
             for each, at in zip(finishes, place, strict=True)
         ]
         assert fit(found, exact | {None: 1 - sum(exact.values())}) > SIGNIFICANCE
+
+
+@pytest.mark.parametrize("runs", [8, 16])
+def test_moving_to_narrow_rows_changes_no_result_even_if_cells_are_given_up(runs, monkeypatch):
+    tau, alpha = (each.ravel().tolist() for each in np.meshgrid([1.0, 2.0], np.linspace(0, 0.3, 120)))
+    cells, graph = (
+        cells_of(method="agents", runs=runs, tau=tau, alpha=alpha, max_messages=400),
+        erdos_renyi(60, 6, Seed(1)),
+    )
+    wide = MonotoneCoupling(cells.for_runs(runs), graph, Seed(4), Control()).first_overtaking()
+    given_up, lanes_to_keep = [], CoupledRuns.lanes_to_keep
+
+    def spy(population):
+        kept, running = lanes_to_keep(population)
+        given_up.append(population.passage.running.sum() - running.sum())
+        return kept, running
+
+    monkeypatch.setattr(CoupledRuns, "lanes_to_keep", spy)
+    monkeypatch.setattr(CoupledRuns, "work_per_call", lambda _: (7.3, 100))
+    monkeypatch.setattr("engine.models.agents.sliced.coupled_runs.WORTH_NARROWING", 0)
+    for can_narrow in (CoupledRuns.can_narrow, lambda population: population.lanes > 64 and population.step > 900):
+        monkeypatch.setattr(CoupledRuns, "can_narrow", can_narrow)
+        given_up.clear()
+        narrow = MonotoneCoupling(cells.for_runs(runs), graph, Seed(4), Control()).first_overtaking()
+        assert max(given_up) > 0
+        np.testing.assert_equal(vars(narrow), vars(wide))
+
+
+@pytest.mark.parametrize("runs", [1, 8, 16])
+def test_comparing_one_byte_gives_what_comparing_all_four_gives(runs):
+    def outcomes(alphas):
+        cells = cells_of(method="agents", runs=runs, alpha=alphas, tau=1.0, max_messages=60)
+        found = MonotoneCoupling(cells.for_runs(runs), Graph.complete(90), Seed(2), Control()).first_overtaking()
+        return found.time.reshape(runs, -1)
+
+    whole_bytes = [0, 1, *(np.arange(5, 25, 2) / 128).tolist()]
+    expected = outcomes([*whole_bytes, 0.1])[:, :-1]
+    assert len(np.unique(expected)) > 5
+    np.testing.assert_equal(outcomes(whole_bytes), expected)

@@ -37,7 +37,6 @@ class _Masks(NamedTuple):
     """By hit, the row that `Hearers.hear` takes."""
     same_halves: bool
     """Whether both halves have the same limits. Only the first is then filled."""
-    fill_word: Part
 
 
 class CoupledMessages:
@@ -60,8 +59,8 @@ class CoupledMessages:
         if not (signed % 2**24).any():  # as for multiples of 1/128, whose first byte says all, and is compared faster
             signed = (signed >> 24).astype(np.int8)
         masks = lanes.rows(_AGENTS_AT_ONCE, width)
-        compare = bind(_compare, self._draws, signed, masks.view(np.uint64))
-        self._masks = _Masks(masks, bool((halves[0] == halves[1]).all()), compare)
+        self._compare = bind(_compare, self._draws, signed, masks.view(np.uint64))
+        self._masks = _Masks(masks, bool((halves[0] == halves[1]).all()))
 
     def resume_from(self, wider: "CoupledMessages") -> None:
         self._draws.streams[:] = wider._draws.streams[np.searchsorted(wider._clocks, self._clocks)]
@@ -75,7 +74,7 @@ class CoupledMessages:
         deliver = bind(_deliver, hearers, self._members, self._wanted, self._masks, self._draws.hits)
         recipients, agents = lanes.as_words(hearers.recipients), len(hearers.notebooks)
         words = len(wanted) // (1 + self._masks.same_halves)
-        parts = bind(_draw, self._draws), self._masks.fill_word, deliver
+        parts = bind(_draw, self._draws), self._compare, deliver
         return bind(_broadcast, members, wanted, recipients, agents, words, *parts)
 
 

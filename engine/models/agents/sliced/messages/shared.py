@@ -39,7 +39,7 @@ class _Hits(NamedTuple):
     counts: Integers
 
 
-class _Dice(NamedTuple):
+class _HitSampler(NamedTuple):
     """What it takes to draw hits. The members before `stream` have the field as their first dimension."""
 
     sorted_limits: Integers
@@ -72,47 +72,52 @@ class SharedMessages:
         exposed = as_limits(np.empty((2, 0)) if exposure is None else exposure)
         streams = seed.stream(Purpose.MESSAGES), seed.pool(Purpose.EXTRA_BITS)
         words, hit_below = aligned_zeros((agents // 4 + 2 * WORDS,), np.uint64), np.zeros(2, np.int64)
-        self._dice = _Dice(sorted_limits, level_of_bucket, hit_below, exposed, *streams, words, words.view(np.uint16))
+        self._sampler = _HitSampler(
+            sorted_limits, level_of_bucket, hit_below, exposed, *streams, words, words.view(np.uint16)
+        )
 
     def restrict_to(self, wanted: Flags, limits: Integers) -> None:
         """A dropped lane must not come back, as listing hits overwrites the list of all agents."""
         self._wanted[:] = pack(wanted[None])
         highest = limits[wanted].reshape(-1, 2, 2).max(axis=(0, 2), initial=0)
-        self._dice.hit_below[:] = -(-highest >> FINE_BITS) << (_DRAW_BITS - BUCKET_BITS)
+        self._sampler.hit_below[:] = -(-highest >> FINE_BITS) << (_DRAW_BITS - BUCKET_BITS)
 
     def resume_from(self, wider: "SharedMessages") -> None:
-        self._dice.stream[:], self._dice.pool[:] = wider._dice.stream, wider._dice.pool
+        self._sampler.stream[:], self._sampler.pool[:] = wider._sampler.stream, wider._sampler.pool
 
     def discard_draws(self) -> None:
         """Make the next message draw anew."""
         self._hits.counts[:], self._heard_by[:] = _NOT_DRAWN, 0
 
     def broadcast(self, hearers: Hearers) -> Part:
-        draw_hits, deliver = bind(_draw_hits, self._dice, self._hits), bind(_deliver, hearers, self._hits, self._masks)
+        draw_hits, deliver = (
+            bind(_draw_hits, self._sampler, self._hits),
+            bind(_deliver, hearers, self._hits, self._masks),
+        )
         return bind(_broadcast, hearers.recipients, self._heard_by, self._wanted, self._hits.counts, draw_hits, deliver)
 
 
 @inlined
-def _draw_hits(dice: _Dice, hits: _Hits, field: int) -> None:
-    agents, masks, levels = hits.agents[field], hits.masks[field], dice.level_of_bucket[field]
-    hit_below, count = dice.hit_below[field], np.uint64(len(masks))
-    fill(dice.stream, dice.words, len(masks) // 4 + 1)
+def _draw_hits(sampler: _HitSampler, hits: _Hits, field: int) -> None:
+    agents, masks, levels = hits.agents[field], hits.masks[field], sampler.level_of_bucket[field]
+    hit_below, count = sampler.hit_below[field], np.uint64(len(masks))
+    fill(sampler.stream, sampler.words, len(masks) // 4 + 1)
     if hit_below < _MOSTLY_HITS:
         count = np.uint64(0)
         for agent in range(len(masks)):
             agents[count] = agent
-            count += np.uint64(dice.draws[agent] < hit_below)
+            count += np.uint64(sampler.draws[agent] < hit_below)
     for hit in range(count):
-        drawn = dice.draws[agents[hit]]
+        drawn = sampler.draws[agents[hit]]
         bucket = np.uint64(drawn) >> np.uint64(_DRAW_BITS - BUCKET_BITS)
         level = np.int64(levels[bucket])
         if level == UNSETTLED:
-            draw = (np.int64(bucket) << FINE_BITS) + below(dice.pool, 1 << FINE_BITS)
-            level = level_of(dice.sorted_limits[field], draw)
+            draw = (np.int64(bucket) << FINE_BITS) + below(sampler.pool, 1 << FINE_BITS)
+            level = level_of(sampler.sorted_limits[field], draw)
         masks[hit] = 2 * level + (drawn & 1)
-    for hit in range(count * np.uint64(dice.exposure.shape[1] > 0)):
-        if below(dice.pool, 1 << CHANCE_BITS) >= dice.exposure[field, agents[hit]]:
-            masks[hit] = 2 * (dice.sorted_limits.shape[1] - 1)  # the empty level
+    for hit in range(count * np.uint64(sampler.exposure.shape[1] > 0)):
+        if below(sampler.pool, 1 << CHANCE_BITS) >= sampler.exposure[field, agents[hit]]:
+            masks[hit] = 2 * (sampler.sorted_limits.shape[1] - 1)  # the empty level
     hits.counts[field] = count
 
 

@@ -15,7 +15,7 @@ _CACHED_AGENTS = 4096
 """Fewer notebooks than this stay in the processor's cache, and fetching them ahead only costs time."""
 
 
-class Rule(NamedTuple):
+class RuleParts(NamedTuple):
     toss_coins: Part
     """Called before each block of pairs."""
     decide_acceptance: Part
@@ -24,9 +24,9 @@ class Rule(NamedTuple):
     """(first slot, count)."""
 
 
-def stretch_player(lines: Any, notebooks: Array, drawn: Array, log: Array, logs: int) -> Part:
-    """`lines` is a `PaperRule` or a `VariedRule`, and `logs` is what the observer wants logged."""
-    return bind(_play_stretch, lines, notebooks, drawn, _Log(log, logs == STEPS, int(logs == SPEAKERS)))
+def stretch_player(rule: Any, notebooks: Array, drawn: Array, log: Array, logs: int) -> Part:
+    """`rule` is a `PaperRule` or a `VariedRule`, and `logs` is what the observer wants logged."""
+    return bind(_play_stretch, rule, notebooks, drawn, _Log(log, logs == STEPS, int(logs == SPEAKERS)))
 
 
 class _Log(NamedTuple):
@@ -37,25 +37,25 @@ class _Log(NamedTuple):
 
 
 @inlined
-def _play_stretch(lines: Any, notebooks: Array, drawn: Array, log: _Log, first: int, count: int) -> None:
+def _play_stretch(rule: Any, notebooks: Array, drawn: Array, log: _Log, first: int, count: int) -> None:
     """Each case gets a loop of its own, from which the compiler drops what that case does not need."""
     if len(notebooks) >= _CACHED_AGENTS:
-        _follow_rule(lines, notebooks, drawn, log, first, count, True, True)
-    elif lines.some_are_silent:
-        _follow_rule(lines, notebooks, drawn, log, first, count, False, True)
+        _follow_rule(rule, notebooks, drawn, log, first, count, True, True)
+    elif rule.some_are_silent:
+        _follow_rule(rule, notebooks, drawn, log, first, count, False, True)
     else:
-        _follow_rule(lines, notebooks, drawn, log, first, count, False, False)
+        _follow_rule(rule, notebooks, drawn, log, first, count, False, False)
 
 
 @inlined
 def _follow_rule(
-    lines: Any, notebooks: Array, drawn: Array, log: _Log, first: int, count: int, far: bool, may_be_silent: bool
+    rule: Any, notebooks: Array, drawn: Array, log: _Log, first: int, count: int, far: bool, may_be_silent: bool
 ) -> None:
     for index in range(count):
         if far:
             prefetch(notebooks, drawn[SPEAKER, np.uint64(first + index + AHEAD)] * WORDS)
             prefetch(notebooks, drawn[LISTENER, np.uint64(first + index + AHEAD)] * WORDS)
-        speaker, speaker_steps, listener_steps = lines.interact(notebooks, drawn, first + index, may_be_silent)
+        speaker, speaker_steps, listener_steps = rule.interact(notebooks, drawn, first + index, may_be_silent)
         if log.has_steps:
             store(log.rows, 2 * index, speaker_steps)
             store(log.rows, 2 * index + 1, listener_steps)

@@ -60,11 +60,12 @@ class CoupledCoins(NamedTuple):
     patterns: Array
     """By slot, a word that repeats the coins of the runs."""
     stream: Array
-    halves: Array
+    like: Array
+    """Any rows of the right width."""
     toss: Part
 
     def preferred(self, slot: int, coin: int) -> Vector:
-        return own_half(self.halves, B_HALF) ^ self.patterns[slot]
+        return own_half(self.like, B_HALF) ^ self.patterns[slot]
 
 
 def coupled_coins(width: int, runs: int, drawn: Array, seed: Seed) -> CoupledCoins:
