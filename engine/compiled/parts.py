@@ -82,13 +82,13 @@ def _numba_type(description: Any) -> Any:
 
 @cache
 def _compiled(function: Callable[..., Any], description: Any) -> int:
-    signature = _Bound(function, description), *_NUMBERS
+    signature = _PartType(function, description), *_NUMBERS
     _enter.compile(signature)  # type: ignore[attr-defined]
     compiled = _enter.overloads[signature]  # type: ignore[attr-defined]
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
-class _Bound(types.Type):  # type: ignore[misc]
+class _PartType(types.Type):  # type: ignore[misc]
     """A pointer to the words of a part. Its type says which function to call, and how to read the arguments."""
 
     def __init__(self, function: Callable[..., Any], description: Any) -> None:
@@ -97,9 +97,9 @@ class _Bound(types.Type):  # type: ignore[misc]
         super().__init__(f"{function.__module__}.{function.__qualname__}.{digest}")
 
 
-@register_model(_Bound)
-class _BoundModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, bound: _Bound) -> None:
+@register_model(_PartType)
+class _PartModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, bound: _PartType) -> None:
         super().__init__(manager, bound, _WORD.as_pointer())
 
 

@@ -40,7 +40,7 @@ WORTH_NARROWING = 2_000_000
 _NARROWED_UP_TO = 1 << 15
 
 
-class _Parts(NamedTuple):
+class _Assembly(NamedTuple):
     rule: RuleParts
     broadcast: Part
     observer: Observer
@@ -82,7 +82,7 @@ class SlicedRuns(Population):
             SteadyFields(self._rule.steady_names) if self._steady else self._choose_messages(cells, graph, seed)
         )
         self._last_wanted = b""
-        self._parts: dict[Any, _Parts] = {}
+        self._parts: dict[Any, _Assembly] = {}
         """By what is being observed. Sums go on from where they were when that is observed again."""
 
     def _choose_audiences(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
@@ -134,7 +134,7 @@ class SlicedRuns(Population):
     def _counter(self) -> Observer:
         return sums.name_counts(self._notebooks)
 
-    def _assemble(self, summing: Summing, watches: bool) -> _Parts:
+    def _assemble(self, summing: Summing, watches: bool) -> _Assembly:
         """Choose an observer, and the forms of the rule and of the messages that log what it needs."""
         observer, watch = Observer(), None
         if summing == Summing.LEAD:
@@ -148,7 +148,7 @@ class SlicedRuns(Population):
         hearers = Hearers(self._notebooks, *traits, self._recipients, logs, self._log, observer.after_hearings)
         play_stretch = stretch_player(self._rule, self._notebooks, self._source.drawn, self._log, observer.logs)
         rule = RuleParts(self._coins.toss, self._decide_acceptance, play_stretch)
-        return _Parts(rule, self._media.broadcast(hearers), observer, watch)
+        return _Assembly(rule, self._media.broadcast(hearers), observer, watch)
 
     def _play(self, events: Events, summing: Summing) -> Floats:
         watches = summing in (Summing.NOTHING, Summing.CLASSES) and bool(self.passage.running.any())

@@ -20,7 +20,7 @@ _SIGN_BITS = -0x7FFFFFFF80000000
 """Draws have 31 bits. Setting the next subtracts 2³¹, so that they compare as signed numbers, which is faster."""
 
 
-class _Draws(NamedTuple):
+class _RunDraws(NamedTuple):
     """The random numbers of one message, for a chunk of the agents."""
 
     runs: int
@@ -48,7 +48,7 @@ class CoupledMessages:
         timing = clocks[:, 0]["period"] + 1j * np.minimum(clocks[:, 0]["count"], 2.0**53)
         self._clocks = np.unique(timing)
         self._members, self._wanted = lanes.pack(self._clocks[:, None] == timing), lanes.rows(1, width)
-        self._draws = _Draws(
+        self._draws = _RunDraws(
             Constant(runs),
             streams=np.tile(seed.stream(Purpose.MESSAGES), (len(self._clocks), 1)),
             words=aligned_zeros((_AGENTS_AT_ONCE * WORDS,), np.uint64),
@@ -101,7 +101,7 @@ def _broadcast(
 
 
 @inlined
-def _draw(draws: _Draws, clock: int, agents: int) -> int:
+def _draw(draws: _RunDraws, clock: int, agents: int) -> int:
     """Returns the number of hits."""
     fill(draws.streams[clock], draws.words, (agents * draws.runs + 1) // 2)
     if draws.runs > 1:
@@ -114,7 +114,7 @@ def _draw(draws: _Draws, clock: int, agents: int) -> int:
 
 
 @inlined
-def _of_hit(draws: _Draws, hit: int) -> Vector:
+def _of_hit(draws: _RunDraws, hit: int) -> Vector:
     """The draws of the runs for one agent, repeated to make sixteen."""
     if draws.runs == 1:
         draw = np.uint64(draws.words.view(np.uint32)[draws.hits[hit]] >> 1)
@@ -123,7 +123,7 @@ def _of_hit(draws: _Draws, hit: int) -> Vector:
 
 
 @inlined
-def _compare(draws: _Draws, limits: Array, masks: Array, word: int, hits: int) -> None:
+def _compare(draws: _RunDraws, limits: Array, masks: Array, word: int, hits: int) -> None:
     """Fill one word of the masks. `limits` are in the order of the bits of a row."""
     for hit in range(hits):
         masks[hit, np.uint64(word)] = bits_below(limits, word, _of_hit(draws, hit))

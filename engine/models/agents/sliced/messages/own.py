@@ -25,7 +25,7 @@ _A_FIRST, _B, _A_LAST, _A_ALONE = range(4)
 """The passes over a chunk of agents."""
 
 
-class _Draws(NamedTuple):
+class _LaneDraws(NamedTuple):
     """The present set of draws, as the rows that `Hearers.hear` takes."""
 
     masks: Array
@@ -46,7 +46,7 @@ class OwnMessages:
         chunks = np.arange(-(-agents // _AGENTS_AT_ONCE)) * (clocks != clocks[0]).any(axis=0)[:, None]
         chunks[1] += chunks[0, -1] + 1
         size, order = _AGENTS_AT_ONCE >> paired, rows(_AGENTS_AT_ONCE, width)
-        self._draws = _Draws(rows(int(chunks[1, -1] + 1) * size, width), paired, chunks * size, order)
+        self._draws = _LaneDraws(rows(int(chunks[1, -1] + 1) * size, width), paired, chunks * size, order)
         exposed = exposure_in_lanes(exposure, width, seed)
         self._draw_masks = bind(_draw_masks, self._draws, trials(halves, stream, self._draws.masks), exposed)
         self._draw_order = bind(fill_all, stream, as_words(order))
@@ -93,7 +93,7 @@ def _broadcast(
 
 
 @inlined
-def _draw_masks(draws: _Draws, decide: Part, exposure: Any, field: int, start: int, count: int) -> None:
+def _draw_masks(draws: _LaneDraws, decide: Part, exposure: Any, field: int, start: int, count: int) -> None:
     first = draws.first_rows[field, start // _AGENTS_AT_ONCE]
     call(decide, field, first, (count + draws.paired) >> draws.paired)
     for index in range(count):
@@ -101,7 +101,7 @@ def _draw_masks(draws: _Draws, decide: Part, exposure: Any, field: int, start: i
 
 
 @inlined
-def _deliver(hearers: Hearers, draws: _Draws, turn: int, start: int, logged: int) -> None:
+def _deliver(hearers: Hearers, draws: _LaneDraws, turn: int, start: int, logged: int) -> None:
     """To one chunk of agents. The usual turns get loops of their own, which the compiler makes far shorter."""
     if turn == _A_ALONE:
         _take_turn(hearers, draws, _A_ALONE, start, logged)
@@ -112,7 +112,7 @@ def _deliver(hearers: Hearers, draws: _Draws, turn: int, start: int, logged: int
 
 
 @inlined
-def _take_turn(hearers: Hearers, draws: _Draws, turn: int, start: int, logged: int) -> None:
+def _take_turn(hearers: Hearers, draws: _LaneDraws, turn: int, start: int, logged: int) -> None:
     field = int(turn == _B)
     masks, hearing = draws.masks[draws.first_rows[field, start // _AGENTS_AT_ONCE] :], load(hearers.recipients, field)
     for index in range(min(_AGENTS_AT_ONCE, len(hearers.notebooks) - start)):
