@@ -27,6 +27,7 @@ Kernel = Callable[[Cells, Graph, Seed], Population]
 _SAMPLES_PER_PERIOD, _MOST_SAMPLES = 16, 2000
 """For the time averages within classes."""
 _CLASS_COUNTS_PER_CALL = 50_000
+"""Observations times classes. More would make a run with `by=node` slow to cancel."""
 _NO_OBSERVATIONS = np.empty(0)
 _SWEEPS_WORTH_NARROWING = 200
 
