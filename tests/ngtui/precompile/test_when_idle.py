@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 import threading
-import time
 
 import psutil
 import pytest
@@ -15,15 +14,9 @@ from ngtui.background import in_thread
 from ngtui.cli import arguments, explore
 from ngtui.precompile import receipts, when_idle
 from ngtui.precompile.process import CompilingProcess
+from tests.support.dask import wait_until
 from tests.support.terminal import Terminal
 from tests.support.warmups import SHORT, compiling_children, has_ended, own_cache, shortened
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.fixture

@@ -30,7 +30,7 @@ class _Sampler:
 
     @cached_property
     def _none_and_all(self) -> Array:
-        return lanes.own_halves(self.width).view(np.uint8).reshape(2, 2, -1)[:, lanes.B_HALF]
+        return lanes.as_bytes(lanes.own_halves(self.width))[:, lanes.B_HALF]
 
     def everywhere(self, agents: Flags) -> Array:
         """The set that has the same agents in every lane."""
