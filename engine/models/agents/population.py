@@ -29,7 +29,7 @@ class Summing(IntEnum):
     LEAD = 2
     """Two sums whose difference is exactly that of the agents in A minus those in B."""
     CLASSES = 3
-    """Nothing, but it calls `Population.count_classes`."""
+    """No reading. Instead `Population.count_classes` adds to the sums within each class of agents."""
 
 
 @with_methods
@@ -68,6 +68,7 @@ class Population(ABC):
         self.stops_at_boundary = False
         """Whether it may also neglect a lane as soon as that has reached a boundary."""
         self.count_classes = NOTHING
+        """The part that is called at each observation under `Summing.CLASSES`: see `classes.class_counter`."""
         self._last_event = -1.0
         """The time of the last event, in sweeps."""
 

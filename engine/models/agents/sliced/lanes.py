@@ -2,7 +2,7 @@
 
 A *row* is one vector: 256 lanes in 64 bytes or, in a *narrow* row, 64 lanes in 16 bytes. Its first half has a bit per
 lane about A, its second half the same about B. Within a half of h bytes, lane ℓ is bit ℓ // h of byte ℓ % h, the order
-in which `counting.tally` produces its counts.
+in which `counting.Tally` produces its counts.
 """
 
 from functools import cache
@@ -60,7 +60,7 @@ def unpack(packed: Array, lanes: Array) -> Array:
 
 
 def by_lane(totals: Array, lanes: int) -> Array:
-    """Counts in the order of `counting.tally`, as (..., half, lane)."""
+    """Counts in the order of `counting.Tally`, as (..., half, lane)."""
     *leading, size = totals.shape
     return totals.reshape(*leading, 8, 2, size // 16).swapaxes(-2, -3).reshape(*leading, 2, size // 2)[..., :lanes]
 
