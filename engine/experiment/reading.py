@@ -30,7 +30,7 @@ def read_settings(source: Source, folder: Path | None = None) -> dict[str, Value
         settings[parameter.name] = parse(parameter, raw)
     if "network" in settings:
         settings["network"] = _built_in_unless_a_file(settings["network"], folder or Path.cwd())
-    return with_paths_changed(settings, lambda path: _located(path, folder))
+    return with_paths_changed(settings, lambda path: located(path, folder))
 
 
 def read_cases(cases: Mapping[str, Source], folder: Path | None) -> dict[str, Settings]:
@@ -67,7 +67,7 @@ def with_paths_changed(settings: Settings, change: Callable[[str], str]) -> dict
     return {name: changed(name, value) for name, value in settings.items()}
 
 
-def _located(path: str, folder: Path | None) -> str:
+def located(path: str, folder: Path | None) -> str:
     if "\0" in path:
         raise InputError(f"{quoted(path)} is no file name. Give the path of a network, or of a table of people.")
     return str((folder or Path.cwd()).joinpath(Path(path).expanduser() if path[:2] == "~/" else path))

@@ -14,6 +14,7 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable, quoted
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import spell
+from ngtui.presets.view_words import is_view_key, view_changes
 
 
 class _Subcommand(NamedTuple):
@@ -121,7 +122,7 @@ def _parser(command: str) -> _ArgumentParser:
 
 
 def parse(argv: list[str]) -> argparse.Namespace:
-    """The flags, and also the `command`, the `names` of sources and files, and `settings` as (name, text) pairs."""
+    """The flags, the `command`, the `names` of sources and files, `settings` as (name, text) pairs, and `view`."""
     valued = {flag for flag, _, details in _FLAGS if "metavar" in details}
     first = next((i for i, word in enumerate(argv) if word[:1] != "-" and (not i or argv[i - 1] not in valued)), None)
     command = argv[first].lower() if first is not None and argv[first].lower() in _COMMANDS else ""
@@ -140,7 +141,9 @@ def parse(argv: list[str]) -> argparse.Namespace:
             remedy = f"Parameters are written without dashes, as {name}=VALUE."
         raise InputError(f"unknown option {quoted(word)}. {remedy}")
     arguments.command = command
-    arguments.names, arguments.settings = _split(arguments.words)
+    arguments.names, settings = _split(arguments.words)
+    arguments.settings = [pair for pair in settings if not is_view_key(pair[0])]
+    arguments.view = view_changes(pair for pair in settings if is_view_key(pair[0]))
     return arguments
 
 
@@ -162,9 +165,8 @@ def _split(words: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
     joined: list[str] = []
     for word in words:  # the shell cuts `n = 100` and `tau=[1, 2]` into several words
         last = joined[-1] if joined else ""
-        if last and (
-            word.startswith("=") or (last.endswith("=") and "=" not in word) or ("=[" in last and "]" not in last)
-        ):
+        lacks_value = last.endswith("=") and "=" not in word and not is_view_key(last)  # a title may be empty
+        if last and (word.startswith("=") or lacks_value or ("=[" in last and "]" not in last)):
             joined[-1] += word
         else:
             joined.append(word)
@@ -188,5 +190,7 @@ def check_usage(arguments: argparse.Namespace) -> None:
         )
     if len(arguments.names) < (1 if getattr(arguments, "remove", False) else least):
         raise InputError(f"something is missing. Usage: {usage}")
+    if arguments.view and "SOURCE" not in usage:
+        raise InputError(f"this command draws no result, so it takes no view. Usage: {usage}")
     if arguments.settings and "name=value" not in usage:
         raise InputError(f"this command takes no parameters. Usage: {usage}")

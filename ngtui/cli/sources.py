@@ -19,7 +19,7 @@ def chosen_preset(arguments: Namespace, default: str | None = None) -> tuple[Pre
         original = library.load(source)
     except InputError as error:
         raise InputError(" ".join([str(error), *hints])) from None
-    preset = original.override(arguments.settings)
+    preset = original.override(arguments.settings).with_view(arguments.view)
     preset = preset.quick() if arguments.quick else preset
     affordable_workers(preset.experiment, {}, 1, local=not arguments.scheduler and not preset.folder)
     return original, preset, hints + preset.experiment.idle_notes(read_settings(arguments.settings))

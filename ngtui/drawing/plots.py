@@ -36,7 +36,7 @@ def _sample(curve: Curve, style: TerminalStyle) -> list[Character]:
     if curve.bound or not style.in_colour:
         text = _letter(curve, style) * (1 if curve.bound or _is_marker(curve) else 2)
     else:
-        text = "●" if _is_marker(curve) else ("━━", "╍╍", "··")[min(curve.dashes, 2)]
+        text = "●" if _is_marker(curve) or not curve.joined else ("━━", "╍╍", "··")[min(curve.dashes, 2)]
     return coloured(text, colour(curve.colour, style))
 
 
@@ -76,7 +76,8 @@ def _is_marker(curve: Curve) -> bool:
 
 def _dots_of(curve: Curve, plot: Plot, columns: int, rows: int, in_braille: bool) -> Array:
     x, y = plot.x.share(curve.x), plot.y.share(curve.y)
-    found = [dots(x, y, columns, rows, curve.dashes * in_braille, joined=not plot.x.names and not curve.bound)]
+    is_line = curve.joined and not plot.x.names and not curve.bound
+    found = [dots(x, y, columns, rows, curve.dashes * in_braille, joined=is_line)]
     if curve.error is not None:
         every = slice(None, None, max(1, len(x) * 6 // columns))  # bars need room to be told apart
         ends = [plot.y.share(curve.y + side * curve.error)[every] for side in (-1, 1)]

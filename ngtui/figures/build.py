@@ -3,55 +3,45 @@
 from dataclasses import replace
 
 from engine.scan.result import Snapshot
-from ngtui.figures.inner_axes.kinds import inner_axes_of
+from ngtui.figures.adjust import adjusted
+from ngtui.figures.compare import with_comparisons
 from ngtui.figures.layout import PART, Cursor, Layout, first_cursor
 from ngtui.figures.page import Page
 from ngtui.figures.parts import parts_of
-from ngtui.figures.shapes import Figure
+from ngtui.figures.reductions import Reductions
+from ngtui.figures.shapes import Bars, Figure, Map, Plot
 from ngtui.figures.sheets import of_table
 from ngtui.presets.preset import Preset
 
 _MOST_PANELS = 12
 
 
-class Reductions:
-    """A result with its inner axes removed one after another. `plain`, the last stage, has at most time left."""
-
-    def __init__(self, snapshot: Snapshot) -> None:
-        self._axes, self.stages = inner_axes_of(snapshot), [snapshot]
-        for axis in self._axes:
-            self.stages.append(axis.reduce(self.stages[-1]))
-        self.plain = self.stages[-1]
-
-    def own_figure(self, page: Page) -> Figure | None:
-        """The figure that an inner axis draws in place of the usual one."""
-        pairs = zip(self._axes, self.stages, strict=False)
-        return next(filter(None, (axis.figure(replace(page, snapshot=stage)) for axis, stage in pairs)), None)
-
-    def figure(self, page: Page) -> Figure:
-        return self.own_figure(page) or replace(page, snapshot=self.plain).figure()
-
-
-def with_reductions(snapshot: Snapshot) -> Snapshot:
-    """The result with the values that only its reductions have, so that a formula can name those too."""
-    values = {name: array for stage in Reductions(snapshot).stages[::-1] for name, array in stage.values.items()}
-    return replace(snapshot, values=values)
+def finished(figure: Figure, page: Page) -> Figure:
+    """The page's figure with what its view adds and changes. The y axis that the view describes is the first one."""
+    layout, view = page.layout, page.preset.view
+    if not isinstance(figure, Plot | Bars | Map) or (page.form != "means" and layout.x):
+        return figure
+    if page.name != layout.quantities[0] and not layout.y:
+        view = view.without_labels("y")
+    if not isinstance(figure, Bars) and page.form == "means":
+        figure = with_comparisons(figure, page)
+    return adjusted(figure, view)
 
 
 def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor: Cursor | None = None) -> list[Figure]:
     """The quantities that the preset shows, on as many pages as fit. The cursor's distributions come first."""
     experiment, view = snapshot.experiment, preset.view
-    layout, reductions = Layout.of(experiment, view), Reductions(snapshot)
-    page = Page(preset, snapshot, cursor or first_cursor(experiment, view), layout.quantities[0])
+    layout, reductions = Layout.of(experiment, view), Reductions(snapshot, view)
+    page = Page(preset, reductions.plain, cursor or first_cursor(experiment, view), layout.quantities[0])
     names = [name for name in layout.quantities if name in view.show][:most] or [page.name]
     forms = [form for name, form in layout.views if name == page.name and form != "means"]
     parts = parts_of(snapshot)
     each_part = [page.cursor]
     if parts and parts.are_few:
         each_part = [page.cursor | {PART: index} for index in range(len(parts))]
-    distributions = [reductions.figure(replace(page, cursor=place, form=form)) for form in forms for place in each_part]
+    distributions = [replace(page, cursor=place, form=form) for form in forms for place in each_part]
     if distributions and not layout.x and not snapshot.averaged.inner_axes:
-        return distributions
+        names = []
     places, most = [page.cursor], most - len(distributions)
     if layout.y and len(each_part) > 1:
         places, names = each_part, names[: max(most // len(each_part), 1)]
@@ -59,7 +49,7 @@ def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor:
         if axis != view.crossover and len(places) * len(names) * len(experiment.axes[axis]) <= most:
             places = [place | {axis: index} for place in places for index in range(len(experiment.axes[axis]))]
     pages = [replace(page, cursor=place, name=name) for name in names for place in places]
-    return distributions + [reductions.figure(page) for page in pages]
+    return [finished(reductions.figure(page), page) for page in distributions + pages]
 
 
 def table_or_panels(

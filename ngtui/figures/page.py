@@ -10,6 +10,7 @@ from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
 from ngtui.figures import overlays, sheets
 from ngtui.figures.curves import CurveFamily, family_key
+from ngtui.figures.labels import quantity_label
 from ngtui.figures.layout import Cursor, Form, Layout, point_at
 from ngtui.figures.parts import parts_of
 from ngtui.figures.scale import Scale
@@ -46,7 +47,7 @@ class Page:
         return declared(self.snapshot, self.name)
 
     def figure(self) -> Figure:
-        """The default figure. The snapshot's only inner axis may be time; `build.Reductions` removes the others."""
+        """The default figure. The snapshot's only inner axis may be time; `Reductions` removes the others."""
         layout = self.layout
         if parts_of(self.snapshot):
             return self.narrowed().figure()
@@ -76,6 +77,9 @@ class Page:
 
     def scale(self, values: Floats, margin: float = 0.0) -> Scale:
         """The y axis or the colour scale for these values of the page's quantity."""
+        return replace(self._spanning(values, margin), printed=quantity_label(self.quantity))
+
+    def _spanning(self, values: Floats, margin: float) -> Scale:
         title, scale = self.quantity.title, self.quantity.scale
         if scale == "lead":
             return Scale(title, -1, 1)
@@ -153,7 +157,7 @@ class Page:
             for side in (-1, 1)
         ]
         y = self.scale(np.concatenate(ends_of_error_bars), margin=0.04)
-        title, y = ("densities", replace(y, label="")) if together else (y.label, y)
+        title, y = ("densities", replace(y, label="", printed="density")) if together else (y.label, y)
         theory = [curve for curve in theory if ((curve.y > y.start) & (curve.y < y.stop)).any()]
         if theory and not lines:
             curves[-1] = replace(curves[-1], label="computed")

@@ -24,6 +24,8 @@ class Scale:
     """Whether some values lie beyond the stop."""
     whole: bool = False
     """Whether it counts something, so that only whole numbers get a tick."""
+    printed: str | None = None
+    """The label on paper, in matplotlib's math text. By default it is `label`."""
 
     @property
     def title(self) -> str:

@@ -1,5 +1,6 @@
 """The kinds of figure, as plain data that `drawing` and `export` both render."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
@@ -27,6 +28,10 @@ class Curve:
     """Points that are only bounds get a marker of their own, and are not joined."""
     short_label: str = ""
     """For a crowded legend."""
+    joined: bool = True
+    """Whether a line connects its points."""
+    place: dict[str, int] | None = None
+    """If it is a quantity along one axis of the result: its index on each of the other axes."""
 
 
 def legend_entry(label: str, colour: str, dashes: int = 0) -> Curve:
@@ -57,6 +62,8 @@ class Plot:
     """Sentences that go with it."""
     page: str = ""
     """Which part of the result it shows, as in τ = 2."""
+    remarks: tuple[str, ...] = ()
+    """Warnings for whoever asked for it, such as that a line fits badly. They are no part of the picture."""
 
     @property
     def keys(self) -> list[Curve]:
@@ -78,6 +85,7 @@ class Bars:
     heights: Floats
     note: str = ""
     page: str = ""
+    remarks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -136,6 +144,7 @@ class Map:
     status_names: dict[Status, str] = field(default_factory=dict)
     """What each status means on this map, where that says more than STATUS_NAMES."""
     page: str = ""
+    remarks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -170,3 +179,8 @@ def with_bounds_apart(curve: Curve, statuses: Array) -> list[Curve]:
 
 def note_of(figure: Figure | None) -> str:
     return figure.note if isinstance(figure, Plot | Bars) else ""
+
+
+def remarks_of(figures: Iterable[Figure]) -> list[str]:
+    remarks = (figure.remarks for figure in figures if isinstance(figure, Plot | Bars | Map))
+    return list(dict.fromkeys(remark for each in remarks for remark in each))

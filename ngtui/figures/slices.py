@@ -16,6 +16,7 @@ from engine.measures.bounds import detail_names
 from engine.measures.lead import lead_error
 from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
+from ngtui.figures.labels import axis_label
 from ngtui.figures.layout import Cursor, point_at
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import BOUND_STATUSES, Status
@@ -122,7 +123,8 @@ def positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Scale, Floats
     """The scale of an axis, and its values' positions on it. With `cells`, each gets an equal width, as in a map."""
     scale, places = _positions(snapshot, name, cells)
     has_symbol = name == TIME or label(name) != name
-    return replace(scale, meaning=_MEANINGS.get(name, _MEANINGS.get(name.partition("_")[0], "")) * has_symbol), places
+    meaning = _MEANINGS.get(name, _MEANINGS.get(name.partition("_")[0], "")) * has_symbol
+    return replace(scale, meaning=meaning, printed=axis_label(name)), places
 
 
 def _positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Scale, Floats]:

@@ -73,7 +73,7 @@ class Preset:
             description=_one_line(found.get("description", "")),
             choices=_one_line(found.get("choices", "")),
             experiment=Experiment.from_plain(found, folder),
-            view=View.read(found.get("view", {})),
+            view=View.read(found.get("view", {}), folder),
             table=ReferenceTable.read(found["table"]) if "table" in found else None,
             checks=tuple(map(Check.read, found.get("check", ()))),
             preview=found.get("preview", False),
@@ -130,6 +130,9 @@ class Preset:
 
     def override(self, source: Source, cases: Mapping[str, Source] | None = None) -> "Preset":
         return self.with_experiment(self.experiment.override(source, cases=cases))
+
+    def with_view(self, changes: Mapping[str, Any]) -> "Preset":
+        return replace(self, view=self.view.override(changes)) if changes else self
 
     def quick(self) -> "Preset":
         """A preview, with a third of the steps of each long range and a tenth of the replicas."""

@@ -1,30 +1,45 @@
 """The [view] table: how a result is drawn. It never affects a number."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
-from engine.basics.text import quoted
+from engine.basics.text import printable, quoted
 from engine.experiment.parameters import find, letters
-from engine.experiment.values import Axis, Tie, parse
+from engine.experiment.reading import located
+from engine.experiment.values import Axis, Tie, parse, real, unquoted
 from engine.measures import MEASURES
+from ngtui.formulas.syntax import parse as parse_formula
+from ngtui.formulas.syntax import tidied
 from ngtui.presets.tables import checked
 
 OVERLAYS = ("theory", "tie", "majority")
 LIVE_VIEWS = ("densities", "triangle", "agents", "bands", "lattice")
 """The last is another name for agents."""
-_KINDS: dict[str, type] = {"x": str, "y": str, "lines": list, "show": list, "overlays": list, "crossover": str}
-_KINDS |= {"cursor": dict, "hide_consensus": bool, "live": str, "yscale": str}
+LABELS = ("title", "xlabel", "ylabel")
+KINDS: dict[str, type] = {"x": str, "y": str, "lines": list, "show": list, "overlays": list, "crossover": str}
+KINDS |= {"cursor": dict, "hide_consensus": bool, "live": str, "fit": bool, "compare": object}
+KINDS |= dict.fromkeys((*LABELS, "xscale", "yscale"), str) | dict.fromkeys(("xlim", "ylim", "size"), object)
+_INCHES = {"": 1.0, "in": 1.0, "cm": 1 / 2.54, "mm": 1 / 25.4}
+_SMALLEST_SIZE, _LARGEST_SIZE = 1.0, 40.0
+
+Limits = tuple[float | None, float | None]
+"""The two ends of an axis. One that is None follows the data."""
 
 
 @dataclass(frozen=True)
 class View:
     x: str | None = None
+    """An axis, or a formula."""
     y: str | None = None
     lines: tuple[str, ...] | None = None
     """Axes whose values are drawn as curves in one plot."""
     show: tuple[str, ...] = ()
+    """Quantities, or formulas."""
     overlays: tuple[str, ...] | None = None
     crossover: str | None = None
     """An axis: the edge of the capped region at each of its values is drawn over the map."""
@@ -32,37 +47,160 @@ class View:
     hide_consensus: bool = False
     """End each curve where the population has gone over to A."""
     live: str = "densities"
+    fit: bool = False
+    compare: dict[str, str] = field(default_factory=dict)
+    """The paths of result folders and CSV files, by their names in the legend."""
+    title: str | None = None
+    xlabel: str | None = None
+    ylabel: str | None = None
+    """These three may hold matplotlib's math text. None is the default, and empty text is no label."""
+    xscale: str | None = None
     yscale: str | None = None
-    """The y axis of a plot: linear or log. By default it depends on the quantity."""
+    xlim: Limits | None = None
+    ylim: Limits | None = None
+    size: tuple[float, ...] | None = None
+    """The width of an exported figure in inches, and its height if that is given."""
 
     @staticmethod
-    def read(table: Any) -> "View":
-        found = checked(table, _KINDS, "[view]")
-        for key in found.keys() & {"x", "y", "crossover"}:
-            found[key] = find(found[key]).name
-        if "lines" in found:
-            found["lines"] = tuple(find(str(name)).name for name in found["lines"])
-        quantities = dict.fromkeys(each.name for measure in MEASURES.values() for each in measure.quantities)
-        for key, known in (("show", quantities), ("overlays", OVERLAYS)):
-            if key in found:
-                found[key] = tuple(_one_of(word, known, key) for word in found[key])
-        for key, choices in (("live", LIVE_VIEWS), ("yscale", ("linear", "log"))):
-            if key in found:
-                found[key] = _one_of(found[key], choices, key)
-        cursor = {find(name).name: parse(find(name), value) for name, value in found.get("cursor", {}).items()}
-        if any(isinstance(value, Axis | Tie | None) for value in cursor.values()):
-            raise InputError("cursor in [view] takes one value for each axis.")
-        found["cursor"] = cursor
+    def read(table: Any, folder: Path | None = None) -> "View":
+        """Files to compare with are looked for from `folder`."""
+        found = checked(table, KINDS, "[view]")
+        for key, value in found.items():
+            try:
+                found[key] = _compared(value, folder) if key == "compare" else _READERS[key](value)
+            except InputError as error:
+                raise InputError(f"{key} in [view]: {error}") from None
+        for side in "xy":
+            ends = [end for end in found.get(f"{side}lim", ()) if end is not None]
+            if found.get(f"{side}scale") == "log" and min(ends, default=1) <= 0:
+                raise InputError(f"{side}lim in [view]: a logarithmic axis cannot reach {min(ends):g}. Raise that end.")
         return View(**found)
 
     def to_plain(self) -> dict[str, Any]:
         usual = asdict(View())
-        return {key: value for key, value in asdict(self).items() if value != usual[key]}
+        plain = {key: value for key, value in asdict(self).items() if value != usual[key]}
+        limits = plain.keys() & {"xlim", "ylim"}
+        return plain | {key: ["auto" if end is None else end for end in plain[key]] for key in limits}
+
+    def override(self, changes: Mapping[str, Any]) -> "View":
+        """With some keys changed, of which None restores the default. A new x or show drops the old one's label."""
+        unset = checked({key: None for key in changes if changes[key] is None}, dict.fromkeys(KINDS, object), "[view]")
+        new = checked({key: value for key, value in changes.items() if value is not None}, KINDS, "[view]")
+        base = self.without_labels(("x" in new | unset) * "x" + ("show" in new | unset or "y" in new | unset) * "y")
+        kept = {key: _as_in_a_file(value) for key, value in base.to_plain().items() if key not in unset}
+        if "cursor" in new:
+            new["cursor"] = {**self.cursor, **View.read({"cursor": new["cursor"]}).cursor}
+        return View.read(kept | new)
+
+    def without_labels(self, sides: str) -> "View":
+        """Without the label and the limits of the x axis, the y axis or both, for a figure of something else."""
+        cleared: dict[str, Any] = {side + key: None for side in sides for key in ("label", "lim")}
+        return replace(self, **cleared)
 
 
-def _one_of(word: Any, known: Iterable[str], key: str) -> str:
+def _as_in_a_file(value: Any) -> Any:
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _one_of(word: Any, known: Iterable[str]) -> str:
     for name in known:
         if letters(name) == letters(str(word)):
             return name
     remedy = suggest(str(word), known, f"Use {', '.join(known)}.")
-    raise InputError(f"{key} in [view] cannot be {quoted(word)}. {remedy}")
+    raise InputError(f"it cannot be {quoted(word)}. {remedy}")
+
+
+def _axis(name: Any) -> str:
+    return find(str(name)).name
+
+
+def _formula(text: Any) -> str:
+    parse_formula(formula := tidied(str(text)))
+    return formula
+
+
+def _axis_or_formula(text: str) -> str:
+    with suppress(InputError):
+        return _axis(text)
+    return _formula(text)
+
+
+def _quantity_or_formula(text: Any) -> str:
+    quantities = [each.name for measure in MEASURES.values() for each in measure.quantities]
+    with suppress(InputError):
+        return _one_of(text, quantities)
+    return _formula(text)
+
+
+def _cursor(table: Mapping[str, Any]) -> dict[str, Any]:
+    cursor = {find(name).name: parse(find(name), value) for name, value in table.items()}
+    if any(isinstance(value, Axis | Tie | None) for value in cursor.values()):
+        raise InputError("it takes one value for each axis.")
+    return cursor
+
+
+def _label(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
+def _items(value: Any, separators: str) -> list[Any]:
+    """The entries of a list, or of text such as "0, 1"."""
+    if isinstance(value, str):
+        return [unquoted(item) for item in re.split(separators, value.strip().lstrip("[(").rstrip("])"))]
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, Mapping) else [value]
+
+
+def _limits(value: Any) -> Limits:
+    ends = _items(value, "[,:]")
+    if len(ends) != 2:
+        raise InputError("it takes two ends, as in [0, 0.5]. Write auto for an end that should follow the data.")
+    low, high = (None if str(end).lower() in ("", "auto", "none") else float(real(end)) for end in ends)
+    if low is not None and low == high:
+        raise InputError(f"both ends are {low:g}. Give two different ones.")
+    return low, high
+
+
+def _size(value: Any) -> tuple[float, ...]:
+    """A unit after the last length holds for both, as in 86x60mm."""
+    lengths = [re.split(r"\s*(mm|cm|in)$", str(item).strip().lower()) for item in _items(value, "[,x×]")]
+    if len(lengths) not in (1, 2):
+        raise InputError('it takes a width and a height in inches, as in [3.4, 2.6], or with a unit, as in "86mm".')
+    units = [parts[1] if len(parts) > 1 else "" for parts in lengths]
+    inches = tuple(real(parts[0]) * _INCHES[unit or units[-1]] for parts, unit in zip(lengths, units, strict=True))
+    for length in inches:
+        if not _SMALLEST_SIZE <= length <= _LARGEST_SIZE:
+            raise InputError(
+                f"{length:.3g} inches is out of range. Give {_SMALLEST_SIZE:g} to {_LARGEST_SIZE:g} inches, "
+                'or add a unit, as in "86mm".'
+            )
+    return inches
+
+
+def _compared(value: Any, folder: Path | None) -> dict[str, str]:
+    """A path without a name of its own goes by its last part, or by the whole if two would have the same name."""
+    if not isinstance(value, Mapping):
+        paths = [str(path) for path in (value if isinstance(value, list | tuple) else [value])]
+        names = [Path(path).name.removesuffix(".csv") for path in paths]
+        value = {
+            name if name and names.count(name) == 1 else path: path for name, path in zip(names, paths, strict=True)
+        }
+    if not all(isinstance(path, str | Path) and str(path) and "\0" not in str(path) for path in value.values()):
+        raise InputError('it takes the paths of result folders or CSV files, as in ["points.csv"].')
+    return {_label(str(name)): located(str(path), folder) for name, path in value.items()}
+
+
+_READERS: dict[str, Any] = {
+    "x": _axis_or_formula,
+    "y": _axis,
+    "lines": lambda names: tuple(map(_axis, names)),
+    "show": lambda texts: tuple(map(_quantity_or_formula, texts)),
+    "overlays": lambda words: tuple(_one_of(word, OVERLAYS) for word in words),
+    "crossover": _axis,
+    "cursor": _cursor,
+    "live": lambda word: _one_of(word, LIVE_VIEWS),
+    "size": _size,
+    **dict.fromkeys(("hide_consensus", "fit"), bool),
+    **dict.fromkeys(LABELS, _label),
+    **dict.fromkeys(("xscale", "yscale"), lambda word: _one_of(word, ("linear", "log"))),
+    **dict.fromkeys(("xlim", "ylim"), _limits),
+}

@@ -7,8 +7,8 @@ from engine.basics.errors import InputError
 from engine.basics.words import number
 from engine.experiment import Experiment
 from engine.scan.result import Snapshot
-from ngtui.figures.build import with_reductions
 from ngtui.figures.formula import evaluate
+from ngtui.figures.reductions import with_reductions
 from ngtui.figures.sheets import table_rows
 from ngtui.formatting import settings
 from ngtui.presets.claims import Check

@@ -8,10 +8,10 @@ from ngtui.app.scan.map_panel import ClickTarget, Cut, MapPanel
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
-from ngtui.figures.build import Reductions
 from ngtui.figures.layout import PART, Cursor, Layout
 from ngtui.figures.page import Page
 from ngtui.figures.parts import MOST_CURVES, parts_of
+from ngtui.figures.reductions import Reductions
 from ngtui.figures.shapes import Shares, Sheet, note_of, page_of
 from ngtui.figures.sheets import of_table
 from ngtui.figures.slices import place_of
@@ -55,7 +55,7 @@ class ScanPicture:
     def __init__(self, preset: Preset, snapshot: Snapshot, style: TerminalStyle) -> None:
         self._preset, self._snapshot, self._style = preset, snapshot, style
         self._layout = Layout.of(snapshot.experiment, preset.view)
-        self._reductions = Reductions(snapshot)
+        self._reductions = Reductions(snapshot, preset.view)
         self._has_table = of_table(preset, snapshot) is not None
         self._panel: tuple[object, MapPanel] | None = None
 

@@ -78,7 +78,7 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
         curves.append(_binned(curve, sizes) if not in_order and len(at) > 2 * _BINS else curve)
     y_scale = page.scale(np.concatenate([curve.y for curve in curves]), margin=0.04)
     title = f"{'densities' if together else y_scale.label} by {by}"
-    plot = Plot(title, x, replace(y_scale, label="") if together else y_scale, curves, curves[::-1])
+    plot = Plot(title, x, replace(y_scale, label="", printed="density") if together else y_scale, curves, curves[::-1])
     if not together or (by == "degree" and len(labels) > _MOST_NAMES // 4):
         return plot
     shares = np.column_stack([values[name][order] for name in ("n_a", "n_ab", "n_b")])

@@ -1,0 +1,1 @@
+"""The one language of checks, views and `ngtui calc`. Formulas are interpreted, never executed."""
