@@ -23,11 +23,13 @@ REPLICA = "replica"
 """The name of the last axis, with `each_replica=true`."""
 
 
+def most_replicas(experiment: Experiment) -> int:
+    return max(variant.replica_count for variant in experiment.variants)
+
+
 def replicas_kept(experiment: Experiment) -> int:
     """The length of the axis REPLICA, or 0 where there is none."""
-    if not experiment["each_replica"] or not experiment.applies("each_replica"):
-        return 0
-    return max(variant.replica_count for variant in experiment.variants)
+    return most_replicas(experiment) if experiment["each_replica"] and experiment.applies("each_replica") else 0
 
 
 @dataclass(frozen=True)

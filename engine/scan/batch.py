@@ -16,6 +16,8 @@ from engine.scan.runs import of_runs
 
 _MOST_REPLICA_VALUES = 1 << 20
 """An incomplete batch with more numbers than this does not store them. Computing it again is cheaper."""
+_MOST_VALUES_OF_A_RESULT = 1 << 22
+"""If a result's replicas have no more values than this in all, every batch stores them, for the errors of formulas."""
 
 
 def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> BatchResult:
@@ -23,7 +25,7 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> B
     possible = cells.possible
     moments = {} if possible.all() else {"impossible": (~possible)[None].astype(float)}
     replica_values: Values = {}
-    keeps_each, classes = grid.replicas_kept > 0, None
+    classes = None
     if possible.any():
         block = grid.number_in_variant(batch.cells[:1])
         cells = cells if possible.all() else cells.take(possible)
@@ -38,13 +40,15 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> B
             labels = [replica.class_labels for replica in sampled if replica.class_labels is not None]
             runs, classes = aligned(runs, labels)
         for name, last in runs[-1].items():  # replicas from an older folder may lack details
-            values = np.array([run[name] if name in run else np.full_like(last, np.nan) for run in runs])
-            if (batch.is_incomplete and classes is None) or keeps_each:
-                replica_values[name] = values
-            found = of_replicas(values)
+            replica_values[name] = np.array([run[name] if name in run else np.full_like(last, np.nan) for run in runs])
+            found = of_replicas(replica_values[name])
             moments[name] = np.zeros((len(found), len(possible), *found.shape[2:]))
             moments[name][0] = np.nan
             moments[name][:, possible] = found
-    if not keeps_each and sum(values.size for values in replica_values.values()) > _MOST_REPLICA_VALUES:
-        replica_values = {}
-    return BatchResult(batch.cells, batch.first_replica, batch.replicas, moments, replica_values, classes)
+    per_cell = sum(values[0, 0].size for values in replica_values.values())
+    is_small = batch.replicas > 1 and per_cell * grid.experiment.size * grid.most_replicas <= _MOST_VALUES_OF_A_RESULT
+    may_grow = (
+        batch.is_incomplete and classes is None and per_cell * cells.size * batch.replicas <= _MOST_REPLICA_VALUES
+    )
+    kept = replica_values if grid.replicas_kept or is_small or may_grow else {}
+    return BatchResult(batch.cells, batch.first_replica, batch.replicas, moments, kept, classes)

@@ -9,7 +9,7 @@ from engine.basics.text import joined
 from engine.basics.words import size_text
 from engine.experiment import Experiment
 from engine.measures import measure_of
-from engine.measures.base import replicas_kept
+from engine.measures.base import most_replicas, replicas_kept
 from engine.measures.classes import class_axis, expected_classes
 from engine.models import model_of
 from engine.models.base import Demands
@@ -19,6 +19,8 @@ _BYTES_PER_VALUE = 120
 """For the running moments of one number in the result, a snapshot of them, and its text in the JSON."""
 _BYTES_PER_OBSERVATION = 130
 """For one class of one cell at one time, while a batch is computed."""
+MOST_REPLICA_VALUES_HELD = 1 << 24
+"""Without `each_replica`, a result keeps the values of its replicas only if they are no more than this."""
 
 
 def batch_bytes(experiment: Experiment, sizes: Mapping[str, int]) -> float:
@@ -51,6 +53,8 @@ def affordable_workers(
     within_cell = samples if measure.follows_time else math.prod(map(len, measure.inner_axes(experiment).values()))
     values = within_cell * classes * (len(measure.always_stored) + (by in ("group", "degree")))
     result = experiment.size * values * (1 + kept) * _BYTES_PER_VALUE
+    replica_values = experiment.size * values * most_replicas(experiment)
+    result += 8 * replica_values * (not kept and experiment.size * values < replica_values <= MOST_REPLICA_VALUES_HELD)
     worker = local * batch_bytes(experiment, sizes)
     free = allowance.memory() if result + worker * wanted > NEGLIGIBLE_BYTES else NEGLIGIBLE_BYTES
     if result + worker > free:

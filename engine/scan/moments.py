@@ -18,8 +18,8 @@ class BatchResult:
     moments: dict[str, Floats]
     """By name: (moment, cell), and then the measure's own axes."""
     replica_values: dict[str, Floats] = field(default_factory=dict)
-    """By name: (replica, possible cell, ...). With `each_replica`, every batch has them. So does an incomplete batch,
-    so that it can be extended: a sum made in two parts would be rounded differently from that of a fresh run."""
+    """By name: (replica, possible cell, ...). They are kept with `each_replica`, and in results of modest size. An
+    incomplete batch keeps them so that it can be extended: a sum made in two parts would be rounded differently."""
     classes: Array | None = None
     """With `by`: the labels of the last axis of its values."""
 

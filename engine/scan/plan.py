@@ -12,7 +12,7 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import PARAMETERS
 from engine.measures import measure_of
-from engine.measures.base import replicas_kept
+from engine.measures.base import most_replicas, replicas_kept
 from engine.models import model_of
 from engine.models.base import Batching
 from engine.networks.size import agents_of
@@ -60,7 +60,7 @@ class Grid:
         self._strides = {name: math.prod(shape[index + 1 :]) for index, name in enumerate(axes)}
         self._values = {name: np.array(axes[name].values, dtype=float) for name in axes if PARAMETERS[name].per_cell}
         self.per_cell = list(self._values)
-        self.replicas_kept = replicas_kept(experiment)
+        self.replicas_kept, self.most_replicas = replicas_kept(experiment), most_replicas(experiment)
         self.variant_starts = self.offsets(experiment.variant_axes)
 
     def offsets(self, names: Sequence[str]) -> Integers:

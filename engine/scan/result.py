@@ -9,7 +9,7 @@ from engine.basics.arrays import Array, Flags, Floats, Values
 from engine.basics.words import agreeing
 from engine.experiment import Experiment
 from engine.measures import measure_of
-from engine.measures.base import REPLICA, replicas_kept
+from engine.measures.base import REPLICA
 from engine.measures.classes import SIZE, class_axis
 from engine.measures.quantities import REPLICAS, RUNS
 from engine.models.base import DETAIL
@@ -42,6 +42,8 @@ class Snapshot:
     """By cell: what words and figures need to know besides the values, such as how many replicas have come in."""
     left_simplex: bool = False
     """Whether n_AB fell below 0 anywhere."""
+    replicas: Values = field(default_factory=dict)
+    """Each replica's values, along a last axis, if all were kept. Only those that `details` counts are part of it."""
 
     @property
     def averaged(self) -> "Snapshot":
@@ -78,8 +80,9 @@ class Accumulator:
         self._by = class_axis(experiment)
         if self._by:
             self._inner_axes[self._by] = np.empty(0, int if self._by == "degree" else str)
-        inner_shape, kept = tuple(map(len, self._inner_axes.values())), replicas_kept(experiment)
-        self._replicas = ReplicaTable(experiment.size, inner_shape, kept) if kept else None
+        inner_shape, is_listed = tuple(map(len, self._inner_axes.values())), self._grid.replicas_kept > 0
+        table = ReplicaTable(experiment.size, inner_shape, self._grid.most_replicas, is_listed)
+        self._replicas = table if is_listed or self._grid.most_replicas > 1 else None
         for name in self._measure.always_stored:
             self._open(name, inner_shape)
 
@@ -167,12 +170,11 @@ class Accumulator:
 
     def snapshot(self) -> Snapshot:
         means = self._means()
-        if not self._replicas:
+        if not self._replicas or not self._replicas.is_listed:
             return means
-        each = self._replicas.copy(name for name in means.values if name in self._moments)
-        values = {name: array.reshape(self.experiment.shape + array.shape[1:]) for name, array in each.items()}
+        values = self._replicas.copy((name for name in means.values if name in self._moments), self.experiment.shape)
         axes = means.axes | {REPLICA: np.arange(self._needed.max())}
-        return replace(means, axes=axes, values=values, means=means)
+        return replace(means, axes=axes, values=values, means=means, replicas={})
 
     def _means(self) -> Snapshot:
         experiment, shape = self.experiment, self.experiment.shape
@@ -200,6 +202,7 @@ class Accumulator:
             notes,
             details={name: array.reshape(shape) for name, array in details.items()},
             left_simplex=bool(self._flagged("left_simplex").any()),
+            replicas=self._replicas.shared(shape) if self._replicas else {},
         )
 
     def _details(self, values: Values) -> Values:

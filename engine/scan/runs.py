@@ -11,6 +11,8 @@ from engine.scan.moments import COUNT, MEAN, SQUARES
 _PARTS = ("total", "weight", "product")
 UNLISTED = ":"
 """Marks the names of stored values that a result does not list: the sums that `pooled` needs, and the details."""
+WEIGHT = UNLISTED + _PARTS[1]
+"""Ends the name under which a replica stores how many of its runs have a value."""
 
 
 def of_runs(values: Values, setup: Experiment) -> Values:

@@ -14,6 +14,7 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable, quoted
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import spell
+from ngtui.presets.view import KINDS
 from ngtui.presets.view_words import is_view_key, view_changes
 
 
@@ -28,6 +29,7 @@ _COMMANDS = {
     "": _Subcommand("[SOURCE] [name=value ...]", "open the explorer"),
     "run": _Subcommand("[SOURCE] [name=value ...]", "compute without a screen, and print a plot or JSON"),
     "show": _Subcommand("[SOURCE] [name=value ...]", "compute, and draw the exported figure in the terminal"),
+    "calc": _Subcommand("[SOURCE] FORMULA [name=value ...]", "evaluate a formula, such as a slope or a crossing", 1, 2),
     "presets": _Subcommand("", "list the presets", 0, 0),
     "verify": _Subcommand("[PRESET ...]", "print the paper's numbers beside ours", 0, 1000),
     "export": _Subcommand(
@@ -40,11 +42,24 @@ _COMMANDS = {
 _FIRST_COMMANDS = ("", "run", "presets", "verify", "export", "network")
 """Those of the first release. A later command yields to a user's source of the same name, which used to open."""
 _IMAGES = ("auto", "kitty", "iterm2", "sixel", "none")
-_COMPUTING = ("", "run", "show", "verify", "export")
+_SAVING = ("", "run", "show", "calc")
+_COMPUTING = (*_SAVING, "verify", "export")
+_SETTING = re.compile(r"[^/=]+=")
+_SETTING_BESIDE_A_FORMULA = re.compile(r"[^/=()<>!*+]+(\(0\))?=(?!=)")
+"""A formula may hold an equals sign too, as in n_a(tau=2) or tau == 2."""
+_NOTES = {
+    "calc": "Put FORMULA in quotation marks. For example:\n\n"
+    "  ngtui calc consensus-time 'slope(t_consensus, log(n))'\n"
+    "  ngtui calc binder-complete 'crossing(binder(n=3200) - binder(n=800), alpha)'\n\n"
+    "A formula has values, axes, numbers, + - * / **, comparisons, and, or, not, and\n"
+    "abs, sqrt, log, exp, where, diff, mean, min, max, slope, intercept, crossing, peak.",
+    "compile": "The cache is under NUMBA_CACHE_DIR, or else ~/.cache/ngtui. Each kind of CPU has\n"
+    "its own, so on a cluster run this on a compute node.",
+}
 _FLAGS: tuple[tuple[str, tuple[str, ...], dict[str, object]], ...] = (
-    ("--json", ("", "run", "presets", "verify", "network", "runs", "compile"), {"help": "print JSON"}),
-    ("--out", ("", "run", "show"), {"metavar": "DIR", "type": Path, "help": "the result folder, resumed if it exists"}),
-    ("--quick", ("", "run", "show", "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
+    ("--json", ("", "run", "calc", "presets", "verify", "network", "runs", "compile"), {"help": "print JSON"}),
+    ("--out", _SAVING, {"metavar": "DIR", "type": Path, "help": "the result folder, resumed if it exists"}),
+    ("--quick", (*_SAVING, "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
     ("--full", ("verify",), {"help": "include the slow checks, as naming a preset does"}),
     ("--force", ("export",), {"help": "overwrite FILE if it exists"}),
     ("--list", ("runs",), {"help": "list them, even where you have a file or folder called runs"}),
@@ -100,11 +115,15 @@ def _parser(command: str) -> _ArgumentParser:
         description = "Explore the binary naming game under periodic mass media.\n\n" + "\n".join(listed)
     if "SOURCE" in usage:
         description += "\n\nSOURCE is a preset, a TOML file or a result folder."
-    if command == "compile":
-        description += (
-            "\n\nThe cache is under NUMBA_CACHE_DIR, or else ~/.cache/ngtui. Each kind of CPU has\n"
-            "its own, so on a cluster run this on a compute node."
-        )
+    if "SOURCE" in usage and command != "calc":
+        keys = f"view.KEY=VALUE changes the figure, and computes nothing again. The keys are {', '.join(KINDS)}."
+        description += f"
+
+{textwrap.fill(keys, 79)}"
+    if command in _NOTES:
+        description += f"
+
+{_NOTES[command]}"
     prog = f"ngtui {command}".strip()
     parser = _ArgumentParser(
         prog,
@@ -129,9 +148,10 @@ def parse(argv: list[str]) -> argparse.Namespace:
     if first is not None and command not in _FIRST_COMMANDS and _opens_a_source(argv, argv[first]):
         command = ""
     parser = _parser(command)
-    arguments, unknown = parser.parse_known_intermixed_args(
-        [w for i, w in enumerate(argv) if not command or i != first]
-    )
+    words = [word for index, word in enumerate(argv) if not command or index != first]
+    if command == "calc":  # the space keeps a formula that starts with a minus sign from being taken for an option
+        words = [f" {word}" if re.match("-(?!-|h$)", word) else word for word in words]
+    arguments, unknown = parser.parse_known_intermixed_args(words)
     for word in unknown:
         name = word.lstrip("-").partition("=")[0]
         remedy = suggest(
@@ -141,7 +161,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
             remedy = f"Parameters are written without dashes, as {name}=VALUE."
         raise InputError(f"unknown option {quoted(word)}. {remedy}")
     arguments.command = command
-    arguments.names, settings = _split(arguments.words)
+    arguments.names, settings = _split(arguments.words, _SETTING_BESIDE_A_FORMULA if command == "calc" else _SETTING)
     arguments.settings = [pair for pair in settings if not is_view_key(pair[0])]
     arguments.view = view_changes(pair for pair in settings if is_view_key(pair[0]))
     return arguments
@@ -160,7 +180,7 @@ def _opens_a_source(argv: list[str], word: str) -> bool:
     return not unknown and _split(arguments.words)[0] == [word]
 
 
-def _split(words: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
+def _split(words: list[str], setting: re.Pattern[str] = _SETTING) -> tuple[list[str], list[tuple[str, str]]]:
     """Separate the names of sources and files from the name=value settings."""
     joined: list[str] = []
     for word in words:  # the shell cuts `n = 100` and `tau=[1, 2]` into several words
@@ -172,7 +192,7 @@ def _split(words: list[str]) -> tuple[list[str], list[tuple[str, str]]]:
             joined.append(word)
     names, settings = [], []
     for word in joined:
-        if re.match(r"[^/=]+=", word) and not os.path.exists(word):  # noqa: PTH110
+        if setting.match(word) and not os.path.exists(word):  # noqa: PTH110
             name, _, value = word.partition("=")
             settings.append((name, value))
         else:
@@ -185,12 +205,11 @@ def check_usage(arguments: argparse.Namespace) -> None:
     usage, _, least, most = _COMMANDS[arguments.command]
     usage = f"ngtui {arguments.command} {usage}".replace("  ", " ").strip()
     if len(arguments.names) > most:
-        raise InputError(
-            f"{quoted(arguments.names[most])} is one word too many; a parameter is name=value. Usage: {usage}"
-        )
+        remedy = "put the formula in quotation marks" if "FORMULA" in usage else "a parameter is name=value"
+        raise InputError(f"{quoted(arguments.names[most])} is one word too many; {remedy}. Usage: {usage}")
     if len(arguments.names) < (1 if getattr(arguments, "remove", False) else least):
         raise InputError(f"something is missing. Usage: {usage}")
-    if arguments.view and "SOURCE" not in usage:
+    if arguments.view and ("SOURCE" not in usage or "FORMULA" in usage):
         raise InputError(f"this command draws no result, so it takes no view. Usage: {usage}")
     if arguments.settings and "name=value" not in usage:
         raise InputError(f"this command takes no parameters. Usage: {usage}")

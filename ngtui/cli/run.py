@@ -58,6 +58,17 @@ def compute(preset: Preset, arguments: Namespace, out: Path | None, output: Outp
     return snapshot
 
 
+def stored_or_computed(
+    original: Preset, preset: Preset, arguments: Namespace, out: Path | None, output: Output
+) -> "Snapshot":
+    """A result folder is only read, even if it is unfinished, unless the command changes its experiment."""
+    if out or not preset.folder or preset.experiment != original.experiment:
+        return compute(preset, arguments, out, output)
+    if not (snapshot := scans.stored(preset)).complete:
+        output.warn(["the folder is unfinished or damaged, so some cells are empty. ngtui run completes it."])
+    return snapshot
+
+
 def summary(preset: Preset, snapshot: "Snapshot", output: Output) -> list[str]:
     from ngtui.summary.sentences import sentences
 
@@ -68,13 +79,17 @@ def summary(preset: Preset, snapshot: "Snapshot", output: Output) -> list[str]:
 def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
     from ngtui.drawing.draw import draw, draw_sheet
     from ngtui.figures.build import table_or_panels
-    from ngtui.figures.shapes import Plot, Shares, Sheet, full_title, note_of
+    from ngtui.figures.labels import in_characters
+    from ngtui.figures.shapes import Plot, Shares, Sheet, full_title, note_of, remarks_of
 
+    output.warn(remarks_of(figures := table_or_panels(preset, snapshot, most=3)))
     output.line(preset.heading, "bold")
     if preset.about:
         output.line(preset.about)
+    if preset.view.title:
+        output.line(f"\n{in_characters(preset.view.title)}", "bold")
     console = output.console
-    for figure in table_or_panels(preset, snapshot, most=3):
+    for figure in figures:
         console.print()
         if isinstance(figure, Sheet):
             console.print(draw_sheet(figure, console.width, None, output.style))

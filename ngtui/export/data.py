@@ -15,11 +15,12 @@ from engine import __version__
 from engine.basics.arrays import Array
 from engine.basics.errors import missing_extra
 from engine.basics.text import printable
-from engine.experiment import Experiment
+from engine.experiment import FILE_PARAMETERS, Experiment
 from engine.experiment.parameters import PARAMETERS, network_kind, table_kind
 from engine.scan.plan import Grid
 from engine.scan.recorded import recorded_parameters, used_by_variant
 from engine.scan.result import Snapshot
+from ngtui.formulas.as_result import AnswerSnapshot
 from ngtui.presets.preset import Preset
 from ngtui.summary.setup_line import setup_line
 
@@ -39,7 +40,10 @@ def without_directories(snapshot: Snapshot) -> Snapshot:
         spellings = chain([name], (f"{name} ({number})" for number in count(2)))
         names[path] = next(spelling for spelling in spellings if spelling not in names.values())
     experiment = snapshot.experiment.with_files(names)
-    axes = snapshot.axes | {name: np.array(axis.values) for name, axis in experiment.axes.items()}
+    axes = {
+        name: np.array([names.get(at, at) for at in values.tolist()]) if name in FILE_PARAMETERS else values
+        for name, values in snapshot.axes.items()
+    }
     notes = tuple(note for note in snapshot.notes if note not in snapshot.folder_notes)
     return replace(snapshot, experiment=experiment, axes=axes, notes=notes, folder_notes=())
 
@@ -49,6 +53,8 @@ def _origin(preset: Preset, snapshot: Snapshot) -> dict[str, Any]:
     record = {"format": FORMAT, "version": __version__, "title": preset.heading, "preview": preset.preview}
     record |= {"changed": preset.changed, "setup": setup_line(snapshot)}
     record |= {"complete": snapshot.complete, "parameters": parameters}
+    if isinstance(snapshot, AnswerSnapshot):
+        record |= {"formula": snapshot.formula, "error_method": snapshot.error_method}
     return record | ({"cases": parameters["cases"]} if "cases" in parameters else {})
 
 
@@ -109,15 +115,19 @@ def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
         for name, values in _parameter_columns(experiment, record["parameters"]).items()
     }
     about = {name: json.dumps(record[name]) for name in _ABOUT_COLUMNS if name in record}
+    if isinstance(snapshot, AnswerSnapshot):  # a row stands for many cells, so only what they all share is stated
+        parameters = {name: values[:1] for name, values in parameters.items() if values == values[:1] * len(values)}
+        about["formula"], variants = snapshot.formula, np.zeros((), int)
+    else:
+        variants = Grid(experiment).by_cell(range(len(experiment.variants))).reshape(experiment.shape)
     about["ngtui_version"] = __version__
     axes = [[_as_text(value) for value in values.tolist()] for values in snapshot.axes.values()]
     fixed = [list(map(_as_text, (*values, *about.values()))) for values in zip(*parameters.values(), strict=True)]
-    variants = snapshot.spread(Grid(experiment).by_cell(range(len(fixed))).reshape(experiment.shape)).flat
     table = np.column_stack([snapshot.spread(array).ravel() for array in snapshot.values.values()])
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow([*snapshot.axes, *snapshot.values, *parameters, *about])
-        for place, row, variant in zip(product(*axes), table, variants, strict=True):
+        for place, row, variant in zip(product(*axes), table, snapshot.spread(variants).flat, strict=True):
             writer.writerow([*place, *_nested(row), *fixed[variant]])
 
 

@@ -29,7 +29,6 @@ class Reductions:
 
 def with_reductions(snapshot: Snapshot) -> Snapshot:
     """The result with the values that only its reductions have, so that a formula can name those too."""
-    values = {
-        name: array for stage in Reductions(snapshot, View()).stages[::-1] for name, array in stage.values.items()
-    }
+    stages = Reductions(snapshot, View()).stages
+    values = {name: array for stage in stages[::-1] for name, array in stage.values.items()}
     return replace(snapshot, values=values)

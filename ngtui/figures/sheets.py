@@ -10,10 +10,11 @@ from engine.experiment.parameters import label
 from engine.experiment.values import spell
 from engine.measures import measure_of
 from engine.scan.result import Snapshot
-from ngtui.figures.formula import UnknownName, evaluate
 from ngtui.figures.layout import Cursor, all_cursors, point_at
 from ngtui.figures.shapes import BOUND_STATUSES, STATUS_NAMES, Sheet, Status
 from ngtui.figures.slices import cut, measurement_at, statuses
+from ngtui.formulas.answer import evaluate
+from ngtui.formulas.terms import UnknownName
 from ngtui.presets.claims import ReferenceTable
 from ngtui.presets.preset import Preset
 

@@ -15,7 +15,7 @@ from ngtui.presets.tables import checked
 class Check:
     claim: str
     ours: str
-    """A formula over the result; see `ngtui.figures.formula`."""
+    """A formula over the result; see `ngtui.formulas`."""
     paper: tuple[float, float]
     """The least and greatest value that the paper's statement allows."""
     tolerance: float = 0.0

@@ -96,7 +96,7 @@ def load(source: str | os.PathLike[str] | None) -> Preset:
             return Preset.read(file)
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"there is no file or folder {printable(path)}. Check the path.")
-    commands = ("run", "presets", "verify", "export", "show", "network", "runs")
+    commands = ("run", "presets", "verify", "export", "show", "calc", "network", "runs")
     remedy = suggest(name, [*named, *commands], "ngtui presets lists them.")
     raise InputError(f"there is no preset, file or folder {quoted(source)}. {remedy}")
 

@@ -37,7 +37,8 @@ def _model(variant: Experiment) -> str:
     if not variant.has_agents:
         return model_of(variant).title
     network = _NETWORKS.get(variant["network"], shown(variant["network"]))
-    return f"{network} ⟨k⟩ = {shown(variant['degree'])}" if variant.applies("degree") else network
+    has_degree = variant.applies("degree") and variant.solved != "degree"
+    return f"{network} ⟨k⟩ = {shown(variant['degree'])}" if has_degree else network
 
 
 def axes(experiment: Experiment) -> list[str]:

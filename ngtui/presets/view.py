@@ -181,9 +181,8 @@ def _compared(value: Any, folder: Path | None) -> dict[str, str]:
     if not isinstance(value, Mapping):
         paths = [str(path) for path in (value if isinstance(value, list | tuple) else [value])]
         names = [Path(path).name.removesuffix(".csv") for path in paths]
-        value = {
-            name if name and names.count(name) == 1 else path: path for name, path in zip(names, paths, strict=True)
-        }
+        pairs = zip(names, paths, strict=True)
+        value = {name if name and names.count(name) == 1 else path: path for name, path in pairs}
     if not all(isinstance(path, str | Path) and str(path) and "\0" not in str(path) for path in value.values()):
         raise InputError('it takes the paths of result folders or CSV files, as in ["points.csv"].')
     return {_label(str(name)): located(str(path), folder) for name, path in value.items()}

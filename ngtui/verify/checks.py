@@ -7,10 +7,10 @@ from engine.basics.errors import InputError
 from engine.basics.words import number
 from engine.experiment import Experiment
 from engine.scan.result import Snapshot
-from ngtui.figures.formula import evaluate
 from ngtui.figures.reductions import with_reductions
 from ngtui.figures.sheets import table_rows
 from ngtui.formatting import settings
+from ngtui.formulas.answer import evaluate
 from ngtui.presets.claims import Check
 from ngtui.presets.preset import Preset
 

@@ -13,12 +13,12 @@ from ngtui.app.scan.drawing import DisplayOptions, ScanPicture
 from ngtui.drawing.style import TerminalStyle
 from ngtui.export.files import export
 from ngtui.figures.build import panels
-from ngtui.figures.formula import evaluate
 from ngtui.figures.inner_axes.distributions import Sample, histogram, quantiles_in_words, survival_curve
 from ngtui.figures.inner_axes.survival import Survival
 from ngtui.figures.layout import Layout, first_cursor
 from ngtui.figures.reductions import with_reductions
 from ngtui.figures.shapes import Bars, Map, Plot
+from ngtui.formulas.answer import evaluate
 from ngtui.summary.sentences import sentences
 from tests.support.explorer import exploring, until
 from tests.support.summaries import computed

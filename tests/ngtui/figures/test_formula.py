@@ -3,7 +3,7 @@ import pytest
 
 import ngtui
 from engine.basics.errors import InputError
-from ngtui.figures.formula import evaluate
+from ngtui.formulas.answer import evaluate
 
 
 @pytest.fixture
@@ -26,9 +26,7 @@ def test_formulas(costs, formula, value):
     assert evaluate(formula, costs) == pytest.approx(value, nan_ok=True)
 
 
-@pytest.mark.parametrize(
-    "formula", ["messages", "open('x')", "tau.max()", "n_a", "(", "[1]", "2 ** 3", "mean(tau, nu)"]
-)
+@pytest.mark.parametrize("formula", ["messages", "open('x')", "tau.max()", "n_a", "(", "[1]", "2 ^ 3", "mean(tau, nu)"])
 def test_a_formula_is_no_program(costs, formula):
     with pytest.raises(InputError):
         evaluate(formula, costs)

@@ -1,0 +1,178 @@
+"""Evaluates the terms of a formula. Each array has a first dimension for resamples, and then one for each axis."""
+
+from collections.abc import Callable, Mapping
+from functools import cache, reduce
+from typing import Any
+
+import numpy as np
+
+from engine.basics.arrays import Array, Flags, Floats
+from engine.basics.errors import suggest
+from engine.basics.text import listed, quoted
+from engine.basics.words import number, shown
+from engine.scan.result import Snapshot
+from ngtui.formulas.curves import Crossings, Peaks, StraightLine
+from ngtui.formulas.operands import Operand, picked
+from ngtui.formulas.remarks import Remarks
+from ngtui.formulas.resampling import Resamples
+from ngtui.formulas.terms import ALONG_A_CURVE, CONDITIONS, LINES, Formula, Term
+from ngtui.formulas.uncertainty import Uncertainty
+
+_CELL_BY_CELL: dict[str, Callable[..., Any]] = {
+    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power, "negative": np.negative},
+    **{"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "==": np.equal, "!=": np.not_equal},
+    **{"abs": np.abs, "sqrt": np.sqrt, "log": np.log, "exp": np.exp, "not": np.logical_not},
+    "and": lambda *conditions: reduce(np.logical_and, conditions),
+    "or": lambda *conditions: reduce(np.logical_or, conditions),
+    "where": lambda condition, value: np.where(condition, value, np.nan),
+}
+_REDUCTIONS: dict[str, Callable[..., Any]] = {"mean": np.nanmean, "min": np.fmin.reduce, "max": np.fmax.reduce}
+_FEWEST_TO_WEIGHT = 3
+"""The errors from two replicas are so erratic that weighting by them spoils a line."""
+
+
+def midpoints(array: Array, dimension: int, length: int) -> Array:
+    """Averages neighbours until the array is as short as one that `diff` has made. Words keep the later of the two."""
+    array = np.moveaxis(array, dimension, 0)
+    while len(array) > max(length, 1):
+        array = array[1:] if array.dtype.kind == "U" else (1.0 * array[1:] + array[:-1]) / 2
+    return np.moveaxis(array, 0, dimension)
+
+
+class Interpreter:
+    def __init__(self, formula: Formula, snapshot: Snapshot, fixed: Mapping[str, int], skips_bounds: bool) -> None:
+        self._formula, self._snapshot, self._fixed, self._skips_bounds = formula, snapshot, fixed, skips_bounds
+        self._dimensions = {axis: place for place, axis in enumerate(snapshot.axes, 1)}
+        self._means: dict[Term, Array] = {}
+        self._operand = cache(self._new_operand)
+        self.remarks, self.uncertainty = Remarks(formula, snapshot), Uncertainty(formula, snapshot, self.value)
+
+    def value(self, term: Term, resamples: Resamples | None = None, within: Flags | bool = True) -> Array:
+        """In some resamples, or else on the means. Only the cells `within` a `where` are worth a warning."""
+        # A derivative must not flip a condition that is just met.
+        is_held = resamples and term.kind in CONDITIONS and resamples.holds_conditions
+        if resamples and term.has_values and not is_held:
+            return self._evaluated(term, resamples, within)
+        if term not in self._means:
+            self._means[term] = self._evaluated(term, None, within)
+        return self._means[term]
+
+    def _evaluated(self, term: Term, resamples: Resamples | None, within: Flags | bool) -> Array:
+        if not term.parts:
+            return self._leaf(term, resamples, within)
+        if term.kind in _CELL_BY_CELL:
+            return self._cell_by_cell(term, resamples, within)
+        if term.kind in ALONG_A_CURVE:
+            return self._along_a_curve(term, resamples)
+        array, dimensions = self.value(term.parts[0], resamples), tuple(self._dimensions[axis] for axis in term.along)
+        if term.kind != "diff":
+            return np.asarray(_REDUCTIONS[term.kind](array, axis=dimensions, keepdims=True))
+        if array.shape[dimensions[0]] < 2:
+            self._formula.refuse(term, f"a difference needs two values of {term.along[0]}. Give it more.")
+        return np.diff(array, axis=dimensions[0])
+
+    def _leaf(self, term: Term, resamples: Resamples | None, within: Flags | bool) -> Array:
+        if term.kind == "value":
+            operand = self._operand(term)
+            if resamples:
+                is_uncertain = any(place.has_values for place in term.picks.values())  # that choice is not resampled
+                return operand.mean + resamples.shift(operand) * (np.nan if is_uncertain else 1)
+            self.remarks.bounds(term, operand.bounds * _as_for(within, operand.bounds))
+            return operand.mean
+        axis = {"axis": term.content, "by_case": "case"}.get(term.kind)
+        array = self._snapshot.axes[term.content] if term.kind == "axis" else np.array(term.content)
+        array = (array if term.is_text else array.astype(float)).reshape(
+            1, *(-1 if each == axis else 1 for each in self._dimensions)
+        )
+        return picked(array, self._snapshot, self._places(term))
+
+    def _new_operand(self, term: Term) -> Operand:
+        return Operand(self._snapshot, term.content, self._places(term), self._skips_bounds)
+
+    def _places(self, term: Term) -> dict[str, int]:
+        return {**self._fixed, **{axis: self._index(axis, place) for axis, place in term.picks.items()}}
+
+    def _index(self, axis: str, place: Term) -> int:
+        values = self._snapshot.axes[axis]
+        if place.kind == "word":
+            for words in (values.tolist(), list(map(shown, values.tolist()))):
+                if place.content in words:
+                    return int(words.index(place.content))
+            remedy = suggest(place.content, words, f"It has {listed(words)}.")
+            self._formula.refuse(place, f"{axis} has no {quoted(place.content)}. {remedy}")
+        wanted = self.value(place).item()
+        if not len(values) or not np.isfinite(wanted):
+            self._formula.refuse(place, f"there is no such value of {axis}. Give a number within its range.")
+        index = int(abs(values - wanted).argmin())
+        if abs(values[index] - wanted) > 1e-3 * abs(wanted) + 1e-12:
+            self.remarks.add(f"{axis} has no value {number(wanted)}, so the nearest is used: {number(values[index])}.")
+        return index
+
+    def _cell_by_cell(self, term: Term, resamples: Resamples | None, within: Flags | bool) -> Floats:
+        parts = [self.value(term.parts[0], resamples, within)]
+        if term.kind == "where" and not resamples:
+            within = (parts[0] != 0) & _as_for(within, parts[0])
+        parts = self._aligned(term, parts + [self.value(part, resamples, within) for part in term.parts[1:]])
+        array = np.asarray(_CELL_BY_CELL[term.kind](*parts), dtype=float)
+        if not resamples and term.kind in ("/", "**", "sqrt", "log", "exp") and not np.isfinite(array).all():
+            is_lost = reduce(np.logical_and, map(np.isfinite, parts), ~np.isfinite(array))
+            self.remarks.undefined(term, is_lost & _as_for(within, array))
+        return array
+
+    def _aligned(self, term: Term, arrays: list[Array]) -> list[Array]:
+        lost = {axis: count for part in term.parts for axis, count in sorted(part.axes.items()) if count}
+        for axis in lost:
+            length = len(self._snapshot.axes[axis]) - max(part.axes.get(axis, 0) for part in term.parts)
+            arrays = [midpoints(array, self._dimensions[axis], length) for array in arrays]
+        return arrays
+
+    def _along_a_curve(self, term: Term, resamples: Resamples | None) -> Floats:
+        dimension, axis = self._dimensions[term.along[0]], self._snapshot.axes[term.along[0]]
+        y, x = self._aligned(term, [self.value(part, resamples) for part in term.parts])
+        is_in_order = axis.dtype.kind == "U" or (axis[1:] >= axis[:-1]).all()  # a list may be in any order
+        order = slice(None) if is_in_order else np.argsort(midpoints(axis, 0, y.shape[dimension]), kind="stable")
+
+        def curves(array: Array) -> Floats:
+            return np.swapaxes(midpoints(array, dimension, y.shape[dimension]), dimension, -1)[..., order]
+
+        on_curves = np.broadcast_arrays(curves(y), curves(x))
+        if term.kind in LINES:
+            found = self._line(term, *on_curves, curves=curves, resamples=resamples)
+        elif term.kind == "crossing":
+            crossings = Crossings.of(*on_curves)
+            found = crossings.clearest
+            if not resamples:
+                self.remarks.crossings(term, on_curves[0], crossings)
+        else:
+            peaks = Peaks.of(*on_curves)
+            found = np.where(peaks.is_at_an_end, np.nan, peaks.place) if resamples else peaks.place
+            if not resamples:
+                self.remarks.peaks(term, peaks)
+        return np.swapaxes(found, dimension, -1)
+
+    def _line(
+        self, term: Term, y: Floats, x: Floats, *, curves: Callable[[Array], Floats], resamples: Resamples | None
+    ) -> Floats:
+        uncertainty, ordinate = self.uncertainty, term.parts[0]
+        errors = uncertainty.of_points(ordinate) if uncertainty.replicas >= _FEWEST_TO_WEIGHT else None
+        weights: Floats | float = 1.0
+        if errors is not None:
+            errors = curves(np.where(np.isfinite(self.value(ordinate)), errors, np.nan))
+            # A point whose replicas all agree gets the smallest error of the others, and not an infinite weight.
+            least = np.fmin.reduce(np.where(errors > 0, errors, np.nan), axis=-1, keepdims=True)
+            errors = np.where(np.isnan(least), 0, np.maximum(errors, least))
+            variances = errors**2 * (curves(uncertainty.variance_ratio(ordinate, resamples)) if resamples else 1)
+            weights = np.where(errors == 0, 1, 1 / variances)
+        line = StraightLine.through(y, x, weights)
+        if not resamples:
+            self.remarks.line(term, y, x, errors, line, uncertainty.replicas)
+        return line.slope if term.kind == "slope" else line.intercept
+
+
+def _as_for(within: Flags | bool, array: Array) -> Flags:
+    """Whether `where` keeps a cell of the array for any value of the axes that the array does not have."""
+    flags = np.asarray(within)
+    if flags.ndim != array.ndim:
+        return np.asarray(flags.any())
+    others = tuple(d for d in range(array.ndim) if flags.shape[d] != array.shape[d])
+    return np.asarray(flags.any(axis=others, keepdims=True))

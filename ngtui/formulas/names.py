@@ -1,0 +1,96 @@
+"""What the names in a formula can stand for: the axes of a result, its values, and its fixed parameters."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from engine.basics.errors import InputError, suggest
+from engine.basics.text import quoted
+from engine.experiment import Experiment
+from engine.experiment.parameters import PARAMETERS, find, letters
+from engine.experiment.values import Tie
+from engine.measures import measure_of
+from engine.measures.base import REPLICA, TIME, replicas_kept
+from engine.measures.classes import class_axis
+
+if TYPE_CHECKING:
+    from engine.scan.result import Snapshot
+
+
+def names_replicas(text: str) -> bool:
+    """Only a formula that names the axis of the replicas is about each of them, and not about their mean."""
+    return bool(re.search(rf"\b{REPLICA}\b", text))
+
+
+@dataclass(frozen=True)
+class Names:
+    experiment: Experiment
+    axes: tuple[str, ...]
+    values: Mapping[str, int]
+    """How many of the axes each value has. They are the first ones."""
+
+    @staticmethod
+    def of_result(snapshot: "Snapshot") -> "Names":
+        values = {name: array.ndim for name, array in snapshot.values.items()}
+        quantities = measure_of(snapshot.experiment).quantities
+        derived = {each.name: len(snapshot.axes) for each in quantities if each.formula}
+        return Names(snapshot.experiment, tuple(snapshot.axes), derived | values)
+
+    @staticmethod
+    def of_experiment(experiment: Experiment, with_replicas: bool = False) -> "Names":
+        """Those that its result may have, so that a formula can be checked before anything is computed."""
+        measure = measure_of(experiment)
+        inner = [TIME] if measure.follows_time else measure.inner_axes(experiment)
+        by, is_listed = class_axis(experiment), with_replicas and replicas_kept(experiment)
+        axes = (*experiment.axes, *inner, *[str(by)] * bool(by), *[REPLICA] * bool(is_listed))
+        names = [each.name + end for each in measure.quantities for end in ("", "_err")]
+        names += [each.name + end for each in measure.quantities if each.with_interval for end in ("_low", "_high")]
+        return Names(experiment, axes, dict.fromkeys(names, len(axes)))
+
+    def spelt(self, word: str) -> str:
+        """The proper name of what a user wrote, such as n_a for n_A, or alpha for α."""
+        for name in (*self.axes, *self.values):
+            if letters(name) == letters(word):
+                return name
+        with suppress(InputError):
+            return find(word).name
+        return word
+
+    def lists_words(self, axis: str) -> bool:
+        if axis in self.experiment.axes:
+            return not PARAMETERS[axis].numeric and PARAMETERS[axis].kind != "flag"
+        return axis in ("group", "node")
+
+    def follows(self, name: str) -> tuple[str, float, float] | None:
+        """For a parameter that another one sets, as τ sets ν: that one, and the factor and the power to apply to it."""
+        experiment = self.experiment
+        if isinstance(tie := experiment[name], Tie):
+            return tie.source, tie.factor, 1
+        if not experiment.applies(name):
+            return None
+        owners = {experiment.owner(slot) for slot in PARAMETERS[name].slots} - {None}
+        if len(owners) != 1 or (owner := str(owners.pop())) == name or {"phi", "t_del"} & {name, owner}:
+            return None
+        return (owner, 1, -1 if name.startswith("nu") != owner.startswith("nu") else 1) if owner in self.axes else None
+
+    def by_case(self, name: str) -> list[float]:
+        """The value of a parameter that is no axis: one, or one for each case if they differ."""
+        found: list[Any] = []
+        for setup in self.experiment.by_case.values() or [self.experiment]:
+            found.append(setup.value_of(name) if setup.applies(name) and name != setup.solved else None)
+        if not all(isinstance(value, int | float) for value in found):
+            raise InputError(f"{name} has no single number in this result. {self.offer}")
+        return list(map(float, found if len(set(found)) > 1 else found[:1]))
+
+    @property
+    def offer(self) -> str:
+        values = [each.name for each in measure_of(self.experiment).quantities if not each.optional]
+        return f"It has {', '.join(values)}" + f"; its axes are {', '.join(self.axes)}" * bool(self.axes) + "."
+
+    def unknown(self, word: str) -> str:
+        if word == REPLICA:
+            return "the replicas are an axis only with each_replica=true. Add that."
+        known = [*self.axes, *self.values, *(name for name in PARAMETERS if PARAMETERS[name].numeric)]
+        return f"this result has no {quoted(word)}. {suggest(word, known, self.offer)}"

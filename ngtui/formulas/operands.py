@@ -1,0 +1,86 @@
+"""The numbers behind the names of a formula. Each array has a first dimension for resamples, then one for each axis."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.basics.arrays import Array, Flags, Floats
+from engine.measures import measure_of
+from engine.measures.bounds import detail_names
+from engine.measures.classes import SIZE
+from engine.measures.lead import lead_error
+from engine.measures.quantities import REPLICAS
+from engine.scan.result import Snapshot
+from engine.scan.runs import WEIGHT
+
+
+def picked(array: Array, snapshot: Snapshot, places: Mapping[str, int]) -> Array:
+    """Pads an array that lacks the last axes, and keeps only one place on some of them."""
+    array = array.reshape(array.shape + (1,) * (1 + len(snapshot.axes) - array.ndim))
+    index: list[Any] = [slice(None)] * array.ndim
+    for dimension, axis in enumerate(snapshot.axes, 1):
+        if axis in places and array.shape[dimension] > 1:
+            index[dimension] = slice(places[axis], places[axis] + 1)
+    return np.asarray(array[tuple(index)])
+
+
+class Operand:
+    """One value of a result, in the cells that a formula picks."""
+
+    def __init__(self, snapshot: Snapshot, name: str, places: Mapping[str, int], skips_bounds: bool) -> None:
+        self._snapshot, self._name, self._places = snapshot, name, places
+        declared = (each for each in measure_of(snapshot.experiment).quantities if each.name == name)
+        self._formula = None if name in snapshot.values else next(declared).formula
+        kinds = snapshot.details.get(detail_names(name)[-1]) if skips_bounds else None
+        self.bounds: Array = np.zeros(1) if kinds is None else self._picked(kinds)
+        """By cell: the kind of `Bound` that takes the place of the value. Such a cell is left empty."""
+        listed = self._picked(self._formula(snapshot.values) if self._formula else snapshot.values[name])
+        self.mean: Floats = listed if kinds is None else np.where(self.bounds > 0, np.nan, listed)
+
+    def _picked(self, array: Array) -> Array:
+        return picked(array[None], self._snapshot, self._places)
+
+    @cached_property
+    def error(self) -> Floats:
+        """The standard error. It is NaN where that is not known."""
+        values = self._snapshot.values
+        error = lead_error(values) if self._name == "lead" else values.get(f"{self._name}_err")
+        if error is None and self._formula and self._snapshot.replicas:
+            count = self._picked(self._snapshot.details[REPLICAS])
+            return np.asarray(np.sqrt((self._deviations**2).sum(axis=0, keepdims=True) / (count * (count - 1))))
+        return np.full_like(self.mean, np.nan) if error is None else self._picked(error)
+
+    @property
+    def lacks_error(self) -> Flags:
+        return np.asarray(np.isfinite(self.mean) & np.isnan(self.error))
+
+    @cached_property
+    def _deviations(self) -> Floats:
+        """By replica: how far it lies from the mean, times its number of runs with a value."""
+        snapshot, table = self._snapshot, self._snapshot.replicas
+
+        def of(array: Floats) -> Floats:
+            """The table repeats a value of the whole cell along the inner axes, of which one copy is enough."""
+            by_replica = picked(np.moveaxis(array, -1, 0), snapshot, self._places)
+            return by_replica[tuple(map(slice, (None, *self.mean.shape[1:])))]
+
+        if not self._formula and self._name not in table:
+            return np.zeros_like(self.mean).repeat(next(iter(table.values())).shape[-1], axis=0)
+        each = of(self._formula(table) if self._formula else table[self._name])
+        deviations = (np.nan_to_num(each) if self._name == SIZE.name else each) - self.mean
+        deviations *= np.nan_to_num(of(table[self._name + WEIGHT]), nan=1) if self._name + WEIGHT in table else 1
+        numbers = np.arange(len(each)).reshape(-1, *[1] * len(snapshot.axes))
+        has_come_in = numbers < self._picked(snapshot.details[REPLICAS])
+        return np.where(has_come_in & np.isfinite(deviations), deviations, 0)
+
+    @cached_property
+    def influence(self) -> Floats:
+        """By replica: its part in the error, with its sign. In each cell the squares add up to that of the error.
+
+        A resample is the mean plus a sum of these. For a plain mean that is exact. It also serves means over the runs
+        that have a value, and cells with different numbers of replicas.
+        """
+        factor = self.error / np.sqrt((self._deviations**2).sum(axis=0, keepdims=True))
+        return np.asarray(self._deviations * np.where(np.isfinite(factor), factor, 0))

@@ -1,0 +1,118 @@
+"""Warnings about the answer of a formula: what was skipped, and where a line, a crossing or a peak is doubtful."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from engine.basics.arrays import Array, Flags, Floats
+from engine.basics.text import counted, joined
+from engine.basics.words import number, percent
+from engine.measures.bounds import Bound
+from engine.scan.result import Snapshot
+from ngtui.formatting import settings
+from ngtui.formulas.curves import Crossings, Peaks, StraightLine
+from ngtui.formulas.terms import Formula, Term
+
+_MOST_LISTED = 3
+_FALSE_ALARMS = 0.01
+"""The share of truly straight lines with errors that are said to fit badly."""
+_LARGEST_MISS = 0.03
+"""Without errors, a line fits badly if it misses a point by more than this share of the range of y."""
+
+
+def _as_normal(t: Floats, freedom: int) -> Floats:
+    """The normal deviate that is as unlikely as Student's t, by Wallace's approximation."""
+    return np.asarray(np.sqrt(freedom * np.log1p(t**2 / freedom)) * (8 * freedom + 1) / (8 * freedom + 3))
+
+
+class Remarks:
+    """Arrays about curves have the term's axis last, in place of its own dimension. See `curves`."""
+
+    def __init__(self, formula: Formula, snapshot: Snapshot) -> None:
+        self._words, self._axes, self.said = formula.words, snapshot.axes, list[str]()
+
+    def add(self, remark: str) -> None:
+        self.said += [remark] * (remark not in self.said)
+
+    def places(self, chosen: Flags) -> str:
+        """Such as " at N = 100; N = 400 and 3 more", for flags with a dimension for each axis."""
+        found, axes = np.argwhere(chosen[0]), list(enumerate(self._axes.items()))
+        points = [
+            settings({name: values[index[d]].item() for d, (name, values) in axes if chosen.shape[d + 1] > 1})
+            for index in found[:_MOST_LISTED]
+        ]
+        more = f" and {len(found) - _MOST_LISTED:,} more" * (len(found) > _MOST_LISTED)
+        return f" at {'; '.join(points)}{more}" * any(points)
+
+    def _curves(self, term: Term, chosen: Flags) -> str:
+        return self.places(np.swapaxes(chosen, -1, 1 + list(self._axes).index(term.along[0])))
+
+    def bounds(self, term: Term, kinds: Array) -> None:
+        if (skipped := kinds > 0).any():
+            is_lower = (kinds[skipped] == Bound.LOWER).all()
+            self.add(
+                f"skipped {counted(int(skipped.sum()), 'cell')} in which some runs did not finish, so that "
+                f"{term.content} is only {'a lower bound' if is_lower else 'a bound'}{self.places(skipped)}."
+            )
+
+    def undefined(self, term: Term, cells: Flags) -> None:
+        if cells.any():
+            self.add(f"{self._words(term)} has no finite value{self.places(cells)}.")
+
+    def too_few_points(self, term: Term, curves: Flags) -> None:
+        if curves.any():
+            self.add(f"{self._words(term.parts[0])} has too few values for a {term.kind}{self._curves(term, curves)}.")
+
+    def line(self, term: Term, y: Floats, x: Floats, errors: Floats | None, line: StraightLine, replicas: int) -> None:
+        """`errors` are those that the points were weighted by, and are 0 on curves that have none."""
+        self.too_few_points(term, np.isnan(line.slope))
+        if errors is not None and (unweighted := int((np.isfinite(y + x) & np.isnan(errors)).sum())):
+            self.add(f"the line skips {counted(unweighted, 'point')} without an error to weight by. Add replicas.")
+        elif errors is None and replicas > 1 and term.parts[0].has_values:
+            self.add("the points of the line are weighted equally, for lack of reliable errors.")
+        misses = abs(y - line.intercept - line.slope * x)
+        is_used = np.isfinite(misses) & (True if errors is None else np.isfinite(errors))
+        misses[~is_used] = 0
+        extent = np.fmax.reduce(np.where(is_used, y, np.nan), -1) - np.fmin.reduce(np.where(is_used, y, np.nan), -1)
+        misses[misses < 1e-9 * abs(y)] = 0
+        shares = misses.max(axis=-1, keepdims=True) / extent[..., None]
+        has_errors = np.zeros(shares.shape, bool) if errors is None else (errors > 0).any(axis=-1, keepdims=True)
+        opening, remedy = f"a straight line fits {self._words(term.parts[0])} badly", "Try a narrower range."
+        if (bad := (shares > _LARGEST_MISS) & ~has_errors).any():
+            miss = f"{percent(shares[bad].max())} of their range"
+            self.add(f"{opening}{self._curves(term, bad)}: it misses a value by {miss}. {remedy}")
+        if errors is not None and has_errors.any():
+            # The largest deviation is tested, and not χ², because the points may be correlated.
+            deviations = misses / errors / np.sqrt(np.maximum(1 - line.leverage, 1e-9))
+            worst = np.where(np.isfinite(deviations), deviations, 0).max(axis=-1, keepdims=True)
+            limit = NormalDist().inv_cdf(1 - _FALSE_ALARMS / 2 / y.shape[-1])
+            if (bad := _as_normal(worst, replicas - 1) > limit).any():
+                miss = f"{number(worst[bad].max(), 2)} standard errors"
+                self.add(f"{opening}{self._curves(term, bad)}: it misses a value by {miss}. {remedy}")
+
+    def crossings(self, term: Term, y: Floats, found: Crossings) -> None:
+        subject, counts = self._words(term.parts[0]), np.isfinite(found.every).sum(axis=-1, keepdims=True)
+        is_short = np.isfinite(y).sum(axis=-1, keepdims=True) < 2
+        self.too_few_points(term, is_short)
+        if (never := (counts == 0) & ~is_short).any():
+            self.add(f"{subject} never changes sign along {term.along[0]}{self._curves(term, never)}: no crossing.")
+        if (several := counts > 1).any():
+            first = found.every[several[..., 0]][0]
+            values = [number(value) for value in first[np.isfinite(first)]]
+            listed = f"{joined(values[:6], 'and')}{', and more' * (len(values) > 6)}"
+            self.add(
+                f"{subject} changes sign several times{self._curves(term, several)}"
+                f"{', in the first of these' * int(several.sum() > 1)}: at {self._words(term.parts[1])} = {listed}. "
+                "The value is the crossing that best separates the two signs. Choose another with where()."
+            )
+
+    def peaks(self, term: Term, found: Peaks) -> None:
+        subject = self._words(term.parts[0])
+        self.too_few_points(term, np.isnan(found.place))
+        if found.is_tied.any():
+            self.add(f"{subject} is largest in several places{self._curves(term, found.is_tied)}. This is the first.")
+        if (at_an_end := found.is_at_an_end & ~found.is_tied).any():
+            self.add(
+                f"{subject} is largest at an end of the range{self._curves(term, at_an_end)}, so its peak may lie "
+                f"beyond that. Widen {term.along[0]}."
+            )

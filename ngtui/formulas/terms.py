@@ -1,0 +1,203 @@
+"""Turns a formula into a tree of terms. That finds its mistakes, and the axes that its answer has, without numbers."""
+
+import ast
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NoReturn
+
+from engine.basics.errors import InputError, suggest
+from engine.basics.text import joined, quoted
+from engine.experiment.parameters import PARAMETERS
+from ngtui.formulas.names import Names
+from ngtui.formulas.syntax import FormulaError, parse, span, tidied
+
+_SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+_SIGNS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_SIGNS |= {ast.And: "and", ast.Or: "or", ast.Not: "not", ast.USub: "negative"}
+CONDITIONS = ("<", "<=", ">", ">=", "==", "!=", "and", "or", "not")
+REDUCTIONS = ("mean", "min", "max")
+LINES = ("slope", "intercept")
+ALONG_A_CURVE = (*LINES, "crossing", "peak")
+_FORMS = {name: f"{name}(x)" for name in ("abs", "sqrt", "log", "exp")} | {"where": "where(condition, x)"}
+_FORMS |= {name: f"{name}(x) or {name}(x, axis)" for name in REDUCTIONS} | {"diff": "diff(x, axis)"}
+_FORMS |= {name: f"{name}(y, {'x' if name in LINES else 'axis'})" for name in ALONG_A_CURVE}
+_OTHER_WORDS = {"ln": "log(x)", "log10": "log(x) / log(10)", "log2": "log(x) / log(2)", "pow": "x ** y"}
+_OTHER_WORDS |= {"argmax": "peak(y, axis)", "fit": "slope(y, x)", "root": "crossing(y, axis)"}
+_DEEPEST = 200
+
+
+class UnknownName(FormulaError):
+    """The formula may be right for a result with another measure, or with other axes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    kind: str
+    """number, word, axis, value, by_case, or the name of a function, or a sign."""
+    span: tuple[int, int]
+    axes: Mapping[str, int] = field(default_factory=dict)
+    """The axes that it depends on, each with the number of entries that `diff` has taken from it."""
+    parts: tuple["Term", ...] = ()
+    content: Any = None
+    """The number, the word, the name, or the number for each case."""
+    picks: Mapping[str, "Term"] = field(default_factory=dict)
+    """The places at which some axes are fixed, as in n_a(tau=2)."""
+    along: tuple[str, ...] = ()
+    is_text: bool = False
+
+    def walk(self) -> Iterator["Term"]:
+        """This term, and all those within it."""
+        yield self
+        for part in (*self.parts, *self.picks.values()):
+            yield from part.walk()
+
+    @property
+    def has_values(self) -> bool:
+        return any(term.kind == "value" for term in self.walk())
+
+
+class Formula:
+    def __init__(self, text: str, names: Names, fixed: Collection[str] = ()) -> None:
+        """The axes in `fixed` are held at one place each, as in a row of a table."""
+        self.text, self.names, self._fixed, self._depth = tidied(text), names, fixed, 0
+        self.root = self._numeric(self._term(parse(self.text)))
+
+    def words(self, term: Term) -> str:
+        return self.text[slice(*term.span)]
+
+    def refuse(self, place: Term | ast.expr | ast.keyword, problem: str, kind: type = FormulaError) -> NoReturn:
+        raise kind(self.text, *(place.span if isinstance(place, Term) else span(self.text, place)), problem) from None
+
+    def _term(self, node: ast.expr) -> Term:
+        self._depth += 1
+        if self._depth > _DEEPEST:
+            self.refuse(node, "it is nested too deeply. Simplify it.")
+        term = self._read(node, span(self.text, node))
+        self._depth -= 1
+        return term
+
+    def _read(self, node: ast.expr, place: tuple[int, int]) -> Term:
+        match node:
+            case ast.Constant(value=str(word)):
+                return Term("word", place, content=word, is_text=True)
+            case ast.Constant(value=int(number) | float(number)) if abs(number) < 1e308:
+                return Term("number", place, content=float(number))
+            case ast.Name(id=word):
+                return self._named(word, node, {})
+            case ast.UnaryOp(op=ast.UAdd(), operand=operand):
+                return self._term(operand)
+            case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _SIGNS:
+                return self._cell_by_cell(_SIGNS[type(sign)], place, [self._term(operand)])
+            case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _SIGNS:
+                return self._cell_by_cell(_SIGNS[type(sign)], place, [self._term(left), self._term(right)])
+            case ast.BinOp(left=left, op=other, right=right):
+                advice = "A power is written **." if isinstance(other, ast.BitXor) else "Use + - * / **, and, or."
+                between = span(self.text, left)[1], span(self.text, right)[0]
+                raise FormulaError(self.text, *between, f"formulas do not have this sign. {advice}")
+            case ast.BoolOp(op=joining, values=operands):
+                return self._cell_by_cell(_SIGNS[type(joining)], place, list(map(self._term, operands)))
+            case ast.Compare(left=left, ops=signs, comparators=others) if all(type(each) in _SIGNS for each in signs):
+                sides = [self._term(side) for side in (left, *others)]
+                pairs = [
+                    self._cell_by_cell(_SIGNS[type(sign)], place, sides[i : i + 2]) for i, sign in enumerate(signs)
+                ]
+                return pairs[0] if len(pairs) == 1 else self._cell_by_cell("and", place, pairs)
+            case ast.Call(func=ast.Name(id=word) as name, args=[], keywords=keywords) if word.lower() not in _FORMS:
+                return replace(self._named(word, name, dict(map(self._pick, keywords))), span=place)
+            case ast.Call(func=ast.Name(id=word)):
+                return self._call(word.lower(), node, place)
+            case ast.Tuple():
+                self.refuse(node, "this is several formulas, or has a decimal comma. Give one, and write 0.5.")
+        raise FormulaError(self.text, *place, f"formulas have only numbers, names, signs and {', '.join(_FORMS)}.")
+
+    def _numeric(self, term: Term) -> Term:
+        if term.is_text:
+            self.refuse(term, "this is text, where a number is needed. Text can only be compared, with == or !=.")
+        return term
+
+    def _named(self, word: str, node: ast.expr, picks: Mapping[str, Term]) -> Term:
+        names, name, place = self.names, self.names.spelt(word), span(self.text, node)
+
+        def leaf(kind: str, content: Any, axes: Collection[str], is_text: bool = False) -> Term:
+            free = {axis: 0 for axis in axes if axis not in picks and axis not in self._fixed}
+            return Term(kind, place, free, content=content, picks=picks, is_text=is_text)
+
+        if name in names.axes:
+            return leaf("axis", name, [name], names.lists_words(name))
+        if name in names.values:
+            return leaf("value", name, names.axes[: names.values[name]])
+        if word.lower() in ("true", "false"):
+            return Term("number", place, content=float(word.lower() == "true"))
+        if word.lower() in _FORMS:
+            self.refuse(node, f"{word} is a function. Write {_FORMS[word.lower()]}.")
+        if name not in PARAMETERS:
+            self.refuse(node, names.unknown(word), UnknownName)
+        if follows := names.follows(name):
+            source, factor, power = follows
+            numbers = [Term("number", place, content=float(each)) for each in (power, factor)]
+            raised = self._cell_by_cell("**", place, [self._named(source, node, picks), numbers[0]])
+            return replace(self._cell_by_cell("*", place, [raised, numbers[1]]), content=name)
+        try:
+            values = names.by_case(name)
+        except InputError as error:
+            self.refuse(node, str(error), UnknownName)
+        return replace(leaf("by_case", values, ["case"] * (len(values) > 1)), along=(name,))
+
+    def _axis(self, node: ast.expr | ast.keyword, word: str | None) -> str:
+        if (name := self.names.spelt(word or "")) not in self.names.axes:
+            remedy = f"Use {joined(self.names.axes)}." if self.names.axes else "Give a parameter several values."
+            self.refuse(node, f"this is not an axis of the result. {remedy}", UnknownName)
+        return name
+
+    def _pick(self, keyword: ast.keyword) -> tuple[str, Term]:
+        axis, node = self._axis(keyword, keyword.arg), keyword.value
+        if self.names.lists_words(axis):  # quotation marks are optional, as they are awkward in a shell
+            place = span(self.text, node)
+            word = node.value if isinstance(node, ast.Constant) and isinstance(node.value, str) else None
+            return axis, Term("word", place, content=self.text[slice(*place)] if word is None else word)
+        if (term := self._numeric(self._term(node))).axes:
+            self.refuse(term, f"this is not one value of {axis}. Give a number.")
+        return axis, term
+
+    def _cell_by_cell(self, kind: str, place: tuple[int, int], parts: list[Term]) -> Term:
+        if not (kind in CONDITIONS[:6] and all(part.is_text for part in parts)):
+            parts = list(map(self._numeric, parts))
+        axes: dict[str, int] = {}
+        for part in parts:
+            for axis, lost in part.axes.items():
+                axes[axis] = max(axes.get(axis, 0), lost)
+        return Term(kind, place, axes, tuple(parts))
+
+    def _call(self, name: str, node: ast.Call, place: tuple[int, int]) -> Term:
+        if name not in _FORMS:
+            remedy = suggest(name, _FORMS, f"The functions are {', '.join(_FORMS)}.")
+            remedy = f"Write {_OTHER_WORDS[name]}." if name in _OTHER_WORDS else remedy
+            if self.names.spelt(name) in self.names.values:
+                remedy = f"To pick a part of that value, name the axis, as in {name}(n=800)."
+            self.refuse(node.func, f"there is no function {quoted(name)}. {remedy}")
+        counts = {"where": (2,), "diff": (1, 2)}.get(name, (2, 3) if name in ALONG_A_CURVE else (1,))
+        if node.keywords or not node.args or (name not in REDUCTIONS and len(node.args) not in counts):
+            self.refuse(node, f"{name} is written {_FORMS[name]}.")
+        operands = 2 if name in ("where", *ALONG_A_CURVE) else 1
+        term = self._cell_by_cell(name, place, list(map(self._term, node.args[:operands])))
+        along = tuple(dict.fromkeys(self._axis(each, getattr(each, "id", None)) for each in node.args[operands:]))
+        if name in REDUCTIONS:
+            along = along or tuple(term.axes)
+        elif name == "diff" or name in ALONG_A_CURVE:
+            along = along or (self.names.axes[-1:] if name == "diff" else self._only_axis(term))
+            for part in term.parts:
+                if not along or along[0] not in part.axes:
+                    self.refuse(part, f"this does not change along {joined(along or ['any axis'])}, as {name} needs.")
+        if name == "diff":
+            return replace(term, axes={**term.axes, along[0]: term.axes[along[0]] + 1}, along=along)
+        return replace(term, axes={axis: term.axes[axis] for axis in term.axes if axis not in along}, along=along)
+
+    def _only_axis(self, term: Term) -> tuple[str, ...]:
+        x = term.parts[1]
+        if not x.axes:
+            remedy = f"Use {joined(self.names.axes)}." if self.names.axes else "Give a parameter several values."
+            self.refuse(x, f"this depends on no axis, so there is no curve to follow. {remedy}", UnknownName)
+        if len(x.axes) > 1:
+            example = f"{term.kind}(y, x, {next(iter(x.axes))})"
+            self.refuse(x, f"this depends on {joined(x.axes, 'and')}. Name the one to follow, as in {example}.")
+        return tuple(x.axes)
