@@ -41,9 +41,10 @@ class Cells:
         return replace(self.take(cell), run=run)
 
     def with_values(self, **columns: float | Floats) -> "Cells":
-        """The same cells with some parameters replaced."""
+        """The same cells with some parameters replaced. One that is not `per_cell` takes the first cell's value."""
         filled = {name: np.full(self.size, column, dtype=float) for name, column in columns.items()}
-        setup = Experiment({**self.setup.given, **dict.fromkeys(columns, 0.0)})
+        shared = {name: 0.0 if PARAMETERS[name].per_cell else float(column[0]) for name, column in filled.items()}
+        setup = Experiment({**self.setup.given, **shared})
         return Cells(setup, {**self.varied, **filled}, self.size, self.run)
 
     def __getitem__(self, slot: str) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, get_args
 
-Kind = Literal["number", "integer", "choice", "flag", "network", "table", "text", "times"]
+Kind = Literal["number", "integer", "choice", "flag", "network", "table", "text", "times", "parameter"]
 Group = Literal["model", "field A", "field B", "start", "network", "run"]
 GROUPS: tuple[Group, ...] = get_args(Group)
 
@@ -45,7 +45,7 @@ class Parameter:
     group: Group = field(kw_only=True)
     """Where the explorer lists it. A shorthand for both fields belongs to field A."""
     usual: tuple[float, float] | None = None
-    """The ends of a logarithmic slider, for a number whose limits lie far beyond the values in use."""
+    """For a number whose limits lie far beyond the values in use: the ends of a logarithmic slider or search."""
     heterogeneous: bool = False
     """Whether it tells agents apart, so that a model without agents refuses anything but its default."""
     other_defaults: Mapping[str, Any] = field(default_factory=dict)
@@ -64,6 +64,16 @@ class Parameter:
         return self.kind in ("number", "integer")
 
     @property
+    def solvable(self) -> bool:
+        """Whether it can have a threshold: it is continuous, and belongs to the game rather than to a measure."""
+        return self.kind == "number" and "measure" not in self.needs
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest value in use."""
+        return self.usual or (self.low, self.high)
+
+    @property
     def allowed(self) -> str:
         if self.numeric:
             return re.sub(r"e\+?(-?)0?", r"e\1", f"{self.low:g} to {self.high:g}") + (
@@ -71,6 +81,8 @@ class Parameter:
             )
         if self.kind == "text" and self.choices:
             return f"{', '.join(self.choices)}, or a group"
+        if self.kind == "parameter":
+            return "any continuous parameter of the game, the media or the network"
         other = {"flag": "true, false", "times": "a list of times, or none", "text": f"text, or {self.unset or 'auto'}"}
         return other.get(self.kind) or ", ".join(self.choices) + ", or a file" * (self.kind in ("network", "table"))
 

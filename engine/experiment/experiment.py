@@ -27,9 +27,9 @@ from engine.experiment.parameters import PARAMETERS, network_kind, table_kind
 from engine.experiment.reading import FILE_PARAMETERS, Source, is_file, read_cases, read_settings, with_paths_changed
 from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, plain, unquoted
 
-_ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
-_ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
-_ONE_SIDED += ("audience_a", "audience_b", "target_a", "target_b", "nodes", "start")
+ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
+ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
+ONE_SIDED += ("audience_a", "audience_b", "target_a", "target_b", "nodes", "start")
 MAX_SETUPS = 100_000
 CHECKS: list[Callable[["Experiment"], None]] = []
 """Each raises InputError for a variant that cannot be computed. `engine.measures` fills the list."""
@@ -180,6 +180,8 @@ class Experiment:
 
     @property
     def tells_agents_apart(self) -> bool:
+        if self.solved and PARAMETERS[self.solved].heterogeneous:
+            return True
         return any(PARAMETERS[name].heterogeneous and self[name] != PARAMETERS[name].default for name in self.given)
 
     @property
@@ -245,7 +247,7 @@ class Experiment:
     @property
     def asymmetric_parameters(self) -> list[str]:
         """The given parameters that break the symmetry between A and B."""
-        return [name for name in _ONE_SIDED if name in self.given and self[name] != (PARAMETERS[name].default or 0)]
+        return [name for name in ONE_SIDED if name in self.given and self[name] != (PARAMETERS[name].default or 0)]
 
     def to_plain(self) -> dict[str, Any]:
         """The tables `parameters` and `cases` as a file holds them."""
@@ -296,7 +298,7 @@ class Experiment:
         taken = {PARAMETERS[name].slots for name in self.given}
         unsaid = {"beta", "gamma", *(name for case in self.cases.values() for name in case)}
         if self.solved and self["fields"] not in (0, 1):
-            unsaid.update(_ONE_SIDED)  # naming one side would change the goal
+            unsaid.update(ONE_SIDED)  # naming one side would change the goal
         for name, parameter in PARAMETERS.items():
             implied = parameter.slots not in taken and name not in unsaid and self.applies(name)
             if name not in resolved and (name in self.given or implied) and (value := self.value_of(name)) is not None:
@@ -304,18 +306,20 @@ class Experiment:
                 taken.add(parameter.slots)
         return {name: resolved[name] for name in PARAMETERS if name in resolved}
 
+    def unmet_needs(self, name: str) -> str:
+        """The settings that a parameter lacks to have an effect, as in "method=agents and network=sbm"."""
+        return " and ".join(
+            f"{key}={' or '.join(map(str, kinds))}"
+            for key, kinds in PARAMETERS[name].needs.items()
+            if any(each._kind_of(key) not in kinds for each in self.variants)
+        )
+
     def idle_notes(self, names: Iterable[str]) -> list[str]:
         """A warning for each of the names that changes nothing here."""
         notes = []
         for name in names:
             if not self.applies(name):
-                unmet = {
-                    key: kinds
-                    for key, kinds in PARAMETERS[name].needs.items()
-                    if any(each._kind_of(key) not in kinds for each in self.variants)
-                }
-                needs = " and ".join(f"{key}={' or '.join(map(str, values))}" for key, values in unmet.items())
-                notes.append(f"{name} has no effect here; it needs {needs}.")
+                notes.append(f"{name} has no effect here; it needs {self.unmet_needs(name)}.")
             elif name == self.solved:
                 notes.append(f"{name} is solved for, so the value given has no effect.")
         return notes

@@ -31,7 +31,7 @@ NETWORK_FORMATS += ("twomode", "incidence", "neighbours", "multiline", "sif", "d
 RAISING: tuple[str, ...] = ("alpha", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab", "nu", "nu_a", "tau_b")
 RAISING += ("phi", "n_a0", "committed_a")
 LOWERING = ("tau", "tau_a", "nu_b", "gamma", "gamma_a", "gamma_ab", "n_b0", "committed_b")
-"""Raising one of RAISING helps A, and so does lowering one of LOWERING."""
+"""Raising one of RAISING helps A, and so does lowering one of LOWERING. For others, a search has to find out."""
 
 _TARGETS = ("random", "hubs", "leaves")
 EFFECT_A = ("alpha_b", "alpha_ab")
@@ -143,7 +143,7 @@ _DECLARED = (
     Parameter("times_b", "", "Field B speaks at these times instead of periodically.", "times", unset="none",
               high=1e9, needs=TWO | DYNAMIC, group="field B"),
     Parameter("t_stop", "", "No message is sent after this time.", unset="never", high=1e9, step=1, scan="0:50:51",
-              per_cell=True, needs=DYNAMIC, group="run"),
+              per_cell=True, needs=DYNAMIC, usual=(1, 1000), group="run"),
     count("stop_after", "Each field falls silent after this many messages.", 0, 1e8, unset="never", scan="1:30:30",
            per_cell=True, needs=DYNAMIC, group="run"),
     count("replicas", "Independent repeats of each cell, each on a new random graph.", 1, 1e6, default=1,
@@ -204,6 +204,28 @@ def find(name: str) -> Parameter:
     ):
         return found
     raise InputError(f"unknown parameter {quoted(name)}. {suggest(spelt, PARAMETERS, 'ngtui --help lists them.')}")
+
+
+def find_solvable(name: str) -> Parameter:
+    """The parameter that a user means by `solve=name`."""
+    found = find(name)
+    if found.solvable:
+        return found
+    cause = "is a whole number" if found.kind == "integer" else "is not a number"
+    scan = f"Scan it instead, as in {found.name}={found.scan}, or solve" if found.scan else "Solve"
+    if found.numeric and "measure" in found.needs:
+        cause, scan = "is a setting of the measurement and not of the game", "Solve"
+    raise InputError(
+        f"{found.name} {cause}, so it cannot be solved for. "
+        f"{scan} for a continuous parameter, such as tau or agreement."
+    )
+
+
+def choices_of(name: str) -> tuple[str, ...]:
+    """The words that a parameter accepts. Those of `solve` include parameters that were declared after it."""
+    if PARAMETERS[name].kind == "parameter":
+        return tuple(each.name for each in PARAMETERS.values() if each.solvable)
+    return PARAMETERS[name].choices
 
 
 def label(name: str) -> str:

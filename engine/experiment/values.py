@@ -11,7 +11,7 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import Parameter
-from engine.experiment.parameters import LATER_NETWORKS, find, letters
+from engine.experiment.parameters import LATER_NETWORKS, find, find_solvable, letters
 
 MAX_CELLS = 20_000_000
 
@@ -156,8 +156,8 @@ def _scalar(parameter: Parameter, raw: Any) -> Scalar:
     if not isinstance(raw, str):
         raise InputError(f"{quoted(raw)} is not a name. Give {parameter.allowed}.")
     text = unquoted(raw)
-    if parameter.name == "solve":
-        text = find(text).name
+    if parameter.kind == "parameter":
+        return find_solvable(text).name
     for choice in parameter.choices:
         if letters(choice) == letters(text) and choice not in LATER_NETWORKS:  # `read_settings` settles those
             return choice

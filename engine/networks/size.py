@@ -7,7 +7,7 @@ from engine.basics import allowance
 from engine.basics.errors import InputError
 from engine.basics.words import size_text
 from engine.experiment import Experiment
-from engine.experiment.parameters import GENERATED_NETWORKS, RANDOM_NETWORKS
+from engine.experiment.parameters import GENERATED_NETWORKS, PARAMETERS, RANDOM_NETWORKS
 
 MAX_NODES = 1_000_000_000
 MAX_EDGES = 1_000_000_000
@@ -63,10 +63,22 @@ def agents_played(variant: Experiment) -> int:
     return int(lattice_side(variant["n"]) ** 2 if variant["network"] == "lattice" else variant["n"])
 
 
+def solves_for_network(variant: Experiment) -> bool:
+    """Whether a search changes the graph, so that each of its trials needs a new one."""
+    return variant.solved is not None and PARAMETERS[variant.solved].group == "network"
+
+
+def highest_degree_searched(variant: Experiment) -> float:
+    """The top of the usual degrees, unless the graph runs out of pairs to link before that."""
+    groups = variant["groups"] if variant.applies("groups") else 1
+    chance_per_degree = max(link_chances(variant["n"], groups, 1.0, variant["mixing"]))
+    return min(PARAMETERS["degree"].span[1], 1 / chance_per_degree)
+
+
 def generated_edges(variant: Experiment) -> float:
-    """The edges that are stored for each replica: none for the complete graph or a file."""
+    """The most edges that are stored for each replica: none for the complete graph or a file."""
     degree = variant["degree"] if variant.applies("degree") else 4 * (variant["network"] == "lattice")
-    return float(variant["n"] * degree / 2)
+    return float(variant["n"] * (highest_degree_searched(variant) if variant.solved == "degree" else degree) / 2)
 
 
 def check_generated_networks(experiment: Experiment) -> None:

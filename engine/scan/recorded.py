@@ -36,7 +36,8 @@ def recorded_parameters(experiment: Experiment) -> dict[str, Any]:
 
 def used_by_variant(variant: Experiment) -> dict[str, Any]:
     """The parameters that have an effect in the cells of one variant, for a table with a row for each cell."""
-    switched_off = {name: PARAMETERS[name].unset for name in PARAMETERS if variant[name] is None}
+    unset = (name for name in PARAMETERS if variant[name] is None)
+    switched_off = {name: "" if name == variant.solved else PARAMETERS[name].unset for name in unset}
     return {name: value for name, value in (switched_off | _in_force(variant)).items() if variant.applies(name)}
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable
 from engine.experiment import Experiment, Source
-from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, label, network_kind, table_kind
+from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, choices_of, label, network_kind, table_kind
 from engine.experiment.values import Listed, Range
 from engine.scan.memory import affordable_workers
 from ngtui.figures.layout import PART, Cursor, Layout, first_cursor, nearest, point_at
@@ -180,7 +180,7 @@ class Session:
             self.edit({name: values}, **{name: index})
         elif parameter.numeric:
             self.edit({name: self._stepped(name, steps)})
-        elif parameter.choices or parameter.kind == "flag":
+        elif choices_of(name) or parameter.kind == "flag":
             self._next_choice(name, direction)
         else:
             raise InputError(f"{name} has no steps. Press Enter and type a value.")
@@ -197,7 +197,7 @@ class Session:
         return round(min(max(value + step, parameter.low), parameter.high), 12)
 
     def _next_choice(self, name: str, direction: int) -> None:
-        choices: tuple[Any, ...] = PARAMETERS[name].choices or (False, True)
+        choices: tuple[Any, ...] = choices_of(name) or (False, True)
         now = choices.index(self.experiment[name]) if self.experiment[name] in choices else -1
         refusals = []
         for choice in choices[now + 1 :] if direction > 0 else choices[: max(now, 0)][::-1]:

@@ -2,6 +2,8 @@
 
 from engine.experiment import Experiment
 from engine.measures.cost import Cost
+from engine.measures.goals import goal_of, has_media, start_of_split
+from engine.measures.search_range import ends_searched
 from engine.models import model_of
 
 
@@ -12,6 +14,12 @@ def playable(point: Experiment, critical: float | None) -> Experiment:
     """
     settings = {**point.given, **model_of(point).stand_in}
     if solved := point.solved:
-        default = Experiment({"fields": point["fields"]}).value_of(solved)
-        settings |= {"measure": Cost.name, solved: default if critical is None else critical}
+        value = Experiment({"fields": point["fields"]}).value_of(solved) if critical is None else critical
+        if solved == "degree" and critical is None:  # a small graph cannot have the default
+            value = min(point[solved], ends_searched(point)[1])
+        settings |= {"measure": Cost.name} | ({} if value is None else {solved: value})
+        if (
+            critical is not None and goal_of(point) == "split" and not has_media(point)
+        ):  # nothing would happen from all B
+            settings |= start_of_split(point)
     return Experiment(settings)

@@ -19,13 +19,15 @@ from engine.models.agents.sliced.monotone_coupling import MonotoneCoupling
 from engine.models.base import AGENTS_PLAYED, Demands, Replica, Taker
 from engine.networks.catalogue import Networks
 from engine.networks.graph import Graph
-from engine.networks.size import agents_of, generated_edges, has_known_size, size_varies
+from engine.networks.size import agents_of, generated_edges, has_known_size, size_varies, solves_for_network
 
 
 def sample(
     take: Taker, cells: Cells, demands: Demands, networks: Networks, seeds: Sequence[Seed], control: Control
 ) -> list[Replica]:
     setup = cells.setup
+    if solves_for_network(setup):
+        return [_replica_on_new_graphs(take, cells, networks, control, seed) for seed in seeds]
     graphs = networks.graphs(setup, seeds)
     alone = cells.size == 1 and setup["runs"] == 1 and setup["by"] == "none" and not demands.searches
     alone &= not size_varies(setup)
@@ -49,6 +51,16 @@ def _side_by_side(
     values |= _size_of(graphs[0], cell.setup, len(seeds))
     by_replica = zip(*(each[:, None, None] for each in values.values()), strict=True)
     return [Replica(dict(zip(values, replica, strict=True))) for replica in by_replica]
+
+
+def _replica_on_new_graphs(take: Taker, cells: Cells, networks: Networks, control: Control, seed: Seed) -> Replica:
+    """Each trial of a search generates its graph from the replica's seed, so only one graph is held at a time."""
+
+    def start(run: int, tried: Cells) -> Agents:
+        return Agents(tried, networks.graph(tried.setup, seed), replace(seed, run=run), control)
+
+    runs = [take(cells, partial(start, run)) for run in range(cells.setup["runs"])]
+    return Replica({name: np.stack([run[name] for run in runs]) for name in runs[0]})
 
 
 def _replica(take: Taker, cells: Cells, demands: Demands, control: Control, graph: Graph, seed: Seed) -> Replica:

@@ -11,10 +11,10 @@ from engine.basics.errors import InputError
 from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.experiment.parameters import RANDOM_NETWORKS
+from engine.experiment.parameters import PARAMETERS, RANDOM_NETWORKS
 from engine.models.agents.kernel_choice import LANES, fits_lanes, has_own_noise, is_countable, is_coupled, runs_at_once
 from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Live, Model, Replica, RunFactory, Taker, Work
-from engine.networks.size import MAX_NODES, check_communities, generated_edges
+from engine.networks.size import MAX_NODES, check_communities, generated_edges, solves_for_network
 
 if TYPE_CHECKING:
     from engine.compiled.randomness import Seed
@@ -32,9 +32,16 @@ class AgentModel(Model):
     limit: ClassVar[Mapping[str, str]] = {"method": "meanfield", "scheme": "sequential"}
 
     def check(self, variant: Experiment) -> None:
+        if solves_for_network(variant):  # if the bottom of the range makes a graph, all that is searched does
+            variant = variant.at({variant["solve"]: PARAMETERS[variant["solve"]].span[0]})
         network, n, degree = variant["network"], variant["n"], variant["degree"]
         if network in RANDOM_NETWORKS and degree > n - 1:
             raise InputError(f"degree={degree:g} is more than the {n - 1} other agents. Lower degree, or raise n.")
+        if network in ("ba", "ws") and variant.solved == "degree":
+            raise InputError(
+                f"solve=degree needs a continuous degree, but network={network} has only even ones. "
+                "Use network=er, or scan it instead, as in degree=[4,10,20]."
+            )
         if network in ("ba", "ws") and (degree < 2 or degree % 2):
             raise InputError(f"degree={degree:g}: network={network} needs an even degree. Give 2, 4, 6 and so on.")
         if network == "sbm":

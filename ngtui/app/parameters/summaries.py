@@ -23,7 +23,7 @@ def setup_summary(point: Experiment) -> list[str]:
     """Short phrases for the title bar, the most important first."""
     phrases = [model_of(point).title, point["measure"]]
     if point.has_agents:
-        degree = f" ⟨k⟩ {shown(point['degree'])}" if point.applies("degree") else ""
+        degree = f" {_phrase('degree', point)}" if point.applies("degree") else ""
         return [*phrases, _network_name(point) + degree, *_network_size(point)]
     return phrases + [point["scheme"]] * point.applies("scheme")
 
@@ -122,5 +122,5 @@ def value_text(name: str, value: Value, point: Experiment) -> str:
     parameter = PARAMETERS[name]
     if value is None:
         owners = {point.owner(slot) for slot in parameter.slots}
-        return parameter.unset or ("solved" if point.solved and point.solved in owners else "–")
+        return "solved" if point.solved and point.solved in owners else parameter.unset or "–"
     return spell(value) if isinstance(value, Tie | tuple | int) else shown(value)
