@@ -42,12 +42,12 @@ def _one_sided_settings(setup: Experiment) -> list[str]:
 def _why_no_tie(setup: Experiment) -> str:
     """The reason and the remedy if the search has no lasting tie whose stability it could change. Otherwise empty."""
     solve, others = setup["solve"], "Use goal=majority."
-    if setup["fields"] != 2 and (has_media(setup) or is_about_media(solve)):
-        return "needs field B. Add fields=2" + ", or use fields=0" * (not is_about_media(solve)) + "."
     if solve == "t_stop":
         return f"needs messages that never stop. {others}"
     if solve not in FOR_BOTH_FIELDS and (solve in ONE_SIDED or has_known_direction(solve)):
         return f"needs two sides that are alike, which solve={solve} rules out. {others}"
+    if setup["fields"] != 2 and (has_media(setup) or is_about_media(solve)):
+        return "needs field B. Add fields=2" + ", or use fields=0" * (not is_about_media(solve)) + "."
     culprits = _one_sided_settings(setup)
     return f"needs two sides that are alike, which {culprits[0]} rules out. {others}" if culprits else ""
 

@@ -9,6 +9,7 @@ from engine.experiment.values import Range
 _QUICK = {"n": 30, "max_messages": 8, "t_max": 5, "samples": 3, "periods": 3, "transient": 6, "max_sweeps": 20}
 _MEASURES = ["series", "cost", "equilibrium", "threshold", "threshold", "orbits", "consensus", "fluctuations"]
 _SOLVED = ["alpha", "alpha_b", "beta", "tau", "nu_a", "n_a0", "n_b0", "committed_a", "gamma", "phi"]
+_SOLVED += ["agreement", "audience_a", "t_del", "t_stop", "degree"]
 _SINGLE = {
     "method": ["meanfield", "agents", "analytic"],
     "fields": [0, 1, 2, 2],
