@@ -117,13 +117,9 @@ def _parser(command: str) -> _ArgumentParser:
         description += "\n\nSOURCE is a preset, a TOML file or a result folder."
     if "SOURCE" in usage and command != "calc":
         keys = f"view.KEY=VALUE changes the figure, and computes nothing again. The keys are {', '.join(KINDS)}."
-        description += f"
-
-{textwrap.fill(keys, 79)}"
+        description += f"\n\n{textwrap.fill(keys, 79)}"
     if command in _NOTES:
-        description += f"
-
-{_NOTES[command]}"
+        description += f"\n\n{_NOTES[command]}"
     prog = f"ngtui {command}".strip()
     parser = _ArgumentParser(
         prog,
