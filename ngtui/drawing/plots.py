@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.basics.arrays import Array
+from engine.basics.arrays import Array, Floats
 from engine.measures.bounds import Bound
 from ngtui.drawing.canvas import Area, Canvas, Character, coloured
 from ngtui.drawing.colours import Colour, colour
@@ -24,19 +24,31 @@ BOTH = "♦*"
 """The mark for two kinds of mark in one column, in Unicode and in ASCII."""
 
 
+def point_glyph(curve: Curve, style: TerminalStyle) -> str:
+    """For points that no line joins. Without colour, a capital letter tells the sets apart."""
+    if style.in_colour or curve.colour in ("ink", "cusp"):
+        return "O" if style.ascii else "●"
+    return {"a": "C", "b": "D", "ab": "U", "faint": "V"}.get(curve.colour) or "CDEFGHJKLM"[int(curve.colour[-1])]
+
+
+def scattered(x: Floats, y: Floats, columns: int, rows: int) -> Array:
+    """The dots of points in any order. The NaN after each keeps `dots` from thinning them as it would a line."""
+    return dots(x.repeat(2), np.column_stack([y, np.full(len(y), np.nan)]).ravel(), columns, rows, joined=False)
+
+
 def _letter(curve: Curve, style: TerminalStyle) -> str:
     """The glyph of a curve that is not drawn in braille."""
     if curve.bound:
         return _BOUND_GLYPHS[curve.bound][style.ascii]
     letters = _LETTERS.get(curve.colour) or _FAMILY_LETTERS[int(curve.colour) % len(_FAMILY_LETTERS)]
-    return letters[bool(curve.dashes)]
+    return letters[bool(curve.dashes)] if curve.joined else point_glyph(curve, style)
 
 
 def _sample(curve: Curve, style: TerminalStyle) -> list[Character]:
-    if curve.bound or not style.in_colour:
+    if not _is_in_braille(curve, style):
         text = _letter(curve, style) * (1 if curve.bound or _is_marker(curve) else 2)
     else:
-        text = "●" if _is_marker(curve) or not curve.joined else ("━━", "╍╍", "··")[min(curve.dashes, 2)]
+        text = "●" if _is_marker(curve) else ("━━", "╍╍", "··", "· ·")[min(curve.dashes, 3)]
     return coloured(text, colour(curve.colour, style))
 
 
@@ -71,18 +83,28 @@ def draw_marks(frame: Frame, x: Scale, marks: list[Ticks], style: TerminalStyle)
 
 
 def _is_marker(curve: Curve) -> bool:
-    return curve.points and len(curve.x) == 1
+    return not curve.joined or (curve.points and len(curve.x) == 1)
+
+
+def _is_in_braille(curve: Curve, style: TerminalStyle) -> bool:
+    return style.in_colour and curve.joined and not curve.bound
+
+
+def _error_bars(curve: Curve, plot: Plot, columns: int, rows: int) -> Array:
+    if curve.error is None:
+        return np.empty((0, 2), dtype=int)
+    every = slice(None, None, max(1, len(curve.x) * 6 // columns))  # bars need room to be told apart
+    ends = [plot.y.share(curve.y + side * curve.error)[every] for side in (-1, 1)]
+    bars = np.column_stack([*ends, np.full(len(ends[0]), np.nan)])
+    return dots(plot.x.share(curve.x)[every].repeat(3), bars.ravel(), columns, rows)
 
 
 def _dots_of(curve: Curve, plot: Plot, columns: int, rows: int, in_braille: bool) -> Array:
     x, y = plot.x.share(curve.x), plot.y.share(curve.y)
-    is_line = curve.joined and not plot.x.names and not curve.bound
-    found = [dots(x, y, columns, rows, curve.dashes * in_braille, joined=is_line)]
-    if curve.error is not None:
-        every = slice(None, None, max(1, len(x) * 6 // columns))  # bars need room to be told apart
-        ends = [plot.y.share(curve.y + side * curve.error)[every] for side in (-1, 1)]
-        bars = np.column_stack([*ends, np.full(len(ends[0]), np.nan)])
-        found.append(dots(x[every].repeat(3), bars.ravel(), columns, rows))
+    if not curve.joined:
+        return scattered(x, y, columns, rows)
+    found = [dots(x, y, columns, rows, curve.dashes * in_braille, joined=not plot.x.names and not curve.bound)]
+    found.append(_error_bars(curve, plot, columns, rows))
     if curve.points and in_braille:
         marks = dots(x, y, columns, rows, joined=False)
         found += [(marks + shift).clip(0, (columns - 1, rows - 1)) for shift in ((1, 0), (-1, 0), (0, 1), (0, -1))]
@@ -104,7 +126,7 @@ def _layers(plot: Plot, width: int, height: int, style: TerminalStyle) -> dict[_
     """For each pen, by row and column: its braille pattern there, or 1 where its letter goes."""
     layers: dict[_Pen, Array] = {}
     for curve in plot.curves:
-        in_braille = style.in_colour and not curve.bound
+        in_braille = _is_in_braille(curve, style)
         rank = 2 if _is_marker(curve) or curve.bound else 0 if curve.colour == "faint" else 1
         pen = _Pen(colour(curve.colour, style), "" if in_braille else _letter(curve, style), rank)
         layer = layers.setdefault(pen, np.zeros((height, width), np.uint8))
@@ -113,6 +135,10 @@ def _layers(plot: Plot, width: int, height: int, style: TerminalStyle) -> dict[_
         else:
             across, up = _dots_of(curve, plot, width, height, in_braille).T
             layer[height - 1 - up, across] = 1
+        if not curve.joined and curve.error is not None:  # a point fills its character, so its bar needs another pen
+            across, up = _error_bars(curve, plot, width, height).T
+            pen = _Pen(pen.ink, style.text("│"), 1)
+            layers.setdefault(pen, np.zeros((height, width), np.uint8))[height - 1 - up, across] = 1
     return layers
 
 

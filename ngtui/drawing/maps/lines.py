@@ -9,6 +9,7 @@ from ngtui.drawing.colours import BLACK, WHITE, Colour, colour, contrasting, ste
 from ngtui.drawing.frame import Frame
 from ngtui.drawing.legend import Key
 from ngtui.drawing.maps.shading import Shading
+from ngtui.drawing.plots import point_glyph, scattered
 from ngtui.drawing.strokes import BRAILLE, braille, dots
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.shapes import Curve, Map
@@ -77,7 +78,7 @@ def _line_colour(line: Curve, style: TerminalStyle) -> Colour:
 
 def _line_glyph(line: Curve, style: TerminalStyle) -> str:
     if line.points:
-        return "O" if style.ascii else "●"
+        return point_glyph(line, style)
     if line.colour.startswith("line"):
         return str(int(line.colour[4:]) + 1)[-1]
     return "x" if line.colour == "theory" else "|"
@@ -87,7 +88,7 @@ def _glyphs_along(line: Curve, figure: Map, frame: Frame, style: TerminalStyle) 
     """The glyphs that draw a line, by column and row of the frame."""
     x, y, last_row = figure.x.share(line.x), figure.y.share(line.y), frame.height - 1
     if line.points or not style.paints:
-        places = dots(x, y, frame.width, frame.height).tolist()
+        places = (dots if line.joined else scattered)(x, y, frame.width, frame.height).tolist()
         # A glyph hides a whole character, so every other one is left out.
         return {(across, last_row - up): _line_glyph(line, style) for across, up in places[:: 1 if line.points else 2]}
     found, (drawn, period) = dots(x, y, 2 * frame.width, 4 * frame.height), _PATTERNS.get(line.colour, _SOLID)[0]
