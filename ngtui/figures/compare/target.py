@@ -1,0 +1,137 @@
+"""What our figure draws, and so which part of another result belongs in it."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.basics.arrays import Floats
+from engine.basics.words import shown
+from engine.experiment import Experiment
+from engine.experiment.parameters import PARAMETERS
+from engine.measures import MEASURES, measure_of
+from engine.measures.bounds import Bound
+from engine.measures.classes import class_axis
+from ngtui.figures.layout import Cursor, Layout, all_cursors, point_at
+from ngtui.figures.shapes import Curve
+from ngtui.formatting import settings
+from ngtui.presets.view import View
+from ngtui.wording.classes import class_name
+
+CRITICAL = "critical"
+QUANTITIES = {each.name for measure in MEASURES.values() for each in measure.quantities}
+RECIPROCALS = {"tau": "nu", "nu": "tau", "tau_a": "nu_a", "nu_a": "tau_a", "tau_b": "nu_b", "nu_b": "tau_b"}
+_MOST_CURVES = 6
+_OPPOSITE = {Bound.LOWER: Bound.UPPER, Bound.UPPER: Bound.LOWER}
+
+
+class Compared(NamedTuple):
+    """One curve with its bounds, or one set of points."""
+
+    words: list[str]
+    """What tells it from the others of its source, or from our page, as in ["N = 100", "n_A"]."""
+    curves: list[Curve]
+
+
+@dataclass(frozen=True)
+class Target:
+    experiment: Experiment
+    view: View
+    cursor: Cursor
+    name: str
+    """The quantity or formula of the page."""
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout.of(self.experiment, self.view)
+
+    @property
+    def along(self) -> str | None:
+        """The axis along our curves, which a figure by degree has within its one cell."""
+        return self.layout.x or ("degree" if class_axis(self.experiment) == "degree" else None)
+
+    @property
+    def x_formula(self) -> str | None:
+        return None if self.view.x in PARAMETERS or self.layout.y else self.view.x
+
+    @property
+    def sides(self) -> tuple[str, str]:
+        """What goes across and up. A critical value goes by the name of its parameter."""
+        up = self.experiment.solved if self.name == CRITICAL else None
+        return self.x_formula or str(self.along), self.layout.y or up or self.name
+
+    @cached_property
+    def quantities(self) -> dict[str, str]:
+        """The names of what is drawn. Densities that share a plot have their labels with them."""
+        densities = {each.name: each.label for each in measure_of(self.experiment).quantities if each.colour}
+        apart = self.layout.y or self.layout.lines or self.view.show or (self.layout.x and class_axis(self.experiment))
+        return densities if self.name in densities and not apart else {self.name: ""}
+
+    @property
+    def other_axes(self) -> tuple[str, ...]:
+        return *self.layout.lines, *self.layout.pages
+
+    def members(self, axes: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+        """The points on a source's further axes that get a curve: all if they are few, else those nearest to ours."""
+        room, kept = _MOST_CURVES // len(self.quantities), dict(axes)
+        ours = [self.cursor | member for member in all_cursors(self.experiment, self.layout.lines)]
+        for name in sorted(axes, key=lambda name: name not in self.layout.lines):
+            if len(axes[name]) > room or {name, RECIPROCALS.get(name)} & {*self.layout.pages}:
+                points = (point_at(self.experiment, cursor, self.other_axes) for cursor in ours)
+                wanted = (value_at(self.experiment, point, name) for point in points)
+                kept[name] = list(dict.fromkeys(_nearest(axes[name], value) for value in wanted))
+            room //= len(kept[name])
+        return [dict(zip(kept, values, strict=True)) for values in product(*kept.values())]
+
+    def words(self, point: Mapping[str, Any]) -> list[str]:
+        """A source's settings as our legend would write them, without those that the page already states."""
+        stated = [settings(point_at(self.experiment, self.cursor, (name,))) for name in self.layout.pages]
+        words = []
+        for name, value in point.items():
+            if name not in self.other_axes and RECIPROCALS.get(name) in self.other_axes and _is_number(value) and value:
+                name, value = RECIPROCALS[name], 1 / value
+            is_class = name == class_axis(self.experiment) and name not in self.other_axes
+            words.append(class_name(name, shown(value)) if is_class else settings({name: value}))
+        return [word for word in dict.fromkeys(words) if word not in stated]
+
+    def numbers(self, axis: str, values: Sequence[Any]) -> Floats:
+        """Values as they are, or on an axis of names, such as networks, their places among ours."""
+        if not self.has_names(axis):
+            return np.array(values, float)
+        places = {shown(value).casefold(): place for place, value in enumerate(self.experiment.axes[axis].values)}
+        return np.array([places.get(shown(value).casefold(), np.nan) for value in values])
+
+    def has_names(self, axis: str) -> bool:
+        return axis in self.experiment.axes and not PARAMETERS[axis].numeric
+
+
+def value_at(experiment: Experiment, point: Mapping[str, Any], name: str) -> Any:
+    """The value that a parameter has at a point, or None if it varies or has no effect there."""
+    if name in point or name not in PARAMETERS:
+        return point.get(name)
+    setup = experiment.at(point)
+    value = setup.value_of(name) if setup.applies(name) else None
+    return value if isinstance(value, str | int | float) else None
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float)
+
+
+def _nearest(values: Sequence[Any], wanted: Any) -> Any:
+    with suppress(TypeError):
+        return min(values, key=lambda value: abs(value - wanted))
+    return next((value for value in values if wanted is not None and shown(value) == shown(wanted)), values[0])
+
+
+def inverted(curve: Curve, across: bool, up: bool) -> Curve:
+    """Turns periods into frequencies, or the reverse, on either axis."""
+    x, y = (1 / np.where(values == 0, np.nan, values) for values in (curve.x, curve.y))
+    if up:
+        error = None if curve.error is None else curve.error * y**2
+        curve = replace(curve, y=y, error=error, bound=_OPPOSITE.get(curve.bound, curve.bound))
+    return replace(curve, x=x) if across else curve
