@@ -46,16 +46,23 @@ def _fall_back(app: Workbench, obstacle: str) -> None:
 def present_figure(preset: Preset, snapshot: "Snapshot", cursor: Cursor, choice: int) -> "Figure":
     """The exported figure, with the cursor marked. `choice` selects the quantity, as in the scan pane."""
     from ngtui.export.picture import DISTRIBUTION, picture
+    from ngtui.figures.page import Page
+    from ngtui.figures.reductions import Reductions
     from ngtui.figures.sheets import of_table
     from ngtui.figures.slices import positions
 
     layout, has_table = Layout.of(snapshot.experiment, preset.view), of_table(preset, snapshot) is not None
     index = choice % (len(layout.views) + has_table) - has_table
     if index > 0:
-        preset = replace(preset, view=replace(preset.view, show=(layout.views[index][0],)))
+        name = layout.views[index][0]
+        view = preset.view if layout.y or name == layout.quantities[0] else preset.view.without_labels("y")
+        preset = replace(preset, view=replace(view, show=(name,)))
     figure = picture(preset, snapshot, cursor)
     if layout.x and layout.x in cursor and not has_table:
         place = [positions(snapshot, name, bool(layout.y))[1][cursor[name]] for name in (layout.x, layout.y) if name]
+        if layout.x_formula:
+            page = Page(preset, Reductions(snapshot, preset.view).plain, cursor, layout.quantities[0])
+            place = [page.family().positions[cursor[layout.x]]]
         for axes in (each for each in figure.axes if each.get_label() not in ("<colorbar>", DISTRIBUTION)):
             if layout.y:
                 axes.plot(*place, "o", color="white", markeredgecolor="black", scalex=False, scaley=False)

@@ -5,6 +5,7 @@ from argparse import Namespace
 from engine.basics.errors import InputError
 from engine.experiment import read_settings
 from engine.scan.memory import affordable_workers
+from ngtui.figures.view_checks import check_view
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
 
@@ -21,5 +22,6 @@ def chosen_preset(arguments: Namespace, default: str | None = None) -> tuple[Pre
         raise InputError(" ".join([str(error), *hints])) from None
     preset = original.override(arguments.settings).with_view(arguments.view)
     preset = preset.quick() if arguments.quick else preset
+    check_view(preset, arguments.view)
     affordable_workers(preset.experiment, {}, 1, local=not arguments.scheduler and not preset.folder)
     return original, preset, hints + preset.experiment.idle_notes(read_settings(arguments.settings))

@@ -1,6 +1,7 @@
 """Gives a figure the labels, limits and scales that a view asks for."""
 
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,16 +11,17 @@ from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Bars, Map, Plot, Status
 from ngtui.presets.view import View
 
+_Framed = TypeVar("_Framed", bound=Plot | Bars | Map)
 _SAMPLES = 720
 """A map whose axis is changed is sampled at least so many times along it, as its cells must stay equally wide."""
 
 
-def adjusted(figure: Plot | Bars | Map, view: View) -> Plot | Bars | Map:
+def adjusted(figure: _Framed, view: View) -> _Framed:
     across, up = _data_of(figure)
     x, x_remarks = _as_asked(figure.x, view, "x", across, 0.03 * isinstance(figure, Plot))
     y, y_remarks = _as_asked(figure.y, view, "y", up, 0.04 * (not isinstance(figure, Map)))
-    figure = _resampled(figure, x, y) if isinstance(figure, Map) else figure
-    return replace(figure, x=x, y=y, remarks=(*figure.remarks, *x_remarks, *y_remarks))
+    cells = _resampled(figure, x, y) if isinstance(figure, Map) else {}
+    return replace(figure, x=x, y=y, remarks=(*figure.remarks, *x_remarks, *y_remarks), **cells)
 
 
 def _data_of(figure: Plot | Bars | Map) -> tuple[Floats, Floats]:
@@ -64,7 +66,10 @@ def _cells_under(old: Scale, new: Scale, cells: int) -> Integers:
     return np.where((shares >= 0) & (shares < 1), shares.clip(0, 1) * cells, -1).astype(int)
 
 
-def _resampled(figure: Map, x: Scale, y: Scale) -> Map:
+def _resampled(figure: Map, x: Scale, y: Scale) -> dict[str, Any]:
+    """The fields of a map that change with its axes."""
+    if (x, y) == (figure.x, figure.y):
+        return {}
     rows, columns = map(_cells_under, (figure.y, figure.x), (y, x), figure.values.shape)
     inside = np.logical_and.outer(rows >= 0, columns >= 0)
 
@@ -73,4 +78,4 @@ def _resampled(figure: Map, x: Scale, y: Scale) -> Map:
 
     region = figure.region and (figure.region[0], sampled(figure.region[1], False))
     values, statuses = sampled(figure.values, np.nan), sampled(figure.statuses, Status.ABSENT)
-    return replace(figure, values=values, statuses=statuses, region=region)
+    return {"values": values, "statuses": statuses, "region": region}

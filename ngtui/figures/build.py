@@ -5,27 +5,33 @@ from dataclasses import replace
 from engine.scan.result import Snapshot
 from ngtui.figures.adjust import adjusted
 from ngtui.figures.compare import with_comparisons
+from ngtui.figures.fits import with_fits
 from ngtui.figures.layout import PART, Cursor, Layout, first_cursor
 from ngtui.figures.page import Page
 from ngtui.figures.parts import parts_of
 from ngtui.figures.reductions import Reductions
-from ngtui.figures.shapes import Bars, Figure, Map, Plot
+from ngtui.figures.shapes import Bars, Figure, Shares, Sheet
 from ngtui.figures.sheets import of_table
 from ngtui.presets.preset import Preset
+from ngtui.presets.view_formulas import is_formula
 
 _MOST_PANELS = 12
 
 
-def finished(figure: Figure, page: Page) -> Figure:
+def finished(figure: Figure, page: Page, reductions: Reductions) -> Figure:
     """The page's figure with what its view adds and changes. The y axis that the view describes is the first one."""
     layout, view = page.layout, page.preset.view
-    if not isinstance(figure, Plot | Bars | Map) or (page.form != "means" and layout.x):
+    remarks = (*reductions.remarks[""], *reductions.remarks.get(page.name, ()))
+    if isinstance(figure, Sheet):
+        return replace(figure, remarks=remarks)
+    if isinstance(figure, Shares) or (page.form != "means" and layout.x):
         return figure
     if page.name != layout.quantities[0] and not layout.y:
         view = view.without_labels("y")
-    if not isinstance(figure, Bars) and page.form == "means":
-        figure = with_comparisons(figure, page)
-    return adjusted(figure, view)
+    if isinstance(figure, Bars) or page.form != "means":
+        return adjusted(figure, view)
+    figure = adjusted(with_comparisons(replace(figure, remarks=remarks), page), view)
+    return with_fits(figure, page, reductions.calculate) if view.fit else figure
 
 
 def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor: Cursor | None = None) -> list[Figure]:
@@ -35,10 +41,12 @@ def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor:
     page = Page(preset, reductions.plain, cursor or first_cursor(experiment, view), layout.quantities[0])
     names = [name for name in layout.quantities if name in view.show][:most] or [page.name]
     forms = [form for name, form in layout.views if name == page.name and form != "means"]
-    parts = parts_of(snapshot)
+    parts = parts_of(reductions.plain)
     each_part = [page.cursor]
     if parts and parts.are_few:
         each_part = [page.cursor | {PART: index} for index in range(len(parts))]
+    if not layout.x and is_formula(page.name) and not reductions.plain.inner_axes:
+        names = names[:1]  # one table holds them all
     distributions = [replace(page, cursor=place, form=form) for form in forms for place in each_part]
     if distributions and not layout.x and not snapshot.averaged.inner_axes:
         names = []
@@ -49,7 +57,7 @@ def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor:
         if axis != view.crossover and len(places) * len(names) * len(experiment.axes[axis]) <= most:
             places = [place | {axis: index} for place in places for index in range(len(experiment.axes[axis]))]
     pages = [replace(page, cursor=place, name=name) for name in names for place in places]
-    return [finished(reductions.figure(page), page) for page in distributions + pages]
+    return [finished(reductions.figure(page), page, reductions) for page in distributions + pages]
 
 
 def table_or_panels(

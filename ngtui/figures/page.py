@@ -1,6 +1,7 @@
 """One page of a result as a map, a plot or a table."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,8 +17,10 @@ from ngtui.figures.parts import parts_of
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Figure, Map, Plot, Status, Ticks, with_bounds_apart
 from ngtui.figures.slices import cut, declared, drawn_values, positions, quantity, status_names, statuses
+from ngtui.figures.typeset import typeset
 from ngtui.formatting import settings
 from ngtui.presets.preset import Preset
+from ngtui.presets.view_formulas import is_formula
 
 _LEAST_TOP_COUNT = 3
 
@@ -38,7 +41,7 @@ class Page:
     whole: Snapshot | None = None
     """The snapshot before it was narrowed. It sets one colour scale for the maps of all parts."""
 
-    @property
+    @cached_property
     def layout(self) -> Layout:
         return Layout.of(self.snapshot.experiment, self.preset.view)
 
@@ -52,7 +55,12 @@ class Page:
         if parts_of(self.snapshot):
             return self.narrowed().figure()
         if layout.x is None:
-            return sheets.of_values(self.snapshot)
+            formulas = list(filter(is_formula, layout.quantities))
+            return (
+                sheets.of_formulas(self.snapshot, formulas)
+                if is_formula(self.name)
+                else sheets.of_values(self.snapshot)
+            )
         return self._map(layout.x, layout.y) if layout.y else self._plot(layout.x)
 
     def narrowed(self) -> "Page":
@@ -73,11 +81,12 @@ class Page:
     def _shows(self, overlay: str) -> bool:
         asked = self.preset.view.overlays
         usual = ("tie",) if self.about else ("theory", "tie")  # the theory knows no groups
-        return self.with_overlays and overlay in (usual if asked is None else asked)
+        return self.with_overlays and not self.layout.removed_axes and overlay in (usual if asked is None else asked)
 
     def scale(self, values: Floats, margin: float = 0.0) -> Scale:
         """The y axis or the colour scale for these values of the page's quantity."""
-        return replace(self._spanning(values, margin), printed=quantity_label(self.quantity))
+        printed = typeset(self.name) if is_formula(self.name) else quantity_label(self.quantity)
+        return replace(self._spanning(values, margin), printed=printed)
 
     def _spanning(self, values: Floats, margin: float) -> Scale:
         title, scale = self.quantity.title, self.quantity.scale
@@ -150,7 +159,8 @@ class Page:
             if self._shows("theory") and "case" not in lines and "method" not in lines:
                 approximate = overlays.theory_on_plot(snapshot, member, x_name, self.name)
                 if approximate is not None:
-                    theory.append(Curve("theory" * (not theory), family.x, approximate[family.order], "ink", dashes=1))
+                    x, y_theory = family.x(member), approximate[family.order]
+                    theory.append(Curve("theory" * (not theory), x, y_theory, "ink", dashes=1))
         ends_of_error_bars = [
             curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error)
             for curve in curves + bounds

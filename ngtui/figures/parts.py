@@ -37,7 +37,7 @@ class Part:
             values[SIZE.name] = sizes.sum(axis=axis)
         axes = {name: places for name, places in snapshot.axes.items() if name != by}
         means = snapshot.means and self.of(snapshot.means)
-        return replace(snapshot, axes=axes, values=values, details=details, means=means)
+        return replace(snapshot, axes=axes, values=values, details=details, means=means, replicas={})
 
 
 class Parts:

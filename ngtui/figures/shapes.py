@@ -32,6 +32,8 @@ class Curve:
     """Whether a line connects its points."""
     place: dict[str, int] | None = None
     """If it is a quantity along one axis of the result: its index on each of the other axes."""
+    quantity: str = ""
+    """The name or the formula of that quantity."""
 
 
 def legend_entry(label: str, colour: str, dashes: int = 0) -> Curve:
@@ -155,6 +157,7 @@ class Sheet:
     header: list[str]
     rows: list[list[str]]
     cursor: int | None = None
+    remarks: tuple[str, ...] = ()
 
 
 Figure = Plot | Bars | Shares | Map | Sheet
@@ -182,5 +185,5 @@ def note_of(figure: Figure | None) -> str:
 
 
 def remarks_of(figures: Iterable[Figure]) -> list[str]:
-    remarks = (figure.remarks for figure in figures if isinstance(figure, Plot | Bars | Map))
+    remarks = (figure.remarks for figure in figures if not isinstance(figure, Shares))
     return list(dict.fromkeys(remark for each in remarks for remark in each))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.basics.words import shown
+from engine.basics.words import shown, with_error
 from engine.experiment.parameters import label
 from engine.experiment.values import spell
 from engine.measures import measure_of
@@ -29,6 +29,18 @@ def of_values(snapshot: Snapshot) -> Sheet:
             text = cell.bounded(name) + " in the runs that have one" * (status == Status.PARTIAL)
         rows.append([cell.quantity(name).title, text])
     return Sheet(measure.name, [], rows)
+
+
+def formula_at(snapshot: Snapshot, formula: str, cursor: Cursor) -> str:
+    """The value of a view's formula in one cell, with its error."""
+    cell = tuple(cursor.get(axis, 0) for axis in snapshot.axes)
+    value, errors = float(snapshot.values[formula][cell]), snapshot.values.get(f"{formula}_err")
+    return with_error(value, None if errors is None else float(errors[cell])) if np.isfinite(value) else "no value"
+
+
+def of_formulas(snapshot: Snapshot, formulas: list[str]) -> Sheet:
+    """For formulas that leave no axis."""
+    return Sheet("formulas", [], [[formula, formula_at(snapshot, formula, {})] for formula in formulas])
 
 
 @dataclass(frozen=True)

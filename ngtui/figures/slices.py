@@ -16,11 +16,13 @@ from engine.measures.bounds import detail_names
 from engine.measures.lead import lead_error
 from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
-from ngtui.figures.labels import axis_label
+from ngtui.figures.labels import axis_label, in_characters
 from ngtui.figures.layout import Cursor, point_at
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import BOUND_STATUSES, Status
+from ngtui.figures.typeset import typeset
 from ngtui.formatting import settings
+from ngtui.presets.view_formulas import is_formula
 from ngtui.wording.measurement import Measurement
 
 _MEANINGS = {"alpha": "effectiveness", "beta": "effectiveness", "gamma": "effectiveness", "nu": "frequency"}
@@ -52,6 +54,8 @@ def place_of(snapshot: Snapshot, cursor: Cursor, names: tuple[str, ...]) -> str:
 
 
 def declared(snapshot: Snapshot, name: str) -> Quantity:
+    if is_formula(name):
+        return Quantity(name, in_characters(typeset(name)))
     return measure_of(snapshot.experiment).quantity(name, snapshot.experiment)
 
 

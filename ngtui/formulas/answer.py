@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.basics.arrays import Array, Floats
+from engine.basics.errors import InputError
 from engine.basics.text import joined
 from engine.basics.words import percent
 from engine.scan.result import Snapshot
@@ -47,6 +48,8 @@ def _quietly() -> Iterator[None]:
 def calculate(text: str, snapshot: Snapshot, with_error: bool = True) -> Answer:
     snapshot = snapshot if names_replicas(text) else snapshot.averaged
     formula = Formula(text, Names.of_result(snapshot))
+    if not all(map(len, snapshot.axes.values())):
+        raise InputError("no cell has been computed yet. Let the scan run first.")
     root, interpreter = formula.root, Interpreter(formula, snapshot, {}, skips_bounds=True)
     with _quietly():
         value = interpreter.value(root)

@@ -1,6 +1,6 @@
 """A formula's answer in the layout of a result, so that it is printed and saved like one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.scan.result import Snapshot
 from ngtui.formulas.answer import Answer
@@ -17,6 +17,6 @@ class AnswerSnapshot(Snapshot):
 
     @staticmethod
     def of(answer: Answer, scan: Snapshot) -> "AnswerSnapshot":
-        own = {"axes": answer.axes, "values": {VALUE: answer.value, ERROR: answer.error}, "replicas": {}}
-        own |= {"notes": (*scan.notes, *answer.remarks), "formula": answer.formula, "error_method": answer.method}
-        return AnswerSnapshot(**vars(scan.averaged) | own)
+        values, notes = {VALUE: answer.value, ERROR: answer.error}, (*scan.notes, *answer.remarks)
+        reduced = replace(scan.averaged, axes=answer.axes, values=values, notes=notes, replicas={})
+        return AnswerSnapshot(**vars(reduced), formula=answer.formula, error_method=answer.method)

@@ -14,10 +14,12 @@ from engine.experiment.parameters import PARAMETERS, letters
 from engine.experiment.values import Range, spell
 from engine.measures import measure_of
 from engine.store.manifest import continues
+from ngtui.figures.layout import Layout
 from ngtui.presets.changes import changes, in_words, spelt_settings
 from ngtui.presets.claims import Check, ReferenceTable
 from ngtui.presets.tables import checked, line_of, read_toml
 from ngtui.presets.view import View
+from ngtui.presets.view_formulas import ViewFormulas
 
 FORMAT = 1
 _LARGEST_FILE = 1 << 24
@@ -54,6 +56,7 @@ class Preset:
             if not tables:
                 raise InputError("the file is empty. Add a [parameters] table, with lines such as tau = 2.5.")
             preset = Preset.from_plain(tables, path.resolve().parent)
+            ViewFormulas.of(preset.experiment, preset.view).check()
             return replace(preset, name=printable(path.stem), source=str(path))
         except InputError as error:
             raise InputError(f"{printable(path)}: {line_of(text, str(error))}{error}") from None
@@ -99,7 +102,8 @@ class Preset:
         tables["parameters"] |= {
             name: spell(axis) for name, axis in self.experiment.axes.items() if isinstance(axis, Range)
         }
-        return tomli_w.dumps({"format": FORMAT} | tables | self.presentation())
+        readable = replace(self, view=ViewFormulas.of(self.experiment, self.view).without_refused(self.view))
+        return tomli_w.dumps({"format": FORMAT} | tables | readable.presentation())
 
     @cached_property
     def changed(self) -> dict[str, str]:
@@ -126,7 +130,18 @@ class Preset:
         if unchanged:
             return self
         folder = self.folder if self.folder and continues(self.folder, experiment) else None
-        return replace(self, experiment=experiment, folder=folder)
+        return replace(self, experiment=experiment, folder=folder, view=self._view_for(experiment))
+
+    def _view_for(self, experiment: Experiment) -> View:
+        """Without the label and the limits of an axis that would now show something else."""
+        if self.view == self.view.without_labels("xy"):
+            return self.view
+        before, after = (
+            (layout.x_formula or layout.x, layout.y or (layout.quantities[0], each.solved))
+            for each in (self.experiment, experiment)
+            for layout in [Layout.of(each, self.view)]
+        )
+        return self.view.without_labels("x" * (before[0] != after[0]) + "y" * (before[1] != after[1]))
 
     def override(self, source: Source, cases: Mapping[str, Source] | None = None) -> "Preset":
         return self.with_experiment(self.experiment.override(source, cases=cases))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -35,9 +36,10 @@ def sentences(preset: Preset, snapshot: Snapshot) -> list[str]:
 
 def _findings(preset: Preset, snapshot: Snapshot) -> list[str]:
     experiment = snapshot.experiment
-    layout = Layout.of(experiment, preset.view)
+    view = replace(preset.view, show=())  # the sentences are about the measure, whatever is drawn
+    layout = Layout.of(experiment, view)
     few_names = experiment.size <= _MOST_CELLS_LISTED and not (layout.x in PARAMETERS and PARAMETERS[layout.x].numeric)
-    if not few_names and advice(snapshot, layout, first_cursor(experiment, preset.view)):
+    if not few_names and advice(snapshot, layout, first_cursor(experiment, view)):
         return _for_each(snapshot, (*layout.lines, *layout.pages), lambda cursor: advice(snapshot, layout, cursor))
     if experiment.size <= _MOST_CELLS_LISTED:
         return _for_each(snapshot, tuple(experiment.axes), lambda cursor: _verdict(snapshot, cursor))

@@ -5,17 +5,20 @@ from dataclasses import dataclass
 from engine.measures.base import TIME
 from engine.scan.result import Snapshot
 from ngtui.app.scan.map_panel import ClickTarget, Cut, MapPanel
-from ngtui.drawing.canvas import Canvas
+from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
+from ngtui.figures.build import finished
+from ngtui.figures.labels import in_characters
 from ngtui.figures.layout import PART, Cursor, Layout
 from ngtui.figures.page import Page
 from ngtui.figures.parts import MOST_CURVES, parts_of
 from ngtui.figures.reductions import Reductions
-from ngtui.figures.shapes import Shares, Sheet, note_of, page_of
-from ngtui.figures.sheets import of_table
-from ngtui.figures.slices import place_of
+from ngtui.figures.shapes import Figure, Map, Plot, Shares, Sheet, note_of, page_of, remarks_of
+from ngtui.figures.sheets import formula_at, of_table
+from ngtui.figures.slices import place_of, positions
 from ngtui.presets.preset import Preset
+from ngtui.presets.view_formulas import is_formula
 from ngtui.summary.sentences import advice, as_sentence, capitalised, who_is_convinced
 from ngtui.summary.under_cursor import finding, leaders_briefly
 
@@ -51,6 +54,19 @@ class RenderedScan:
     """The index of the part of the population that is shown, and the number of parts that have a page."""
 
 
+def _click_targets(figure: Figure, page: Page, area: Area) -> list[ClickTarget]:
+    if not (axis := page.layout.x) or not isinstance(figure, Plot | Map):
+        return []
+    places = page.family().positions if isinstance(figure, Plot) else positions(page.snapshot, axis, cells=True)[1]
+    return [ClickTarget(area, axis, None, {}, {axis: figure.x.share(places)})]
+
+
+def _first_of(remarks: list[str]) -> str:
+    """Without the lines that point into a formula, as the pane has room for one warning only."""
+    more = f" ngtui run lists {len(remarks) - 1} more." * (len(remarks) > 1)
+    return f"Warning: {remarks[0].splitlines()[0]}{more}" if remarks else ""
+
+
 class ScanPicture:
     def __init__(self, preset: Preset, snapshot: Snapshot, style: TerminalStyle) -> None:
         self._preset, self._snapshot, self._style = preset, snapshot, style
@@ -63,7 +79,7 @@ class ScanPicture:
         layout, snapshot, plain = self._layout, self._snapshot, self._reductions.plain
         index = options.quantity % (len(layout.views) + self._has_table) - self._has_table
         name, form = layout.views[max(index, 0)]
-        parts = parts_of(snapshot) if index >= 0 and (layout.y or form != "means") else None
+        parts = parts_of(plain) if index >= 0 and (layout.y or form != "means") else None
         part = (parts.index_at(cursor), len(parts)) if parts else (0, 1)
         cursor = cursor | {PART: part[0]} if parts else {axis: at for axis, at in cursor.items() if axis != PART}
         page = Page(self._preset, plain, cursor, name, options.overlays, True, form)
@@ -72,31 +88,41 @@ class ScanPicture:
         if not figure and layout.x and layout.y:
             key = options, width, height
             if not self._panel or self._panel[0] != key or not self._panel[1].shows(cursor):
-                self._panel = key, MapPanel(page, options.cut, options.side_by_side, width, height, self._style)
+                self._panel = (
+                    key,
+                    MapPanel(page, self._reductions, options.cut, options.side_by_side, (width, height), self._style),
+                )
             panel = self._panel[1]
             canvas, figure, targets = panel.draw(cursor)
         else:
-            figure = figure or page.figure()
+            figure = finished(figure or page.figure(), page, self._reductions)
             canvas = draw(figure, width, height, self._style)
-            targets = (
-                [ClickTarget(canvas.area, layout.x, None, {})] if layout.x and index >= 0 and form == "means" else []
-            )
-        title = capitalised(figure.title)
+            targets = _click_targets(figure, page, canvas.area) if form == "means" else []
+        title = in_characters(self._preset.view.title or "").replace("\n", " ")
+        title = title or (figure.title if is_formula(name) else capitalised(figure.title))
         which = f"{page_of(figure)}{self._page_number(cursor, *part) * (index >= 0)}".strip()
         which = " · ".join(filter(None, [which, "preview" * self._preset.preview]))
-        place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in (*layout.pages, PART)))
-        found = finding(snapshot.averaged, page.name, cursor, plain, bool(parts)) if place and layout.x != TIME else []
-        if not any(found) and not parts and index >= 0 and parts_of(snapshot):
+        elsewhere = (*layout.pages, *layout.removed_axes, PART)
+        place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in elsewhere))
+        found = self._finding(page, bool(parts)) if place and layout.x != TIME else []
+        if not any(found) and not parts and index >= 0 and parts_of(plain):
             found = [leaders_briefly(snapshot.averaged, cursor)]
         if index < 0 and isinstance(figure, Sheet) and figure.cursor is not None:
             place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", ["w shows the scan behind it"]
         remark = "n_AB < 0 in places" * snapshot.left_simplex
         if form != "means" and index >= 0:
             remark = remark or f"w: {_FORM_NAMES[layout.views[(index + 1) % len(layout.views)][1]]}"
-        words = note_of(figure) or self._advice(cursor)
+        remarks = remarks_of([figure]) if snapshot.complete else []
+        words = note_of(figure) or _first_of(remarks) or self._advice(cursor)
         if isinstance(figure, Shares) and len(figure.labels) <= MOST_CURVES and snapshot.complete:  # there is room
             found, words = [], as_sentence(who_is_convinced(snapshot.averaged, cursor))
         return RenderedScan(canvas, title, which, place, found, remark, words, index < 0, targets, panel, part)
+
+    def _finding(self, page: Page, of_part: bool) -> list[str]:
+        if not is_formula(page.name):
+            return finding(self._snapshot.averaged, page.name, page.cursor, page.snapshot, of_part)
+        snapshot = page.narrowed().snapshot if of_part else page.snapshot
+        return [] if snapshot.inner_axes else [formula_at(snapshot, page.name, page.cursor)]
 
     def _page_number(self, cursor: Cursor, part: int, parts: int) -> str:
         before, count = 0, 1
@@ -107,5 +133,6 @@ class ScanPicture:
         return f" ({before + 1}/{count})" * (count > 1)
 
     def _advice(self, cursor: Cursor) -> str:
-        text = advice(self._snapshot.averaged, self._layout, cursor) if self._snapshot.complete else ""
+        is_due = self._snapshot.complete and not self._layout.removed_axes
+        text = advice(self._snapshot.averaged, self._layout, cursor) if is_due else ""
         return text and as_sentence(text)

@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
 
+import numpy as np
+
+from engine.basics.arrays import Floats
 from engine.measures.base import TIME
 from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.frame import Frame
@@ -13,10 +16,13 @@ from ngtui.drawing.maps.lines import draw_cursor
 from ngtui.drawing.maps.panels import MapLayout, arrange, draw_maps, draw_page_title, share_shown
 from ngtui.drawing.plots import draw_plot
 from ngtui.drawing.style import TerminalStyle
+from ngtui.figures.build import finished
 from ngtui.figures.cuts import cut_through
 from ngtui.figures.layout import PART, Cursor
 from ngtui.figures.page import Page
 from ngtui.figures.parts import parts_of
+from ngtui.figures.reductions import Reductions
+from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Map
 from ngtui.figures.slices import place_of
 
@@ -39,6 +45,12 @@ class ClickTarget:
     up: str | None
     """The names of its horizontal and vertical axes."""
     page: Cursor
+    shares: dict[str, Floats]
+    """For each of those axes, where its values lie, as shares of the width or the height."""
+
+
+def _moved(shares: Floats, old: Scale, new: Scale) -> Floats:
+    return shares if old == new else new.share(old.value(shares))
 
 
 def _place_of_page(page: Page) -> Cursor:
@@ -62,10 +74,19 @@ class MapPanel:
     """The maps are drawn once. Only the cursor and the cut are drawn anew as the cursor moves."""
 
     def __init__(
-        self, page: Page, cut: Cut | None, side_by_side: bool | None, width: int, height: int, style: TerminalStyle
+        self,
+        page: Page,
+        reductions: Reductions,
+        cut: Cut | None,
+        side_by_side: bool | None,
+        size: tuple[int, int],
+        style: TerminalStyle,
     ) -> None:
         """`cut` and `side_by_side` are the user's choices. If None, they are chosen to suit the size."""
-        self._page, self._style, self._canvas = page, style, Canvas(width, height)
+        width, height = size
+        self._page, self._reductions, self._style, self._canvas = page, reductions, style, Canvas(width, height)
+        self._whole: dict[tuple[int, ...], Map] = {}
+        """By page: the map with one entry for each cell, before the view's limits and scales are applied."""
         here = _place_of_page(page)
         self.places, self._maps = [here], [self._map_at(here)]
         places = pages_around(page)
@@ -94,12 +115,15 @@ class MapPanel:
         chosen = next(index for index, place in enumerate(self.places) if place.items() <= cursor.items())
         canvas, figure = self._canvas.copy(), self._maps[chosen]
         canvas.area = areas[chosen]
-        frame, (rows, columns) = Frame(canvas, *canvas.area), figure.statuses.shape
-        column, row = cursor.get(x, 0), cursor[y]
-        draw_cursor(frame, (column + 0.5) / columns, (row + 0.5) / rows, figure.diverging, self._style)
+        frame, whole = Frame(canvas, *canvas.area), self._whole[*self.places[chosen].values()]
+        (rows, columns), column, row = whole.statuses.shape, cursor.get(x, 0), cursor[y]
+        centres = {x: (np.arange(columns) + 0.5) / columns, y: (np.arange(rows) + 0.5) / rows}
+        shares = {x: _moved(centres[x], whole.x, figure.x), y: _moved(centres[y], whole.y, figure.y)}
+        if 0 <= shares[x][column] <= 1 and 0 <= shares[y][row] <= 1:
+            draw_cursor(frame, shares[x][column], shares[y][row], figure.diverging, self._style)
         if len(self._maps) > 1:
             draw_page_title(frame, figure, True, self._style)
-        targets = [ClickTarget(area, x, y, place) for area, place in zip(areas, self.places, strict=True)]
+        targets = [ClickTarget(area, x, y, place, shares) for area, place in zip(areas, self.places, strict=True)]
         if self._cut_area:
             left, top, width, height = self._cut_area
             along, fixed = (y, x) if self.cut == "upwards" else (x, y)
@@ -107,15 +131,18 @@ class MapPanel:
             column = columns - 1 if x == TIME else column
             where = "the end" if fixed == TIME else place_of(self._page.snapshot, cursor, (fixed,))
             under = areas[0] if left == 0 and len(areas) == 1 and self.cut == "across" else None
-            curve = cut_through(figure, column, row, self.cut == "upwards", where)
+            curve = cut_through(whole, column, row, self.cut == "upwards", where)
             plot = draw_plot(curve, width, height, self._style, under)
             canvas.paste(plot.rows, left, top)
-            targets.append(ClickTarget((left + plot.area[0], top + plot.area[1], *plot.area[2:]), along, None, {}))
+            area = (left + plot.area[0], top + plot.area[1], *plot.area[2:])
+            targets.append(ClickTarget(area, along, None, {}, centres))
         return canvas, figure, targets
 
     def _map_at(self, place: Cursor) -> Map:
-        figure = replace(self._page, cursor=self._page.cursor | place).figure()
-        assert isinstance(figure, Map)
+        page = replace(self._page, cursor=self._page.cursor | place)
+        figure = finished(whole := page.figure(), page, self._reductions)
+        assert isinstance(whole, Map) and isinstance(figure, Map)
+        self._whole[*place.values()] = whole
         return figure
 
     def _share_room(self, cut: Cut | None, width: int, height: int) -> tuple[MapLayout, Area | None]:

@@ -237,8 +237,6 @@ class ScanPane(Vertical, can_focus=True):
 
     def _cell_at(self, event: events.MouseEvent) -> "tuple[ClickTarget, Cursor] | None":
         """The plot under the mouse, and the nearest position on that plot's axes."""
-        from ngtui.figures.slices import positions
-
         snapshot, origin = self.job and self.job.snapshot(), self.picture.content_region
         is_current = self._rendered_for is self._session.preset
         if not (is_current and self._rendered and snapshot and snapshot.experiment == self._session.experiment):
@@ -250,8 +248,8 @@ class ScanPane(Vertical, can_focus=True):
                 cursor = {}
                 for name, share in ((target.across, (column + 0.5) / width), (target.up, 1 - (row + 0.5) / height)):
                     if name and name != TIME:
-                        scale, places = positions(snapshot, name, cells=bool(self._rendered.panel))
-                        cursor[name] = int(abs(scale.share(places) - share).argmin())
+                        distances = abs(target.shares[name] - share)
+                        cursor[name] = int(distances.argsort(kind="stable")[0])  # unlike argmin, this puts NaN last
                 return target, cursor
             if target.page and 0 <= column < width and row == -1:  # the page's title
                 return target, {}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -25,9 +26,9 @@ from ngtui.presets.view import View
 
 
 class _PageOfOneCurve(Page):
-    @property
+    @cached_property
     def layout(self) -> Layout:
-        family = super().layout
+        family = Layout.of(self.snapshot.experiment, self.preset.view)
         return replace(family, lines=(), pages=(*family.lines, *family.pages))
 
 

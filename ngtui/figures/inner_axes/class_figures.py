@@ -75,6 +75,7 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
         y, error = quantity(snapshot, name)[order], None if errors is None else errors[order]
         few = len(at) <= _MOST_POINTS
         curve = Curve(kind.label * together, at, y, kind.colour or "ink", 0, error if few else None, few)
+        curve = replace(curve, place={}, quantity=name) if by == "degree" else curve
         curves.append(_binned(curve, sizes) if not in_order and len(at) > 2 * _BINS else curve)
     y_scale = page.scale(np.concatenate([curve.y for curve in curves]), margin=0.04)
     title = f"{'densities' if together else y_scale.label} by {by}"
@@ -98,15 +99,15 @@ def _curves(page: Page, parts: Parts) -> Plot:
         own, colour = part.of(snapshot), "faint" if part.label == EVERYONE else _COLOURS[index]
         legend.append(legend_entry(part.label, colour))
         for dashes, member in enumerate(members):
-            curve = family.curve(own, page.name, member, colour, dashes)
+            place = member | {parts.by: int(part.places[0])} if len(part.places) == 1 else None
+            curve = replace(family.curve(own, page.name, member, colour, dashes), place=place)
             curves.append(replace(curve, points=False) if colour == "faint" and not family.scale.names else curve)
     for dashes, member in enumerate(members if len(members) > 1 else ()):
         key = family_key(point_at(snapshot.experiment, member, lines), "ink", dashes == 0)
         legend.append(replace(key, dashes=dashes))
     y = page.scale(np.concatenate([curve.y for curve in curves]), margin=0.04)
-    place = page.place(lines if len(members) == 1 else ())
-    title = f"{page.quantity.title} by {parts.by}"
-    return Plot(title, family.scale, y, curves, legend, cursor=family.cursor_x, page=place)
+    title, which = f"{page.quantity.title} by {parts.by}", page.place(lines if len(members) == 1 else ())
+    return Plot(title, family.scale, y, curves, legend, cursor=family.cursor_x, page=which)
 
 
 def _map(page: Page, by: str, x_name: str) -> Map:

@@ -123,10 +123,11 @@ def branches(x: Floats, y: Floats, lead: Floats, stable: Floats) -> tuple[Floats
 def _diagram(page: Page) -> Plot:
     snapshot, lines, family = page.snapshot, page.layout.lines, page.family()
     arrays = [quantity(snapshot, name) for name in (page.name, "lead", "stable", "omitted")]
-    x, curves, legend, empty = family.x, list[Curve](), list[Curve](), np.zeros(len(family.x), dtype=bool)
+    curves, legend, empty = list[Curve](), list[Curve](), np.empty(0)
     for rank, member in enumerate(family.members):
+        x = family.x(member)
         y, lead, stable, omitted = (family.along(snapshot, array, member, ORBIT) for array in arrays)
-        empty |= omitted[:, 0] > 0
+        empty = np.union1d(empty, x[omitted[:, 0] > 0])
         colour = str(rank) if lines else page.quantity.colour or "a"
         if family.scale.names:  # nothing lies between named values, so each orbit is a marker of its own
             marks = np.argwhere(np.isfinite(stable)).tolist()
@@ -144,5 +145,5 @@ def _diagram(page: Page) -> Plot:
     y_scale = Scale.around(label, np.concatenate([np.empty(0), *(curve.y for curve in curves)]), log, 0.04)
     if log:  # an orbit is stable below a multiplier of 1
         curves.insert(0, Curve("", np.array([family.scale.start, family.scale.stop]), np.ones(2), "faint", 2))
-    ticks = [Ticks("left empty", x[empty], "ink", "×")] * bool(empty.any())
+    ticks = [Ticks("left empty", empty, "ink", "×")] * bool(len(empty))
     return Plot(f"orbits: {label}", family.scale, y_scale, curves, legend, ticks, family.cursor_x, page=page.place())

@@ -1,0 +1,78 @@
+"""`fit` of a view: the straight line through each curve, in the scales of the plot."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.basics.errors import InputError
+from engine.basics.words import with_error
+from ngtui.figures.formula_values import Calculate
+from ngtui.figures.layout import point_at
+from ngtui.figures.page import Page
+from ngtui.figures.shapes import Curve, Map, Plot
+from ngtui.formatting import settings
+
+_POINTS = 65
+_NOTHING_TO_FIT = "fit needs curves of means against a numeric axis, and this figure has none."
+_ON_A_MAP = " Name one axis in view.lines, to draw curves in place of the map."
+
+
+def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Map:
+    axis = page.layout.x or page.snapshot.experiment["by"]
+    curves = [curve for curve in figure.curves if curve.quantity] if isinstance(figure, Plot) else []
+    if not isinstance(figure, Plot) or figure.x.names or not (curves := [c for c in curves if c.place is not None]):
+        return replace(figure, remarks=(*figure.remarks, _NOTHING_TO_FIT + _ON_A_MAP * bool(page.layout.y)))
+    lines, remarks = list[Curve](), list[str]()
+    for curve in sorted(curves, key=lambda curve: tuple((curve.place or {}).values())):
+        arguments = f"({_arguments(curve.quantity, figure, page, axis)}, {axis})"
+        try:
+            slopes, intercepts = calculate(f"slope{arguments}", True), calculate(f"intercept{arguments}", False)
+        except InputError as error:
+            remarks.append(f"fit: {error}")
+            continue
+        remarks += [f"fit: {remark}" for remark in slopes.remarks]
+        place = tuple((curve.place or {})[name] for name in slopes.axes)
+        if np.isfinite(slope := float(slopes.value[place])):
+            x = figure.x.value(np.linspace(0, 1, _POINTS))
+            y = float(intercepts.value[place]) + slope * (np.log(x) if figure.x.log else x)
+            label = _label(curve, figure, page, with_error(slope, float(slopes.error[place])))
+            lines.append(Curve(label, x, np.exp(y.clip(-700, 700)) if figure.y.log else y, curve.colour, dashes=1))
+    keys = figure.legend or [curve for curve in figure.curves if curve.label]
+    figure = replace(figure, legend=[*keys, *lines], remarks=(*figure.remarks, *remarks))
+    figure = _as_points(figure, curves) if all(curve.points and not curve.dashes for curve in curves) else figure
+    return replace(figure, curves=[*lines, *figure.curves])
+
+
+def _arguments(y: str, plot: Plot, page: Page, axis: str) -> str:
+    """The y and the x of the line, as formulas. Only the points that the plot shows count."""
+    view, x = page.preset.view, page.layout.x_formula or axis
+    low, high = sorted((plot.x.start, plot.x.stop))
+    conditions = [f"{low - 1e-12 * abs(low)!r} <= ({x}) <= {high + 1e-12 * abs(high)!r}"] * bool(
+        view.xlim or plot.x.log
+    )
+    conditions += ["n_a <= 0.999"] * (view.hide_consensus and "n_a" in page.snapshot.values)
+    x, y = f"log({x})" if plot.x.log else x, f"log({y})" if plot.y.log else y
+    return f"{y}, where({' and '.join(conditions)}, {x})" if conditions else f"{y}, {x}"
+
+
+def _label(curve: Curve, plot: Plot, page: Page, slope: str) -> str:
+    """On one logarithmic scale the slope depends on the base, so the label names the logarithm."""
+    experiment, place = page.snapshot.experiment, curve.place or {}
+    member = [settings(point_at(experiment, place, page.layout.lines))]
+    member += [f"{name} {page.snapshot.axes[name][place[name]]}" for name in page.snapshot.inner_axes if name in place]
+    if len({each.quantity for each in plot.curves if each.quantity}) > 1:
+        member.append(curve.label)
+    scales = {(True, False): f" against ln {plot.x.label}", (False, True): " of the natural logarithm"}
+    slope = f"slope {slope}{scales.get((plot.x.log, plot.y.log), '')}"
+    return ": ".join(filter(None, [", ".join(filter(None, member)), slope]))
+
+
+def _as_points(plot: Plot, fitted: list[Curve]) -> Plot:
+    """The data are left unjoined, so that the only line through them is the fitted one."""
+    colours = {curve.colour for curve in fitted}
+
+    def unjoined(curve: Curve) -> Curve:
+        is_data = curve.colour in colours and not curve.dashes and not curve.bound
+        return replace(curve, joined=False, points=True) if is_data else curve
+
+    return replace(plot, curves=list(map(unjoined, plot.curves)), legend=list(map(unjoined, plot.legend)))
