@@ -8,7 +8,7 @@ from ngtui import scans
 from ngtui.cli.output import Output
 from ngtui.cli.run import compute
 from ngtui.cli.sources import chosen_preset
-from ngtui.export.files import ANIMATION, check_content, check_target, export, export_animation
+from ngtui.export.files import ANIMATION, check_content, check_drawable, check_target, export, export_animation
 from ngtui.export.scene import opening_scene
 
 
@@ -26,6 +26,7 @@ def command(arguments: Namespace) -> int:
         output.warn(notes)
     else:
         check_content(preset.experiment, format)
+        check_drawable(preset.view, format)
         as_stored = preset.folder and preset.experiment == original.experiment
         snapshot = scans.stored(preset) if as_stored else compute(preset, arguments, None, output)
         if not snapshot.complete:

@@ -4,10 +4,12 @@ import sys
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
+from engine.basics.text import printable
 from ngtui.cli.output import Output
 from ngtui.cli.run import compute, print_in_characters, summary
 from ngtui.cli.sources import chosen_preset
 from ngtui.drawing.style import TerminalStyle
+from ngtui.export.files import check_drawable
 from ngtui.presets.preset import Preset
 from ngtui.terminal.channel import Query, querying
 from ngtui.terminal.queries import PROTOCOLS, Graphics, query_colours, query_graphics
@@ -21,6 +23,7 @@ _ROWS_FOR_THE_PROMPT = 2
 def command(arguments: Namespace) -> int:
     output = Output(arguments)
     _, preset, notes = chosen_preset(arguments)
+    check_drawable(preset.view)
     output.warn(notes)
     with querying(_query_terminal(output.style, arguments.images), needed=True) as answers:
         snapshot = compute(preset, arguments, arguments.out, output)
@@ -28,6 +31,7 @@ def command(arguments: Namespace) -> int:
     output.set_style(style)
     if obstacle := graphics.obstacle or _print_image(preset, snapshot, graphics, output):
         print_in_characters(preset, snapshot, output)
+        output.warn(map(printable, _remarks(preset, snapshot)))
         output.note(f"Drawn in characters. {obstacle}")
     return 0
 
@@ -41,15 +45,24 @@ def _query_terminal(style: TerminalStyle, choice: str) -> Query[tuple[TerminalSt
     return style, graphics
 
 
+def _remarks(preset: Preset, snapshot: "Snapshot") -> list[str]:
+    from ngtui.figures.build import table_or_panels
+    from ngtui.figures.shapes import remarks_of
+
+    return remarks_of(table_or_panels(preset, snapshot, most=3))
+
+
 def _print_image(preset: Preset, snapshot: "Snapshot", graphics: Graphics, output: Output) -> str:
     """Returns why the image could not be printed, or an empty string if it was."""
-    from ngtui.export.picture import picture
+    from ngtui.export.picture import picture_and_remarks
     from ngtui.terminal.images import encode_figure, tmux_obstacle
 
     columns, rows = output.console.size
-    encoded = encode_figure(picture(preset, snapshot), graphics, columns, max(rows - _ROWS_FOR_THE_PROMPT - 3, 4))
+    figure, remarks = picture_and_remarks(preset, snapshot)
+    encoded = encode_figure(figure, graphics, columns, max(rows - _ROWS_FOR_THE_PROMPT - 3, 4))
     if obstacle := tmux_obstacle(graphics):
         return obstacle
+    output.warn(map(printable, remarks))
     for sentence in filter(None, [preset.about, *summary(preset, snapshot, output)]):
         output.line(sentence)
     room = encoded.rows + _ROWS_FOR_THE_PROMPT

@@ -61,6 +61,8 @@ _VIRIDIS += ("1fa088", "28ae80", "3fbc73", "5ec962", "84d44b", "addc30", "d8e219
 """The sequential ramp of van der Walt and Smith, at even steps."""
 _BLUE_TO_ORANGE = ("0b4f9c", "3f7bc0", "82a9d6", "bbd0e8", "ececea", "f2c9a0", "e99a52", "c46a1c", "8c3e04")
 """From B to A, with matching lightness on the two sides."""
+DIVERGING_IN_PRINT = ("#08265c", "#2458a6", "#83858b", "#e3933a", "#ffd08a")
+"""From B to A with rising lightness, so that the two sides differ in grey too."""
 _SMOOTH_STEPS = 49
 """Enough for a smooth look, and few enough that neighbours often share a colour, which saves bytes."""
 

@@ -15,6 +15,7 @@ from ngtui.export.graph_limits import GRAPH_FORMATS, check_exportable
 from ngtui.export.scene import Scene, opening_scene
 from ngtui.figures.layout import Cursor, point_at
 from ngtui.presets.preset import Preset
+from ngtui.presets.view import LABELS, View
 
 if TYPE_CHECKING:
     from engine.networks.catalogue import Networks
@@ -69,6 +70,18 @@ def check_content(experiment: Experiment, format: str, cursor: Cursor | None = N
         check_exportable(experiment.at(point_at(experiment, cursor)) if cursor else experiment)
 
 
+def check_drawable(view: View, format: str = "png") -> None:
+    """Raises InputError now, rather than after a long run, if a picture could not show one of the view's labels."""
+    if (
+        format in _PICTURES
+        and format in writable_formats()
+        and any("$" in (getattr(view, key) or "") for key in LABELS)
+    ):
+        from ngtui.export.picture import check_labels
+
+        check_labels(view)
+
+
 @contextmanager
 def _writing(path: Path, overwrite: bool) -> Iterator[Path]:
     """Yields where to write. Another program may have made the file meanwhile, so the target is checked again."""
@@ -109,7 +122,7 @@ def export(
         if format in _PICTURES:
             from ngtui.export.picture import write_picture
 
-            write_picture(preset, snapshot, partial, format, cursor)
+            notes = write_picture(preset, snapshot, partial, format, cursor)
         elif format in GRAPH_FORMATS:
             from ngtui.export.annotated import annotate
             from ngtui.export.graphs import write_network

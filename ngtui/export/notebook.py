@@ -13,7 +13,8 @@ from ngtui.figures.shapes import Sheet, full_title, note_of
 from ngtui.presets.preset import Preset
 from ngtui.summary.sentences import sentences
 
-_DPI = 96
+_DPI = 150
+"""Larger than in print, as a screen is further away."""
 _COLUMNS, _ROWS = 80, 22
 
 
@@ -25,11 +26,10 @@ def html(preset: Preset, snapshot: Snapshot) -> str:
 
 
 def _image(preset: Preset, snapshot: Snapshot) -> str:
-    from ngtui.export.picture import ignoring_missing_glyphs, picture
+    from ngtui.export.picture import picture
 
     figure, file = picture(preset, snapshot), io.BytesIO()
-    with ignoring_missing_glyphs():
-        figure.savefig(file, format="png", dpi=2 * _DPI)  # sharp on dense screens
+    figure.savefig(file, format="png", dpi=2 * _DPI)  # sharp on dense screens
     source = "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
     return f'<img alt="{escape(preset.heading)}" width="{figure.get_figwidth() * _DPI:.0f}" src="{source}">'
 

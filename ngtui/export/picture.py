@@ -1,214 +1,232 @@
 """Figures for print, through matplotlib."""
 
 import json
-import math
-import re
-import textwrap
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from engine import __version__
-from engine.basics.errors import missing_extra
-from engine.basics.words import number
-from engine.measures.bounds import Bound
+from engine.basics.errors import InputError, missing_extra
+from engine.basics.text import shortened
 from engine.scan.result import Snapshot
-from ngtui.drawing.agents.states import NAMES, ROLES
-from ngtui.drawing.colours import ON_PAPER, for_matplotlib, steps
 from ngtui.export.data import provenance, without_directories
+from ngtui.figures import shapes
+from ngtui.figures.adjust import adjusted
 from ngtui.figures.build import table_or_panels
-from ngtui.figures.layout import Cursor
-from ngtui.figures.scale import Scale
-from ngtui.figures.shapes import STATUS_NAMES, Bars, Curve, Map, Plot, Shares, Sheet, Status, note_of, page_of
+from ngtui.figures.labels import as_math_text, settings_label
+from ngtui.figures.layout import Cursor, Layout
+from ngtui.figures.shapes import Bars, Map, Plot, Shares, Sheet, note_of, page_of, remarks_of
 from ngtui.presets.changes import in_words
 from ngtui.presets.preset import Preset
-from ngtui.wording.classes import name_of
+from ngtui.presets.view import LABELS, View
 
 try:
-    from matplotlib import colormaps, colors, ticker
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-    from matplotlib.lines import Line2D
-    from matplotlib.patches import Patch
-    from matplotlib.patheffects import withStroke
-    from matplotlib.transforms import Bbox
+
+    from ngtui.export.printing import legends, panels
+    from ngtui.export.printing.legends import LegendEntry
+    from ngtui.export.printing.lettering import (
+        LABEL_POINTS,
+        SMALL_POINTS,
+        TITLE_POINTS,
+        first_mistake,
+        height_of,
+        wrapped,
+    )
+    from ngtui.export.printing.paper import ONE_COLUMN, TWO_COLUMNS, Paper, grid, journal_style
+    from ngtui.export.printing.paper import ignoring_missing_glyphs as ignoring_missing_glyphs
+    from ngtui.export.printing.scales import Side, label_of
+    from ngtui.export.printing.strokes import Strokes, curves_on
+    from ngtui.export.printing.tables import PrintedSheet
 except ImportError:
     raise missing_extra("A picture", "matplotlib", "plot") from None
 
 DISTRIBUTION = "distribution"
 """The label of the axes that show the replicas of one cell."""
-_NOTE_WIDTH = 62
-_LETTERS_PER_INCH = 10
-_MOST_BARS = 80
-_DASHES = ("-", "--", ":", "-.")
-_FILLS = {Status.NEVER: "#c9cbd0", Status.CAPPED: "#ffffff", Status.PENDING: "#f3e9f3"}
-_HATCHES = {Status.CAPPED: "////", Status.LOWER_BOUND: "////", Status.UPPER_BOUND: "\\\\\\\\", Status.PARTIAL: "xxxx"}
-_BOUND_MARKERS = {Bound.LOWER: "^", Bound.UPPER: "v", Bound.UNKNOWN: "D"}
-_SUBSCRIPT = re.compile(r"(?<![\w\\])([nαβγτν])_(AB|A|B)\b")
+_MOST_BARS = 60
+_BAR, _MARGIN, _COLOUR_BAR = 0.125, 0.55, 0.6
+"""In inches: the pitch of labelled bars, what an axis's ticks and label take, and what a colour bar takes."""
+_TOO_SMALL = "size is too small for all the text of this figure. Give a larger size, or show fewer panels."
 
 
-def _text(words: str) -> str:
-    """Turns n_A and the like into subscripts, and escapes whatever else matplotlib would read as math text."""
-    return _SUBSCRIPT.sub(r"$\1_\\mathrm{\2}$", words.replace("\\", "\u2216").replace("$", r"\$"))
+def check_labels(view: View) -> None:
+    """Raises InputError if matplotlib cannot parse the math text of a label."""
+    for key in LABELS:
+        with ignoring_missing_glyphs():
+            mistake = first_mistake(text := getattr(view, key) or "")
+        if mistake:
+            formula, cause = mistake
+            raise InputError(
+                f"{key} in [view]: the math text {shortened(formula, 60)} at character {text.index(formula) + 1} "
+                rf"cannot be drawn: {cause}. Correct it, or write \$ for a dollar sign."
+            )
 
 
-@contextmanager
-def ignoring_missing_glyphs() -> Iterator[None]:
-    """The names of nodes may be in any script, and matplotlib warns about each character that its font lacks."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+def picture(
+    preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None, axes: Axes | Iterable[Axes] | None = None
+) -> Figure:
+    """A page of its own, or the figure of `axes`, which get the first panels."""
+    return picture_and_remarks(preset, snapshot, cursor, axes)[0]
 
 
-def picture(preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None) -> Figure:
-    figures = table_or_panels(preset, snapshot, cursor=cursor)
-    figures = [each.as_plot if isinstance(each, Shares) and len(each.labels) > _MOST_BARS else each for each in figures]
-    columns = 3 if len(figures) % 3 == 0 else 4 if len(figures) > 6 else min(len(figures), 2)
-    rows = math.ceil(len(figures) / columns)
-    width, height = (6.4, 4.8) if len(figures) == 1 else (4.6 * columns, 3.7 * rows + 0.6)
-    if isinstance(figures[0], Sheet):
-        height = 0.24 * len(figures[0].rows) + 1.2
-    if isinstance(figures[-1], Shares):
-        height = max(0.16 * len(figures[-1].labels) + 1.4, 2.8 if len(figures) == 1 else height)
-    page = Figure(figsize=(width, height), layout="constrained")
-    changed = in_words(preset.changed)
-    changed = textwrap.fill(f"changed: {changed}", round(width * _LETTERS_PER_INCH)) * bool(changed)
-    page.suptitle(_text(f"{preset.short_heading}{' (unfinished)' * (not snapshot.complete)}\n{changed}".strip()))
-    legend: dict[str, Any] = {}
-    for index, figure in enumerate(figures):
-        axes = page.add_subplot(rows, columns, index + 1)
-        if isinstance(figure, Sheet):
-            _draw_sheet(axes, figure)
-            continue
-        if isinstance(figure, Shares):
-            legend |= _draw_shares(axes, figure)
-            continue
-        if isinstance(figure, Bars):
-            axes.stairs(figure.heights, figure.edges, fill=True, color=for_matplotlib("b"))
-        else:
-            legend |= _draw_map(axes, figure) if isinstance(figure, Map) else _draw_plot(axes, figure)
-        title, note = page_of(figure), textwrap.fill(note_of(figure), _NOTE_WIDTH)
-        axes.set_title(_text(f"{title}\n{note}".strip()), fontsize="small" if note else "medium")
-        axes.set_label(DISTRIBUTION * bool(note))
-        _set_scale(axes, "x", figure.x)
-        _set_scale(axes, "y", figure.y)
-    legend.pop("", None)
-    if legend:
-        labels = list(map(_text, legend))
-        per_row = min(len(labels), 4 if columns == 1 else 8)
-        page.legend(legend.values(), labels, loc="outside lower center", ncols=per_row, frameon=False, fontsize="small")
-    return page
+def picture_and_remarks(
+    preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None, axes: Axes | Iterable[Axes] | None = None
+) -> tuple[Figure, list[str]]:
+    """The picture, and the warnings for whoever asked for it."""
+    check_labels(preset.view)
+    figures = [_as_printed(figure, preset.view) for figure in table_or_panels(preset, snapshot, cursor=cursor)]
+    drawing = _Drawing(preset, snapshot)
+    if axes is None:
+        with journal_style():
+            page = drawing.on_paper(figures)
+            return page, remarks_of(figures) + [_TOO_SMALL] * bool(preset.view.size and not page.has_room())
+    targets = _listed(axes)
+    if len(targets) == 1 and drawing.layout.x:
+        figures = [figure for figure in figures if not note_of(figure)] or figures
+    with ignoring_missing_glyphs():
+        for index, (target, figure) in enumerate(zip(targets, figures, strict=False)):
+            drawing.on_users_axes(target, figure, is_first=index == 0)
+    return targets[0].figure.figure, remarks_of(figures[: len(targets)])
 
 
-def write_picture(preset: Preset, snapshot: Snapshot, path: Path, format: str, cursor: Cursor | None) -> None:
+def write_picture(preset: Preset, snapshot: Snapshot, path: Path, format: str, cursor: Cursor | None) -> list[str]:
+    """Returns the remarks."""
     record = json.dumps(provenance(preset, without_directories(snapshot)))
     creator, description = "Software" if format == "png" else "Creator", "Subject" if format == "pdf" else "Description"
-    metadata = {creator: f"ngtui {__version__}", description: record}
-    with ignoring_missing_glyphs():
-        picture(preset, snapshot, cursor).savefig(path, format=format, dpi=200, metadata=metadata)
+    page, remarks = picture_and_remarks(preset, snapshot, cursor)
+    page.savefig(path, format=format, metadata={creator: f"ngtui {__version__}", description: record})
+    return remarks
 
 
-def _set_scale(axes: Axes, side: str, scale: Scale) -> None:
-    axes.set(**{f"{side}scale": "log" if scale.log else "linear", f"{side}label": _text(scale.label)})
-    axes.set(**{f"{side}lim": (scale.start, scale.stop)})
-    if scale.log:
-        getattr(axes, f"{side}axis").set(major_formatter="{x:g}", minor_formatter=ticker.LogFormatter())
-    elif scale.whole:
-        getattr(axes, f"{side}axis").set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
-    if scale.names:
-        places, names = zip(*scale.ticks(12), strict=True)
-        getattr(axes, f"set_{side}ticks")(places, list(map(_text, names)))
+def _listed(axes: Axes | Iterable[Axes]) -> list[Axes]:
+    found = np.ravel(np.array(list(axes) if isinstance(axes, Iterable) else [axes], dtype=object)).tolist()
+    if not found or not all(isinstance(each, Axes) for each in found):
+        raise InputError("ax should be a matplotlib Axes or a list of them, as in: figure, ax = plt.subplots().")
+    return list(found)
 
 
-def _line(curve: Curve) -> Line2D:
-    dashes = _DASHES[curve.dashes % len(_DASHES)]
-    style: dict[str, Any] = {"color": for_matplotlib(curve.colour), "linestyle": dashes, "linewidth": 1.3}
-    if curve.bound:
-        style |= {"linestyle": "none", "markerfacecolor": "none", "markeredgewidth": 0.9}
-        return Line2D(curve.x, curve.y, marker=_BOUND_MARKERS[curve.bound], markersize=5.5, **style)
-    style |= {"linestyle": "none"} if len(curve.x) == 1 else {}
-    size = 7 if len(curve.x) == 1 else 3
-    return Line2D(curve.x, curve.y, marker="o" if curve.points else "", markersize=size, **style)
+def _as_printed(figure: shapes.Figure, view: View) -> shapes.Figure:
+    """Bars that are too many to label become a plot."""
+    most = min([_MOST_BARS, *(max((height - 2 * _MARGIN) / _BAR, 6) for height in (view.size or ())[1:])])
+    return adjusted(figure.as_plot, view) if isinstance(figure, Shares) and len(figure.labels) > most else figure
 
 
-def _draw_plot(axes: Axes, plot: Plot) -> dict[str, Any]:
-    for curve in plot.curves:
-        axes.add_line(_line(curve)).set(**({"linestyle": "none"} if plot.x.names else {}))
-        colour = for_matplotlib(curve.colour)
-        if curve.error is not None and curve.points:
-            axes.errorbar(curve.x, curve.y, curve.error, fmt="none", ecolor=colour, capsize=2, linewidth=0.8)
-        elif curve.error is not None:
-            low, high = curve.y - curve.error, curve.y + curve.error
-            axes.fill_between(curve.x, low, high, color=colour, alpha=0.25, linewidth=0)
-    legend: dict[str, Any] = {curve.label: _line(curve) for curve in plot.keys}
-    for mark in plot.marks:
-        place: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-        marker, colour = "x" if mark.sign == "×" else "|", for_matplotlib(mark.colour)
-        legend[mark.label] = axes.scatter(mark.x, np.ones(len(mark.x)), 14, color=colour, marker=marker, **place)
-    axes.grid(alpha=0.2)
-    return legend
+@dataclass(frozen=True)
+class _Drawing:
+    preset: Preset
+    snapshot: Snapshot
 
+    @property
+    def layout(self) -> Layout:
+        return Layout.of(self.snapshot.experiment, self.preset.view)
 
-def _draw_shares(axes: Axes, figure: Shares) -> dict[str, Any]:
-    rows, starts, legend = np.arange(len(figure.labels)), figure.shares.cumsum(axis=1) - figure.shares, {}
-    for (state, name), shares, left in zip(NAMES.items(), figure.shares.T, starts.T, strict=True):
-        legend[name] = axes.barh(rows, shares, left=left, color=for_matplotlib(f"{ROLES[state]}_fill"))
-    if figure.error is not None:
-        axes.errorbar(figure.shares[:, 0], rows, xerr=figure.error, fmt="none", ecolor="black", linewidth=0.8)
-    names = list(map(name_of, figure.labels.tolist()))
-    if figure.sizes is not None:
-        names = [f"{name} (N = {number(size, 3)})" for name, size in zip(names, figure.sizes.tolist(), strict=True)]
-    axes.set_yticks(rows, list(map(_text, names)), fontsize="small")
-    axes.set(xlim=(0, 1), ylim=(len(rows) - 0.4, -0.6), xlabel="mean share", ylabel=figure.by)
-    return legend
+    def _label(self, words: str, named_axes: tuple[str, ...]) -> str:
+        axes = self.snapshot.experiment.axes
+        names = [name for name in (*named_axes, *self.layout.lines, *axes) if name in axes]
+        return settings_label(words, {name: axes[name].values for name in names})
 
+    def _with_state(self, title: str) -> str:
+        states = ["(preview)"] * self.preset.preview + ["(unfinished)"] * (not self.snapshot.complete)
+        return " ".join([title, *states]).strip()
 
-def _draw_map(axes: Axes, figure: Map) -> dict[str, Any]:
-    rows, columns = figure.values.shape
-    edges = figure.x.value(np.linspace(0, 1, columns + 1)), figure.y.value(np.linspace(0, 1, rows + 1))
-    scale, legend = figure.scale, dict[str, Any]()
-    norm = (colors.LogNorm if scale.log else colors.Normalize)(scale.start, scale.stop, clip=True)
-    palette: Any = colormaps["viridis"].resampled(len(scale.names) or 256)
-    if figure.diverging:
-        palette = colors.LinearSegmentedColormap.from_list("lead", np.array(steps(True, ON_PAPER)) / 255)
-    values = np.maximum(figure.values, scale.start) if scale.log else figure.values
-    mesh = axes.pcolormesh(*edges, np.ma.masked_invalid(values), norm=norm, cmap=palette, rasterized=True)
-    bar = axes.figure.colorbar(mesh, ax=axes, label=_text(scale.label), pad=0.02)
-    if scale.log:
-        bar.ax.yaxis.set(major_formatter="{x:g}", minor_formatter=ticker.LogFormatter())
-    if scale.names:
-        bar.set_ticks(range(len(scale.names)))
+    def _title(self) -> str:
+        """The changes are listed only under the preset's own title, which they may have made untrue."""
+        if self.preset.view.title is not None:
+            return self._with_state(self.preset.view.title)
+        changed = in_words(self.preset.changed) if self.preset.title else ""
+        return self._with_state(as_math_text(self.preset.title)) + as_math_text(f"\nchanged: {changed}") * bool(changed)
 
-    def shade(label: str, inside: Any, fill: str, hatch: str, key_fill: str) -> None:
-        if inside.any():
-            # Each cell is given by its two edges, so that the outline follows the cells exactly.
-            across, up = (edge.repeat(2)[1:-1] for edge in edges)
-            area = axes.contourf(across, up, inside.repeat(2, 0).repeat(2, 1), [0.5, 1.5], colors=fill, hatches=[hatch])
-            area.set(edgecolor="#55555580", linewidth=0)
-            legend[label] = Patch(facecolor=key_fill, edgecolor="#555555", hatch=hatch, linewidth=0.4)
+    def on_paper(self, figures: Sequence[shapes.Figure]) -> Paper:
+        first, size = figures[0], self.preset.view.size or ()
+        sheets = [PrintedSheet(each, self.snapshot.experiment) for each in figures if isinstance(each, Sheet)]
+        is_narrow = len(figures) == 1 and all(sheet.width <= ONE_COLUMN for sheet in sheets)
+        width, height, *_ = *(size or [ONE_COLUMN if is_narrow else TWO_COLUMNS]), None, None
+        assert width
+        rows, columns = grid(len(figures), width, height)
+        across = width / columns
+        usual = [sheet.height + 0.1 for sheet in sheets]
+        usual += [_BAR * len(each.labels) + 0.9 for each in figures if isinstance(each, Shares)]
+        usual += [0.6 * across + 0.45 for each in figures if isinstance(each, Plot | Bars | Map)]
+        up = max(height - 0.4, 0.6) / rows if height else max(usual)
 
-    for status, name in STATUS_NAMES.items():
-        # A bound is hatched over its own colour, so the legend shows that hatching over a colour of the map.
-        fill, key_fill = _FILLS.get(status, "none"), _FILLS.get(status, "#addc30")
-        shade(name, figure.statuses == status, fill, _HATCHES.get(status, ""), key_fill)
-    if figure.region:
-        shade(*figure.region, "none", "..", "none")
-    for line in figure.lines:
-        legend[line.label] = axes.add_line(_line(line))
-        legend[line.label].set_path_effects([withStroke(linewidth=2.4, foreground="white")])
-    return legend
+        page = Paper(figsize=(width, height or rows * up), layout="constrained")
+        maps = [each for each in figures if isinstance(each, Map)]
+        shares_bar = isinstance(first, Map) and [each.scale for each in maps] == [first.scale] * len(figures)
+        strokes = Strokes([each for each in figures if isinstance(each, Plot | Map)])
+        cells, entries, headings = [], [], []
+        for index, figure in enumerate(figures):
+            cells.append(axes := page.add_subplot(rows, columns, index + 1))
+            bar = _COLOUR_BAR * isinstance(figure, Map) / (columns if shares_bar else 1)
+            entries.append(self._draw(axes, figure, strokes, across - _MARGIN - bar, up - 0.35, LABEL_POINTS))
+            axes.set_autoscale_on(False)
+            if isinstance(figure, Map) and not shares_bar:
+                panels.add_colour_bar([axes], figure.scale, up - 0.35)
+            letter = f"({legends.letter(index)}) " * (len(figures) > 1)
+            headings.append(self._add_heading(axes, figure, letter, across - _MARGIN - bar / 2))
+        if shares_bar:
+            panels.add_colour_bar(cells, maps[0].scale, rows * up - 0.35)
+        if title := wrapped(self._title(), width - 0.1, TITLE_POINTS):
+            page.suptitle(title)
+        text = height_of(title, TITLE_POINTS) + legends.add_below(page, legends.merged(entries))
+        text += sum(max(headings[start : start + columns]) for start in range(0, len(figures), columns))
+        page.set_figheight(height or round(rows * up + text, 2))
+        return page
 
+    def _add_heading(self, axes: Axes, figure: shapes.Figure, letter: str, inches: float) -> float:
+        """Returns its height in inches."""
+        points = SMALL_POINTS if note_of(figure) else LABEL_POINTS
+        heading = f"{letter}{self._label(page_of(figure), self.layout.pages)}"
+        heading = (
+            f"{heading}\n{as_math_text(note_of(figure))}"
+            if page_of(figure)
+            else heading + as_math_text(note_of(figure))
+        )
+        heading = wrapped(heading.strip(), inches, points)
+        axes.set_title(heading, loc="left", fontsize=points)
+        axes.set_label(DISTRIBUTION * bool(note_of(figure)))
+        return height_of(heading, points)
 
-def _draw_sheet(axes: Axes, sheet: Sheet) -> None:
-    axes.set_axis_off()
-    header = [_text(title) for title in sheet.header] or None
-    rows = [[_text(item.replace(" ", "   ") if header else item) for item in row] for row in sheet.rows]
-    table = axes.table(rows, colLabels=header, cellLoc="center", edges="open", bbox=Bbox.unit())
-    table.auto_set_font_size(False)
-    for column in range(len(sheet.header)):
-        table[0, column].set(height=2 * table[1, column].get_height())
-        table[0, column].visible_edges = "B"
+    def on_users_axes(self, axes: Axes, figure: shapes.Figure, is_first: bool) -> None:
+        """The preset's title is left out, as it names a whole figure."""
+        across, up = axes.bbox.size / axes.figure.dpi
+        points = float(axes.yaxis.label.get_fontsize())
+        strokes = Strokes([figure] if isinstance(figure, Plot | Map) else [], curves_on(axes))
+        legends.add_within(axes, self._draw(axes, figure, strokes, across, up + _MARGIN, points))
+        if isinstance(figure, Map):
+            panels.add_colour_bar([axes], figure.scale, up + 0.2, points)
+        title = self.preset.view.title if is_first else None
+        if title is not None or not any(map(axes.get_title, ("left", "center", "right"))):
+            title = self._label(page_of(figure), self.layout.pages) if title is None else title
+            axes.set_title(self._with_state(title) if is_first else title)
+
+    def _draw(
+        self, axes: Axes, figure: shapes.Figure, strokes: Strokes, across: float, up: float, points: float
+    ) -> list[LegendEntry]:
+        """Draws the data and the two axes, whose labels have about `across` and `up` inches of room."""
+        view, x, y = self.preset.view, Side(axes, "x"), Side(axes, "y")
+        if isinstance(figure, Sheet):
+            PrintedSheet(figure, self.snapshot.experiment).draw(axes)
+            return []
+        if isinstance(figure, Shares):
+            entries = panels.draw_shares(axes, figure)
+            usual = zip((view.xlabel, view.ylabel), ("share of agents", figure.by), strict=True)
+            labels = [default if asked is None else asked for asked, default in usual]
+        else:
+            if isinstance(figure, Bars):
+                entries = panels.draw_bars(axes, figure)
+            elif isinstance(figure, Map):
+                entries = panels.draw_map(axes, figure, strokes, self._label)
+            else:
+                entries = panels.draw_plot(axes, figure, strokes, self._label)
+            x.set(figure.x, view, across)
+            y.set(figure.y, view, up - 0.1)
+            labels = [label_of(figure.x), label_of(figure.y)]
+        for side, label, asked, room in zip(
+            (x, y), labels, (view.xlabel, view.ylabel), (across + 0.2, up), strict=True
+        ):
+            if label == asked or not side.axis.get_label_text():
+                side.axis.set_label_text(wrapped(label, room, points))
+        return entries

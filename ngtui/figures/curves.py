@@ -46,4 +46,4 @@ def family_key(point: Mapping[str, Any], colour: str, is_first: bool, is_chosen:
     label = settings(point)
     short = label if is_first else ", ".join(map(shown, point.values()))
     label, short = (f"[{text}]" if is_chosen else text for text in (label, short))
-    return replace(legend_entry(label, colour), short_label=short)
+    return replace(legend_entry(label, colour), short_label=short, named_axes=tuple(point))

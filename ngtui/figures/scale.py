@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.basics.arrays import Array, Floats
+from engine.basics.arrays import Array, Flags, Floats
 from engine.basics.words import number
 
 
@@ -26,6 +26,8 @@ class Scale:
     """Whether it counts something, so that only whole numbers get a tick."""
     printed: str | None = None
     """The label on paper, in matplotlib's math text. By default it is `label`."""
+    printed_names: tuple[str, ...] = ()
+    """The same for `names`."""
 
     @property
     def title(self) -> str:
@@ -57,6 +59,9 @@ class Scale:
         if self.log:
             return np.asarray(np.log(np.maximum(value, 1e-300) / self.start) / math.log(self.stop / self.start))
         return np.asarray((np.asarray(value) - self.start) / (self.stop - self.start))
+
+    def covers(self, value: Any) -> Flags:
+        return np.asarray(abs(self.share(value) - 0.5) <= 0.5 + 1e-9)
 
     def value(self, share: Any) -> Floats:
         if self.log:

@@ -32,6 +32,38 @@ class Curve:
     """Whether a line connects its points."""
     place: dict[str, int] | None = None
     """If it is a quantity along one axis of the result: its index on each of the other axes."""
+    named_axes: tuple[str, ...] = ()
+    """The axes whose values its label states. A word such as "hubs" may be a value of several."""
+
+    def shows_within(self, x: Scale, y: Scale) -> bool:
+        """Whether one of its points, or of the lines between them, lies within the limits."""
+        if (x.covers(self.x) & y.covers(self.y)).any():
+            return True
+        if not self.joined or self.bound or x.names:
+            return False
+        # Along each line, from 0 to 1: where it enters and leaves the range of x, and that of y.
+        ends = np.array([x.share(self.x), y.share(self.y)])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            crossings = np.array([(edge - ends[:, :-1]) / np.diff(ends) for edge in (0, 1)])
+        enters, leaves = crossings.min(axis=0).max(axis=0), crossings.max(axis=0).min(axis=0)
+        return bool((np.maximum(enters, 0) <= np.minimum(leaves, 1)).any())
+
+    def stands_for(self, curves: list["Curve"]) -> list["Curve"]:
+        """The curves that it explains as an entry of a legend, the most similar first.
+
+        An entry without data stands for a colour, or for a pattern of dashes if it is in ink.
+        """
+        alike = [each for each in curves if (each.colour, each.dashes) == (self.colour, self.dashes)]
+        if self.bound:
+            return [each for each in curves if each.bound == self.bound]
+        if len(self.x):
+            found = [each for each in alike if each.label == self.label or not each.label]
+        elif self.colour == "ink" and self.joined:
+            found = [each for each in curves if each.dashes == self.dashes and each.colour not in ("ink", "faint")]
+            found = found or alike
+        else:
+            found = alike if self.dashes or not self.joined else [each for each in curves if each.colour == self.colour]
+        return sorted(found, key=lambda each: (each.bound, each.label != self.label, each.dashes != self.dashes))
 
 
 def legend_entry(label: str, colour: str, dashes: int = 0) -> Curve:
@@ -67,7 +99,7 @@ class Plot:
 
     @property
     def keys(self) -> list[Curve]:
-        """What the legend lists."""
+        """What a legend may list. A terminal lists them all, so that the layout stays still while a scan fills in."""
         bounds = sorted({curve.bound for curve in self.curves} - {Bound.NONE})
         markers = [replace(legend_entry(STATUS_NAMES[BOUND_STATUSES[each]], "ink"), bound=each) for each in bounds]
         return (self.legend or self.curves) + markers
@@ -174,7 +206,8 @@ def with_bounds_apart(curve: Curve, statuses: Array) -> list[Curve]:
     if not bounds:
         return [curve]
     means = replace(curve, y=np.where(np.isin(statuses, list(BOUND_STATUSES.values())), np.nan, curve.y))
-    return [means, *(Curve("", curve.x[at], curve.y[at], curve.colour, bound=bound) for bound, at in bounds.items())]
+    apart = (Curve("", curve.x[at], curve.y[at], curve.colour, curve.dashes, bound=each) for each, at in bounds.items())
+    return [means, *apart]
 
 
 def note_of(figure: Figure | None) -> str:

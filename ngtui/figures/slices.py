@@ -16,17 +16,12 @@ from engine.measures.bounds import detail_names
 from engine.measures.lead import lead_error
 from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
-from ngtui.figures.labels import axis_label
+from ngtui.figures.labels import axis_label, meaning, value_label
 from ngtui.figures.layout import Cursor, point_at
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import BOUND_STATUSES, Status
 from ngtui.formatting import settings
 from ngtui.wording.measurement import Measurement
-
-_MEANINGS = {"alpha": "effectiveness", "beta": "effectiveness", "gamma": "effectiveness", "nu": "frequency"}
-_MEANINGS |= {"tau": "period", "phi": "B's delay", "degree": "mean degree", "n": "agents", "t": "time"}
-_MEANINGS |= {"n_a0": "initial share", "n_b0": "initial share"}
-"""The word that goes before an axis's symbol, by the parameter's name or the first part of that name."""
 
 
 def cut(snapshot: Snapshot, array: Array, cursor: Cursor, along: tuple[str, ...]) -> Array:
@@ -122,22 +117,30 @@ def status_names(snapshot: Snapshot, name: str) -> dict[Status, str]:
 def positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Scale, Floats]:
     """The scale of an axis, and its values' positions on it. With `cells`, each gets an equal width, as in a map."""
     scale, places = _positions(snapshot, name, cells)
-    has_symbol = name == TIME or label(name) != name
-    meaning = _MEANINGS.get(name, _MEANINGS.get(name.partition("_")[0], "")) * has_symbol
-    return replace(scale, meaning=meaning, printed=axis_label(name)), places
+    names = tuple(value_label(name, value) for value in snapshot.axes[name].tolist()) if scale.names else ()
+    return replace(scale, meaning=meaning(name), printed=axis_label(name), printed_names=names), places
+
+
+def _is_nearer_to_geometric(values: Floats) -> bool:
+    """Whether a logarithmic axis spaces the values more evenly than a linear one."""
+    values = np.unique(values)
+    if len(values) < 3 or values[0] <= 0:
+        return False
+    linear, logarithmic = (np.std(steps / steps.sum()) for steps in (np.diff(values), np.diff(np.log(values))))
+    return bool(logarithmic < linear)
 
 
 def _positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Scale, Floats]:
     values, axis = snapshot.axes[name], snapshot.experiment.axes.get(name)
     numeric = PARAMETERS[name].numeric if axis else values.dtype.kind in "if"
-    log = isinstance(axis, Range) and axis.log
     if numeric and len(values) > 1:
-        steps = np.diff(np.log(values) if log else values)
-        even = bool(steps[0]) and np.allclose(steps, steps[0], rtol=0.05, atol=0)
-        if cells and even:
-            centres, margin = Scale(label(name), values[0], values[-1], log), 0.5 / (len(values) - 1)
-            return Scale(label(name), float(centres.value(-margin)), float(centres.value(1 + margin)), log), values
+        log = axis.log if isinstance(axis, Range) else _is_nearer_to_geometric(values)
+        whole = values.dtype.kind == "i"
         if not cells:
-            log |= not even and values.min() > 0 and values.max() > 30 * values.min()
-            return Scale.around(label(name), values, bool(log), 0.03 * (len(values) < 30 and name != TIME)), values
+            margin = 0.03 * (len(values) < 30 and name != TIME)
+            return replace(Scale.around(label(name), values, log, margin), whole=whole), values
+        steps = np.diff(np.log(values) if log else values)
+        if steps[0] and np.allclose(steps, steps[0], rtol=0.05, atol=0):
+            centres, margin = Scale(label(name), values[0], values[-1], log, whole=whole), 0.5 / (len(values) - 1)
+            return replace(centres, start=float(centres.value(-margin)), stop=float(centres.value(1 + margin))), values
     return Scale.named(label(name), tuple(map(shown, values.tolist()))), np.arange(len(values), dtype=float)

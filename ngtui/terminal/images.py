@@ -5,7 +5,6 @@ import io
 import math
 import re
 import secrets
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -20,7 +19,9 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 _USUAL_CHARACTER_SIZE = (8, 16)
-_LEGIBLE_DPI = 75
+_LEGIBLE_DPI = 100
+_MOST_DPI_PER_PIXEL = 11
+"""Times the height of a character, the resolution at which a picture's text is a little larger than the terminal's."""
 _KITTY_CHUNK = 4096
 _PLACEHOLDER = "\U0010eeee"
 # The accents by which Kitty's protocol numbers the rows of placeholders, as ranges of code points.
@@ -51,7 +52,7 @@ def encode_figure(figure: "Figure", graphics: Graphics, columns: int, rows: int)
     rows = min(rows, len(_ROWS)) if graphics.through_tmux else rows
     width, height = min(columns * across, graphics.largest[0]), min(rows * up, graphics.largest[1])
     while True:
-        encoded = encode(_pixels(figure, width, height), graphics, character_size)
+        encoded = encode(_pixels(figure, width, height, _MOST_DPI_PER_PIXEL * up), graphics, character_size)
         if len(encoded.sequence) <= graphics.max_bytes:
             return encoded
         width, height = width * 3 // 4, height * 3 // 4
@@ -67,19 +68,18 @@ def tmux_obstacle(graphics: Graphics) -> str:
     return ""
 
 
-def _pixels(figure: "Figure", width: int, height: int) -> "Image":
+def _pixels(figure: "Figure", width: int, height: int, most_dpi: int) -> "Image":
     from PIL import Image
 
     across, up = figure.get_size_inches()
     height = max(height - height % 6, 6)  # sixels come in bands of six
     fitting = min(width / across, height / up)
-    # In a small window the plots shrink more than the text, so that the text can still be read.
-    dpi = max(fitting, min(_LEGIBLE_DPI, 1.3 * fitting), 10)
-    figure.set_size_inches(min(width / dpi, 1.35 * across), min(height / dpi, 1.15 * up))
+    # The plots shrink and grow more than the text does. They keep their width, to which the text has been wrapped.
+    dpi = max(min(fitting, max(most_dpi, _LEGIBLE_DPI)), min(_LEGIBLE_DPI, 1.3 * fitting, width / across), 10)
+    growth = max(fitting / dpi, 1)
+    figure.set_size_inches(min(width / dpi, 1.5 * growth * across), min(height / dpi, 1.15 * growth * up))
     file = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        figure.savefig(file, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
+    figure.savefig(file, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
     figure.set_size_inches(across, up)
     return Image.open(file).convert("RGB")
 

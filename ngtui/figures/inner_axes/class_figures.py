@@ -64,7 +64,7 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
     order = np.arange(len(labels)) if in_order else np.argsort(-quantity(snapshot, "lead"), kind="stable")
     if by == "degree":
         at, log = labels.astype(float), bool(labels[0] > 0 and labels[-1] > 12 * labels[0])
-        x = replace(Scale.around(by, at, log, 0.03), whole=True)
+        x = replace(Scale.around(by, at, log, 0.03), whole=True, printed="degree $k$")
     else:
         at, x = np.arange(len(order), dtype=float), _ranking(snapshot, by, order)
     sizes = sizes_in(values)[order]

@@ -15,6 +15,7 @@ from engine.measures.classes import SIZE
 from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
 from ngtui.figures.inner_axes.survival import Survival
+from ngtui.figures.labels import quantity_label
 from ngtui.figures.layout import point_at
 from ngtui.figures.page import Page
 from ngtui.figures.scale import Scale
@@ -115,7 +116,7 @@ def histogram(sample: Sample) -> Bars:
     heights = np.histogram(sample.finished, edges)[0].astype(float)
     x = Scale.around(sample.label, edges, log, margin=0.02)
     y = Scale("runs" if sample.runs == 1 else "replicas", 0, max(heights.max() * 1.05, 4), whole=True)
-    x = replace(x, whole=_are_whole(sample.finished))
+    x = replace(x, whole=_are_whole(sample.finished), printed=quantity_label(sample.quantity))
     return Bars(sample.title("histogram"), x, y, edges, heights, _what_the_bars_hold(sample), sample.place)
 
 
@@ -166,14 +167,14 @@ def survival_curve(sample: Sample) -> Plot:
     known = np.append(survival.times, [sample.censored_at] * bool(sample.capped))
     log, end = sample.needs_log_scale(known), float(known.max(initial=0)) or sample.censored_at or 1.0
     x = Scale.around(sample.label, known, True, 0.03) if log else Scale(sample.label, 0, end * 1.03)
-    x = replace(x, whole=_are_whole(known))
+    x = replace(x, whole=_are_whole(known), printed=quantity_label(sample.quantity))
     across = np.concatenate([[x.start], survival.times.repeat(2), [end if sample.capped else x.stop]])
     up = np.append(1.0 if sample.size else np.nan, survival.unfinished).repeat(2)
     curves = [Curve("", across, up, "b")]
     if (median := survival.quantile(0.5)) is not None:
         curves.append(Curve("median", np.array([median]), np.array([0.5]), "ink", points=True))
     marks = [Ticks("capped", np.array([sample.censored_at]), "cusp", "╱")] * bool(sample.capped)
-    y = Scale("share unfinished", 0, 1.02)
+    y = Scale("share unfinished", 0, 1.02, printed="share of runs unfinished")
     note = quantiles_in_words(sample)
     return Plot(sample.title("survival curve"), x, y, curves, marks=marks, note=note, page=sample.place)
 

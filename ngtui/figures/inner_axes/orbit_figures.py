@@ -10,6 +10,7 @@ from engine.basics.words import number
 from engine.measures.orbits import ORBIT
 from engine.scan.result import Snapshot
 from ngtui.figures.curves import family_key
+from ngtui.figures.labels import quantity_label
 from ngtui.figures.layout import point_at
 from ngtui.figures.page import Page
 from ngtui.figures.scale import Scale
@@ -142,6 +143,7 @@ def _diagram(page: Page) -> Plot:
     legend.append(legend_entry("unstable", "ink", dashes=1))
     label, log = page.quantity.title, page.name == "multiplier"
     y_scale = Scale.around(label, np.concatenate([np.empty(0), *(curve.y for curve in curves)]), log, 0.04)
+    y_scale = replace(y_scale, printed=quantity_label(page.quantity))
     if log:  # an orbit is stable below a multiplier of 1
         curves.insert(0, Curve("", np.array([family.scale.start, family.scale.stop]), np.ones(2), "faint", 2))
     ticks = [Ticks("left empty", x[empty], "ink", "×")] * bool(empty.any())

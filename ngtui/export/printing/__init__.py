@@ -1,0 +1,1 @@
+"""The parts of a picture for print. They need matplotlib."""

@@ -1,0 +1,103 @@
+"""The limits and ticks of an axis."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+
+from ngtui.export.printing.lettering import SMALL_POINTS, height_of, width_of
+from ngtui.figures.labels import as_math_text
+from ngtui.figures.scale import Scale
+from ngtui.presets.view import View
+
+_PLAIN_RANGE = 1e-3, 2e4
+"""Numbers beyond these are written with powers of ten."""
+
+
+class _RoundTicks(ticker.LogLocator):
+    """At 1, 2 and 5 times the powers of ten, or at fewer where those would crowd."""
+
+    def __init__(self, whole: bool) -> None:
+        super().__init__()
+        self._whole = whole
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        axis: Any = self.axis
+        most = min(max(int(0.75 * axis.get_tick_space()), 3), 8)
+        return np.array([value for value, _ in Scale("", vmin, vmax, log=True, whole=self._whole).ticks(most)])
+
+
+class _PlainOrPowers(ticker.Formatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:g}"
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        if all(_PLAIN_RANGE[0] <= value <= _PLAIN_RANGE[1] for value in values):
+            return list(map(self, values))
+        parts = (f"{value:e}".split("e") for value in values)
+        return [rf"${float(f):g}{{\times}}10^{{{int(p)}}}$".replace(r"$1{\times}", "$") for f, p in parts]
+
+
+def label_of(scale: Scale) -> str:
+    return as_math_text(scale.label) if scale.printed is None else scale.printed
+
+
+def set_ticks(axis: Axis, scale: Scale, inches: float) -> None:
+    """`inches` is about how long the axis will be."""
+    if scale.names:
+        _set_names(axis, scale, inches)
+    elif scale.log:
+        axis.set_major_locator(_RoundTicks(scale.whole))
+        axis.set_major_formatter(_PlainOrPowers())
+        axis.set_minor_formatter(ticker.NullFormatter())
+    else:
+        # matplotlib allows three letters' width for a number, which is too little for 0.125 or 10000.
+        widest = max((len(text) for _, text in scale.ticks(8)), default=1)
+        is_crowded = axis.axis_name == "x" and widest > 3  # type: ignore[attr-defined]
+        most: Any = min(max(int(inches / width_of("0" * (widest + 2), SMALL_POINTS)), 2), 9) if is_crowded else "auto"
+        axis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10], integer=scale.whole))
+
+
+def _set_names(axis: Axis, scale: Scale, inches: float) -> None:
+    names = scale.printed_names or tuple(map(as_math_text, scale.names))
+    every = math.ceil(len(names) * height_of("0", SMALL_POINTS) / max(inches, 0.2))
+    places, names = range(0, len(names), every), names[::every]
+    room, slant = inches / len(names), dict[str, Any]()
+    if axis.axis_name == "x" and max(width_of(f"{name}0", SMALL_POINTS) for name in names) > room:  # type: ignore[attr-defined]
+        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if room > 0.25 else {"rotation": 90}
+    axis.set_ticks(places, names, **slant)
+
+
+class Side:
+    """The x or the y axis of some axes, and what it showed before anything was drawn there."""
+
+    def __init__(self, axes: Axes, side: str) -> None:
+        self._axes, self._side = axes, side
+        self.axis: Axis = getattr(axes, f"{side}axis")
+        self._is_fixed = not getattr(axes, f"get_autoscale{side}_on")()
+        is_used = any(each.has_data() for each in getattr(axes, f"get_shared_{side}_axes")().get_siblings(axes))
+        self._before: tuple[float, ...] = getattr(axes, f"get_{side}lim")() if is_used or self._is_fixed else ()
+        self._data_from = float(getattr(axes.dataLim, f"minpos{side}"))
+
+    def set(self, scale: Scale, view: View, inches: float) -> None:
+        """What the view asks for comes first, then what the axes already had, and then the figure's own scale."""
+        kind, limits = (getattr(view, self._side + key) for key in ("scale", "lim"))
+        was_log = self.axis.get_scale() == "log"
+        if scale.log != was_log and (kind or not (self._before or was_log)):
+            self._axes.set(**{f"{self._side}scale": "log" if scale.log else "linear"})
+        is_log = self.axis.get_scale() == "log"
+        has_usual_ticks = isinstance(self.axis.get_major_locator(), ticker.AutoLocator) or is_log != was_log
+        if scale.names or (has_usual_ticks and scale.log == is_log):
+            set_ticks(self.axis, scale, inches)
+        ends = [scale.start, scale.stop]
+        if self._before and not limits:
+            both = [*self._before, *ends * (not self._is_fixed)]
+            both = [end if end > 0 or not is_log else min(self._data_from, max(both)) for end in both]
+            ends = sorted([min(both), max(both)], reverse=self._before[0] > self._before[1])
+        if is_log and min(ends) <= 0:
+            self._axes.autoscale(axis="x" if self._side == "x" else "y")
+        else:
+            getattr(self._axes, f"set_{self._side}lim")(ends, auto=False if limits else None)
