@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +38,7 @@ try:
     )
     from ngtui.export.printing.paper import ONE_COLUMN, TWO_COLUMNS, Paper, grid, journal_style
     from ngtui.export.printing.paper import ignoring_missing_glyphs as ignoring_missing_glyphs
-    from ngtui.export.printing.scales import Side, label_of
+    from ngtui.export.printing.scales import AxisInUse, label_of
     from ngtui.export.printing.strokes import Strokes, curves_on
     from ngtui.export.printing.tables import PrintedSheet
 except ImportError:
@@ -109,9 +109,14 @@ def _listed(axes: Axes | Iterable[Axes]) -> list[Axes]:
 
 
 def _as_printed(figure: shapes.Figure, view: View) -> shapes.Figure:
-    """Bars that are too many to label become a plot."""
+    """Bars that are too many to label become a plot. Curves at 0 and 1 are kept clear of the frame."""
     most = min([_MOST_BARS, *(max((height - 2 * _MARGIN) / _BAR, 6) for height in (view.size or ())[1:])])
-    return adjusted(figure.as_plot, view) if isinstance(figure, Shares) and len(figure.labels) > most else figure
+    if isinstance(figure, Shares) and len(figure.labels) > most:
+        figure = adjusted(figure.as_plot, view)
+    if isinstance(figure, Plot) and not view.ylim and (figure.y.start, figure.y.stop) in ((0, 1), (-1, 1)):
+        start, stop = figure.y.value([-0.03, 1.03]).tolist()
+        return replace(figure, y=replace(figure.y, start=start, stop=stop))
+    return figure
 
 
 @dataclass(frozen=True)
@@ -142,9 +147,8 @@ class _Drawing:
     def on_paper(self, figures: Sequence[shapes.Figure]) -> Paper:
         first, size = figures[0], self.preset.view.size or ()
         sheets = [PrintedSheet(each, self.snapshot.experiment) for each in figures if isinstance(each, Sheet)]
-        is_narrow = len(figures) == 1 and all(sheet.width <= ONE_COLUMN for sheet in sheets)
-        width, height, *_ = *(size or [ONE_COLUMN if is_narrow else TWO_COLUMNS]), None, None
-        assert width
+        usual_width = max([ONE_COLUMN if len(figures) == 1 else TWO_COLUMNS, *(each.width + 0.1 for each in sheets)])
+        width, height = size[0] if size else usual_width, size[1] if size[1:] else None
         rows, columns = grid(len(figures), width, height)
         across = width / columns
         usual = [sheet.height + 0.1 for sheet in sheets]
@@ -191,14 +195,14 @@ class _Drawing:
 
     def on_users_axes(self, axes: Axes, figure: shapes.Figure, is_first: bool) -> None:
         """The preset's title is left out, as it names a whole figure."""
-        across, up = axes.bbox.size / axes.figure.dpi
+        across, up = (pixels / axes.figure.dpi for pixels in axes.bbox.size)
         points = float(axes.yaxis.label.get_fontsize())
         strokes = Strokes([figure] if isinstance(figure, Plot | Map) else [], curves_on(axes))
         legends.add_within(axes, self._draw(axes, figure, strokes, across, up + _MARGIN, points))
         if isinstance(figure, Map):
             panels.add_colour_bar([axes], figure.scale, up + 0.2, points)
         title = self.preset.view.title if is_first else None
-        if title is not None or not any(map(axes.get_title, ("left", "center", "right"))):
+        if title is not None or not (axes.get_title("left") or axes.get_title() or axes.get_title("right")):
             title = self._label(page_of(figure), self.layout.pages) if title is None else title
             axes.set_title(self._with_state(title) if is_first else title)
 
@@ -206,13 +210,13 @@ class _Drawing:
         self, axes: Axes, figure: shapes.Figure, strokes: Strokes, across: float, up: float, points: float
     ) -> list[LegendEntry]:
         """Draws the data and the two axes, whose labels have about `across` and `up` inches of room."""
-        view, x, y = self.preset.view, Side(axes, "x"), Side(axes, "y")
+        view, x, y = self.preset.view, AxisInUse(axes, "x"), AxisInUse(axes, "y")
         if isinstance(figure, Sheet):
             PrintedSheet(figure, self.snapshot.experiment).draw(axes)
             return []
         if isinstance(figure, Shares):
             entries = panels.draw_shares(axes, figure)
-            usual = zip((view.xlabel, view.ylabel), ("share of agents", figure.by), strict=True)
+            usual = zip((view.xlabel, view.ylabel), ("mean share", figure.by), strict=True)
             labels = [default if asked is None else asked for asked, default in usual]
         else:
             if isinstance(figure, Bars):

@@ -8,7 +8,7 @@ from matplotlib import colormaps, colors
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 
-from engine.basics.arrays import Flags
+from engine.basics.arrays import Flags, Floats
 from engine.basics.words import number
 from ngtui.drawing.agents.states import NAMES, ROLES
 from ngtui.drawing.colours import DIVERGING_IN_PRINT, for_matplotlib
@@ -25,9 +25,13 @@ Labeller = Callable[[str, tuple[str, ...]], str]
 """Gives the math text for plain words, which may state values of the named axes."""
 
 _SPARSE_MARKERS = 7
+_CLOSEST_MARKS = 0.024
+"""As a share of the axis."""
 _FILLS = {Status.NEVER: "#d9dadd", Status.CAPPED: "#ffffff", Status.PENDING: "#f3e9f3"}
 _HATCHES = {Status.CAPPED: "/////", Status.LOWER_BOUND: "/////", Status.UPPER_BOUND: "\\" * 5, Status.PARTIAL: "xxxxx"}
 _HATCHES |= {Status.NEVER: "..", Status.PENDING: "++"}
+_DARK = 0.45
+"""Below this share of a colour scale, hatching must be light to be seen."""
 _MESH = "_ngtui map"
 
 
@@ -73,10 +77,19 @@ def _draw_curves(axes: Axes, figure: Plot | Map, strokes: Strokes, labeller: Lab
     ]
 
 
+def _thinned(at: Floats, x: Scale) -> Floats:
+    """Without the marks that would merge into a bar with their neighbours. The last one stays, as it is the edge."""
+    kept: list[float] = []
+    for value in np.sort(at)[::-1].tolist():
+        if not kept or abs(x.share(value) - x.share(kept[-1])) >= _CLOSEST_MARKS:
+            kept.append(value)
+    return np.array(kept)
+
+
 def draw_plot(axes: Axes, plot: Plot, strokes: Strokes, labeller: Labeller) -> list[LegendEntry]:
     entries = _draw_curves(axes, plot, strokes, labeller)
     for mark in plot.marks:
-        if len(at := mark.x[plot.x.covers(mark.x)]):
+        if len(at := _thinned(mark.x[plot.x.covers(mark.x)], plot.x)):
             stroke = Stroke(for_matplotlib(mark.colour), None, "x" if mark.sign == "×" else "|", "none")
             line = stroke.line(at, np.ones(len(at)), transform=axes.get_xaxis_transform(), clip_on=False, zorder=3)
             axes.add_artist(line)
@@ -118,13 +131,18 @@ def draw_map(axes: Axes, figure: Map, strokes: Strokes, labeller: Labeller) -> l
     values = np.maximum(figure.values, scale.start) if scale.log else figure.values
     axes.pcolormesh(*edges, np.ma.masked_invalid(values), norm=norm, cmap=palette, rasterized=True, label=_MESH)
 
+    is_dark = np.isfinite(values) & (norm(np.nan_to_num(values, nan=scale.stop)) < _DARK)
+
     def shade(label: str, inside: Flags, fill: str, key: Swatch) -> None:
+        # Each cell is given by its two edges, so that the outline follows the cells exactly.
+        across, up = (edge.repeat(2)[1:-1] for edge in edges)
+        on_dark = inside & is_dark & (fill == "none")
+        for part, ink in ((inside & ~on_dark, "#444444"), (on_dark, "#dddddd")):
+            if part.any():
+                cells = part.repeat(2, 0).repeat(2, 1)
+                area = axes.contourf(across, up, cells, [0.5, 1.5], colors=fill, hatches=[key.hatch])
+                area.set(edgecolor=ink, linewidth=0)
         if inside.any():
-            # Each cell is given by its two edges, so that the outline follows the cells exactly.
-            across, up = (edge.repeat(2)[1:-1] for edge in edges)
-            cells = inside.repeat(2, 0).repeat(2, 1)
-            area = axes.contourf(across, up, cells, [0.5, 1.5], colors=fill, hatches=[key.hatch])
-            area.set(edgecolor="#555555", linewidth=0)
             entries.append(LegendEntry(as_math_text(label), key))
 
     for status, name in STATUS_NAMES.items():

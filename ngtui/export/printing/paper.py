@@ -2,6 +2,7 @@
 
 import logging
 import math
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +20,8 @@ _NARROWEST_PANEL = 2.1
 _POSTER = 12.0
 """A picture with a side of more inches than this gets half the resolution, to spare memory."""
 _COLLAPSED = "constrained_layout not applied"
+_STYLING = threading.RLock()
+"""The explorer draws in several threads, and each restores the global settings that it found."""
 _STYLE: dict[Any, Any] = {
     **dict.fromkeys(("font.size", "xtick.labelsize", "ytick.labelsize"), SMALL_POINTS),
     **dict.fromkeys(("axes.labelsize", "axes.titlesize"), LABEL_POINTS),
@@ -56,7 +59,7 @@ def ignoring_missing_glyphs() -> Iterator[None]:
 
 @contextmanager
 def journal_style() -> Iterator[None]:
-    with rc_context(_STYLE), ignoring_missing_glyphs():
+    with _STYLING, rc_context(_STYLE), ignoring_missing_glyphs():
         yield
 
 
@@ -74,14 +77,21 @@ class Paper(Figure):
             super().draw(renderer)
 
     def has_room(self) -> bool:
-        """Whether the panels fit between their labels, and all the text lies on the page."""
+        """Whether the panels fit between their labels, and all the text lies on the page and within its cell of a table."""
         with warnings.catch_warnings(record=True, action="always") as caught:
             if engine := self.get_layout_engine():
                 engine.execute(self)
             used = self.get_tightbbox()
+            is_cramped = any(
+                _overflows(cell) for axes in self.axes for each in axes.tables for cell in each.get_children()
+            )
         page = self.bbox_inches.padded(0.02)
         is_inside = page.contains(used.x0, used.y0) and page.contains(used.x1, used.y1)
-        return is_inside and not any(_COLLAPSED in str(each.message) for each in caught)
+        return is_inside and not is_cramped and not any(_COLLAPSED in str(each.message) for each in caught)
+
+
+def _overflows(cell: Any) -> bool:
+    return bool((cell.get_text().get_window_extent().size > cell.get_window_extent().size).any())
 
 
 def grid(panels: int, width: float, height: float | None) -> tuple[int, int]:

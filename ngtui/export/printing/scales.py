@@ -1,20 +1,25 @@
 """The limits and ticks of an axis."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 
-from ngtui.export.printing.lettering import SMALL_POINTS, height_of, width_of
+from ngtui.export.printing.lettering import height_of, width_of
 from ngtui.figures.labels import as_math_text
 from ngtui.figures.scale import Scale
 from ngtui.presets.view import View
 
-_PLAIN_RANGE = 1e-3, 2e4
+_PLAIN_RANGE = 1e-3, 9e4
 """Numbers beyond these are written with powers of ten."""
+
+
+def _are_plain(values: Iterable[float]) -> bool:
+    return all(_PLAIN_RANGE[0] <= value <= _PLAIN_RANGE[1] for value in values)
 
 
 class _RoundTicks(ticker.LogLocator):
@@ -27,7 +32,9 @@ class _RoundTicks(ticker.LogLocator):
     def tick_values(self, vmin: float, vmax: float) -> Any:
         axis: Any = self.axis
         most = min(max(int(0.75 * axis.get_tick_space()), 3), 8)
-        return np.array([value for value, _ in Scale("", vmin, vmax, log=True, whole=self._whole).ticks(most)])
+        values = np.array([value for value, _ in Scale("", vmin, vmax, log=True, whole=self._whole).ticks(most)])
+        decades = values[np.isclose(np.log10(values), np.log10(values).round())]
+        return decades if len(decades) >= 3 and not _are_plain(values) else values
 
 
 class _PlainOrPowers(ticker.Formatter):
@@ -35,7 +42,7 @@ class _PlainOrPowers(ticker.Formatter):
         return f"{x:g}"
 
     def format_ticks(self, values: list[float]) -> list[str]:
-        if all(_PLAIN_RANGE[0] <= value <= _PLAIN_RANGE[1] for value in values):
+        if _are_plain(values):
             return list(map(self, values))
         parts = (f"{value:e}".split("e") for value in values)
         return [rf"${float(f):g}{{\times}}10^{{{int(p)}}}$".replace(r"$1{\times}", "$") for f, p in parts]
@@ -47,31 +54,32 @@ def label_of(scale: Scale) -> str:
 
 def set_ticks(axis: Axis, scale: Scale, inches: float) -> None:
     """`inches` is about how long the axis will be."""
+    points = float(axis.get_major_ticks(1)[0].label1.get_fontsize())
     if scale.names:
-        _set_names(axis, scale, inches)
+        _set_names(axis, scale, inches, points)
     elif scale.log:
         axis.set_major_locator(_RoundTicks(scale.whole))
         axis.set_major_formatter(_PlainOrPowers())
         axis.set_minor_formatter(ticker.NullFormatter())
     else:
-        # matplotlib allows three letters' width for a number, which is too little for 0.125 or 10000.
-        widest = max((len(text) for _, text in scale.ticks(8)), default=1)
-        is_crowded = axis.axis_name == "x" and widest > 3  # type: ignore[attr-defined]
-        most: Any = min(max(int(inches / width_of("0" * (widest + 2), SMALL_POINTS)), 2), 9) if is_crowded else "auto"
+        # By itself, matplotlib allows every number the same width, be it 2 or 0.125.
+        digits = max((len(text) for _, text in scale.ticks(6)), default=1)
+        pitch = width_of("0" * (digits + 2), points) if isinstance(axis, XAxis) else 1.8 * height_of("0", points)
+        most = min(max(int(inches / pitch), 2), 8)
         axis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10], integer=scale.whole))
 
 
-def _set_names(axis: Axis, scale: Scale, inches: float) -> None:
+def _set_names(axis: Axis, scale: Scale, inches: float, points: float) -> None:
     names = scale.printed_names or tuple(map(as_math_text, scale.names))
-    every = math.ceil(len(names) * height_of("0", SMALL_POINTS) / max(inches, 0.2))
+    every = math.ceil(len(names) * height_of("0", points) / max(inches, 0.2))
     places, names = range(0, len(names), every), names[::every]
     room, slant = inches / len(names), dict[str, Any]()
-    if axis.axis_name == "x" and max(width_of(f"{name}0", SMALL_POINTS) for name in names) > room:  # type: ignore[attr-defined]
+    if isinstance(axis, XAxis) and max(width_of(f"{name}0", points) for name in names) > room:
         slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if room > 0.25 else {"rotation": 90}
     axis.set_ticks(places, names, **slant)
 
 
-class Side:
+class AxisInUse:
     """The x or the y axis of some axes, and what it showed before anything was drawn there."""
 
     def __init__(self, axes: Axes, side: str) -> None:
@@ -96,7 +104,7 @@ class Side:
         if self._before and not limits:
             both = [*self._before, *ends * (not self._is_fixed)]
             both = [end if end > 0 or not is_log else min(self._data_from, max(both)) for end in both]
-            ends = sorted([min(both), max(both)], reverse=self._before[0] > self._before[1])
+            ends = sorted([min(both), max(both)], reverse=bool(self.axis.get_inverted()))
         if is_log and min(ends) <= 0:
             self._axes.autoscale(axis="x" if self._side == "x" else "y")
         else:

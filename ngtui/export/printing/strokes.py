@@ -16,7 +16,7 @@ _DASHES = ((), (4, 1.8), (1, 1.4), (5, 1.4, 1, 1.4), (4, 1.3, 1, 1.3, 1, 1.3), (
 _THEORY_DASHES = (11, 2.5)
 """For a theory line among curves that are dashed themselves."""
 _MOST_DASHED_MEMBERS = 4
-_MARKERS = {"o": 3.4, "s": 3.1, "D": 2.9, "X": 4.4, "*": 5.4, "P": 4.4, "<": 3.9, ">": 3.9, "p": 3.9}
+_MARKERS = {"o": 3.6, "s": 3.5, "D": 3.3, ">": 4.0, "*": 5.6, "X": 4.4, "<": 4.0, "P": 4.4, "p": 3.9}
 _MARKERS |= {"1": 5.5, "+": 5.0, "x": 4.0}
 """With sizes that look alike."""
 _BOUND_MARKERS = {Bound.LOWER: "^", Bound.UPPER: "v", Bound.UNKNOWN: "d"}
@@ -54,7 +54,7 @@ def _members(curves: list[Curve]) -> list[str]:
 def curves_on(axes: Axes) -> int:
     """How many different curves earlier pictures have drawn there."""
     lines = [line for line in axes.lines if np.size(line.get_xdata()) > 1]
-    lines = [line for line in lines if line.get_marker() not in _BOUND_MARKERS.values()]
+    lines = [line for line in lines if line.get_marker() not in ("_", *_BOUND_MARKERS.values())]  # _ ends an error bar
     looks = {(to_rgb(line.get_color()), line.get_marker(), line.get_linestyle()) for line in lines}
     return sum(colour in _FAMILY_COLOURS for colour, _, _ in looks)
 

@@ -1,5 +1,7 @@
 """A table of text as a picture."""
 
+import re
+
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
@@ -10,6 +12,7 @@ from ngtui.export.printing.lettering import SMALL_POINTS, height_of, width_of
 from ngtui.figures.labels import as_math_text, quantity_label, short_label
 from ngtui.figures.shapes import Sheet
 
+_BETWEEN_NUMBERS = re.compile(r"(?<=\.\d{3}) ")
 _GAP, _LEADING = 0.12, 0.04
 """Between columns and between rows, in inches."""
 
@@ -19,7 +22,10 @@ class PrintedSheet:
         measure, self._has_header = measure_of(experiment), bool(sheet.header)
         if sheet.header:
             header = [short_label(title) if title in PARAMETERS else as_math_text(title) for title in sheet.header]
-            self._rows = [header, *([as_math_text(item.replace(" ", "  ")) for item in row] for row in sheet.rows)]
+            self._rows = [
+                header,
+                *([as_math_text(_BETWEEN_NUMBERS.sub("   ", item)) for item in row] for row in sheet.rows),
+            ]
         else:
             quantities = (measure.quantity(each.name, experiment) for each in measure.quantities)
             labels = {each.title: quantity_label(each) for each in quantities}

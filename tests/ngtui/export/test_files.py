@@ -45,7 +45,7 @@ def test_data_formats_hold_the_numbers_and_their_origin(cli, stored):
 
 def test_pictures_show_the_curves_and_their_origin(cli, stored):
     assert [cli("export", "out", f"a.{kind}")[0] for kind in ("png", "svg", "pdf")] == [0] * 3
-    pixels = np.asarray(Image.open("a.png").convert("RGB"))[:-150]  # above the legend
+    pixels = np.asarray(Image.open("a.png").convert("RGB"))[:-250]  # above the legend
     assert all((pixels == colour(role, ON_PAPER)).all(axis=2).sum() > 200 for role in "01")
     assert json.loads(Image.open("a.png").info["Description"])["parameters"]["measure"] == "cost"
     assert all(ngtui.__version__.encode() in Path(name).read_bytes() for name in ("a.svg", "a.pdf"))

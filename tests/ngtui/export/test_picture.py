@@ -1,0 +1,256 @@
+"""Pictures for a journal, checked by inspecting matplotlib's objects."""
+
+import io
+import re
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from PIL import Image
+
+import ngtui
+from engine.basics.errors import InputError
+from ngtui.export import picture as module
+from ngtui.export.picture import picture, picture_and_remarks
+from ngtui.figures.scale import Scale
+from ngtui.figures.shapes import Curve, Plot, Ticks, legend_entry
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+COST = {"measure": "cost", "alpha": "0.3:0.9:7", "tau": [1, 1.5, 2]}
+X = np.linspace(1, 2, 100)
+
+
+def drawn(result, axes=None, **view):
+    return picture(result._preset.with_view(view), result._snapshot, axes=axes)
+
+
+def legend_of(page):
+    return [text.get_text() for legend in page.legends for text in legend.get_texts()]
+
+
+def look(line):
+    """All that is left of a line in grey."""
+    return line.get_marker(), line.get_fillstyle(), line.get_linestyle(), str(line._unscaled_dash_pattern)
+
+
+@pytest.fixture
+def of_plots(monkeypatch):
+    """Draws plots that are given by their curves."""
+    result = ngtui.run(**COST)
+
+    def draw(*panels, **more):
+        plots = [Plot("", Scale("x", 1, 2), Scale("y", 0, 10), curves, **more) for curves in panels]
+        monkeypatch.setattr(module, "table_or_panels", lambda *_, **__: plots)
+        return drawn(result)
+
+    return draw
+
+
+@pytest.mark.parametrize(
+    ("source", "settings", "millimetres"),
+    [
+        ("fig2", {}, 178),
+        ("fig3a", {}, 86),
+        ("fig3b", {}, 86),
+        ("fig12", {}, 178),
+        ("bifurcation", {}, 86),
+        (None, {"measure": "cost"}, 86),
+        (None, {"measure": "cost", "alpha": 0.9, "tau": [0.01, 0.1, 1]}, 86),
+        (None, {"measure": "cost", "scheme": ["explicit", "implicit", "smooth", "sequential"]}, 86),
+    ],
+)
+def test_text_is_legible_and_fits_a_journals_columns(source, settings, millimetres):
+    page = ngtui.run(source, quick=True, **settings).plot()
+    assert page.get_figwidth() * 25.4 == pytest.approx(millimetres)
+    assert page.has_room()
+    assert min(text.get_fontsize() for text in page.findobj(Text) if text.get_text()) >= 7
+    for axes in (each for each in page.axes if each.axison):
+        labels = [each for each in axes.get_xticklabels(which="both") if each.get_text() and not each.get_rotation()]
+        assert not any(a.get_window_extent().overlaps(b.get_window_extent()) for a, b in pairwise(labels))
+        assert "_" not in re.sub(r"\$.*?\$", "", axes.get_xlabel() + axes.get_ylabel())
+
+
+def test_panels_have_letters():
+    page = ngtui.run("fig7", quick=True).plot()
+    assert [axes.get_title("left") for axes in page.axes] == ["(a) mean field", "(b) closed form", ""]
+
+
+def test_files_have_the_size_that_is_asked_for_and_truetype_fonts(cli):
+    before = matplotlib.rcParams.copy()
+    assert [cli("export", "fig11", f"a.{format}", "view.size=3x2")[0] for format in ("png", "pdf")] == [0, 0]
+    assert Image.open("a.png").size == (1800, 1200)
+    ngtui.run(tau=2).plot().savefig(later := io.BytesIO(), format="pdf")
+    assert re.search(rb"MediaBox \[ 0 0 216 144 \]", Path("a.pdf").read_bytes())
+    assert all(b"FontFile2" in pdf and b"Type3" not in pdf for pdf in (Path("a.pdf").read_bytes(), later.getvalue()))
+    assert matplotlib.rcParams.copy() == before
+
+
+@pytest.mark.parametrize("words", [["fig3a", "--quick"], ["bifurcation", "tau=3"]])
+def test_a_size_that_is_too_small_gets_a_note_of_our_own(cli, words):
+    status, _, errors = cli("export", words[0], "a.png", "view.size=1x1", *words[1:])
+    assert (status, "size is too small" in errors) == (0, True)
+
+
+def test_titles():
+    ngtui.run(out="my_folder", **COST)
+    assert ngtui.run("my_folder").plot().get_suptitle() == ""
+    result = ngtui.run("fig3a", quick=True, max_messages=9)
+    assert drawn(result).get_suptitle() == "Cost of a campaign (preview)\nchanged: max_messages=9"
+    assert drawn(result, title=r"$\tau_c$").get_suptitle() == r"$\tau_c$ (preview)"
+    assert drawn(result, title="").get_suptitle() == "(preview)"
+    assert drawn(ngtui.run("fig11"), title="").get_suptitle() == ""
+
+
+def test_an_unfinished_result_says_so_under_any_title():
+    result = ngtui.run(**COST)
+    unfinished = replace(result._snapshot, complete=False)
+    assert picture(result._preset.with_view({"title": "Mine"}), unfinished).get_suptitle() == "Mine (unfinished)"
+
+
+@pytest.mark.parametrize("command", [["export", "a.pdf"], ["show"]])
+@pytest.mark.parametrize(
+    ("label", "cause"),
+    [(r"in $\tua$", r"\tua is not a command"), ("in $x^{2$", "braces"), ("in $x_1_2$", "double subscript")],
+)
+def test_a_bad_label_is_refused_before_anything_is_computed(cli, tmp_path, command, label, cause):
+    status, _, errors = cli(command[0], "fig3a", *command[1:], f"view.ylabel={label}")
+    assert status == 2
+    assert all(words in errors for words in ("ylabel in [view]", "character 4", cause, r"\$"))
+    assert not list(tmp_path.rglob("ngtui.json"))
+
+
+def test_a_long_label_with_dollar_signs_is_wrapped_as_text():
+    page = drawn(ngtui.run(**COST), title="$_ and $^ " + "more words " * 8 + "$")
+    page.savefig(io.BytesIO(), dpi=30)
+    assert "\n" in page.get_suptitle() and page.has_room()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"tau": [1, 2, 3]},
+        {"tau": [1, 1.5, 2, 2.5, 3, 3.5], "scheme": ["explicit", "implicit"]},
+        COST,
+        {"measure": "threshold", "solve": "alpha", "tau": "1:2:41", "scheme": ["explicit", "implicit"]},
+    ],
+)
+def test_curves_differ_in_grey(settings):
+    page = ngtui.run(**settings).plot()
+    members = [line for line in page.axes[0].lines if line.get_linewidth() > 1 and line.get_linestyle() != "None"]
+    assert len(set(map(look, members))) == len(members) > 1
+    samples = [each for each in page.legends[0].legend_handles if each.get_linewidth() > 1]
+    coloured = {look(each) for each in samples if max(each.get_color()) > 0.2}
+    assert len(coloured) > 1 and coloured <= set(map(look, members))
+
+
+def test_a_theory_line_differs_from_a_dashed_member(of_plots):
+    theory = Curve("theory", X, X, "ink", dashes=1)
+    keys = [legend_entry("second", "ink", dashes=1), theory]
+    page = of_plots([theory, Curve("", X, 2 * X, "0"), Curve("", X, 3 * X, "0", dashes=1)], legend=keys)
+    theory_line, _, second_line = page.axes[0].lines
+    assert list(map(look, page.legends[0].legend_handles)) == [look(second_line), look(theory_line)]
+    assert look(second_line) != look(theory_line)
+
+
+def test_fits_and_comparisons(of_plots):
+    data = [Curve(f"data {role}", X[::20], X[::20], role, points=True, joined=False) for role in "01"]
+    fits = [Curve(f"{role}: slope 3.41 ± 0.05 against ln N" * 3, X, X, role, dashes=1) for role in "01"]
+    others = [replace(data[0], label="earlier", dashes=2, joined=True), replace(data[0], label="file", colour="ink")]
+    page = of_plots(data + fits + others)
+    looks = list(map(look, page.axes[0].lines))
+    assert looks == list(map(look, page.legends[0].legend_handles))
+    assert [each[:3] for each in looks] == [
+        ("o", "full", "None"),
+        ("s", "full", "None"),
+        ("", "full", "--"),
+        ("", "full", "--"),
+        ("o", "none", "--"),
+        ("D", "full", "None"),
+    ]
+    assert page.has_room()
+
+
+def test_an_entry_that_holds_for_one_panel_names_it(of_plots):
+    page = of_plots(*([Curve("data", X, X, "0"), Curve(f"slope {slope}", X, X, "0", dashes=1)] for slope in (1, 2)))
+    assert legend_of(page) == ["data", "(a) slope 1", "(b) slope 2"]
+
+
+def test_the_legend_lists_only_what_is_drawn(of_plots):
+    crossing = Curve("", np.array([0.0, 3.0]), np.array([5.0, 5.0]), "0")
+    past_the_corner = Curve("", np.array([0.0, 1.1]), np.array([9.0, 30.0]), "1")
+    curves = [crossing, past_the_corner, Curve("", X, X * np.nan, "2"), Curve("", X, X + 20, "0", dashes=1)]
+    keys = [*(legend_entry(role, role) for role in "012"), legend_entry("dashed", "ink", 1)]
+    marks = [Ticks("inside", np.array([1.5, 7.0]), "ink", "×"), Ticks("outside", np.array([7.0]), "ink", "×")]
+    page = of_plots(curves, legend=keys, marks=marks)
+    assert legend_of(page) == ["0", "inside"]
+    assert page.axes[0].lines[-1].get_xdata().tolist() == [1.5]
+
+
+def test_a_map_lists_only_what_lies_within_its_limits():
+    result = ngtui.run("fig3a", quick=True)
+    assert legend_of(drawn(result)) == ["A never overtakes", "theory"]
+    assert legend_of(drawn(result, xlim=[0.7, 1], ylim=[0.7, 1])) == []
+
+
+def test_the_sides_of_a_lead_differ_in_grey():
+    colours = ngtui.run("stop").plot().axes[0].collections[0].cmap(np.linspace(0, 1, 20))
+    assert (np.diff(colours[:, :3] @ [0.3, 0.6, 0.1]) > 0).all()
+
+
+def test_a_users_axes_keep_what_they_have():
+    figure = Figure(figsize=(9, 4))
+    left, right = figure.subplots(1, 2)
+    (own,) = left.plot([0.1, 0.5], [3, 4], label="mine")
+    left.set(xlabel="my label", title="my title")
+    figure.suptitle("all")
+    assert drawn(ngtui.run(**COST), left) is figure
+    assert (figure.get_size_inches().tolist(), figure.get_suptitle(), figure.legends) == ([9, 4], "all", [])
+    assert (left.get_xlabel(), left.get_title(), left.get_ylabel()) == ("my label", "my title", "messages needed")
+    assert left.yaxis.label.get_fontsize() == right.yaxis.label.get_fontsize()
+    assert own in left.lines and not right.has_data()
+    assert left.get_xlim()[0] < 0.1 and left.get_xlim()[1] > 0.9
+    labels = [text.get_text() for text in left.get_legend().get_texts()]
+    assert labels == ["mine", r"$\tau$ = 1", r"$\tau$ = 1.5", r"$\tau$ = 2"] == left.get_legend_handles_labels()[1]
+
+
+def test_two_results_on_one_axes_differ_and_both_fit():
+    axes = Figure().subplots()
+    for alpha in ("0.3:0.5:3", "0.6:0.9:3"):
+        drawn(ngtui.run(measure="cost", alpha=alpha), axes)
+    first, second = axes.lines
+    assert first.get_color() != second.get_color() and look(first) != look(second)
+    assert axes.get_xlim()[0] < 0.3 and axes.get_xlim()[1] > 0.9
+    assert axes.get_ylim()[0] < second.get_ydata().min() and axes.get_ylim()[1] > first.get_ydata().max()
+
+
+def test_several_axes_get_the_first_panels_and_a_map_one_colour_bar():
+    figure, result = Figure(), ngtui.run("fig12", quick=True)
+    grid = figure.subplots(2, 2)
+    for _ in range(2):
+        assert drawn(result, grid) is figure
+    assert len(figure.axes) == 8 and all(axes.has_data() for axes in grid.flat)
+
+
+def test_one_axes_gets_the_means_rather_than_a_histogram():
+    result = ngtui.run(measure="cost", method="agents", n=50, alpha=[0.6, 0.9], replicas=4, each_replica=True)
+    assert drawn(result, Figure().subplots()).axes[0].get_xlabel() == r"effectiveness $\alpha$"
+
+
+@pytest.mark.parametrize("axes", [Figure(), [], "left", [1, [2]]])
+def test_other_things_than_axes_are_refused(axes):
+    with pytest.raises(InputError, match="matplotlib Axes"):
+        drawn(ngtui.run(), axes)
+
+
+def test_remarks_reach_the_user(cli):
+    result, remark = ngtui.run(), "yscale=log cannot show the points at 0 or below."
+    assert picture_and_remarks(result._preset.with_view({"yscale": "log"}), result._snapshot)[1] == [remark]
+    for command in (["export", "burst", "a.svg"], ["show", "burst"], ["show", "burst", "--images=sixel"]):
+        assert cli(*command, "view.yscale=log")[2].count(remark) == 1
