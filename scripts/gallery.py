@@ -16,7 +16,7 @@ def figure(name):
     path = DOCS / f"images/{name}.png"
     subprocess.run([*NGTUI, "export", name, path, "--force"], check=True)
     with Image.open(path) as picture:  # smaller, to keep the repository light
-        picture.convert("RGB").reduce(4).quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
+        picture.convert("RGB").reduce(3).quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
 
 
 if __name__ == "__main__":

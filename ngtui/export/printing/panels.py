@@ -44,9 +44,9 @@ def _draw_curve(axes: Axes, curve: Curve, figure: Plot | Map, strokes: Strokes) 
         if stroke.marker:
             more["markevery"] = sorted({*lone, *_spread_out(curve, figure, strokes.rank(curve))})
         elif lone:
-            more = {"marker": ".", "markersize": 3, "markevery": lone}
+            more = {"marker": ".", "markersize": 5, "markevery": lone}
     elif len(curve.x) == 1 and not curve.bound:
-        more["markersize"] = 1.4 * stroke.line().get_markersize()
+        more["markersize"] = 1.2 * stroke.line().get_markersize()
     if isinstance(figure, Map):
         more["path_effects"] = HALO
     axes.add_line(stroke.line(curve.x, curve.y, **more))

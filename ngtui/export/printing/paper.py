@@ -77,7 +77,7 @@ class Paper(Figure):
             super().draw(renderer)
 
     def has_room(self) -> bool:
-        """Whether the panels fit between their labels, and all the text lies on the page and within its cell of a table."""
+        """Whether the panels fit between their labels, and all text stays on the page and within its table cell."""
         with warnings.catch_warnings(record=True, action="always") as caught:
             if engine := self.get_layout_engine():
                 engine.execute(self)

@@ -16,7 +16,7 @@ _DASHES = ((), (4, 1.8), (1, 1.4), (5, 1.4, 1, 1.4), (4, 1.3, 1, 1.3, 1, 1.3), (
 _THEORY_DASHES = (11, 2.5)
 """For a theory line among curves that are dashed themselves."""
 _MOST_DASHED_MEMBERS = 4
-_MARKERS = {"o": 3.6, "s": 3.5, "D": 3.3, ">": 4.0, "*": 5.6, "X": 4.4, "<": 4.0, "P": 4.4, "p": 3.9}
+_MARKERS = {"o": 4.5, "s": 4.2, "D": 4.0, ">": 5.4, "*": 7.2, "X": 5.6, "<": 5.4, "P": 5.6, "p": 5.0}
 _MARKERS |= {"1": 5.5, "+": 5.0, "x": 4.0}
 """With sizes that look alike."""
 _BOUND_MARKERS = {Bound.LOWER: "^", Bound.UPPER: "v", Bound.UNKNOWN: "d"}
@@ -36,8 +36,10 @@ class Stroke(NamedTuple):
         pattern: Any = "none" if self.dashes is None else (0, self.dashes) if self.dashes else "-"
         is_open = self.fill != "full" or self.marker in "1+x"
         style: dict[str, Any] = {"color": self.colour, "linestyle": pattern, "linewidth": self.width}
-        style |= {"marker": self.marker, "fillstyle": self.fill, "markeredgewidth": 0.7 if is_open else 0.3}
-        style["markersize"] = _MARKERS.get(self.marker, 4.0) * (1.25 if self.fill != "full" else 1)
+        style |= {"marker": self.marker, "fillstyle": self.fill, "markeredgewidth": 0.7 if is_open else 0.4}
+        style["markersize"] = _MARKERS.get(self.marker, 5.0)
+        if not is_open:  # a white rim sets the marker's shape off from its line
+            style["markeredgecolor"] = "white"
         return Line2D(x, y, **style | more)
 
 
