@@ -1,8 +1,10 @@
 """`ngtui.run` and its result."""
 
 import os
+import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -18,12 +20,21 @@ from engine.networks.objects import is_network
 from engine.scan.recorded import recorded_parameters
 from engine.scan.result import Snapshot
 from ngtui import scans
+from ngtui.figures.reductions import with_reductions
+from ngtui.figures.view_checks import check_view
+from ngtui.formulas.answer import Answer, calculate
+from ngtui.formulas.as_result import VALUE, AnswerSnapshot, in_lines
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
+from ngtui.presets.view import View
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from xarray import Dataset
+
+_MOST_ROWS = 40
+"""Of the table that stands for the answer of a formula."""
 
 
 class Result:
@@ -57,23 +68,89 @@ class Result:
 
         return dataset(self._preset, self._snapshot)
 
-    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False, **view: Any) -> None:
         """Write a file as `ngtui export` does. The extension picks the format; .gexf and .graphml need `by`.
 
         A .gif is an animation of one run. For a scan, it shows the cell on which the explorer opens.
+        A picture follows the keys of [view] that are given, as in `xscale="log"`.
         """
-        from ngtui.export.files import FileExists, export
+        from ngtui.export.files import PICTURES, FileExists, check_target, export
 
         try:
-            export(self._preset, self._snapshot, Path(path), overwrite, networks=self._networks)
+            is_picture = check_target(Path(path), overwrite) in PICTURES
+            preset, snapshot = self._drawn(view) if is_picture or view else (self._preset, self._snapshot)
+            remarks = export(preset, snapshot, Path(path), overwrite, networks=self._networks)
         except FileExists as error:
             raise InputError(error.with_remedy("overwrite=True")) from None
+        _warn(remarks * is_picture)
 
-    def plot(self) -> "Figure":
-        """The result as a matplotlib Figure, with the overlays of the screen. Needs the `plot` extra."""
-        from ngtui.export.picture import picture
+    def plot(self, ax: "Axes | Iterable[Axes] | None" = None, **view: Any) -> "Figure":
+        """The result as a matplotlib Figure, with the keys of [view] that are given. Needs the `plot` extra.
 
-        return picture(self._preset, self._snapshot)
+        With `ax`, it is drawn into those axes of your own figure, or its first panels into a list of them.
+        """
+        from ngtui.export.picture import picture_and_remarks
+
+        figure, remarks = picture_and_remarks(*self._drawn(view), axes=ax)
+        _warn(remarks)
+        return figure
+
+    def _drawn(self, view: Mapping[str, Any]) -> tuple[Preset, Snapshot]:
+        check_view(preset := self._preset.with_view(view), view)
+        return preset, self._snapshot
+
+    def calc(self, formula: str) -> "Result":
+        """Evaluate a formula, such as "slope(log(t_consensus), log(n))", as `ngtui calc` does.
+
+        The answer is a result over the axes that remain. Its values are `value` and `value_err`, the standard error,
+        which is NaN where none can be given.
+        """
+        if not isinstance(formula, str):
+            raise InputError('a formula is text, as in result.calc("slope(t_consensus, log(n))").')
+        answer = self._answer(formula)
+        _warn(answer.remarks)
+        return _AnswerResult(self._scan, answer)
+
+    @property
+    def _scan(self) -> "Result":
+        return self
+
+    def _answer(self, formula: str) -> Answer:
+        return calculate(formula, with_reductions(self._snapshot))
+
+
+class _AnswerResult(Result):
+    """Its numbers are those of a formula. Pictures and further formulas go back to the scan, for its replicas."""
+
+    def __init__(self, scan: Result, answer: Answer) -> None:
+        super().__init__(scan._preset, AnswerSnapshot.of(answer, scan._snapshot), scan._networks)
+        self._source, self._formula, self._text = scan, answer.formula, "\n".join(in_lines(answer, _MOST_ROWS))
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def __float__(self) -> float:
+        return float(self.values[VALUE].item())
+
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
+        return {"text/plain": repr(self)}
+
+    @property
+    def _scan(self) -> Result:
+        return self._source
+
+    def _answer(self, formula: str) -> Answer:
+        return self._source._answer(re.sub(rf"\b{VALUE}\b", lambda _: f"({self._formula})", formula))
+
+    def _drawn(self, view: Mapping[str, Any]) -> tuple[Preset, Snapshot]:
+        """The preset's title and view were written for the scan, so they are left out."""
+        plain = replace(self._preset, title="", table=None, view=View())
+        return Result(plain, self._source._snapshot)._drawn({"show": [self._formula], **view})
+
+
+def _warn(remarks: Iterable[str]) -> None:
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=3)
 
 
 class _ObjectName(str):
@@ -158,6 +235,5 @@ def run(
         preset = applied(name_graph, lambda table: inputs.adopt_table(table, with_graphs))
     writer = scans.writer_for(preset, None if out is None else Path(out), automatic=False)
     snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks))
-    for note in (*preset.experiment.idle_notes(find(name).name for name in parameters), *snapshot.notes):
-        warnings.warn(note, stacklevel=2)
+    _warn([*preset.experiment.idle_notes(find(name).name for name in parameters), *snapshot.notes])
     return Result(preset, snapshot, networks)

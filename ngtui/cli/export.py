@@ -4,11 +4,18 @@ from argparse import Namespace
 from pathlib import Path
 
 from engine.basics.text import printable
-from ngtui import scans
 from ngtui.cli.output import Output
-from ngtui.cli.run import compute
+from ngtui.cli.run import stored_or_computed
 from ngtui.cli.sources import chosen_preset
-from ngtui.export.files import ANIMATION, check_content, check_drawable, check_target, export, export_animation
+from ngtui.export.files import (
+    ANIMATION,
+    PICTURES,
+    check_content,
+    check_drawable,
+    check_target,
+    export,
+    export_animation,
+)
 from ngtui.export.scene import opening_scene
 
 
@@ -27,14 +34,11 @@ def command(arguments: Namespace) -> int:
     else:
         check_content(preset.experiment, format)
         check_drawable(preset.view, format)
-        as_stored = preset.folder and preset.experiment == original.experiment
-        snapshot = scans.stored(preset) if as_stored else compute(preset, arguments, None, output)
-        if not snapshot.complete:
-            notes.append("the folder is unfinished or damaged, so some cells are empty. ngtui run completes it.")
         output.warn(notes)
+        snapshot = stored_or_computed(original, preset, arguments, None, output)
         with output.stages():
             remarks = export(preset, snapshot, target, arguments.force)
         for note in remarks:
-            output.note(printable(note))
+            output.note("warning: " * (format in PICTURES) + printable(note))
     output.note(f"Wrote {printable(target)}")
     return 0

@@ -11,7 +11,6 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
@@ -46,13 +45,6 @@ class Output:
 
     def line(self, text: str, style: str = "") -> None:
         self.console.print(Text(self.style.text(text), style), soft_wrap=not sys.stdout.isatty())
-
-    def table(self, header: list[str], rows: list[list[str]]) -> None:
-        """Plain columns that are never cut short, so that they can be copied or piped."""
-        texts = [list(map(self.style.text, row)) for row in (header, *rows)]
-        widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
-        for row in texts:
-            print("   ".join(map(set_cell_size, row, widths)).rstrip())
 
     def note(self, text: str) -> None:
         self.status("")

@@ -4,7 +4,6 @@ import sys
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
-from engine.basics.text import printable
 from ngtui.cli.output import Output
 from ngtui.cli.run import compute, print_in_characters, summary
 from ngtui.cli.sources import chosen_preset
@@ -31,7 +30,6 @@ def command(arguments: Namespace) -> int:
     output.set_style(style)
     if obstacle := graphics.obstacle or _print_image(preset, snapshot, graphics, output):
         print_in_characters(preset, snapshot, output)
-        output.warn(map(printable, _remarks(preset, snapshot)))
         output.note(f"Drawn in characters. {obstacle}")
     return 0
 
@@ -45,13 +43,6 @@ def _query_terminal(style: TerminalStyle, choice: str) -> Query[tuple[TerminalSt
     return style, graphics
 
 
-def _remarks(preset: Preset, snapshot: "Snapshot") -> list[str]:
-    from ngtui.figures.build import table_or_panels
-    from ngtui.figures.shapes import remarks_of
-
-    return remarks_of(table_or_panels(preset, snapshot, most=3))
-
-
 def _print_image(preset: Preset, snapshot: "Snapshot", graphics: Graphics, output: Output) -> str:
     """Returns why the image could not be printed, or an empty string if it was."""
     from ngtui.export.picture import picture_and_remarks
@@ -62,7 +53,7 @@ def _print_image(preset: Preset, snapshot: "Snapshot", graphics: Graphics, outpu
     encoded = encode_figure(figure, graphics, columns, max(rows - _ROWS_FOR_THE_PROMPT - 3, 4))
     if obstacle := tmux_obstacle(graphics):
         return obstacle
-    output.warn(map(printable, remarks))
+    output.warn(remarks)
     for sentence in filter(None, [preset.about, *summary(preset, snapshot, output)]):
         output.line(sentence)
     room = encoded.rows + _ROWS_FOR_THE_PROMPT

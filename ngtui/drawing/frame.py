@@ -9,9 +9,11 @@ from ngtui.drawing.colours import colour
 from ngtui.drawing.legend import Key, draw_keys, wrapped
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.scale import Scale
+from ngtui.formatting import fitted
 
 _LEAST_DATA_ROWS = 3
 """A legend may take all the rows but these."""
+_LONGEST_BESIDE, _LEAST_FOR_A_LABEL_ROW = 12, 8
 
 
 def _index(share: float, count: int) -> int:
@@ -44,11 +46,14 @@ def draw_frame(
     y_label = style.text(y.label)
     x_label = axis_name(x, canvas.width // 6, style)
     indent = canvas.write(0, 0, y_label, ink) + 2 * bool(y_label)
-    legend = wrapped(keys, canvas.width - indent, canvas.width, canvas.height - 2 - _LEAST_DATA_ROWS, style)
+    # A long label, such as a formula, would hide the numbers beside it, so it gets a row of its own.
+    is_below = cell_len(x_label) > max(canvas.width // 5, _LONGEST_BESIDE) and canvas.height >= _LEAST_FOR_A_LABEL_ROW
+    x_label, below = fitted(x_label, canvas.width // (1 if is_below else 2), style.cut_mark), 2 + is_below
+    legend = wrapped(keys, canvas.width - indent, canvas.width, canvas.height - below - _LEAST_DATA_ROWS, style)
     for row, keys_in_row in enumerate(legend):
         draw_keys(canvas, 0 if row else indent, row, keys_in_row, style)
     top = len(legend)
-    height = max(canvas.height - top - 2, 1)
+    height = max(canvas.height - top - below, 1)
     ticks = y_ticks(y, height, style)
     left = max(len(text) for _, text in ticks) + 1
     left, width = (under[0], under[2]) if under and under[0] >= left else (left, max(canvas.width - left - 1, 1))
@@ -60,7 +65,8 @@ def draw_frame(
     canvas.write(left, bottom, style.text("─" * frame.width), faint)
 
     label_at = min(left + frame.width + 2, canvas.width - cell_len(x_label))
-    canvas.write(label_at, bottom + 1, x_label, ink)
+    canvas.write(min(label_at, (left + label_at) // 2) if is_below else label_at, bottom + below - 1, x_label, ink)
+    label_at = canvas.width + 1 if is_below else label_at
     free = 0
     for share, text in sorted(ticks_of(x, max(3, min(frame.width // 6, 5), frame.width // 9), style)):
         column = frame.column(share)

@@ -21,11 +21,11 @@ if TYPE_CHECKING:
     from engine.networks.catalogue import Networks
     from engine.scan.result import Snapshot
 
-_PICTURES = ("png", "svg", "pdf")
+PICTURES = ("png", "svg", "pdf")
 ANIMATION = "gif"
 """An animation is not drawn from a result: it plays one run again."""
-FORMATS = ("csv", "json", "npz", "nc", *_PICTURES, ANIMATION, *GRAPH_FORMATS)
-_NEEDS = dict.fromkeys((*_PICTURES, ANIMATION), ("matplotlib", "plot")) | {"nc": ("xarray", "netcdf")}
+FORMATS = ("csv", "json", "npz", "nc", *PICTURES, ANIMATION, *GRAPH_FORMATS)
+_NEEDS = dict.fromkeys((*PICTURES, ANIMATION), ("matplotlib", "plot")) | {"nc": ("xarray", "netcdf")}
 """The package that a format needs, and the extra that brings it."""
 
 
@@ -72,11 +72,7 @@ def check_content(experiment: Experiment, format: str, cursor: Cursor | None = N
 
 def check_drawable(view: View, format: str = "png") -> None:
     """Raises InputError now, rather than after a long run, if a picture could not show one of the view's labels."""
-    if (
-        format in _PICTURES
-        and format in writable_formats()
-        and any("$" in (getattr(view, key) or "") for key in LABELS)
-    ):
+    if format in PICTURES and format in writable_formats() and any("$" in (getattr(view, key) or "") for key in LABELS):
         from ngtui.export.picture import check_labels
 
         check_labels(view)
@@ -119,7 +115,7 @@ def export(
     if format == ANIMATION:
         return export_animation(opening_scene(preset, networks), path, overwrite)
     with _writing(path, overwrite) as partial:
-        if format in _PICTURES:
+        if format in PICTURES:
             from ngtui.export.picture import write_picture
 
             notes = write_picture(preset, snapshot, partial, format, cursor)

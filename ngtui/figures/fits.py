@@ -28,7 +28,7 @@ def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Ma
         try:
             slopes, intercepts = calculate(f"slope{arguments}", True), calculate(f"intercept{arguments}", False)
         except InputError as error:
-            remarks.append(f"fit: {error}")
+            remarks.append(f"fit: {str(error).splitlines()[0]}")
             continue
         remarks += [f"fit: {remark}" for remark in slopes.remarks]
         place = tuple((curve.place or {})[name] for name in slopes.axes)

@@ -10,6 +10,7 @@ from engine.basics.errors import InputError
 from engine.measures.base import most_replicas
 from engine.scan.result import Snapshot
 from ngtui.formulas.answer import Answer
+from ngtui.formulas.syntax import FormulaError
 from ngtui.presets.view import View
 from ngtui.presets.view_formulas import ViewFormulas
 
@@ -17,10 +18,14 @@ Calculate = Callable[[str, bool], Answer]
 """Evaluates a formula on one result, with its error if the second argument is true."""
 
 
+def _not_drawn(formula: str, error: InputError) -> str:
+    return f"{formula} is not drawn: {error.problem if isinstance(error, FormulaError) else error}"
+
+
 def with_formulas(snapshot: Snapshot, view: View, calculate: Calculate) -> tuple[Snapshot, dict[str, list[str]]]:
     """Also gives the warnings about each formula. Those under the empty text concern every figure."""
     formulas, means = ViewFormulas.of(snapshot.experiment, view), snapshot.averaged
-    remarks = {"": [f"{key} in [view] is not used: {reason}" for (key, _), reason in formulas.refused.items()]}
+    remarks = {"": [_not_drawn(text, error) for (_, text), error in formulas.refused.items()]}
     if not formulas.shown and not formulas.x:
         return snapshot, remarks
     gone = set(formulas.removed_axes) & set(means.inner_axes)
@@ -32,7 +37,7 @@ def with_formulas(snapshot: Snapshot, view: View, calculate: Calculate) -> tuple
             answer = calculate(text, is_shown and most_replicas(means.experiment) > 1)
         except InputError as error:
             values[text] = np.broadcast_to(np.nan, tuple(map(len, axes.values())))
-            remarks[""].append(f"{'show' if is_shown else 'x'} in [view]: {error}")
+            remarks[""].append(_not_drawn(text, error))
             continue
         values.setdefault(text, answer.over(answer.value, axes))
         values |= {f"{text}_err": answer.over(answer.error, axes)} if answer.method else {}

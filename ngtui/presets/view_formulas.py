@@ -25,7 +25,7 @@ class ViewFormulas:
     shown: dict[str, Formula] = field(default_factory=dict)
     removed_axes: tuple[str, ...] = ()
     """Those that nothing shown depends on, such as alpha for a crossing along it."""
-    refused: dict[tuple[str, str], str] = field(default_factory=dict)
+    refused: dict[tuple[str, str], InputError] = field(default_factory=dict)
     """Why a formula cannot be drawn, by its key and its text."""
 
     @staticmethod
@@ -38,7 +38,7 @@ class ViewFormulas:
             try:
                 shown[text] = _drawable(Formula(text, names))
             except InputError as error:
-                refused["show", text] = str(error)
+                refused["show", text] = error
         declared = {each.name for each in measure_of(experiment).quantities}
         kept = {axis for each in shown.values() for axis in each.root.axes}
         removed = () if not shown or declared & set(view.show) else tuple(a for a in names.axes if a not in kept)
@@ -53,7 +53,7 @@ class ViewFormulas:
         try:
             return replace(found, x=_across(Formula(view.x, names), removed))
         except InputError as error:
-            return replace(found, refused=refused | {("x", view.x): str(error)})
+            return replace(found, refused=refused | {("x", view.x): error})
 
     def check(self, keys: tuple[str, ...] = ("x", "show")) -> None:
         for (key, _), reason in self.refused.items():

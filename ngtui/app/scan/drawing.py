@@ -62,9 +62,9 @@ def _click_targets(figure: Figure, page: Page, area: Area) -> list[ClickTarget]:
 
 
 def _first_of(remarks: list[str]) -> str:
-    """Without the lines that point into a formula, as the pane has room for one warning only."""
+    """The pane has room for one warning only."""
     more = f" ngtui run lists {len(remarks) - 1} more." * (len(remarks) > 1)
-    return f"Warning: {remarks[0].splitlines()[0]}{more}" if remarks else ""
+    return f"Warning: {remarks[0]}{more}" if remarks else ""
 
 
 class ScanPicture:
