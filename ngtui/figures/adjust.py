@@ -19,7 +19,12 @@ _SAMPLES = 720
 def adjusted(figure: _Framed, view: View) -> _Framed:
     across, up = _data_of(figure)
     x, x_remarks = _as_asked(figure.x, view, "x", across, 0.03 * isinstance(figure, Plot))
-    y, y_remarks = _as_asked(figure.y, view, "y", up, 0.04 * (not isinstance(figure, Map)))
+    y = figure.y
+    follows_data = isinstance(figure, Plot) and not y.names and (y.start, y.stop) not in ((0, 1), (-1, 1))
+    if view.xlim and follows_data and len(seen := up[x.covers(across) & np.isfinite(up)]):
+        up, spanned = seen, Scale.around("", seen, y.log, 0.08)
+        y = replace(y, start=spanned.start, stop=spanned.stop)
+    y, y_remarks = _as_asked(y, view, "y", up, 0.04 * (not isinstance(figure, Map)))
     cells = _resampled(figure, x, y) if isinstance(figure, Map) else {}
     return replace(figure, x=x, y=y, remarks=(*figure.remarks, *x_remarks, *y_remarks), **cells)
 

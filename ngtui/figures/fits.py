@@ -35,7 +35,7 @@ def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Ma
         if np.isfinite(slope := float(slopes.value[place])):
             x = figure.x.value(np.linspace(0, 1, _POINTS))
             y = float(intercepts.value[place]) + slope * (np.log(x) if figure.x.log else x)
-            label = _label(curve, figure, page, with_error(slope, float(slopes.error[place])))
+            label = _label(curve, figure, page, with_error(slope, float(slopes.error[place])).replace("-", "−"))
             lines.append(Curve(label, x, np.exp(y.clip(-700, 700)) if figure.y.log else y, curve.colour, dashes=1))
     keys = figure.legend or [curve for curve in figure.curves if curve.label]
     figure = replace(figure, legend=[*keys, *lines], remarks=(*figure.remarks, *remarks))
