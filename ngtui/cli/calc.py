@@ -5,8 +5,8 @@ from argparse import Namespace
 from ngtui.cli.output import Output
 from ngtui.cli.run import stored_or_computed
 from ngtui.cli.sources import chosen_preset
-from ngtui.formulas.names import Names, names_replicas
 from ngtui.formulas.terms import Formula
+from ngtui.formulas.vocabulary import Vocabulary, names_replicas
 
 _MOST_ROWS = 1000
 
@@ -14,7 +14,7 @@ _MOST_ROWS = 1000
 def command(arguments: Namespace) -> int:
     output, formula = Output(arguments), arguments.names.pop()
     original, preset, notes = chosen_preset(arguments)
-    Formula(formula, Names.of_experiment(preset.experiment, names_replicas(formula)))  # fail before a long run
+    Formula(formula, Vocabulary.of_experiment(preset.experiment, names_replicas(formula)))  # fail before a long run
     output.warn(notes)
     snapshot = stored_or_computed(original, preset, arguments, arguments.out, output)
 

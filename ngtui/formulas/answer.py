@@ -13,9 +13,9 @@ from engine.basics.text import joined
 from engine.basics.words import percent
 from engine.scan.result import Snapshot
 from ngtui.formulas.interpreter import Interpreter, midpoints
-from ngtui.formulas.names import Names, names_replicas
 from ngtui.formulas.terms import ALONG_A_CURVE, Formula
 from ngtui.formulas.uncertainty import MOST_MISSING
+from ngtui.formulas.vocabulary import Vocabulary, names_replicas
 
 _FEW_REPLICAS = 5
 
@@ -47,7 +47,7 @@ def _quietly() -> Iterator[None]:
 
 def calculate(text: str, snapshot: Snapshot, with_error: bool = True) -> Answer:
     snapshot = snapshot if names_replicas(text) else snapshot.averaged
-    formula = Formula(text, Names.of_result(snapshot))
+    formula = Formula(text, Vocabulary.of_result(snapshot))
     if not all(map(len, snapshot.axes.values())):
         raise InputError("no cell has been computed yet. Let the scan run first.")
     root, interpreter = formula.root, Interpreter(formula, snapshot, {}, skips_bounds=True)
@@ -98,7 +98,7 @@ def evaluate(text: str, snapshot: Snapshot, fixed: Mapping[str, int] | None = No
     Unless the formula follows a curve, it takes the values as the result lists them: those of each replica if they
     are listed, and means that leave out unfinished runs. Stored checks rely on that.
     """
-    formula = Formula(text, Names.of_result(snapshot), fixed or ())
+    formula = Formula(text, Vocabulary.of_result(snapshot), fixed or ())
     follows_a_curve = any(term.kind in ALONG_A_CURVE for term in formula.root.walk())
     if follows_a_curve and snapshot.means and not names_replicas(text):
         return evaluate(text, snapshot.means, fixed)

@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import joined, quoted
 from engine.experiment.parameters import PARAMETERS
-from ngtui.formulas.names import Names
 from ngtui.formulas.syntax import FormulaError, parse, span, tidied
+from ngtui.formulas.vocabulary import Vocabulary
 
 _SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _SIGNS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
@@ -57,7 +57,7 @@ class Term:
 
 
 class Formula:
-    def __init__(self, text: str, names: Names, fixed: Collection[str] = ()) -> None:
+    def __init__(self, text: str, names: Vocabulary, fixed: Collection[str] = ()) -> None:
         """The axes in `fixed` are held at one place each, as in a row of a table."""
         self.text, self.names, self._fixed, self._depth = tidied(text), names, fixed, 0
         self.root = self._numeric(self._term(parse(self.text)))

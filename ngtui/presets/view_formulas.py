@@ -9,8 +9,8 @@ from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
 from engine.measures import MEASURES, measure_of
 from engine.measures.base import TIME
-from ngtui.formulas.names import Names
 from ngtui.formulas.terms import Formula
+from ngtui.formulas.vocabulary import Vocabulary
 from ngtui.presets.view import View
 
 
@@ -33,7 +33,7 @@ class ViewFormulas:
         texts = [text for text in view.show if is_formula(text)]
         if not texts and view.x in (None, TIME, *experiment.axes):
             return ViewFormulas()
-        names, shown, refused = Names.of_experiment(experiment), {}, {}
+        names, shown, refused = Vocabulary.of_experiment(experiment), {}, {}
         for text in texts:
             try:
                 shown[text] = _drawable(Formula(text, names))

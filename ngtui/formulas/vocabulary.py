@@ -25,21 +25,21 @@ def names_replicas(text: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Names:
+class Vocabulary:
     experiment: Experiment
     axes: tuple[str, ...]
     values: Mapping[str, int]
     """How many of the axes each value has. They are the first ones."""
 
     @staticmethod
-    def of_result(snapshot: "Snapshot") -> "Names":
+    def of_result(snapshot: "Snapshot") -> "Vocabulary":
         values = {name: array.ndim for name, array in snapshot.values.items()}
         quantities = measure_of(snapshot.experiment).quantities
         derived = {each.name: len(snapshot.axes) for each in quantities if each.formula}
-        return Names(snapshot.experiment, tuple(snapshot.axes), derived | values)
+        return Vocabulary(snapshot.experiment, tuple(snapshot.axes), derived | values)
 
     @staticmethod
-    def of_experiment(experiment: Experiment, with_replicas: bool = False) -> "Names":
+    def of_experiment(experiment: Experiment, with_replicas: bool = False) -> "Vocabulary":
         """Those that its result may have, so that a formula can be checked before anything is computed."""
         measure = measure_of(experiment)
         inner = [TIME] if measure.follows_time else measure.inner_axes(experiment)
@@ -47,7 +47,7 @@ class Names:
         axes = (*experiment.axes, *inner, *[str(by)] * bool(by), *[REPLICA] * bool(is_listed))
         names = [each.name + end for each in measure.quantities for end in ("", "_err")]
         names += [each.name + end for each in measure.quantities if each.with_interval for end in ("_low", "_high")]
-        return Names(experiment, axes, dict.fromkeys(names, len(axes)))
+        return Vocabulary(experiment, axes, dict.fromkeys(names, len(axes)))
 
     def spelt(self, word: str) -> str:
         """The proper name of what a user wrote, such as n_a for n_A, or alpha for α."""
