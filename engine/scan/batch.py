@@ -10,14 +10,13 @@ from engine.measures.classes import class_axis
 from engine.models import model_of
 from engine.networks.catalogue import Networks
 from engine.scan.class_axis import aligned
+from engine.scan.memory import MOST_REPLICA_VALUES_HELD
 from engine.scan.moments import BatchResult, of_replicas
 from engine.scan.plan import Batch, Grid
 from engine.scan.runs import of_runs
 
 _MOST_REPLICA_VALUES = 1 << 20
 """An incomplete batch with more numbers than this does not store them. Computing it again is cheaper."""
-_MOST_VALUES_OF_A_RESULT = 1 << 22
-"""If a result's replicas have no more values than this in all, every batch stores them, for the errors of formulas."""
 
 
 def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> BatchResult:
@@ -45,10 +44,14 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> B
             moments[name] = np.zeros((len(found), len(possible), *found.shape[2:]))
             moments[name][0] = np.nan
             moments[name][:, possible] = found
-    per_cell = sum(values[0, 0].size for values in replica_values.values())
-    is_small = batch.replicas > 1 and per_cell * grid.experiment.size * grid.most_replicas <= _MOST_VALUES_OF_A_RESULT
-    may_grow = (
-        batch.is_incomplete and classes is None and per_cell * cells.size * batch.replicas <= _MOST_REPLICA_VALUES
-    )
-    kept = replica_values if grid.replicas_kept or is_small or may_grow else {}
+    kept = replica_values if _keeps_replicas(grid, batch, replica_values, has_classes=classes is not None) else {}
     return BatchResult(batch.cells, batch.first_replica, batch.replicas, moments, kept, classes)
+
+
+def _keeps_replicas(grid: Grid, batch: Batch, replica_values: Values, has_classes: bool) -> bool:
+    """They are kept to be listed, to be resampled for the error of a formula, or to extend an incomplete batch."""
+    in_result = sum(values[0, 0].size for values in replica_values.values()) * grid.experiment.size * grid.most_replicas
+    if grid.replicas_kept or (batch.replicas > 1 and in_result <= MOST_REPLICA_VALUES_HELD):
+        return True
+    in_batch = sum(values.size for values in replica_values.values())
+    return batch.is_incomplete and not has_classes and in_batch <= _MOST_REPLICA_VALUES

@@ -12,7 +12,7 @@ from engine.measures import measure_of
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import Cursor, all_cursors, point_at
 from ngtui.figures.shapes import BOUND_STATUSES, STATUS_NAMES, Sheet, Status
-from ngtui.figures.slices import cut, measurement_at, statuses
+from ngtui.figures.slices import cut, errors_of, measurement_at, quantity, statuses
 from ngtui.formulas.answer import evaluate
 from ngtui.formulas.terms import UnknownName
 from ngtui.presets.claims import ReferenceTable
@@ -33,9 +33,10 @@ def of_values(snapshot: Snapshot) -> Sheet:
 
 def formula_at(snapshot: Snapshot, formula: str, cursor: Cursor) -> str:
     """The value of a view's formula in one cell, with its error."""
-    cell = tuple(cursor.get(axis, 0) for axis in snapshot.axes)
-    value, errors = float(snapshot.values[formula][cell]), snapshot.values.get(f"{formula}_err")
-    return with_error(value, None if errors is None else float(errors[cell])) if np.isfinite(value) else "no value"
+    cursor, errors = dict.fromkeys(snapshot.axes, 0) | cursor, errors_of(snapshot, formula)
+    value = float(cut(snapshot, quantity(snapshot, formula), cursor, ()))
+    error = None if errors is None else float(cut(snapshot, errors, cursor, ()))
+    return with_error(value, error) if np.isfinite(value) else "no value"
 
 
 def of_formulas(snapshot: Snapshot, formulas: list[str]) -> Sheet:

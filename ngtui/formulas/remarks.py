@@ -91,18 +91,18 @@ class Remarks:
                 self.add(f"{opening}{self._curves(term, bad)}: it misses a value by {miss}. {remedy}")
 
     def crossings(self, term: Term, y: Floats, found: Crossings) -> None:
-        subject, counts = self._words(term.parts[0]), np.isfinite(found.every).sum(axis=-1, keepdims=True)
+        subject = self._words(term.parts[0])
+        counts = np.bincount(found.curves, minlength=found.clearest.size).reshape(found.clearest.shape)
         is_short = np.isfinite(y).sum(axis=-1, keepdims=True) < 2
         self.too_few_points(term, is_short)
         if (never := (counts == 0) & ~is_short).any():
             self.add(f"{subject} never changes sign along {term.along[0]}{self._curves(term, never)}: no crossing.")
         if (several := counts > 1).any():
-            first = found.every[several[..., 0]][0]
-            values = [number(value) for value in first[np.isfinite(first)]]
+            values = list(map(number, found.places[found.curves == several.argmax()].tolist()))
             listed = f"{joined(values[:6], 'and')}{', and more' * (len(values) > 6)}"
             self.add(
                 f"{subject} changes sign several times{self._curves(term, several)}"
-                f"{', in the first of these' * int(several.sum() > 1)}: at {self._words(term.parts[1])} = {listed}. "
+                f"{', in one of these' * int(several.sum() > 1)}: at {self._words(term.parts[1])} = {listed}. "
                 "The value is the crossing that best separates the two signs. Choose another with where()."
             )
 

@@ -14,7 +14,7 @@ from engine.basics.arrays import Floats
 from ngtui.formulas.operands import Operand
 
 _NUMBERS_AT_ONCE = 1 << 20
-_FEWEST_RESAMPLES, _MOST_RESAMPLES, _BOOTSTRAP_NUMBERS = 40, 1000, 2e7
+_FEWEST_RESAMPLES, _MOST_RESAMPLES, _BOOTSTRAP_NUMBERS = 32, 1000, 2e7
 """A large result gets fewer resamples, to keep within about so many numbers."""
 
 
