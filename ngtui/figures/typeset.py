@@ -41,9 +41,12 @@ def _term(node: ast.expr) -> tuple[str, int]:
             return f"{{{_written(left, _ATOM)}}}^{{{_written(right, _CONDITION)}}}", _POWER
         case ast.BinOp(left=left, op=sign, right=right):
             binding = _SUM if isinstance(sign, ast.Add | ast.Sub) else _PRODUCT
-            first, second = _written(left, binding), _written(right, binding + (not isinstance(sign, ast.Add)))
+            first, its_binding = _term(left)
+            first = first if its_binding >= binding else f"({first})"
+            second = _written(right, binding + (not isinstance(sign, ast.Add)))
             # Without the cross, a / b c would read as a / (b c), and 2 3 as one number.
-            needs_cross = isinstance(sign, ast.Mult) and (second[0].isdigit() or ("/" in first and first[-1] != ")"))
+            follows_a_quotient = "/" in first and its_binding == _PRODUCT
+            needs_cross = isinstance(sign, ast.Mult) and (second[0].isdigit() or follows_a_quotient)
             return first + (r" \times " if needs_cross else _SIGNS[type(sign)]) + second, binding
         case ast.UnaryOp(op=sign, operand=operand):
             return _SIGNS.get(type(sign), "") + _written(operand, _PRODUCT), _SUM
@@ -59,7 +62,7 @@ def _term(node: ast.expr) -> tuple[str, int]:
 
 
 def _upright(words: str) -> str:
-    return r"\mathrm{" + r"\ ".join(re.findall(r"[\w.+-]+", words.replace("_", " "))) + r"\/}"
+    return r"\mathrm{" + r"\ ".join(re.findall(r"[\w.+-]+", words.replace("_", " ")) or "?") + "}"
 
 
 def _call(word: str, arguments: list[ast.expr], keywords: list[ast.keyword]) -> tuple[str, int]:

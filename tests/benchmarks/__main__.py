@@ -16,6 +16,7 @@ TABLES = {
         research.weights,
         research.classes,
         research.one_point,
+        research.formulas,
         kernels.threads,
     ],
     "The explorer": [screen.first_frame, screen.key_to_curve, screen.bytes_sent, screen.idle, screen.stopping],

@@ -1,0 +1,120 @@
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import ngtui
+from engine.basics.errors import InputError
+from ngtui.formulas.answer import calculate, evaluate
+
+
+@pytest.fixture
+def costs():
+    return ngtui.run(measure="cost", scheme=["explicit", "implicit"], tau=[1, 1.6, 3.3])._snapshot
+
+
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [
+        ("messages(scheme='implicit', tau=1.5)", 9),
+        ("mean(1 < tau < 3 and messages > 8)", 1 / 6),
+        ("max(diff(messages, tau))", 3),
+        ("min(max(messages, tau)) * -2", -16),
+        ("max(where(success == 0, tau))", 3.3),
+        ("mean(where(tau > 9, tau))", np.nan),
+    ],
+)
+def test_formulas(costs, formula, value):
+    assert evaluate(formula, costs) == pytest.approx(value, nan_ok=True)
+
+
+@pytest.mark.parametrize("formula", ["messages", "open('x')", "tau.max()", "n_a", "(", "[1]", "2 ^ 3", "mean(tau, nu)"])
+def test_a_formula_is_no_program(costs, formula):
+    with pytest.raises(InputError):
+        evaluate(formula, costs)
+
+
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [
+        ("log(exp(2)) ** 3", 8),
+        ("2 ** -1 + +1", 1.5),
+        ("max(τ) − min(Tau) × 2", 1.3),
+        ("min(nu) * alpha", 0.3 / 3.3),
+        ("messages(scheme=implicit, tau=1.6)", 9),
+        ("mean(scheme != 'explicit' and not tau > 1)", 1 / 6),
+        ("max(diff(tau**2, tau) / diff(tau, tau) - 2 * tau)", 0),
+        ("9 ** 9 ** 9 ** 9 > 1", 1),
+        ("max(\n  tau\n)", 3.3),
+    ],
+)
+def test_powers_spellings_and_parameters(costs, formula, value):
+    assert evaluate(formula, costs) == pytest.approx(value, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("formula", "marked", "remedy"),
+    [
+        ("τ * mesages", "mesages", "Did you mean messages?"),
+        ("α + ln(tau)", "ln", "Write log(x)"),
+        ("tau^2", "^", "**"),
+        ("log(tau", "(", "never closed"),
+        ("slope(messages)", "slope(messages)", "slope(y, x)"),
+        ("slope(messages, alpha)", "alpha", "Use scheme or tau"),
+        ("slope(messages, t_star)", "t_star", "slope(y, x, scheme)"),
+        ("crossing(messages(tau=1), tau)", "messages(tau=1)", "does not change along tau"),
+        ("peak(messages, scheme)", "scheme", "text"),
+        ("messages(scheme=implict)", "implict", "Did you mean implicit?"),
+        ("messages(n=100)", "n=100", "not an axis"),
+        ("1 + n", "n", "no single number"),
+        ("0,5 * tau", "0,5 * tau", "decimal comma"),
+        ("__import__('os').system('true')", "__import__('os').system('true')", "formulas have only"),
+        ("tau + " * 30 + "zzz" + " + tau" * 30, "zzz", "It has messages"),
+    ],
+)
+def test_a_mistake_is_pointed_at(costs, formula, marked, remedy):
+    with pytest.raises(InputError) as caught:
+        calculate(formula, costs)
+    problem, line, mark = str(caught.value).splitlines()
+    assert "".join(sign for sign, under in zip(line, mark, strict=False) if under == "^") == marked
+    assert remedy in problem
+
+
+@pytest.mark.parametrize(
+    "formula", ["", "1" * 5000, "1e999", "-" * 9000 + "1", "(" * 500 + ")" * 500, "1+" * 900 + "1", "\0", "\x1b[2J"]
+)
+def test_a_hostile_formula_gets_a_short_plain_message(costs, formula):
+    with pytest.raises(InputError) as caught:
+        calculate(formula, costs)
+    assert len(str(caught.value)) < 400
+    assert str(caught.value).replace("\n", "").isprintable()
+
+
+WORDS = "messages success tau nu scheme 2 0 'explicit' messages(tau=2)".split()  # noqa: SIM905
+FORMS = ["{} + {}", "({}) ** ({})", "{} < {}", "log({}) or {}", "{}, {}", "{}({})"]
+FORMS += [name + "({}, {})" for name in ("where", "mean", "max", "diff", "slope", "crossing", "peak")]
+
+
+@given(st.recursive(st.sampled_from(WORDS), lambda part: st.builds(str.format, st.sampled_from(FORMS), part, part)))
+def test_any_formula_gives_a_message_or_an_answer_over_its_axes(noisy, formula):
+    with suppress(InputError):
+        answer = calculate(formula, noisy)
+        assert answer.value.shape == answer.error.shape == tuple(map(len, answer.axes.values()))
+        assert not (answer.error < 0).any()
+        assert not np.isfinite(answer.error[np.isnan(answer.value)]).any()
+
+
+@pytest.fixture(scope="module")
+def noisy():
+    return ngtui.run(method="agents", measure="cost", n=50, tau=[1, 2, 9], max_messages=9, replicas=4)._snapshot
+
+
+def test_a_stored_check_sees_the_values_as_they_are_listed():
+    settings = {"method": "agents", "measure": "consensus", "n": [20, 40, 80], "fields": 0, "n_a0": 0.5, "replicas": 30}
+    capped, each = ngtui.run(**settings, max_sweeps=12), ngtui.run(**settings, each_replica=True)
+    assert evaluate("max(t_consensus)", capped._snapshot) == capped.values["t_consensus"].max()
+    assert evaluate("max(t_consensus)", each._snapshot) == each.values["t_consensus"].max()
+    slope = "slope(t_consensus, log(n))"
+    assert evaluate(slope, each._snapshot) == calculate(slope, ngtui.run(**settings)._snapshot).value
