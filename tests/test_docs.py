@@ -17,6 +17,12 @@ import pytest
 import xarray as xr
 
 import ngtui
+from ngtui.cli import arguments
+from ngtui.cli.sources import chosen_preset
+from ngtui.formulas.terms import Formula
+from ngtui.formulas.vocabulary import Vocabulary
+from ngtui.presets import library
+from ngtui.presets.view import KINDS
 from scripts.pages import DOCS, ROOT, references
 from tests.support.terminal import NGTUI, Terminal
 
@@ -76,7 +82,7 @@ def test_the_example_file_and_its_check_work(cli):
     assert "2.549" in printed
 
 
-@pytest.mark.parametrize(("page", "fewest"), [("campaigns.md", 5), ("results.md", 1)])
+@pytest.mark.parametrize(("page", "fewest"), [("campaigns.md", 5), ("results.md", 1), ("formulas.md", 1)])
 def test_commands_give_the_answers_that_are_quoted(page, fewest, cli):
     shutil.copytree(DOCS / "study", ".", dirs_exist_ok=True)
     steps = COMMAND_AND_OUTPUT.findall((DOCS / page).read_text())
@@ -85,6 +91,22 @@ def test_commands_give_the_answers_that_are_quoted(page, fewest, cli):
         cheaper = " replicas=2" * command.startswith("export")  # no numbers of it are quoted
         check_output(cli, command + cheaper, quoted)
     assert Path("ward.gexf").exists() == (page == "campaigns.md")
+
+
+def test_the_formulas_and_views_of_the_manual_suit_their_presets():
+    examples = re.findall(r"\| `([\w-]+)` \| `(.*)` \|", (DOCS / "formulas.md").read_text())
+    commands = re.findall(r"^ngtui (export .*)", (DOCS / "figures.md").read_text(), re.M)
+    assert min(len(examples), len(commands)) >= 5
+    for source, formula in examples:
+        Formula(formula, Vocabulary.of_experiment(library.load(source).experiment))
+    for command in commands:
+        if "compare" not in command:
+            chosen_preset(arguments.parse(shlex.split(command)))
+
+
+def test_the_manual_lists_every_key_of_a_view():
+    rows = re.findall(r"^\| (`.*?`) \|", (DOCS / "figures.md").read_text(), re.M)
+    assert set(re.findall(r"`(\w+)`", " ".join(rows))) == KINDS.keys()
 
 
 def test_the_python_examples_give_what_is_shown():
@@ -102,8 +124,8 @@ def test_the_python_page_has_every_public_name_and_argument():
     assert sections.keys() == public.keys()
     for name, thing in public.items():
         if inspect.isroutine(thing):
-            arguments = re.findall(r"^\| `(\w+)` \|", sections[name], re.M)
-            assert set(arguments) == set(inspect.signature(thing).parameters), name
+            listed = re.findall(r"^\| `(\w+)` \|", sections[name], re.M)
+            assert set(listed) == set(inspect.signature(thing).parameters), name
 
 
 class TutorialReader:

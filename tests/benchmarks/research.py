@@ -114,16 +114,16 @@ def whole_paper():
 
 
 def formulas():
-    """On a million cells, against computing them. With agents, the time includes the error."""
     scan = {"alpha": "0.01:1:1000", "samples": 1000, "t_max": 20}
-    rows = []
-    for name, more in (("mean field", {}), ("4 replicas of 100 agents", {"method": "agents", "n": 100, "replicas": 4})):
-        result, texts = _run(scan | more), ("slope(log(n_a), log(alpha))", "crossing(lead, alpha)", "peak(n_ab, t)")
+    texts = {"slope": "slope(log(n_a), log(alpha))", "crossing": "crossing(lead, alpha)", "peak": "peak(n_ab, t)"}
+    works = {
+        "a formula on 10⁶ cells, over the time to compute them: mean field": scan,
+        "the same with 4 replicas of 100 agents, including the errors": scan
+        | {"method": "agents", "n": 100, "replicas": 4},
+    }
+    for work, settings in works.items():
+        calculations = [partial(result.calc, text) for result in [_run(settings)] for text in texts.values()]
         with warnings.catch_warnings(action="ignore"):
-            whole, *each = side_by_side(partial(_run, scan | more), *(partial(result.calc, text) for text in texts))
-        times = ", ".join(
-            f"{text.partition('(')[0]} {took / whole:.2f} ({took:.2f} s)"
-            for text, took in zip(texts, each, strict=True)
-        )
-        rows.append(Row(f"a formula on 10⁶ cells, over the time to compute them: {name}", times))
-    return rows
+            whole, *each = side_by_side(partial(_run, settings), *calculations)
+        times = (f"{name} {took / whole:.2f} ({took:.2f} s)" for name, took in zip(texts, each, strict=True))
+        yield Row(work, ", ".join(times))
