@@ -282,6 +282,10 @@ ANSWERS = {
         lambda r: (r.n_a > r.n_b).values.tolist() == [[False, False], [True, False]],
     ),
     "alternating fields": ("alpha=[0.42,0.58] periods=300 replicas=4", binder_curves_cross),
+    "mean field's exponents": (
+        "alpha=0.497 periods=1000 replicas=8",
+        lambda r: near(np.polyfit(np.log(r.n), np.log(r.q_abs), 1)[0], -0.25, 0.05),
+    ),
     "on a lattice": ("alpha=[0.1,0.16] periods=3000 replicas=2", binder_curves_cross),
     "how slow may": ("nu=[0.3,0.45] replicas=20", lambda r: least(r.success >= 0.9, "nu").loc["agents"] == 0.45),
     "that frequency exactly": ("", lambda r: near(r.critical, 0.629, 0.0005)),

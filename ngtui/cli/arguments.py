@@ -51,8 +51,8 @@ _NOTES = {
     "calc": "Put FORMULA in quotation marks. For example:\n\n"
     "  ngtui calc consensus-time 'slope(t_consensus, log(n))'\n"
     "  ngtui calc binder-complete 'crossing(binder(n=3200) - binder(n=800), alpha)'\n\n"
-    "A formula has values, axes, numbers, + - * / **, comparisons, and, or, not, and\n"
-    "abs, sqrt, log, exp, where, diff, mean, min, max, slope, intercept, crossing, peak.",
+    "A formula has values, axes, numbers, + - * / **, comparisons, and, or, not.\n"
+    "Its functions are abs, sqrt, log, exp, where, diff, mean, min, max, slope,\nintercept, crossing and peak.",
     "compile": "The cache is under NUMBA_CACHE_DIR, or else ~/.cache/ngtui. Each kind of CPU has\n"
     "its own, so on a cluster run this on a compute node.",
 }

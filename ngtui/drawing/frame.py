@@ -47,7 +47,7 @@ def draw_frame(
     x_label = axis_name(x, canvas.width // 6, style)
     indent = canvas.write(0, 0, y_label, ink) + 2 * bool(y_label)
     # A long label, such as a formula, would hide the numbers beside it, so it gets a row of its own.
-    is_below = cell_len(x_label) > max(canvas.width // 5, _LONGEST_BESIDE) and canvas.height >= _LEAST_FOR_A_LABEL_ROW
+    is_below = cell_len(x.label) > _LONGEST_BESIDE and canvas.height >= _LEAST_FOR_A_LABEL_ROW
     x_label, below = fitted(x_label, canvas.width // (1 if is_below else 2), style.cut_mark), 2 + is_below
     legend = wrapped(keys, canvas.width - indent, canvas.width, canvas.height - below - _LEAST_DATA_ROWS, style)
     for row, keys_in_row in enumerate(legend):

@@ -30,7 +30,7 @@ def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Ma
         except InputError as error:
             remarks.append(f"fit: {str(error).splitlines()[0]}")
             continue
-        remarks += [f"fit: {remark}" for remark in slopes.remarks]
+        remarks += ["fit: " * ("line" not in remark) + remark for remark in slopes.remarks]
         place = tuple((curve.place or {})[name] for name in slopes.axes)
         if np.isfinite(slope := float(slopes.value[place])):
             x = figure.x.value(np.linspace(0, 1, _POINTS))
@@ -40,6 +40,8 @@ def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Ma
     keys = figure.legend or [curve for curve in figure.curves if curve.label]
     figure = replace(figure, legend=[*keys, *lines], remarks=(*figure.remarks, *remarks))
     figure = _as_points(figure, curves) if all(curve.points and not curve.dashes for curve in curves) else figure
+    if page.preset.view.xlim and not page.preset.view.ylim and lines:  # such limits are set to see an extrapolation
+        figure = replace(figure, y=figure.y.widened(np.concatenate([line.y for line in lines]), 0.04))
     return replace(figure, curves=[*lines, *figure.curves])
 
 

@@ -47,6 +47,13 @@ class Scale:
         tight = Scale(label, low, high, log)
         return Scale(label, float(tight.value(-margin)), float(tight.value(1 + margin)), log)
 
+    def widened(self, values: Floats, margin: float) -> "Scale":
+        """Only an end that the values pass is moved."""
+        every = np.append(values, (self.start, self.stop))
+        tight, wide = (Scale.around("", every, self.log, share) for share in (0, margin))
+        start = wide.start if tight.share(self.start) > 1e-9 else self.start
+        return replace(self, start=start, stop=wide.stop if tight.share(self.stop) < 1 - 1e-9 else self.stop)
+
     def without_outliers(self, values: Array) -> "Scale":
         """A logarithmic scale that stops at a round number above all but a few values, if those would stretch it."""
         usual = float(np.quantile(found, 0.98)) if len(found := values[values > 0]) else self.stop

@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats
 from engine.basics.text import counted, joined
-from engine.basics.words import number, percent
+from engine.basics.words import number, percent, shown
+from engine.experiment.parameters import label
 from engine.measures.bounds import Bound
 from engine.scan.result import Snapshot
-from ngtui.formatting import settings
 from ngtui.formulas.curves import Crossings, Peaks, StraightLine
 from ngtui.formulas.terms import Formula, Term
 
@@ -38,7 +38,9 @@ class Remarks:
         """Such as " at N = 100; N = 400 and 3 more", for flags with a dimension for each axis."""
         found, axes = np.argwhere(chosen[0]), list(enumerate(self._axes.items()))
         points = [
-            settings({name: values[index[d]].item() for d, (name, values) in axes if chosen.shape[d + 1] > 1})
+            ", ".join(
+                f"{label(name)} = {shown(at[index[d]].item())}" for d, (name, at) in axes if chosen.shape[d + 1] > 1
+            )
             for index in found[:_MOST_LISTED]
         ]
         more = f" and {len(found) - _MOST_LISTED:,} more" * (len(found) > _MOST_LISTED)

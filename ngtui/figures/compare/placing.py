@@ -64,14 +64,6 @@ def over_plot(plot: Plot, curves: list[Curve], keys: list[Curve], page: Page) ->
     across = np.concatenate([curve.x[np.isfinite(curve.y)] for curve in curves])
     bars = [np.nan_to_num(0 if curve.error is None else curve.error) for curve in curves]
     up = np.concatenate([curve.y + side * bar for curve, bar in zip(curves, bars, strict=True) for side in (-1, 0, 1)])
-    x = plot.x if plot.x.names else _widened(plot.x, across, 0.03)
-    y = page.scale(np.append(up, len(plot.y.names) - 1)) if plot.y.names else _widened(plot.y, up, 0.04)
+    x = plot.x if plot.x.names else plot.x.widened(across, 0.03)
+    y = page.scale(np.append(up, len(plot.y.names) - 1)) if plot.y.names else plot.y.widened(up, 0.04)
     return replace(plot, x=x, y=y, curves=[*plot.curves, *curves], legend=[*ours, *keys])
-
-
-def _widened(scale: Scale, values: Floats, margin: float) -> Scale:
-    """Only an end that the values pass is moved."""
-    every = np.append(values, (scale.start, scale.stop))
-    tight, wide = (Scale.around("", every, scale.log, share) for share in (0, margin))
-    start = wide.start if tight.share(scale.start) > 1e-9 else scale.start
-    return replace(scale, start=start, stop=wide.stop if tight.share(scale.stop) < 1 - 1e-9 else scale.stop)
