@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from engine.basics.arrays import Array
 from engine.basics.errors import InputError
+from engine.basics.text import joined
 from engine.experiment import FILE_PARAMETERS
 from engine.experiment.parameters import find
 from engine.networks.attributes.objects import is_table
@@ -23,7 +24,7 @@ from ngtui import scans
 from ngtui.figures.reductions import with_reductions
 from ngtui.figures.view_checks import check_view
 from ngtui.formulas.answer import Answer, calculate
-from ngtui.formulas.as_result import VALUE, AnswerSnapshot, in_lines
+from ngtui.formulas.as_result import ERROR, VALUE, AnswerSnapshot, in_lines
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
 from ngtui.presets.view import View
@@ -74,15 +75,15 @@ class Result:
         A .gif is an animation of one run. For a scan, it shows the cell on which the explorer opens.
         A picture follows the keys of [view] that are given, as in `xscale="log"`.
         """
-        from ngtui.export.files import PICTURES, FileExists, check_target, export
+        from ngtui.export.files import PICTURES, VIEW_IGNORED, FileExists, check_target, export
 
         try:
             is_picture = check_target(Path(path), overwrite) in PICTURES
-            preset, snapshot = self._drawn(view) if is_picture or view else (self._preset, self._snapshot)
+            preset, snapshot = self._drawn(view) if is_picture else (self._preset, self._snapshot)
             remarks = export(preset, snapshot, Path(path), overwrite, networks=self._networks)
         except FileExists as error:
             raise InputError(error.with_remedy("overwrite=True")) from None
-        _warn(remarks * is_picture)
+        _warn(remarks if is_picture else [VIEW_IGNORED] * bool(view))
 
     def plot(self, ax: "Axes | Iterable[Axes] | None" = None, **view: Any) -> "Figure":
         """The result as a matplotlib Figure, with the keys of [view] that are given. Needs the `plot` extra.
@@ -130,7 +131,9 @@ class _AnswerResult(Result):
         return self._text
 
     def __float__(self) -> float:
-        return float(self.values[VALUE].item())
+        if self.axes:
+            raise TypeError(f"this answer has a value for each {joined(self.axes, 'and')}. They are in .values.")
+        return float(self.values[VALUE])
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
         return {"text/plain": repr(self)}
@@ -140,6 +143,8 @@ class _AnswerResult(Result):
         return self._source
 
     def _answer(self, formula: str) -> Answer:
+        if re.search(rf"\b{ERROR}\b", formula):
+            raise InputError(f"a formula cannot use {ERROR}, as it would have no error. Take it from .values.")
         return self._source._answer(re.sub(rf"\b{VALUE}\b", lambda _: f"({self._formula})", formula))
 
     def _drawn(self, view: Mapping[str, Any]) -> tuple[Preset, Snapshot]:

@@ -10,6 +10,7 @@ from ngtui.cli.sources import chosen_preset
 from ngtui.export.files import (
     ANIMATION,
     PICTURES,
+    VIEW_IGNORED,
     check_content,
     check_drawable,
     check_target,
@@ -34,7 +35,7 @@ def command(arguments: Namespace) -> int:
     else:
         check_content(preset.experiment, format)
         check_drawable(preset.view, format)
-        output.warn(notes)
+        output.warn(notes + [VIEW_IGNORED] * bool(arguments.view and format not in PICTURES))
         snapshot = stored_or_computed(original, preset, arguments, None, output)
         with output.stages():
             remarks = export(preset, snapshot, target, arguments.force)

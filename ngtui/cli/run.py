@@ -4,6 +4,7 @@ import math
 import shlex
 import time
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from engine.scan.result import Snapshot
 
 _MOST_BARS = 80
+_UNFINISHED = "the folder is unfinished or damaged, so some cells or replicas are missing. ngtui run completes it."
 
 
 def command(arguments: Namespace) -> int:
@@ -64,9 +66,9 @@ def stored_or_computed(
     """A result folder is only read, even if it is unfinished, unless the command changes its experiment."""
     if out or not preset.folder or preset.experiment != original.experiment:
         return compute(preset, arguments, out, output)
-    if not (snapshot := scans.stored(preset)).complete:
-        output.warn(["the folder is unfinished or damaged, so some cells are empty. ngtui run completes it."])
-    return snapshot
+    snapshot = scans.stored(preset)
+    output.warn(notes := [_UNFINISHED] * (not snapshot.complete))
+    return replace(snapshot, notes=(*snapshot.notes, *notes))
 
 
 def summary(preset: Preset, snapshot: "Snapshot", output: Output) -> list[str]:

@@ -27,6 +27,7 @@ ANIMATION = "gif"
 FORMATS = ("csv", "json", "npz", "nc", *PICTURES, ANIMATION, *GRAPH_FORMATS)
 _NEEDS = dict.fromkeys((*PICTURES, ANIMATION), ("matplotlib", "plot")) | {"nc": ("xarray", "netcdf")}
 """The package that a format needs, and the extra that brings it."""
+VIEW_IGNORED = "a view changes only pictures, and not this file. For the numbers of a formula, use calc."
 
 
 class FileExists(InputError):

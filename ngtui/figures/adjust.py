@@ -8,7 +8,7 @@ import numpy as np
 from engine.basics.arrays import Array, Floats, Integers
 from ngtui.figures.labels import in_characters
 from ngtui.figures.scale import Scale
-from ngtui.figures.shapes import Bars, Map, Plot, Status
+from ngtui.figures.shapes import Bars, Map, Plot, Status, reach_of
 from ngtui.presets.view import View
 
 _Framed = TypeVar("_Framed", bound=Plot | Bars | Map)
@@ -22,7 +22,7 @@ def adjusted(figure: _Framed, view: View) -> _Framed:
     y = figure.y
     follows_data = isinstance(figure, Plot) and not y.names and (y.start, y.stop) not in ((0, 1), (-1, 1))
     if view.xlim and follows_data and len(seen := up[x.covers(across) & np.isfinite(up)]):
-        up, spanned = seen, Scale.around("", seen, y.log, 0.08)
+        up, spanned = seen, Scale.around("", seen, y.log, 0.06)
         y = replace(y, start=spanned.start, stop=spanned.stop)
     y, y_remarks = _as_asked(y, view, "y", up, 0.04 * (not isinstance(figure, Map)))
     cells = _resampled(figure, x, y) if isinstance(figure, Map) else {}
@@ -36,8 +36,7 @@ def _data_of(figure: Plot | Bars | Map) -> tuple[Floats, Floats]:
     if isinstance(figure, Map):
         rows, columns = figure.values.shape
         return figure.x.value(np.linspace(0, 1, columns + 1)), figure.y.value(np.linspace(0, 1, rows + 1))
-    across = [curve.x for curve in figure.curves]
-    return np.concatenate([[], *across]), np.concatenate([[], *(curve.y for curve in figure.curves)])
+    return reach_of(figure.curves)
 
 
 def _as_asked(scale: Scale, view: View, side: str, data: Floats, margin: float) -> tuple[Scale, list[str]]:
@@ -55,7 +54,7 @@ def _as_asked(scale: Scale, view: View, side: str, data: Floats, margin: float) 
         spanned = Scale.around("", data, log, margin)
         scale = replace(scale, start=spanned.start, stop=spanned.stop, log=log)
     if kind == "log" and margin and (data <= 0).any():
-        remarks.append(f"{side}scale=log cannot show the points at 0 or below.")
+        remarks.append(f"{side}scale=log cannot show what lies at 0 or below.")
     start, stop = scale.start if low is None else low, scale.stop if high is None else high
     if None in (low, high) and (stop - start) * (scale.stop - scale.start) <= 0:
         return scale, [*remarks, f"{side}lim lies beyond all the data, so it is not applied."]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from engine.scan.result import Snapshot
 from ngtui.figures.adjust import adjusted
 from ngtui.figures.compare import with_comparisons
-from ngtui.figures.fits import with_fits
+from ngtui.figures.fits import NOTHING_TO_FIT, with_fits
 from ngtui.figures.layout import PART, Cursor, Layout, first_cursor
 from ngtui.figures.page import Page
 from ngtui.figures.parts import parts_of
@@ -23,7 +23,7 @@ def finished(figure: Figure, page: Page, reductions: Reductions) -> Figure:
     layout, view = page.layout, page.preset.view
     remarks = (*reductions.remarks[""], *reductions.remarks.get(page.name, ()))
     if isinstance(figure, Sheet):
-        return replace(figure, remarks=remarks)
+        return replace(figure, remarks=remarks + (NOTHING_TO_FIT,) * view.fit)
     if isinstance(figure, Shares) or (page.form != "means" and layout.x):
         return figure
     if page.name != layout.quantities[0] and not layout.y:

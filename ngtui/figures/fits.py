@@ -13,16 +13,18 @@ from ngtui.figures.shapes import Curve, Map, Plot
 from ngtui.formatting import settings
 
 _POINTS = 65
-_NOTHING_TO_FIT = "fit needs curves of means against a numeric axis, and this figure has none."
+NOTHING_TO_FIT = "fit needs curves of means against a numeric axis, and this figure has none."
+_POOLED = "fit leaves out curves that join several classes. Fit one class with a formula, as in show=n_a(degree=4)."
 _ON_A_MAP = " Name one axis in view.lines, to draw curves in place of the map."
 
 
 def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Map:
     axis = page.layout.x or page.snapshot.experiment["by"]
     curves = [curve for curve in figure.curves if curve.quantity] if isinstance(figure, Plot) else []
-    if not isinstance(figure, Plot) or figure.x.names or not (curves := [c for c in curves if c.place is not None]):
-        return replace(figure, remarks=(*figure.remarks, _NOTHING_TO_FIT + _ON_A_MAP * bool(page.layout.y)))
-    lines, remarks = list[Curve](), list[str]()
+    if not isinstance(figure, Plot) or figure.x.names or not curves:
+        return replace(figure, remarks=(*figure.remarks, NOTHING_TO_FIT + _ON_A_MAP * bool(page.layout.y)))
+    lines, remarks = list[Curve](), [_POOLED] * any(curve.place is None for curve in curves)
+    curves = [curve for curve in curves if curve.place is not None]
     for curve in sorted(curves, key=lambda curve: tuple((curve.place or {}).values())):
         arguments = f"({_arguments(curve.quantity, figure, page, axis)}, {axis})"
         try:
@@ -39,7 +41,9 @@ def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Ma
             lines.append(Curve(label, x, np.exp(y.clip(-700, 700)) if figure.y.log else y, curve.colour, dashes=1))
     keys = figure.legend or [curve for curve in figure.curves if curve.label]
     figure = replace(figure, legend=[*keys, *lines], remarks=(*figure.remarks, *remarks))
-    figure = _as_points(figure, curves) if all(curve.points and not curve.dashes for curve in curves) else figure
+    figure = (
+        _as_points(figure, curves) if lines and all(curve.points and not curve.dashes for curve in curves) else figure
+    )
     if page.preset.view.xlim and not page.preset.view.ylim and lines:  # such limits are set to see an extrapolation
         figure = replace(figure, y=figure.y.widened(np.concatenate([line.y for line in lines]), 0.04))
     return replace(figure, curves=[*lines, *figure.curves])
@@ -49,9 +53,8 @@ def _arguments(y: str, plot: Plot, page: Page, axis: str) -> str:
     """The y and the x of the line, as formulas. Only the points that the plot shows count."""
     view, x = page.preset.view, page.layout.x_formula or axis
     low, high = sorted((plot.x.start, plot.x.stop))
-    conditions = [f"{low - 1e-12 * abs(low)!r} <= ({x}) <= {high + 1e-12 * abs(high)!r}"] * bool(
-        view.xlim or plot.x.log
-    )
+    is_in_range = f"{low - 1e-12 * abs(low)!r} <= ({x}) <= {high + 1e-12 * abs(high)!r}"
+    conditions = [is_in_range] * bool(view.xlim or plot.x.log)
     conditions += ["n_a <= 0.999"] * (view.hide_consensus and "n_a" in page.snapshot.values)
     x, y = f"log({x})" if plot.x.log else x, f"log({y})" if plot.y.log else y
     return f"{y}, where({' and '.join(conditions)}, {x})" if conditions else f"{y}, {x}"

@@ -15,7 +15,7 @@ from ngtui.figures.labels import quantity_label
 from ngtui.figures.layout import Cursor, Form, Layout, point_at
 from ngtui.figures.parts import parts_of
 from ngtui.figures.scale import Scale
-from ngtui.figures.shapes import Curve, Figure, Map, Plot, Status, Ticks, with_bounds_apart
+from ngtui.figures.shapes import Curve, Figure, Map, Plot, Status, Ticks, reach_of, with_bounds_apart
 from ngtui.figures.slices import cut, declared, drawn_values, positions, quantity, status_names, statuses
 from ngtui.figures.typeset import typeset
 from ngtui.formatting import settings
@@ -161,12 +161,7 @@ class Page:
                 if approximate is not None:
                     x, y_theory = family.x(member), approximate[family.order]
                     theory.append(Curve("theory" * (not theory), x, y_theory, "ink", dashes=1))
-        ends_of_error_bars = [
-            curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error)
-            for curve in curves + bounds
-            for side in (-1, 1)
-        ]
-        y = self.scale(np.concatenate(ends_of_error_bars), margin=0.04)
+        y = self.scale(reach_of(curves + bounds)[1], margin=0.04)
         title, y = ("densities", replace(y, label="", printed="density")) if together else (y.label, y)
         theory = [curve for curve in theory if ((curve.y > y.start) & (curve.y < y.stop)).any()]
         if theory and not lines:

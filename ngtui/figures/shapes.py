@@ -68,6 +68,16 @@ class Curve:
         return sorted(found, key=lambda each: (each.bound, each.label != self.label, each.dashes != self.dashes))
 
 
+def reach_of(curves: Iterable[Curve]) -> tuple[Floats, Floats]:
+    """The x and the y of all the points, and of the ends of their error bars."""
+    ends = [
+        (curve.x, curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error))
+        for curve in curves
+        for side in (-1, 0, 1)
+    ]
+    return np.concatenate([[], *(x for x, _ in ends)]), np.concatenate([[], *(y for _, y in ends)])
+
+
 def legend_entry(label: str, colour: str, dashes: int = 0) -> Curve:
     return Curve(label, np.empty(0), np.empty(0), colour, dashes)
 

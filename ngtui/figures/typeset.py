@@ -30,7 +30,7 @@ def _written(node: ast.expr, least: int) -> str:
 def _name(word: str) -> str:
     with suppress(InputError):
         word = find(word).name
-    return symbol(word)
+    return _upright(word) if word == "degree" else symbol(word)  # with by=degree it is not the mean degree ⟨k⟩
 
 
 def _term(node: ast.expr) -> tuple[str, int]:
@@ -57,6 +57,8 @@ def _term(node: ast.expr) -> tuple[str, int]:
             return _SIGNS[type(joining)].join(_written(each, _SUM) for each in values), _CONDITION
         case ast.Call(func=ast.Name(id=word), args=arguments, keywords=keywords):
             return _call(word, arguments, keywords)
+        case ast.Call(func=whole, keywords=keywords):
+            return f"[{_written(whole, _CONDITION)}]{_picks(keywords)}", _ATOM
     words = ast.unparse(node)
     return words if re.fullmatch(r"[\d.]+", words) else _upright(words), _ATOM
 
@@ -65,12 +67,15 @@ def _upright(words: str) -> str:
     return r"\mathrm{" + r"\ ".join(re.findall(r"[\w.+-]+", words.replace("_", " ")) or "?") + "}"
 
 
+def _picks(keywords: list[ast.keyword]) -> str:
+    return "(" + r",\ ".join(f"{_name(str(each.arg))} = {_written(each.value, _SUM)}" for each in keywords) + ")"
+
+
 def _call(word: str, arguments: list[ast.expr], keywords: list[ast.keyword]) -> tuple[str, int]:
     name, inside = word.lower(), r",\ ".join(_written(each, _CONDITION) for each in arguments)
     if name == "where":  # it only chooses the cells
         return _term(arguments[1])
     if not arguments:
-        picks = (f"{_name(str(each.arg))} = {_written(each.value, _SUM)}" for each in keywords)
-        return _name(word) + "(" + r",\ ".join(picks) + ")", _ATOM
+        return _name(word) + _picks(keywords), _ATOM
     special = {"sqrt": rf"\sqrt{{{inside}}}", "abs": f"|{inside}|", "log": rf"\ln({inside})"}
     return special.get(name, f"{_upright(name)}({inside})"), _ATOM

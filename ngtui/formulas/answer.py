@@ -14,7 +14,6 @@ from engine.basics.words import percent
 from engine.scan.result import Snapshot
 from ngtui.formulas.interpreter import Interpreter, midpoints
 from ngtui.formulas.terms import ALONG_A_CURVE, Formula
-from ngtui.formulas.uncertainty import MOST_MISSING
 from ngtui.formulas.vocabulary import Vocabulary, names_replicas
 
 _FEW_REPLICAS = 5
@@ -39,10 +38,15 @@ class Answer:
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    """Empty cells are usual, and the remarks say which of them matter."""
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning), np.errstate(all="ignore"):
-        yield
+def _working_with(interpreter: Interpreter) -> Iterator[Interpreter]:
+    """Without NumPy's warnings: empty cells are usual, and the remarks say which of them matter."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning), np.errstate(all="ignore"):
+            yield interpreter
+    finally:
+        # The two refer to each other, so their large arrays would otherwise wait for the garbage collector.
+        vars(interpreter.uncertainty).clear()
+        vars(interpreter).clear()
 
 
 def calculate(text: str, snapshot: Snapshot, with_error: bool = True) -> Answer:
@@ -50,18 +54,15 @@ def calculate(text: str, snapshot: Snapshot, with_error: bool = True) -> Answer:
     formula = Formula(text, Vocabulary.of_result(snapshot))
     if not all(map(len, snapshot.axes.values())):
         raise InputError("no cell has been computed yet. Let the scan run first.")
-    root, interpreter = formula.root, Interpreter(formula, snapshot, {}, skips_bounds=True)
-    with _quietly():
-        value = interpreter.value(root)
-        value = np.where(np.isfinite(value), value, np.nan)
+    root = formula.root
+    with _working_with(Interpreter(formula, snapshot, {}, skips_bounds=True)) as interpreter:
+        value, remarks = interpreter.value(root), interpreter.remarks
         is_random = with_error and root.has_values and snapshot.experiment.applies("replicas")
         error, method = _error(formula, interpreter, snapshot) if is_random else (np.nan, "")
-    error = np.where(np.isnan(value), np.nan, error)
     axes = {a: midpoints(at, 0, len(at) - root.axes[a]) for a, at in snapshot.axes.items() if a in root.axes}
-    value, error = (each.reshape(tuple(map(len, axes.values()))) for each in (value, error))
-    return Answer(
-        formula.text, axes, value, error, method * bool(np.isfinite(error).any()), (*interpreter.remarks.said,)
-    )
+    shape = tuple(map(len, axes.values()))
+    value, error = (np.where(np.isfinite(value), each, np.nan).reshape(shape) for each in (value, error))
+    return Answer(formula.text, axes, value, error, method * bool(np.isfinite(error).any()), tuple(remarks.said))
 
 
 def _error(formula: Formula, interpreter: Interpreter, snapshot: Snapshot) -> tuple[Floats | float, str]:
@@ -77,7 +78,7 @@ def _error(formula: Formula, interpreter: Interpreter, snapshot: Snapshot) -> tu
         )
     else:
         has_value = np.isfinite(interpreter.value(formula.root))
-        is_shaky = has_value & (spread.missing > np.where(np.isnan(spread.error), 0, MOST_MISSING))
+        is_shaky = has_value & np.isnan(spread.trusted_error) & (spread.missing > 0)
         if is_shaky.any():
             remarks.add(
                 f"no error is given{remarks.places(is_shaky)}, as the formula has no value in "
@@ -88,7 +89,7 @@ def _error(formula: Formula, interpreter: Interpreter, snapshot: Snapshot) -> tu
             remarks.add(f"no error is given{remarks.places(unknown)}, as it rests on a value that has none.")
         if uncertainty.replicas < _FEW_REPLICAS:
             remarks.add(f"an error from {uncertainty.replicas} replicas is itself rough. Add replicas=10 or more.")
-        return np.where(is_shaky, np.nan, spread.error), spread.method
+        return spread.trusted_error, spread.method
     return np.nan, ""
 
 
@@ -102,8 +103,8 @@ def evaluate(text: str, snapshot: Snapshot, fixed: Mapping[str, int] | None = No
     follows_a_curve = any(term.kind in ALONG_A_CURVE for term in formula.root.walk())
     if follows_a_curve and snapshot.means and not names_replicas(text):
         return evaluate(text, snapshot.means, fixed)
-    with _quietly():
-        value = Interpreter(formula, snapshot, fixed or {}, skips_bounds=follows_a_curve).value(formula.root)
+    with _working_with(Interpreter(formula, snapshot, fixed or {}, skips_bounds=follows_a_curve)) as interpreter:
+        value = interpreter.value(formula.root)
     if left := [axis for axis, length in zip(snapshot.axes, value.shape[1:], strict=True) if length != 1]:
         problem = f"it does not give one number, but one for each {joined(left, 'and')}."
         formula.refuse(formula.root, f"{problem} Use mean(), or pick a place, as in n_a({left[0]}=...).")

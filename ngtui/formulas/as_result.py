@@ -35,7 +35,10 @@ def in_lines(answer: Answer, most_rows: int, spelt: Callable[[str], str] = str) 
     if answer.axes:
         places = product(*(map(shown, values.tolist()) for values in answer.axes.values()))
         rows = [(*place, text) for place, text in islice(zip(places, texts, strict=True), most_rows)]
-        table = [list(map(spelt, row)) for row in ((*map(label, answer.axes), VALUE), *rows)]
+        table = [
+            list(map(spelt, row))
+            for row in ((*(name if name == "degree" else label(name) for name in answer.axes), VALUE), *rows)
+        ]
         widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
         lines = [answer.formula, *("   ".join(map(set_cell_size, row, widths)).rstrip() for row in table)]
     else:

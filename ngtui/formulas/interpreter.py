@@ -65,6 +65,10 @@ class Interpreter:
         if term.kind in ALONG_A_CURVE:
             return self._along_a_curve(term, resamples)
         array, dimensions = self.value(term.parts[0], resamples), tuple(self._dimensions[axis] for axis in term.along)
+        if term.kind == "part":
+            return picked(array, self._snapshot, self._places(term))
+        if term.kind == "mean" and not resamples:
+            self.remarks.mean(term)
         if term.kind != "diff":
             return np.asarray(_REDUCTIONS[term.kind](array, axis=dimensions, keepdims=True))
         if array.shape[dimensions[0]] < 2:
@@ -114,10 +118,30 @@ class Interpreter:
             within = (parts[0] != 0) & _as_for(within, parts[0])
         parts = self._aligned(term, parts + [self.value(part, resamples, within) for part in term.parts[1:]])
         array = np.asarray(_CELL_BY_CELL[term.kind](*parts), dtype=float)
+        if term.kind in (*CONDITIONS, "where") and self._skips_bounds:
+            array = self._with_bounds_left_open(term, parts, array) if term.has_values else array
+            if not resamples:
+                self._check_words(term)
         if not resamples and term.kind in ("/", "**", "sqrt", "log", "exp") and not np.isfinite(array).all():
             is_lost = reduce(np.logical_and, map(np.isfinite, parts), ~np.isfinite(array))
             self.remarks.undefined(term, is_lost & _as_for(within, array))
         return array
+
+    def _with_bounds_left_open(self, term: Term, parts: list[Array], array: Floats) -> Floats:
+        """A comparison with a cell that was skipped as a bound is neither true nor false, nor is what builds on it."""
+        is_open = reduce(np.logical_or, map(np.isnan, parts[:1] if term.kind == "where" else parts))
+        if term.kind in ("and", "or"):
+            is_open = is_open & (array != 0 if term.kind == "and" else ~reduce(np.logical_or, (p > 0 for p in parts)))
+        elif term.kind not in ("not", "where"):
+            bounds = (self._operand(each).bounds > 0 for each in term.walk() if each.kind == "value")
+            is_open = is_open & reduce(np.logical_or, (_as_for(each, array[:1]) for each in bounds))
+        return np.where(is_open, np.nan, array)
+
+    def _check_words(self, comparison: Term) -> None:
+        """A misspelt word would just be unequal to everything."""
+        kinds = {part.kind: part for part in comparison.parts}
+        if kinds.keys() == {"axis", "word"} and comparison.kind in ("==", "!="):
+            self._index(kinds["axis"].content, kinds["word"])
 
     def _aligned(self, term: Term, arrays: list[Array]) -> list[Array]:
         lost = {axis: count for part in term.parts for axis, count in sorted(part.axes.items()) if count}
@@ -154,12 +178,14 @@ class Interpreter:
         self, term: Term, y: Floats, x: Floats, *, curves: Callable[[Array], Floats], resamples: Resamples | None
     ) -> Floats:
         uncertainty, ordinate = self.uncertainty, term.parts[0]
+        while ordinate.kind == "where":  # a point that it leaves out may count in a resample, and needs a weight there
+            ordinate = ordinate.parts[1]
         errors = uncertainty.of_points(ordinate) if uncertainty.replicas >= _FEWEST_TO_WEIGHT else None
         weights: Floats | float = 1.0
         if errors is not None:
-            errors = curves(np.where(np.isfinite(self.value(ordinate)), errors, np.nan))
+            errors, is_used = curves(errors), np.isfinite(curves(self.value(term.parts[0])))
             # A point whose replicas all agree gets the smallest error of the others, and not an infinite weight.
-            least = np.fmin.reduce(np.where(errors > 0, errors, np.nan), axis=-1, keepdims=True)
+            least = np.fmin.reduce(np.where(is_used & (errors > 0), errors, np.nan), axis=-1, keepdims=True)
             errors = np.where(np.isnan(least), 0, np.maximum(errors, least))
             variances = errors**2 * (curves(uncertainty.variance_ratio(ordinate, resamples)) if resamples else 1)
             weights = np.where(errors == 0, 1, 1 / variances)

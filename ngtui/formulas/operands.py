@@ -26,6 +26,12 @@ def picked(array: Array, snapshot: Snapshot, places: Mapping[str, int]) -> Array
     return np.asarray(array[tuple(index)])
 
 
+def replicas_in(snapshot: Snapshot) -> int:
+    """The most that any cell has so far."""
+    counts = snapshot.details[REPLICAS]
+    return int(counts[np.isfinite(counts)].max(initial=1))
+
+
 class Operand:
     """One value of a result, in the cells that a formula picks."""
 
@@ -59,7 +65,8 @@ class Operand:
     @cached_property
     def _deviations(self) -> Floats:
         """By replica: how far it lies from the mean, times its number of runs with a value."""
-        snapshot, table = self._snapshot, self._snapshot.replicas
+        snapshot, replicas = self._snapshot, replicas_in(self._snapshot)
+        table = {name: array[..., :replicas] for name, array in snapshot.replicas.items()}
 
         def of(array: Floats) -> Floats:
             """The table repeats a value of the whole cell along the inner axes, of which one copy is enough."""
@@ -67,11 +74,11 @@ class Operand:
             return by_replica[tuple(map(slice, (None, *self.mean.shape[1:])))]
 
         if not self._formula and self._name not in table:
-            return np.zeros_like(self.mean).repeat(next(iter(table.values())).shape[-1], axis=0)
+            return np.zeros_like(self.mean).repeat(replicas, axis=0)
         each = of(self._formula(table) if self._formula else table[self._name])
         deviations = (np.nan_to_num(each) if self._name == SIZE.name else each) - self.mean
         deviations *= np.nan_to_num(of(table[self._name + WEIGHT]), nan=1) if self._name + WEIGHT in table else 1
-        numbers = np.arange(len(each)).reshape(-1, *[1] * len(snapshot.axes))
+        numbers = np.arange(replicas).reshape(-1, *[1] * len(snapshot.axes))
         has_come_in = numbers < self._picked(snapshot.details[REPLICAS])
         return np.where(has_come_in & np.isfinite(deviations), deviations, 0)
 

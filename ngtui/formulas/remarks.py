@@ -9,6 +9,7 @@ from engine.basics.text import counted, joined
 from engine.basics.words import number, percent, shown
 from engine.experiment.parameters import label
 from engine.measures.bounds import Bound
+from engine.measures.classes import SIZE
 from engine.scan.result import Snapshot
 from ngtui.formulas.curves import Crossings, Peaks, StraightLine
 from ngtui.formulas.terms import Formula, Term
@@ -30,6 +31,7 @@ class Remarks:
 
     def __init__(self, formula: Formula, snapshot: Snapshot) -> None:
         self._words, self._axes, self.said = formula.words, snapshot.axes, list[str]()
+        self._symbols, self._by = {name: label(name) for name in snapshot.experiment.axes}, snapshot.experiment["by"]
 
     def add(self, remark: str) -> None:
         self.said += [remark] * (remark not in self.said)
@@ -39,7 +41,9 @@ class Remarks:
         found, axes = np.argwhere(chosen[0]), list(enumerate(self._axes.items()))
         points = [
             ", ".join(
-                f"{label(name)} = {shown(at[index[d]].item())}" for d, (name, at) in axes if chosen.shape[d + 1] > 1
+                f"{self._symbols.get(name, name)} = {shown(at[index[d]].item())}"
+                for d, (name, at) in axes
+                if chosen.shape[d + 1] > 1
             )
             for index in found[:_MOST_LISTED]
         ]
@@ -57,19 +61,32 @@ class Remarks:
                 f"{term.content} is only {'a lower bound' if is_lower else 'a bound'}{self.places(skipped)}."
             )
 
+    def mean(self, term: Term) -> None:
+        if (
+            self._by in ("group", "degree")
+            and self._by in term.along
+            and all(each.content != SIZE.name for each in term.walk())
+        ):
+            self.add(
+                f"{self._words(term)} counts each {self._by} once, whatever its size. For the mean over all agents, "
+                f"write mean({SIZE.name} * x, {self._by}) / mean({SIZE.name}, {self._by})."
+            )
+
     def undefined(self, term: Term, cells: Flags) -> None:
         if cells.any():
             self.add(f"{self._words(term)} has no finite value{self.places(cells)}.")
 
     def too_few_points(self, term: Term, curves: Flags) -> None:
         if curves.any():
-            self.add(f"{self._words(term.parts[0])} has too few values for a {term.kind}{self._curves(term, curves)}.")
+            self.add(
+                f"{self._words(term.parts[0])} has too few values to find the {term.kind}{self._curves(term, curves)}."
+            )
 
     def line(self, term: Term, y: Floats, x: Floats, errors: Floats | None, line: StraightLine, replicas: int) -> None:
         """`errors` are those that the points were weighted by, and are 0 on curves that have none."""
         self.too_few_points(term, np.isnan(line.slope))
         if errors is not None and (unweighted := int((np.isfinite(y + x) & np.isnan(errors)).sum())):
-            self.add(f"the line skips {counted(unweighted, 'point')} without an error to weight by. Add replicas.")
+            self.add(f"the line skips {counted(unweighted, 'point')} without an error to weight by.")
         elif errors is None and replicas > 1 and term.parts[0].has_values:
             self.add("the points of the line are weighted equally, for lack of reliable errors.")
         misses = abs(y - line.intercept - line.slope * x)

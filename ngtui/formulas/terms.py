@@ -33,7 +33,7 @@ class UnknownName(FormulaError):
 @dataclass(frozen=True, eq=False)
 class Term:
     kind: str
-    """number, word, axis, value, by_case, or the name of a function, or a sign."""
+    """number, word, axis, value, by_case, part, or the name of a function, or a sign."""
     span: tuple[int, int]
     axes: Mapping[str, int] = field(default_factory=dict)
     """The axes that it depends on, each with the number of entries that `diff` has taken from it."""
@@ -103,7 +103,9 @@ class Formula:
                 ]
                 return pairs[0] if len(pairs) == 1 else self._cell_by_cell("and", place, pairs)
             case ast.Call(func=ast.Name(id=word) as name, args=[], keywords=keywords) if word.lower() not in _FORMS:
-                return replace(self._named(word, name, dict(map(self._pick, keywords))), span=place)
+                return replace(self._named(word, name, self._picks(keywords)), span=place)
+            case ast.Call(func=whole, args=[], keywords=[_, *_] as keywords) if not isinstance(whole, ast.Name):
+                return self._part_of(self._numeric(self._term(whole)), self._picks(keywords), place)
             case ast.Call(func=ast.Name(id=word)):
                 return self._call(word.lower(), node, place)
             case ast.Tuple():
@@ -148,6 +150,22 @@ class Formula:
             remedy = f"Use {joined(self.names.axes)}." if self.names.axes else "Give a parameter several values."
             self.refuse(node, f"this is not an axis of the result. {remedy}", UnknownName)
         return name
+
+    def _picks(self, keywords: list[ast.keyword]) -> dict[str, Term]:
+        picks = dict(map(self._pick, keywords))
+        if len(picks) < len(keywords):
+            self.refuse(keywords[-1], "an axis is named twice. Keep one.")
+        return picks
+
+    def _part_of(self, whole: Term, picks: dict[str, Term], place: tuple[int, int]) -> Term:
+        for axis, at in picks.items():
+            if whole.axes.get(axis) != 0:
+                self.refuse(at, f"the formula before this does not keep the cells of {axis}, so none can be picked.")
+            if at.has_values:
+                self.refuse(at, f"this is not a fixed value of {axis}. Give a number.")
+        return Term(
+            "part", place, {axis: lost for axis, lost in whole.axes.items() if axis not in picks}, (whole,), picks=picks
+        )
 
     def _pick(self, keyword: ast.keyword) -> tuple[str, Term]:
         axis, node = self._axis(keyword, keyword.arg), keyword.value

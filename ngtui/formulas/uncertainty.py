@@ -7,15 +7,16 @@ from functools import cache
 import numpy as np
 
 from engine.basics.arrays import Floats
-from engine.measures.base import most_replicas
+from engine.measures.quantities import REPLICAS
 from engine.scan.result import Snapshot
 from ngtui.formulas import resampling
+from ngtui.formulas.operands import replicas_in
 from ngtui.formulas.resampling import Resamples
 from ngtui.formulas.terms import CONDITIONS, Formula, Term
 
 _STEP = 1e-4
 """For a derivative, in standard errors."""
-MOST_MISSING = 0.1
+_MOST_MISSING = 0.1
 """If a larger share of the bootstrap's resamples has no value, the spread of the others would be too small."""
 _CHOOSING = ("min", "max", "crossing", "peak", *CONDITIONS)
 """These choose among cells, so their value jumps as the data change. The jackknife would miss those jumps."""
@@ -29,6 +30,10 @@ class Spread:
     method: str
     missing: Floats | float = 0.0
     """The share of resamples in which the term has no value."""
+
+    @property
+    def trusted_error(self) -> Floats:
+        return np.where(self.missing > _MOST_MISSING, np.nan, self.error)
 
 
 def _values_in(term: Term) -> Iterator[Term]:
@@ -47,8 +52,16 @@ class Uncertainty:
     def __init__(self, formula: Formula, snapshot: Snapshot, value: Callable[[Term, Resamples | None], Floats]) -> None:
         """`value` evaluates a term in some resamples, or on the means."""
         self._formula, self._snapshot, self._value = formula, snapshot, value
-        self.replicas, self._cells = most_replicas(snapshot.experiment), max(a.size for a in snapshot.values.values())
+        self.replicas, self._cells = replicas_in(snapshot), max(a.size for a in snapshot.values.values())
         self.of_points, self._shares = cache(self._of_points), cache(self._shares_of_variance)
+
+    @property
+    def _sample(self) -> str:
+        """Cases may differ in their replicas, and so do the cells of an unfinished scan."""
+        counts = self._snapshot.details[REPLICAS]
+        counts = counts[np.isfinite(counts) & (counts > 1)]
+        ends = dict.fromkeys(f"{end:,.0f}" for end in (counts.min(initial=self.replicas), self.replicas))
+        return f"{' to '.join(ends)} replicas"
 
     def of(self, term: Term) -> Spread | None:
         """None if it would take the replicas' own values, and the result lacks them."""
@@ -62,7 +75,7 @@ class Uncertainty:
             return None
         spread = self._propagated(term) if self._is_function_of_one_cell(term) else self.of(term)
         rounding = 1e-12 * abs(self._value(term, None))  # what is left when all replicas agree
-        return np.where(spread.error < rounding, 0, spread.error) if spread else None
+        return None if spread is None else np.where(spread.error < rounding, 0, spread.trusted_error)
 
     def variance_ratio(self, term: Term, resamples: Resamples) -> Floats:
         """Weights are estimated from the replicas too. If they were held fixed, errors would come out too small."""
@@ -80,11 +93,13 @@ class Uncertainty:
         """Whether each entry depends on one value of one cell only, so that no correlation matters."""
         words = self._formula.words
         sources = {(each.content, *((a, words(at)) for a, at in each.picks.items())) for each in _values_in(term)}
-        return len(sources) == 1 and not any(each.along and each.has_values for each in term.walk())
+        return len(sources) == 1 and not any(
+            (each.along or each.kind == "part") and each.has_values for each in term.walk()
+        )
 
     def _propagated(self, term: Term) -> Spread:
         above, below = self._value(term, resampling.along_the_error(_STEP))
-        return Spread(abs(above - below)[None] / (2 * _STEP), f"the spread of {self.replicas:,} replicas")
+        return Spread(abs(above - below)[None] / (2 * _STEP), f"the spread of {self._sample}")
 
     def _resampled(self, term: Term) -> Spread:
         centre, replicas, is_smooth = self._value(term, None), self.replicas, _is_smooth(term)
@@ -102,5 +117,5 @@ class Uncertainty:
         variance = np.where(count == size, scatter * (size - 1) / size, np.nan) if is_smooth else scatter / (count - 1)
         moved = self._value(term, resampling.where_errors_lack())
         variance[np.isfinite(moved) & (moved != centre)] = np.nan
-        method = f"a {'jackknife' if is_smooth else 'bootstrap'} over {replicas:,} replicas"
+        method = f"a {'jackknife' if is_smooth else 'bootstrap'} over {self._sample}"
         return Spread(np.sqrt(variance), method, np.where(np.isfinite(centre), 1 - count / size, 0))

@@ -1,7 +1,7 @@
 """The [view] table: how a result is drawn. It never affects a number."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -114,22 +114,17 @@ def _axis(name: Any) -> str:
     return find(str(name)).name
 
 
-def _formula(text: Any) -> str:
+def _name_or_formula(text: Any, as_name: Callable[[str], str]) -> str:
+    """A name may be spelt with dashes, as in n-a, but one in front is a minus sign."""
+    if not tidied(str(text)).lstrip("( ").startswith("-"):
+        with suppress(InputError):
+            return as_name(str(text))
     parse_formula(formula := tidied(str(text)))
     return formula
 
 
-def _axis_or_formula(text: str) -> str:
-    with suppress(InputError):
-        return _axis(text)
-    return _formula(text)
-
-
-def _quantity_or_formula(text: Any) -> str:
-    quantities = [each.name for measure in MEASURES.values() for each in measure.quantities]
-    with suppress(InputError):
-        return _one_of(text, quantities)
-    return _formula(text)
+def _quantity(name: str) -> str:
+    return _one_of(name, [each.name for measure in MEASURES.values() for each in measure.quantities])
 
 
 def _cursor(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -140,6 +135,12 @@ def _cursor(table: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _label(text: str) -> str:
+    between_dollars = re.split(r"(?<!\\)\$", text)[1:-1:2]
+    if any(sign < " " for math in between_dollars for sign in math):
+        raise InputError(
+            r"its math text holds a control character, as \t in \tau becomes in double quotation marks. "
+            "Use single ones in a file, and r'...' in Python."
+        )
     return "\n".join(map(printable, text.split("\n")))
 
 
@@ -178,21 +179,24 @@ def _size(value: Any) -> tuple[float, ...]:
 
 def _compared(value: Any, folder: Path | None) -> dict[str, str]:
     """A path without a name of its own goes by its last part, or by the whole if two would have the same name."""
+    listed = (
+        list(value.values()) if isinstance(value, Mapping) else value if isinstance(value, list | tuple) else [value]
+    )
+    if not all(isinstance(path, str | Path) and str(path) and "\0" not in str(path) for path in listed):
+        raise InputError('it takes the paths of result folders or CSV files, as in ["points.csv"].')
     if not isinstance(value, Mapping):
-        paths = [str(path) for path in (value if isinstance(value, list | tuple) else [value])]
+        paths = list(map(str, listed))
         names = [Path(path).name.removesuffix(".csv") for path in paths]
         pairs = zip(names, paths, strict=True)
         value = {name if name and names.count(name) == 1 else path: path for name, path in pairs}
-    if not all(isinstance(path, str | Path) and str(path) and "\0" not in str(path) for path in value.values()):
-        raise InputError('it takes the paths of result folders or CSV files, as in ["points.csv"].')
-    return {_label(str(name)): located(str(path), folder) for name, path in value.items()}
+    return {printable(name): located(str(path), folder) for name, path in value.items()}
 
 
 _READERS: dict[str, Any] = {
-    "x": _axis_or_formula,
+    "x": lambda text: _name_or_formula(text, _axis),
     "y": _axis,
     "lines": lambda names: tuple(map(_axis, names)),
-    "show": lambda texts: tuple(map(_quantity_or_formula, texts)),
+    "show": lambda texts: tuple(_name_or_formula(text, _quantity) for text in texts),
     "overlays": lambda words: tuple(_one_of(word, OVERLAYS) for word in words),
     "crossover": _axis,
     "cursor": _cursor,

@@ -8,9 +8,9 @@ from engine.basics.text import joined
 from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
 from engine.measures import MEASURES, measure_of
-from engine.measures.base import TIME
+from engine.measures.base import REPLICA, TIME
 from ngtui.formulas.terms import Formula
-from ngtui.formulas.vocabulary import Vocabulary
+from ngtui.formulas.vocabulary import Vocabulary, names_replicas
 from ngtui.presets.view import View
 
 
@@ -36,7 +36,7 @@ class ViewFormulas:
         names, shown, refused = Vocabulary.of_experiment(experiment), {}, {}
         for text in texts:
             try:
-                shown[text] = _drawable(Formula(text, names))
+                shown[text] = _drawable(Formula(text, Vocabulary.of_experiment(experiment, names_replicas(text))))
             except InputError as error:
                 refused["show", text] = error
         declared = {each.name for each in measure_of(experiment).quantities}
@@ -74,7 +74,9 @@ def _drawable(formula: Formula) -> Formula:
     root = formula.root
     if any(root.axes.values()):
         formula.refuse(root, "differences lie between the cells, so they cannot be drawn. ngtui calc lists them.")
-    if (inner := _within_a_cell(formula)) and len(root.axes) < len(formula.names.axes):
+    if REPLICA in root.axes:
+        formula.refuse(root, "this cannot be drawn for each replica. Use mean(x, replica).")
+    if (inner := _within_a_cell(formula)) and root.axes.keys() != set(formula.names.axes) - {REPLICA}:
         formula.refuse(root, f"this cannot be drawn for each {inner[0]}. Pick one, as in n_a({inner[0]}=1).")
     return formula
 

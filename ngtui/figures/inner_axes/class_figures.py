@@ -13,7 +13,7 @@ from ngtui.figures.layout import point_at
 from ngtui.figures.page import Page
 from ngtui.figures.parts import EVERYONE, MOST_CURVES, Parts
 from ngtui.figures.scale import Scale
-from ngtui.figures.shapes import Curve, Figure, Map, Plot, Shares, Sheet, legend_entry
+from ngtui.figures.shapes import Curve, Figure, Map, Plot, Shares, Sheet, legend_entry, reach_of
 from ngtui.figures.slices import cut, declared, errors_of, positions, quantity, statuses
 from ngtui.wording.classes import name_of
 
@@ -77,7 +77,7 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
         curve = Curve(kind.label * together, at, y, kind.colour or "ink", 0, error if few else None, few)
         curve = replace(curve, place={}, quantity=name) if by == "degree" else curve
         curves.append(_binned(curve, sizes) if not in_order and len(at) > 2 * _BINS else curve)
-    y_scale = page.scale(np.concatenate([curve.y for curve in curves]), margin=0.04)
+    y_scale = page.scale(reach_of(curves)[1], margin=0.04)
     title = f"{'densities' if together else y_scale.label} by {by}"
     plot = Plot(title, x, replace(y_scale, label="", printed="density") if together else y_scale, curves, curves[::-1])
     if not together or (by == "degree" and len(labels) > _MOST_NAMES // 4):
@@ -105,7 +105,7 @@ def _curves(page: Page, parts: Parts) -> Plot:
     for dashes, member in enumerate(members if len(members) > 1 else ()):
         key = family_key(point_at(snapshot.experiment, member, lines), "ink", dashes == 0)
         legend.append(replace(key, dashes=dashes))
-    y = page.scale(np.concatenate([curve.y for curve in curves]), margin=0.04)
+    y = page.scale(reach_of(curves)[1], margin=0.04)
     title, which = f"{page.quantity.title} by {parts.by}", page.place(lines if len(members) == 1 else ())
     return Plot(title, family.scale, y, curves, legend, cursor=family.cursor_x, page=which)
 

@@ -68,3 +68,16 @@ def test_an_answer_is_saved_drawn_and_used_like_a_result():
     assert answer.to_xarray()["value"].dims == ("tau",)
     assert answer.plot().axes[0].lines[0].get_ydata() == pytest.approx(answer.values["value"])
     assert float(answer.calc("mean(value)")) == pytest.approx(float(result.calc(f"mean({SLOPE})")))
+    difference = answer.calc("value(tau=2) - value(tau=1)")
+    assert float(difference) == pytest.approx(np.diff(answer.values["value"])[0])
+    assert difference.values["value_err"] > 0
+
+
+def test_an_unfinished_folder_states_the_replicas_that_it_has(cli):
+    ngtui.run(**SETTINGS, out="scan")
+    manifest = Path("scan/ngtui.json")
+    manifest.write_text(manifest.read_text().replace('"replicas": 8', '"replicas": 50'))
+    record = json.loads(cli("calc", "scan", SLOPE, "--json")[1])
+    assert (record["error_method"], record["complete"]) == ("a jackknife over 8 replicas", False)
+    assert "unfinished" in record["notes"][0]
+    assert record["values"]["value_err"] == pytest.approx(ngtui.run(**SETTINGS).calc(SLOPE).values["value_err"])

@@ -99,6 +99,7 @@ def test_changing_the_view_computes_nothing(cli, monkeypatch):
         ("view.show=binder", "Use messages"),
         ("view.show=mesages", "Did you mean messages?"),
         ("view.show=diff(messages, alpha)", "ngtui calc lists them"),
+        ("view.xlabel=$\tau$", "single ones"),
         ("view.lines=n", "Use alpha"),
         ("view.compare=missing.csv", "Check the path"),
         (r"view.xlabel=$\alfa$", "Correct it"),
@@ -118,6 +119,19 @@ def test_a_collapse_puts_each_curve_at_its_own_x():
         assert curve.x == pytest.approx((result.axes["alpha"] - 0.6) * np.sqrt(n))
         assert curve.y == pytest.approx(result.values["messages"][row] / np.log(n))
         assert curve.error == pytest.approx(result.values["messages_err"][row] / np.log(n))
+
+
+@pytest.mark.parametrize("sign", ["-{}", "(-{})", "−{}", "-({})"])
+def test_a_minus_sign_is_no_part_of_a_name(times, sign):
+    (plot,) = figures(times, x=sign.format("n"), show=sign.format("t_consensus"))
+    assert all((curve.x < 0).all() and (curve.y < 0).all() for curve in plot.curves)
+
+
+@pytest.mark.parametrize("view", [{}, {"xlim": [10, 500]}, {"xscale": "linear"}, {"yscale": "linear", "fit": True}])
+def test_error_bars_stay_within_the_picture(view):
+    (plot,) = figures(ngtui.run(**CONSENSUS | {"n": [50, 52, 54]}, replicas=3), **view)
+    (data,) = (curve for curve in plot.curves if curve.error is not None)
+    assert plot.y.covers(np.append(data.y - data.error, data.y + data.error)).all()
 
 
 def test_a_formula_that_removes_an_axis_is_drawn_against_the_others(costs):

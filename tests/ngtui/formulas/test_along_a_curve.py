@@ -105,3 +105,21 @@ def test_a_bad_fit_is_told_from_noise():
     result = ngtui.run(**CONSENSUS | {"n": [100, 200, 400, 800]}, seed=range(1, 6), replicas=12, runs=32)
     assert calculate("slope(t_consensus, log(n))", result._snapshot).remarks == ()
     assert "standard errors" in calculate("slope(t_consensus, n)", result._snapshot).remarks[0]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    ["{}", "not {}", "{} and n > 0", "{} or n < 0", "where({}, n)", "mean({}, replica)", "2 * log(t_consensus) < 9"],
+)
+def test_a_condition_on_a_skipped_bound_has_no_value(formula):
+    result = ngtui.run(**CONSENSUS, replicas=20, max_sweeps=25, each_replica=True)
+    answer = calculate(formula.format("t_consensus > 2"), result._snapshot)
+    assert np.isnan(answer.value).tolist() == result.values["capped"].any(axis=-1).tolist()
+
+
+def test_a_mean_over_classes_says_how_to_weight_them():
+    settings = {"method": "agents", "network": "ba", "n": 200, "t_max": 4, "samples": 2, "replicas": 1}
+    by_degree = ngtui.run(**settings, by="degree")._snapshot
+    assert "counts each degree once" in calculate("mean(n_a, degree)", by_degree).remarks[0]
+    weighted = calculate("mean(agents * n_a, degree) / mean(agents, degree)", by_degree, with_error=False)
+    assert (weighted.value, weighted.remarks) == (pytest.approx(ngtui.run(**settings).values["n_a"]), ())

@@ -35,6 +35,7 @@ def ratio_to_the_spread(values, errors):
         ("slope(n_a(alpha=0.4), t)", "jackknife"),
         ("crossing(lead(t=6), alpha)", "bootstrap"),
         ("peak(n_ab(t=6), alpha)", "bootstrap"),
+        ("slope(where(n_a(t=6) > 0.1, n_a(t=6)), alpha)", "bootstrap"),
         ("max(n_ab(t=6), alpha)", "bootstrap"),
         ("log(n_a(t=6, alpha=0.4))", "spread"),
     ],

@@ -46,6 +46,7 @@ def test_a_formula_is_no_program(costs, formula):
         ("messages(scheme=implicit, tau=1.6)", 9),
         ("mean(scheme != 'explicit' and not tau > 1)", 1 / 6),
         ("max(diff(tau**2, tau) / diff(tau, tau) - 2 * tau)", 0),
+        ("(messages / tau)(tau=1.6, scheme=implicit)", 9 / 1.6),
         ("9 ** 9 ** 9 ** 9 > 1", 1),
         ("max(\n  tau\n)", 3.3),
     ],
@@ -67,6 +68,9 @@ def test_powers_spellings_and_parameters(costs, formula, value):
         ("crossing(messages(tau=1), tau)", "messages(tau=1)", "does not change along tau"),
         ("peak(messages, scheme)", "scheme", "text"),
         ("messages(scheme=implict)", "implict", "Did you mean implicit?"),
+        ("where(scheme == 'explict', tau)", "'explict'", "Did you mean explicit?"),
+        ("messages(tau=1, τ=2)", "τ=2", "named twice"),
+        ("mean(messages, tau)(tau=2)", "2", "does not keep the cells of tau"),
         ("messages(n=100)", "n=100", "not an axis"),
         ("1 + n", "n", "no single number"),
         ("0,5 * tau", "0,5 * tau", "decimal comma"),
@@ -93,7 +97,7 @@ def test_a_hostile_formula_gets_a_short_plain_message(costs, formula):
 
 
 WORDS = "messages success tau nu scheme 2 0 'explicit' messages(tau=2)".split()  # noqa: SIM905
-FORMS = ["{} + {}", "({}) ** ({})", "{} < {}", "log({}) or {}", "{}, {}", "{}({})"]
+FORMS = ["{} + {}", "({}) ** ({})", "{} < {}", "log({}) or {}", "{}, {}", "{}({})", "({})(tau={})"]
 FORMS += [name + "({}, {})" for name in ("where", "mean", "max", "diff", "slope", "crossing", "peak")]
 
 
