@@ -42,7 +42,9 @@ def with_comparisons(figure: Plot | Map, page: Page) -> Plot | Map:
             source = read(path)
             if isinstance(source, Snapshot) and not source.complete:
                 remarks.append(f"{place} is unfinished, so its curves may change. Give it to ngtui run to finish it.")
-            sets, notes = placed(compared(source, target), figure, page)
+            sets = compared(source, target)
+            remarks += dict.fromkeys(f"{place}: {remark}" for each in sets for remark in each.remarks)
+            sets, notes = placed(sets, figure, page)
         except InputError as error:
             remarks.append(f"{place} is not drawn: {error}")
             continue

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -37,15 +38,20 @@ def from_result(snapshot: Snapshot, target: Target) -> Iterator[Compared]:
     quantities = {CRITICAL: ""} if target.layout.y else target.quantities
     across, up, is_transposed = _sides(snapshot, target)
     along = _axis_along(snapshot, target, across)
-    axes = {name: axis.values for name, axis in experiment.axes.items() if name != along}
+    removed = Layout.of(experiment, View(show=tuple(quantities))).removed_axes
+    if along in removed:
+        raise InputError(f"{target.name} does not depend on {along}. Show it in a figure of its own.")
+    axes = {name: axis.values for name, axis in experiment.axes.items() if name not in (along, *removed)}
     inverts = RECIPROCALS.get(across) == along, CRITICAL in quantities and experiment.solved != up
     x = target.x_formula or (along if along in experiment.axes else None)
     for part, narrowed in _parts(snapshot, target, along):
         for name, label in quantities.items():
             view = View(x=x, lines=tuple(axes), show=(name,), hide_consensus=target.view.hide_consensus)
             preset, reductions = Preset(experiment=experiment, view=view), Reductions(narrowed, view)
+            remarks = tuple(chain(*reductions.remarks.values()))
             for point in target.members(axes):
-                cursor = {along: 0} | {axis: axes[axis].index(value) for axis, value in point.items()}
+                cursor = dict.fromkeys((along, *removed), 0)
+                cursor |= {axis: axes[axis].index(value) for axis, value in point.items()}
                 plot = reductions.figure(_PageOfOneCurve(preset, reductions.plain, cursor, name, with_overlays=False))
                 if not isinstance(plot, Plot):
                     continue
@@ -59,7 +65,7 @@ def from_result(snapshot: Snapshot, target: Target) -> Iterator[Compared]:
                 fixed = {axis: value_at(experiment, point, axis) for axis in target.other_axes}
                 words = target.words({axis: value for axis, value in (fixed | point).items() if value is not None})
                 words += filter(None, [part, label, "stable" * is_branch])
-                yield Compared(words, list(map(_transposed, curves)) if is_transposed else curves)
+                yield Compared(words, list(map(_transposed, curves)) if is_transposed else curves, remarks)
 
 
 def _sides(snapshot: Snapshot, target: Target) -> tuple[str, str, bool]:

@@ -19,7 +19,7 @@ def placed(sets: list[Compared], figure: Plot | Map, page: Page) -> tuple[list[C
     if is_map and not layout.y:
         raise InputError(f"this map has a row for each {page.snapshot.experiment['by']}. Compare a result without by.")
     kept, hidden = [], 0
-    for words, curves in sets:
+    for words, curves, _ in sets:
         visible = []
         for curve in curves:
             x, shows_x = _positions(curve.x, figure.x, view.xscale, page, layout.x)
@@ -59,7 +59,7 @@ def over_map(figure: Map, curves: list[Curve]) -> Map:
 
 
 def over_plot(plot: Plot, curves: list[Curve], keys: list[Curve], page: Page) -> Plot:
-    ours = plot.legend or [curve for curve in plot.curves if curve.label]
+    ours = [key for key in plot.legend or plot.curves if key.label]
     ours = ours or [replace(curve, label="this result") for curve in plot.curves[:1]]
     across = np.concatenate([curve.x[np.isfinite(curve.y)] for curve in curves])
     bars = [np.nan_to_num(0 if curve.error is None else curve.error) for curve in curves]

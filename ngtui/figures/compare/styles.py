@@ -30,7 +30,7 @@ class Pens:
         shared: dict[str, Compared] = {}
         keys, apart = list[Curve](), list[Compared]()
         for each in sets:
-            member = next((word for word in each.words if word in self._ours), "")
+            member = next((word for word in each.words if word in self._ours and not each.only_bound), "")
             label = ", ".join([name, *(word for word in each.words if word != member)])
             if common and member and self._ours[member] not in shared and all(key.label == label for key in keys):
                 shared[self._ours[member]], keys = each, [replace(common, label=label)]
@@ -41,7 +41,7 @@ class Pens:
         keys = [styled[0][0]] if len(styled) == 1 else keys
         for index, each in enumerate(apart):
             label, short = ", ".join([name, *each.words]), ", ".join(each.words) * bool(index)
-            keys.append(replace(self._unused(usual), label=label, short_label=short))
+            keys.append(replace(self._unused(usual), label=label, short_label=short, bound=each.only_bound))
             styled.append((keys[-1], each))
         return [_in_style(curve, key) for key, each in styled for curve in each.curves], keys
 

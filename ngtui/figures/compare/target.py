@@ -35,6 +35,13 @@ class Compared(NamedTuple):
     words: list[str]
     """What tells it from the others of its source, or from our page, as in ["N = 100", "n_A"]."""
     curves: list[Curve]
+    remarks: tuple[str, ...] = ()
+    """The warnings about the formulas that gave it."""
+
+    @property
+    def only_bound(self) -> Bound:
+        """If it has nothing but bounds, the kind of the first."""
+        return self.curves[0].bound if all(curve.bound for curve in self.curves) else Bound.NONE
 
 
 @dataclass(frozen=True)

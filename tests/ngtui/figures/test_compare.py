@@ -268,3 +268,51 @@ def test_the_terminal_draws_every_point_and_joins_none(settings):
     drawn = figure(settings, file("".join(f"0.6,{y}\n" for y in heights)))
     canvas = draw(drawn, 80, 24, TerminalStyle())
     assert sum(glyph == "●" for row in canvas.rows for glyph, _ in row) == len(heights) + 1  # one is in the legend
+
+
+TIMES = {"method": "agents", "measure": "consensus", "fields": 0, "n_a0": 0.5, "replicas": 10}
+SIZES = TIMES | {"n": [20, 40, 80]}
+BY_DEGREE = {"method": "agents", "measure": "equilibrium", "network": "ba", "n": 60, "by": "degree"}
+
+
+@pytest.mark.parametrize(
+    ("theirs", "view", "warning"),
+    [
+        ({"n": [30, 60]}, {"show": "t_consensus / t_consensus(n=20)"}, "N = 30"),
+        ({"n": [30, 60]}, {"x": "n / t_consensus(n=20)"}, "N = 30"),
+        ({"max_sweeps": 1}, {"show": "t_consensus / log(n)"}, "is only a lower bound"),
+    ],
+)
+def test_the_warnings_about_a_formula_name_the_folder_that_they_concern(theirs, view, warning):
+    folder("other", **SIZES | theirs)
+    (remark,) = [each for each in figure(SIZES, "other", **view).remarks if warning in each]
+    assert re.match("compare: .*other: ", remark)
+
+
+@pytest.mark.parametrize("formula", ["max(n_a, alpha)", "n_a(alpha=0.3)"])
+@pytest.mark.parametrize("alphas", ["0.1:0.3:3", "0.1:0.3:9"])
+def test_an_axis_that_the_formula_removes_gives_neither_curves_nor_words(formula, alphas):
+    scan = {"measure": "equilibrium", "alpha": alphas, "tau": [1, 2, 3]}
+    folder("other", **scan)
+    ours, theirs = figure(scan, "other", show=formula).curves
+    assert theirs.label == "other"
+    np.testing.assert_allclose([theirs.x, theirs.y], [ours.x, ours.y])
+    beside_a_value = figures(scan, "other", show=["n_a", formula], x="alpha", lines=["tau"])[1]
+    assert "does not depend on alpha" in beside_a_value.remarks[-1]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "view"),
+    [
+        (SIZES, SIZES | {"max_sweeps": 1}, {}),
+        (SIZES | {"update": ["both", "listener"]}, SIZES | {"max_sweeps": 1}, {}),
+        (BY_DEGREE, BY_DEGREE, {"show": "n_a"}),
+    ],
+)
+def test_both_results_are_in_the_legend(ours, theirs, view):
+    folder("other", **theirs)
+    plot = figure(ours, "other", **view)
+    visible = [curve for curve in plot.curves if curve.shows_within(plot.x, plot.y)]
+    listed = {key.colour: key.label for key in plot.legend if key.label and key.stands_for(visible)}
+    assert set(listed) == {curve.colour for curve in visible}
+    assert len(listed) > 1 and list(listed.values())[-1].startswith("other")
