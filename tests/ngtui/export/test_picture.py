@@ -20,7 +20,7 @@ from ngtui.export.picture import picture, picture_and_remarks
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Plot, Ticks, legend_entry
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning:matplotlib")
 
 COST = {"measure": "cost", "alpha": "0.3:0.9:7", "tau": [1, 1.5, 2]}
 X = np.linspace(1, 2, 100)
