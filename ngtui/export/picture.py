@@ -77,7 +77,8 @@ def picture_and_remarks(
 ) -> tuple[Figure, list[str]]:
     """The picture, and the warnings for whoever asked for it."""
     check_labels(preset.view)
-    figures = [_as_printed(figure, preset.view) for figure in table_or_panels(preset, snapshot, cursor=cursor)]
+    figures = _each_once(table_or_panels(preset, snapshot, cursor=cursor))
+    figures = [_as_printed(figure, preset.view) for figure in figures]
     drawing = _Drawing(preset, snapshot)
     if axes is None:
         with journal_style():
@@ -106,6 +107,14 @@ def _listed(axes: Axes | Iterable[Axes]) -> list[Axes]:
     if not found or not all(isinstance(each, Axes) for each in found):
         raise InputError("ax should be a matplotlib Axes or a list of them, as in: figure, ax = plt.subplots().")
     return list(found)
+
+
+def _each_once(figures: list[shapes.Figure]) -> list[shapes.Figure]:
+    """Means of several runs have no survival curve, so their histogram comes a second time in its place."""
+    first: dict[object, shapes.Figure] = {}
+    for index, figure in enumerate(figures):
+        first.setdefault((figure.x.label, figure.page) if isinstance(figure, Bars) else index, figure)
+    return list(first.values())
 
 
 def _as_printed(figure: shapes.Figure, view: View) -> shapes.Figure:

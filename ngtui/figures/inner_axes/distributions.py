@@ -26,6 +26,7 @@ _FEWEST_BARS, _MOST_BARS = 10, 40
 _LOG_SPAN = 100
 """Times and costs that span more than this factor are drawn on a logarithmic scale."""
 _QUANTILES = (0.1, 0.25, 0.75, 0.9)
+_NO_SURVIVAL_CURVE = "For the spread of single runs and their survival curve, set runs=1."
 
 
 class Replicas:
@@ -38,7 +39,10 @@ class Replicas:
         if page.form == "means":
             return None
         sample = Sample.under_cursor(page.narrowed())
-        return histogram(sample) if page.form == "histogram" or sample.runs > 1 else survival_curve(sample)
+        if page.form == "survival" and sample.runs == 1:
+            return survival_curve(sample)
+        bars = histogram(sample)
+        return replace(bars, note=f"{bars.note} {_NO_SURVIVAL_CURVE}") if page.form == "survival" else bars
 
 
 @dataclass(frozen=True)
@@ -148,8 +152,7 @@ def _what_the_bars_hold(sample: Sample) -> str:
         return "No run of this cell has a result."
     if sample.runs > 1:
         means = f"{counted(len(sample.finished), 'mean')} of {sample.runs:,} runs each."
-        means += " They leave out the runs that did not finish." * sample.leaves_out_runs
-        return f"{means} For the spread of single runs and their survival curve, set runs=1."
+        return means + " They leave out the runs that did not finish." * sample.leaves_out_runs
     event, runs, left_out = sample.quantity.event, counted(sample.size, "run"), []
     if event and sample.capped:
         left_out.append(f"{sample.capped:,} {event.capped}")

@@ -254,3 +254,13 @@ def test_remarks_reach_the_user(cli):
     assert picture_and_remarks(result._preset.with_view({"yscale": "log"}), result._snapshot)[1] == [remark]
     for command in (["export", "burst", "a.svg"], ["show", "burst"], ["show", "burst", "--images=sixel"]):
         assert cli(*command, "view.yscale=log")[2].count(remark) == 1
+
+
+@pytest.mark.parametrize(("runs", "panels"), [(1, 3), (4, 2), ([1, 4], 2)])
+def test_a_histogram_is_printed_once_and_without_advice(runs, panels):
+    result = ngtui.run(
+        measure="cost", method="agents", n=50, alpha=[0.6, 0.9], replicas=4, each_replica=True, runs=runs
+    )
+    page = drawn(result, lines=["runs"], cursor={"runs": 4}) if runs == [1, 4] else drawn(result)
+    assert len(page.axes) == panels
+    assert not any("runs=1" in axes.get_title("left") for axes in page.axes)
