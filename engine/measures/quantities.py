@@ -27,6 +27,8 @@ class Event:
     """What a figure says where it cannot happen."""
     capped: str = ""
     """What a figure says where runs were stopped first. The quantity `capped` is the share of those."""
+    always: str = ""
+    """The name of the quantity that is the share of runs in which it happens regardless, which may leave no value."""
 
 
 @dataclass(frozen=True)

@@ -106,7 +106,7 @@ class Threshold(Measure):
         if name != "critical":
             return as_counted(quantity, experiment)
         is_campaign = experiment["fields"] in (0, 1) and has_known_direction(experiment["solve"])
-        event = Event("success", NEVER if is_campaign else "no threshold")
+        event = Event("success", NEVER if is_campaign else "no threshold", always="unconditional")
         return replace(quantity, label=f"critical {label(experiment['solve'])}", event=event)
 
     def run_length(self, point: Experiment) -> RunLength:

@@ -185,8 +185,13 @@ class Page:
         return legend
 
     def _marks(self, x_name: str, at: Floats) -> list[Ticks]:
-        """Where the event never happens, on the cursor's curve only."""
-        never = statuses(self.snapshot, self.name, self.cursor, (x_name,)) == Status.NEVER
-        member = settings(point_at(self.snapshot.experiment, self.cursor, self.layout.lines))
-        label = f"never ({member})" if member else "never"
-        return [Ticks(label, at[never], "ink", "×")] * bool(never.any())
+        """The cells without a value, as the event never happens there or always does. On the cursor's curve only."""
+        snapshot, event = self.snapshot, self.quantity.event
+        found = statuses(snapshot, self.name, self.cursor, (x_name,))
+        kinds = [("never", found == Status.NEVER, "×")]
+        if event and event.always:
+            always = cut(snapshot, quantity(snapshot, event.always), self.cursor, (x_name,)) == 1
+            kinds.append((declared(snapshot, event.always).label, always & (found == Status.ABSENT), "o"))
+        member = settings(point_at(snapshot.experiment, self.cursor, self.layout.lines))
+        which = f" ({member})" if member else ""
+        return [Ticks(label + which, at[cells], "ink", sign) for label, cells, sign in kinds if cells.any()]

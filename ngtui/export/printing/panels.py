@@ -27,6 +27,7 @@ Labeller = Callable[[str, tuple[str, ...]], str]
 _SPARSE_MARKERS = 7
 _CLOSEST_MARKS = 0.024
 """As a share of the axis."""
+_MARKS = {"×": "x", "o": "o"}
 _FILLS = {Status.NEVER: "#d9dadd", Status.CAPPED: "#ffffff", Status.PENDING: "#f3e9f3"}
 _HATCHES = {Status.CAPPED: "/////", Status.LOWER_BOUND: "/////", Status.UPPER_BOUND: "\\" * 5, Status.PARTIAL: "xxxxx"}
 _HATCHES |= {Status.NEVER: "..", Status.PENDING: "++"}
@@ -90,7 +91,7 @@ def draw_plot(axes: Axes, plot: Plot, strokes: Strokes, labeller: Labeller) -> l
     entries = _draw_curves(axes, plot, strokes, labeller)
     for mark in plot.marks:
         if len(at := _thinned(mark.x[plot.x.covers(mark.x)], plot.x)):
-            stroke = Stroke(for_matplotlib(mark.colour), None, "x" if mark.sign == "×" else "|", "none")
+            stroke = Stroke(for_matplotlib(mark.colour), None, _MARKS.get(mark.sign, "|"), "none")
             line = stroke.line(at, np.ones(len(at)), transform=axes.get_xaxis_transform(), clip_on=False, zorder=3)
             axes.add_artist(line)
             entries.append(LegendEntry(labeller(mark.label, ()), stroke))

@@ -110,3 +110,15 @@ def test_a_table_and_a_histogram_of_means_admit_it():
     assert [row[1].startswith("more than") for row in sheet.rows] == [True, True, False, False]
     histogram = figures_of(ngtui.run(**CAMPAIGN, alpha=0.25, runs=8, each_replica=True))[0]
     assert "leave out the runs that did not finish" in histogram.note
+
+
+@pytest.mark.parametrize(("solve", "always"), [("agreement", [0.2, 0.3]), ("alpha", [])])
+def test_every_cell_of_a_threshold_has_a_value_or_a_mark(solve, always):
+    """A campaign that needs no effectiveness has the threshold 0, which is a value."""
+    result = ngtui.run(measure="threshold", solve=solve, fields=int(solve == "alpha"), committed_a=[0, 0.05, 0.2, 0.3])
+    (plot,) = figures_of(result)
+    marked, words = {mark.label: mark.x.tolist() for mark in plot.marks}, "reached over the whole range"
+    assert marked.get(words, []) == always
+    assert sum(map(len, marked.values())) == np.isnan(result.values["critical"]).sum()
+    assert len({mark.sign for mark in plot.marks}) == len(marked)
+    assert (words in [text.get_text() for text in result.plot().legends[0].get_texts()]) == bool(always)
