@@ -95,6 +95,10 @@ class Strokes:
         keeps_meaning = role not in self._ranks or (role in _STATES and self._is_family)
         return for_matplotlib(role if keeps_meaning or not self._taken else str(self._ranks[role]))
 
+    def _is_fit(self, curve: Curve) -> bool:
+        """Of the dashed curves in a member's colour, only a fitted line has a label but shows no quantity."""
+        return curve.colour in self._ranks and curve.dashes == 1 and bool(curve.label) and not curve.quantity
+
     def of(self, curve: Curve, figure: Plot | Map) -> Stroke:
         colour, is_member = self._colour(curve.colour), curve.colour in self._ranks
         if curve.bound:
@@ -102,8 +106,7 @@ class Strokes:
         marker = _nth(list(_MARKERS), self.rank(curve))
         if not curve.joined or len(curve.x) == 1 or (isinstance(figure, Plot) and figure.x.names):
             return Stroke(colour, None, marker, ("full", "left", "none")[min(curve.dashes, 2)])
-        is_fit = curve.dashes == 1 and curve.colour in self._with_points
-        marker *= curve.points or (is_member and self._by_markers and not is_fit)
+        marker *= curve.points or (is_member and self._by_markers and not self._is_fit(curve))
         dashes, fill = _nth(_DASHES, curve.dashes), "none" if curve.dashes >= 2 else "full"
         if is_member and self._by_dashes and not curve.points:
             dashes = _nth(_DASHES, self.rank(curve))
@@ -116,6 +119,8 @@ class Strokes:
     def of_key(self, key: Curve, curve: Curve, figure: Plot | Map) -> Stroke:
         """The sample in the legend for an entry that stands for this curve, among others."""
         stroke = self.of(curve, figure)
+        if self._is_fit(key) and (self._by_markers or key.colour in self._with_points):
+            return stroke._replace(marker=_nth(list(_MARKERS), self.rank(key)))  # in grey, only this names its data
         if key.colour == curve.colour and (key.bound, key.dashes) == (curve.bound, curve.dashes):
             return stroke
         if key.colour == curve.colour:  # it names the colour alone

@@ -165,7 +165,9 @@ def test_fits_and_comparisons(of_plots):
     others = [replace(data[0], label="earlier", dashes=2, joined=True), replace(data[0], label="file", colour="ink")]
     page = of_plots(data + fits + others)
     looks = list(map(look, page.axes[0].lines))
-    assert looks == list(map(look, page.legends[0].legend_handles))
+    samples = list(map(look, page.legends[0].legend_handles))
+    assert [each[1:] for each in samples] == [each[1:] for each in looks]
+    assert [each[0] for each in samples] == list("ososoD")
     assert [each[:3] for each in looks] == [
         ("o", "full", "None"),
         ("s", "full", "None"),
@@ -264,3 +266,14 @@ def test_a_histogram_is_printed_once_and_without_advice(runs, panels):
     page = drawn(result, lines=["runs"], cursor={"runs": 4}) if runs == [1, 4] else drawn(result)
     assert len(page.axes) == panels
     assert not any("runs=1" in axes.get_title("left") for axes in page.axes)
+
+
+@pytest.mark.parametrize("settings", [COST, COST | {"alpha": "0.4:0.9:50"}, {"tau": [1, 2], "t_max": 4}])
+def test_a_fitted_line_has_the_marker_of_its_data_in_the_legend_only(settings):
+    page = drawn(ngtui.run(**settings), fit=True, overlays=[])
+    lines = page.axes[0].lines
+    markers = {line.get_color(): line.get_marker() for line in lines if line.get_linestyle() != "--"}
+    samples = [each for each in page.legends[0].legend_handles if "slope" in each.get_label()]
+    assert {each.get_color(): each.get_marker() for each in samples} == markers
+    assert len(set(markers.values())) > 1
+    assert [line.get_marker() for line in lines if line.get_linestyle() == "--"] == [""] * len(samples)
