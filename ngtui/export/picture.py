@@ -9,7 +9,7 @@ import numpy as np
 
 from engine import __version__
 from engine.basics.errors import InputError, missing_extra
-from engine.basics.text import shortened
+from engine.basics.text import printable, shortened
 from engine.scan.result import Snapshot
 from ngtui.export.data import provenance, without_directories
 from ngtui.figures import shapes
@@ -17,6 +17,7 @@ from ngtui.figures.adjust import adjusted
 from ngtui.figures.build import table_or_panels
 from ngtui.figures.labels import as_math_text, settings_label
 from ngtui.figures.layout import Cursor, Layout
+from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Bars, Map, Plot, Shares, Sheet, note_of, page_of, remarks_of
 from ngtui.presets.changes import in_words
 from ngtui.presets.preset import Preset
@@ -34,6 +35,8 @@ try:
         TITLE_POINTS,
         first_mistake,
         height_of,
+        missing_characters,
+        set_label,
         wrapped,
     )
     from ngtui.export.printing.paper import ONE_COLUMN, TWO_COLUMNS, Paper, grid, journal_style
@@ -50,6 +53,8 @@ _MOST_BARS = 60
 _BAR, _MARGIN, _COLOUR_BAR = 0.125, 0.55, 0.6
 """In inches: the pitch of labelled bars, what an axis's ticks and label take, and what a colour bar takes."""
 _TOO_SMALL = "size is too small for all the text of this figure. Give a larger size, or show fewer panels."
+_TOO_LONG = "the label of the {0} axis is too long for the figure. Give a shorter {0}label, or a larger size."
+_TOO_LONG_FOR_A_BAR = "the label of the colour bar is too long for the figure. Give a larger size."
 
 
 def check_labels(view: View) -> None:
@@ -63,6 +68,15 @@ def check_labels(view: View) -> None:
                 f"{key} in [view]: the math text {shortened(formula, 60)} at character {text.index(formula) + 1} "
                 rf"cannot be drawn: {cause}. Correct it, or write \$ for a dollar sign."
             )
+
+
+def _about_missing_characters(texts: dict[str, str]) -> list[str]:
+    return [
+        f"{key}: the font lacks {printable(missing)}, so boxes are drawn instead. "
+        "Use other characters, or set font.family in matplotlibrc to a font that has them."
+        for key, text in texts.items()
+        if (missing := missing_characters(text))
+    ]
 
 
 def picture(
@@ -79,18 +93,22 @@ def picture_and_remarks(
     check_labels(preset.view)
     figures = _each_once(table_or_panels(preset, snapshot, cursor=cursor))
     figures = [_as_printed(figure, preset.view) for figure in figures]
-    drawing = _Drawing(preset, snapshot)
+    texts = {key: getattr(preset.view, key) or "" for key in LABELS} | {"compare": " ".join(preset.view.compare)}
+    if axes is None and preset.view.title is None:
+        texts["title"] = as_math_text(preset.title)
+    drawing = _Drawing(preset, snapshot, _about_missing_characters(texts))
     if axes is None:
         with journal_style():
             page = drawing.on_paper(figures)
-            return page, remarks_of(figures) + [_TOO_SMALL] * bool(preset.view.size and not page.has_room())
+            drawing.remarks.extend([_TOO_SMALL] * bool(preset.view.size and not page.has_room()))
+        return page, drawing.remarks_with(figures)
     targets = _listed(axes)
     if len(targets) == 1 and drawing.layout.x:
         figures = [figure for figure in figures if not note_of(figure)] or figures
     with ignoring_missing_glyphs():
         for index, (target, figure) in enumerate(zip(targets, figures, strict=False)):
             drawing.on_users_axes(target, figure, is_first=index == 0)
-    return targets[0].figure.figure, remarks_of(figures[: len(targets)])
+    return targets[0].figure.figure, drawing.remarks_with(figures[: len(targets)])
 
 
 def write_picture(preset: Preset, snapshot: Snapshot, path: Path, format: str, cursor: Cursor | None) -> list[str]:
@@ -132,6 +150,11 @@ def _as_printed(figure: shapes.Figure, view: View) -> shapes.Figure:
 class _Drawing:
     preset: Preset
     snapshot: Snapshot
+    remarks: list[str]
+    """The warnings about the picture itself. Drawing adds to them."""
+
+    def remarks_with(self, figures: Sequence[shapes.Figure]) -> list[str]:
+        return list(dict.fromkeys([*remarks_of(figures), *self.remarks]))
 
     @property
     def layout(self) -> Layout:
@@ -176,17 +199,21 @@ class _Drawing:
             entries.append(self._draw(axes, figure, strokes, across - _MARGIN - bar, up - 0.35, LABEL_POINTS))
             axes.set_autoscale_on(False)
             if isinstance(figure, Map) and not shares_bar:
-                panels.add_colour_bar([axes], figure.scale, up - 0.35)
+                self._add_colour_bar([axes], figure.scale, up - 0.35)
             letter = f"({legends.letter(index)}) " * (len(figures) > 1)
             headings.append(self._add_heading(axes, figure, letter, across - _MARGIN - bar / 2))
         if shares_bar:
-            panels.add_colour_bar(cells, maps[0].scale, rows * up - 0.35)
+            self._add_colour_bar(cells, maps[0].scale, rows * up - 0.35)
         if title := wrapped(self._title(), width - 0.1, TITLE_POINTS):
             page.suptitle(title)
         text = height_of(title, TITLE_POINTS) + legends.add_below(page, legends.merged(entries))
         text += sum(max(headings[start : start + columns]) for start in range(0, len(figures), columns))
         page.set_figheight(height or round(rows * up + text, 2))
         return page
+
+    def _add_colour_bar(self, beside: list[Axes], scale: Scale, inches: float, points: float = LABEL_POINTS) -> None:
+        if not panels.add_colour_bar(beside, scale, inches, points):
+            self.remarks.append(_TOO_LONG_FOR_A_BAR)
 
     def _add_heading(self, axes: Axes, figure: shapes.Figure, letter: str, inches: float) -> float:
         """Returns its height in inches."""
@@ -209,7 +236,7 @@ class _Drawing:
         strokes = Strokes([figure] if isinstance(figure, Plot | Map) else [], curves_on(axes))
         legends.add_within(axes, self._draw(axes, figure, strokes, across, up + _MARGIN, points))
         if isinstance(figure, Map):
-            panels.add_colour_bar([axes], figure.scale, up + 0.2, points)
+            self._add_colour_bar([axes], figure.scale, up + 0.2, points)
         title = self.preset.view.title if is_first else None
         if title is not None or not (axes.get_title("left") or axes.get_title() or axes.get_title("right")):
             title = self._label(page_of(figure), self.layout.pages) if title is None else title
@@ -241,5 +268,6 @@ class _Drawing:
             (x, y), labels, (view.xlabel, view.ylabel), (across + 0.2, up), strict=True
         ):
             if label == asked or not side.axis.get_label_text():
-                side.axis.set_label_text(wrapped(label, room, points))
+                if not set_label(side.axis, label, room, points):
+                    self.remarks.append(_TOO_LONG.format(side.name))
         return entries

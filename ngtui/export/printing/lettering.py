@@ -1,15 +1,20 @@
 """Measures, wraps and checks math text."""
 
 import re
+from collections.abc import Iterator
 
-from matplotlib.font_manager import FontProperties
+from matplotlib.axis import Axis
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.mathtext import MathTextParser
 from matplotlib.textpath import text_to_path
 
 from ngtui.figures.math_text import pieces
 
 TITLE_POINTS, LABEL_POINTS, SMALL_POINTS = 8.5, 8.0, 7.0
+_LEAST_POINTS = 6.0
 _POINTS_PER_INCH = 72
+_SIGN = re.compile(r"[/+]|(?<= )-|,\\ |\\,|\\times")
+"""A formula may be broken after one of these."""
 _HINTING = 1.04
 """On a grid of pixels, text may be this much wider than its outlines."""
 
@@ -51,6 +56,47 @@ def wrapped(text: str, inches: float, points: float) -> str:
             else:
                 lines.append(word)
     return "\n".join(lines)
+
+
+def _breaks(line: str) -> Iterator[tuple[int, str]]:
+    """Each way to break the line after a sign in a formula, with the number of brackets that are open there."""
+    parts = pieces(line)
+    for index in range(1, len(parts), 2):
+        for sign in _SIGN.finditer(formula := parts[index]):
+            head, tail = formula[: sign.end()], formula[sign.end() :]
+            text = "$".join([*parts[:index], f"{head}$\n${tail}", *parts[index + 1 :]])
+            if not first_mistake(text):
+                yield head.count("(") - head.count(")"), text
+
+
+def _halved(line: str, inches: float, points: float) -> str:
+    """Breaks a line that is too wide, outside brackets if that is enough."""
+    if width_of(line, points) <= inches:
+        return line
+    ways = [(max(width_of(text, points), inches), depth, text) for depth, text in _breaks(line)]
+    return min(ways)[-1] if ways else line
+
+
+def set_label(axis: Axis, text: str, inches: float, points: float) -> bool:
+    """Wraps it, breaks its formulas and shrinks it, as far as that is needed. Returns whether it then fits."""
+    text = "\n".join(_halved(line, inches, points) for line in wrapped(text, inches, points).split("\n"))
+    axis.set_label_text(text)
+    if (width := width_of(text, points)) <= inches:
+        return True
+    fitting = points * inches / width
+    axis.label.set_fontsize(min(max(fitting, _LEAST_POINTS), points))
+    return fitting >= _LEAST_POINTS
+
+
+def missing_characters(text: str) -> str:
+    """Those that no font in use has. Math text has only the first font, and the symbols of STIX."""
+    families, missing = FontProperties().get_family(), list[str]()
+    for line in text.split("\n"):
+        for index, piece in enumerate(parts := pieces(line)):
+            usable = families if len(parts) == 1 else [families[0], *["STIXGeneral"] * (index % 2)]
+            fonts = [get_font(findfont(FontProperties(family=[family]))) for family in usable]
+            missing += [each for each in piece if not any(font.get_char_index(ord(each)) for font in fonts)]
+    return "".join(dict.fromkeys(missing))
 
 
 def first_mistake(text: str) -> tuple[str, str] | None:

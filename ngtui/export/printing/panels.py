@@ -13,7 +13,7 @@ from engine.basics.words import number
 from ngtui.drawing.agents.states import NAMES, ROLES
 from ngtui.drawing.colours import DIVERGING_IN_PRINT, for_matplotlib
 from ngtui.export.printing.legends import HALO, LegendEntry, Swatch
-from ngtui.export.printing.lettering import LABEL_POINTS, wrapped
+from ngtui.export.printing.lettering import LABEL_POINTS, set_label
 from ngtui.export.printing.scales import label_of, set_ticks
 from ngtui.export.printing.strokes import Stroke, Strokes
 from ngtui.figures.labels import as_math_text
@@ -155,8 +155,8 @@ def draw_map(axes: Axes, figure: Map, strokes: Strokes, labeller: Labeller) -> l
     return entries + _draw_curves(axes, figure, strokes, labeller)
 
 
-def add_colour_bar(beside: list[Axes], scale: Scale, inches: float, points: float = LABEL_POINTS) -> None:
-    """For the last map on the first of these axes. It replaces the bar of a map that this one covers."""
+def add_colour_bar(beside: list[Axes], scale: Scale, inches: float, points: float = LABEL_POINTS) -> bool:
+    """For the last map on the first of these axes, in place of any earlier bar. Returns whether its label fits."""
     *covered, mesh = (
         each for each in beside[0].collections if isinstance(each, QuadMesh) and each.get_label() == _MESH
     )
@@ -164,6 +164,7 @@ def add_colour_bar(beside: list[Axes], scale: Scale, inches: float, points: floa
         if old.colorbar:
             old.colorbar.remove()
     place: Any = beside[0] if len(beside) == 1 else beside
-    label, pad = wrapped(label_of(scale), inches, points), 0.03 if len(beside) == 1 else 0.012
-    bar = beside[0].figure.colorbar(mesh, ax=place, label=label, pad=pad, aspect=max(inches / 0.1, 15))
+    pad = 0.03 if len(beside) == 1 else 0.012
+    bar = beside[0].figure.colorbar(mesh, ax=place, pad=pad, aspect=max(inches / 0.1, 15))
     set_ticks(bar.ax.yaxis, scale, inches)
+    return set_label(bar.ax.yaxis, label_of(scale), inches, points)

@@ -83,7 +83,7 @@ class AxisInUse:
     """The x or the y axis of some axes, and what it showed before anything was drawn there."""
 
     def __init__(self, axes: Axes, side: str) -> None:
-        self._axes, self._side = axes, side
+        self._axes, self.name = axes, side
         self.axis: Axis = getattr(axes, f"{side}axis")
         self._is_fixed = not getattr(axes, f"get_autoscale{side}_on")()
         is_used = any(each.has_data() for each in getattr(axes, f"get_shared_{side}_axes")().get_siblings(axes))
@@ -92,10 +92,10 @@ class AxisInUse:
 
     def set(self, scale: Scale, view: View, inches: float) -> None:
         """What the view asks for comes first, then what the axes already had, and then the figure's own scale."""
-        kind, limits = (getattr(view, self._side + key) for key in ("scale", "lim"))
+        kind, limits = (getattr(view, self.name + key) for key in ("scale", "lim"))
         was_log = self.axis.get_scale() == "log"
         if scale.log != was_log and (kind or not (self._before or was_log)):
-            self._axes.set(**{f"{self._side}scale": "log" if scale.log else "linear"})
+            self._axes.set(**{f"{self.name}scale": "log" if scale.log else "linear"})
         is_log = self.axis.get_scale() == "log"
         has_usual_ticks = isinstance(self.axis.get_major_locator(), ticker.AutoLocator) or is_log != was_log
         if scale.names or (has_usual_ticks and scale.log == is_log):
@@ -106,6 +106,6 @@ class AxisInUse:
             both = [end if end > 0 or not is_log else min(self._data_from, max(both)) for end in both]
             ends = sorted([min(both), max(both)], reverse=bool(self.axis.get_inverted()))
         if is_log and min(ends) <= 0:
-            self._axes.autoscale(axis="x" if self._side == "x" else "y")
+            self._axes.autoscale(axis="x" if self.name == "x" else "y")
         else:
-            getattr(self._axes, f"set_{self._side}lim")(ends, auto=False if limits else None)
+            getattr(self._axes, f"set_{self.name}lim")(ends, auto=False if limits else None)

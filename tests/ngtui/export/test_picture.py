@@ -277,3 +277,41 @@ def test_a_fitted_line_has_the_marker_of_its_data_in_the_legend_only(settings):
     assert {each.get_color(): each.get_marker() for each in samples} == markers
     assert len(set(markers.values())) > 1
     assert [line.get_marker() for line in lines if line.get_linestyle() == "--"] == [""] * len(samples)
+
+
+def remarks_on(result, axes=None, **view):
+    return picture_and_remarks(result._preset.with_view(view), result._snapshot, axes=axes)[1]
+
+
+@pytest.mark.parametrize(
+    "view",
+    [
+        {"show": "messages(tau=1) / messages(tau=2) + messages(tau=1.5) / messages(tau=2)"},
+        {"show": "log(messages / messages(alpha=0.9) + messages(alpha=0.8) / messages)", "x": "alpha", "y": "tau"},
+        {"x": "alpha * messages(alpha=0.9) / messages(alpha=0.8) + messages(alpha=0.7) / messages(alpha=0.6)"},
+        {"ylabel": r"$\sqrt{" + "a + " * 11 + "b}$"},
+    ],
+)
+def test_a_long_formula_is_broken_or_shrunk_until_it_fits(view):
+    result = ngtui.run(**COST)
+    page = drawn(result, **view)
+    labels = [axis.label for axes in page.axes for axis in (axes.xaxis, axes.yaxis)]
+    assert any("\n" in label.get_text() or label.get_fontsize() < 8 for label in labels if "$" in label.get_text())
+    assert min(label.get_fontsize() for label in labels) >= 6
+    assert page.has_room() and remarks_on(result, **view) == []
+
+
+@pytest.mark.parametrize("key", ["xlabel", "ylabel"])
+@pytest.mark.parametrize("text", ["m" * 90, "$" + "a + " * 60 + "b$"])
+def test_a_label_that_cannot_fit_is_remarked_on(key, text):
+    (remark,) = remarks_on(ngtui.run(**COST), **{key: text})
+    assert f"shorter {key}" in remark
+
+
+@pytest.mark.parametrize("key", ["title", "xlabel", "ylabel"])
+@pytest.mark.parametrize(
+    ("text", "missing"), [("漢字", "漢字"), ("$x_{漢}$ in 字", "漢字"), ("Erdős ⟨τ⟩\n$α ≤ 1$", "")]
+)
+def test_characters_that_the_font_lacks_are_remarked_on(key, text, missing):
+    remarks = remarks_on(ngtui.run(**COST), **{key: text})
+    assert [remark.split(",")[0] for remark in remarks] == [f"{key}: the font lacks {missing}"] * bool(missing)
