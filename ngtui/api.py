@@ -84,14 +84,15 @@ class Result:
             raise InputError(error.with_remedy("overwrite=True")) from None
         _warn(remarks * is_picture)
 
-    def plot(self, ax: "Axes | Iterable[Axes] | None" = None, **view: Any) -> "Figure":
+    def plot(self, ax: "Axes | Iterable[Axes] | None" = None, *, label: str | None = None, **view: Any) -> "Figure":
         """The result as a matplotlib Figure, with the keys of [view] that are given. Needs the `plot` extra.
 
         With `ax`, it is drawn into those axes of your own figure, or its first panels into a list of them.
+        `label` names the result in the legend.
         """
         from ngtui.export.picture import picture_and_remarks
 
-        figure, remarks = picture_and_remarks(*self._drawn(view), axes=ax)
+        figure, remarks = picture_and_remarks(*self._drawn(view), axes=ax, label=label)
         _warn(remarks)
         return figure
 

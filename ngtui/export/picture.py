@@ -10,12 +10,15 @@ import numpy as np
 from engine import __version__
 from engine.basics.errors import InputError, missing_extra
 from engine.basics.text import printable, shortened
+from engine.measures import measure_of
 from engine.scan.result import Snapshot
 from ngtui.export.data import provenance, without_directories
 from ngtui.figures import shapes
 from ngtui.figures.adjust import adjusted
 from ngtui.figures.build import table_or_panels
-from ngtui.figures.labels import as_math_text, settings_label
+from ngtui.figures.compare.placing import THIS_RESULT
+from ngtui.figures.compare.target import CRITICAL
+from ngtui.figures.labels import as_math_text, axis_label, in_characters, quantity_label, settings_label
 from ngtui.figures.layout import Cursor, Layout
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Bars, Map, Plot, Shares, Sheet, note_of, page_of, remarks_of
@@ -54,18 +57,23 @@ _BAR, _MARGIN, _COLOUR_BAR = 0.125, 0.55, 0.6
 """In inches: the pitch of labelled bars, what an axis's ticks and label take, and what a colour bar takes."""
 _TOO_SMALL = "size is too small for all the text of this figure. Give a larger size, or show fewer panels."
 _TOO_LONG = "the label of the {0} axis is too long for the figure. Give a shorter {0}label, or a larger size."
+_OTHER_AXIS = 'the {0} axis is labelled "{1}", but this result has "{2}" there. Draw into other axes, or give {0}label.'
 _TOO_LONG_FOR_A_BAR = "the label of the colour bar is too long for the figure. Give a larger size."
 
 
-def check_labels(view: View) -> None:
+def _labels(view: View, label: str) -> dict[str, str]:
+    return {key: getattr(view, key) or "" for key in LABELS} | {"label": label}
+
+
+def check_labels(view: View, label: str = "") -> None:
     """Raises InputError if matplotlib cannot parse the math text of a label."""
-    for key in LABELS:
+    for key, text in _labels(view, label).items():
         with ignoring_missing_glyphs():
-            mistake = first_mistake(text := getattr(view, key) or "")
+            mistake = first_mistake(text)
         if mistake:
-            formula, cause = mistake
+            (formula, cause), place = mistake, key + " in [view]" * (key in LABELS)
             raise InputError(
-                f"{key} in [view]: the math text {shortened(formula, 60)} at character {text.index(formula) + 1} "
+                f"{place}: the math text {shortened(formula, 60)} at character {text.index(formula) + 1} "
                 rf"cannot be drawn: {cause}. Correct it, or write \$ for a dollar sign."
             )
 
@@ -87,16 +95,24 @@ def picture(
 
 
 def picture_and_remarks(
-    preset: Preset, snapshot: Snapshot, cursor: Cursor | None = None, axes: Axes | Iterable[Axes] | None = None
+    preset: Preset,
+    snapshot: Snapshot,
+    cursor: Cursor | None = None,
+    axes: Axes | Iterable[Axes] | None = None,
+    label: str | None = None,
 ) -> tuple[Figure, list[str]]:
-    """The picture, and the warnings for whoever asked for it."""
-    check_labels(preset.view)
+    """The picture, and the warnings for whoever asked for it. `label` names the result in the legend."""
+    if not isinstance(label, str | None):
+        raise InputError('label should be text, as in label="N = 100".')
+    check_labels(preset.view, label := label or "")
     figures = _each_once(table_or_panels(preset, snapshot, cursor=cursor))
     figures = [_as_printed(figure, preset.view) for figure in figures]
-    texts = {key: getattr(preset.view, key) or "" for key in LABELS} | {"compare": " ".join(preset.view.compare)}
+    texts = _labels(preset.view, label) | {"compare": " ".join(preset.view.compare)}
     if axes is None and preset.view.title is None:
         texts["title"] = as_math_text(preset.title)
-    drawing = _Drawing(preset, snapshot, _about_missing_characters(texts))
+    drawing = _Drawing(preset, snapshot, label, _about_missing_characters(texts))
+    if label and not any(isinstance(figure, Plot | Bars) for figure in figures):
+        drawing.remarks.append("label is not shown, as this figure has no curves to name. Give a title instead.")
     if axes is None:
         with journal_style():
             page = drawing.on_paper(figures)
@@ -146,10 +162,20 @@ def _as_printed(figure: shapes.Figure, view: View) -> shapes.Figure:
     return figure
 
 
+def _with_a_key(plot: Plot) -> Plot:
+    """Gives a single curve an entry in the legend, unless it has one."""
+    keys = [key for key in plot.legend or plot.curves if key.label]
+    unnamed = [curve for curve in plot.curves if not curve.label and curve.colour != "faint"][:1]
+    if any(key.stands_for(unnamed) for key in keys):
+        return plot
+    return replace(plot, legend=[*(replace(curve, label=THIS_RESULT) for curve in unnamed), *keys])
+
+
 @dataclass(frozen=True)
 class _Drawing:
     preset: Preset
     snapshot: Snapshot
+    label: str
     remarks: list[str]
     """The warnings about the picture itself. Drawing adds to them."""
 
@@ -256,9 +282,12 @@ class _Drawing:
             labels = [default if asked is None else asked for asked, default in usual]
         else:
             if isinstance(figure, Bars):
-                entries = panels.draw_bars(axes, figure)
+                entries = panels.draw_bars(axes, figure, self.label)
             elif isinstance(figure, Map):
                 entries = panels.draw_map(axes, figure, strokes, self._label)
+            elif self.label:
+                entries = panels.draw_plot(axes, _with_a_key(figure), strokes, self._label)
+                entries = legends.named(entries, self.label, view.compare)
             else:
                 entries = panels.draw_plot(axes, figure, strokes, self._label)
             x.set(figure.x, view, across)
@@ -267,7 +296,19 @@ class _Drawing:
         for side, label, asked, room in zip(
             (x, y), labels, (view.xlabel, view.ylabel), (across + 0.2, up), strict=True
         ):
+            subject = "" if label == asked else self._subject(label)
             if label == asked or not side.axis.get_label_text():
                 if not set_label(side.axis, label, room, points):
                     self.remarks.append(_TOO_LONG.format(side.name))
+                side.remember(subject)
+            elif side.is_for_other_than(subject):
+                old, new = in_characters(side.axis.get_label_text()), in_characters(label)
+                self.remarks.append(_OTHER_AXIS.format(side.name, old, new))
         return entries
+
+    def _subject(self, label: str) -> str:
+        """What an axis with this label shows. A critical value belongs on the axis of its parameter."""
+        experiment = self.snapshot.experiment
+        if experiment.solved and label == quantity_label(measure_of(experiment).quantity(CRITICAL, experiment)):
+            return axis_label(experiment.solved)
+        return label

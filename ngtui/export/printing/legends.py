@@ -1,16 +1,21 @@
 """One legend under all the panels of a picture, or one within axes that the user owns."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.patheffects import AbstractPathEffect, withStroke
 
+from ngtui.drawing.colours import for_matplotlib
 from ngtui.export.printing.lettering import SMALL_POINTS, width_of, wrapped
-from ngtui.export.printing.strokes import Stroke
+from ngtui.export.printing.strokes import GUIDE_WIDTH, Stroke
+from ngtui.figures.compare.placing import THIS_RESULT
+from ngtui.figures.labels import as_math_text
 
 HALO: list[AbstractPathEffect] = [withStroke(linewidth=2.0, foreground="white")]
 """Keeps a line visible over any colour of a map."""
@@ -52,6 +57,18 @@ def merged(by_panel: list[list[LegendEntry]]) -> list[LegendEntry]:
     return found
 
 
+def named(entries: list[LegendEntry], label: str, compared: Collection[str]) -> list[LegendEntry]:
+    """Puts the label before the entries of the result's own curves. Those in ink hold for any result."""
+
+    def text(entry: LegendEntry) -> str:
+        if entry.label in (THIS_RESULT, "computed"):
+            return label
+        is_compared = any(f"{entry.label},".startswith(f"{as_math_text(name)},") for name in compared)
+        return entry.label if is_compared or entry.look[0] == for_matplotlib("ink") else f"{label}: {entry.label}"
+
+    return [entry._replace(label=text(entry)) for entry in entries]
+
+
 def _columns(widths: list[float], inches: float) -> int:
     """As few columns as give the fewest rows that fit. matplotlib fills the first columns first."""
     for rows in range(1, len(widths)):
@@ -88,6 +105,9 @@ def add_below(page: Figure, entries: list[LegendEntry]) -> float:
 
 
 def _appearance(sample: Artist) -> list[str]:
+    """A line such as the theory is listed once, although it has another colour on a map than in a plot."""
+    if isinstance(sample, Line2D) and sample.get_linewidth() == GUIDE_WIDTH and not sample.get_marker():
+        return [str(sample.get_label())]
     getters = (getattr(sample, f"get_{name}", str) for name in ("label", "color", "marker", "linestyle", "hatch"))
     return [str(get()) for get in getters]
 

@@ -98,12 +98,12 @@ def draw_plot(axes: Axes, plot: Plot, strokes: Strokes, labeller: Labeller) -> l
     return entries
 
 
-def draw_bars(axes: Axes, bars: Bars) -> list[LegendEntry]:
+def draw_bars(axes: Axes, bars: Bars, label: str) -> list[LegendEntry]:
     # A later histogram on the same axes must not hide this one.
     is_first = not axes.patches
     colour = for_matplotlib("b" if is_first else "a")
     axes.stairs(bars.heights, bars.edges, fill=is_first, color=colour, linewidth=1.1 * (not is_first))
-    return []
+    return [LegendEntry(label, Swatch(colour) if is_first else Stroke(colour, ()))] * bool(label)
 
 
 def draw_shares(axes: Axes, figure: Shares) -> list[LegendEntry]:

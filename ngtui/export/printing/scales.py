@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
+from matplotlib.text import Text
 
 from ngtui.export.printing.lettering import height_of, width_of
 from ngtui.figures.labels import as_math_text
@@ -16,6 +18,9 @@ from ngtui.presets.view import View
 
 _PLAIN_RANGE = 1e-3, 9e4
 """Numbers beyond these are written with powers of ten."""
+_LOG_MARGIN = 1.2
+_SUBJECTS = WeakKeyDictionary[Text, tuple[str, str]]()
+"""For each label that we chose: its text, and what its axis shows."""
 
 
 def _are_plain(values: Iterable[float]) -> bool:
@@ -88,7 +93,14 @@ class AxisInUse:
         self._is_fixed = not getattr(axes, f"get_autoscale{side}_on")()
         is_used = any(each.has_data() for each in getattr(axes, f"get_shared_{side}_axes")().get_siblings(axes))
         self._before: tuple[float, ...] = getattr(axes, f"get_{side}lim")() if is_used or self._is_fixed else ()
-        self._data_from = float(getattr(axes.dataLim, f"minpos{side}"))
+
+    def remember(self, subject: str) -> None:
+        _SUBJECTS[self.axis.label] = self.axis.get_label_text(), subject
+
+    def is_for_other_than(self, subject: str) -> bool:
+        """Whether it still has the label that we gave it for something else. "density" suits "density n_A"."""
+        text, earlier = _SUBJECTS.get(self.axis.label, ("", ""))
+        return text == self.axis.get_label_text() and earlier not in subject and subject not in earlier
 
     def set(self, scale: Scale, view: View, inches: float) -> None:
         """What the view asks for comes first, then what the axes already had, and then the figure's own scale."""
@@ -103,7 +115,8 @@ class AxisInUse:
         ends = [scale.start, scale.stop]
         if self._before and not limits:
             both = [*self._before, *ends * (not self._is_fixed)]
-            both = [end if end > 0 or not is_log else min(self._data_from, max(both)) for end in both]
+            below_the_data = float(getattr(self._axes.dataLim, f"minpos{self.name}")) / _LOG_MARGIN
+            both = [end if end > 0 or not is_log else min(below_the_data, max(both)) for end in both]
             ends = sorted([min(both), max(both)], reverse=bool(self.axis.get_inverted()))
         if is_log and min(ends) <= 0:
             self._axes.autoscale(axis="x" if self.name == "x" else "y")

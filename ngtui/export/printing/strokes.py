@@ -15,6 +15,8 @@ from ngtui.figures.shapes import Curve, Map, Plot
 _DASHES = ((), (4, 1.8), (1, 1.4), (5, 1.4, 1, 1.4), (4, 1.3, 1, 1.3, 1, 1.3), (2, 3.5))
 _THEORY_DASHES = (11, 2.5)
 """For a theory line among curves that are dashed themselves."""
+GUIDE_WIDTH = 0.8
+"""Of a line that is not data, such as the theory."""
 _MOST_DASHED_MEMBERS = 4
 _MARKERS = {"o": 4.5, "s": 4.2, "D": 4.0, ">": 5.4, "*": 7.2, "X": 5.6, "<": 5.4, "P": 5.6, "p": 5.0}
 _MARKERS |= {"1": 5.5, "+": 5.0, "x": 4.0}
@@ -114,7 +116,7 @@ class Strokes:
             dashes = _nth((_DASHES[0], *_DASHES[2:]), int(curve.colour.removeprefix("line")))
         elif curve.colour == "ink" and curve.dashes == 1:
             dashes = () if isinstance(figure, Map) else _THEORY_DASHES if self._dashed_members else dashes
-        return Stroke(colour, dashes, marker, fill, 0.8 if curve.colour in ("ink", "theory") else 1.1)
+        return Stroke(colour, dashes, marker, fill, GUIDE_WIDTH if curve.colour in ("ink", "theory") else 1.1)
 
     def of_key(self, key: Curve, curve: Curve, figure: Plot | Map) -> Stroke:
         """The sample in the legend for an entry that stands for this curve, among others."""

@@ -12,6 +12,9 @@ from ngtui.figures.page import Page
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import BOUND_STATUSES, STATUS_NAMES, Curve, Map, Plot
 
+THIS_RESULT = "this result"
+"""Names a single curve, which by itself needs no legend."""
+
 
 def placed(sets: list[Compared], figure: Plot | Map, page: Page) -> tuple[list[Compared], list[str]]:
     """The sets that have something to show, in the figure's coordinates, and a note if some points are hidden."""
@@ -60,7 +63,7 @@ def over_map(figure: Map, curves: list[Curve]) -> Map:
 
 def over_plot(plot: Plot, curves: list[Curve], keys: list[Curve], page: Page) -> Plot:
     ours = [key for key in plot.legend or plot.curves if key.label]
-    ours = ours or [replace(curve, label="this result") for curve in plot.curves[:1]]
+    ours = ours or [replace(curve, label=THIS_RESULT) for curve in plot.curves[:1]]
     across = np.concatenate([curve.x[np.isfinite(curve.y)] for curve in curves])
     bars = [np.nan_to_num(0 if curve.error is None else curve.error) for curve in curves]
     up = np.concatenate([curve.y + side * bar for curve, bar in zip(curves, bars, strict=True) for side in (-1, 0, 1)])

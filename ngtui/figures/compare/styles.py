@@ -41,7 +41,8 @@ class Pens:
         keys = [styled[0][0]] if len(styled) == 1 else keys
         for index, each in enumerate(apart):
             label, short = ", ".join([name, *each.words]), ", ".join(each.words) * bool(index)
-            keys.append(replace(self._unused(usual), label=label, short_label=short, bound=each.only_bound))
+            key = replace(self._unused(usual), label=label, short_label=short)
+            keys.append(replace(key, bound=each.only_bound, dashes=0) if each.only_bound else key)
             styled.append((keys[-1], each))
         return [_in_style(curve, key) for key, each in styled for curve in each.curves], keys
 

@@ -17,10 +17,12 @@ import ngtui
 from engine.basics.errors import InputError
 from ngtui.export import picture as module
 from ngtui.export.picture import picture, picture_and_remarks
+from ngtui.figures.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Plot, Ticks, legend_entry
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning:matplotlib")
+# matplotlib 3.9 calls pyparsing by old names, and the warning about that is a UserWarning too.
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.* deprecated.* use :DeprecationWarning")
 
 COST = {"measure": "cost", "alpha": "0.3:0.9:7", "tau": [1, 1.5, 2]}
 X = np.linspace(1, 2, 100)
@@ -261,7 +263,7 @@ def test_remarks_reach_the_user(cli):
 @pytest.mark.parametrize(("runs", "panels"), [(1, 3), (4, 2), ([1, 4], 2)])
 def test_a_histogram_is_printed_once_and_without_advice(runs, panels):
     result = ngtui.run(
-        measure="cost", method="agents", n=50, alpha=[0.6, 0.9], replicas=4, each_replica=True, runs=runs
+        measure="cost", method="agents", n=50, alpha=[0.6, 0.9], replicas=4, each_replica=True, runs=runs, noise="own"
     )
     page = drawn(result, lines=["runs"], cursor={"runs": 4}) if runs == [1, 4] else drawn(result)
     assert len(page.axes) == panels
@@ -315,3 +317,93 @@ def test_a_label_that_cannot_fit_is_remarked_on(key, text):
 def test_characters_that_the_font_lacks_are_remarked_on(key, text, missing):
     remarks = remarks_on(ngtui.run(**COST), **{key: text})
     assert [remark.split(",")[0] for remark in remarks] == [f"{key}: the font lacks {missing}"] * bool(missing)
+
+
+ONE_CURVE = {"measure": "cost", "alpha": "0.5:0.9:5"}
+THRESHOLD = {"measure": "threshold", "solve": "alpha", "tau": "1:3:3"}
+COST_MAP = {"measure": "cost", "alpha": "0.1:1:8", "tau": "1:4:8"}
+
+
+def entries_in(axes):
+    return [in_characters(text.get_text()) for text in axes.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize(
+    ("settings", "entries"),
+    [
+        (ONE_CURVE, ["τ₁", "two"]),
+        (THRESHOLD, ["theory", "τ₁", "two"]),
+        ({}, [f"{name}: {density}" for name in ("τ₁", "two") for density in ("n_A", "n_B", "n_AB")]),
+        (COST, [f"{name}: τ = {tau}" for name in ("τ₁", "two") for tau in COST["tau"]]),
+        ({"measure": "cost", "method": "agents", "n": 50, "replicas": 4, "each_replica": True}, ["τ₁", "two"]),
+    ],
+)
+def test_labels_tell_the_results_in_one_axes_apart(settings, entries):
+    axes, result = Figure().subplots(), ngtui.run(**settings)
+    for label in (r"$\tau_1$", "two"):
+        result.plot(ax=axes, label=label)
+    assert sorted(entries_in(axes)) == sorted(entries)
+
+
+def test_a_label_names_the_fitted_line_but_not_what_is_compared():
+    result = ngtui.run(out="other", **ONE_CURVE)
+    assert legend_of(result.plot(label="mine", compare="other")) == ["mine", "other"]
+    assert [text[:11] for text in legend_of(result.plot(label="mine", fit=True, show="alpha"))] == [
+        "mine",
+        "mine: slope",
+    ]
+
+
+@pytest.mark.parametrize(("label", "cause"), [(r"$\tua$", "^label: the math text"), (100, "label should be text")])
+def test_a_bad_label_for_the_legend_is_refused(label, cause):
+    with pytest.raises(InputError, match=cause):
+        ngtui.run(**ONE_CURVE).plot(label=label)
+
+
+@pytest.mark.parametrize(("settings", "label", "cause"), [(COST_MAP, "mine", "not shown"), (COST, "漢", "font lacks")])
+def test_a_label_that_cannot_be_shown_is_remarked_on(settings, label, cause):
+    with pytest.warns(UserWarning, match=f"^label.* {cause}"):
+        ngtui.run(**settings).plot(label=label)
+
+
+@pytest.mark.parametrize(
+    ("first", "first_view", "second", "second_view", "sides"),
+    [
+        (COST_MAP, {"x": "alpha"}, THRESHOLD, {}, "xy"),
+        (COST_MAP, {"x": "tau"}, THRESHOLD, {}, ""),
+        (ONE_CURVE, {}, ONE_CURVE, {"show": "t_star"}, "y"),
+        (ONE_CURVE, {}, ONE_CURVE, {"show": "t_star", "ylabel": "both"}, ""),
+        (ONE_CURVE, {"ylabel": "both"}, ONE_CURVE, {"show": "t_star"}, ""),
+        ({}, {}, {}, {"show": "n_a"}, ""),
+    ],
+)
+def test_axes_that_show_something_else_are_remarked_on(first, first_view, second, second_view, sides):
+    axes = Figure().subplots()
+    drawn(ngtui.run(**first), axes, **first_view)
+    remarks = remarks_on(ngtui.run(**second), axes, **second_view)
+    assert [remark.split(" is labelled")[0] for remark in remarks] == [f"the {side} axis" for side in sides]
+    axes.set(xlabel="mine", ylabel="mine")
+    assert remarks_on(ngtui.run(**second), axes, **second_view) == []
+
+
+def test_the_theory_of_a_map_and_of_a_curve_is_listed_once():
+    axes = Figure().subplots()
+    drawn(ngtui.run(**COST_MAP), axes, x="tau")
+    drawn(ngtui.run(**THRESHOLD), axes)
+    assert entries_in(axes).count("theory") == 1
+
+
+@pytest.mark.parametrize("scale", ["log", "linear"])
+@pytest.mark.parametrize("fixed", [None, (2, 50)])
+def test_the_limits_cover_a_second_quantity_unless_they_are_fixed(scale, fixed):
+    axes, result = Figure().subplots(), ngtui.run(**ONE_CURVE)
+    drawn(result, axes, yscale=scale, **{"ylim": fixed} if fixed else {})
+    drawn(ngtui.run(**ONE_CURVE | {"measure": "equilibrium", "alpha": "0.02:0.9:5"}), axes, show="n_a")
+    (low, high), data = axes.get_ylim(), np.concatenate([line.get_ydata() for line in axes.lines])
+    assert (low, high) == fixed if fixed else low < data.min() < data.max() < high
+
+
+def test_a_compared_folder_of_bounds_has_their_marker_in_the_legend():
+    ngtui.run(out="other", method="agents", n=50, replicas=4, measure="cost", alpha=[0.01, 0.02], max_messages=1)
+    ours, theirs, bound = drawn(ngtui.run(**ONE_CURVE), compare="other").legends[0].legend_handles
+    assert look(theirs) == look(bound) != look(ours) and theirs.get_label() == "other"

@@ -121,4 +121,6 @@ def test_every_cell_of_a_threshold_has_a_value_or_a_mark(solve, always):
     assert marked.get(words, []) == always
     assert sum(map(len, marked.values())) == np.isnan(result.values["critical"]).sum()
     assert len({mark.sign for mark in plot.marks}) == len(marked)
-    assert (words in [text.get_text() for text in result.plot().legends[0].get_texts()]) == bool(always)
+    assert (words in [text.get_text() for legend in result.plot().legends for text in legend.get_texts()]) == bool(
+        always
+    )

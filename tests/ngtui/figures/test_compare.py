@@ -278,8 +278,8 @@ BY_DEGREE = {"method": "agents", "measure": "equilibrium", "network": "ba", "n":
 @pytest.mark.parametrize(
     ("theirs", "view", "warning"),
     [
-        ({"n": [30, 60]}, {"show": "t_consensus / t_consensus(n=20)"}, "N = 30"),
-        ({"n": [30, 60]}, {"x": "n / t_consensus(n=20)"}, "N = 30"),
+        ({"n": [30, 60]}, {"show": "t_consensus / t_consensus(n=20)"}, "nearest is used: 30"),
+        ({"n": [30, 60]}, {"x": "n / t_consensus(n=20)"}, "nearest is used: 30"),
         ({"max_sweeps": 1}, {"show": "t_consensus / log(n)"}, "is only a lower bound"),
     ],
 )
