@@ -13,7 +13,7 @@ from engine.basics.words import number
 from ngtui.drawing.agents.states import NAMES, ROLES
 from ngtui.drawing.colours import DIVERGING_IN_PRINT, for_matplotlib
 from ngtui.export.printing.legends import HALO, LegendEntry, Swatch
-from ngtui.export.printing.lettering import LABEL_POINTS, wrapped
+from ngtui.export.printing.lettering import LABEL_POINTS, set_label
 from ngtui.export.printing.scales import label_of, set_ticks
 from ngtui.export.printing.strokes import Stroke, Strokes
 from ngtui.figures.labels import as_math_text
@@ -27,6 +27,7 @@ Labeller = Callable[[str, tuple[str, ...]], str]
 _SPARSE_MARKERS = 7
 _CLOSEST_MARKS = 0.024
 """As a share of the axis."""
+_MARKS = {"×": "x", "o": "o"}
 _FILLS = {Status.NEVER: "#d9dadd", Status.CAPPED: "#ffffff", Status.PENDING: "#f3e9f3"}
 _HATCHES = {Status.CAPPED: "/////", Status.LOWER_BOUND: "/////", Status.UPPER_BOUND: "\\" * 5, Status.PARTIAL: "xxxxx"}
 _HATCHES |= {Status.NEVER: "..", Status.PENDING: "++"}
@@ -90,19 +91,19 @@ def draw_plot(axes: Axes, plot: Plot, strokes: Strokes, labeller: Labeller) -> l
     entries = _draw_curves(axes, plot, strokes, labeller)
     for mark in plot.marks:
         if len(at := _thinned(mark.x[plot.x.covers(mark.x)], plot.x)):
-            stroke = Stroke(for_matplotlib(mark.colour), None, "x" if mark.sign == "×" else "|", "none")
+            stroke = Stroke(for_matplotlib(mark.colour), None, _MARKS.get(mark.sign, "|"), "none")
             line = stroke.line(at, np.ones(len(at)), transform=axes.get_xaxis_transform(), clip_on=False, zorder=3)
             axes.add_artist(line)
             entries.append(LegendEntry(labeller(mark.label, ()), stroke))
     return entries
 
 
-def draw_bars(axes: Axes, bars: Bars) -> list[LegendEntry]:
+def draw_bars(axes: Axes, bars: Bars, label: str) -> list[LegendEntry]:
     # A later histogram on the same axes must not hide this one.
     is_first = not axes.patches
     colour = for_matplotlib("b" if is_first else "a")
     axes.stairs(bars.heights, bars.edges, fill=is_first, color=colour, linewidth=1.1 * (not is_first))
-    return []
+    return [LegendEntry(label, Swatch(colour) if is_first else Stroke(colour, ()))] * bool(label)
 
 
 def draw_shares(axes: Axes, figure: Shares) -> list[LegendEntry]:
@@ -154,8 +155,8 @@ def draw_map(axes: Axes, figure: Map, strokes: Strokes, labeller: Labeller) -> l
     return entries + _draw_curves(axes, figure, strokes, labeller)
 
 
-def add_colour_bar(beside: list[Axes], scale: Scale, inches: float, points: float = LABEL_POINTS) -> None:
-    """For the last map on the first of these axes. It replaces the bar of a map that this one covers."""
+def add_colour_bar(beside: list[Axes], scale: Scale, inches: float, points: float = LABEL_POINTS) -> bool:
+    """For the last map on the first of these axes, in place of any earlier bar. Returns whether its label fits."""
     *covered, mesh = (
         each for each in beside[0].collections if isinstance(each, QuadMesh) and each.get_label() == _MESH
     )
@@ -163,6 +164,7 @@ def add_colour_bar(beside: list[Axes], scale: Scale, inches: float, points: floa
         if old.colorbar:
             old.colorbar.remove()
     place: Any = beside[0] if len(beside) == 1 else beside
-    label, pad = wrapped(label_of(scale), inches, points), 0.03 if len(beside) == 1 else 0.012
-    bar = beside[0].figure.colorbar(mesh, ax=place, label=label, pad=pad, aspect=max(inches / 0.1, 15))
+    pad = 0.03 if len(beside) == 1 else 0.012
+    bar = beside[0].figure.colorbar(mesh, ax=place, pad=pad, aspect=max(inches / 0.1, 15))
     set_ticks(bar.ax.yaxis, scale, inches)
+    return set_label(bar.ax.yaxis, label_of(scale), inches, points)

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
+from matplotlib.text import Text
 
 from ngtui.export.printing.lettering import height_of, width_of
 from ngtui.figures.labels import as_math_text
@@ -16,6 +18,9 @@ from ngtui.presets.view import View
 
 _PLAIN_RANGE = 1e-3, 9e4
 """Numbers beyond these are written with powers of ten."""
+_LOG_MARGIN = 1.2
+_SUBJECTS = WeakKeyDictionary[Text, tuple[str, str]]()
+"""For each label that we chose: its text, and what its axis shows."""
 
 
 def _are_plain(values: Iterable[float]) -> bool:
@@ -83,19 +88,26 @@ class AxisInUse:
     """The x or the y axis of some axes, and what it showed before anything was drawn there."""
 
     def __init__(self, axes: Axes, side: str) -> None:
-        self._axes, self._side = axes, side
+        self._axes, self.name = axes, side
         self.axis: Axis = getattr(axes, f"{side}axis")
         self._is_fixed = not getattr(axes, f"get_autoscale{side}_on")()
         is_used = any(each.has_data() for each in getattr(axes, f"get_shared_{side}_axes")().get_siblings(axes))
         self._before: tuple[float, ...] = getattr(axes, f"get_{side}lim")() if is_used or self._is_fixed else ()
-        self._data_from = float(getattr(axes.dataLim, f"minpos{side}"))
+
+    def remember(self, subject: str) -> None:
+        _SUBJECTS[self.axis.label] = self.axis.get_label_text(), subject
+
+    def is_for_other_than(self, subject: str) -> bool:
+        """Whether it still has the label that we gave it for something else. "density" suits "density n_A"."""
+        text, earlier = _SUBJECTS.get(self.axis.label, ("", ""))
+        return text == self.axis.get_label_text() and earlier not in subject and subject not in earlier
 
     def set(self, scale: Scale, view: View, inches: float) -> None:
         """What the view asks for comes first, then what the axes already had, and then the figure's own scale."""
-        kind, limits = (getattr(view, self._side + key) for key in ("scale", "lim"))
+        kind, limits = (getattr(view, self.name + key) for key in ("scale", "lim"))
         was_log = self.axis.get_scale() == "log"
         if scale.log != was_log and (kind or not (self._before or was_log)):
-            self._axes.set(**{f"{self._side}scale": "log" if scale.log else "linear"})
+            self._axes.set(**{f"{self.name}scale": "log" if scale.log else "linear"})
         is_log = self.axis.get_scale() == "log"
         has_usual_ticks = isinstance(self.axis.get_major_locator(), ticker.AutoLocator) or is_log != was_log
         if scale.names or (has_usual_ticks and scale.log == is_log):
@@ -103,9 +115,10 @@ class AxisInUse:
         ends = [scale.start, scale.stop]
         if self._before and not limits:
             both = [*self._before, *ends * (not self._is_fixed)]
-            both = [end if end > 0 or not is_log else min(self._data_from, max(both)) for end in both]
+            below_the_data = float(getattr(self._axes.dataLim, f"minpos{self.name}")) / _LOG_MARGIN
+            both = [end if end > 0 or not is_log else min(below_the_data, max(both)) for end in both]
             ends = sorted([min(both), max(both)], reverse=bool(self.axis.get_inverted()))
         if is_log and min(ends) <= 0:
-            self._axes.autoscale(axis="x" if self._side == "x" else "y")
+            self._axes.autoscale(axis="x" if self.name == "x" else "y")
         else:
-            getattr(self._axes, f"set_{self._side}lim")(ends, auto=False if limits else None)
+            getattr(self._axes, f"set_{self.name}lim")(ends, auto=False if limits else None)

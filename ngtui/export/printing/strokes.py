@@ -15,6 +15,8 @@ from ngtui.figures.shapes import Curve, Map, Plot
 _DASHES = ((), (4, 1.8), (1, 1.4), (5, 1.4, 1, 1.4), (4, 1.3, 1, 1.3, 1, 1.3), (2, 3.5))
 _THEORY_DASHES = (11, 2.5)
 """For a theory line among curves that are dashed themselves."""
+GUIDE_WIDTH = 0.8
+"""Of a line that is not data, such as the theory."""
 _MOST_DASHED_MEMBERS = 4
 _MARKERS = {"o": 4.5, "s": 4.2, "D": 4.0, ">": 5.4, "*": 7.2, "X": 5.6, "<": 5.4, "P": 5.6, "p": 5.0}
 _MARKERS |= {"1": 5.5, "+": 5.0, "x": 4.0}
@@ -95,6 +97,10 @@ class Strokes:
         keeps_meaning = role not in self._ranks or (role in _STATES and self._is_family)
         return for_matplotlib(role if keeps_meaning or not self._taken else str(self._ranks[role]))
 
+    def _is_fit(self, curve: Curve) -> bool:
+        """Of the dashed curves in a member's colour, only a fitted line has a label but shows no quantity."""
+        return curve.colour in self._ranks and curve.dashes == 1 and bool(curve.label) and not curve.quantity
+
     def of(self, curve: Curve, figure: Plot | Map) -> Stroke:
         colour, is_member = self._colour(curve.colour), curve.colour in self._ranks
         if curve.bound:
@@ -102,8 +108,7 @@ class Strokes:
         marker = _nth(list(_MARKERS), self.rank(curve))
         if not curve.joined or len(curve.x) == 1 or (isinstance(figure, Plot) and figure.x.names):
             return Stroke(colour, None, marker, ("full", "left", "none")[min(curve.dashes, 2)])
-        is_fit = curve.dashes == 1 and curve.colour in self._with_points
-        marker *= curve.points or (is_member and self._by_markers and not is_fit)
+        marker *= curve.points or (is_member and self._by_markers and not self._is_fit(curve))
         dashes, fill = _nth(_DASHES, curve.dashes), "none" if curve.dashes >= 2 else "full"
         if is_member and self._by_dashes and not curve.points:
             dashes = _nth(_DASHES, self.rank(curve))
@@ -111,11 +116,13 @@ class Strokes:
             dashes = _nth((_DASHES[0], *_DASHES[2:]), int(curve.colour.removeprefix("line")))
         elif curve.colour == "ink" and curve.dashes == 1:
             dashes = () if isinstance(figure, Map) else _THEORY_DASHES if self._dashed_members else dashes
-        return Stroke(colour, dashes, marker, fill, 0.8 if curve.colour in ("ink", "theory") else 1.1)
+        return Stroke(colour, dashes, marker, fill, GUIDE_WIDTH if curve.colour in ("ink", "theory") else 1.1)
 
     def of_key(self, key: Curve, curve: Curve, figure: Plot | Map) -> Stroke:
         """The sample in the legend for an entry that stands for this curve, among others."""
         stroke = self.of(curve, figure)
+        if self._is_fit(key) and (self._by_markers or key.colour in self._with_points):
+            return stroke._replace(marker=_nth(list(_MARKERS), self.rank(key)))  # in grey, only this names its data
         if key.colour == curve.colour and (key.bound, key.dashes) == (curve.bound, curve.dashes):
             return stroke
         if key.colour == curve.colour:  # it names the colour alone
