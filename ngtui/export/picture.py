@@ -105,8 +105,7 @@ def picture_and_remarks(
     if not isinstance(label, str | None):
         raise InputError('label should be text, as in label="N = 100".')
     check_labels(preset.view, label := label or "")
-    figures = _each_once(table_or_panels(preset, snapshot, cursor=cursor))
-    figures = [_as_printed(figure, preset.view) for figure in figures]
+    figures = [_as_printed(figure, preset.view) for figure in table_or_panels(preset, snapshot, cursor=cursor)]
     texts = _labels(preset.view, label) | {"compare": " ".join(preset.view.compare)}
     if axes is None and preset.view.title is None:
         texts["title"] = as_math_text(preset.title)
@@ -141,14 +140,6 @@ def _listed(axes: Axes | Iterable[Axes]) -> list[Axes]:
     if not found or not all(isinstance(each, Axes) for each in found):
         raise InputError("ax should be a matplotlib Axes or a list of them, as in: figure, ax = plt.subplots().")
     return list(found)
-
-
-def _each_once(figures: list[shapes.Figure]) -> list[shapes.Figure]:
-    """Means of several runs have no survival curve, so their histogram comes a second time in its place."""
-    first: dict[object, shapes.Figure] = {}
-    for index, figure in enumerate(figures):
-        first.setdefault((figure.x.label, figure.page) if isinstance(figure, Bars) else index, figure)
-    return list(first.values())
 
 
 def _as_printed(figure: shapes.Figure, view: View) -> shapes.Figure:

@@ -6,7 +6,7 @@ from engine.scan.result import Snapshot
 from ngtui.figures.adjust import adjusted
 from ngtui.figures.compare import with_comparisons
 from ngtui.figures.fits import NOTHING_TO_FIT, with_fits
-from ngtui.figures.layout import PART, Cursor, Layout, first_cursor
+from ngtui.figures.layout import PART, Cursor, Layout, first_cursor, point_at
 from ngtui.figures.page import Page
 from ngtui.figures.parts import parts_of
 from ngtui.figures.reductions import Reductions
@@ -41,6 +41,8 @@ def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor:
     page = Page(preset, reductions.plain, cursor or first_cursor(experiment, view), layout.quantities[0])
     names = [name for name in layout.quantities if name in view.show][:most] or [page.name]
     forms = [form for name, form in layout.views if name == page.name and form != "means"]
+    if forms and experiment.at(point_at(experiment, page.cursor))["runs"] > 1:
+        forms = forms[:1]  # means of several runs have no survival curve
     parts = parts_of(reductions.plain)
     each_part = [page.cursor]
     if parts and parts.are_few:

@@ -23,7 +23,7 @@ _FORMS |= {name: f"{name}(x) or {name}(x, axis)" for name in REDUCTIONS} | {"dif
 _FORMS |= {name: f"{name}(y, {'x' if name in LINES else 'axis'})" for name in ALONG_A_CURVE}
 _OTHER_WORDS = {"ln": "log(x)", "log10": "log(x) / log(10)", "log2": "log(x) / log(2)", "pow": "x ** y"}
 _OTHER_WORDS |= {"argmax": "peak(y, axis)", "fit": "slope(y, x)", "root": "crossing(y, axis)"}
-_DEEPEST = 200
+_DEEPEST = 100
 
 
 class UnknownName(FormulaError):
@@ -98,9 +98,8 @@ class Formula:
                 return self._cell_by_cell(_SIGNS[type(joining)], place, list(map(self._term, operands)))
             case ast.Compare(left=left, ops=signs, comparators=others) if all(type(each) in _SIGNS for each in signs):
                 sides = [self._term(side) for side in (left, *others)]
-                pairs = [
-                    self._cell_by_cell(_SIGNS[type(sign)], place, sides[i : i + 2]) for i, sign in enumerate(signs)
-                ]
+                kinds = [_SIGNS[type(sign)] for sign in signs]
+                pairs = [self._cell_by_cell(kind, place, sides[i : i + 2]) for i, kind in enumerate(kinds)]
                 return pairs[0] if len(pairs) == 1 else self._cell_by_cell("and", place, pairs)
             case ast.Call(func=ast.Name(id=word) as name, args=[], keywords=keywords) if word.lower() not in _FORMS:
                 return replace(self._named(word, name, self._picks(keywords)), span=place)
@@ -138,12 +137,12 @@ class Formula:
             source, factor, power = follows
             numbers = [Term("number", place, content=float(each)) for each in (power, factor)]
             raised = self._cell_by_cell("**", place, [self._named(source, node, picks), numbers[0]])
-            return replace(self._cell_by_cell("*", place, [raised, numbers[1]]), content=name)
+            return self._cell_by_cell("*", place, [raised, numbers[1]])
         try:
             values = names.by_case(name)
         except InputError as error:
             self.refuse(node, str(error), UnknownName)
-        return replace(leaf("by_case", values, ["case"] * (len(values) > 1)), along=(name,))
+        return leaf("by_case", values, ["case"] * (len(values) > 1))
 
     def _axis(self, node: ast.expr | ast.keyword, word: str | None) -> str:
         if (name := self.names.spelt(word or "")) not in self.names.axes:
@@ -163,9 +162,8 @@ class Formula:
                 self.refuse(at, f"the formula before this does not keep the cells of {axis}, so none can be picked.")
             if at.has_values:
                 self.refuse(at, f"this is not a fixed value of {axis}. Give a number.")
-        return Term(
-            "part", place, {axis: lost for axis, lost in whole.axes.items() if axis not in picks}, (whole,), picks=picks
-        )
+        axes = {axis: lost for axis, lost in whole.axes.items() if axis not in picks}
+        return Term("part", place, axes, (whole,), picks=picks)
 
     def _pick(self, keyword: ast.keyword) -> tuple[str, Term]:
         axis, node = self._axis(keyword, keyword.arg), keyword.value

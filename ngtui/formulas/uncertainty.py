@@ -93,9 +93,8 @@ class Uncertainty:
         """Whether each entry depends on one value of one cell only, so that no correlation matters."""
         words = self._formula.words
         sources = {(each.content, *((a, words(at)) for a, at in each.picks.items())) for each in _values_in(term)}
-        return len(sources) == 1 and not any(
-            (each.along or each.kind == "part") and each.has_values for each in term.walk()
-        )
+        joins_cells = any((each.along or each.kind == "part") and each.has_values for each in term.walk())
+        return len(sources) == 1 and not joins_cells
 
     def _propagated(self, term: Term) -> Spread:
         above, below = self._value(term, resampling.along_the_error(_STEP))
@@ -108,11 +107,9 @@ class Uncertainty:
             deviations = self._value(term, resamples) - centre
             has_value, size = np.isfinite(deviations), size + len(deviations)
             deviations[~has_value] = 0
-            count, total, squares = (
-                count + has_value.sum(0),
-                total + deviations.sum(0),
-                squares + (deviations**2).sum(0),
-            )
+            count += has_value.sum(axis=0)
+            total += deviations.sum(axis=0)
+            squares += (deviations**2).sum(axis=0)
         scatter = np.maximum(squares - total**2 / count, 0)
         variance = np.where(count == size, scatter * (size - 1) / size, np.nan) if is_smooth else scatter / (count - 1)
         moved = self._value(term, resampling.where_errors_lack())

@@ -254,7 +254,7 @@ def test_other_things_than_axes_are_refused(axes):
 
 
 def test_remarks_reach_the_user(cli):
-    result, remark = ngtui.run(), "yscale=log cannot show the points at 0 or below."
+    result, remark = ngtui.run(), "yscale=log cannot show what lies at 0 or below."
     assert picture_and_remarks(result._preset.with_view({"yscale": "log"}), result._snapshot)[1] == [remark]
     for command in (["export", "burst", "a.svg"], ["show", "burst"], ["show", "burst", "--images=sixel"]):
         assert cli(*command, "view.yscale=log")[2].count(remark) == 1
