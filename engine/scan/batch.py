@@ -17,6 +17,8 @@ from engine.scan.runs import of_runs
 
 _MOST_REPLICA_VALUES = 1 << 20
 """An incomplete batch with more numbers than this does not store them. Computing it again is cheaper."""
+_FEW_REPLICAS, _MOST_VALUES_IN_LONG_BATCHES = 4, 1 << 22
+"""The values of many replicas take far more disk than their three moments, so only a modest result stores them."""
 
 
 def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> BatchResult:
@@ -51,7 +53,8 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> B
 def _keeps_replicas(grid: Grid, batch: Batch, replica_values: Values, has_classes: bool) -> bool:
     """They are kept to be listed, to be resampled for the error of a formula, or to extend an incomplete batch."""
     in_result = sum(values[0, 0].size for values in replica_values.values()) * grid.experiment.size * grid.most_replicas
-    if grid.replicas_kept or (batch.replicas > 1 and in_result <= MOST_REPLICA_VALUES_HELD):
+    most = MOST_REPLICA_VALUES_HELD if batch.replicas <= _FEW_REPLICAS else _MOST_VALUES_IN_LONG_BATCHES
+    if grid.replicas_kept or (batch.replicas > 1 and in_result <= most):
         return True
     in_batch = sum(values.size for values in replica_values.values())
     return batch.is_incomplete and not has_classes and in_batch <= _MOST_REPLICA_VALUES

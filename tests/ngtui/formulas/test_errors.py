@@ -100,7 +100,7 @@ def test_a_grown_folder_has_the_errors_of_a_fresh_run():
 
 def test_without_the_replicas_values_there_is_no_error_but_a_remedy(monkeypatch):
     formula, whole = "slope(log(n_a(t=6)), alpha)", ngtui.run(**SERIES, replicas=16)._snapshot
-    monkeypatch.setattr(batch, "MOST_REPLICA_VALUES_HELD", 0)
+    monkeypatch.setattr(batch, "_MOST_VALUES_IN_LONG_BATCHES", 0)
     lacking = ngtui.run(**SERIES, replicas=16)._snapshot
     answer = calculate(formula, lacking)
     assert answer.value == calculate(formula, whole).value
