@@ -14,7 +14,7 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable, quoted
 from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import spell
-from ngtui.presets.view import KINDS
+from ngtui.presets.view import KINDS, LABELS
 from ngtui.presets.view_words import is_view_key, view_changes
 
 
@@ -181,7 +181,8 @@ def _split(words: list[str], setting: re.Pattern[str] = _SETTING) -> tuple[list[
     joined: list[str] = []
     for word in words:  # the shell cuts `n = 100` and `tau=[1, 2]` into several words
         last = joined[-1] if joined else ""
-        lacks_value = last.endswith("=") and "=" not in word and not is_view_key(last)  # a title may be empty
+        may_be_empty = is_view_key(last) and last.lower().removesuffix("=").endswith(LABELS)
+        lacks_value = last.endswith("=") and "=" not in word and not may_be_empty
         if last and (word.startswith("=") or lacks_value or ("=[" in last and "]" not in last)):
             joined[-1] += word
         else:

@@ -63,7 +63,7 @@ class Target:
 
     @property
     def x_formula(self) -> str | None:
-        return None if self.view.x in PARAMETERS or self.layout.y else self.view.x
+        return self.layout.x_formula
 
     @property
     def sides(self) -> tuple[str, str]:

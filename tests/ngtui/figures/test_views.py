@@ -230,3 +230,14 @@ def test_plot_draws_into_the_users_axes(times):
 def test_the_label_of_a_formula_says_what_it_computes(formula, label):
     assert first_mistake(typeset(formula)) is None
     assert in_characters(typeset(formula)) == label
+
+
+@pytest.mark.parametrize(("x", "across"), [("n", [30, 60]), ("1/n", [1 / 30, 1 / 60])])
+def test_a_compared_folder_follows_the_formulas_of_the_view(x, across):
+    fixed = {name: value for name, value in CONSENSUS.items() if name != "n"} | {"replicas": 6}
+    other = ngtui.run(**fixed, cases={"c": {"n": 30}, "d": {"n": 60}}, out="other")
+    ours = ngtui.run(**fixed, cases={"a": {"n": 20}, "b": {"n": 80}})
+    (plot,) = figures(ours, x=x, show="t_consensus / n", compare="other")
+    (compared,) = (curve for curve in plot.curves if curve.dashes)
+    assert (compared.x, plot.remarks) == (pytest.approx(across), ())
+    assert compared.y == pytest.approx(other.values["t_consensus"] / [30, 60])
