@@ -35,6 +35,11 @@ def measure_of(experiment: Experiment) -> Measure:
     return MEASURES[experiment["measure"]]
 
 
+def quantity_names() -> set[str]:
+    """Those of all measures."""
+    return {each.name for measure in MEASURES.values() for each in measure.quantities}
+
+
 def _check(variant: Experiment) -> None:
     measure, model = measure_of(variant), model_of(variant)
     check_settings(variant)

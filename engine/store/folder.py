@@ -18,6 +18,7 @@ from typing import Any
 from engine.basics.errors import InputError, RunError
 from engine.basics.text import printable
 from engine.experiment import FILE_PARAMETERS, Experiment
+from engine.measures.base import most_replicas
 from engine.networks.catalogue import Networks
 from engine.scan.moments import BatchResult
 from engine.scan.plan import REVISION
@@ -119,7 +120,7 @@ class Writer:
                 "random numbers. Finish it with that version, or choose another --out."
             )
         if self._stored and not self._stored.fits_in(self._manifest):
-            most = max(variant.replica_count for variant in self._stored.experiment.variants)
+            most = most_replicas(self._stored.experiment)
             raise InputError(
                 f"{printable(self.folder)} holds more replicas than that, up to {most:,}, and is left untouched. "
                 f"Give replicas={most} or more, or choose another --out."

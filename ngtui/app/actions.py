@@ -2,6 +2,7 @@
 
 from engine.basics.errors import InputError
 from engine.experiment.parameters import PARAMETERS
+from engine.measures.base import most_replicas
 from ngtui.app.scan.job import ScanJob
 from ngtui.app.workbench import Workbench
 from ngtui.formatting import settings
@@ -52,7 +53,7 @@ class Actions:
             raise InputError(f"this scan belongs to {job.following}. Add replicas once that has ended.")
         self._session.double_replicas()
         self._app.sync(resume=True)
-        return f"Going on to {max(variant.replica_count for variant in self._session.experiment.variants):,} replicas."
+        return f"Going on to {most_replicas(self._session.experiment):,} replicas."
 
     def cancel_scan(self) -> str | None:
         if self._job.following:

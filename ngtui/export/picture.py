@@ -18,8 +18,9 @@ from ngtui.figures.adjust import adjusted
 from ngtui.figures.build import table_or_panels
 from ngtui.figures.compare.placing import THIS_RESULT
 from ngtui.figures.compare.target import CRITICAL
-from ngtui.figures.labels import as_math_text, axis_label, in_characters, quantity_label, settings_label
+from ngtui.figures.labels import as_math_text, axis_label, quantity_label, settings_label
 from ngtui.figures.layout import Cursor, Layout
+from ngtui.figures.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Bars, Map, Plot, Shares, Sheet, note_of, page_of, remarks_of
 from ngtui.presets.changes import in_words
@@ -155,11 +156,10 @@ def _as_printed(figure: shapes.Figure, view: View) -> shapes.Figure:
 
 def _with_a_key(plot: Plot) -> Plot:
     """Gives a single curve an entry in the legend, unless it has one."""
-    keys = [key for key in plot.legend or plot.curves if key.label]
     unnamed = [curve for curve in plot.curves if not curve.label and curve.colour != "faint"][:1]
-    if any(key.stands_for(unnamed) for key in keys):
+    if any(key.stands_for(unnamed) for key in plot.labelled):
         return plot
-    return replace(plot, legend=[*(replace(curve, label=THIS_RESULT) for curve in unnamed), *keys])
+    return replace(plot, legend=[*(replace(curve, label=THIS_RESULT) for curve in unnamed), *plot.labelled])
 
 
 @dataclass(frozen=True)

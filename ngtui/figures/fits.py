@@ -39,11 +39,9 @@ def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Ma
             y = float(intercepts.value[place]) + slope * (np.log(x) if figure.x.log else x)
             label = _label(curve, figure, page, with_error(slope, float(slopes.error[place])).replace("-", "−"))
             lines.append(Curve(label, x, np.exp(y.clip(-700, 700)) if figure.y.log else y, curve.colour, dashes=1))
-    keys = figure.legend or [curve for curve in figure.curves if curve.label]
-    figure = replace(figure, legend=[*keys, *lines], remarks=(*figure.remarks, *remarks))
-    figure = (
-        _as_points(figure, curves) if lines and all(curve.points and not curve.dashes for curve in curves) else figure
-    )
+    figure = replace(figure, legend=[*figure.labelled, *lines], remarks=(*figure.remarks, *remarks))
+    if lines and all(curve.points and not curve.dashes for curve in curves):
+        figure = _as_points(figure, curves)
     if page.preset.view.xlim and not page.preset.view.ylim and lines:  # such limits are set to see an extrapolation
         figure = replace(figure, y=figure.y.widened(np.concatenate([line.y for line in lines]), 0.04))
     return replace(figure, curves=[*lines, *figure.curves])

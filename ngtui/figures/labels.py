@@ -9,7 +9,7 @@ from engine.experiment.parameters import PARAMETERS, label
 from engine.measures.base import TIME
 from engine.measures.quantities import Quantity
 from ngtui.figures.math_text import GREEK
-from ngtui.figures.math_text import in_characters as in_characters
+from ngtui.presets.outline import NETWORK_NAMES
 
 
 class _Axis(NamedTuple):
@@ -57,8 +57,7 @@ _AXES = {
 _IN_A_TERMINAL = {"number of agents": "agents"}
 _CHOICES = {
     "method": {"meanfield": "mean field", "agents": "agents", "analytic": "closed form"},
-    "network": {"complete": "complete graph", "er": "Erdős–Rényi", "ba": "Barabási–Albert", "lattice": "lattice"}
-    | {"ws": "Watts–Strogatz", "sbm": "communities", "karate": "karate club"},
+    "network": NETWORK_NAMES,
     "update": {"both": "both forget", "listener": "listener forgets", "speaker": "speaker forgets"},
     "selection": {"speaker": "speaker first", "listener": "listener first", "link": "link first"},
     "timing": {"pulsed": "pulsed field", "steady": "steady field"},

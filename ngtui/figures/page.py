@@ -55,12 +55,9 @@ class Page:
         if parts_of(self.snapshot):
             return self.narrowed().figure()
         if layout.x is None:
-            formulas = list(filter(is_formula, layout.quantities))
-            return (
-                sheets.of_formulas(self.snapshot, formulas)
-                if is_formula(self.name)
-                else sheets.of_values(self.snapshot)
-            )
+            if is_formula(self.name):
+                return sheets.of_formulas(self.snapshot, list(filter(is_formula, layout.quantities)))
+            return sheets.of_values(self.snapshot)
         return self._map(layout.x, layout.y) if layout.y else self._plot(layout.x)
 
     def narrowed(self) -> "Page":

@@ -110,6 +110,11 @@ class Plot:
     """Warnings for whoever asked for it, such as that a line fits badly. They are no part of the picture."""
 
     @property
+    def labelled(self) -> list[Curve]:
+        """The entries of its own legend, or else the curves that have a label."""
+        return [key for key in self.legend or self.curves if key.label]
+
+    @property
     def keys(self) -> list[Curve]:
         """What a legend may list. A terminal lists them all, so that the layout stays still while a scan fills in."""
         bounds = sorted({curve.bound for curve in self.curves} - {Bound.NONE})

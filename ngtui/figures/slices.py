@@ -16,8 +16,9 @@ from engine.measures.bounds import detail_names
 from engine.measures.lead import lead_error
 from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
-from ngtui.figures.labels import axis_label, in_characters, meaning, value_label
+from ngtui.figures.labels import axis_label, meaning, value_label
 from ngtui.figures.layout import Cursor, point_at
+from ngtui.figures.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import BOUND_STATUSES, Status
 from ngtui.figures.typeset import typeset

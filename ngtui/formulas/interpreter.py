@@ -144,8 +144,7 @@ class Interpreter:
             self._index(kinds["axis"].content, kinds["word"])
 
     def _aligned(self, term: Term, arrays: list[Array]) -> list[Array]:
-        lost = {axis: count for part in term.parts for axis, count in sorted(part.axes.items()) if count}
-        for axis in lost:
+        for axis in dict.fromkeys(axis for part in term.parts for axis, lost in sorted(part.axes.items()) if lost):
             length = len(self._snapshot.axes[axis]) - max(part.axes.get(axis, 0) for part in term.parts)
             arrays = [midpoints(array, self._dimensions[axis], length) for array in arrays]
         return arrays

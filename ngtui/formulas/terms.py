@@ -14,7 +14,8 @@ from ngtui.formulas.vocabulary import Vocabulary
 _SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _SIGNS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _SIGNS |= {ast.And: "and", ast.Or: "or", ast.Not: "not", ast.USub: "negative"}
-CONDITIONS = ("<", "<=", ">", ">=", "==", "!=", "and", "or", "not")
+_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+CONDITIONS = (*_COMPARISONS, "and", "or", "not")
 REDUCTIONS = ("mean", "min", "max")
 LINES = ("slope", "intercept")
 ALONG_A_CURVE = (*LINES, "crossing", "peak")
@@ -144,10 +145,14 @@ class Formula:
             self.refuse(node, str(error), UnknownName)
         return leaf("by_case", values, ["case"] * (len(values) > 1))
 
+    @property
+    def _which_axis(self) -> str:
+        """The remedy where an axis is needed."""
+        return f"Use {joined(self.names.axes)}." if self.names.axes else "Give a parameter several values."
+
     def _axis(self, node: ast.expr | ast.keyword, word: str | None) -> str:
         if (name := self.names.spelt(word or "")) not in self.names.axes:
-            remedy = f"Use {joined(self.names.axes)}." if self.names.axes else "Give a parameter several values."
-            self.refuse(node, f"this is not an axis of the result. {remedy}", UnknownName)
+            self.refuse(node, f"this is not an axis of the result. {self._which_axis}", UnknownName)
         return name
 
     def _picks(self, keywords: list[ast.keyword]) -> dict[str, Term]:
@@ -176,7 +181,7 @@ class Formula:
         return axis, term
 
     def _cell_by_cell(self, kind: str, place: tuple[int, int], parts: list[Term]) -> Term:
-        if not (kind in CONDITIONS[:6] and all(part.is_text for part in parts)):
+        if not (kind in _COMPARISONS and all(part.is_text for part in parts)):
             parts = list(map(self._numeric, parts))
         axes: dict[str, int] = {}
         for part in parts:
@@ -211,8 +216,7 @@ class Formula:
     def _only_axis(self, term: Term) -> tuple[str, ...]:
         x = term.parts[1]
         if not x.axes:
-            remedy = f"Use {joined(self.names.axes)}." if self.names.axes else "Give a parameter several values."
-            self.refuse(x, f"this depends on no axis, so there is no curve to follow. {remedy}", UnknownName)
+            self.refuse(x, f"this depends on no axis, so there is no curve to follow. {self._which_axis}", UnknownName)
         if len(x.axes) > 1:
             example = f"{term.kind}(y, x, {next(iter(x.axes))})"
             self.refuse(x, f"this depends on {joined(x.axes, 'and')}. Name the one to follow, as in {example}.")

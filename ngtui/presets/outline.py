@@ -6,10 +6,11 @@ from engine.experiment.parameters import GENERATED_NETWORKS, label
 from engine.experiment.values import Axis, Range
 from engine.models import model_of
 
-_NETWORKS = {
+NETWORK_NAMES = {
     "complete": "complete graph",
     "er": "Erdős–Rényi",
     "ba": "Barabási–Albert",
+    "lattice": "lattice",
     "ws": "Watts–Strogatz",
     "sbm": "communities",
     "karate": "karate club",
@@ -36,7 +37,7 @@ def _is_generated(variant: Experiment) -> bool:
 def _model(variant: Experiment) -> str:
     if not variant.has_agents:
         return model_of(variant).title
-    network = _NETWORKS.get(variant["network"], shown(variant["network"]))
+    network = NETWORK_NAMES.get(variant["network"], shown(variant["network"]))
     has_degree = variant.applies("degree") and variant.solved != "degree"
     return f"{network} ⟨k⟩ = {shown(variant['degree'])}" if has_degree else network
 

@@ -12,7 +12,7 @@ from engine.basics.text import printable, quoted
 from engine.experiment.parameters import find, letters
 from engine.experiment.reading import located
 from engine.experiment.values import Axis, Tie, parse, real, unquoted
-from engine.measures import MEASURES
+from engine.measures import quantity_names
 from ngtui.formulas.syntax import parse as parse_formula
 from ngtui.formulas.syntax import tidied
 from ngtui.presets.tables import checked
@@ -124,7 +124,7 @@ def _name_or_formula(text: Any, as_name: Callable[[str], str]) -> str:
 
 
 def _quantity(name: str) -> str:
-    return _one_of(name, [each.name for measure in MEASURES.values() for each in measure.quantities])
+    return _one_of(name, sorted(quantity_names()))
 
 
 def _cursor(table: Mapping[str, Any]) -> dict[str, Any]:

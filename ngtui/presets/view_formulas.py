@@ -7,7 +7,7 @@ from engine.basics.errors import InputError
 from engine.basics.text import joined
 from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
-from engine.measures import MEASURES, measure_of
+from engine.measures import measure_of, quantity_names
 from engine.measures.base import REPLICA, TIME
 from ngtui.formulas.terms import Formula
 from ngtui.formulas.vocabulary import Vocabulary, names_replicas
@@ -16,7 +16,7 @@ from ngtui.presets.view import View
 
 def is_formula(shown: str) -> bool:
     """Whether an entry of `show` is more than the name of a quantity."""
-    return not any(each.name == shown for measure in MEASURES.values() for each in measure.quantities)
+    return shown not in quantity_names()
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.build import finished
-from ngtui.figures.labels import in_characters
 from ngtui.figures.layout import PART, Cursor, Layout
+from ngtui.figures.math_text import in_characters
 from ngtui.figures.page import Page
 from ngtui.figures.parts import MOST_CURVES, parts_of
 from ngtui.figures.reductions import Reductions
@@ -88,17 +88,16 @@ class ScanPicture:
         if not figure and layout.x and layout.y:
             key = options, width, height
             if not self._panel or self._panel[0] != key or not self._panel[1].shows(cursor):
-                self._panel = (
-                    key,
-                    MapPanel(page, self._reductions, options.cut, options.side_by_side, (width, height), self._style),
-                )
+                size = width, height
+                panel = MapPanel(page, self._reductions, options.cut, options.side_by_side, size, self._style)
+                self._panel = key, panel
             panel = self._panel[1]
             canvas, figure, targets = panel.draw(cursor)
         else:
             figure = finished(figure or page.figure(), page, self._reductions)
             canvas = draw(figure, width, height, self._style)
             targets = _click_targets(figure, page, canvas.area) if form == "means" else []
-        title = in_characters(self._preset.view.title or "").replace("\n", " ")
+        title = in_characters(self._preset.view.title or "")
         title = title or (figure.title if is_formula(name) else capitalised(figure.title))
         which = f"{page_of(figure)}{self._page_number(cursor, *part) * (index >= 0)}".strip()
         which = " · ".join(filter(None, [which, "preview" * self._preset.preview]))

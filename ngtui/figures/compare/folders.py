@@ -10,13 +10,13 @@ import numpy as np
 from engine.basics.errors import InputError
 from engine.basics.text import joined
 from engine.experiment.parameters import PARAMETERS
-from engine.measures import measure_of
+from engine.measures import measure_of, quantity_names
 from engine.measures.base import TIME
 from engine.measures.bounds import Bound
 from engine.measures.classes import class_axis
 from engine.measures.orbits import ORBIT
 from engine.scan.result import Snapshot
-from ngtui.figures.compare.target import CRITICAL, QUANTITIES, RECIPROCALS, Compared, Target, inverted, value_at
+from ngtui.figures.compare.target import CRITICAL, RECIPROCALS, Compared, Target, inverted, value_at
 from ngtui.figures.layout import Layout
 from ngtui.figures.page import Page
 from ngtui.figures.parts import parts_of
@@ -43,7 +43,7 @@ def from_result(snapshot: Snapshot, target: Target) -> Iterator[Compared]:
         raise InputError(f"{target.name} does not depend on {along}. Show it in a figure of its own.")
     axes = {name: axis.values for name, axis in experiment.axes.items() if name not in (along, *removed)}
     inverts = RECIPROCALS.get(across) == along, CRITICAL in quantities and experiment.solved != up
-    x = target.x_formula or (along if along in experiment.axes else None)
+    x = target.layout.x_formula or (along if along in experiment.axes else None)
     for part, narrowed in _parts(snapshot, target, along):
         for name, label in quantities.items():
             view = View(x=x, lines=tuple(axes), show=(name,), hide_consensus=target.view.hide_consensus)
@@ -78,7 +78,7 @@ def _sides(snapshot: Snapshot, target: Target) -> tuple[str, str, bool]:
         found = f"it solves for {solved}" if solved else f"it has measure={measure.name}"
         either = joined(name for name in (up, across) if name in PARAMETERS)
         raise InputError(f"{found}. This figure takes a folder with measure=threshold and solve={either}.")
-    if target.name in QUANTITIES - {each.name for each in measure.quantities if each.drawable}:
+    if target.name in quantity_names() - {each.name for each in measure.quantities if each.drawable}:
         wanted = measure_of(target.experiment).name
         raise InputError(f"it has measure={measure.name}, without {target.name}. Give a folder with measure={wanted}.")
     if CRITICAL in target.name and solved != target.experiment.solved:
@@ -88,11 +88,11 @@ def _sides(snapshot: Snapshot, target: Target) -> tuple[str, str, bool]:
 
 def _axis_along(snapshot: Snapshot, target: Target, across: str) -> str:
     """A formula for x can be drawn along another axis than ours."""
-    experiment = snapshot.experiment
+    experiment, formula = snapshot.experiment, target.layout.x_formula
     axes = [TIME] if TIME in snapshot.axes else list(experiment.axes)
     axes = axes or ["degree"] * (class_axis(experiment) == "degree")
-    wanted = str(target.along) if target.x_formula else across
-    own = Layout.of(experiment, View(x=target.x_formula)).x if target.x_formula else None
+    wanted = str(target.along) if formula else across
+    own = Layout.of(experiment, View(x=formula)).x if formula else None
     own = own if own in PARAMETERS and PARAMETERS[own].numeric else None
     if found := next((name for name in (wanted, RECIPROCALS.get(wanted), own) if name in axes), None):
         return found

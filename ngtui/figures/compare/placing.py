@@ -10,7 +10,7 @@ from engine.basics.text import counted
 from ngtui.figures.compare.target import Compared
 from ngtui.figures.page import Page
 from ngtui.figures.scale import Scale
-from ngtui.figures.shapes import BOUND_STATUSES, STATUS_NAMES, Curve, Map, Plot
+from ngtui.figures.shapes import BOUND_STATUSES, STATUS_NAMES, Curve, Map, Plot, reach_of
 
 THIS_RESULT = "this result"
 """Names a single curve, which by itself needs no legend."""
@@ -37,9 +37,8 @@ def placed(sets: list[Compared], figure: Plot | Map, page: Page) -> tuple[list[C
         raise InputError("all of it lies outside the map. Check its values, and which of them goes across.")
     reasons = ["this figure lists other values"] * bool(figure.x.names)
     reasons += ["a logarithmic axis does not reach 0"] * (figure.x.log or figure.y.log)
-    return kept, [f"{counted(hidden, 'point')} cannot be shown, as {' or '.join(reasons)}."] * (
-        hidden > 0 and not is_map
-    )
+    note = f"{counted(hidden, 'point')} cannot be shown, as {' or '.join(reasons)}."
+    return kept, [note] if hidden and not is_map else []
 
 
 def _positions(values: Floats, scale: Scale, asked: str | None, page: Page, axis: str | None) -> tuple[Floats, Flags]:
@@ -62,11 +61,9 @@ def over_map(figure: Map, curves: list[Curve]) -> Map:
 
 
 def over_plot(plot: Plot, curves: list[Curve], keys: list[Curve], page: Page) -> Plot:
-    ours = [key for key in plot.legend or plot.curves if key.label]
-    ours = ours or [replace(curve, label=THIS_RESULT) for curve in plot.curves[:1]]
+    ours = plot.labelled or [replace(curve, label=THIS_RESULT) for curve in plot.curves[:1]]
     across = np.concatenate([curve.x[np.isfinite(curve.y)] for curve in curves])
-    bars = [np.nan_to_num(0 if curve.error is None else curve.error) for curve in curves]
-    up = np.concatenate([curve.y + side * bar for curve, bar in zip(curves, bars, strict=True) for side in (-1, 0, 1)])
+    up = reach_of(curves)[1]
     x = plot.x if plot.x.names else plot.x.widened(across, 0.03)
     y = page.scale(np.append(up, len(plot.y.names) - 1)) if plot.y.names else plot.y.widened(up, 0.04)
     return replace(plot, x=x, y=y, curves=[*plot.curves, *curves], legend=[*ours, *keys])

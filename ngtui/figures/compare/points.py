@@ -10,10 +10,10 @@ import numpy as np
 from engine.basics.errors import InputError
 from engine.basics.text import listed
 from engine.experiment.parameters import PARAMETERS, find, letters
-from engine.measures import MEASURES, measure_of
+from engine.measures import MEASURES, measure_of, quantity_names
 from engine.measures.base import TIME
 from ngtui.figures.compare.table import PointColumn
-from ngtui.figures.compare.target import CRITICAL, QUANTITIES, RECIPROCALS, Compared, Target, inverted
+from ngtui.figures.compare.target import CRITICAL, RECIPROCALS, Compared, Target, inverted
 from ngtui.figures.shapes import Curve
 
 _AXES = {*PARAMETERS, TIME, "node"}
@@ -70,7 +70,7 @@ def _by_name(columns: list[PointColumn], target: Target) -> dict[str, PointColum
             both = f"columns {named[name].index + 1} and {column.index + 1}"
             raise InputError(f"{both} both stand for {name}. Keep one, or put each in a file of its own.")
     is_threshold = any(CRITICAL in column.titles for column in columns)
-    if target.layout.y and not is_threshold and (values := [name for name in named if name in QUANTITIES]):
+    if target.layout.y and not is_threshold and (values := [name for name in named if name in quantity_names()]):
         raise InputError(f"values of {values[0]} cannot be drawn over a map. Give only the map's two axes as columns.")
     return named
 

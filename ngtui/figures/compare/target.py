@@ -13,7 +13,7 @@ from engine.basics.arrays import Floats
 from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
-from engine.measures import MEASURES, measure_of
+from engine.measures import measure_of
 from engine.measures.bounds import Bound
 from engine.measures.classes import class_axis
 from ngtui.figures.layout import Cursor, Layout, all_cursors, point_at
@@ -23,7 +23,6 @@ from ngtui.presets.view import View
 from ngtui.wording.classes import class_name
 
 CRITICAL = "critical"
-QUANTITIES = {each.name for measure in MEASURES.values() for each in measure.quantities}
 RECIPROCALS = {"tau": "nu", "nu": "tau", "tau_a": "nu_a", "nu_a": "tau_a", "tau_b": "nu_b", "nu_b": "tau_b"}
 _MOST_CURVES = 6
 _OPPOSITE = {Bound.LOWER: Bound.UPPER, Bound.UPPER: Bound.LOWER}
@@ -62,14 +61,10 @@ class Target:
         return self.layout.x or ("degree" if class_axis(self.experiment) == "degree" else None)
 
     @property
-    def x_formula(self) -> str | None:
-        return self.layout.x_formula
-
-    @property
     def sides(self) -> tuple[str, str]:
         """What goes across and up. A critical value goes by the name of its parameter."""
         up = self.experiment.solved if self.name == CRITICAL else None
-        return self.x_formula or str(self.along), self.layout.y or up or self.name
+        return self.layout.x_formula or str(self.along), self.layout.y or up or self.name
 
     @cached_property
     def quantities(self) -> dict[str, str]:

@@ -13,7 +13,7 @@ from ngtui.cli import arguments
 from ngtui.drawing.style import TerminalStyle
 from ngtui.export.printing.lettering import first_mistake
 from ngtui.figures.build import panels
-from ngtui.figures.labels import in_characters
+from ngtui.figures.math_text import in_characters
 from ngtui.figures.shapes import Status
 from ngtui.figures.typeset import typeset
 from ngtui.presets import library
