@@ -74,5 +74,6 @@ def _colours_by_label(plot: Plot, target: Target) -> dict[str, str]:
 
 
 def _in_style(curve: Curve, key: Curve) -> Curve:
-    """Without a `place`, as it is no part of our result."""
-    return replace(curve, label=key.label, colour=key.colour, dashes=0 if curve.bound else key.dashes, place=None)
+    """Without a `place` or a `quantity`, as it is no part of our result."""
+    dashes = 0 if curve.bound else key.dashes
+    return replace(curve, label=key.label, colour=key.colour, dashes=dashes, place=None, quantity="")

@@ -316,3 +316,15 @@ def test_both_results_are_in_the_legend(ours, theirs, view):
     listed = {key.colour: key.label for key in plot.legend if key.label and key.stands_for(visible)}
     assert set(listed) == {curve.colour for curve in visible}
     assert len(listed) > 1 and list(listed.values())[-1].startswith("other")
+
+
+@pytest.mark.parametrize("source", ["other", "paper.csv"])
+@pytest.mark.parametrize("view", [{}, {"show": ["2 * messages"]}, {"x": "1 / alpha"}])
+def test_a_comparison_changes_neither_the_fits_nor_their_warnings(source, view):
+    folder("other", **COST, tau=2)
+    file("0.5,30\n0.7,10\n")
+    alone, compared = (figure(COST, *paths, fit=True, **view) for paths in ([], [source]))
+    assert curves_of(compared, source.removesuffix(".csv"))
+    assert [line.label for line in curves_of(compared, "slope")] == [line.label for line in curves_of(alone, "slope")]
+    assert len(curves_of(alone, "slope")) == 1
+    assert compared.remarks == alone.remarks
