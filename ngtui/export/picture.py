@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -173,7 +174,7 @@ class _Drawing:
     def remarks_with(self, figures: Sequence[shapes.Figure]) -> list[str]:
         return list(dict.fromkeys([*remarks_of(figures), *self.remarks]))
 
-    @property
+    @cached_property
     def layout(self) -> Layout:
         return Layout.of(self.snapshot.experiment, self.preset.view)
 
