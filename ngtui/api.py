@@ -22,7 +22,7 @@ from engine.scan.recorded import recorded_parameters
 from engine.scan.result import Snapshot
 from ngtui import scans
 from ngtui.figures.reductions import with_reductions
-from ngtui.figures.view_checks import check_view
+from ngtui.figures.view.checks import check_view
 from ngtui.formulas.answer import Answer, calculate
 from ngtui.formulas.as_result import ERROR, VALUE, AnswerSnapshot, in_lines
 from ngtui.presets import library

@@ -81,7 +81,7 @@ def summary(preset: Preset, snapshot: "Snapshot", output: Output) -> list[str]:
 def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) -> None:
     from ngtui.drawing.draw import draw, draw_sheet
     from ngtui.figures.build import table_or_panels
-    from ngtui.figures.math_text import in_characters
+    from ngtui.figures.labels.math_text import in_characters
     from ngtui.figures.shapes import Plot, Shares, Sheet, full_title, note_of, remarks_of
 
     output.warn(remarks_of(figures := table_or_panels(preset, snapshot, most=3)))

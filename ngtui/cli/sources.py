@@ -5,7 +5,7 @@ from argparse import Namespace
 from engine.basics.errors import InputError
 from engine.experiment import read_settings
 from engine.scan.memory import affordable_workers
-from ngtui.figures.view_checks import check_view
+from ngtui.figures.view.checks import check_view
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
 

@@ -15,15 +15,15 @@ from engine.measures import measure_of
 from engine.scan.result import Snapshot
 from ngtui.export.data import provenance, without_directories
 from ngtui.figures import shapes
-from ngtui.figures.adjust import adjusted
 from ngtui.figures.build import table_or_panels
-from ngtui.figures.compare.placing import THIS_RESULT
-from ngtui.figures.compare.target import CRITICAL
-from ngtui.figures.labels import as_math_text, axis_label, quantity_label, settings_label
+from ngtui.figures.labels.math_text import in_characters
+from ngtui.figures.labels.symbols import as_math_text, axis_label, quantity_label, settings_label
 from ngtui.figures.layout import Cursor, Layout
-from ngtui.figures.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Bars, Map, Plot, Shares, Sheet, note_of, page_of, remarks_of
+from ngtui.figures.view.adjust import adjusted
+from ngtui.figures.view.compare.placing import THIS_RESULT
+from ngtui.figures.view.compare.target import CRITICAL
 from ngtui.presets.changes import in_words
 from ngtui.presets.preset import Preset
 from ngtui.presets.view import LABELS, View

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from engine.scan.result import Snapshot
-from ngtui.figures.adjust import adjusted
-from ngtui.figures.compare import with_comparisons
-from ngtui.figures.fits import NOTHING_TO_FIT, with_fits
 from ngtui.figures.layout import PART, Cursor, Layout, first_cursor, point_at
 from ngtui.figures.page import Page
 from ngtui.figures.parts import parts_of
 from ngtui.figures.reductions import Reductions
 from ngtui.figures.shapes import Bars, Figure, Shares, Sheet
 from ngtui.figures.sheets import of_table
+from ngtui.figures.view.adjust import adjusted
+from ngtui.figures.view.compare import with_comparisons
+from ngtui.figures.view.fits import NOTHING_TO_FIT, with_fits
 from ngtui.presets.preset import Preset
 from ngtui.presets.view_formulas import is_formula
 

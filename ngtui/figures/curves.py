@@ -10,12 +10,12 @@ from engine.basics.arrays import Array, Floats
 from engine.basics.words import shown
 from engine.measures.base import TIME
 from engine.scan.result import Snapshot
+from ngtui.figures.labels.math_text import in_characters
+from ngtui.figures.labels.typeset import typeset
 from ngtui.figures.layout import Cursor, Layout, all_cursors
-from ngtui.figures.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, legend_entry
 from ngtui.figures.slices import cut, drawn_values, errors_of, positions
-from ngtui.figures.typeset import typeset
 from ngtui.formatting import settings
 
 _MOST_MARKERS = 40

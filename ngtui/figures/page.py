@@ -11,13 +11,13 @@ from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
 from ngtui.figures import overlays, sheets
 from ngtui.figures.curves import CurveFamily, family_key
-from ngtui.figures.labels import quantity_label
+from ngtui.figures.labels.symbols import quantity_label
+from ngtui.figures.labels.typeset import typeset
 from ngtui.figures.layout import Cursor, Form, Layout, point_at
 from ngtui.figures.parts import parts_of
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Figure, Map, Plot, Status, Ticks, reach_of, with_bounds_apart
 from ngtui.figures.slices import cut, declared, drawn_values, positions, quantity, status_names, statuses
-from ngtui.figures.typeset import typeset
 from ngtui.formatting import settings
 from ngtui.presets.preset import Preset
 from ngtui.presets.view_formulas import is_formula

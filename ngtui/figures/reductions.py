@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import cache
 
 from engine.scan.result import Snapshot
-from ngtui.figures.formula_values import with_formulas
 from ngtui.figures.inner_axes.kinds import inner_axes_of
 from ngtui.figures.page import Page
 from ngtui.figures.shapes import Figure
+from ngtui.figures.view.formula_values import with_formulas
 from ngtui.formulas.answer import calculate
 from ngtui.presets.view import View
 

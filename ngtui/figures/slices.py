@@ -16,12 +16,12 @@ from engine.measures.bounds import detail_names
 from engine.measures.lead import lead_error
 from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
-from ngtui.figures.labels import axis_label, meaning, value_label
+from ngtui.figures.labels.math_text import in_characters
+from ngtui.figures.labels.symbols import axis_label, meaning, value_label
+from ngtui.figures.labels.typeset import typeset
 from ngtui.figures.layout import Cursor, point_at
-from ngtui.figures.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import BOUND_STATUSES, Status
-from ngtui.figures.typeset import typeset
 from ngtui.formatting import settings
 from ngtui.presets.view_formulas import is_formula
 from ngtui.wording.measurement import Measurement

@@ -9,8 +9,8 @@ from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.build import finished
+from ngtui.figures.labels.math_text import in_characters
 from ngtui.figures.layout import PART, Cursor, Layout
-from ngtui.figures.math_text import in_characters
 from ngtui.figures.page import Page
 from ngtui.figures.parts import MOST_CURVES, parts_of
 from ngtui.figures.reductions import Reductions

@@ -14,8 +14,8 @@ from matplotlib.patheffects import AbstractPathEffect, withStroke
 from ngtui.drawing.colours import for_matplotlib
 from ngtui.export.printing.lettering import SMALL_POINTS, width_of, wrapped
 from ngtui.export.printing.strokes import GUIDE_WIDTH, Stroke
-from ngtui.figures.compare.placing import THIS_RESULT
-from ngtui.figures.labels import as_math_text
+from ngtui.figures.labels.symbols import as_math_text
+from ngtui.figures.view.compare.placing import THIS_RESULT
 
 HALO: list[AbstractPathEffect] = [withStroke(linewidth=2.0, foreground="white")]
 """Keeps a line visible over any colour of a map."""

@@ -8,7 +8,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.mathtext import MathTextParser
 from matplotlib.textpath import text_to_path
 
-from ngtui.figures.math_text import pieces
+from ngtui.figures.labels.math_text import pieces
 
 TITLE_POINTS, LABEL_POINTS, SMALL_POINTS = 8.5, 8.0, 7.0
 _LEAST_POINTS = 6.0

@@ -16,7 +16,7 @@ from ngtui.export.printing.legends import HALO, LegendEntry, Swatch
 from ngtui.export.printing.lettering import LABEL_POINTS, set_label
 from ngtui.export.printing.scales import label_of, set_ticks
 from ngtui.export.printing.strokes import Stroke, Strokes
-from ngtui.figures.labels import as_math_text
+from ngtui.figures.labels.symbols import as_math_text
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import STATUS_NAMES, Bars, Curve, Map, Plot, Shares, Status
 from ngtui.wording.classes import name_of

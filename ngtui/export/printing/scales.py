@@ -12,7 +12,7 @@ from matplotlib.axis import Axis, XAxis
 from matplotlib.text import Text
 
 from ngtui.export.printing.lettering import height_of, width_of
-from ngtui.figures.labels import as_math_text
+from ngtui.figures.labels.symbols import as_math_text
 from ngtui.figures.scale import Scale
 from ngtui.presets.view import View
 

@@ -9,7 +9,7 @@ from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
 from engine.measures import measure_of
 from ngtui.export.printing.lettering import SMALL_POINTS, height_of, width_of
-from ngtui.figures.labels import as_math_text, quantity_label, short_label
+from ngtui.figures.labels.symbols import as_math_text, quantity_label, short_label
 from ngtui.figures.shapes import Sheet
 
 _BETWEEN_NUMBERS = re.compile(r"(?<=\.\d{3}) ")

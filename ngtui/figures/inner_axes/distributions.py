@@ -15,7 +15,7 @@ from engine.measures.classes import SIZE
 from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
 from ngtui.figures.inner_axes.survival import Survival
-from ngtui.figures.labels import quantity_label
+from ngtui.figures.labels.symbols import quantity_label
 from ngtui.figures.layout import point_at
 from ngtui.figures.page import Page
 from ngtui.figures.scale import Scale

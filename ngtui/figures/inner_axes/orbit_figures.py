@@ -10,7 +10,7 @@ from engine.basics.words import number
 from engine.measures.orbits import ORBIT
 from engine.scan.result import Snapshot
 from ngtui.figures.curves import family_key
-from ngtui.figures.labels import quantity_label
+from ngtui.figures.labels.symbols import quantity_label
 from ngtui.figures.layout import point_at
 from ngtui.figures.page import Page
 from ngtui.figures.scale import Scale

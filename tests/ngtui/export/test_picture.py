@@ -17,7 +17,7 @@ import ngtui
 from engine.basics.errors import InputError
 from ngtui.export import picture as module
 from ngtui.export.picture import picture, picture_and_remarks
-from ngtui.figures.math_text import in_characters
+from ngtui.figures.labels.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Plot, Ticks, legend_entry
 

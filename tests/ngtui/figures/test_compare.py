@@ -13,8 +13,8 @@ from ngtui import scans
 from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.build import panels
-from ngtui.figures.compare import check_comparisons
-from ngtui.figures.compare.sources import read
+from ngtui.figures.view.compare import check_comparisons
+from ngtui.figures.view.compare.sources import read
 from ngtui.presets import library
 from tests.support.summaries import computed
 

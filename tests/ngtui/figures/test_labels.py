@@ -10,8 +10,8 @@ from engine.experiment.parameters import PARAMETERS, label
 from engine.measures import MEASURES
 from engine.measures.quantities import Quantity
 from ngtui.export.printing.lettering import first_mistake
-from ngtui.figures.labels import as_math_text, axis_label, quantity_label, settings_label, symbol
-from ngtui.figures.math_text import in_characters
+from ngtui.figures.labels.math_text import in_characters
+from ngtui.figures.labels.symbols import as_math_text, axis_label, quantity_label, settings_label, symbol
 from ngtui.figures.slices import positions
 
 QUANTITIES = [each for measure in MEASURES.values() for each in measure.quantities]

@@ -13,9 +13,9 @@ from ngtui.cli import arguments
 from ngtui.drawing.style import TerminalStyle
 from ngtui.export.printing.lettering import first_mistake
 from ngtui.figures.build import panels
-from ngtui.figures.math_text import in_characters
+from ngtui.figures.labels.math_text import in_characters
+from ngtui.figures.labels.typeset import typeset
 from ngtui.figures.shapes import Status
-from ngtui.figures.typeset import typeset
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
 from ngtui.presets.view import KINDS, View

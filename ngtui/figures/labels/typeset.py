@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from engine.basics.errors import InputError
 from engine.experiment.parameters import find
-from ngtui.figures.labels import symbol
+from ngtui.figures.labels.symbols import symbol
 from ngtui.formulas.syntax import parse
 
 _SIGNS: dict[type, str] = {ast.Add: " + ", ast.Sub: " - ", ast.Mult: r"\,", ast.Div: "/"}

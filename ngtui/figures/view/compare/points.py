@@ -12,9 +12,9 @@ from engine.basics.text import listed
 from engine.experiment.parameters import PARAMETERS, find, letters
 from engine.measures import MEASURES, measure_of, quantity_names
 from engine.measures.base import TIME
-from ngtui.figures.compare.table import PointColumn
-from ngtui.figures.compare.target import CRITICAL, RECIPROCALS, Compared, Target, inverted
 from ngtui.figures.shapes import Curve
+from ngtui.figures.view.compare.table import PointColumn
+from ngtui.figures.view.compare.target import CRITICAL, RECIPROCALS, Compared, Target, inverted
 
 _AXES = {*PARAMETERS, TIME, "node"}
 _ERROR = re.compile(

@@ -7,10 +7,10 @@ import numpy as np
 from engine.basics.arrays import Flags, Floats
 from engine.basics.errors import InputError
 from engine.basics.text import counted
-from ngtui.figures.compare.target import Compared
 from ngtui.figures.page import Page
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import BOUND_STATUSES, STATUS_NAMES, Curve, Map, Plot, reach_of
+from ngtui.figures.view.compare.target import Compared
 
 THIS_RESULT = "this result"
 """Names a single curve, which by itself needs no legend."""

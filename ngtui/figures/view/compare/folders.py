@@ -16,12 +16,12 @@ from engine.measures.bounds import Bound
 from engine.measures.classes import class_axis
 from engine.measures.orbits import ORBIT
 from engine.scan.result import Snapshot
-from ngtui.figures.compare.target import CRITICAL, RECIPROCALS, Compared, Target, inverted, value_at
 from ngtui.figures.layout import Layout
 from ngtui.figures.page import Page
 from ngtui.figures.parts import parts_of
 from ngtui.figures.reductions import Reductions
 from ngtui.figures.shapes import Curve, Plot
+from ngtui.figures.view.compare.target import CRITICAL, RECIPROCALS, Compared, Target, inverted, value_at
 from ngtui.presets.preset import Preset
 from ngtui.presets.view import View
 

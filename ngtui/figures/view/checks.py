@@ -32,6 +32,6 @@ def check_view(preset: Preset, given: Collection[str]) -> None:
         drawable = joined(each.name for each in measure.quantities if each.drawable and not each.optional)
         raise InputError(f"view.show: measure={measure.name} cannot show {missing[0]}. Use {drawable}, or a formula.")
     if "compare" in keys:
-        from ngtui.figures.compare import check_comparisons  # it needs NumPy
+        from ngtui.figures.view.compare import check_comparisons  # it needs NumPy
 
         check_comparisons(view, experiment)

@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.basics.errors import InputError
 from engine.basics.words import with_error
-from ngtui.figures.formula_values import Calculate
 from ngtui.figures.layout import point_at
 from ngtui.figures.page import Page
 from ngtui.figures.shapes import Curve, Map, Plot
+from ngtui.figures.view.formula_values import Calculate
 from ngtui.formatting import settings
 
 _POINTS = 65

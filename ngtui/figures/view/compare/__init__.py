@@ -6,13 +6,13 @@ from engine.basics.errors import InputError
 from engine.basics.text import printable
 from engine.experiment import Experiment
 from engine.scan.result import Snapshot
-from ngtui.figures.compare.placing import over_map, over_plot, placed
-from ngtui.figures.compare.sources import compared, read
-from ngtui.figures.compare.styles import Pens
-from ngtui.figures.compare.target import Target
 from ngtui.figures.layout import Layout, first_cursor
 from ngtui.figures.page import Page
 from ngtui.figures.shapes import Curve, Map, Plot
+from ngtui.figures.view.compare.placing import over_map, over_plot, placed
+from ngtui.figures.view.compare.sources import compared, read
+from ngtui.figures.view.compare.styles import Pens
+from ngtui.figures.view.compare.target import Target
 from ngtui.presets.view import View
 
 

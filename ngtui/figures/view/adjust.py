@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
-from ngtui.figures.math_text import in_characters
+from ngtui.figures.labels.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Bars, Map, Plot, Status, reach_of
 from ngtui.presets.view import View

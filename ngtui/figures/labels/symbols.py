@@ -8,7 +8,7 @@ from engine.basics.words import shown
 from engine.experiment.parameters import PARAMETERS, label
 from engine.measures.base import TIME
 from engine.measures.quantities import Quantity
-from ngtui.figures.math_text import GREEK
+from ngtui.figures.labels.math_text import GREEK
 from ngtui.presets.outline import NETWORK_NAMES
 
 

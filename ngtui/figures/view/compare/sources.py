@@ -8,12 +8,12 @@ from engine.basics.errors import InputError
 from engine.basics.text import printable
 from engine.scan.result import Snapshot
 from ngtui import scans
-from ngtui.figures.compare.folders import from_result
-from ngtui.figures.compare.target import Compared, Target
+from ngtui.figures.view.compare.folders import from_result
+from ngtui.figures.view.compare.target import Compared, Target
 from ngtui.presets import library
 
 if TYPE_CHECKING:  # the reader of tables imports numba, which a figure without a file of points should not wait for
-    from ngtui.figures.compare.table import PointColumn
+    from ngtui.figures.view.compare.table import PointColumn
 
 
 def read(path: str) -> "Snapshot | list[PointColumn]":
@@ -35,7 +35,7 @@ def _read_once(path: Path, sizes_and_times: frozenset[tuple[int, int]]) -> "Snap
     try:
         if path.is_dir():
             return scans.stored(library.from_folder(path))
-        from ngtui.figures.compare.table import read_columns
+        from ngtui.figures.view.compare.table import read_columns
 
         return read_columns(path)
     except InputError as error:
@@ -47,6 +47,6 @@ def compared(source: "Snapshot | list[PointColumn]", target: Target) -> list[Com
         raise InputError("there is no axis to draw it along. Give a parameter several values, or view.compare=none.")
     if isinstance(source, Snapshot):
         return list(from_result(source, target))
-    from ngtui.figures.compare.points import from_columns
+    from ngtui.figures.view.compare.points import from_columns
 
     return list(from_columns(source, target))

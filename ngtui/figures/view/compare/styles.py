@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 
 from engine.measures import measure_of
-from ngtui.figures.compare.target import Compared, Target
 from ngtui.figures.shapes import Curve, Map, Plot, legend_entry
+from ngtui.figures.view.compare.target import Compared, Target
 from ngtui.formatting import settings
 
 _ON_PLOTS = ("2", "3", "4", "5", "1", "0")
