@@ -16,7 +16,7 @@ from ngtui.formulas.terms import Formula, Term
 
 _MOST_LISTED = 3
 _FALSE_ALARMS = 0.01
-"""The share of truly straight lines with errors that are said to fit badly."""
+"""The chance, at most, that data from a truly straight line are said to fit it badly."""
 _LARGEST_MISS = 0.03
 """Without errors, a line fits badly if it misses a point by more than this share of the range of y."""
 
