@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 from engine.basics.errors import InputError, suggest
+from engine.basics.syntax import FormulaError, parse, span, tidied
 from engine.basics.text import joined, quoted
 from engine.experiment.parameters import PARAMETERS
-from ngtui.formulas.syntax import FormulaError, parse, span, tidied
 from ngtui.formulas.vocabulary import Vocabulary
 
 _SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}

@@ -7,8 +7,8 @@ from engine.basics.errors import InputError
 from engine.basics.text import printable
 from engine.experiment import read_settings
 from engine.experiment.parameters import find
+from engine.experiment.tables import checked
 from engine.experiment.values import real
-from ngtui.presets.tables import checked
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,13 @@ from engine.basics.errors import InputError
 from engine.basics.text import printable
 from engine.experiment import Experiment, Source
 from engine.experiment.parameters import PARAMETERS, letters
+from engine.experiment.tables import checked, line_of, read_toml
 from engine.experiment.values import Range, spell
 from engine.measures import measure_of
 from engine.store.manifest import continues
 from ngtui.figures.layout import Layout
 from ngtui.presets.changes import changes, in_words, spelt_settings
 from ngtui.presets.claims import Check, ReferenceTable
-from ngtui.presets.tables import checked, line_of, read_toml
 from ngtui.presets.view import View
 from ngtui.presets.view_formulas import ViewFormulas
 

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
+from engine.basics.syntax import parse as parse_formula
+from engine.basics.syntax import tidied
 from engine.basics.text import printable, quoted
 from engine.experiment.parameters import find, letters
 from engine.experiment.reading import located
+from engine.experiment.tables import checked
 from engine.experiment.values import Axis, Tie, parse, real, unquoted
 from engine.measures import quantity_names
-from ngtui.formulas.syntax import parse as parse_formula
-from ngtui.formulas.syntax import tidied
-from ngtui.presets.tables import checked
 
 OVERLAYS = ("theory", "tie", "majority")
 LIVE_VIEWS = ("densities", "triangle", "agents", "bands", "lattice")

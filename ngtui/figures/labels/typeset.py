@@ -6,9 +6,9 @@ from contextlib import suppress
 from functools import lru_cache
 
 from engine.basics.errors import InputError
+from engine.basics.syntax import parse
 from engine.experiment.parameters import find
 from ngtui.figures.labels.symbols import symbol
-from ngtui.formulas.syntax import parse
 
 _SIGNS: dict[type, str] = {ast.Add: " + ", ast.Sub: " - ", ast.Mult: r"\,", ast.Div: "/"}
 _SIGNS |= {ast.Lt: " < ", ast.LtE: r" \leq ", ast.Gt: " > ", ast.GtE: r" \geq ", ast.Eq: " = ", ast.NotEq: r" \neq "}

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.basics.arrays import Values
 from engine.basics.errors import InputError
+from engine.basics.syntax import FormulaError
 from engine.measures.base import most_replicas
 from engine.scan.result import Snapshot
 from ngtui.formulas.answer import Answer
-from ngtui.formulas.syntax import FormulaError
 from ngtui.presets.view import View
 from ngtui.presets.view_formulas import ViewFormulas
 
