@@ -14,7 +14,7 @@ from engine.basics.arrays import Array
 from engine.basics.errors import InputError
 from engine.basics.text import joined
 from engine.experiment import FILE_PARAMETERS
-from engine.experiment.parameters import find
+from engine.experiment.parameters import find, letters
 from engine.networks.attributes.objects import is_table
 from engine.networks.catalogue import Networks
 from engine.networks.objects import is_network
@@ -185,7 +185,7 @@ def _with_objects_named(
         return value
 
     naming = {"network": graphs, "nodes": tables}
-    return {name: naming.get(find(name).name, lambda same: same)(raw) for name, raw in parameters.items()}
+    return {name: naming.get(letters(name), lambda same: same)(raw) for name, raw in parameters.items()}
 
 
 def _with_objects_kept(value: Any, objects: Mapping[str, Any]) -> Any:
@@ -213,8 +213,8 @@ def run(
     """Run a preset, an experiment file or a result folder, with `parameters` on top.
 
     A parameter with several values is an axis. `network` may also be a networkx graph or a SciPy sparse matrix,
-    and `nodes` a dictionary or a pandas DataFrame. `cases` names groups of settings that change together, as the
-    table [cases] of a file does.
+    `nodes` a dictionary or a pandas DataFrame, and `game` a dictionary with the keys of a game file. `cases` names
+    groups of settings that change together, as the table [cases] of a file does.
     Nothing is written unless `out` or `source` names a result folder, which is resumed, or given more `replicas`.
     `scheduler` is a Dask client or a scheduler's address. Raises InputError for an invalid request, and RunError when
     a valid one cannot be finished.
@@ -230,7 +230,7 @@ def run(
         raise InputError("cases should map names to settings, as in {'sparse': {'network': 'er', 'degree': 4}}.")
     # What is taken from a graph or a table depends on the other settings, so those are settled first.
     preset = applied(lambda _: "graph:", lambda _: "table:")
-    if any(find(name).name in FILE_PARAMETERS for name in chain(parameters, *(cases or {}).values())):
+    if any(letters(name) in FILE_PARAMETERS for name in chain(parameters, *(cases or {}).values())):
         draft, inputs = preset.experiment, networks.inputs
         names: dict[int, str] = {}
 
@@ -241,5 +241,6 @@ def run(
         preset = applied(name_graph, lambda table: inputs.adopt_table(table, with_graphs))
     writer = scans.writer_for(preset, None if out is None else Path(out), automatic=False)
     snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks))
-    _warn([*preset.experiment.idle_notes(find(name).name for name in parameters), *snapshot.notes])
+    names_given = (find(name, preset.experiment.parameters).name for name in parameters)
+    _warn([*preset.experiment.idle_notes(names_given), *snapshot.notes])
     return Result(preset, snapshot, networks)

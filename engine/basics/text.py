@@ -49,6 +49,10 @@ def printable(text: object) -> str:
     return "".join(sign if sign.isprintable() else " " if sign.isspace() else "?" for sign in str(text))
 
 
+def one_line(text: object) -> str:
+    return " ".join(printable(text).split())
+
+
 def quoted(text: object, limit: int = 60) -> str:
     """A user's words, fit to appear in a message."""
     line = printable(text)

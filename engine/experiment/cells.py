@@ -8,7 +8,9 @@ from functools import cached_property
 from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.basics.lazy import np
 from engine.experiment.experiment import Experiment
-from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS
+from engine.experiment.games.game import FIELDS
+from engine.experiment.games.sums import check_sums
+from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS, is_frequency
 from engine.experiment.values import Tie
 
 _OFF = {"t_stop": math.inf, "stop_after": math.inf, "t_del": 0.0}
@@ -43,8 +45,9 @@ class Cells:
     def with_values(self, **columns: float | Floats) -> "Cells":
         """The same cells with some parameters replaced. One that is not `per_cell` takes the first cell's value."""
         filled = {name: np.full(self.size, column, dtype=float) for name, column in columns.items()}
-        shared = {name: 0.0 if PARAMETERS[name].per_cell else float(column[0]) for name, column in filled.items()}
-        setup = Experiment({**self.setup.given, **shared})
+        declared = self.setup.parameters
+        shared = {name: 0.0 if declared[name].per_cell else float(column[0]) for name, column in filled.items()}
+        setup = replace(self.setup, given={**self.setup.given, **shared})
         return Cells(setup, {**self.varied, **filled}, self.size, self.run)
 
     def __getitem__(self, slot: str) -> Floats:
@@ -62,7 +65,7 @@ class Cells:
             return self.varied[name]
         value = self.setup[name]
         if isinstance(value, Tie):
-            return np.minimum(value.factor * self._named(value.source), PARAMETERS[name].high)
+            return np.minimum(value.factor * self._named(value.source), self.setup.parameters[name].high)
         return np.full(self.size, _OFF.get(name, np.nan) if value is None else value, dtype=float)
 
     def _resolve(self, slot: str) -> Floats:
@@ -73,11 +76,12 @@ class Cells:
         if name is None and slot in ("n_a0", "n_b0"):
             other = "n_b0" if slot == "n_a0" else "n_a0"
             room = 1 - self[other] if self.setup.owner(other) else np.ones(self.size)
-            return np.minimum(self.setup.start_densities()[slot], room)
+            takes_the_rest = self.setup.owner(other) and self.setup.lacks_undecided
+            return room if takes_the_rest else np.minimum(self.setup.start_densities()[slot], room)
         if name is None:
             name = next((short for short in ("alpha", "tau") if slot in PARAMETERS[short].slots), slot)
         column = self._named(name)
-        if name.startswith("nu"):
+        if is_frequency(name):
             return 1 / column
         return column * self["tau_b"] if name == "phi" else column
 
@@ -85,6 +89,31 @@ class Cells:
     def rates(self) -> Floats:
         """Columns: B → AB and AB → A by field A, then A → AB and AB → B by field B."""
         return np.column_stack([self[slot] for slot in ("alpha_b", "alpha_ab", "gamma_a", "gamma_ab")])
+
+    @cached_property
+    def strengths(self) -> Floats:
+        """The greatest chance that a message moves an agent: (cell, field)."""
+        if not (game := self.setup.game):
+            return np.asarray(self.rates.reshape(-1, 2, 2).max(axis=2))
+        moved = np.zeros((self.size, 2, len(game.states)))
+        for field_number, key in enumerate(FIELDS):
+            for index, _, old, _ in game.changes(key):
+                moved[:, field_number, old] += self.chances[key][:, index]
+        return np.asarray(moved.max(axis=2))
+
+    @cached_property
+    def chances(self) -> dict[str, Floats]:
+        """Of the lines in each list of a general game: (cell, line). Those of a field that is absent are 0."""
+        game, fields = self.setup.game, self.setup["fields"]
+        assert game
+        values = {name: self[name] for name in game.names}
+        if self.setup.solved:  # a scan is checked beforehand, but a search tries values of its own
+            check_sums(game.varying_sums(fields), game, values)
+        found = {key: np.zeros((self.size, len(lines))) for key, lines in game.lines.items()}
+        for key in found.keys() - FIELDS[fields:]:
+            for chance, indices in game.by_chance[key]:
+                found[key][:, indices] = np.reshape(chance.at(values), (-1, 1))
+        return {key: each.clip(0, 1) for key, each in found.items()}
 
     @property
     def possible(self) -> Flags:

@@ -2,7 +2,7 @@
 
 from engine.basics.errors import InputError
 from engine.experiment.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS
+from engine.experiment.parameters import is_frequency
 from engine.experiment.values import Axis, Range, Tie
 
 MAX_MESSAGES = 1e8
@@ -12,11 +12,10 @@ MAX_SWEEPS = 1e11
 def check_settings(variant: Experiment) -> None:
     """Raise InputError if a tie has no value to follow, or if settings contradict each other."""
     _check_ties(variant)
-    for name, value in variant.given.items() if not variant.has_agents else ():
-        if PARAMETERS[name].heterogeneous and value != PARAMETERS[name].default:
-            raise InputError(
-                f"{name} tells agents apart, which method={variant['method']} cannot. Add method=agents, or drop it."
-            )
+    for name in variant.heterogeneous_settings if not variant.has_agents else ():
+        raise InputError(
+            f"{name} tells agents apart, which method={variant['method']} cannot. Add method=agents, or drop it."
+        )
     for name in ("times_a", "times_b") if variant["timing"] == "steady" else ():
         if variant[name] is not None:
             raise InputError(f"{name} lists pulses, which timing=steady does not have. Drop one of the two.")
@@ -30,7 +29,7 @@ def extent(variant: Experiment, name: str, default: float = 0.0) -> tuple[float,
     """The least and greatest value that a given numeric parameter takes."""
     value = variant.given.get(name, default)
     if isinstance(value, Tie):
-        low, high = extent(variant, value.source, PARAMETERS[value.source].default or 0.0)
+        low, high = extent(variant, value.source, variant.parameters[value.source].default or 0.0)
         return low * value.factor, high * value.factor
     if isinstance(value, Axis):
         ends = (value.start, value.stop) if isinstance(value, Range) else value.values
@@ -44,23 +43,23 @@ def periods(variant: Experiment) -> tuple[float, float]:
     ends: list[float] = []
     for side in variant.sides:
         name = variant.owner(f"tau_{side}") or "tau"
-        ends += [1 / end if name.startswith("nu") else end for end in extent(variant, name, 2.0)]
+        ends += [1 / end if is_frequency(name) else end for end in extent(variant, name, 2.0)]
     return min(ends), max(ends)
 
 
 def _check_ties(variant: Experiment) -> None:
-    solved = variant.solved
+    solved, declared = variant.solved, variant.parameters
     for name, tie in variant.given.items():
         if not isinstance(tie, Tie):
             continue
         source = variant.given.get(tie.source)
-        if not PARAMETERS[tie.source].per_cell or isinstance(source, Tie) or (source is None and tie.source != solved):
+        if not declared[tie.source].per_cell or isinstance(source, Tie) or (source is None and tie.source != solved):
             raise InputError(f"{name} is tied to {tie.source}, which has no value to lend. Give one of them a number.")
         low, high = extent(variant, name)
-        if tie.source != solved and not PARAMETERS[name].low <= low <= high <= PARAMETERS[name].high + 1e-12:
+        if tie.source != solved and not declared[name].low <= low <= high <= declared[name].high + 1e-12:
             raise InputError(
                 f"{name} = {tie.factor:g} × {tie.source} runs from {low:g} to {high:g}, outside "
-                f"{PARAMETERS[name].allowed}. Narrow {tie.source}."
+                f"{declared[name].allowed}. Narrow {tie.source}."
             )
 
 

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, get_args
 
-Kind = Literal["number", "integer", "choice", "flag", "network", "table", "text", "times", "parameter"]
+Kind = Literal["number", "integer", "choice", "flag", "network", "table", "text", "times", "parameter", "game"]
 Group = Literal["model", "field A", "field B", "start", "network", "run"]
+_WITH_FILES = ("network", "table", "game")
 GROUPS: tuple[Group, ...] = get_args(Group)
 
 AGENTS = {"method": ("agents",)}
 DYNAMIC = {"method": ("meanfield", "agents")}
+BUILT_IN = {"game": ("naming",)}
 TWO = {"fields": (2,)}
 FILE = {**AGENTS, "network": ("file",)}
 READ = {**AGENTS, "network": ("file", "graph", "karate")}
@@ -84,7 +86,7 @@ class Parameter:
         if self.kind == "parameter":
             return "any continuous parameter of the game, the media or the network"
         other = {"flag": "true, false", "times": "a list of times, or none", "text": f"text, or {self.unset or 'auto'}"}
-        return other.get(self.kind) or ", ".join(self.choices) + ", or a file" * (self.kind in ("network", "table"))
+        return other.get(self.kind) or ", ".join(self.choices) + ", or a file" * (self.kind in _WITH_FILES)
 
 
 def share(name: str, symbol: str, text: str, scan: str = "0:1:64", **more: Any) -> Parameter:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,14 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import AGENTS
+from engine.experiment.games.game import SIDES, Game
+from engine.experiment.games.layer import labels_in, labels_played, read_layer
+from engine.experiment.games.library import GameFinder, read_stored
+from engine.experiment.games.parameters import is_used_by, with_those_of
 from engine.experiment.layers import (
     FIELD_B_SLOTS,
     Settings,
     check_no_media,
-    giving_way,
     is_effectiveness,
     media_in,
     overridden,
@@ -23,8 +26,21 @@ from engine.experiment.layers import (
     without_media,
     without_solved,
 )
-from engine.experiment.parameters import PARAMETERS, network_kind, table_kind
-from engine.experiment.reading import FILE_PARAMETERS, Source, is_file, read_cases, read_settings, with_paths_changed
+from engine.experiment.parameters import (
+    NAMING,
+    PARAMETERS,
+    Declared,
+    is_frequency,
+    network_kind,
+    slots_of,
+    table_kind,
+)
+from engine.experiment.reading import (
+    FILE_PARAMETERS,
+    Source,
+    is_file,
+    with_paths_changed,
+)
 from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, plain, unquoted
 
 ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
@@ -48,20 +64,52 @@ class Experiment:
     given: Settings = field(default_factory=dict)
     cases: Mapping[str, Settings] = field(default_factory=dict)
     """Named groups of settings that change together, along the axis `case`."""
+    games: Mapping[str, Game] = field(default_factory=dict)
+    """By their values of `game`. It is empty if only the built-in one is played. A variant keeps those of the whole."""
 
     def override(
-        self, source: Source, folder: Path | None = None, cases: Mapping[str, Source] | None = None
+        self,
+        source: Source,
+        folder: Path | None = None,
+        cases: Mapping[str, Source] | None = None,
+        stored_games: Mapping[str, Game] | None = None,
     ) -> "Experiment":
         """This experiment with the settings of a later source, checked as a whole.
 
         If that source has `cases`, they replace the present ones, and beat its other settings as they do in a file.
         """
-        new = read_settings(source, folder)
-        if cases is None:
-            kept = {label: giving_way(case, new) for label, case in self.cases.items()}
-            return Experiment(self.given, kept)._with(new)
-        given = {name: value for name, value in self.given.items() if name != "case"}
-        return Experiment(given, read_cases(cases, folder))._with(new)
+        finder = GameFinder(self.games, stored_games or {}, folder)
+        layer = read_layer(self.given, self.cases, finder, source, cases, folder)
+        return Experiment(layer.earlier, layer.cases, layer.games)._with(layer.new)
+
+    @cached_property
+    def game_labels(self) -> tuple[str, ...]:
+        """The values that `game` takes, on its axis or in the cases."""
+        return labels_played(self.given, self.cases)
+
+    @property
+    def general_games(self) -> list[Game]:
+        """Those that are played here, other than the built-in one."""
+        return [self.games[label] for label in self.game_labels if label != NAMING]
+
+    @property
+    def game(self) -> Game | None:
+        """The game of a variant, or None if it is the built-in one."""
+        return None if (label := self["game"]) == NAMING else self.games[label]
+
+    @property
+    def states_of_games(self) -> list[tuple[str, ...]]:
+        """For each game of the whole experiment."""
+        return [game.states for game in self.games.values()] or [SIDES]
+
+    @property
+    def parameters(self) -> Declared:
+        """The declarations of ngtui's parameters, and of those of the games."""
+        return self._with_those_of_games if self.games else PARAMETERS
+
+    @cached_property
+    def _with_those_of_games(self) -> Declared:
+        return with_those_of(self.general_games, self.games.values())
 
     def _with(self, new: Settings) -> "Experiment":
         cases_set_fields = any("fields" in case for case in self.cases.values())
@@ -70,12 +118,16 @@ class Experiment:
             check_no_media(new)
             idle = FIELD_B_SLOTS if new.get("fields", self["fields"]) in (0, 1) else idle
         for name, value in new.items():
-            if value is not None and PARAMETERS[name].slots <= idle:
+            if value is not None and slots_of(name) <= idle:
                 raise InputError(f"{name} describes field B, but there is no such field. Add fields=2, or drop {name}.")
-        solved = Experiment(overridden(self.given, new)).solved
+        solved = Experiment(merged := overridden(self.given, new)).solved
+        if (asked := merged.get("solve")) and asked not in self.parameters:
+            if solved:
+                raise InputError(f"solve={solved} names a parameter of another game. Give solve a new value too.")
+            return replace(self, given={name: at for name, at in self.given.items() if name != "solve"})._with(new)
         wants_medium = media_in(new) or (is_effectiveness(solved) and solved != self.solved)
         given = overridden(with_field_switched_on(self.given) if wants_medium else self.given, new, idle)
-        given = {name: value for name, value in given.items() if not PARAMETERS[name].slots <= idle}
+        given = {name: value for name, value in given.items() if not slots_of(name) <= idle}
         if given.get("fields") == 0 and not cases_set_fields:
             given = without_media(given)
         if isinstance(chosen := new.get("case"), Listed | str):
@@ -85,7 +137,7 @@ class Experiment:
                 raise InputError(f"{solved} is solved for, so it cannot be an axis. Drop it, or change solve.")
             # A part of the solved parameter may be held fixed, but not by a value from before it was solved for.
             given = without_solved(given, solved, idle, may_be_held=given if solved == self.solved else new)
-        return Experiment(given, self.cases)._checked()
+        return replace(self, given=given)._checked()
 
     def _as_labelled(self, chosen: Listed | str) -> Listed | str:
         """Reading a value strips spaces and quotation marks, which the label of a case may have."""
@@ -121,7 +173,7 @@ class Experiment:
     @property
     def variant_axes(self) -> tuple[str, ...]:
         """The axes whose values cannot share a batch, such as method and network."""
-        return tuple(name for name in self.axes if not PARAMETERS[name].per_cell)
+        return tuple(name for name in self.axes if not self.parameters[name].per_cell)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -134,7 +186,7 @@ class Experiment:
     def __getitem__(self, name: str) -> Any:
         if name in self.given:
             return self.given[name]
-        parameter = PARAMETERS[name]
+        parameter = PARAMETERS.get(name) or self.parameters[name]
         return parameter.default_for(self["measure"]) if parameter.other_defaults else parameter.default
 
     def at(self, point: Mapping[str, Any]) -> "Experiment":
@@ -145,8 +197,8 @@ class Experiment:
             case = {name: value for name, value in self.cases[label].items() if name != self.solved}
             switches_on = self["fields"] == 0 and media_in(case)  # but not where the 0 is a value of an axis
             given = overridden(with_field_switched_on(given) if switches_on else given, case)
-            return Experiment(without_media(given) if given.get("fields") == 0 else given)
-        return Experiment(given, self.cases)
+            return Experiment(without_media(given) if given.get("fields") == 0 else given, {}, self.games)
+        return Experiment(given, self.cases, self.games)
 
     def points(self, names: Iterable[str]) -> Iterator[dict[str, Any]]:
         """Every combination of values on the named axes, the last one changing fastest."""
@@ -180,9 +232,19 @@ class Experiment:
 
     @property
     def tells_agents_apart(self) -> bool:
-        if self.solved and PARAMETERS[self.solved].heterogeneous:
-            return True
-        return any(PARAMETERS[name].heterogeneous and self[name] != PARAMETERS[name].default for name in self.given)
+        return bool(self.heterogeneous_settings or (self.solved and self.parameters[self.solved].heterogeneous))
+
+    @property
+    def heterogeneous_settings(self) -> list[str]:
+        """The given parameters that tell agents apart, in the game or in the results."""
+        declared = self.parameters
+        names = [name for name in self.given if declared[name].heterogeneous and self[name] != declared[name].default]
+        return [name for name in names if name != "by" or self.partition]
+
+    @property
+    def partition(self) -> str | None:
+        """What `by` sorts the agents by, if it sorts them into classes that stay the same throughout a run."""
+        return None if self["by"] in ("none", "state") else str(self["by"])
 
     @property
     def plays_agents_alike(self) -> bool:
@@ -206,19 +268,25 @@ class Experiment:
 
     @property
     def files(self) -> list[str]:
-        """The paths of the input files that are named anywhere, in order."""
+        """The paths of the networks and tables that are named anywhere, in order."""
         found: list[Any] = []
         for settings, name in itertools.product((self.given, *self.cases.values()), FILE_PARAMETERS):
             value = settings.get(name)
             found += [each for each in (value.values if isinstance(value, Listed) else [value]) if is_file(name, each)]
         return list(dict.fromkeys(found))
 
+    @property
+    def game_files(self) -> list[str]:
+        """The paths that games were read from. Unlike `files`, they are not needed again."""
+        return [label for label in self.games if is_file("game", label)]
+
     def with_files(self, paths: Mapping[str, str]) -> "Experiment":
         """The experiment with other paths for some of its input files."""
         given, *cases = (
             with_paths_changed(each, lambda old: paths.get(old, old)) for each in (self.given, *self.cases.values())
         )
-        return Experiment(given, dict(zip(self.cases, cases, strict=True)))
+        games = {paths.get(label, label): game for label, game in self.games.items()}
+        return Experiment(given, dict(zip(self.cases, cases, strict=True)), games)
 
     def applies(self, name: str) -> bool:
         """Whether the parameter has an effect anywhere in the experiment."""
@@ -228,7 +296,8 @@ class Experiment:
             return True
         if name == "missing" and any(each.has_agents and (each["nodes"] or each["group"]) for each in self.variants):
             return True
-        return any(variant._meets(PARAMETERS[name].needs) for variant in self.variants)
+        needs = self.parameters[name].needs
+        return any(variant._meets(needs) and is_used_by(variant.game, name) for variant in self.variants)
 
     def _meets(self, needs: Mapping[str, tuple[Any, ...]]) -> bool:
         return all(self._kind_of(name) in allowed for name, allowed in needs.items())
@@ -241,8 +310,8 @@ class Experiment:
     def owner(self, slot: str) -> str | None:
         """The most specific name, given or solved for, that sets a model quantity."""
         names = [*self.given, solved] if (solved := self.solved) else list(self.given)
-        setters = [name for name in reversed(names) if slot in PARAMETERS[name].slots]
-        return min(setters, key=lambda name: len(PARAMETERS[name].slots), default=None)
+        setters = [name for name in reversed(names) if slot in slots_of(name)]
+        return min(setters, key=lambda name: len(slots_of(name)), default=None)
 
     @property
     def asymmetric_parameters(self) -> list[str]:
@@ -250,25 +319,39 @@ class Experiment:
         return [name for name in ONE_SIDED if name in self.given and self[name] != (PARAMETERS[name].default or 0)]
 
     def to_plain(self) -> dict[str, Any]:
-        """The tables `parameters` and `cases` as a file holds them."""
-        given = {name: PARAMETERS[name].unset if value is None else plain(value) for name, value in self.given.items()}
-        tables: dict[str, Any] = {"parameters": given}
+        """The tables `parameters`, `cases` and `games` as a file holds them."""
+
+        def in_plain(settings: Settings) -> dict[str, Any]:
+            return {name: self.parameters[name].unset if at is None else plain(at) for name, at in settings.items()}
+
+        tables: dict[str, Any] = {"parameters": in_plain(self.given)}
         if self.cases:
-            tables["cases"] = {label: Experiment(case).to_plain()["parameters"] for label, case in self.cases.items()}
+            tables["cases"] = {label: in_plain(case) for label, case in self.cases.items()}
+        if labels := [label for label in labels_in(self.given, *self.cases.values()) if label != NAMING]:
+            tables["games"] = {label: self.games[label].to_plain() for label in labels}
         return tables
 
     @staticmethod
     def from_plain(tables: Mapping[str, Any], folder: Path | None = None) -> "Experiment":
         """Within one file, a case beats the common parameters."""
-        return Experiment().override(tables.get("parameters", {}), folder, tables.get("cases", {}))
+        games = read_stored(tables.get("games", {}))
+        experiment = Experiment().override(tables.get("parameters", {}), folder, tables.get("cases", {}), games)
+        for label in games.keys() - experiment.games.keys():
+            raise InputError(f"the game {quoted(label)} in [games] is not played. Name it in game, or remove it.")
+        return experiment
 
     def start_densities(self) -> dict[str, float]:
         """Defaults for n_a0 and n_b0. The one not given makes room for the other."""
         usual = {"n_a0": 0.5, "n_b0": 0.5} if self["fields"] == 2 else {"n_a0": 0.0, "n_b0": 1.0}
         for name, other in (("n_a0", "n_b0"), ("n_b0", "n_a0")):
             if isinstance(taken := self.given.get(other), float):
-                usual[name] = min(usual[name], round(1 - taken, 15))
+                usual[name] = min(1 if self.lacks_undecided else usual[name], round(1 - taken, 15))
         return usual
+
+    @property
+    def lacks_undecided(self) -> bool:
+        """Whether no game here has a state for the side AB, so that whoever does not start in A starts in B."""
+        return NAMING not in self.game_labels and not any("AB" in game.sides for game in self.general_games)
 
     def value_of(self, name: str) -> Value:
         """The value in force, whether given, inherited from a shorthand or a default. None if it varies."""
@@ -278,16 +361,17 @@ class Experiment:
             return self.given[name]
         if name in ("n_a0", "n_b0"):
             varies = any(isinstance(self.given.get(other), Axis | Tie) for other in ("n_a0", "n_b0", "fields"))
+            varies |= len(self.game_labels) > 1 and bool(self.given.keys() & {"n_a0", "n_b0"})
             return None if varies or self.solved in ("n_a0", "n_b0") else self.start_densities()[name]
-        slots = PARAMETERS[name].slots - (FIELD_B_SLOTS if self["fields"] in (0, 1) else frozenset())
-        if name in ("phi", "t_del") or not slots & PARAMETERS["alpha"].slots.union(PARAMETERS["tau"].slots):
+        slots = slots_of(name) - (FIELD_B_SLOTS if self["fields"] in (0, 1) else frozenset())
+        if name in ("phi", "t_del") or not slots & slots_of("alpha").union(slots_of("tau")):
             default: Value = self[name]
             return None if any(map(self.owner, slots)) else default
         owners = {self.owner(slot) or ("tau" if slot.startswith("tau") else "alpha") for slot in slots}
         owner = owners.pop()
         if owners or not isinstance(self[owner], float) or self.solved == owner:
             return None
-        return float(1 / self[owner] if owner.startswith("nu") != name.startswith("nu") else self[owner])
+        return float(1 / self[owner] if is_frequency(owner) != is_frequency(name) else self[owner])
 
     def resolved(self) -> dict[str, Any]:
         """The settings given, and the defaults that apply, without regard to cases. This identifies a result folder.
@@ -295,24 +379,25 @@ class Experiment:
         What a result states about itself is narrower: see `engine.scan.recorded`.
         """
         resolved = {name: list(axis.values) for name, axis in self.axes.items()}
-        taken = {PARAMETERS[name].slots for name in self.given}
+        taken = {slots_of(name) for name in self.given}
         unsaid = {"beta", "gamma", *(name for case in self.cases.values() for name in case)}
         if self.solved and self["fields"] not in (0, 1):
             unsaid.update(ONE_SIDED)  # naming one side would change the goal
-        for name, parameter in PARAMETERS.items():
+        for name, parameter in self.parameters.items():
             implied = parameter.slots not in taken and name not in unsaid and self.applies(name)
             if name not in resolved and (name in self.given or implied) and (value := self.value_of(name)) is not None:
                 resolved[name] = plain(value)
                 taken.add(parameter.slots)
-        return {name: resolved[name] for name in PARAMETERS if name in resolved}
+        return {name: resolved[name] for name in self.parameters if name in resolved}
 
     def unmet_needs(self, name: str) -> str:
         """The settings that a parameter lacks to have an effect, as in "method=agents and network=sbm"."""
-        return " and ".join(
+        unmet = [
             f"{key}={' or '.join(map(str, kinds))}"
-            for key, kinds in PARAMETERS[name].needs.items()
+            for key, kinds in self.parameters[name].needs.items()
             if any(each._kind_of(key) not in kinds for each in self.variants)
-        )
+        ]
+        return " and ".join(unmet) or "a game whose chances depend on it"
 
     def idle_notes(self, names: Iterable[str]) -> list[str]:
         """A warning for each of the names that changes nothing here."""

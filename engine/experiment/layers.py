@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from engine.basics.errors import InputError
-from engine.experiment.parameters import EFFECT_B, PARAMETERS
+from engine.experiment.parameters import EFFECT_B, slots_of
 from engine.experiment.values import Value
 
 Settings = Mapping[str, Value]
@@ -12,7 +12,7 @@ FIELD_B_SLOTS = frozenset((*EFFECT_B, "tau_b", "t_del", "times_b", "audience_b",
 
 
 def is_effectiveness(name: str | None) -> bool:
-    return name is not None and PARAMETERS[name].slots <= PARAMETERS["alpha"].slots
+    return name is not None and slots_of(name) <= slots_of("alpha")
 
 
 def overridden(old: Settings, new: Settings, idle: frozenset[str] = frozenset()) -> dict[str, Value]:
@@ -20,11 +20,11 @@ def overridden(old: Settings, new: Settings, idle: frozenset[str] = frozenset())
 
     A shorthand is hidden once `new` sets all of its quantities but the `idle` ones, which belong to an absent field.
     """
-    covered = idle.union(*(PARAMETERS[name].slots for name in new))
+    covered = idle.union(*(slots_of(name) for name in new))
     merged: dict[str, Value] = {}
     for name, value in old.items():
-        slots = PARAMETERS[name].slots
-        heirs = [heir for heir in new if PARAMETERS[heir].slots & slots]
+        slots = slots_of(name)
+        heirs = [heir for heir in new if slots_of(heir) & slots]
         if heirs and slots <= covered:
             merged[heirs[0]] = new[heirs[0]]
         else:
@@ -34,13 +34,13 @@ def overridden(old: Settings, new: Settings, idle: frozenset[str] = frozenset())
 
 def giving_way(case: Settings, names: Iterable[str]) -> dict[str, Value]:
     """A case without the quantities that `names` set. A shorthand that they cover in part is split into the rest."""
-    taken = frozenset[str]().union(*(PARAMETERS[name].slots for name in names))
-    kept = {name: value for name, value in case.items() if not PARAMETERS[name].slots & taken}
-    taken = taken.union(*(PARAMETERS[name].slots for name in kept))
-    for name in sorted(case.keys() - kept.keys(), key=lambda name: (len(PARAMETERS[name].slots), name)):
-        for slot in sorted(PARAMETERS[name].slots - taken):
+    taken = frozenset[str]().union(*(slots_of(name) for name in names))
+    kept = {name: value for name, value in case.items() if not slots_of(name) & taken}
+    taken = taken.union(*(slots_of(name) for name in kept))
+    for name in sorted(case.keys() - kept.keys(), key=lambda name: (len(slots_of(name)), name)):
+        for slot in sorted(slots_of(name) - taken):
             kept[slot.replace("tau", "nu") if name == "nu" else slot] = case[name]
-        taken |= PARAMETERS[name].slots
+        taken |= slots_of(name)
     return kept
 
 
@@ -63,11 +63,11 @@ def without_media(settings: Settings) -> dict[str, Value]:
 
 def without_solved(settings: Settings, solved: str, idle: frozenset[str], may_be_held: Settings) -> dict[str, Value]:
     """Without the values that the search replaces. A name in `may_be_held` stays if it sets only a part of `solved`."""
-    hidden = PARAMETERS[solved].slots | idle
+    hidden = slots_of(solved) | idle
     return {
         name: value
         for name, value in settings.items()
-        if not PARAMETERS[name].slots <= hidden or (name in may_be_held and PARAMETERS[name].slots < hidden - idle)
+        if not slots_of(name) <= hidden or (name in may_be_held and slots_of(name) < hidden - idle)
     }
 
 

@@ -2,12 +2,15 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import (
     AGENTS,
+    BUILT_IN,
     DYNAMIC,
     FILE,
     READ,
@@ -20,6 +23,12 @@ from engine.experiment.declaration import (
     share,
 )
 
+Declared = Mapping[str, Parameter]
+"""Parameters by name. `PARAMETERS` has ngtui's own, and `Experiment.parameters` adds those of its games."""
+
+NAMING = "naming"
+GAMES = (NAMING, "moderates", "voter", "bilingual")
+"""Those that are bundled. The first is built in, and has kernels of its own."""
 GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws", "sbm")
 RANDOM_NETWORKS = ("er", "ba", "ws", "sbm")
 NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")
@@ -46,6 +55,8 @@ _DECLARED = (
            axis=False, group="model"),
     count("fields", "No media, one medium that promotes A, or two that compete.", 0, 2, default=1, scan="[1,2]",
           group="model"),
+    Parameter("game", "", "The rule: the paper's, another bundled one, or your own file.", "game", NAMING,
+              choices=GAMES, scan=f"[{','.join(GAMES)}]", group="model"),
     share("alpha", "α", "Chance that a message moves an agent one step, for every field.",
            default=0.3, sets=EFFECT_A + EFFECT_B, group="field A"),
     share("alpha_b", "α_B", "Chance that a message of field A turns B into AB.", group="field A"),
@@ -73,8 +84,8 @@ _DECLARED = (
             ("explicit", "implicit", "smooth", "sequential"), group="model",
            needs={"method": ("meanfield",), "timing": ("pulsed",)}),
     share("agreement", "", "Chance that a success has any effect.", default=1.0, needs=DYNAMIC, group="model"),
-    choice("update", "Who forgets the other name after a success.", ("both", "listener", "speaker"), needs=DYNAMIC,
-           group="model"),
+    choice("update", "Who forgets the other name after a success.", ("both", "listener", "speaker"),
+           needs=DYNAMIC | BUILT_IN, group="model"),
     choice("selection", "What is drawn first. It matters only where degrees differ.", ("speaker", "listener", "link"),
            needs=DYNAMIC, group="model"),
     choice("timing", "A field reaches everyone at once, or agents one by one at its rate.", ("pulsed", "steady"),
@@ -151,13 +162,13 @@ _DECLARED = (
     count("runs", "Runs per replica, on one graph. Up to 256 cost little more than one.", 1, 1e6,
            default=1, scan="[1,16,256]", needs=AGENTS, usual=(1, 256), group="run"),
     choice("noise", "Whether cells of a scan may share their start, coins and message draws.", ("shared", "own"),
-           needs=AGENTS, group="run"),
+           needs=AGENTS | BUILT_IN, group="run"),
     Parameter("each_replica", "", "Keep every replica's value, for histograms and survival curves.", "flag", False,
               needs=AGENTS, group="run"),
     count("seed", "The same seed gives the same numbers.", 0, 2**63 - 1, default=1, scan="1:8:8", needs=AGENTS,
            group="run"),
     Parameter("independent", "", "Give every cell of a scan its own random numbers. Much slower.", "flag", False,
-              scan="[false,true]", needs=AGENTS, group="run"),
+              scan="[false,true]", needs=AGENTS | BUILT_IN, group="run"),
     Parameter("case", "", "Which of the file's [cases] to run.", "text", scan="all", needs={"cases": (True,)},
               group="model"),
 )
@@ -194,21 +205,53 @@ def letters(word: str) -> str:
     return re.sub(r"[\s_\-()]", "", unicodedata.normalize("NFKC", word).casefold())
 
 
-def find(name: str) -> Parameter:
-    """The parameter that a user means by `name`."""
+@lru_cache(maxsize=1024)
+def _spelt_out(name: str) -> str:
     spelt = letters(name)
     for symbol, word in _SPELLINGS.items():
         spelt = spelt.replace(symbol, word)
-    if found := PARAMETERS.get(spelt) or next(
-        (p for p in PARAMETERS.values() if p.name.replace("_", "") == spelt), None
-    ):
+    return spelt
+
+
+class UnknownParameter(InputError):
+    name = ""
+    """As the user wrote it."""
+
+
+def find(name: str, declared: Declared = PARAMETERS) -> Parameter:
+    """The parameter that a user means by `name`."""
+    spelt = _spelt_out(name)
+    if found := declared.get(spelt) or next((p for p in declared.values() if _spelt_out(p.name) == spelt), None):
         return found
-    raise InputError(f"unknown parameter {quoted(name)}. {suggest(spelt, PARAMETERS, 'ngtui --help lists them.')}")
+    error = UnknownParameter(
+        f"unknown parameter {quoted(name)}. {suggest(spelt, declared, 'ngtui --help lists them.')}"
+    )
+    error.name = name
+    raise error
 
 
-def find_solvable(name: str) -> Parameter:
+def slots_of(name: str) -> frozenset[str]:
+    """The model quantities that a name sets. A game's own parameter sets just itself."""
+    return PARAMETERS[name].slots if name in PARAMETERS else frozenset((name,))
+
+
+def is_numeric(name: str) -> bool:
+    """A game's own parameters all are."""
+    return name not in PARAMETERS or PARAMETERS[name].numeric
+
+
+def is_period(name: str) -> bool:
+    """Whether it is the period of a field, or its frequency."""
+    return slots_of(name) <= slots_of("tau")
+
+
+def is_frequency(name: str) -> bool:
+    return name in ("nu", "nu_a", "nu_b")
+
+
+def find_solvable(name: str, declared: Declared = PARAMETERS) -> Parameter:
     """The parameter that a user means by `solve=name`."""
-    found = find(name)
+    found = find(name, declared)
     if found.solvable:
         return found
     cause = "is a whole number" if found.kind == "integer" else "is not a number"
@@ -221,11 +264,11 @@ def find_solvable(name: str) -> Parameter:
     )
 
 
-def choices_of(name: str) -> tuple[str, ...]:
+def choices_of(name: str, declared: Declared = PARAMETERS) -> tuple[str, ...]:
     """The words that a parameter accepts. Those of `solve` include parameters that were declared after it."""
-    if PARAMETERS[name].kind == "parameter":
-        return tuple(each.name for each in PARAMETERS.values() if each.solvable)
-    return PARAMETERS[name].choices
+    if declared[name].kind == "parameter":
+        return tuple(each.name for each in declared.values() if each.solvable)
+    return declared[name].choices
 
 
 def label(name: str) -> str:

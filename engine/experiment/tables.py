@@ -47,6 +47,10 @@ def _repaired(line: str) -> str:
 def _advice(line: str, cause: str) -> str:
     if "overwrite" in cause or "twice" in cause:
         return "That name is already set above; keep one."
+    if "Unclosed array" in cause:
+        return "Put a comma after each entry of a list, and end the list with ]."
+    if "->" in line and not re.search(r"""(["']).*->.*\1""", line):
+        return "Put each line of a game in quotation marks."
     if setting := _SETTING.match(line):
         value = setting[3].partition("#")[0].strip()
         if "\\" in value:
@@ -74,17 +78,20 @@ def line_of(text: str, message: str) -> str:
     return ""
 
 
-def checked(table: Any, kinds: Mapping[str, Any], place: str) -> dict[str, Any]:
-    """The table with its keys spelt as in `kinds`, which gives each key's type, or `object` for any type."""
+def checked(table: Any, kinds: Mapping[str, Any], place: str, has_parameters: bool = True) -> dict[str, Any]:
+    """The table with its keys spelt as in `kinds`, which gives each key's type, or `object` for any type.
+
+    `has_parameters` says that ngtui's parameters have their place elsewhere in the same file.
+    """
     if not isinstance(table, Mapping):
         raise InputError(f"{place} should be a table of name = value lines.")
     proper = {letters(key): key for key in kinds}
     found: dict[str, Any] = {}
     for key, value in table.items():
-        if (name := proper.get(letters(key))) is None:
-            remedy = suggest(key, kinds, f"It may hold {', '.join(kinds)}.")
+        if (name := proper.get(letters(str(key)))) is None:
+            remedy = suggest(str(key), kinds, f"It may hold {', '.join(kinds)}.")
             with suppress(InputError):
-                remedy = f"{find(key).name} belongs under [parameters]."
+                remedy = f"{find(key).name} belongs under [parameters]." if has_parameters else remedy
             raise InputError(f"unknown key {quoted(key)} in {place}. {remedy}")
         if name in found:
             raise InputError(f"{name} is given twice in {place}. Keep one.")

@@ -11,7 +11,7 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import Parameter
-from engine.experiment.parameters import LATER_NETWORKS, find, find_solvable, letters
+from engine.experiment.parameters import LATER_NETWORKS, PARAMETERS, Declared, find, find_solvable, letters
 
 MAX_CELLS = 20_000_000
 
@@ -71,10 +71,10 @@ _TIE = re.compile(r"(?:([\d.]+(?:e[-+]?\d+)?)\s*\*\s*)?([^\W\d][\w-]*)(?:\s*([*/
 _RANGE_KEYS = ("from", "to", "steps", "log", "centred")
 
 
-def parse(parameter: Parameter, raw: Any) -> Value:
-    """Check `raw` against the parameter's declaration."""
+def parse(parameter: Parameter, raw: Any, declared: Declared = PARAMETERS) -> Value:
+    """Check `raw` against the parameter's declaration. A tie or `solve` may name any of those `declared`."""
     try:
-        value = _parse(parameter, raw)
+        value = _parse(parameter, raw, declared)
     except InputError as error:
         raise InputError(f"{parameter.name}: {error}") from None
     if isinstance(value, Axis) and not parameter.scan:
@@ -82,7 +82,7 @@ def parse(parameter: Parameter, raw: Any) -> Value:
     return value
 
 
-def _parse(parameter: Parameter, raw: Any) -> Value:
+def _parse(parameter: Parameter, raw: Any, declared: Declared) -> Value:
     if isinstance(raw, Tie):
         return raw
     if isinstance(raw, Axis):
@@ -92,7 +92,7 @@ def _parse(parameter: Parameter, raw: Any) -> Value:
     if isinstance(raw, os.PathLike):
         raw = os.fspath(raw)
     if isinstance(raw, str):
-        raw = _from_text(parameter, unquoted(raw))
+        raw = _from_text(parameter, unquoted(raw), declared)
     if raw is None or isinstance(raw, Tie):
         return raw
     if isinstance(raw, Mapping):
@@ -101,12 +101,12 @@ def _parse(parameter: Parameter, raw: Any) -> Value:
     if parameter.kind == "times":
         return tuple(sorted(_number(parameter, time) for time in (raw if several else [raw])))
     if not several:
-        return _scalar(parameter, raw)
+        return _scalar(parameter, raw, declared)
     if parameter.name in ("columns", "missing"):
         return ",".join(map(str, raw))
     if isinstance(raw, range) and len(raw) > MAX_CELLS:
         raise InputError(f"{len(raw):,} values are too many; the limit is {MAX_CELLS:,} cells.")
-    values = tuple(_scalar(parameter, item) for item in raw)
+    values = tuple(_scalar(parameter, item, declared) for item in raw)
     if not values:
         raise InputError("the list is empty. Give at least one value.")
     return Listed(values)
@@ -117,7 +117,7 @@ def unquoted(text: str) -> str:
     return text[1:-1].strip() if len(text) > 1 and text[0] in "\"'“‘" and text[-1] in "\"'”’" else text
 
 
-def _from_text(parameter: Parameter, text: str) -> Any:
+def _from_text(parameter: Parameter, text: str, declared: Declared) -> Any:
     if not text:
         raise InputError(f"the value is missing. Give {parameter.allowed}.")
     if parameter.unset and text.lower() in (parameter.unset, "none"):
@@ -134,7 +134,7 @@ def _from_text(parameter: Parameter, text: str) -> Any:
         return {"from": start, "to": stop, "steps": rest[0]} | dict.fromkeys(rest[1:], True)
     if (tie := _TIE.fullmatch(text)) and parameter.per_cell:
         try:
-            source = find(tie[2])
+            source = find(tie[2], declared)
             scale = float(tie[4] or 1) ** (-1 if tie[3] == "/" else 1)
             return Tie(float(tie[1] or 1) * scale, source.name)
         except (ValueError, ZeroDivisionError):
@@ -142,7 +142,7 @@ def _from_text(parameter: Parameter, text: str) -> Any:
     return text
 
 
-def _scalar(parameter: Parameter, raw: Any) -> Scalar:
+def _scalar(parameter: Parameter, raw: Any, declared: Declared) -> Scalar:
     if parameter.numeric:
         return _number(parameter, raw)
     if isinstance(raw, os.PathLike):
@@ -157,7 +157,7 @@ def _scalar(parameter: Parameter, raw: Any) -> Scalar:
         raise InputError(f"{quoted(raw)} is not a name. Give {parameter.allowed}.")
     text = unquoted(raw)
     if parameter.kind == "parameter":
-        return find_solvable(text).name
+        return find_solvable(text, declared).name
     for choice in parameter.choices:
         if letters(choice) == letters(text) and choice not in LATER_NETWORKS:  # `read_settings` settles those
             return choice

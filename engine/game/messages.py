@@ -5,6 +5,7 @@ import numpy as np
 from engine.basics.arrays import Floats, Integers
 from engine.compiled.jit import inlined
 from engine.experiment.cells import Cells
+from engine.experiment.games.game import FIELDS
 from engine.game.rule import AB, STATES, A, B
 
 CHANCE_BITS = 31
@@ -33,6 +34,13 @@ TRANSITIONS = [
 
 def transfers(cells: Cells) -> Floats:
     """The matrices G, such that one message turns the densities n into n + G n: (field, cell, to, from)."""
+    if game := cells.setup.game:
+        matrices = np.zeros((len(cells.setup.sides), cells.size, len(game.states), len(game.states)))
+        for key, matrix in zip(FIELDS, matrices, strict=False):
+            for line, _, old, new in game.changes(key):
+                matrix[:, old, old] -= cells.chances[key][:, line]
+                matrix[:, new, old] += cells.chances[key][:, line]
+        return matrices
     matrices = np.zeros((len(cells.setup.sides), cells.size, 3, 3))
     for field, matrix in enumerate(matrices):
         for transition, rate in zip(TRANSITIONS[field], cells.rates.T[2 * field :], strict=False):

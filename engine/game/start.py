@@ -19,4 +19,6 @@ def head_counts(cells: Cells, agents: int) -> Integers:
         counts[:, for_b] = np.minimum(np.rint(cells[SHARES[for_b]] * left), left - counts[:, for_a])
         left = left - counts[:, for_a] - counts[:, for_b]
     counts[:, -1] = left
+    if cells.setup.lacks_undecided:  # rounding may have left one over
+        counts[:, -2], counts[:, -1] = counts[:, -2] + left, 0
     return counts

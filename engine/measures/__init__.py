@@ -5,13 +5,16 @@ from engine.basics.text import joined
 from engine.experiment import Experiment
 from engine.experiment.checks import check_settings
 from engine.experiment.experiment import CHECKS, CHECKS_OF_THE_WHOLE
+from engine.experiment.games.checks import check_game
+from engine.experiment.games.declarations import TAKEN
 from engine.experiment.parameters import add_choice, declare
 from engine.measures.base import Measure
-from engine.measures.classes import BY, check_classes, class_axis
+from engine.measures.classes import BY, check_classes
 from engine.measures.consensus import Consensus
 from engine.measures.cost import Cost
 from engine.measures.equilibrium import Equilibrium
 from engine.measures.fluctuations import Fluctuations
+from engine.measures.goals import check_same_goal
 from engine.measures.orbits import Orbits
 from engine.measures.series import Series
 from engine.measures.threshold import Threshold
@@ -26,6 +29,7 @@ def register(measure: Measure) -> None:
         if each.event and each.event.capped and not (each.at_cap and "capped" in names):
             raise TypeError(f"{each.name} can be capped, so give it at_cap, and declare a quantity called capped.")
     MEASURES[measure.name] = measure
+    TAKEN.update(names)
     add_choice("measure", measure.name)
     for parameter in measure.parameters:
         declare(parameter, measure.name)
@@ -43,13 +47,14 @@ def quantity_names() -> set[str]:
 def _check(variant: Experiment) -> None:
     measure, model = measure_of(variant), model_of(variant)
     check_settings(variant)
+    check_game(variant)
     if model.name not in measure.methods:
         able = joined(name for name, other in MEASURES.items() if model.name in other.methods)
         raise InputError(
             f"method={model.name} has no {measure.name}, as {model.lack}. "
             f"Use measure={able}, or method={measure.methods[0]}."
         )
-    if class_axis(variant) and BY not in measure.parameters:
+    if variant["by"] != "none" and BY not in measure.parameters:
         able = joined(name for name, other in MEASURES.items() if BY in other.parameters)
         raise InputError(
             f"by={variant['by']} divides densities, but measure={measure.name} is about the whole population. "
@@ -60,7 +65,7 @@ def _check(variant: Experiment) -> None:
 
 
 CHECKS.append(_check)
-CHECKS_OF_THE_WHOLE.append(check_classes)
+CHECKS_OF_THE_WHOLE.extend((check_classes, check_same_goal))
 
 register(Series())
 register(Cost())

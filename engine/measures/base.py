@@ -5,7 +5,7 @@ from `engine.basics.lazy`, and imports a kernel only inside the function that ne
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -15,6 +15,7 @@ from engine.experiment.cells import Cells
 from engine.experiment.declaration import Parameter
 from engine.measures.bounds import Censored
 from engine.measures.quantities import Quantity
+from engine.measures.states import DENSITY, is_by_state
 from engine.models.base import Demands, RunFactory, Work
 
 TIME = "t"
@@ -93,7 +94,8 @@ class Measure(ABC):
 
     def quantity(self, name: str, experiment: Experiment) -> Quantity:
         """One of `quantities`. Override this where a declaration depends on the settings."""
-        return next(each for each in self.quantities if each.name == name)
+        quantity = next(each for each in self.quantities if each.name == name)
+        return replace(quantity, drawable=is_by_state(experiment)) if name == DENSITY.name else quantity
 
     def censored(self, cells: Cells, values: Values, name: str) -> list[Censored]:
         """The runs that the mean of a quantity leaves out, and the limit beyond which their values are known to lie."""

@@ -4,7 +4,7 @@ from engine.basics.arrays import Flags, Floats, Integers, Values
 from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.experiment.parameters import PARAMETERS, RAISING
+from engine.experiment.parameters import RAISING
 from engine.measures.goals import Goal, demands_of, goal_of
 from engine.measures.search_range import RESOLUTIONS, SearchRange, has_known_direction
 from engine.models import model_of
@@ -21,7 +21,7 @@ def is_reached_above(setup: Experiment) -> bool:
 
 def find_threshold(cells: Cells, start: RunFactory) -> Values:
     search = _Search(cells, start)
-    values = search.in_known_direction() if has_known_direction(cells.setup["solve"]) else search.in_either_direction()
+    values = search.in_known_direction() if has_known_direction(cells.setup) else search.in_either_direction()
     return values | ({"messages": search.messages} if search.goal.counts_messages else {})
 
 
@@ -86,7 +86,8 @@ class _Search:
         """Whether some cells reach the goal, each at its own position, and with how many messages."""
         reached, cost = np.zeros(len(chosen), dtype=bool), np.zeros(len(chosen))
         values = self._range.take(chosen).value_at(positions)
-        together = max(len(chosen), 1) if PARAMETERS[self._cells.setup["solve"]].per_cell else 1
+        setup = self._cells.setup
+        together = max(len(chosen), 1) if setup.parameters[setup["solve"]].per_cell else 1
         for first in range(0, len(chosen), together):
             part = slice(first, first + together)
             reached[part], cost[part] = self.goal.attempt(self._cells.take(chosen[part]), values[part], self._start)

@@ -10,7 +10,7 @@ from engine.basics.arrays import Array, Floats, Values
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
 from engine.experiment import Experiment
-from engine.experiment.declaration import AGENTS, choice
+from engine.experiment.declaration import choice
 from engine.experiment.parameters import GENERATED_NETWORKS
 from engine.measures.quantities import Quantity
 from engine.networks.size import agents_of, generated_edges
@@ -20,15 +20,15 @@ if TYPE_CHECKING:
     from engine.models.agents.run import Agents
 
 # fmt: off
-BY = choice("by", "Results for everyone together, or for each group, degree or node.",
-            ("none", "group", "degree", "node"), axis=False, needs=AGENTS, heterogeneous=True, group="run")
+BY = choice("by", "Results for everyone together, or for each group, degree, node or state.",
+            ("none", "group", "degree", "node", "state"), axis=False, heterogeneous=True, group="run")
 # fmt: on
 SIZE = Quantity("agents", "agents", optional=True, drawable=False)
 """The number of agents in each class. `by=node` does without it."""
 
 
 def class_axis(experiment: Experiment) -> str | None:
-    return None if experiment["by"] == "none" else str(experiment["by"])
+    return experiment.partition
 
 
 def check_classes(experiment: Experiment) -> None:

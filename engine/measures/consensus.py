@@ -51,7 +51,7 @@ class Consensus(Measure):
 
     def work(self, cells: Cells) -> Work:
         """Two fields keep both names alive, so those runs go on to the cap."""
-        contested = cells.rates.reshape(-1, 2, 2).max(axis=2).min(axis=1) > 0
+        contested = cells.strengths.min(axis=1) > 0
         return Work(cells, np.minimum(cells["max_sweeps"], np.where(contested, np.inf, _USUAL_SWEEPS)))
 
     def demands(self, experiment: Experiment) -> Demands:

@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from engine.basics.arrays import Flags, Floats, Values
+from engine.basics.arrays import Array, Flags, Floats, Values
 from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
@@ -16,6 +16,7 @@ from engine.measures.base import Measure, RunLength
 from engine.measures.classes import BY, SIZE, class_axis, classes_of, with_sizes
 from engine.measures.lead import sides_taken
 from engine.measures.quantities import MEAN_DENSITIES, Quantity
+from engine.measures.states import DENSITY, is_by_state, state_axis, with_states
 from engine.models import model_of
 from engine.models.base import RunFactory, Work
 
@@ -41,9 +42,19 @@ _ROOTS = (
 )
 
 
+def _counts_states(setup: Experiment) -> bool:
+    return bool(setup.game) and is_by_state(setup)
+
+
 def _two_windows(run: Agents, edges: Floats) -> tuple[Floats, Floats, Flags]:
-    """The shares who know each name in two windows, as (name, cell) and then any classes, and whether they agree."""
+    """The shares who know each name in two windows, as (name, cell) and then any classes, and whether they agree.
+
+    Where a general game's states are counted, they take the place of the names.
+    """
     noise = 4 / math.sqrt(run.population.agents)
+    if _counts_states(run.cells.setup):
+        first, second = run.mean_state_shares(edges)
+        return first, second, abs(first - second).max(axis=0) <= noise
     if not class_axis(run.cells.setup):
         first, second = run.mean_name_shares(edges)
         return first, second, abs(first - second).max(axis=0) <= noise
@@ -61,7 +72,8 @@ def _average_agents(run: Agents) -> Values:
     is_automatic = np.isnan(cells["transient"])
     start = np.where(is_automatic, timetable.regular_from + np.maximum(window, FIRST_TRANSIENT), cells["transient"])
     classes = (len(classes_of(run).sizes),) if class_axis(cells.setup) else ()
-    name_counts, settled = np.empty((2, cells.size, *classes)), np.zeros(cells.size, dtype=bool)
+    counted = len(game.states) if (game := cells.setup.game) and is_by_state(cells.setup) else 2
+    name_counts, settled = np.empty((counted, cells.size, *classes)), np.zeros(cells.size, dtype=bool)
     unfinished = np.ones(cells.size, dtype=bool)
     for _ in range(_ATTEMPTS):
         # The neighbouring window comes before the measured one if there is room, as that costs no extra sweeps.
@@ -75,7 +87,10 @@ def _average_agents(run: Agents) -> Values:
         if not unfinished.any():
             break
         start = np.maximum(2 * start, run.time + window)
-    values = run.as_densities(*name_counts)
+    if _counts_states(cells.setup):
+        values = with_states(run.by_side(name_counts / agents), cells.setup, name_counts.T / agents)
+    else:
+        values = run.as_densities(*name_counts)
     values |= sides_taken(values["n_a"], values["n_b"], run)
     if not classes:
         return values | {"settled": settled.astype(float)}
@@ -89,14 +104,26 @@ def check_averaging_length(variant: Experiment, usual_periods: Parameter = PERIO
 
 class Equilibrium(Measure):
     name, methods, parameters = "equilibrium", ("meanfield", "agents", "analytic"), (TRANSIENT, PERIODS, BY)
-    quantities = (*MEAN_DENSITIES, Quantity("settled", "settled", "share"), *_ROOTS, SIZE)
+    quantities = (
+        *MEAN_DENSITIES,
+        Quantity("settled", "settled", "share"),
+        *_ROOTS,
+        SIZE,
+        replace(DENSITY, is_mean=True),
+    )
     shown_on_curves = ("n_a", "n_b", "n_ab", "lead", "settled")
     shown_on_maps = ("lead", "n_a", "n_b", "n_ab", "settled")
     shows_phases = True
 
     def take(self, cells: Cells, start: RunFactory) -> Values:
         run = start(cells)
-        return _average_agents(run) if cells.setup.has_agents else run.long_run_means()
+        values = _average_agents(run) if cells.setup.has_agents else run.long_run_means()
+        if not is_by_state(cells.setup) or DENSITY.name in values:
+            return values
+        return with_states(values, cells.setup, run.mean_states() if cells.setup.game else None)
+
+    def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
+        return state_axis(experiment)
 
     def work(self, cells: Cells) -> Work:
         unequal = (cells["tau_a"] != cells["tau_b"]) * (cells.setup["fields"] == 2)

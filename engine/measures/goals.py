@@ -3,13 +3,15 @@
 from engine.basics.arrays import Flags, Floats
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
+from engine.basics.text import joined
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.experiment import ONE_SIDED
-from engine.experiment.parameters import EFFECT_A, PARAMETERS
+from engine.experiment.games.checks import field_a_acts, treats_sides_alike
+from engine.experiment.parameters import EFFECT_A, NAMING, PARAMETERS
 from engine.measures.equilibrium import FIRST_TRANSIENT, Equilibrium
 from engine.measures.lead import decisive_lead
-from engine.measures.search_range import has_known_direction
+from engine.measures.search_range import favours_a_side
 from engine.models import model_of
 from engine.models.base import Demands, RunFactory
 
@@ -20,11 +22,13 @@ _VANISHED_LEAD = 1e-6
 
 def has_media(setup: Experiment) -> bool:
     """`fields=0` and `alpha=0` are the same game, and share a result folder, so they must get the same goal."""
-    return setup["fields"] == 2 or any(setup.value_of(slot) != 0 for slot in EFFECT_A)
+    if setup["fields"] == 2 or any(field_a_acts(setup, game) for game in setup.general_games):
+        return True
+    return NAMING in setup.game_labels and any(setup.value_of(slot) != 0 for slot in EFFECT_A)
 
 
 def is_about_media(name: str) -> bool:
-    return PARAMETERS[name].group in ("field A", "field B") or name == "t_stop"
+    return name == "t_stop" or (name in PARAMETERS and PARAMETERS[name].group in ("field A", "field B"))
 
 
 def starts_in_groups(setup: Experiment) -> bool:
@@ -44,12 +48,16 @@ def _why_no_tie(setup: Experiment) -> str:
     solve, others = setup["solve"], "Use goal=majority."
     if solve == "t_stop":
         return f"needs messages that never stop. {others}"
-    if solve not in FOR_BOTH_FIELDS and (solve in ONE_SIDED or has_known_direction(solve)):
+    if solve not in FOR_BOTH_FIELDS and (solve in ONE_SIDED or favours_a_side(solve)):
         return f"needs two sides that are alike, which solve={solve} rules out. {others}"
     if setup["fields"] != 2 and (has_media(setup) or is_about_media(solve)):
         return "needs field B. Add fields=2" + ", or use fields=0" * (not is_about_media(solve)) + "."
     culprits = _one_sided_settings(setup)
-    return f"needs two sides that are alike, which {culprits[0]} rules out. {others}" if culprits else ""
+    if culprits:
+        return f"needs two sides that are alike, which {culprits[0]} rules out. {others}"
+    if not all(treats_sides_alike(setup, game) for game in setup.general_games):
+        return f"needs two sides that are alike, and the chances of this game set them apart. {others}"
+    return ""
 
 
 def goal_of(setup: Experiment) -> str:
@@ -64,6 +72,15 @@ def goal_of(setup: Experiment) -> str:
 def check_goal(variant: Experiment) -> None:
     if goal_of(variant) == "split" and (reason := _why_no_tie(variant)):
         raise InputError(f"solve={variant['solve']} with goal=split {reason}")
+
+
+def check_same_goal(experiment: Experiment) -> None:
+    """Thresholds of different goals must not pass for a comparison of games."""
+    if experiment.solved and "game" in experiment.axes:
+        goals = {frozenset(map(goal_of, experiment.at(point).variants)) for point in experiment.points(["game"])}
+        if len(goals) > 1:
+            choices = joined(f"goal={goal}" for goal in sorted(frozenset().union(*goals) - {"split"}))
+            raise InputError(f"only some of these games treat both sides alike, so their goals differ. Give {choices}.")
 
 
 def demands_of(setup: Experiment) -> Demands:
@@ -86,7 +103,7 @@ class Goal:
         self.counts_messages = self.name == "overtake" and model_of(setup).has_time
         self._moved = ("beta", "gamma") if (self.name, solve) == ("split", "beta") else (solve,)
         # Where nothing favours a side, a lead that dies out keeps its sign, so the sign alone would never change.
-        self._needs_clear_lead = self.name == "split" or not (has_known_direction(solve) or _why_no_tie(setup))
+        self._needs_clear_lead = self.name == "split" or not (favours_a_side(solve) or _why_no_tie(setup))
 
     def attempt(self, cells: Cells, values: Floats, start: RunFactory) -> tuple[Flags, Floats]:
         """Whether each cell reaches the goal at its value, and with how many messages if they are counted."""

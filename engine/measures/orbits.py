@@ -3,6 +3,7 @@
 from engine.basics.arrays import Array, Values
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
+from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.game.rule import UPDATES, has_drift
@@ -18,14 +19,21 @@ OMISSIONS = (
     "the orbits form a continuum",
     "the common period is too long to find every orbit",
     f"there are more than {MOST_ORBITS} orbits",
+    "the search could not find every orbit",
 )
 """Why a cell may be left empty."""
+_MOST_STATES = 3
 _PERIODS_INTEGRATED = 400
 """By the search for the orbits of one cell, roughly."""
 
 
 def objection(variant: Experiment) -> str:
     """The reason why these settings have no isolated periodic orbits, or an empty string if they may have."""
+    if (game := variant.game) and len(game.states) > _MOST_STATES:
+        return (
+            f"orbits are found for games of up to {_MOST_STATES} states, and game={shown(variant['game'])} has "
+            f"{len(game.states)}. Choose a smaller game"
+        )
     for name in ("times_a", "times_b", "t_stop", "stop_after"):
         if variant.applies(name) and variant[name] is not None:
             return f"orbits need messages that repeat for ever, and with {name} they end. Leave {name} out"
@@ -50,12 +58,10 @@ class Orbits(Measure):
     shown_on_maps = ("stable_orbits", "orbits")
 
     def take(self, cells: Cells, start: RunFactory) -> Values:
-        from engine.models.meanfield.orbits import find_orbits
-        from engine.models.meanfield.period_map import PeriodMap
         from engine.models.meanfield.run import as_densities
 
-        period_map = PeriodMap(cells, start(cells).control)
-        found = find_orbits(period_map)
+        run = start(cells)
+        found, repeats = run.periodic_orbits(), run.timetable.windows(np.ones(cells.size))[1]
         crowded = np.bincount(found.owners, minlength=cells.size) > MOST_ORBITS
         before = as_densities(*found.start.T)
         columns = as_densities(*found.mean.T) | {"multiplier": found.multiplier, "stable": found.multiplier < 1}
@@ -66,7 +72,8 @@ class Orbits(Measure):
         values = {name: np.full((cells.size, MOST_ORBITS), np.nan) for name in columns}
         for name, column in columns.items():
             values[name][owners, places] = column[kept]
-        omitted = np.select([~period_map.repeats, found.continuum, found.unresolved, crowded], [1.0, 2.0, 3.0, 4.0])
+        unresolved = 5.0 if cells.setup.game else 3.0
+        omitted = np.select([~repeats, found.continuum, found.unresolved, crowded], [1.0, 2.0, unresolved, 4.0])
         left_simplex = np.bincount(found.owners, found.left_simplex, cells.size) > 0
         return values | {
             "omitted": omitted[:, None].repeat(MOST_ORBITS, axis=1),

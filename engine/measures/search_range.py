@@ -8,7 +8,7 @@ from engine.basics.arrays import Floats, Integers
 from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.experiment.parameters import LOWERING, PARAMETERS, RAISING
+from engine.experiment.parameters import LOWERING, PARAMETERS, RAISING, is_period
 from engine.experiment.values import Tie
 from engine.networks.size import highest_degree_searched
 
@@ -32,18 +32,18 @@ _MARGIN = 1e-4
 agreement=0 switches a process off, and its outcome need not be that of the values next to it."""
 
 
-def has_known_direction(name: str) -> bool:
-    """Whether it is known before a search which side gains when the parameter is raised."""
+def favours_a_side(name: str) -> bool:
+    """Whether raising the parameter is meant to help one of the sides, as it does in the built-in game."""
     return name in RAISING + LOWERING
 
 
-def is_period(name: str) -> bool:
-    """Whether it is the period of a field, or its frequency."""
-    return PARAMETERS[name].slots <= PARAMETERS["tau"].slots
+def has_known_direction(setup: Experiment) -> bool:
+    """Whether it is known before the search which side gains. In a general game, a stronger field can do worse."""
+    return favours_a_side(setup["solve"]) and not setup.general_games
 
 
 def is_logarithmic(name: str) -> bool:
-    return PARAMETERS[name].usual is not None
+    return name in PARAMETERS and PARAMETERS[name].usual is not None
 
 
 @dataclass(frozen=True)
@@ -81,11 +81,11 @@ def ends_searched(setup: Experiment) -> tuple[float, float]:
     if is_period(solve):
         longest = RESOLUTIONS[setup["method"]].longest_period
         return 1 / longest, longest
-    bottom, top = PARAMETERS[solve].span
+    bottom, top = setup.parameters[solve].span
     if solve == "degree":
         top = highest_degree_searched(setup)
     for name, tie in setup.given.items():
         if isinstance(tie, Tie) and tie.source == solve and tie.factor > 0:
-            top = min(top, PARAMETERS[name].high / tie.factor)
-    margin = 0 if has_known_direction(solve) or is_logarithmic(solve) else _MARGIN * (top - bottom)
+            top = min(top, setup.parameters[name].high / tie.factor)
+    margin = 0 if favours_a_side(solve) or is_logarithmic(solve) else _MARGIN * (top - bottom)
     return bottom + margin, top - margin

@@ -10,6 +10,7 @@ from engine.measures.base import TIME, Measure, RunLength
 from engine.measures.classes import BY, SIZE, class_axis, classes_of, with_sizes
 from engine.measures.lead import sides_taken
 from engine.measures.quantities import DENSITIES
+from engine.measures.states import DENSITY, is_by_state, state_axis, state_names, with_states
 from engine.models.base import Demands, RunFactory, Work
 
 # fmt: off
@@ -24,23 +25,30 @@ _PARAMETERS = (
 class Series(Measure):
     name, title = "series", "Time series"
     methods = ("meanfield", "agents")
-    parameters, quantities = (*_PARAMETERS, BY), (*DENSITIES, SIZE)
+    parameters, quantities = (*_PARAMETERS, BY), (*DENSITIES, SIZE, DENSITY)
     follows_time = True
 
     def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
-        return {TIME: np.arange(experiment["samples"]) * float(experiment["t_max"]) / (int(experiment["samples"]) - 1)}
+        times = np.arange(experiment["samples"]) * float(experiment["t_max"]) / (int(experiment["samples"]) - 1)
+        return {TIME: times} | state_axis(experiment)
 
     def take(self, cells: Cells, start: RunFactory) -> Values:
         run, times = start(cells), self.inner_axes(cells.setup)[TIME]
-        by_class = class_axis(cells.setup)
-        values: Values = with_sizes(run.densities_by(times, classes_of(run)), run) if by_class else run.densities(times)
+        by_state = None
+        if class_axis(cells.setup):
+            values = with_sizes(run.densities_by(times, classes_of(run)), run)
+        elif is_by_state(cells.setup) and cells.setup.game:
+            values, by_state = run.densities_by_state(times)
+        else:
+            values = run.densities(times)
+        values = with_states(values, cells.setup, by_state) if is_by_state(cells.setup) else values
         return values | (sides_taken(values["n_a"][:, -1], values["n_b"][:, -1], run) if cells.setup.has_agents else {})
 
     def work(self, cells: Cells) -> Work:
         return Work(cells, np.full(cells.size, cells.setup["t_max"]), observations=cells.setup["samples"])
 
     def demands(self, experiment: Experiment) -> Demands:
-        return Demands(samples=experiment["samples"])
+        return Demands(samples=experiment["samples"] * (len(state_names(experiment)) if is_by_state(experiment) else 1))
 
     def check(self, variant: Experiment) -> None:
         check_length(variant, variant["t_max"], "t_max")

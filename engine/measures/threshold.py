@@ -8,7 +8,7 @@ from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.declaration import Parameter, choice
-from engine.experiment.parameters import PARAMETERS, label
+from engine.experiment.parameters import EFFECT_B, is_period, label, slots_of
 from engine.measures.base import Measure, RunLength
 from engine.measures.bisection import find_threshold, is_reached_above
 from engine.measures.bounds import Bound, Censored
@@ -16,7 +16,7 @@ from engine.measures.cost import MAX_MESSAGES, MESSAGES, NEVER, Cost, as_counted
 from engine.measures.equilibrium import PERIODS, TRANSIENT, Equilibrium
 from engine.measures.goals import FOR_BOTH_FIELDS, check_goal, demands_of, goal_of, is_about_media, starts_in_groups
 from engine.measures.quantities import Event, Quantity
-from engine.measures.search_range import RESOLUTIONS, SearchRange, ends_searched, has_known_direction, is_period
+from engine.measures.search_range import RESOLUTIONS, SearchRange, ends_searched, favours_a_side, has_known_direction
 from engine.models import model_of
 from engine.models.base import Demands, RunFactory, Work
 
@@ -60,7 +60,7 @@ class Threshold(Measure):
     def work(self, cells: Cells) -> Work:
         setup, solve = cells.setup, cells.setup["solve"]
         usual = 2.0 if solve.startswith("tau") else 0.5
-        value = usual if has_known_direction(solve) else SearchRange.of(cells).value_at(0.5)
+        value = usual if favours_a_side(solve) else SearchRange.of(cells).value_at(0.5)
         typical = cells.with_values(**{solve: value})
         stops_early = goal_of(setup) == "overtake"
         sweeps = typical["max_messages"] * typical["tau_a"] if stops_early else _EQUILIBRIUM.work(typical).sweeps
@@ -85,7 +85,7 @@ class Threshold(Measure):
 
     def censored(self, cells: Cells, values: Values, name: str) -> list[Censored]:
         """A run without a threshold has it beyond an end of the range. The direction tells which end that is."""
-        nothing, is_known = np.zeros(cells.size), has_known_direction(cells.setup["solve"])
+        nothing, is_known = np.zeros(cells.size), has_known_direction(cells.setup)
         never = 1 - values["success"], values.get("success_err", nothing)
         always = values["unconditional"], values.get("unconditional_err", nothing)
         if name == MESSAGES.name:
@@ -105,7 +105,7 @@ class Threshold(Measure):
         quantity = super().quantity(name, experiment)
         if name != "critical":
             return as_counted(quantity, experiment)
-        is_campaign = experiment["fields"] in (0, 1) and has_known_direction(experiment["solve"])
+        is_campaign = experiment["fields"] in (0, 1) and favours_a_side(experiment["solve"])
         event = Event("success", NEVER if is_campaign else "no threshold", always="unconditional")
         return replace(quantity, label=f"critical {label(experiment['solve'])}", event=event)
 
@@ -116,7 +116,7 @@ class Threshold(Measure):
 def _check_has_effect(variant: Experiment) -> None:
     """Raise InputError if the solved parameter cannot change the outcome."""
     solve = variant["solve"]
-    if variant["fields"] != 2 and PARAMETERS[solve].needs.get("fields") == (2,):
+    if variant["fields"] != 2 and variant.parameters[solve].needs.get("fields") == (2,):
         raise InputError(f"solve={solve} needs field B. Add fields=2.")
     if not variant.applies(solve):
         raise InputError(
@@ -128,7 +128,7 @@ def _check_has_effect(variant: Experiment) -> None:
         raise InputError(
             f"solve={solve} needs a medium, but fields=0. Solve for another parameter, as in solve=committed_a."
         )
-    slots = [slot for slot in PARAMETERS[solve].slots if variant["fields"] == 2 or not slot.startswith("gamma")]
+    slots = [slot for slot in slots_of(solve) if variant["fields"] == 2 or slot not in EFFECT_B]
     if all(variant.owner(slot) != solve for slot in slots):
         raise InputError(f"solve={solve} has nothing left to change, as more specific names are given. Drop them.")
     times = "times_a" if solve in ("tau", "nu", "tau_a", "nu_a") else "times_b" if solve == "t_del" else None

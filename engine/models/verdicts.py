@@ -52,7 +52,7 @@ class Verdict:
 
 def is_silent(cell: Cells) -> bool:
     """Whether no message moves anyone."""
-    return not cell.rates.any()
+    return not cell.strengths.any()
 
 
 def is_won_from_the_start(cell: Cells, messages: float, time: float) -> bool:

@@ -65,7 +65,7 @@ def agents_played(variant: Experiment) -> int:
 
 def solves_for_network(variant: Experiment) -> bool:
     """Whether a search changes the graph, so that each of its trials needs a new one."""
-    return variant.solved is not None and PARAMETERS[variant.solved].group == "network"
+    return variant.solved is not None and variant.parameters[variant.solved].group == "network"
 
 
 def highest_degree_searched(variant: Experiment) -> float:

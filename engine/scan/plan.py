@@ -10,7 +10,7 @@ import numpy as np
 from engine.basics.arrays import Array, Flags, Floats, Integers, Values
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.experiment.parameters import PARAMETERS
+from engine.experiment.parameters import slots_of
 from engine.measures import measure_of
 from engine.measures.base import most_replicas, replicas_kept
 from engine.models import model_of
@@ -58,8 +58,8 @@ class Grid:
         self.experiment = experiment
         axes, shape = experiment.axes, experiment.shape
         self._strides = {name: math.prod(shape[index + 1 :]) for index, name in enumerate(axes)}
-        self._values = {name: np.array(axes[name].values, dtype=float) for name in axes if PARAMETERS[name].per_cell}
-        self.per_cell = list(self._values)
+        self.per_cell = [name for name in axes if name not in experiment.variant_axes]
+        self._values = {name: np.array(axes[name].values, dtype=float) for name in self.per_cell}
         self.replicas_kept, self.most_replicas = replicas_kept(experiment), most_replicas(experiment)
         self.variant_starts = self.offsets(experiment.variant_axes)
 
@@ -177,7 +177,7 @@ class Plan:
 
     def _by_timetable(self, flat: Integers, lanes: int) -> Integers:
         """Each timetable in a block costs its own pass over the agents, so blocks are tiles that hold few of them."""
-        timing = [name for name in self._inner if PARAMETERS[name].slots & _TIMING]
+        timing = [name for name in self._inner if slots_of(name) & _TIMING]
         others = [self._ranks(name, flat) for name in self._inner if name not in timing]
         # Where runs stop early, a block lasts as long as its slowest cell, so similar cells are put together.
         stops_early = self._demands.stops_early

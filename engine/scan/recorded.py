@@ -6,8 +6,9 @@ from typing import Any
 from engine.basics.text import quoted
 from engine.basics.words import shown
 from engine.experiment import Experiment
+from engine.experiment.games.library import is_bundled
 from engine.experiment.layers import FIELD_B_SLOTS, giving_way
-from engine.experiment.parameters import PARAMETERS
+from engine.experiment.parameters import slots_of
 from engine.experiment.values import Tie
 from engine.measures import measure_of
 from engine.models.agents.kernel_choice import noise_played
@@ -16,7 +17,19 @@ _MOST_PLACES = 6
 
 
 def recorded_parameters(experiment: Experiment) -> dict[str, Any]:
-    """Plain values by name, with the axes in their own order. What differs between cases is under `cases`."""
+    """Plain values by name, with the axes in their own order. What differs between cases is under `cases`.
+
+    A game that is not bundled is given by its tables, because its file may change.
+    """
+    record = _with_games_by_label(experiment)
+    own = {label: game.to_plain() for label, game in experiment.games.items() if not is_bundled(label, game)}
+    for settings in (record, *record.get("cases", {}).values()) if own else ():
+        if game := settings.get("game"):
+            settings["game"] = [own.get(each, each) for each in game] if isinstance(game, list) else own.get(game, game)
+    return record
+
+
+def _with_games_by_label(experiment: Experiment) -> dict[str, Any]:
     if not experiment.cases:
         return _in_order(_in_force(experiment), experiment)
     setups = experiment.by_case
@@ -24,8 +37,8 @@ def recorded_parameters(experiment: Experiment) -> dict[str, Any]:
     set_by_a_case = {name for label in setups for name in experiment.cases[label]}
     common: dict[str, Any] = {name: list(axis.values) for name, axis in experiment.axes.items()}
     common.setdefault("case", experiment["case"])
-    taken = {PARAMETERS[name].slots for name in common}  # nu cannot stand beside an axis tau
-    for name in (name for name in set().union(*records.values()) if PARAMETERS[name].slots not in taken):
+    taken = {slots_of(name) for name in common}  # nu cannot stand beside an axis tau
+    for name in (name for name in set().union(*records.values()) if slots_of(name) not in taken):
         concerned = [label for label in setups if name in set_by_a_case or setups[label].applies(name)]
         first, *others = (records[label].get(name) for label in concerned or setups)
         if first is not None and all(value == first for value in others):
@@ -36,15 +49,15 @@ def recorded_parameters(experiment: Experiment) -> dict[str, Any]:
 
 def used_by_variant(variant: Experiment) -> dict[str, Any]:
     """The parameters that have an effect in the cells of one variant, for a table with a row for each cell."""
-    unset = (name for name in PARAMETERS if variant[name] is None)
-    switched_off = {name: "" if name == variant.solved else PARAMETERS[name].unset for name in unset}
+    unset = (each for name, each in variant.parameters.items() if variant[name] is None)
+    switched_off = {each.name: "" if each.name == variant.solved else each.unset for each in unset}
     return {name: value for name, value in (switched_off | _in_force(variant)).items() if variant.applies(name)}
 
 
 def noise_used(experiment: Experiment) -> set[str]:
     """The values of `noise` that were played. With `runs`, they may differ from the one that was asked for."""
     demands = measure_of(experiment).demands
-    return {noise_played(each, demands(each)) for each in experiment.variants if each.has_agents}
+    return {noise_played(each, demands(each)) for each in experiment.variants if each.has_agents and not each.game}
 
 
 def caveats(experiment: Experiment) -> list[str]:
@@ -83,7 +96,7 @@ def _in_force(setup: Experiment) -> dict[str, Any]:
 
 
 def _matters(setup: Experiment, name: str) -> bool:
-    parameter = PARAMETERS[name]
+    parameter = setup.parameters[name]
     if name in setup.axes or any(isinstance(tie, Tie) and tie.source == name for tie in setup.given.values()):
         return True
     if name in ("n_a0", "n_b0") and all(measure_of(setup).ignores_start(each) for each in setup.variants):
@@ -98,7 +111,7 @@ def _matters(setup: Experiment, name: str) -> bool:
 
 def _is_overruled(setup: Experiment, name: str) -> bool:
     """Whether more specific names set every model quantity that this one would."""
-    slots = PARAMETERS[name].slots
+    slots = slots_of(name)
     slots = slots if setup.applies("tau_b") else slots - FIELD_B_SLOTS or slots
     return not any(setup.owner(slot) == name for slot in slots)
 
@@ -115,18 +128,20 @@ def _of_case(
     own = inherited | {name: record[name] for name in parts if name not in setup.axes}
     hiding = {name: own.pop(name) for name in inherited if any(_is_part_of(axis, name) for axis in setup.axes)}
     own |= giving_way(hiding, [name for name in (*parts, *own) if any(_is_part_of(name, each) for each in hiding)])
-    own |= {name: PARAMETERS[name].unset for name, value in stated.items() if value is None and setup.applies(name)}
+    own |= {
+        name: setup.parameters[name].unset for name, value in stated.items() if value is None and setup.applies(name)
+    }
     if any("fields" in case for case in experiment.cases.values()) and "fields" not in setup.axes:
         own["fields"] = setup["fields"]  # only then may the common parameters describe a field that a case lacks
     return own
 
 
 def _is_part_of(name: str, shorthand: str) -> bool:
-    return PARAMETERS[name].slots < PARAMETERS[shorthand].slots
+    return slots_of(name) < slots_of(shorthand)
 
 
 def _in_order(record: Mapping[str, Any], experiment: Experiment) -> dict[str, Any]:
     """As the parameters are declared, except that the axes keep the order of the result's dimensions."""
     axes = iter(experiment.axes)
-    names = [next(axes) if name in experiment.axes else name for name in PARAMETERS if name in record]
+    names = [next(axes) if name in experiment.axes else name for name in experiment.parameters if name in record]
     return {name: record[name] for name in names}

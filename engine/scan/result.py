@@ -12,6 +12,7 @@ from engine.measures import measure_of
 from engine.measures.base import REPLICA
 from engine.measures.classes import SIZE, class_axis
 from engine.measures.quantities import REPLICAS, RUNS
+from engine.measures.states import DENSITY, is_by_state
 from engine.models.base import DETAIL
 from engine.scan.bounds import bias_notes, bounds_of, empty_cell_notes
 from engine.scan.class_axis import each_widened, union, widened_moments
@@ -84,7 +85,9 @@ class Accumulator:
         table = ReplicaTable(experiment.size, inner_shape, self._grid.most_replicas, is_listed)
         self._replicas = table if is_listed or self._grid.most_replicas > 1 else None
         for name in self._measure.always_stored:
-            self._open(name, inner_shape)
+            self._open(name, inner_shape[:-1] if is_by_state(experiment) else inner_shape)
+        if is_by_state(experiment):
+            self._open(DENSITY.name, inner_shape)
 
     def _open(self, name: str, trailing: tuple[int, ...]) -> None:
         self._moments[name] = np.zeros((3 if self._with_errors else 1, self.experiment.size, *trailing))
@@ -261,9 +264,10 @@ class Accumulator:
     def _notes(self) -> tuple[str, ...]:
         notes = list(self._caveats)
         if count := int(self._flagged("left_simplex").sum()):
+            what, who = ("a density", "agents") if self.experiment.games else ("n_AB", "undecided agents")
             notes.append(
-                f"scheme=explicit left the simplex (n_AB < 0) in {count:,} of {self.experiment.size:,} cells, as "
-                "coinciding messages convert more undecided agents than there are. Nothing was clipped; "
+                f"scheme=explicit left the simplex ({what} < 0) in {count:,} of {self.experiment.size:,} cells, as "
+                f"coinciding messages convert more {who} than there are. Nothing was clipped; "
                 "scheme=sequential is what agents do."
             )
         if count := int(self._flagged("impossible").sum()):

@@ -8,6 +8,7 @@ import errno
 import json
 import re
 import secrets
+import shlex
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -87,8 +88,13 @@ class Writer:
         self._manifest = Manifest(experiment, files, REVISION, self._presentation, described=self._described)
         if stored and (differences := stored.differences_but_replicas(self._manifest)):
             changed = {"network": "the network file has changed", "nodes": "the table of people is another"}
-            what = changed.get(" ".join(differences), f"{differences[0]} differs")
-            raise InputError(f"{printable(self.folder)} holds a different experiment: {what}. Choose another --out.")
+            what, where = changed.get(" ".join(differences), f"{differences[0]} differs"), printable(self.folder)
+            if "game" in differences and stored.experiment.game_labels == experiment.game_labels:
+                raise InputError(
+                    f"{where} holds this game as it was before it was edited. Choose another --out, "
+                    f"or go on with the old game by running the folder itself: ngtui run {shlex.quote(where)}"
+                )
+            raise InputError(f"{where} holds a different experiment: {what}. Choose another --out.")
         self._stored = stored
         yield from self._reader.new_batches() if stored else ()
         self.notes += [
@@ -256,7 +262,7 @@ class AutomaticWriter(Writer):
         if all(variant.replica_count == 1 for variant in wanted.experiment.variants):
             return None
         ours = wanted.experiment.to_plain()["parameters"]
-        compared = ours.keys() - {"replicas", *FILE_PARAMETERS}
+        compared = ours.keys() - {"replicas", "game", *FILE_PARAMETERS}
         for file in self._root.glob(f"*/{manifest.NAME}"):
             with suppress(OSError, InputError, ValueError, LookupError, TypeError):
                 # There may be hundreds, and comparing the raw parameters rules out most of them quickly.

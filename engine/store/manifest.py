@@ -11,17 +11,19 @@ from engine import __version__
 from engine.basics.errors import InputError
 from engine.basics.text import printable
 from engine.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS
+from engine.experiment.parameters import NAMING
 from engine.experiment.values import Listed
 from engine.measures.base import replicas_kept
 from engine.measures.classes import class_axis
+from engine.measures.states import is_by_state
 from engine.store.files import write_whole
 from engine.store.inputs import checksum, moved_files
 
 NAME = "ngtui.json"
-FORMAT = 3
+FORMAT = 4
 """The newest format. A folder gets the oldest that can hold it, so that older releases still open it. Format 2 is
-needed once replicas have been added, and format 3 with `each_replica`, `by` or `runs`."""
+needed once replicas have been added, format 3 with `each_replica`, `by` or `runs`, and format 4 with a general game or
+`by=state`."""
 READERS = 3
 """Raise this when some network file comes to be read as another graph."""
 _FIRST_PARAMETERS = """
@@ -76,13 +78,15 @@ class Manifest:
             raise InputError(f"{where}: {NAME} is damaged. Restore it, or run again into another folder.") from None
 
     @property
-    def _needs_format_3(self) -> bool:
+    def _format(self) -> int:
+        if self.experiment.games or is_by_state(self.experiment):
+            return 4
         has_runs = any(variant.has_agents and variant["runs"] > 1 for variant in self.experiment.variants)
-        return bool(replicas_kept(self.experiment) or class_axis(self.experiment) or has_runs)
+        return 3 if replicas_kept(self.experiment) or class_axis(self.experiment) or has_runs else 1 + self.grown
 
     def write(self, folder: Path) -> None:
         stored: dict[str, Any] = {
-            "format": 3 if self._needs_format_3 else 2 if self.grown else 1,
+            "format": self._format,
             "version": self.version,
             "plan": self.plan,
             "networks": self.networks,
@@ -93,21 +97,24 @@ class Manifest:
         write_whole(folder / NAME, json.dumps(stored, indent=1).encode())
 
     def _identity(self) -> dict[str, Any]:
-        """All that the numbers depend on. A network counts by its content, wherever the file now is."""
+        """All that the numbers depend on. A network or a game counts by its content, wherever the file now is."""
 
         def by_content(value: Any) -> Any:
             if isinstance(value, dict):
-                return {key: by_content(item) for key, item in value.items()}
+                return {key: (by_rule if key == "game" else by_content)(item) for key, item in value.items()}
             if isinstance(value, list):
                 return [by_content(item) for item in value]
             return self.networks.get(value, value) if isinstance(value, str) else value
 
-        settings = self.experiment.resolved()
-        if settings.get("fields") == 0 and not self.experiment.cases:  # the same experiment as alpha=0
+        def by_rule(label: Any) -> Any:
+            if isinstance(label, list):
+                return list(map(by_rule, label))
+            return games[label].digest if isinstance(label, str) and label != NAMING and label in games else label
+
+        settings, declared, games = self.experiment.resolved(), self.experiment.parameters, self.experiment.games
+        if settings.get("fields") == 0 and not self.experiment.cases and not games:  # the same experiment as alpha=0
             settings["fields"] = 1
-        later = sorted(
-            name for name in settings.keys() - _FIRST_PARAMETERS if settings[name] != PARAMETERS[name].default
-        )
+        later = sorted(name for name in settings.keys() - _FIRST_PARAMETERS if settings[name] != declared[name].default)
         identity = {name: settings[name] for name in (*_FIRST_PARAMETERS, *later) if name in settings}
         identity["the order of axes"] = list(self.experiment.axes)
         return dict(by_content(identity | {"cases": self.experiment.to_plain().get("cases")}))
@@ -124,7 +131,7 @@ class Manifest:
         given, cases = self.experiment.given, self.experiment.cases
         one = Listed((1,)) if "replicas" in self.experiment.axes else 1  # an axis keeps its place among the others
         cases = {label: {name: case[name] for name in case if name != "replicas"} for label, case in cases.items()}
-        return replace(self, experiment=Experiment({**given, "replicas": one}, cases))
+        return replace(self, experiment=Experiment({**given, "replicas": one}, cases, self.experiment.games))
 
     def fits_in(self, other: "Manifest") -> bool:
         """Whether the other is the same experiment, with at least as many replicas everywhere."""

@@ -1,10 +1,10 @@
 """The commands in `keys` that are more than one method of a pane or of the session."""
 
 from engine.basics.errors import InputError
-from engine.experiment.parameters import PARAMETERS
 from engine.measures.base import most_replicas
 from ngtui.app.scan.job import ScanJob
 from ngtui.app.workbench import Workbench
+from ngtui.figures.layout import NO_THEORY
 from ngtui.formatting import settings
 
 
@@ -41,7 +41,7 @@ class Actions:
 
     def pin(self) -> None:
         point, current = self._session.point, self._app.parameters.current
-        value = point.value_of(current) if PARAMETERS[current].kind != "times" else None
+        value = point.value_of(current) if point.parameters[current].kind != "times" else None
         by_cursor = self._scan.has_focus or value is None
         self._density.pin(self._app.cursor_label if by_cursor else settings({current: value}))
 
@@ -101,6 +101,16 @@ class Actions:
         from ngtui.app.file_dialogs import show_about
 
         show_about(self._app)
+
+    def show_game(self) -> None:
+        from ngtui.app.game_dialog import GameDialog
+
+        self._app.clear_notifications()
+        self._app.push_screen(GameDialog(self._session, self._app.style))
+
+    def overlays(self) -> str | None:
+        self._scan.toggle_overlays()
+        return NO_THEORY if self._session.point.game else None
 
     def help(self) -> None:
         from ngtui.app.help import help_text

@@ -17,7 +17,8 @@ _MEDIA = (
 )
 _GAME = (
     "A random speaker says one of its names to a random neighbour. If the listener knows it, both forget the other "
-    "name; if not, the listener learns it. N such interactions are a sweep, the unit of time."
+    "name; if not, the listener learns it. N such interactions are a sweep, the unit of time. "
+    "This is game=naming; the key G shows whichever game is being played."
 )
 _FIELDS = (
     "Every τ sweeps a field reaches all agents at once, and moves each one step with the chance below. Those who hold "

@@ -25,6 +25,7 @@ COMMANDS = {
         ),
         Command("u", "session.undo", "Undo", "take back the last change, zooms included"),
         Command("R", "session.reset", "Reset", "go back to the preset"),
+        Command("G", "show_game", "The game", "its rule, and the mean-field equations that follow from it"),
         Command("i", "about", "About this experiment", "the preset's notes, and what was read from a network file"),
     ),
     "Densities": (
@@ -53,7 +54,7 @@ COMMANDS = {
         Command("]", "page(1)", "Next page", "the next value of a further axis"),
         Command("[", "page(-1)", "Previous page", "the previous value of a further axis"),
         Command("w", "scan.next_quantity", "What to show", "the next quantity, histogram or survival curve"),
-        Command("t", "scan.toggle_overlays", "Theory and contours", "show or hide the lines over the map"),
+        Command("t", "overlays", "Theory and contours", "show or hide the lines over the map"),
         Command("h", "scan.next_cut", "Cut through the map", "across at the cursor, upwards, or none"),
         Command("b", "scan.toggle_pages", "Pages side by side", "or one page, large"),
         Command(
@@ -93,6 +94,7 @@ HINTS = {
     "parameters": (
         ("←→", "nudge"), ("enter", "type"), ("a", "axis"), ("/", "presets"), ("tab", "pane"), ("l", "unfold"),
         ("u", "undo"), ("p", "pin"), ("R", "reset"), ("s", "save"), ("e", "export"), ("g", "picture"), ("i", "about"),
+        ("G", "game"),
     ),
     "scan": (
         ("←↑↓→", "cursor"), ("z", "zoom"), ("[ ]", "page"), ("/", "presets"), ("tab", "pane"), ("w", "what"),

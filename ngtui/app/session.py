@@ -4,12 +4,15 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable
+from engine.basics.words import shown
 from engine.experiment import Experiment, Source
-from engine.experiment.parameters import NAMED_NETWORKS, PARAMETERS, choices_of, label, network_kind, table_kind
+from engine.experiment.games.reading import read_file
+from engine.experiment.parameters import GAMES, NAMED_NETWORKS, choices_of, is_period, label, network_kind, table_kind
 from engine.experiment.values import Listed, Range
 from engine.scan.memory import affordable_workers
 from ngtui.figures.layout import PART, Cursor, Layout, first_cursor, nearest, point_at
@@ -111,10 +114,18 @@ class Session:
         preset = self.preset.override(settings)
         experiment = preset.experiment
         gains_agents = experiment.applies("noise") and not self.experiment.applies("noise")
-        is_map = sum(PARAMETERS[name].per_cell for name in experiment.axes) > 1
+        is_map = len(experiment.axes) - len(experiment.variant_axes) > 1
         if gains_agents and is_map and "noise" not in experiment.given:
             preset = preset.override({"noise": "own"})
         self._change(preset, **cursor)
+
+    def reload_game(self, path: str) -> str | None:
+        """Read a game's file again. The settings of the parameters that it still has are kept."""
+        games = {path: read_file(Path(path))}
+        if games[path] == self.experiment.games[path]:
+            return None
+        self._change(self.preset.with_experiment(self.experiment.override({}, stored_games=games)))
+        return f"Reloaded {shown(path)}."
 
     def toggle_preview(self) -> None:
         if not self.preset.preview:
@@ -170,7 +181,7 @@ class Session:
 
     def nudge(self, name: str, steps: float) -> None:
         """Step a parameter up or down. On a range this moves the cursor; in a list it changes the current number."""
-        parameter, axis = PARAMETERS[name], self.experiment.axes.get(name)
+        parameter, axis = self.experiment.parameters[name], self.experiment.axes.get(name)
         direction = 1 if steps > 0 else -1
         if isinstance(axis, Range) or (axis and not parameter.numeric):
             self.move(name, direction)
@@ -186,18 +197,22 @@ class Session:
             raise InputError(f"{name} has no steps. Press Enter and type a value.")
 
     def _stepped(self, name: str, steps: float) -> float:
-        parameter, value = PARAMETERS[name], self.point.value_of(name)
+        parameter, value = self.point.parameters[name], self.point.value_of(name)
         if not isinstance(value, int | float):
             return float(_FIRST_VALUES.get(name, parameter.default or parameter.step))
         step = parameter.step * steps
         if parameter.kind == "integer":
             step = max(abs(round(step)), 1) * (1 if steps > 0 else -1)
-        if value + step < parameter.low and value > parameter.low and name.startswith(("tau", "nu", "t_max")):
+        if value + step < parameter.low and value > parameter.low and (is_period(name) or name == "t_max"):
             return value / 2  # these cannot reach zero
         return round(min(max(value + step, parameter.low), parameter.high), 12)
 
     def _next_choice(self, name: str, direction: int) -> None:
-        choices: tuple[Any, ...] = choices_of(name) or (False, True)
+        choices: tuple[Any, ...] = choices_of(name, self.experiment.parameters) or (False, True)
+        if name == "game":  # so that there is a way back to the user's own
+            choices += tuple(
+                dict.fromkeys(at for each in (*self._history, self.state) for at in each.preset.experiment.game_files)
+            )
         now = choices.index(self.experiment[name]) if self.experiment[name] in choices else -1
         refusals = []
         for choice in choices[now + 1 :] if direction > 0 else choices[: max(now, 0)][::-1]:
@@ -212,8 +227,10 @@ class Session:
     def toggle_axis(self, name: str) -> None:
         if name in self.experiment.axes:
             self.edit(point_at(self.experiment, self.state.cursor, (name,)))
-        elif PARAMETERS[name].scan:
-            self.edit({name: list(self.experiment.cases) if name == "case" else PARAMETERS[name].scan})
+        elif name == "game":
+            self.edit({name: list(dict.fromkeys([*GAMES, self.experiment[name]]))})
+        elif scan := self.experiment.parameters[name].scan:
+            self.edit({name: list(self.experiment.cases) if name == "case" else scan})
         else:
             raise InputError(f"{name} shapes the whole result, so it cannot be an axis.")
 

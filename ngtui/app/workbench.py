@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from rich.console import RenderableType
@@ -11,6 +12,7 @@ from textual.containers import Container, Vertical
 from textual.content import Content
 from textual.filter import LineFilter
 from textual.screen import Screen
+from textual.timer import Timer
 from textual.widgets import Input, Static
 
 from engine.basics.compiling import compilation
@@ -23,6 +25,7 @@ from engine.store.manifest import continues
 from ngtui import scans
 from ngtui.app.appearance import AsciiFilter, theme_for
 from ngtui.app.densities.pane import DensityPane
+from ngtui.app.game_watch import SECONDS_BETWEEN_LOOKS, GameWatch
 from ngtui.app.pane_grid import SMALLEST, PaneGrid, ScanKind, arrange, is_tall
 from ngtui.app.parameters.pane import ParameterPane
 from ngtui.app.parameters.summaries import setup_summary
@@ -72,6 +75,8 @@ class Workbench(App[None]):
         # The --out folder holds the experiment as opened, or with more replicas. Other edits get automatic folders.
         self._out, self._saved_preset = out, session.preset if out else None
         self._synced: SessionState | None = None
+        self._game_watch = GameWatch()
+        self._game_timer: Timer | None = None
         self.last_input = time.monotonic()
         self.parameters, self.scan = ParameterPane(session, style), ScanPane(session, style, self.limiter)
         self.density = DensityPane(style, self.limiter)
@@ -99,6 +104,7 @@ class Workbench(App[None]):
 
     def _start(self) -> None:
         """Start computing. This waits until after the first frame, which the new threads would slow down."""
+        self._game_timer = self.set_interval(SECONDS_BETWEEN_LOOKS, self._reload_games, pause=True)
         self.sync()
         for note in self._notes:
             self.show_notice(note)
@@ -215,8 +221,19 @@ class Workbench(App[None]):
         if opened:
             steering = self.session.layout.x not in (None, TIME)
             self.screen_stack[0].set_focus(self.enlarged or (self.scan if steering else self.parameters.rows))
+        self._game_watch.watch(files := state.preset.experiment.game_files)
+        if self._game_timer:
+            (self._game_timer.resume if files else self._game_timer.pause)()
         self._hints.next_view = self.density.view_hint
         self.scan.picture.repaint()
+
+    def _reload_games(self) -> None:
+        """A file with a mistake is reported, and the game stays as it was."""
+        for path in self._game_watch.changed():
+            self.clear_notifications()
+            self.attempt(partial(self.session.reload_game, path))
+            if follow := getattr(self.screen, "follow_session", None):
+                follow()
 
     def start_scan(self, grace: float = 0.0, resume: bool = False) -> None:
         preset = self.session.preset

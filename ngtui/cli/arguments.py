@@ -36,6 +36,7 @@ _COMMANDS = {
         "SOURCE FILE [name=value ...]", "write .csv, .json, .npz, .nc, .png, .svg, .pdf, .gif, .gexf or .graphml", 2, 2
     ),
     "network": _Subcommand("FILE [name=value ...]", "show what is read from a network file", 1, 1),
+    "game": _Subcommand("[NAME|FILE]", "show a game's rule and its equations, or list the games"),
     "runs": _Subcommand("[--remove NAME ...]", "list the automatic result folders, or remove some", 0, sys.maxsize),
     "compile": _Subcommand("", "compile the common simulations now, so that none waits later", 0, 0),
 }
@@ -53,11 +54,13 @@ _NOTES = {
     "  ngtui calc binder-complete 'crossing(binder(n=3200) - binder(n=800), alpha)'\n\n"
     "A formula has values, axes, numbers, + - * / **, comparisons, and, or, not.\n"
     "Its functions are abs, sqrt, log, exp, where, diff, mean, min, max, slope,\nintercept, crossing and peak.",
+    "game": "FILE may also be a result folder, which keeps the game that it was run with.",
     "compile": "The cache is under NUMBA_CACHE_DIR, or else ~/.cache/ngtui. Each kind of CPU has\n"
     "its own, so on a cluster run this on a compute node.",
 }
 _FLAGS: tuple[tuple[str, tuple[str, ...], dict[str, object]], ...] = (
-    ("--json", ("", "run", "calc", "presets", "verify", "network", "runs", "compile"), {"help": "print JSON"}),
+    ("--json", ("", "run", "calc", "presets", "verify", "network", "game", "runs", "compile"), {"help": "print JSON"}),
+    ("--toml", ("game",), {"help": "print the game as a file, to copy and edit"}),
     ("--out", _SAVING, {"metavar": "DIR", "type": Path, "help": "the result folder, resumed if it exists"}),
     ("--quick", (*_SAVING, "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
     ("--full", ("verify",), {"help": "include the slow checks, as naming a preset does"}),

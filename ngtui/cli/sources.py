@@ -3,7 +3,8 @@
 from argparse import Namespace
 
 from engine.basics.errors import InputError
-from engine.experiment import read_settings
+from engine.experiment.games.library import notes_on_copies
+from engine.experiment.parameters import find
 from engine.scan.memory import affordable_workers
 from ngtui.figures.view.checks import check_view
 from ngtui.presets import library
@@ -24,4 +25,7 @@ def chosen_preset(arguments: Namespace, default: str | None = None) -> tuple[Pre
     preset = preset.quick() if arguments.quick else preset
     check_view(preset, arguments.view)
     affordable_workers(preset.experiment, {}, 1, local=not arguments.scheduler and not preset.folder)
-    return original, preset, hints + preset.experiment.idle_notes(read_settings(arguments.settings))
+    experiment = preset.experiment
+    names = [find(name, experiment.parameters).name for name, _ in arguments.settings]
+    hints += notes_on_copies(experiment.game_labels) if "game" in names else []
+    return original, preset, hints + experiment.idle_notes(names)

@@ -10,7 +10,7 @@ from functools import cache
 _PLAIN_TERMINALS = ("dumb", "vt52", "vt100", "vt102", "vt220", "ansi")
 _NO_UNICODE_FONT = (*_PLAIN_TERMINALS, "linux")
 _SPELT = {"α": "alpha", "β": "beta", "γ": "gamma", "τ": "tau", "ν": "nu", "φ": "phi", "±": "+/-", "→": "->"}
-_SPELT |= {"≥": ">=", "≤": "<=", "½": "1/2", "…": "...", "←": "<-", "∞": "inf", "≈": "~"}
+_SPELT |= {"≥": ">=", "≤": "<=", "½": "1/2", "…": "...", "←": "<-", "∞": "inf", "≈": "~", "²": "^2", "Δ": "change of "}
 _ALIKE = {"─━═╌−–—▔▁‾": "-", "│┃║▏▕▎▊▌▐┊": "|", "·⋯…": ".", "×✗": "x", "╱": "/", "▸▶→⟩≥": ">", "←⟨≤": "<"}
 _ALIKE |= {"▲▴↑": "^", "▼▾↓ν": "v", "●•": "*", "░": ":", "α": "a", "β": "b", "γ": "g", "τ": "t", "φ": "f", "±": "~"}
 _SUBSTITUTES = {glyph: plain for glyphs, plain in _ALIKE.items() for glyph in glyphs}

@@ -16,7 +16,7 @@ from engine.basics.arrays import Array
 from engine.basics.errors import missing_extra
 from engine.basics.text import printable
 from engine.experiment import FILE_PARAMETERS, Experiment
-from engine.experiment.parameters import PARAMETERS, network_kind, table_kind
+from engine.experiment.parameters import GAMES, network_kind, table_kind
 from engine.scan.plan import Grid
 from engine.scan.recorded import recorded_parameters, used_by_variant
 from engine.scan.result import Snapshot
@@ -34,14 +34,14 @@ _ABOUT_COLUMNS: tuple[str, ...] = ("cases", "preview", "complete")
 def without_directories(snapshot: Snapshot) -> Snapshot:
     """The result without the user's paths. Files are given by their names, and equal names are numbered."""
     names: dict[str, str] = {}
-    for path in snapshot.experiment.files:
+    for path in (*snapshot.experiment.files, *snapshot.experiment.game_files):
         name = Path(path).name
-        name = name if network_kind(name) == table_kind(name) == "file" else f"./{name}"
+        name = name if network_kind(name) == table_kind(name) == "file" and name not in GAMES else f"./{name}"
         spellings = chain([name], (f"{name} ({number})" for number in count(2)))
         names[path] = next(spelling for spelling in spellings if spelling not in names.values())
     experiment = snapshot.experiment.with_files(names)
     axes = {
-        name: np.array([names.get(at, at) for at in values.tolist()]) if name in FILE_PARAMETERS else values
+        name: np.array([names.get(at, at) for at in values.tolist()]) if name in (*FILE_PARAMETERS, "game") else values
         for name, values in snapshot.axes.items()
     }
     notes = tuple(note for note in snapshot.notes if note not in snapshot.folder_notes)
@@ -55,6 +55,7 @@ def _origin(preset: Preset, snapshot: Snapshot) -> dict[str, Any]:
     record |= {"complete": snapshot.complete, "parameters": parameters}
     if isinstance(snapshot, AnswerSnapshot):
         record |= {"formula": snapshot.formula, "error_method": snapshot.error_method}
+    record |= {"games": games} if (games := snapshot.experiment.to_plain().get("games")) else {}
     return record | ({"cases": parameters["cases"]} if "cases" in parameters else {})
 
 
@@ -96,12 +97,12 @@ def _parameter_columns(experiment: Experiment, recorded: Mapping[str, Any]) -> d
     for point, variant in zip(experiment.points(experiment.variant_axes), experiment.variants, strict=True):
         key = tuple(value for name, value in point.items() if name != "seed")  # there may be thousands of seeds
         rows.append(known.get(key) or known.setdefault(key, used_by_variant(variant)))
-    fixed = [name for name in PARAMETERS if name not in experiment.axes]
+    fixed = [name for name in experiment.parameters if name not in experiment.axes]
     # A seed without effect, and the name of a single case, belong to the whole result.
     columns = {name: [recorded[name]] * len(rows) for name in fixed if name in recorded.keys() & {"seed", "case"}}
     for name in fixed:
         values = [row.get(name, "") for row in rows]
-        if any(value not in ("", PARAMETERS[name].unset) for value in values):
+        if any(value not in ("", experiment.parameters[name].unset) for value in values):
             columns[name] = values
     return columns
 
@@ -126,9 +127,11 @@ def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     table = np.column_stack([snapshot.spread(array).ravel() for array in snapshot.values.values()])
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow([*snapshot.axes, *snapshot.values, *parameters, *about])
+        games = [json.dumps(record["games"])] if "games" in record else []  # it is long, so only the first row has it
+        writer.writerow([*snapshot.axes, *snapshot.values, *parameters, *about, *["games"] * len(games)])
         for place, row, variant in zip(product(*axes), table, snapshot.spread(variants).flat, strict=True):
-            writer.writerow([*place, *_nested(row), *fixed[variant]])
+            writer.writerow([*place, *_nested(row), *fixed[variant], *games])
+            games = [""] * len(games)
 
 
 def write_npz(preset: Preset, snapshot: Snapshot, path: Path) -> None:

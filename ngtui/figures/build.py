@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from engine.measures.states import DENSITY, density_of, state_names
 from engine.scan.result import Snapshot
-from ngtui.figures.layout import PART, Cursor, Layout, first_cursor, point_at
+from ngtui.figures.layout import NO_THEORY, PART, Cursor, Layout, first_cursor, point_at
 from ngtui.figures.page import Page
 from ngtui.figures.parts import parts_of
 from ngtui.figures.reductions import Reductions
@@ -22,6 +23,8 @@ def finished(figure: Figure, page: Page, reductions: Reductions) -> Figure:
     """The page's figure with what its view adds and changes. The y axis that the view describes is the first one."""
     layout, view = page.layout, page.preset.view
     remarks = (*reductions.remarks[""], *reductions.remarks.get(page.name, ()))
+    if page.snapshot.experiment.general_games and "theory" in (view.overlays or ()):
+        remarks += (NO_THEORY,)
     if isinstance(figure, Sheet):
         return replace(figure, remarks=remarks + (NOTHING_TO_FIT,) * view.fit)
     if isinstance(figure, Shares) or (page.form != "means" and layout.x):
@@ -39,7 +42,8 @@ def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor:
     experiment, view = snapshot.experiment, preset.view
     layout, reductions = Layout.of(experiment, view), Reductions(snapshot, view)
     page = Page(preset, reductions.plain, cursor or first_cursor(experiment, view), layout.quantities[0])
-    names = [name for name in layout.quantities if name in view.show][:most] or [page.name]
+    of_states = list(map(density_of, state_names(experiment))) if not view.show or DENSITY.name in view.show else []
+    names = [name for name in layout.quantities if name in (*view.show, *of_states)][:most] or [page.name]
     forms = [form for name, form in layout.views if name == page.name and form != "means"]
     if forms and experiment.at(point_at(experiment, page.cursor))["runs"] > 1:
         forms = forms[:1]  # means of several runs have no survival curve

@@ -7,10 +7,11 @@ from itertools import product
 from typing import Literal
 
 from engine.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS
+from engine.experiment.parameters import is_numeric
 from engine.experiment.values import Axis, Listed
 from engine.measures import measure_of
 from engine.measures.base import TIME, replicas_kept
+from engine.measures.states import DENSITY, density_of, is_by_state, state_names
 from ngtui.presets.view import View
 from ngtui.presets.view_formulas import ViewFormulas, is_formula
 
@@ -20,6 +21,8 @@ PART = "part"
 """With `by`, a cursor may have this key too: the index of the group, or other part of the population, shown."""
 Form = Literal["means", "histogram", "survival"]
 """How a quantity is shown. The last two are for the replicas of the cell under the cursor."""
+
+NO_THEORY = "the paper's theory holds only for the naming game, so it is not drawn for other games."
 
 _MOST_LINES = 12
 _SHORT_LIST = 6
@@ -71,7 +74,7 @@ _Sides = tuple[str | None, str | None, list[str]]
 
 
 def _longest_first(axes: Mapping[str, Axis], names: Iterable[str]) -> list[str]:
-    return sorted(names, key=lambda name: (not PARAMETERS[name].numeric, -len(axes[name])))
+    return sorted(names, key=lambda name: (not is_numeric(name), -len(axes[name])))
 
 
 def _family(axes: Mapping[str, Axis], lines: list[str], spare: list[str]) -> list[str]:
@@ -91,10 +94,10 @@ def _against_axes(axes: Mapping[str, Axis], view: View, in_time: bool) -> _Sides
         # A short list of values, or an axis of names, is clearer as a family of curves than as a map.
         last = axes[chosen[-1]] if chosen else None
         is_short = isinstance(last, Listed) and len(last) <= _SHORT_LIST and chosen[-1] not in requested
-        if is_short or (chosen and not PARAMETERS[chosen[-1]].numeric):
+        if is_short or (chosen and not is_numeric(chosen[-1])):
             chosen.pop()
             spare = [name for name in free if name not in chosen] if view.lines is None else []
-            lines = _family(axes, lines, sorted(spare, key=lambda name: not PARAMETERS[name].numeric))
+            lines = _family(axes, lines, sorted(spare, key=lambda name: not is_numeric(name)))
     if not requested:
         chosen.sort(key=list(axes).index)
     elif view.x not in requested and len(chosen) == 2:
@@ -116,7 +119,11 @@ def _quantities(experiment: Experiment, view: View, formulas: ViewFormulas, is_m
     declared = {each.name for each in measure.quantities}
     drawable = {name for name in view.show if name in declared and measure.quantity(name, experiment).drawable}
     wished = [name for name in view.show if name in drawable or name in formulas.shown]
+    densities = list(map(density_of, state_names(experiment))) if is_map else [DENSITY.name]
+    wished = [each for name in wished for each in (densities if name == DENSITY.name else [name])]
     usual = (measure.shown_on_maps if is_map else measure.shown_on_curves) or measure.always_stored
+    if is_by_state(experiment) and not formulas.removed_axes:
+        usual = (*densities, *usual)
     return tuple(dict.fromkeys([*wished, *usual * (not formulas.removed_axes)]))
 
 
@@ -125,7 +132,7 @@ def _views(experiment: Experiment, names: tuple[str, ...], has_axis: bool) -> tu
         return tuple((name, "means") for name in names)
     views: list[tuple[str, Form]] = []
     for name in names:
-        if is_formula(name):
+        if is_formula(name) or name == DENSITY.name:
             views.append((name, "means"))
             continue
         quantity = measure_of(experiment).quantity(name, experiment)
@@ -141,7 +148,7 @@ def _views(experiment: Experiment, names: tuple[str, ...], has_axis: bool) -> tu
 def nearest(experiment: Experiment, name: str, value: object) -> int:
     """The position on an axis that is closest to a value."""
     values = experiment.axes[name].values
-    if isinstance(value, int | float) and PARAMETERS[name].numeric:
+    if isinstance(value, int | float) and is_numeric(name):
         return min(range(len(values)), key=lambda index: abs(values[index] - value))
     return values.index(value) if value in values else 0
 

@@ -5,7 +5,6 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats
 from engine.experiment.cells import Cells
-from engine.experiment.parameters import PARAMETERS
 from engine.models.analytic import formulas as analytic
 from engine.models.analytic.model import beyond_the_paper
 from engine.scan.result import Snapshot
@@ -53,7 +52,7 @@ def _cells(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...]) -> Cells 
     experiment = snapshot.experiment
     if set(along) & set(snapshot.inner_axes):
         return None
-    fixed = tuple(name for name in experiment.axes if not PARAMETERS[name].per_cell or name not in along)
+    fixed = tuple(name for name in experiment.axes if name in experiment.variant_axes or name not in along)
     setup = experiment.at(point_at(experiment, cursor, fixed))
     if beyond_the_paper(setup) or {"case", "fields"} & set(along):
         return None

@@ -8,7 +8,6 @@ from typing import Any, NoReturn
 from engine.basics.errors import InputError, suggest
 from engine.basics.syntax import FormulaError, parse, span, tidied
 from engine.basics.text import joined, quoted
-from engine.experiment.parameters import PARAMETERS
 from ngtui.formulas.vocabulary import Vocabulary
 
 _SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
@@ -132,7 +131,7 @@ class Formula:
             return Term("number", place, content=float(word.lower() == "true"))
         if word.lower() in _FORMS:
             self.refuse(node, f"{word} is a function. Write {_FORMS[word.lower()]}.")
-        if name not in PARAMETERS:
+        if name not in names.experiment.parameters:
             self.refuse(node, names.unknown(word), UnknownName)
         if follows := names.follows(name):
             source, factor, power = follows

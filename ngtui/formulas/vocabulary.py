@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS, find, letters
+from engine.experiment.parameters import find, is_frequency, letters, slots_of
 from engine.experiment.values import Tie
 from engine.measures import measure_of
 from engine.measures.base import REPLICA, TIME, replicas_kept
 from engine.measures.classes import class_axis
+from engine.measures.states import DENSITY, STATE, is_by_state, state_axis
 
 if TYPE_CHECKING:
     from engine.scan.result import Snapshot
@@ -35,19 +36,24 @@ class Vocabulary:
     def of_result(snapshot: "Snapshot") -> "Vocabulary":
         values = {name: array.ndim for name, array in snapshot.values.items()}
         quantities = measure_of(snapshot.experiment).quantities
-        derived = {each.name: len(snapshot.axes) for each in quantities if each.formula}
+        derived = {
+            each.name: len(snapshot.axes) - (list(snapshot.axes)[-1:] == [STATE]) for each in quantities if each.formula
+        }
         return Vocabulary(snapshot.experiment, tuple(snapshot.axes), derived | values)
 
     @staticmethod
     def of_experiment(experiment: Experiment, with_replicas: bool = False) -> "Vocabulary":
         """Those that its result may have, so that a formula can be checked before anything is computed."""
         measure = measure_of(experiment)
-        inner = [TIME] if measure.follows_time else measure.inner_axes(experiment)
+        inner = [TIME, *state_axis(experiment)] if measure.follows_time else measure.inner_axes(experiment)
         by, is_listed = class_axis(experiment), with_replicas and replicas_kept(experiment)
         axes = (*experiment.axes, *inner, *[str(by)] * bool(by), *[REPLICA] * bool(is_listed))
         names = [each.name + end for each in measure.quantities for end in ("", "_err")]
         names += [each.name + end for each in measure.quantities if each.with_interval for end in ("_low", "_high")]
-        return Vocabulary(experiment, axes, dict.fromkeys(names, len(axes)))
+        values = dict.fromkeys(names, len(axes))
+        if is_by_state(experiment) and not is_listed:
+            values = {name: count - (not name.startswith(DENSITY.name)) for name, count in values.items()}
+        return Vocabulary(experiment, axes, values)
 
     def spelt(self, word: str) -> str:
         """The proper name of what a user wrote, such as n_a for n_A, or alpha for α."""
@@ -55,13 +61,13 @@ class Vocabulary:
             if letters(name) == letters(word):
                 return name
         with suppress(InputError):
-            return find(word).name
+            return find(word, self.experiment.parameters).name
         return word
 
     def lists_words(self, axis: str) -> bool:
         if axis in self.experiment.axes:
-            return not PARAMETERS[axis].numeric and PARAMETERS[axis].kind != "flag"
-        return axis in ("group", "node")
+            return self.experiment.parameters[axis].kind not in ("number", "integer", "flag")
+        return axis in ("group", "node", STATE)
 
     def follows(self, name: str) -> tuple[str, float, float] | None:
         """For a parameter that another one sets, as τ sets ν: that one, and the factor and the power to apply to it."""
@@ -70,10 +76,10 @@ class Vocabulary:
             return tie.source, tie.factor, 1
         if not experiment.applies(name):
             return None
-        owners = {experiment.owner(slot) for slot in PARAMETERS[name].slots} - {None}
+        owners = {experiment.owner(slot) for slot in slots_of(name)} - {None}
         if len(owners) != 1 or (owner := str(owners.pop())) == name or {"phi", "t_del"} & {name, owner}:
             return None
-        return (owner, 1, -1 if name.startswith("nu") != owner.startswith("nu") else 1) if owner in self.axes else None
+        return (owner, 1, -1 if is_frequency(name) != is_frequency(owner) else 1) if owner in self.axes else None
 
     def by_case(self, name: str) -> list[float]:
         """The value of a parameter that is no axis: one, or one for each case if they differ."""
@@ -92,5 +98,5 @@ class Vocabulary:
     def unknown(self, word: str) -> str:
         if word == REPLICA:
             return "the replicas are an axis only with each_replica=true. Add that."
-        known = [*self.axes, *self.values, *(name for name in PARAMETERS if PARAMETERS[name].numeric)]
+        known = [*self.axes, *self.values, *(name for name, each in self.experiment.parameters.items() if each.numeric)]
         return f"this result has no {quoted(word)}. {suggest(word, known, self.offer)}"

@@ -1,6 +1,7 @@
 """The experiment that the explorer plays for a cell of a scan."""
 
 from engine.experiment import Experiment
+from engine.experiment.values import Value
 from engine.measures.cost import Cost
 from engine.measures.goals import goal_of, has_media, start_of_split
 from engine.measures.search_range import ends_searched
@@ -14,10 +15,14 @@ def playable(point: Experiment, critical: float | None) -> Experiment:
     """
     settings = {**point.given, **model_of(point).stand_in}
     if solved := point.solved:
-        value = Experiment({"fields": point["fields"]}).value_of(solved) if critical is None else critical
+        value = _usual_value(point, solved) if critical is None else critical
         if solved == "degree" and critical is None:  # a small graph cannot have the default
             value = min(point[solved], ends_searched(point)[1])
         settings |= {"measure": Cost.name} | ({} if value is None else {solved: value})
         if critical is not None and goal_of(point) == "split" and not has_media(point):
             settings |= start_of_split(point)  # nothing would happen from all B
-    return Experiment(settings)
+    return Experiment(settings, {}, point.games)
+
+
+def _usual_value(point: Experiment, name: str) -> Value:
+    return Experiment({"fields": point["fields"], "game": point["game"]}, {}, point.games).value_of(name)

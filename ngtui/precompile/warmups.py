@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from engine.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Axis
 
 _AGENTS = "method=agents n=100"
@@ -55,6 +54,9 @@ WARMUPS = {
     **_maps("map with committed agents and variants", f"{_AGENTS} {_EQUILIBRIUM} committed_a=0.1 update=listener"),
     **_maps("map with every option", f"{_AGENTS} {_EQUILIBRIUM} committed_a=0.1 update=listener audience_a=0.5"),
     "huge complete graph": "method=agents n=300000 measure=consensus fields=0 n_a0=0.99 max_sweeps=20",
+    "mean field of other games": "game=voter",
+    "agents of other games": f"{_AGENTS} game=voter by=state",
+    "other games with selection or a steady field": f"{_AGENTS} game=voter timing=steady",
     # The rest is for presets.
     "runs with committed agents": f"{_AGENTS} {_COST} runs=65 committed_a=0.1",
     "runs with variants of the rule": f"{_AGENTS} {_COST} runs=65 update=listener",
@@ -83,5 +85,5 @@ def _choices(experiment: Experiment) -> set[tuple[str, Any]]:
     return {
         (name, "scanned" if isinstance(value, Axis) else value if isinstance(value, str) else "set")
         for name, value in experiment.given.items()
-        if value != PARAMETERS[name].default
+        if value != experiment.parameters[name].default
     }

@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.basics.text import printable, shortened
 from engine.experiment import Experiment, Settings
-from engine.experiment.parameters import PARAMETERS
+from engine.experiment.parameters import PARAMETERS, slots_of
 from engine.experiment.values import Range, spell
 
 _LONGEST_VALUE = 40
@@ -18,7 +18,7 @@ def spelt_settings(experiment: Experiment) -> dict[str, Any]:
     def spelt(settings: Settings) -> dict[str, str]:
         return {name: spell(value) for name, value in settings.items()}
 
-    experiment = experiment.with_files({path: Path(path).name for path in experiment.files})
+    experiment = experiment.with_files({path: Path(path).name for path in (*experiment.files, *experiment.game_files)})
     cases = {label: spelt(case) for label, case in experiment.cases.items()}
     return {"parameters": spelt(experiment.given), "cases": cases}
 
@@ -33,12 +33,12 @@ def changes(described: Mapping[str, Any], experiment: Experiment, is_preview: bo
         if case[name] != now["cases"].get(label, {}).get(name)
     }
     gone = (before.keys() - now["parameters"].keys()) | in_cases
-    replaced = {slot for name in gone & PARAMETERS.keys() for slot in PARAMETERS[name].slots}
+    replaced = {slot for name in gone & PARAMETERS.keys() for slot in slots_of(name)}
     found = {}
     for name, text in now["parameters"].items():
-        was = before.get(name, spell(PARAMETERS[name].default_for(experiment["measure"])))
+        was = before.get(name, spell(experiment.parameters[name].default_for(experiment["measure"])))
         is_coarser = is_preview and (name == "replicas" or _differs_in_steps_only(experiment[name], was))
-        if (text != was or PARAMETERS[name].slots & replaced) and not is_coarser:
+        if (text != was or slots_of(name) & replaced) and not is_coarser:
             found[name] = text
     for name in PARAMETERS:
         if name in gone and PARAMETERS[name].unset and name not in now["parameters"] and experiment.applies(name):

@@ -22,6 +22,7 @@ from ngtui.presets.preset import Preset
 
 _PACKAGE = Path(__file__).parents[1]
 _RECENT_RUNS = 15
+_GAME_FILE = re.compile(rb"^\s*meetings\s*=\s*\[", re.MULTILINE)
 _FIRST_PRESETS = re.compile(
     r"fig(?:[2578]|3[ab]|4[a-e]|6[a-h]|9[ab]|10[a-d]|1[12])|sm\d+|table3|burst|committed|critical-line|domains"
     r"|finite-size|hubs|karate|planner|small-world|start|stop|triangle"
@@ -96,17 +97,16 @@ def load(source: str | os.PathLike[str] | None) -> Preset:
             return Preset.read(file)
     if path.suffix or len(path.parts) > 1:
         raise InputError(f"there is no file or folder {printable(path)}. Check the path.")
-    commands = ("run", "presets", "verify", "export", "show", "calc", "network", "runs")
+    commands = ("run", "presets", "verify", "export", "show", "calc", "network", "game", "runs")
     remedy = suggest(name, [*named, *commands], "ngtui presets lists them.")
     raise InputError(f"there is no preset, file or folder {quoted(source)}. {remedy}")
 
 
 def from_folder(folder: Path, find_files: bool = False) -> Preset:
     stored = Manifest.read(folder)
-    preset = Preset.from_plain(stored.presentation)
     name = printable(folder.resolve().name)
     experiment = stored.relocated(folder) if find_files else stored.experiment
-    preset = preset.describing(experiment)
+    preset = Preset.from_plain(stored.presentation, experiment=experiment)
     described = stored.described or preset.described
     return replace(preset, name=name, source=str(folder), folder=folder.resolve(), described=described)
 
@@ -142,7 +142,8 @@ def listing() -> list[Entry]:
         with suppress(OSError):
             known = path.resolve() in (shipped.get(name), own.get(name))
             with path.open("rb") as file:
-                if not known and b"[parameters" in file.read(1 << 16).replace(b"\0", b"").lower():
+                head = file.read(1 << 16).replace(b"\0", b"").lower()
+                if not known and b"[parameters" in head and not _GAME_FILE.search(head):
                     entries.append(_entry(name, path, "yours", str(path)))
     return entries
 

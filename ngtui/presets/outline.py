@@ -27,7 +27,8 @@ def setup(experiment: Experiment) -> str:
     sizes = {variant["n"] if _is_generated(variant) else None for variant in experiment.variants}
     if known := sorted(size for size in sizes if size and None not in sizes):
         text += f", N = {shown(known[0])}" + f" to {shown(known[-1])}" * (len(known) > 1)
-    return text
+    labels = experiment.game_labels
+    return text + (f", {shown(labels[0])}" if len(labels) == 1 else f", {len(labels)} games") * bool(experiment.games)
 
 
 def _is_generated(variant: Experiment) -> bool:

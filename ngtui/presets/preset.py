@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError
-from engine.basics.text import printable
+from engine.basics.text import one_line, printable
 from engine.experiment import Experiment, Source
-from engine.experiment.parameters import PARAMETERS, letters
+from engine.experiment.games.library import is_found_by_label
+from engine.experiment.parameters import letters
 from engine.experiment.tables import checked, line_of, read_toml
 from engine.experiment.values import Range, spell
 from engine.measures import measure_of
@@ -24,7 +25,7 @@ from ngtui.presets.view_formulas import ViewFormulas
 FORMAT = 1
 _LARGEST_FILE = 1 << 24
 _KINDS = {"format": float, "title": str, "description": str, "choices": str, "preview": bool, "parameters": dict}
-_KINDS |= {"cases": dict, "view": dict, "table": dict, "check": list}
+_KINDS |= {"cases": dict, "games": dict, "view": dict, "table": dict, "check": list}
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ class Preset:
             tables, text = read_toml(path.read_bytes())
             if not tables:
                 raise InputError("the file is empty. Add a [parameters] table, with lines such as tau = 2.5.")
+            if "meetings" in tables:
+                raise InputError(f"this is a game, and not an experiment. Play it with game={printable(path)}.")
             preset = Preset.from_plain(tables, path.resolve().parent)
             ViewFormulas.of(preset.experiment, preset.view).check()
             return replace(preset, name=printable(path.stem), source=str(path))
@@ -64,21 +67,26 @@ class Preset:
             raise InputError(f"{printable(path)} cannot be read: {error.strerror}. Check the path.") from None
 
     @staticmethod
-    def from_plain(tables: Mapping[str, Any], folder: Path | None = None) -> "Preset":
+    def from_plain(
+        tables: Mapping[str, Any], folder: Path | None = None, experiment: Experiment | None = None
+    ) -> "Preset":
+        """A result folder keeps its `experiment` apart from the other tables."""
         stated = checked({key: tables[key] for key in tables if letters(key) == "format"}, _KINDS, "the file")
         if stated.get("format", FORMAT) > FORMAT:
             raise InputError(f"format {stated['format']:g} is from a newer ngtui; this one reads {FORMAT}. Upgrade.")
         found = checked(tables, _KINDS, "the file")
         if not all(isinstance(case, dict) for case in found.get("cases", {}).values()):
             raise InputError('[cases] should hold lines such as "ER 4" = { network = "er", degree = 4 }.')
+        experiment = experiment or Experiment.from_plain(found, folder)
+        declared = experiment.parameters
         preset = Preset(
-            title=_one_line(found.get("title", "")),
-            description=_one_line(found.get("description", "")),
-            choices=_one_line(found.get("choices", "")),
-            experiment=Experiment.from_plain(found, folder),
-            view=View.read(found.get("view", {}), folder),
-            table=ReferenceTable.read(found["table"]) if "table" in found else None,
-            checks=tuple(map(Check.read, found.get("check", ()))),
+            title=one_line(found.get("title", "")),
+            description=one_line(found.get("description", "")),
+            choices=one_line(found.get("choices", "")),
+            experiment=experiment,
+            view=View.read(found.get("view", {}), folder, declared),
+            table=ReferenceTable.read(found["table"], declared) if "table" in found else None,
+            checks=tuple(Check.read(each, declared) for each in found.get("check", ())),
             preview=found.get("preview", False),
         )
         return preset.describing(preset.experiment)
@@ -102,6 +110,13 @@ class Preset:
         tables["parameters"] |= {
             name: spell(axis) for name, axis in self.experiment.axes.items() if isinstance(axis, Range)
         }
+        # A game that its name or its file still gives is left to that, so that the preset follows later edits.
+        games = {
+            at: game
+            for at, game in tables.pop("games", {}).items()
+            if not is_found_by_label(at, self.experiment.games[at])
+        }
+        tables |= {"games": games} if games else {}
         readable = replace(self, view=ViewFormulas.of(self.experiment, self.view).without_refused(self.view))
         return tomli_w.dumps({"format": FORMAT} | tables | readable.presentation())
 
@@ -130,7 +145,9 @@ class Preset:
         if unchanged:
             return self
         folder = self.folder if self.folder and continues(self.folder, experiment) else None
-        return replace(self, experiment=experiment, folder=folder, view=self._view_for(experiment))
+        gone = self.experiment.parameters.keys() - experiment.parameters.keys()
+        view, table = self._view_for(experiment).without_parameters(gone), None if gone else self.table
+        return replace(self, experiment=experiment, folder=folder, view=view, table=table)
 
     def _view_for(self, experiment: Experiment) -> View:
         """Without the label and the limits of an axis that would now show something else."""
@@ -147,7 +164,7 @@ class Preset:
         return self.with_experiment(self.experiment.override(source, cases=cases))
 
     def with_view(self, changes: Mapping[str, Any]) -> "Preset":
-        return replace(self, view=self.view.override(changes)) if changes else self
+        return replace(self, view=self.view.override(changes, self.experiment.parameters)) if changes else self
 
     def quick(self) -> "Preset":
         """A preview, with a third of the steps of each long range and a tenth of the replicas."""
@@ -163,7 +180,7 @@ class Preset:
         """The command line that reproduces this state from `original`, or None if only a file can."""
         given, before = self.experiment.given, original.experiment.given
         changed = {name: value for name, value in given.items() if before.get(name) != value}
-        cleared = {name: None for name in before if name not in given and PARAMETERS[name].unset}
+        cleared = {name: None for name in before if name not in given and original.experiment.parameters[name].unset}
         for base, settings in ((original, cleared | changed), (Preset(), given)):
             words = [(name, spell(value)) for name, value in settings.items()]
             try:
@@ -174,7 +191,3 @@ class Preset:
                 arguments = [base.source] * bool(base.source) + [f"{name}={text}" for name, text in words]
                 return shlex.join(["ngtui", "run", *arguments])
         return None
-
-
-def _one_line(text: str) -> str:
-    return " ".join(printable(text).split())

@@ -1,7 +1,7 @@
 """The [view] table: how a result is drawn. It never affects a number."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.syntax import parse as parse_formula
 from engine.basics.syntax import tidied
 from engine.basics.text import printable, quoted
-from engine.experiment.parameters import find, letters
+from engine.experiment.parameters import PARAMETERS, Declared, find, letters
 from engine.experiment.reading import located
 from engine.experiment.tables import checked
 from engine.experiment.values import Axis, Tie, parse, real, unquoted
@@ -62,12 +62,12 @@ class View:
     """The width of an exported figure in inches, and its height if that is given."""
 
     @staticmethod
-    def read(table: Any, folder: Path | None = None) -> "View":
+    def read(table: Any, folder: Path | None = None, declared: Declared = PARAMETERS) -> "View":
         """Files to compare with are looked for from `folder`."""
-        found = checked(table, KINDS, "[view]")
+        found, readers = checked(table, KINDS, "[view]"), _READERS | _readers_of_axes(declared)
         for key, value in found.items():
             try:
-                found[key] = _compared(value, folder) if key == "compare" else _READERS[key](value)
+                found[key] = _compared(value, folder) if key == "compare" else readers[key](value)
             except InputError as error:
                 raise InputError(f"{key} in [view]: {error}") from None
         for side in "xy":
@@ -82,15 +82,23 @@ class View:
         limits = plain.keys() & {"xlim", "ylim"}
         return plain | {key: ["auto" if end is None else end for end in plain[key]] for key in limits}
 
-    def override(self, changes: Mapping[str, Any]) -> "View":
+    def override(self, changes: Mapping[str, Any], declared: Declared = PARAMETERS) -> "View":
         """With some keys changed, of which None restores the default. A new x or show drops the old one's label."""
         unset = checked({key: None for key in changes if changes[key] is None}, dict.fromkeys(KINDS, object), "[view]")
         new = checked({key: value for key, value in changes.items() if value is not None}, KINDS, "[view]")
         base = self.without_labels(("x" in new | unset) * "x" + ("show" in new | unset or "y" in new | unset) * "y")
         kept = {key: _as_in_a_file(value) for key, value in base.to_plain().items() if key not in unset}
         if "cursor" in new:
-            new["cursor"] = {**self.cursor, **View.read({"cursor": new["cursor"]}).cursor}
-        return View.read(kept | new)
+            new["cursor"] = {**self.cursor, **View.read({"cursor": new["cursor"]}, None, declared).cursor}
+        return View.read(kept | new, None, declared)
+
+    def without_parameters(self, gone: Collection[str]) -> "View":
+        """For an experiment whose game no longer has these parameters."""
+        axes: dict[str, Any] = {key: None for key in ("x", "y", "crossover") if getattr(self, key) in gone}
+        lines = self.lines and tuple(name for name in self.lines if name not in gone)
+        return replace(
+            self, **axes, lines=lines, cursor={name: at for name, at in self.cursor.items() if name not in gone}
+        )
 
     def without_labels(self, sides: str) -> "View":
         """Without the label and the limits of the x axis, the y axis or both, for a figure of something else."""
@@ -110,8 +118,17 @@ def _one_of(word: Any, known: Iterable[str]) -> str:
     raise InputError(f"it cannot be {quoted(word)}. {remedy}")
 
 
-def _axis(name: Any) -> str:
-    return find(str(name)).name
+def _readers_of_axes(declared: Declared) -> dict[str, Any]:
+    def axis(name: Any) -> str:
+        return find(str(name), declared).name
+
+    return {
+        "x": lambda text: _name_or_formula(text, axis),
+        "y": axis,
+        "lines": lambda names: tuple(map(axis, names)),
+        "crossover": axis,
+        "cursor": lambda table: _cursor(table, declared),
+    }
 
 
 def _name_or_formula(text: Any, as_name: Callable[[str], str]) -> str:
@@ -127,8 +144,8 @@ def _quantity(name: str) -> str:
     return _one_of(name, sorted(quantity_names()))
 
 
-def _cursor(table: Mapping[str, Any]) -> dict[str, Any]:
-    cursor = {find(name).name: parse(find(name), value) for name, value in table.items()}
+def _cursor(table: Mapping[str, Any], declared: Declared) -> dict[str, Any]:
+    cursor = {find(name, declared).name: parse(find(name, declared), value) for name, value in table.items()}
     if any(isinstance(value, Axis | Tie | None) for value in cursor.values()):
         raise InputError("it takes one value for each axis.")
     return cursor
@@ -193,13 +210,8 @@ def _compared(value: Any, folder: Path | None) -> dict[str, str]:
 
 
 _READERS: dict[str, Any] = {
-    "x": lambda text: _name_or_formula(text, _axis),
-    "y": _axis,
-    "lines": lambda names: tuple(map(_axis, names)),
     "show": lambda texts: tuple(_name_or_formula(text, _quantity) for text in texts),
     "overlays": lambda words: tuple(_one_of(word, OVERLAYS) for word in words),
-    "crossover": _axis,
-    "cursor": _cursor,
     "live": lambda word: _one_of(word, LIVE_VIEWS),
     "size": _size,
     **dict.fromkeys(("hide_consensus", "fit"), bool),

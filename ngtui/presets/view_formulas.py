@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from engine.basics.errors import InputError
 from engine.basics.text import joined
 from engine.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS
 from engine.measures import measure_of, quantity_names
 from engine.measures.base import REPLICA, TIME
 from ngtui.formulas.terms import Formula
@@ -45,7 +44,9 @@ class ViewFormulas:
         found = ViewFormulas(None, shown, removed, refused)
         if view.x is None or view.x in names.axes:
             return found
-        if view.x in PARAMETERS:  # the axis may have been fixed since, but a parameter can also differ between cases
+        if (
+            view.x in experiment.parameters
+        ):  # the axis may have been fixed since, but a parameter can also differ between cases
             with suppress(InputError):
                 if (formula := _across(Formula(view.x, names), removed)).root.kind == "by_case":
                     return replace(found, x=formula)

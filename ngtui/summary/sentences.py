@@ -9,11 +9,13 @@ import numpy as np
 
 from engine.basics.text import counted
 from engine.basics.words import agreeing, number
-from engine.experiment.parameters import PARAMETERS
+from engine.experiment.parameters import is_numeric
 from engine.measures.base import TIME
 from engine.measures.classes import class_axis
 from engine.measures.quantities import REPLICAS
+from engine.measures.states import STATE
 from engine.scan.result import Snapshot
+from ngtui.figures.inner_axes.state_figures import without_states
 from ngtui.figures.layout import Cursor, Layout, all_cursors, first_cursor, point_at
 from ngtui.figures.slices import cut, final_values, measurement_at
 from ngtui.formatting import settings
@@ -23,6 +25,7 @@ from ngtui.summary.under_cursor import class_densities_at
 from ngtui.wording.classes import where_a_leads
 from ngtui.wording.measurement import Measurement
 from ngtui.wording.measures import wording_of
+from ngtui.wording.states import densities_in_words
 
 _MOST_CELLS_LISTED = 12
 """More cells than this are summed up in one sentence."""
@@ -31,14 +34,18 @@ _MOST_SENTENCES = 60
 
 def sentences(preset: Preset, snapshot: Snapshot) -> list[str]:
     """The summary of a result: what was simulated, and then what was found."""
-    return [as_sentence(setup_line(snapshot)), *_findings(preset, snapshot.averaged)]
+    means = snapshot.averaged
+    found = [as_sentence(setup_line(snapshot)), *_findings(preset, without_states(means))]
+    if STATE in means.axes and not means.experiment.axes and means.complete:
+        found.append(as_sentence(densities_in_words(means)))
+    return found
 
 
 def _findings(preset: Preset, snapshot: Snapshot) -> list[str]:
     experiment = snapshot.experiment
     view = replace(preset.view, show=())  # the sentences are about the measure, whatever is drawn
     layout = Layout.of(experiment, view)
-    few_names = experiment.size <= _MOST_CELLS_LISTED and not (layout.x in PARAMETERS and PARAMETERS[layout.x].numeric)
+    few_names = experiment.size <= _MOST_CELLS_LISTED and not (layout.x in experiment.axes and is_numeric(layout.x))
     if not few_names and advice(snapshot, layout, first_cursor(experiment, view)):
         return _for_each(snapshot, (*layout.lines, *layout.pages), lambda cursor: advice(snapshot, layout, cursor))
     if experiment.size <= _MOST_CELLS_LISTED:

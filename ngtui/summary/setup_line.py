@@ -8,8 +8,9 @@ import numpy as np
 from engine.basics.text import joined
 from engine.basics.words import number, shown
 from engine.experiment import Experiment
+from engine.experiment.games.checks import field_a_acts
 from engine.experiment.layers import is_effectiveness
-from engine.experiment.parameters import PARAMETERS, label, network_kind, table_kind
+from engine.experiment.parameters import PARAMETERS, label, network_kind, slots_of, table_kind
 from engine.experiment.values import Axis, Tie, spell
 from engine.measures import measure_of
 from engine.models import model_of
@@ -30,7 +31,7 @@ _NETWORKS = {
     "graph": "the graph given",
 }
 _MEDIA = {0: "no media", 1: "one medium", 2: "two media"}
-_MOST_LISTED, _MOST_NETWORKS = 3, 4
+_MOST_LISTED, _MOST_NETWORKS, _MOST_GAMES = 3, 4, 4
 _SHAPE = ("degree", "rewire", "groups", "mixing")
 """These are stated wherever they apply. The names below are stated only where they differ from their defaults."""
 _RULE = ("scheme", "agreement", "update", "selection")
@@ -46,9 +47,15 @@ def setup_line(snapshot: Snapshot) -> str:
     """As in: agents on the complete graph, N = 500; two media (α = 0.3, τ = 2); from half A, half B; 8 replicas."""
     experiment = snapshot.experiment
     setups = list(experiment.by_case.values()) or [experiment]
-    rule = ", ".join(_stated(setups, _unusual(setups, _RULE)))
+    own = [name for name in experiment.parameters if name not in PARAMETERS]
+    rule = ", ".join([*_games(experiment), *_stated(setups, [*own, *_unusual(setups, _RULE)])])
     models = ", and ".join(filter(None, [_equations(experiment), _agents(snapshot, setups)]))
     return "; ".join(filter(None, [models, rule, _media(setups), _start(setups), _sampling(experiment, setups)]))
+
+
+def _games(experiment: Experiment) -> list[str]:
+    names = list(map(shown, experiment.game_labels))
+    return [f"game = {joined(names)}" if len(names) <= _MOST_GAMES else f"{len(names)} games"] * bool(experiment.games)
 
 
 def _span(values: Iterable[Any]) -> str:
@@ -71,8 +78,10 @@ def _values(setups: Setups, name: str) -> list[Any]:
     """The values that a parameter takes in the cases in which it has an effect."""
     found: list[Any] = []
     for setup in (each for each in setups if each.applies(name)):
-        value = setup.value_of(name)
-        found += value.values if isinstance(value, Axis) else [PARAMETERS[name].unset if value is None else value]
+        if (value := setup.value_of(name)) is None and name not in PARAMETERS:  # games may differ in its default
+            found += [each.value_of(name) for each in setup.variants if each.applies(name)]
+            continue
+        found += value.values if isinstance(value, Axis) else [setup.parameters[name].unset if value is None else value]
     return [value for value in found if value != ""]
 
 
@@ -118,11 +127,12 @@ def _media(setups: Setups) -> str:
         setup.owner(slot) or (slot if setup.value_of(shorthand) is None else shorthand)
         for setup in setups
         for shorthand in ("alpha", "tau")
-        for slot in PARAMETERS[shorthand].slots
+        for slot in slots_of(shorthand)
         if setup.applies(slot) and not (shorthand == "tau" and setup[slot.replace("tau", "times")])
     }
     effects = [name for name in owners if is_effectiveness(name)]
-    if setups[0].solved not in effects and not any(value for name in effects for value in _values(setups, name)):
+    acts = setups[0].solved in effects or any(value for name in effects for value in _values(setups, name))
+    if not acts and not any(field_a_acts(setup, game) for setup in setups for game in setup.general_games):
         return _MEDIA[0]
     names = [*(name for name in PARAMETERS if name in owners), *_unusual(setups, _MESSAGES)]
     settings = _stated([setup for setup in setups if setup["fields"] != 0], names)
@@ -133,7 +143,7 @@ def _start(setups: Setups) -> str:
     starts = (
         _start_of(setup.at(point))
         for setup in setups
-        for point in setup.points(name for name in ("method", "fields", "start", "nodes") if name in setup.axes)
+        for point in setup.points(name for name in ("method", "fields", "game", "start", "nodes") if name in setup.axes)
     )
     return ", ".join([joined(starts), *_stated(setups, _unusual(setups, _COMMITTED))])
 

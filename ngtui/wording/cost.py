@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.basics.words import agreeing, percent, shown
 from engine.experiment.cells import Cells
-from engine.experiment.parameters import LOWERING, RAISING, label
+from engine.experiment.parameters import LOWERING, RAISING, is_period, label
 from engine.measures.cost import NEVER
 from engine.measures.quantities import REPLICAS
 from engine.models.verdicts import is_silent, overtakes, still_behind
@@ -55,7 +55,7 @@ class CostWording(Wording):
         least = int(winning[efforts[winning].argmin()])
         cell = at(least)
         what = "smallest audience" if axis == "audience_a" else "weakest setting"
-        what = "slowest campaign" if axis.startswith(("nu", "tau")) else what
+        what = "slowest campaign" if is_period(axis) else what
         name, unit = _cost_in(Cells(cell.point))
         amount = cell.bounded(name) if cell["capped"] else cell.text(name)
         needed = with_unit(amount, unit) + _among_winners(cell) * (not cell["capped"])

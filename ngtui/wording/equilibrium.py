@@ -12,6 +12,8 @@ from ngtui.wording.measurement import Measurement
 class EquilibriumWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
         if np.isnan(cell["n_a"]):
+            if cell.point.game:
+                return "the densities left the simplex and diverged"
             return "the approximation is ambiguous: it has three acceptable roots"
         words = Lead.of(cell.values, cell.details).verdict(cell.values, "mean ")
         return words + "; not settled" * bool(cell["settled"] < 0.5)

@@ -40,7 +40,7 @@ class ThresholdWording(Wording):
 
 def _values_tried(cell: Measurement) -> str:
     """Without a known direction, the outcome could change twice between the values that were tried."""
-    if has_known_direction(cell.point["solve"]):
+    if has_known_direction(cell.point):
         return ""
     bottom, top = ends_searched(cell.point)
     return f" ({len(PROBES)} values from {number(bottom)} to {number(top)})"

@@ -19,6 +19,13 @@ class Partition:
         """Where each class begins among the agents `in_order`."""
 
 
+class Everyone(Partition):
+    """One class, in which each state of a general game is counted. It needs no list of its members."""
+
+    def __init__(self, agents: int) -> None:
+        self.sizes = np.array([agents])
+
+
 class ClassSums(NamedTuple):
     """Weighted sums of the agents in each class who know each name."""
 

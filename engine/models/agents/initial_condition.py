@@ -8,6 +8,7 @@ import numpy as np
 from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable, quoted
+from engine.basics.words import shown
 from engine.compiled.randomness import Purpose, Seed
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
@@ -26,11 +27,19 @@ def initial_conditions(cells: Cells, graph: Graph) -> Iterator[tuple[Flags, Call
     """Each distinct initial condition among the cells: which cells have it, and a function that draws the agents'
     states. That function serves any replica whose graph has this size and these node attributes."""
     on_hubs, given = cells.setup["placement"] == "hubs", given_states(cells.setup, graph)
+    rest = B if cells.setup.lacks_undecided else AB
+    if rest != AB and given is not None and (given == AB).any():
+        raise InputError(
+            f"{quoted(graph.attributes.name_of(int(np.argmax(given == AB))))} is given the state AB, but "
+            f"game={shown(cells.setup['game'])} has no undecided state. Give A or B, or leave it blank."
+        )
     named = cells.setup["by"] == "node" or cells.setup["runs"] > 1
     keys = head_counts(cells, graph.nodes) if given is None else np.column_stack([cells[name] for name in SHARES])
     for key in map(np.array, dict.fromkeys(map(tuple, keys.tolist()))):
         assign = partial(assign_states, key, on_hubs, named)
-        yield (keys == key).all(axis=1), assign if given is None else partial(_complete_states, given, key, on_hubs)
+        if given is not None:
+            assign = partial(_complete_states, given, key, on_hubs, rest)
+        yield (keys == key).all(axis=1), assign
 
 
 def assign_states(counts: Integers, on_hubs: bool, named: bool, graph: Graph, seed: Seed) -> Array:
@@ -67,7 +76,7 @@ def given_states(setup: Experiment, graph: Graph) -> Array | None:
     return sides if stated is None else np.where(stated == NO_STATE, sides, stated)
 
 
-def _complete_states(given: Array, shares: Floats, on_hubs: bool, graph: Graph, seed: Seed) -> Array:
+def _complete_states(given: Array, shares: Floats, on_hubs: bool, rest: int, graph: Graph, seed: Seed) -> Array:
     """Fill in `given`. Committed shares are of all agents, on top of those given; starting shares are of the rest."""
     random, states = seed.generator(Purpose.PLACEMENT), given.copy()
     order = random.permutation(np.flatnonzero(given & COMMITTED == 0))
@@ -76,7 +85,7 @@ def _complete_states(given: Array, shares: Floats, on_hubs: bool, graph: Graph, 
     states[order[:for_a]], states[order[for_a : for_a + for_b]] = A | COMMITTED, B | COMMITTED
     order = order[states[order] == NO_STATE]
     in_a, in_b = np.rint(shares[2:] * len(order)).astype(int)
-    states[order[:in_a]], states[order[in_a : in_a + in_b]], states[order[in_a + in_b :]] = A, B, AB
+    states[order[:in_a]], states[order[in_a : in_a + in_b]], states[order[in_a + in_b :]] = A, B, rest
     return states
 
 

@@ -49,9 +49,8 @@ class AgentModel(Model):
         if network == "lattice" and n < 3:
             raise InputError("network=lattice needs at least 2 × 2 agents. Raise n.")
         if network == "complete" and n > MAX_NODES and not is_countable(variant, n):
-            raise InputError(
-                f"steady fields, and agents who differ, are played one by one: at most {MAX_NODES:.0e}. Lower n."
-            )
+            who = "the agents of other games" if variant.game else "steady fields, and agents who differ,"
+            raise InputError(f"{who} are played one by one: at most {MAX_NODES:.0e}. Lower n.")
 
     def run_factory(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> RunFactory:
         from engine.models.agents.run import Agents
@@ -90,11 +89,12 @@ class AgentModel(Model):
             return SECONDS_PER_RUN + work.repeats * sweeps * 1.5e-6 * math.isqrt(agents)
         timetables: int = len(np.unique(cells["tau_a"])) * len(cells.setup.sides)
         interaction = (1.1e-8 if lanes > 1 else 5e-9) * (5 if agents > 200_000 else 1)
+        interaction *= 1.5 if cells.setup.game else 1
         per_agent = sweeps * interaction + timetables * float(work.messages.max()) * 1.5e-9
         if cells.setup["timing"] == "steady":
-            hearings = len(cells.setup.sides) * float((cells.rates.max(axis=1) / cells["tau_a"]).max())
+            hearings = len(cells.setup.sides) * float((cells.strengths.max(axis=1) / cells["tau_a"]).max())
             per_agent = sweeps * interaction * (1.5 + hearings)
-        if cells.setup["by"] != "none":
+        if cells.setup.partition or (cells.setup.game and cells.setup["by"] == "state"):
             counting = 1e-8 * (4 * cells.size if cells.setup["by"] == "node" else 1)
             per_agent += work.observations * (1e-4 / agents + counting)
         return SECONDS_PER_RUN + agents * (work.repeats * per_agent + 1e-7)

@@ -93,6 +93,14 @@ class Population(ABC):
         """New sums of those numbers within each class of agents."""
         raise NotImplementedError("this kernel does not tell agents apart")
 
+    def state_sums(self) -> ClassSums:
+        """As `class_sums` with everyone in one class, but for each state of a general game rather than each name."""
+        raise NotImplementedError("this kernel plays only the built-in game")
+
+    def is_lost_for_a(self, lanes: Flags, messages_remain: Flags) -> Flags:
+        """In which of some lanes everyone holds B for good. `messages_remain` is (lane, field)."""
+        return np.asarray(lanes & (self.name_counts()[0] == 0))
+
     def can_narrow(self) -> bool:
         """Whether the few lanes that still run could move to the narrow rows of the bit-sliced kernel now."""
         return False

@@ -10,8 +10,9 @@ from engine.basics.arrays import Flags, Floats, Integers, Values
 from engine.basics.control import Control
 from engine.compiled.randomness import Purpose, Seed
 from engine.experiment.cells import Cells
+from engine.experiment.games.game import SIDES
 from engine.game.timetable import Timetable
-from engine.models.agents.classes import ClassSums, Partition, class_counter
+from engine.models.agents.classes import ClassSums, Everyone, Partition, class_counter
 from engine.models.agents.counted.population import CountedRun
 from engine.models.agents.events import EventQueue, step_at
 from engine.models.agents.kernel_choice import has_own_noise, is_countable
@@ -87,7 +88,8 @@ class Agents:
 
     def _start_class_sums(self, partition: Partition, weights: Integers) -> ClassSums:
         """Each later time of `_add_to_class_sums` counts with the next of the weights."""
-        sums = self.population.class_sums(partition)
+        by_state = isinstance(partition, Everyone)
+        sums = self.population.state_sums() if by_state else self.population.class_sums(partition)
         self.population.count_classes = class_counter(sums, partition, weights)
         return sums
 
@@ -98,17 +100,35 @@ class Agents:
 
     def densities_by(self, times: Floats, partition: Partition) -> Values:
         """As `densities`, within each class of agents: (cell, time, class)."""
-        sums, before = self._start_class_sums(partition, np.ones(len(times), np.int64)), np.zeros(1)
-        shares = np.empty((2, self.cells.size, len(times), len(partition.sizes)))
+        know_a, know_b = self._shares_by(times, partition)
+        return self.as_densities(know_a, know_b, among=1)
+
+    def densities_by_state(self, times: Floats) -> tuple[Values, Floats]:
+        """For a general game: what `densities` gives, and the density of each state as (cell, time, state)."""
+        shares = self._shares_by(times, Everyone(self.population.agents))[..., 0]
+        return self.by_side(shares), np.moveaxis(shares, 0, -1)
+
+    def by_side(self, shares: Floats) -> Values:
+        """n_a, n_b and n_ab, from the shares of a general game's states as (state, ...)."""
+        assert self.cells.setup.game
+        sides = np.array(self.cells.setup.game.sides)
+        return {f"n_{side.lower()}": shares[sides == side].sum(axis=0) for side in SIDES}
+
+    def _shares_by(self, times: Floats, partition: Partition) -> Floats:
+        """(name or state, cell, time, class)."""
+        sums = self._start_class_sums(partition, np.ones(len(times), np.int64))
+        before = sums.read(np.arange(self.cells.size))
+        shares = np.empty((before.shape[1], self.cells.size, len(times), len(partition.sizes)))
         for index in range(len(times)):
             self._add_to_class_sums(times[index : index + 1], partition)
             after = sums.read(np.arange(self.cells.size))
             shares[:, :, index], before = np.moveaxis(after - before, 0, -1) / partition.sizes, after
-        return self.as_densities(shares[0], shares[1], among=1)
+        return shares
 
     def mean_name_shares_by(self, edges: Floats, partition: Partition) -> Floats:
         """As `mean_name_shares`, within each class of agents: (window, name, cell, class).
 
+        For `Everyone`, the states of a general game take the place of the names.
         The windows are cut into short intervals, and each is sampled at one random interaction, which is unbiased.
         """
         agents, edges = self.population.agents, step_at(edges, self.population.agents)
@@ -118,13 +138,17 @@ class Agents:
         picked = self._seed.generator(Purpose.OBSERVATIONS).integers(cuts[:-1], cuts[1:])
         # The last moment that is rounded to each step, so that the messages due there have been sent.
         times, sums = (picked + 0.5 - 1e-3 * (picked % 2)) / agents, self._start_class_sums(partition, np.diff(cuts))
-        at_edges = np.zeros((len(partition.sizes), 2, *edges.shape))
+        at_edges = np.zeros((*sums.read(np.zeros(1, int)).shape[:2], *edges.shape))
         for first, beyond in pairwise(np.searchsorted(cuts, np.unique(edges)).tolist()):
             self._add_to_class_sums(times[first:beyond], partition)
             edge, cell = np.nonzero(edges == cuts[beyond])
             at_edges[:, :, edge, cell] = sums.read(cell)
         means = np.diff(at_edges, axis=2) / np.diff(edges, axis=0)
         return np.asarray(means.transpose(2, 1, 3, 0) / partition.sizes)
+
+    def mean_state_shares(self, edges: Floats) -> Floats:
+        """As `mean_name_shares`, for each state of a general game: (window, state, cell)."""
+        return self.mean_name_shares_by(edges, Everyone(self.population.agents))[..., 0]
 
     def lead_sums(self, times: Floats) -> tuple[Floats, Floats]:
         """At each time: the interactions so far, and the sum over them of the agents in A minus those in B, by cell.
@@ -167,12 +191,15 @@ class Agents:
         return FirstPassage(result.won & ~late, result.capped | late, time, messages)
 
     def _a_is_extinct(self) -> Flags:
-        """The lanes in which nobody knows A, and no message is left that could bring it back."""
-        planned = np.where(self.cells["alpha_b"] > 0, self.timetable.clocks["count"][:, 0], 0)
-        if not (np.isfinite(planned) & self.population.passage.running).any():
+        """The lanes in which nobody knows A, and nothing is left that could bring it back."""
+        running, counts = self.population.passage.running, self.timetable.clocks["count"]
+        acts = self.cells.strengths if self.cells.setup.game else self.cells.rates[:, ::2]
+        planned = np.where(acts > 0, counts, 0)
+        if not (np.isfinite(planned[:, 0]) & running).any():
             return np.zeros(self.cells.size, dtype=bool)
-        spent = (self.timetable.sent_by(self.time * (1 - 1e-9), 0) >= planned) & self.population.passage.running
-        return np.asarray(spent & (self.population.name_counts()[0] == 0) if spent.any() else spent)
+        remain = np.column_stack([self.timetable.sent_by(self.time * (1 - 1e-9), field) for field in (0, 1)]) < planned
+        spent = ~remain[:, 0] & running
+        return self.population.is_lost_for_a(spent, remain) if spent.any() else spent
 
     def run_to_boundary(self, deadline: Floats, is_hopeless: "Callable[[Agents], Flags] | None" = None) -> FirstPassage:
         """Play until every cell has reached a boundary or its deadline, or `is_hopeless` says that it never will.

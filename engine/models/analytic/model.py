@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from engine.basics.control import Control
 from engine.basics.errors import InputError
+from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.parameters import PARAMETERS
 from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Model, RunFactory, Work
@@ -15,7 +16,9 @@ if TYPE_CHECKING:
     from engine.compiled.randomness import Seed
     from engine.networks.catalogue import Networks
 
+_BEYOND_THE_PAPER: tuple[str, ...]
 _BEYOND_THE_PAPER = ("committed_a", "committed_b", "times_a", "times_b", "t_stop", "stop_after", "agreement", "update")
+_BEYOND_THE_PAPER += ("game",)
 
 
 def beyond_the_paper(variant: Experiment) -> list[str]:
@@ -30,6 +33,11 @@ class AnalyticModel(Model):
     stand_in: ClassVar[Mapping[str, str]] = {"method": "meanfield"}
 
     def check(self, variant: Experiment) -> None:
+        if variant.game:
+            raise InputError(
+                f"method=analytic has the paper's closed forms, which do not hold for game={shown(variant['game'])}. "
+                "Use method=meanfield."
+            )
         for name in beyond_the_paper(variant):
             raise InputError(f"method=analytic has no closed form with {name}. Use method=meanfield.")
 

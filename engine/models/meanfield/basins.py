@@ -7,6 +7,8 @@ import numpy as np
 from engine.basics.arrays import Floats, Integers
 from engine.basics.control import Control
 from engine.experiment.cells import Cells
+from engine.models.meanfield.general import orbits as general_orbits
+from engine.models.meanfield.general.period_map import GeneralPeriodMap
 from engine.models.meanfield.orbits import find_orbits, roots_between
 from engine.models.meanfield.period_map import PeriodMap
 
@@ -45,7 +47,19 @@ def _border(period_map: PeriodMap, saddle_lead: float) -> Floats:
     return _as_line(roots_between(lambda which, lead: side(crossed[which], lead), *brackets), undecided[crossed])
 
 
+def _loops_only(period_map: GeneralPeriodMap) -> Portrait:
+    """A general game need not have a fast variable, on which the search for borders relies."""
+    (orbits, starts), found = general_orbits.find_orbits(period_map), Portrait([], [], [])
+    owners, times = np.zeros(_LOOP_SAMPLES, np.int64), np.linspace(0, period_map.sweeps[0], _LOOP_SAMPLES)
+    for start, multiplier in zip(starts, orbits.multiplier, strict=True):
+        ends = period_map.follow(owners, np.tile(start, (_LOOP_SAMPLES, 1)), times).ends
+        (found.stable if multiplier < 1 else found.unstable).append(_as_line(*period_map.as_sides(owners, ends).T))
+    return found
+
+
 def portrait(cell: Cells, control: Control) -> Portrait:
+    if game := cell.setup.game:
+        return _loops_only(GeneralPeriodMap(game, cell, control))
     period_map = PeriodMap(cell, control)
     orbits, found = find_orbits(period_map), Portrait([], [], [])
     owners, times = np.zeros(_LOOP_SAMPLES, np.int64), np.linspace(0, period_map.sweeps[0], _LOOP_SAMPLES)

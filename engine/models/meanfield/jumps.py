@@ -9,30 +9,30 @@ from engine.game.messages import FREE_STATES, transfers
 from engine.game.rule import AB, A, B
 
 OUTSIDE_SIMPLEX = -1e-9
-"""An undecided share below this is negative by more than rounding error."""
-_ONE = np.eye(3)
+"""A density below this is negative by more than rounding error."""
 _IN_A, _UNDECIDED, _IN_B = map(FREE_STATES.index, (A, AB, B))
 
 
 def _exponential(matrix: Floats) -> Floats:
     """Scale, sum the series, square. The norm is at most 4, so nine terms of a 64th reach rounding error."""
-    total = _ONE + np.zeros_like(matrix)
+    one = np.eye(matrix.shape[-1])
+    total = one + np.zeros_like(matrix)
     for order in range(9, 0, -1):
-        total = _ONE + matrix @ total / (64 * order)
+        total = one + matrix @ total / (64 * order)
     return np.asarray(np.linalg.matrix_power(total, 64), dtype=float)
 
 
 def density_maps(cells: Cells) -> Floats:
-    """Matrices on (n_A, n_AB, n_B), by cell and by who speaks: A, and with two fields also B and both."""
+    """Matrices on the states of `transfers`, by cell and by who speaks: A, and with two fields also B and both."""
     scheme, by_field = cells.setup["scheme"], transfers(cells)
-    changes = by_field[0, :, None]
+    changes, one = by_field[0, :, None], np.eye(by_field.shape[-1])
     if len(by_field) == 2:
         by_a, by_b = by_field
         in_turn = (by_a @ by_b + by_b @ by_a) / 2 if scheme == "sequential" else 0
         changes = np.stack([by_a, by_b, by_a + by_b + in_turn], axis=1)
     if scheme == "implicit":
-        return np.asarray(np.linalg.inv(_ONE - changes), dtype=float)
-    return _exponential(changes) if scheme == "smooth" else _ONE + changes
+        return np.asarray(np.linalg.inv(one - changes), dtype=float)
+    return _exponential(changes) if scheme == "smooth" else one + changes
 
 
 def on_variables(maps: Floats, cells: Cells) -> Floats:

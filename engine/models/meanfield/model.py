@@ -15,6 +15,18 @@ if TYPE_CHECKING:
 
 _SECONDS_PER_STEP = 2.5e-8
 _STEPS_PER_SWEEP = 3
+_NUMBERS_PER_BATCH = 1 << 18
+
+
+def _size(variant: Experiment) -> int:
+    """Roughly how many coefficients a general game's equations and messages have."""
+    game = variant.game
+    return sum(map(len, game.lines.values())) + len(game.states) ** 2 if game else 1
+
+
+def _slowness(variant: Experiment) -> float:
+    """The time of a step, relative to one of the built-in game."""
+    return 2 + _size(variant) / 20 if variant.game else 1
 
 
 class MeanFieldModel(Model):
@@ -22,17 +34,18 @@ class MeanFieldModel(Model):
     lack = "its population is infinite"
 
     def run_factory(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> RunFactory:
-        from engine.models.meanfield.run import MeanField
+        from engine.models.meanfield.general.run import mean_field
 
-        return lambda cells: MeanField(cells, control)
+        return lambda cells: mean_field(cells, control)
 
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
         # A search runs each cell dozens of times, and most first passages come within a few messages.
-        return Batching(min(128 if demands.searches else 2048 if demands.stops_early else 512, demands.most_cells))
+        usual = 128 if demands.searches else 2048 if demands.stops_early else 512
+        return Batching(min(usual, demands.most_cells, max(16 * (_NUMBERS_PER_BATCH // _size(variant) // 16), 16)))
 
     def seconds(self, work: Work, agents: int, demands: Demands) -> float:
         steps = _STEPS_PER_SWEEP * work.sweeps + work.messages * len(work.cells.setup.sides)
-        return SECONDS_PER_RUN + work.repeats * _SECONDS_PER_STEP * float(steps.sum())
+        return SECONDS_PER_RUN + work.repeats * _SECONDS_PER_STEP * _slowness(work.cells.setup) * float(steps.sum())
 
     def live(self, run: MeanField) -> Live:
         from engine.models.meanfield.live import LiveMeanField

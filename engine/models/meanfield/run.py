@@ -1,5 +1,7 @@
 """A run of the mean field as measures see it."""
 
+from typing import Any
+
 import numpy as np
 
 from engine.basics.arrays import Flags, Floats, Values
@@ -8,21 +10,24 @@ from engine.compiled.simd import REALS
 from engine.experiment.cells import Cells
 from engine.game.timetable import Timetable
 from engine.models.first_passage import FirstPassage
-from engine.models.meanfield import flow, trajectories
-from engine.models.meanfield.equations import coefficients
-from engine.models.meanfield.jumps import jumps
+from engine.models.meanfield import trajectories
+from engine.models.meanfield.orbits import PeriodicOrbits, find_orbits
+from engine.models.meanfield.paper_system import paper_system
+from engine.models.meanfield.period_map import PeriodMap
 
 _STEPS_PER_CALL = 20_000
 _LONGEST_TRANSIENT = 50_000
 """Periods, or sweeps if they are longer, after which `transient=auto` gives up."""
 
 
+def without_rounding(density: Floats) -> Floats:
+    """Clips in place, but only rounding errors. A real excursion from the simplex is reported instead."""
+    return np.asarray(np.clip(density, 0, 1, out=density, where=abs(density - 0.5) < 0.5 + 1e-9))
+
+
 def as_densities(lead: Floats, undecided: Floats) -> Values:
     values = {"n_a": (1 - undecided + lead) / 2, "n_b": (1 - undecided - lead) / 2, "n_ab": undecided.copy()}
-    for density in values.values():
-        # Rounding only. A real excursion from the simplex is reported, not clipped.
-        np.clip(density, 0, 1, out=density, where=abs(density - 0.5) < 0.5 + 1e-9)
-    return values
+    return {name: without_rounding(density) for name, density in values.items()}
 
 
 class MeanField:
@@ -33,21 +38,28 @@ class MeanField:
         self.timetable = Timetable.of(cells)
         committed_a, committed_b = cells["committed_a"], cells["committed_b"]
         free = 1 - committed_a - committed_b
-        settings = [(bool(bits & 1), bool(bits & 2)) for bits in range(4 if self.timetable.steady else 1)]
-        self._terms, self._jumps = np.stack([coefficients(cells, on) for on in settings], axis=1), jumps(cells)
-        self._work = flow.work_array()
+        self._system, self._steps_per_call = self._make_system()
+        self._sampled = 2
+        """The numbers in each sample."""
         self._paths = np.zeros(cells.size, trajectories.TRAJECTORY)
         self._paths["lead"] = committed_a - committed_b + free * (cells["n_a0"] - cells["n_b0"])
         self._paths["undecided"] = free * np.maximum(1 - cells["n_a0"] - cells["n_b0"], 0)
 
+    def _make_system(self) -> tuple[Any, int]:
+        """The equations, and how many steps of them take some tens of milliseconds."""
+        return paper_system(self.cells), _STEPS_PER_CALL
+
     def _advance(self, task: int, times: Floats) -> Floats:
-        samples = np.empty((self.cells.size, len(times), 2))
-        arguments = (self._paths, self.timetable.events, self.timetable.listed, self._terms, self._jumps)
-        while not trajectories.advance(
-            *arguments, task, times, samples, self._work, np.empty(REALS, np.int64), _STEPS_PER_CALL
-        ):
+        samples = np.full((self.cells.size, len(times), self._sampled), np.nan)
+        arguments = (self._paths, self.timetable.events, self.timetable.listed, self._system, task, times, samples)
+        while not trajectories.advance(*arguments, np.empty(REALS, np.int64), self._steps_per_call):
             self.control.checkpoint()
         return samples
+
+    def _sample(self, times: Floats) -> Floats:
+        state = self._paths
+        state["status"], state["marks"], state["stop"] = trajectories.RUNNING, 0, state["time"]
+        return self._advance(trajectories.SAMPLE, np.ascontiguousarray(times))
 
     @property
     def warnings(self) -> Values:
@@ -56,9 +68,7 @@ class MeanField:
 
     def densities(self, times: Floats) -> Values:
         """n_a, n_b and n_ab at increasing times: (cell, time). A later call goes on from where this one ends."""
-        state = self._paths
-        state["status"], state["marks"], state["stop"] = trajectories.RUNNING, 0, state["time"]
-        samples = self._advance(trajectories.SAMPLE, np.ascontiguousarray(times))
+        samples = self._sample(times)
         return as_densities(samples[..., 0], samples[..., 1]) | self.warnings
 
     def first_overtaking(self) -> FirstPassage:
@@ -89,6 +99,9 @@ class MeanField:
         settled = (state["status"] == trajectories.SETTLED) & (state["first_mark"] >= self.timetable.regular_from)
         means = as_densities(state["mean_lead"], state["mean_undecided"])
         return means | {"settled": settled.astype(float)} | self.warnings
+
+    def periodic_orbits(self) -> PeriodicOrbits:
+        return find_orbits(PeriodMap(self.cells, self.control))
 
     def tie_is_unstable(self) -> Flags:
         """Whether a vanishingly small lead grows from one period to the next, once the tie has settled."""

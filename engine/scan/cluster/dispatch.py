@@ -26,7 +26,7 @@ class Dispatcher:
 
     def __init__(self, client: Any, experiment: Experiment, networks: Networks, report: Report, spawn: Spawn) -> None:
         self._client, self._report, self._spawn = client, report, spawn
-        self._inputs = Experiment(experiment.given, experiment.cases), networks
+        self._inputs = Experiment(experiment.given, experiment.cases, experiment.games), networks
         self._job: Any = None
         """The task that holds the inputs on the cluster. Every batch depends on it."""
         self.workers: dict[str, WorkerState] = {}

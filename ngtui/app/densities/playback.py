@@ -119,7 +119,7 @@ class Playback:
         assert start.point
         traces = [Trace(start.point, control, announce)]
         if start.overlay and start.point.plays_agents_alike and (limit := model_of(start.point).limit):
-            traces.append(Trace(Experiment({**start.point.given, "by": "none", **limit}), control, announce))
+            traces.append(Trace(start.point.at({"by": "none", **limit}), control, announce))
         span, steps, hurry = traces[0].length, start.steps, True
         reach = min(span, traces[0].sweeps_at_once)
         showing = traces[0].showing / span

@@ -5,7 +5,7 @@ from typing import Literal
 
 from engine.experiment import Experiment
 from engine.experiment.declaration import GROUPS, Group
-from engine.experiment.parameters import PARAMETERS
+from engine.experiment.parameters import PARAMETERS, slots_of
 
 Family = tuple[str, ...]
 """Names that set the same quantities, such as tau, nu and tau_a. Most parameters are a family of one."""
@@ -31,11 +31,11 @@ class ParameterTree:
         if experiment.solved:
             self.given.add(experiment.solved)
         self.families: dict[Group, list[Family]] = {group: [] for group in GROUPS}
-        for name, parameter in PARAMETERS.items():
+        for name, parameter in experiment.parameters.items():
             if name in experiment.axes or experiment.applies(name):
                 families = self.families[parameter.group]
                 for index, family in enumerate(families):
-                    if parameter.slots & PARAMETERS[family[0]].slots:
+                    if parameter.slots & slots_of(family[0]):
                         families[index] = (*family, name)
                         break
                 else:
@@ -46,14 +46,21 @@ class ParameterTree:
         """The names to list for a family: those that the experiment sets, and the fewest others that cover the rest."""
         if len(family) == 1:
             return list(family)
-        whole = PARAMETERS[family[0]].slots
-        uncovered = whole.difference(*(slots for name in self.given if (slots := PARAMETERS[name].slots) <= whole))
+        whole = slots_of(family[0])
+        uncovered = whole.difference(*(slots for name in self.given if (slots := slots_of(name)) <= whole))
         names = self.given.intersection(family)
-        for name in sorted(family, key=lambda name: -len(PARAMETERS[name].slots)):
-            if PARAMETERS[name].slots <= uncovered:
+        for name in sorted(family, key=lambda name: -len(slots_of(name))):
+            if slots_of(name) <= uncovered:
                 names.add(name)
-                uncovered -= PARAMETERS[name].slots
+                uncovered -= slots_of(name)
         return [name for name in family if name in names]
+
+    def group_of(self, name: str) -> Group:
+        """A game's own parameters are listed with the model."""
+        return PARAMETERS[name].group if name in PARAMETERS else "model"
+
+    def is_essential(self, family: Family) -> bool:
+        return family[0] in _ESSENTIAL or family[0] not in PARAMETERS
 
     def is_set(self, family: Family) -> bool:
         return not self.given.isdisjoint(family)
@@ -144,7 +151,7 @@ class FoldState:
             self._unfolded.difference_update(self.tree.family_of[name])
         else:
             self._unfolded.add(name)
-        self._fit_around(PARAMETERS[name].group, itself=False)
+        self._fit_around(self.tree.group_of(name), itself=False)
 
     def show_all_groups(self) -> None:
         self._may_leave_out, self.left_out = False, []
@@ -185,14 +192,14 @@ class FoldState:
             self.open.discard(group)
         else:
             self.open.add(group)
-            shown = [each for each in families if each in shown or tree.is_set(each) or each[0] in _ESSENTIAL]
+            shown = [each for each in families if each in shown or tree.is_set(each) or tree.is_essential(each)]
             if depth == "full" or len(families) - len(shown) == 1:  # a "more" row would take as much room
                 shown = families
-        self._shown = {name for name in self._shown if PARAMETERS[name].group != group}.union(*shown)
+        self._shown = {name for name in self._shown if tree.group_of(name) != group}.union(*shown)
 
     def _leave_out_groups(self) -> None:
         """In the smallest panes, drop even the groups' headings to make room for the axes."""
-        with_rows = {PARAMETERS[name].group for name in self._shown}
+        with_rows = {self.tree.group_of(name) for name in self._shown}
         for group in sorted(GROUPS, key=lambda group: (group in with_rows, -_BY_IMPORTANCE.index(group))):
             if group in self.groups and self._overflows():
                 self.left_out.append(group)

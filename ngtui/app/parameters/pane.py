@@ -14,7 +14,7 @@ from textual.widgets.input import Selection
 
 from engine.basics.errors import InputError
 from engine.basics.text import printable
-from engine.experiment.parameters import PARAMETERS, find
+from engine.experiment.parameters import find
 from engine.experiment.values import spell
 from ngtui.app.parameters.folds import FoldState, PaneRow
 from ngtui.app.parameters.row_list import MARGIN, ParameterList
@@ -129,7 +129,7 @@ class ParameterPane(Vertical):
 
     def _reveal(self, name: str) -> None:
         self._folds.reveal(name)
-        self.row = PaneRow("parameter", PARAMETERS[name].group, name)
+        self.row = PaneRow("parameter", self._folds.tree.group_of(name), name)
 
     def _redraw(self) -> None:
         before, self._listed = self._listed, self._folds.rows()
@@ -235,7 +235,7 @@ class ParameterPane(Vertical):
             return Content("Enter shows the other groups.")
         if not row.name:
             return Content.assemble((row.group, "bold"), "  ", self._group_advice())
-        parameter = PARAMETERS[row.name]
+        parameter = self._folds.tree.experiment.parameters[row.name]
         text = Content.assemble((row.name, "bold"), "  ")
         meaning, allowed = words(f"{parameter.help} "), Content.styled(words(f"{parameter.allowed}. "), "$accent")
         if self.has_class("typing"):
@@ -304,7 +304,7 @@ class ParameterPane(Vertical):
         if not self.attempt(lambda: self._session.edit([(name, text)])):
             return
         self.action_stop_typing()
-        experiment, name = self._session.experiment, find(name).name
+        experiment, name = self._session.experiment, find(name, self._session.experiment.parameters).name
         self._folds.follow(experiment, self.row)
         if name in self._folds.tree.family_of:
             self._reveal(name)

@@ -8,7 +8,6 @@ from rich.cells import cell_len
 from engine.basics.words import number, shown
 from engine.experiment import Experiment
 from engine.experiment.declaration import Parameter
-from engine.experiment.parameters import PARAMETERS
 from engine.experiment.values import Axis, Range
 from engine.scan.recorded import noise_used
 from ngtui.app.parameters.folds import FoldState, PaneRow
@@ -92,7 +91,7 @@ class RowFormatter:
     def _parameter(self, name: str) -> StyledLine:
         """The fullest form that fits. The slider is shortened before the value is, and the name is always whole."""
         mark, bar, stub = self._mark(name), self._slider(name, self._slider_length), self._slider(name, 3)
-        symbol = "" if self._style.ascii else PARAMETERS[name].symbol
+        symbol = "" if self._style.ascii else self._point.parameters[name].symbol
         both = " A+B" * sets_both_fields(name, self._point)
         note = f" {symbol}" * bool(symbol) + both
         blank: StyledLine = ((" " * (self._slider_length + 1), "plain"),)
@@ -121,7 +120,7 @@ class RowFormatter:
                 yield self._style.text(text), "axis"
         elif follows_field_a(name, point):
             yield AS_FIELD_A, "faint"
-        elif name == "noise" and point.has_agents and (played := self._noise_played()) != point[name]:
+        elif name == "noise" and point.applies(name) and (played := self._noise_played()) != point[name]:
             yield f"{played}, with runs", "faint"
         elif self._is_idle(name):
             yield self._style.text(_WITHOUT_AGENTS.get(name, "–") if not point.has_agents else "–"), "faint"
@@ -135,8 +134,9 @@ class RowFormatter:
         return noise_used(experiment.at(point_at(experiment, self._cursor, experiment.variant_axes))).pop()
 
     def _is_idle(self, name: str) -> bool:
-        """Whether the parameter applies only to cases other than the one under the cursor."""
-        return bool(self._folds.tree.experiment.cases) and name != "case" and not self._point.applies(name)
+        """Whether the parameter applies only to cases or games other than the one under the cursor."""
+        experiment = self._folds.tree.experiment
+        return bool(experiment.cases or "game" in experiment.axes) and name != "case" and not self._point.applies(name)
 
     def _axis_texts(self, axis: Axis, index: int) -> Iterator[str]:
         here = shown(axis.values[index])
@@ -159,8 +159,16 @@ class RowFormatter:
         axis, value = self._folds.tree.experiment.axes.get(name), self._point.value_of(name)
         if axis:
             share, role = self._cursor[name] / max(len(axis) - 1, 1), "axis"
-        elif PARAMETERS[name].numeric and isinstance(value, int | float) and name != "seed" and not self._is_idle(name):
-            share, role = share_of_range(PARAMETERS[name], value), "plain" if name in self._point.given else "faint"
+        elif (
+            self._point.parameters[name].numeric
+            and isinstance(value, int | float)
+            and name != "seed"
+            and not self._is_idle(name)
+        ):
+            share, role = (
+                share_of_range(self._point.parameters[name], value),
+                "plain" if name in self._point.given else "faint",
+            )
         else:
             return ()
         return ((" ", "plain"), *slider(share, length, role, self._style))

@@ -4,7 +4,7 @@ from engine.basics.text import counted
 from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.declaration import Group
-from engine.experiment.parameters import EFFECT_A, PARAMETERS, label, network_kind, table_kind
+from engine.experiment.parameters import EFFECT_A, label, network_kind, slots_of, table_kind
 from engine.experiment.values import Tie, Value, spell
 from engine.measures import measure_of
 from engine.models import model_of
@@ -21,7 +21,7 @@ _ALWAYS_SAID = ("solve", "alpha", "tau", "gamma", "tau_b", "degree")
 
 def setup_summary(point: Experiment) -> list[str]:
     """Short phrases for the title bar, the most important first."""
-    phrases = [model_of(point).title, point["measure"]]
+    phrases = [*[shown(point["game"])] * bool(point.game), model_of(point).title, point["measure"]]
     if point.has_agents:
         degree = f" {_phrase('degree', point)}" if point.applies("degree") else ""
         return [*phrases, _network_name(point) + degree, *_network_size(point)]
@@ -58,7 +58,7 @@ def group_summary(group: Group, folds: FoldState, point: Experiment) -> tuple[li
 def _opening(group: Group, point: Experiment) -> tuple[list[str], tuple[str, ...]]:
     """The phrases that begin a summary, and the parameters that they cover."""
     if group == "model":
-        return setup_summary(point)[:2], ("method", "measure", "fields")
+        return setup_summary(point)[: 3 if point.game else 2], ("method", "measure", "fields", "game")
     if group == "network":
         return [_network_name(point), *_network_size(point)], ("network", "n")
     if group == "start":
@@ -102,24 +102,24 @@ def _network_size(point: Experiment) -> list[str]:
 
 def follows_field_a(name: str, point: Experiment) -> bool:
     """Whether one shorthand sets this quantity of field B and the same of field A."""
-    parameter = PARAMETERS[name]
+    parameter = point.parameters[name]
     if parameter.group != "field B":
         return False
     for shorthand, slots_of_a in (("alpha", EFFECT_A), ("tau", ("tau_a",))):
-        if parameter.slots < PARAMETERS[shorthand].slots:
+        if parameter.slots < slots_of(shorthand):
             return len({point.owner(slot) for slot in (*parameter.slots, *slots_of_a)}) == 1
     return False
 
 
 def sets_both_fields(name: str, point: Experiment) -> bool:
     """Whether it is a shorthand of field A that is in force for field B as well."""
-    slots = PARAMETERS[name].slots
-    both = point["fields"] == 2 and {PARAMETERS[slot].group for slot in slots} == {"field A", "field B"}
+    slots = slots_of(name)
+    both = point["fields"] == 2 and {point.parameters[slot].group for slot in slots} == {"field A", "field B"}
     return both and len({point.owner(slot) for slot in slots}) == 1
 
 
 def value_text(name: str, value: Value, point: Experiment) -> str:
-    parameter = PARAMETERS[name]
+    parameter = point.parameters[name]
     if value is None:
         owners = {point.owner(slot) for slot in parameter.slots}
         return "solved" if point.solved and point.solved in owners else parameter.unset or "–"

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 from engine.measures.base import TIME
+from engine.measures.states import DENSITY
 from engine.scan.result import Snapshot
 from ngtui.app.scan.map_panel import ClickTarget, Cut, MapPanel
 from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.build import finished
+from ngtui.figures.inner_axes.state_figures import without_states
 from ngtui.figures.labels.math_text import in_characters
 from ngtui.figures.layout import PART, Cursor, Layout
 from ngtui.figures.page import Page
@@ -108,7 +110,7 @@ class ScanPicture:
             found = [leaders_briefly(snapshot.averaged, cursor)]
         if index < 0 and isinstance(figure, Sheet) and figure.cursor is not None:
             place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", ["w shows the scan behind it"]
-        remark = "n_AB < 0 in places" * snapshot.left_simplex
+        remark = f"{'a density' if snapshot.experiment.games else 'n_AB'} < 0 in places" * snapshot.left_simplex
         if form != "means" and index >= 0:
             remark = remark or f"w: {_FORM_NAMES[layout.views[(index + 1) % len(layout.views)][1]]}"
         remarks = remarks_of([figure]) if snapshot.complete else []
@@ -119,7 +121,8 @@ class ScanPicture:
 
     def _finding(self, page: Page, of_part: bool) -> list[str]:
         if not is_formula(page.name):
-            return finding(self._snapshot.averaged, page.name, page.cursor, page.snapshot, of_part)
+            name = "lead" if page.name == DENSITY.name else page.name  # there is no room for every state
+            return finding(without_states(self._snapshot.averaged), name, page.cursor, page.snapshot, of_part)
         snapshot = page.narrowed().snapshot if of_part else page.snapshot
         return [] if snapshot.inner_axes else [formula_at(snapshot, page.name, page.cursor)]
 
@@ -133,5 +136,5 @@ class ScanPicture:
 
     def _advice(self, cursor: Cursor) -> str:
         is_due = self._snapshot.complete and not self._layout.removed_axes
-        text = advice(self._snapshot.averaged, self._layout, cursor) if is_due else ""
+        text = advice(without_states(self._snapshot.averaged), self._layout, cursor) if is_due else ""
         return text and as_sentence(text)

@@ -13,6 +13,7 @@ from engine.experiment.cells import Cells
 from engine.measures.base import REPLICA
 from engine.measures.classes import SIZE
 from engine.measures.quantities import Quantity
+from engine.measures.states import STATE
 from engine.scan.result import Snapshot
 from ngtui.figures.inner_axes.survival import Survival
 from ngtui.figures.labels.symbols import quantity_label
@@ -77,7 +78,9 @@ class Sample:
         missing = np.any(has_value, axis=0) & ~np.isfinite(values)
         capped = int((runs(snapshot.values["capped"])[missing] > 0).sum()) if kind.event and kind.event.capped else 0
         places = [place_of(snapshot, page.cursor, tuple(experiment.axes)), page.about]
-        places += [f"{name} = {shown(snapshot.axes[name][index].item())}" for name, index in ends.items()]
+        places += [
+            f"{name} = {shown(snapshot.axes[name][index].item())}" for name, index in ends.items() if name != STATE
+        ]
         return Sample(
             kind,
             kind.title,

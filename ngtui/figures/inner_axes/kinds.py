@@ -11,8 +11,9 @@ from engine.measures import measure_of
 from engine.measures.base import REPLICA, TIME
 from engine.measures.classes import class_axis
 from engine.measures.orbits import ORBIT
+from engine.measures.states import STATE
 from engine.scan.result import Snapshot
-from ngtui.figures.inner_axes import class_figures, orbit_figures
+from ngtui.figures.inner_axes import class_figures, orbit_figures, state_figures
 from ngtui.figures.inner_axes.distributions import Replicas
 from ngtui.figures.page import Page
 from ngtui.figures.shapes import Figure, Sheet
@@ -62,6 +63,6 @@ class _OtherAxis:
 
 def inner_axes_of(snapshot: Snapshot) -> list[InnerAxis]:
     """How to draw each inner axis other than time, from the last axis to the first."""
-    known: dict[object, InnerAxis] = {ORBIT: orbit_figures, REPLICA: Replicas()}
+    known: dict[object, InnerAxis] = {ORBIT: orbit_figures, STATE: state_figures, REPLICA: Replicas()}
     known[class_axis(snapshot.experiment)] = class_figures
     return [known.get(name) or _OtherAxis(name) for name in reversed(snapshot.inner_axes) if name != TIME]

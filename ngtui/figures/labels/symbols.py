@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from engine.basics.words import shown
-from engine.experiment.parameters import PARAMETERS, label
+from engine.experiment.parameters import PARAMETERS, is_numeric, label
 from engine.measures.base import TIME
 from engine.measures.quantities import Quantity
 from ngtui.figures.labels.math_text import GREEK
@@ -154,13 +154,15 @@ def value_label(name: str, value: Any) -> str:
 
 def _setting_label(words: str, name: str, values: Sequence[Any]) -> str | None:
     """None unless the words are what `formatting.settings` writes for a value of this parameter."""
-    if PARAMETERS[name].numeric:
+    if is_numeric(name):
         found = re.fullmatch(rf"{re.escape(label(name))} = ([\w.+-]+)", words)
         return f"{short_label(name)} = {found[1]}" if found else None
     for value in values:
         if words == (shown(value) if isinstance(value, str) else f"{label(name)} = {shown(value)}"):
             is_clear = (
-                value in _CHOICES.get(name, ()) or PARAMETERS[name].kind in ("network", "table") or name == "case"
+                value in _CHOICES.get(name, ())
+                or PARAMETERS[name].kind in ("network", "table", "game")
+                or name == "case"
             )
             return f"{short_label(name)}: " * (not is_clear) + value_label(name, value)
     return None

@@ -6,6 +6,7 @@ from engine.basics.errors import InputError
 from engine.basics.text import joined
 from engine.experiment.parameters import letters
 from engine.measures import measure_of
+from engine.measures.states import DENSITY, is_by_state
 from ngtui.figures.layout import Layout
 from ngtui.presets.preset import Preset
 from ngtui.presets.view_formulas import ViewFormulas
@@ -27,7 +28,8 @@ def check_view(preset: Preset, given: Collection[str]) -> None:
             raise InputError(f"view.{key}: {strange[0]} is no axis here. {remedy}{', or a formula' * (key == 'x')}.")
     if "y" in keys and view.y and layout.x_formula:
         raise InputError("view.y makes a map, whose x cannot be a formula. Name that axis in view.lines instead.")
-    if "show" in keys and (missing := [name for name in view.show if name not in layout.quantities]):
+    shown = (*layout.quantities, *[DENSITY.name] * is_by_state(experiment))
+    if "show" in keys and (missing := [name for name in view.show if name not in shown]):
         measure = measure_of(experiment)
         drawable = joined(each.name for each in measure.quantities if each.drawable and not each.optional)
         raise InputError(f"view.show: measure={measure.name} cannot show {missing[0]}. Use {drawable}, or a formula.")

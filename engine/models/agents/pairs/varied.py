@@ -77,10 +77,15 @@ class VariedPairs(NamedTuple):
 
 
 def is_papers_game(cells: Cells, graph: Graph) -> bool:
-    """Whether the kernels' faster form for the paper's game applies. On a complete graph all selections agree."""
+    """Whether the kernels' faster form for the paper's game applies."""
     setup = cells.setup
     plain_rule = UPDATES[setup["update"]] == PAPER and bool((cells["agreement"] == 1).all())
-    return plain_rule and setup["timing"] == "pulsed" and (setup["selection"] == "speaker" or graph.is_complete)
+    return plain_rule and has_plain_pairs(cells, graph)
+
+
+def has_plain_pairs(cells: Cells, graph: Graph) -> bool:
+    """Whether every slot is an interaction, whose speaker is drawn first. On a complete graph all selections agree."""
+    return cells.setup["timing"] == "pulsed" and (cells.setup["selection"] == "speaker" or graph.is_complete)
 
 
 def hearings(cells: Cells) -> tuple[Floats, Floats]:
@@ -91,11 +96,15 @@ def hearings(cells: Cells) -> tuple[Floats, Floats]:
     """
     if cells.setup["timing"] == "pulsed":
         return np.zeros(2), np.zeros_like(cells.rates)
-    frequency = 1 / np.column_stack([cells["tau_a"], cells["tau_b"]]) * [1, cells.setup["fields"] == 2]
-    strength = cells.rates * frequency.repeat(2, axis=1)
+    frequency = frequencies(cells)
     keeps_all = cells.setup.solved or (cells.size > 1 and has_own_noise(cells.setup))
-    rates = frequency.max(axis=0) if keeps_all else strength.reshape(-1, 2, 2).max(axis=(0, 2))
-    return rates, strength / np.maximum(rates, 1e-300).repeat(2)
+    rates = (frequency if keeps_all else cells.strengths * frequency).max(axis=0)
+    return rates, cells.rates * frequency.repeat(2, axis=1) / np.maximum(rates, 1e-300).repeat(2)
+
+
+def frequencies(cells: Cells) -> Floats:
+    """(cell, field). That of an absent field B is 0."""
+    return np.asarray(1 / np.column_stack([cells["tau_a"], cells["tau_b"]]) * [1, cells.setup["fields"] == 2])
 
 
 def varied_pairs(cells: Cells, graph: Graph, seed: Seed, exposure: Floats | None) -> VariedPairs:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.basics.arrays import Array, Floats, Integers
+from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.compiled.jit import inlined, inner, kernel, with_methods
 from engine.compiled.parts import NOTHING, Part, bind, call, is_something
 from engine.compiled.randomness import Purpose, Seed, fill
@@ -16,11 +16,12 @@ from engine.game.rule import A, B
 from engine.models.agents.classes import ClassSums, Partition
 from engine.models.agents.events import A_SPEAKS, B_SPEAKS, OBSERVE, Events
 from engine.models.agents.initial_condition import audiences, has_audiences, initial_conditions
-from engine.models.agents.pairs.uniform import BLOCK, LISTENER, SPEAKER
+from engine.models.agents.pairs.uniform import BLOCK
 from engine.models.agents.pairs.varied import HEARS_A, hearings, is_papers_game, varied_pairs
 from engine.models.agents.pairs.weighted import speaker_first
 from engine.models.agents.population import PassageState, Population, Summing
-from engine.models.agents.single.rule import PER_CASE, PER_SPEAKER, paper_table, varied_table
+from engine.models.agents.single.general.rule import AS_IN_THE_PAPER, GeneralRule
+from engine.models.agents.single.rule import paper_table, varied_table
 from engine.networks.graph import Graph
 
 _AGENTS_AT_ONCE = 1024
@@ -66,6 +67,7 @@ class RunBuilder:
     def __init__(self, cell: Cells, graph: Graph) -> None:
         ((_, self._assign),) = initial_conditions(cell, graph)
         self._cell, self._has_audiences, self._is_papers = cell, has_audiences(cell), is_papers_game(cell, graph)
+        self.general = GeneralRule(game, cell) if (game := cell.setup.game) else None
         self._limits, self._words = as_limits(cell.rates[0]), aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
         self.slots_per_interaction = 1 + hearings(cell)[0].sum()
 
@@ -74,9 +76,11 @@ class RunBuilder:
         cell, exposure = self._cell, graph.attributes.exposure
         if self._has_audiences:
             exposure = np.less(*audiences(cell, graph, seed)) * (1.0 if exposure is None else exposure)
+        states, codes, sums = self._assign(graph, seed), np.zeros(BLOCK, np.uint16), np.zeros(2)
+        if self.general:
+            return states, codes, sums, *self.general.parts(graph, seed, exposure)
         pulses: Any = _Pulses(self._limits, seed.stream(Purpose.MESSAGES), self._words)
         pulses = pulses if exposure is None else _UnevenPulses(pulses, exposure)
-        states, codes, sums = self._assign(graph, seed), np.zeros(BLOCK, np.uint16), np.zeros(2)
         if self._is_papers:
             return states, codes, sums, speaker_first(graph, seed), paper_table(), pulses
         table, limits_when_on = varied_table(cell)
@@ -92,9 +96,13 @@ class SingleRun(Population):
         super().__init__(cells, graph, seed)
         self._builder = RunBuilder(cells.take(np.zeros(1, int)) if replicas else cells, graph)
         self._runs = [self._builder.build(*replica) for replica in replicas or [(graph, seed)]]
-        self.states: Array = self._runs[0][0]
-        """Of the first run."""
         self._note_committed(self.wanted, self.states)
+
+    @property
+    def states(self) -> Array:
+        """Of the first run, as `game/rule.py` codes them. The states of a general game go by their sides."""
+        states: Array = self._runs[0][0]
+        return AS_IN_THE_PAPER[states] if self._builder.general else states
 
     def _play(self, events: Events, summing: Summing) -> Floats:
         readings = np.zeros((events.observations, 2, self.lanes))
@@ -107,16 +115,28 @@ class SingleRun(Population):
 
     def name_counts(self) -> Integers:
         if len(self._runs) == 1:
-            return np.array([[np.count_nonzero(self.states & name)] for name in (A, B)])
+            return np.array([[np.count_nonzero(self._runs[0][0] & name)] for name in (A, B)])
         return np.asarray(np.count_nonzero(np.array([run[0] for run in self._runs]) & _NAMES, axis=2))
 
     def class_sums(self, partition: Partition) -> ClassSums:
         sums = np.zeros((len(partition.sizes), 2))
-        add = bind(_add_class, self.states, partition.in_order, partition.starts, sums)
+        add = bind(_add_class, self._runs[0][0], partition.in_order, partition.starts, sums)
         return ClassSums(add, lambda lanes: sums[..., None][..., lanes])
 
+    def state_sums(self) -> ClassSums:
+        assert self._builder.general
+        return self._builder.general.state_sums(self._runs[0][0])
+
+    def is_lost_for_a(self, lanes: Flags, messages_remain: Flags) -> Flags:
+        lost = super().is_lost_for_a(lanes, messages_remain)
+        if general := self._builder.general:
+            for lane in np.flatnonzero(lost).tolist():
+                lost[lane] = general.stays_with_b(self._runs[lane][0], messages_remain[lane])
+        return lost
+
     def work_per_call(self) -> tuple[float, int]:
-        return 2e6 / self.agents / self._builder.slots_per_interaction, 1 + 10_000_000 // self.agents
+        passes = self._builder.general.passes if self._builder.general else 1
+        return 2e6 / self.agents / self._builder.slots_per_interaction, 1 + 10_000_000 // (self.agents * passes)
 
 
 @kernel
@@ -145,7 +165,7 @@ def _play(
             if stops_at_boundary and not passage.running[lane]:
                 return
             first, count = pairs.next_stretch(step, events.steps[event])
-            _interact(states, pairs.drawn, table, codes, first, first + count)
+            table.interact(states, pairs.drawn, codes, first, first + count)
             block_start = step - pairs.clock[first]
             if summing or passage.running[lane]:
                 sum_a = sum_b = 0
@@ -177,16 +197,6 @@ def _play(
 @inlined
 def _is_at_boundary(passage: PassageState, lane: int, lead: int) -> bool:
     return (lead >= passage.upper or lead <= passage.lower) and bool(passage.running[lane])
-
-
-@inlined
-def _interact(states: Array, drawn: Array, table: Any, codes: Array, first: int, last: int) -> None:
-    new_speaker, new_listener = table.outcomes[SPEAKER], table.outcomes[LISTENER]
-    for slot in range(np.uint64(first), np.uint64(last)):
-        speaker, listener = drawn[SPEAKER, slot], drawn[LISTENER, slot]
-        case = table.case_of(drawn, slot)
-        code = case * np.uint64(PER_CASE) + states[speaker] * np.uint64(PER_SPEAKER) + states[listener]
-        states[speaker], states[listener], codes[slot] = new_speaker[code], new_listener[code], code
 
 
 @inner

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.basics.arrays import Array, Integers
-from engine.compiled.jit import with_methods
+from engine.compiled.jit import extends, with_methods
 from engine.experiment.cells import Cells
 from engine.game.messages import as_limits, hear
 from engine.game.rule import NOTHING, ONLY_LEARNING, PAPER, STATES, UPDATES, A, B, Reaction, meet
-from engine.models.agents.pairs.uniform import COIN, PREFERS_A, PREFERS_B
+from engine.models.agents.pairs.uniform import COIN, LISTENER, PREFERS_A, PREFERS_B, SPEAKER
 from engine.models.agents.pairs.varied import ACCEPTANCE, COINS, HEARS_A, hearings
 
 PER_CASE, PER_SPEAKER = 64, 8
@@ -35,8 +35,17 @@ class PaperTable(NamedTuple):
     def case_of(self, drawn: Array, slot: int) -> np.uint64:
         return np.uint64(drawn[COIN, slot])
 
+    def interact(self, states: Array, drawn: Array, codes: Array, first: int, last: int) -> None:
+        """Play a stretch of slots, and log their codes."""
+        new_speaker, new_listener = self.outcomes[SPEAKER], self.outcomes[LISTENER]
+        for slot in range(np.uint64(first), np.uint64(last)):
+            speaker, listener = drawn[SPEAKER, slot], drawn[LISTENER, slot]
+            case = self.case_of(drawn, slot)
+            code = case * np.uint64(PER_CASE) + states[speaker] * np.uint64(PER_SPEAKER) + states[listener]
+            states[speaker], states[listener], codes[slot] = new_speaker[code], new_listener[code], code
 
-@with_methods
+
+@extends(PaperTable)
 class VariedTable(NamedTuple):
     """The case is 4 × coin, plus 1 if the slot's draw is below the coin's first limit, plus 2 if below its second."""
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from engine.basics.errors import InputError
 from engine.basics.text import joined
-from engine.experiment.parameters import PARAMETERS
 from engine.measures import measure_of, quantity_names
 from engine.measures.base import TIME
 from engine.measures.bounds import Bound
@@ -76,7 +75,7 @@ def _sides(snapshot: Snapshot, target: Target) -> tuple[str, str, bool]:
             if solved and solved in (sides[1], RECIPROCALS.get(sides[1])):
                 return sides
         found = f"it solves for {solved}" if solved else f"it has measure={measure.name}"
-        either = joined(name for name in (up, across) if name in PARAMETERS)
+        either = joined(name for name in (up, across) if name in target.experiment.parameters)
         raise InputError(f"{found}. This figure takes a folder with measure=threshold and solve={either}.")
     if target.name in quantity_names() - {each.name for each in measure.quantities if each.drawable}:
         wanted = measure_of(target.experiment).name
@@ -93,7 +92,7 @@ def _axis_along(snapshot: Snapshot, target: Target, across: str) -> str:
     axes = axes or ["degree"] * (class_axis(experiment) == "degree")
     wanted = str(target.along) if formula else across
     own = Layout.of(experiment, View(x=formula)).x if formula else None
-    own = own if own in PARAMETERS and PARAMETERS[own].numeric else None
+    own = own if own and own in experiment.axes and experiment.parameters[own].numeric else None
     if found := next((name for name in (wanted, RECIPROCALS.get(wanted), own) if name in axes), None):
         return found
     has = f"it runs along {joined(axes, 'and')}" if axes else "it has no axis"

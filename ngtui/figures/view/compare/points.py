@@ -16,7 +16,6 @@ from ngtui.figures.shapes import Curve
 from ngtui.figures.view.compare.table import PointColumn
 from ngtui.figures.view.compare.target import CRITICAL, RECIPROCALS, Compared, Target, inverted
 
-_AXES = {*PARAMETERS, TIME, "node"}
 _ERROR = re.compile(
     r"(y|std?\.?|standard)?(err|errors?|errorbars?|dev|deviation)|[dδσ]y|σ|±|sigma|s[de]m?|std|uncertainty"
 )
@@ -58,7 +57,8 @@ def _by_name(columns: list[PointColumn], target: Target) -> dict[str, PointColum
         each for measure in (*MEASURES.values(), measure_of(target.experiment)) for each in measure.quantities
     ]
     known = {letters(word): each.name for each in quantities for word in (each.title, each.label, each.name)}
-    known |= {letters(name): name for name in (TIME, "node", target.name, *target.sides)}
+    own = target.experiment.parameters.keys() - PARAMETERS.keys()
+    known |= {letters(name): name for name in (TIME, "node", *own, target.name, *target.sides)}
     known |= {f"{word}err": f"{name}_err" for word, name in known.items()} | dict(zip("xy", target.sides, strict=True))
     solve = next((column.fields[0] for column in columns if "solve" in column.titles), target.experiment.solved)
     named: dict[str, PointColumn] = {}
@@ -113,7 +113,8 @@ def _further_axes(named: dict[str, PointColumn], target: Target, x: str, drawn: 
     axes: dict[str, list[object]] = {}
     keys: list[object] = list(named[x].fields)
     ours = {_find(named, name) for name in target.other_axes}
-    for name in sorted((name for name in named if name in _AXES - {x, *drawn}), key=lambda name: name not in ours):
+    possible = {*target.experiment.parameters, TIME, "node"} - {x, *drawn}
+    for name in sorted((name for name in named if name in possible), key=lambda name: name not in ours):
         values = named[name].values
         if name in ours or (len(set(values)) > 1 and len(set(zip(keys, values, strict=True))) > len(set(keys))):
             axes[name], keys = list(dict.fromkeys(values)), list(zip(keys, values, strict=True))

@@ -12,7 +12,6 @@ import numpy as np
 from engine.basics.arrays import Floats
 from engine.basics.words import shown
 from engine.experiment import Experiment
-from engine.experiment.parameters import PARAMETERS
 from engine.measures import measure_of
 from engine.measures.bounds import Bound
 from engine.measures.classes import class_axis
@@ -108,12 +107,12 @@ class Target:
         return np.array([places.get(shown(value).casefold(), np.nan) for value in values])
 
     def has_names(self, axis: str) -> bool:
-        return axis in self.experiment.axes and not PARAMETERS[axis].numeric
+        return axis in self.experiment.axes and not self.experiment.parameters[axis].numeric
 
 
 def value_at(experiment: Experiment, point: Mapping[str, Any], name: str) -> Any:
     """The value that a parameter has at a point, or None if it varies or has no effect there."""
-    if name in point or name not in PARAMETERS:
+    if name in point or name not in experiment.parameters:
         return point.get(name)
     setup = experiment.at(point)
     value = setup.value_of(name) if setup.applies(name) else None

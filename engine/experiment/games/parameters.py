@@ -1,0 +1,34 @@
+"""The parameters of an experiment with general games: ngtui's own, and those that the games declare."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from engine.experiment.declaration import Parameter
+from engine.experiment.games.declarations import SHARED
+from engine.experiment.games.game import Game
+from engine.experiment.parameters import PARAMETERS, Declared, slots_of
+
+
+def with_those_of(played: Iterable[Game], others: Iterable[Game]) -> Declared:
+    """A name that several `played` games have gets all their ranges, and no default unless they agree on it.
+
+    The `others` are played in other variants of the experiment, which may have settings and axes for them.
+    """
+    own: dict[str, Parameter] = {}
+    for name, new in (each for game in played for each in game.parameters.items()):
+        old = own.get(name, new)
+        default = old.default if old.default == new.default else None
+        own[name] = replace(old, low=min(old.low, new.low), high=max(old.high, new.high), default=default)
+    own |= {name: each for game in others for name, each in game.parameters.items() if name not in own}
+    if not own:
+        return PARAMETERS
+    ours = list(PARAMETERS.items())
+    place = list(PARAMETERS).index("game") + 1
+    return dict([*ours[:place], *own.items(), *ours[place:]])
+
+
+def is_used_by(game: Game | None, name: str) -> bool:
+    """False for a parameter that acts only through the chances of a rule, if this game's do not depend on it."""
+    if game is None:
+        return name in PARAMETERS
+    return (name in PARAMETERS and slots_of(name).isdisjoint(SHARED)) or not slots_of(name).isdisjoint(game.names)

@@ -1,0 +1,33 @@
+"""The dialog that shows the game under the cursor. It follows the game's file as that is edited."""
+
+from rich.text import Text
+from textual.widgets import Static
+
+from engine.basics.words import shown
+from engine.experiment.games.library import bundled
+from engine.experiment.parameters import NAMING
+from ngtui.app.parameters.summaries import value_text
+from ngtui.app.session import Session
+from ngtui.app.widgets.dialogs import TextDialog
+from ngtui.drawing.game_page import GamePage
+from ngtui.drawing.style import TerminalStyle
+
+_MOST_ROWS = 150
+
+
+class GameDialog(TextDialog):
+    def __init__(self, session: Session, style: TerminalStyle) -> None:
+        super().__init__(style.text(f"game = {shown(session.point['game'])}"), "")
+        self._session, self._style = session, style
+
+    def on_resize(self) -> None:
+        self.follow_session()
+
+    def follow_session(self) -> None:
+        point, page = self._session.point, GamePage(self._style, min(self.app.size.width, 90) - 10, _MOST_ROWS)
+        game = point.game or bundled(NAMING)
+        values = {name: value_text(name, point.value_of(name), point) for name in game.parameters}
+        text = page.of(game, shown(point["game"]), values)
+        if point["update"] != "both":
+            text = Text(f"This is the rule for update=both, and not for update={point['update']}.\n\n", "bold") + text
+        self.query_one(Static).update(text)

@@ -1,0 +1,24 @@
+"""The sentence about a single cell of a result with `by=state`."""
+
+import numpy as np
+
+from engine.basics.words import number, roughly
+from engine.measures.base import TIME
+from engine.measures.states import DENSITY, STATE
+from engine.scan.result import Snapshot
+
+_MOST_NAMED = 6
+
+
+def densities_in_words(snapshot: Snapshot) -> str:
+    """Of many states, only the commonest are named."""
+    states = snapshot.axes[STATE].tolist()
+    density, error = (
+        snapshot.values.get(name, np.full(len(states), np.nan)).reshape(-1, len(states))[-1]
+        for name in (DENSITY.name, f"{DENSITY.name}_err")
+    )
+    has_many = len(states) > _MOST_NAMED
+    order = np.argsort(-density, kind="stable")[:_MOST_NAMED] if has_many else range(len(states))
+    listed = ", ".join(f"{roughly(density[state], error[state])} in {states[state]}" for state in order)
+    what = f"densities at t = {number(snapshot.axes[TIME][-1])}" if TIME in snapshot.axes else "mean densities"
+    return f"the {'largest ' * has_many}{what} are {listed}"
