@@ -44,3 +44,31 @@ def textbook_run(offsets, neighbours, states, sweeps, period, delay, alpha, fiel
         else:
             states[listener] = AB
     return (states == A).sum()
+
+
+@numba.njit(nogil=True)
+def textbook_moderates(offsets, neighbours, states, sweeps, period, delay, alpha, stubbornness, moderation):
+    """The same loop for the game `moderates`, with two fields. It draws no number that it does not need."""
+    n = len(states)
+    next_a, next_b = 0, delay
+    for step in range(sweeps * n):
+        if step == next_a:
+            next_a += period
+            for agent in range(n):
+                states[agent] = hear(states[agent], A, alpha, alpha)
+        if step == next_b:
+            next_b += period
+            for agent in range(n):
+                states[agent] = hear(states[agent], B, alpha, alpha)
+        speaker = np.random.randint(n)
+        degree = offsets[speaker + 1] - offsets[speaker]
+        if degree > 0 and states[speaker] != AB:
+            listener = neighbours[offsets[speaker] + np.random.randint(degree)]
+            if states[listener] == AB:
+                if np.random.random() >= stubbornness:
+                    states[listener] = states[speaker]
+            elif states[listener] != states[speaker]:
+                states[listener] = AB
+        if moderation > 0 and np.random.random() < moderation:
+            states[np.random.randint(n)] = AB
+    return (states == A).sum()

@@ -20,7 +20,8 @@ from engine.models.agents.pairs.uniform import BLOCK
 from engine.models.agents.pairs.varied import HEARS_A, hearings, is_papers_game, varied_pairs
 from engine.models.agents.pairs.weighted import speaker_first
 from engine.models.agents.population import PassageState, Population, Summing
-from engine.models.agents.single.general.rule import AS_IN_THE_PAPER, GeneralRule
+from engine.models.agents.single.general.layout import AS_IN_THE_PAPER
+from engine.models.agents.single.general.rule import GeneralRule
 from engine.models.agents.single.rule import paper_table, varied_table
 from engine.networks.graph import Graph
 

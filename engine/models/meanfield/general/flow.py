@@ -20,22 +20,24 @@ _RECIPROCALS = 1 / np.arange(1, LENGTH + 1)
 class Integrator(NamedTuple):
     terms: Integers
     """As in `Equations`."""
-    states: int
-    """The first so many variables set the length of a step."""
+    signs: Floats
+    """What each state adds to the lead. The states are the first variables, and they set the length of a step."""
     coefficients: Floats
     series: Floats
     """Variable v has the LENGTH rows from v × LENGTH. The first is its value before the step."""
     ends: Floats
     areas: Floats
     """By variable: its value after the step, and its integral over the step."""
+    lead: Floats
+    """The series of the lead's change in the step. In place of its first row, a bound on how much the lead rises."""
     steps: Floats
     """The most that a step may take, in sweeps. Afterwards, what it has taken."""
 
 
-def integrator(terms: Integers, states: int, variables: int) -> Integrator:
-    rows = len(terms), variables * LENGTH, variables, variables
-    coefficients, series, ends, areas = (aligned_zeros((count, REALS), np.float64) for count in rows)
-    return Integrator(terms, states, coefficients, series, ends, areas, aligned_zeros((REALS,), np.float64))
+def integrator(terms: Integers, signs: Floats, variables: int) -> Integrator:
+    rows = len(terms), variables * LENGTH, variables, variables, LENGTH
+    coefficients, series, ends, areas, lead = (aligned_zeros((count, REALS), np.float64) for count in rows)
+    return Integrator(terms, signs, coefficients, series, ends, areas, lead, aligned_zeros((REALS,), np.float64))
 
 
 @inlined
@@ -64,7 +66,7 @@ def step(work: Integrator) -> None:
     for order in range(ORDER):
         _next_order(work, order)
     size = zero
-    for state in range(work.states):  # the term before the last counts too, in case the last one happens to vanish
+    for state in range(len(work.signs)):  # the term before the last counts too, in case the last one happens to vanish
         last, before = load(series, state * LENGTH + ORDER), load(series, state * LENGTH + ORDER - 1)
         size = size + last * last + before * before * 0.01
     length = smaller(rough_24th_root((zero + _TOLERANCE**2) / size), load(work.steps, 0))
@@ -76,3 +78,11 @@ def step(work: Integrator) -> None:
             end, area = end * length + coefficient, area * length + coefficient * _RECIPROCALS[order]
         store(work.ends, variable, end)
         store(work.areas, variable, area * length)
+    rise = zero
+    for order in range(ORDER, 0, -1):
+        coefficient = zero
+        for state in range(len(work.signs)):
+            coefficient = coefficient + load(series, state * LENGTH + order) * work.signs[state]
+        store(work.lead, order, coefficient)
+        rise = (rise + coefficient - smaller(coefficient, 0.0)) * length
+    store(work.lead, 0, rise)

@@ -58,7 +58,7 @@ class GeneralSystem(NamedTuple):
     def read_step(self, path: Any, index: int, column: int, task: int) -> float:
         length, was_tied = self.work.steps[column], path["lead"] == 0
         if task == OVERTAKE:
-            level_at = 0.0 if was_tied and path["time"] == 0 else _crossing(self, path["lead"], column)
+            level_at = 0.0 if was_tied and path["time"] == 0 else _crossing(self.work, path["lead"], column)
             if level_at <= length:
                 length, path["status"] = level_at, DONE
         for variable in range(self.variables.shape[1]):
@@ -142,33 +142,26 @@ def _remove_rounding(densities: Floats, states: int) -> None:
                 break
 
 
-@inner
-def _crossing(system: GeneralSystem, start: float, column: int) -> float:
+@inlined
+def _crossing(work: Integrator, start: float, column: int) -> float:
     """How far into the last step the lead first rose through zero, or infinity. It may have fallen back since."""
-    series, length = system.spare, system.work.steps[column]
-    series[0], highest, power = start, start, 1.0
-    for order in range(1, LENGTH):
-        total = 0.0
-        for state in range(len(system.signs)):
-            total += system.signs[state] * system.work.series[state * LENGTH + order, column]
-        power *= length
-        series[order], highest = total, highest + max(total, 0.0) * power
-    for probe in range(_PROBES if highest > _ROUNDING else 0):
+    series, length = work.lead[:, column], work.steps[column]
+    for probe in range(_PROBES if start + series[0] > _ROUNDING else 0):
         early, late = length * probe / _PROBES, length * (probe + 1) / _PROBES
-        if _lead_at(series, late) > _ROUNDING:
+        if start + _change(series, late) > _ROUNDING:
             for _ in range(50):
                 middle = (early + late) / 2
-                early, late = (early, middle) if _lead_at(series, middle) >= 0 else (middle, late)
+                early, late = (early, middle) if start + _change(series, middle) >= 0 else (middle, late)
             return float(late)
     return math.inf
 
 
 @inlined
-def _lead_at(series: Floats, time: float) -> float:
-    lead = 0.0
-    for order in range(LENGTH - 1, -1, -1):
-        lead = lead * time + series[order]
-    return lead
+def _change(series: Floats, time: float) -> float:
+    change = 0.0
+    for order in range(LENGTH - 1, 0, -1):
+        change = (change + series[order]) * time
+    return change
 
 
 def general_system(game: Game, cells: Cells, with_jacobian: bool = False) -> GeneralSystem:
@@ -183,10 +176,8 @@ def general_system(game: Game, cells: Cells, with_jacobian: bool = False) -> Gen
         maps = np.ascontiguousarray(density_maps(cells))
     signs = np.array([(side == "A") - (side == "B") for side in game.sides], float)
     by_cell = equations.coefficients, maps, longest_step, cells["committed_a"] - cells["committed_b"]
-    none, work = np.empty((0, states)), flow.integrator(equations.terms, states, states * sets)
-    return GeneralSystem(
-        *by_cell, signs, np.empty(0, np.int64), none, none, none, none, np.empty(states + LENGTH), work
-    )
+    none, work = np.empty((0, states)), flow.integrator(equations.terms, signs, states * sets)
+    return GeneralSystem(*by_cell, signs, np.empty(0, np.int64), none, none, none, none, np.empty(states), work)
 
 
 def with_paths(system: GeneralSystem, owners: Integers, variables: Floats) -> GeneralSystem:

@@ -14,15 +14,14 @@ from engine.models.agents.pairs.varied import NEVER_ACCEPTED
 AGENTS_AT_ONCE = 1024
 FIELD, OLD, NEW, LOW, WIDTH = range(5)
 """The columns of a pulsed field's line. It moves the agents in OLD whose draw is in the WIDTH numbers from LOW."""
-OUTCOME_INDEX, LIMIT = 1, 2
-"""After FIELD, those of a steady field's: where it is in the table of outcomes, and its limit when the field is on."""
 
 
 @with_methods
 class GeneralMedia(NamedTuple):
     pulsed: Integers
-    steady: Integers
-    """The lines of both fields. One of the two arrays is empty."""
+    """The lines of both fields, if they send pulses."""
+    steady: Array
+    """If they are steady: each field's entries in the table of outcomes while it is on. While it is off they are 0."""
     exposure: Floats
     """(field, agent), or empty if everyone's is 1."""
     stream: Array
@@ -32,9 +31,9 @@ class GeneralMedia(NamedTuple):
     """Room for AGENTS_AT_ONCE draws and states."""
 
     def send(self, states: Array, table: Any, kind: int) -> None:
-        for line in range(len(self.steady)):  # its events switch a steady field on or off
-            if kind & A_SPEAKS << self.steady[line, FIELD]:
-                table.outcomes[self.steady[line, OUTCOME_INDEX]]["limit"] ^= self.steady[line, LIMIT]
+        for field in range(len(self.steady)):  # its events switch a steady field on or off
+            for entry in range(self.steady.shape[1] if kind & A_SPEAKS << field else 0):
+                table.entries[(1 + field) * self.steady.shape[1] + entry] ^= self.steady[field, entry]
         if len(self.pulsed):
             _broadcast(self, states, kind)
 
