@@ -1,4 +1,4 @@
-"""The installed package finds its presets and its stylesheet."""
+"""The installed package finds its presets, its games and its stylesheet."""
 
 import asyncio
 from pathlib import Path
@@ -21,5 +21,6 @@ assert "installed" in library.bundled()["fig2"].parts
 assert not (Path(ngtui.__file__).parents[1] / "presets").exists()  # another project owns that name
 assert ngtui.run("fig2", measure="cost", tau=2.2, scheme="explicit").values["messages"] == 15
 assert all(Path(table).is_file() for table in library.load("karate-factions").experiment.files)
+assert ngtui.run(game="voter", measure="cost").values["messages"] == 2
 asyncio.run(open_explorer())
 print("The installed package works.")

@@ -9,6 +9,7 @@ from engine.experiment.cells import Cells
 from engine.experiment.experiment import ONE_SIDED
 from engine.experiment.games.checks import field_a_acts, treats_sides_alike
 from engine.experiment.parameters import EFFECT_A, NAMING, PARAMETERS
+from engine.experiment.values import Tie
 from engine.measures.equilibrium import FIRST_TRANSIENT, Equilibrium
 from engine.measures.lead import decisive_lead
 from engine.measures.search_range import favours_a_side
@@ -55,7 +56,8 @@ def _why_no_tie(setup: Experiment) -> str:
     culprits = _one_sided_settings(setup)
     if culprits:
         return f"needs two sides that are alike, which {culprits[0]} rules out. {others}"
-    if not all(treats_sides_alike(setup, game) for game in setup.general_games):
+    searched = setup.at({"gamma": Tie(1.0, "beta")}) if solve == "beta" else setup  # such a search moves both fields
+    if not all(treats_sides_alike(searched, game) for game in setup.general_games):
         return f"needs two sides that are alike, and the chances of this game set them apart. {others}"
     return ""
 

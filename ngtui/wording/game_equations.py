@@ -85,7 +85,7 @@ def _term(factor: _Sum, product: str) -> tuple[bool, str]:
     if len(factor) == 1:
         ((name, size),) = factor.items()
         return _scaled(size, f"{name} {product}".strip())
-    is_negative = next(iter(factor.values())) < 0
+    is_negative = next(iter(factor.values())) < 0 and sum(factor.values()) <= 0  # −(1 − p), but (2 p − 1)
     inside = _joined([_scaled(-size if is_negative else size, name) for name, size in factor.items()])
     return is_negative, f"({' '.join(inside)}) {product}"
 

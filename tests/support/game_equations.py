@@ -57,7 +57,7 @@ def random_game(seed, states, most_lines=4):
 def mirrored(game):
     """A game with twice the states, in which each has a mirror image, listed in the opposite order."""
     count, swap = len(game.sides), {"A": "B", "B": "A", "AB": "AB"}
-    sides = ("A", *game.sides[1:])
+    sides = ("A", *("AB" if side == "AB" else "A" for side in game.sides[1:]))
     image = [count, *range(2 * count - 1, count, -1)]
     image += [image.index(state) for state in range(count, 2 * count)]
 

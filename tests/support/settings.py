@@ -5,6 +5,7 @@ from dataclasses import replace
 from hypothesis import strategies as st
 
 from engine.experiment.values import Range
+from tests.support.game_equations import random_game
 
 _QUICK = {"n": 30, "max_messages": 8, "t_max": 5, "samples": 3, "periods": 3, "transient": 6, "max_sweeps": 20}
 _MEASURES = ["series", "cost", "equilibrium", "threshold", "threshold", "orbits", "consensus", "fluctuations"]
@@ -29,6 +30,7 @@ _SINGLE = {
     "runs": [3],
     "noise": ["own", "shared"],
     "seed": [5],
+    "game": ["moderates", "voter", random_game(1, 5).as_tables()],
 }
 _AXES = {
     "method": [["meanfield", "agents"]],
@@ -39,7 +41,8 @@ _AXES = {
     "runs": [[1, 2]],
     "seed": [[1, 2]],
     "each_replica": [True],
-    "by": ["degree"],
+    "by": ["degree", "state"],
+    "game": [["naming", "bilingual"]],
 }
 
 

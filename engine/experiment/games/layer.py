@@ -58,7 +58,7 @@ def read_layer(
         read = read_cases(pairs_by_case, folder, declared)
     except UnknownParameter as error:
         raise _refusal_if_of_a_bundled_game(error.name) or error from None
-    earlier = _still_declared(given, declared)
+    earlier = _still_declared(overridden(given, chosen) if "game" in given else given, declared)
     if new_cases is None:
         read = {label: giving_way(_still_declared(case, declared), new) for label, case in cases.items()}
     else:
