@@ -82,7 +82,9 @@ def test_the_example_file_and_its_check_work(cli):
     assert "2.549" in printed
 
 
-@pytest.mark.parametrize(("page", "fewest"), [("campaigns.md", 5), ("results.md", 1), ("formulas.md", 1)])
+@pytest.mark.parametrize(
+    ("page", "fewest"), [("campaigns.md", 5), ("results.md", 1), ("formulas.md", 1), ("games.md", 2)]
+)
 def test_commands_give_the_answers_that_are_quoted(page, fewest, cli):
     shutil.copytree(DOCS / "study", ".", dirs_exist_ok=True)
     steps = COMMAND_AND_OUTPUT.findall((DOCS / page).read_text())
@@ -109,10 +111,20 @@ def test_the_manual_lists_every_key_of_a_view():
     assert set(re.findall(r"`(\w+)`", " ".join(rows))) == KINDS.keys()
 
 
-def test_the_python_examples_give_what_is_shown():
-    examples = doctest.DocTestParser().get_doctest("\n".join(code_blocks(DOCS / "python.md", "pycon")), {}, "", "", 0)
+def test_the_games_that_are_shown_are_the_moderates():
+    (short,), (whole,) = code_blocks(ROOT / "README.md", "toml"), code_blocks(DOCS / "games.md", "toml")
+    Path("short.toml").write_text(short)
+    Path("whole.toml").write_text(whole)
+    found = ngtui.run(game=["moderates", "short.toml", "whole.toml"], stubbornness=0.3).values["n_a"]
+    assert len(short.splitlines()) == 10
+    assert found[1:] == pytest.approx(found[[0, 0]], abs=1e-12)
+
+
+@pytest.mark.parametrize(("page", "fewest"), [("python.md", 20), ("games.md", 4)])
+def test_the_python_examples_give_what_is_shown(page, fewest):
+    examples = doctest.DocTestParser().get_doctest("\n".join(code_blocks(DOCS / page, "pycon")), {}, "", "", 0)
     outcome = doctest.DocTestRunner(verbose=False).run(examples)
-    assert outcome.attempted > 20
+    assert outcome.attempted > fewest
     assert outcome.failed == 0
 
 
@@ -262,6 +274,10 @@ ANSWERS = {
     "only listeners forget": (
         "",
         lambda r: near(least(r.success == 1, "committed_a").sel(update=["listener", "both"]), [0.072, 0.098], 0.001),
+    ),
+    "undecided stay silent": (
+        "moderation=0 stubbornness=[0,0.5]",
+        lambda r: near(r.critical[0], 0.134, 0.0005) and r.critical[1] < r.critical[0],
     ),
     "both names survive": (
         "agreement=[0.3,0.37] replicas=2",

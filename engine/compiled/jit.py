@@ -61,7 +61,7 @@ def intrinsic(definition: Callable[..., Any]) -> Any:
     return numba.extending.intrinsic(definition)
 
 
-_method_names: set[str] = set()
+_method_arities: dict[str, int] = {}
 
 
 def with_methods(parts: C) -> C:
@@ -72,9 +72,13 @@ def with_methods(parts: C) -> C:
     no NamedTuple that a kernel reads may have a member of that name.
     """
     for name, method in vars(parts).items():
-        if inspect.isfunction(method) and not name.startswith("_") and name not in _method_names:
-            _method_names.add(name)
-            _register_method(name, method)
+        if inspect.isfunction(method) and not name.startswith("_"):
+            if name not in _method_arities:
+                _register_method(name, method)
+            if _method_arities.setdefault(name, method.__code__.co_argcount) != method.__code__.co_argcount:
+                raise TypeError(
+                    f"another class has a method {name} with other arguments. Rename {method.__qualname__}."
+                )
     return parts
 
 

@@ -24,7 +24,7 @@ class GameDialog(TextDialog):
         self.follow_session()
 
     def follow_session(self) -> None:
-        point, page = self._session.point, GamePage(self._style, min(self.app.size.width, 90) - 10, _MOST_ROWS)
+        point, page = self._session.point, GamePage(self._style, min(self.app.size.width, 90) - 12, _MOST_ROWS)
         game = point.game or bundled(NAMING)
         values = {name: value_text(name, point.value_of(name), point) for name in game.parameters}
         text = page.of(game, shown(point["game"]), values)

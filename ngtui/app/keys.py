@@ -93,8 +93,8 @@ MOVES = (
 HINTS = {
     "parameters": (
         ("←→", "nudge"), ("enter", "type"), ("a", "axis"), ("/", "presets"), ("tab", "pane"), ("l", "unfold"),
-        ("u", "undo"), ("p", "pin"), ("R", "reset"), ("s", "save"), ("e", "export"), ("g", "picture"), ("i", "about"),
-        ("G", "game"),
+        ("u", "undo"), ("G", "game"), ("p", "pin"), ("R", "reset"), ("s", "save"), ("e", "export"), ("g", "picture"),
+        ("i", "about"),
     ),
     "scan": (
         ("←↑↓→", "cursor"), ("z", "zoom"), ("[ ]", "page"), ("/", "presets"), ("tab", "pane"), ("w", "what"),

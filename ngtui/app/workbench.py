@@ -164,7 +164,7 @@ class Workbench(App[None]):
             scans.is_scan(preset.experiment)
             or not measure_of(preset.experiment).follows_time
             or preset is self._saved_preset
-            or bool(class_axis(preset.experiment))
+            or preset.experiment["by"] != "none"
         )
 
     @property

@@ -93,7 +93,9 @@ def test_exports_and_folders_hold_the_game_and_no_path(cli, tmp_path):
 
 def test_a_saved_preset_follows_the_file_and_keeps_a_game_that_has_none():
     Path("mine.toml").write_text(tomli_w.dumps(FORMULAS))
-    preset = Preset().override({"game": ["mine.toml", "voter", ODD], "q": "0.1:0.4:3", "fields": 0}).with_view({"x": "q"})
+    preset = (
+        Preset().override({"game": ["mine.toml", "voter", ODD], "q": "0.1:0.4:3", "fields": 0}).with_view({"x": "q"})
+    )
     assert list(tomli.loads(preset.to_toml())["games"]) == ["bold]=1+1 $x$ ?[31m"]
     Path("mine.toml").unlink()
     Path("saved.toml").write_text(preset.to_toml())

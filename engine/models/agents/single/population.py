@@ -166,7 +166,7 @@ def _play(
             if stops_at_boundary and not passage.running[lane]:
                 return
             first, count = pairs.next_stretch(step, events.steps[event])
-            table.interact(states, pairs.drawn, codes, first, first + count)
+            table.play_slots(states, pairs.drawn, codes, first, first + count)
             block_start = step - pairs.clock[first]
             if summing or passage.running[lane]:
                 sum_a = sum_b = 0

@@ -35,7 +35,7 @@ class PaperTable(NamedTuple):
     def case_of(self, drawn: Array, slot: int) -> np.uint64:
         return np.uint64(drawn[COIN, slot])
 
-    def interact(self, states: Array, drawn: Array, codes: Array, first: int, last: int) -> None:
+    def play_slots(self, states: Array, drawn: Array, codes: Array, first: int, last: int) -> None:
         """Play a stretch of slots, and log their codes."""
         new_speaker, new_listener = self.outcomes[SPEAKER], self.outcomes[LISTENER]
         for slot in range(np.uint64(first), np.uint64(last)):

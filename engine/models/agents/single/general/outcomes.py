@@ -60,7 +60,7 @@ class GeneralTable(NamedTuple):
     stream: Array
     block: Array
 
-    def interact(self, states: Array, drawn: Array, codes: Array, first: int, last: int) -> None:
+    def play_slots(self, states: Array, drawn: Array, codes: Array, first: int, last: int) -> None:
         if first == 0:
             _draw_block(self, drawn, len(states))
         if self.alone_offset:
