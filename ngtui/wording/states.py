@@ -19,6 +19,9 @@ def densities_in_words(snapshot: Snapshot) -> str:
     )
     has_many = len(states) > _MOST_NAMED
     order = np.argsort(-density, kind="stable")[:_MOST_NAMED] if has_many else range(len(states))
-    listed = ", ".join(f"{roughly(density[state], error[state])} in {states[state]}" for state in order)
+    amounts = [
+        roughly(mean, spread) if spread > 1e-9 else f"{mean:.3f}" for mean, spread in zip(density, error, strict=True)
+    ]
+    listed = ", ".join(f"{amounts[state]} in {states[state]}" for state in order)
     what = f"densities at t = {number(snapshot.axes[TIME][-1])}" if TIME in snapshot.axes else "mean densities"
     return f"the {'largest ' * has_many}{what} are {listed}"

@@ -11,6 +11,8 @@ _QUICK = {"n": 30, "max_messages": 8, "t_max": 5, "samples": 3, "periods": 3, "t
 _MEASURES = ["series", "cost", "equilibrium", "threshold", "threshold", "orbits", "consensus", "fluctuations"]
 _SOLVED = ["alpha", "alpha_b", "beta", "tau", "nu_a", "n_a0", "n_b0", "committed_a", "gamma", "phi"]
 _SOLVED += ["agreement", "audience_a", "t_del", "t_stop", "degree"]
+_OWN_GAME = random_game(1, 5).as_tables()
+_OWN_GAME |= {"field_a": [f"{line} * alpha_b" for line in _OWN_GAME["field_a"]]}
 _SINGLE = {
     "method": ["meanfield", "agents", "analytic"],
     "fields": [0, 1, 2, 2],
@@ -30,7 +32,7 @@ _SINGLE = {
     "runs": [3],
     "noise": ["own", "shared"],
     "seed": [5],
-    "game": ["moderates", "voter", random_game(1, 5).as_tables()],
+    "game": ["moderates", "voter", _OWN_GAME],
 }
 _AXES = {
     "method": [["meanfield", "agents"]],

@@ -16,6 +16,7 @@ AS_FIELD_A = "as field A"
 _NETWORKS = {"er": "ER", "ba": "BA", "ws": "WS", "sbm": "SBM", "karate": "karate club"}
 _KARATE_MEMBERS = 34
 _PHRASES = {"t_max": "{} sweeps", "max_messages": "≤ {} messages", "periods": "{} periods", "solve": "for {}"}
+_PHRASES |= {"game": "{}"}
 _ALWAYS_SAID = ("solve", "alpha", "tau", "gamma", "tau_b", "degree")
 
 
@@ -58,7 +59,7 @@ def group_summary(group: Group, folds: FoldState, point: Experiment) -> tuple[li
 def _opening(group: Group, point: Experiment) -> tuple[list[str], tuple[str, ...]]:
     """The phrases that begin a summary, and the parameters that they cover."""
     if group == "model":
-        return setup_summary(point)[: 3 if point.game else 2], ("method", "measure", "fields", "game")
+        return [model_of(point).title, point["measure"]], ("method", "measure", "fields")
     if group == "network":
         return [_network_name(point), *_network_size(point)], ("network", "n")
     if group == "start":

@@ -52,7 +52,9 @@ def _table(page: Page) -> Sheet:
     density, error = (
         page.snapshot.values.get(name, 0 * page.snapshot.values[DENSITY.name]) for name in (DENSITY.name, _ERROR)
     )
-    rows = zip(page.snapshot.axes[STATE].tolist(), map(with_error, density.tolist(), error.tolist()), strict=True)
+    rows = zip(
+        page.snapshot.axes[STATE].tolist(), map(with_error, density.round(9).tolist(), error.tolist()), strict=True
+    )
     return Sheet(f"{page.quantity.title} by state", [STATE, page.quantity.title], list(map(list, rows)))
 
 

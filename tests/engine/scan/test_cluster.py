@@ -37,6 +37,15 @@ def dask(tmp_path):
         yield cluster
 
 
+def test_workers_are_sent_the_game_itself(dask):
+    dask.add_workers(1)
+    game = {"states": ["A", "B"], "meetings": ["A + B -> A + A : p"], "parameters": {"p": 0.1}}
+    settings = {"game": [game, "voter"], "method": ["agents", "meanfield"], "p": [0.2, 0.5], "fields": 0, "n_a0": 0.1}
+    there, here = (ngtui.run(**settings, t_max=5, by="state", scheduler=each).values for each in (dask.address, None))
+    np.testing.assert_equal(there, here)
+    assert there["n_a"][0, 1, :, -1] == pytest.approx(1 / (1 + 9 * np.exp([-1, -2.5])))
+
+
 def test_a_lost_worker_costs_only_its_batches(dask):
     victim, _ = dask.add_workers(2)
     run = start_run(dask)

@@ -143,7 +143,7 @@ def other_plan():
     ("change", "settings", "words"),
     [
         (lambda: None, {"seed": 2}, "different experiment: seed"),
-        (lambda: edit_manifest(format=4), {}, "newer ngtui"),
+        (lambda: edit_manifest(format=5), {}, "newer ngtui"),
         (lambda: (OUT / "ngtui.json").write_text("{"), {}, "damaged"),
         (lambda: (OUT / "ngtui.json").rename(OUT / "thesis.tex"), {}, "other files"),
         (other_plan, {}, "other random numbers"),
@@ -199,6 +199,17 @@ def test_a_folder_of_format_1_opens_whole():
     for name, values in expected["values"].items():
         np.testing.assert_equal(result.values[name], np.array(values, dtype=float))
     assert contents() == before
+
+
+def test_a_folder_of_format_4_opens_whole_and_goes_on_without_its_game_file():
+    shutil.copytree(RELEASED / "format-4", OUT)
+    expected = json.loads((RELEASED / "format-4.json").read_text())
+    result = ngtui.run(OUT)
+    assert {name: axis.tolist() for name, axis in result.axes.items()} == expected["axes"]
+    for name, values in expected["values"].items():
+        np.testing.assert_equal(result.values[name], np.array(values, dtype=float))
+    fresh = ngtui.run(**result.parameters | {"replicas": 5}).values["density"]
+    np.testing.assert_allclose(ngtui.run(OUT, replicas=5).values["density"], fresh, atol=1e-12)
 
 
 def test_the_plan_revision_is_raised_when_the_numbers_change():

@@ -71,10 +71,10 @@ def test_every_preset_shows_its_axes_model_and_network_at_80x24(width, height, c
             assert all(cell_len(text) <= width - 2 for text in lines.values()), source
             assert not style.ascii or "".join(lines.values()).isascii(), source
             for name, axis in experiment.axes.items():
-                text = words(lines, PARAMETERS[name].group, name)
+                text = words(lines, experiment.parameters[name].group, name)
                 if isinstance(axis, Range):
                     assert f" {axis.start:g}:{axis.stop:g}:{axis.steps}" in text, source
-                elif name == "case":
+                elif name in ("case", "game"):
                     assert f" {axis.values[case]} " in text, source
                 else:
                     assert all(f" {v if isinstance(v, str) else format(v, 'g')} " in text for v in axis.values), source
