@@ -49,6 +49,20 @@ def game_runs():
         yield ratios_row(f"time of one run of {words}, over that of the built-in game", ratios)
 
 
+def game_scans():
+    """What a game loses by being simulated one cell at a time."""
+    scan = {"method": "agents", "n": 2000, "network": "er", "nu": "0.3:1:32", "alpha": "0.3:1:32", "workers": 1}
+    ratios = {}
+    for measure, settings in (("cost", {}), ("equilibrium", {"transient": 100})):
+        scanned = scan | settings | {"measure": measure}
+        works = (
+            lambda game=game, at=scanned: ngtui.run(**at, game=game) for game in (bundled_file("naming"), "naming")
+        )
+        general, built_in = side_by_side(*works, rounds=3)
+        ratios[measure] = general / built_in
+    yield ratios_row("time of a map of agents in the paper's game as a file, over that of the built-in game", ratios)
+
+
 def _moderates(_, state):
     """With stubbornness 0.3 and moderation 0.1. The last entry integrates n_A."""
     a, b = state[:2]
@@ -87,9 +101,9 @@ def game_maps():
             errors.append(abs((states[-1][2] - states[-11][2]) / (10 * tau) - result.values["n_a"][i, j]))
 
     ours, theirs = side_by_side(lambda: ngtui.run(**settings, measure="cost"), lambda: [scipy_cost(*c) for c in cells])
-    yield speedup("mean-field map of its cost, against SciPy", ours / 10**4 * 1e6, theirs / 60 * 1e6, "µs a cell")
+    yield speedup("mean-field map of the cost, against SciPy", ours / 10**4 * 1e6, theirs / 60 * 1e6, "µs a cell")
     ours, theirs = side_by_side(lambda: ngtui.run(**settings, **averaged), scipy_averages)
     yield speedup(
-        "mean-field map of its equilibrium, against SciPy", ours / 10**4 * 1e6, theirs / 10 * 1e6, "µs a cell"
+        "mean-field map of the equilibrium, against SciPy", ours / 10**4 * 1e6, theirs / 10 * 1e6, "µs a cell"
     )
     yield Row("largest difference from SciPy in that map", f"{max(errors):.0e}")
