@@ -12,7 +12,7 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import AGENTS
 from engine.experiment.games.game import SIDES, Game
-from engine.experiment.games.layer import labels_in, labels_played, read_layer
+from engine.experiment.games.layer import labels_in, labels_played, lack_media, read_layer
 from engine.experiment.games.library import GameFinder, read_stored
 from engine.experiment.games.parameters import is_used_by, with_those_of
 from engine.experiment.layers import (
@@ -125,7 +125,8 @@ class Experiment:
             if solved:
                 raise InputError(f"solve={solved} names a parameter of another game. Give solve a new value too.")
             return replace(self, given={name: at for name, at in self.given.items() if name != "solve"})._with(new)
-        wants_medium = media_in(new) or (is_effectiveness(solved) and solved != self.solved)
+        seeks_effectiveness = is_effectiveness(solved) and solved != self.solved
+        wants_medium = media_in(new) or (seeks_effectiveness and not self.lacks_media)
         given = overridden(with_field_switched_on(self.given) if wants_medium else self.given, new, idle)
         given = {name: value for name, value in given.items() if not slots_of(name) <= idle}
         if given.get("fields") == 0 and not cases_set_fields:
@@ -352,6 +353,11 @@ class Experiment:
     def lacks_undecided(self) -> bool:
         """Whether no game here has a state for the side AB, so that whoever does not start in A starts in B."""
         return NAMING not in self.game_labels and not any("AB" in game.sides for game in self.general_games)
+
+    @property
+    def lacks_media(self) -> bool:
+        """Whether no game here says what a message does."""
+        return lack_media(self.game_labels, self.games)
 
     def value_of(self, name: str) -> Value:
         """The value in force, whether given, inherited from a shorthand or a default. None if it varies."""

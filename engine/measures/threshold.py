@@ -118,15 +118,16 @@ def _check_has_effect(variant: Experiment) -> None:
     solve = variant["solve"]
     if variant["fields"] != 2 and variant.parameters[solve].needs.get("fields") == (2,):
         raise InputError(f"solve={solve} needs field B. Add fields=2.")
+    # Without media, the period still sets how long `max_messages` last.
+    if variant["fields"] == 0 and is_about_media(solve) and not is_period(solve):
+        cause = "the game has no field_a" if variant.lacks_media else "fields=0"
+        raise InputError(
+            f"solve={solve} needs a medium, but {cause}. Solve for another parameter, as in solve=committed_a."
+        )
     if not variant.applies(solve):
         raise InputError(
             f"solve={solve} has no effect here, as it needs {variant.unmet_needs(solve)}. "
             "Set that, or solve for another parameter."
-        )
-    # Without media, the period still sets how long `max_messages` last.
-    if variant["fields"] == 0 and is_about_media(solve) and not is_period(solve):
-        raise InputError(
-            f"solve={solve} needs a medium, but fields=0. Solve for another parameter, as in solve=committed_a."
         )
     slots = [slot for slot in slots_of(solve) if variant["fields"] == 2 or slot not in EFFECT_B]
     if all(variant.owner(slot) != solve for slot in slots):

@@ -33,7 +33,7 @@ def check_game(variant: Experiment) -> None:
         if variant[each] != PARAMETERS[each].default and each not in game.names:
             raise InputError(
                 f"{each} varies the rule of the naming game, but {name} has a rule of its own. "
-                f"Leave {each} at {spell(PARAMETERS[each].default)}, and change the lines of the game instead."
+                f"Give {each}={spell(PARAMETERS[each].default)}, and change the lines of the game instead."
             )
     for index, key in enumerate(FIELDS[: variant["fields"]]):
         if not game.lines[key]:
@@ -44,7 +44,10 @@ def check_game(variant: Experiment) -> None:
     if "AB" not in game.sides and variant.owner("n_a0") and variant.owner("n_b0"):
         (least_a, most_a), (least_b, most_b) = extent(variant, "n_a0"), extent(variant, "n_b0")
         if not math.isclose(least_a + least_b, 1) or not math.isclose(most_a + most_b, 1):
-            raise InputError(f"{name} has no undecided state, so n_a0 and n_b0 must add up to 1. Give only one.")
+            raise InputError(
+                f"{name} has no undecided state, so n_a0 and n_b0 must add up to 1. "
+                "Give only one of them, or a pair such as n_a0=0.5 n_b0=0.5."
+            )
     origins, settings = _origins(variant, game)
     _check_chances(game, variant["fields"], tuple(origins.items()), tuple(settings.items()))
 

@@ -43,7 +43,6 @@ def read_layer(
     folder: Path | None,
 ) -> Layer:
     """`source` and `new_cases` go on top of `given` and `cases`."""
-
     pairs = finder.labelled(pairs_of(source))
     pairs_by_case = {label: finder.labelled(pairs_of(case)) for label, case in (new_cases or {}).items()}
     common = overridden(_only_game(given), chosen := _only_game(pairs))
@@ -63,16 +62,16 @@ def read_layer(
         read = {label: giving_way(_still_declared(case, declared), new) for label, case in cases.items()}
     else:
         earlier.pop("case", None)
-    if _lack_media(labels_played(common, by_case), games):
+    if lack_media(labels_played(common, by_case), games):
         for name in media_in(new):
             raise InputError(f"{name} describes a medium, but the game has no field_a. Add one, or drop {name}.")
         earlier["fields"] = 0
-    elif _lack_media(labels_played(given, cases), finder.known):
+    elif lack_media(labels_played(given, cases), finder.known):
         earlier.pop("fields", None)  # nobody chose fields=0
     return Layer(earlier, new, read, games)
 
 
-def _lack_media(labels: tuple[str, ...], games: Mapping[str, Game]) -> bool:
+def lack_media(labels: tuple[str, ...], games: Mapping[str, Game]) -> bool:
     return not any(label == NAMING or games[label].lines["field_a"] for label in labels)
 
 

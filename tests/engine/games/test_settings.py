@@ -72,7 +72,7 @@ MUTE = {"states": ["A", "B"], "meetings": ["A + B -> A + A"]}
             {"game": "voter", "method": "analytic", "measure": "equilibrium"},
             "closed forms, which do not hold for game=voter",
         ),
-        ({"game": "voter", "update": "listener"}, "game=voter has a rule of its own. Leave update at both"),
+        ({"game": "voter", "update": "listener"}, "game=voter has a rule of its own. Give update=both"),
         ({"game": ["naming", "voter"], "agreement": 0.5}, "agreement varies the rule of the naming game"),
         ({"stubbornness": 0.5}, "Add game=moderates"),
         ({"game": "voter", "stubbornness": 0.5}, "Add game=moderates"),
@@ -81,6 +81,10 @@ MUTE = {"states": ["A", "B"], "meetings": ["A + B -> A + A"]}
         ({"game": "voter", "n_a0": 0.2, "n_b0": 0.5}, "must add up to 1"),
         ({"game": "voter", "method": "agents", "n": 1e11}, "played one by one"),
         ({"game": MUTE, "alpha": 0.2}, "the game has no field_a"),
+        *(
+            ({"game": MUTE, "measure": "threshold", **solve}, "needs a medium, but the game has no field_a")
+            for solve in ({}, {"fields": 0}, {"solve": "alpha_b"}, {"solve": "audience_a", "method": "agents"})
+        ),
         ({"game": MUTE | {"field_a": ["B -> A"]}, "fields": 2}, "has no field_b"),
         ({"game": "voter", "measure": "threshold", "solve": "alpha_ab"}, "needs a game whose chances depend on it"),
         ({"game": ["voter", "moderates"], "measure": "threshold", "fields": 2, "prestige": 0.4}, "Give goal=majority"),
