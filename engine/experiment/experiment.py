@@ -126,7 +126,7 @@ class Experiment:
                 raise InputError(f"solve={solved} names a parameter of another game. Give solve a new value too.")
             return replace(self, given={name: at for name, at in self.given.items() if name != "solve"})._with(new)
         seeks_effectiveness = is_effectiveness(solved) and solved != self.solved
-        wants_medium = media_in(new) or (seeks_effectiveness and not self.lacks_media)
+        wants_medium = media_in(new) or (seeks_effectiveness and not replace(self, given=merged).lacks_media)
         given = overridden(with_field_switched_on(self.given) if wants_medium else self.given, new, idle)
         given = {name: value for name, value in given.items() if not slots_of(name) <= idle}
         if given.get("fields") == 0 and not cases_set_fields:
