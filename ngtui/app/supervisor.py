@@ -36,7 +36,8 @@ class Supervisor:
         try:
             self._app.run()
         except BaseException as error:  # it got past Textual, which may have left the terminal as it was
-            self._note_crash(error)
+            # This is the cause. A thread that has failed meanwhile only found the app gone.
+            self._crash_report = "".join(traceback.format_exception(error))
             self._force_exit(_CRASHED, 0)
         self._save()
         if self._crash_report:
@@ -45,11 +46,8 @@ class Supervisor:
 
     def _thread_crashed(self, crash: threading.ExceptHookArgs) -> None:
         if os.isatty(0):  # otherwise the crash comes from a dropped connection, which `on_hangup` handles
-            self._note_crash(crash.exc_value)
+            self._crash_report = self._crash_report or "".join(traceback.format_exception(crash.exc_value))
             self._stop(_CRASHED)
-
-    def _note_crash(self, error: BaseException | None) -> None:
-        self._crash_report = self._crash_report or "".join(traceback.format_exception(error))
 
     def _stop(self, status: int) -> None:
         """Ask the app to quit, and force the exit if it has not done so in time."""
