@@ -30,10 +30,7 @@ def command(arguments: Namespace) -> int:
         raise InputError(f"{printable(source)} holds {len(games)} games. They are under games in its ngtui.json.")
     for number, (label, game) in enumerate(games.items()):
         if arguments.toml:
-            print(
-                bundled_file(label).read_text("utf-8") if is_bundled(label, game) else tomli_w.dumps(game.to_plain()),
-                end="",
-            )
+            print(_as_toml(label, game), end="")
         elif arguments.json:
             rates = map(" ".join, right_hand_sides(game, ("meetings", "alone")))
             print(json.dumps({"game": game.to_plain(), "equations": dict(zip(game.states, rates, strict=True))}))
@@ -41,6 +38,11 @@ def command(arguments: Namespace) -> int:
             output.console.print("\n" * bool(number), end="")
             output.console.print(GamePage(output.style, output.console.width).of(game, shown(label)), soft_wrap=True)
     return 0
+
+
+def _as_toml(label: str, game: Game) -> str:
+    """A bundled game keeps its comments."""
+    return bundled_file(label).read_text("utf-8") if is_bundled(label, game) else tomli_w.dumps(game.to_plain())
 
 
 def _games_of(source: str) -> dict[str, Game]:

@@ -43,21 +43,16 @@ class GamePage:
                 (name, (values or {}).get(name, number(each.default)), each.allowed, each.help)
                 for name, each in game.parameters.items()
             ]
-            lines += self._section(
-                "Parameters", "", ("name", "value" if values else "default", "range", "meaning"), rows
-            )
+            header = ("name", "value" if values else "default", "range", "meaning")
+            lines += self._section("Parameters", "", header, rows)
         lines += self._equations(game)
         return Text("\n").join(lines)
 
     def _lines_of(self, game: Game, key: str, title: str, about: str) -> list[Text]:
         header = ("speaker", "listener", "they become") if key == "meetings" else ("state", "becomes")
+        name = game.states.__getitem__
         rows = [
-            (
-                *(game.states[at] for at in line.before),
-                ", ".join(game.states[at] for at in line.after),
-                line.chance.text,
-            )
-            for line in game.lines[key]
+            (*map(name, line.before), ", ".join(map(name, line.after)), line.chance.text) for line in game.lines[key]
         ]
         return self._section(title, about, (*header, "chance"), rows)
 
@@ -83,10 +78,9 @@ class GamePage:
         brackets = f" {in_brackets[0]} is the density of that state." if in_brackets else ""
         lines = self._heading("Mean field", _EQUATIONS + brackets)
         lines += self._aligned([f"d{name}/dt" for name in names], right_hand_sides(game, ("meetings", "alone")))
-        if keys := [key for key in FIELDS if game.lines[key]]:
-            for key in keys:
-                lines += self._heading(f"Jump at a message of field {key[-1].upper()}", _MESSAGES * (key == keys[0]))
-                lines += self._aligned([f"Δ{name}" for name in names], right_hand_sides(game, (key,)))
+        for index, key in enumerate(key for key in FIELDS if game.lines[key]):
+            lines += self._heading(f"Jump at a message of field {key[-1].upper()}", _MESSAGES * (index == 0))
+            lines += self._aligned([f"Δ{name}" for name in names], right_hand_sides(game, (key,)))
         if unused := [name for name in game.parameters if name not in game.names]:
             lines += [Text(), Text(self._style.text(f"No chance depends on {joined(unused)}."))]
         return lines

@@ -44,9 +44,8 @@ class ViewFormulas:
         found = ViewFormulas(None, shown, removed, refused)
         if view.x is None or view.x in names.axes:
             return found
-        if (
-            view.x in experiment.parameters
-        ):  # the axis may have been fixed since, but a parameter can also differ between cases
+        # The axis may have been fixed since, but a parameter can also differ between cases.
+        if view.x in experiment.parameters:
             with suppress(InputError):
                 if (formula := _across(Formula(view.x, names), removed)).root.kind == "by_case":
                     return replace(found, x=formula)

@@ -36,8 +36,8 @@ def sentences(preset: Preset, snapshot: Snapshot) -> list[str]:
     """The summary of a result: what was simulated, and then what was found."""
     means = snapshot.averaged
     found = [as_sentence(setup_line(snapshot)), *_findings(preset, without_states(means))]
-    if STATE in means.axes and not means.experiment.axes and means.complete:
-        found.append(as_sentence(densities_in_words(means)))
+    if STATE in means.axes and not means.experiment.axes and (words := densities_in_words(means)):
+        found.append(as_sentence(words))
     return found
 
 

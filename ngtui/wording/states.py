@@ -11,12 +11,14 @@ _MOST_NAMED = 6
 
 
 def densities_in_words(snapshot: Snapshot) -> str:
-    """Of many states, only the commonest are named."""
+    """Of many states, only the commonest are named. It is empty if the run is unfinished or has diverged."""
     states = snapshot.axes[STATE].tolist()
     density, error = (
         snapshot.values.get(name, np.full(len(states), np.nan)).reshape(-1, len(states))[-1]
         for name in (DENSITY.name, f"{DENSITY.name}_err")
     )
+    if not snapshot.complete or np.isnan(density).any():
+        return ""
     has_many = len(states) > _MOST_NAMED
     order = np.argsort(-density, kind="stable")[:_MOST_NAMED] if has_many else range(len(states))
     amounts = [

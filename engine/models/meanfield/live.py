@@ -38,6 +38,8 @@ def fate(cell: Cells, control: Control, long_run_words: str = "") -> tuple[Verdi
 
     def who_leads(when: str) -> tuple[Verdict, float]:
         means = long_run()
+        if math.isnan(means["n_a"]):
+            return Verdict("The densities left the simplex and diverged"), math.nan
         warning = "; left the simplex" if means["left_simplex"] else "" if means["settled"] else "; not settled"
         return replace(leader(means["n_a"], means["n_b"], when=when), warning=warning), math.nan
 

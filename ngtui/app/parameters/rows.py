@@ -157,18 +157,11 @@ class RowFormatter:
 
     def _slider(self, name: str, length: int) -> StyledLine:
         axis, value = self._folds.tree.experiment.axes.get(name), self._point.value_of(name)
+        parameter = self._point.parameters[name]
         if axis:
             share, role = self._cursor[name] / max(len(axis) - 1, 1), "axis"
-        elif (
-            self._point.parameters[name].numeric
-            and isinstance(value, int | float)
-            and name != "seed"
-            and not self._is_idle(name)
-        ):
-            share, role = (
-                share_of_range(self._point.parameters[name], value),
-                "plain" if name in self._point.given else "faint",
-            )
+        elif parameter.numeric and isinstance(value, int | float) and name != "seed" and not self._is_idle(name):
+            share, role = share_of_range(parameter, value), "plain" if name in self._point.given else "faint"
         else:
             return ()
         return ((" ", "plain"), *slider(share, length, role, self._style))
