@@ -6,6 +6,7 @@ import warnings
 from engine.basics.errors import InputError
 from engine.basics.text import printable
 
+ARITHMETIC: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "‘": "'", "’": "'", "“": '"', "”": '"'})
 _CONTEXT = 36
 """The characters that a message shows on each side of a mistake."""

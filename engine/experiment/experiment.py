@@ -120,13 +120,14 @@ class Experiment:
         for name, value in new.items():
             if value is not None and slots_of(name) <= idle:
                 raise InputError(f"{name} describes field B, but there is no such field. Add fields=2, or drop {name}.")
-        solved = Experiment(merged := overridden(self.given, new)).solved
-        if (asked := merged.get("solve")) and asked not in self.parameters:
+        merged = replace(self, given=overridden(self.given, new))
+        solved = merged.solved
+        if (asked := merged.given.get("solve")) and asked not in self.parameters:
             if solved:
                 raise InputError(f"solve={solved} names a parameter of another game. Give solve a new value too.")
             return replace(self, given={name: at for name, at in self.given.items() if name != "solve"})._with(new)
         seeks_effectiveness = is_effectiveness(solved) and solved != self.solved
-        wants_medium = media_in(new) or (seeks_effectiveness and not replace(self, given=merged).lacks_media)
+        wants_medium = media_in(new) or (seeks_effectiveness and not merged.lacks_media)
         given = overridden(with_field_switched_on(self.given) if wants_medium else self.given, new, idle)
         given = {name: value for name, value in given.items() if not slots_of(name) <= idle}
         if given.get("fields") == 0 and not cases_set_fields:
@@ -240,12 +241,17 @@ class Experiment:
         """The given parameters that tell agents apart, in the game or in the results."""
         declared = self.parameters
         names = [name for name in self.given if declared[name].heterogeneous and self[name] != declared[name].default]
-        return [name for name in names if name != "by" or self.partition]
+        return [name for name in names if name != "by" or self.class_axis]
 
     @property
-    def partition(self) -> str | None:
+    def class_axis(self) -> str | None:
         """What `by` sorts the agents by, if it sorts them into classes that stay the same throughout a run."""
         return None if self["by"] in ("none", "state") else str(self["by"])
+
+    @property
+    def counts_states(self) -> bool:
+        """Whether a variant must count each state. The built-in game need not, as its states are its sides."""
+        return self["by"] == "state" and self.game is not None
 
     @property
     def plays_agents_alike(self) -> bool:

@@ -27,10 +27,6 @@ SIZE = Quantity("agents", "agents", optional=True, drawable=False)
 """The number of agents in each class. `by=node` does without it."""
 
 
-def class_axis(experiment: Experiment) -> str | None:
-    return experiment.partition
-
-
 def check_classes(experiment: Experiment) -> None:
     for variant in experiment.variants if experiment["by"] == "group" else ():
         if variant["network"] in set(GENERATED_NETWORKS) - {"sbm"} and not variant["nodes"]:
@@ -38,7 +34,7 @@ def check_classes(experiment: Experiment) -> None:
                 f"by=group needs groups, and network={variant['network']} has none. "
                 "Use network=sbm, or nodes=FILE with a column group."
             )
-    if (by := class_axis(experiment)) and by in experiment.axes:
+    if (by := experiment.class_axis) and by in experiment.axes:
         raise InputError(
             f"by={by} adds an axis called {by}, but the parameter {by} is an axis of that name already. "
             f"Give {by} one value, or vary it in [cases] of an experiment file."

@@ -13,7 +13,7 @@ from engine.experiment.cells import Cells
 from engine.experiment.checks import check_length, extent, periods
 from engine.experiment.declaration import DYNAMIC, Parameter, count
 from engine.measures.base import Measure, RunLength
-from engine.measures.classes import BY, SIZE, class_axis, classes_of, with_sizes
+from engine.measures.classes import BY, SIZE, classes_of, with_sizes
 from engine.measures.lead import sides_taken
 from engine.measures.quantities import MEAN_DENSITIES, Quantity
 from engine.measures.states import DENSITY, is_by_state, state_axis, with_states
@@ -42,20 +42,16 @@ _ROOTS = (
 )
 
 
-def _counts_states(setup: Experiment) -> bool:
-    return bool(setup.game) and is_by_state(setup)
-
-
 def _two_windows(run: Agents, edges: Floats) -> tuple[Floats, Floats, Flags]:
     """The shares who know each name in two windows, as (name, cell) and then any classes, and whether they agree.
 
     Where a general game's states are counted, they take the place of the names.
     """
     noise = 4 / math.sqrt(run.population.agents)
-    if _counts_states(run.cells.setup):
+    if run.cells.setup.counts_states:
         first, second = run.mean_state_shares(edges)
         return first, second, abs(first - second).max(axis=0) <= noise
-    if not class_axis(run.cells.setup):
+    if not run.cells.setup.class_axis:
         first, second = run.mean_name_shares(edges)
         return first, second, abs(first - second).max(axis=0) <= noise
     classes = classes_of(run)
@@ -71,8 +67,8 @@ def _average_agents(run: Agents) -> Values:
     window = np.maximum(timetable.windows(cells["periods"])[0], 2 / agents)
     is_automatic = np.isnan(cells["transient"])
     start = np.where(is_automatic, timetable.regular_from + np.maximum(window, FIRST_TRANSIENT), cells["transient"])
-    classes = (len(classes_of(run).sizes),) if class_axis(cells.setup) else ()
-    counted = len(game.states) if (game := cells.setup.game) and is_by_state(cells.setup) else 2
+    classes = (len(classes_of(run).sizes),) if cells.setup.class_axis else ()
+    counted = len(game.states) if (game := cells.setup.game) and cells.setup.counts_states else 2
     name_counts, settled = np.empty((counted, cells.size, *classes)), np.zeros(cells.size, dtype=bool)
     unfinished = np.ones(cells.size, dtype=bool)
     for _ in range(_ATTEMPTS):
@@ -87,7 +83,7 @@ def _average_agents(run: Agents) -> Values:
         if not unfinished.any():
             break
         start = np.maximum(2 * start, run.time + window)
-    if _counts_states(cells.setup):
+    if cells.setup.counts_states:
         values = with_states(run.by_side(name_counts / agents), cells.setup, name_counts.T / agents)
     else:
         values = run.as_densities(*name_counts)

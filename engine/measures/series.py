@@ -7,7 +7,7 @@ from engine.experiment.cells import Cells
 from engine.experiment.checks import check_length
 from engine.experiment.declaration import Parameter, count
 from engine.measures.base import TIME, Measure, RunLength
-from engine.measures.classes import BY, SIZE, class_axis, classes_of, with_sizes
+from engine.measures.classes import BY, SIZE, classes_of, with_sizes
 from engine.measures.lead import sides_taken
 from engine.measures.quantities import DENSITIES
 from engine.measures.states import DENSITY, is_by_state, state_axis, state_names, with_states
@@ -35,9 +35,9 @@ class Series(Measure):
     def take(self, cells: Cells, start: RunFactory) -> Values:
         run, times = start(cells), self.inner_axes(cells.setup)[TIME]
         by_state = None
-        if class_axis(cells.setup):
+        if cells.setup.class_axis:
             values = with_sizes(run.densities_by(times, classes_of(run)), run)
-        elif is_by_state(cells.setup) and cells.setup.game:
+        elif cells.setup.counts_states:
             values, by_state = run.densities_by_state(times)
         else:
             values = run.densities(times)

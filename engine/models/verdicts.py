@@ -24,6 +24,9 @@ def leading_side(lead: Floats | float, error: Floats | float = 0.0, replicas: Fl
     return np.where(abs(lead) >= np.maximum(noise, TIE), np.sign(lead), 0).astype(int)
 
 
+DIVERGED = "the densities left the simplex and diverged"
+
+
 @dataclass(frozen=True)
 class Verdict:
     """A sentence in parts, so that a narrow pane can leave out the later ones. Each part includes its punctuation."""

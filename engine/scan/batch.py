@@ -6,7 +6,6 @@ from engine.basics.arrays import Values
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.measures import measure_of
-from engine.measures.classes import class_axis
 from engine.models import model_of
 from engine.networks.catalogue import Networks
 from engine.scan.class_axis import aligned
@@ -37,7 +36,7 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> B
         seeds = [Seed(setup["seed"], block, replica) for replica in replicas]
         sampled = model_of(setup).sample(measure.take, cells, measure.demands(setup), networks, seeds, control)
         runs += [of_runs(replica.values, setup) for replica in sampled]
-        if class_axis(setup):
+        if setup.class_axis:
             labels = [replica.class_labels for replica in sampled if replica.class_labels is not None]
             runs, classes = aligned(runs, labels)
         for name, last in runs[-1].items():  # replicas from an older folder may lack details

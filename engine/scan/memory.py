@@ -10,7 +10,7 @@ from engine.basics.words import size_text
 from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.base import most_replicas, replicas_kept
-from engine.measures.classes import class_axis, expected_classes
+from engine.measures.classes import expected_classes
 from engine.models import model_of
 from engine.models.base import Demands
 from engine.networks.size import NEGLIGIBLE_BYTES, agents_of, check_generated_networks
@@ -32,7 +32,7 @@ def batch_bytes(experiment: Experiment, sizes: Mapping[str, int]) -> float:
 def _variant_bytes(variant: Experiment, sizes: Mapping[str, int], demands: Demands) -> float:
     model, agents = model_of(variant), agents_of(variant, sizes)
     playing = model.thread_bytes(variant, agents, demands)
-    if not class_axis(variant):
+    if not variant.class_axis:
         return playing
     cells = min(model.batching(variant, agents, demands).cells, variant.size) * int(variant["runs"])
     return playing + cells * demands.samples * expected_classes(variant, sizes) * _BYTES_PER_OBSERVATION
@@ -46,7 +46,7 @@ def affordable_workers(
     `classes` is how many `by` makes, if the networks have been read already.
     """
     measure, kept = measure_of(experiment), replicas_kept(experiment)
-    by = class_axis(experiment)
+    by = experiment.class_axis
     classes = max(classes, *(expected_classes(variant, sizes) for variant in experiment.variants))
     # A time axis may be too long to allocate, so its length is taken from the settings.
     samples = measure.demands(experiment).samples

@@ -10,7 +10,7 @@ from engine.basics.words import agreeing
 from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.base import REPLICA
-from engine.measures.classes import SIZE, class_axis
+from engine.measures.classes import SIZE
 from engine.measures.quantities import REPLICAS, RUNS
 from engine.measures.states import DENSITY, is_by_state
 from engine.models.base import DETAIL
@@ -78,7 +78,7 @@ class Accumulator:
         self.total_runs, self.runs = int(self._needed.sum(dtype=np.int64)), 0
         self._measure = measure_of(experiment)
         self._inner_axes = self._measure.inner_axes(experiment)
-        self._by = class_axis(experiment)
+        self._by = experiment.class_axis
         if self._by:
             self._inner_axes[self._by] = np.empty(0, int if self._by == "degree" else str)
         inner_shape, is_listed = tuple(map(len, self._inner_axes.values())), self._grid.replicas_kept > 0

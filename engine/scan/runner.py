@@ -16,7 +16,6 @@ from engine.basics.control import Control
 from engine.basics.errors import Cancelled, InputError, RunError
 from engine.basics.text import printable
 from engine.experiment import Experiment
-from engine.measures.classes import class_axis
 from engine.models.agents.partition import count_classes
 from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
@@ -162,7 +161,7 @@ class Scan:
     def _compute(self, to_verify: dict[int, BatchResult]) -> None:
         self._announce("starting")
         self._networks.load(self.experiment, self._announce)
-        if class_axis(self.experiment):
+        if self.experiment.class_axis:
             classes = count_classes(self.experiment, self._networks)
             affordable_workers(self.experiment, self._networks.sizes, 1, self._workers.local, classes)
         plan = Plan(self.experiment, self._networks.sizes)

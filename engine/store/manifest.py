@@ -14,7 +14,6 @@ from engine.experiment import Experiment
 from engine.experiment.parameters import NAMING
 from engine.experiment.values import Listed
 from engine.measures.base import replicas_kept
-from engine.measures.classes import class_axis
 from engine.measures.states import is_by_state
 from engine.store.files import write_whole
 from engine.store.inputs import checksum, moved_files
@@ -82,7 +81,7 @@ class Manifest:
         if self.experiment.games or is_by_state(self.experiment):
             return 4
         has_runs = any(variant.has_agents and variant["runs"] > 1 for variant in self.experiment.variants)
-        return 3 if replicas_kept(self.experiment) or class_axis(self.experiment) or has_runs else 1 + self.grown
+        return 3 if replicas_kept(self.experiment) or self.experiment.class_axis or has_runs else 1 + self.grown
 
     def write(self, folder: Path) -> None:
         stored: dict[str, Any] = {

@@ -20,7 +20,6 @@ from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.base import TIME
-from engine.measures.classes import class_axis
 from engine.store.manifest import continues
 from ngtui import scans
 from ngtui.app.appearance import AsciiFilter, theme_for
@@ -142,7 +141,7 @@ class Workbench(App[None]):
 
     def _place_panes(self, width: int, height: int) -> None:
         layout, panes = self.session.layout, (self.parameters, self.scan, self.density)
-        plotted = layout.x or layout.has_distributions or class_axis(self.session.experiment)
+        plotted = layout.x or layout.has_distributions or self.session.experiment.class_axis
         scan: ScanKind = "none" if not self.has_scan else "map" if layout.y else "curves" if plotted else "brief"
         if self.enlarged is self.scan and not self.has_scan:
             self.enlarged = self.density

@@ -4,7 +4,7 @@ from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.experiment.parameters import RANDOM_NETWORKS
 from engine.measures import measure_of
-from engine.measures.classes import BY, class_axis
+from engine.measures.classes import BY
 
 GRAPH_FORMATS = ("gexf", "graphml")
 MOST_CELLS = 32
@@ -13,7 +13,7 @@ _LARGEST_COMPLETE = 2000
 
 
 def check_exportable(experiment: Experiment) -> None:
-    if not class_axis(experiment):
+    if not experiment.class_axis:
         needed = [f"{name}={value}" for name, value in _missing(experiment).items()]
         raise InputError(f"a network is exported with a result for each node. Add {' '.join(needed)}.")
     if experiment.size > MOST_CELLS:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.basics.arrays import Integers
-from engine.measures.classes import SIZE, class_axis, degree_ranges, pooled, sizes_in
+from engine.measures.classes import SIZE, degree_ranges, pooled, sizes_in
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import PART, Cursor
 from ngtui.wording.classes import class_errors, class_name
@@ -44,7 +44,7 @@ class Parts:
     """Each class, or ranges of degrees where there are many, and then everyone together."""
 
     def __init__(self, snapshot: Snapshot) -> None:
-        self.by = str(class_axis(snapshot.experiment))
+        self.by = str(snapshot.experiment.class_axis)
         self._labels = snapshot.axes[self.by]
         self._starts: Sequence[int] = range(len(self._labels))
         if self.by == "degree" and len(self._labels) > MOST_CURVES:
@@ -76,4 +76,4 @@ class Parts:
 
 def parts_of(snapshot: Snapshot) -> Parts | None:
     """None unless the result still has the axis of `by`."""
-    return Parts(snapshot) if class_axis(snapshot.experiment) in snapshot.axes else None
+    return Parts(snapshot) if snapshot.experiment.class_axis in snapshot.axes else None

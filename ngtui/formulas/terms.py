@@ -6,12 +6,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 from engine.basics.errors import InputError, suggest
-from engine.basics.syntax import FormulaError, parse, span, tidied
+from engine.basics.syntax import ARITHMETIC, FormulaError, parse, span, tidied
 from engine.basics.text import joined, quoted
 from ngtui.formulas.vocabulary import Vocabulary
 
-_SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
-_SIGNS |= {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_SIGNS = ARITHMETIC | {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _SIGNS |= {ast.And: "and", ast.Or: "or", ast.Not: "not", ast.USub: "negative"}
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 CONDITIONS = (*_COMPARISONS, "and", "or", "not")

@@ -13,7 +13,6 @@ from engine.experiment.parameters import find, is_frequency, letters, slots_of
 from engine.experiment.values import Tie
 from engine.measures import measure_of
 from engine.measures.base import REPLICA, TIME, replicas_kept
-from engine.measures.classes import class_axis
 from engine.measures.states import DENSITY, STATE, is_by_state, state_axis
 
 if TYPE_CHECKING:
@@ -46,7 +45,7 @@ class Vocabulary:
         """Those that its result may have, so that a formula can be checked before anything is computed."""
         measure = measure_of(experiment)
         inner = [TIME, *state_axis(experiment)] if measure.follows_time else measure.inner_axes(experiment)
-        by, is_listed = class_axis(experiment), with_replicas and replicas_kept(experiment)
+        by, is_listed = experiment.class_axis, with_replicas and replicas_kept(experiment)
         axes = (*experiment.axes, *inner, *[str(by)] * bool(by), *[REPLICA] * bool(is_listed))
         names = [each.name + end for each in measure.quantities for end in ("", "_err")]
         names += [each.name + end for each in measure.quantities if each.with_interval for end in ("_low", "_high")]

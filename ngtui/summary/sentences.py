@@ -11,7 +11,6 @@ from engine.basics.text import counted
 from engine.basics.words import agreeing, number
 from engine.experiment.parameters import is_numeric
 from engine.measures.base import TIME
-from engine.measures.classes import class_axis
 from engine.measures.quantities import REPLICAS
 from engine.measures.states import STATE
 from engine.scan.result import Snapshot
@@ -55,7 +54,7 @@ def _findings(preset: Preset, snapshot: Snapshot) -> list[str]:
     if scan.sample:
         alone = (scan.details[REPLICAS] == 1)[snapshot.started].all()
         cells += f" with {scan.sample} each" if alone else f", some with {scan.sample} only"
-    if by := class_axis(experiment):
+    if by := experiment.class_axis:
         final = final_values(snapshot, snapshot.values)
         unsettled = int((final["settled"] < 0.5).any(axis=-1).sum()) if "settled" in final else 0
         words = where_a_leads(by, snapshot.axes[by], final, snapshot.details, cells)
@@ -96,7 +95,7 @@ def _verdict(snapshot: Snapshot, cursor: Cursor) -> str:
         return "impossible shares"
     if not cut(snapshot, snapshot.started, cursor, snapshot.inner_axes).all():
         return "not computed yet"
-    if class_axis(snapshot.experiment):
+    if snapshot.experiment.class_axis:
         return who_is_convinced(snapshot, cursor)
     cell = measurement_at(snapshot, cursor)
     return _qualified(wording_of(snapshot.experiment).of_cell(cell), cell)

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.basics.words import agreeing
 from engine.measures.quantities import MEAN_DENSITIES
+from engine.models.verdicts import DIVERGED
 from ngtui.wording.base import Wording
 from ngtui.wording.lead import Lead
 from ngtui.wording.measurement import Measurement
@@ -13,7 +14,7 @@ class EquilibriumWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
         if np.isnan(cell["n_a"]):
             if cell.point.game:
-                return "the densities left the simplex and diverged"
+                return DIVERGED
             return "the approximation is ambiguous: it has three acceptable roots"
         words = Lead.of(cell.values, cell.details).verdict(cell.values, "mean ")
         return words + "; not settled" * bool(cell["settled"] < 0.5)

@@ -4,12 +4,13 @@ import ast
 from collections import defaultdict
 from fractions import Fraction
 
+from engine.basics.syntax import ARITHMETIC
 from engine.experiment.games.chances import Tree
 from engine.experiment.games.game import Game
 
 _Sum = dict[str, Fraction]
 """A sum of formulas, each with its factor. The empty formula stands for 1."""
-_SIGNS = {"+": ast.Add, "-": ast.Sub, "*": ast.Mult, "/": ast.Div, "**": ast.Pow}
+_SIGNS = {sign: operation for operation, sign in ARITHMETIC.items()}
 
 
 def density(game: Game, state: int) -> str:

@@ -9,14 +9,13 @@ from typing import Any
 
 from engine.basics.errors import InputError, suggest
 from engine.basics.lazy import np
-from engine.basics.syntax import FormulaError, parse, tidied
+from engine.basics.syntax import ARITHMETIC, FormulaError, parse, tidied
 from engine.basics.text import joined, quoted
 
 Tree = float | str | tuple[Any, ...]
 """A number, the name of a parameter, or an operation followed by its arguments."""
 
 _LONGEST = 300
-_SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _OPERATIONS: dict[str, tuple[Callable[..., float], str]] = {
     "+": (operator.add, "add"),
     "-": (operator.sub, "subtract"),
@@ -72,8 +71,8 @@ def _tree(node: ast.expr, name_of: Callable[[str], str]) -> Tree:
             return name_of(word)
         case ast.UnaryOp(op=ast.UAdd() | ast.USub() as sign, operand=operand):
             return ("+" if isinstance(sign, ast.UAdd) else "-"), 0.0, _tree(operand, name_of)
-        case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _SIGNS:
-            return _SIGNS[type(sign)], _tree(left, name_of), _tree(right, name_of)
+        case ast.BinOp(left=left, op=sign, right=right) if type(sign) in ARITHMETIC:
+            return ARITHMETIC[type(sign)], _tree(left, name_of), _tree(right, name_of)
         case ast.BinOp(op=ast.BitXor()):
             raise InputError("a power is written with **, as in p**2.")
         case ast.Tuple():

@@ -30,7 +30,7 @@ def sample(
         return [_replica_on_new_graphs(take, cells, networks, control, seed) for seed in seeds]
     graphs = networks.graphs(setup, seeds)
     alone = cells.size == 1 and setup["runs"] == 1 and not demands.searches
-    alone &= not setup.partition and not (setup.game and setup["by"] == "state")
+    alone &= not setup.class_axis and not setup.counts_states
     alone &= not size_varies(setup)
     if alone and len(seeds) > 1 and agents_of(setup, networks.sizes) + generated_edges(setup) <= SIDE_BY_SIDE_UP_TO:
         return _side_by_side(take, cells, list(graphs), seeds, control)
@@ -76,4 +76,4 @@ def _replica(take: Taker, cells: Cells, demands: Demands, control: Control, grap
         parts.append({name: each.reshape(count, cells.size, *each.shape[1:]) for name, each in values.items()})
     if len(parts) > 1:
         parts = [{name: np.concatenate([part[name] for part in parts]) for name in parts[0]}]
-    return Replica(parts[0], partition_of(graph, by).labels if (by := cells.setup.partition) else None)
+    return Replica(parts[0], partition_of(graph, by).labels if (by := cells.setup.class_axis) else None)

@@ -94,7 +94,7 @@ class AgentModel(Model):
         if cells.setup["timing"] == "steady":
             hearings = len(cells.setup.sides) * float((cells.strengths.max(axis=1) / cells["tau_a"]).max())
             per_agent = sweeps * interaction * (1.5 + hearings)
-        if cells.setup.partition or (cells.setup.game and cells.setup["by"] == "state"):
+        if cells.setup.class_axis or cells.setup.counts_states:
             counting = 1e-8 * (4 * cells.size if cells.setup["by"] == "node" else 1)
             per_agent += work.observations * (1e-4 / agents + counting)
         return SECONDS_PER_RUN + agents * (work.repeats * per_agent + 1e-7)

@@ -8,7 +8,7 @@ from engine.basics.control import Control
 from engine.experiment.cells import Cells
 from engine.models.meanfield.general.run import mean_field
 from engine.models.meanfield.run import MeanField
-from engine.models.verdicts import Verdict, is_won_from_the_start, leader, overtakes, still_behind
+from engine.models.verdicts import DIVERGED, Verdict, is_won_from_the_start, leader, overtakes, still_behind
 
 
 class LiveMeanField:
@@ -39,7 +39,7 @@ def fate(cell: Cells, control: Control, long_run_words: str = "") -> tuple[Verdi
     def who_leads(when: str) -> tuple[Verdict, float]:
         means = long_run()
         if math.isnan(means["n_a"]):
-            return Verdict("The densities left the simplex and diverged"), math.nan
+            return Verdict(DIVERGED.capitalize()), math.nan
         warning = "; left the simplex" if means["left_simplex"] else "" if means["settled"] else "; not settled"
         return replace(leader(means["n_a"], means["n_b"], when=when), warning=warning), math.nan
 

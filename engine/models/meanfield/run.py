@@ -39,8 +39,6 @@ class MeanField:
         committed_a, committed_b = cells["committed_a"], cells["committed_b"]
         free = 1 - committed_a - committed_b
         self._system, self._steps_per_call = self._make_system()
-        self._sampled = 2
-        """The numbers in each sample."""
         self._paths = np.zeros(cells.size, trajectories.TRAJECTORY)
         self._paths["lead"] = committed_a - committed_b + free * (cells["n_a0"] - cells["n_b0"])
         self._paths["undecided"] = free * np.maximum(1 - cells["n_a0"] - cells["n_b0"], 0)
@@ -49,17 +47,18 @@ class MeanField:
         """The equations, and how many steps of them take some tens of milliseconds."""
         return paper_system(self.cells), _STEPS_PER_CALL
 
-    def _advance(self, task: int, times: Floats) -> Floats:
-        samples = np.full((self.cells.size, len(times), self._sampled), np.nan)
+    def _advance(self, task: int, times: Floats, states: int = 0) -> Floats:
+        samples = np.full((self.cells.size, len(times), 2 + states), np.nan)
         arguments = (self._paths, self.timetable.events, self.timetable.listed, self._system, task, times, samples)
         while not trajectories.advance(*arguments, np.empty(REALS, np.int64), self._steps_per_call):
             self.control.checkpoint()
         return samples
 
-    def _sample(self, times: Floats) -> Floats:
+    def _sample(self, times: Floats, states: int = 0) -> Floats:
+        """At each time: the lead, the undecided share, and the densities of so many of a general game's states."""
         state = self._paths
         state["status"], state["marks"], state["stop"] = trajectories.RUNNING, 0, state["time"]
-        return self._advance(trajectories.SAMPLE, np.ascontiguousarray(times))
+        return self._advance(trajectories.SAMPLE, np.ascontiguousarray(times), states)
 
     @property
     def warnings(self) -> Values:

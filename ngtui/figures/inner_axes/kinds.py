@@ -9,7 +9,6 @@ import numpy as np
 from engine.basics.words import shown, with_error
 from engine.measures import measure_of
 from engine.measures.base import REPLICA, TIME
-from engine.measures.classes import class_axis
 from engine.measures.orbits import ORBIT
 from engine.measures.states import STATE
 from engine.scan.result import Snapshot
@@ -64,5 +63,5 @@ class _OtherAxis:
 def inner_axes_of(snapshot: Snapshot) -> list[InnerAxis]:
     """How to draw each inner axis other than time, from the last axis to the first."""
     known: dict[object, InnerAxis] = {ORBIT: orbit_figures, STATE: state_figures, REPLICA: Replicas()}
-    known[class_axis(snapshot.experiment)] = class_figures
+    known[snapshot.experiment.class_axis] = class_figures
     return [known.get(name) or _OtherAxis(name) for name in reversed(snapshot.inner_axes) if name != TIME]

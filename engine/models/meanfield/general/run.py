@@ -51,8 +51,7 @@ class GeneralMeanField(MeanField):
 
     def densities_by_state(self, times: Floats) -> tuple[Values, Floats]:
         """What `densities` gives, and the density of each state: (cell, time, state)."""
-        self._sampled = 2 + len(self._game.states)
-        samples = self._sample(times)
+        samples = self._sample(times, len(self._game.states))
         return as_densities(samples[..., 0], samples[..., 1]) | self.warnings, self._with_committed(samples[..., 2:])
 
     def mean_states(self) -> Floats:

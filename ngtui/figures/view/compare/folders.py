@@ -12,7 +12,6 @@ from engine.basics.text import joined
 from engine.measures import measure_of, quantity_names
 from engine.measures.base import TIME
 from engine.measures.bounds import Bound
-from engine.measures.classes import class_axis
 from engine.measures.orbits import ORBIT
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import Layout
@@ -89,7 +88,7 @@ def _axis_along(snapshot: Snapshot, target: Target, across: str) -> str:
     """A formula for x can be drawn along another axis than ours."""
     experiment, formula = snapshot.experiment, target.layout.x_formula
     axes = [TIME] if TIME in snapshot.axes else list(experiment.axes)
-    axes = axes or ["degree"] * (class_axis(experiment) == "degree")
+    axes = axes or ["degree"] * (experiment.class_axis == "degree")
     wanted = str(target.along) if formula else across
     own = Layout.of(experiment, View(x=formula)).x if formula else None
     own = own if own and own in experiment.axes and experiment.parameters[own].numeric else None
@@ -106,7 +105,7 @@ def _parts(snapshot: Snapshot, target: Target, along: str) -> list[tuple[str, Sn
         return [("", snapshot)]
     if not len(parts.everyone.places):
         return []
-    is_split = parts.by == class_axis(target.experiment) and parts.are_few
+    is_split = parts.by == target.experiment.class_axis and parts.are_few
     chosen = [parts[index] for index in range(len(parts))] if is_split else [parts.everyone]
     return [(part.label, part.of(snapshot)) for part in chosen]
 

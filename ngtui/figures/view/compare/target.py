@@ -14,7 +14,6 @@ from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.bounds import Bound
-from engine.measures.classes import class_axis
 from ngtui.figures.layout import Cursor, Layout, all_cursors, point_at
 from ngtui.figures.shapes import Curve
 from ngtui.formatting import settings
@@ -57,7 +56,7 @@ class Target:
     @property
     def along(self) -> str | None:
         """The axis along our curves, which a figure by degree has within its one cell."""
-        return self.layout.x or ("degree" if class_axis(self.experiment) == "degree" else None)
+        return self.layout.x or ("degree" if self.experiment.class_axis == "degree" else None)
 
     @property
     def sides(self) -> tuple[str, str]:
@@ -69,7 +68,7 @@ class Target:
     def quantities(self) -> dict[str, str]:
         """The names of what is drawn. Densities that share a plot have their labels with them."""
         densities = {each.name: each.label for each in measure_of(self.experiment).quantities if each.colour}
-        apart = self.layout.y or self.layout.lines or self.view.show or (self.layout.x and class_axis(self.experiment))
+        apart = self.layout.y or self.layout.lines or self.view.show or (self.layout.x and self.experiment.class_axis)
         return densities if self.name in densities and not apart else {self.name: ""}
 
     @property
@@ -95,7 +94,7 @@ class Target:
         for name, value in point.items():
             if name not in self.other_axes and RECIPROCALS.get(name) in self.other_axes and _is_number(value) and value:
                 name, value = RECIPROCALS[name], 1 / value
-            is_class = name == class_axis(self.experiment) and name not in self.other_axes
+            is_class = name == self.experiment.class_axis and name not in self.other_axes
             words.append(class_name(name, shown(value)) if is_class else settings({name: value}))
         return [word for word in dict.fromkeys(words) if word not in stated]
 
