@@ -22,6 +22,8 @@ from engine.compiled.jit import intrinsic
 Vector = Any
 WORDS = 8
 REALS = 16
+SHORT_WORDS = 16
+"""How many words of 32 bits `equal_bits` compares at once."""
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
@@ -221,6 +223,21 @@ def bits_below(_: Any, limits: Any, index: Any, vector: Any) -> Any:
         return builder.bitcast(builder.icmp_signed("<", numbers, builder.load(address, align=1, typ=row)), _I64)
 
     return types.uint64(limits, index, vector), lower
+
+
+@intrinsic
+def equal_bits(_: Any, array: Any, start: Any, word: Any) -> Any:
+    """A bit for each of SHORT_WORDS elements of 32 bits, from number `start` on: whether it equals `word`."""
+    row = ir.VectorType(_I32, SHORT_WORDS)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, values, _I32), row.as_pointer())
+        first = builder.insert_element(row(None), context.cast(builder, values[2], word, types.uint32), _I32(0))
+        wanted = _shuffle(builder, first, [0] * SHORT_WORDS)
+        equal = builder.icmp_unsigned("==", builder.load(address, align=4, typ=row), wanted)
+        return builder.zext(builder.bitcast(equal, ir.IntType(SHORT_WORDS)), _I64)
+
+    return types.int64(array, start, word), lower
 
 
 @intrinsic

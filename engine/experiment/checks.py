@@ -1,6 +1,7 @@
 """Settings that are each valid but contradict one another."""
 
 from engine.basics.errors import InputError
+from engine.basics.words import shown
 from engine.experiment.experiment import Experiment
 from engine.experiment.parameters import is_frequency
 from engine.experiment.values import Axis, Range, Tie
@@ -12,6 +13,7 @@ MAX_SWEEPS = 1e11
 def check_settings(variant: Experiment) -> None:
     """Raise InputError if a tie has no value to follow, or if settings contradict each other."""
     _check_ties(variant)
+    _check_names(variant)
     for name in variant.heterogeneous_settings if not variant.has_agents else ():
         raise InputError(
             f"{name} tells agents apart, which method={variant['method']} cannot. Add method=agents, or drop it."
@@ -23,6 +25,22 @@ def check_settings(variant: Experiment) -> None:
         total = extent(variant, first)[0] + extent(variant, second)[0]
         if total > 1 + 1e-12:
             raise InputError(f"{first} and {second} add up to {total:g}, more than everyone. Lower one of them.")
+
+
+def _check_names(variant: Experiment) -> None:
+    if not variant.has_many_names:
+        return
+    names = f"names={variant['names']}"
+    if variant.game:
+        raise InputError(
+            f"{names} needs the naming game, in which agents hold sets of names, but game={shown(variant['game'])} "
+            "has states of its own. Use game=naming, or names=2."
+        )
+    if not variant.has_agents:
+        raise InputError(
+            f"{names} needs agents: method={variant['method']} follows the densities of A, B and AB, and more names "
+            "would take one for every set of them. Add method=agents, or use names=2."
+        )
 
 
 def extent(variant: Experiment, name: str, default: float = 0.0) -> tuple[float, float]:

@@ -14,6 +14,7 @@ GROUPS: tuple[Group, ...] = get_args(Group)
 AGENTS = {"method": ("agents",)}
 DYNAMIC = {"method": ("meanfield", "agents")}
 BUILT_IN = {"game": ("naming",)}
+BINARY = {**BUILT_IN, "names": (2,)}
 TWO = {"fields": (2,)}
 FILE = {**AGENTS, "network": ("file",)}
 READ = {**AGENTS, "network": ("file", "graph", "karate")}
@@ -34,6 +35,7 @@ class Parameter:
     low: float = 0
     high: float = 1
     choices: tuple[str, ...] = ()
+    """For a number: the words that may stand in its place."""
     step: float = 0.01
     """One nudge in the explorer."""
     scan: str = ""
@@ -78,9 +80,8 @@ class Parameter:
     @property
     def allowed(self) -> str:
         if self.numeric:
-            return re.sub(r"e\+?(-?)0?", r"e\1", f"{self.low:g} to {self.high:g}") + (
-                f", or {self.unset}" if self.unset else ""
-            )
+            span = re.sub(r"e\+?(-?)0?", r"e\1", f"{self.low:g} to {self.high:g}")
+            return ", or ".join(filter(None, [span, self.unset, *self.choices]))
         if self.kind == "text" and self.choices:
             return f"{', '.join(self.choices)}, or a group"
         if self.kind == "parameter":

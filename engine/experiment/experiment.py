@@ -98,6 +98,21 @@ class Experiment:
         return None if (label := self["game"]) == NAMING else self.games[label]
 
     @property
+    def has_many_names(self) -> bool:
+        """Whether there are more names than A and B, here or anywhere on the axes."""
+        return self.values_of("names") != {2}
+
+    @property
+    def is_binary_game(self) -> bool:
+        """Whether a variant plays the built-in game with two names, which has kernels of its own."""
+        return not self.game and self["names"] == 2
+
+    def values_of(self, name: str) -> set[Any]:
+        """Those that a parameter takes, on its axis or in the cases."""
+        values = (setup[name] for setup in self.by_case.values() or [self])
+        return {each for value in values for each in (value.values if isinstance(value, Axis) else [value])}
+
+    @property
     def states_of_games(self) -> list[tuple[str, ...]]:
         """For each game of the whole experiment."""
         return [game.states for game in self.games.values()] or [SIDES]
@@ -349,6 +364,8 @@ class Experiment:
 
     def start_densities(self) -> dict[str, float]:
         """Defaults for n_a0 and n_b0. The one not given makes room for the other."""
+        if self.has_many_names:
+            return {"n_a0": 0.0, "n_b0": 0.0}
         usual = {"n_a0": 0.5, "n_b0": 0.5} if self["fields"] == 2 else {"n_a0": 0.0, "n_b0": 1.0}
         for name, other in (("n_a0", "n_b0"), ("n_b0", "n_a0")):
             if isinstance(taken := self.given.get(other), float):
@@ -373,6 +390,7 @@ class Experiment:
             return self.given[name]
         if name in ("n_a0", "n_b0"):
             varies = any(isinstance(self.given.get(other), Axis | Tie) for other in ("n_a0", "n_b0", "fields"))
+            varies |= self.has_many_names and 2 in self.values_of("names")
             varies |= len(self.game_labels) > 1 and bool(self.given.keys() & {"n_a0", "n_b0"})
             return None if varies or self.solved in ("n_a0", "n_b0") else self.start_densities()[name]
         slots = slots_of(name) - (FIELD_B_SLOTS if self["fields"] in (0, 1) else frozenset())

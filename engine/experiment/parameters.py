@@ -10,6 +10,7 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import (
     AGENTS,
+    BINARY,
     BUILT_IN,
     DYNAMIC,
     FILE,
@@ -26,7 +27,7 @@ from engine.experiment.declaration import (
 Declared = Mapping[str, Parameter]
 """Parameters by name. `PARAMETERS` has ngtui's own, and `Experiment.parameters` adds those of its games."""
 
-NAMING = "naming"
+NAMING, UNLIMITED = "naming", "unlimited"
 GAMES = (NAMING, "moderates", "voter", "bilingual")
 """Those that are bundled. The first is built in, and has kernels of its own."""
 GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws", "sbm")
@@ -57,6 +58,9 @@ _DECLARED = (
           group="model"),
     Parameter("game", "", "The rule: the paper's, another bundled one, or your own file.", "game", NAMING,
               choices=GAMES, scan=f"[{','.join(GAMES)}]", group="model"),
+    count("names", "How many names there are. With more than A and B, agents invent them.", 2, 1e6, default=2,
+          choices=(UNLIMITED,), scan=f"[3,10,100,{UNLIMITED}]", needs=AGENTS | BUILT_IN, usual=(2, 1000),
+          group="model"),
     share("alpha", "α", "Chance that a message moves an agent one step, for every field.",
            default=0.3, sets=EFFECT_A + EFFECT_B, group="field A"),
     share("alpha_b", "α_B", "Chance that a message of field A turns B into AB.", group="field A"),
@@ -162,13 +166,13 @@ _DECLARED = (
     count("runs", "Runs per replica, on one graph. Up to 256 cost little more than one.", 1, 1e6,
            default=1, scan="[1,16,256]", needs=AGENTS, usual=(1, 256), group="run"),
     choice("noise", "Whether cells of a scan may share their start, coins and message draws.", ("shared", "own"),
-           needs=AGENTS | BUILT_IN, group="run"),
+           needs=AGENTS | BINARY, group="run"),
     Parameter("each_replica", "", "Keep every replica's value, for histograms and survival curves.", "flag", False,
               needs=AGENTS, group="run"),
     count("seed", "The same seed gives the same numbers.", 0, 2**63 - 1, default=1, scan="1:8:8", needs=AGENTS,
            group="run"),
     Parameter("independent", "", "Give every cell of a scan its own random numbers. Much slower.", "flag", False,
-              scan="[false,true]", needs=AGENTS | BUILT_IN, group="run"),
+              scan="[false,true]", needs=AGENTS | BINARY, group="run"),
     Parameter("case", "", "Which of the file's [cases] to run.", "text", scan="all", needs={"cases": (True,)},
               group="model"),
 )
@@ -233,11 +237,6 @@ def find(name: str, declared: Declared = PARAMETERS) -> Parameter:
 def slots_of(name: str) -> frozenset[str]:
     """The model quantities that a name sets. A game's own parameter sets just itself."""
     return PARAMETERS[name].slots if name in PARAMETERS else frozenset((name,))
-
-
-def is_numeric(name: str) -> bool:
-    """A game's own parameters all are."""
-    return name not in PARAMETERS or PARAMETERS[name].numeric
 
 
 def is_period(name: str) -> bool:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
@@ -27,6 +27,11 @@ class Listed:
     def __len__(self) -> int:
         return len(self.values)
 
+    @cached_property
+    def numeric(self) -> bool:
+        """Whether it has neither words nor flags. An axis such as names=[3,unlimited] is a list of words."""
+        return not any(isinstance(value, str | bool) for value in self.values)
+
 
 @dataclass(frozen=True)
 class Range:
@@ -38,6 +43,7 @@ class Range:
     log: bool = False
     centred: bool = False
     whole: bool = False
+    numeric: ClassVar[bool] = True
 
     def __len__(self) -> int:
         return len(self.values) if self.whole else self.steps
@@ -144,7 +150,7 @@ def _from_text(parameter: Parameter, text: str, declared: Declared) -> Any:
 
 def _scalar(parameter: Parameter, raw: Any, declared: Declared) -> Scalar:
     if parameter.numeric:
-        return _number(parameter, raw)
+        return _number_or_word(parameter, raw)
     if isinstance(raw, os.PathLike):
         raw = os.fspath(raw)
     if parameter.kind == "flag":
@@ -201,6 +207,19 @@ def _comma_readings(text: str) -> str:
     if text.count(",") == 1 and "." not in text:
         readings.append(text.replace(",", "."))
     return (f"{' or '.join(readings)} for one value, or " if readings else "") + f"[{text}] for a list"
+
+
+def _number_or_word(parameter: Parameter, raw: Any) -> float | str:
+    if not parameter.choices or not (raw == math.inf or (isinstance(raw, str) and not re.search(r"\d", raw))):
+        return _number(parameter, raw)
+    word = letters(unquoted(str(raw)))
+    if word in ("inf", "infinity", "∞"):
+        return parameter.choices[-1]
+    if word not in parameter.choices:
+        raise InputError(
+            f"{quoted(raw)} is not a number. {suggest(word, parameter.choices, f'Give {parameter.allowed}.')}"
+        )
+    return word
 
 
 def _number(parameter: Parameter, raw: Any) -> float:

@@ -33,6 +33,10 @@ def replicas_kept(experiment: Experiment) -> int:
     return most_replicas(experiment) if experiment["each_replica"] and experiment.applies("each_replica") else 0
 
 
+def counts_words(quantity: Quantity, experiment: Experiment) -> bool:
+    return quantity.needs_many_names and experiment.has_many_names and not experiment.class_axis
+
+
 @dataclass(frozen=True)
 class RunLength:
     """Which stretch of a run a measure is about. The explorer plays that stretch."""
@@ -56,7 +60,7 @@ class Measure(ABC):
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     shown_on_curves: ClassVar[tuple[str, ...]] = ()
     shown_on_maps: ClassVar[tuple[str, ...]] = ()
-    """The quantities that figures offer, of which the first is drawn. By default, all that are always stored."""
+    """The quantities that figures offer, of which the first is drawn. By default, all that are `stored`."""
     follows_time: ClassVar[bool] = False
     """Whether its only axis is TIME, so that one cell of it is just a run as the explorer plays it."""
     shows_phases: ClassVar[bool] = False
@@ -69,6 +73,10 @@ class Measure(ABC):
     @cached_property
     def always_stored(self) -> tuple[str, ...]:
         return tuple(each.name for each in self.quantities if not each.optional and not each.formula)
+
+    def stored(self, experiment: Experiment) -> tuple[str, ...]:
+        """Those that are always stored, and those that many names add."""
+        return (*self.always_stored, *(each.name for each in self.quantities if counts_words(each, experiment)))
 
     @abstractmethod
     def take(self, cells: Cells, start: RunFactory) -> Values:
@@ -95,6 +103,8 @@ class Measure(ABC):
     def quantity(self, name: str, experiment: Experiment) -> Quantity:
         """One of `quantities`. Override this where a declaration depends on the settings."""
         quantity = next(each for each in self.quantities if each.name == name)
+        if quantity.needs_many_names:
+            return replace(quantity, drawable=counts_words(quantity, experiment))
         return replace(quantity, drawable=is_by_state(experiment)) if name == DENSITY.name else quantity
 
     def censored(self, cells: Cells, values: Values, name: str) -> list[Censored]:

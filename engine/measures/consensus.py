@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
@@ -39,20 +40,31 @@ class Consensus(Measure):
         Quantity("wins_b", "chance of consensus on B", "share", with_interval=True),
         Quantity("capped", "share without consensus at the cap", "share"),
         Quantity("agreed", "chance of consensus", "share", formula=lambda values: values["wins_a"] + values["wins_b"]),
+        Quantity("peak_words", "peak of total words", optional=True, needs_many_names=True),
+        Quantity("t_peak", "time to the peak of words", unit="sweep", optional=True, needs_many_names=True),
+        Quantity("peak_distinct", "peak of distinct words", optional=True, needs_many_names=True),
     )
 
     def take(self, cells: Cells, start: RunFactory) -> Values:
         run: Agents = start(cells)
-        run.set_boundaries(upper=run.population.agents, lower=-run.population.agents)
-        passage = run.run_to_boundary(cells["max_sweeps"], _has_committed_on_both_sides)
+        run.population.watch_for_consensus()
+        # With many names, a run that can never agree still has its peaks to reach.
+        is_hopeless = None if cells.setup.has_many_names else _has_committed_on_both_sides
+        passage = run.run_to_boundary(cells["max_sweeps"], is_hopeless)
         on_a = run.population.passage.at_upper
         chances = {"wins_a": passage.won & on_a, "wins_b": passage.won & ~on_a, "capped": ~passage.won}
-        return {"t_consensus": passage.time} | {name: flags.astype(float) for name, flags in chances.items()}
+        values = {"t_consensus": passage.time} | {name: flags.astype(float) for name, flags in chances.items()}
+        return values | run.population.peaks()
 
     def work(self, cells: Cells) -> Work:
         """Two fields keep both names alive, so those runs go on to the cap."""
         contested = cells.strengths.min(axis=1) > 0
         return Work(cells, np.minimum(cells["max_sweeps"], np.where(contested, np.inf, _USUAL_SWEEPS)))
+
+    def quantity(self, name: str, experiment: Experiment) -> Quantity:
+        quantity = super().quantity(name, experiment)
+        is_any_other = name == "wins_b" and experiment.has_many_names
+        return replace(quantity, label="chance of consensus on another name") if is_any_other else quantity
 
     def demands(self, experiment: Experiment) -> Demands:
         return Demands(stops_early=True)

@@ -6,6 +6,7 @@ from engine.basics.lazy import np
 from engine.basics.text import joined
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
+from engine.experiment.checks import extent
 from engine.experiment.experiment import ONE_SIDED
 from engine.experiment.games.checks import field_a_acts, treats_sides_alike
 from engine.experiment.parameters import EFFECT_A, NAMING, PARAMETERS
@@ -36,6 +37,18 @@ def starts_in_groups(setup: Experiment) -> bool:
     return setup.has_agents and setup["start"] == "groups"
 
 
+def is_start_given(setup: Experiment) -> bool:
+    """Whether groups or a table of people may decide who starts on which side."""
+    return starts_in_groups(setup) or setup["nodes"] not in (None, "none")
+
+
+def starts_without_rival(setup: Experiment) -> bool:
+    """Whether there are many names and nobody starts in B, so that A has nobody to overtake."""
+    if not setup.has_many_names or is_start_given(setup):
+        return False
+    return not any(name == setup.solved or extent(setup, name)[1] for name in ("n_b0", "committed_b"))
+
+
 def _one_sided_settings(setup: Experiment) -> list[str]:
     """Those that set A apart from B. Equal groups on alternate sides do not, and nor does a field without effect."""
     names = [name for name in setup.asymmetric_parameters if has_media(setup) or not is_about_media(name)]
@@ -47,6 +60,8 @@ def _one_sided_settings(setup: Experiment) -> list[str]:
 def _why_no_tie(setup: Experiment) -> str:
     """The reason and the remedy if the search has no lasting tie whose stability it could change. Otherwise empty."""
     solve, others = setup["solve"], "Use goal=majority."
+    if setup.has_many_names:
+        return f"needs two sides that are alike, but with many names B's side is every name but A. {others}"
     if solve == "t_stop":
         return f"needs messages that never stop. {others}"
     if solve not in FOR_BOTH_FIELDS and (solve in ONE_SIDED or favours_a_side(solve)):
@@ -68,7 +83,7 @@ def goal_of(setup: Experiment) -> str:
     # Media can hand the lead to one of the groups, so a search over them asks who leads.
     if not _why_no_tie(setup) and not (is_about_media(setup["solve"]) and setup["start"] == "groups"):
         return "split"
-    return "majority" if setup["fields"] == 2 else "overtake"
+    return "majority" if setup["fields"] == 2 or starts_without_rival(setup) else "overtake"
 
 
 def check_goal(variant: Experiment) -> None:
@@ -78,11 +93,15 @@ def check_goal(variant: Experiment) -> None:
 
 def check_same_goal(experiment: Experiment) -> None:
     """Thresholds of different goals must not pass for a comparison of games."""
-    if experiment.solved and "game" in experiment.axes:
-        goals = {frozenset(map(goal_of, experiment.at(point).variants)) for point in experiment.points(["game"])}
+    causes = {
+        "game": "only some of these games treat both sides alike",
+        "names": "the game with two names has two sides, and those with more do not",
+    }
+    for axis in (name for name in causes if experiment.solved and name in experiment.axes):
+        goals = {frozenset(map(goal_of, experiment.at(point).variants)) for point in experiment.points([axis])}
         if len(goals) > 1:
             choices = joined(f"goal={goal}" for goal in sorted(frozenset().union(*goals) - {"split"}))
-            raise InputError(f"only some of these games treat both sides alike, so their goals differ. Give {choices}.")
+            raise InputError(f"{causes[axis]}, so their goals differ. Give {choices}.")
 
 
 def demands_of(setup: Experiment) -> Demands:

@@ -12,6 +12,8 @@ ON_A, ON_B = f"{DETAIL}on_a", f"{DETAIL}on_b"
 """The shares of runs that end on each side."""
 REPLICAS, RUNS = f"{DETAIL}replicas", f"{DETAIL}runs"
 """How many replicas have come in, which is infinite for the equations, and the runs in each."""
+MANY_NAMES = f"{DETAIL}many_names"
+"""Present in a result with more than two names, where B's side stands for every name but A."""
 
 ScaleKind = Literal["linear", "log", "share", "density", "lead", "count"]
 """How a value is drawn: a share from 0 to 1, a density too if it spans most of that, a lead from −1 (B) to 1 (A)."""
@@ -47,6 +49,8 @@ class Quantity:
     """For a probability: results with agents also give its 95% interval."""
     optional: bool = False
     """Whether only some models or settings have it."""
+    needs_many_names: bool = False
+    """Whether it is counted only with more than two names, and for everyone together."""
     drawable: bool = True
     """Whether a view may ask for it."""
     event: Event | None = None
@@ -70,5 +74,10 @@ DENSITIES = (
     Quantity("n_b", "n_B", "density", colour="b"),
     Quantity("n_ab", "n_AB", "density", colour="ab"),
     Quantity("lead", "n_A − n_B", "lead", formula=lambda values: values["n_a"] - values["n_b"]),
+)
+WORD_COUNTS = (
+    Quantity("words", "total words", optional=True, needs_many_names=True),
+    Quantity("distinct", "distinct words", optional=True, needs_many_names=True),
+    Quantity("success_rate", "success rate", "share", optional=True, needs_many_names=True),
 )
 MEAN_DENSITIES = tuple(replace(density, is_mean=True) for density in DENSITIES)

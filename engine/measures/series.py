@@ -9,7 +9,7 @@ from engine.experiment.declaration import Parameter, count
 from engine.measures.base import TIME, Measure, RunLength
 from engine.measures.classes import BY, SIZE, classes_of, with_sizes
 from engine.measures.lead import sides_taken
-from engine.measures.quantities import DENSITIES
+from engine.measures.quantities import DENSITIES, WORD_COUNTS
 from engine.measures.states import DENSITY, is_by_state, state_axis, state_names, with_states
 from engine.models.base import Demands, RunFactory, Work
 
@@ -25,7 +25,7 @@ _PARAMETERS = (
 class Series(Measure):
     name, title = "series", "Time series"
     methods = ("meanfield", "agents")
-    parameters, quantities = (*_PARAMETERS, BY), (*DENSITIES, SIZE, DENSITY)
+    parameters, quantities = (*_PARAMETERS, BY), (*DENSITIES, *WORD_COUNTS, SIZE, DENSITY)
     follows_time = True
 
     def inner_axes(self, experiment: Experiment) -> dict[str, Array]:

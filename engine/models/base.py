@@ -102,13 +102,16 @@ class Live(Protocol):
         """When A overtakes under one field, if that is known yet; otherwise NaN."""
 
     def densities(self, times: Floats) -> Values:
-        """n_a, n_b and n_ab as (1, time). A later call goes on from where this one ends."""
+        """What `Agents.densities` gives, as (1, time). A later call goes on from where this one ends."""
 
     def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
         """Who wins, given what has been played."""
 
     def states(self) -> Array | None:
         """The state of every agent, or None if the model keeps only totals."""
+
+    def names(self) -> Array | None:
+        """With many names: as `ManyNamesRun.names`."""
 
 
 class Model(ABC):

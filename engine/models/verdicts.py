@@ -24,6 +24,8 @@ def leading_side(lead: Floats | float, error: Floats | float = 0.0, replicas: Fl
     return np.where(abs(lead) >= np.maximum(noise, TIE), np.sign(lead), 0).astype(int)
 
 
+OTHER_SIDE = "the other side"
+"""With many names, this takes the place of B in a sentence about the lead, as n_B counts every name but A."""
 DIVERGED = "the densities left the simplex and diverged"
 
 
@@ -86,7 +88,8 @@ def overtakes(cell: Cells, messages: float, time: float) -> Verdict:
 
 
 def still_leads(cell: Cells, messages: float, time: float) -> Verdict:
-    return Verdict("B still leads", _when(cell, messages, time), in_brief=f"B leads, {_spent(cell, messages, time)}")
+    outcome, brief = ("A still trails", "A trails") if cell.setup.has_many_names else ("B still leads", "B leads")
+    return Verdict(outcome, _when(cell, messages, time), in_brief=f"{brief}, {_spent(cell, messages, time)}")
 
 
 def still_behind(cell: Cells) -> Verdict:
@@ -102,6 +105,11 @@ def leader(n_a: float, n_b: float, since: float | None = None, when: str = "") -
         when = f" since t = {number(since, 3)}"
         return Verdict(who, when, f": n_A ≈ {n_a:.2f}, n_B ≈ {n_b:.2f}", f": n_A {n_a:.2f}, n_B {n_b:.2f}")
     return Verdict(who, when, f": mean n_A = {n_a:.3f}, n_B = {n_b:.3f}", f": n_A {n_a:.3f}, n_B {n_b:.3f}")
+
+
+def winner(is_a: bool, has_many_names: bool) -> str:
+    """The name of a consensus."""
+    return "A" if is_a else "a name other than A" if has_many_names else "B"
 
 
 def last_lead_change(times: Floats, n_a: Floats, n_b: Floats) -> float | None:

@@ -51,7 +51,7 @@ def affordable_workers(
     # A time axis may be too long to allocate, so its length is taken from the settings.
     samples = measure.demands(experiment).samples
     within_cell = samples if measure.follows_time else math.prod(map(len, measure.inner_axes(experiment).values()))
-    values = within_cell * classes * (len(measure.always_stored) + (by in ("group", "degree")))
+    values = within_cell * classes * (len(measure.stored(experiment)) + (by in ("group", "degree")))
     result = experiment.size * values * (1 + kept) * _BYTES_PER_VALUE
     replica_values = experiment.size * values * most_replicas(experiment)
     result += 8 * replica_values * (not kept and experiment.size * values < replica_values <= MOST_REPLICA_VALUES_HELD)
@@ -60,6 +60,8 @@ def affordable_workers(
     if result + worker > free:
         shrinking = ["replicas"] * bool(kept) + ["samples"] * measure.follows_time + ["the steps of an axis"]
         remedy = "n or degree" if worker > result else joined(shrinking)
+        if experiment.has_many_names and worker > result:
+            remedy = "names, " + remedy
         remedy += ", drop each_replica" * bool(kept and worker <= result)
         if by and worker > result and any(variant["runs"] > 1 for variant in experiment.variants):
             remedy = "runs, " + "samples, " * measure.follows_time + remedy

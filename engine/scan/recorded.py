@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from engine.basics.text import quoted
+from engine.basics.text import joined, quoted
 from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.games.library import is_bundled
@@ -11,6 +11,8 @@ from engine.experiment.layers import FIELD_B_SLOTS, giving_way
 from engine.experiment.parameters import slots_of
 from engine.experiment.values import Tie
 from engine.measures import measure_of
+from engine.measures.base import counts_words
+from engine.measures.goals import starts_without_rival
 from engine.models.agents.kernel_choice import noise_played
 
 _MOST_PLACES = 6
@@ -57,7 +59,9 @@ def used_by_variant(variant: Experiment) -> dict[str, Any]:
 def noise_used(experiment: Experiment) -> set[str]:
     """The values of `noise` that were played. With `runs`, they may differ from the one that was asked for."""
     demands = measure_of(experiment).demands
-    return {noise_played(each, demands(each)) for each in experiment.variants if each.has_agents and not each.game}
+    return {
+        noise_played(each, demands(each)) for each in experiment.variants if each.has_agents and each.is_binary_game
+    }
 
 
 def caveats(experiment: Experiment) -> list[str]:
@@ -70,6 +74,19 @@ def caveats(experiment: Experiment) -> list[str]:
                 notes.append(f"{place}the values of the axis {name} are not used, as other settings take their place.")
         if where := _own_noise_unasked(setup):
             notes.append(f"{place}runs give the cells their own noise, despite noise=shared, at {where}.")
+    return notes + (_on_many_names(experiment) if experiment.has_many_names else [])
+
+
+def _on_many_names(experiment: Experiment) -> list[str]:
+    measure, notes = measure_of(experiment), []
+    counted = [each.name for each in measure.quantities if counts_words(each, experiment)]
+    if counted and 2 in experiment.values_of("names"):
+        notes.append(f"{joined(counted, 'and')} are counted only with more than two names, so names=2 has none.")
+    if any(measure.demands(each).only_first_overtaking and starts_without_rival(each) for each in experiment.variants):
+        notes.append(
+            "nobody starts with a name other than A, so n_A ≥ n_B holds from the start, even if nobody holds A. "
+            "To ask whether A wins, use measure=consensus."
+        )
     return notes
 
 

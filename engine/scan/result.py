@@ -11,7 +11,7 @@ from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.base import REPLICA
 from engine.measures.classes import SIZE
-from engine.measures.quantities import REPLICAS, RUNS
+from engine.measures.quantities import MANY_NAMES, REPLICAS, RUNS
 from engine.measures.states import DENSITY, is_by_state
 from engine.models.base import DETAIL
 from engine.scan.bounds import bias_notes, bounds_of, empty_cell_notes
@@ -84,7 +84,7 @@ class Accumulator:
         inner_shape, is_listed = tuple(map(len, self._inner_axes.values())), self._grid.replicas_kept > 0
         table = ReplicaTable(experiment.size, inner_shape, self._grid.most_replicas, is_listed)
         self._replicas = table if is_listed or self._grid.most_replicas > 1 else None
-        for name in self._measure.always_stored:
+        for name in self._measure.stored(experiment):
             self._open(name, inner_shape[:-1] if is_by_state(experiment) else inner_shape)
         if is_by_state(experiment):
             self._open(DENSITY.name, inner_shape)
@@ -183,7 +183,7 @@ class Accumulator:
         experiment, shape = self.experiment, self.experiment.shape
         axes = {name: np.array(axis.values) for name, axis in experiment.axes.items()}
         axes |= self._inner_axes
-        usual = self._measure.always_stored
+        usual = self._measure.stored(experiment)
         values: Values = {}
         for name in (*usual, *sorted(self._moments.keys() - {*usual, "impossible", "left_simplex"})):
             if UNLISTED not in name:
@@ -210,6 +210,8 @@ class Accumulator:
 
     def _details(self, values: Values) -> Values:
         details: Values = {REPLICAS: np.where(self._exact, np.inf, self._merged), RUNS: self._runs}
+        if self.experiment.has_many_names:
+            details[MANY_NAMES] = self._grid.by_cell([each.has_many_names for each in self.experiment.variants])
         for name, moments in self._moments.items():
             if name.startswith(DETAIL):  # a folder that an older version began has them for some replicas only
                 details[name] = np.where(all_moments(moments)[COUNT] == self._merged, moments[MEAN], np.nan)

@@ -21,8 +21,8 @@ from engine.store.inputs import checksum, moved_files
 NAME = "ngtui.json"
 FORMAT = 4
 """The newest format. A folder gets the oldest that can hold it, so that older releases still open it. Format 2 is
-needed once replicas have been added, format 3 with `each_replica`, `by` or `runs`, and format 4 with a general game or
-`by=state`."""
+needed once replicas have been added, format 3 with `each_replica`, `by` or `runs`, and format 4 with a general game,
+many names or `by=state`."""
 READERS = 3
 """Raise this when some network file comes to be read as another graph."""
 _FIRST_PARAMETERS = """
@@ -78,7 +78,7 @@ class Manifest:
 
     @property
     def _format(self) -> int:
-        if self.experiment.games or is_by_state(self.experiment):
+        if self.experiment.games or self.experiment.has_many_names or is_by_state(self.experiment):
             return 4
         has_runs = any(variant.has_agents and variant["runs"] > 1 for variant in self.experiment.variants)
         return 3 if replicas_kept(self.experiment) or self.experiment.class_axis or has_runs else 1 + self.grown

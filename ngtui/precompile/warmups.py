@@ -57,6 +57,7 @@ WARMUPS = {
     "mean field of other games": "game=voter",
     "agents of other games": f"{_AGENTS} game=voter by=state",
     "other games with selection or a steady field": f"{_AGENTS} game=voter timing=steady",
+    "many names": f"{_AGENTS} names=3",
     # The rest is for presets.
     "runs with committed agents": f"{_AGENTS} {_COST} runs=65 committed_a=0.1",
     "runs with variants of the rule": f"{_AGENTS} {_COST} runs=65 update=listener",

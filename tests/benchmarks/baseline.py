@@ -72,3 +72,28 @@ def textbook_moderates(offsets, neighbours, states, sweeps, period, delay, alpha
         if moderation > 0 and np.random.random() < moderation:
             states[np.random.randint(n)] = AB
     return (states == A).sum()
+
+
+@numba.njit(nogil=True)
+def textbook_many_names(names, interactions):
+    """Unlimited names on the complete graph. Each inventory is a row of `names`, which is searched in order."""
+    n, invented = len(names), 0
+    counts = np.zeros(n, np.int32)
+    for _ in range(interactions):
+        speaker, listener = np.random.randint(n), np.random.randint(n - 1)
+        listener += listener >= speaker
+        if counts[speaker] == 0:
+            names[speaker, 0], counts[speaker] = invented, 1
+            invented += 1
+        name, known = names[speaker, np.random.randint(counts[speaker])], False
+        for index in range(counts[listener]):
+            if names[listener, index] == name:
+                known = True
+                break
+        if known:
+            names[speaker, 0] = names[listener, 0] = name
+            counts[speaker] = counts[listener] = 1
+        else:
+            names[listener, counts[listener]] = name
+            counts[listener] += 1
+    return counts.sum()

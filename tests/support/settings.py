@@ -33,6 +33,7 @@ _SINGLE = {
     "noise": ["own", "shared"],
     "seed": [5],
     "game": ["moderates", "voter", _OWN_GAME],
+    "names": [3, "unlimited"],
 }
 _AXES = {
     "method": [["meanfield", "agents"]],
@@ -45,6 +46,7 @@ _AXES = {
     "each_replica": [True],
     "by": ["degree", "state"],
     "game": [["naming", "bilingual"]],
+    "names": [[2, 4], [3, "unlimited"]],
 }
 
 

@@ -13,8 +13,7 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.models.agents.kernel_choice import SIDE_BY_SIDE_UP_TO, is_coupled, runs_at_once
 from engine.models.agents.partition import partition_of
-from engine.models.agents.run import Agents
-from engine.models.agents.single.population import SingleRun
+from engine.models.agents.run import Agents, single_run
 from engine.models.agents.sliced.monotone_coupling import MonotoneCoupling
 from engine.models.base import AGENTS_PLAYED, Demands, Replica, Taker
 from engine.networks.catalogue import Networks
@@ -46,7 +45,7 @@ def _size_of(graph: Graph, setup: Experiment, runs: int) -> Values:
 def _side_by_side(
     take: Taker, cell: Cells, graphs: list[Graph], seeds: Sequence[Seed], control: Control
 ) -> list[Replica]:
-    kernel = partial(SingleRun, replicas=list(zip(graphs, seeds, strict=True)))
+    kernel = partial(single_run(cell.setup), replicas=list(zip(graphs, seeds, strict=True)))
     copies = cell.take(np.zeros(len(seeds), int))
     values = take(copies, lambda cells: Agents(cells, graphs[0], seeds[0], control, kernel))
     values |= _size_of(graphs[0], cell.setup, len(seeds))

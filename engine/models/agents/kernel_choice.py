@@ -31,7 +31,7 @@ _TIMETABLE = {"tau", "nu", "tau_a", "nu_a", "max_messages"}
 def is_countable(setup: Experiment, agents: int) -> bool:
     """Whether the numbers of agents in each state describe a run fully, and N is large enough for that to pay."""
     return (
-        not setup.game
+        setup.is_binary_game
         and not setup.tells_agents_apart
         and agents >= COUNTED_FROM
         and setup["network"] == "complete"
@@ -40,8 +40,8 @@ def is_countable(setup: Experiment, agents: int) -> bool:
 
 
 def fits_lanes(setup: Experiment, agents: int) -> bool:
-    """The bit-sliced kernel plays only the built-in game."""
-    return not setup.game and agents <= (COMPLETE_SLICED_UP_TO if is_countable(setup, agents) else SLICED_UP_TO)
+    """The bit-sliced kernel plays only the built-in game with two names."""
+    return setup.is_binary_game and agents <= (COMPLETE_SLICED_UP_TO if is_countable(setup, agents) else SLICED_UP_TO)
 
 
 def has_own_noise(setup: Experiment) -> bool:
@@ -51,7 +51,7 @@ def has_own_noise(setup: Experiment) -> bool:
 
 def is_coupled(setup: Experiment, demands: Demands) -> bool:
     """Whether first passages are found by `sliced/monotone_coupling.py`, which plays only the paper's game."""
-    suits = all(setup[name] == PARAMETERS[name].default for name in ("game", "fields", "agreement", "timing"))
+    suits = all(setup[name] == PARAMETERS[name].default for name in ("game", "names", "fields", "agreement", "timing"))
     suits &= UPDATES[setup["update"]] == PAPER and setup["n"] <= SLICED_UP_TO
     suits &= setup["selection"] == "speaker" and not setup.tells_agents_apart and not is_countable(setup, setup["n"])
     suits &= not any(isinstance(setup[name], Tie) and not is_effectiveness(name) for name in setup.given)

@@ -13,6 +13,7 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import PARAMETERS, RANDOM_NETWORKS
 from engine.models.agents.kernel_choice import LANES, fits_lanes, has_own_noise, is_countable, is_coupled, runs_at_once
+from engine.models.agents.word_memory import expected_words, inventory_bytes
 from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Live, Model, Replica, RunFactory, Taker, Work
 from engine.networks.size import MAX_NODES, check_communities, generated_edges, solves_for_network
 
@@ -50,6 +51,7 @@ class AgentModel(Model):
             raise InputError("network=lattice needs at least 2 × 2 agents. Raise n.")
         if network == "complete" and n > MAX_NODES and not is_countable(variant, n):
             who = "the agents of other games" if variant.game else "steady fields, and agents who differ,"
+            who = "agents with many names" if variant.has_many_names else who
             raise InputError(f"{who} are played one by one: at most {MAX_NODES:.0e}. Lower n.")
 
     def run_factory(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> RunFactory:
@@ -89,7 +91,7 @@ class AgentModel(Model):
             return SECONDS_PER_RUN + work.repeats * sweeps * 1.5e-6 * math.isqrt(agents)
         timetables: int = len(np.unique(cells["tau_a"])) * len(cells.setup.sides)
         interaction = (1.1e-8 if lanes > 1 else 5e-9) * (5 if agents > 200_000 else 1)
-        interaction *= 1.5 if cells.setup.game else 1
+        interaction *= 1.5 if cells.setup.game else 4 if cells.setup.has_many_names else 1
         per_agent = sweeps * interaction + timetables * float(work.messages.max()) * 1.5e-9
         if cells.setup["timing"] == "steady":
             hearings = len(cells.setup.sides) * float((cells.strengths.max(axis=1) / cells["tau_a"]).max())
@@ -110,7 +112,11 @@ class AgentModel(Model):
         per_agent += 32 * (not sliced and is_coupled(variant, demands))
         per_agent += 400 * (sliced and has_own_noise(variant))
         values = _BYTES_PER_SAMPLE * demands.samples * variant["runs"] * min(variant.size, LANES // runs)
-        return float(agents * per_agent + generated_edges(variant) * per_edge + values * (variant["runs"] > 1))
+        total = agents * per_agent + generated_edges(variant) * per_edge + values * (variant["runs"] > 1)
+        if variant.has_many_names:
+            degree = agents if variant["network"] == "complete" else 2 * generated_edges(variant) / max(agents, 1)
+            total += inventory_bytes(expected_words(variant, agents, degree), agents)
+        return float(total)
 
     def live(self, run: Agents) -> Live:
         from engine.models.agents.live import LiveAgents

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.basics.arrays import Array, Flags, Floats, Integers
+from engine.basics.arrays import Array, Flags, Floats, Integers, Values
 from engine.compiled.jit import with_methods
 from engine.compiled.parts import NOTHING
 from engine.compiled.randomness import Seed
@@ -54,6 +54,9 @@ class PassageState(NamedTuple):
 class Population(ABC):
     """A kernel with the state of its runs: one lane for each cell."""
 
+    readings = 2
+    """How many numbers an observation reads in each lane. The first two are about A and B."""
+
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
         self.agents, self.lanes = graph.nodes, cells.size
         self.committed = np.zeros((2, self.lanes), dtype=bool)
@@ -77,7 +80,7 @@ class Population(ABC):
             self.committed[:, lanes] = [[name | COMMITTED in states] for name in (A, B)]
 
     def play(self, events: Events, summing: Summing) -> Floats:
-        """Follow the events, and return what each observation reads: (observation, name, lane)."""
+        """Follow the events, and return what each observation reads: (observation, reading, lane)."""
         readings = self._play(events, summing)
         self.step, self._last_event = int(events.steps[-1]), float(events.times[-1])
         return readings
@@ -88,6 +91,21 @@ class Population(ABC):
     @abstractmethod
     def name_counts(self) -> Integers:
         """How many agents know A, and B, now: (name, lane). The undecided count in both."""
+
+    def further_values(self, readings: Floats) -> Values:
+        """What some observations have read after the two counts, by name: (lane, observation)."""
+        return {}
+
+    def peaks(self) -> Values:
+        """With many names: by lane, the peaks of the words and of the distinct names up to the first consensus."""
+        return {}
+
+    def watch_for(self, upper: int, lower: int) -> None:
+        self.passage = self.passage._replace(upper=upper, lower=lower)
+        self.passage.running[:] = True
+
+    def watch_for_consensus(self) -> None:
+        self.watch_for(self.agents, -self.agents)
 
     def class_sums(self, partition: Partition) -> ClassSums:
         """New sums of those numbers within each class of agents."""

@@ -9,6 +9,7 @@ import numpy as np
 from engine.basics.arrays import Flags, Floats, Integers, Values
 from engine.basics.control import Control
 from engine.compiled.randomness import Purpose, Seed
+from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.games.game import SIDES
 from engine.game.timetable import Timetable
@@ -17,6 +18,7 @@ from engine.models.agents.counted.population import CountedRun
 from engine.models.agents.events import EventQueue, step_at
 from engine.models.agents.kernel_choice import has_own_noise, is_countable
 from engine.models.agents.population import NO_BOUNDARY, Population, Summing
+from engine.models.agents.single.many_names.population import ManyNamesRun
 from engine.models.agents.single.population import SingleRun
 from engine.models.agents.sliced.own_runs import OwnRuns
 from engine.models.agents.sliced.population import SlicedRuns
@@ -33,12 +35,16 @@ _NO_OBSERVATIONS = np.empty(0)
 _SWEEPS_WORTH_NARROWING = 200
 
 
+def single_run(setup: Experiment) -> type[SingleRun]:
+    return ManyNamesRun if setup.has_many_names else SingleRun
+
+
 class Agents:
     """One run of each cell, from time 0. Several cells share their pairs and their graph. Times are in sweeps."""
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed, control: Control, kernel: Kernel | None = None) -> None:
         if kernel is None:
-            alone = CountedRun if is_countable(cells.setup, graph.nodes) else SingleRun
+            alone = CountedRun if is_countable(cells.setup, graph.nodes) else single_run(cells.setup)
             kernel = alone if cells.size == 1 else OwnRuns if has_own_noise(cells.setup) else SlicedRuns
         self.cells, self.control, self.graph, self._seed = cells, control, graph, seed
         self.population = kernel(cells, graph, seed)
@@ -58,7 +64,7 @@ class Agents:
 
     def _observe(self, times: Floats, summing: Summing = Summing.NOTHING) -> Floats:
         """Play to the last of the times, and return what `Population.play` reads at each."""
-        readings, seen = np.empty((len(times), 2, self.cells.size)), 0
+        readings, seen = np.empty((len(times), self.population.readings, self.cells.size)), 0
         while seen < len(times):
             new = self._advance(math.inf, times[seen:], summing)
             readings[seen : seen + len(new)] = new
@@ -72,9 +78,12 @@ class Agents:
         return {name: np.maximum(count, 0) / agents for name, count in counts.items()}
 
     def densities(self, times: Floats) -> Values:
-        """n_a, n_b and n_ab at increasing times: (cell, time). A later call goes on from where this one ends."""
+        """n_a, n_b and n_ab at increasing times: (cell, time). A later call goes on from where this one ends.
+
+        With many names there are also `words`, `distinct` and `success_rate`.
+        """
         readings = self._observe(np.ascontiguousarray(times))
-        return self.as_densities(readings[:, 0].T, readings[:, 1].T)
+        return self.as_densities(readings[:, 0].T, readings[:, 1].T) | self.population.further_values(readings)
 
     def mean_name_shares(self, edges: Floats) -> Floats:
         """The mean shares who know A and B in successive windows: (window, name, cell), for edges as (edge, cell)."""
@@ -82,7 +91,7 @@ class Agents:
         times, which = np.unique(edges, return_inverse=True)
         self._observe(times[:1])
         sums = self._observe(times, Summing.NAME_COUNTS)
-        at_edges = sums[which.reshape(edges.shape), :, np.arange(self.cells.size)].transpose(0, 2, 1)
+        at_edges = sums[which.reshape(edges.shape), :2, np.arange(self.cells.size)].transpose(0, 2, 1)
         steps = np.diff(step_at(edges, agents), axis=0)
         return np.asarray(np.diff(at_edges, axis=0) / (steps[:, None] * agents))
 
@@ -163,8 +172,7 @@ class Agents:
 
     def set_boundaries(self, upper: int, lower: int = -NO_BOUNDARY) -> None:
         """From now on, record the first passage of the lead to one of two boundaries."""
-        self.population.passage = self.population.passage._replace(upper=upper, lower=lower)
-        self.population.passage.running[:] = True
+        self.population.watch_for(upper, lower)
 
     def watch_for_overtaking(self) -> None:
         """Watch for n_A ≥ n_B. A cell in which A is ahead already has won at time 0, with no message."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _BEYOND_THE_PAPER: tuple[str, ...]
 _BEYOND_THE_PAPER = ("committed_a", "committed_b", "times_a", "times_b", "t_stop", "stop_after", "agreement", "update")
-_BEYOND_THE_PAPER += ("game",)
+_BEYOND_THE_PAPER += ("game", "names")
 
 
 def beyond_the_paper(variant: Experiment) -> list[str]:

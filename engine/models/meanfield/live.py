@@ -22,6 +22,9 @@ class LiveMeanField:
     def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
         return self._words
 
+    def names(self) -> None:
+        return None
+
     def states(self) -> None:
         return None
 

@@ -51,7 +51,7 @@ class _UnevenPulses(NamedTuple):
 
 
 @with_methods
-class _Switches(NamedTuple):
+class Switches(NamedTuple):
     """Steady fields are heard between interactions, so their events only switch them on or off."""
 
     limits_when_on: Integers
@@ -62,77 +62,92 @@ class _Switches(NamedTuple):
                 table.limits[HEARS_A + field, effect] ^= self.limits_when_on[field, effect]
 
 
+class Run(NamedTuple):
+    """The whole state of one run. These are the first arguments of `_play`."""
+
+    states: Array
+    codes: Array
+    sums: Floats
+    pairs: Any
+    table: Any
+    media: Any
+
+
 class RunBuilder:
     """Sets up runs of one cell. What does not depend on a replica's graph and seed is computed once."""
 
     def __init__(self, cell: Cells, graph: Graph) -> None:
         ((_, self._assign),) = initial_conditions(cell, graph)
-        self._cell, self._has_audiences, self._is_papers = cell, has_audiences(cell), is_papers_game(cell, graph)
+        self.cell, self._has_audiences, self._is_papers = cell, has_audiences(cell), is_papers_game(cell, graph)
         self.general = GeneralRule(game, cell) if (game := cell.setup.game) else None
         self._limits, self._words = as_limits(cell.rates[0]), aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
         self.slots_per_interaction = 1 + hearings(cell)[0].sum()
 
-    def build(self, graph: Graph, seed: Seed) -> tuple[Any, ...]:
-        """The first arguments of `_play`, which hold the whole state of a run."""
-        cell, exposure = self._cell, graph.attributes.exposure
+    def build(self, graph: Graph, seed: Seed) -> Run:
+        states, exposure = self._assign(graph, seed), graph.attributes.exposure
         if self._has_audiences:
-            exposure = np.less(*audiences(cell, graph, seed)) * (1.0 if exposure is None else exposure)
-        states, codes, sums = self._assign(graph, seed), np.zeros(BLOCK, np.uint16), np.zeros(2)
+            exposure = np.less(*audiences(self.cell, graph, seed)) * (1.0 if exposure is None else exposure)
+        return Run(states, np.zeros(BLOCK, np.uint16), np.zeros(2), *self.parts(states, graph, seed, exposure))
+
+    def parts(self, states: Array, graph: Graph, seed: Seed, exposure: Floats | None) -> tuple[Any, Any, Any]:
+        """The pairs, the table and the media of a run that starts in these states."""
         if self.general:
-            return states, codes, sums, *self.general.parts(graph, seed, exposure)
+            return self.general.parts(graph, seed, exposure)
         pulses: Any = _Pulses(self._limits, seed.stream(Purpose.MESSAGES), self._words)
         pulses = pulses if exposure is None else _UnevenPulses(pulses, exposure)
         if self._is_papers:
-            return states, codes, sums, speaker_first(graph, seed), paper_table(), pulses
-        table, limits_when_on = varied_table(cell)
-        media = _Switches(limits_when_on) if cell.setup["timing"] == "steady" else pulses
-        return states, codes, sums, varied_pairs(cell, graph, seed, exposure), table, media
+            return speaker_first(graph, seed), paper_table(), pulses
+        table, limits_when_on = varied_table(self.cell)
+        media = Switches(limits_when_on) if self.cell.setup["timing"] == "steady" else pulses
+        return varied_pairs(self.cell, graph, seed, exposure), table, media
 
 
 class SingleRun(Population):
     """One run, or one for each of several `replicas` of a cell whose graphs are equally large. Each replica draws the
     numbers that it would draw alone, but they share the overhead of Python."""
 
+    builder = RunBuilder
+
     def __init__(self, cells: Cells, graph: Graph, seed: Seed, replicas: Sequence[tuple[Graph, Seed]] = ()) -> None:
         super().__init__(cells, graph, seed)
-        self._builder = RunBuilder(cells.take(np.zeros(1, int)) if replicas else cells, graph)
+        self._builder = self.builder(cells.take(np.zeros(1, int)) if replicas else cells, graph)
         self._runs = [self._builder.build(*replica) for replica in replicas or [(graph, seed)]]
         self._note_committed(self.wanted, self.states)
 
     @property
     def states(self) -> Array:
         """Of the first run, as `game/rule.py` codes them. The states of a general game go by their sides."""
-        states: Array = self._runs[0][0]
+        states = self._runs[0].states
         return AS_IN_THE_PAPER[states] if self._builder.general else states
 
     def _play(self, events: Events, summing: Summing) -> Floats:
-        readings = np.zeros((events.observations, 2, self.lanes))
+        readings = np.zeros((events.observations, self.readings, self.lanes))
         count_classes = self.count_classes if summing == Summing.CLASSES else NOTHING
         is_summing = summing in (Summing.NAME_COUNTS, Summing.LEAD)
         progress = self.step, self._last_event, self.stops_at_boundary, is_summing, count_classes
         for lane in np.flatnonzero(self.wanted).tolist():
-            _play(*self._runs[lane], lane, self.passage, events, *progress, readings)  # type: ignore[call-arg]
+            _play(*self._runs[lane], lane, self.passage, events, *progress, readings)
         return readings
 
     def name_counts(self) -> Integers:
         if len(self._runs) == 1:
-            return np.array([[np.count_nonzero(self._runs[0][0] & name)] for name in (A, B)])
-        return np.asarray(np.count_nonzero(np.array([run[0] for run in self._runs]) & _NAMES, axis=2))
+            return np.array([[np.count_nonzero(self._runs[0].states & name)] for name in (A, B)])
+        return np.asarray(np.count_nonzero(np.array([run.states for run in self._runs]) & _NAMES, axis=2))
 
     def class_sums(self, partition: Partition) -> ClassSums:
         sums = np.zeros((len(partition.sizes), 2))
-        add = bind(_add_class, self._runs[0][0], partition.in_order, partition.starts, sums)
+        add = bind(_add_class, self._runs[0].states, partition.in_order, partition.starts, sums)
         return ClassSums(add, lambda lanes: sums[..., None][..., lanes])
 
     def state_sums(self) -> ClassSums:
         assert self._builder.general
-        return self._builder.general.state_sums(self._runs[0][0])
+        return self._builder.general.state_sums(self._runs[0].states)
 
     def is_lost_for_a(self, lanes: Flags, messages_remain: Flags) -> Flags:
         lost = super().is_lost_for_a(lanes, messages_remain)
         if general := self._builder.general:
             for lane in np.flatnonzero(lost).tolist():
-                lost[lane] = general.stays_with_b(self._runs[lane][0], messages_remain[lane])
+                lost[lane] = general.stays_with_b(self._runs[lane].states, messages_remain[lane])
         return lost
 
     def work_per_call(self) -> tuple[float, int]:
@@ -186,6 +201,7 @@ def _play(
         elif events.kinds[event] == OBSERVE:
             now_a, now_b = (sums[0], sums[1]) if summing else _count(states)
             readings[observations, 0, lane], readings[observations, 1, lane] = now_a, now_b
+            table.add_readings(readings[observations, :, lane])
             observations += 1
         elif events.kinds[event]:
             media.send(states, table, events.kinds[event])

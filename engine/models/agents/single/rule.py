@@ -35,6 +35,9 @@ class PaperTable(NamedTuple):
     def case_of(self, drawn: Array, slot: int) -> np.uint64:
         return np.uint64(drawn[COIN, slot])
 
+    def add_readings(self, readings: Array) -> None:
+        """Called at an observation, for a game that has more to read than the two counts."""
+
     def play_slots(self, states: Array, drawn: Array, codes: Array, first: int, last: int) -> None:
         """Play a stretch of slots, and log their codes."""
         new_speaker, new_listener = self.outcomes[SPEAKER], self.outcomes[LISTENER]
@@ -94,9 +97,13 @@ def _varied_cases(reaction: Reaction) -> tuple[Array, Array]:
     return _tabulate(cases + [_hearing(name, *effects) for name in (A, B) for effects in below])
 
 
-def varied_table(cell: Cells) -> tuple[VariedTable, Integers]:
-    """The table with the steady fields off, and the limits that they have when on: (field, 2)."""
+def varied_limits(cell: Cells) -> tuple[Integers, Integers]:
+    """A table's limits with the steady fields off, and the limits that these have when on: (field, 2)."""
     limits = np.zeros((COINS, 2), np.int64)
     limits[:HEARS_A, 0] = as_limits(cell["agreement"])
-    when_on = as_limits(hearings(cell)[1]).reshape(2, 2)
+    return limits, as_limits(hearings(cell)[1]).reshape(2, 2)
+
+
+def varied_table(cell: Cells) -> tuple[VariedTable, Integers]:
+    limits, when_on = varied_limits(cell)
     return VariedTable(*_varied_cases(UPDATES[cell.setup["update"]]), limits), when_on

@@ -60,6 +60,9 @@ class GeneralTable(NamedTuple):
     stream: Array
     block: Array
 
+    def add_readings(self, readings: Array) -> None:
+        """There are none."""
+
     def play_slots(self, states: Array, drawn: Array, codes: Array, first: int, last: int) -> None:
         if first == 0:
             _draw_block(self, drawn, len(states))
