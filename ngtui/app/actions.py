@@ -110,7 +110,7 @@ class Actions:
 
     def overlays(self) -> str | None:
         self._scan.toggle_overlays()
-        return NO_THEORY if self._session.point.game else None
+        return None if self._session.point.is_binary_game else NO_THEORY
 
     def help(self) -> None:
         from ngtui.app.help import help_text

@@ -13,6 +13,11 @@ from ngtui.drawing.game_page import GamePage
 from ngtui.drawing.style import TerminalStyle
 
 _MOST_ROWS = 150
+_MANY_NAMES = (
+    "With many names, a speaker says one of the names that it holds, and invents one if it has none. "
+    "If the listener holds that name too, both drop all others. If not, the listener adds it. "
+    "With only A and B, that is the rule below."
+)
 
 
 class GameDialog(TextDialog):
@@ -28,6 +33,7 @@ class GameDialog(TextDialog):
         game = point.game or bundled(NAMING)
         values = {name: value_text(name, point.value_of(name), point) for name in game.parameters}
         text = page.of(game, shown(point["game"]), values)
+        remarks = [_MANY_NAMES] * point.has_many_names
         if point["update"] != "both":
-            text = Text(f"This is the rule for update=both, and not for update={point['update']}.\n\n", "bold") + text
-        self.query_one(Static).update(text)
+            remarks.append(f"This is the rule for update=both, and not for update={point['update']}.")
+        self.query_one(Static).update(Text.assemble(*((f"{remark}\n\n", "bold") for remark in remarks), text))

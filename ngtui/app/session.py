@@ -183,7 +183,7 @@ class Session:
         """Step a parameter up or down. On a range this moves the cursor; in a list it changes the current number."""
         parameter, axis = self.experiment.parameters[name], self.experiment.axes.get(name)
         direction = 1 if steps > 0 else -1
-        if isinstance(axis, Range) or (axis and not parameter.numeric):
+        if isinstance(axis, Range) or (axis and not axis.numeric):
             self.move(name, direction)
         elif isinstance(axis, Listed):
             index, values = self.state.cursor[name], list(axis.values)
@@ -196,8 +196,12 @@ class Session:
         else:
             raise InputError(f"{name} has no steps. Press Enter and type a value.")
 
-    def _stepped(self, name: str, steps: float) -> float:
+    def _stepped(self, name: str, steps: float) -> float | str:
         parameter, value = self.point.parameters[name], self.point.value_of(name)
+        if value in parameter.choices:  # the values make a ring, so that `unlimited` is one step down from 2
+            return parameter.low if steps > 0 else parameter.span[1]
+        if parameter.choices and value == parameter.low and steps < 0:
+            return parameter.choices[0]
         if not isinstance(value, int | float):
             return float(_FIRST_VALUES.get(name, parameter.default or parameter.step))
         step = parameter.step * steps

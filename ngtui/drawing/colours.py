@@ -55,6 +55,9 @@ _ROLES = {
 }
 _FAMILY = ("a", "b", "2", "3", "4", "5")
 _MAP_LINES = 4
+_NAMES = (78, 175, 227, 99, 160, 44, 28, 224, 126, 142, 183, 30, 157, 201, 210, 153)
+"""Entries of xterm's palette for the roles name0, name1 and so on. None is close to the colours of A, B and AB."""
+_NAMES_IN_16 = ("green", "magenta", "cyan", "red", "bright_green", "bright_magenta", "bright_cyan", "bright_red")
 
 _VIRIDIS: tuple[str, ...] = ("440154", "48186a", "472d7b", "424086", "3b528b", "33638d", "2c728e", "26828e", "21918c")
 _VIRIDIS += ("1fa088", "28ae80", "3fbc73", "5ec962", "84d44b", "addc30", "d8e219", "fde725")
@@ -99,6 +102,10 @@ def for_rich(shade: RGB) -> RGB:
 
 
 def _shades(role: str) -> _Shades:
+    if role.startswith("name"):
+        entry, named = _NAMES[int(role[4:])], _NAMES_IN_16[int(role[4:]) % len(_NAMES_IN_16)]
+        code = bytes(_entry(entry)).hex()
+        return _Shades((code, code), (entry, entry), (named, named))
     if role.startswith("line"):
         role = f"line{int(role[4:]) % _MAP_LINES}"
     return _ROLES[_FAMILY[int(role) % len(_FAMILY)] if role.isdigit() else role]

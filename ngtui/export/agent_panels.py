@@ -17,21 +17,22 @@ from matplotlib.transforms import Bbox
 
 from engine.basics.arrays import Floats
 from engine.basics.text import shortened
-from engine.game.rule import AB, COMMITTED, A
-from ngtui.drawing.agents.states import ROLES
+from engine.game.rule import COMMITTED, A
+from ngtui.drawing.agents.states import role_of
 from ngtui.drawing.colours import for_matplotlib
 from ngtui.live.class_counts import IN_A_BAND
 from ngtui.live.diagram import Diagram
+from ngtui.live.name_colours import COLOURS, FIRST_COLOUR
 from ngtui.live.snapshot import AgentSnapshot
 
 Update = Callable[[AgentSnapshot], Sequence[Artist]]
 
 _MOST_BANDS, _MOST_NAMES, _LONGEST_NAME = 13, 80, 20
-FILLS: Floats = np.array(
-    [for_matplotlib(f"{ROLES[state & AB]}_fill" if state & AB else "paper") for state in range(2 * COMMITTED)]
-)
-"""The colour of each state."""
-_SHADES = FILLS * np.where(np.arange(len(FILLS)) & COMMITTED, 0.55, 1)[:, None]
+_CODES = np.arange(FIRST_COLOUR + COLOURS)
+FILLS: Floats = np.array([for_matplotlib(role_of(code, for_area=True)) for code in _CODES.tolist()])
+"""The colour of each state, and of each code of `name_colours`."""
+_IS_COMMITTED = (_CODES > COMMITTED) & (_CODES < FIRST_COLOUR)
+_SHADES = FILLS * np.where(_IS_COMMITTED, 0.55, 1)[:, None]
 """Where the committed cannot have a shape of their own, they are darker."""
 _BESIDE = ((0, 1, "center", "bottom"), (1, 0, "left", "center"), (-1, 0, "right", "center"), (0, -1, "center", "top"))
 """Where a name may stand: steps across and up, and how it is aligned there."""
@@ -64,7 +65,7 @@ def _lattice(axes: Axes, first: AgentSnapshot) -> Update:
 
 def _graph(axes: Axes, first: AgentSnapshot) -> Update:
     assert first.diagram and first.states is not None
-    diagram, committed = first.diagram, first.states & COMMITTED > 0
+    diagram, committed = first.diagram, _IS_COMMITTED[first.states]
     places, links = diagram.places, diagram.links
     axes.set(xlim=(-0.08, 1.08), ylim=(1.06, -0.08))
     axes.set_axis_off()

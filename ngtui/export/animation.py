@@ -1,4 +1,4 @@
-"""A run as a GIF: the agents beside the densities, on which a mark moves with the time."""
+"""A run as a GIF: the agents beside the densities or the counts of words, on which a mark moves with the time."""
 
 import json
 import textwrap
@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from PIL import Image
 
 from engine import __version__
@@ -18,13 +19,16 @@ from engine.basics.arrays import Floats
 from engine.basics.control import Control
 from engine.basics.text import printable
 from engine.game.rule import AB, A, B
+from engine.measures.quantities import WORD_COUNTS
 from engine.scan.recorded import recorded_parameters
+from ngtui.drawing.agents.states import OTHER_NAME
 from ngtui.drawing.colours import for_matplotlib
 from ngtui.export.agent_panels import FILLS, committed_keys, draw_agent_panel
 from ngtui.export.picture import ignoring_missing_glyphs
 from ngtui.export.scene import Scene
 from ngtui.live.snapshot import AgentSnapshot
 from ngtui.live.trace import Trace
+from ngtui.wording.many_names import lacks_a
 
 FRAMES = 101
 _MILLISECONDS, _LAST_MILLISECONDS = 100, 2000
@@ -65,7 +69,11 @@ def _frames(
     left = page.add_axes((0.01, 0.06, 0.53, 0.85) if one_by_one else (0.2, 0.17, 0.32, 0.68))
     right = page.add_axes((0.61, 0.17, 0.37, 0.68))
     update = draw_agent_panel(left, snapshots[0], scene.as_bands)
-    _draw_densities(right, trace, times, committed_keys(snapshots[0], scene.as_bands))
+    keys = _draw_words(right, trace, bool(one_by_one)) if trace.point.has_many_names else _draw_densities(right, trace)
+    right.set(xlim=times[[0, -1]], xlabel="t in sweeps")
+    right.grid(alpha=0.2)
+    keys += committed_keys(snapshots[0], scene.as_bands)
+    page.legend(handles=keys, loc="lower right", ncols=6, frameon=False, fontsize="small")
     mark = right.axvline(times[0], color="black", linewidth=1)
     clock = right.text(0, 1.02, "", transform=right.transAxes, family="monospace", size="small")
     for artist in (*update(snapshots[0]), mark, clock):
@@ -77,23 +85,39 @@ def _frames(
         announce(f"drawing {index / len(times):.0%}")
         canvas.restore_region(background)  # type: ignore[no-untyped-call]
         mark.set_xdata([time, time])
-        n_a, n_ab, n_b = snapshot.everyone.densities
-        clock.set_text(f"A {n_a:4.0%}  AB {n_ab:4.0%}  B {n_b:4.0%}   t = {time:.{decimals}f}")
+        clock.set_text(f"{_counts(trace, time, snapshot)}   t = {time:.{decimals}f}")
         for artist in (*update(snapshot), mark, clock):
             page.draw_artist(artist)
         yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")  # type: ignore[no-untyped-call]
 
 
-def _draw_densities(axes: Axes, trace: Trace, times: Floats, more_keys: list[Artist]) -> None:
-    recording, keys = trace.recording, []
+def _counts(trace: Trace, time: float, snapshot: AgentSnapshot) -> str:
+    n_a, n_ab, n_b = snapshot.everyone.densities
+    if not snapshot.has_many_names:
+        return f"A {n_a:4.0%}  AB {n_ab:4.0%}  B {n_b:4.0%}"
+    return f"{np.interp(time, trace.recording.times, trace.recording.word_counts[1]):6,.0f} distinct words"
+
+
+def _draw_words(axes: Axes, trace: Trace, by_name: bool) -> list[Artist]:
+    """Returns the keys of the legend: those of the curves, and those of the agents' colours."""
+    recording, keys = trace.recording, list[Artist]()
+    for quantity, counts, style in zip(WORD_COUNTS, recording.word_counts, ("-", "--"), strict=False):
+        keys += axes.semilogy(recording.times, counts, style, color="black", linewidth=1.2, label=quantity.label)
+    labels = {} if lacks_a(trace.point) else {A: "A"}
+    labels |= {AB: "several names"} if by_name else {AB: "undecided", B: OTHER_NAME}
+    return keys + [Patch(color=FILLS[state], label=label) for state, label in labels.items()]
+
+
+def _draw_densities(axes: Axes, trace: Trace) -> list[Artist]:
+    """Returns the keys of the legend."""
+    recording, keys = trace.recording, list[Artist]()
     for row, name, role, state in _CURVES:
         ink = for_matplotlib(role)
         axes.plot(recording.times, recording.densities[row], color=ink, linewidth=1.2)
         keys.append(Line2D([], [], color=ink, marker="o", markerfacecolor=FILLS[state], markersize=8, label=name))
-    axes.set(xlim=times[[0, -1]], ylim=(-0.02, 1.02), xlabel="t in sweeps", ylabel="share")
+    axes.set(ylim=(-0.02, 1.02), ylabel="share")
     axes.set_title(str(trace.verdict()), size="medium", loc="left", pad=20)
-    axes.grid(alpha=0.2)
-    axes.figure.legend(handles=[*keys, *more_keys], loc="lower right", ncols=5, frameon=False, fontsize="small")
+    return keys
 
 
 def _with_one_palette(frames: list[Image.Image]) -> list[Image.Image]:

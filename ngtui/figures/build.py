@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from engine.measures.quantities import WORD_COUNTS
 from engine.measures.states import DENSITY, density_of, state_names
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import NO_THEORY, PART, Cursor, Layout, first_cursor, point_at
@@ -15,15 +16,16 @@ from ngtui.figures.view.compare import with_comparisons
 from ngtui.figures.view.fits import NOTHING_TO_FIT, with_fits
 from ngtui.presets.preset import Preset
 from ngtui.presets.view_formulas import is_formula
+from ngtui.wording.many_names import lacks_a
 
 _MOST_PANELS = 12
 
 
 def finished(figure: Figure, page: Page, reductions: Reductions) -> Figure:
     """The page's figure with what its view adds and changes. The y axis that the view describes is the first one."""
-    layout, view = page.layout, page.preset.view
+    layout, view, experiment = page.layout, page.preset.view, page.snapshot.experiment
     remarks = (*reductions.remarks[""], *reductions.remarks.get(page.name, ()))
-    if page.snapshot.experiment.general_games and "theory" in (view.overlays or ()):
+    if (experiment.general_games or experiment.has_many_names) and "theory" in (view.overlays or ()):
         remarks += (NO_THEORY,)
     if isinstance(figure, Sheet):
         return replace(figure, remarks=remarks + (NOTHING_TO_FIT,) * view.fit)
@@ -43,7 +45,9 @@ def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor:
     layout, reductions = Layout.of(experiment, view), Reductions(snapshot, view)
     page = Page(preset, reductions.plain, cursor or first_cursor(experiment, view), layout.quantities[0])
     of_states = list(map(density_of, state_names(experiment))) if not view.show or DENSITY.name in view.show else []
-    names = [name for name in layout.quantities if name in (*view.show, *of_states)][:most] or [page.name]
+    of_words = [each.name for each in WORD_COUNTS if each.name in layout.quantities and not view.show]
+    usual = (*of_states, *[page.name] * bool(of_words and not lacks_a(experiment)), *of_words)
+    names = [name for name in layout.quantities if name in (*view.show, *usual)][:most] or [page.name]
     forms = [form for name, form in layout.views if name == page.name and form != "means"]
     if forms and experiment.at(point_at(experiment, page.cursor))["runs"] > 1:
         forms = forms[:1]  # means of several runs have no survival curve

@@ -7,7 +7,6 @@ from itertools import product
 from typing import Literal
 
 from engine.experiment import Experiment
-from engine.experiment.parameters import is_numeric
 from engine.experiment.values import Axis, Listed
 from engine.measures import measure_of
 from engine.measures.base import TIME, replicas_kept
@@ -22,7 +21,7 @@ PART = "part"
 Form = Literal["means", "histogram", "survival"]
 """How a quantity is shown. The last two are for the replicas of the cell under the cursor."""
 
-NO_THEORY = "the paper's theory holds only for the naming game, so it is not drawn for other games."
+NO_THEORY = "the paper's theory holds only for the naming game with two names, so it is not drawn for other games."
 
 _MOST_LINES = 12
 _SHORT_LIST = 6
@@ -74,7 +73,7 @@ _Sides = tuple[str | None, str | None, list[str]]
 
 
 def _longest_first(axes: Mapping[str, Axis], names: Iterable[str]) -> list[str]:
-    return sorted(names, key=lambda name: (not is_numeric(name), -len(axes[name])))
+    return sorted(names, key=lambda name: (not axes[name].numeric, -len(axes[name])))
 
 
 def _family(axes: Mapping[str, Axis], lines: list[str], spare: list[str]) -> list[str]:
@@ -94,10 +93,10 @@ def _against_axes(axes: Mapping[str, Axis], view: View, in_time: bool) -> _Sides
         # A short list of values, or an axis of names, is clearer as a family of curves than as a map.
         last = axes[chosen[-1]] if chosen else None
         is_short = isinstance(last, Listed) and len(last) <= _SHORT_LIST and chosen[-1] not in requested
-        if is_short or (chosen and not is_numeric(chosen[-1])):
+        if is_short or (chosen and not axes[chosen[-1]].numeric):
             chosen.pop()
             spare = [name for name in free if name not in chosen] if view.lines is None else []
-            lines = _family(axes, lines, sorted(spare, key=lambda name: not is_numeric(name)))
+            lines = _family(axes, lines, sorted(spare, key=lambda name: not axes[name].numeric))
     if not requested:
         chosen.sort(key=list(axes).index)
     elif view.x not in requested and len(chosen) == 2:
@@ -121,7 +120,7 @@ def _quantities(experiment: Experiment, view: View, formulas: ViewFormulas, is_m
     wished = [name for name in view.show if name in drawable or name in formulas.shown]
     densities = list(map(density_of, state_names(experiment))) if is_map else [DENSITY.name]
     wished = [each for name in wished for each in (densities if name == DENSITY.name else [name])]
-    usual = (measure.shown_on_maps if is_map else measure.shown_on_curves) or measure.always_stored
+    usual = (measure.shown_on_maps if is_map else measure.shown_on_curves) or measure.stored(experiment)
     if is_by_state(experiment) and not formulas.removed_axes:
         usual = (*densities, *usual)
     return tuple(dict.fromkeys([*wished, *usual * (not formulas.removed_axes)]))
@@ -148,7 +147,7 @@ def _views(experiment: Experiment, names: tuple[str, ...], has_axis: bool) -> tu
 def nearest(experiment: Experiment, name: str, value: object) -> int:
     """The position on an axis that is closest to a value."""
     values = experiment.axes[name].values
-    if isinstance(value, int | float) and is_numeric(name):
+    if isinstance(value, int | float) and experiment.axes[name].numeric:
         return min(range(len(values)), key=lambda index: abs(values[index] - value))
     return values.index(value) if value in values else 0
 

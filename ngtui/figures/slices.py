@@ -137,7 +137,7 @@ def _is_nearer_to_geometric(values: Floats) -> bool:
 
 def _positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Scale, Floats]:
     values, axis = snapshot.axes[name], snapshot.experiment.axes.get(name)
-    numeric = snapshot.experiment.parameters[name].numeric if axis else values.dtype.kind in "if"
+    numeric = axis.numeric if axis else values.dtype.kind in "if"
     if numeric and len(values) > 1:
         log = axis.log if isinstance(axis, Range) else _is_nearer_to_geometric(values)
         whole = values.dtype.kind == "i"

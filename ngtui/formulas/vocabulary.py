@@ -65,7 +65,7 @@ class Vocabulary:
 
     def lists_words(self, axis: str) -> bool:
         if axis in self.experiment.axes:
-            return self.experiment.parameters[axis].kind not in ("number", "integer", "flag")
+            return not self.experiment.axes[axis].numeric and self.experiment.parameters[axis].kind != "flag"
         return axis in ("group", "node", STATE)
 
     def follows(self, name: str) -> tuple[str, float, float] | None:
@@ -91,7 +91,9 @@ class Vocabulary:
 
     @property
     def offer(self) -> str:
-        values = [each.name for each in measure_of(self.experiment).quantities if not each.optional]
+        measure = measure_of(self.experiment)
+        stored = measure.stored(self.experiment)
+        values = [each.name for each in measure.quantities if each.formula or each.name in stored]
         return f"It has {', '.join(values)}" + f"; its axes are {', '.join(self.axes)}" * bool(self.axes) + "."
 
     def unknown(self, word: str) -> str:

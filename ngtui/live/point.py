@@ -25,4 +25,4 @@ def playable(point: Experiment, critical: float | None) -> Experiment:
 
 
 def _usual_value(point: Experiment, name: str) -> Value:
-    return Experiment({"fields": point["fields"], "game": point["game"]}, {}, point.games).value_of(name)
+    return Experiment({each: point[each] for each in ("fields", "game", "names")}, {}, point.games).value_of(name)

@@ -13,6 +13,7 @@ from engine.game.start import head_counts
 from engine.networks.graph import Graph
 from ngtui.live.class_counts import Band, ClassCounter, count_states
 from ngtui.live.diagram import MOST_NODES, Diagram, diagram_of
+from ngtui.live.name_colours import NameColours
 
 _LONGEST_SIDE = 400
 """Of a larger lattice, only every so many rows and columns are kept."""
@@ -31,6 +32,8 @@ class AgentSnapshot:
     """The states of the diagram's nodes."""
     lattice: Array | None = None
     """States, row by row."""
+    has_many_names: bool = False
+    """Then `states` and `lattice` hold the codes of `name_colours` too."""
 
     def bands(self, most: int) -> list[Band]:
         """A band for each class, and a last one for everyone if there is room."""
@@ -48,6 +51,7 @@ class SnapshotTaker:
         self._size, self._is_lattice = graph.nodes if graph else None, False
         self._counter: ClassCounter | None = None
         self._diagram: Diagram | None = None
+        self._colours = NameColours()
         self._committed = np.array([cells["committed_a"][0], cells["committed_b"][0]])
         if graph is None:
             return
@@ -58,16 +62,20 @@ class SnapshotTaker:
         if graph.nodes <= MOST_NODES and not graph.is_complete and not self._is_lattice:
             self._diagram = diagram_of(graph, cells.setup["network"] not in GENERATED_NETWORKS, control)
 
-    def take(self, states: Array | None, densities: Floats) -> AgentSnapshot:
+    def take(self, states: Array | None, densities: Floats, names: Array | None = None) -> AgentSnapshot:
         """`densities` are n_A, n_B and n_AB. `states` is None for a model that does not follow single agents."""
         if states is None:
             (n_a, n_b, n_ab), (for_a, for_b) = densities, self._committed
             shares = np.array([for_a, n_a - for_a, n_ab, n_b - for_b, for_b]).clip(0)
             return AgentSnapshot(Band("everyone", self._size, shares))
         counts = self._counter.count(states) if self._counter else count_states(states)
-        snapshot = AgentSnapshot(Band("everyone", len(states), counts.sum(axis=0) / len(states)))
+        snapshot = AgentSnapshot(
+            Band("everyone", len(states), counts.sum(axis=0) / len(states)), has_many_names=names is not None
+        )
         if self._counter and self._counter.size > 1:
             snapshot = replace(snapshot, counter=self._counter, counts=counts)
+        if names is not None and (self._is_lattice or self._diagram):
+            states = self._colours.codes(states, names)
         if self._is_lattice:
             side = math.isqrt(len(states))
             stride = 1 + side // _LONGEST_SIDE

@@ -14,6 +14,7 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.measures import measure_of
 from engine.measures.equilibrium import FIRST_TRANSIENT
+from engine.measures.quantities import WORD_COUNTS
 from engine.models import model_of
 from engine.models.verdicts import Verdict
 from engine.networks.catalogue import Networks
@@ -38,6 +39,8 @@ class Recording:
     densities: Floats
     """n_A, n_B and n_AB by time."""
     messages: tuple[Floats, Floats]
+    word_counts: Floats
+    """WORD_COUNTS by time. With two names it has no rows."""
 
 
 class Trace:
@@ -62,7 +65,9 @@ class Trace:
         self._period = self._visible_period()
         periods = min(self.length / (self._period or math.inf), _MOST_JUMPS)
         self._spacing = self.length / max(_SAMPLES, _SAMPLES_PER_PERIOD * periods)
-        self.recording = Recording(np.empty(0), np.empty((3, 0)), (np.empty(0), np.empty(0)))
+        self._counted = [each.name for each in WORD_COUNTS if point.has_many_names]
+        nothing = np.empty(0)
+        self.recording = Recording(nothing, np.empty((3, 0)), (nothing, nothing), np.empty((len(self._counted), 0)))
 
     def _natural_length(self) -> float:
         """A round length that shows some periods, and the victory or the campaign's end if that is not too far."""
@@ -83,7 +88,8 @@ class Trace:
         victory = self._model.overtaken_at if self._model.overtaken_at > 0 else None
         earliest = float(self.recording.times[0])
         pulsing = tuple((self._strengths > 0).tolist())
-        return Timeline(self.length, earliest, self.now, self._period, len(self.point.sides), victory, pulsing=pulsing)
+        period = None if self._counted else self._period  # the rise and fall of the words is shown whole
+        return Timeline(self.length, earliest, self.now, period, len(self.point.sides), victory, pulsing=pulsing)
 
     def _messages(self, field: int, until: float) -> Floats:
         timetable = self._model.timetable
@@ -102,18 +108,20 @@ class Trace:
         if not len(times):
             return
         values, old = self._model.densities(times), self.recording
-        new = np.concatenate([values[name] for name in ("n_a", "n_b", "n_ab")])
+        new = np.concatenate([values[name] for name in ("n_a", "n_b", "n_ab", *self._counted)])
         kept = old.times >= forget_before - spacing
         a, b = (np.append(sent[sent >= forget_before], more) for sent, more in zip(old.messages, messages, strict=True))
-        self.recording = Recording(np.append(old.times[kept], times), np.hstack([old.densities[:, kept], new]), (a, b))
+        rows = np.hstack([np.vstack([old.densities[:, kept], old.word_counts[:, kept]]), new])
+        self.recording = Recording(np.append(old.times[kept], times), rows[:3], (a, b), rows[3:])
         self.now = float(times[-1])
 
     def verdict(self) -> Verdict:
         played = self.recording.times, *self.recording.densities[:2]
-        verdict = wording_of(self.point).of_live_run(*played) or self._model.verdict(*played)
+        of_measure = None if self._counted else wording_of(self.point).of_live_run(*played)  # it knows two names only
+        verdict = of_measure or self._model.verdict(*played)
         return replace(verdict, of_one_run=self.point.has_agents)
 
     def snapshot(self) -> AgentSnapshot:
         """The agents now. The first call may take a second, to lay out their network."""
         self._snapshots = self._snapshots or SnapshotTaker(self.cells, self._model.graph, self._control)
-        return self._snapshots.take(self._model.states(), self.recording.densities[:, -1])
+        return self._snapshots.take(self._model.states(), self.recording.densities[:, -1], self._model.names())

@@ -16,8 +16,20 @@ NETWORK_NAMES = {
     "karate": "karate club",
 }
 _MOST_LISTED = 9
-STARTS: dict[object, str] = {(0, 1): "all B", (1, 0): "all A", (0, 0): "all undecided", (0.5, 0.5): "half A, half B"}
+_STARTS: dict[object, str] = {(0, 1): "all B", (1, 0): "all A", (0, 0): "all undecided", (0.5, 0.5): "half A, half B"}
 """The usual values of n_a0 and n_b0, in words."""
+
+
+def usual_start(setup: Experiment) -> str | None:
+    """With many names, whoever starts neither in A nor in B has no name at all."""
+    shares = setup.value_of("n_a0"), setup.value_of("n_b0")
+    return "empty inventories" if setup.has_many_names and shares == (0, 0) else _STARTS.get(shares)
+
+
+def names_in(experiment: Experiment) -> str:
+    """How many names there are, if more than two."""
+    first, *others = experiment.values_of("names")
+    return f"{'many' if others else first} names" * experiment.has_many_names
 
 
 def setup(experiment: Experiment) -> str:
@@ -27,7 +39,7 @@ def setup(experiment: Experiment) -> str:
     sizes = {variant["n"] if _is_generated(variant) else None for variant in experiment.variants}
     if known := sorted(size for size in sizes if size and None not in sizes):
         text += f", N = {shown(known[0])}" + f" to {shown(known[-1])}" * (len(known) > 1)
-    labels = experiment.game_labels
+    labels, text = experiment.game_labels, ", ".join(filter(None, [text, names_in(experiment)]))
     return text + (f", {shown(labels[0])}" if len(labels) == 1 else f", {len(labels)} games") * bool(experiment.games)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from engine.basics.text import counted
 from engine.basics.words import agreeing, number
-from engine.experiment.parameters import is_numeric
 from engine.measures.base import TIME
 from engine.measures.quantities import REPLICAS
 from engine.measures.states import STATE
@@ -44,7 +43,8 @@ def _findings(preset: Preset, snapshot: Snapshot) -> list[str]:
     experiment = snapshot.experiment
     view = replace(preset.view, show=())  # the sentences are about the measure, whatever is drawn
     layout = Layout.of(experiment, view)
-    few_names = experiment.size <= _MOST_CELLS_LISTED and not (layout.x in experiment.axes and is_numeric(layout.x))
+    is_over_numbers = layout.x in experiment.axes and experiment.axes[layout.x].numeric
+    few_names = experiment.size <= _MOST_CELLS_LISTED and not is_over_numbers
     if not few_names and advice(snapshot, layout, first_cursor(experiment, view)):
         return _for_each(snapshot, (*layout.lines, *layout.pages), lambda cursor: advice(snapshot, layout, cursor))
     if experiment.size <= _MOST_CELLS_LISTED:

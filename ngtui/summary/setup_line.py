@@ -13,12 +13,14 @@ from engine.experiment.layers import is_effectiveness
 from engine.experiment.parameters import PARAMETERS, label, network_kind, slots_of, table_kind
 from engine.experiment.values import Axis, Tie, spell
 from engine.measures import measure_of
+from engine.measures.consensus import Consensus
 from engine.models import model_of
 from engine.models.base import AGENTS_PLAYED
 from engine.networks.size import agents_of, agents_played, has_known_size
 from engine.scan.recorded import noise_used
 from engine.scan.result import Snapshot
-from ngtui.presets.outline import STARTS
+from ngtui.presets.outline import usual_start
+from ngtui.wording.many_names import lacks_a
 
 _NETWORKS = {
     "complete": "the complete graph",
@@ -48,7 +50,9 @@ def setup_line(snapshot: Snapshot) -> str:
     experiment = snapshot.experiment
     setups = list(experiment.by_case.values()) or [experiment]
     own = [name for name in experiment.parameters if name not in PARAMETERS]
-    rule = ", ".join([*_games(experiment), *_stated(setups, [*own, *_unusual(setups, _RULE)])])
+    rule = ", ".join(
+        [*_games(experiment), *_names(experiment, setups), *_stated(setups, [*own, *_unusual(setups, _RULE)])]
+    )
     models = ", and ".join(filter(None, [_equations(experiment), _agents(snapshot, setups)]))
     return "; ".join(filter(None, [models, rule, _media(setups), _start(setups), _sampling(experiment, setups)]))
 
@@ -56,6 +60,13 @@ def setup_line(snapshot: Snapshot) -> str:
 def _games(experiment: Experiment) -> list[str]:
     names = list(map(shown, experiment.game_labels))
     return [f"game = {joined(names)}" if len(names) <= _MOST_GAMES else f"{len(names)} games"] * bool(experiment.games)
+
+
+def _names(experiment: Experiment, setups: Setups) -> list[str]:
+    if not experiment.has_many_names:
+        return []
+    speaks_of_n_b = experiment["measure"] != Consensus.name and not lacks_a(experiment)
+    return [_stated(setups, ["names"])[0] + " (n_B counts any single name but A)" * speaks_of_n_b]
 
 
 def _span(values: Iterable[Any]) -> str:
@@ -143,7 +154,9 @@ def _start(setups: Setups) -> str:
     starts = (
         _start_of(setup.at(point))
         for setup in setups
-        for point in setup.points(name for name in ("method", "fields", "game", "start", "nodes") if name in setup.axes)
+        for point in setup.points(
+            name for name in ("method", "fields", "game", "names", "start", "nodes") if name in setup.axes
+        )
     )
     return ", ".join([joined(starts), *_stated(setups, _unusual(setups, _COMMITTED))])
 
@@ -154,7 +167,7 @@ def _start_of(setup: Experiment) -> str:
         return "no fixed start"
     if not model_of(setup).has_time:  # with one field, the approximation follows the branch that starts from all B
         return "no fixed start" if setup["fields"] == 2 else "from all B"
-    usual = STARTS.get((setup.value_of("n_a0"), setup.value_of("n_b0")))
+    usual = usual_start(setup)
     if setup.has_agents and setup["start"] == "groups":
         usual = "groups on alternate sides"
     words = f"from {usual}" if usual else "start: " + ", ".join(_stated([setup], ("n_a0", "n_b0")))

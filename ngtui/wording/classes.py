@@ -17,7 +17,6 @@ from ngtui.wording.lead import POOLED_ERROR, Lead
 _MOST_NAMED = 4
 _EXAMPLES = 3
 _LONGEST_NAME = 30
-_SIDES = {1: "A", -1: "B", 0: "neither clearly"}
 
 
 def name_of(label: object) -> str:
@@ -27,10 +26,6 @@ def name_of(label: object) -> str:
 def class_name(by: str, label: object) -> str:
     """As in group 1, degree 4 or node Ann."""
     return "no group" if (by, label) == ("group", UNGROUPED) else f"{by} {name_of(label)}"
-
-
-def _leads(side: int, with_verb: bool) -> str:
-    return _SIDES[side] + " leads" * with_verb
 
 
 def _within(by: str) -> str:
@@ -66,6 +61,9 @@ class ClassDensities:
         lead, error = (pooled(each[places], self.sizes[places]) for each in (self.n_a - self.n_b, self.error))
         return int(leading_side(lead, error, self.overall.replicas))
 
+    def _leads(self, side: int, with_verb: bool) -> str:
+        return {1: "A", -1: self.overall.rival, 0: "neither clearly"}[side] + " leads" * with_verb
+
     def verdict(self) -> str:
         if not len(self.labels):
             return "there is no result yet"
@@ -89,7 +87,8 @@ class ClassDensities:
         if len(self.labels) > _MOST_NAMED and self.by != "degree":
             return self._counted(examples=False)
         if len(sides := set(self.sides.tolist())) == 1 and len(self.labels) > 1:
-            return f"{_leads(sides.pop(), True)} {_within(self.by)} {'every' if self.sides[0] else 'any'} {self.by}"
+            which = "every" if self.sides[0] else "any"
+            return f"{self._leads(sides.pop(), True)} {_within(self.by)} {which} {self.by}"
         stretches = self._stretches() if self.by == "degree" else list(np.arange(len(self.labels))[:, None])
         return self._listed(stretches, with_shares=False)
 
@@ -117,7 +116,7 @@ class ClassDensities:
             if side == before:
                 clauses[-1] += f" {'and' if side else 'or'} {_within(self.by)} {where}{shares}"
             else:
-                clauses.append(f"{_leads(side, not clauses)} {_within(self.by)} {where}{shares}")
+                clauses.append(f"{self._leads(side, not clauses)} {_within(self.by)} {where}{shares}")
             before = side
         return ", ".join(clauses)
 
@@ -133,12 +132,12 @@ class ClassDensities:
 
     def _counted(self, examples: bool) -> str:
         clauses: list[str] = []
-        for side in _SIDES:
+        for side in (1, -1, 0):
             places = np.flatnonzero(self.sides == side)
             if not len(places) or (clauses and not side and not examples):
                 continue
             amount = f"{len(places):,}" + f" of {counted(len(self.labels), self.by)}" * (not clauses)
-            clause = f"{_leads(side, not clauses)} {_within(self.by)} {amount}"
+            clause = f"{self._leads(side, not clauses)} {_within(self.by)} {amount}"
             if examples and side:
                 clause += f" ({self._examples(places, side)})"
             clauses.append(clause)

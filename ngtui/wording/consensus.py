@@ -4,23 +4,29 @@ import numpy as np
 
 from engine.basics.arrays import Floats
 from engine.basics.words import agreeing, number, percent
-from engine.models.verdicts import Verdict
-from ngtui.wording.base import Wording
+from engine.models.verdicts import Verdict, winner
+from ngtui.wording.base import Wording, span_of
+from ngtui.wording.many_names import lacks_a, peaks
 from ngtui.wording.measurement import Measurement
 
 
 class ConsensusWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
+        return self._outcome(cell) + (f"; {peaks(cell)}" if cell.point.has_many_names else "")
+
+    def _outcome(self, cell: Measurement) -> str:
         cap, time = f"{number(cell.point['max_sweeps'])} sweeps", cell.text("t_consensus")
         if not cell["agreed"]:
             return f"no consensus within {cap}"
+        has_a = not lacks_a(cell.point)
         if cell.point.is_one_run:
-            return f"everyone holds {'A' if cell['wins_a'] else 'B'} after {time} sweeps"
+            name = winner(cell["wins_a"], cell.point.has_many_names) if has_a else "the same name"
+            return f"everyone holds {name} after {time} sweeps"
         if not cell["capped"]:
-            return f"consensus after {time} sweeps{cell.chance('wins_a', 'A winning')}"
+            return f"consensus after {time} sweeps{cell.chance('wins_a', 'A winning') * has_a}"
         return (
             f"consensus takes {cell.bounded('t_consensus')} sweeps on average: {percent(cell['capped'])} of runs were "
-            f"capped at {cap}, and the others took {time}{cell.chance('wins_a', 'A winning by the cap')}"
+            f"capped at {cap}, and the others took {time}{cell.chance('wins_a', 'A winning by the cap') * has_a}"
         )
 
     def of_value(self, cell: Measurement, name: str) -> str:
@@ -28,12 +34,17 @@ class ConsensusWording(Wording):
             return super().of_value(cell, name)
         if cell["capped"]:
             return f"{cell.bounded(name, sign=True)} sweeps, {percent(cell['capped'])} capped"
-        side, share = ("A", cell["wins_a"]) if cell["wins_a"] >= cell["wins_b"] else ("B", cell["wins_b"])
+        if lacks_a(cell.point):
+            return f"{cell.brief(name)} sweeps"
+        other = "another name" if cell.point.has_many_names else "B"
+        side, share = ("A", cell["wins_a"]) if cell["wins_a"] >= cell["wins_b"] else (other, cell["wins_b"])
         return f"{cell.brief(name)} sweeps, {side} wins" + f" {percent(share)}" * bool(share < 1)
 
     def of_scan(self, scan: Measurement, cells: str) -> str:
         capped = int((scan["capped"] > 0).sum())
         ending = f"; {agreeing(capped)} capped runs, which are counted at the cap" * bool(capped)
+        if scan.point.has_many_names and not lacks_a(scan.point):
+            ending = f", and the share of runs that agree on A {span_of(scan, 'wins_a')}{ending}"
         return super().of_scan(scan, cells) + ending
 
     def of_live_run(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:

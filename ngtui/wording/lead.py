@@ -9,9 +9,9 @@ import numpy as np
 from engine.basics.arrays import Flags, Floats, Integers
 from engine.basics.words import roughly, with_error
 from engine.measures.lead import lead_error
-from engine.measures.quantities import ON_A, ON_B, REPLICAS, RUNS
+from engine.measures.quantities import MANY_NAMES, ON_A, ON_B, REPLICAS, RUNS
 from engine.models.base import DETAIL
-from engine.models.verdicts import TIE, leading_side
+from engine.models.verdicts import OTHER_SIDE, TIE, leading_side
 
 POOLED_ERROR = f"{DETAIL}lead_err"
 """The detail that holds an upper limit of the standard error, where the lead is pooled over several classes."""
@@ -36,6 +36,7 @@ class Lead:
     on_b: Floats
     """The shares of runs that end on each side; NaN in a folder from before they were counted."""
     error_is_exact: bool = True
+    rival: str = "B"
 
     @staticmethod
     def of(values: Mapping[str, Floats], details: Mapping[str, Floats]) -> "Lead":
@@ -45,7 +46,8 @@ class Lead:
         runs = details[REPLICAS] * details[RUNS]
         # The equations have no noise, and a single replica has no error to state.
         error = np.where(np.isinf(runs) | (details[REPLICAS] == 1), 0, error)
-        return Lead(size, error, details[REPLICAS], runs, on_a, on_b, POOLED_ERROR not in details)
+        rival = OTHER_SIDE if np.any(details.get(MANY_NAMES, 0)) else "B"
+        return Lead(size, error, details[REPLICAS], runs, on_a, on_b, POOLED_ERROR not in details, rival)
 
     @cached_property
     def _side_of_mean(self) -> Integers:
@@ -78,7 +80,7 @@ class Lead:
         if self.is_split:
             return f"{self._members} end on opposite sides"
         if self.side:
-            return f"{'A' if self.side > 0 else 'B'} leads"
+            return f"{'A' if self.side > 0 else self.rival} leads"
         return "a tie" if abs(self.size) < TIE and self.error < TIE else "neither clearly leads"
 
     @property
@@ -95,7 +97,8 @@ class Lead:
             fewer = on_b if self.side > 0 else on_a
             return f"{fewer:,} of {self.runs:,.0f} {self._members} ended on the other side" * bool(on_a and on_b)
         meaning = "describes none of them" if self.on_a + self.on_b >= 1 - _RARE else "hides both outcomes"
-        return f"{self.who} ({on_a:,} of {self.runs:,.0f} on A's, {on_b:,} on B's), so their mean {meaning}"
+        other = "B's" if self.rival == "B" else "the other"
+        return f"{self.who} ({on_a:,} of {self.runs:,.0f} on A's, {on_b:,} on {other}), so their mean {meaning}"
 
     def verdict(self, values: Mapping[str, Floats], average: str = "") -> str:
         """Who leads, and the densities, as in "A leads: mean n_A = …", where `average` is "mean "."""
@@ -115,7 +118,7 @@ class Lead:
         """In how many cells of a scan each side leads. It follows "of 40 cells,"."""
         side, split = self.side, int(self.is_split.sum())
         unclear = int(((side == 0) & np.isfinite(self.size)).sum()) - split
-        words = f"A leads{where} in {int((side > 0).sum()):,} and B in {int((side < 0).sum()):,}"
+        words = f"A leads{where} in {int((side > 0).sum()):,} and {self.rival} in {int((side < 0).sum()):,}"
         words += f", neither {'clearly ' * bool((self.error >= TIE).any())}in {unclear:,}" * bool(unclear)
         return words + f"; runs end on opposite sides in {split:,}" * bool(split)
 

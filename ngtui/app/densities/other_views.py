@@ -4,12 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.basics.arrays import Array
-from engine.game.rule import AB, A, B
 from ngtui.app.densities.playback import PlaybackFrame
 from ngtui.app.densities.time_view import Pin
 from ngtui.drawing.agents.bands import draw_bands
 from ngtui.drawing.agents.diagrams import draw_diagram, has_room
+from ngtui.drawing.agents.lattice import draw_lattice
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
 from ngtui.drawing.draw import draw
@@ -20,9 +19,6 @@ from ngtui.live.snapshot import AgentSnapshot
 
 if TYPE_CHECKING:
     from engine.models.meanfield.basins import Portrait
-
-_AGENTS = {A: ("A", "a_fill", "A"), AB: ("AB", "ab_fill", "o"), B: ("B", "b_fill", ".")}
-"""For each state: its name, its colour, and the character used on a terminal that cannot paint it."""
 
 
 def _portrait_curves(portrait: "Portrait") -> list[Curve]:
@@ -53,31 +49,10 @@ def draw_agents(
 ) -> tuple[Canvas, bool]:
     """Draw the agents singly if they fit, and otherwise as bands. Also returns whether they were drawn singly."""
     if snapshot.lattice is not None and not as_bands:
-        return draw_lattice(snapshot.lattice, width, height, style), True
+        return draw_lattice(snapshot.lattice, width, height, style, snapshot.has_many_names), True
     if snapshot.diagram and snapshot.states is not None and has_room(snapshot.diagram, width, height) and not as_bands:
-        return draw_diagram(snapshot.diagram, snapshot.states, width, height, style), True
+        return draw_diagram(snapshot.diagram, snapshot.states, width, height, style, snapshot.has_many_names), True
     canvas = draw_bands(snapshot, width, height, style)
     if snapshot.diagram and not as_bands and canvas.area[3] < height:
         canvas.write(0, canvas.area[3], "The graph needs more room: try f.", colour("faint", style))
     return canvas, False
-
-
-def draw_lattice(states: Array, width: int, height: int, style: TerminalStyle) -> Canvas:
-    """One agent to each half character. A larger lattice is thinned evenly, and a smaller one enlarged."""
-    canvas, side = Canvas(width, height), len(states)
-    across = max(min(width - 8, 2 * height), 2)
-    across -= across % side if across >= side else 0
-    picked = (np.arange(across + across % 2) * side // across).clip(max=side - 1)
-    grid = (states[np.ix_(picked, picked[:across])] & AB).tolist()
-    colours = {state: colour(role, style) for state, (_, role, _) in _AGENTS.items()}
-    left = max((width - 8 - across) // 2, 0)
-    for row in range(len(grid) // 2):
-        for column, (top, bottom) in enumerate(zip(grid[2 * row], grid[2 * row + 1], strict=True)):
-            if style.paints:
-                canvas.put(left + column, row, "▀", colours[top], colours[bottom])
-            else:
-                canvas.put(left + column, row, _AGENTS[top][2], colours[top])
-    for row, (state, (name, _, sign)) in enumerate(_AGENTS.items()):
-        canvas.write(left + across + 2, row, "██" if style.paints else sign * 2, colours[state])
-        canvas.write(left + across + 5, row, name)
-    return canvas

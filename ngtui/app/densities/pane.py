@@ -1,4 +1,7 @@
-"""The pane that plays one point: its densities in time, its path in the (n_A, n_B) triangle, or its agents."""
+"""The pane that plays one point: its densities in time, its path in the (n_A, n_B) triangle, or its agents.
+
+With many names, the view "densities" shows the counts of words, and the view "shares" takes the place of the triangle.
+"""
 
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -27,6 +30,7 @@ from ngtui.live.time_window import Timeline, TimeWindow
 
 if TYPE_CHECKING:
     from ngtui.app.densities.time_view import DensityView, Pin
+    from ngtui.drawing.canvas import Canvas
 
 _MOST_PINS = 3
 _POLL_SECONDS = 0.2
@@ -133,24 +137,30 @@ class DensityPane(Vertical, can_focus=True):
 
     def _paint(self, width: int, height: int) -> PaintResult | None:
         from ngtui.app.densities.other_views import draw_agents, draw_triangle
-        from ngtui.app.densities.time_view import DensityView
 
         if (frame := self.frame) is None:
             return None
-        self._densities = self._densities or DensityView()
         if self.view in _AGENT_VIEWS and frame.point.has_agents:
             if frame.snapshot is None:
                 return None  # the next frame will have one
             canvas, self._one_by_one = draw_agents(frame.snapshot, self.view == "bands", width, height, self._style)
             if (spare := height - canvas.area[3] - 1) >= _LEAST_DENSITY_ROWS:
-                size = width, spare
-                below = self._densities.draw(frame, TimeWindow(), self._stacked, self._pins, size, self._style)
-                canvas.paste(below.rows, 0, height - spare)
+                canvas.paste(self._draw_in_time(frame, TimeWindow(), width, spare).rows, 0, height - spare)
         elif self.view == "triangle":
             canvas = draw_triangle(frame, self._portrait.of(frame.point), self._pins, width, height, self._style)
         else:
-            canvas = self._densities.draw(frame, self.window, self._stacked, self._pins, (width, height), self._style)
+            canvas = self._draw_in_time(frame, self.window, width, height)
         return PaintResult(canvas, lambda: self._caption(frame))
+
+    def _draw_in_time(self, frame: PlaybackFrame, window: TimeWindow, width: int, height: int) -> "Canvas":
+        from ngtui.app.densities.time_view import DensityView
+        from ngtui.app.densities.words_view import columns_for_time, draw_words
+
+        self._densities = self._densities or DensityView()
+        if frame.point.has_many_names and self.view != "shares":
+            self._densities.columns = columns_for_time(width)
+            return draw_words(frame, window, self._pins, width, height, self._style)
+        return self._densities.draw(frame, window, self._stacked, self._pins, (width, height), self._style)
 
     def _caption(self, frame: PlaybackFrame) -> None:
         settings, room = self.playback.settings, self.size.width - 2
@@ -203,7 +213,7 @@ class DensityPane(Vertical, can_focus=True):
     def toggle_stacked(self) -> None:
         automatic = self._densities and self._densities.stacked
         self._stacked = not (automatic if self._stacked is None else self._stacked)
-        self.show_view("densities")
+        self.show_view("shares" if self._has_many_names else "densities")
 
     def toggle_pause(self) -> None:
         if self.playback.finished:
@@ -228,6 +238,8 @@ class DensityPane(Vertical, can_focus=True):
     def toggle_overlay(self) -> None:
         if not (point := self.playback.settings.point) or not point.has_agents:
             raise InputError("this is the mean field already. Set method to agents to compare the two.")
+        if not self.playback.settings.overlay and point.has_many_names:
+            raise InputError("the mean field has two names only, so it is no limit of this run.")
         if not self.playback.settings.overlay and not point.plays_agents_alike:
             raise InputError("the mean field treats all agents and links alike, so it is no limit of this run.")
         self.playback.update(overlay=not self.playback.settings.overlay)
@@ -250,9 +262,9 @@ class DensityPane(Vertical, can_focus=True):
     def next_view(self) -> None:
         """The bands come last. They are skipped unless the agents were drawn singly and fall into classes."""
         snapshot = self.frame and self.frame.snapshot
-        if self._shows_densities:
-            self.show_view("triangle")
-        elif self.view == "triangle" and self._has_agents:
+        if self._shows_densities and not (self.view == "shares" and self._has_many_names):
+            self.show_view("shares" if self._has_many_names else "triangle")
+        elif self.view in ("triangle", "shares") and self._has_agents:
             self.show_view("agents")
         elif self.view == "agents" and self._one_by_one and snapshot and snapshot.counter:
             self.show_view("bands")
@@ -267,7 +279,11 @@ class DensityPane(Vertical, can_focus=True):
     @property
     def _shows_densities(self) -> bool:
         """The views of agents fall back to the densities at a mean-field cell."""
-        return self.view == "densities" or (self.view in _AGENT_VIEWS and not self._has_agents)
+        return self.view in ("densities", "shares") or (self.view in _AGENT_VIEWS and not self._has_agents)
+
+    @property
+    def _has_many_names(self) -> bool:
+        return bool((point := self.playback.settings.point) and point.has_many_names)
 
     @property
     def _has_agents(self) -> bool:

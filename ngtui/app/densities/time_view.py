@@ -8,6 +8,7 @@ import numpy as np
 
 from ngtui.app.densities.playback import PlaybackFrame
 from ngtui.drawing.agents.stacks import draw_stack
+from ngtui.drawing.agents.states import OTHER_NAME
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
 from ngtui.drawing.draw import draw
@@ -61,9 +62,12 @@ class DensityView:
         cursor = window.time(run, usual_span)
         with_overview = time.stop - time.start < run.length and not run.endless and height >= _OVERVIEW_FROM_ROWS
         bands = _bands(frame.recording, time, cursor, roomy=width >= 60)
-        pinned = [Curve(name, *_within(pin, 0, time), str(3 + i), dashes=1) for i, (name, pin) in enumerate(pins)]
+        pinned = [
+            Curve(name, *within(pin.times, pin.densities[0], time), str(3 + i), dashes=1)
+            for i, (name, pin) in enumerate(pins)
+        ]
         legend = [Curve("mean field", _NOTHING, _NOTHING, "ink", 1)] * bool(frame.mean_field) + pinned
-        marks = _messages(frame, time, self.columns, labelled=width >= (72 if run.fields == 2 else 50))
+        marks = message_marks(frame, time, self.columns, labelled=width >= (72 if run.fields == 2 else 50))
         if len(marks) == 2 and width >= 80:
             marks.append(Ticks("both", _NOTHING, "ink", BOTH[style.ascii]))
         limit = _bands(frame.mean_field, time) if frame.mean_field else []
@@ -113,28 +117,28 @@ def fitted_axis(series: list[np.ndarray], present: tuple[float, float]) -> tuple
     return round(start * step, 2), round(stop * step, 2)
 
 
-def _within(recording: Recording, row: int, time: Scale) -> tuple[np.ndarray, np.ndarray]:
-    """Times and one density inside the window, with the values at its very edges."""
-    times, density = recording.times, recording.densities[row]
+def within(times: np.ndarray, values: np.ndarray, time: Scale) -> tuple[np.ndarray, np.ndarray]:
+    """The part of a curve that is inside the window, with the values at its very edges."""
     first, last = max(time.start, times[0]), min(time.stop, times[-1])
     if first > last:
         return _NOTHING, _NOTHING
     inside = np.concatenate([[first], times[(times > first) & (times < last)], [last]])
-    return inside, np.interp(inside, times, density)
+    return inside, np.interp(inside, times, values)
 
 
 def _bands(recording: Recording, time: Scale, cursor: float | None = None, roomy: bool = True) -> list[Curve]:
     """The three densities as curves. With a time cursor, each label includes the value at that time."""
     bands = []
     for row, name, role in _BANDS:
+        name = OTHER_NAME if role == "b" and len(recording.word_counts) else name
         if cursor is not None:
             value = np.interp(cursor, recording.times, recording.densities[row])
             name = f"{name if roomy else role.upper()} {value:.3f}"
-        bands.append(Curve(name, *_within(recording, row, time), role))
+        bands.append(Curve(name, *within(recording.times, recording.densities[row], time), role))
     return bands
 
 
-def _messages(frame: PlaybackFrame, time: Scale, columns: int, labelled: bool) -> list[Ticks]:
+def message_marks(frame: PlaybackFrame, time: Scale, columns: int, labelled: bool) -> list[Ticks]:
     """Marks on the time axis for the fields' messages. They are left out if they are too dense to tell apart."""
     sent_a, sent_b = (sent[(sent >= time.start) & (sent <= time.stop)] for sent in frame.recording.messages)
     if frame.timeline.period and frame.timeline.period * columns < 1.5 * (time.stop - time.start):

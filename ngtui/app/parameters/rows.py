@@ -151,7 +151,7 @@ class RowFormatter:
             left, right = (separator.join(map(shown, part)) for part in (axis.values[:index], axis.values[index + 1 :]))
             yield f"{left} [{here}] {right}".strip()
             yield f"{left}[{here}]{right}"
-        if not isinstance(axis.values[0], str | bool):
+        if axis.numeric:
             yield f"[{here}] in {shown(min(axis.values))} to {shown(max(axis.values))}"
         yield f"[{here}] of {len(axis)}"
 

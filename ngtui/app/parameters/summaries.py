@@ -10,19 +10,20 @@ from engine.measures import measure_of
 from engine.models import model_of
 from engine.networks.size import agents_played
 from ngtui.app.parameters.folds import FoldState
-from ngtui.presets.outline import STARTS
+from ngtui.presets.outline import names_in, usual_start
 
 AS_FIELD_A = "as field A"
 _NETWORKS = {"er": "ER", "ba": "BA", "ws": "WS", "sbm": "SBM", "karate": "karate club"}
 _KARATE_MEMBERS = 34
 _PHRASES = {"t_max": "{} sweeps", "max_messages": "≤ {} messages", "periods": "{} periods", "solve": "for {}"}
-_PHRASES |= {"game": "{}"}
+_PHRASES |= {"game": "{}", "names": "{} names"}
 _ALWAYS_SAID = ("solve", "alpha", "tau", "gamma", "tau_b", "degree")
 
 
 def setup_summary(point: Experiment) -> list[str]:
     """Short phrases for the title bar, the most important first."""
-    phrases = [*[shown(point["game"])] * bool(point.game), model_of(point).title, point["measure"]]
+    rule = shown(point["game"]) if point.game else names_in(point)
+    phrases = [*[rule] * bool(rule), model_of(point).title, point["measure"]]
     if point.has_agents:
         degree = f" {_phrase('degree', point)}" if point.applies("degree") else ""
         return [*phrases, _network_name(point) + degree, *_network_size(point)]
@@ -68,7 +69,7 @@ def _opening(group: Group, point: Experiment) -> tuple[list[str], tuple[str, ...
         if point.has_agents and point["start"] == "groups":
             return [f"{table}by group"], ("start",)
         if isinstance(a, float) and isinstance(b, float):
-            return [table + STARTS.get((a, b), f"A {shown(a)}, B {shown(b)}")], ("n_a0", "n_b0")
+            return [table + (usual_start(point) or f"A {shown(a)}, B {shown(b)}")], ("n_a0", "n_b0")
     return [], ()
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from engine.game.rule import AB, COMMITTED
-from ngtui.drawing.agents.states import NAMES, ROLES, fill, state_keys, swatch
+from ngtui.drawing.agents.states import NAMES, OTHER_NAME, ROLES, fill, state_keys, swatch
 from ngtui.drawing.canvas import Canvas, Character
 from ngtui.drawing.colours import BLACK, colour
 from ngtui.drawing.legend import Key, draw_keys
@@ -30,7 +30,7 @@ def draw_bands(snapshot: AgentSnapshot, width: int, height: int, style: Terminal
     size_width = max(*map(len, sizes), len("agents")) + 2 if any(sizes) else 0
     left = name_width + size_width + 1
     right = width - (3 * _PERCENT_WIDTH if width >= _PERCENTS_FROM else 0)
-    draw_keys(canvas, 0, 0, _keys(snapshot.everyone, width, style), style)
+    draw_keys(canvas, 0, 0, _keys(snapshot, width, style), style)
     title = snapshot.counter.title if snapshot.counter and len(bands) > 1 else ""
     canvas.write(0, 1, title.ljust(name_width) + "agents".rjust(size_width) * any(sizes), faint)
     _write_columns(canvas, right, 1, NAMES.values(), style)
@@ -65,8 +65,12 @@ def _filled(state: int, style: TerminalStyle) -> Character:
     return "◆" if state & COMMITTED else " ", ("black" if style.colours == 16 else BLACK, fill(state, style), False)
 
 
-def _keys(everyone: Band, width: int, style: TerminalStyle) -> list[Key]:
-    return state_keys(lambda state: (_filled if state & COMMITTED else swatch)(state, style), everyone.present, width)
+def _keys(snapshot: AgentSnapshot, width: int, style: TerminalStyle) -> list[Key]:
+    def sample(state: int) -> Character:
+        return (_filled if state & COMMITTED else swatch)(state, style)
+
+    keys = state_keys(sample, snapshot.everyone.present, width)
+    return [Key(key.sample, OTHER_NAME) if snapshot.has_many_names and key.label == "B" else key for key in keys]
 
 
 def _bar(band: Band, width: int, style: TerminalStyle) -> list[Character]:

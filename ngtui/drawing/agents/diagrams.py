@@ -1,7 +1,7 @@
 """A small network in characters: a glyph for each node, faint dots for links, and names where there is room."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from rich.cells import cell_len
@@ -9,7 +9,7 @@ from rich.cells import cell_len
 from engine.basics.arrays import Array, Flags, Integers
 from engine.basics.text import shortened
 from engine.game.rule import AB, COMMITTED, A, B
-from ngtui.drawing.agents.states import ROLES, state_keys
+from ngtui.drawing.agents.states import name_keys, name_letter, role_of, state_keys
 from ngtui.drawing.canvas import Canvas, Character, coloured
 from ngtui.drawing.colours import colour
 from ngtui.drawing.legend import draw_keys, length_of
@@ -17,6 +17,7 @@ from ngtui.drawing.strokes import BRAILLE, braille, dots
 from ngtui.drawing.style import TerminalStyle
 from ngtui.formatting import first_fitting
 from ngtui.live.diagram import Diagram
+from ngtui.live.name_colours import EMPTY, FIRST_COLOUR
 
 _GLYPHS = {
     "colour": {A: "●", B: "●", AB: "○", A | COMMITTED: "◆", B | COMMITTED: "◆"},
@@ -47,16 +48,19 @@ def has_room(diagram: Diagram, width: int, height: int) -> bool:
     return height > 4 and width * (height - 1) >= _LEAST_CHARACTERS_PER_NODE * len(diagram.places)
 
 
-def draw_diagram(diagram: Diagram, states: Array, width: int, height: int, style: TerminalStyle) -> Canvas:
+def draw_diagram(
+    diagram: Diagram, states: Array, width: int, height: int, style: TerminalStyle, by_name: bool = False
+) -> Canvas:
     background, known = _background(diagram, width, height - 1, style), states.tolist()
     network = background.canvas.copy()
     for (column, row), state in zip(background.positions, known, strict=True):
         network.rows[row][column] = _node(state, style)
     for node, column, row, text in background.labels:
-        network.write(column, row, text, colour(ROLES[known[node] & AB], style))
+        network.write(column, row, text, colour(role_of(known[node]), style))
     canvas = Canvas(width, height)
     canvas.paste(network.rows, 0, 1)
-    keys = state_keys(lambda state: _node(state, style), set(known), width)
+    sample = partial(_node, style=style)
+    keys = name_keys(sample, set(known)) if by_name else state_keys(sample, set(known), width)
     draw_keys(canvas, 0, 0, keys, style)
     if background.links < len(diagram.links):
         notes = (f"{background.links:,} of {len(diagram.links):,} links", "some links", "")
@@ -67,7 +71,11 @@ def draw_diagram(diagram: Diagram, states: Array, width: int, height: int, style
 
 def _node(state: int, style: TerminalStyle) -> Character:
     glyphs = _GLYPHS["ascii" if style.ascii else "colour" if style.colours else "plain"]
-    return coloured(glyphs[state], colour(ROLES[state & AB], style))[0]
+    if state >= FIRST_COLOUR:
+        glyph = glyphs[A] if style.paints else name_letter(state)
+    else:
+        glyph = "+" if state == EMPTY else glyphs[state]
+    return coloured(glyph, colour(role_of(state), style))[0]
 
 
 @lru_cache(maxsize=4)

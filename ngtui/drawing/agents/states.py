@@ -7,16 +7,34 @@ from ngtui.drawing.canvas import Character, coloured
 from ngtui.drawing.colours import Colour, colour
 from ngtui.drawing.legend import Key
 from ngtui.drawing.style import TerminalStyle
+from ngtui.live.name_colours import EMPTY, FIRST_COLOUR
 
+OTHER_NAME = "other name"
+"""What B's side is called with many names."""
 NAMES = {A: "A", AB: "AB", B: "B"}
 """In the order in which bars and stacks show them."""
 ROLES = {A: "a", AB: "ab", B: "b"}
 _LETTERS = {A: "A", AB: ".", B: "B", A | COMMITTED: "#", B | COMMITTED: "%"}
+_NAME_LETTERS = "cdefghkmnprstuwz"
+"""For the colours of invented names, where there are no colours."""
+_SAMPLES_OF_NAMES = 3
+
+
+def role_of(state: int, for_area: bool = False) -> str:
+    """The colour of a state, or of a code of `name_colours`. Committed agents have that of their opinion."""
+    if state >= FIRST_COLOUR:
+        return f"name{state - FIRST_COLOUR}"
+    if not state & AB:
+        return "paper" if for_area else "faint"
+    return ROLES[state & AB] + "_fill" * for_area
+
+
+def name_letter(state: int) -> str:
+    return _NAME_LETTERS[state - FIRST_COLOUR]
 
 
 def fill(state: int, style: TerminalStyle) -> Colour:
-    """The colour for an area. Committed agents have that of their opinion."""
-    return colour(f"{ROLES[state & AB]}_fill", style)
+    return colour(role_of(state, for_area=True), style)
 
 
 def swatch(state: int, style: TerminalStyle, glyph: str = "■") -> Character:
@@ -27,5 +45,20 @@ def swatch(state: int, style: TerminalStyle, glyph: str = "■") -> Character:
 def state_keys(sample: Callable[[int], Character], present: Iterable[int], width: int) -> list[Key]:
     """A legend of the three states, and of committed agents if any are among the states that are `present`."""
     keys = [Key([sample(state)], "undecided" if state == AB and width >= 40 else name) for state, name in NAMES.items()]
-    committed = [sample(state) for state in sorted(present) if state & COMMITTED]
-    return keys + [Key(committed, "committed")] * bool(committed)
+    return keys + _committed_keys(sample, present)
+
+
+def name_keys(sample: Callable[[int], Character], present: Iterable[int]) -> list[Key]:
+    """A legend of the agents that are `present` in a run with many names. A few colours stand for all the others."""
+    codes = sorted(present)
+    named = {state & AB for state in codes if state < FIRST_COLOUR}
+    keys = [Key([sample(state)], NAMES[state]) for state in (A, B) if state in named]
+    if others := [sample(code) for code in codes if code >= FIRST_COLOUR][:_SAMPLES_OF_NAMES]:
+        keys.append(Key(others, "other" if keys else "one name"))
+    keys += [Key([sample(AB)], "several")] * (AB in named) + [Key([sample(EMPTY)], "none")] * (EMPTY in named)
+    return keys + _committed_keys(sample, codes)
+
+
+def _committed_keys(sample: Callable[[int], Character], present: Iterable[int]) -> list[Key]:
+    committed = [sample(state) for state in sorted(present) if COMMITTED < state < FIRST_COLOUR]
+    return [Key(committed, "committed")] * bool(committed)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from engine.basics.words import shown
-from engine.experiment.parameters import PARAMETERS, is_numeric, label
+from engine.experiment.parameters import PARAMETERS, label
 from engine.measures.base import TIME
 from engine.measures.quantities import Quantity
 from ngtui.figures.labels.math_text import GREEK
@@ -37,6 +37,7 @@ _AXES = {
     "audience_a": _Axis("audience share of A"),
     "audience_b": _Axis("audience share of B"),
     "fields": _Axis("number of fields"),
+    "names": _Axis("number of names"),
     "groups": _Axis("number of groups"),
     "agreement": _Axis("agreement probability"),
     "rewire": _Axis("rewiring probability"),
@@ -67,12 +68,16 @@ _CHOICES = {
 _QUANTITIES = {"n_A": "density n_A", "n_B": "density n_B", "n_AB": "density n_AB", "n_A − n_B": "lead n_A − n_B"}
 _QUANTITIES |= {"mean |Q|": "order parameter ⟨|Q|⟩", "settled": "share of runs that settled"}
 _QUANTITIES |= {"multiplier": "Floquet multiplier", "share capped": "share of runs capped"}
+_QUANTITIES |= {"total words": "total words N_w", "distinct words": "distinct words N_d"}
 """By label, those that need more words on paper."""
 _VALUES = {"binder": "U", "susceptibility": r"\chi", "q_abs": r"\langle|Q|\rangle", "t_star": "t^*"}
 _VALUES |= {"lead": r"(n_\mathrm{A} - n_\mathrm{B})", "wins_a": r"P_\mathrm{A}", "wins_b": r"P_\mathrm{B}"}
+_VALUES |= {"words": r"N_\mathrm{w}", "distinct": r"N_\mathrm{d}", "success_rate": "S"}
+_VALUES |= {"peak_words": r"N_\mathrm{w}^\mathrm{max}", "peak_distinct": r"N_\mathrm{d}^\mathrm{max}"}
 _COMMANDS = {letter: rf"\{name}" for name, letter in GREEK.items()} | {"⟨": r"\langle ", "⟩": r"\rangle"}
 _SYMBOL = re.compile(
-    r"(?<!\w)(?:[nαβγτν]_(?:AB|A|B)(?:\(0\))?|[αβγτνφχ]|⟨(?:k|\|Q\|)⟩|[Nt](?= = )|(?<=ln )N|(?<=cumulant )U)(?!\w)"
+    r"(?<!\w)(?:[nαβγτν]_(?:AB|A|B)(?:\(0\))?|N_[wd]|[αβγτνφχ]|"
+    r"⟨(?:k|\|Q\|)⟩|[Nt](?= = )|(?<=ln )N|(?<=cumulant )U)(?!\w)"
 )
 _BETWEEN_SETTINGS = re.compile(r"(, |: | · | \(|(?<!\(0)\)$)")
 
@@ -154,7 +159,7 @@ def value_label(name: str, value: Any) -> str:
 
 def _setting_label(words: str, name: str, values: Sequence[Any]) -> str | None:
     """None unless the words are what `formatting.settings` writes for a value of this parameter."""
-    if is_numeric(name):
+    if name not in PARAMETERS or PARAMETERS[name].numeric:
         found = re.fullmatch(rf"{re.escape(label(name))} = ([\w.+-]+)", words)
         return f"{short_label(name)} = {found[1]}" if found else None
     for value in values:

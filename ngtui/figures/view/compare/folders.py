@@ -91,7 +91,7 @@ def _axis_along(snapshot: Snapshot, target: Target, across: str) -> str:
     axes = axes or ["degree"] * (experiment.class_axis == "degree")
     wanted = str(target.along) if formula else across
     own = Layout.of(experiment, View(x=formula)).x if formula else None
-    own = own if own and own in experiment.axes and experiment.parameters[own].numeric else None
+    own = own if own and own in experiment.axes and experiment.axes[own].numeric else None
     if found := next((name for name in (wanted, RECIPROCALS.get(wanted), own) if name in axes), None):
         return found
     has = f"it runs along {joined(axes, 'and')}" if axes else "it has no axis"

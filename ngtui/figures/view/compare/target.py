@@ -106,7 +106,7 @@ class Target:
         return np.array([places.get(shown(value).casefold(), np.nan) for value in values])
 
     def has_names(self, axis: str) -> bool:
-        return axis in self.experiment.axes and not self.experiment.parameters[axis].numeric
+        return axis in self.experiment.axes and not self.experiment.axes[axis].numeric
 
 
 def value_at(experiment: Experiment, point: Mapping[str, Any], name: str) -> Any:
