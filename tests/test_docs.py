@@ -83,7 +83,8 @@ def test_the_example_file_and_its_check_work(cli):
 
 
 @pytest.mark.parametrize(
-    ("page", "fewest"), [("campaigns.md", 5), ("results.md", 1), ("formulas.md", 1), ("games.md", 2)]
+    ("page", "fewest"),
+    [("campaigns.md", 5), ("results.md", 1), ("formulas.md", 1), ("games.md", 2), ("many-names.md", 1)],
 )
 def test_commands_give_the_answers_that_are_quoted(page, fewest, cli):
     shutil.copytree(DOCS / "study", ".", dirs_exist_ok=True)
@@ -285,6 +286,16 @@ ANSWERS = {
     ),
     "keep different names": ("mixing=[0.1,0.16] replicas=1", lambda r: near(r.capped, [1, 0], 0)),
     "factions": ("replicas=2", lambda r: r.n_a.sel(group="Mr. Hi") > 0.5 and r.n_b.sel(group="Officer") > 0.5),
+    "emerge from nothing": (
+        "replicas=10",
+        lambda r: r.success_rate[r.words.argmax("t")] < 0.1 and r.words.max() > 10 * r.n and r.distinct[-1] < 1.5,
+    ),
+    "agents remember": ("n=[1000,4000] replicas=8", lambda r: near(r.peak_words / r.n**1.5, 1 / 3, 0.025)),
+    "names die out": (
+        "replicas=10",
+        lambda r: near(np.log(r.distinct.sel(t=400) / r.distinct.sel(t=100)) / np.log(4), -0.9, 0.085),
+    ),
+    "plant its name": ("nu=0.5 alpha=0.05", lambda r: r.n == 250 and r.wins_a > 0.95),
     "Why is there a critical line": ("", lambda r: near(least(r.stable.sum("orbit") == 2, "tau"), 2.55, 0.011)),
     "steady drip": (
         "nu=[1,0.5,0.2]",
