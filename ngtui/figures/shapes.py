@@ -151,6 +151,7 @@ class Shares:
     sizes: Floats | None
     as_plot: Plot
     """The same data as a plot, for when there is no room for a labelled bar for each class."""
+    has_many_names: bool
 
 
 class Status(IntEnum):

@@ -6,7 +6,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from engine.game.rule import AB, COMMITTED
-from ngtui.drawing.agents.states import NAMES, OTHER_NAME, ROLES, fill, state_keys, swatch
+from ngtui.drawing.agents.states import NAMES, ROLES, fill, state_keys, swatch
 from ngtui.drawing.canvas import Canvas, Character
 from ngtui.drawing.colours import BLACK, colour
 from ngtui.drawing.legend import Key, draw_keys
@@ -33,7 +33,8 @@ def draw_bands(snapshot: AgentSnapshot, width: int, height: int, style: Terminal
     draw_keys(canvas, 0, 0, _keys(snapshot, width, style), style)
     title = snapshot.counter.title if snapshot.counter and len(bands) > 1 else ""
     canvas.write(0, 1, title.ljust(name_width) + "agents".rjust(size_width) * any(sizes), faint)
-    _write_columns(canvas, right, 1, NAMES.values(), style)
+    headings = [f"n_{name}" if snapshot.has_many_names else name for name in NAMES.values()]
+    _write_columns(canvas, right, 1, headings, style)
     pitch = min(max((height - 1) // len(bands), 1), _THICKEST + 1)
     thickness = max(pitch - 1, 1)
     for index, (band, name, size) in enumerate(zip(bands, names, sizes, strict=True)):
@@ -69,8 +70,7 @@ def _keys(snapshot: AgentSnapshot, width: int, style: TerminalStyle) -> list[Key
     def sample(state: int) -> Character:
         return (_filled if state & COMMITTED else swatch)(state, style)
 
-    keys = state_keys(sample, snapshot.everyone.present, width)
-    return [Key(key.sample, OTHER_NAME) if snapshot.has_many_names and key.label == "B" else key for key in keys]
+    return state_keys(sample, snapshot.everyone.present, width, snapshot.has_many_names)
 
 
 def _bar(band: Band, width: int, style: TerminalStyle) -> list[Character]:

@@ -6,10 +6,10 @@ import numpy as np
 from rich.cells import cell_len
 
 from engine.basics.words import number
-from ngtui.drawing.agents.states import NAMES, swatch
+from ngtui.drawing.agents.states import NAMES, state_labels, swatch
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
-from ngtui.drawing.legend import Key, draw_keys
+from ngtui.drawing.legend import Key, draw_keys, length_of
 from ngtui.drawing.plots import draw_plot
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.shapes import Shares
@@ -17,8 +17,8 @@ from ngtui.formatting import fitted
 from ngtui.wording.classes import name_of
 
 _LEAST_BAR, _LONGEST_BAR, _LEAST_NAME, _GAP = 6, 70, 7, 2
-_ROOM_FOR_NUMBERS = 12
-"""Numbers are shown only if they leave the bars this long, or twice as long with several columns of bars."""
+_LEAST_BAR_IN_COLUMNS = 24
+"""Numbers are shown only if they leave the bars as long as their legend, and this long with several columns of bars."""
 
 
 def draw_shares(figure: Shares, width: int, height: int, style: TerminalStyle) -> Canvas:
@@ -30,15 +30,15 @@ def draw_shares(figure: Shares, width: int, height: int, style: TerminalStyle) -
     name_width = min(max(map(cell_len, names)), max(room * 2 // 5, _LEAST_NAME))
     if room - max(name_width, 1) - 1 < _LEAST_BAR:
         return draw_plot(figure.as_plot, width, height, style)
-    title, numbers = _numbers(figure, room - name_width - 1 - _ROOM_FOR_NUMBERS * min(columns, 2), style)
+    fills, labels = [swatch(state, style, "▇") for state in NAMES], state_labels(figure.has_many_names)
+    keys = [Key([sample], label) for sample, label in zip(fills, labels.values(), strict=True)]
+    least_bar = max(length_of(keys), _LEAST_BAR_IN_COLUMNS * (columns > 1))
+    title, numbers = _numbers(figure, room - name_width - 1 - least_bar, style)
     bar = min(room - name_width - 1 - len(title), _LONGEST_BAR)
     canvas, rows, step = Canvas(width, height), math.ceil(count / columns), name_width + 1 + bar + len(title) + _GAP
-    fills = [swatch(state, style, "▇") for state in NAMES]
-    keys = [Key([sample], name) for sample, name in zip(fills, NAMES.values(), strict=True)]
     canvas.write(0, 0, figure.by[:name_width] * (name_width >= len(figure.by)), colour("faint", style))
     draw_keys(canvas, name_width + 1, 0, keys, style)
-    if bar > 13:
-        canvas.write(name_width + 1 + bar, 0, title, colour("faint", style))
+    canvas.write(name_width + 1 + bar, 0, title, colour("faint", style))
     ends = np.rint(np.nan_to_num(figure.shares).cumsum(axis=1) * bar).astype(int)
     for index, name in enumerate(names):
         left, row = index // rows * step, 1 + index % rows

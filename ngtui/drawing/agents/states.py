@@ -20,6 +20,10 @@ _NAME_LETTERS = "cdefghkmnprstuwz"
 _SAMPLES_OF_NAMES = 3
 
 
+def state_labels(has_many_names: bool) -> dict[int, str]:
+    return NAMES | {B: OTHER_NAME} if has_many_names else NAMES
+
+
 def role_of(state: int, for_area: bool = False) -> str:
     """The colour of a state, or of a code of `name_colours`. Committed agents have that of their opinion."""
     if state >= FIRST_COLOUR:
@@ -42,10 +46,12 @@ def swatch(state: int, style: TerminalStyle, glyph: str = "■") -> Character:
     return coloured(glyph if style.in_colour else _LETTERS[state], fill(state, style))[0]
 
 
-def state_keys(sample: Callable[[int], Character], present: Iterable[int], width: int) -> list[Key]:
+def state_keys(
+    sample: Callable[[int], Character], present: Iterable[int], width: int, has_many_names: bool = False
+) -> list[Key]:
     """A legend of the three states, and of committed agents if any are among the states that are `present`."""
-    keys = [Key([sample(state)], "undecided" if state == AB and width >= 40 else name) for state, name in NAMES.items()]
-    return keys + _committed_keys(sample, present)
+    labels = state_labels(has_many_names) | ({AB: "undecided"} if width >= 40 else {})
+    return [Key([sample(state)], label) for state, label in labels.items()] + _committed_keys(sample, present)
 
 
 def name_keys(sample: Callable[[int], Character], present: Iterable[int]) -> list[Key]:

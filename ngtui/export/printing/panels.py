@@ -10,7 +10,7 @@ from matplotlib.collections import QuadMesh
 
 from engine.basics.arrays import Flags, Floats
 from engine.basics.words import number
-from ngtui.drawing.agents.states import NAMES, ROLES
+from ngtui.drawing.agents.states import ROLES, state_labels
 from ngtui.drawing.colours import DIVERGING_IN_PRINT, for_matplotlib
 from ngtui.export.printing.legends import HALO, LegendEntry, Swatch
 from ngtui.export.printing.lettering import LABEL_POINTS, set_label
@@ -108,7 +108,8 @@ def draw_bars(axes: Axes, bars: Bars, label: str) -> list[LegendEntry]:
 
 def draw_shares(axes: Axes, figure: Shares) -> list[LegendEntry]:
     rows, starts, entries = np.arange(len(figure.labels)), figure.shares.cumsum(axis=1) - figure.shares, []
-    for (state, name), shares, left in zip(NAMES.items(), figure.shares.T, starts.T, strict=True):
+    labels = state_labels(figure.has_many_names)
+    for (state, name), shares, left in zip(labels.items(), figure.shares.T, starts.T, strict=True):
         axes.barh(rows, shares, left=left, color=(colour := for_matplotlib(f"{ROLES[state]}_fill")))
         entries += [LegendEntry(name, Swatch(colour))] * bool((shares > 0).any())
     if figure.error is not None:

@@ -84,7 +84,8 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
         return plot
     shares = np.column_stack([values[name][order] for name in ("n_a", "n_ab", "n_b")])
     error = values["n_a_err"][order] if "n_a_err" in values else None
-    return Shares(title, by, labels[order], shares, error, None if by == "node" else sizes, plot)
+    has_many_names = snapshot.experiment.has_many_names
+    return Shares(title, by, labels[order], shares, error, None if by == "node" else sizes, plot, has_many_names)
 
 
 def _curves(page: Page, parts: Parts) -> Plot:

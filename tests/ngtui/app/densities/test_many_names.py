@@ -2,13 +2,19 @@
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
+from engine.basics.control import Control
 from engine.game.rule import AB, COMMITTED, A, B
 from engine.models.agents.single.many_names.inventories import NO_NAME, SEVERAL_NAMES
+from ngtui.drawing.agents.bands import draw_bands
 from ngtui.drawing.agents.lattice import draw_lattice
+from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
+from ngtui.export.printing.panels import draw_shares
 from ngtui.figures.build import panels
 from ngtui.live.name_colours import COLOURS, EMPTY, FIRST_COLOUR, NameColours
+from ngtui.live.trace import Trace
 from tests.support.explorer import exploring, screen_text, until
 from tests.support.summaries import computed, summary_of
 
@@ -75,6 +81,23 @@ def test_no_sentence_gives_the_other_names_share_to_b(settings):
     text = " ".join(summary_of(**MANY | {"alpha": 0.001} | settings))
     assert "names = unlimited" in text
     assert not {"B", "B's"} & set(text.replace(",", " ").replace(";", " ").replace(".", " ").split())
+
+
+def test_no_picture_of_classes_gives_the_other_names_share_to_b():
+    preset, result = computed(
+        **MANY | {"n": 2000}, measure="equilibrium", network="sbm", by="group", transient=1, alpha=0.01
+    )
+    trace = Trace(result.experiment, Control(), print)
+    trace.extend(1, forget_before=0)
+    style, shares = TerminalStyle(colours=256), panels(preset, result)[0]
+    for canvas in (
+        *(draw(shares, width, 10, style) for width in (34, 70)),
+        draw_bands(trace.snapshot(), 70, 10, style),
+    ):
+        text = " ".join("".join(glyph for glyph, _ in row) for row in canvas.rows)
+        assert "other name" in text and "n_A" in text and "B" not in text.split()
+    keys = draw_shares(Figure().add_subplot(), shares)
+    assert [key.label for key in keys] == ["A", "AB", "other name"]
 
 
 def test_without_a_medium_the_summary_and_the_figure_are_about_the_words():
