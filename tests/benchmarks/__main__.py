@@ -28,6 +28,9 @@ TABLES = {
 ONLY_IF_NAMED = {"Against the released commit": [against_release.no_slower, against_release.cold_start]}
 
 names = sys.argv[1:]
+known = [benchmark.__name__ for benchmarks in (TABLES | ONLY_IF_NAMED).values() for benchmark in benchmarks]
+if unknown := [name for name in names if name not in known]:
+    sys.exit(f"There is no benchmark called {unknown[0]}. Choose from {', '.join(known)}.")
 with tempfile.TemporaryDirectory() as state:
     os.environ["XDG_STATE_HOME"] = state
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
