@@ -119,7 +119,7 @@ def test_show_draws_an_image_that_fits(terminal, pixels, answer, character_size)
     answers = of.VT340 | {"\x1b[16t": answer}
     with terminal("show", *SMALL_MAP, answers=answers, size=(80, 24, *pixels)) as screen:
         assert screen.wait_for_exit() == 0
-        height, width, _ = DECODERS["sixel"](screen.received.decode()).shape
+        height, width, _ = DECODERS["sixel"](screen.received.decode(errors="replace")).shape
         assert (
             17 * character_size[1] < height <= 19 * character_size[1]
             and 50 * character_size[0] < width <= 80 * character_size[0]
@@ -141,7 +141,7 @@ def test_the_key_shows_the_present_state_and_any_key_returns(terminal):
         screen.wait_until(lambda: b"m=0;" in screen.received[start:] and screen.received.endswith(b"\x1b8"))
         screen.press(*LONE_MODIFIERS)
         assert screen.text.strip() == "Any key returns."
-        pixels = from_kitty(screen.received[start:].decode())
+        pixels = from_kitty(screen.received[start:].decode(errors="replace"))  # a read may end mid-character
         screen.press("q")
         screen.wait_for("q quit")
         assert b"a=d" in screen.received[start:]
