@@ -18,14 +18,13 @@ from engine.experiment.games.parameters import is_used_by, with_those_of
 from engine.experiment.layers import (
     FIELD_B_SLOTS,
     Settings,
-    check_no_media,
     is_effectiveness,
     media_in,
     overridden,
     with_field_switched_on,
     without_media,
-    without_solved,
 )
+from engine.experiment.overriding import merged, solved_in
 from engine.experiment.parameters import (
     NAMING,
     PARAMETERS,
@@ -41,7 +40,7 @@ from engine.experiment.reading import (
     is_file,
     with_paths_changed,
 )
-from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, plain, unquoted
+from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, plain
 
 ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
 ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
@@ -80,7 +79,8 @@ class Experiment:
         """
         finder = GameFinder(self.games, stored_games or {}, folder)
         layer = read_layer(self.given, self.cases, finder, source, cases, folder)
-        return Experiment(layer.earlier, layer.cases, layer.games)._with(layer.new)
+        earlier = Experiment(layer.earlier, layer.cases, layer.games)
+        return replace(earlier, given=merged(layer, earlier.parameters))._checked()
 
     @cached_property
     def game_labels(self) -> tuple[str, ...]:
@@ -125,43 +125,6 @@ class Experiment:
     @cached_property
     def _with_those_of_games(self) -> Declared:
         return with_those_of(self.general_games, self.games.values())
-
-    def _with(self, new: Settings) -> "Experiment":
-        cases_set_fields = any("fields" in case for case in self.cases.values())
-        idle = frozenset[str]()
-        if not cases_set_fields:
-            check_no_media(new)
-            idle = FIELD_B_SLOTS if new.get("fields", self["fields"]) in (0, 1) else idle
-        for name, value in new.items():
-            if value is not None and slots_of(name) <= idle:
-                raise InputError(f"{name} describes field B, but there is no such field. Add fields=2, or drop {name}.")
-        merged = replace(self, given=overridden(self.given, new))
-        solved = merged.solved
-        if (asked := merged.given.get("solve")) and asked not in self.parameters:
-            if solved:
-                raise InputError(f"solve={solved} names a parameter of another game. Give solve a new value too.")
-            return replace(self, given={name: at for name, at in self.given.items() if name != "solve"})._with(new)
-        seeks_effectiveness = is_effectiveness(solved) and solved != self.solved
-        wants_medium = media_in(new) or (seeks_effectiveness and not merged.lacks_media)
-        given = overridden(with_field_switched_on(self.given) if wants_medium else self.given, new, idle)
-        given = {name: value for name, value in given.items() if not slots_of(name) <= idle}
-        if given.get("fields") == 0 and not cases_set_fields:
-            given = without_media(given)
-        if isinstance(chosen := new.get("case"), Listed | str):
-            given["case"] = self._as_labelled(chosen)
-        if solved:
-            if isinstance(new.get(solved), Axis):
-                raise InputError(f"{solved} is solved for, so it cannot be an axis. Drop it, or change solve.")
-            # A part of the solved parameter may be held fixed, but not by a value from before it was solved for.
-            given = without_solved(given, solved, idle, may_be_held=given if solved == self.solved else new)
-        return replace(self, given=given)._checked()
-
-    def _as_labelled(self, chosen: Listed | str) -> Listed | str:
-        """Reading a value strips spaces and quotation marks, which the label of a case may have."""
-        if isinstance(chosen, Listed):
-            return Listed(tuple(map(self._as_labelled, chosen.values)))
-        alike = (label for label in self.cases if unquoted(label) == chosen)
-        return chosen if chosen in self.cases else next(alike, chosen)
 
     def _checked(self) -> "Experiment":
         chosen = self.given.get("case")
@@ -276,7 +239,7 @@ class Experiment:
     @property
     def solved(self) -> str | None:
         """The parameter that the measure searches a value for, if it does. It then has no value of its own."""
-        return self["solve"] if self["measure"] in PARAMETERS["solve"].needs["measure"] else None
+        return solved_in(self.given)
 
     @property
     def replica_count(self) -> int:
