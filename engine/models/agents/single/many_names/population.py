@@ -120,9 +120,10 @@ class ManyNamesRun(SingleRun):
     def peaks(self) -> Values:
         """By lane, up to the first consensus."""
         history = np.concatenate([table.history for table in self._tables])
-        peaks = {"peak_words": history["peak_words"], "t_peak": history["peak_step"] / self.agents}
         return {
-            name: each.astype(float) for name, each in (peaks | {"peak_distinct": history["peak_distinct"]}).items()
+            "peak_words": history["peak_words"].astype(float),
+            "t_peak": history["peak_step"] / self.agents,
+            "peak_distinct": history["peak_distinct"].astype(float),
         }
 
     def is_lost_for_a(self, lanes: Flags, messages_remain: Flags) -> Flags:
