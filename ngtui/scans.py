@@ -46,7 +46,7 @@ def writer_for(preset: Preset, out: Path | None, automatic: bool, grace: float =
 
     words = preset.presentation(), preset.described
     if folder := out or preset.folder:
-        return Writer(folder, *words)
+        return Writer(folder, *words, is_source=folder.resolve() == preset.folder)
     return AutomaticWriter(runs_folder(), preset.name, *words, grace) if automatic else None
 
 

@@ -77,10 +77,21 @@ class Experiment:
 
         If that source has `cases`, they replace the present ones, and beat its other settings as they do in a file.
         """
+        changed = self._merged(source, folder, cases, stored_games)
+        is_same = changed == self and list(changed.axes) == list(self.axes)
+        return self if is_same else changed.checked
+
+    def _merged(
+        self,
+        source: Source,
+        folder: Path | None,
+        cases: Mapping[str, Source] | None,
+        stored_games: Mapping[str, Game] | None,
+    ) -> "Experiment":
         finder = GameFinder(self.games, stored_games or {}, folder)
         layer = read_layer(self.given, self.cases, finder, source, cases, folder)
         earlier = Experiment(layer.earlier, layer.cases, layer.games)
-        return replace(earlier, given=merged(layer, earlier.parameters))._checked()
+        return replace(earlier, given=merged(layer, earlier.parameters))
 
     @cached_property
     def game_labels(self) -> tuple[str, ...]:
@@ -126,7 +137,9 @@ class Experiment:
     def _with_those_of_games(self) -> Declared:
         return with_those_of(self.general_games, self.games.values())
 
-    def _checked(self) -> "Experiment":
+    @cached_property
+    def checked(self) -> "Experiment":
+        """This experiment, if it can be computed. Otherwise raises InputError."""
         chosen = self.given.get("case")
         for label in chosen.values if isinstance(chosen, Listed) else [chosen] if chosen else []:
             if label not in self.cases:
@@ -319,8 +332,13 @@ class Experiment:
     @staticmethod
     def from_plain(tables: Mapping[str, Any], folder: Path | None = None) -> "Experiment":
         """Within one file, a case beats the common parameters."""
+        return Experiment.unchecked(tables, folder).checked
+
+    @staticmethod
+    def unchecked(tables: Mapping[str, Any], folder: Path | None) -> "Experiment":
+        """As `from_plain`, for an experiment that has been computed already."""
         games = read_stored(tables.get("games", {}))
-        experiment = Experiment().override(tables.get("parameters", {}), folder, tables.get("cases", {}), games)
+        experiment = Experiment()._merged(tables.get("parameters", {}), folder, tables.get("cases", {}), games)
         for label in games.keys() - experiment.games.keys():
             raise InputError(f"the game {quoted(label)} in [games] is not played. Name it in game, or remove it.")
         return experiment

@@ -5,11 +5,12 @@ from `engine.basics.lazy`, and imports a kernel only inside the function that ne
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
-from engine.basics.arrays import Array, Values
+from engine.basics.arrays import Array, Flags, Floats, Integers, Values
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.declaration import Parameter
@@ -46,6 +47,24 @@ class RunLength:
     is_exact: bool = False
     """Whether that parameter is the very number of sweeps. Otherwise the explorer chooses how many to show."""
     after_transient: bool = False
+
+
+@dataclass(frozen=True)
+class Means:
+    """The means over the replicas that have come in. Every array has the cells as its first dimension."""
+
+    values: Values
+    details: Values
+    detail_errors: Values
+    finished: Values
+    """For each quantity with an `Event`: the share of runs that have a value."""
+    cells_where: Callable[[Flags], Iterator[tuple[Cells, Integers]]]
+    """Gives the chosen cells of each variant, with their indices."""
+
+    def put(self, name: str, cells: Flags | Integers | int, value: Floats | float, error: float = 0.0) -> None:
+        self.values[name][cells] = value
+        if f"{name}_err" in self.values:
+            self.values[f"{name}_err"][cells] = error
 
 
 class Measure(ABC):
@@ -107,7 +126,14 @@ class Measure(ABC):
             return replace(quantity, drawable=counts_words(quantity, experiment))
         return replace(quantity, drawable=is_by_state(experiment)) if name == DENSITY.name else quantity
 
-    def censored(self, cells: Cells, values: Values, name: str) -> list[Censored]:
+    def conclude(self, means: Means) -> None:  # noqa: B027 (most means speak for themselves)
+        """Put in place what only the replicas together can show."""
+
+    def conditions(self, variant: Experiment) -> str:
+        """What a figure must state for its values to have a meaning, such as the horizon of a threshold."""
+        return ""
+
+    def censored(self, cells: Cells, values: Values, name: str, finished: Floats) -> list[Censored]:
         """The runs that the mean of a quantity leaves out, and the limit beyond which their values are known to lie."""
         if not (at_cap := self.quantity(name, cells.setup).at_cap):
             return []

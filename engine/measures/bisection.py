@@ -1,94 +1,130 @@
-"""The search for the value at which a run starts to reach a goal. It moves over positions in a `SearchRange`."""
+"""The search for the values at which the outcome of one run changes. It moves over positions in a `SearchRange`."""
+
+from typing import NamedTuple
 
 from engine.basics.arrays import Flags, Floats, Integers, Values
 from engine.basics.lazy import np
-from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.experiment.parameters import RAISING
-from engine.measures.goals import Goal, demands_of, goal_of
-from engine.measures.search_range import RESOLUTIONS, SearchRange, has_known_direction
+from engine.measures import changes
+from engine.measures.changes import Changes
+from engine.measures.goals import Goal, Outcome, demands_of, is_help_for_a, proved_direction
+from engine.measures.search_range import RESOLUTIONS, SearchRange
 from engine.models import model_of
 from engine.models.base import RunFactory
 
-PROBES = (0, 1, 1 / 2, 1 / 4, 3 / 4, 1 / 8, 3 / 8, 5 / 8, 7 / 8)
-"""Where the direction is unknown, these positions are tried in turn until two differ in their outcome."""
+_HALVINGS_OF_THE_RANGE, _HALVINGS_OF_A_STEP = 12, 8
+"""Agents take so many at a time, before they ask whether the bracket is narrow enough."""
+_NARROW = 1e-3
+"""In a narrower bracket, a trial that is slow to decide can only affect the last digits, and is not waited for."""
+_AT_THE_HORIZON = 4e-6
+"""Once a trial has outlasted the wait, a narrower bracket than this would add no true digits."""
+_TRIALS_PER_BATCH = 16
+"""How many trials of the equations are played together, for each cell that a batch may have."""
 
 
-def is_reached_above(setup: Experiment) -> bool:
-    """For a parameter of known direction: whether more of it brings the goal nearer."""
-    return (setup["solve"] in RAISING) != (goal_of(setup) == "split")
+class _Brackets(NamedTuple):
+    """By change: its cell, a position on either side of it, and the messages at the one that reaches the goal."""
+
+    cell: Integers
+    failing: Floats
+    reaching: Floats
+    messages: Floats
 
 
 def find_threshold(cells: Cells, start: RunFactory) -> Values:
     search = _Search(cells, start)
-    values = search.in_known_direction() if has_known_direction(cells.setup) else search.in_either_direction()
-    return values | ({"messages": search.messages} if search.goal.counts_messages else {})
+    # The equations are so quick to solve that they never assume a direction.
+    direction = proved_direction(cells.setup) if cells.setup.has_agents else 0
+    found = search.in_direction(rises=direction > 0) if direction else search.on_the_grid()
+    values = changes.as_values(found, search.range, cells.setup.has_agents, has_grid=not direction)
+    if direction:
+        values["reached_above"] = np.full(cells.size, float(direction > 0))
+    if is_help_for_a(cells.setup["solve"]) and search.goal.name != "split":
+        needs_none = values["unconditional"] == 1
+        values["critical"][needs_none], values["reached_above"][needs_none] = 0, 1
+    return values
 
 
 class _Search:
     def __init__(self, cells: Cells, start: RunFactory) -> None:
-        self._cells, self._start, self._range = cells, start, SearchRange.of(cells)
-        self.goal = Goal(cells.setup)
-        self.messages = np.full(cells.size, np.nan)
-        """By cell: the cost of the last trial that reached the goal."""
+        self._cells, self._start, setup = cells, start, cells.setup
+        self.range, self.goal = SearchRange.of(cells), Goal(setup)
+        model, demands = model_of(setup), demands_of(setup)
+        self._at_once = model.halvings_at_once(setup, demands)
+        self._together = _TRIALS_PER_BATCH * model.batching(setup, 0, demands).cells
+        if setup.has_agents:  # only coupled lanes give each value the same random numbers
+            self._together = cells.size * 2**self._at_once if self._at_once > 1 else 1
+        if not setup.parameters[setup["solve"]].per_cell:
+            self._together = 1
 
-    def in_known_direction(self) -> Values:
-        size, rises = self._cells.size, is_reached_above(self._cells.setup)
-        worst, best = np.full(size, float(not rises)), np.full(size, float(rises))
-        failing, reaching = self._bisect(worst, best, np.arange(size))
-        # The ends are slow to evaluate, so they are tried only where the search has run into them.
-        success = (reaching != best) | self._reaches(best, reaching == best)
-        unconditional = self._reaches(worst, failing == worst)
-        critical = np.where(unconditional, 0.0 if rises else np.nan, self._range.value_at(reaching))
-        shares = {"success": success.astype(float), "unconditional": unconditional.astype(float)}
-        return {"critical": np.where(success, critical, np.nan), **shares}
+    def in_direction(self, rises: bool) -> Changes:
+        """The ends are slow to evaluate, so they are tried only where the search runs into them."""
+        every = np.arange(self._cells.size)
+        worst, best = np.full(len(every), float(not rises)), np.full(len(every), float(rises))
+        brackets = _Brackets(every, worst.copy(), best.copy(), np.full(len(every), np.nan))
+        self._halve(brackets, every, _HALVINGS_OF_THE_RANGE)
+        always, never = brackets.failing == worst, brackets.reaching == best
+        always[always] = self._try(worst[always], every[always]).reached
+        at_best = self._try(best[never], every[never])
+        brackets.messages[never] = at_best.messages
+        never[never] = ~at_best.reached
+        brackets = _Brackets(*(each[~always & ~never] for each in brackets))
+        return self._located(brackets, _HALVINGS_OF_THE_RANGE, always if rises else ~never)
 
-    def in_either_direction(self) -> Values:
-        bottom, other = np.zeros(self._cells.size), np.full(self._cells.size, np.nan)
-        at_bottom = self._reaches(bottom, np.isnan(other))
-        for position in PROBES[1:]:
-            unchanged = np.isnan(other)
-            other[unchanged & (self._reaches(bottom + position, unchanged) != at_bottom)] = position
-        found = np.isfinite(other)
-        failing, reaching = np.where(at_bottom, other, bottom), np.where(at_bottom, bottom, other)
-        reaching[found] = self._bisect(failing[found], reaching[found], np.flatnonzero(found))[1]
-        self.messages[~found] = np.nan
-        return {
-            "critical": np.where(found, self._range.value_at(reaching), np.nan),
-            "success": (found | at_bottom).astype(float),
-            "unconditional": (~found & at_bottom).astype(float),
-            "reached_above": np.where(found, ~at_bottom, np.nan),
-        }
+    def on_the_grid(self) -> Changes:
+        size, grid = self._cells.size, self.range.grid(self._cells.setup.has_agents)
+        cells, positions = np.arange(size).repeat(len(grid)), np.tile(grid, size)
+        # Next to an end a process may all but stand still. A value that does not decide there is left out.
+        is_inner = (abs(positions - 0.5) < 0.5 - _NARROW) | self.range.logarithmic
+        outcome = self._try(positions, cells, insists=is_inner)
+        kept = outcome.is_final | is_inner
+        cell, position, reached, messages = cells[kept], positions[kept], outcome.reached[kept], outcome.messages[kept]
+        below = np.flatnonzero((np.diff(cell) == 0) & np.diff(reached))
+        failing, reaching = below + reached[below], below + ~reached[below]
+        brackets = _Brackets(cell[below], position[failing], position[reaching], messages[reaching])
+        halvings = _HALVINGS_OF_A_STEP if self._cells.setup.has_agents else 1
+        self._halve(brackets, np.arange(len(below)), halvings)
+        return self._located(brackets, halvings, reached[np.searchsorted(cell, np.arange(size))])
 
-    def _bisect(self, failing: Floats, reaching: Floats, chosen: Integers) -> tuple[Floats, Floats]:
-        """Bring a position that fails and one that reaches the goal together, for each of the chosen cells."""
-        setup, width = self._cells.setup, reaching - failing
-        at_once = model_of(setup).halvings_at_once(setup, demands_of(setup))
-        parts, columns = 2**at_once, np.arange(len(chosen))
-        for _ in range(RESOLUTIONS[setup["method"]].halvings // at_once):
-            width = width / parts
-            positions = failing + width * np.arange(1, parts)[:, None]
-            trials = self._try(positions.ravel(), np.tile(chosen, parts - 1))
-            reached, cost = (each.reshape(positions.shape) for each in trials)
-            found, first = reached.any(axis=0), reached.argmax(axis=0)
-            self.messages[chosen[found]] = cost[first, columns][found]
-            failing = failing + width * np.where(found, first, parts - 1)
-        return failing, failing + width
+    def _located(self, brackets: _Brackets, halvings: int, at_bottom: Flags) -> Changes:
+        precision = RESOLUTIONS[self._cells.setup["method"]].precision
+        wanted = np.full(len(brackets.cell), precision)
+        while len(wide := np.flatnonzero(self._widths(brackets) > wanted)):
+            wanted[wide] = np.where(self._halve(brackets, wide, halvings), wanted[wide], _AT_THE_HORIZON)
+        rises = brackets.reaching > brackets.failing
+        return Changes(brackets.cell, brackets.reaching, rises, brackets.messages, at_bottom)
 
-    def _reaches(self, positions: Floats, chosen: Flags) -> Flags:
-        """By cell. Those that are not chosen count as failing."""
-        reached = np.zeros(self._cells.size, dtype=bool)
-        reached[chosen], cost = self._try(positions[chosen], np.flatnonzero(chosen))
-        self.messages[reached] = cost[reached[chosen]]
-        return reached
+    def _widths(self, brackets: _Brackets) -> Floats:
+        upper = np.maximum(brackets.failing, brackets.reaching)
+        return self.range.relative_width(upper, brackets.reaching - brackets.failing)
 
-    def _try(self, positions: Floats, chosen: Integers) -> tuple[Flags, Floats]:
-        """Whether some cells reach the goal, each at its own position, and with how many messages."""
-        reached, cost = np.zeros(len(chosen), dtype=bool), np.zeros(len(chosen))
-        values = self._range.take(chosen).value_at(positions)
-        setup = self._cells.setup
-        together = max(len(chosen), 1) if setup.parameters[setup["solve"]].per_cell else 1
-        for first in range(0, len(chosen), together):
-            part = slice(first, first + together)
-            reached[part], cost[part] = self.goal.attempt(self._cells.take(chosen[part]), values[part], self._start)
-        return reached, cost
+    def _halve(self, brackets: _Brackets, chosen: Integers, halvings: int) -> Flags:
+        """Narrows some brackets in place, and tells for each whether all its trials were final."""
+        parts, columns, are_final = 2**self._at_once, np.arange(len(chosen)), np.ones(len(chosen), dtype=bool)
+        for _ in range(halvings // self._at_once):
+            positions = np.linspace(brackets.failing[chosen], brackets.reaching[chosen], parts + 1)
+            insists = np.tile(self._widths(brackets)[chosen] > _NARROW, parts - 1)
+            outcome = self._try(positions[1:-1].ravel(), np.tile(brackets.cell[chosen], parts - 1), insists)
+            reached = np.vstack([outcome.reached.reshape(parts - 1, -1), np.ones(len(chosen), dtype=bool)])
+            messages = np.vstack([outcome.messages.reshape(parts - 1, -1), brackets.messages[chosen]])
+            first = reached.argmax(axis=0)
+            brackets.failing[chosen], brackets.reaching[chosen] = (
+                positions[first, columns],
+                positions[first + 1, columns],
+            )
+            brackets.messages[chosen] = messages[first, columns]
+            are_final &= outcome.is_final.reshape(parts - 1, -1).all(axis=0)
+        return are_final
+
+    def _try(self, positions: Floats, chosen: Integers, insists: Flags | bool = False) -> Outcome:
+        """Plays some cells, each at its own position. Those that `insist` get a longer time if they need it."""
+        values = self.range.take(chosen).value_at(np.clip(positions, self.range.margin, 1 - self.range.margin))
+        outcome = Outcome(np.zeros(len(chosen), dtype=bool), np.zeros(len(chosen)), np.zeros(len(chosen), dtype=bool))
+        for is_second_try in (False, True):
+            waiting = np.flatnonzero(~outcome.is_final & (insists if is_second_try else True))
+            for first in range(0, len(waiting), self._together):
+                part = waiting[first : first + self._together]
+                tried = self.goal.attempt(self._cells.take(chosen[part]), values[part], self._start, is_second_try)
+                for whole, found in zip(outcome, tried, strict=True):
+                    whole[part] = found
+        return outcome

@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     from engine.models.agents.run import Agents
 
 # fmt: off
-MAX_SWEEPS = Parameter("max_sweeps", "", "A run with no consensus after this many sweeps is capped.", default=10000.0,
-                       low=1e-6, high=1e9, step=100, scan="10:10000:13:log", per_cell=True, needs=AGENTS,
-                       usual=(10, 1e6), group="run")
+MAX_SWEEPS = Parameter("max_sweeps", "", "How long agents are given to agree, to settle, or to reach a goal.",
+                       default=10000.0, low=1e-6, high=1e9, step=100, scan="10:10000:13:log", per_cell=True,
+                       needs=AGENTS, usual=(10, 1e6), group="run")
 # fmt: on
 _USUAL_SWEEPS = 100
 _AGREED = Event("agreed", "no consensus", "capped before consensus")

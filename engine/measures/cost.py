@@ -10,19 +10,20 @@ from engine.experiment.checks import check_length, extent, periods
 from engine.experiment.declaration import DYNAMIC, count
 from engine.measures.base import Measure
 from engine.measures.quantities import Event, Quantity
+from engine.measures.sides import check_has_rival
 from engine.models.base import Demands, RunFactory, Work
 
 # fmt: off
 MAX_MESSAGES = count("max_messages", "A campaign with no win after this many messages is capped.", 1, 1e8,
-                     default=10000, step=100, scan="10:10000:13:log", per_cell=True, needs=DYNAMIC, usual=(10, 1e6),
-                     group="run")
+                     default=10000, unset="auto", step=100, scan="10:10000:13:log", per_cell=True, needs=DYNAMIC,
+                     usual=(10, 1e6), group="run")
 # fmt: on
 _LOSING_STRENGTH = 0.11
 """Below this αν, A loses: agents then run to the cap, while the mean field stops once it repeats itself."""
 _USUAL_MESSAGES = 40
 
 
-def messages_at_cap(cells: Cells) -> Floats:
+def _messages_at_cap(cells: Cells) -> Floats:
     """A campaign that ends by itself has sent fewer than `max_messages`."""
     from engine.game.timetable import Timetable
 
@@ -37,7 +38,7 @@ def _time_at_cap(cells: Cells) -> Floats:
 
 NEVER = "A never overtakes"
 _WON = Event("success", NEVER, "capped before A won")
-MESSAGES = Quantity("messages", "messages needed", "log", "message", event=_WON, at_cap=messages_at_cap)
+MESSAGES = Quantity("messages", "messages needed", "log", "message", event=_WON, at_cap=_messages_at_cap)
 
 
 class Cost(Measure):
@@ -66,6 +67,7 @@ class Cost(Measure):
         return Demands(stops_early=True, only_first_overtaking=True)
 
     def check(self, variant: Experiment) -> None:
+        check_has_rival(variant)
         sweeps = extent(variant, "max_messages", MAX_MESSAGES.default)[1] * periods(variant)[1]
         check_length(variant, sweeps, "max_messages", counts_messages=True)
 

@@ -11,8 +11,9 @@ from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.measures.base import Measure, RunLength
-from engine.measures.equilibrium import FIRST_TRANSIENT, PERIODS, TRANSIENT, check_averaging_length
+from engine.measures.equilibrium import PERIODS, TRANSIENT, check_averaging_length
 from engine.measures.quantities import Quantity
+from engine.measures.settling import FIRST_TRANSIENT
 from engine.models.base import RunFactory, Work
 
 if TYPE_CHECKING:

@@ -1,52 +1,35 @@
 """The goals of a threshold: which one suits the settings, and whether a run reaches it."""
 
+from typing import NamedTuple
+
 from engine.basics.arrays import Flags, Floats
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
-from engine.basics.text import joined
+from engine.basics.text import counted, joined
+from engine.basics.words import number
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.experiment.checks import extent
 from engine.experiment.experiment import ONE_SIDED
-from engine.experiment.games.checks import field_a_acts, treats_sides_alike
-from engine.experiment.parameters import EFFECT_A, NAMING, PARAMETERS
-from engine.experiment.values import Tie
-from engine.measures.equilibrium import FIRST_TRANSIENT, Equilibrium
+from engine.experiment.games.checks import treats_sides_alike
+from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS, slots_of
+from engine.experiment.values import Axis, Tie
 from engine.measures.lead import decisive_lead
 from engine.measures.search_range import favours_a_side
+from engine.measures.settling import FIRST_TRANSIENT, mean_densities
+from engine.measures.sides import can_lose_a_lead, check_has_rival, has_media, lacks_a
 from engine.models import model_of
 from engine.models.base import Demands, RunFactory
+from engine.models.first_passage import longest_wait
 
 FOR_BOTH_FIELDS = ("alpha", "beta", "tau", "nu")
 _VANISHED_LEAD = 1e-6
-"""In the mean field, a lead that dies out is below this once the densities have settled."""
-
-
-def has_media(setup: Experiment) -> bool:
-    """`fields=0` and `alpha=0` are the same game, and share a result folder, so they must get the same goal."""
-    if setup["fields"] == 2 or any(field_a_acts(setup, game) for game in setup.general_games):
-        return True
-    return NAMING in setup.game_labels and any(setup.value_of(slot) != 0 for slot in EFFECT_A)
+"""In the mean field, a lead that dies out keeps its sign, but is below this once the densities have settled."""
+_MORE_PATIENCE = 10.0
+_FOR_A, _FOR_B = {*EFFECT_A, "n_a0", "committed_a"}, {*EFFECT_B, "n_b0", "committed_b"}
 
 
 def is_about_media(name: str) -> bool:
     return name == "t_stop" or (name in PARAMETERS and PARAMETERS[name].group in ("field A", "field B"))
-
-
-def starts_in_groups(setup: Experiment) -> bool:
-    return setup.has_agents and setup["start"] == "groups"
-
-
-def is_start_given(setup: Experiment) -> bool:
-    """Whether groups or a table of people may decide who starts on which side."""
-    return starts_in_groups(setup) or setup["nodes"] not in (None, "none")
-
-
-def starts_without_rival(setup: Experiment) -> bool:
-    """Whether there are many names and nobody starts in B, so that A has nobody to overtake."""
-    if not setup.has_many_names or is_start_given(setup):
-        return False
-    return not any(name == setup.solved or extent(setup, name)[1] for name in ("n_b0", "committed_b"))
 
 
 def _one_sided_settings(setup: Experiment) -> list[str]:
@@ -83,12 +66,70 @@ def goal_of(setup: Experiment) -> str:
     # Media can hand the lead to one of the groups, so a search over them asks who leads.
     if not _why_no_tie(setup) and not (is_about_media(setup["solve"]) and setup["start"] == "groups"):
         return "split"
-    return "majority" if setup["fields"] == 2 or starts_without_rival(setup) else "overtake"
+    return "majority" if can_lose_a_lead(setup) else "overtake"
+
+
+def goal_in_words(setup: Experiment) -> str:
+    """As in "A overtakes B within 100 messages"."""
+    event = {"overtake": "A overtakes B", "majority": "A leads", "split": "a tie splits"}[goal := goal_of(setup)]
+    endless = {"overtake": "sooner or later", "majority": "in the long run", "split": ""}[goal]
+    return f"{event} {horizon_in_words(setup) or endless}".strip()
+
+
+def horizon_in_words(setup: Experiment) -> str:
+    """How long a run is given to reach the goal. It is empty where there is no end."""
+
+    def amount(name: str, unit: str, default: float = 0) -> str:
+        value = default if setup[name] is None else setup[name]
+        if isinstance(value, Axis | Tie):
+            return f"{name} {unit}s"
+        return counted(value, unit) if isinstance(value, int) else f"{number(value)} {unit}s"
+
+    goal = goal_of(setup)
+    if not model_of(setup).has_time:
+        return ""
+    if goal == "overtake" and setup["max_messages"] is not None:
+        return f"within {amount('max_messages', 'message' if has_media(setup) else 'period')}"
+    if goal == "majority" and setup["transient"] is not None:
+        return f"after {amount('transient', 'sweep')}"
+    if not setup.has_agents:
+        return ""
+    if goal == "split":
+        return f"within {amount('transient', 'sweep', FIRST_TRANSIENT)}"
+    longest = amount("max_sweeps", "sweep")
+    return f"within {longest}" if goal == "overtake" else f"once settled, or after {longest}"
+
+
+def is_help_for_a(name: str) -> bool:
+    """Whether the parameter is an amount of help, so that a goal which is reached with any has the threshold 0."""
+    return name in ("nu", "nu_a") or bool(slots_of(name) & _FOR_A)
+
+
+def proved_direction(setup: Experiment) -> int:
+    """1 if more of the solved parameter never makes A do worse, −1 if less never does, and 0 without such a proof.
+
+    The paper's game is monotone in the effectivenesses and in the initial and committed shares. It is not in the
+    times of messages.
+    """
+    solve = setup["solve"]
+    if not setup.is_binary_game or goal_of(setup) == "split":
+        return 0
+    names = [solve, *(name for name, tie in setup.given.items() if isinstance(tie, Tie) and tie.source == solve)]
+    moved = {slot for name in names for slot in slots_of(name)} - (set() if setup["fields"] == 2 else set(EFFECT_B))
+    return 1 if moved <= _FOR_A else -1 if moved <= _FOR_B else 0
 
 
 def check_goal(variant: Experiment) -> None:
     if goal_of(variant) == "split" and (reason := _why_no_tie(variant)):
         raise InputError(f"solve={variant['solve']} with goal=split {reason}")
+    if lacks_a(variant):
+        raise InputError(
+            "with names=unlimited nobody invents A, and here nobody starts with it or hears of it, so A can reach no "
+            f"goal. To see where the agents agree on any name, use measure=consensus and scan {variant['solve']}. "
+            "To give A a chance, add n_a0, committed_a or a medium."
+        )
+    if goal_of(variant) == "overtake":
+        check_has_rival(variant)
 
 
 def check_same_goal(experiment: Experiment) -> None:
@@ -116,34 +157,67 @@ def start_of_split(setup: Experiment) -> dict[str, float]:
     return {"n_a0": 1.0, "n_b0": 0.0} if has_media(setup) else {"n_a0": 0.5, "n_b0": 0.5}
 
 
+class Outcome(NamedTuple):
+    """By cell."""
+
+    reached: Flags
+    messages: Floats
+    """Those needed, if the goal is to overtake within a horizon. Otherwise NaN."""
+    is_final: Flags
+    """False where the mean field had neither won nor settled when it stopped waiting."""
+
+
 class Goal:
     """Decided once for a search, as the values that it tries would look like one-sided settings."""
 
     def __init__(self, setup: Experiment) -> None:
         self.name, solve = goal_of(setup), setup["solve"]
-        self.counts_messages = self.name == "overtake" and model_of(setup).has_time
         self._moved = ("beta", "gamma") if (self.name, solve) == ("split", "beta") else (solve,)
-        # Where nothing favours a side, a lead that dies out keeps its sign, so the sign alone would never change.
+        self._has_horizon = bool(horizon_in_words(setup))
+        # Where nothing favours a side, the sign of a lead that dies out is that of the agents' noise.
         self._needs_clear_lead = self.name == "split" or not (favours_a_side(solve) or _why_no_tie(setup))
+        self._has_idle_clock = not has_media(setup) and setup["max_messages"] is None
 
-    def attempt(self, cells: Cells, values: Floats, start: RunFactory) -> tuple[Flags, Floats]:
-        """Whether each cell reaches the goal at its value, and with how many messages if they are counted."""
+    def attempt(self, cells: Cells, values: Floats, start: RunFactory, is_second_try: bool = False) -> Outcome:
+        """Plays each cell at its value."""
         if self.name == "split":
             transient = np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT)
             cells = cells.with_values(**start_of_split(cells.setup), transient=transient)
         cells = cells.with_values(**dict.fromkeys(self._moved, values))
-        if self.counts_messages:
-            passage = start(cells).first_overtaking()
-            return passage.won, passage.messages
-        return self._is_reached(cells, start), np.full(cells.size, np.nan)
-
-    def _is_reached(self, cells: Cells, start: RunFactory) -> Flags:
-        run, has_agents = start(cells), cells.setup.has_agents
+        if self._has_idle_clock:  # without media, τ must not set the length of anything
+            cells = cells.with_values(tau_a=PARAMETERS["tau"].default)
+        patience = _MORE_PATIENCE if is_second_try else 1.0
+        no_messages, is_final = np.full(cells.size, np.nan), np.ones(cells.size, dtype=bool)
+        if self.name == "overtake" and model_of(cells.setup).has_time:
+            passage = start(_with_cap(cells, patience)).first_overtaking()
+            if self._has_horizon:
+                return Outcome(passage.won, passage.messages, is_final)
+            return Outcome(passage.won, no_messages, ~passage.capped)
+        run = start(cells)
         if self.name == "overtake":
-            return np.asarray(run.campaign_wins())
-        if self.name == "split" and not has_agents:
-            return np.asarray(run.tie_is_unstable())
-        means = Equilibrium().take(cells, lambda _: run)
-        lead = means["n_a"] - means["n_b"]
-        least = 0 if not self._needs_clear_lead else decisive_lead(run) if has_agents else _VANISHED_LEAD
-        return np.asarray((abs(lead) if self.name == "split" else lead) > least)
+            return Outcome(run.campaign_wins(), no_messages, is_final)
+        if cells.setup.has_agents:
+            means = mean_densities(run)
+            lead, least = means["n_a"] - means["n_b"], decisive_lead(run) if self._needs_clear_lead else 0
+            return Outcome((abs(lead) if self.name == "split" else lead) > least, no_messages, is_final)
+        if self.name == "split":
+            return Outcome(run.tie_is_unstable(), no_messages, is_final)
+        means = run.long_run_means(patience)
+        leads = means["n_a"] - means["n_b"] > _VANISHED_LEAD
+        return Outcome(leads, no_messages, (means["settled"] == 1) | self._has_horizon)
+
+
+def _with_cap(cells: Cells, patience: float) -> Cells:
+    """Turns `max_messages=auto` into the number of periods that fill the horizon."""
+    from engine.game.timetable import Timetable
+
+    if cells.setup["max_messages"] is not None:
+        return cells
+    timetable, period = Timetable.of(cells), cells["tau_a"]
+    horizon = (
+        cells["max_sweeps"] if cells.setup.has_agents else timetable.regular_from + patience * longest_wait(period)
+    )
+    sent = timetable.sent_by(horizon * (1 - 1e-9), 0)
+    return cells.with_values(
+        max_messages=sent + np.ceil((horizon - timetable.time_of(sent, 0)) / period - 1e-6).clip(0)
+    )

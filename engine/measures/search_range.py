@@ -14,32 +14,29 @@ from engine.networks.size import highest_degree_searched
 
 
 class Resolution(NamedTuple):
-    halvings: int
+    precision: float
+    """A change is located to within this share of its value, or better."""
     longest_period: float
     """Periods and frequencies are searched from the inverse of this up to it."""
     long_runs: int
-    """About how many of the halvings run to the cap."""
+    """About how many of the trials run to the horizon."""
 
 
 RESOLUTIONS = {
-    "meanfield": Resolution(25, 1e3, 6),
-    "agents": Resolution(12, 50.0, 9),
-    "analytic": Resolution(52, 1e6, 1),
+    "meanfield": Resolution(1e-7, 1e3, 6),
+    "agents": Resolution(1e-2, 50.0, 9),
+    "analytic": Resolution(1e-14, 1e6, 1),
 }
+STEPS_FOR_AGENTS, _STEPS_FOR_EQUATIONS = 16, 64
 _PARTNERS = {"n_a0": "n_b0", "n_b0": "n_a0", "committed_a": "committed_b", "committed_b": "committed_a"}
-_MARGIN = 1e-4
-"""The share of a linear range that is left out at each end, if the ends have to tell the direction. A limit such as
-agreement=0 switches a process off, and its outcome need not be that of the values next to it."""
+_INSIDE = 1e-7
+"""The ends of a linear range are tried this far inside it. A limit such as agreement=0 switches a process off, and its
+outcome need not be that of the values next to it."""
 
 
 def favours_a_side(name: str) -> bool:
     """Whether raising the parameter is meant to help one of the sides, as it does in the built-in game."""
     return name in RAISING + LOWERING
-
-
-def has_known_direction(setup: Experiment) -> bool:
-    """Whether it is known before the search which side gains. In a general game, a stronger field can do worse."""
-    return favours_a_side(setup["solve"]) and not setup.general_games
 
 
 def is_logarithmic(name: str) -> bool:
@@ -74,18 +71,35 @@ class SearchRange:
             return np.asarray(middle * (self.top / middle) ** (2 * np.broadcast_to(position, self.room.shape) - 1))
         return np.asarray(self.bottom + position * (np.minimum(self.top, self.room) - self.bottom))
 
+    @property
+    def margin(self) -> float:
+        """The position of the lowest value that is tried."""
+        return 0.0 if self.logarithmic else _INSIDE / max(self.top - self.bottom, 1)
+
+    def relative_width(self, position: Floats, width: Floats) -> Floats:
+        """Of a bracket: as a share of its value, or on a linear scale of its distance from the bottom."""
+        if self.logarithmic:
+            return np.asarray(abs(width) * math.log(self.top / self.bottom))
+        return np.asarray(abs(width) / np.maximum(position, self.margin))
+
+    def grid(self, has_agents: bool) -> Floats:
+        """The positions that are tried first, where the outcome may change more than once."""
+        if has_agents:
+            return np.linspace(0, 1, STEPS_FOR_AGENTS + 1)
+        # The middles of the steps avoid round values, at which the messages of two fields may happen to coincide.
+        middles = (np.arange(_STEPS_FOR_EQUATIONS) + 0.5) / _STEPS_FOR_EQUATIONS
+        decades = np.empty(0) if self.logarithmic else 10.0 ** np.arange(math.ceil(math.log10(2 * self.margin)), -2)
+        return np.concatenate([[0], decades, middles, [1]])
+
 
 def ends_searched(setup: Experiment) -> tuple[float, float]:
-    """The least and the greatest value tried. Parameters that are tied to the solved one must stay in range too."""
+    """The least and the greatest value. Parameters that are tied to the solved one must stay in range too."""
     solve = setup["solve"]
-    if is_period(solve):
-        longest = RESOLUTIONS[setup["method"]].longest_period
-        return 1 / longest, longest
-    bottom, top = setup.parameters[solve].span
+    longest = RESOLUTIONS[setup["method"]].longest_period
+    bottom, top = (1 / longest, longest) if is_period(solve) else setup.parameters[solve].span
     if solve == "degree":
         top = highest_degree_searched(setup)
     for name, tie in setup.given.items():
         if isinstance(tie, Tie) and tie.source == solve and tie.factor > 0:
             top = min(top, setup.parameters[name].high / tie.factor)
-    margin = 0 if favours_a_side(solve) or is_logarithmic(solve) else _MARGIN * (top - bottom)
-    return bottom + margin, top - margin
+    return bottom, top

@@ -1,4 +1,4 @@
-"""`measure=threshold`: the value of one parameter at which a goal is just reached, found by bisection."""
+"""`measure=threshold`: the value of one parameter at which a goal is just reached."""
 
 from dataclasses import replace
 
@@ -7,18 +7,23 @@ from engine.basics.errors import InputError
 from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
+from engine.experiment.checks import check_length, extent
 from engine.experiment.declaration import Parameter, choice
-from engine.experiment.parameters import EFFECT_B, is_period, label, slots_of
-from engine.measures.base import Measure, RunLength
-from engine.measures.bisection import find_threshold, is_reached_above
+from engine.experiment.parameters import EFFECT_B, RAISING, is_period, label, slots_of
+from engine.measures import changes
+from engine.measures.base import Means, Measure, RunLength
+from engine.measures.bisection import find_threshold
 from engine.measures.bounds import Bound, Censored
-from engine.measures.cost import MAX_MESSAGES, MESSAGES, NEVER, Cost, as_counted, messages_at_cap
+from engine.measures.consensus import MAX_SWEEPS
+from engine.measures.cost import MAX_MESSAGES, MESSAGES, NEVER, Cost, as_counted
 from engine.measures.equilibrium import PERIODS, TRANSIENT, Equilibrium
-from engine.measures.goals import FOR_BOTH_FIELDS, check_goal, demands_of, goal_of, is_about_media, starts_in_groups
-from engine.measures.quantities import Event, Quantity
-from engine.measures.search_range import RESOLUTIONS, SearchRange, ends_searched, favours_a_side, has_known_direction
+from engine.measures.goals import FOR_BOTH_FIELDS, check_goal, demands_of, goal_of, horizon_in_words, is_about_media
+from engine.measures.quantities import REPLICAS, RUNS, Event, Quantity
+from engine.measures.search_range import RESOLUTIONS, SearchRange, ends_searched, favours_a_side
+from engine.measures.sides import has_media, starts_in_groups
 from engine.models import model_of
-from engine.models.base import Demands, RunFactory, Work
+from engine.models.base import DETAIL, Demands, RunFactory, Work
+from engine.models.first_passage import SHORTEST_WAIT
 
 _IN_CLOSED_FORM = (*FOR_BOTH_FIELDS, "alpha_b", "alpha_ab", "beta_b", "beta_ab", "tau_a", "nu_a")
 _COST, _EQUILIBRIUM = Cost(), Equilibrium()
@@ -26,7 +31,7 @@ _COST, _EQUILIBRIUM = Cost(), Equilibrium()
 # fmt: off
 _SOLVE = Parameter("solve", "", "The parameter whose critical value is sought.", "parameter", "alpha", group="model")
 _GOAL = choice("goal", "At the threshold A overtakes B, a tie splits, or A leads in the end.",
-               ("overtake", "split", "majority"), axis=False, default=None, unset="auto", group="model")
+               ("overtake", "split", "majority"), default=None, unset="auto", group="model")
 # fmt: on
 
 
@@ -44,13 +49,14 @@ def _in_closed_form(cells: Cells) -> Floats | None:
 
 class Threshold(Measure):
     name, methods = "threshold", tuple(RESOLUTIONS)
-    parameters = (_SOLVE, _GOAL, TRANSIENT, PERIODS, MAX_MESSAGES)
+    parameters = (_SOLVE, _GOAL, TRANSIENT, PERIODS, replace(MAX_MESSAGES, default=None), MAX_SWEEPS)
     quantities = (
         Quantity("critical", "critical value", approximation=_in_closed_form),
+        Quantity("changes", "changes of outcome", "count"),
+        Quantity("reached_above", "reached above the threshold", "share", drawable=False),
         Quantity("success", "chance of success", "share"),
         Quantity("unconditional", "reached over the whole range", "share"),
-        replace(MESSAGES, optional=True, drawable=False, event=Event("success", NEVER), at_cap=None),
-        Quantity("reached_above", "reached above the threshold", "share", optional=True, drawable=False),
+        replace(MESSAGES, drawable=False, event=Event("success", NEVER), at_cap=None),
     )
     shown_on_curves = shown_on_maps = ("critical",)
 
@@ -62,8 +68,11 @@ class Threshold(Measure):
         usual = 2.0 if solve.startswith("tau") else 0.5
         value = usual if favours_a_side(solve) else SearchRange.of(cells).value_at(0.5)
         typical = cells.with_values(**{solve: value})
-        stops_early = goal_of(setup) == "overtake"
-        sweeps = typical["max_messages"] * typical["tau_a"] if stops_early else _EQUILIBRIUM.work(typical).sweeps
+        sweeps = _EQUILIBRIUM.work(typical).sweeps
+        if goal_of(setup) == "overtake":
+            sweeps = (
+                typical["max_sweeps"] if setup["max_messages"] is None else typical["max_messages"] * typical["tau_a"]
+            )
         return Work(typical, sweeps, RESOLUTIONS[setup["method"]].long_runs)
 
     def demands(self, experiment: Experiment) -> Demands:
@@ -77,24 +86,48 @@ class Threshold(Measure):
         _check_has_effect(variant)
         check_goal(variant)
         if model_of(variant).has_time:
-            _COST.check(variant)
+            _check_horizon(variant)
         elif goal != ("split" if variant["fields"] == 2 else "overtake") or solve not in _IN_CLOSED_FORM:
             raise InputError(
                 f"method=analytic has no closed form for solve={solve} with goal={goal}. Use method=meanfield."
             )
 
-    def censored(self, cells: Cells, values: Values, name: str) -> list[Censored]:
+    def conclude(self, means: Means) -> None:
+        """Each run has changes of its own. The cell has those that its runs support together."""
+        values, details = means.values, means.details
+        runs, above = details[REPLICAS] * details[RUNS], values["reached_above"]
+        of_agents = np.isfinite(runs) & np.isfinite(values["changes"])
+        most_change = values["success"] - values["unconditional"] >= 0.5
+        is_mixed = (above > 0) & (above < 1)
+        means.put("changes", of_agents, (most_change & ~is_mixed)[of_agents].astype(float))
+        means.finished["critical"][is_mixed] = 0  # a mean of changes in opposite directions is no threshold
+        for cells, indices in means.cells_where(of_agents & changes.searched_on_a_grid(details)):
+            searched = SearchRange.of(cells)
+            for place, index in enumerate(indices.tolist()):
+                own, errors = (
+                    {name: table[name][index] for name in means.detail_errors}
+                    for table in (details, means.detail_errors)
+                )
+                if found := changes.supported(searched.take(np.array([place])), own, errors, runs[index]):
+                    _put_supported(means, index, found)
+
+    def conditions(self, variant: Experiment) -> str:
+        return horizon_in_words(variant)
+
+    def censored(self, cells: Cells, values: Values, name: str, finished: Floats) -> list[Censored]:
         """A run without a threshold has it beyond an end of the range. The direction tells which end that is."""
-        nothing, is_known = np.zeros(cells.size), has_known_direction(cells.setup)
-        never = 1 - values["success"], values.get("success_err", nothing)
-        always = values["unconditional"], values.get("unconditional_err", nothing)
+        nothing = np.zeros(cells.size)
         if name == MESSAGES.name:
-            return [Censored(*never, messages_at_cap(cells)), *[Censored(*always, nothing)] * (not is_known)]
-        bottom, top = map(SearchRange.of(cells).value_at, (0, 1))
-        if is_known and is_reached_above(cells.setup):  # a run that needs none has the threshold 0, and is in the mean
-            return [Censored(*never, top)]
-        # Runs without a direction of their own are taken to have those of the others, in the same proportion.
-        above = nothing if is_known else values["reached_above"]
+            return [Censored(1 - finished, nothing, nothing, Bound.UNKNOWN)]
+        never = 1 - values["success"], values.get("success_err", nothing)
+        always = values["success"] - finished, values.get("unconditional_err", nothing) * (values["success"] > finished)
+        # Runs without a direction of their own are taken to have those of the others, in the same proportion. Folders
+        # of formats 1 to 4 give none where the search assumed the usual one.
+        usual = (cells.setup["solve"] in RAISING) != (goal_of(cells.setup) == "split")
+        above, (bottom, top) = (
+            np.nan_to_num(values["reached_above"], nan=usual),
+            map(SearchRange.of(cells).value_at, (0, 1)),
+        )
         return [
             Censored(weight * share, weight * error, limit, bound)
             for weight, under, over in ((1 - above, never, always), (above, always, never))
@@ -105,12 +138,36 @@ class Threshold(Measure):
         quantity = super().quantity(name, experiment)
         if name != "critical":
             return as_counted(quantity, experiment)
-        is_campaign = experiment["fields"] in (0, 1) and favours_a_side(experiment["solve"])
+        is_campaign = favours_a_side(experiment["solve"]) and goal_of(experiment.variants[0]) == "overtake"
         event = Event("success", NEVER if is_campaign else "no threshold", always="unconditional")
         return replace(quantity, label=f"critical {label(experiment['solve'])}", event=event)
 
     def run_length(self, point: Experiment) -> RunLength:
-        return RunLength("max_messages" if goal_of(point) == "overtake" else "periods")
+        if goal_of(point) != "overtake":
+            return RunLength("periods")
+        return RunLength("max_sweeps" if point.has_agents and point["max_messages"] is None else "max_messages")
+
+
+def _put_supported(means: Means, index: int, found: dict[str, float]) -> None:
+    """The mean of the runs' own thresholds is kept if they all found the one change that there is."""
+    means.put("changes", index, found["changes"])
+    if found["changes"] == 1 and means.values["reached_above"][index] == found["reached_above"]:
+        return
+    means.put("critical", index, found["critical"], found["critical_err"])
+    means.put("reached_above", index, found["reached_above"])
+    means.put(MESSAGES.name, index, np.nan, np.nan)
+    means.finished["critical"][index] = 1
+    for name in (name for name in found if name.startswith(DETAIL)):
+        means.details.setdefault(name, np.full(len(means.details[RUNS]), np.nan))[index] = found[name]
+
+
+def _check_horizon(variant: Experiment) -> None:
+    if variant["max_messages"] is not None and goal_of(variant) == "overtake":
+        _COST.check(variant)
+    elif has_media(variant) and variant.has_agents:
+        check_length(variant, extent(variant, "max_sweeps", MAX_SWEEPS.default)[1], "max_sweeps")
+    elif has_media(variant) and variant["timing"] == "pulsed":
+        check_length(variant, SHORTEST_WAIT, "nu")
 
 
 def _check_has_effect(variant: Experiment) -> None:
@@ -119,7 +176,8 @@ def _check_has_effect(variant: Experiment) -> None:
     if variant["fields"] != 2 and variant.parameters[solve].needs.get("fields") == (2,):
         raise InputError(f"solve={solve} needs field B. Add fields=2.")
     # Without media, the period still sets how long `max_messages` last.
-    if variant["fields"] == 0 and is_about_media(solve) and not is_period(solve):
+    sets_horizon = is_period(solve) and variant["max_messages"] is not None
+    if variant["fields"] == 0 and is_about_media(solve) and not sets_horizon:
         cause = "the game has no field_a" if variant.lacks_media else "fields=0"
         raise InputError(
             f"solve={solve} needs a medium, but {cause}. Solve for another parameter, as in solve=committed_a."

@@ -31,7 +31,7 @@ AGENTS_PLAYED = f"{DETAIL}agents"
 """The detail that holds N, where it does not follow from the parameters."""
 
 SECONDS_PER_RUN = 4e-4
-"""The assumed cost of setting up a run. Like all time estimates it sets the size of batches: see `plan.REVISION`."""
+"""The assumed cost of setting up a run. Like all time estimates it sets the size of batches."""
 _SAMPLES_PER_BATCH = 1 << 21
 
 

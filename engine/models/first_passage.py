@@ -1,8 +1,20 @@
-"""The result of running until a condition first holds, such as n_A ≥ n_B or consensus."""
+"""Running until a condition first holds, such as n_A ≥ n_B or consensus: the result, and how long to wait for it."""
 
 from dataclasses import dataclass
 
 from engine.basics.arrays import Flags, Floats
+from engine.basics.lazy import np
+
+SHORTEST_WAIT = 5e3
+
+
+def longest_wait(period: Floats) -> Floats:
+    """The sweeps after which the mean field stops waiting for a run to win or to settle.
+
+    It is 10⁵ sweeps or 50000 periods, whichever is longer. Messages cost time, so under a fast field it falls to
+    SHORTEST_WAIT. The time to pass a fold grows as 1/√ε, so even that puts a threshold right to five digits.
+    """
+    return np.maximum(np.clip(5e6 * period, SHORTEST_WAIT, 1e5), 5e4 * np.minimum(period, 1e3))
 
 
 @dataclass(frozen=True)

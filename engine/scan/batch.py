@@ -39,8 +39,8 @@ def compute(grid: Grid, networks: Networks, batch: Batch, control: Control) -> B
         if setup.class_axis:
             labels = [replica.class_labels for replica in sampled if replica.class_labels is not None]
             runs, classes = aligned(runs, labels)
-        for name, last in runs[-1].items():  # replicas from an older folder may lack details
-            replica_values[name] = np.array([run[name] if name in run else np.full_like(last, np.nan) for run in runs])
+        for name in runs[0]:
+            replica_values[name] = np.array([run[name] for run in runs])
             found = of_replicas(replica_values[name])
             moments[name] = np.zeros((len(found), len(possible), *found.shape[2:]))
             moments[name][0] = np.nan

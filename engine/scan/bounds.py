@@ -1,50 +1,48 @@
-"""Bounds for the cells whose means leave out runs, and warnings about those cells and about empty ones."""
+"""Empties the means that leave out runs, gives what is known of them instead, and warns of empty cells."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from engine.basics.arrays import Flags, Values
+from engine.basics.arrays import Values
 from engine.basics.text import counted
+from engine.experiment import Experiment
 from engine.measures import measure_of
-from engine.measures.base import Measure
-from engine.measures.bounds import bounded, detail_names
-from engine.scan.plan import Grid
+from engine.measures.base import Means, Measure
+from engine.measures.bounds import BOUND, FINISHED, ROUNDING, bounded, kind_of
 
 
-def bounds_of(grid: Grid, values: Values, has_several_runs: Flags) -> Values:
-    """Details for each value that needs a bound somewhere. All arrays have one entry for each cell."""
-    experiment, found = grid.experiment, Values()
-    measure = measure_of(experiment)
-    for name in (each.name for each in measure.quantities if each.name in values):
-        if not (event := measure.quantity(name, experiment).event) or values[name].ndim > 1:
-            continue
-        doubtful = has_several_runs & np.isfinite(values[name])
-        doubtful |= values["capped"] > 0 if event.capped else False
-        columns = np.zeros((3, experiment.size))
-        for variant, flat in grid.by_variant(doubtful):
-            own = {each: array[flat] for each, array in values.items()}
-            own |= {each.name: each.formula(own) for each in measure.quantities if each.formula}
-            censored = measure.censored(grid.cells(variant, flat), own, name)
-            columns[:, flat] = bounded(
-                own[name], own.get(f"{name}_err", 0 * own[name]), own[event.probability], censored
-            )
-        if columns[-1].any():
-            found |= zip(detail_names(name), columns, strict=True)
+def with_bounds(experiment: Experiment, means: Means) -> Values:
+    """The values, with `_finished` and `_bound` after each that may leave out runs. The details get their kinds."""
+    measure, found = measure_of(experiment), Values()
+    for name, array in means.values.items():
+        if name in means.finished:
+            found |= _split(measure, experiment, means, name)
+        found.setdefault(name, array)
     return found
 
 
-def bias_notes(values: Values, details: Values) -> list[str]:
-    """For whoever takes the values themselves, rather than the figure or the summary."""
-    kinds = {name: details[kind] for name in values if (kind := detail_names(name)[-1]) in details}
-    biased = {name: np.isfinite(values[name]) & (kind > 0) for name, kind in kinds.items()}
-    if not (names := [name for name in biased if biased[name].any()]):
-        return []
-    cells = counted(int(np.any([biased[name] for name in names], axis=0).sum()), "cell")
-    return [
-        f"in {cells} some runs did not finish, and the values of {' and '.join(names)} leave them out. "
-        "Figures and summaries give bounds there."
-    ]
+def _split(measure: Measure, experiment: Experiment, means: Means, name: str) -> Values:
+    values, finished, event = means.values, means.finished[name], measure.quantity(name, experiment).event
+    mean, error = values[name], values.get(f"{name}_err", 0 * values[name])
+    is_whole = finished > 1 - ROUNDING
+    needs_bound = np.isfinite(mean) & ~is_whole
+    if event and event.capped:
+        needs_bound |= values["capped"] > 0
+    bound, bound_error, kinds = columns = np.full((3, len(mean)), np.nan)
+    for cells, indices in means.cells_where(needs_bound):
+        own = {each: array[indices] for each, array in values.items()}
+        censored = measure.censored(cells, own, name, finished[indices])
+        columns[:, indices] = bounded(mean[indices], error[indices], finished[indices], censored)
+    if needs_bound.any():
+        means.details[kind_of(name)] = np.nan_to_num(kinds)
+    whole = np.where(is_whole, mean, np.nan), np.where(is_whole, error, np.nan)
+    found = Values()
+    for ending, (value, spread) in {"": whole, FINISHED: (mean, error), BOUND: (bound, bound_error)}.items():
+        found[name + ending] = value
+        if f"{name}_err" in values:
+            found[f"{name}{ending}_err"] = spread
+    return found
 
 
 def empty_cell_notes(measure: Measure, values: Values) -> Iterator[str]:

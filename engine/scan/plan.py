@@ -17,9 +17,6 @@ from engine.models import model_of
 from engine.models.base import Batching
 from engine.networks.size import agents_of
 
-REVISION = 1
-"""Raise this when batches, or the random numbers that they draw, change: older folders then open but do not resume."""
-
 _CELLS_TO_A_PAGE = 256
 _TIMING = {"tau_a", "tau_b", "t_del", "t_stop", "stop_after"}
 _BATCH_SECONDS = 0.03

@@ -12,7 +12,7 @@ from engine.experiment.parameters import slots_of
 from engine.experiment.values import Tie
 from engine.measures import measure_of
 from engine.measures.base import counts_words
-from engine.measures.goals import starts_without_rival
+from engine.measures.goals import goal_of
 from engine.models.agents.kernel_choice import noise_played
 
 _MOST_PLACES = 6
@@ -74,6 +74,10 @@ def caveats(experiment: Experiment) -> list[str]:
                 notes.append(f"{place}the values of the axis {name} are not used, as other settings take their place.")
         if where := _own_noise_unasked(setup):
             notes.append(f"{place}runs give the cells their own noise, despite noise=shared, at {where}.")
+    if experiment.solved and "max_messages" in experiment.given and not experiment["goal"]:
+        goals = sorted({goal_of(variant) for variant in experiment.variants})
+        if "overtake" not in goals:
+            notes.append(f"max_messages has no effect, as the goal here is {joined(goals)}. It needs goal=overtake.")
     return notes + (_on_many_names(experiment) if experiment.has_many_names else [])
 
 
@@ -82,11 +86,6 @@ def _on_many_names(experiment: Experiment) -> list[str]:
     counted = [each.name for each in measure.quantities if counts_words(each, experiment)]
     if counted and 2 in experiment.values_of("names"):
         notes.append(f"{joined(counted, 'and')} are counted only with more than two names, so names=2 has none.")
-    if any(measure.demands(each).only_first_overtaking and starts_without_rival(each) for each in experiment.variants):
-        notes.append(
-            "nobody starts with a name other than A, so n_A ≥ n_B holds from the start, even if nobody holds A. "
-            "To ask whether A wins, use measure=consensus."
-        )
     return notes
 
 
@@ -107,8 +106,12 @@ def _in_force(setup: Experiment) -> dict[str, Any]:
     record = {name: value for name, value in setup.resolved().items() if _matters(setup, name)}
     if "noise" in record and "noise" not in setup.axes:
         used = noise_used(setup)
-        del record["noise"]  # where the variants differ, it was left at its default
-        record |= {"noise": used.pop()} if len(used) == 1 else {}
+        record["noise"] = used.pop() if len(used) == 1 else setup["noise"]
+    if setup.solved and len(goals := {goal_of(variant) for variant in setup.variants}) == 1:
+        record.setdefault("goal", goals.pop())
+    for name in ("transient", "max_messages"):
+        if setup.applies(name) and setup[name] is None:
+            record[name] = setup.parameters[name].unset
     return record
 
 

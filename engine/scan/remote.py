@@ -4,14 +4,11 @@ These functions are pickled by name, because bytecode would crash another versio
 name, so that a worker with another release of ngtui can still say which one it has.
 """
 
-import hashlib
 import math
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,6 +18,7 @@ import engine
 from engine.basics import allowance
 from engine.basics.control import Control
 from engine.basics.errors import InputError
+from engine.basics.source import source_digest
 from engine.basics.words import size_text
 from engine.experiment import Experiment
 from engine.networks.catalogue import Networks
@@ -36,12 +34,8 @@ _USABLE_SHARE = 0.9
 Job = tuple[str, Grid, Networks]
 
 
-@cache
 def source() -> str:
-    digest = hashlib.sha256()
-    for file in sorted(Path(engine.__file__).parent.rglob("*.py")):
-        digest.update(file.read_bytes())
-    return f"ngtui {engine.__version__} (source {digest.hexdigest()[:8]})"
+    return f"ngtui {engine.__version__} (source {source_digest()[:8]})"
 
 
 def build() -> str:

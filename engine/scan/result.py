@@ -1,31 +1,34 @@
 """A result, and the accumulator that builds it from batches in whatever order they arrive."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from engine.basics.arrays import Array, Flags, Floats, Values
+from engine.basics.arrays import Array, Flags, Floats, Integers, Values
 from engine.basics.words import agreeing
 from engine.experiment import Experiment
+from engine.experiment.cells import Cells
 from engine.measures import measure_of
-from engine.measures.base import REPLICA
+from engine.measures.base import REPLICA, Means
+from engine.measures.bounds import FINISHED
 from engine.measures.classes import SIZE
 from engine.measures.quantities import MANY_NAMES, REPLICAS, RUNS
 from engine.measures.states import DENSITY, is_by_state
 from engine.models.base import DETAIL
-from engine.scan.bounds import bias_notes, bounds_of, empty_cell_notes
+from engine.scan.bounds import empty_cell_notes, with_bounds
 from engine.scan.class_axis import each_widened, union, widened_moments
 from engine.scan.moments import COUNT, MEAN, SQUARES, BatchResult, all_moments, merged
 from engine.scan.plan import Batch, Grid
 from engine.scan.recorded import caveats
 from engine.scan.replicas import ReplicaTable
-from engine.scan.runs import UNLISTED, interval, pooled
+from engine.scan.runs import UNLISTED, WEIGHT, interval, pooled
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The state of a result at one moment. Cells that are pending, impossible or never won hold NaN."""
+    """The state of a result at one moment. Cells that are pending, impossible or not always won hold NaN."""
 
     experiment: Experiment
     axes: dict[str, Array]
@@ -176,6 +179,12 @@ class Accumulator:
         if not self._replicas or not self._replicas.is_listed:
             return means
         values = self._replicas.copy((name for name in means.values if name in self._moments), self.experiment.shape)
+        runs = self._runs.reshape(*self.experiment.shape, 1)
+        for name in self._with_events:
+            values[name + FINISHED] = values[name]
+            # A replica of several runs leaves some out too. Its weight is NaN if it has only one.
+            (weights,) = self._replicas.copy([name + WEIGHT], self.experiment.shape).values()
+            values[name] = np.where(weights < runs, np.nan, values[name])
         axes = means.axes | {REPLICA: np.arange(self._needed.max())}
         return replace(means, axes=axes, values=values, means=means, replicas={})
 
@@ -191,10 +200,14 @@ class Accumulator:
         for quantity in self._measure.quantities:
             if quantity.with_interval and experiment.applies("replicas"):
                 values[f"{quantity.name}_low"], values[f"{quantity.name}_high"] = self._interval(values, quantity.name)
-        details = self._details(values)
+        details, detail_errors = self._details()
+        finished = {name: self._share_finished(name) for name in self._with_events}
+        means = Means(values, details, detail_errors, finished, self._cells_where)
+        self._measure.conclude(means)
+        values = with_bounds(experiment, means)
         shaped = {name: array.reshape(shape + array.shape[1:]) for name, array in values.items()}
         started, impossible = (self._merged > 0).reshape(shape), self._flagged("impossible").reshape(shape)
-        notes = (*self._notes(), *bias_notes(values, details), *empty_cell_notes(self._measure, values))
+        notes = (*self._notes(), *empty_cell_notes(self._measure, values))
         return Snapshot(
             experiment,
             axes,
@@ -208,14 +221,38 @@ class Accumulator:
             replicas=self._replicas.shared(shape) if self._replicas else {},
         )
 
-    def _details(self, values: Values) -> Values:
+    def _details(self) -> tuple[Values, Values]:
+        """The details, and the standard errors of those that were measured."""
         details: Values = {REPLICAS: np.where(self._exact, np.inf, self._merged), RUNS: self._runs}
         if self.experiment.has_many_names:
             details[MANY_NAMES] = self._grid.by_cell([each.has_many_names for each in self.experiment.variants])
-        for name, moments in self._moments.items():
-            if name.startswith(DETAIL):  # a folder that an older version began has them for some replicas only
-                details[name] = np.where(all_moments(moments)[COUNT] == self._merged, moments[MEAN], np.nan)
-        return details | bounds_of(self._grid, values, ~self._exact & (self._merged * self._runs > 1))
+        errors = {}
+        for name in (name for name in self._moments if name.startswith(DETAIL)):
+            moments = all_moments(self._moments[name])
+            # A folder that several versions wrote has them for some replicas only.
+            details[name] = np.where(moments[COUNT] == self._merged, moments[MEAN], np.nan)
+            errors[name] = self._standard_error(moments)
+        return details, errors
+
+    @property
+    def _with_events(self) -> list[str]:
+        """The values of a whole cell that exist only in the runs in which something has happened."""
+        names = (each.name for each in self._measure.quantities if each.name in self._moments)
+        return [
+            name
+            for name in names
+            if self._measure.quantity(name, self.experiment).event and self._moments[name].ndim == 2
+        ]
+
+    def _share_finished(self, name: str) -> Floats:
+        share = all_moments(self._moments[name])[COUNT] / np.maximum(self._merged, 1)
+        if name + WEIGHT in self._moments:
+            weight = self._moments[name + WEIGHT][MEAN]
+            share = np.where(np.isnan(weight), share, weight / self._runs)
+        return np.asarray(share)
+
+    def _cells_where(self, chosen: Flags) -> Iterator[tuple[Cells, Integers]]:
+        return ((self._grid.cells(variant, flat), flat) for variant, flat in self._grid.by_variant(chosen))
 
     def _with_absent_as_empty(self, sizes: Floats) -> Floats:
         """A replica that lacks a class has 0 agents in it, so that the mean sizes add up to everyone."""

@@ -5,20 +5,14 @@ import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import takewhile
 from typing import Protocol
 
-import numpy as np
-
-from engine.basics.arrays import Array
 from engine.basics.compiling import compilation
 from engine.basics.control import Control
-from engine.basics.errors import Cancelled, InputError, RunError
-from engine.basics.text import printable
+from engine.basics.errors import Cancelled, RunError
 from engine.experiment import Experiment
 from engine.models.agents.partition import count_classes
 from engine.networks.catalogue import Networks
-from engine.scan.batch import compute
 from engine.scan.memory import affordable_workers
 from engine.scan.moments import BatchResult
 from engine.scan.plan import Batch, Plan
@@ -43,14 +37,6 @@ class Store(Protocol):
 
     @property
     def notes(self) -> list[str]: ...
-
-    @property
-    def read_by_older_version(self) -> bool:
-        """Whether its network files were read by an older version, which may have made other graphs of them."""
-
-    @property
-    def automatic(self) -> bool:
-        """Whether ngtui chose the folder, rather than the user."""
 
 
 @dataclass(frozen=True)
@@ -110,17 +96,11 @@ class Scan:
     def run(self) -> None:
         """Raises Cancelled, InputError or RunError if it does not finish. What was computed is kept in every case."""
         try:
-            to_verify: dict[int, BatchResult] = {}
             for result in self._store.open(self.experiment, self._networks) if self._store else ():
                 self._merge(result)
-                if self._store and self._store.read_by_older_version and not result.first_replica:
-                    to_verify[int(result.cells[0])] = result
                 self.control.checkpoint()
             if not self._accumulator.complete:
-                self._compute(to_verify)
-            elif to_verify and self._store and self._store.automatic:  # its network may have been misread
-                self._networks.load(self.experiment, self._announce)
-                self._verify(Plan(self.experiment, self._networks.sizes), to_verify)
+                self._compute()
             else:
                 self._networks.note_rounding(self.experiment)
             self._progress = replace(self._progress, stage="", share=1.0, seconds_left=0.0, waiting="")
@@ -144,29 +124,13 @@ class Scan:
             self._accumulator.add(result, planned)
         self._progress = replace(self._progress, runs=self._accumulator.runs, total_runs=self._accumulator.total_runs)
 
-    def _verify(self, plan: Plan, stored: dict[int, BatchResult]) -> None:
-        """Compute one stored batch of each network file again, so that runs on two different graphs are never mixed."""
-        proven: set[str] = set()
-        for batch in takewhile(lambda batch: not batch.first_replica, plan):
-            files = set(self.experiment.variants[batch.variant].files)
-            if (old := stored.get(int(batch.cells[0]))) and files - proven:
-                new = compute(plan.grid, self._networks, batch, self.control).moments
-                if not all(_agree(old.moments[name], new[name]) for name in old.moments):
-                    raise InputError(
-                        f"{printable(min(files))} was misread when this folder was begun, so its results are for "
-                        "another graph. Run again with a new --out; ngtui runs removes an automatic folder."
-                    )
-                proven |= files
-
-    def _compute(self, to_verify: dict[int, BatchResult]) -> None:
+    def _compute(self) -> None:
         self._announce("starting")
         self._networks.load(self.experiment, self._announce)
         if self.experiment.class_axis:
             classes = count_classes(self.experiment, self._networks)
             affordable_workers(self.experiment, self._networks.sizes, 1, self._workers.local, classes)
-        plan = Plan(self.experiment, self._networks.sizes)
-        if to_verify:
-            self._verify(plan, to_verify)
+        plan = Plan(self.experiment.checked, self._networks.sizes)
         if self._store:
             self._store.begin()
         if not self._workers.local:
@@ -201,11 +165,6 @@ class Scan:
             self._progress = meter.read(self._accumulator, workers, self.control.paused, self._workers.waiting_for())
             if self._store:
                 self._store.save(final=self._accumulator.complete)
-
-
-def _agree(stored: Array, computed: Array) -> bool:
-    """Up to rounding, because another version may have added the same numbers in another order."""
-    return stored.shape == computed.shape and np.allclose(stored, computed, rtol=1e-11, atol=1e-11, equal_nan=True)
 
 
 class _ProgressMeter:

@@ -12,17 +12,16 @@ import shlex
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, RunError
 from engine.basics.text import printable
 from engine.experiment import FILE_PARAMETERS, Experiment
+from engine.experiment.values import spell
 from engine.measures.base import most_replicas
 from engine.networks.catalogue import Networks
 from engine.scan.moments import BatchResult
-from engine.scan.plan import REVISION
 from engine.scan.result import Accumulator
 from engine.store import lock, manifest, records
 from engine.store.files import TEMPORARY, write_whole
@@ -67,10 +66,15 @@ def read_folder(experiment: Experiment, folder: Path) -> Accumulator:
 class Writer:
     """Writes to a folder that the user named. The folder must be empty, or hold this very experiment."""
 
-    automatic = False
-
-    def __init__(self, folder: Path, presentation: dict[str, Any], described: Mapping[str, Any] | None = None) -> None:
-        self.folder, self.notes = folder, list[str]()
+    def __init__(
+        self,
+        folder: Path,
+        presentation: dict[str, Any],
+        described: Mapping[str, Any] | None = None,
+        is_source: bool = False,
+    ) -> None:
+        """`is_source` says that the user asked for this folder's own results, whichever version computed them."""
+        self.folder, self.notes, self._is_source = folder, list[str](), is_source
         self._presentation, self._described = presentation, described
         self._lock: lock.Lock | None = None
         self._reader = Reader(folder)
@@ -85,7 +89,9 @@ class Writer:
     def open(self, experiment: Experiment, networks: Networks) -> Iterator[BatchResult]:
         stored = self._existing()
         files = networks.identities(experiment, stored.networks if stored else {})
-        self._manifest = Manifest(experiment, files, REVISION, self._presentation, described=self._described)
+        self._manifest = Manifest(experiment, files, self._presentation, self._described)
+        if stored and not self._is_source:
+            self._check_same_engine(stored)
         if stored and (differences := stored.differences_but_replicas(self._manifest)):
             changed = {"network": "the network file has changed", "nodes": "the table of people is another"}
             what, where = changed.get(" ".join(differences), f"{differences[0]} differs"), printable(self.folder)
@@ -119,12 +125,21 @@ class Writer:
             )
         return None
 
+    def _check_same_engine(self, stored: Manifest) -> None:
+        """Another version may draw other random numbers, or compute other values from them."""
+        if stored.source == self._manifest.source:
+            return
+        where, replicas = printable(self.folder), self._manifest.experiment["replicas"]
+        more = [f"replicas={spell(replicas)}"] if replicas != stored.experiment["replicas"] else []
+        anew = shlex.join(["ngtui", "run", where, *more, "--out", f"{printable(self.folder.resolve())}-new"])
+        raise InputError(
+            f"{where} was computed by another version of ngtui, so this one cannot go on with it, and leaves it "
+            f"untouched. To look at what it holds: ngtui {shlex.quote(where)}. To start it anew: {anew}"
+        )
+
     def begin(self) -> None:
-        if self._stored and self._stored.plan != REVISION:
-            raise InputError(
-                f"{printable(self.folder)} was begun by ngtui {printable(self._stored.version)}, which draws other "
-                "random numbers. Finish it with that version, or choose another --out."
-            )
+        if self._stored:
+            self._check_same_engine(self._stored)
         if self._stored and not self._stored.fits_in(self._manifest):
             most = most_replicas(self._stored.experiment)
             raise InputError(
@@ -136,19 +151,13 @@ class Writer:
             self._lock = lock.Lock(self.folder)
             if (stored := self._existing()) is None:
                 self._manifest.write(self.folder)
-            elif stored.fits_in(self._manifest):
-                self._update(stored)
-            else:
+            elif stored.source != self._manifest.source or not stored.fits_in(self._manifest):
                 raise InputError(f"{printable(self.folder)} was just taken by another run. Choose another --out.")
+            elif stored.experiment != self._manifest.experiment:
+                self._manifest.write(self.folder)  # more replicas, or a moved file, before any batch that needs them
             self._tidy()
         except OSError as error:
             raise self._failure(error) from None
-
-    def _update(self, stored: Manifest) -> None:
-        """Record more replicas, or the new place of a file, before any batch that depends on it."""
-        grown = stored.grown or self._manifest.grown or not self._manifest.fits_in(stored)
-        if grown != stored.grown or stored.experiment != self._manifest.experiment:
-            replace(self._manifest, grown=grown).write(self.folder)
 
     def _tidy(self) -> None:
         """Clear up after a killed writer, and go on filling its last file."""
@@ -202,22 +211,16 @@ class Writer:
                 self._lock.release()
 
     @property
-    def read_by_older_version(self) -> bool:
-        return bool(self._stored and self._stored.networks and self._stored.readers != manifest.READERS)
-
-    @property
     def saving(self) -> bool:
         """Whether the folder holds this experiment."""
         return bool(self._lock or self._stored)
 
 
 class AutomaticWriter(Writer):
-    """A folder under `root`, named after the experiment so that the same command finds it again.
+    """A folder under `root`, named after the experiment and the engine, so that the same command finds it again.
 
     Nobody asked for this folder, so where it cannot be had the scan goes on without it, and says so.
     """
-
-    automatic = True
 
     def __init__(
         self, root: Path, name: str, presentation: dict[str, Any], described: Mapping[str, Any] | None, grace: float
@@ -233,7 +236,7 @@ class AutomaticWriter(Writer):
         self.notes.append(f"this run is not saved: {error}")
 
     def locate(self, experiment: Experiment, networks: Networks) -> Path:
-        digest = Manifest(experiment, networks.identities(experiment, {}), REVISION).digest()
+        digest = Manifest(experiment, networks.identities(experiment, {})).digest()
         with suppress(OSError, StopIteration):
             return next(self._root.glob(f"*-{digest}"))
         return self._root / f"{self._name}-{digest}"
@@ -250,7 +253,6 @@ class AutomaticWriter(Writer):
             return
         if not self._stored and (smaller := self._with_fewer_replicas()):
             # Its batches are copied, so that the command that made it still finds it whole.
-            self._manifest = replace(self._manifest, grown=True)
             with suppress(InputError):
                 for result in Reader(smaller).new_batches():
                     self.add(result)
@@ -269,7 +271,7 @@ class AutomaticWriter(Writer):
                 theirs = json.loads(file.read_bytes())["experiment"]["parameters"]
                 if all(theirs[name] == ours[name] for name in compared if name in theirs):
                     stored = Manifest.read(file.parent)
-                    if stored.plan == wanted.plan and stored.fits_in(wanted):
+                    if stored.source == wanted.source and stored.fits_in(wanted):
                         sizes[file.parent] = sum(each.stat().st_size for each in file.parent.glob("*.batches"))
         return max(sizes, key=sizes.__getitem__, default=None)
 

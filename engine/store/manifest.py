@@ -9,32 +9,17 @@ from typing import Any
 
 from engine import __version__
 from engine.basics.errors import InputError
+from engine.basics.source import source_digest
 from engine.basics.text import printable
 from engine.experiment import Experiment
 from engine.experiment.parameters import NAMING
 from engine.experiment.values import Listed
-from engine.measures.base import replicas_kept
-from engine.measures.states import is_by_state
 from engine.store.files import write_whole
 from engine.store.inputs import checksum, moved_files
+from engine.store.migration import with_old_defaults
 
 NAME = "ngtui.json"
-FORMAT = 4
-"""The newest format. A folder gets the oldest that can hold it, so that older releases still open it. Format 2 is
-needed once replicas have been added, format 3 with `each_replica`, `by` or `runs`, and format 4 with a general game,
-many names or `by=state`."""
-READERS = 3
-"""Raise this when some network file comes to be read as another graph."""
-_FIRST_PARAMETERS = """
-    method measure solve goal fields alpha alpha_b alpha_ab beta beta_b beta_ab gamma gamma_a gamma_ab tau nu tau_a nu_a
-    tau_b nu_b phi t_del n_a0 n_b0 scheme network n degree rewire largest_component format header delimiter columns
-    encoding committed_a committed_b placement times_a times_b t_stop stop_after t_max samples transient periods
-    max_messages replicas seed independent case
-""".split()  # noqa: SIM905
-"""The names of automatic folders depend on these, in this order, so never change the list. Any other parameter counts
-only where it is not at its default."""
-_FIRST_VERSION = "0.1.0"
-"""The names depend on this too. It stays, so that the same command still finds its folder after an upgrade."""
+FORMAT = 5
 
 
 @dataclass(frozen=True)
@@ -42,16 +27,13 @@ class Manifest:
     experiment: Experiment
     networks: dict[str, str]
     """The SHA-256 of each input file."""
-    plan: int
-    """The `REVISION` of the plan that began the folder."""
     presentation: dict[str, Any] = field(default_factory=dict)
     """Title and drawing instructions, which the engine only keeps."""
-    version: str = __version__
-    grown: bool = False
-    """Whether replicas have been added, so that it may hold incomplete batches beside the ones that replace them."""
-    readers: int = READERS
     described: Mapping[str, Any] | None = None
     """The settings for which the title was written. The engine only keeps them."""
+    version: str = __version__
+    source: str = field(default_factory=source_digest)
+    """The digest of the engine that computed the folder. Only the same engine may add to it."""
 
     @staticmethod
     def read(folder: Path) -> "Manifest":
@@ -63,10 +45,14 @@ class Manifest:
                     f"{where} has format {stored['format']}, from a newer ngtui; this one reads up to {FORMAT}. "
                     "Upgrade ngtui."
                 )
-            experiment = Experiment.from_plain(stored["experiment"], folder.absolute())
+            experiment = Experiment.unchecked(stored["experiment"], folder.absolute())
+            described, source = _described(stored), stored.get("source", "")
+            if stored["format"] < FORMAT:
+                experiment, described = with_old_defaults(experiment, described)
+            if source == source_digest():  # another version may have computed what this one refuses to
+                experiment = experiment.checked
             networks, presentation = dict(stored["networks"]), dict(stored["presentation"])
-            origin = stored["version"], stored["format"] > 1, stored.get("readers", 1), _described(stored)
-            return Manifest(experiment, networks, stored["plan"], presentation, *origin)
+            return Manifest(experiment, networks, presentation, described, stored["version"], source)
         except InputError:
             raise
         except FileNotFoundError:
@@ -76,20 +62,12 @@ class Manifest:
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError(f"{where}: {NAME} is damaged. Restore it, or run again into another folder.") from None
 
-    @property
-    def _format(self) -> int:
-        if self.experiment.games or self.experiment.has_many_names or is_by_state(self.experiment):
-            return 4
-        has_runs = any(variant.has_agents and variant["runs"] > 1 for variant in self.experiment.variants)
-        return 3 if replicas_kept(self.experiment) or self.experiment.class_axis or has_runs else 1 + self.grown
-
     def write(self, folder: Path) -> None:
         stored: dict[str, Any] = {
-            "format": self._format,
+            "format": FORMAT,
             "version": self.version,
-            "plan": self.plan,
+            "source": self.source,
             "networks": self.networks,
-            "readers": self.readers,
         }
         stored |= {"experiment": self.experiment.to_plain(), "presentation": self.presentation}
         stored |= {"described": self.described} if self.described else {}
@@ -113,8 +91,8 @@ class Manifest:
         settings, declared, games = self.experiment.resolved(), self.experiment.parameters, self.experiment.games
         if settings.get("fields") == 0 and not self.experiment.cases and not games:  # the same experiment as alpha=0
             settings["fields"] = 1
-        later = sorted(name for name in settings.keys() - _FIRST_PARAMETERS if settings[name] != declared[name].default)
-        identity = {name: settings[name] for name in (*_FIRST_PARAMETERS, *later) if name in settings}
+        measure = self.experiment["measure"]
+        identity = {name: value for name, value in settings.items() if value != declared[name].default_for(measure)}
         identity["the order of axes"] = list(self.experiment.axes)
         return dict(by_content(identity | {"cases": self.experiment.to_plain().get("cases")}))
 
@@ -142,7 +120,7 @@ class Manifest:
         return self.experiment.with_files(moved_files(self.networks, folder))
 
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps([self._identity(), _FIRST_VERSION, self.plan]).encode()).hexdigest()[:10]
+        return hashlib.sha256(json.dumps([self._identity(), self.source]).encode()).hexdigest()[:10]
 
 
 def _described(stored: Mapping[str, Any]) -> dict[str, Any] | None:
@@ -160,4 +138,4 @@ def continues(folder: Path, experiment: Experiment) -> bool:
         return False
     # A file under a name that the folder knows is checked by the writer, which says so if it has changed.
     renamed = {name: checksum(name) or name for name in experiment.files if name not in stored.experiment.files}
-    return stored.fits_in(Manifest(experiment, stored.networks | renamed, stored.plan))
+    return stored.fits_in(Manifest(experiment, stored.networks | renamed))

@@ -21,8 +21,7 @@ _SECTIONS = (
     ("details", "moments", True),
     ("single_details", "replica_values", True),
 )
-"""For each section of a record: its key in the header, the attribute that it fills, and whether it holds details.
-New sections go last, so that older releases ignore them."""
+"""For each section of a record: its key in the header, the attribute that it fills, and whether it holds details."""
 
 
 def encode(result: BatchResult) -> bytes:

@@ -18,7 +18,7 @@ from ngtui.figures.shapes import Curve, Plot, Ticks
 _LETTERS = {"a": "Aa", "b": "Bb", "ab": "o.", "ink": "~-", "faint": "::", "cusp": "@@"}
 _FAMILY_LETTERS = ("*'", "+,", "x`", "o.", "#:", "%;")
 """For a solid curve and for a dashed one."""
-_BOUND_GLYPHS = {Bound.LOWER: "△^", Bound.UPPER: "▽v", Bound.UNKNOWN: "◇?"}
+_BOUND_GLYPHS = {Bound.LOWER: "△^", Bound.UPPER: "▽v", Bound.UNKNOWN: "◇?", Bound.UNSETTLED: "◇?"}
 """In Unicode and in ASCII."""
 BOTH = "♦*"
 """The mark for two kinds of mark in one column, in Unicode and in ASCII."""

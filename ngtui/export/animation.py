@@ -20,6 +20,7 @@ from engine.basics.control import Control
 from engine.basics.text import printable
 from engine.game.rule import AB, A, B
 from engine.measures.quantities import WORD_COUNTS
+from engine.measures.sides import lacks_a
 from engine.scan.recorded import recorded_parameters
 from ngtui.drawing.agents.states import OTHER_NAME
 from ngtui.drawing.colours import for_matplotlib
@@ -28,7 +29,6 @@ from ngtui.export.picture import ignoring_missing_glyphs
 from ngtui.export.scene import Scene
 from ngtui.live.snapshot import AgentSnapshot
 from ngtui.live.trace import Trace
-from ngtui.wording.many_names import lacks_a
 
 FRAMES = 101
 _MILLISECONDS, _LAST_MILLISECONDS = 100, 2000

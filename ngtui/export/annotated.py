@@ -125,7 +125,9 @@ def _results(snapshot: Snapshot, cells: list[Cursor]) -> Iterator[tuple[str, Flo
     for cell in cells:
         values = dict(measurement_at(snapshot, cell).values)
         values |= {"lead_err": lead_error(values)} if "n_a_err" in values else {}
-        values = {name: array for name, array in values.items() if not name.startswith((SIZE.name, "settled_"))}
+        values = {
+            name: array for name, array in values.items() if not name.startswith((SIZE.name, "settled_", "window_"))
+        }
         label = f" ({_spelt(snapshot, cell)})" * (len(cells) > 1)
         if label in named:  # an axis may list a value twice
             continue

@@ -102,7 +102,7 @@ def _parameter_columns(experiment: Experiment, recorded: Mapping[str, Any]) -> d
     columns = {name: [recorded[name]] * len(rows) for name in fixed if name in recorded.keys() & {"seed", "case"}}
     for name in fixed:
         values = [row.get(name, "") for row in rows]
-        if any(value not in ("", experiment.parameters[name].unset) for value in values):
+        if name in recorded or any(value not in ("", experiment.parameters[name].unset) for value in values):
             columns[name] = values
     return columns
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from engine.measures.quantities import WORD_COUNTS
+from engine.measures.sides import lacks_a
 from engine.measures.states import DENSITY, density_of, state_names
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import NO_THEORY, PART, Cursor, Layout, first_cursor, point_at
@@ -16,7 +17,6 @@ from ngtui.figures.view.compare import with_comparisons
 from ngtui.figures.view.fits import NOTHING_TO_FIT, with_fits
 from ngtui.presets.preset import Preset
 from ngtui.presets.view_formulas import is_formula
-from ngtui.wording.many_names import lacks_a
 
 _MOST_PANELS = 12
 

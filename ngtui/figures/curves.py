@@ -14,8 +14,8 @@ from ngtui.figures.labels.math_text import in_characters
 from ngtui.figures.labels.typeset import typeset
 from ngtui.figures.layout import Cursor, Layout, all_cursors
 from ngtui.figures.scale import Scale
-from ngtui.figures.shapes import Curve, legend_entry
-from ngtui.figures.slices import cut, drawn_values, errors_of, positions
+from ngtui.figures.shapes import Curve, Status, legend_entry, with_bounds_apart
+from ngtui.figures.slices import cut, drawn_values, errors_of, positions, statuses
 from ngtui.formatting import settings
 
 _MOST_MARKERS = 40
@@ -59,6 +59,12 @@ class CurveFamily:
         error = None if errors is None else self.along(snapshot, errors, member)
         has_markers = self._axis != TIME and len(y) <= _MOST_MARKERS
         return Curve("", self.x(member), y, colour, dashes, error, has_markers, place=member, quantity=name)
+
+    def marked(self, snapshot: Snapshot, curve: Curve, member: Cursor) -> list[Curve]:
+        """A member's curve through its true values, and then markers for the cells whose numbers are not that."""
+        found = statuses(snapshot, curve.quantity, member, (self._axis,))[self.order]
+        found[found == Status.CAPPED] = Status.LOWER_BOUND  # where every run was capped, the cap is the bound
+        return with_bounds_apart(curve, found)
 
 
 def family_key(point: Mapping[str, Any], colour: str, is_first: bool, is_chosen: bool = False) -> Curve:

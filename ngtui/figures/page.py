@@ -16,8 +16,8 @@ from ngtui.figures.labels.typeset import typeset
 from ngtui.figures.layout import Cursor, Form, Layout, point_at
 from ngtui.figures.parts import parts_of
 from ngtui.figures.scale import Scale
-from ngtui.figures.shapes import Curve, Figure, Map, Plot, Status, Ticks, reach_of, with_bounds_apart
-from ngtui.figures.slices import cut, declared, drawn_values, positions, quantity, status_names, statuses
+from ngtui.figures.shapes import Curve, Figure, Map, Plot, Status, Ticks, reach_of
+from ngtui.figures.slices import conditions_of, cut, declared, drawn_values, positions, quantity, status_names, statuses
 from ngtui.formatting import settings
 from ngtui.presets.preset import Preset
 from ngtui.presets.view_formulas import is_formula
@@ -69,8 +69,9 @@ class Page:
 
     def place(self, also_fixed: tuple[str, ...] = ()) -> str:
         """Which page this is, as in "τ = 2, group 1"."""
-        place = settings(point_at(self.snapshot.experiment, self.cursor, (*also_fixed, *self.layout.pages)))
-        return ", ".join(filter(None, [place, self.about]))
+        experiment = self.snapshot.experiment
+        point = point_at(experiment, self.cursor, (*also_fixed, *self.layout.pages))
+        return ", ".join(filter(None, [settings(point), self.about, conditions_of(experiment.at(point))]))
 
     def family(self) -> CurveFamily:
         return CurveFamily(self.snapshot, self.layout, self.cursor, self.with_cursor)
@@ -148,9 +149,7 @@ class Page:
                 if view.hide_consensus and "n_a" in snapshot.values:
                     n_a = family.along(snapshot, snapshot.values["n_a"], member)
                     curve = replace(curve, y=np.where(n_a > 0.999, np.nan, curve.y))
-                found = statuses(snapshot, kind.name, member, (x_name,))[family.order]
-                found[found == Status.CAPPED] = Status.LOWER_BOUND  # where every run was capped, the cap is the bound
-                means, *apart = with_bounds_apart(replace(curve, label=kind.label * together), found)
+                means, *apart = family.marked(snapshot, replace(curve, label=kind.label * together), member)
                 curves.append(means)
                 bounds += apart
             if self._shows("theory") and "case" not in lines and "method" not in lines:

@@ -165,10 +165,12 @@ class Status(IntEnum):
     LOWER_BOUND = 5
     UPPER_BOUND = 6
     PARTIAL = 7
+    UNSETTLED = 8
 
 
 BOUND_STATUSES = {Bound.LOWER: Status.LOWER_BOUND, Bound.UPPER: Status.UPPER_BOUND, Bound.UNKNOWN: Status.PARTIAL}
-"""The status of a cell whose mean leaves out some runs."""
+BOUND_STATUSES |= {Bound.UNSETTLED: Status.UNSETTLED}
+"""The status of a cell whose number is not the answer itself."""
 STATUS_NAMES = {
     Status.PENDING: "pending",
     Status.NEVER: "never",
@@ -176,6 +178,7 @@ STATUS_NAMES = {
     Status.LOWER_BOUND: "lower bound",
     Status.UPPER_BOUND: "upper bound",
     Status.PARTIAL: "some runs only",
+    Status.UNSETTLED: "not settled",
 }
 
 

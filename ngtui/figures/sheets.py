@@ -12,11 +12,13 @@ from engine.measures import measure_of
 from engine.scan.result import Snapshot
 from ngtui.figures.layout import Cursor, all_cursors, point_at
 from ngtui.figures.shapes import BOUND_STATUSES, STATUS_NAMES, Sheet, Status
-from ngtui.figures.slices import cut, errors_of, measurement_at, quantity, statuses
+from ngtui.figures.slices import conditions_of, cut, errors_of, measurement_at, quantity, statuses
 from ngtui.formulas.answer import evaluate
 from ngtui.formulas.terms import UnknownName
 from ngtui.presets.claims import ReferenceTable
 from ngtui.presets.preset import Preset
+
+_DOUBTS = {Status.PARTIAL: " in the runs that have one", Status.UNSETTLED: ", not settled"}
 
 
 def of_values(snapshot: Snapshot) -> Sheet:
@@ -26,9 +28,9 @@ def of_values(snapshot: Snapshot) -> Sheet:
         status = Status(int(statuses(snapshot, name, {}, ())))
         text = cell.text(name) if status == Status.VALUE else STATUS_NAMES.get(status, "none")
         if status in BOUND_STATUSES.values():
-            text = cell.bounded(name) + " in the runs that have one" * (status == Status.PARTIAL)
+            text = cell.bounded(name) + _DOUBTS.get(status, "")
         rows.append([cell.quantity(name).title, text])
-    return Sheet(measure.name, [], rows)
+    return Sheet(", ".join(filter(None, [measure.name, conditions_of(snapshot.experiment)])), [], rows)
 
 
 def formula_at(snapshot: Snapshot, formula: str, cursor: Cursor) -> str:

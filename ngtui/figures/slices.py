@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Values
+from engine.basics.text import joined
 from engine.basics.words import number, shown
+from engine.experiment import Experiment
 from engine.experiment.parameters import label
 from engine.experiment.values import Range
 from engine.measures import measure_of
 from engine.measures.base import TIME
-from engine.measures.bounds import detail_names
+from engine.measures.bounds import as_shown, kind_of, over_finished
 from engine.measures.lead import lead_error
 from engine.measures.quantities import Quantity
 from engine.scan.result import Snapshot
@@ -56,23 +58,22 @@ def declared(snapshot: Snapshot, name: str) -> Quantity:
 
 
 def quantity(snapshot: Snapshot, name: str) -> Floats:
-    """The array of a quantity, which is NaN where it has not been computed yet."""
+    """The array of a quantity, over the runs that have a value. It is NaN where it has not been computed yet."""
     if formula := declared(snapshot, name).formula:
         return formula(snapshot.values)
-    return snapshot.values[name] if name in snapshot.values else np.full(snapshot.started.shape, np.nan)
+    values = over_finished(snapshot.values, name)
+    return np.full(snapshot.started.shape, np.nan) if values is None else values
 
 
 def drawn_values(snapshot: Snapshot, name: str) -> Floats:
     """As `quantity`, but with its bound in place of a mean that leaves out runs."""
-    bound, _, kind = detail_names(name)
-    values = quantity(snapshot, name)
-    return np.where(snapshot.details[kind] > 0, snapshot.details[bound], values) if kind in snapshot.details else values
+    return as_shown(snapshot.values, name) if name in snapshot.values else quantity(snapshot, name)
 
 
 def errors_of(snapshot: Snapshot, name: str) -> Floats | None:
     if name == "lead" and "n_a_err" in snapshot.values:
         return lead_error(snapshot.values)
-    return snapshot.values.get(f"{name}_err")
+    return over_finished(snapshot.values, name, "_err")
 
 
 def final_values(snapshot: Snapshot, values: Mapping[str, Array]) -> Values:
@@ -101,12 +102,26 @@ def statuses(snapshot: Snapshot, name: str, cursor: Cursor, along: tuple[str, ..
     found = np.where(missing, Status.ABSENT, Status.VALUE)
     if event := declared(snapshot, name).event:
         found[missing & (part(quantity(snapshot, event.probability)) == 0)] = Status.NEVER
-    for bound, status in BOUND_STATUSES.items() if (kind := detail_names(name)[-1]) in snapshot.details else ():
+    for bound, status in BOUND_STATUSES.items() if (kind := kind_of(name)) in snapshot.details else ():
         found[part(snapshot.details[kind]) == bound] = status
     if event and event.capped:
         found[missing & (part(snapshot.values["capped"]) > 0)] = Status.CAPPED
     found[~part(snapshot.started)] = Status.PENDING
     return found
+
+
+def with_doubt(title: str, snapshot: Snapshot) -> str:
+    """The title of the figure of a single cell, which has no place for a marker that says that it is unsettled."""
+    return f"{title}, not settled" if snapshot.details.get(kind_of("n_a")) else title
+
+
+def conditions_of(experiment: Experiment) -> str:
+    """What the measure needs stated with its values. Where that holds only for agents, it says so."""
+    stated = {(measure_of(each).conditions(each), each.has_agents) for each in experiment.variants}
+    if not (texts := sorted(text for text, _ in stated if text)):
+        return ""
+    is_about_agents = ("", False) in stated and all(has_agents for text, has_agents in stated if text)
+    return f"agents: {joined(texts)}" if is_about_agents else joined(texts)
 
 
 def status_names(snapshot: Snapshot, name: str) -> dict[Status, str]:

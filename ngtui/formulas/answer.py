@@ -55,7 +55,7 @@ def calculate(text: str, snapshot: Snapshot, with_error: bool = True) -> Answer:
     if not all(map(len, snapshot.axes.values())):
         raise InputError("no cell has been computed yet. Let the scan run first.")
     root = formula.root
-    with _working_with(Interpreter(formula, snapshot, {}, skips_bounds=True)) as interpreter:
+    with _working_with(Interpreter(formula, snapshot, {})) as interpreter:
         value, remarks = interpreter.value(root), interpreter.remarks
         is_random = with_error and root.has_values and snapshot.experiment.applies("replicas")
         error, method = _error(formula, interpreter, snapshot) if is_random else (np.nan, "")
@@ -96,14 +96,13 @@ def _error(formula: Formula, interpreter: Interpreter, snapshot: Snapshot) -> tu
 def evaluate(text: str, snapshot: Snapshot, fixed: Mapping[str, int] | None = None) -> float:
     """The one number of a check or a table. `fixed` restricts some axes to one index each.
 
-    Unless the formula follows a curve, it takes the values as the result lists them: those of each replica if they
-    are listed, and means that leave out unfinished runs. Stored checks rely on that.
+    Unless the formula follows a curve, it takes the values of each replica, if the result lists them.
     """
     formula = Formula(text, Vocabulary.of_result(snapshot), fixed or ())
     follows_a_curve = any(term.kind in ALONG_A_CURVE for term in formula.root.walk())
     if follows_a_curve and snapshot.means and not names_replicas(text):
         return evaluate(text, snapshot.means, fixed)
-    with _working_with(Interpreter(formula, snapshot, fixed or {}, skips_bounds=follows_a_curve)) as interpreter:
+    with _working_with(Interpreter(formula, snapshot, fixed or {})) as interpreter:
         value = interpreter.value(formula.root)
     if left := [axis for axis, length in zip(snapshot.axes, value.shape[1:], strict=True) if length != 1]:
         problem = f"it does not give one number, but one for each {joined(left, 'and')}."

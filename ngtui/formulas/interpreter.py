@@ -1,6 +1,6 @@
 """Evaluates the terms of a formula. Each array has a first dimension for resamples, and then one for each axis."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, reduce
 from typing import Any
 
@@ -20,12 +20,16 @@ from ngtui.formulas.uncertainty import Uncertainty
 
 _CELL_BY_CELL: dict[str, Callable[..., Any]] = {
     **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power, "negative": np.negative},
-    **{"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "==": np.equal, "!=": np.not_equal},
     **{"abs": np.abs, "sqrt": np.sqrt, "log": np.log, "exp": np.exp, "not": np.logical_not},
     "and": lambda *conditions: reduce(np.logical_and, conditions),
     "or": lambda *conditions: reduce(np.logical_or, conditions),
     "where": lambda condition, value: np.where(condition, value, np.nan),
 }
+_COMPARISONS: dict[str, Callable[..., Any]] = {
+    **{"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "==": np.equal, "!=": np.not_equal},
+}
+_ROUNDING = 1e-14
+"""Numbers that differ by less than this share are equal, as 0.30000000000000004 is meant to be 0.3."""
 _REDUCTIONS: dict[str, Callable[..., Any]] = {"mean": np.nanmean, "min": np.fmin.reduce, "max": np.fmax.reduce}
 _FEWEST_TO_WEIGHT = 3
 """The errors from two replicas are so erratic that weighting by them spoils a line."""
@@ -40,8 +44,10 @@ def midpoints(array: Array, dimension: int, length: int) -> Array:
 
 
 class Interpreter:
-    def __init__(self, formula: Formula, snapshot: Snapshot, fixed: Mapping[str, int], skips_bounds: bool) -> None:
-        self._formula, self._snapshot, self._fixed, self._skips_bounds = formula, snapshot, fixed, skips_bounds
+    def __init__(self, formula: Formula, snapshot: Snapshot, fixed: Mapping[str, int]) -> None:
+        self._formula, self._snapshot, self._fixed = formula, snapshot, fixed
+        sides = [side for term in formula.root.walk() if term.kind in _COMPARISONS for side in term.parts]
+        self._sides, self._compared = set(sides), {leaf for side in sides for leaf in _leaves_of_one_cell(side)}
         self._dimensions = {axis: place for place, axis in enumerate(snapshot.axes, 1)}
         self._means: dict[Term, Array] = {}
         self._operand = cache(self._new_operand)
@@ -60,6 +66,8 @@ class Interpreter:
     def _evaluated(self, term: Term, resamples: Resamples | None, within: Flags | bool) -> Array:
         if not term.parts:
             return self._leaf(term, resamples, within)
+        if term.kind in _COMPARISONS:
+            return self._comparison(term, resamples, within)
         if term.kind in _CELL_BY_CELL:
             return self._cell_by_cell(term, resamples, within)
         if term.kind in ALONG_A_CURVE:
@@ -78,11 +86,13 @@ class Interpreter:
     def _leaf(self, term: Term, resamples: Resamples | None, within: Flags | bool) -> Array:
         if term.kind == "value":
             operand = self._operand(term)
+            mean = np.where(operand.never, np.inf, operand.mean) if term in self._compared else operand.mean
             if resamples:
                 is_uncertain = any(place.has_values for place in term.picks.values())  # that choice is not resampled
-                return operand.mean + resamples.shift(operand) * (np.nan if is_uncertain else 1)
-            self.remarks.bounds(term, operand.bounds * _as_for(within, operand.bounds))
-            return operand.mean
+                return mean + np.where(np.isinf(mean), 0, resamples.shift(operand)) * (np.nan if is_uncertain else 1)
+            if term not in self._sides:  # a bound may be enough to decide a comparison
+                self.remarks.bounds(term, operand.bounds * _as_for(within, operand.bounds))
+            return mean
         axis = {"axis": term.content, "by_case": "case"}.get(term.kind)
         array = self._snapshot.axes[term.content] if term.kind == "axis" else np.array(term.content)
         array = (array if term.is_text else array.astype(float)).reshape(
@@ -91,7 +101,7 @@ class Interpreter:
         return picked(array, self._snapshot, self._places(term))
 
     def _new_operand(self, term: Term) -> Operand:
-        return Operand(self._snapshot, term.content, self._places(term), self._skips_bounds)
+        return Operand(self._snapshot, term.content, self._places(term))
 
     def _places(self, term: Term) -> dict[str, int]:
         return {**self._fixed, **{axis: self._index(axis, place) for axis, place in term.picks.items()}}
@@ -118,24 +128,31 @@ class Interpreter:
             within = (parts[0] != 0) & _as_for(within, parts[0])
         parts = self._aligned(term, parts + [self.value(part, resamples, within) for part in term.parts[1:]])
         array = np.asarray(_CELL_BY_CELL[term.kind](*parts), dtype=float)
-        if term.kind in (*CONDITIONS, "where") and self._skips_bounds:
-            array = self._with_bounds_left_open(term, parts, array) if term.has_values else array
-            if not resamples:
-                self._check_words(term)
+        if term.kind in (*CONDITIONS, "where"):
+            array = _with_unknowns_left_open(term.kind, parts, array)
         if not resamples and term.kind in ("/", "**", "sqrt", "log", "exp") and not np.isfinite(array).all():
             is_lost = reduce(np.logical_and, map(np.isfinite, parts), ~np.isfinite(array))
             self.remarks.undefined(term, is_lost & _as_for(within, array))
         return array
 
-    def _with_bounds_left_open(self, term: Term, parts: list[Array], array: Floats) -> Floats:
-        """A comparison with a cell that was skipped as a bound is neither true nor false, nor is what builds on it."""
-        is_open = reduce(np.logical_or, map(np.isnan, parts[:1] if term.kind == "where" else parts))
-        if term.kind in ("and", "or"):
-            is_open = is_open & (array != 0 if term.kind == "and" else ~reduce(np.logical_or, (p > 0 for p in parts)))
-        elif term.kind not in ("not", "where"):
-            bounds = (self._operand(each).bounds > 0 for each in term.walk() if each.kind == "value")
-            is_open = is_open & reduce(np.logical_or, (_as_for(each, array[:1]) for each in bounds))
-        return np.where(is_open, np.nan, array)
+    def _comparison(self, term: Term, resamples: Resamples | None, within: Flags | bool) -> Floats:
+        """It is neither true nor false in a cell that is empty, unless a bound there decides it."""
+        sides, compare = [self.value(part, resamples, within) for part in term.parts], _COMPARISONS[term.kind]
+        if any(part.is_text for part in term.parts):
+            self._check_words(term)
+            return np.asarray(compare(*self._aligned(term, sides)), dtype=float)
+        left, right = (
+            self._operand(part).extremes(side) if part.kind == "value" else (side, side)
+            for part, side in zip(term.parts, sides, strict=True)
+        )
+        # Without values, a difference of this size is rounding even next to 0, as in np.arange(-0.3, 0.3, 0.1).
+        floor = 0 if term.has_values else 1e-15
+        pairs = ((left[0], right[1]), (left[1], right[0]))
+        least, most = (_order(self._aligned(term, list(pair)), floor) for pair in pairs)
+        for part in (part for part in term.parts if part.kind == "value" and not resamples):
+            kinds = self._operand(part).bounds
+            self.remarks.bounds(part, kinds * _as_for((least != most) & _as_for(within, least), kinds))
+        return np.where(least == most, compare(least, 0), np.nan)
 
     def _check_words(self, comparison: Term) -> None:
         """A misspelt word would just be unequal to everything."""
@@ -192,6 +209,28 @@ class Interpreter:
         if not resamples:
             self.remarks.line(term, y, x, errors, line, uncertainty.replicas)
         return line.slope if term.kind == "slope" else line.intercept
+
+
+def _leaves_of_one_cell(term: Term) -> Iterator[Term]:
+    """The values that a term is computed from, cell by cell."""
+    if term.kind == "value":
+        yield term
+    for part in term.parts if term.kind in _CELL_BY_CELL else ():
+        yield from _leaves_of_one_cell(part)
+
+
+def _order(pair: list[Array], floor: float) -> Floats:
+    """The sign of their difference, which is 0 within rounding."""
+    left, right = pair
+    return np.where(np.isclose(left, right, _ROUNDING, floor), 0, np.sign(left - right))
+
+
+def _with_unknowns_left_open(kind: str, parts: list[Array], array: Floats) -> Floats:
+    """What builds on a condition that is neither true nor false is so too, unless the other conditions decide it."""
+    is_open = reduce(np.logical_or, map(np.isnan, parts[:1] if kind == "where" else parts))
+    if kind in ("and", "or"):
+        is_open = is_open & (array != 0 if kind == "and" else ~reduce(np.logical_or, (each > 0 for each in parts)))
+    return np.where(is_open, np.nan, array)
 
 
 def _as_for(within: Flags | bool, array: Array) -> Flags:

@@ -54,12 +54,18 @@ class Remarks:
         return self.places(np.swapaxes(chosen, -1, 1 + list(self._axes).index(term.along[0])))
 
     def bounds(self, term: Term, kinds: Array) -> None:
-        if (skipped := kinds > 0).any():
-            is_lower = (kinds[skipped] == Bound.LOWER).all()
+        if not (skipped := kinds > 0).any():
+            return
+        cells, name = counted(int(skipped.sum()), "cell"), term.content
+        if (kinds == Bound.UNSETTLED).any():
             self.add(
-                f"skipped {counted(int(skipped.sum()), 'cell')} in which some runs did not finish, so that "
-                f"{term.content} is only {'a lower bound' if is_lower else 'a bound'}{self.places(skipped)}."
+                f"skipped {cells} that had not settled{self.places(skipped)}. Raise max_sweeps, or give transient."
             )
+            return
+        bound = "a lower bound" if (kinds[skipped] == Bound.LOWER).all() else "a bound"
+        self.add(
+            f"skipped {cells} in which some runs did not finish, so that {name} is only {bound}{self.places(skipped)}."
+        )
 
     def mean(self, term: Term) -> None:
         if (

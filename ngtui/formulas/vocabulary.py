@@ -13,6 +13,7 @@ from engine.experiment.parameters import find, is_frequency, letters, slots_of
 from engine.experiment.values import Tie
 from engine.measures import measure_of
 from engine.measures.base import REPLICA, TIME, replicas_kept
+from engine.measures.bounds import BOUND, FINISHED
 from engine.measures.states import DENSITY, STATE, is_by_state, state_axis
 
 if TYPE_CHECKING:
@@ -49,6 +50,8 @@ class Vocabulary:
         axes = (*experiment.axes, *inner, *[str(by)] * bool(by), *[REPLICA] * bool(is_listed))
         names = [each.name + end for each in measure.quantities for end in ("", "_err")]
         names += [each.name + end for each in measure.quantities if each.with_interval for end in ("_low", "_high")]
+        with_events = [each.name for each in measure.quantities if measure.quantity(each.name, experiment).event]
+        names += [name + kind + end for name in with_events for kind in (FINISHED, BOUND) for end in ("", "_err")]
         values = dict.fromkeys(names, len(axes))
         if is_by_state(experiment) and not is_listed:
             values = {name: count - (not name.startswith(DENSITY.name)) for name, count in values.items()}

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 
-import numpy as np
-
 from engine.basics.text import counted
 from engine.basics.words import agreeing, number
 from engine.measures.base import TIME
@@ -21,6 +19,7 @@ from ngtui.presets.preset import Preset
 from ngtui.summary.setup_line import setup_line
 from ngtui.summary.under_cursor import class_densities_at
 from ngtui.wording.classes import where_a_leads
+from ngtui.wording.equilibrium import window_of, windows_of, without_unsettled
 from ngtui.wording.measurement import Measurement
 from ngtui.wording.measures import wording_of
 from ngtui.wording.states import densities_in_words
@@ -55,10 +54,9 @@ def _findings(preset: Preset, snapshot: Snapshot) -> list[str]:
         alone = (scan.details[REPLICAS] == 1)[snapshot.started].all()
         cells += f" with {scan.sample} each" if alone else f", some with {scan.sample} only"
     if by := experiment.class_axis:
-        final = final_values(snapshot, snapshot.values)
-        unsettled = int((final["settled"] < 0.5).any(axis=-1).sum()) if "settled" in final else 0
+        final = final_values(snapshot, without_unsettled(scan))
         words = where_a_leads(by, snapshot.axes[by], final, snapshot.details, cells)
-        return [as_sentence(words + f"; {agreeing(unsettled)} not settled" * bool(unsettled))]
+        return [as_sentence(words if TIME in snapshot.axes else words + windows_of(scan))]
     return [as_sentence(wording_of(experiment).of_scan(scan, cells))]
 
 
@@ -107,7 +105,8 @@ def _qualified(words: str, cell: Measurement) -> str:
 
 def who_is_convinced(snapshot: Snapshot, cursor: Cursor) -> str:
     """Who leads in which class, for one cell of a result with `by`."""
-    when = f"at t = {number(snapshot.axes[TIME][-1])}, " if TIME in snapshot.axes else ""
-    cell = measurement_at(snapshot, cursor)
-    unsettled = (cell.values.get("settled", np.ones(1)) < 0.5).any()
-    return _qualified(when + class_densities_at(snapshot, cursor).verdict() + "; not settled" * bool(unsettled), cell)
+    cell, verdict = measurement_at(snapshot, cursor), class_densities_at(snapshot, cursor).verdict()
+    if TIME in snapshot.axes:
+        return _qualified(f"at t = {number(snapshot.axes[TIME][-1])}, {verdict}", cell)
+    opening = "not settled, but for now " if (cell["settled"] < 0.5).any() else ""
+    return _qualified(opening + verdict + window_of(cell), cell)

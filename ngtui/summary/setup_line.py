@@ -14,13 +14,14 @@ from engine.experiment.parameters import PARAMETERS, label, network_kind, slots_
 from engine.experiment.values import Axis, Tie, spell
 from engine.measures import measure_of
 from engine.measures.consensus import Consensus
+from engine.measures.goals import goal_of
+from engine.measures.sides import lacks_a
 from engine.models import model_of
 from engine.models.base import AGENTS_PLAYED
 from engine.networks.size import agents_of, agents_played, has_known_size
 from engine.scan.recorded import noise_used
 from engine.scan.result import Snapshot
 from ngtui.presets.outline import usual_start
-from ngtui.wording.many_names import lacks_a
 
 _NETWORKS = {
     "complete": "the complete graph",
@@ -54,7 +55,8 @@ def setup_line(snapshot: Snapshot) -> str:
         [*_games(experiment), *_names(experiment, setups), *_stated(setups, [*own, *_unusual(setups, _RULE)])]
     )
     models = ", and ".join(filter(None, [_equations(experiment), _agents(snapshot, setups)]))
-    return "; ".join(filter(None, [models, rule, _media(setups), _start(setups), _sampling(experiment, setups)]))
+    goal = f"goal = {joined(map(goal_of, experiment.variants))}" if experiment.solved else ""
+    return "; ".join(filter(None, [models, rule, _media(setups), _start(setups), goal, _sampling(experiment, setups)]))
 
 
 def _games(experiment: Experiment) -> list[str]:
@@ -109,7 +111,9 @@ def _stated(setups: Setups, names: Iterable[str]) -> list[str]:
 def _unusual(setups: Setups, names: Iterable[str]) -> list[str]:
     """Those of the names that are off their defaults somewhere, or solved for."""
     return [
-        name for name in names if any(each[name] != PARAMETERS[name].default or name == each.solved for each in setups)
+        name
+        for name in names
+        if any(each[name] != PARAMETERS[name].default_for(each["measure"]) or name == each.solved for each in setups)
     ]
 
 

@@ -38,7 +38,8 @@ def finding(
     if parts := parts_of(snapshot):
         part = parts.at(cursor) if of_part else parts.everyone
         own = part.of(snapshot)
-        if of_part or name == "settled" or np.isnan(cut(own, own.values["n_a"], cursor, ())):
+        is_unsettled = bool(measurement_at(snapshot, cursor).bound("n_a"))
+        if of_part or name == "settled" or is_unsettled or np.isnan(cut(own, own.values["n_a"], cursor, ())):
             return finding(own, name, cursor)
         return [leaders_briefly(snapshot, cursor)]
     status, cell = Status(int(statuses(plain or snapshot, name, cursor, ()))), measurement_at(snapshot, cursor)

@@ -7,7 +7,7 @@ import numpy as np
 from engine.basics.arrays import Flags, Floats
 from engine.basics.words import number
 from engine.measures import measure_of
-from engine.measures.bounds import Bound, detail_names
+from engine.measures.bounds import Bound, as_shown, kind_of
 from engine.models.verdicts import Verdict
 from ngtui.wording.measurement import Measurement
 
@@ -41,8 +41,8 @@ class Wording:
 
 def span_of(scan: Measurement, name: str, among: Flags | bool = True) -> str:
     """The range of a value over a scan, as in "from 12 to more than 5000". Empty if no cell has a value."""
-    bound, _, kinds = (scan.details.get(each, 0) + np.zeros_like(scan[name]) for each in detail_names(name))
-    values = np.where(kinds > 0, bound, scan[name])
+    values = as_shown(scan.values, name)
+    kinds = scan.details.get(kind_of(name), 0) + np.zeros_like(values)
     if not (known := np.isfinite(values) & among).any():
         return ""
     values, kinds = values[known], kinds[known]

@@ -4,9 +4,10 @@ import numpy as np
 
 from engine.basics.arrays import Floats
 from engine.basics.words import agreeing, number, percent
+from engine.measures.sides import lacks_a
 from engine.models.verdicts import Verdict, winner
 from ngtui.wording.base import Wording, span_of
-from ngtui.wording.many_names import lacks_a, peaks
+from ngtui.wording.many_names import peaks
 from ngtui.wording.measurement import Measurement
 
 

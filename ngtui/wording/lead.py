@@ -58,7 +58,8 @@ class Lead:
         """Whether runs end on opposite sides, so that their mean is not what a typical run does."""
         fewer = np.minimum(self.on_a, self.on_b)
         unclear = self._side_of_mean == 0
-        return np.asarray((fewer >= _RARE) | ((fewer > 0) & unclear) | (np.isnan(fewer) & self._spread_proves_split))
+        is_split = (fewer >= _RARE) | ((fewer > 0) & unclear) | (np.isnan(fewer) & self._spread_proves_split)
+        return np.asarray(is_split & np.isfinite(self.size))
 
     @property
     def _spread_proves_split(self) -> Flags:
@@ -100,14 +101,12 @@ class Lead:
         other = "B's" if self.rival == "B" else "the other"
         return f"{self.who} ({on_a:,} of {self.runs:,.0f} on A's, {on_b:,} on {other}), so their mean {meaning}"
 
-    def verdict(self, values: Mapping[str, Floats], average: str = "") -> str:
+    def verdict(self, values: Mapping[str, Floats], average: str = "", when: str = "") -> str:
         """Who leads, and the densities, as in "A leads: mean n_A = …", where `average` is "mean "."""
-        n_a, n_b = (_density(values, name) for name in ("n_a", "n_b"))
-        densities = f"{average}n_A = {n_a}, n_B = {n_b}"
         if self.is_split:
-            return f"{self.disagreement}: {densities}"
+            return f"{self.disagreement}: {densities(values, average)}{when}"
         lead = f", n_A − n_B = {with_error(float(self.size), float(self.error))}" * bool(self.error >= _WORTH_STATING)
-        return "; ".join(filter(None, [f"{self.who}: {densities}{lead}", self.disagreement]))
+        return "; ".join(filter(None, [f"{self.who}: {densities(values, average)}{lead}{when}", self.disagreement]))
 
     def briefly(self) -> str:
         if self.side:
@@ -121,6 +120,10 @@ class Lead:
         words = f"A leads{where} in {int((side > 0).sum()):,} and {self.rival} in {int((side < 0).sum()):,}"
         words += f", neither {'clearly ' * bool((self.error >= TIE).any())}in {unclear:,}" * bool(unclear)
         return words + f"; runs end on opposite sides in {split:,}" * bool(split)
+
+
+def densities(values: Mapping[str, Floats], average: str) -> str:
+    return f"{average}n_A = {_density(values, 'n_a')}, n_B = {_density(values, 'n_b')}"
 
 
 def _density(values: Mapping[str, Floats], name: str) -> str:

@@ -1,18 +1,8 @@
 """What sentences about a run with many names add, and leave out."""
 
 from engine.basics.words import number
-from engine.experiment import Experiment
-from engine.experiment.checks import extent
-from engine.experiment.parameters import UNLIMITED
 from engine.measures.base import TIME
-from engine.measures.goals import has_media, is_start_given
 from ngtui.wording.measurement import Measurement
-
-
-def lacks_a(setup: Experiment) -> bool:
-    """Whether nobody can ever hold A, so that its share and its chance are not worth a word."""
-    starts_with_a = is_start_given(setup) or any(extent(setup, name)[1] for name in ("n_a0", "committed_a"))
-    return setup["names"] == UNLIMITED and not setup.cases and not starts_with_a and not has_media(setup)
 
 
 def words_held(series: Measurement, last: Measurement) -> str:

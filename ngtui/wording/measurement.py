@@ -8,7 +8,7 @@ from engine.basics.arrays import Array
 from engine.basics.words import percent, roughly, with_error
 from engine.experiment import Experiment
 from engine.measures import measure_of
-from engine.measures.bounds import Bound, detail_names
+from engine.measures.bounds import BOUND, FINISHED, Bound, kind_of, over_finished
 from engine.measures.quantities import REPLICAS, RUNS, Quantity
 
 
@@ -22,13 +22,15 @@ class Measurement:
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
-        return self.values[name]
+        """For a mean that may leave out runs, that of the runs which finished. `bound` says whether it does."""
+        return self.values.get(name + FINISHED, self.values[name])
 
     def quantity(self, name: str) -> Quantity:
         return measure_of(self.point).quantity(name, self.point)
 
     def error(self, name: str) -> float | None:
-        return float(self.values[f"{name}_err"]) if f"{name}_err" in self.values else None
+        error = over_finished(self.values, name, "_err")
+        return None if error is None else float(error)
 
     def text(self, name: str) -> str:
         """A value with its standard error, if it has one."""
@@ -39,19 +41,19 @@ class Measurement:
         return roughly(float(self[name]), self.error(name))
 
     def bound(self, name: str) -> Bound:
-        return Bound(int(self.details.get(detail_names(name)[-1], 0)))
+        return Bound(int(self.details.get(kind_of(name), 0)))
 
     def bounded(self, name: str, sign: bool = False) -> str:
         """The bound of a mean that leaves out runs, as in more than 4970 ± 30, or with a `sign` as in > 4970."""
-        value, error = (float(self.details[each]) for each in detail_names(name)[:2])
-        words = {Bound.LOWER: ("more than ", "> "), Bound.UPPER: ("less than ", "< ")}.get(self.bound(name), ("", ""))
-        return words[sign] + roughly(value, error)
+        words = {Bound.LOWER: ("more than ", "> "), Bound.UPPER: ("less than ", "< ")}.get(self.bound(name))
+        return words[sign] + self.brief(name + BOUND) if words else self.brief(name)
 
     def relation(self, name: str, briefly: bool = False) -> str:
         """As in "= 12.0 ± 0.4". A mean that leaves out runs is biased, so its bound is given instead, as in "> 12"."""
         if self.bound(name) in (Bound.LOWER, Bound.UPPER):
             return self.bounded(name, sign=True)
-        return f"= {self.brief(name) if briefly else self.text(name)}" + ", in some runs" * bool(self.bound(name))
+        doubt = {Bound.UNKNOWN: ", in some runs", Bound.UNSETTLED: ", not settled"}.get(self.bound(name), "")
+        return f"= {self.brief(name) if briefly else self.text(name)}{doubt}"
 
     @property
     def sample(self) -> str:

@@ -5,10 +5,11 @@ from engine.basics.control import Control
 from engine.basics.words import number
 from engine.experiment.cells import Cells
 from engine.measures.base import TIME
+from engine.measures.sides import lacks_a
 from engine.models.verdicts import last_lead_change
 from ngtui.wording.base import Wording, span_of
 from ngtui.wording.lead import Lead
-from ngtui.wording.many_names import lacks_a, words_held
+from ngtui.wording.many_names import words_held
 from ngtui.wording.measurement import Measurement
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.basics.words import number, roughly
 from engine.measures.base import TIME
+from engine.measures.bounds import kind_of
 from engine.measures.states import DENSITY, STATE
 from engine.scan.result import Snapshot
 
@@ -26,4 +27,6 @@ def densities_in_words(snapshot: Snapshot) -> str:
     ]
     listed = ", ".join(f"{amounts[state]} in {states[state]}" for state in order)
     what = f"densities at t = {number(snapshot.axes[TIME][-1])}" if TIME in snapshot.axes else "mean densities"
+    if snapshot.details.get(kind_of(DENSITY.name)):
+        what += " in that window"
     return f"the {'largest ' * has_many}{what} are {listed}"

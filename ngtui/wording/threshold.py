@@ -1,55 +1,95 @@
-"""Sentences about a threshold: its value, or that the goal is reached always or never."""
+"""Sentences about a threshold: where the outcome changes, or that it never does. Each says what the goal was."""
+
+import math
 
 import numpy as np
 
+from engine.basics.arrays import Floats
+from engine.basics.text import joined
 from engine.basics.words import agreeing, number, percent
+from engine.experiment.cells import Cells
 from engine.experiment.parameters import label
-from engine.measures.bisection import PROBES
 from engine.measures.bounds import Bound
-from engine.measures.search_range import ends_searched, has_known_direction, is_logarithmic
+from engine.measures.changes import later_changes
+from engine.measures.goals import goal_in_words, proved_direction
+from engine.measures.search_range import SearchRange
 from ngtui.wording.base import Wording, span_of
 from ngtui.wording.measurement import Measurement
 
 
 class ThresholdWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
-        solved, always, never = label(cell.point["solve"]), cell["unconditional"], 1 - cell["success"]
-        if always == 1 and cell["critical"] == 0 and not is_logarithmic(cell.point["solve"]):
-            return f"the critical {solved} is 0: the goal is reached without any"
-        if always == 1 or never == 1:
-            return f"the goal is reached for {'every' if always else 'no'} {solved} searched{_values_tried(cell)}"
+        solved, goal = label(cell.point["solve"]), goal_in_words(cell.point)
+        always, never = cell["unconditional"], 1 - cell["success"]
+        if always == 1 and cell["critical"] == 0 and not SearchRange.of(Cells(cell.point)).logarithmic:
+            return f"the critical {solved} is 0: with any {solved} above 0, {goal}"
+        if always == 1:
+            return f"for every {solved} searched{_values_tried(cell)}, {goal}"
+        if never == 1:
+            return f"there is no {solved} searched{_values_tried(cell)} for which {goal}"
+        if cell["changes"] > 1:
+            several = f"the lowest of {cell['changes']:.0f} changes"
+            return f"the critical {solved} is {cell.text('critical')}, {several}: {_where_reached(cell)}, {goal}"
         exceptions = [
-            f"{percent(share)} of runs reach the goal for {which} {solved} searched"
+            f"{percent(share)} of runs reach that goal for {which} {solved} searched"
             for share, which in ((never, "no"), (always, "every"))
             if share > 0
         ]
-        if np.isnan(cell["critical"]):
-            return f"no run has a critical {solved}: {' and '.join(exceptions)}"
+        ending = f"; {' and '.join(exceptions)}" if exceptions else ""
+        if np.isnan(cell["critical"]) or 0 < cell["reached_above"] < 1:
+            return f"the runs support no critical {solved} for the goal that {goal}{ending}"
         amount = {Bound.NONE: cell.text("critical"), Bound.UNKNOWN: f"{cell.text('critical')} where there is one"}
-        words = f"the critical {solved} is {amount.get(cell.bound('critical')) or cell.bounded('critical')}"
-        return words + _side(cell, "runs") + f"; {' and '.join(exceptions)}" * bool(exceptions)
+        critical = amount.get(cell.bound("critical")) or cell.bounded("critical")
+        side = {1.0: "above it,", 0.0: "below it,"}.get(float(cell["reached_above"]), "the goal is that")
+        if cell.point.has_agents and not proved_direction(cell.point) and np.isfinite(cell["reached_above"]):
+            side = f"just {side}"  # there may be further changes, which these runs are too few to support
+        return f"the critical {solved} is {critical}: {side} {goal}{ending}"
+
+    def of_value(self, cell: Measurement, name: str) -> str:
+        words = super().of_value(cell, name)
+        return f"{words}, lowest of {cell['changes']:.0f}" if name == "critical" and cell["changes"] > 1 else words
 
     def of_scan(self, scan: Measurement, cells: str) -> str:
         solved, always = label(scan.point["solve"]), scan["unconditional"] == 1
         found, span = np.isfinite(scan["critical"]) & ~always, span_of(scan, "critical", ~always)
-        words = f"of {cells}, {agreeing(int(found.sum()))} a critical {solved}" + f", {span}" * bool(span)
-        words += _side(scan, "cells")
-        reaching = agreeing(int(always.sum()), "reaches", "reach")
-        return words + f"; {reaching} the goal for every {solved} searched" * bool(always.any())
+        goal = f"the goal is that {joined(map(goal_in_words, scan.point.variants))}"
+        clauses = [
+            ", ".join(filter(None, [f"of {cells}, {agreeing(int(found.sum()))} a critical {solved}", span])),
+            goal + _side(scan["reached_above"][found]),
+        ]
+        if several := int((scan["changes"] > 1).sum()):
+            clauses.append(f"{agreeing(several)} several changes, and the critical value is then the lowest")
+        if always.any():
+            clauses.append(f"{agreeing(int(always.sum()), 'reaches', 'reach')} it for every {solved} searched")
+        return "; ".join(clauses)
 
 
 def _values_tried(cell: Measurement) -> str:
-    """Without a known direction, the outcome could change twice between the values that were tried."""
-    if has_known_direction(cell.point):
+    """Without a proved direction, the outcome could change twice between the values that were tried."""
+    if np.isnan(cell["changes"]):  # a folder of formats 1 to 4 was searched in another way
         return ""
-    bottom, top = ends_searched(cell.point)
-    return f" ({len(PROBES)} values from {number(bottom)} to {number(top)})"
+    searched = SearchRange.of(Cells(cell.point))
+    ends = f"from {number(searched.bottom)} to {number(searched.value_at(1).item())}"
+    return (
+        f" ({ends})"
+        if proved_direction(cell.point)
+        else f" ({len(searched.grid(cell.point.has_agents))} values {ends})"
+    )
 
 
-def _side(found: Measurement, among: str) -> str:
-    """On which side of the threshold the goal lies, if the search had to find that out."""
-    above = np.atleast_1d(found.values.get("reached_above", np.nan))
+def _where_reached(cell: Measurement) -> str:
+    """As in "from 0.2073 to 0.5 and above 0.7073"."""
+    ends = [*([] if cell["reached_above"] else [-math.inf]), float(cell["critical"]), *later_changes(cell.details)]
+    digits = 3 if cell.point.has_agents else 5
+    stretches = [
+        f"below {number(high, digits)}" if low == -math.inf else f"from {number(low, digits)} to {number(high, digits)}"
+        for low, high in zip(ends[::2], ends[1::2], strict=False)
+    ]
+    return joined([*stretches, f"above {number(ends[-1], digits)}"] if len(ends) % 2 else stretches, "and")
+
+
+def _side(above: Floats) -> str:
     if not (above := above[np.isfinite(above)]).size:
         return ""
-    side = {1: "above it", 0: "below it"}.get(above.mean(), f"above it in some {among} and below it in others")
-    return f", and the goal is reached just {side}"
+    side = {1: "above", 0: "below"}.get(above.mean(), "in some cells above and in others below")
+    return f", which happens {side} the critical value"

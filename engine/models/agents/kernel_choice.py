@@ -24,6 +24,8 @@ _MOST_COUPLED_RUNS = 16
 _FEWEST_COUPLED_CELLS = 16
 _WORTH_COMPILING = 2e7
 """Messages times agents. A smaller search is left to the single-run kernel, which gives the same numbers."""
+_USUAL_MESSAGES = 5000
+"""Those within the default `max_sweeps`."""
 _TIMETABLE = {"tau", "nu", "tau_a", "nu_a", "max_messages"}
 """Parameters that only set the times of messages. A coupled scan may vary them besides the effectiveness."""
 
@@ -45,8 +47,8 @@ def fits_lanes(setup: Experiment, agents: int) -> bool:
 
 
 def has_own_noise(setup: Experiment) -> bool:
-    """Whether each lane draws its own initial condition, coins and messages."""
-    return bool(setup["noise"] == "own" or setup["runs"] > 1)
+    """Whether each lane draws its own initial condition, coins and messages, unless the lanes are coupled."""
+    return bool(setup["noise"] != "shared" or setup["runs"] > 1)
 
 
 def is_coupled(setup: Experiment, demands: Demands) -> bool:
@@ -58,17 +60,17 @@ def is_coupled(setup: Experiment, demands: Demands) -> bool:
     if not (suits and demands.only_first_overtaking):
         return False
     if setup.solved:
-        messages = setup.size * setup["replicas"] * extent(setup, "max_messages", PARAMETERS["max_messages"].default)[1]
+        messages = setup.size * setup["replicas"] * extent(setup, "max_messages", _USUAL_MESSAGES)[1]
         return is_effectiveness(setup.solved) and (setup["runs"] > 1 or messages * setup["n"] >= _WORTH_COMPILING)
     endless = all(setup[name] is None for name in ("times_a", "t_stop", "stop_after"))
     others = {name for name in setup.axes if not is_effectiveness(name)} - _TIMETABLE
     coupled_cells = math.prod(len(axis) for name, axis in setup.axes.items() if is_effectiveness(name))
-    shares = setup["runs"] > 1 and setup["noise"] == "shared" and not setup["independent"]
+    shares = setup["runs"] > 1 and setup["noise"] != "own" and not setup["independent"]
     return shares and endless and not others and coupled_cells >= _FEWEST_COUPLED_CELLS
 
 
 def noise_played(variant: Experiment, demands: Demands) -> str:
-    """The value of `noise` in force. With `runs`, only coupled cells share their noise, and never in a search."""
+    """The value of `noise` in force. Coupled cells share it, but those of a search are played one by one."""
     shares = not has_own_noise(variant) or (is_coupled(variant, demands) and not variant.solved)
     return "shared" if shares else "own"
 

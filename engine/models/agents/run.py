@@ -27,8 +27,9 @@ from engine.networks.graph import Graph
 
 Kernel = Callable[[Cells, Graph, Seed], Population]
 
-_SAMPLES_PER_PERIOD, _MOST_SAMPLES = 16, 2000
-"""For the time averages within classes."""
+_SAMPLES_IN_WINDOW, _SAMPLES_IN_BLOCKS, _MOST_SAMPLES = 16, 4, 2000
+"""For the time averages within classes. The first two are per period."""
+_READINGS_AT_ONCE = 1024
 _CLASS_COUNTS_PER_CALL = 50_000
 """Observations times classes. More would make a run with `by=node` slow to cancel."""
 _NO_OBSERVATIONS = np.empty(0)
@@ -37,6 +38,18 @@ _SWEEPS_WORTH_NARROWING = 200
 
 def single_run(setup: Experiment) -> type[SingleRun]:
     return ManyNamesRun if setup.has_many_names else SingleRun
+
+
+def _cuts(edges: Floats, finest: float) -> Integers:
+    """The edges, and evenly spaced interactions between the first and the last."""
+    even = np.arange(edges.min(), edges.max(), math.ceil(max(finest, np.ptp(edges) / _MOST_SAMPLES)))
+    return np.union1d(edges, even).astype(np.int64)
+
+
+def _means_between(sums: Floats, steps: Floats) -> Floats:
+    """From running sums as (edge, density, cell), and the interactions at those edges. It is 0 between equal edges."""
+    lengths = np.diff(steps, axis=0)
+    return np.asarray(np.diff(sums, axis=0) / np.where(lengths == 0, 1, lengths)[:, None])
 
 
 class Agents:
@@ -89,11 +102,13 @@ class Agents:
         """The mean shares who know A and B in successive windows: (window, name, cell), for edges as (edge, cell)."""
         agents = self.population.agents
         times, which = np.unique(edges, return_inverse=True)
+        which, at_edges = which.reshape(edges.shape), np.empty((*edges.shape, 2))
         self._observe(times[:1])
-        sums = self._observe(times, Summing.NAME_COUNTS)
-        at_edges = sums[which.reshape(edges.shape), :2, np.arange(self.cells.size)].transpose(0, 2, 1)
-        steps = np.diff(step_at(edges, agents), axis=0)
-        return np.asarray(np.diff(at_edges, axis=0) / (steps[:, None] * agents))
+        for first in range(0, len(times), _READINGS_AT_ONCE):
+            sums = self._observe(times[first : first + _READINGS_AT_ONCE], Summing.NAME_COUNTS)
+            edge, cell = np.nonzero((which >= first) & (which < first + _READINGS_AT_ONCE))
+            at_edges[edge, cell] = sums[which[edge, cell] - first, :2, cell]
+        return _means_between(at_edges.transpose(0, 2, 1), step_at(edges, agents)) / agents
 
     def _start_class_sums(self, partition: Partition, weights: Integers) -> ClassSums:
         """Each later time of `_add_to_class_sums` counts with the next of the weights."""
@@ -134,30 +149,39 @@ class Agents:
             shares[:, :, index], before = np.moveaxis(after - before, 0, -1) / partition.sizes, after
         return shares
 
-    def mean_name_shares_by(self, edges: Floats, partition: Partition) -> Floats:
-        """As `mean_name_shares`, within each class of agents: (window, name, cell, class).
+    def mean_name_shares_by(
+        self, window: Floats, partition: Partition, blocks: Floats, pools: Floats
+    ) -> tuple[Floats, Floats]:
+        """The mean shares who know each name: (name, cell, class) in a window, and (block, pool and name, cell).
 
-        For `Everyone`, the states of a general game take the place of the names.
-        The windows are cut into short intervals, and each is sampled at one random interaction, which is unbiased.
+        `window` and `blocks` are edges, as (edge, cell). `pools` says which classes are counted together, as (pool,
+        class). For `Everyone`, the states of a general game take the place of the names.
+        Time is cut into short intervals, and each is sampled at one random interaction, which is unbiased.
         """
-        agents, edges = self.population.agents, step_at(edges, self.population.agents)
-        finest = min(self.timetable.clocks["period"].min(), 2) * agents / _SAMPLES_PER_PERIOD
-        even = np.arange(edges.min(), edges.max(), math.ceil(max(finest, np.ptp(edges) / _MOST_SAMPLES)))
-        cuts = np.union1d(edges, even).astype(np.int64)
+        agents = self.population.agents
+        window, blocks = step_at(window, agents), step_at(blocks, agents)
+        period = min(self.timetable.clocks["period"].min(), 2) * agents
+        cuts = np.union1d(_cuts(window, period / _SAMPLES_IN_WINDOW), _cuts(blocks, period / _SAMPLES_IN_BLOCKS))
         picked = self._seed.generator(Purpose.OBSERVATIONS).integers(cuts[:-1], cuts[1:])
         # The last moment that is rounded to each step, so that the messages due there have been sent.
         times, sums = (picked + 0.5 - 1e-3 * (picked % 2)) / agents, self._start_class_sums(partition, np.diff(cuts))
-        at_edges = np.zeros((*sums.read(np.zeros(1, int)).shape[:2], *edges.shape))
-        for first, beyond in pairwise(np.searchsorted(cuts, np.unique(edges)).tolist()):
+        in_window = np.zeros((2, *sums.read(np.zeros(1, int)).shape[:2], self.cells.size))
+        in_blocks = np.zeros((len(blocks), len(pools), *in_window.shape[2:]))
+        for first, beyond in pairwise(np.searchsorted(cuts, np.union1d(window, blocks)).tolist()):
             self._add_to_class_sums(times[first:beyond], partition)
-            edge, cell = np.nonzero(edges == cuts[beyond])
-            at_edges[:, :, edge, cell] = sums.read(cell)
-        means = np.diff(at_edges, axis=2) / np.diff(edges, axis=0)
-        return np.asarray(means.transpose(2, 1, 3, 0) / partition.sizes)
+            for edges, found, weights in ((window, in_window, None), (blocks, in_blocks, pools)):
+                edge, cell = np.nonzero(edges == cuts[beyond])
+                if len(cell):
+                    read = sums.read(cell) if weights is None else np.tensordot(weights, sums.read(cell), 1)
+                    found[edge, ..., cell] = np.moveaxis(read, -1, 0)
+        by_class = (in_window[1] - in_window[0]) / (window[1] - window[0])
+        by_pool = _means_between(in_blocks.reshape(len(blocks), -1, self.cells.size), blocks)
+        return by_class.transpose(1, 2, 0) / partition.sizes, by_pool / agents
 
-    def mean_state_shares(self, edges: Floats) -> Floats:
-        """As `mean_name_shares`, for each state of a general game: (window, state, cell)."""
-        return self.mean_name_shares_by(edges, Everyone(self.population.agents))[..., 0]
+    def mean_state_shares(self, window: Floats, blocks: Floats) -> tuple[Floats, Floats]:
+        """For a general game: the mean shares as (state, cell) in a window, and as (block, state, cell)."""
+        shares, means = self.mean_name_shares_by(window, Everyone(self.population.agents), blocks, np.ones((1, 1)))
+        return shares[..., 0], means
 
     def lead_sums(self, times: Floats) -> tuple[Floats, Floats]:
         """At each time: the interactions so far, and the sum over them of the agents in A minus those in B, by cell.

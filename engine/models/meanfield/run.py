@@ -9,15 +9,13 @@ from engine.basics.control import Control
 from engine.compiled.simd import REALS
 from engine.experiment.cells import Cells
 from engine.game.timetable import Timetable
-from engine.models.first_passage import FirstPassage
+from engine.models.first_passage import FirstPassage, longest_wait
 from engine.models.meanfield import trajectories
 from engine.models.meanfield.orbits import PeriodicOrbits, find_orbits
 from engine.models.meanfield.paper_system import paper_system
 from engine.models.meanfield.period_map import PeriodMap
 
 _STEPS_PER_CALL = 20_000
-_LONGEST_TRANSIENT = 50_000
-"""Periods, or sweeps if they are longer, after which `transient=auto` gives up."""
 
 
 def without_rounding(density: Floats) -> Floats:
@@ -73,7 +71,8 @@ class MeanField:
     def first_overtaking(self) -> FirstPassage:
         """Play until A draws level, the trajectory has become periodic, or field A has sent `max_messages`."""
         state, timetable = self._paths, self.timetable
-        state["window"], state["repeats"] = timetable.windows(np.ones(self.cells.size))
+        # A fast field moves the state so little in one period that rounding would hide whether it repeats.
+        state["window"], state["repeats"] = timetable.windows(np.ceil(1 / self.cells["tau_a"]))
         state["first_mark"] = timetable.regular_from
         state["deadline"] = timetable.time_of(self.cells["max_messages"], 0)
         state["tolerance"] = 1e-11 * np.minimum(state["window"], 1)
@@ -84,20 +83,25 @@ class MeanField:
         messages, time = (np.where(won, value, np.nan) for value in (sent, state["time"]))
         return FirstPassage(won, state["status"] == trajectories.CAPPED, time, messages)
 
-    def long_run_means(self) -> Values:
-        """By cell: the densities averaged over `periods` after `transient`, and whether they have `settled`."""
+    def long_run_means(self, patience: float = 1.0) -> Values:
+        """By cell: the densities averaged over `periods` after `transient`, that window, and whether they have settled.
+
+        With `transient=auto` it waits for `longest_wait`, times `patience`.
+        """
         state, cells = self._paths, self.cells
         state["window"], state["repeats"] = self.timetable.windows(cells["periods"])
         state["until_settled"] = np.isnan(cells["transient"])
         state["first_mark"] = np.where(state["until_settled"], self.timetable.regular_from, cells["transient"])
-        state["deadline"] = state["first_mark"] + _LONGEST_TRANSIENT * np.clip(cells["tau_a"], 0.02, 1e3)
+        state["deadline"] = state["first_mark"] + patience * longest_wait(cells["tau_a"])
         strictness = np.where(state["until_settled"], 1e-10, 1e-6) * np.minimum(state["window"], 1)
         state["tolerance"] = np.where(state["repeats"], strictness, 1e-3)
         self._advance(trajectories.AVERAGE, np.empty(0))
         # A window that closes before the last change of the timetable says nothing of the long run.
         settled = (state["status"] == trajectories.SETTLED) & (state["first_mark"] >= self.timetable.regular_from)
         means = as_densities(state["mean_lead"], state["mean_undecided"])
-        return means | {"settled": settled.astype(float)} | self.warnings
+        start = state["first_mark"] + state["window"] * np.where(state["until_settled"], state["marks"] - 2, 0)
+        window = {"window_start": start, "window_end": start + state["window"]}
+        return means | {"settled": settled.astype(float)} | window | self.warnings
 
     def periodic_orbits(self) -> PeriodicOrbits:
         return find_orbits(PeriodMap(self.cells, self.control))

@@ -16,6 +16,7 @@ from textual.widgets import Static
 from engine.basics.errors import InputError, RunError
 from engine.measures import measure_of
 from engine.measures.base import TIME
+from engine.measures.bounds import FINISHED
 from ngtui.app.scan.job import ScanJob
 from ngtui.app.session import Session
 from ngtui.app.widgets.bandwidth import BandwidthLimiter
@@ -222,7 +223,7 @@ class ScanPane(Vertical, can_focus=True):
         if job and job.preset is state.preset and state.preset.experiment.solved and job.runs > 0:
             snapshot = job.snapshot()
             assert snapshot
-            solutions = snapshot.averaged.values[measure_of(snapshot.experiment).always_stored[0]]
+            solutions = snapshot.averaged.values[measure_of(snapshot.experiment).always_stored[0] + FINISHED]
             critical = float(solutions[tuple(state.cursor[name] for name in snapshot.experiment.axes)])
             return critical if critical > 0 else None
         return None

@@ -21,7 +21,7 @@ _MOST_DASHED_MEMBERS = 4
 _MARKERS = {"o": 4.5, "s": 4.2, "D": 4.0, ">": 5.4, "*": 7.2, "X": 5.6, "<": 5.4, "P": 5.6, "p": 5.0}
 _MARKERS |= {"1": 5.5, "+": 5.0, "x": 4.0}
 """With sizes that look alike."""
-_BOUND_MARKERS = {Bound.LOWER: "^", Bound.UPPER: "v", Bound.UNKNOWN: "d"}
+_BOUND_MARKERS = {Bound.LOWER: "^", Bound.UPPER: "v", Bound.UNKNOWN: "d", Bound.UNSETTLED: "d"}
 _STATES = ("a", "b", "ab")
 _FAMILY_COLOURS = {for_matplotlib(role) for role in (*_STATES, *"012345")}
 

@@ -14,7 +14,7 @@ from ngtui.figures.page import Page
 from ngtui.figures.parts import EVERYONE, MOST_CURVES, Parts
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Figure, Map, Plot, Shares, Sheet, legend_entry, reach_of
-from ngtui.figures.slices import cut, declared, errors_of, positions, quantity, statuses
+from ngtui.figures.slices import cut, declared, errors_of, positions, quantity, statuses, with_doubt
 from ngtui.wording.classes import name_of
 
 _COLOURS = ("2", "3", "4", "5", "0", "1")
@@ -78,7 +78,7 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
         curve = replace(curve, place={}, quantity=name) if by == "degree" else curve
         curves.append(_binned(curve, sizes) if not in_order and len(at) > 2 * _BINS else curve)
     y_scale = page.scale(reach_of(curves)[1], margin=0.04)
-    title = f"{'densities' if together else y_scale.label} by {by}"
+    title = with_doubt(f"{'densities' if together else y_scale.label} by {by}", snapshot)
     plot = Plot(title, x, replace(y_scale, label="", printed="density") if together else y_scale, curves, curves[::-1])
     if not together or (by == "degree" and len(labels) > _MOST_NAMES // 4):
         return plot
@@ -102,7 +102,8 @@ def _curves(page: Page, parts: Parts) -> Plot:
         for dashes, member in enumerate(members):
             place = member | {parts.by: int(part.places[0])} if len(part.places) == 1 else None
             curve = replace(family.curve(own, page.name, member, colour, dashes), place=place)
-            curves.append(replace(curve, points=False) if colour == "faint" and not family.scale.names else curve)
+            curve = replace(curve, points=False) if colour == "faint" and not family.scale.names else curve
+            curves += family.marked(own, curve, member)
     for dashes, member in enumerate(members if len(members) > 1 else ()):
         key = family_key(point_at(snapshot.experiment, member, lines), "ink", dashes == 0)
         legend.append(replace(key, dashes=dashes))

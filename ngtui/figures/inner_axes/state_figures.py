@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.basics.words import with_error
 from engine.measures.base import TIME
+from engine.measures.bounds import kind_of
 from engine.measures.states import DENSITY, STATE, density_of
 from engine.scan.result import Snapshot
 from ngtui.figures.curves import family_key
@@ -14,7 +15,7 @@ from ngtui.figures.page import Page
 from ngtui.figures.parts import MOST_CURVES
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Figure, Map, Plot, Sheet, legend_entry, reach_of
-from ngtui.figures.slices import cut, positions, statuses
+from ngtui.figures.slices import cut, positions, statuses, with_doubt
 
 _MOST_DASHES = 3
 _ERROR = f"{DENSITY.name}_err"
@@ -37,7 +38,9 @@ def reduce(snapshot: Snapshot) -> Snapshot:
     )
     # A view's formula may have kept the states apart too, or have been spread along their axis.
     values = {name: array[..., 0] if array.ndim > len(plain.axes) else array for name, array in plain.values.items()}
-    return replace(plain, values=values)
+    kinds = snapshot.details.get(kind_of(DENSITY.name))
+    of_states = {} if kinds is None else {kind_of(density_of(state)): kinds for state in snapshot.axes[STATE].tolist()}
+    return replace(plain, values=values, details=plain.details | of_states)
 
 
 def figure(page: Page) -> Figure | None:
@@ -55,7 +58,11 @@ def _table(page: Page) -> Sheet:
     rows = zip(
         page.snapshot.axes[STATE].tolist(), map(with_error, density.round(9).tolist(), error.tolist()), strict=True
     )
-    return Sheet(f"{page.quantity.title} by state", [STATE, page.quantity.title], list(map(list, rows)))
+    return Sheet(
+        with_doubt(f"{page.quantity.title} by state", page.snapshot),
+        [STATE, page.quantity.title],
+        list(map(list, rows)),
+    )
 
 
 def _colours(page: Page) -> list[str]:
@@ -74,7 +81,8 @@ def _curves(page: Page) -> Plot:
     for index, (state, colour) in enumerate(zip(snapshot.axes[STATE].tolist(), _colours(page), strict=True)):
         legend.append(legend_entry(state, colour))
         for dashes, member in enumerate(members):
-            curves.append(family.curve(snapshot, page.name, member | {STATE: index}, colour, dashes))
+            place = member | {STATE: index}
+            curves += family.marked(snapshot, family.curve(snapshot, page.name, place, colour, dashes), place)
     for dashes, member in enumerate(members if len(members) > 1 else ()):
         key = family_key(point_at(snapshot.experiment, member, lines), "ink", dashes == 0)
         legend.append(replace(key, dashes=dashes))

@@ -112,5 +112,5 @@ def _parts(snapshot: Snapshot, target: Target, along: str) -> list[tuple[str, Sn
 
 def _transposed(curve: Curve) -> Curve:
     """Error bars and the markers of bounds can only point up and down."""
-    bound = Bound.UNKNOWN if curve.bound else Bound.NONE
+    bound = Bound.UNKNOWN if curve.bound in (Bound.LOWER, Bound.UPPER) else curve.bound
     return replace(curve, x=curve.y, y=np.where(np.isnan(curve.y), np.nan, curve.x), error=None, bound=bound)

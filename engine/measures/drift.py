@@ -1,0 +1,87 @@
+"""Tells a drift from noise, by comparing slow changes of the densities with their own fast scatter.
+
+A stretch of a run is cut into blocks, which form equal rows of whole cycles of the fields. The mean over the rows is
+the response to the messages, and is subtracted. In a run that has settled, what remains in neighbouring blocks differs
+as much as in distant ones. A drift, or a slow wandering, makes the distant ones differ more.
+"""
+
+from dataclasses import dataclass
+
+from engine.basics.arrays import Flags, Floats, Integers, Values
+from engine.basics.lazy import np
+from engine.models.base import DETAIL
+
+_BLOCKS_PER_ROOT_OF_TIME, _FEWEST_BLOCKS, _MOST_BLOCKS = 3.5, 8, 256
+"""Blocks grow as the square root of the stretch, so that a longer one both averages more and detects more."""
+_COMMON_SHARE, _THREE_SIGMAS = 0.6, 3.75
+"""The runs' trends do not cancel if their mean is this share of their mean size, or the second over √runs."""
+_TREND, _TREND_SIZE = f"{DETAIL}trend_", f"{DETAIL}size_of_trends"
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """By cell."""
+
+    end: Floats
+    row_length: Floats
+    rows: Integers
+    blocks_in_row: Integers
+
+    @staticmethod
+    def between(start: Floats, end: Floats, cycle: Floats, agents: int) -> "Stretch":
+        """As many rows as fit. There must be room for `shortest`."""
+        length = end - start
+        blocks = np.clip(_BLOCKS_PER_ROOT_OF_TIME * np.sqrt(length), _FEWEST_BLOCKS, _MOST_BLOCKS)
+        block = np.maximum(length / blocks, 2 / agents)
+        row = cycle * np.maximum(np.rint(block / cycle), 1)
+        return Stretch(end, row, (length / row + 1e-9).astype(int), np.maximum(np.rint(row / block), 1).astype(int))
+
+    @staticmethod
+    def shortest(cycle: Floats, agents: int) -> Floats:
+        return np.maximum(2 * cycle, 2 * _FEWEST_BLOCKS / agents)
+
+    @property
+    def _blocks(self) -> Integers:
+        return self.rows * self.blocks_in_row
+
+    @property
+    def edges(self) -> Floats:
+        """Of the blocks: (edge, cell). A cell with fewer blocks than others repeats its last edge."""
+        blocks_to_go = np.maximum(self._blocks - np.arange(self._blocks.max() + 1)[:, None], 0)
+        return np.asarray(self.end - blocks_to_go * self.row_length / self.blocks_in_row)
+
+    def judge(self, means: Floats) -> tuple[Floats, Floats]:
+        """The slowness of each cell, and the trends as (density, cell), from means as (block, density, cell).
+
+        The slowness is von Neumann's ratio of the variance to half the mean square step, which is about 1 for
+        independent blocks. A trend is the mean of the second half of the stretch minus that of the first.
+        """
+        slowness, trends = np.empty(len(self.end)), np.empty(means.shape[1:])
+        layouts = np.column_stack([self.rows, self.blocks_in_row])
+        for rows, columns in np.unique(layouts, axis=0).tolist():
+            cells = (layouts == (rows, columns)).all(axis=1)
+            # With time last, a cell's sums are rounded in the same way whichever cells are beside it.
+            table = np.ascontiguousarray(means[: rows * columns, :, cells].transpose(1, 2, 0))
+            table = table.reshape(*table.shape[:2], rows, columns)
+            rest = (table - table.mean(axis=2, keepdims=True)).reshape(*table.shape[:2], -1)
+            half = rows // 2 * columns
+            steps = (np.diff(rest) ** 2).mean(axis=-1) / 2
+            slowness[cells] = ((rest**2).mean(axis=-1) / (steps + 1e-24)).max(axis=0)
+            trends[:, cells] = rest[..., -half:].mean(axis=-1) - rest[..., :half].mean(axis=-1)
+        return slowness, trends
+
+
+def as_details(trends: Floats) -> Values:
+    """What `has_common_trend` needs of each run."""
+    return {f"{_TREND}{number}": each for number, each in enumerate(trends)} | {_TREND_SIZE: abs(trends).sum(axis=0)}
+
+
+def has_trends(details: Values) -> Flags | bool:
+    return _TREND_SIZE in details and np.isfinite(details[_TREND_SIZE])
+
+
+def has_common_trend(details: Values, runs: Floats) -> Flags:
+    """Whether the runs of a cell move the same way. If they only wander, their mean stands still."""
+    common = np.nansum([abs(mean) for name, mean in details.items() if name.startswith(_TREND)], axis=0)
+    least = np.minimum(_COMMON_SHARE, _THREE_SIGMAS / np.sqrt(np.maximum(runs, 1)))
+    return np.asarray(common >= least * details[_TREND_SIZE])
