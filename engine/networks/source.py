@@ -42,7 +42,8 @@ class ReadOptions:
     missing: str = "auto"
     relation: str | None = None
     weights: bool = False
-    directed: bool = False
+    directed: bool | None = None
+    """None leaves it to what the network declares."""
     weight_from: str | None = None
     group: str | None = None
     """Set only if it has a comma, and so may name two columns of an edge list."""

@@ -213,6 +213,8 @@ class Session:
 
     def _next_choice(self, name: str, direction: int) -> None:
         choices: tuple[Any, ...] = choices_of(name, self.experiment.parameters) or (False, True)
+        if self.experiment.parameters[name].unset == "auto":
+            choices = (None, *choices)
         if name == "game":  # so that there is a way back to the user's own
             choices += tuple(
                 dict.fromkeys(at for each in (*self._history, self.state) for at in each.preset.experiment.game_files)

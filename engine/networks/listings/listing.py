@@ -42,13 +42,18 @@ class Listing:
     raw_attributes: RawAttributes = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     ordered: bool = False
-    """The file does not say whether its links have a direction, so the order of their ends may be taken for one."""
+    """The format does not declare whether links have a direction, so the order of their ends may be taken for one."""
     weight_source: str = ""
     """Where the weights were found, if the format leaves a choice."""
     has_relations: bool = False
     """Whether the reader has applied the parameter `relation`."""
     unused_columns: frozenset[int] = frozenset()
     """The columns of a table on which the network certainly does not depend."""
+
+    @property
+    def declares_directions(self) -> bool:
+        """A comment may call an `ordered` list directed, but that is no declaration."""
+        return not self.ordered and bool(np.any(self.directed))
 
     def label_of(self, node: int) -> str:
         return as_text(self.raw_attributes.get("label", {}).get(node) or self.name_of(node))

@@ -89,17 +89,18 @@ def _statistics(values: Array) -> dict[str, float]:
 
 
 def simplify(listing: Listing, format: str, options: ReadOptions) -> Network:
-    unweighted = BYTES_PER_DIRECTED_LINK if options.directed else BYTES_PER_EDGE
+    directed = listing.declares_directions if options.directed is None else options.directed
+    unweighted = BYTES_PER_DIRECTED_LINK if directed else BYTES_PER_EDGE
     check_network_size(listing.nodes, len(listing.links), BYTES_PER_WEIGHTED_LINK if options.weights else unweighted)
     if options.weights:
         listing = _with_checked_weights(listing, format, options.weight_from)
     graph, dropped, listed_twice = _undirected(listing)
-    if options.directed and (arcs := one_way(listing)).any():
+    if directed and (arcs := one_way(listing)).any():
         graph = directed_graph(listing, options.weights)
         mutual = ~arcs & (listing.links[:, 0] != listing.links[:, 1])
         repeated = len(arcs) - dropped["self_loops"] + int(mutual.sum()) - graph.edges
         dropped |= {"directions": 0, "reversed": 0, "repeated": repeated}
-        listing = listing.noting(*_direction_notes(graph, int(mutual.sum())))
+        listing = listing.noting(*_direction_notes(graph, int(mutual.sum()), asked=bool(options.directed)))
     elif options.directed:
         listing = listing.noting("it says that its links have no direction, so they lead both ways.")
     if options.weights:
@@ -155,12 +156,15 @@ def _with_checked_weights(listing: Listing, format: str, asked: str | None) -> L
     return checked_weights(listing)
 
 
-def _direction_notes(graph: Graph, mutual: int) -> list[str]:
-    sinks, sources = int((graph.degrees == 0).sum()), int((graph.connections == graph.degrees).sum())
-    ends = f" {counted(sinks, 'node')} can speak to nobody." * bool(sinks)
-    ends += f" {counted(sources, 'node')} can hear nobody." * bool(sources)
-    both = f"{counted(mutual, 'link')} without a direction became one each way."
-    return [f"a link lets its first node speak to its second.{ends}", *[both] * bool(mutual)]
+def _direction_notes(graph: Graph, mutual: int, asked: bool) -> list[str]:
+    note = "a link lets its first node speak to its second."
+    if sinks := int((graph.degrees == 0).sum()):
+        note += f" {counted(sinks, 'node')} can speak to nobody."
+    if sources := int((graph.connections == graph.degrees).sum()):
+        note += f" {counted(sources, 'node')} can hear nobody."
+    if not asked:
+        note = f"it declares its links directed, so {note} For links that lead both ways, give directed=false."
+    return [note, f"{counted(mutual, 'link')} without a direction became one each way."] if mutual else [note]
 
 
 def _weight_notes(graph: Graph, dropped: Mapping[str, int]) -> list[str]:

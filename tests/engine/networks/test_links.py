@@ -105,6 +105,44 @@ def test_every_format_keeps_weights_and_directions(format, directed):
         assert links(read(Path("written").read_bytes(), **flags)) == expected(graph, **flags, first=first)
 
 
+DECLARING = {"konect", "gephi", "json", "graphml", "gexf", "gml", "pajek"}
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("format", WRITERS)
+def test_by_default_links_are_directed_only_where_the_format_declares_it(format, directed):
+    graph, (write, first) = example(directed), WRITERS[format]
+    write(graph, "written")
+    network = read(Path("written").read_bytes())
+    assert links(network) == expected(graph, weights=False, directed=format in DECLARING, first=first)
+    assert ("directed=false" in " ".join(network.notes)) == (directed and format in DECLARING)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# Directed graph\n1 2\n2 3\n",
+        "# directed, not undirected\n1 2\n2 3\n",
+        "# asym\n1 2\n2 3\n",
+        "% a directed network\n1 2\n2 3\n",
+        "source,target,remark\n1,2,Directed\n2,3,Directed\n",
+        "source,target,type\n1,2,mutual\n2,3,family\n",
+        "*Vertices 3\n*Matrix\n0 1 0\n0 0 1\n0 0 0\n",
+        '{"links": [{"source": 1, "target": 2}, {"source": 2, "target": 3}]}',
+    ],
+)
+def test_comments_and_other_columns_declare_no_directions(content):
+    assert set(links(read(content))) == {("1", "2"), ("2", "1"), ("2", "3"), ("3", "2")}
+    assert ("3", "2") not in links(read(content, directed=True))
+
+
+def test_a_digraph_declares_directions_and_a_sparse_matrix_does_not():
+    graph = example(True)
+    assert links(from_object(graph, ReadOptions())) == expected(graph, weights=False, directed=True)
+    sparse = nx.to_scipy_sparse_array(graph)
+    assert links(from_object(sparse, ReadOptions())) == expected(graph, weights=False, directed=False)
+
+
 @pytest.mark.parametrize("write", [nx.write_edgelist, nx.write_weighted_edgelist, nx.write_multiline_adjlist])
 def test_the_order_of_the_ends_is_the_direction_where_a_file_does_not_say(write):
     write(graph := example(True), "written")
@@ -127,10 +165,12 @@ def test_metis_and_objects_in_memory():
     [
         "*Vertices 3\n*Arcs\n1 2 4\n*Edges\n2 3 c Blue\n",
         "Source;Target;Type;Weight\n1;2;Directed;4\n2;3;Undirected;1,0\n",
+        "Source,Target,Type,Weight\n2,3,undirected,1\n1,2,directed,4\n",
     ],
 )
-def test_a_link_without_direction_among_arcs_leads_both_ways(content):
-    assert links(read(content, weights=True, directed=True)) == {("1", "2"): 4, ("2", "3"): 1, ("3", "2"): 1}
+@pytest.mark.parametrize("directed", [None, True])
+def test_a_link_without_direction_among_arcs_leads_both_ways(content, directed):
+    assert links(read(content, weights=True, directed=directed)) == {("1", "2"): 4, ("2", "3"): 1, ("3", "2"): 1}
 
 
 CONTACTS = [("a", "b"), ("b", "c"), ("b", "a"), ("c", "d")] * 5
@@ -192,8 +232,8 @@ def test_another_attribute_can_be_the_weight():
 
 def test_the_command_says_what_was_kept_and_how_to_keep_the_rest(cli):
     Path("web.txt").write_text("% asym\n1 2 0.5\n2 1 1\n1 2 3\n2 3 1.5\n")
-    assert "give directed=true and weights=true" in cli("network", "web.txt")[1]
-    summary = json.loads(cli("network", "web.txt", "weights=true", "directed=true", "--json")[1])
+    assert "give directed=true and weights=true" in cli("network", "web.txt", "directed=false")[1]
+    summary = json.loads(cli("network", "web.txt", "weights=true", "--json")[1])
     assert (summary["edges"], summary["directed"], summary["weights"]) == (3, True, {"min": 1, "mean": 2, "max": 3.5})
     assert not any("dropped" in note for note in summary["notes"])
 

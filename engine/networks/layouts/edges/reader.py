@@ -19,13 +19,13 @@ from engine.networks.listings.listing import REPEATS, Listing, RawAttributes, dr
 from engine.networks.node_attributes import as_text
 from engine.networks.tables import titles
 from engine.networks.tables.missing import NEVER_NAMES
-from engine.networks.tables.table import TextRow, TextTable
+from engine.networks.tables.table import TextTable
 from engine.networks.tables.values import folded, is_number, is_number_or_date
 
 _MOST_NAMES_COMPARED = 100_000
 _DIRECTED = re.compile(r"^[#%].*(?<![a-z])(directed|asym)\b", re.IGNORECASE | re.MULTILINE)
 _UNDIRECTED = re.compile(r"^[#%].*(?<![a-z])(undirected|sym)\b", re.IGNORECASE | re.MULTILINE)
-_BOTH_WAYS = ("undirected", "mutual")
+_DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 _DICTIONARY = re.compile(rb"(?<=[ \t,;])\{(?:'.*)?\}[ \t]*$", re.MULTILINE)
 
 
@@ -49,7 +49,8 @@ def read(table: TextTable) -> Listing:
     relations = Relations(table, choice, parsed, complete)
     selection = relations.select()
     listing = Listing(parsed.names, parsed.links, parsed.name, parsed.weights, annotated=parsed.wide_rows)
-    listing = _with_directions(listing, table, choice, parsed)
+    directions = _direction_column(table, choice, start)
+    listing = _with_directions(listing, table, parsed, directions)
     listing = replace(listing, raw_attributes=_groups_of_ends(table, choice, parsed, [*missing]), has_relations=True)
     listing = listing.noting(*_notes(table, choice, start, parsed), *missing_notes)
     if missing:
@@ -67,7 +68,8 @@ def read(table: TextTable) -> Listing:
         listing = replace(listing, annotated=0)
     asks_for_more = options.weights or options.group or options.relation or options.directed
     if table.source.uncalculated and table.has_source_and_target and not asks_for_more and not relations.are_all_pairs:
-        listing = replace(listing, unused_columns=frozenset(range(len(choice.titles))) - {*choice.columns, *weights})
+        used = {*choice.columns, *weights, directions}
+        listing = replace(listing, unused_columns=frozenset(range(len(choice.titles))) - used)
     return listing.only(kept).without_nodes(list(missing)).without_zeros()
 
 
@@ -123,16 +125,30 @@ def _check_first_row(table: TextTable, choice: NodeColumns, start: FirstEdge, pa
         raise ambiguous_header(first, "the numbers of nodes and edges,")
 
 
-def _with_directions(listing: Listing, table: TextTable, choice: NodeColumns, parsed: ParsedEdges) -> Listing:
-    """Comments may say whether all links are directed, and Gephi's tables have a column that says it of each."""
-    first = next(iter(table.rows_from(parsed.settings.first_line)), TextRow(0, "", [], 0))
-    kinds = [c for c, field in enumerate(first.fields) if field.lower() in ("directed", *_BOTH_WAYS)]
-    if table.options.directed and (stating := [column for column in kinds if column not in choice.columns]):
-        places, texts = parsed.column(stating[0])
-        return replace(listing, directed=np.array([text.lower() not in _BOTH_WAYS for text in texts])[places])
+def _direction_column(table: TextTable, choice: NodeColumns, start: FirstEdge) -> int | None:
+    """The column that says of each link whether it is directed. Unless directed=true, it needs Gephi's title, Type."""
+    if table.options.directed is False:
+        return None
+    for row in table.rows_from(start.first.line):
+        for column, field in enumerate(row.fields):
+            if field.lower() not in _DIRECTIONS or column in choice.columns:
+                continue
+            if choice.word(column) == "type" or (table.options.directed and row.line == start.first.line):
+                return column
+    return None
+
+
+def _with_directions(listing: Listing, table: TextTable, parsed: ParsedEdges, column: int | None) -> Listing:
+    """Gephi's column and KONECT's first line are declarations. Other comments only inform notes and directed=true."""
+    if column is not None:
+        places, texts = parsed.column(column)
+        unstated = bool(table.options.directed)
+        return replace(listing, directed=np.array([_DIRECTIONS.get(text.lower(), unstated) for text in texts])[places])
+    if table.konect == "asym":
+        return replace(listing, directed=True)
     comments = "\n".join(line for number, line in table.lines if number <= parsed.settings.first_line)
     directed = bool(_DIRECTED.search(comments)) or any("Directed" in row.fields[2:] for row in table.rows)
-    return replace(listing, directed=directed, ordered=not _UNDIRECTED.search(comments))
+    return replace(listing, directed=directed, ordered=directed or not _UNDIRECTED.search(comments))
 
 
 def _groups_of_ends(table: TextTable, choice: NodeColumns, parsed: ParsedEdges, missing: list[int]) -> RawAttributes:
