@@ -11,6 +11,9 @@ from engine.compiled.jit import inlined, kernel
 from engine.networks.alias import alias_tables, name_neighbours
 from engine.networks.node_attributes import NodeAttributes
 
+_ROUNDING = 1e-12
+"""Strengths that agree this closely are a tie, so that the order of a sum does not decide who is a hub."""
+
 
 @dataclass(frozen=True, eq=False)
 class Graph:
@@ -61,10 +64,28 @@ class Graph:
 
     @property
     def connections(self) -> Integers:
-        """The total degree of each node, counting links in and out. Hubs are ranked by this."""
+        """The total degree of each node, counting links in and out."""
         if self.is_complete:
             return np.full(self.nodes, self.nodes - 1)
         return self.degrees + np.bincount(self.neighbours[:-1], minlength=self.nodes) if self.directed else self.degrees
+
+    @property
+    def strengths(self) -> Floats:
+        """The total weight of each node's links, in and out."""
+        assert self.weights is not None
+        total = np.bincount(np.arange(self.nodes).repeat(self.degrees), self.weights, self.nodes)
+        if self.directed:
+            total += np.bincount(self.neighbours[:-1], self.weights, self.nodes)
+        return np.asarray(total, float)
+
+    @cached_property
+    def hub_ranks(self) -> Integers:
+        """A number for each node that is highest for hubs. It follows the degree or, with weights, the strength."""
+        if self.weights is None:
+            return self.connections
+        distinct, places = np.unique(self.strengths, return_inverse=True)
+        rises = np.diff(distinct) > _ROUNDING * distinct[1:]
+        return np.append(0, rises.cumsum())[places]
 
     @cached_property
     def speakers(self) -> Array:

@@ -26,6 +26,12 @@ def _link(link: dict[str, Any], directed: bool) -> str:
     return f"{quoted(link['source'], _NAME)} {'→' if directed else '—'} {quoted(link['target'], _NAME)}{weight}"
 
 
+def _hub(hub: dict[str, Any]) -> str:
+    if "strength" in hub:
+        return f"{hub['name']} (strength {number(hub['strength'])})"
+    return f"{hub['name']} ({hub['degree']:,})"
+
+
 def _attributes(node: dict[str, Any]) -> str:
     found = [] if node["group"] is None else [f"group {quoted(node['group'], _NAME)}"]
     if node["state"]:
@@ -61,7 +67,7 @@ def facts(summary: dict[str, Any], width: int | None) -> list[str]:
 
 def _counts(summary: dict[str, Any]) -> list[tuple[str, str]]:
     degrees = summary["degrees"]
-    hubs = ", ".join(f"{hub['name']} ({hub['degree']:,})" for hub in summary["hubs"])
+    hubs = ", ".join(map(_hub, summary["hubs"]))
     sizes = [f"{printable(name)} ({size:,})" for name, size in summary["groups"].items()]
     groups = ", ".join(sizes[:_GROUPS]) + f" and {len(sizes) - _GROUPS:,} more" * (len(sizes) > _GROUPS)
     counts = {

@@ -20,7 +20,7 @@ from engine.networks.node_attributes import NO_GROUP, NO_STATE
 
 _STATES = np.array(STATES, np.uint8)
 _RANKINGS = {"random": 0, "hubs": -1, "leaves": 1}
-"""The sign with which a target sorts agents by their number of links."""
+"""The sign with which a target sorts agents by `Graph.hub_ranks`."""
 
 
 def initial_conditions(cells: Cells, graph: Graph) -> Iterator[tuple[Flags, Callable[[Graph, Seed], Array]]]:
@@ -59,8 +59,8 @@ def assign_states(counts: Integers, on_hubs: bool, named: bool, graph: Graph, se
 
 
 def _hubs_first(order: Integers, count: int, graph: Graph, random: np.random.Generator) -> Integers:
-    """Ties in degree stay in random order, and the two sides share the hubs at random."""
-    order = order[np.argsort(-graph.connections[order], kind="stable")]
+    """Ties stay in random order, and the two sides share the hubs at random."""
+    order = order[np.argsort(-graph.hub_ranks[order], kind="stable")]
     random.shuffle(order[:count])
     random.shuffle(order[count:])
     return order
@@ -122,7 +122,7 @@ def priorities(setup: Experiment, graph: Graph, side: str) -> tuple[Flags, Integ
     target = setup[f"target_{side}"]
     if target not in _RANKINGS:
         return _members(graph, f"target_{side}", target), None
-    return np.ones(graph.nodes, dtype=bool), _RANKINGS[target] * graph.connections if _RANKINGS[target] else None
+    return np.ones(graph.nodes, dtype=bool), _RANKINGS[target] * graph.hub_ranks if _RANKINGS[target] else None
 
 
 def _members(graph: Graph, parameter: str, target: str) -> Flags:

@@ -32,8 +32,8 @@ class Network:
     graph: Graph
     format: str
     dropped: dict[str, int] = field(default_factory=dict)
-    hubs: list[tuple[str, int]] = field(default_factory=list)
-    """The best connected nodes, with their degrees."""
+    hubs: list[dict[str, Any]] = field(default_factory=list)
+    """The best connected nodes, with their degrees and, if there are weights, their strengths."""
     reader_notes: tuple[str, ...] = ()
     raw_attributes: RawAttributes = field(default_factory=dict)
     first_links: list[dict[str, Any]] = field(default_factory=list)
@@ -74,7 +74,7 @@ class Network:
             "components": len(sizes),
             "largest_component": int(sizes.max()),
             "isolated": int((degrees == 0).sum()),
-            "hubs": [{"name": name, "degree": degree} for name, degree in self.hubs],
+            "hubs": self.hubs,
             "dropped": self.dropped,
             "directed": self.graph.directed,
             "weights": None if weights is None else _statistics(weights),
@@ -108,12 +108,18 @@ def simplify(listing: Listing, format: str, options: ReadOptions) -> Network:
         listing = listing.noting(*_weight_notes(graph, dropped))
         dropped |= {"weights": 0, "repeated": 0, "reversed": 0}
     graph = replace(graph, attributes=_node_names(listing, keep_ids=format == "networkx"))
-    degrees = graph.connections
-    by_degree = np.argsort(-degrees, kind="stable")
-    hubs = [(_shown(listing, node), int(degrees[node])) for node in by_degree[:_HUBS].tolist()]
+    hubs = _hubs(listing, graph)
     first_names = [_shown(listing, node) for node in range(min(graph.nodes, FIRST_SHOWN))]
     links = _first_links(listing, graph)
     return Network(graph, format, dropped, hubs, listing.notes, listing.raw_attributes, links, first_names)
+
+
+def _hubs(listing: Listing, graph: Graph) -> list[dict[str, Any]]:
+    nodes = np.argsort(-graph.hub_ranks, kind="stable")[:_HUBS]
+    columns = {"name": [_shown(listing, node) for node in nodes.tolist()], "degree": graph.connections[nodes].tolist()}
+    if graph.weights is not None:
+        columns["strength"] = graph.strengths[nodes].tolist()
+    return [dict(zip(columns, hub, strict=True)) for hub in zip(*columns.values(), strict=True)]
 
 
 def _node_names(listing: Listing, keep_ids: bool) -> NodeAttributes:
