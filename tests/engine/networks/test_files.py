@@ -145,7 +145,7 @@ def test_an_adjacency_matrix_is_never_read_as_an_edge_list(n, p, seed, delimiter
 
 
 def test_what_is_dropped_is_counted():
-    network = read("% asym\n1 2 0.5\n2 1 1\n1 2 3\n3 3 1\n2 3 1\n")
+    network = read("% asym\n1 2 0.5\n2 1 1\n1 2 3\n3 3 1\n2 3 1\n", directed=False)
     assert network.dropped == {"directions": 5, "weights": 5, "self_loops": 1, "repeated": 2, "reversed": 1}
     assert "1 self-loop" in network.notes[-1]
     assert "'Bob' and 'bob' count as two" in read("ann Bob\nann bob\n").notes[0]
@@ -230,7 +230,7 @@ def test_any_file_is_read_or_refused_cleanly(content, format):
     ],
 )
 def test_real_networks(name, nodes, edges):
-    graph = files.read(SHARED / name, ReadOptions(), lambda share: None).graph
+    graph = files.read(SHARED / name, ReadOptions(directed=False), lambda share: None).graph
     assert (graph.nodes, graph.edges) == (nodes, edges)
 
 

@@ -45,7 +45,7 @@ def test_every_format_can_be_asked_for():
 def test_awkward_files(name, nodes, edges, must):
     content = (AWKWARD / name).read_bytes()
     for called in (name, "nameless"):
-        graph = (read(content, called) if must == "read" else follow(content, called)[0]).graph
+        graph = (read(content, called, directed=False) if must == "read" else follow(content, called)[0]).graph
         assert (graph.nodes, graph.edges) == (int(nodes), int(edges))
 
 

@@ -127,13 +127,14 @@ def _check_first_row(table: TextTable, choice: NodeColumns, start: FirstEdge, pa
 
 def _direction_column(table: TextTable, choice: NodeColumns, start: FirstEdge) -> int | None:
     """The column that says of each link whether it is directed. Unless directed=true, it needs Gephi's title, Type."""
-    if table.options.directed is False:
+    asked = table.options.directed
+    if asked is False or (asked is None and "type" not in choice.words):
         return None
     for row in table.rows_from(start.first.line):
         for column, field in enumerate(row.fields):
             if field.lower() not in _DIRECTIONS or column in choice.columns:
                 continue
-            if choice.word(column) == "type" or (table.options.directed and row.line == start.first.line):
+            if choice.word(column) == "type" or (asked and row.line == start.first.line):
                 return column
     return None
 
