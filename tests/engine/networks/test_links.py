@@ -136,6 +136,10 @@ def test_comments_and_other_columns_declare_no_directions(content):
     assert ("3", "2") not in links(read(content, directed=True))
 
 
+def test_the_column_of_directions_is_not_said_to_be_dropped():
+    assert "dropped" not in " ".join(read("Source,Target,Type\na,b,Directed\nb,c,Directed\n").notes)
+
+
 def test_a_digraph_declares_directions_and_a_sparse_matrix_does_not():
     graph = example(True)
     assert links(from_object(graph, ReadOptions())) == expected(graph, weights=False, directed=True)

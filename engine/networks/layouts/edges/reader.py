@@ -64,7 +64,8 @@ def read(table: TextTable) -> Listing:
         if (unknown := _declared_weights(table, parsed) & kept).any():
             listing = listing.noting(f"left out {counted(int(unknown.sum()), 'link')} whose weight is missing.")
         parsed.check_weights(kept := kept & ~unknown)
-    if table.width <= 2 + selection.columns and selection.columns:
+    explained = selection.columns + (directions is not None)
+    if explained and table.width <= 2 + explained:
         listing = replace(listing, annotated=0)
     asks_for_more = options.weights or options.group or options.relation or options.directed
     if table.source.uncalculated and table.has_source_and_target and not asks_for_more and not relations.are_all_pairs:
