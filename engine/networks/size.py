@@ -11,6 +11,7 @@ from engine.experiment.parameters import GENERATED_NETWORKS, PARAMETERS, RANDOM_
 
 MAX_NODES = 1_000_000_000
 MAX_EDGES = 1_000_000_000
+KARATE_MEMBERS = 34
 BYTES_PER_EDGE, BYTES_PER_DIRECTED_LINK, BYTES_PER_WEIGHTED_LINK = 16, 64, 128
 """The peak memory while a graph is built. With weights, the peak comes when their alias tables are built."""
 MAX_JSON_BYTES, MAX_XML_BYTES, MAX_WORKBOOK_BYTES = 1e9, 2e9, 5e8
@@ -45,7 +46,9 @@ def check_communities(nodes: int, groups: int, degree: float, mixing: float) -> 
 
 def agents_of(variant: Experiment, sizes: Mapping[str, int]) -> int:
     """`sizes` holds the number of nodes of the networks that were read rather than generated."""
-    return int(variant["n"] if variant["network"] in GENERATED_NETWORKS else sizes.get(variant["network"], 0))
+    if (network := variant["network"]) in GENERATED_NETWORKS:
+        return int(variant["n"])
+    return sizes.get(network, KARATE_MEMBERS if network == "karate" else 0)
 
 
 def size_varies(variant: Experiment) -> bool:
