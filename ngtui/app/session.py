@@ -110,14 +110,7 @@ class Session:
         self._enter(SessionState(self.state.original, preset, kept | cursor))
 
     def edit(self, settings: Source, **cursor: int) -> None:
-        """A map switched to agents also gets `noise=own`, as shared noise can draw islands that look like phases."""
-        preset = self.preset.override(settings)
-        experiment = preset.experiment
-        gains_agents = experiment.applies("noise") and not self.experiment.applies("noise")
-        is_map = len(experiment.axes) - len(experiment.variant_axes) > 1
-        if gains_agents and is_map and "noise" not in experiment.given:
-            preset = preset.override({"noise": "own"})
-        self._change(preset, **cursor)
+        self._change(self.preset.override(settings), **cursor)
 
     def reload_game(self, path: str) -> str | None:
         """Read a game's file again. The settings of the parameters that it still has are kept."""
