@@ -26,8 +26,11 @@ def solved_in(settings: Settings) -> str | None:
     return name if measure in solve.needs["measure"] else None
 
 
-def merged(layer: Layer, declared: Declared) -> Settings:
-    """Earlier settings that the new ones make idle are dropped, and a medium that they describe is switched on."""
+def merged(layer: Layer, declared: Declared, in_force: Settings) -> tuple[Settings, Settings]:
+    """The settings without those that a search replaces, and with them. `in_force` is the first of these so far.
+
+    Earlier settings that the new ones make idle are dropped, and a medium that they describe is switched on.
+    """
     earlier, new, cases, games = layer
     cases_set_fields = any("fields" in case for case in cases.values())
     idle = frozenset[str]()
@@ -43,7 +46,8 @@ def merged(layer: Layer, declared: Declared) -> Settings:
     if (asked := both.get("solve")) and asked not in declared:
         if solved:
             raise InputError(f"solve={solved} names a parameter of another game. Give solve a new value too.")
-        return merged(layer._replace(earlier={name: at for name, at in earlier.items() if name != "solve"}), declared)
+        earlier = {name: at for name, at in earlier.items() if name != "solve"}
+        return merged(layer._replace(earlier=earlier), declared, in_force)
     seeks_effectiveness = is_effectiveness(solved) and solved != solved_before
     wants_medium = media_in(new) or (seeks_effectiveness and not lack_media(labels_played(both, cases), games))
     given = overridden(with_field_switched_on(earlier) if wants_medium else earlier, new, idle)
@@ -52,12 +56,13 @@ def merged(layer: Layer, declared: Declared) -> Settings:
         given = without_media(given)
     if isinstance(chosen := new.get("case"), Listed | str):
         given["case"] = _as_labelled(chosen, cases)
-    if solved:
-        if isinstance(new.get(solved), Axis):
-            raise InputError(f"{solved} is solved for, so it cannot be an axis. Drop it, or change solve.")
-        # A part of the solved parameter may be held fixed, but not by a value from before it was solved for.
-        given = without_solved(given, solved, idle, may_be_held=given if solved == solved_before else new)
-    return given
+    if not solved:
+        return given, given
+    if isinstance(new.get(solved), Axis):
+        raise InputError(f"{solved} is solved for, so it cannot be an axis. Drop it, or change solve.")
+    # A part of the solved parameter may be held fixed, but not by a value from before it was solved for.
+    may_be_held = {**in_force, **new} if solved == solved_before else new
+    return without_solved(given, solved, idle, may_be_held), given
 
 
 def _as_labelled(chosen: Listed | str, labels: Collection[str]) -> Listed | str:

@@ -72,7 +72,7 @@ class Session:
             raise InputError(f"this failed through a fault in ngtui ({fault}). Nothing was changed.") from error
 
     def _enter(self, state: SessionState) -> None:
-        if state != self.state:
+        if state != self.state or state.preset.experiment.unsolved != self.experiment.unsolved:
             self._history = [*self._history[-_UNDO_DEPTH:], self.state]
             self.state = state
 
@@ -147,7 +147,10 @@ class Session:
         for settings in (tables["parameters"], *tables.get("cases", {}).values()):
             if "replicas" in settings:
                 settings["replicas"] *= 2
-        self._change(self.preset.with_experiment(Experiment.from_plain(tables)))
+        doubled = Experiment.from_plain(tables)
+        if unsolved := self.experiment.unsolved:
+            doubled = replace(doubled, unsolved={**unsolved, **doubled.given})
+        self._change(self.preset.with_experiment(doubled))
 
     def move(self, name: str | None, steps: int, wrap: bool = False) -> None:
         if name in self.state.cursor:
