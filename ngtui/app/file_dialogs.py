@@ -146,19 +146,27 @@ def show_about(app: Workbench) -> None:
     if app.job and app.job.folder and app.job.folder.exists():
         words.append(f"Results are in {printable(app.job.folder)}")
     parts: list[RenderableType] = [Text(style.text(text + "\n")) for text in words if text]
-    width = min(app.size.width, 90) - 10
+    title, width = style.text(preset.short_heading), min(app.size.width, 90) - 10
+    if not point.has_agents or point["network"] == "complete":
+        app.show_text(title, Group(*parts) if parts else "There are no notes.")
+        return
+    # It opens before the network is read, so that the next keys go to it.
+    dialog = TextDialog(title, Group(*parts, Text(style.text("Reading the network…"))))
+    app.clear_notifications()
+    app.push_screen(dialog)
 
     def work() -> Callable[[], None]:
-        if point.has_agents and point["network"] != "complete":
-            from engine.networks.catalogue import describe
-            from ngtui.drawing.draw import draw
-            from ngtui.figures.network import degree_plot, facts
+        from engine.networks.catalogue import describe
+        from ngtui.drawing.draw import draw
+        from ngtui.figures.network import degree_plot, facts
 
+        try:
             summary = describe(point, lambda _: None)
-            parts.append(Text(style.text("\n".join(facts(summary, width)))))
-            parts.append(draw(degree_plot(summary), width, 11, style))
-        return lambda: app.show_text(
-            style.text(preset.short_heading), Group(*parts) if parts else "There are no notes."
-        )
+        except InputError as error:
+            whole = Group(*parts, Text(style.text(str(error))))
+        else:
+            lines = Text(style.text("\n".join(facts(summary, width))))
+            whole = Group(*parts, lines, draw(degree_plot(summary), width, 11, style))
+        return lambda: dialog.body.update(whole) if dialog in app.screen_stack else None
 
     _in_background(app, work)

@@ -1,7 +1,6 @@
 """The dialog that shows the game under the cursor. It follows the game's file as that is edited."""
 
 from rich.text import Text
-from textual.widgets import Static
 
 from engine.basics.words import shown
 from engine.experiment.games.library import bundled
@@ -36,4 +35,4 @@ class GameDialog(TextDialog):
         remarks = [_MANY_NAMES] * point.has_many_names
         if point["update"] != "both":
             remarks.append(f"This is the rule for update=both, and not for update={point['update']}.")
-        self.query_one(Static).update(Text.assemble(*((f"{remark}\n\n", "bold") for remark in remarks), text))
+        self.body.update(Text.assemble(*((f"{remark}\n\n", "bold") for remark in remarks), text))

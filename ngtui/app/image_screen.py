@@ -33,7 +33,7 @@ _RENDERING = threading.Lock()
 def show_image(app: Workbench) -> None:
     if not isinstance(app._driver, Driver):
         _fall_back(app, "This screen cannot show images.")
-    elif not isinstance(app.screen, ImageScreen):  # the key may come twice before the screen is up
+    else:
         app.clear_notifications()
         app.push_screen(ImageScreen(app, app._driver))
 
@@ -71,7 +71,7 @@ def present_figure(preset: Preset, snapshot: "Snapshot", cursor: Cursor, choice:
     return figure
 
 
-class ImageScreen(ModalScreen[None]):
+class ImageScreen(ModalScreen[None], inherit_bindings=False):
     DEFAULT_CSS = """
     ImageScreen { background: $background; }
     ImageScreen Static { dock: bottom; height: 1; padding: 0 1; color: $faint; }

@@ -226,6 +226,11 @@ class Workbench(App[None]):
         self._hints.next_view = self.density.view_hint
         self.scan.picture.repaint()
 
+    def sync_if_behind(self) -> None:
+        """A pane reports its edit by a message, which waits behind the keys that have come in already."""
+        if self._synced and self._synced is not self.session.state:
+            self.sync()
+
     def _reload_games(self) -> None:
         """A file with a mistake is reported, and the game stays as it was."""
         for path in self._game_watch.changed():

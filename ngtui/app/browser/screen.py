@@ -1,9 +1,4 @@
-"""The browser of presets, files and recent runs. It covers the screen while one is being chosen.
-
-Keys may arrive in one burst, as over a slow link, and must act as they would one by one. So the search field handles
-its keys itself, in order, and the keys that close the browser have priority: the app routes no other until they are
-done.
-"""
+"""The browser of presets, files and recent runs. It covers the screen while one is being chosen."""
 
 import asyncio
 from functools import partial
@@ -20,6 +15,7 @@ from textual.widgets import Input, OptionList, Static
 from textual.widgets.option_list import Option
 
 from engine.basics import allowance
+from engine.basics.text import printable
 from ngtui.app.browser import rows, timing
 from ngtui.app.session import moved_index
 from ngtui.app.widgets.bars import hint_line
@@ -30,32 +26,13 @@ from ngtui.presets import library
 from ngtui.presets.groups import best_match, grouped
 from ngtui.presets.library import Entry
 
-_EDITS = {binding.key: binding.action for binding in Binding.make_bindings(Input.BINDINGS)}
 _MOVES = {"down": 1, "up": -1, "pagedown": 10, "pageup": -10}
 _SIDE_BY_SIDE_FROM = 130
 
 
 def open_browser(app: Workbench) -> None:
-    browser = PresetBrowser(app)
     app.clear_notifications()
-    mounted = app.push_screen(browser)
-
-    async def focus_search() -> None:
-        await mounted
-        browser.set_focus(browser.search)
-
-    app.call_next(focus_search)  # before the app routes the next key
-
-
-class _SearchField(TextField):
-    async def on_key(self, event: events.Key) -> None:
-        """Handle editing keys at once. As bindings they would pass through the app, and later letters overtake them."""
-        if event.key in _MOVES:
-            event.stop()
-            await self.query_ancestor(PresetBrowser).move(_MOVES[event.key])
-        elif event.key in _EDITS:
-            event.stop()
-            await self.run_action(_EDITS[event.key])
+    app.push_screen(PresetBrowser(app))
 
 
 class PresetBrowser(ModalScreen[None]):
@@ -87,9 +64,11 @@ class PresetBrowser(ModalScreen[None]):
         }
     }
     """
+    AUTO_FOCUS = "Input"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("escape", "close", priority=True),
+        Binding("escape", "dismiss"),
         Binding("enter", "choose", priority=True),
+        *(Binding(key, f"move({steps})", priority=True) for key, steps in _MOVES.items()),
     ]
 
     def __init__(self, explorer: Workbench) -> None:
@@ -102,9 +81,11 @@ class PresetBrowser(ModalScreen[None]):
         self._rows: list[Entry | None] = []
         """What each line of the list stands for; None is a heading."""
         self._filled_for: tuple[str, int] | None = None
+        self._early_moves: list[tuple[str, int]] = []
+        """The steps that were asked for before the list was there, each with the search at the time."""
         self._timings: dict[str, str] = {}
         self._timing_under_way = False
-        self.search = _SearchField(placeholder="search")
+        self.search = TextField(placeholder="search")
         self._list, self._details = OptionList(id="entries"), Static(id="details")
         self._list.can_focus = False
 
@@ -150,6 +131,10 @@ class PresetBrowser(ModalScreen[None]):
         if not kept and not query.strip():
             kept = next((entry for entry in entries if entry.source == self._open_source), None)
         self._highlight(kept or best_match(entries, query))
+        early, self._early_moves = self._early_moves, []
+        for searched, steps in early:
+            if searched == query:
+                self.action_move(steps)
 
     def _highlight(self, entry: Entry | None) -> None:
         self._list.highlighted = self._rows.index(entry) if entry else None
@@ -162,8 +147,10 @@ class PresetBrowser(ModalScreen[None]):
             top = min(max(self._list.scroll_y, line + 3 - self._list.size.height), line - 2)
             self._list.scroll_to(y=top, animate=False, immediate=True)
 
-    async def move(self, steps: int) -> None:
-        await asyncio.shield(self._listing)
+    def action_move(self, steps: int) -> None:
+        if not self._listing.done():  # waiting here would hold up all keys, escape included
+            self._early_moves.append((self.search.value, steps))
+            return
         self._fill()
         if chosen := self.chosen:
             entries = [entry for entry in self._rows if entry]
@@ -189,15 +176,14 @@ class PresetBrowser(ModalScreen[None]):
     def _timing_of(self, entry: Entry) -> str:
         if not entry.experiment:
             return ""
-        if entry.origin == "run":
-            return timing.run_state(entry.experiment, Path(entry.source))
-        return timing.estimate(entry.experiment, self._explorer.resources.workers or allowance.cpus())
-
-    def action_close(self) -> None:
-        self.dismiss()
+        try:
+            if entry.origin == "run":
+                return timing.run_state(entry.experiment, Path(entry.source))
+            return timing.estimate(entry.experiment, self._explorer.resources.workers or allowance.cpus())
+        except Exception as error:  # merely passing an entry must never cost the user's edits
+            return f"unknown, through a fault in ngtui ({printable(f'{type(error).__name__}: {error}')})"
 
     async def action_choose(self) -> None:
-        await self.search.finish_typing()
         await asyncio.shield(self._listing)
         self._fill()
         self._open_chosen()

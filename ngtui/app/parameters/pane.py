@@ -35,8 +35,7 @@ class _EditableList(ParameterList):
         for prefix, size in (("", 1), ("shift+", 0.1), ("ctrl+", 10))
     ]
     BINDINGS += [Binding(key, f"move({steps})") for key, steps in _MOVES.items()] + [Binding("enter", "choose")]
-    # With priority, the entry has the focus before the next key is routed, however fast that comes.
-    BINDINGS += [Binding(digit, f"type('{digit}')", priority=True) for digit in "0123456789"]
+    BINDINGS += [Binding(digit, f"type('{digit}')") for digit in "0123456789"]
 
     @property
     def _pane(self) -> "ParameterPane":
@@ -60,11 +59,9 @@ class _EditableList(ParameterList):
 
 
 class _ValueField(TextField):
-    # With priority, the value is set before the next key is routed, however fast that comes.
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "accept", priority=True)]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "accept")]
 
-    async def action_accept(self) -> None:
-        await self.finish_typing()
+    def action_accept(self) -> None:
         self.query_ancestor(ParameterPane).accept(self.value)
 
 

@@ -10,7 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
 from textual.content import Content
 from textual.screen import ModalScreen
-from textual.widgets import Input, Static
+from textual.widgets import Static
 
 from engine.basics.errors import InputError
 from ngtui.app.widgets.text_field import TextField
@@ -23,19 +23,19 @@ class TextDialog(ModalScreen[None]):
 
     def __init__(self, title: str, text: RenderableType) -> None:
         super().__init__()
-        self._heading, self._text = title, Text(text) if isinstance(text, str) else text
+        self._heading, self.body = title, Static(Text(text) if isinstance(text, str) else text)
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog") as box:
             box.border_title, box.border_subtitle = Content(self._heading), "esc closes"
-            yield Static(self._text)
+            yield self.body
 
 
 class FileQuestion(ModalScreen[None]):
     """`write` gets the name and whether to overwrite, and returns a function to call once the dialog has closed."""
 
     AUTO_FOCUS = "Input"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss"), Binding("enter", "accept", priority=True)]
 
     def __init__(
         self, title: str, about: str, suggestion: str, write: Callable[[str, bool], Callable[[], None]]
@@ -50,9 +50,8 @@ class FileQuestion(ModalScreen[None]):
             yield self._entry
             yield self._about
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        event.stop()
-        answer = event.value.strip()
+    def action_accept(self) -> None:
+        answer = self._entry.value.strip()
         try:
             afterwards = self._write(answer, answer == self._warned_of)
         except FileExists:

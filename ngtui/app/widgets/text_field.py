@@ -1,7 +1,5 @@
 """The one-line text field of the parameter pane, the browser and the dialogs."""
 
-import asyncio
-
 from textual.widgets import Input
 
 
@@ -9,9 +7,3 @@ class TextField(Input):
     def __init__(self, value: str = "", placeholder: str = "", select_on_focus: bool = False) -> None:
         super().__init__(value, placeholder, compact=True, select_on_focus=select_on_focus)
         self.cursor_blink = False  # an idle explorer sends nothing to the terminal
-
-    async def finish_typing(self) -> None:
-        """Wait until the keys in this field's queue are handled. A priority binding would otherwise overtake them."""
-        handled = asyncio.Event()
-        self.call_later(handled.set)
-        await handled.wait()

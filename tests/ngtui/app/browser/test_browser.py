@@ -1,6 +1,7 @@
 """The preset browser, and the listing behind it."""
 
 import json
+import re
 import threading
 from pathlib import Path
 
@@ -55,6 +56,34 @@ def test_the_estimate_follows_the_workers_and_the_measured_time():
     one_run = library.load("domains").experiment.override({"n": 10**6, "t_max": 1000})
     assert timing.estimate(one_run, 64).endswith("with 1 worker")
     assert "network" in timing.estimate(one_run.override({"network": "absent.csv"}), 1)
+
+
+async def test_every_preset_can_be_highlighted_and_opened(monkeypatch):
+    async with exploring("fig2", (80, 24)) as (app, pilot):
+        # Computing them is tested elsewhere.
+        monkeypatch.setattr(app, "start_scan", lambda **_: None)
+        monkeypatch.setattr(app.density, "play", lambda *_, **__: None)
+        await pilot.press("slash")
+        await until(app, lambda: app.screen.chosen)
+        seen = []
+        for _ in library.bundled():
+            await until(app, lambda: re.search("Time +(under a second|roughly)", screen_text(app)))
+            seen.append(app.screen.chosen.source)
+            app.screen.action_move(1)
+        assert sorted(seen) == sorted(library.bundled_sources().values())
+        await pilot.press("escape")
+        for source in seen:
+            app.open_source(source)
+            assert app.session.preset.source == source
+
+
+async def test_a_fault_in_an_estimate_does_not_end_the_explorer(monkeypatch):
+    monkeypatch.setattr(timing, "estimate", lambda *_: 1 / 0)
+    async with exploring("fig8") as (app, pilot):
+        await pilot.press("slash")
+        await until(app, "ZeroDivisionError")
+        await pilot.press(*"fig2", "enter")
+        assert app.session.preset.name == "fig2"
 
 
 def test_runs_are_told_apart_by_what_was_changed_and_know_their_state(cli):
@@ -117,7 +146,7 @@ async def test_a_slow_file_system_holds_up_neither_typing_nor_closing(monkeypatc
     answered = threading.Event()
     monkeypatch.setattr(library, "recent_runs", lambda: answered.wait() and [])
     async with exploring("fig8") as (app, pilot):
-        await pilot.press("slash", *"karate")
+        await pilot.press("slash", *"karate", "down")
         await until(app, "karate")
         await pilot.press("escape")
         assert not isinstance(app.screen, PresetBrowser)
