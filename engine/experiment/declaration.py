@@ -86,7 +86,9 @@ class Parameter:
             return f"{', '.join(self.choices)}, or a group"
         if self.kind == "parameter":
             return "any continuous parameter of the game, the media or the network"
-        other = {"flag": "true, false", "times": "a list of times, or none", "text": f"text, or {self.unset or 'auto'}"}
+        if self.kind == "flag":
+            return f"true, false, or {self.unset}" if self.unset else "true, false"
+        other = {"times": "a list of times, or none", "text": f"text, or {self.unset or 'auto'}"}
         return other.get(self.kind) or ", ".join(self.choices) + ", or a file" * (self.kind in _WITH_FILES)
 
 

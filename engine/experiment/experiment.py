@@ -65,6 +65,8 @@ class Experiment:
     """Named groups of settings that change together, along the axis `case`."""
     games: Mapping[str, Game] = field(default_factory=dict)
     """By their values of `game`. It is empty if only the built-in one is played. A variant keeps those of the whole."""
+    unsolved: Settings = field(default_factory=dict, compare=False, repr=False)
+    """If a search replaces some values: `given` with those too. They are back once another parameter is solved for."""
 
     def override(
         self,
@@ -79,7 +81,7 @@ class Experiment:
         """
         changed = self._merged(source, folder, cases, stored_games)
         is_same = changed == self and list(changed.axes) == list(self.axes)
-        return self if is_same else changed.checked
+        return changed if is_same else changed.checked  # a stored experiment stays open, even if it is refused now
 
     def _merged(
         self,
@@ -89,9 +91,10 @@ class Experiment:
         stored_games: Mapping[str, Game] | None,
     ) -> "Experiment":
         finder = GameFinder(self.games, stored_games or {}, folder)
-        layer = read_layer(self.given, self.cases, finder, source, cases, folder)
+        layer = read_layer(self.unsolved or self.given, self.cases, finder, source, cases, folder)
         earlier = Experiment(layer.earlier, layer.cases, layer.games)
-        return replace(earlier, given=merged(layer, earlier.parameters))
+        given, unsolved = merged(layer, earlier.parameters, self.given)
+        return replace(earlier, given=given, unsolved={} if unsolved == given else unsolved)
 
     @cached_property
     def game_labels(self) -> tuple[str, ...]:

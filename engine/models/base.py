@@ -29,6 +29,8 @@ DETAIL = "cell:"
 """The prefix of *details*: one number per cell, which verdicts and figures need but a result does not list."""
 AGENTS_PLAYED = f"{DETAIL}agents"
 """The detail that holds N, where it does not follow from the parameters."""
+DIRECTED = f"{DETAIL}directed"
+"""The detail that is 1 where the links are directed, which the network may have declared itself."""
 
 SECONDS_PER_RUN = 4e-4
 """The assumed cost of setting up a run. Like all time estimates it sets the size of batches."""

@@ -124,7 +124,7 @@ def _matters(setup: Experiment, name: str) -> bool:
     if name not in setup.given:
         return True
     if not setup.applies(name):
-        # Even then, replicas add the errors to the values, and weights or directions decide which kernel plays.
+        # Even then, replicas add the errors to the values, and weights decide which kernel plays.
         return (name == "replicas" or parameter.heterogeneous) and setup[name] != parameter.default
     return name != setup.solved and not _is_overruled(setup, name)
 

@@ -18,6 +18,8 @@ def with_old_defaults(
 ) -> tuple[Experiment, dict[str, Any] | None]:
     """The experiment, and the settings that its title describes. Those had the same defaults."""
     defaults, cases = dict(_DEFAULTS), dict(experiment.cases)
+    if all(each["directed"] and each["runs"] > 1 for each in experiment.variants):  # such runs were never coupled
+        defaults["noise"] = "own"
     if experiment.applies("transient") and not experiment.solved:
         defaults |= _LONGEST_TRANSIENT
     if experiment.solved and not experiment["goal"]:

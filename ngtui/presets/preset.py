@@ -140,10 +140,12 @@ class Preset:
         """The description, with a warning if the settings have changed since it was written."""
         return "Before the change: " * bool(self.description and self.changed) + self.description
 
+    def _computes(self, experiment: Experiment) -> bool:
+        return experiment == self.experiment and list(experiment.axes) == list(self.experiment.axes)
+
     def with_experiment(self, experiment: Experiment) -> "Preset":
-        unchanged = experiment == self.experiment and list(experiment.axes) == list(self.experiment.axes)
-        if unchanged:
-            return self
+        if self._computes(experiment):
+            return self if experiment.unsolved == self.experiment.unsolved else replace(self, experiment=experiment)
         folder = self.folder if self.folder and continues(self.folder, experiment) else None
         gone = self.experiment.parameters.keys() - experiment.parameters.keys()
         view, table = self._view_for(experiment).without_parameters(gone), None if gone else self.table
@@ -187,7 +189,7 @@ class Preset:
                 again = base.experiment.override(words)
             except InputError:
                 continue
-            if self.with_experiment(again) is self:
+            if self._computes(again):
                 arguments = [base.source] * bool(base.source) + [f"{name}={text}" for name, text in words]
                 return shlex.join(["ngtui", "run", *arguments])
         return None

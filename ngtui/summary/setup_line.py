@@ -17,8 +17,9 @@ from engine.measures.consensus import Consensus
 from engine.measures.goals import goal_of
 from engine.measures.sides import lacks_a
 from engine.models import model_of
-from engine.models.base import AGENTS_PLAYED
+from engine.models.base import AGENTS_PLAYED, DIRECTED
 from engine.networks.size import agents_of, agents_played, has_known_size
+from engine.scan.plan import Grid
 from engine.scan.recorded import noise_used
 from engine.scan.result import Snapshot
 from ngtui.presets.outline import usual_start
@@ -134,7 +135,23 @@ def _agents(snapshot: Snapshot, setups: Setups) -> str:
     sizes = [round(size) for size in np.unique(stored[np.isfinite(stored)]).tolist()]
     sizes += [agents_played(each) for each in variants if has_known_size(each)]
     size = [f"N = {_span(sizes)}"] if sizes else []
-    return ", ".join([f"agents on {where}", *size, *_stated(setups, [*_SHAPE, *_unusual(setups, _LINKS)])])
+    stated = _stated(setups, [*_SHAPE, *_unusual(setups, _LINKS)])
+    return ", ".join([f"agents on {where}", *size, *_declared_directions(snapshot, len(names)), *stated])
+
+
+def _declared_directions(snapshot: Snapshot, networks: int) -> list[str]:
+    """Where no parameter says that links are directed, but the network does."""
+    if DIRECTED not in snapshot.details:
+        return []
+    found = Grid(snapshot.experiment).by_variant(snapshot.details[DIRECTED].ravel() == 1)
+    variants = (snapshot.experiment.variants[index] for index, _ in found)
+    names = dict.fromkeys(each["network"] for each in variants if each["directed"] is None)
+    if not names:
+        return []
+    if len(names) == networks:
+        return ["directed links as declared"]
+    where = joined(map(shown, names), "and") if len(names) <= _MOST_NETWORKS else f"{len(names)} of them"
+    return [f"directed links as declared in {where}"]
 
 
 def _media(setups: Setups) -> str:

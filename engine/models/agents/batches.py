@@ -15,7 +15,7 @@ from engine.models.agents.kernel_choice import SIDE_BY_SIDE_UP_TO, is_coupled, r
 from engine.models.agents.partition import partition_of
 from engine.models.agents.run import Agents, single_run
 from engine.models.agents.sliced.monotone_coupling import MonotoneCoupling
-from engine.models.base import AGENTS_PLAYED, Demands, Replica, Taker
+from engine.models.base import AGENTS_PLAYED, DIRECTED, Demands, Replica, Taker
 from engine.networks.catalogue import Networks
 from engine.networks.graph import Graph
 from engine.networks.size import agents_of, generated_edges, has_known_size, size_varies, solves_for_network
@@ -37,9 +37,12 @@ def sample(
     return list(map(partial(_replica, take, cells, demands, control), graphs, seeds))
 
 
-def _size_of(graph: Graph, setup: Experiment, runs: int) -> Values:
-    """N as a detail of the result, unless it follows from the parameters."""
-    return {} if has_known_size(setup) else {AGENTS_PLAYED: np.full(runs, float(graph.nodes))}
+def _details_of(graph: Graph, setup: Experiment, runs: int) -> Values:
+    """What a result must know about the graph, as far as that does not follow from the parameters."""
+    details = {} if has_known_size(setup) else {AGENTS_PLAYED: np.full(runs, float(graph.nodes))}
+    if graph.directed:
+        details[DIRECTED] = np.ones(runs)
+    return details
 
 
 def _side_by_side(
@@ -48,7 +51,7 @@ def _side_by_side(
     kernel = partial(single_run(cell.setup), replicas=list(zip(graphs, seeds, strict=True)))
     copies = cell.take(np.zeros(len(seeds), int))
     values = take(copies, lambda cells: Agents(cells, graphs[0], seeds[0], control, kernel))
-    values |= _size_of(graphs[0], cell.setup, len(seeds))
+    values |= _details_of(graphs[0], cell.setup, len(seeds))
     by_replica = zip(*(each[:, None, None] for each in values.values()), strict=True)
     return [Replica(dict(zip(values, replica, strict=True))) for replica in by_replica]
 
@@ -71,7 +74,7 @@ def _replica(take: Taker, cells: Cells, demands: Demands, control: Control, grap
         count = min(at_once, runs - first)
         copies = cells.for_runs(count) if runs > 1 else cells
         values = take(copies, partial(run_type, graph=graph, seed=replace(seed, run=first), control=control))
-        values |= _size_of(graph, cells.setup, copies.size)
+        values |= _details_of(graph, cells.setup, copies.size)
         parts.append({name: each.reshape(count, cells.size, *each.shape[1:]) for name, each in values.items()})
     if len(parts) > 1:
         parts = [{name: np.concatenate([part[name] for part in parts]) for name in parts[0]}]

@@ -18,13 +18,13 @@ from tests.support.cells import cells_of
 from tests.support.markov import AB, ZEALOT_A, A, B, Chain, periodic
 from tests.support.statistics import SIGNIFICANCE, assert_mean, fit
 
-ARCS = ((0, 1, 3.0), (0, 2, 0.5), (0, 3, 1.0), (1, 0, 1.0), (1, 2, 4.0), (2, 3, 1.0), (2, 0, 0.2), (4, 3, 2.0))
-"""Node 3 speaks to nobody, and nobody to node 4. They have 5, 3, 4, 3 and 1 links."""
+ARCS = ((0, 1, 3.0), (0, 2, 0.5), (0, 3, 1.5), (1, 0, 1.0), (1, 2, 4.0), (2, 3, 1.0), (2, 0, 0.2), (4, 3, 2.0))
+"""Node 3 speaks to nobody, and nobody to node 4. Degrees: 5, 3, 4, 3, 1. Strengths: 6.2, 8, 5.7, 4.5, 2."""
 START = (B, AB, B, B, ZEALOT_A)
 EXPOSURE = np.array([[1, 0.5, 0.2, 1, 0.7], [0.3, 1, 0, 0.6, 1]])
 RATES = {"beta_b": 0.6, "beta_ab": 1.0, "gamma_a": 0.8, "gamma_ab": 0.3}
-REACHED = {0.4: [[1, 0, 1, 0, 0], [0, 1, 1, 1, 0]], 1.0: [[1, 1, 1, 1, 1], [0, 1, 1, 1, 0]]}
-"""By audience_a: its best connected, and the second group for field B."""
+BY_DEGREE, BY_STRENGTH, WEST = [1, 0, 1, 0, 0], [1, 1, 0, 0, 0], [0, 1, 1, 1, 0]
+"""The two hubs, which field A reaches with audience_a=0.4, and the audience of field B."""
 EACH = Partition(np.arange(5))
 GAMES = [{"selection": selection} for selection in ("speaker", "listener", "link")] + [{"timing": "steady"}]
 
@@ -61,9 +61,9 @@ def outcomes(game, sizes, observe, weighted=True, noise="shared"):
             () if "timing" in game else periodic("1.2", until=4),
         )
         more = {"steady": [(1 / 0.6, 0, 99), (1 / 1.2, 0, 99)]} if "timing" in game else game
-        chain = Chain(
-            (), START, list(RATES.values()), *pulses, arcs=arcs, exposure=EXPOSURE * REACHED[size], fixed=True, **more
-        )
+        hubs = BY_STRENGTH if weighted else BY_DEGREE
+        exposure = EXPOSURE * [hubs if size == 0.4 else [1] * 5, WEST]
+        chain = Chain((), START, list(RATES.values()), *pulses, arcs=arcs, exposure=exposure, fixed=True, **more)
         yield chain, [each[lane] for each in found]
 
 
