@@ -1,6 +1,8 @@
 """Parses a formula, and points at the place of a mistake in it."""
 
 import ast
+import keyword
+import re
 import warnings
 
 from engine.basics.errors import InputError
@@ -8,6 +10,8 @@ from engine.basics.text import printable
 
 ARITHMETIC: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "‘": "'", "’": "'", "“": '"', "”": '"'})
+_KEYWORD = re.compile(rf"\b({'|'.join(sorted({*keyword.kwlist} - {'and', 'or', 'not', 'True', 'False'}))})\b")
+"""Outside quotation marks, a formula has no use for these."""
 _CONTEXT = 36
 """The characters that a message shows on each side of a mistake."""
 
@@ -43,6 +47,10 @@ def parse(text: str) -> ast.expr:
         with warnings.catch_warnings(action="ignore"):
             return ast.parse(text, mode="eval").body
     except SyntaxError as error:
+        unquoted = re.sub(r"""'[^']*'|"[^"]*\"""", lambda found: " " * len(found[0]), text)
+        if word := _KEYWORD.search(unquoted):
+            problem = f"{word[0]} is a keyword of Python, so it cannot be a name here. Use another, such as {word[0]}_."
+            raise FormulaError(text, *word.span(), problem) from None
         start = min(error.offset - 1, len(text)) if error.offset else len(text)
         raise FormulaError(text, start, start + 1, _in_plain_words(error.msg, text[start : start + 1])) from None
     except (RecursionError, MemoryError, ValueError):
@@ -58,6 +66,8 @@ def _in_plain_words(cause: str, sign: str) -> str:
         return "this quotation mark is never closed. Add a closing one."
     if "nested" in cause:
         return "it is nested too deeply. Simplify it."
+    if "digits" in cause:
+        return "a number has too many digits. Shorten it."
     if not sign:
         return "it ends too early. Complete it."
     if sign == "=":

@@ -46,7 +46,11 @@ def valid_unicode(text: str) -> str:
 
 def printable(text: object) -> str:
     """One line that cannot steer a terminal."""
-    return "".join(sign if sign.isprintable() else " " if sign.isspace() else "?" for sign in str(text))
+    try:
+        signs = str(text)
+    except ValueError:  # Python refuses to print such an integer
+        signs = "a number with thousands of digits"
+    return "".join(sign if sign.isprintable() else " " if sign.isspace() else "?" for sign in signs)
 
 
 def one_line(text: object) -> str:

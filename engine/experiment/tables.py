@@ -12,26 +12,51 @@ from engine.basics.text import decode, quoted
 from engine.experiment.parameters import find, letters
 from engine.experiment.values import flag, parse, real
 
-_SETTING = re.compile(r"^([ \t]*)([^\s=#\"'\[][^=#\"'\n]*?)[ \t]*=[ \t]*(.*)$", re.MULTILINE)
+_SETTING = re.compile(r"^([ \t]*)([^\s=#\"'\[](?:[^=#\"'\n]*[^\s=#\"'])?)[ \t]*=[ \t]*(.*)$", re.MULTILINE)
+_TEXT_OR_COMMENT = re.compile(
+    r"""
+    "{3} (?: \\[\s\S] | [\s\S] )*? (?: "{3,5} | \Z )
+    | '{3} [\s\S]*? (?: '{3,5} | \Z )
+    | " (?: \\. | [^"\n] )*+ (?: " | (?P<unclosed>) )
+    | ' [^'\n]* '
+    | \# .*
+    """,
+    re.VERBOSE,
+)
 _KINDS: dict[Any, str] = {str: "text in quotation marks", list: "a list", dict: "a table"}
 
 
 def read_toml(data: bytes) -> tuple[dict[str, Any], str]:
     """The tables, and the text that they came from."""
     text = decode(data)
-    lines = text.split("\n")
-    while True:
-        try:
-            return tomli.loads("\n".join(lines)), text
-        except RecursionError:
-            raise InputError("the lists are nested too deeply. Flatten them.") from None
-        except tomli.TOMLDecodeError as error:
-            number = min(error.lineno, len(text.rstrip().split("\n")))
-            if (repaired := _repaired(lines[number - 1])) == lines[number - 1]:
-                line = text.split("\n")[number - 1].strip()
-                advice = _advice(line, error.msg)
-                raise InputError(f"line {number}: {quoted(line)} is not valid TOML. {advice}") from None
-            lines[number - 1] = repaired
+    try:
+        tables = tomli.loads(_without_slips(text))
+        repr(tables)  # a hexadecimal number may have more digits than Python will print in a message
+    except RecursionError:
+        raise InputError("the lists are nested too deeply. Flatten them.") from None
+    except tomli.TOMLDecodeError as error:
+        number = min(error.lineno, len(text.rstrip().split("\n")))
+        line = text.split("\n")[number - 1].strip()
+        raise InputError(f"line {number}: {quoted(line)} is not valid TOML. {_advice(line, error.msg)}") from None
+    except ValueError:
+        longest = max(re.finditer(r"\w+", _syntax_of(text)), key=lambda word: len(word[0]))
+        number = longest.string.count("\n", 0, longest.start()) + 1
+        raise InputError(f"line {number}: {quoted(longest[0], 20)} has too many digits. Shorten it.") from None
+    return tables, text
+
+
+def _syntax_of(text: str) -> str:
+    """The same lines with every text and comment emptied. Those may hold any character, so they have no slips."""
+
+    def emptied(found: re.Match[str]) -> str:
+        return found[0] if found["unclosed"] is not None else '""' + re.sub(r"[^\n]+", "", found[0])
+
+    return _TEXT_OR_COMMENT.sub(emptied, text)
+
+
+def _without_slips(text: str) -> str:
+    pairs = zip(text.split("\n"), _syntax_of(text).split("\n"), strict=True)
+    return "\n".join(line if _repaired(syntax) == syntax else _repaired(line) for line, syntax in pairs)
 
 
 def _repaired(line: str) -> str:
@@ -39,9 +64,11 @@ def _repaired(line: str) -> str:
     line = line.translate({0xA0: " ", 0x3000: " ", 0x200B: None, 0xFEFF: None, 0x2212: "-", 0x201C: '"', 0x201D: '"'})
     line = re.sub(r"(=\s*)(true|false)\b", lambda found: found[1] + found[2].lower(), line, flags=re.IGNORECASE)
     setting = _SETTING.match(line)
-    if setting and not re.fullmatch(r"[\w.-]+", setting[2], re.ASCII):
-        return f'{setting[1]}"{setting[2]}" = {setting[3]}'
-    return line
+    if not setting or "{" in setting[2] or "," in setting[2]:  # the latter are entries of a list of tables
+        return line
+    if all(re.fullmatch(r"[\w-]*", part.strip(), re.ASCII) for part in setting[2].split(".")):
+        return line
+    return f'{setting[1]}"{setting[2]}" = {setting[3]}'
 
 
 def _advice(line: str, cause: str) -> str:

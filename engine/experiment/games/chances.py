@@ -66,7 +66,7 @@ class Chance:
 def _tree(node: ast.expr, name_of: Callable[[str], str]) -> Tree:
     match node:
         case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
-            return float(number)
+            return float(str(number))  # an integer beyond the range of floats becomes infinite
         case ast.Name(id=word):
             return name_of(word)
         case ast.UnaryOp(op=ast.UAdd() | ast.USub() as sign, operand=operand):
