@@ -9,19 +9,21 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import joined, one_line, quoted
 from engine.experiment.declaration import DYNAMIC, Parameter
-from engine.experiment.games.chances import FUNCTIONS
 from engine.experiment.games.game import SIDES
-from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS, find, letters
+from engine.experiment.games.names import (
+    RESERVED_ENDINGS,
+    RESERVED_PARAMETERS,
+    RESERVED_WORDS,
+    as_written,
+    kept_apart,
+)
+from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS, Declared, find, letters
 from engine.experiment.tables import checked
 from engine.experiment.values import spell
 
 MOST_STATES, _MOST_PARAMETERS, _LONGEST_NAME = 64, 32, 30
 SHARED = (*EFFECT_A, *EFFECT_B, "agreement")
 """ngtui's own parameters that a chance may use."""
-TAKEN = {*FUNCTIONS, "where", "diff", "mean", "slope", "intercept", "crossing", "peak", "true", "false", "value"}
-TAKEN |= {"t", "replica", "orbit", "state", "node", "part", "view", "cases", "games", "preview", "complete", "formula"}
-TAKEN |= {"source", "out", "workers", "scheduler", "quick", "metadata", "file", "none", "auto", "inf", "nan"}
-"""Names that mean something in formulas, results or `ngtui.run` already. Each measure adds those of its values."""
 
 
 def read_states(table: Any) -> dict[str, str]:
@@ -41,7 +43,7 @@ def read_states(table: Any) -> dict[str, str]:
             raise InputError(f"a state cannot be called {quoted(name)}. {rule}")
         if name in states:
             raise InputError(f"the state {quoted(name)} is listed twice. Keep one.")
-        states[name] = str(side).strip().upper()
+        states[name] = one_line(side).upper()
         if states[name] not in SIDES:
             raise InputError(f'the state {quoted(name)} has the side {quoted(side)}. Give "A", "B" or "AB".')
     for side in {"A", "B"}.difference(states.values()):
@@ -68,43 +70,63 @@ def read_parameter(name: Any, table: Any, earlier: Mapping[str, Parameter]) -> P
         )
     meaning, scan = one_line(found.get("meaning", "A parameter of the game.")), f"{spell(low)}:{spell(high)}:51"
     numbers = {"default": default, "low": low, "high": high, "step": float(f"{(high - low) / 100:.1g}")}
+    if _meant_by(name, PARAMETERS):
+        name = kept_apart(name)
     return Parameter(name, "", meaning, scan=scan, needs=DYNAMIC, per_cell=True, group="model", **numbers)
 
 
-def _check_name(name: str, earlier: Mapping[str, Parameter]) -> None:
+def _meant_by(word: str, declared: Declared) -> Parameter | None:
+    with suppress(InputError):
+        return find(word, declared)
+    return None
+
+
+def _is_reserved_word(name: str) -> bool:
+    stems = {letters(name.removesuffix(ending)) for ending in RESERVED_ENDINGS}
+    return not stems.isdisjoint(map(letters, RESERVED_WORDS))
+
+
+def _check_name(name: str, earlier: Declared) -> None:
     if len(earlier) == _MOST_PARAMETERS:
         raise InputError(f"a game may have up to {_MOST_PARAMETERS} parameters. Write numbers in place of some.")
     if not name.isidentifier() or not name[0].isalpha() or len(name) > _LONGEST_NAME:
         rule = f"Use up to {_LONGEST_NAME} letters, digits and _, and begin with a letter."
         raise InputError(f"a parameter cannot be called {quoted(name)}. {rule}")
+    if rival := _meant_by(name, earlier):
+        both = f"{name} and {as_written(rival.name)}"
+        raise InputError(f"{both} count as one name, as case and _ are ignored. Rename one of them.")
     rename = f"Rename it, as in my_{name}."
-    try:
-        rival = find(name, {**PARAMETERS, **earlier}).name
-    except InputError:
-        spelt = {letters(name), *(letters(name.removesuffix(end)) for end in ("_err", "_low", "_high"))}
-        if keyword.iskeyword(name) or not spelt.isdisjoint(map(letters, TAKEN)):
-            raise InputError(f"{name} has a meaning in ngtui's formulas or results already. {rename}") from None
-        return
-    if rival in earlier:
-        raise InputError(f"{name} and {rival} count as one name, as case and _ are ignored. Rename one of them.")
-    remedy = "A chance may use it as it is, so remove this line." if rival in SHARED else rename
-    raise InputError(
-        f"{name} is {'' if rival == name else f'read as {rival}, '}one of ngtui's own parameters. {remedy}"
-    )
+    if (ours := _meant_by(name, PARAMETERS)) and ours.name in RESERVED_PARAMETERS:
+        reading = "" if ours.name == name else f"read as {ours.name}, "
+        remedy = "A chance may use it as it is, so remove this line." if ours.name in SHARED else rename
+        raise InputError(f"{name} is {reading}one of ngtui's own parameters. {remedy}")
+    if _is_reserved_word(name):
+        raise InputError(f"{name} has a meaning in ngtui's formulas or results already. {rename}")
+    if keyword.iskeyword(name):
+        raise InputError(f"{name} is a keyword of Python, so a chance could not name it. {rename}")
 
 
-def name_in_a_chance(word: str, own: Mapping[str, Parameter]) -> str:
+def name_in_a_chance(word: str, own: Declared) -> str:
     """The parameter that a word stands for, such as alpha_b for β_B."""
-    parameter = None
-    with suppress(InputError):
-        parameter = find(word, {**PARAMETERS, **own})
-    if parameter is None:
-        remedy = suggest(word, [*own, *SHARED]) + f" A new one is declared under [parameters], as in {word} = 0.5."
-        raise InputError(f"there is no parameter {quoted(word)}. {remedy.strip()}")
-    slots = [slot for slot in (*SHARED, *own) if slot in parameter.slots]
-    if len(slots) > 1:
+    if parameter := _meant_by(word, own):
+        return parameter.name
+    usable = [*map(as_written, own), *SHARED]
+    parameter = _meant_by(word, PARAMETERS)
+    slots = [slot for slot in SHARED if parameter and slot in parameter.slots]
+    if len(slots) == 1:
+        return slots[0]
+    if parameter and slots:
         raise InputError(f"{parameter.name} is short for several effectivenesses. Write {joined(slots)}.")
-    if not slots:
-        usable = joined([*own, *SHARED])
-        raise InputError(f"a chance cannot depend on {parameter.name}. Use {usable}, or declare a new parameter.")
-    return slots[0]
+    if letters(word) in ("na", "nb", "nab"):
+        raise InputError(
+            f"a chance cannot depend on the density {word}. Write the change as a line of meetings, "
+            "whose rate is proportional to the partner's density."
+        )
+    if (parameter and parameter.name in RESERVED_PARAMETERS) or _is_reserved_word(word):
+        raise InputError(
+            f"a chance cannot depend on {parameter.name if parameter else word}. "
+            f"Use {joined(usable)}, or declare a parameter with another name, as in my_{word} = 0.5."
+        )
+    _check_name(word, own)  # or else the advice would be refused in turn
+    remedy = suggest(word, usable) + f" A new one is declared under [parameters], as in {word} = 0.5."
+    raise InputError(f"there is no parameter {quoted(word)}. {remedy.strip()}")

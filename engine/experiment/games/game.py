@@ -9,6 +9,7 @@ from typing import Any
 
 from engine.experiment.declaration import Parameter
 from engine.experiment.games.chances import Chance
+from engine.experiment.games.names import as_written
 
 FORMAT = 1
 SIDES = ("A", "B", "AB")
@@ -106,7 +107,7 @@ class Game:
         tables["states"] = dict(zip(self.states, self.sides, strict=True))
         tables |= {key: list(map(self.text_of, lines)) for key, lines in self.lines.items()}
         tables["parameters"] = {
-            name: {"default": each.default, "from": each.low, "to": each.high, "meaning": each.help}
+            as_written(name): {"default": each.default, "from": each.low, "to": each.high, "meaning": each.help}
             for name, each in self.parameters.items()
         }
         return {key: value for key, value in tables.items() if value or key == "meetings"}
@@ -119,5 +120,5 @@ class Game:
     def digest(self) -> str:
         """Of all that results depend on. It names result folders, so what goes into it must never change."""
         lines = [list(map(self.text_of, self.lines[key])) for key in LISTS]
-        ranges = {name: [each.default, each.low, each.high] for name, each in self.parameters.items()}
+        ranges = {as_written(name): [each.default, each.low, each.high] for name, each in self.parameters.items()}
         return hashlib.sha256(json.dumps([self.states, self.sides, lines, ranges], sort_keys=True).encode()).hexdigest()

@@ -10,7 +10,7 @@ from engine.experiment.games.game import Game
 from engine.experiment.games.library import GameFinder, bundled
 from engine.experiment.games.parameters import with_those_of
 from engine.experiment.layers import Settings, giving_way, media_in, overridden
-from engine.experiment.parameters import GAMES, NAMING, Declared, UnknownParameter, letters
+from engine.experiment.parameters import GAMES, NAMING, Declared, UnknownParameter, find, letters
 from engine.experiment.reading import Source, pairs_of, read_cases, read_settings
 from engine.experiment.values import Listed, Tie, Value
 
@@ -80,11 +80,15 @@ def _only_game(source: Source) -> Settings:
 
 
 def _still_declared(settings: Settings, declared: Declared) -> dict[str, Value]:
-    """Without the parameters of a game that is no longer played, and without what was tied to them."""
+    """Without the parameters that a change of game has removed or hidden, and without what was tied to them."""
+
+    def remains(name: str) -> bool:
+        return name in declared and find(name, declared).name == name
+
     return {
         name: value
         for name, value in settings.items()
-        if name in declared and (not isinstance(value, Tie) or value.source in declared)
+        if remains(name) and (not isinstance(value, Tie) or remains(value.source))
     }
 
 

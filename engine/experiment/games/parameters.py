@@ -6,7 +6,8 @@ from dataclasses import replace
 from engine.experiment.declaration import Parameter
 from engine.experiment.games.declarations import SHARED
 from engine.experiment.games.game import Game
-from engine.experiment.parameters import PARAMETERS, Declared, slots_of
+from engine.experiment.games.names import as_written
+from engine.experiment.parameters import PARAMETERS, Declared, find, slots_of
 
 
 def with_those_of(played: Iterable[Game], others: Iterable[Game]) -> Declared:
@@ -22,9 +23,17 @@ def with_those_of(played: Iterable[Game], others: Iterable[Game]) -> Declared:
     own |= {name: each for game in others for name, each in game.parameters.items() if name not in own}
     if not own:
         return PARAMETERS
-    ours = list(PARAMETERS.items())
+    # A parameter of ngtui's whose name a game has taken stays at its default, and is neither offered nor recorded.
+    taken = [find(name) for name in own if name != as_written(name)]
+    idle = {each.name: replace(each, needs={**each.needs, "game": ()}) for each in taken}
+    ours = list((PARAMETERS | idle).items())
     place = list(PARAMETERS).index("game") + 1
     return dict([*ours[:place], *own.items(), *ours[place:]])
+
+
+def names_of_games(declared: Declared) -> list[str]:
+    """Those of the parameters that games have declared."""
+    return [name for name in declared if name not in PARAMETERS]
 
 
 def is_used_by(game: Game | None, name: str) -> bool:

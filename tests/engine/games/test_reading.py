@@ -2,10 +2,12 @@
 
 import contextlib
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+import tomli
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,9 +16,10 @@ from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.experiment.games.chances import Chance
 from engine.experiment.games.library import bundled, bundled_file
+from engine.experiment.games.names import RESERVED_PARAMETERS, RESERVED_WORDS
 from engine.experiment.games.reading import read_file, read_tables
-from engine.experiment.parameters import GAMES, PARAMETERS
-from engine.measures import quantity_names
+from engine.experiment.parameters import GAMES
+from engine.experiment.tables import read_toml
 
 CLEAN = """title = "Café"
 states = { A = "A", B = "B", AB = "AB" }
@@ -90,7 +93,12 @@ def test_a_file_reads_like_a_clean_one_however_it_is_saved_or_spelt(content):
         ('AB = "AB"', '"A+B" = "AB"', 2, "cannot be called 'A+B'"),
         ("p = {", "tau = {", 11, "tau is one of ngtui's own parameters. Rename it"),
         ("p = {", "N = {", 11, "N is read as n, one of ngtui's own parameters"),
-        ("p = {", "lambda = {", 11, "Rename it, as in my_lambda"),
+        ("p = {", "lambda = {", 11, "lambda is a keyword of Python, so a chance could not name it. Rename it"),
+        ("1 - p", "1 - lambda", 5, "lambda is a keyword of Python"),
+        ("1 - p", "p * n_A", 5, "cannot depend on the density n_A. Write the change as a line of meetings"),
+        pytest.param("0.5", "1" * 5001, 11, "has too many digits", id="long integer"),
+        pytest.param("0.5", "0x" + "f" * 5001, 11, "has too many digits", id="long hexadecimal"),
+        pytest.param("1 - p", "0x" + "f" * 290, 5, "its chance is inf", id="long chance"),
         ("p = {", "P = 1\np = {", 12, "p and P count as one name"),
         ("default = 0.5", "default = 3", 11, "is outside 0 to 1. Give its range"),
         ("default = 0.5, ", "", 11, "p has no default"),
@@ -107,8 +115,8 @@ def test_a_mistake_is_refused_with_its_line_and_a_remedy(old, new, line, words):
     assert words in str(refusal.value)
 
 
-def test_no_name_of_ngtui_can_be_a_games_parameter():
-    for name in {*PARAMETERS, *quantity_names(), "τ", "Alpha_B", "t", "T", "n_a_err", "workers", "exp"}:
+def test_no_reserved_name_can_be_a_games_parameter():
+    for name in {*RESERVED_PARAMETERS, *RESERVED_WORDS, "τ", "Alpha_B", "t", "T", "n_a_err", "workers", "exp"}:
         with pytest.raises(InputError, match=r"Rename it|remove this line"):
             read_tables({"states": ["A", "B"], "meetings": [], "parameters": {name: 0.5}}, "game")
 
@@ -193,3 +201,49 @@ def test_the_bundled_games_keep_their_rules():
         "voter": "9bfcdc87",
         "bilingual": "0f5a8119",
     }
+
+
+def test_a_declaration_that_a_message_advises_is_accepted():
+    advised = set()
+    for word in (*RESERVED_PARAMETERS, *RESERVED_WORDS, "q", "n_a_err", "_q", "q" * 31):
+        game = {"states": ["A", "B"], "meetings": [f"A + B -> A + A : {word}"]}
+        try:
+            read_tables(game, "game")
+        except InputError as error:
+            advised.update(re.findall(r"as in (\w+) = 0.5", str(error)))
+    assert {"q", "my_t", "my_tau"} < advised
+    for name in advised:
+        assert read_tables({"states": ["A", "B"], "meetings": [], "parameters": {name: 0.5}}, "game").parameters
+
+
+@pytest.mark.parametrize(
+    "change", [{"parameters": {"p": 10**5000}}, {"states": {"A": 10**5000}}, {"alone": [10**5000]}]
+)
+def test_an_integer_that_python_cannot_print_is_refused_in_a_dictionary_too(change):
+    with pytest.raises(InputError, match="thousands of digits"):
+        ngtui.run(game={"states": ["A", "B"], "meetings": []} | change)
+
+
+def test_a_file_is_parsed_once_however_many_lines_need_repair(monkeypatch):
+    parsed, loads = [], tomli.loads
+    monkeypatch.setattr(tomli, "loads", lambda text: parsed.append(text) or loads(text))
+    tables, _ = read_toml(("lines = [\n" + "“A -> B”,\n" * 300 + "]").encode())
+    assert (tables, len(parsed)) == ({"lines": ["A -> B"] * 300}, 1)
+
+
+def test_a_repair_leaves_valid_lines_as_they_are():
+    valid = "\n".join(
+        [
+            'title = "The “best” game, \\" with x = TRUE"  # “so”',
+            "source = 'a\xa0b − c'",
+            'about = """',
+            "α = “1”",
+            '"""',
+            "a . b = 1",
+            "ranges = [",
+            "  { from = 0, to = 1 },",
+            "]",
+        ]
+    )
+    tables, _ = read_toml(f'{valid}\nτ = “it\'s”\nmixed = ["A”, "B”]'.encode())
+    assert tables == tomli.loads(valid) | {"τ": "it's", "mixed": ["A", "B"]}
