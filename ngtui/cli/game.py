@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def command(arguments: Namespace) -> int:
         raise InputError(f"{printable(source)} holds {len(games)} games. They are under games in its ngtui.json.")
     for number, (label, game) in enumerate(games.items()):
         if arguments.toml:
-            print(_as_toml(label, game), end="")
+            sys.stdout.buffer.write(_as_toml(label, game).encode())  # TOML is UTF-8 in every locale
         elif arguments.json:
             rates = map(" ".join, right_hand_sides(game, ("meetings", "alone")))
             print(json.dumps({"game": game.to_plain(), "equations": dict(zip(game.states, rates, strict=True))}))

@@ -2,7 +2,10 @@
 
 import csv
 import json
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -150,3 +153,9 @@ def test_densities_that_diverge_get_no_verdict_and_no_figures(measure, by, cli):
     status, out, _ = cli("run", "game=mine.toml", "fields=2", "n_a0=0", "n_b0=0", f"measure={measure}", f"by={by}")
     assert status == 0
     assert out.endswith("The densities left the simplex and diverged.\n")
+
+
+def test_a_game_is_printed_as_utf_8_in_an_ascii_locale():
+    variables = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    printed = subprocess.check_output([sys.executable, "-m", "ngtui", "game", "bilingual", "--toml"], env=variables)
+    assert printed == bundled_file("bilingual").read_bytes()
