@@ -13,6 +13,7 @@ from ngtui.export.files import (
     VIEW_IGNORED,
     check_content,
     check_drawable,
+    check_inputs_unchanged,
     check_target,
     export,
     export_animation,
@@ -24,6 +25,8 @@ def command(arguments: Namespace) -> int:
     output, target = Output(arguments), Path(arguments.names[1])
     original, preset, notes = chosen_preset(arguments)
     if (format := check_target(target, arguments.force)) == ANIMATION:
+        if preset.experiment.files == original.experiment.files:  # also where a setting picks one cell of a folder
+            check_inputs_unchanged(original)
         with output.stages():
             scene = opening_scene(preset)
         if axes := preset.experiment.axes:

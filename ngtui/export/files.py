@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 from engine.basics.errors import InputError, RunError, missing_extra
 from engine.basics.text import printable
 from engine.experiment import Experiment
-from engine.store.files import replacing
+from engine.store.files import behind_links, replacing
+from engine.store.inputs import checksum
+from engine.store.manifest import Manifest
 from ngtui.export.graph_limits import GRAPH_FORMATS, check_exportable
 from ngtui.export.scene import Scene, opening_scene
 from ngtui.figures.layout import Cursor, point_at
@@ -33,10 +35,7 @@ VIEW_IGNORED = "a view changes only pictures, and not this file. For the numbers
 class FileExists(InputError):
     def __init__(self, path: Path) -> None:
         self.path = path
-        super().__init__(self.with_remedy("--force"))
-
-    def with_remedy(self, option: str) -> str:
-        return f"{printable(self.path)} exists. Choose another name, or add {option} to overwrite it."
+        super().__init__(f"{printable(path)} exists. Choose another name, or add --force to overwrite it.")
 
 
 def writable_formats() -> list[str]:
@@ -58,7 +57,8 @@ def check_target(path: Path, overwrite: bool) -> str:
         raise InputError(f"{name}: the extension names no known format. {remedy}".strip())
     if format not in writable_formats():
         raise missing_extra("NetCDF" if format == "nc" else format.upper(), *_NEEDS[format])
-    if not os.access(path.parent, os.W_OK) or not path.parent.is_dir() or path.is_dir():
+    folder = behind_links(path).parent
+    if not os.access(folder, os.W_OK) or not folder.is_dir():
         raise InputError(f"{name} cannot be written: its folder is missing or read-only. Choose another path.")
     if os.path.lexists(path) and not overwrite:
         raise FileExists(path)
@@ -69,6 +69,17 @@ def check_content(experiment: Experiment, format: str, cursor: Cursor | None = N
     """Raises InputError if the format cannot hold the result of this experiment."""
     if format in GRAPH_FORMATS:
         check_exportable(experiment.at(point_at(experiment, cursor)) if cursor else experiment)
+
+
+def check_inputs_unchanged(preset: Preset) -> None:
+    """A result folder opens without its input files, but a network or an animation is made from them again."""
+    known = Manifest.read(preset.folder).networks.values() if preset.folder else ()
+    for name in preset.experiment.files if known else ():
+        if checksum(name) not in known:
+            raise InputError(
+                f"{printable(name)} is gone or has changed since this folder was computed, and the network is not "
+                "stored in it. Put the original in or beside the folder, or export a .csv."
+            )
 
 
 def check_drawable(view: View, format: str = "png") -> None:
@@ -83,7 +94,7 @@ def check_drawable(view: View, format: str = "png") -> None:
 def _writing(path: Path, overwrite: bool) -> Iterator[Path]:
     """Yields where to write. Another program may have made the file meanwhile, so the target is checked again."""
     try:
-        with replacing(path) as partial:
+        with replacing(behind_links(path)) as partial:
             yield partial
             check_target(path, overwrite)
     except OSError as error:
@@ -110,9 +121,17 @@ def export(
 ) -> list[str]:
     """Returns what a reader of the file should know. `networks` holds those that were handed over from Python."""
     from ngtui.export import data
+    from ngtui.formulas.as_result import AnswerSnapshot
 
     format, notes = check_target(path, overwrite), []
+    if format in GRAPH_FORMATS and isinstance(snapshot, AnswerSnapshot):
+        raise InputError(
+            f"{printable(path)}: a network carries the values of a run, and not the answer of a formula. "
+            "Save the result that calc was called on, or save the answer as a .csv."
+        )
     check_content(snapshot.experiment, format, cursor)
+    if format in (ANIMATION, *GRAPH_FORMATS):
+        check_inputs_unchanged(preset)
     if format == ANIMATION:
         return export_animation(opening_scene(preset, networks), path, overwrite)
     with _writing(path, overwrite) as partial:
@@ -124,7 +143,7 @@ def export(
             from ngtui.export.annotated import annotate
             from ngtui.export.graphs import write_network
 
-            network = annotate(preset, snapshot, cursor, networks)
+            network = annotate(snapshot, cursor, networks)
             write_network(network, data.provenance(preset, data.without_directories(snapshot)), partial, format)
             notes = network.notes
         else:

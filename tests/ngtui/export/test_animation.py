@@ -83,3 +83,16 @@ async def test_the_explorer_exports_the_cell_that_it_plays():
         await until(app, "Wrote run.gif")
     parameters = record_of("run.gif")["parameters"]
     assert (parameters["alpha"], parameters["seed"], parameters["network"]) == (0.2, 2, "ring.txt")
+
+
+def test_a_folder_is_not_played_on_a_network_that_has_changed(cli):
+    Path("ring.txt").write_text("a b\nb c\nc d\nd a\n")
+    ngtui.run(method="agents", network="ring.txt", alpha=[0.1, 0.2], independent=True, t_max=2, out="out")
+    result = ngtui.run("out")
+    Path("ring.txt").write_text("a b\nb c\nc a\n")
+    for cell in ([], ["alpha=0.2"]):
+        status, _, errors = cli("export", "out", "run.gif", *cell)
+        assert (status, "ring.txt is gone or has changed" in errors) == (2, True)
+    with pytest.raises(ngtui.InputError, match="has changed"):
+        result.save("run.gif")
+    assert not Path("run.gif").exists()

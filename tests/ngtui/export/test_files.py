@@ -1,5 +1,7 @@
 import csv
 import json
+import os
+import stat
 import sys
 from pathlib import Path
 
@@ -9,7 +11,10 @@ import xarray
 from PIL import Image
 
 import ngtui
+from engine.store.files import replacing
+from engine.store.lock import Lock
 from ngtui.drawing.colours import ON_PAPER, colour
+from ngtui.export.files import GRAPH_FORMATS
 
 SCAN = ["measure=cost", "tau=[1,2,3.3]", "alpha=0.2:0.4:5", "scheme=[explicit,implicit]"]
 
@@ -85,3 +90,53 @@ def test_users_words_stay_words(cli):
     assert cli("export", "odd.toml", "a.png")[0] == cli("export", "odd.toml", "a.csv")[0] == 0
     with Path("a.csv").open() as file:
         assert not [cell for row in csv.reader(file) for cell in row if cell.startswith("=")]
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o444], ids=oct)
+def test_an_overwritten_file_keeps_its_permissions_and_its_link(cli, stored, mode):
+    Path("paper").mkdir()
+    (file := Path("paper/data.csv")).write_text("old")
+    file.chmod(mode)
+    Path("a.csv").symlink_to(file)
+    assert cli("export", "out", "a.csv", "--force")[0] == 0
+    assert (Path("a.csv").is_symlink(), stat.S_IMODE(file.stat().st_mode)) == (True, mode)
+    assert "messages" in file.read_text()
+
+
+def test_a_replacement_is_private_while_it_is_written_and_a_new_file_is_as_any_other():
+    Path("old").touch()
+    with replacing(Path("old")) as partial:
+        assert stat.S_IMODE(partial.stat().st_mode) == 0o600
+    with replacing(Path("new")) as partial:
+        partial.write_text("text")
+    assert Path("new").stat().st_mode == Path("old").stat().st_mode
+
+
+@pytest.mark.parametrize("target", ["pipe", "out", "a.csv", "missing/a.csv"])
+def test_a_link_that_leads_to_no_ordinary_file_is_refused(cli, stored, target):
+    os.mkfifo("pipe")
+    Path("a.csv").symlink_to(target)
+    status, _, errors = cli("export", "out", "a.csv", "--force")
+    assert (status, "Choose another path" in errors) == (2, True)
+    assert Path("a.csv").is_symlink() and Path("pipe").is_fifo()
+
+
+def test_the_answer_of_a_formula_is_saved_as_data_but_not_as_a_network():
+    answer = ngtui.run(method="agents", network="karate", by="node", samples=2, t_max=1, replicas=10).calc("2 * n_a")
+    for end in ("csv", "json", "npz", "nc"):
+        answer.save(f"a.{end}")
+        assert Path(f"a.{end}").stat().st_size
+    for end in GRAPH_FORMATS:
+        with pytest.raises(ngtui.InputError, match="Save the result that calc was called on"):
+            answer.save(f"a.{end}")
+
+
+def test_a_folder_that_is_being_written_is_not_called_damaged(cli, stored):
+    for file in Path("out").glob("*.batches"):
+        file.unlink()
+    writer = Lock(Path("out"))
+    errors = cli("export", "out", "a.json")[2]
+    writer.release()
+    assert "still being written" in errors
+    assert "damaged" not in errors + Path("a.json").read_text()
+    assert "ngtui run completes it" in cli("export", "out", "b.json")[2]
