@@ -3,7 +3,8 @@
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -11,9 +12,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.basics.arrays import Array
-from engine.basics.errors import InputError
+from engine.basics.errors import InputError, RunError
 from engine.basics.text import joined
 from engine.experiment import FILE_PARAMETERS
+from engine.experiment.games.names import by_written_name
 from engine.experiment.parameters import find, letters
 from engine.networks.attributes.objects import is_table
 from engine.networks.catalogue import Networks
@@ -36,6 +38,19 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 40
 """Of the table that stands for the answer of a formula."""
+_KEYWORDS = {"--out": "out=DIR", "--workers": "workers=N", "--scheduler": "scheduler=ADDRESS"}
+_KEYWORDS |= {"--force": "overwrite=True"}
+"""What stands in Python for the options that messages name."""
+
+
+@contextmanager
+def _with_keywords_for_options() -> Iterator[None]:
+    """Errors are worded for the command line. This words them for Python."""
+    try:
+        yield
+    except (InputError, RunError) as error:
+        error.args = (re.sub(r"(?<!\S)--[\w-]+", lambda found: _KEYWORDS.get(found[0], found[0]), str(error)),)
+        raise
 
 
 class Result:
@@ -48,7 +63,7 @@ class Result:
 
     def __init__(self, preset: Preset, snapshot: Snapshot, networks: Networks | None = None) -> None:
         self._preset, self._snapshot, self._networks = preset, snapshot, networks
-        self.axes: dict[str, Array] = snapshot.axes
+        self.axes: dict[str, Array] = by_written_name(snapshot.axes)
         self.values: dict[str, Array] = snapshot.values
         objects = networks.inputs.objects if networks else {}
         self.parameters: dict[str, Any] = _with_objects_kept(recorded_parameters(snapshot.experiment), objects)
@@ -75,15 +90,16 @@ class Result:
         A .gif is an animation of one run. For a scan, it shows the cell on which the explorer opens.
         A picture follows the keys of [view] that are given, as in `xscale="log"`.
         """
-        from ngtui.export.files import PICTURES, VIEW_IGNORED, FileExists, check_target, export
+        from ngtui.export.files import PICTURES, VIEW_IGNORED, check_target, export
 
-        try:
+        with _with_keywords_for_options():
             is_picture = check_target(Path(path), overwrite) in PICTURES
             preset, snapshot = self._drawn(view) if is_picture else (self._preset, self._snapshot)
             remarks = export(preset, snapshot, Path(path), overwrite, networks=self._networks)
-        except FileExists as error:
-            raise InputError(error.with_remedy("overwrite=True")) from None
-        _warn(remarks if is_picture else [VIEW_IGNORED] * bool(view))
+        if is_picture:
+            _warn(remarks)
+        elif view:
+            _warn([VIEW_IGNORED])
 
     def plot(self, ax: "Axes | Iterable[Axes] | None" = None, *, label: str | None = None, **view: Any) -> "Figure":
         """The result as a matplotlib Figure, with the keys of [view] that are given. Needs the `plot` extra.
@@ -239,8 +255,10 @@ def run(
 
         with_graphs = applied(name_graph, lambda _: "table:").experiment  # a table's ids are found by the graph's names
         preset = applied(name_graph, lambda table: inputs.adopt_table(table, with_graphs))
-    writer = scans.writer_for(preset, None if out is None else Path(out), automatic=False)
-    snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks))
+    with _with_keywords_for_options():
+        writer = scans.writer_for(preset, None if out is None else Path(out), automatic=False)
+        scan = scans.prepare(preset.experiment, scans.Resources(workers, scheduler), writer, networks)
+        snapshot = scans.complete(scan)
     names_given = (find(name, preset.experiment.parameters).name for name in parameters)
     _warn([*preset.experiment.idle_notes(names_given), *snapshot.notes])
     return Result(preset, snapshot, networks)

@@ -14,6 +14,7 @@ from ngtui import scans
 from ngtui.cli.output import Output
 from ngtui.cli.sources import chosen_preset
 from ngtui.formatting import duration
+from ngtui.presets import library
 from ngtui.presets.preset import Preset
 from ngtui.stopping import Stopped
 from ngtui.terminal.channel import querying
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 _MOST_BARS = 80
 _UNFINISHED = "the folder is unfinished or damaged, so some cells or replicas are missing. ngtui run completes it."
+_BEING_WRITTEN = "the folder is still being written, so some cells or replicas are missing. Try again when it is done."
 
 
 def command(arguments: Namespace) -> int:
@@ -52,12 +54,20 @@ def compute(preset: Preset, arguments: Namespace, out: Path | None, output: Outp
         snapshot = output.follow(scan)
     except (Stopped, RunError):
         if writer and writer.saving:
-            output.note(f"Stopped. Resume with: ngtui run {printable(shlex.quote(str(writer.folder)))}")
+            output.note(f"Stopped. Resume with: {_resuming_command(writer.folder, resources)}")
         raise
     if writer and writer.saving:
         how = f"Took {duration(time.monotonic() - started)}; saved in" if scan.computing else "Read from"
         output.note(f"{how} {printable(writer.folder)}")
     return snapshot
+
+
+def _resuming_command(folder: Path, resources: scans.Resources) -> str:
+    source = str(folder)
+    if source.startswith("-") or library.is_preset(source):  # it would not be taken for a folder
+        source = f"./{source}"
+    options = [word for name, value in vars(resources).items() if value for word in (f"--{name}", str(value))]
+    return printable(shlex.join(["ngtui", "run", source, *options]))
 
 
 def stored_or_computed(
@@ -66,9 +76,15 @@ def stored_or_computed(
     """A result folder is only read, even if it is unfinished, unless the command changes its experiment."""
     if out or not preset.folder or preset.experiment != original.experiment:
         return compute(preset, arguments, out, output)
+    from engine.store.lock import writer_of
+
+    writer = writer_of(preset.folder)  # asked first, as it may finish while the folder is read
     snapshot = scans.stored(preset)
-    output.warn(notes := [_UNFINISHED] * (not snapshot.complete))
-    return replace(snapshot, notes=(*snapshot.notes, *notes))
+    if snapshot.complete:
+        return snapshot
+    note = _BEING_WRITTEN if writer else _UNFINISHED
+    output.warn([note])
+    return replace(snapshot, notes=(*snapshot.notes, note))
 
 
 def summary(preset: Preset, snapshot: "Snapshot", output: Output) -> list[str]:
