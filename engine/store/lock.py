@@ -7,10 +7,12 @@ and one on another machine once its heartbeat has stopped.
 
 import json
 import os
+import shlex
 import socket
 import threading
 import time
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 import psutil
@@ -22,8 +24,6 @@ PATTERN = "writer-*.lock"
 HEARTBEAT = 1.0
 WATCH = 12.0
 """How long a writer on another machine must be silent to count as dead."""
-_LONG_DEAD = 300.0
-"""A lock that is older than this is stale, whatever the difference between the machines' clocks."""
 
 
 class FolderBusy(InputError):
@@ -46,28 +46,46 @@ def _touched(lock: Path) -> float:
         return os.fstat(opened.fileno()).st_mtime
 
 
+def _start_of(pid: int) -> float:
+    """In seconds since the machine was booted. Unlike a date, that stays the same when the clock is set."""
+    booted = psutil.boot_time()  # first, because older versions of psutil reuse the last answer
+    return float(psutil.Process(pid).create_time() - booted)
+
+
+@lru_cache(maxsize=256)
+def _beats(lock: Path, last: float, patience: float) -> bool:
+    """Whether the lock is touched again. The answer is kept, so that a dead writer is awaited only once."""
+    deadline = time.monotonic() + patience
+    while time.monotonic() < deadline:
+        time.sleep(0.1)
+        if _touched(lock) != last:
+            return True
+    return False
+
+
 def writer_of(folder: Path, patience: float = 0.0) -> str | None:
-    """Who is writing the folder, or None. The heartbeat of another machine is awaited for `patience` seconds."""
+    """Who is writing the folder, or None. The heartbeat of another machine is awaited for `patience` seconds.
+
+    Without patience, a recent beat is enough. An old one proves nothing, as either clock may be wrong.
+    """
     lock = max(folder.glob(PATTERN), key=_number, default=None)
     if lock is None:
         return None
     try:
-        who, first = "another process", _touched(lock)
+        who, last = "another process", _touched(lock)
         with suppress(ValueError, KeyError, TypeError):
             holder = json.loads(lock.read_bytes())
             who = printable(f"process {holder['pid']} on {holder['machine'].split()[0]}")
             if holder["machine"] == _machine():
-                process = psutil.Process(holder["pid"])
-                same = abs(process.create_time() - holder["started"]) < 2
-                return who if same and process.status() != psutil.STATUS_ZOMBIE else None
-        if time.time() - first > (_LONG_DEAD if patience else 5 * WATCH):
-            return None
-        deadline = time.monotonic() + (patience if lock.stat().st_size else patience / 6)
-        while time.monotonic() < deadline:
-            time.sleep(0.1)
-            if _touched(lock) != first:
-                return who
-        return None if patience else who
+                if psutil.Process(holder["pid"]).status() == psutil.STATUS_ZOMBIE:
+                    return None
+                if abs(_start_of(holder["pid"]) - holder["started"]) < 2:
+                    return who
+        if not patience and abs(time.time() - last) < 5 * WATCH:
+            return who
+        if not patience or not lock.stat().st_size:
+            patience = WATCH / 6
+        return who if _beats(lock, last, patience) else None
     except (FileNotFoundError, psutil.Error):
         return None
 
@@ -76,7 +94,7 @@ class Lock:
     def __init__(self, folder: Path) -> None:
         earlier = list(folder.glob(PATTERN))
         self._path = folder / f"writer-{max(map(_number, earlier), default=0) + 1}.lock"
-        holder = {"machine": _machine(), "pid": os.getpid(), "started": psutil.Process().create_time()}
+        holder = {"machine": _machine(), "pid": os.getpid(), "started": _start_of(os.getpid())}
         try:
             if who := writer_of(folder, WATCH):
                 raise FileExistsError
@@ -84,7 +102,7 @@ class Lock:
         except FileExistsError:
             raise FolderBusy(
                 f"{printable(folder)} is being written by {who or 'another process'}. "
-                f"Follow it with ngtui {printable(folder)}, stop that process, or choose another --out."
+                f"Follow it with ngtui {shlex.quote(printable(folder))}, stop that process, or choose another --out."
             ) from None
         self._released = threading.Event()
         try:
