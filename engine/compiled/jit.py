@@ -6,11 +6,17 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import overload_method, register_jitable
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, overload_method, register_jitable
 
+from engine.basics.errors import InputError
 from engine.compiled.cache_files import cache_folder
 from engine.compiled.listener import report_compilations
 
+if numba.config.DISABLE_JIT:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but ngtui's kernels cannot run as plain Python. Unset it before numba is imported."
+    )
 report_compilations()
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -62,15 +68,16 @@ def intrinsic(definition: Callable[..., Any]) -> Any:
 
 
 _method_arities: dict[str, int] = {}
+_classes_with_methods: set[type] = set()
 
 
 def with_methods(parts: C) -> C:
     """Let kernels call the methods of a NamedTuple of arrays and numbers.
 
     A kernel is compiled anew for each class that it is given, with the methods merged into it, so choosing among such
-    classes costs nothing in its loops. Methods of one name must take the same number of arguments in every class, and
-    no NamedTuple that a kernel reads may have a member of that name.
+    classes costs nothing in its loops. Methods of one name must take the same number of arguments in every class.
     """
+    _classes_with_methods.add(parts)
     for name, method in vars(parts).items():
         if inspect.isfunction(method) and not name.startswith("_"):
             if name not in _method_arities:
@@ -100,4 +107,19 @@ def _register_method(name: str, example: Callable[..., Any]) -> None:
 
     method_of.__signature__ = inspect.signature(example)  # type: ignore[attr-defined]
     options = _PART_OPTIONS | {"forceinline": True}
-    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=options)(method_of)
+    overload_method(numba.types.BaseNamedTuple, f"ngtui_{name}", strict=False, jit_options=options)(method_of)
+
+
+@infer_getattr
+class _OurMethods(AttributeTemplate):  # type: ignore[misc]
+    """Numba gives a method to every named tuple in the process, where it would hide a field in a user's own code.
+
+    So ours are registered under other names, to which only our classes are led.
+    """
+
+    key = numba.types.BaseNamedTuple
+
+    def generic_resolve(self, instance: Any, name: str) -> Any:
+        if instance.instance_class in _classes_with_methods and name in _method_arities and name not in instance.fields:
+            return self.context.resolve_getattr(instance, f"ngtui_{name}")
+        return None

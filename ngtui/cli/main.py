@@ -44,6 +44,8 @@ def main() -> NoReturn:
     _forget_invalid_homes()
     # BLAS would start a thread for every core of the node, and ngtui has no use for them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # That switch is for debugging a user's own code, of which this process has none.
+    os.environ["NUMBA_DISABLE_JIT"] = "0"
     # With numba loaded, a full collection takes a tenth of a second; by default there is one every few seconds.
     gc.set_threshold(50_000, 20, 100)
     on_signals(_stop)
