@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+import shutil
 import tempfile
 import uuid
 from collections.abc import Callable
@@ -12,9 +13,18 @@ from pathlib import Path
 
 import llvmlite.binding
 import numba
+import numpy as np
 import platformdirs
 
+from engine.basics.source import source_digest
+
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_UNUSED_SECONDS = 90 * 24 * 3600
+_CODE_SETTINGS = """
+    OPT CPU_FEATURES ENABLE_AVX LOOP_VECTORIZE SLP_VECTORIZE USING_SVML BOUNDSCHECK DEBUGINFO_DEFAULT DEBUG_JIT
+    DEBUG_NRT EXTEND_VARIABLE_LIFETIMES ENABLE_PROFILING JIT_COVERAGE LLVM_REFPRUNE_PASS LLVM_REFPRUNE_FLAGS
+""".split()  # noqa: SIM905
+"""The settings of numba that change machine code. An older numba may lack some."""
 
 kernels_used: set[str] = set()
 """The names of the files from which this process has loaded kernels, or to which it has tried to save them."""
@@ -26,17 +36,18 @@ def cpu_name() -> str:
     return str(numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name())
 
 
+def _folder_name() -> str:
+    """A digest of all that the machine code depends on."""
+    versions = platform.python_version(), numba.__version__, llvmlite.__version__, np.__version__
+    cpu = cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
+    settings = [getattr(numba.config, name, None) for name in _CODE_SETTINGS]
+    digest = hashlib.sha256(repr((source_digest(), versions, cpu, settings)).encode())
+    return f"kernels-{digest.hexdigest()[:16]}"
+
+
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder for this source, this numba and this CPU, or None.
-
-    A kernel contains the functions that it calls in other files, so a change to any of those gives a new folder.
-    """
-    target = (cpu_name(), numba.config.CPU_FEATURES, llvmlite.binding.get_host_cpu_features().flatten())
-    digest = hashlib.sha256(repr((numba.__version__, platform.python_version(), target)).encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"engine.compiled" in (code := source.read_bytes()) or source.parent.name in ("compiled", "game"):
-            digest.update(code)
+    """A private, writable folder for this source, this numba and this CPU, or None."""
     chosen = os.environ.get("NUMBA_CACHE_DIR", "")
     candidates: tuple[Callable[[], Path], ...] = (
         lambda: Path(chosen, "ngtui").absolute(),
@@ -48,13 +59,37 @@ def cache_folder() -> Path | None:
             root = candidate()
             if not root.is_absolute():
                 continue  # there is no home, or XDG_CACHE_HOME is not valid
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if root.stat().st_uid == os.getuid():  # the cache holds code, so it must be our own
-                folder = root / f"kernels-{digest.hexdigest()[:16]}"
-                folder.mkdir(exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
+            folder = root / _folder_name()
+            _make_private(root)
+            _make_private(folder)
+            tempfile.TemporaryFile(dir=folder).close()
+            os.utime(folder)  # the record of use: many file systems keep no access times, and backups renew them
+            _remove_unused(root, now=folder.stat().st_mtime)
+            return folder
     return None
+
+
+def _is_ours_alone(status: os.stat_result) -> bool:
+    return status.st_uid == os.getuid() and not status.st_mode & 0o022
+
+
+def _make_private(folder: Path) -> None:
+    """Loading a kernel unpickles it, which can run any code. Raises PermissionError if others could write here."""
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    status = folder.stat()
+    is_ours = status.st_uid == folder.lstat().st_uid == os.getuid()  # a link to it counts only if we made it
+    if is_ours and status.st_mode & 0o077:
+        folder.chmod(status.st_mode & ~0o077)
+    if not is_ours or not _is_ours_alone(folder.stat()):
+        raise PermissionError
+
+
+def _remove_unused(root: Path, now: float) -> None:
+    """Each upgrade leaves a folder behind. Those of other CPUs and installations stay while they are used."""
+    for folder in root.glob("kernels-" + "[0-9a-f]" * 16):
+        with suppress(OSError):  # another process may be removing it too
+            if now - folder.lstat().st_mtime > _UNUSED_SECONDS:
+                shutil.rmtree(folder)
 
 
 def write(file: Path, content: bytes) -> None:
@@ -63,6 +98,7 @@ def write(file: Path, content: bytes) -> None:
     try:
         for folder in (file.parent.parent, file.parent):  # the user may have emptied the cache meanwhile
             folder.mkdir(mode=0o700, exist_ok=True)
+        draft.touch(0o600)
         draft.write_bytes(hashlib.sha256(content).digest() + content)
         draft.replace(file)
     except OSError as error:
@@ -72,9 +108,12 @@ def write(file: Path, content: bytes) -> None:
 
 
 def read(file: Path) -> bytes | None:
-    """What `write` has written, or None if the file is missing or damaged."""
+    """What `write` has written, or None if the file is missing or damaged, or if someone else could have written it."""
     try:
-        stored = file.read_bytes()
+        with file.open("rb") as opened:
+            if not _is_ours_alone(os.fstat(opened.fileno())):  # its folder may once have been open to others
+                return None
+            stored = opened.read()
     except OSError:
         return None
     checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]

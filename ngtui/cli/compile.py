@@ -25,7 +25,7 @@ def command(arguments: Namespace) -> int:
     if not (folder := cache_folder()):
         raise RunError(
             "there is nowhere to keep compiled kernels, because none of NUMBA_CACHE_DIR, ~/.cache/ngtui and the "
-            "temporary folder can be written. Set NUMBA_CACHE_DIR to a writable folder of your own."
+            "temporary folder can be written by you alone. Set NUMBA_CACHE_DIR to a folder of your own."
         )
     names = missing(folder)
     workers = min(wanted, len(names), max(int(allowance.memory() / MEMORY), 1))

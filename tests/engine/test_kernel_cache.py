@@ -1,8 +1,11 @@
 import errno
 import os
 import runpy
+import shutil
+import stat
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +14,7 @@ import numba
 import numpy as np
 import pytest
 
+from engine.basics import source
 from engine.basics.compiling import ONCE, UNCACHED, compilation
 from engine.compiled import cache_files, jit
 from engine.compiled.cache_files import cache_folder
@@ -176,10 +180,106 @@ def test_closures_over_different_values_are_told_apart(folder):
     assert [was_loaded(times(factor), 1, factor) for factor in (2, 3, 2)] == [False, False, True]
 
 
-def test_another_cpu_has_another_folder(monkeypatch):
-    assert cache_folder.__wrapped__() == cache_folder()
-    monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
-    assert cache_folder.__wrapped__() != cache_folder()
+@pytest.fixture
+def root(tmp_path, monkeypatch):
+    """The first place for a cache. The second is in `tmp_path` too."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "second"))
+    return tmp_path / "ngtui"
+
+
+chosen_folder = cache_folder.__wrapped__
+"""That of a process which starts now."""
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("llvmlite.binding.get_host_cpu_name", lambda: "another"),
+        ("llvmlite.__version__", "0"),
+        ("numba.config.OPT", 0),
+        ("numba.config.BOUNDSCHECK", 1),
+        ("numba.config.LOOP_VECTORIZE", 0),
+        ("numba.config.DEBUGINFO_DEFAULT", 1),
+    ],
+)
+def test_another_cpu_or_compiler_has_another_folder(root, monkeypatch, name, value):
+    usual = chosen_folder()
+    assert chosen_folder() == usual
+    monkeypatch.setattr(name, value)
+    assert chosen_folder() != usual
+
+
+def test_an_edit_anywhere_in_the_engine_gives_another_folder(root, tmp_path, monkeypatch):
+    usual = chosen_folder()
+    copy = shutil.copytree(source._ENGINE, tmp_path / "engine", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(source, "_ENGINE", copy)
+    monkeypatch.setattr(cache_files, "source_digest", source.source_digest.__wrapped__)
+    assert chosen_folder() == usual
+    (copy / "models/meanfield/equations.py").write_text("edited = True")
+    assert chosen_folder() != usual
+
+
+def test_the_folders_are_made_private_and_tightened_if_they_were_opened(root):
+    folders = root, chosen_folder()
+    assert [stat.S_IMODE(each.stat().st_mode) for each in folders] == [0o700] * 2
+    for each in folders:
+        each.chmod(0o777)
+    assert chosen_folder() == folders[1]
+    assert [stat.S_IMODE(each.stat().st_mode) for each in folders] == [0o700] * 2
+
+
+def test_a_folder_that_stays_open_to_others_is_passed_over(root, tmp_path, monkeypatch):
+    chosen_folder().chmod(0o777)
+    monkeypatch.setattr(Path, "chmod", lambda *_: None)  # as on a file system without permissions
+    assert chosen_folder().is_relative_to(tmp_path / "second")
+
+
+def test_the_folders_and_files_of_another_user_are_left_alone(root, tmp_path, monkeypatch):
+    file = chosen_folder() / "a.kernel"
+    cache_files.write(file, b"code")
+    assert cache_files.read(file) == b"code"
+    root.chmod(0o755)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr(os, "getuid", lambda: root.stat().st_uid + 1)
+    assert (chosen_folder(), cache_files.read(file), stat.S_IMODE(root.stat().st_mode)) == (None, None, 0o755)
+
+
+def test_a_kernel_that_others_could_have_changed_is_compiled_again(folder):
+    kernel(double)(21)
+    (file,) = folder.iterdir()
+    file.chmod(0o666)
+    assert [was_loaded(double, 21, 42) for _ in range(2)] == [False, True]
+
+
+def test_only_caches_that_nobody_has_used_for_months_are_removed(root, tmp_path):
+    def aged(folder, days):
+        folder.mkdir(exist_ok=True)
+        (folder / "a.kernel").touch()
+        os.utime(folder, (time.time(), time.time() - days * 86400))  # a backup has just read it
+        return folder
+
+    ours = aged(chosen_folder(), 200)
+    unused, recent, link = (root / f"kernels-{digit * 16}" for digit in "012")
+    aged(unused, 100)
+    link.symlink_to(aged(tmp_path / "elsewhere", 200))
+    os.utime(link, (0, 0), follow_symlinks=False)
+    kept = {ours, link, aged(recent, 80), aged(root / "kernels-of-mine", 200)}
+    chosen_folder()
+    assert {folder for folder in root.iterdir() if (folder / "a.kernel").exists()} == kept
+    with pytest.MonkeyPatch.context() as other_version:  # it finds our use on record, though we compiled nothing
+        other_version.setattr(cache_files, "source_digest", lambda: "other")
+        chosen_folder()
+    assert ours.exists()
+
+
+def test_with_numba_switched_off_the_command_works_and_python_says_what_to_do():
+    def python(*words):
+        variables = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+        return subprocess.run([sys.executable, *words], env=variables, capture_output=True, text=True)
+
+    assert "messages" in python("-m", "ngtui", "run", "measure=cost").stdout
+    assert "InputError: NUMBA_DISABLE_JIT is set" in python("-c", "import ngtui; ngtui.run()").stderr
 
 
 def stages_of(function):
