@@ -23,6 +23,7 @@ from engine.experiment.declaration import (
     period,
     share,
 )
+from engine.experiment.games.names import as_written
 
 Declared = Mapping[str, Parameter]
 """Parameters by name. `PARAMETERS` has ngtui's own, and `Experiment.parameters` adds those of its games."""
@@ -223,10 +224,10 @@ class UnknownParameter(InputError):
 
 
 def find(name: str, declared: Declared = PARAMETERS) -> Parameter:
-    """The parameter that a user means by `name`."""
+    """The parameter that a user means by `name`. One of a game's goes before one of ngtui's."""
     spelt = _spelt_out(name)
-    if found := declared.get(spelt) or next((p for p in declared.values() if _spelt_out(p.name) == spelt), None):
-        return found
+    if found := [each for each in declared.values() if _spelt_out(each.name) == spelt]:
+        return min(found, key=lambda each: each.name in PARAMETERS)
     error = UnknownParameter(
         f"unknown parameter {quoted(name)}. {suggest(spelt, declared, 'ngtui --help lists them.')}"
     )
@@ -272,7 +273,7 @@ def choices_of(name: str, declared: Declared = PARAMETERS) -> tuple[str, ...]:
 
 def label(name: str) -> str:
     """The shortest recognisable name of an axis."""
-    return (PARAMETERS[name].symbol or name) if name in PARAMETERS else name
+    return (PARAMETERS[name].symbol or name) if name in PARAMETERS else as_written(name)
 
 
 def table_kind(nodes: str | None) -> str:

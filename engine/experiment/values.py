@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import Parameter
+from engine.experiment.games.names import as_written
 from engine.experiment.parameters import LATER_NETWORKS, PARAMETERS, Declared, find, find_solvable, letters
 
 MAX_CELLS = 20_000_000
@@ -276,7 +277,7 @@ def spell(value: Value) -> str:
     if isinstance(value, Listed | tuple):
         return f"[{','.join(map(spell, value.values if isinstance(value, Listed) else value))}]"
     if isinstance(value, Tie):
-        return f"{spell(value.factor)}*{value.source}"
+        return f"{spell(value.factor)}*{as_written(value.source)}"
     if isinstance(value, bool) or value is None:
         return str(value).lower()
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -6,7 +6,6 @@ from engine.experiment import Experiment
 from engine.experiment.checks import check_settings
 from engine.experiment.experiment import CHECKS, CHECKS_OF_THE_WHOLE
 from engine.experiment.games.checks import check_game
-from engine.experiment.games.declarations import TAKEN
 from engine.experiment.parameters import add_choice, declare
 from engine.measures.base import Measure
 from engine.measures.classes import BY, check_classes
@@ -29,7 +28,6 @@ def register(measure: Measure) -> None:
         if each.event and each.event.capped and not (each.at_cap and "capped" in names):
             raise TypeError(f"{each.name} can be capped, so give it at_cap, and declare a quantity called capped.")
     MEASURES[measure.name] = measure
-    TAKEN.update(names)
     add_choice("measure", measure.name)
     for parameter in measure.parameters:
         declare(parameter, measure.name)

@@ -7,6 +7,7 @@ from engine.basics.text import joined, quoted
 from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.games.library import is_bundled
+from engine.experiment.games.names import as_written, by_written_name
 from engine.experiment.layers import FIELD_B_SLOTS, giving_way
 from engine.experiment.parameters import slots_of
 from engine.experiment.values import Tie
@@ -28,7 +29,11 @@ def recorded_parameters(experiment: Experiment) -> dict[str, Any]:
     for settings in (record, *record.get("cases", {}).values()) if own else ():
         if game := settings.get("game"):
             settings["game"] = [own.get(each, each) for each in game] if isinstance(game, list) else own.get(game, game)
-    return record
+    if "cases" in record:
+        record["cases"] = {label: by_written_name(case) for label, case in record["cases"].items()}
+    if "solve" in record:
+        record["solve"] = as_written(record["solve"])
+    return by_written_name(record)
 
 
 def _with_games_by_label(experiment: Experiment) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from engine.basics.errors import InputError, RunError
 from engine.basics.text import printable
-from engine.store.files import write_whole
+from engine.store.files import behind_links, write_whole
 from ngtui import scans
 from ngtui.app.session import SessionState
 from ngtui.app.widgets.dialogs import FileQuestion, TextDialog
@@ -22,6 +22,7 @@ from ngtui.export.files import (
     ANIMATION,
     FileExists,
     check_content,
+    check_inputs_unchanged,
     check_target,
     export,
     export_animation,
@@ -81,7 +82,7 @@ def save_preset(state: SessionState, answer: str, overwrite: bool) -> str:
     try:
         if named:
             path.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(path, preset.to_toml().encode(errors="replace"))
+        write_whole(behind_links(path), preset.to_toml().encode(errors="replace"))
     except OSError as error:
         raise InputError(f"{printable(path)} cannot be written: {error.strerror}. Give another path.") from None
     return answer if named else str(path)
@@ -123,6 +124,7 @@ def ask_to_export(app: Workbench) -> None:
 
         def work() -> Callable[[], None]:
             if format == ANIMATION:
+                check_inputs_unchanged(state.preset)
                 export_animation(scene, path, overwrite)
                 return lambda: app.show_notice(f"Wrote {printable(path)}")
             snapshot = result()

@@ -8,6 +8,7 @@ from rich.text import Text
 from engine.basics.text import counted, joined
 from engine.basics.words import number
 from engine.experiment.games.game import FIELDS, SIDES, Game
+from engine.experiment.games.names import as_written
 from ngtui.drawing.style import TerminalStyle
 from ngtui.wording.game_equations import density, right_hand_sides
 
@@ -40,7 +41,7 @@ class GamePage:
             lines += self._lines_of(game, key, title, about) if game.lines[key] else []
         if game.parameters:
             rows = [
-                (name, (values or {}).get(name, number(each.default)), each.allowed, each.help)
+                (as_written(name), (values or {}).get(name, number(each.default)), each.allowed, each.help)
                 for name, each in game.parameters.items()
             ]
             header = ("name", "value" if values else "default", "range", "meaning")
@@ -81,7 +82,7 @@ class GamePage:
         for index, key in enumerate(key for key in FIELDS if game.lines[key]):
             lines += self._heading(f"Jump at a message of field {key[-1].upper()}", _MESSAGES * (index == 0))
             lines += self._aligned([f"Δ{name}" for name in names], right_hand_sides(game, (key,)))
-        if unused := [name for name in game.parameters if name not in game.names]:
+        if unused := [as_written(name) for name in game.parameters if name not in game.names]:
             lines += [Text(), Text(self._style.text(f"No chance depends on {joined(unused)}."))]
         return lines
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.basics.errors import InputError
-from engine.basics.text import printable
 from engine.basics.words import number
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
@@ -22,12 +21,9 @@ from engine.networks.node_attributes import NO_GROUP
 from engine.scan.class_axis import places
 from engine.scan.plan import Plan
 from engine.scan.result import Snapshot
-from engine.store.inputs import checksum
-from engine.store.manifest import Manifest
 from ngtui.export.data import without_directories
 from ngtui.figures.layout import Cursor, all_cursors
 from ngtui.figures.slices import final_values, measurement_at
-from ngtui.presets.preset import Preset
 
 _MOST_TIMES = 11
 """A series of one cell with no more samples than this is written whole."""
@@ -51,13 +47,12 @@ class AnnotatedNetwork:
     notes: list[str]
 
 
-def annotate(preset: Preset, snapshot: Snapshot, cursor: Cursor | None, networks: Networks | None) -> AnnotatedNetwork:
+def annotate(snapshot: Snapshot, cursor: Cursor | None, networks: Networks | None) -> AnnotatedNetwork:
     """Puts the results of every cell on the network, or with a cursor only those of its cell."""
     snapshot, experiment, by = snapshot.averaged, snapshot.experiment, snapshot.experiment["by"]
     cells = [cursor] if cursor else list(all_cursors(experiment, experiment.axes))
     if not any(np.isfinite(measurement_at(snapshot, cell)["n_a"]).any() for cell in cells):
         raise InputError("there is no result to put on the network yet. Let the run finish, and export it then.")
-    _check_unchanged(preset)
     networks = networks or Networks()
     networks.load(experiment, lambda _: None)
     graph = _graph_of(experiment, cells, networks)
@@ -68,17 +63,6 @@ def annotate(preset: Preset, snapshot: Snapshot, cursor: Cursor | None, networks
     results = [Attribute(name, values, rows) for name, values in _results(snapshot, cells)]
     lead = next(each for each in results if each.name.startswith("lead")).values[rows]
     return AnnotatedNetwork(graph, [*_about_nodes(graph), *results], lead, _notes(snapshot, cursor))
-
-
-def _check_unchanged(preset: Preset) -> None:
-    """A result folder opens without its input files, but its results must not be put on a different network."""
-    known = Manifest.read(preset.folder).networks.values() if preset.folder else ()
-    for name in preset.experiment.files if known else ():
-        if checksum(name) not in known:
-            raise InputError(
-                f"{printable(name)} is gone or has changed since this folder was computed, and the network is not "
-                "stored in it. Put the original in or beside the folder, or export a .csv."
-            )
 
 
 def _graph_of(experiment: Experiment, cells: list[Cursor], networks: Networks) -> Graph:

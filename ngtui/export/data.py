@@ -16,6 +16,8 @@ from engine.basics.arrays import Array
 from engine.basics.errors import missing_extra
 from engine.basics.text import printable
 from engine.experiment import FILE_PARAMETERS, Experiment
+from engine.experiment.games.names import as_written, by_written_name
+from engine.experiment.games.parameters import names_of_games
 from engine.experiment.parameters import GAMES, network_kind, table_kind
 from engine.scan.plan import Grid
 from engine.scan.recorded import recorded_parameters, used_by_variant
@@ -73,13 +75,19 @@ def _nested(array: Array) -> Any:
 
 def to_json(preset: Preset, snapshot: Snapshot) -> str:
     record = _origin(preset, snapshot)
-    record["axes"] = {name: values.tolist() for name, values in snapshot.axes.items()}
+    record["axes"] = {as_written(name): values.tolist() for name, values in snapshot.axes.items()}
     record["values"] = {name: _nested(array) for name, array in snapshot.values.items()}
     return json.dumps(record | {"notes": snapshot.notes}, allow_nan=False)
 
 
 def write_json(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     path.write_text(to_json(preset, without_directories(snapshot)) + "\n")
+
+
+def _values_beside_parameters(snapshot: Snapshot) -> dict[str, Array]:
+    """For a file with one list of names. There a value yields its name to a parameter of the game."""
+    taken = set(map(as_written, names_of_games(snapshot.experiment.parameters)))
+    return {f"ngtui_{name}" if name in taken else name: array for name, array in snapshot.values.items()}
 
 
 def _as_text(value: Any) -> Any:
@@ -128,7 +136,8 @@ def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         games = [json.dumps(record["games"])] if "games" in record else []  # it is long, so only the first row has it
-        writer.writerow([*snapshot.axes, *snapshot.values, *parameters, *about, *["games"] * len(games)])
+        titles = [*snapshot.axes, *_values_beside_parameters(snapshot), *parameters, *about]
+        writer.writerow([*map(as_written, titles), *["games"] * len(games)])
         for place, row, variant in zip(product(*axes), table, snapshot.spread(variants).flat, strict=True):
             writer.writerow([*place, *_nested(row), *fixed[variant], *games])
             games = [""] * len(games)
@@ -136,8 +145,9 @@ def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
 
 def write_npz(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     snapshot = without_directories(snapshot)
-    record = provenance(preset, snapshot) | {"axes": list(snapshot.axes)}
-    arrays: dict[str, Any] = {**snapshot.axes, **snapshot.values, "metadata": json.dumps(record)}
+    axes = by_written_name(snapshot.axes)
+    record = provenance(preset, snapshot) | {"axes": list(axes)}
+    arrays: dict[str, Any] = {**axes, **_values_beside_parameters(snapshot), "metadata": json.dumps(record)}
     with path.open("wb") as file:
         np.savez_compressed(file, **arrays)
 
@@ -152,8 +162,9 @@ def dataset(preset: Preset, snapshot: Snapshot) -> "Dataset":
     attributes = {name: value if isinstance(value, str) else json.dumps(value) for name, value in record.items()}
     seeds_by_case = {label: case.get("seed") for label, case in record.get("cases", {}).items()}
     attributes["seed"] = json.dumps(record["parameters"].get("seed", seeds_by_case))
-    variables = {name: (tuple(snapshot.axes)[: array.ndim], array) for name, array in snapshot.values.items()}
-    return xarray.Dataset(variables, snapshot.axes, attributes)
+    axes, values = by_written_name(snapshot.axes), _values_beside_parameters(snapshot)
+    variables = {name: (tuple(axes)[: array.ndim], array) for name, array in values.items()}
+    return xarray.Dataset(variables, axes, attributes)
 
 
 def write_netcdf(preset: Preset, snapshot: Snapshot, path: Path) -> None:

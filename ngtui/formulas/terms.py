@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from engine.basics.errors import InputError, suggest
 from engine.basics.syntax import ARITHMETIC, FormulaError, parse, span, tidied
 from engine.basics.text import joined, quoted
+from engine.experiment.games.parameters import names_of_games
 from ngtui.formulas.vocabulary import Vocabulary
 
 _SIGNS = ARITHMETIC | {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
@@ -124,11 +125,12 @@ class Formula:
 
         if name in names.axes:
             return leaf("axis", name, [name], names.lists_words(name))
-        if name in names.values:
+        is_the_games = name in names_of_games(names.experiment.parameters)  # ngtui's names yield to those
+        if name in names.values and not is_the_games:
             return leaf("value", name, names.axes[: names.values[name]])
         if word.lower() in ("true", "false"):
             return Term("number", place, content=float(word.lower() == "true"))
-        if word.lower() in _FORMS:
+        if word.lower() in _FORMS and not is_the_games:
             self.refuse(node, f"{word} is a function. Write {_FORMS[word.lower()]}.")
         if name not in names.experiment.parameters:
             self.refuse(node, names.unknown(word), UnknownName)

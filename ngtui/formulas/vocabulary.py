@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment import Experiment
+from engine.experiment.games.parameters import names_of_games
 from engine.experiment.parameters import find, is_frequency, letters, slots_of
 from engine.experiment.values import Tie
 from engine.measures import measure_of
@@ -59,7 +60,7 @@ class Vocabulary:
 
     def spelt(self, word: str) -> str:
         """The proper name of what a user wrote, such as n_a for n_A, or alpha for α."""
-        for name in (*self.axes, *self.values):
+        for name in (*self.axes, *names_of_games(self.experiment.parameters), *self.values):
             if letters(name) == letters(word):
                 return name
         with suppress(InputError):

@@ -6,7 +6,8 @@ from typing import Any
 
 from engine.basics.text import printable, shortened
 from engine.experiment import Experiment, Settings
-from engine.experiment.parameters import PARAMETERS, slots_of
+from engine.experiment.games.names import as_written
+from engine.experiment.parameters import PARAMETERS, find, slots_of
 from engine.experiment.values import Range, spell
 
 _LONGEST_VALUE = 40
@@ -16,7 +17,7 @@ def spelt_settings(experiment: Experiment) -> dict[str, Any]:
     """The tables `parameters` and `cases` as text. Files go by their names, so that moving one changes nothing."""
 
     def spelt(settings: Settings) -> dict[str, str]:
-        return {name: spell(value) for name, value in settings.items()}
+        return {as_written(name): spell(value) for name, value in settings.items()}
 
     experiment = experiment.with_files({path: Path(path).name for path in (*experiment.files, *experiment.game_files)})
     cases = {label: spelt(case) for label, case in experiment.cases.items()}
@@ -36,8 +37,9 @@ def changes(described: Mapping[str, Any], experiment: Experiment, is_preview: bo
     replaced = {slot for name in gone & PARAMETERS.keys() for slot in slots_of(name)}
     found = {}
     for name, text in now["parameters"].items():
-        was = before.get(name, spell(experiment.parameters[name].default_for(experiment["measure"])))
-        is_coarser = is_preview and (name == "replicas" or _differs_in_steps_only(experiment[name], was))
+        parameter = find(name, experiment.parameters)
+        was = before.get(name, spell(parameter.default_for(experiment["measure"])))
+        is_coarser = is_preview and (name == "replicas" or _differs_in_steps_only(experiment[parameter.name], was))
         if (text != was or slots_of(name) & replaced) and not is_coarser:
             found[name] = text
     for name in PARAMETERS:

@@ -81,6 +81,11 @@ def bundled_sources() -> dict[str, str]:
     return {name: name if name in reachable else str(path) for name, path in bundled().items()}
 
 
+def is_preset(word: str) -> bool:
+    """Whether `load` takes the word for the name of a preset, even if a folder has that name."""
+    return word.lower() in map(str.lower, _toml_files(own_folder()) | _not_hidden(word))
+
+
 def load(source: str | os.PathLike[str] | None) -> Preset:
     """A preset's name, an experiment file or a result folder. A path object is never taken for a name."""
     if source is None:

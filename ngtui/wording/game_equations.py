@@ -7,6 +7,7 @@ from fractions import Fraction
 from engine.basics.syntax import ARITHMETIC
 from engine.experiment.games.chances import Tree
 from engine.experiment.games.game import Game
+from engine.experiment.games.names import as_written
 
 _Sum = dict[str, Fraction]
 """A sum of formulas, each with its factor. The empty formula stands for 1."""
@@ -67,7 +68,7 @@ def _text(tree: Tree) -> str:
 
 def _node(tree: Tree) -> ast.expr:
     if not isinstance(tree, tuple):
-        return ast.Name(tree if isinstance(tree, str) else repr(tree).removesuffix(".0"))
+        return ast.Name(as_written(tree) if isinstance(tree, str) else repr(tree).removesuffix(".0"))
     if tree[:2] == ("-", 0.0):
         return ast.UnaryOp(ast.USub(), _node(tree[2]))
     if tree[0] in _SIGNS:

@@ -8,6 +8,7 @@ from rich.cells import cell_len
 from engine.basics.words import number, shown
 from engine.experiment import Experiment
 from engine.experiment.declaration import Parameter
+from engine.experiment.games.names import as_written
 from engine.experiment.values import Axis, Range
 from engine.scan.recorded import noise_used
 from ngtui.app.parameters.folds import FoldState, PaneRow
@@ -98,7 +99,7 @@ class RowFormatter:
         forms = [(after, tail) for tail in (bar or blank, stub, ()) for after in (note, both)] + [("", ())]
         for text, role in self._values(name):
             for after, tail in forms:
-                head: StyledLine = ((mark, "faint"), (name, "plain"), (after, "faint"))
+                head: StyledLine = ((mark, "faint"), (as_written(name), "plain"), (after, "faint"))
                 if (gap := self._width - _width(head + tail) - cell_len(text)) > 0:
                     return (*head, (" " * gap, "plain"), (text, role), *tail)
         return (*head, (" " + self._cut(text, self._width - _width(head) - 1), role))
