@@ -22,6 +22,7 @@ from engine.networks.catalogue import Networks
 from engine.networks.objects import is_network
 from engine.scan.recorded import recorded_parameters
 from engine.scan.result import Snapshot
+from engine.store.folder import FromAnotherVersion
 from ngtui import scans
 from ngtui.figures.reductions import with_reductions
 from ngtui.figures.view.checks import check_view
@@ -48,6 +49,9 @@ def _with_keywords_for_options() -> Iterator[None]:
     """Errors are worded for the command line. This words them for Python."""
     try:
         yield
+    except FromAnotherVersion as error:
+        more = f" replicas={error.replicas}," if error.replicas else ""
+        raise InputError(error.with_command(f"ngtui.run({error.folder!r},{more} out={error.new_folder!r})")) from None
     except (InputError, RunError) as error:
         error.args = (re.sub(r"(?<!\S)--[\w-]+", lambda found: _KEYWORDS.get(found[0], found[0]), str(error)),)
         raise

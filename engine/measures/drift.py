@@ -6,6 +6,7 @@ as much as in distant ones. A drift, or a slow wandering, makes the distant ones
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from engine.basics.arrays import Flags, Floats, Integers, Values
 from engine.basics.lazy import np
@@ -13,9 +14,20 @@ from engine.models.base import DETAIL
 
 _BLOCKS_PER_ROOT_OF_TIME, _FEWEST_BLOCKS, _MOST_BLOCKS = 3.5, 8, 256
 """Blocks grow as the square root of the stretch, so that a longer one both averages more and detects more."""
-_COMMON_SHARE, _THREE_SIGMAS = 0.6, 3.75
-"""The runs' trends do not cancel if their mean is this share of their mean size, or the second over √runs."""
+_ALL_ALIKE, _TWO_SIGMAS = 0.95, 2.5
+"""The runs' trends do not cancel if their mean is the first share of their mean size, or the second over √runs."""
 _TREND, _TREND_SIZE = f"{DETAIL}trend_", f"{DETAIL}size_of_trends"
+
+
+class Motion(NamedTuple):
+    """By cell."""
+
+    slowness: Floats
+    """Von Neumann's ratio of the variance to half the mean square step. It is about 1 for independent blocks."""
+    trends: Floats
+    """As (density, cell): the mean of the second half of the stretch minus that of the first."""
+    is_trending: Flags
+    """Whether a trend accounts for more than half of the variance."""
 
 
 @dataclass(frozen=True)
@@ -50,13 +62,9 @@ class Stretch:
         blocks_to_go = np.maximum(self._blocks - np.arange(self._blocks.max() + 1)[:, None], 0)
         return np.asarray(self.end - blocks_to_go * self.row_length / self.blocks_in_row)
 
-    def judge(self, means: Floats) -> tuple[Floats, Floats]:
-        """The slowness of each cell, and the trends as (density, cell), from means as (block, density, cell).
-
-        The slowness is von Neumann's ratio of the variance to half the mean square step, which is about 1 for
-        independent blocks. A trend is the mean of the second half of the stretch minus that of the first.
-        """
-        slowness, trends = np.empty(len(self.end)), np.empty(means.shape[1:])
+    def judge(self, means: Floats) -> Motion:
+        """From the means in its blocks, as (block, density, cell)."""
+        variances, steps, trends = np.empty((3, *means.shape[1:]))
         layouts = np.column_stack([self.rows, self.blocks_in_row])
         for rows, columns in np.unique(layouts, axis=0).tolist():
             cells = (layouts == (rows, columns)).all(axis=1)
@@ -65,10 +73,10 @@ class Stretch:
             table = table.reshape(*table.shape[:2], rows, columns)
             rest = (table - table.mean(axis=2, keepdims=True)).reshape(*table.shape[:2], -1)
             half = rows // 2 * columns
-            steps = (np.diff(rest) ** 2).mean(axis=-1) / 2
-            slowness[cells] = ((rest**2).mean(axis=-1) / (steps + 1e-24)).max(axis=0)
+            variances[:, cells], steps[:, cells] = (rest**2).mean(axis=-1), (np.diff(rest) ** 2).mean(axis=-1)
             trends[:, cells] = rest[..., -half:].mean(axis=-1) - rest[..., :half].mean(axis=-1)
-        return slowness, trends
+        slowness = (2 * variances / (steps + 1e-24)).max(axis=0)
+        return Motion(slowness, trends, (trends**2 > 2 * variances).any(axis=0))
 
 
 def as_details(trends: Floats) -> Values:
@@ -83,5 +91,5 @@ def has_trends(details: Values) -> Flags | bool:
 def has_common_trend(details: Values, runs: Floats) -> Flags:
     """Whether the runs of a cell move the same way. If they only wander, their mean stands still."""
     common = np.nansum([abs(mean) for name, mean in details.items() if name.startswith(_TREND)], axis=0)
-    least = np.minimum(_COMMON_SHARE, _THREE_SIGMAS / np.sqrt(np.maximum(runs, 1)))
+    least = np.minimum(_ALL_ALIKE, _TWO_SIGMAS / np.sqrt(np.maximum(runs, 1)))
     return np.asarray(common >= least * details[_TREND_SIZE])

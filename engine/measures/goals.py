@@ -11,6 +11,7 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.experiment import ONE_SIDED
 from engine.experiment.games.checks import treats_sides_alike
+from engine.experiment.games.names import as_written
 from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS, slots_of
 from engine.experiment.values import Axis, Tie
 from engine.measures.lead import decisive_lead
@@ -125,8 +126,8 @@ def check_goal(variant: Experiment) -> None:
     if lacks_a(variant):
         raise InputError(
             "with names=unlimited nobody invents A, and here nobody starts with it or hears of it, so A can reach no "
-            f"goal. To see where the agents agree on any name, use measure=consensus and scan {variant['solve']}. "
-            "To give A a chance, add n_a0, committed_a or a medium."
+            f"goal. To see where the agents agree on any name, use measure=consensus and scan "
+            f"{as_written(variant['solve'])}. To give A a chance, add n_a0, committed_a or a medium."
         )
     if goal_of(variant) == "overtake":
         check_has_rival(variant)

@@ -23,7 +23,7 @@ class Resolution(NamedTuple):
 
 
 RESOLUTIONS = {
-    "meanfield": Resolution(1e-7, 1e3, 6),
+    "meanfield": Resolution(1e-6, 1e3, 6),
     "agents": Resolution(1e-2, 50.0, 9),
     "analytic": Resolution(1e-14, 1e6, 1),
 }

@@ -46,10 +46,11 @@ def mean_densities(run: Agents) -> Values:
         like = np.where(waiting, np.arange(cells.size), waiting.argmax())
         stretch = Stretch.between(since[like], end[like], cycle[like], agents)
         values, means = _observe(run, np.array([start, start + window])[:, like], stretch.edges)
-        slowness, trends = stretch.judge(means)
+        slowness, trends, is_trending = stretch.judge(means)
         is_last = is_given | (end >= limit)
         is_calm = slowness <= np.where(is_last | (end - since >= _GLANCE), _CALM, _CALM_AT_A_GLANCE)
         is_calm |= ~repeats & (abs(trends).max(axis=0) <= _WITHOUT_A_CYCLE)
+        is_calm |= is_given & ~is_trending  # a given transient may be too short to tell slow noise from a slow drift
         settled = (is_calm & (start >= origin)).astype(float)
         values |= {"settled": settled, "window_start": start, "window_end": start + window, **drift.as_details(trends)}
         for name, array in values.items():

@@ -31,6 +31,21 @@ _SAVE_EVERY = 0.5
 _SMALLEST_FULL_FILE, _LARGEST_FULL_FILE = 1 << 20, 1 << 25
 
 
+class FromAnotherVersion(InputError):
+    """A folder that cannot be added to. `replicas` is the number that was asked for, if it is not the folder's own."""
+
+    def __init__(self, folder: Path, replicas: str) -> None:
+        self.folder, self.replicas, self.new_folder = printable(folder), replicas, f"{printable(folder.resolve())}-new"
+        more = [f"replicas={replicas}"] if replicas else []
+        super().__init__(self.with_command(shlex.join(["ngtui", "run", self.folder, *more, "--out", self.new_folder])))
+
+    def with_command(self, command: str) -> str:
+        return (
+            f"{self.folder} was computed by another version of ngtui, so this one cannot go on with it, and leaves it "
+            f"untouched. To look at it, use ngtui {shlex.quote(self.folder)}. To start it anew, use {command}"
+        )
+
+
 class Reader:
     """Reads only the files that have changed since the last call, so it can follow a folder that is being written."""
 
@@ -127,15 +142,10 @@ class Writer:
 
     def _check_same_engine(self, stored: Manifest) -> None:
         """Another version may draw other random numbers, or compute other values from them."""
-        if stored.source == self._manifest.source:
+        if stored.is_current:
             return
-        where, replicas = printable(self.folder), self._manifest.experiment["replicas"]
-        more = [f"replicas={spell(replicas)}"] if replicas != stored.experiment["replicas"] else []
-        anew = shlex.join(["ngtui", "run", where, *more, "--out", f"{printable(self.folder.resolve())}-new"])
-        raise InputError(
-            f"{where} was computed by another version of ngtui, so this one cannot go on with it, and leaves it "
-            f"untouched. To look at what it holds: ngtui {shlex.quote(where)}. To start it anew: {anew}"
-        )
+        replicas = self._manifest.experiment["replicas"]
+        raise FromAnotherVersion(self.folder, "" if replicas == stored.experiment["replicas"] else spell(replicas))
 
     def begin(self) -> None:
         if self._stored:
@@ -151,7 +161,7 @@ class Writer:
             self._lock = lock.Lock(self.folder)
             if (stored := self._existing()) is None:
                 self._manifest.write(self.folder)
-            elif stored.source != self._manifest.source or not stored.fits_in(self._manifest):
+            elif not stored.is_current or not stored.fits_in(self._manifest):
                 raise InputError(f"{printable(self.folder)} was just taken by another run. Choose another --out.")
             elif stored.experiment != self._manifest.experiment:
                 self._manifest.write(self.folder)  # more replicas, or a moved file, before any batch that needs them
@@ -271,7 +281,7 @@ class AutomaticWriter(Writer):
                 theirs = json.loads(file.read_bytes())["experiment"]["parameters"]
                 if all(theirs[name] == ours[name] for name in compared if name in theirs):
                     stored = Manifest.read(file.parent)
-                    if stored.source == wanted.source and stored.fits_in(wanted):
+                    if stored.is_current and stored.fits_in(wanted):
                         sizes[file.parent] = sum(each.stat().st_size for each in file.parent.glob("*.batches"))
         return max(sizes, key=sizes.__getitem__, default=None)
 

@@ -62,6 +62,10 @@ class Manifest:
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError(f"{where}: {NAME} is damaged. Restore it, or run again into another folder.") from None
 
+    @property
+    def is_current(self) -> bool:
+        return self.source == source_digest()
+
     def write(self, folder: Path) -> None:
         stored: dict[str, Any] = {
             "format": FORMAT,

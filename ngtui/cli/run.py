@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from engine.basics.errors import RunError
 from engine.basics.text import printable
+from engine.store.manifest import Manifest
 from ngtui import scans
 from ngtui.cli.output import Output
 from ngtui.cli.sources import chosen_preset
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 _MOST_BARS = 80
 _UNFINISHED = "the folder is unfinished or damaged, so some cells or replicas are missing. ngtui run completes it."
+_LEFT_UNFINISHED = "another version of ngtui left the folder unfinished, so some cells or replicas are missing."
 _BEING_WRITTEN = "the folder is still being written, so some cells or replicas are missing. Try again when it is done."
 
 
@@ -82,7 +84,7 @@ def stored_or_computed(
     snapshot = scans.stored(preset)
     if snapshot.complete:
         return snapshot
-    note = _BEING_WRITTEN if writer else _UNFINISHED
+    note = _BEING_WRITTEN if writer else _UNFINISHED if Manifest.read(preset.folder).is_current else _LEFT_UNFINISHED
     output.warn([note])
     return replace(snapshot, notes=(*snapshot.notes, note))
 

@@ -28,10 +28,10 @@ WARMUPS = {
     "random network": f"{_AGENTS} network=er degree=1 largest_component=true",
     "scale-free network": f"{_AGENTS} network=ba",
     "small world": f"{_AGENTS} network=ws",
-    **_maps("cost map with own noise", f"{_AGENTS} {_COST} noise=own"),
     **_maps("cost map", f"{_AGENTS} {_COST}"),
     **_maps("equilibrium map", f"{_AGENTS} {_EQUILIBRIUM} fields=2"),
-    **_maps("equilibrium map with own noise", f"{_AGENTS} {_EQUILIBRIUM} fields=2 noise=own"),
+    **_maps("cost map with shared noise", f"{_AGENTS} {_COST} noise=shared"),
+    **_maps("equilibrium map with shared noise", f"{_AGENTS} {_EQUILIBRIUM} fields=2 noise=shared"),
     "threshold": f"{_AGENTS} measure=threshold max_messages=200000 tau=0.01",  # long enough to be coupled
     **_maps("map by degree", f"{_AGENTS} {_EQUILIBRIUM} network=ba by=degree"),
     "one run by degree": f"{_AGENTS} network=ba by=degree",

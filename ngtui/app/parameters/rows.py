@@ -122,7 +122,7 @@ class RowFormatter:
         elif follows_field_a(name, point):
             yield AS_FIELD_A, "faint"
         elif name == "noise" and point.applies(name) and (played := self._noise_played()) != point[name]:
-            yield f"{played}, with runs", "faint"
+            yield f"{played} (auto)" if point[name] == "auto" else f"{played}, with runs", "faint"
         elif self._is_idle(name):
             yield self._style.text(_WITHOUT_AGENTS.get(name, "–") if not point.has_agents else "–"), "faint"
         else:
