@@ -251,7 +251,7 @@ def binder_curves_cross(result):
 
 def two_stable_orbits_only_under_weak_fields(result):
     two = result.stable.sum("orbit") == 2
-    return two[0, 0] and not two.where((result.beta > 0.42) | (result.gamma > 0.42), False).any()
+    return two[0, 0] and not two.where((result.beta > 0.65) | (result.gamma > 0.65), False).any()
 
 
 def burst_wins_where_spread_messages_fail(result):

@@ -38,6 +38,8 @@ _ROOTS = (
 def check_averaging_length(variant: Experiment, usual_periods: Parameter = PERIODS) -> None:
     window = extent(variant, "periods", usual_periods.default)[1] * periods(variant)[1]
     check_length(variant, extent(variant, "transient", FIRST_TRANSIENT)[1] + window, "transient or periods")
+    if variant.has_agents and variant["transient"] is None:
+        check_length(variant, extent(variant, "max_sweeps", MAX_SWEEPS.default)[1], "max_sweeps")
 
 
 class Equilibrium(Measure):
@@ -91,8 +93,6 @@ class Equilibrium(Measure):
     def check(self, variant: Experiment) -> None:
         if model_of(variant).has_time:
             check_averaging_length(variant)
-        if variant.has_agents and variant["transient"] is None:
-            check_length(variant, extent(variant, "max_sweeps", MAX_SWEEPS.default)[1], "max_sweeps")
 
     def quantity(self, name: str, experiment: Experiment) -> Quantity:
         quantity = super().quantity(name, experiment)

@@ -11,9 +11,10 @@ from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.measures.base import Measure, RunLength
+from engine.measures.consensus import MAX_SWEEPS
 from engine.measures.equilibrium import PERIODS, TRANSIENT, check_averaging_length
 from engine.measures.quantities import Quantity
-from engine.measures.settling import FIRST_TRANSIENT
+from engine.measures.settling import FIRST_TRANSIENT, mean_densities
 from engine.models.base import RunFactory, Work
 
 if TYPE_CHECKING:
@@ -23,9 +24,16 @@ _MANY_PERIODS = replace(PERIODS, default=1000)
 _OBSERVATIONS_AT_ONCE = 4096
 
 
-def _sums(columns: Floats) -> Floats:
-    """Sums each column as a contiguous row, so that its rounding does not depend on the batch's other cells."""
-    return np.asarray(np.ascontiguousarray(columns.T).sum(axis=1))
+def _added(totals: Floats, rows: Floats) -> Floats:
+    """Adds row by row, so that the rounding depends neither on the pieces nor on the batch's other cells."""
+    return np.asarray(np.cumsum(np.vstack([totals, rows]), axis=0)[-1])
+
+
+def _transients(cells: Cells, start: RunFactory) -> Floats:
+    """With `transient=auto`, a first run finds how long the densities take to settle, as for an equilibrium."""
+    if np.isfinite(cells["transient"]).all():
+        return cells["transient"]
+    return mean_densities(start(cells.with_values(periods=PERIODS.default)))["window_start"]
 
 
 def period_means(run: Agents, start: Floats, period: Floats, count: Integers) -> Iterator[Floats]:
@@ -52,7 +60,7 @@ def period_means(run: Agents, start: Floats, period: Floats, count: Integers) ->
 
 
 class Fluctuations(Measure):
-    name, methods, parameters = "fluctuations", ("agents",), (TRANSIENT, _MANY_PERIODS)
+    name, methods, parameters = "fluctuations", ("agents",), (TRANSIENT, _MANY_PERIODS, MAX_SWEEPS)
     quantities = (
         Quantity("q_abs", "mean |Q|", "density"),
         Quantity("susceptibility", "susceptibility χ"),
@@ -61,16 +69,16 @@ class Fluctuations(Measure):
     )
 
     def take(self, cells: Cells, start: RunFactory) -> Values:
+        first = _transients(cells, start)
         run: Agents = start(cells)
         agents, cells_in_order = run.population.agents, np.arange(cells.size)
         period, repeats = run.timetable.windows(np.ones(cells.size))
         # Without a common period there is no Q, and such a cell is left empty.
         count = np.where(repeats, cells["periods"], 0).astype(int)
-        first = np.where(np.isnan(cells["transient"]), run.timetable.regular_from + FIRST_TRANSIENT, cells["transient"])
         powers, changes, previous = np.zeros((3, cells.size)), np.zeros(cells.size), np.zeros((1, cells.size))
         for q in period_means(run, first, np.maximum(period, 2 / agents), count):
             size = np.fmax(abs(q), 0)  # 0 for NaN
-            powers += [_sums(size), _sums(size**2), _sums((size**2) ** 2)]
+            powers = np.array(list(map(_added, powers, (size, size**2, (size**2) ** 2))))
             chain = np.concatenate([previous, q])
             changes += (chain[1:] * chain[:-1] < 0).sum(axis=0)
             last_known = len(chain) - 1 - np.isfinite(chain[::-1]).argmax(axis=0)

@@ -77,10 +77,11 @@ class SearchRange:
         return 0.0 if self.logarithmic else _INSIDE / max(self.top - self.bottom, 1)
 
     def relative_width(self, position: Floats, width: Floats) -> Floats:
-        """Of a bracket: as a share of its value, or on a linear scale of its distance from the bottom."""
+        """Of a bracket, as a share of its value. Near the bottom of a linear range, of its distance from that."""
         if self.logarithmic:
             return np.asarray(abs(width) * math.log(self.top / self.bottom))
-        return np.asarray(abs(width) / np.maximum(position, self.margin))
+        from_zero = abs(position + self.bottom / (self.top - self.bottom))
+        return np.asarray(abs(width) / np.maximum(np.minimum(position, from_zero), self.margin))
 
     def grid(self, has_agents: bool) -> Floats:
         """The positions that are tried first, where the outcome may change more than once."""

@@ -5,6 +5,8 @@ from typing import Any
 
 from engine.experiment import Experiment, Settings
 from engine.experiment.values import spell
+from engine.measures import measure_of
+from engine.measures.fluctuations import Fluctuations
 from engine.measures.goals import goal_of
 from engine.measures.sides import starts_without_rival
 
@@ -20,7 +22,9 @@ def with_old_defaults(
     defaults, cases = dict(_DEFAULTS), dict(experiment.cases)
     if all(each["directed"] and each["runs"] > 1 for each in experiment.variants):  # such runs were never coupled
         defaults["noise"] = "own"
-    if experiment.applies("transient") and not experiment.solved:
+    if isinstance(measure_of(experiment), Fluctuations):
+        defaults["transient"] = 200.0
+    elif not experiment.solved and experiment.applies("transient"):
         defaults |= _LONGEST_TRANSIENT
     if experiment.solved and not experiment["goal"]:
         goals = _common_goal(experiment)

@@ -110,7 +110,8 @@ def _parameter_columns(experiment: Experiment, recorded: Mapping[str, Any]) -> d
     columns = {name: [recorded[name]] * len(rows) for name in fixed if name in recorded.keys() & {"seed", "case"}}
     for name in fixed:
         values = [row.get(name, "") for row in rows]
-        if name in recorded or any(value not in ("", experiment.parameters[name].unset) for value in values):
+        unset = experiment.parameters[name].unset
+        if recorded.get(name) == unset or any(value not in ("", unset) for value in values):
             columns[name] = values
     return columns
 

@@ -19,7 +19,7 @@ from ngtui.presets.preset import Preset
 from ngtui.summary.setup_line import setup_line
 from ngtui.summary.under_cursor import class_densities_at
 from ngtui.wording.classes import where_a_leads
-from ngtui.wording.equilibrium import window_of, windows_of, without_unsettled
+from ngtui.wording.equilibrium import for_now, window_of, windows_of, without_unsettled
 from ngtui.wording.measurement import Measurement
 from ngtui.wording.measures import wording_of
 from ngtui.wording.states import densities_in_words
@@ -108,5 +108,4 @@ def who_is_convinced(snapshot: Snapshot, cursor: Cursor) -> str:
     cell, verdict = measurement_at(snapshot, cursor), class_densities_at(snapshot, cursor).verdict()
     if TIME in snapshot.axes:
         return _qualified(f"at t = {number(snapshot.axes[TIME][-1])}, {verdict}", cell)
-    opening = "not settled, but for now " if (cell["settled"] < 0.5).any() else ""
-    return _qualified(opening + verdict + window_of(cell), cell)
+    return _qualified(for_now(cell) + verdict + window_of(cell), cell)

@@ -20,9 +20,9 @@ class EquilibriumWording(Wording):
             if cell.point.game:
                 return DIVERGED
             return "the approximation is ambiguous: it has three acceptable roots"
-        if cell["settled"] < 0.5:
+        if cell.bound("n_a"):
             return f"not settled: {densities(cell.values, 'mean ')}{window_of(cell)}"
-        return Lead.of(cell.values, cell.details).verdict(cell.values, "mean ", window_of(cell))
+        return for_now(cell) + Lead.of(cell.values, cell.details).verdict(cell.values, "mean ", window_of(cell))
 
     def of_value(self, cell: Measurement, name: str) -> str:
         if (quantity := cell.quantity(name)) not in MEAN_DENSITIES:
@@ -39,6 +39,11 @@ class EquilibriumWording(Wording):
         return f"of {cells}, {tally}{windows_of(scan)}"
 
 
+def for_now(cell: Measurement) -> str:
+    """Goes before a verdict on densities that were still drifting."""
+    return "not settled, but for now " if np.any(cell["settled"] < 0.5) else ""
+
+
 def without_unsettled(scan: Measurement) -> Values:
     """The values, which are empty in the cells that waited in vain to settle."""
     waited = np.asarray(scan.details.get(kind_of("n_a"), 0) == Bound.UNSETTLED)
@@ -47,7 +52,7 @@ def without_unsettled(scan: Measurement) -> Values:
 
 def window_of(cell: Measurement) -> str:
     """The times that one cell was averaged over. It is empty where there are none, or they were not stored."""
-    start, end, spread = (np.ravel(cell.values.get(name, np.nan))[0] for name in _WINDOW)
+    start, end, spread = (np.append(cell.values.get(name, []), np.nan)[0] for name in _WINDOW)
     if np.isnan(start):
         return ""
     if spread > 1e-9 * end:

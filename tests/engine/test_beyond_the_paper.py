@@ -103,9 +103,9 @@ def test_skipping_to_the_next_change_takes_as_long_as_playing_every_interaction(
 
 def test_a_capped_run_is_not_passed_off_as_finished(cli):
     found = ngtui.run(**NO_MEDIA, max_sweeps=[1, 15], replicas=200).values
-    assert np.isnan(found["t_consensus"][0])
+    assert np.isnan(found["t_consensus"]).all()
     assert found["capped"][0] == 1 > found["capped"][1] > 0
-    assert found["t_consensus"][1] < 15
+    assert found["t_consensus_finished"][1] < found["t_consensus_bound"][1] < 15
     words = [f"{name}={value}" for name, value in NO_MEDIA.items()]
     assert "of runs were capped at 15 sweeps" in cli("run", *words, "max_sweeps=15", "replicas=20")[1]
 

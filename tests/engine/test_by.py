@@ -1,8 +1,6 @@
 """Results by group, degree and node, from `ngtui.run` to folders."""
 
-import json
 import random
-import shutil
 from pathlib import Path
 
 import networkx as nx
@@ -110,17 +108,6 @@ def test_a_finished_folder_has_its_names_without_the_network_file():
     again = ngtui.run("kept")
     assert sorted(again.axes["node"]) == sorted(NAMES)
     np.testing.assert_equal((again.axes, again.values), (first.axes, first.values))
-    assert json.loads(Path("kept/ngtui.json").read_text())["format"] == 3
-
-
-def test_a_stored_folder_with_classes_opens(monkeypatch):
-    monkeypatch.delattr("engine.scan.batch.measure_of")
-    released = Path(__file__).parent / "store" / "released"
-    result = ngtui.run(shutil.copytree(released / "format-3-by", "kept"))
-    expected = json.loads((released / "format-3-by.json").read_text())
-    assert result.axes["degree"].tolist() == expected["axes"]["degree"]
-    for name, values in expected["values"].items():
-        np.testing.assert_equal(result.values[name], np.array(values, dtype=float))
 
 
 def test_groups_from_a_table_keep_their_names_and_their_own_audience():

@@ -114,14 +114,14 @@ def test_thresholds(parameters, expected, tolerance):
     ],
 )
 def test_equilibria(parameters, n_a, n_b):
-    means = values(measure="equilibrium", fields=2, **parameters)
+    means = values(measure="equilibrium", fields=2, scheme="explicit", **parameters)
     assert [means["n_a"], means["n_b"], means["settled"]] == pytest.approx([n_a, n_b, 1], abs=1e-5)
 
 
 def test_the_slower_field_wins_inside_a_stripe():
-    assert values(measure="equilibrium", fields=2, tau_a=1.5, tau_b=[1.55, 1.6])["n_a"] == pytest.approx(
-        [0.122, 0.723], abs=1e-3
-    )
+    assert values(measure="equilibrium", fields=2, scheme="explicit", tau_a=1.5, tau_b=[1.55, 1.6])[
+        "n_a"
+    ] == pytest.approx([0.122, 0.723], abs=1e-3)
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -148,7 +148,17 @@ def test_periods_in_no_simple_ratio_are_averaged_over_beats():
 
 def test_leaving_the_simplex_is_reported_and_not_clipped():
     with pytest.warns(UserWarning, match="left the simplex"):
-        assert values(fields=2, alpha=0.9, n_a0=0, n_b0=0)["n_ab"][0] == pytest.approx(-0.8)
+        assert values(fields=2, scheme="explicit", alpha=0.9, n_a0=0, n_b0=0)["n_ab"][0] == pytest.approx(-0.8)
+
+
+@given(share, share, share, share)
+def test_by_default_coinciding_messages_keep_every_density_between_0_and_1(beta, gamma, n_a0, rest):
+    found = values(fields=2, beta=beta, gamma=gamma, n_a0=n_a0, n_b0=rest * (1 - n_a0), t_max=4, samples=3)
+    assert all(0 <= density.min() <= density.max() <= 1 for density in found.values())
+
+
+def test_by_default_a_tie_splits_where_that_of_agents_does():
+    assert values(measure="threshold", fields=2)["critical"] == pytest.approx(0.6346, abs=1e-4)
 
 
 def test_committed_agents_overtake_between_messages():

@@ -59,7 +59,7 @@ def test_reference_orbits():
     [
         ("tau", 2.5494, 2.5496, [1, 3], {}),
         ("tau", 2.5114, 2.5116, [1, 3], {"scheme": "implicit"}),
-        ("nu", 0.7386, 0.7388, [3, 1], {"fields": 2}),
+        ("nu", 0.7386, 0.7388, [3, 1], {"fields": 2, "scheme": "explicit"}),
         ("nu", 0.9268, 0.9270, [3, 1], {"fields": 2, "scheme": "sequential"}),
         ("committed_a", 0.09788, 0.09790, [3, 1], {"alpha": 0}),
         ("committed_a", 0.07179, 0.07181, [3, 1], {"alpha": 0, "update": "listener"}),
@@ -87,7 +87,7 @@ def test_orbits_are_told_apart_until_they_merge(settings, ends):
 
 
 def test_a_tie_is_exact():
-    found = take(fields=2, alpha=0.3, tau=2)
+    found = take(fields=2, alpha=0.3, tau=2, scheme="explicit")
     assert found["n_a"][0, 1] == found["n_b"][0, 1] == pytest.approx(0.37237, abs=1e-5)
 
 

@@ -77,7 +77,7 @@ def test_less_agreement_helps_a_committed_minority_as_scipy_says():
     ],
 )
 def test_the_cost_changes_from_never_to_a_win_at_the_threshold(solve, settings):
-    found = threshold(solve, **settings)
+    found = threshold(solve, **{"max_messages": 10_000} | settings)
     critical, towards_failure = float(found["critical"]), -1e-5 if found["reached_above"] else 1e-5
     scan = ngtui.run(measure="cost", **settings, **{solve: [critical, critical * (1 + towards_failure)]}).values
     assert scan["success"].tolist() == [1, 0]
@@ -136,7 +136,7 @@ def test_a_replica_reaches_the_goal_on_the_graph_of_its_threshold(solve, setting
     settings = {"method": "agents", "n": 1000, "seed": 3} | settings
     found = threshold(solve, **settings)
     at_threshold = settings | {solve: float(found["critical"])}
-    if "messages" in found:
+    if np.isfinite(found["messages"]):
         assert ngtui.run(measure="cost", **at_threshold).values["messages"] == found["messages"]
     else:
         means = ngtui.run(measure="equilibrium", n_a0=0.5, n_b0=0.5, **at_threshold).values
@@ -214,7 +214,9 @@ class Scripted:
         self._wins = wins
 
     def first_overtaking(self):
-        return FirstPassage(self._wins, ~self._wins, *np.where(self._wins, 1.0, np.nan)[None].repeat(2, axis=0))
+        return FirstPassage(
+            self._wins, np.zeros_like(self._wins), *np.where(self._wins, 1.0, np.nan)[None].repeat(2, axis=0)
+        )
 
 
 @pytest.mark.parametrize("per_cell", [True, False])
@@ -250,17 +252,18 @@ def test_a_declaration_is_enough_to_solve_for_a_parameter(declared, wins, critic
         (0, 0.25, 0, Bound.UPPER, 0.75 * 0.2 + 0.25 * 0.01),
         (1, 0, 0.25, Bound.UPPER, 0.75 * 0.2 + 0.25 * 0.01),
         (0, 0, 0.25, Bound.LOWER, 0.75 * 0.2 + 0.25),
-        (1, 0.25, 0.25, Bound.UNKNOWN, 0.2),
-        (0.5, 0.25, 0, Bound.UNKNOWN, 0.2),
-        (0.5, 0, 0, Bound.NONE, 0.2),
+        (1, 0.25, 0.25, Bound.UNKNOWN, np.nan),
+        (0.5, 0.25, 0, Bound.UNKNOWN, np.nan),
+        (0.5, 0, 0, Bound.NONE, np.nan),
     ],
 )
 def test_runs_without_a_threshold_lie_beyond_the_end_that_the_direction_gives(above, never, always, kind, shown):
     values = {"success": 1 - never, "unconditional": always, "reached_above": above}
     values = {name: np.array([value], float) for name, value in values.items()}
-    censored = MEASURES["threshold"].censored(Cells(experiment("mixing", **GROUPS)), values, "critical")
-    bound, _, found_kind = bounded(np.array([0.2]), np.zeros(1), values["success"], censored)
-    assert (bound[0], found_kind[0]) == (pytest.approx(shown), kind)
+    finished = np.array([1 - never - always])
+    censored = MEASURES["threshold"].censored(Cells(experiment("mixing", **GROUPS)), values, "critical", finished)
+    bound, _, found_kind = bounded(np.array([0.2]), np.zeros(1), finished, censored)
+    assert (bound[0], found_kind[0]) == (pytest.approx(shown, nan_ok=True), kind)
 
 
 @pytest.mark.parametrize(("spelt", "name"), [("α", "alpha"), ("Audience-A", "audience_a"), ("⟨k⟩", "degree")])

@@ -157,7 +157,7 @@ def test_no_export_states_a_value_that_a_case_replaced():
 def test_one_case_records_its_own_settings():
     result = ngtui.run("table3", case="MFE", tau=1, phi=0.5, alpha=[0.01, 0.5])
     assert (result.parameters["method"], list(result.parameters["cases"])) == ("meanfield", ["MFE"])
-    assert not result.parameters.keys() & {"n", "transient"}
+    assert "n" not in result.parameters and result.parameters["transient"] == "auto"
     plain = ngtui.run(measure="equilibrium", fields=2, tau=1, phi=0.5, alpha=[0.01, 0.5], transient="auto")
     np.testing.assert_equal(result.values["n_a"], plain.values["n_a"])
 
@@ -201,9 +201,9 @@ def test_the_noise_that_was_played_is_recorded(steps, noise):
 
 
 def test_noise_that_differs_between_cells_is_recorded_cell_by_cell():
+    settings = {"method": "agents", "measure": "cost", "n": 40, "max_messages": 30, "noise": "shared"}
     with pytest.warns(UserWarning, match="noise=shared"):
-        result = ngtui.run(method="agents", measure="cost", n=40, max_messages=30, alpha=[0.3, 0.5], runs=[1, 4])
-    assert "noise" not in result.parameters
+        result = assert_reproduces(ngtui.run(**settings, alpha=[0.3, 0.5], runs=[1, 4]))
     assert [(row["runs"], row["noise"]) for row in rows_of(result)] == [("1", "shared"), ("4", "own")] * 2
 
 

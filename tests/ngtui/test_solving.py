@@ -28,11 +28,11 @@ def preset_of(**settings):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"fields": 0}, "The critical agreement is 0.33333, and the goal is reached just above it."),
-        ({"alpha": 0.2}, "and the goal is reached just below it."),
-        ({"alpha": 0.9}, "The goal is reached for every agreement searched (9 values from 0.0001 to 0.9999)."),
-        ({"fields": 0, "goal": "overtake"}, "The goal is reached for no agreement searched (9 values from"),
-        ({"alpha": "0.1:0.4:13"}, "and the goal is reached just below it; 7 reach the goal for every agreement"),
+        ({"fields": 0}, "The critical agreement is 0.33333: above it, a tie splits."),
+        ({"alpha": 0.2}, ": below it, A overtakes B sooner or later."),
+        ({"alpha": 0.9}, "For every agreement searched (70 values from 0 to 1), A overtakes B sooner or later."),
+        ({"fields": 0, "goal": "overtake", "max_messages": 9}, "to 1) for which A overtakes B within 9 periods."),
+        ({"alpha": "0.1:0.4:13"}, "which happens below the critical value; 7 reach it for every agreement"),
     ],
 )
 def test_the_summary_gives_the_direction_or_the_values_tried(settings, words):

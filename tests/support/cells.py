@@ -7,7 +7,8 @@ from engine.models.agents.initial_condition import initial_conditions
 
 
 def cells_of(**settings):
-    """Lists give one value to each cell, side by side rather than as axes."""
+    """Lists give one value to each cell, side by side rather than as axes. By default the cells share their noise."""
+    settings = {"noise": "shared"} | settings
     varied = {
         name: np.array(v, dtype=float) for name, v in settings.items() if isinstance(v, list) and "times" not in name
     }

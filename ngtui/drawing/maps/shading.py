@@ -21,8 +21,8 @@ _THIN_WEIGHT = 8
 """How much more a thin feature counts than another pixel, when a character must give up a colour."""
 _STATUS_ROLES = {Status.NEVER: "never", Status.CAPPED: "capped", Status.ABSENT: "paper", Status.PENDING: "paper"}
 _STATUS_GLYPHS = {Status.PENDING: "?", Status.NEVER: ".", Status.CAPPED: "/", Status.ABSENT: " "}
-_STATUS_GLYPHS |= {Status.LOWER_BOUND: "^", Status.UPPER_BOUND: "v", Status.PARTIAL: "~", Status.UNSETTLED: "~"}
-_BOUND_HATCHES = {Status.PARTIAL: "╳", Status.UNSETTLED: "╳", Status.UPPER_BOUND: "╲", Status.LOWER_BOUND: "╱"}
+_STATUS_GLYPHS |= {Status.LOWER_BOUND: "^", Status.UPPER_BOUND: "v", Status.PARTIAL: "~", Status.UNSETTLED: "+"}
+_BOUND_HATCHES = {Status.PARTIAL: "╳", Status.UNSETTLED: "┼", Status.UPPER_BOUND: "╲", Status.LOWER_BOUND: "╱"}
 _NAMED_RAMPS = {False: ("magenta", "blue", "cyan", "green", "yellow"), True: ("blue", "cyan", None, "yellow", "red")}
 _HATCH = (108, 108, 108)
 """An entry of the 256-colour palette."""

@@ -30,7 +30,7 @@ _CLOSEST_MARKS = 0.024
 _MARKS = {"×": "x", "o": "o"}
 _FILLS = {Status.NEVER: "#d9dadd", Status.CAPPED: "#ffffff", Status.PENDING: "#f3e9f3"}
 _HATCHES = {Status.CAPPED: "/////", Status.LOWER_BOUND: "/////", Status.UPPER_BOUND: "\\" * 5, Status.PARTIAL: "xxxxx"}
-_HATCHES |= {Status.NEVER: "..", Status.PENDING: "++", Status.UNSETTLED: "xxxxx"}
+_HATCHES |= {Status.NEVER: "..", Status.PENDING: "++", Status.UNSETTLED: "+++++"}
 _DARK = 0.45
 """Below this share of a colour scale, hatching must be light to be seen."""
 _MESH = "_ngtui map"

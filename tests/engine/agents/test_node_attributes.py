@@ -90,7 +90,8 @@ def test_means_by_class_are_unbiased(sizes, monkeypatch):
     monkeypatch.setattr("engine.models.agents.run._MOST_SAMPLES", 3)
 
     def shares_in_a(run):
-        return 1 - run.mean_name_shares_by(np.array([[0.4], [2.6]]).repeat(len(sizes), axis=1), EACH)[0, 1]
+        window = np.array([[0.4], [2.6]]).repeat(len(sizes), axis=1)
+        return 1 - run.mean_name_shares_by(window, EACH, window, np.ones((1, len(EACH.sizes))))[0][1]
 
     for chain, found in outcomes(GAMES[0], sizes, shares_in_a):
         for samples, exact in zip(np.transpose(found), chain.mean_share_in_a(2, 13), strict=True):
@@ -115,9 +116,14 @@ def test_each_cell_averages_its_classes_over_its_own_windows(lanes):
     random, partition = np.random.default_rng(lanes), Partition(np.array([0, 1, 1, 2, 2, 2, 1, 2]))
     cells = cells_of(method="agents", fields=2, tau=2.0, phi=0.25, alpha=np.linspace(0.3, 1, lanes).tolist())
     steps = np.sort([random.choice(400, 3, replace=False) for _ in range(lanes)]).T
-    means = Agents(cells, Graph.complete(8), Seed(1), Control()).mean_name_shares_by(steps / 8, partition)
+    run = Agents(cells, Graph.complete(8), Seed(1), Control())
+    by_class, by_pool = run.mean_name_shares_by(steps[[0, 2]] / 8, partition, steps / 8, np.array([[1, 0, 1]]))
     each = Agents(cells, Graph.complete(8), Seed(1), Control()).densities_by(np.arange(400) / 8, partition)
-    for window, lane in np.ndindex(2, lanes):
-        inside = slice(*steps[window : window + 2, lane])
-        expected = [1 - each[name][lane, inside].mean(axis=0) for name in ("n_b", "n_a")]
-        assert means[window, :, lane] == pytest.approx(np.array(expected))
+
+    def exact(lane, first, last):
+        inside = slice(*steps[[first, last], lane])
+        return np.array([1 - each[name][lane, inside].mean(axis=0) for name in ("n_b", "n_a")])
+
+    for block, lane in np.ndindex(2, lanes):
+        assert by_class[:, lane] == pytest.approx(exact(lane, 0, 2))
+        assert by_pool[block, :, lane] == pytest.approx(exact(lane, block, block + 1) @ [1, 0, 4] / 8)

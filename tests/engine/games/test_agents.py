@@ -111,7 +111,7 @@ def test_many_agents_in_64_states_follow_the_mean_field(sides):
         {"measure": "consensus", "fields": 0, "n_a0": 0.45, "n_b0": 0.55, "agreement": 0.6},
         {"measure": "cost", "network": "ba", "degree": 4, "selection": "link", "committed_a": 0.04, "audience_a": 0.7},
         {"measure": "fluctuations", "fields": 2, "phi": 0.5, "alpha": 0.5, "transient": 10, "periods": 10},
-        {"measure": "threshold", "timing": "steady", "max_messages": 10, "replicas": 80},
+        {"measure": "threshold", "goal": "overtake", "timing": "steady", "max_messages": 10, "replicas": 80},
     ],
     ids=lambda settings: settings["measure"],
 )

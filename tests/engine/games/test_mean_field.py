@@ -150,7 +150,8 @@ def test_a_lead_that_only_dies_away_is_never_overtaken(tau):
 def test_a_threshold_is_found_where_a_stronger_field_does_worse():
     game = {"states": ["A", "B"], "meetings": [], "alone": ["A -> B : 0.2"]}
     game["field_a"] = ["B -> A : 4 * alpha_b * (1 - alpha_b)"]
-    found = ngtui.run(game=game, measure="threshold").values
+    found = ngtui.run(game=game, measure="threshold", goal="overtake").values
+    assert found["changes"] == 2
     pulse = brentq(lambda p: p / (1 - (1 - p) * np.exp(-0.4)) - 0.5, 0, 1)
     assert (found["critical"], found["reached_above"]) == pytest.approx(((1 - np.sqrt(1 - pulse)) / 2, 1), abs=1e-6)
 
@@ -190,6 +191,6 @@ def test_a_run_that_leaves_the_simplex_and_diverges_ends_with_a_warning():
         "field_b": ["AB -> B"],
     }
     with pytest.warns(UserWarning, match=r"left the simplex \(a density < 0\)"):
-        found = ngtui.run(game=game, fields=2, n_a0=0, n_b0=0, t_max=2, samples=21).values
+        found = ngtui.run(game=game, fields=2, scheme="explicit", n_a0=0, n_b0=0, t_max=2, samples=21).values
     assert found["n_ab"][0] == -1
     assert np.isnan(found["n_ab"][-1])

@@ -122,12 +122,11 @@ def test_a_folder_opens_and_resumes_after_its_game_is_edited_or_gone():
     mine.unlink()
     assert ngtui.run("out", replicas=6).values["n_a"].tolist() == expected.tolist()
     assert ngtui.run(**first.parameters).values["n_a"].tolist() == first.values["n_a"].tolist()
-    assert json.loads(Path("out/ngtui.json").read_text())["format"] == 4
 
 
 def test_an_automatic_folder_goes_by_the_rule_and_not_by_its_name_or_wording():
     def digest(game, **settings):
-        return Manifest(Experiment().override({"game": game, **SCAN, **settings}), {}, 1).digest()
+        return Manifest(Experiment().override({"game": game, **SCAN, **settings}), {}).digest()
 
     tables = bundled("moderates").to_plain()
     assert (

@@ -1,13 +1,12 @@
 """The parameter `names`: how it is read, scanned, refused and stored."""
 
-import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import ngtui
+from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.measures.goals import goal_of
 
@@ -56,7 +55,6 @@ def test_each_value_of_an_axis_gives_what_it_gives_alone(measure):
 def test_an_axis_with_unlimited_is_stored_and_picked_from():
     settings = SMALL | {"measure": "consensus", "names": [3, "unlimited"], "replicas": 10}
     result = ngtui.run(**settings, out="scan")
-    assert json.loads(Path("scan/ngtui.json").read_text())["format"] == 4
     assert result.parameters["names"] == [3, "unlimited"]
     difference = result.calc("peak_words(names=unlimited) - peak_words(names=3)")
     assert float(difference) == np.diff(result.values["peak_words"])[0]
@@ -77,12 +75,30 @@ def test_everyone_starts_empty_unless_shares_say_otherwise():
 
 def test_from_an_empty_start_a_threshold_asks_who_leads_in_the_end():
     settings = {"method": "agents", "names": "unlimited", "n": 200, "measure": "threshold"}
-    assert goal_of(Experiment().override(settings | {"n_b0": 0.5})) == "overtake"
+    assert goal_of(Experiment().override(settings | {"n_b0": 0.5})) == "majority"
     critical = ngtui.run(**settings, replicas=8).values["critical"]
     ends = ngtui.run(**settings | {"measure": "equilibrium"}, alpha=[critical / 10, critical * 4], replicas=8).values
     assert ends["n_a"][0] < 0.5 < ends["n_a"][1]
-    with pytest.warns(UserWarning, match="holds from the start"):
-        ngtui.run(**settings | {"measure": "cost"})
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"measure": "cost"}, "nobody to overtake.*measure=consensus"),
+        ({"measure": "cost", "names": 5, "n_b0": [0, 0.5]}, "nobody to overtake"),
+        ({"measure": "threshold", "goal": "overtake"}, "nobody to overtake"),
+        ({"measure": "threshold", "fields": 0, "solve": "agreement"}, "nobody invents A.*scan agreement"),
+    ],
+)
+def test_a_question_without_a_meaning_is_refused_with_one_that_has(settings, words):
+    with pytest.raises(InputError, match=words):
+        Experiment().override(SMALL | {"names": "unlimited", "fields": 1} | settings)
+
+
+def test_a_can_challenge_a_convention_or_be_committed_to():
+    settings = {"method": "agents", "names": "unlimited", "n": 100}
+    assert ngtui.run(**settings, measure="cost", n_b0=1, alpha=0.5).values["t_star"] > 0
+    assert Experiment().override(settings | {"measure": "threshold", "fields": 0, "solve": "committed_a"}).solved
 
 
 def test_classes_add_up_to_everyone():

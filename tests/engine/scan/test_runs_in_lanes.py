@@ -59,7 +59,7 @@ def test_a_mean_over_the_winners_counts_each_winner_once():
 @pytest.mark.parametrize(
     ("settings", "name"),
     [
-        ({"measure": "cost", "network": "er", "degree": 4, "alpha": 0.13, "max_messages": 40}, "messages"),
+        ({"measure": "cost", "network": "er", "degree": 4, "alpha": 0.13, "max_messages": 40}, "messages_finished"),
         ({"measure": "cost", "alpha": "0.15:0.45:16", "max_messages": 40}, "success"),
         ({"measure": "threshold", "max_messages": 20, "network": "ba", "degree": 4}, "critical"),
         ({"measure": "threshold", "solve": "n_a0", "alpha": 0.1, "max_messages": 5}, "critical"),

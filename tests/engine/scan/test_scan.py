@@ -104,12 +104,18 @@ def test_standard_errors_match_the_scatter_between_seeds():
     assert 1e-4 < stats.f.cdf(ratio, 149, 150 * 5) < 1 - 1e-4
 
 
-def test_cells_share_noise_unless_told_not_to():
-    shared, apart = (
-        ngtui.run(method="agents", alpha=[0.3, 0.3], independent=flag).values["n_a"] for flag in (False, True)
-    )
-    assert np.array_equal(*shared)
-    assert not np.array_equal(*apart)
+@pytest.mark.parametrize(
+    "settings", [{}, {"noise": "own"}, {"noise": "shared"}, {"noise": "shared", "independent": True}]
+)
+def test_cells_share_noise_only_if_told_to(settings):
+    twins = ngtui.run(method="agents", alpha=[0.3, 0.3], **settings).values["n_a"]
+    assert np.array_equal(*twins) == (settings == {"noise": "shared"})
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_fair_game_does_not_look_decided(seed):
+    found = ngtui.run(method="agents", fields=2, measure="equilibrium", alpha="0.05:0.3:30", seed=seed).values
+    assert stats.binomtest(int((found["n_a"] > found["n_b"]).sum()), 30).pvalue > 1e-3
 
 
 def test_a_seed_on_an_axis_repeats_its_own_run():
@@ -128,7 +134,7 @@ def test_capped_replicas_are_not_averaged_and_the_interval_is_wilsons():
         ngtui.run(method="agents", measure="cost", n=100, alpha=0.25, max_messages=cap, replicas=200)
         for cap in (14, 15)
     ]
-    before, after = (run.values["messages"] * run.values["success"] for run in uncapped)
+    before, after = (run.values["messages_finished"] * run.values["success"] for run in uncapped)
     assert after - before == pytest.approx(15 * (values["success"] - uncapped[0].values["success"]))
 
 

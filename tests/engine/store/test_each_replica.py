@@ -1,5 +1,3 @@
-import json
-import shutil
 import warnings
 from pathlib import Path
 
@@ -8,29 +6,20 @@ import pytest
 
 import ngtui
 from engine.basics.errors import InputError
-from engine.experiment.declaration import Parameter
-from engine.experiment.parameters import PARAMETERS
 from engine.measures import MEASURES
 from engine.models.agents import batches
 from engine.store import records
 from engine.store.folder import Reader
-from engine.store.manifest import Manifest
-from ngtui.presets import library
 
 SMALL = {"method": "agents", "n": 30, "replicas": 11}
 COST = SMALL | {"measure": "cost", "max_messages": 10, "alpha": [0.2, 0.7]}
 BRIEF = {"samples": 4, "t_max": 3, "max_messages": 10, "transient": 3, "periods": 2, "max_sweeps": 30}
 OUT = Path("out")
-RELEASED = Path(__file__).parent / "released"
 
 
 def brief(measure):
     own = {each.name for each in MEASURES[measure].parameters}
     return SMALL | {"measure": measure, "tau": [1, 2]} | {name: BRIEF[name] for name in own & BRIEF.keys()}
-
-
-def stored_format(folder):
-    return json.loads((Path(folder) / "ngtui.json").read_text())["format"]
 
 
 @pytest.mark.parametrize(
@@ -47,8 +36,11 @@ def stored_format(folder):
 def test_the_replicas_are_those_that_the_plain_run_averages(settings):
     plain, each = ngtui.run(**settings), ngtui.run(**settings, each_replica=True)
     assert list(each.axes) == [*plain.axes, "replica"]
-    assert set(each.values) == {name for name in plain.values if not name.endswith(("_err", "_low", "_high"))}
+    assert set(each.values) == {name for name in plain.values if not name.endswith(("_err", "_low", "_high", "_bound"))}
     for name, values in each.values.items():
+        if name == "changes":  # those of a cell are the ones that its runs support together
+            continue
+        name = f"{name}_finished" if f"{name}_finished" in plain.values else name
         count = np.isfinite(values).sum(axis=-1)
         with warnings.catch_warnings(action="ignore"):
             mean, error = np.nanmean(values, axis=-1), np.nanstd(values, axis=-1, ddof=1) / np.sqrt(count)
@@ -79,38 +71,13 @@ def test_a_folder_resumes_and_grows_to_the_same_replicas():
     np.testing.assert_equal(ngtui.run(OUT).values, fresh)
 
 
-def test_only_such_a_folder_has_the_new_format():
-    ngtui.run(**COST, each_replica=True, out="each")
+def test_a_folder_of_means_is_not_taken_for_one_of_replicas():
     ngtui.run(**COST, each_replica=False, out="plain")
-    assert (stored_format("each"), stored_format("plain")) == (3, 1)
     with pytest.raises(InputError, match="each_replica differs"):
         ngtui.run(**COST, each_replica=True, out="plain")
-
-
-def test_a_folder_of_format_3_opens_whole(monkeypatch):
-    """It was grown from 5 replicas to 11. Never regenerate it."""
-    monkeypatch.delattr(batches, "sample")
-    shutil.copytree(RELEASED / "format-3", OUT)
-    result = ngtui.run(OUT)
-    assert result.values["messages"].shape == (2, 11)
-    for name, values in json.loads((RELEASED / "format-3.json").read_text())["values"].items():
-        np.testing.assert_equal(result.values[name], np.array(values, dtype=float))
 
 
 def test_too_many_values_are_refused_before_computing(monkeypatch):
     monkeypatch.delattr(batches, "sample")
     with pytest.raises(InputError, match=r"Lower replicas, samples or .* drop each_replica"):
         ngtui.run(method="agents", alpha="0:1:100", samples=1000, replicas=10**6, each_replica=True)
-
-
-def digest(**settings):
-    return Manifest(library.load(None).override(settings).experiment, {}, 1, version="0.1.0").digest()
-
-
-def test_released_commands_find_their_automatic_folders(monkeypatch):
-    monkeypatch.setitem(PARAMETERS, "novelty", Parameter("novelty", "", "", default=0.5, group="run"))
-    assert digest(alpha="0:1:5") == digest(alpha="0:1:5", novelty=0.5) == "4e9ca33320"
-    assert digest(method="agents", measure="cost", replicas=4, each_replica=False) == "b309658554"
-    assert digest(method="agents", measure="equilibrium", fields=2, tau=[1, 2]) == "86d5c15b3e"
-    assert digest(measure="threshold", tau=[1, 2]) == "0cb19ec887"
-    assert digest(alpha="0:1:5", novelty=0.6) != digest(alpha="0:1:5")

@@ -1,10 +1,8 @@
 import json
 import random
-import shutil
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import ngtui
@@ -16,13 +14,11 @@ from engine.scan import batch
 from engine.scan.plan import Plan
 from engine.scan.result import Accumulator
 from engine.store import records
-from engine.store.folder import Reader
 from ngtui import scans
 from ngtui.presets import library
 
 SMALL = {"method": "agents", "measure": "cost", "n": 30, "max_messages": 20}
 OUT = Path("out")
-RELEASED = Path(__file__).parent / "released"
 
 
 @pytest.fixture
@@ -44,10 +40,6 @@ def assert_identical(values, expected):
     }
 
 
-def stored_format(folder=OUT):
-    return json.loads((folder / "ngtui.json").read_text())["format"]
-
-
 @pytest.mark.parametrize(
     ("settings", "steps"),
     [
@@ -56,12 +48,14 @@ def stored_format(folder=OUT):
         ({"measure": "series", "samples": 5, "t_max": 4, "alpha": [0.2, 0.6]}, [1, 11, 21]),
         ({"measure": "equilibrium", "transient": 3, "n_a0": [0.2, 0.9], "n_b0": [0.5, 0.0]}, [11, 21]),
         ({"measure": "threshold"}, [3, 9]),
+        ({"measure": "threshold", "solve": "tau"}, [3, 9]),
+        ({"measure": "equilibrium", "fields": 2, "max_sweeps": 900}, [5, 7]),
+        ({"measure": "fluctuations", "fields": 2, "periods": 20, "max_sweeps": 900}, [5, 7]),
         ({"method": ["meanfield", "agents"], "alpha": [0.3, 0.7]}, [1, 6, 20]),
     ],
 )
 def test_only_new_replicas_are_computed_and_the_numbers_are_a_fresh_runs(settings, steps, computed, recwarn):
     ngtui.run(**SMALL | settings, replicas=steps[0], out=OUT)
-    assert stored_format() == 1
     for turn, (fewer, more) in enumerate(pairwise(steps)):
         computed.clear()
         grown = ngtui.run(**SMALL | settings, replicas=more, out=OUT) if turn % 2 else ngtui.run(OUT, replicas=more)
@@ -69,7 +63,6 @@ def test_only_new_replicas_are_computed_and_the_numbers_are_a_fresh_runs(setting
         fresh = ngtui.run(**SMALL | settings, replicas=more).values
         assert_identical(grown.values, fresh)
         assert_identical(scans.stored(library.load(OUT)).values, fresh)
-    assert stored_format() == 2
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -144,22 +137,3 @@ def test_an_export_with_more_replicas_computes_them(cli):
         json.loads(Path("more.json").read_text())["values"]["t_star"]
         == (ngtui.run(**SMALL, replicas=5).values["t_star"])
     )
-
-
-@pytest.mark.filterwarnings("ignore:.*left empty")
-def test_a_released_folder_grows_by_repeating_its_last_batch(computed):
-    shutil.copytree(RELEASED / "format-1", OUT)
-    grown = ngtui.run(OUT, replicas=9).values
-    assert sorted(computed) == list(range(2, 9))
-    for name, values in ngtui.run(RELEASED / "format-1.toml", replicas=9).values.items():
-        np.testing.assert_equal(grown[name][..., 1], values[..., 1])  # the agents; the mean field rounds by CPU
-
-
-def test_a_folder_of_format_2_opens_whole(computed):
-    """It was grown from 5 replicas to 11. Never regenerate it."""
-    shutil.copytree(RELEASED / "format-2", OUT)
-    assert [each.replicas for each in Reader(OUT).new_batches() if each.first_replica == 4] == [1, 4]
-    result = ngtui.run(OUT)
-    for name, values in json.loads((RELEASED / "format-2.json").read_text())["values"].items():
-        np.testing.assert_equal(result.values[name], np.array(values, dtype=float))
-    assert not computed

@@ -1,4 +1,3 @@
-import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -7,8 +6,6 @@ import numpy as np
 import pytest
 
 import ngtui
-from engine.models.agents.run import Agents
-from engine.store.manifest import Manifest
 from ngtui import scans
 from ngtui.presets import library
 
@@ -95,53 +92,3 @@ def test_netcdf_keeps_seeds_distinct(first, cli):
     ngtui.run(**SMALL, n=10, seed=[first, first + 1], out="out")
     assert cli("export", "out", "result.nc")[0] == 0
     assert [int(seed) for seed in xarray.load_dataset("result.nc")["seed"].values] == [first, first + 1]
-
-
-@pytest.mark.parametrize("misread", [False, True])
-def test_a_folder_from_older_readers_goes_on_only_if_they_made_the_same_graph(misread):
-    Path("ring.txt").write_text("".join(f"{node} {(node + 1) % 40}\n" for node in range(40)))
-    settings = {"method": "agents", "network": "ring.txt", "alpha": [0.2, 0.4], "samples": 9}
-    ngtui.run(**settings, replicas=2, out="out")
-    stored = json.loads(Path("out/ngtui.json").read_text())
-    del stored["readers"]
-    if not misread:
-        Path("out/ngtui.json").write_text(json.dumps(stored))
-        assert (
-            ngtui.run("out", replicas=4).values["n_a"].tolist()
-            == ngtui.run(**settings, replicas=4).values["n_a"].tolist()
-        )
-        return
-    Path("ring.txt").write_text("".join(f"{node} {(node + 1) % 50}\n" for node in range(50)))
-    stored["networks"] = dict.fromkeys(stored["networks"], hashlib.sha256(Path("ring.txt").read_bytes()).hexdigest())
-    Path("out/ngtui.json").write_text(json.dumps(stored))
-    with pytest.raises(ngtui.InputError, match=r"ring\.txt was misread"):
-        ngtui.run("out", replicas=4)
-
-
-def test_numbers_that_an_older_version_rounded_differently_are_no_sign_of_a_misread_file(monkeypatch):
-    put("ring.txt", RING)
-    settings = {"method": "agents", "network": "ring.txt", "measure": "equilibrium", "by": "degree", "transient": 3}
-    with monkeypatch.context() as older:
-        exact = Agents.mean_name_shares_by
-        older.setattr(Agents, "mean_name_shares_by", lambda *given: exact(*given) * (1 - 1e-14))
-        ngtui.run(**settings, replicas=2, out="out")
-    Path("out/ngtui.json").write_text(json.dumps(json.loads(Path("out/ngtui.json").read_text()) | {"readers": 2}))
-    assert ngtui.run("out", replicas=4).values["n_a"] == pytest.approx(ngtui.run(**settings, replicas=4).values["n_a"])
-
-
-@pytest.mark.parametrize("misread", [False, True])
-def test_repeating_a_command_never_brings_back_a_misread_file(cli, misread):
-    put("ring.txt", "".join(f"{node} {(node + 1) % 40}\n" for node in range(40)))
-    assert cli("run", "method=agents", "network=ring.txt", "alpha=[0.2,0.4]")[0] == 0
-    (old,) = scans.runs_folder().iterdir()
-    stored = json.loads((old / "ngtui.json").read_text()) | {"readers": 2}
-    if misread:  # the folder now claims results for a file with other content
-        put("ring.txt", "".join(f"{node} {(node + 1) % 50}\n" for node in range(50)))
-        stored["networks"] = {
-            key: hashlib.sha256(Path("ring.txt").read_bytes()).hexdigest() for key in stored["networks"]
-        }
-    (old / "ngtui.json").write_text(json.dumps(stored))
-    folder = old.rename(old.with_name(f"old-{Manifest.read(old).digest()}"))
-    status, _, errors = cli("run", "method=agents", "network=ring.txt", "alpha=[0.2,0.4]")
-    assert (status, "was misread" in errors) == (2 * misread, misread)
-    assert cli("run", folder)[0] == 0

@@ -150,7 +150,9 @@ def test_the_papers_theory_is_left_out_with_the_reason(cli):
 def test_densities_that_diverge_get_no_verdict_and_no_figures(measure, by, cli):
     game = {"states": ["A", "B", "AB"], "meetings": ["AB + AB -> A + B"], "field_a": "AB -> A", "field_b": "AB -> B"}
     Path("mine.toml").write_text(tomli_w.dumps(game))
-    status, out, _ = cli("run", "game=mine.toml", "fields=2", "n_a0=0", "n_b0=0", f"measure={measure}", f"by={by}")
+    status, out, _ = cli(
+        "run", "game=mine.toml", "fields=2", "scheme=explicit", "n_a0=0", "n_b0=0", f"measure={measure}", f"by={by}"
+    )
     assert status == 0
     assert out.endswith("The densities left the simplex and diverged.\n")
 

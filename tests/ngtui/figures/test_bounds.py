@@ -1,6 +1,9 @@
 """A mean that leaves out runs is never shown as the answer."""
 
+import csv
+import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -41,12 +44,14 @@ def stated(words, sentence):
         (SEARCH | {"alpha_b": 0.2, "solve": "alpha_ab", "max_messages": 4}, "critical", 1),
     ],
 )
-def test_the_sentence_counts_unfinished_runs_at_the_cap_and_the_value_does_not(settings, name, cap):
+def test_the_sentence_counts_unfinished_runs_at_the_cap_and_the_value_is_empty(settings, name, cap):
     each = ngtui.run(**settings, each_replica=True).values[name]
     assert 0 < np.isnan(each).mean() < 1
-    with pytest.warns(UserWarning, match=f"some runs did not finish, and the values of .*{name}"):
-        assert ngtui.run(**settings).values[name] == pytest.approx(np.nanmean(each))
-    counted = np.nan_to_num(each, nan=cap)
+    found, counted = ngtui.run(**settings).values, np.nan_to_num(each, nan=cap)
+    assert np.isnan([found[name], found[f"{name}_err"]]).all()
+    assert found[f"{name}_finished"] == pytest.approx(np.nanmean(each))
+    assert found[f"{name}_finished_err"] == pytest.approx(np.nanstd(each, ddof=1) / np.sqrt(np.isfinite(each).sum()))
+    assert found[f"{name}_bound"] == pytest.approx(counted.mean())
     bound, error = stated("more than", findings_of(**settings)[0])
     exact_error = counted.std(ddof=1) / np.sqrt(len(counted))
     assert bound == pytest.approx(counted.mean(), abs=exact_error)
@@ -56,7 +61,7 @@ def test_the_sentence_counts_unfinished_runs_at_the_cap_and_the_value_does_not(s
 def test_the_bound_lies_between_the_mean_of_the_finished_runs_and_the_exact_one():
     settings = TIPPING | {"committed_a": 0.08, "replicas": 20, "runs": 50}
     bound, error = stated("more than", findings_of(**settings)[0])
-    assert ngtui.run(**settings).values["t_consensus"] + 3 * error < bound < EXACT_TIME
+    assert ngtui.run(**settings).values["t_consensus_finished"] + 3 * error < bound < EXACT_TIME
     (sentence,) = findings_of(**settings | {"max_sweeps": 10_000})
     time, error = stated("Consensus after", sentence)
     assert "more than" not in sentence and abs(time - EXACT_TIME) < 4 * error
@@ -67,11 +72,30 @@ def test_runs_that_can_never_win_are_admitted():
     assert re.search(r"in the \d\d% that won", sentence) and "cap" not in sentence
 
 
-def test_a_period_that_some_runs_never_find_is_an_upper_bound():
-    settings = SEARCH | {"solve": "tau", "alpha": 0.25, "max_messages": 4}
+def test_an_opposition_that_some_runs_never_overcome_is_an_upper_bound():
+    settings = SEARCH | {"solve": "committed_b", "goal": "overtake", "alpha": 0.35, "max_messages": 4}
     result = ngtui.run(**settings)
     assert 0 < result.values["success"] < 1 and not result.values["unconditional"]
-    assert stated("less than", findings_of(**settings)[0])[0] < result.values["critical"]
+    assert stated("less than", findings_of(**settings)[0])[0] < result.values["critical_finished"]
+
+
+def test_every_export_leaves_the_mean_empty_and_gives_a_bound_below_the_exact_one(cli):
+    """The Markov chain gives 40,199 messages."""
+    words = "method=agents", "measure=cost", "n=40", "alpha=0.06", "replicas=100"
+    found = json.loads(cli("run", *words, "--json", "--out=out")[1])["values"]
+    assert found["messages"] is None and found["messages_finished"] < found["messages_bound"] < 40_199
+    assert cli("export", "out", "cost.csv")[0] == 0
+    (row,) = csv.DictReader(Path("cost.csv").read_text().splitlines())
+    assert (row["messages"], float(row["messages_bound"])) == ("", found["messages_bound"])
+
+
+def test_a_mean_of_all_runs_has_no_bound_and_a_replica_that_leaves_out_runs_has_no_value():
+    found = ngtui.run(**CAMPAIGN, alpha=0.9).values
+    assert found["messages"] == found["messages_finished"] and np.isnan(found["messages_bound"])
+    each = ngtui.run(**CAMPAIGN, alpha=0.3, runs=3, each_replica=True).values
+    assert ((each["capped"] > 0) & (each["success"] > 0)).any()
+    np.testing.assert_equal(np.isnan(each["messages"]), each["capped"] > 0)
+    np.testing.assert_equal(np.isnan(each["messages_finished"]), each["success"] == 0)
 
 
 def test_a_curve_marks_its_bounds_on_screen_and_in_a_picture():
@@ -80,7 +104,7 @@ def test_a_curve_marks_its_bounds_on_screen_and_in_a_picture():
     assert 1 < capped.sum() < 14
     means, bounds = plot.curves
     np.testing.assert_equal(means.y, np.where(capped, np.nan, result.values["t_consensus"]))
-    finished = np.nan_to_num(result.values["t_consensus"]) * (1 - result.values["capped"])
+    finished = np.nan_to_num(result.values["t_consensus_finished"]) * (1 - result.values["capped"])
     np.testing.assert_allclose(bounds.y, (finished + 150 * result.values["capped"])[capped])
     for style, glyph in ((TerminalStyle(colours=256), "△"), (TerminalStyle(ascii=True), "^")):
         drawn = str(draw(plot, 80, 20, style))
@@ -98,7 +122,7 @@ def test_a_map_and_its_cut_mark_their_bounds():
     (figure,), capped = figures_of(result), result.values["capped"].T
     partly = (capped > 0) & (capped < 1)
     np.testing.assert_equal(figure.statuses == Status.LOWER_BOUND, partly)
-    assert (figure.values[partly] >= result.values["messages"].T[partly]).all()
+    assert (figure.values[partly] >= result.values["messages_finished"].T[partly]).all()
     row = int(partly.sum(axis=1).argmax())
     assert "lower bound" in str(draw(cut_through(figure, 0, row, False, ""), 80, 12, TerminalStyle()))
     assert "lower bound" in str(draw(figure, 80, 20, TerminalStyle()))

@@ -63,7 +63,11 @@ def test_one_cell_has_a_bar_for_each_group():
         ("2", {"B"}, "30"),
         ("3", {"A"}, "30"),
     ]
-    assert sentences(preset, snapshot)[1].endswith("over all agents, n_A = 0.67 and n_B = 0.33.")
+    assert (
+        sentences(preset, snapshot)[1]
+        .partition(", from t = ")[0]
+        .endswith("over all agents, n_A = 0.67 and n_B = 0.33")
+    )
 
 
 def test_everyones_curve_is_that_of_the_plain_run():

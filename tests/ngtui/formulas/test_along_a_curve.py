@@ -113,7 +113,7 @@ def test_a_bad_fit_is_told_from_noise():
 )
 def test_a_condition_on_a_skipped_bound_has_no_value(formula):
     result = ngtui.run(**CONSENSUS, replicas=20, max_sweeps=25, each_replica=True)
-    answer = calculate(formula.format("t_consensus > 2"), result._snapshot)
+    answer = calculate(formula.format("t_consensus < 100"), result._snapshot)
     assert np.isnan(answer.value).tolist() == result.values["capped"].any(axis=-1).tolist()
 
 

@@ -9,7 +9,9 @@ from scipy import stats
 
 import ngtui
 from engine.scan import batch
+from ngtui import scans
 from ngtui.formulas.answer import calculate
+from ngtui.presets import library
 
 SEEDS = 200
 SERIES = {"method": "agents", "n": 200, "alpha": "0.2:0.6:9", "t_max": 6, "samples": 4}
@@ -116,10 +118,10 @@ def test_without_the_replicas_values_there_is_no_error_but_a_remedy(monkeypatch)
 def test_a_released_folder_gets_the_right_error_or_none(manifest, cli):
     shutil.copytree(RELEASED, "released")
     folder = Path("released") / manifest.parent.relative_to(RELEASED)
-    result = ngtui.run(folder)
-    values = result._snapshot.averaged.values
+    snapshot = scans.stored(library.load(folder))
+    values = snapshot.averaged.values
     first = next(iter(values))
-    answer = calculate(f"{first} + 0 * mean({first})", result._snapshot)
+    answer = calculate(f"{first} + 0 * mean({first})", snapshot)
     assert (np.isnan(answer.error) | np.isclose(answer.error, values.get(f"{first}_err", np.nan))).all()
     assert cli("calc", folder, f"mean({first})")[0] == 0
 

@@ -118,7 +118,44 @@ def noisy():
 def test_a_stored_check_sees_the_values_as_they_are_listed():
     settings = {"method": "agents", "measure": "consensus", "n": [20, 40, 80], "fields": 0, "n_a0": 0.5, "replicas": 30}
     capped, each = ngtui.run(**settings, max_sweeps=12), ngtui.run(**settings, each_replica=True)
-    assert evaluate("max(t_consensus)", capped._snapshot) == capped.values["t_consensus"].max()
+    assert np.isnan(evaluate("max(t_consensus)", capped._snapshot))
+    assert evaluate("max(t_consensus_finished)", capped._snapshot) == capped.values["t_consensus_finished"].max()
     assert evaluate("max(t_consensus)", each._snapshot) == each.values["t_consensus"].max()
     slope = "slope(t_consensus, log(n))"
     assert evaluate(slope, each._snapshot) == calculate(slope, ngtui.run(**settings)._snapshot).value
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("messages > 10", [1, 1, 0]),
+        ("messages <= 10", [0, 0, 1]),
+        ("10 < messages", [1, 1, 0]),
+        ("log(t_star) > 2.5", [1, 1, 0]),
+        ("messages == 12", [0, 1, 0]),
+        ("where(messages > 10, alpha)", [0.1, 0.3, np.nan]),
+        ("messages", [np.nan, 12, 2]),
+    ],
+)
+def test_never_is_longer_than_any_number(formula, expected):
+    np.testing.assert_equal(ngtui.run(measure="cost", alpha=[0.1, 0.3, 0.8]).calc(formula).values["value"], expected)
+
+
+@pytest.mark.filterwarnings("ignore:skipped")
+@pytest.mark.parametrize(("limit", "expected"), [(4, 1), (5, 1), (6, np.nan)])
+def test_a_bound_decides_a_comparison_only_where_it_can(limit, expected):
+    np.testing.assert_equal(float(ngtui.run(measure="cost", max_messages=5).calc(f"messages > {limit}")), expected)
+
+
+@pytest.mark.filterwarnings("ignore:.*left empty")
+def test_an_empty_cell_is_neither_above_nor_below():
+    result = ngtui.run(measure="equilibrium", n_a0=[0.2, 0.9], n_b0=[0.05, 0.5])
+    assert np.isnan(result.values["n_a"]).sum() == 1
+    assert [float(result.calc(f"mean(n_a {sign} 0.5)")) for sign in "><"] == [1, 0]
+
+
+@pytest.mark.parametrize("sign", ["<", "<=", "==", "!=", ">=", ">"])
+def test_rounding_in_an_axis_changes_no_comparison(sign):
+    rough, round_ = (ngtui.run(measure="cost", alpha=axis) for axis in (np.arange(0, 1, 0.1), "0:0.9:10"))
+    for limit in (0.3, 0.6, 0.7):
+        np.testing.assert_equal(*(each.calc(f"alpha {sign} {limit}").values["value"] for each in (rough, round_)))

@@ -31,7 +31,7 @@ AGENTS = BRIEF | {"method": "agents"}
     [
         (
             {"measure": "threshold", "solve": "committed_a"},
-            "Mean field (N = ∞); one medium (α = 0.3, τ = 2); from all B, committed_a solved for.",
+            "Mean field (N = ∞); one medium (α = 0.3, τ = 2); from all B, committed_a solved for; goal = overtake.",
         ),
         (
             AGENTS | {"network": "lattice", "fields": 2, "nu_b": 0.4, "replicas": 2},
@@ -46,7 +46,7 @@ AGENTS = BRIEF | {"method": "agents"}
         (
             AGENTS | {"cases": {"a": {"method": "meanfield"}, "b": {"network": "er", "tau": 3}}, "alpha": "0:1:5"},
             "Mean field (N = ∞), and agents on Erdős–Rényi graphs, N = 1000, ⟨k⟩ = 10; "
-            "one medium (α = 0 to 1, τ = 2 or 3); from all B; one run per cell, with shared noise.",
+            "one medium (α = 0 to 1, τ = 2 or 3); from all B; one run per cell, with own noise.",
         ),
         (
             {"measure": "orbits", "stop_after": "never"},
@@ -102,7 +102,7 @@ def test_commands_for_presets_that_said_alpha_0_mean_what_they_did(change):
     """They keep their automatic folders too."""
     released, present = ({"measure": "cost", **off, "n_a0": [0.1, 0.2]} for off in ({"alpha": 0}, {"fields": 0}))
     before, now = (Experiment().override(each).override(change) for each in (released, present))
-    assert Manifest(now, {}, 1).digest() == Manifest(before, {}, 1, version="0.1.0").digest()
+    assert Manifest(now, {}).digest() == Manifest(before, {}).digest()
 
 
 @pytest.mark.parametrize("parameters", [{"alpha": 0.2}, {"measure": "threshold"}, {"gamma": 0.1}])

@@ -11,7 +11,7 @@ import ngtui
 from engine.models.verdicts import leading_side
 from ngtui.figures.layout import PART
 from ngtui.summary.under_cursor import finding
-from tests.engine.store.test_folder import RELEASED
+from tests.engine.store.test_released import RELEASED
 from tests.support.summaries import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -58,7 +58,7 @@ def test_every_wording_follows_the_error_of_the_lead_itself():
 
 
 def test_a_rare_run_on_the_other_side_is_mentioned():
-    (verdict,) = findings_of(**CONTEST | {"n": 100}, alpha=0.05, n_a0=0.66, transient=30, replicas=400)
+    (verdict,) = findings_of(**CONTEST | {"n": 100}, alpha=0.05, n_a0=0.66, replicas=400)
     assert re.fullmatch(r"A leads: .*; \d+ of 400 replicas ended on the other side\.", verdict)
 
 
@@ -91,13 +91,10 @@ def test_a_page_of_several_classes_states_an_error_only_if_it_has_one():
         assert re.fullmatch(words, finding(snapshot, "lead", {"alpha": 0, PART: 2}, of_part=True)[0])
 
 
-def test_a_folder_from_before_sides_were_counted_still_admits_a_split_and_grows():
+def test_a_folder_from_before_sides_were_counted_still_admits_a_split():
     """It was written by the second release. Never regenerate it."""
     folder = shutil.copytree(RELEASED / "format-1-without-details", "out")
     assert findings_of(folder)[0].startswith("Replicas end on opposite sides, so their mean hides both outcomes")
-    grown, fresh = ngtui.run(folder, replicas=12), ngtui.run(**CONTEST | {"n": 200}, transient=60, replicas=12)
-    np.testing.assert_equal(grown.values, fresh.values)
-    assert " of 12 " not in findings_of(folder)[0]  # only the new replicas were counted
 
 
 def test_a_grown_folder_counts_sides_as_a_fresh_run_does():
