@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.measures import measure_of
+from engine.measures.bounds import FINISHED
 from ngtui import scans
 from ngtui.figures.layout import first_cursor, point_at
 from ngtui.formatting import settings
@@ -36,7 +37,7 @@ def opening_scene(preset: Preset, networks: "Networks | None" = None) -> Scene:
     point, critical = preset.experiment.at(cell), None
     if point.solved:
         snapshot = scans.complete(scans.prepare(point, scans.Resources(), None, networks))
-        solution = float(snapshot.averaged.values[measure_of(point).always_stored[0]])
+        solution = float(snapshot.averaged.values[measure_of(point).always_stored[0] + FINISHED])
         if not solution > 0:
             raise InputError(
                 f"there is no threshold of {point.solved} to play here. Choose another cell, or measure=series."

@@ -15,6 +15,8 @@ TABLES = {
     "What options cost or gain": [
         kernels.variants,
         research.own_noise,
+        research.settling,
+        research.thresholds,
         research.weights,
         research.classes,
         research.one_point,

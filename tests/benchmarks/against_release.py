@@ -5,6 +5,7 @@ import tempfile
 from tests.benchmarks import released
 from tests.benchmarks.measuring import ratios_row
 
+_PLAIN = {"runs": 1, "noise": "shared"}
 _ONE_RUN = {"method": "agents", "fields": 2, "phi": 0.25, "samples": 201}
 _WORK = {
     "one run, N = 16,000": (_ONE_RUN | {"network": "er", "n": 16000, "t_max": 200}, 25),
@@ -28,7 +29,7 @@ _COLD = {
 
 def no_slower():
     with released.both() as sides:
-        found = {name: released.times(sides, work | released.PLAIN, rounds) for name, (work, rounds) in _WORK.items()}
+        found = {name: released.times(sides, work | _PLAIN, rounds) for name, (work, rounds) in _WORK.items()}
     yield ratios_row("time over the released commit's", {name: ours / theirs for name, (ours, theirs) in found.items()})
 
 

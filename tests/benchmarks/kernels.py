@@ -70,7 +70,7 @@ def cost_scans():
     for case in ("ER 4", "ER 10", "CG"):
 
         def run(case=case):
-            return ngtui.run("fig6d", case=case, replicas=1, runs=1, workers=1)
+            return ngtui.run("fig6d", case=case, replicas=1, runs=1, noise="shared", workers=1)
 
         result = run()
         sweeps = np.where(result.values["success"], result.values["t_star"], 10000 / result.axes["nu"][:, None]).sum()

@@ -10,8 +10,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 
-RELEASE = "d462fd0"
-PLAIN = {"runs": 1, "noise": "shared"}
+RELEASE = "22120c7"
 ROOT = Path(__file__).parents[2]
 _SERVER = """
 import json, sys, time, warnings, ngtui
@@ -40,8 +39,6 @@ def serving(released, **variables):
     with subprocess.Popen([sys.executable, "-c", _SERVER], cwd=source, env=env, **pipes) as process:
 
         def run(settings):
-            # The release has just one way to sample, which is the present default.
-            settings = {name: value for name, value in settings.items() if not (released and name in PLAIN)}
             print(json.dumps({"workers": 1} | settings), file=process.stdin, flush=True)
             return float(process.stdout.readline())
 

@@ -13,6 +13,7 @@ from ngtui.presets import library
 from tests.benchmarks.measuring import Row, ratios_row, seconds, side_by_side
 
 _COST = {"method": "agents", "measure": "cost"}
+_EQUILIBRIUM = {"method": "agents", "measure": "equilibrium", "transient": 200}
 _MANY_RUNS = {"runs": 256, "replicas": 150}
 _PAPER = {
     "Figs. 2 to 5": r"fig[2-5]\w?",
@@ -40,7 +41,7 @@ def _price_of_precision(name, settings):
 def one_point():
     points = {
         "t_consensus": ({"measure": "consensus", "n": 2000, "alpha": 0, "n_a0": 0.5}, 3000),
-        "q_abs": ({"measure": "fluctuations", "n": 400, "fields": 2, "alpha": 0.5, "phi": 0.5}, 600),
+        "q_abs": ({"measure": "fluctuations", "n": 400, "fields": 2, "alpha": 0.5, "phi": 0.5, "transient": 200}, 600),
     }
     gains = []
     for name, (point, replicas) in points.items():
@@ -75,14 +76,34 @@ def own_noise():
         "sm14": {"source": "sm14", "tau": 2},
         "sm5": {"source": "sm5", "alpha": 0.3, "n": 4000},
         "Fig. 6": {"source": "fig6d", "case": "ER 10", "runs": 1},
-        "`start` with two fields": {"source": "start", "method": "agents", "fields": 2, "measure": "equilibrium"},
+        "`start` with two fields": {"source": "start", "fields": 2} | _EQUILIBRIUM,
     }
     pairs = {name: (each | {"replicas": 1, "noise": "shared"}, {"noise": "own"}) for name, each in maps.items()}
     yield _slowdowns("relative time of a map with `noise=own`", pairs)
 
 
+def settling():
+    plain = _EQUILIBRIUM | {"network": "er", "n": 2000, "nu": "0.1:1:8", "replicas": 8}
+    maps = {
+        "A has won": {"alpha": "0.5:0.9:32"},
+        "two weak fields": {"fields": 2, "alpha": "0.01:0.05:32"},
+        "across the critical line": {"alpha": "0:1:32:centred"},
+    }
+    pairs = {name: (plain | axes, {"transient": "auto"}) for name, axes in maps.items()}
+    yield _slowdowns("relative time of a map with `transient=auto`, over `transient=200`", pairs)
+
+
+def thresholds():
+    search = {"measure": "threshold", "nu": "0.1:1:100"}
+    searches = {"100 frequencies up to ν = 1": search, "ν = 100": search | {"nu": 100}}
+    pairs = {name: (each | {"max_messages": 10000}, {"max_messages": "auto"}) for name, each in searches.items()}
+    yield _slowdowns(
+        "relative time of mean-field thresholds with `max_messages=auto`, over `max_messages=10000`", pairs
+    )
+
+
 def classes():
-    plain = {"method": "agents", "measure": "equilibrium", "n": 2000, "alpha": "0:1:32:centred", "replicas": 8}
+    plain = _EQUILIBRIUM | {"noise": "shared", "n": 2000, "alpha": "0:1:32:centred", "replicas": 8}
     maps = {"(α, φ)": {"fields": 2, "phi": "0:1:8:centred"}, "(α, ν)": {"nu": "0.1:1:8"}}
     for by, network in (("degree", "ba"), ("group", "sbm")):
         pairs = {name: (plain | axes | {"network": network}, {"by": by}) for name, axes in maps.items()}

@@ -149,7 +149,7 @@ def draw_map(axes: Axes, figure: Map, strokes: Strokes, labeller: Labeller) -> l
 
     for status, name in STATUS_NAMES.items():
         # A bound is hatched over its own colour, so the legend shows that hatching over a colour of the map.
-        key = Swatch(_FILLS.get(status, "#addc30"), _HATCHES[status])
+        key = Swatch(_FILLS.get(status, colors.to_hex(palette(0.87))), _HATCHES[status])
         shade(figure.status_names.get(status) or name, figure.statuses == status, _FILLS.get(status, "none"), key)
     if figure.region:
         shade(*figure.region, "none", Swatch("none", "..."))
