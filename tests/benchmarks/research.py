@@ -85,7 +85,7 @@ def own_noise():
 def settling():
     plain = _EQUILIBRIUM | {"network": "er", "n": 2000, "nu": "0.1:1:8", "replicas": 8}
     maps = {
-        "A has won": {"alpha": "0.5:0.9:32"},
+        "A has won": {"alpha": "0.5:0.9:32", "nu": "0.5:1:8"},
         "two weak fields": {"fields": 2, "alpha": "0.01:0.05:32"},
         "across the critical line": {"alpha": "0:1:32:centred"},
     }
