@@ -79,7 +79,7 @@ def own_noise():
         "`start` with two fields": {"source": "start", "fields": 2} | _EQUILIBRIUM,
     }
     pairs = {name: (each | {"replicas": 1, "noise": "shared"}, {"noise": "own"}) for name, each in maps.items()}
-    yield _slowdowns("relative time of a map with `noise=own`", pairs)
+    yield _slowdowns("relative time of a map with `noise=own`, over `noise=shared`", pairs)
 
 
 def settling():
