@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from engine.basics.arrays import Flags, Floats, Integers, Values
 from engine.basics.lazy import np
+from engine.measures.quantities import REPLICAS, RUNS
 from engine.models.base import DETAIL
 
 _BLOCKS_PER_ROOT_OF_TIME, _FEWEST_BLOCKS, _MOST_BLOCKS = 3.5, 8, 256
 """Blocks grow as the square root of the stretch, so that a longer one both averages more and detects more."""
-_ALL_ALIKE, _TWO_SIGMAS = 0.95, 2.5
-"""The runs' trends do not cancel if their mean is the first share of their mean size, or the second over √runs."""
+_ALL_ALIKE, _MARGIN = 0.95, 2.5
+"""The runs' trends do not cancel if their mean is this share of their mean size, or so many times its error."""
 _TREND, _TREND_SIZE = f"{DETAIL}trend_", f"{DETAIL}size_of_trends"
 
 
@@ -88,8 +89,15 @@ def has_trends(details: Values) -> Flags | bool:
     return _TREND_SIZE in details and np.isfinite(details[_TREND_SIZE])
 
 
-def has_common_trend(details: Values, runs: Floats) -> Flags:
-    """Whether the runs of a cell move the same way. If they only wander, their mean stands still."""
-    common = np.nansum([abs(mean) for name, mean in details.items() if name.startswith(_TREND)], axis=0)
-    least = np.minimum(_ALL_ALIKE, _TWO_SIGMAS / np.sqrt(np.maximum(runs, 1)))
-    return np.asarray(common >= least * details[_TREND_SIZE])
+def has_common_trend(details: Values, errors: Values) -> Flags:
+    """Whether the runs of a cell move the same way. If they only wander, their mean stands still.
+
+    The runs of one replica share their pairs, so the errors over replicas can be larger than their number suggests.
+    """
+    common, error = (
+        np.nansum([abs(table[name]) for name in details if name.startswith(_TREND)], axis=0)
+        for table in (details, errors)
+    )
+    if_independent = details[_TREND_SIZE] / np.sqrt(np.maximum(details[REPLICAS] * details[RUNS], 1))
+    by_chance = _MARGIN * np.maximum(if_independent, error * (details[RUNS] > 1))
+    return np.asarray(common >= np.minimum(by_chance, _ALL_ALIKE * details[_TREND_SIZE]))

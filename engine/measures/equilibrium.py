@@ -13,7 +13,7 @@ from engine.measures.base import Means, Measure, RunLength
 from engine.measures.bounds import Bound, kind_of
 from engine.measures.classes import BY, SIZE
 from engine.measures.consensus import MAX_SWEEPS
-from engine.measures.quantities import MEAN_DENSITIES, REPLICAS, RUNS, Quantity
+from engine.measures.quantities import MEAN_DENSITIES, RUNS, Quantity
 from engine.measures.settling import FIRST_TRANSIENT, mean_densities
 from engine.measures.states import DENSITY, is_by_state, state_axis, with_states
 from engine.models import model_of
@@ -70,7 +70,7 @@ class Equilibrium(Measure):
         details, size = means.details, len(means.details[RUNS])
         settled = np.fmin.reduce(means.values["settled"].reshape(size, -1), axis=1, initial=np.inf)
         if np.any(of_agents := drift.has_trends(details)):
-            drifts = (settled < 1) & drift.has_common_trend(details, details[REPLICAS] * details[RUNS])
+            drifts = (settled < 1) & drift.has_common_trend(details, means.detail_errors)
             settled = np.where(of_agents, ~drifts, settled)
             for verdict in (0, 1):
                 means.put("settled", of_agents & (settled == verdict), verdict)

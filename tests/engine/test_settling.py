@@ -36,6 +36,12 @@ def test_runs_that_wander_have_a_settled_mean():
     assert found["n_a"] == pytest.approx(0.5, abs=3 * found["n_a_err"]) and found["settled"] == 1
 
 
+def test_runs_that_share_their_pairs_do_not_make_wandering_look_like_a_drift():
+    with pytest.warns(UserWarning):
+        found = [ngtui.run("karate-factions", by="group", seed=seed).values["settled"].all() for seed in (1, 2)]
+    assert all(found)
+
+
 @pytest.mark.parametrize("settings", [{"alpha": "0.5:1:20"}, {"alpha": "0:0.1:20"}, {"fields": 2, "alpha": "0:0.2:20"}])
 def test_a_map_that_has_settled_waits_at_most_one_more_time(settings):
     found = ngtui.run(**AGENTS, **settings).values
