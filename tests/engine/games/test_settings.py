@@ -28,7 +28,7 @@ def test_a_parameter_may_begin_like_one_of_ours(name):
         return [
             *scan.values["t_star"],
             scan.calc(f"mean({name})").values["value"],
-            ngtui.run(game=game, solve=name, **brief).values["critical"],
+            ngtui.run(game=game, solve=name, goal="overtake", **brief).values["critical"],
         ]
 
     assert values(name) == values("stubbornness")

@@ -92,7 +92,7 @@ def test_from_an_empty_start_a_threshold_asks_who_leads_in_the_end():
 )
 def test_a_question_without_a_meaning_is_refused_with_one_that_has(settings, words):
     with pytest.raises(InputError, match=words):
-        Experiment().override(SMALL | {"names": "unlimited", "fields": 1} | settings)
+        Experiment().override({"method": "agents", "names": "unlimited"} | settings)
 
 
 def test_a_can_challenge_a_convention_or_be_committed_to():
