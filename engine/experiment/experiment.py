@@ -80,8 +80,12 @@ class Experiment:
         If that source has `cases`, they replace the present ones, and beat its other settings as they do in a file.
         """
         changed = self._merged(source, folder, cases, stored_games)
-        is_same = changed == self and list(changed.axes) == list(self.axes)
-        return changed if is_same else changed.checked  # a stored experiment stays open, even if it is refused now
+        # A stored experiment stays open, even if it is refused now.
+        return changed if changed.is_same_scan(self) else changed.checked
+
+    def is_same_scan(self, other: "Experiment") -> bool:
+        """Unlike ==, this also asks for the same order of axes."""
+        return self == other and list(self.axes) == list(other.axes)
 
     def _merged(
         self,

@@ -140,11 +140,8 @@ class Preset:
         """The description, with a warning if the settings have changed since it was written."""
         return "Before the change: " * bool(self.description and self.changed) + self.description
 
-    def _computes(self, experiment: Experiment) -> bool:
-        return experiment == self.experiment and list(experiment.axes) == list(self.experiment.axes)
-
     def with_experiment(self, experiment: Experiment) -> "Preset":
-        if self._computes(experiment):
+        if experiment.is_same_scan(self.experiment):
             return self if experiment.unsolved == self.experiment.unsolved else replace(self, experiment=experiment)
         folder = self.folder if self.folder and continues(self.folder, experiment) else None
         gone = self.experiment.parameters.keys() - experiment.parameters.keys()
@@ -189,7 +186,7 @@ class Preset:
                 again = base.experiment.override(words)
             except InputError:
                 continue
-            if self._computes(again):
+            if again.is_same_scan(self.experiment):
                 arguments = [base.source] * bool(base.source) + [f"{name}={text}" for name, text in words]
                 return shlex.join(["ngtui", "run", *arguments])
         return None
