@@ -11,12 +11,12 @@ from engine.measures.base import Measure
 from engine.measures.classes import BY, check_classes
 from engine.measures.consensus import Consensus
 from engine.measures.cost import Cost
-from engine.measures.equilibrium import Equilibrium
+from engine.measures.equilibrium.measure import Equilibrium
 from engine.measures.fluctuations import Fluctuations
-from engine.measures.goals import check_same_goal
 from engine.measures.orbits import Orbits
 from engine.measures.series import Series
-from engine.measures.threshold import Threshold
+from engine.measures.threshold.goals import check_same_goal
+from engine.measures.threshold.measure import Threshold
 from engine.models import model_of
 
 MEASURES: dict[str, Measure] = {}

@@ -12,9 +12,9 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.measures.base import Measure, RunLength
 from engine.measures.consensus import MAX_SWEEPS
-from engine.measures.equilibrium import PERIODS, TRANSIENT, check_averaging_length
+from engine.measures.equilibrium.measure import PERIODS, TRANSIENT, check_averaging_length
+from engine.measures.equilibrium.settling import FIRST_TRANSIENT, mean_densities
 from engine.measures.quantities import Quantity
-from engine.measures.settling import FIRST_TRANSIENT, mean_densities
 from engine.models.base import RunFactory, Work
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from engine.experiment.parameters import slots_of
 from engine.experiment.values import Tie
 from engine.measures import measure_of
 from engine.measures.base import counts_words
-from engine.measures.goals import goal_of
+from engine.measures.threshold.goals import goal_of
 from engine.models.agents.kernel_choice import noise_played
 
 _MOST_PLACES = 6

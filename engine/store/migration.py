@@ -7,8 +7,8 @@ from engine.experiment import Experiment, Settings
 from engine.experiment.values import spell
 from engine.measures import measure_of
 from engine.measures.fluctuations import Fluctuations
-from engine.measures.goals import goal_of
 from engine.measures.sides import starts_without_rival
+from engine.measures.threshold.goals import goal_of
 
 _DEFAULTS: Settings = {"scheme": "explicit", "noise": "shared", "directed": False, "max_messages": 10000}
 _LONGEST_TRANSIENT: Settings = {"max_sweeps": 1600.0}

@@ -3,9 +3,9 @@
 from engine.experiment import Experiment
 from engine.experiment.values import Value
 from engine.measures.cost import Cost
-from engine.measures.goals import goal_of, start_of_split
-from engine.measures.search_range import ends_searched
 from engine.measures.sides import has_media
+from engine.measures.threshold.goals import goal_of, start_of_split
+from engine.measures.threshold.search_range import ends_searched
 from engine.models import model_of
 
 

@@ -13,8 +13,8 @@ from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.measures import measure_of
+from engine.measures.equilibrium.settling import FIRST_TRANSIENT
 from engine.measures.quantities import WORD_COUNTS
-from engine.measures.settling import FIRST_TRANSIENT
 from engine.models import model_of
 from engine.models.verdicts import Verdict
 from engine.networks.catalogue import Networks

@@ -14,8 +14,8 @@ from engine.experiment.parameters import PARAMETERS, label, network_kind, slots_
 from engine.experiment.values import Axis, Tie, spell
 from engine.measures import measure_of
 from engine.measures.consensus import Consensus
-from engine.measures.goals import goal_of
 from engine.measures.sides import lacks_a
+from engine.measures.threshold.goals import goal_of
 from engine.models import model_of
 from engine.models.base import AGENTS_PLAYED, DIRECTED
 from engine.networks.size import agents_of, agents_played, has_known_size

@@ -10,9 +10,9 @@ from engine.basics.words import agreeing, number, percent
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import label
 from engine.measures.bounds import Bound
-from engine.measures.changes import later_changes
-from engine.measures.goals import goal_in_words, proved_direction
-from engine.measures.search_range import SearchRange
+from engine.measures.threshold.changes import later_changes
+from engine.measures.threshold.goals import goal_in_words, proved_direction
+from engine.measures.threshold.search_range import SearchRange
 from ngtui.wording.base import Wording, span_of
 from ngtui.wording.measurement import Measurement
 

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 import ngtui
 from engine.experiment import Experiment
-from engine.measures.goals import goal_of, proved_direction
+from engine.measures.threshold.goals import goal_of, proved_direction
 from ngtui.figures.build import panels
 from ngtui.figures.shapes import full_title
 from tests.support.summaries import computed, findings_of

@@ -8,7 +8,7 @@ import pytest
 import ngtui
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.measures.goals import goal_of
+from engine.measures.threshold.goals import goal_of
 
 SMALL = {"method": "agents", "n": 40, "alpha": 0.05}
 

@@ -8,13 +8,13 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.checks import check_length, extent, periods
 from engine.experiment.declaration import DYNAMIC, Parameter, count
-from engine.measures import drift
 from engine.measures.base import Means, Measure, RunLength
 from engine.measures.bounds import Bound, kind_of
 from engine.measures.classes import BY, SIZE
 from engine.measures.consensus import MAX_SWEEPS
+from engine.measures.equilibrium import drift
+from engine.measures.equilibrium.settling import FIRST_TRANSIENT, mean_densities
 from engine.measures.quantities import MEAN_DENSITIES, RUNS, Quantity
-from engine.measures.settling import FIRST_TRANSIENT, mean_densities
 from engine.measures.states import DENSITY, is_by_state, state_axis, with_states
 from engine.models import model_of
 from engine.models.base import RunFactory, Work

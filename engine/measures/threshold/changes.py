@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from engine.basics.arrays import Flags, Floats, Integers, Values
 from engine.basics.lazy import np
-from engine.measures.search_range import STEPS_FOR_AGENTS, SearchRange
+from engine.measures.threshold.search_range import STEPS_FOR_AGENTS, SearchRange
 from engine.models.base import DETAIL
 
 _LATER = DETAIL + "change_{}"

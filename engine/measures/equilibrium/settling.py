@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from engine.basics.arrays import Floats, Values
 from engine.basics.lazy import np
-from engine.measures import drift
 from engine.measures.classes import classes_of, with_sizes
-from engine.measures.drift import Stretch
+from engine.measures.equilibrium import drift
+from engine.measures.equilibrium.drift import Stretch
 from engine.measures.lead import sides_taken
 from engine.measures.states import with_states
 

@@ -10,17 +10,24 @@ from engine.experiment.cells import Cells
 from engine.experiment.checks import check_length, extent
 from engine.experiment.declaration import Parameter, choice
 from engine.experiment.parameters import EFFECT_B, RAISING, is_period, label, slots_of
-from engine.measures import changes
 from engine.measures.base import Means, Measure, RunLength
-from engine.measures.bisection import find_threshold
 from engine.measures.bounds import Bound, Censored
 from engine.measures.consensus import MAX_SWEEPS
 from engine.measures.cost import MAX_MESSAGES, MESSAGES, NEVER, Cost, as_counted
-from engine.measures.equilibrium import PERIODS, TRANSIENT, Equilibrium
-from engine.measures.goals import FOR_BOTH_FIELDS, check_goal, demands_of, goal_of, horizon_in_words, is_about_media
+from engine.measures.equilibrium.measure import PERIODS, TRANSIENT, Equilibrium
 from engine.measures.quantities import REPLICAS, RUNS, Event, Quantity
-from engine.measures.search_range import RESOLUTIONS, SearchRange, ends_searched, favours_a_side
 from engine.measures.sides import has_media, starts_in_groups
+from engine.measures.threshold import changes
+from engine.measures.threshold.bisection import find_threshold
+from engine.measures.threshold.goals import (
+    FOR_BOTH_FIELDS,
+    check_goal,
+    demands_of,
+    goal_of,
+    horizon_in_words,
+    is_about_media,
+)
+from engine.measures.threshold.search_range import RESOLUTIONS, SearchRange, ends_searched, favours_a_side
 from engine.models import model_of
 from engine.models.base import DETAIL, Demands, RunFactory, Work
 from engine.models.first_passage import SHORTEST_WAIT

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from engine.basics.arrays import Flags, Floats, Integers, Values
 from engine.basics.lazy import np
 from engine.experiment.cells import Cells
-from engine.measures import changes
-from engine.measures.changes import Changes
-from engine.measures.goals import Goal, Outcome, demands_of, is_help_for_a, proved_direction
-from engine.measures.search_range import RESOLUTIONS, SearchRange
+from engine.measures.threshold import changes
+from engine.measures.threshold.changes import Changes
+from engine.measures.threshold.goals import Goal, Outcome, demands_of, is_help_for_a, proved_direction
+from engine.measures.threshold.search_range import RESOLUTIONS, SearchRange
 from engine.models import model_of
 from engine.models.base import RunFactory
 

@@ -14,10 +14,10 @@ from engine.experiment.games.checks import treats_sides_alike
 from engine.experiment.games.names import as_written
 from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS, slots_of
 from engine.experiment.values import Axis, Tie
+from engine.measures.equilibrium.settling import FIRST_TRANSIENT, mean_densities
 from engine.measures.lead import decisive_lead
-from engine.measures.search_range import favours_a_side
-from engine.measures.settling import FIRST_TRANSIENT, mean_densities
 from engine.measures.sides import can_lose_a_lead, check_has_rival, has_media, lacks_a
+from engine.measures.threshold.search_range import favours_a_side
 from engine.models import model_of
 from engine.models.base import Demands, RunFactory
 from engine.models.first_passage import longest_wait
