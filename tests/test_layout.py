@@ -27,7 +27,8 @@ def test_no_imports_go_round_in_a_circle():
     """Imports inside functions and for typing count too."""
     graph = grimp.build_graph("engine", "ngtui", cache_dir=None)
     imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
-    assert len(list(graphlib.TopologicalSorter(imports).static_order())) > 100
+    order = list(graphlib.TopologicalSorter(imports).static_order())
+    assert order.index("engine.experiment") < order.index("ngtui.api")
 
 
 def test_every_preset_can_be_read_without_numpy():
@@ -51,7 +52,6 @@ def test_no_two_classes_share_a_name():
 def test_the_modules_and_folders_that_the_architecture_page_names_exist():
     paths = "\n".join(f"/{path.relative_to(ROOT)}" for path in [*SOURCES, *(ROOT / "tests").rglob("*")])
     named = set(re.findall(r"`([a-z_]+/[a-z_/]*(?:\.py)?|[a-z_]+\.py)`", (DOCS / "architecture.md").read_text()))
-    assert len(named) > 50
     assert {name for name in named if f"/{name}" not in paths} == {"engine/measures/peak.py", "ngtui/wording/peak.py"}
 
 

@@ -34,8 +34,6 @@ GAMES = (NAMING, "moderates", "voter", "bilingual")
 GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws", "sbm")
 RANDOM_NETWORKS = ("er", "ba", "ws", "sbm")
 NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")
-LATER_NETWORKS = ("sbm",)
-"""These words once meant a file, so a file of such a name still wins."""
 NETWORK_FORMATS: tuple[str, ...] = ("auto", "edges", "matrix", "mtx", "metis", "graphml", "gml", "gexf", "pajek")
 NETWORK_FORMATS += ("twomode", "incidence", "neighbours", "multiline", "sif", "dl", "json", "npz", "nominations")
 

@@ -1,6 +1,5 @@
 """From the names and values of a file, a command line or a call to checked settings, with their input files located."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from engine.basics.errors import InputError
 from engine.basics.text import printable, quoted
 from engine.experiment.layers import Settings, check_no_media
-from engine.experiment.parameters import LATER_NETWORKS, PARAMETERS, Declared, find, letters, network_kind, table_kind
+from engine.experiment.parameters import PARAMETERS, Declared, find, network_kind, table_kind
 from engine.experiment.values import Axis, Listed, Value, parse
 
 Source = Mapping[str, Any] | Iterable[tuple[str, Any]]
@@ -32,8 +31,6 @@ def read_settings(source: Source, folder: Path | None = None, declared: Declared
             raise InputError(f"{parameter.name} {clash}. Keep one of them.")
         owners[parameter.slots] = parameter.name
         settings[parameter.name] = parse(parameter, raw, declared)
-    if "network" in settings:
-        settings["network"] = _built_in_unless_a_file(settings["network"], folder or Path.cwd())
     return with_paths_changed(settings, lambda path: located(path, folder))
 
 
@@ -49,14 +46,6 @@ def read_cases(cases: Mapping[str, Source], folder: Path | None, declared: Decla
             if value is None and not declared[name].unset:
                 raise InputError(f"case {quoted(label)}: {name} has no value. Give {declared[name].allowed}.")
     return parsed
-
-
-def _built_in_unless_a_file(network: Value, folder: Path) -> Value:
-    if isinstance(network, Listed):
-        return Listed(tuple(_built_in_unless_a_file(each, folder) for each in network.values))
-    if isinstance(network, str) and letters(network) in LATER_NETWORKS:
-        return f"./{network}" if os.path.isfile(folder / network) else letters(network)  # noqa: PTH113
-    return network
 
 
 def is_file(name: str, value: Any) -> bool:

@@ -12,7 +12,7 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import Parameter
 from engine.experiment.games.names import as_written
-from engine.experiment.parameters import LATER_NETWORKS, PARAMETERS, Declared, find, find_solvable, letters
+from engine.experiment.parameters import PARAMETERS, Declared, find, find_solvable, letters
 
 MAX_CELLS = 20_000_000
 
@@ -166,7 +166,7 @@ def _scalar(parameter: Parameter, raw: Any, declared: Declared) -> Scalar:
     if parameter.kind == "parameter":
         return find_solvable(text, declared).name
     for choice in parameter.choices:
-        if letters(choice) == letters(text) and choice not in LATER_NETWORKS:  # `read_settings` settles those
+        if letters(choice) == letters(text):
             return choice
     if parameter.kind == "choice":
         remedy = suggest(text, parameter.choices) + f" The choices are {parameter.allowed}."

@@ -8,7 +8,7 @@ from engine.experiment.parameters import EFFECT_A, NAMING, UNLIMITED
 
 
 def has_media(setup: Experiment) -> bool:
-    """`fields=0` and `alpha=0` are the same game, and share a result folder, so they must get the same goal."""
+    """`fields=0` and `alpha=0` are the same game, so they must get the same goal."""
     if setup["fields"] == 2 or any(field_a_acts(setup, game) for game in setup.general_games):
         return True
     return NAMING in setup.game_labels and any(setup.value_of(slot) != 0 for slot in EFFECT_A)

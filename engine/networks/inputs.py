@@ -96,7 +96,7 @@ class Inputs:
         read = {each: objects.from_object(thing, each) for each in dict.fromkeys(map(ReadOptions.of, variants))}
         first = next(iter(read.values()))
         identity = first.graph.fingerprint()
-        # Otherwise only its links count, as in old folders.
+        # Otherwise only its links count.
         if len(read) > 1 or any(each.tells_agents_apart or each["directed"] for each in variants):
             named, nodes = first.graph.attributes, first.graph.nodes
             wanted = sorted({*TRAITS, letters(experiment["group"] or "")})

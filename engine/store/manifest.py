@@ -93,8 +93,6 @@ class Manifest:
             return games[label].digest if isinstance(label, str) and label != NAMING and label in games else label
 
         settings, declared, games = self.experiment.resolved(), self.experiment.parameters, self.experiment.games
-        if settings.get("fields") == 0 and not self.experiment.cases and not games:  # the same experiment as alpha=0
-            settings["fields"] = 1
         measure = self.experiment["measure"]
         identity = {name: value for name, value in settings.items() if value != declared[name].default_for(measure)}
         identity["the order of axes"] = list(self.experiment.axes)

@@ -5,7 +5,6 @@ import os
 import re
 import sys
 import textwrap
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -40,8 +39,6 @@ _COMMANDS = {
     "runs": _Subcommand("[--remove NAME ...]", "list the automatic result folders, or remove some", 0, sys.maxsize),
     "compile": _Subcommand("", "compile the common simulations now, so that none waits later", 0, 0),
 }
-_FIRST_COMMANDS = ("", "run", "presets", "verify", "export", "network")
-"""Those of the first release. A later command yields to a user's source of the same name, which used to open."""
 _IMAGES = ("auto", "kitty", "iterm2", "sixel", "none")
 _SAVING = ("", "run", "show", "calc")
 _COMPUTING = (*_SAVING, "verify", "export")
@@ -65,11 +62,9 @@ _FLAGS: tuple[tuple[str, tuple[str, ...], dict[str, object]], ...] = (
     ("--quick", (*_SAVING, "export"), {"help": "a preview, with a coarser grid and fewer replicas"}),
     ("--full", ("verify",), {"help": "include the slow checks, as naming a preset does"}),
     ("--force", ("export",), {"help": "overwrite FILE if it exists"}),
-    ("--list", ("runs",), {"help": "list them, even where you have a file or folder called runs"}),
     ("--remove", ("runs",), {"help": "remove the named folders, unless they are in use"}),
     ("--workers", _COMPUTING, {"metavar": "N", "type": int, "help": "threads (default: the job's CPU allowance)"}),
     ("--workers", ("compile",), {"metavar": "N", "type": int, "help": "processes (default: the job's CPU allowance)"}),
-    ("--kernels", ("compile",), {"help": "compile, even where you have a file or folder called compile"}),
     ("--no-compile-ahead", ("",), {"help": "do not compile while idle; NGTUI_NO_COMPILE_AHEAD=1 does the same"}),
     ("--scheduler", _COMPUTING, {"metavar": "ADDRESS", "help": "compute on this Dask scheduler"}),
     ("--slow-link", ("", "run"), {"help": "send at most 8 kB a second to the terminal"}),
@@ -117,7 +112,8 @@ def _parser(command: str) -> _ArgumentParser:
         listed = (f"  {f'ngtui {name}'.strip():<15} {each.purpose}" for name, each in _COMMANDS.items())
         description = "Explore the binary naming game under periodic mass media.\n\n" + "\n".join(listed)
     if "SOURCE" in usage:
-        description += "\n\nSOURCE is a preset, a TOML file or a result folder."
+        description += "\n\nSOURCE is a preset, a TOML file or a result folder. Write ./NAME for a file\n"
+        description += "or folder that has the name of a command or a preset."
     if "SOURCE" in usage and command != "calc":
         keys = f"view.KEY=VALUE changes the figure, and computes nothing again. The keys are {', '.join(KINDS)}."
         description += f"\n\n{textwrap.fill(keys, 79)}"
@@ -144,8 +140,6 @@ def parse(argv: list[str]) -> argparse.Namespace:
     valued = {flag for flag, _, details in _FLAGS if "metavar" in details}
     first = next((i for i, word in enumerate(argv) if word[:1] != "-" and (not i or argv[i - 1] not in valued)), None)
     command = argv[first].lower() if first is not None and argv[first].lower() in _COMMANDS else ""
-    if first is not None and command not in _FIRST_COMMANDS and _opens_a_source(argv, argv[first]):
-        command = ""
     parser = _parser(command)
     words = [word for index, word in enumerate(argv) if not command or index != first]
     if command == "calc":  # the space keeps a formula that starts with a minus sign from being taken for an option
@@ -164,19 +158,6 @@ def parse(argv: list[str]) -> argparse.Namespace:
     arguments.settings = [pair for pair in settings if not is_view_key(pair[0])]
     arguments.view = view_changes(pair for pair in settings if is_view_key(pair[0]))
     return arguments
-
-
-def _opens_a_source(argv: list[str], word: str) -> bool:
-    """Whether the user has a source called `word`, and the whole line makes sense as opening it."""
-    from ngtui.presets.library import own_folder
-
-    found = any(map(os.path.exists, (word, f"{word}.toml")))
-    with suppress(OSError):
-        found = found or word.lower() in (path.stem.lower() for path in own_folder().glob("*.toml"))
-    if not found or "-h" in argv or "--help" in argv:
-        return False
-    arguments, unknown = _parser("").parse_known_intermixed_args(argv)
-    return not unknown and _split(arguments.words)[0] == [word]
 
 
 def _split(words: list[str], setting: re.Pattern[str] = _SETTING) -> tuple[list[str], list[tuple[str, str]]]:

@@ -22,8 +22,6 @@ from ngtui.presets.library import run_entry, run_folders, runs_folder
 def command(arguments: Namespace) -> int:
     if arguments.names and not arguments.remove:
         raise InputError(f"{quoted(arguments.names[0])} is one word too many. To remove that folder, add --remove.")
-    if arguments.list and arguments.remove:
-        raise InputError("--list and --remove do not go together. Keep one of them.")
     output = Output(arguments)
     folders = list(dict.fromkeys(map(_folder_named, arguments.names))) if arguments.remove else run_folders()
     for folder in folders if arguments.remove else ():
@@ -47,7 +45,7 @@ def _folder_named(word: str) -> Path:
     path = Path(word)
     if path.name in folders and (word == path.name or os.path.realpath(path.parent) == os.path.realpath(runs_folder())):
         return folders[path.name]
-    remedy = suggest(word, folders, "ngtui runs --list shows their names.")
+    remedy = suggest(word, folders, "ngtui runs shows their names.")
     raise InputError(f"{quoted(word)} is not one of the automatic result folders, so nothing was removed. {remedy}")
 
 

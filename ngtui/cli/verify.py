@@ -26,7 +26,7 @@ _STYLES = {"ok": "green", "differs": "yellow", "MISS": "bold red"}
 def command(arguments: Namespace) -> int:
     output, started = Output(arguments), time.monotonic()
     resources = scans.Resources(arguments.workers, arguments.scheduler)
-    presets = [library.load(name) for name in arguments.names or library.bundled_sources().values()]
+    presets = [library.load(name) for name in arguments.names or library.bundled()]
     for preset in presets if arguments.names else ():
         if not preset.checks and not preset.table:
             raise InputError(f"{preset.name} states nothing to verify. Add a [[check]], or name a preset of the paper.")

@@ -23,11 +23,6 @@ from ngtui.presets.preset import Preset
 _PACKAGE = Path(__file__).parents[1]
 _RECENT_RUNS = 15
 _GAME_FILE = re.compile(rb"^\s*meetings\s*=\s*\[", re.MULTILINE)
-_FIRST_PRESETS = re.compile(
-    r"fig(?:[2578]|3[ab]|4[a-e]|6[a-h]|9[ab]|10[a-d]|1[12])|sm\d+|table3|burst|committed|critical-line|domains"
-    r"|finite-size|hubs|karate|planner|small-world|start|stop|triangle"
-)
-"""The presets of the first release, whose names always mean them. A later one yields to a user's file of its name."""
 
 
 def own_folder() -> Path:
@@ -64,26 +59,14 @@ def _toml_files(folder: Path) -> dict[str, Path]:
     return {}
 
 
-def _not_hidden(typed: object = "") -> dict[str, Path]:
-    """The bundled presets that no file, folder or preset of the user's hides. `typed` is the name as it was typed."""
-    taken = {name.lower() for name in _toml_files(own_folder())}
-
-    def is_the_users(name: str) -> bool:
-        spellings = {name, str(typed)} if str(typed).lower() == name else {name}
-        return name in taken or any(os.path.lexists(each + end) for each in spellings for end in ("", ".toml"))
-
-    return {name: path for name, path in bundled().items() if _FIRST_PRESETS.fullmatch(name) or not is_the_users(name)}
-
-
-def bundled_sources() -> dict[str, str]:
-    """What opens each bundled preset: its name, or its path where the name is taken."""
-    reachable = _not_hidden()
-    return {name: name if name in reachable else str(path) for name, path in bundled().items()}
+def _by_name() -> dict[str, Path]:
+    """The presets that a bare name opens. A bundled one comes before the user's own."""
+    return {name.lower(): file for name, file in (_toml_files(own_folder()) | bundled()).items()}
 
 
 def is_preset(word: str) -> bool:
     """Whether `load` takes the word for the name of a preset, even if a folder has that name."""
-    return word.lower() in map(str.lower, _toml_files(own_folder()) | _not_hidden(word))
+    return word.lower() in _by_name()
 
 
 def load(source: str | os.PathLike[str] | None) -> Preset:
@@ -91,7 +74,7 @@ def load(source: str | os.PathLike[str] | None) -> Preset:
     if source is None:
         return Preset()
     path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-    named = {name.lower(): file for name, file in (_toml_files(own_folder()) | _not_hidden(source)).items()}
+    named = _by_name()
     name = source.strip().lower() if isinstance(source, str) else ""
     if name in named:
         return replace(Preset.read(named[name]), source=named[name].stem)
@@ -139,10 +122,10 @@ def _changes(name: str, experiment: Experiment) -> str:
 def listing() -> list[Entry]:
     """The bundled presets, the user's saved ones, and experiment files in the current folder."""
     shipped = bundled()
-    entries = [_entry(name, shipped[name], "bundled", source) for name, source in bundled_sources().items()]
+    entries = [_entry(name, path, "bundled", name) for name, path in shipped.items()]
     own = _toml_files(own_folder())
     for name, path in own.items():
-        entries.append(_entry(name, path, "yours", str(path) if _FIRST_PRESETS.fullmatch(name) else name))
+        entries.append(_entry(name, path, "yours", str(path) if name.lower() in shipped else name))
     for name, path in _toml_files(Path()).items():
         with suppress(OSError):
             known = path.resolve() in (shipped.get(name), own.get(name))

@@ -17,8 +17,6 @@ POOLED_ERROR = f"{DETAIL}lead_err"
 """The detail that holds an upper limit of the standard error, where the lead is pooled over several classes."""
 _RARE = 0.05
 """Where fewer runs than this end on the other side, they are exceptions, and the mean may still name a leader."""
-_BEYOND_DOUBT = 0.1
-"""The smallest lead with which a run counts as ending on one side, where the number of agents is not known."""
 _WORTH_STATING = TIE / 10
 """The smallest error that is printed beside a density."""
 
@@ -34,8 +32,7 @@ class Lead:
     """In all replicas together."""
     on_a: Floats
     on_b: Floats
-    """The shares of runs that end on each side; NaN in a folder from before they were counted."""
-    error_is_exact: bool = True
+    """The shares of runs that end on each side, or NaN where they were not counted."""
     rival: str = "B"
 
     @staticmethod
@@ -47,7 +44,7 @@ class Lead:
         # The equations have no noise, and a single replica has no error to state.
         error = np.where(np.isinf(runs) | (details[REPLICAS] == 1), 0, error)
         rival = OTHER_SIDE if np.any(details.get(MANY_NAMES, 0)) else "B"
-        return Lead(size, error, details[REPLICAS], runs, on_a, on_b, POOLED_ERROR not in details, rival)
+        return Lead(size, error, details[REPLICAS], runs, on_a, on_b, rival)
 
     @cached_property
     def _side_of_mean(self) -> Integers:
@@ -58,18 +55,8 @@ class Lead:
         """Whether runs end on opposite sides, so that their mean is not what a typical run does."""
         fewer = np.minimum(self.on_a, self.on_b)
         unclear = self._side_of_mean == 0
-        is_split = (fewer >= _RARE) | ((fewer > 0) & unclear) | (np.isnan(fewer) & self._spread_proves_split)
+        is_split = (fewer >= _RARE) | ((fewer > 0) & unclear)
         return np.asarray(is_split & np.isfinite(self.size))
-
-    @property
-    def _spread_proves_split(self) -> Flags:
-        """For folders that did not count the sides: whether the variance is too large for all runs to be on one side.
-
-        By the Bhatia–Davis inequality, the variance of bounded numbers is at most (top − mean)(mean − bottom).
-        """
-        variance = self.error**2 * np.where(np.isinf(self.replicas), 0, self.replicas - 1)
-        most_on_one_side = (1 - abs(self.size)) * (_BEYOND_DOUBT + abs(self.size))
-        return np.asarray(self.error_is_exact & (variance > most_on_one_side + TIE))
 
     @property
     def side(self) -> Integers:
@@ -92,7 +79,7 @@ class Lead:
     def disagreement(self) -> str:
         """A clause about the runs of one cell that end on opposite sides. Empty if there are none."""
         if np.isnan(self.on_a):
-            return f"{self.who}, so their mean hides both outcomes" if self.is_split else ""
+            return ""
         on_a, on_b = (round(float(share * self.runs)) for share in (self.on_a, self.on_b))
         if not self.is_split:
             fewer = on_b if self.side > 0 else on_a

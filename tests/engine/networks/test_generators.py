@@ -83,9 +83,9 @@ def test_impossible_communities_are_refused(settings, words):
         ngtui.run(method="agents", network="sbm", n=20, **settings)
 
 
-def test_a_file_named_sbm_wins_but_does_not_change_a_folder():
+@pytest.mark.parametrize("name", ["sbm", "er", "karate"])
+def test_a_file_with_the_name_of_a_built_in_network_is_given_as_a_path(name):
     small = {"method": "agents", "t_max": 1, "samples": 2}
-    ngtui.run(**small, network="SBM", out="out")
-    Path("sbm").write_text("1 2\n2 3\n")
-    assert ngtui.run(**small, network="sbm").parameters["network"] == str(Path("sbm").absolute())
-    assert ngtui.run("out").parameters["network"] == "sbm"
+    Path(name).write_text("1 2\n2 3\n")
+    assert ngtui.run(**small, network=name.upper()).parameters["network"] == name
+    assert ngtui.run(**small, network=f"./{name}").parameters["network"] == str(Path(name).absolute())

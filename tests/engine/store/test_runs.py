@@ -63,14 +63,3 @@ def test_nothing_is_removed_if_one_folder_may_not_be(cli, folders, obstacle, tmp
     before = set(tmp_path.rglob("*"))
     assert cli("runs", "--remove", folders[0].name, target)[0] == 2
     assert set(tmp_path.rglob("*")) == before
-
-
-def test_a_users_own_runs_folder_comes_first_and_the_command_is_still_reached(cli, folders):
-    Path("runs").mkdir()
-    assert "ngtui runs --list" in cli("runs")[2]
-    cli(*WORDS, "--out=runs")
-    _, output, errors = cli("runs", "--json")
-    assert json.loads(output)["parameters"]["n"] == 20
-    assert "ngtui runs --list" in errors
-    assert len(listed(cli, "--list")) == 2
-    assert cli("runs", "--remove", folders[0].name)[0] == 0

@@ -3,7 +3,6 @@
 import json
 import signal
 from argparse import Namespace
-from pathlib import Path
 
 import pytest
 
@@ -12,7 +11,6 @@ from engine.basics.compiling import ONCE, UNCACHED, compilation
 from engine.compiled import cache_files
 from engine.networks import catalogue
 from engine.scan import threads
-from ngtui.cli import arguments
 from ngtui.cli.main import dispatch
 from ngtui.cli.output import COMPILING_NOTES, Output
 from ngtui.precompile import process, receipts
@@ -64,11 +62,6 @@ def test_without_a_folder_it_says_what_to_set(cli, monkeypatch):
     status, _, errors = cli("compile")
     assert status == 1
     assert "Set NUMBA_CACHE_DIR" in errors
-
-
-def test_a_flag_reaches_the_command_past_a_file_of_its_name():
-    Path("compile").touch()
-    assert [arguments.parse(words).command for words in (["compile"], ["compile", "--kernels"])] == ["", "compile"]
 
 
 def test_ctrl_c_leaves_no_children(tmp_path):

@@ -14,7 +14,7 @@ import ngtui
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.experiment.layers import is_effectiveness
-from engine.store.manifest import Manifest
+from ngtui import scans
 from ngtui.figures.build import panels
 from ngtui.presets import library
 from tests.support.settings import SETTINGS
@@ -98,11 +98,11 @@ def test_no_fields_as_a_value_of_an_axis_or_of_a_case():
     [{}, {"alpha": [0, 0.1]}, {"alpha_b": 0.2}, {"fields": 2, "gamma": 0.1}, {"measure": "threshold"}, {"tau": 1}],
     ids=str,
 )
-def test_commands_for_presets_that_said_alpha_0_mean_what_they_did(change):
-    """They keep their automatic folders too."""
-    released, present = ({"measure": "cost", **off, "n_a0": [0.1, 0.2]} for off in ({"alpha": 0}, {"fields": 0}))
-    before, now = (Experiment().override(each).override(change) for each in (released, present))
-    assert Manifest(now, {}).digest() == Manifest(before, {}).digest()
+def test_a_change_to_an_experiment_without_fields_means_what_it_does_with_a_silent_one(change):
+    sources = ({"measure": "cost", **off, "n_a0": [0.1, 0.2]} for off in ({"alpha": 0}, {"fields": 0}))
+    experiments = (Experiment().override(each).override(change) for each in sources)
+    silent, absent = (scans.complete(scans.prepare(each, scans.Resources(1))).values for each in experiments)
+    np.testing.assert_equal(absent, silent)
 
 
 @pytest.mark.parametrize("parameters", [{"alpha": 0.2}, {"measure": "threshold"}, {"gamma": 0.1}])

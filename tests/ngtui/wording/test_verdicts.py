@@ -1,7 +1,6 @@
 """Who leads: one rule, which respects the error of the lead, and says when runs disagree or stand alone."""
 
 import re
-import shutil
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ import ngtui
 from engine.models.verdicts import leading_side
 from ngtui.figures.layout import PART
 from ngtui.summary.under_cursor import finding
-from tests.engine.store.test_released import RELEASED
 from tests.support.summaries import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -89,12 +87,6 @@ def test_a_page_of_several_classes_states_an_error_only_if_it_has_one():
     for replicas, words in ((1, r"A leads by 0\.\d+ \(one run\)"), (4, r"A leads by 0\.\d+ ± 0\.0\d+")):
         snapshot = ngtui.run(**scan, replicas=replicas)._snapshot
         assert re.fullmatch(words, finding(snapshot, "lead", {"alpha": 0, PART: 2}, of_part=True)[0])
-
-
-def test_a_folder_from_before_sides_were_counted_still_admits_a_split():
-    """It was written by the second release. Never regenerate it."""
-    folder = shutil.copytree(RELEASED / "format-1-without-details", "out")
-    assert findings_of(folder)[0].startswith("Replicas end on opposite sides, so their mean hides both outcomes")
 
 
 def test_a_grown_folder_counts_sides_as_a_fresh_run_does():

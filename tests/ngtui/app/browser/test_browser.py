@@ -70,7 +70,7 @@ async def test_every_preset_can_be_highlighted_and_opened(monkeypatch):
             await until(app, lambda: re.search("Time +(under a second|roughly)", screen_text(app)))
             seen.append(app.screen.chosen.source)
             app.screen.action_move(1)
-        assert sorted(seen) == sorted(library.bundled_sources().values())
+        assert sorted(seen) == sorted(library.bundled())
         await pilot.press("escape")
         for source in seen:
             app.open_source(source)
@@ -106,10 +106,10 @@ def test_runs_are_told_apart_by_what_was_changed_and_know_their_state(cli):
     assert [line for line in printed.splitlines() if line[:1].strip()] == [*names(), "Recent runs"]
 
 
-def test_the_json_keeps_its_released_keys(cli):
+def test_the_json_names_and_describes_each_preset(cli):
     first = json.loads(cli("presets", "--json")[1])[0]
-    released = {"name": "fig2", "title": "Campaigns in time", "origin": "bundled", "source": "fig2"}
-    assert first.items() >= (released | {"description": library.load("fig2").description}).items()
+    expected = {"name": "fig2", "title": "Campaigns in time", "origin": "bundled", "source": "fig2"}
+    assert first.items() >= (expected | {"description": library.load("fig2").description}).items()
 
 
 async def test_searching_choosing_and_closing():
