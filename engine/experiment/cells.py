@@ -93,8 +93,7 @@ class Cells:
     @cached_property
     def strengths(self) -> Floats:
         """The greatest chance that a message moves an agent: (cell, field)."""
-        if not (game := self.setup.game):
-            return np.asarray(self.rates.reshape(-1, 2, 2).max(axis=2))
+        game = self.setup.game
         moved = np.zeros((self.size, 2, len(game.states)))
         for field_number, key in enumerate(FIELDS):
             for index, _, old, _ in game.changes(key):
@@ -103,9 +102,8 @@ class Cells:
 
     @cached_property
     def chances(self) -> dict[str, Floats]:
-        """Of the lines in each list of a general game: (cell, line). Those of a field that is absent are 0."""
+        """Of the lines in each list: (cell, line). Those of a field that is absent are 0."""
         game, fields = self.setup.game, self.setup["fields"]
-        assert game
         values = {name: self[name] for name in game.names}
         if self.setup.solved:  # a scan is checked beforehand, but a search tries values of its own
             check_sums(game.varying_sums(fields), game, values)

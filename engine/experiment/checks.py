@@ -31,7 +31,7 @@ def _check_names(variant: Experiment) -> None:
     if not variant.has_many_names:
         return
     names = f"names={variant['names']}"
-    if variant.game:
+    if not variant.plays_naming_game:
         raise InputError(
             f"{names} needs the naming game, in which agents hold sets of names, but game={shown(variant['game'])} "
             "has states of its own. Use game=naming, or names=2."

@@ -11,9 +11,10 @@ from typing import Any
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import quoted
 from engine.experiment.declaration import AGENTS
-from engine.experiment.games.game import SIDES, Game
+from engine.experiment.games.game import Game
 from engine.experiment.games.layer import labels_in, labels_played, lack_media, read_layer
-from engine.experiment.games.library import GameFinder, read_stored
+from engine.experiment.games.library import GameFinder, bundled, read_stored
+from engine.experiment.games.naming import is_naming_game, with_update
 from engine.experiment.games.parameters import is_used_by, with_those_of
 from engine.experiment.layers import (
     FIELD_B_SLOTS,
@@ -106,14 +107,22 @@ class Experiment:
         return labels_played(self.given, self.cases)
 
     @property
-    def general_games(self) -> list[Game]:
-        """Those that are played here, other than the built-in one."""
-        return [self.games[label] for label in self.game_labels if label != NAMING]
+    def games_played(self) -> list[Game]:
+        """As they are written, whatever `update` is."""
+        return list(map(self._game_called, self.game_labels))
+
+    def _game_called(self, label: str) -> Game:
+        return self.games.get(label) or bundled(label)
 
     @property
-    def game(self) -> Game | None:
-        """The game of a variant, or None if it is the built-in one."""
-        return None if (label := self["game"]) == NAMING else self.games[label]
+    def game(self) -> Game:
+        """The game of a variant. With many names, its states are only the sides."""
+        return with_update(self._game_called(self["game"]), self["update"])
+
+    @property
+    def plays_naming_game(self) -> bool:
+        """Whether each game here has the paper's table, which `agreement`, `update` and `names` may then vary."""
+        return all(map(is_naming_game, self.games_played))
 
     @property
     def has_many_names(self) -> bool:
@@ -123,7 +132,7 @@ class Experiment:
     @property
     def is_binary_game(self) -> bool:
         """Whether a variant plays the built-in game with two names, which has kernels of its own."""
-        return not self.game and self["names"] == 2
+        return self.plays_naming_game and self["names"] == 2
 
     def values_of(self, name: str) -> set[Any]:
         """Those that a parameter takes, on its axis or in the cases."""
@@ -133,7 +142,7 @@ class Experiment:
     @property
     def states_of_games(self) -> list[tuple[str, ...]]:
         """For each game of the whole experiment."""
-        return [game.states for game in self.games.values()] or [SIDES]
+        return [game.states for game in self.games.values() or self.games_played]
 
     @property
     def parameters(self) -> Declared:
@@ -142,7 +151,7 @@ class Experiment:
 
     @cached_property
     def _with_those_of_games(self) -> Declared:
-        return with_those_of(self.general_games, self.games.values())
+        return with_those_of(self.games_played, self.games.values())
 
     @cached_property
     def checked(self) -> "Experiment":
@@ -248,8 +257,8 @@ class Experiment:
 
     @property
     def counts_states(self) -> bool:
-        """Whether a variant must count each state. The built-in game need not, as its states are its sides."""
-        return self["by"] == "state" and self.game is not None
+        """Whether a variant must count each state, because `by` asks for them and they are more than the sides."""
+        return self["by"] == "state" and not self.plays_naming_game
 
     @property
     def plays_agents_alike(self) -> bool:
@@ -310,6 +319,8 @@ class Experiment:
     def _kind_of(self, name: str) -> Any:
         """A value in the form that `Parameter.needs` uses, in which any path is the word "file"."""
         value = self[name]
+        if name == "game" and self.plays_naming_game:
+            return NAMING
         return network_kind(value) if name == "network" else table_kind(value) if name == "nodes" else value
 
     def owner(self, slot: str) -> str | None:
@@ -363,7 +374,7 @@ class Experiment:
     @property
     def lacks_undecided(self) -> bool:
         """Whether no game here has a state for the side AB, so that whoever does not start in A starts in B."""
-        return NAMING not in self.game_labels and not any("AB" in game.sides for game in self.general_games)
+        return not any("AB" in game.sides for game in self.games_played)
 
     @property
     def lacks_media(self) -> bool:

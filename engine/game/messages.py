@@ -34,7 +34,8 @@ TRANSITIONS = [
 
 def transfers(cells: Cells) -> Floats:
     """The matrices G, such that one message turns the densities n into n + G n: (field, cell, to, from)."""
-    if game := cells.setup.game:
+    if not cells.setup.plays_naming_game:
+        game = cells.setup.game
         matrices = np.zeros((len(cells.setup.sides), cells.size, len(game.states), len(game.states)))
         for key, matrix in zip(FIELDS, matrices, strict=False):
             for line, _, old, new in game.changes(key):

@@ -29,7 +29,7 @@ _PERIODS_INTEGRATED = 400
 
 def objection(variant: Experiment) -> str:
     """The reason why these settings have no isolated periodic orbits, or an empty string if they may have."""
-    if (game := variant.game) and len(game.states) > _MOST_STATES:
+    if len((game := variant.game).states) > _MOST_STATES:
         return (
             f"orbits are found for games of up to {_MOST_STATES} states, and game={shown(variant['game'])} has "
             f"{len(game.states)}. Choose a smaller game"
@@ -72,7 +72,7 @@ class Orbits(Measure):
         values = {name: np.full((cells.size, MOST_ORBITS), np.nan) for name in columns}
         for name, column in columns.items():
             values[name][owners, places] = column[kept]
-        unresolved = 5.0 if cells.setup.game else 3.0
+        unresolved = 3.0 if cells.setup.plays_naming_game else 5.0
         omitted = np.select([~repeats, found.continuum, found.unresolved, crowded], [1.0, 2.0, unresolved, 4.0])
         left_simplex = np.bincount(found.owners, found.left_simplex, cells.size) > 0
         return values | {

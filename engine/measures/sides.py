@@ -4,14 +4,13 @@ from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.experiment.checks import extent
 from engine.experiment.games.checks import field_a_acts
-from engine.experiment.parameters import EFFECT_A, NAMING, UNLIMITED
+from engine.experiment.games.naming import is_naming_game
+from engine.experiment.parameters import UNLIMITED
 
 
 def has_media(setup: Experiment) -> bool:
     """`fields=0` and `alpha=0` are the same game, so they must get the same goal."""
-    if setup["fields"] == 2 or any(field_a_acts(setup, game) for game in setup.general_games):
-        return True
-    return NAMING in setup.game_labels and any(setup.value_of(slot) != 0 for slot in EFFECT_A)
+    return setup["fields"] == 2 or any(field_a_acts(setup, game) for game in setup.games_played)
 
 
 def starts_in_groups(setup: Experiment) -> bool:
@@ -54,7 +53,8 @@ def lacks_a(setup: Experiment) -> bool:
 def can_lose_a_lead(setup: Experiment) -> bool:
     """False only where it is certain that an A which has drawn level with B ends up ahead."""
     is_opposed = setup["fields"] == 2 or _has_some(setup, "committed_b") or _has_table(setup)
-    if is_opposed or setup.games or setup.has_many_names:
+    # The games on an axis all get the same goal.
+    if is_opposed or not all(map(is_naming_game, setup.games.values())) or setup.has_many_names:
         return True
     ends = setup.solved == "t_stop" or any(setup[name] is not None for name in ("t_stop", "stop_after", "times_a"))
     if _has_some(setup, "committed_a") or (setup.value_of("alpha_b") != 0 and not ends):

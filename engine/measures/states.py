@@ -3,7 +3,6 @@
 from engine.basics.arrays import Array, Floats, Values
 from engine.basics.lazy import np
 from engine.experiment import Experiment
-from engine.experiment.games.game import SIDES
 from engine.measures.quantities import Quantity
 
 STATE = "state"
@@ -31,8 +30,8 @@ def density_of(state: str) -> str:
 def with_states(values: Values, setup: Experiment, by_state: Floats | None = None) -> Values:
     """Adds DENSITY, from an array with the game's own states last. The built-in game's states are just its sides."""
     if by_state is None:
-        by_state = np.stack([values[f"n_{side.lower()}"] for side in SIDES], axis=-1)
+        by_state = np.stack([values[f"n_{side.lower()}"] for side in setup.game.sides], axis=-1)
     names = state_names(setup)
     density = np.full((*by_state.shape[:-1], len(names)), np.nan)
-    density[..., list(map(names.index, setup.game.states if setup.game else SIDES))] = by_state
+    density[..., list(map(names.index, setup.game.states))] = by_state
     return values | {DENSITY.name: density}

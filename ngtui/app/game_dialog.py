@@ -3,8 +3,6 @@
 from rich.text import Text
 
 from engine.basics.words import shown
-from engine.experiment.games.library import bundled
-from engine.experiment.parameters import NAMING
 from ngtui.app.parameters.summaries import value_text
 from ngtui.app.session import Session
 from ngtui.app.widgets.dialogs import TextDialog
@@ -29,10 +27,8 @@ class GameDialog(TextDialog):
 
     def follow_session(self) -> None:
         point, page = self._session.point, GamePage(self._style, min(self.app.size.width, 90) - 12, _MOST_ROWS)
-        game = point.game or bundled(NAMING)
+        game = point.game
         values = {name: value_text(name, point.value_of(name), point) for name in game.parameters}
         text = page.of(game, shown(point["game"]), values)
         remarks = [_MANY_NAMES] * point.has_many_names
-        if point["update"] != "both":
-            remarks.append(f"This is the rule for update=both, and not for update={point['update']}.")
         self.body.update(Text.assemble(*((f"{remark}\n\n", "bold") for remark in remarks), text))

@@ -25,7 +25,7 @@ def finished(figure: Figure, page: Page, reductions: Reductions) -> Figure:
     """The page's figure with what its view adds and changes. The y axis that the view describes is the first one."""
     layout, view, experiment = page.layout, page.preset.view, page.snapshot.experiment
     remarks = (*reductions.remarks[""], *reductions.remarks.get(page.name, ()))
-    if (experiment.general_games or experiment.has_many_names) and "theory" in (view.overlays or ()):
+    if (not experiment.plays_naming_game or experiment.has_many_names) and "theory" in (view.overlays or ()):
         remarks += (NO_THEORY,)
     if isinstance(figure, Sheet):
         return replace(figure, remarks=remarks + (NOTHING_TO_FIT,) * view.fit)

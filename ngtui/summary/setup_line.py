@@ -164,7 +164,7 @@ def _media(setups: Setups) -> str:
     }
     effects = [name for name in owners if is_effectiveness(name)]
     acts = setups[0].solved in effects or any(value for name in effects for value in _values(setups, name))
-    if not acts and not any(field_a_acts(setup, game) for setup in setups for game in setup.general_games):
+    if not acts and not any(field_a_acts(setup, game) for setup in setups for game in setup.games_played):
         return _MEDIA[0]
     names = [*(name for name in PARAMETERS if name in owners), *_unusual(setups, _MESSAGES)]
     settings = _stated([setup for setup in setups if setup["fields"] != 0], names)

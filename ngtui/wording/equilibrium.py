@@ -17,7 +17,7 @@ _WINDOW = ("window_start", "window_end", "window_end_err")
 class EquilibriumWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
         if np.isnan(cell["n_a"]):
-            if cell.point.game:
+            if cell.point["method"] != "analytic":
                 return DIVERGED
             return "the approximation is ambiguous: it has three acceptable roots"
         if cell.bound("n_a"):

@@ -26,11 +26,11 @@ _Origin = tuple[str, float, float]
 
 def check_game(variant: Experiment) -> None:
     """Raise InputError for settings that the variant's game has no use for, or cannot be played with."""
-    if not (game := variant.game):
-        return
-    name = f"game={shown(variant['game'])}"
+    game, name = variant.game, f"game={shown(variant['game'])}"
     for each in ("update", "agreement"):
-        if variant[each] != PARAMETERS[each].default and each not in game.names:
+        if variant[each] != PARAMETERS[each].default and not (
+            each in game.names or (each == "update" and variant.plays_naming_game)
+        ):
             raise InputError(
                 f"{each} varies the rule of the naming game, but {name} has a rule of its own. "
                 f"Give {each}={spell(PARAMETERS[each].default)}, and change the lines of the game instead."

@@ -36,8 +36,6 @@ def names_of_games(declared: Declared) -> list[str]:
     return [name for name in declared if name not in PARAMETERS]
 
 
-def is_used_by(game: Game | None, name: str) -> bool:
+def is_used_by(game: Game, name: str) -> bool:
     """False for a parameter that acts only through the chances of a rule, if this game's do not depend on it."""
-    if game is None:
-        return name in PARAMETERS
     return (name in PARAMETERS and slots_of(name).isdisjoint(SHARED)) or not slots_of(name).isdisjoint(game.names)

@@ -63,7 +63,7 @@ class Equilibrium(Measure):
         values = mean_densities(run) if cells.setup.has_agents else run.long_run_means()
         if not is_by_state(cells.setup) or DENSITY.name in values:
             return values
-        return with_states(values, cells.setup, run.mean_states() if cells.setup.game else None)
+        return with_states(values, cells.setup, run.mean_states() if cells.setup.counts_states else None)
 
     def conclude(self, means: Means) -> None:
         """Runs that are not calm may only be wandering. Their mean has then settled, if their trends cancel."""

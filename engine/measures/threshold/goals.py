@@ -56,7 +56,7 @@ def _why_no_tie(setup: Experiment) -> str:
     if culprits:
         return f"needs two sides that are alike, which {culprits[0]} rules out. {others}"
     searched = setup.at({"gamma": Tie(1.0, "beta")}) if solve == "beta" else setup  # such a search moves both fields
-    if not all(treats_sides_alike(searched, game) for game in setup.general_games):
+    if not all(treats_sides_alike(searched, game) for game in setup.games_played):
         return f"needs two sides that are alike, and the chances of this game set them apart. {others}"
     return ""
 

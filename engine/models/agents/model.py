@@ -50,7 +50,11 @@ class AgentModel(Model):
         if network == "lattice" and n < 3:
             raise InputError("network=lattice needs at least 2 × 2 agents. Raise n.")
         if network == "complete" and n > MAX_NODES and not is_countable(variant, n):
-            who = "the agents of other games" if variant.game else "steady fields, and agents who differ,"
+            who = (
+                "the agents of other games"
+                if not variant.plays_naming_game
+                else "steady fields, and agents who differ,"
+            )
             who = "agents with many names" if variant.has_many_names else who
             raise InputError(f"{who} are played one by one: at most {MAX_NODES:.0e}. Lower n.")
 
@@ -91,7 +95,7 @@ class AgentModel(Model):
             return SECONDS_PER_RUN + work.repeats * sweeps * 1.5e-6 * math.isqrt(agents)
         timetables: int = len(np.unique(cells["tau_a"])) * len(cells.setup.sides)
         interaction = (1.1e-8 if lanes > 1 else 5e-9) * (5 if agents > 200_000 else 1)
-        interaction *= 1.5 if cells.setup.game else 4 if cells.setup.has_many_names else 1
+        interaction *= 1.5 if not cells.setup.plays_naming_game else 4 if cells.setup.has_many_names else 1
         per_agent = sweeps * interaction + timetables * float(work.messages.max()) * 1.5e-9
         if cells.setup["timing"] == "steady":
             hearings = len(cells.setup.sides) * float((cells.strengths.max(axis=1) / cells["tau_a"]).max())

@@ -134,7 +134,6 @@ class Agents:
 
     def by_side(self, shares: Floats) -> Values:
         """n_a, n_b and n_ab, from the shares of a general game's states as (state, ...)."""
-        assert self.cells.setup.game
         sides = np.array(self.cells.setup.game.sides)
         return {f"n_{side.lower()}": shares[sides == side].sum(axis=0) for side in SIDES}
 
@@ -225,7 +224,7 @@ class Agents:
     def _a_is_extinct(self) -> Flags:
         """The lanes in which nobody knows A, and nothing is left that could bring it back."""
         running, counts = self.population.passage.running, self.timetable.clocks["count"]
-        acts = self.cells.strengths if self.cells.setup.game else self.cells.rates[:, ::2]
+        acts = self.cells.rates[:, ::2] if self.cells.setup.plays_naming_game else self.cells.strengths
         planned = np.where(acts > 0, counts, 0)
         if not (np.isfinite(planned[:, 0]) & running).any():
             return np.zeros(self.cells.size, dtype=bool)

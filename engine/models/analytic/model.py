@@ -18,12 +18,13 @@ if TYPE_CHECKING:
 
 _BEYOND_THE_PAPER: tuple[str, ...]
 _BEYOND_THE_PAPER = ("committed_a", "committed_b", "times_a", "times_b", "t_stop", "stop_after", "agreement", "update")
-_BEYOND_THE_PAPER += ("game", "names")
+_BEYOND_THE_PAPER += ("names",)
 
 
 def beyond_the_paper(variant: Experiment) -> list[str]:
     """The settings in use that the closed forms do not cover."""
-    return [name for name in _BEYOND_THE_PAPER if variant[name] != PARAMETERS[name].default]
+    beyond = [name for name in _BEYOND_THE_PAPER if variant[name] != PARAMETERS[name].default]
+    return beyond if variant.plays_naming_game else ["game", *beyond]
 
 
 class AnalyticModel(Model):
@@ -33,7 +34,7 @@ class AnalyticModel(Model):
     stand_in: ClassVar[Mapping[str, str]] = {"method": "meanfield"}
 
     def check(self, variant: Experiment) -> None:
-        if variant.game:
+        if not variant.plays_naming_game:
             raise InputError(
                 f"method=analytic has the paper's closed forms, which do not hold for game={shown(variant['game'])}. "
                 "Use method=meanfield."

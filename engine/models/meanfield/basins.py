@@ -58,8 +58,8 @@ def _loops_only(period_map: GeneralPeriodMap) -> Portrait:
 
 
 def portrait(cell: Cells, control: Control) -> Portrait:
-    if game := cell.setup.game:
-        return _loops_only(GeneralPeriodMap(game, cell, control))
+    if not cell.setup.plays_naming_game:
+        return _loops_only(GeneralPeriodMap(cell.setup.game, cell, control))
     period_map = PeriodMap(cell, control)
     orbits, found = find_orbits(period_map), Portrait([], [], [])
     owners, times = np.zeros(_LOOP_SAMPLES, np.int64), np.linspace(0, period_map.sweeps[0], _LOOP_SAMPLES)

@@ -21,12 +21,12 @@ _NUMBERS_PER_BATCH = 1 << 18
 def _size(variant: Experiment) -> int:
     """Roughly how many coefficients a general game's equations and messages have."""
     game = variant.game
-    return sum(map(len, game.lines.values())) + len(game.states) ** 2 if game else 1
+    return sum(map(len, game.lines.values())) + len(game.states) ** 2 if not variant.plays_naming_game else 1
 
 
 def _slowness(variant: Experiment) -> float:
     """The time of a step, relative to one of the built-in game."""
-    return 2 + _size(variant) / 20 if variant.game else 1
+    return 2 + _size(variant) / 20 if not variant.plays_naming_game else 1
 
 
 class MeanFieldModel(Model):

@@ -4,7 +4,7 @@ from engine.basics.text import counted
 from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.declaration import Group
-from engine.experiment.parameters import EFFECT_A, label, network_kind, slots_of, table_kind
+from engine.experiment.parameters import EFFECT_A, PARAMETERS, label, network_kind, slots_of, table_kind
 from engine.experiment.values import Tie, Value, spell
 from engine.measures import measure_of
 from engine.models import model_of
@@ -22,7 +22,7 @@ _ALWAYS_SAID = ("solve", "alpha", "tau", "gamma", "tau_b", "degree")
 
 def setup_summary(point: Experiment) -> list[str]:
     """Short phrases for the title bar, the most important first."""
-    rule = shown(point["game"]) if point.game else names_in(point)
+    rule = names_in(point) or ("" if point["game"] == PARAMETERS["game"].default else shown(point["game"]))
     phrases = [*[rule] * bool(rule), model_of(point).title, point["measure"]]
     if point.has_agents:
         degree = f" {_phrase('degree', point)}" if point.applies("degree") else ""

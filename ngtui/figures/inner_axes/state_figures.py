@@ -67,7 +67,7 @@ def _table(page: Page) -> Sheet:
 
 def _colours(page: Page) -> list[str]:
     """The usual colours of the sides, if each has one state at most."""
-    states, games = page.snapshot.axes[STATE].tolist(), page.snapshot.experiment.general_games
+    states, games = page.snapshot.axes[STATE].tolist(), page.snapshot.experiment.games_played
     side_of = {state: side for game in games for state, side in zip(game.states, game.sides, strict=True)}
     sides = [side_of.get(state, state).lower() for state in states]
     return sides if len(set(sides)) == len(sides) else list(map(str, range(len(states))))

@@ -79,7 +79,7 @@ class RunBuilder:
     def __init__(self, cell: Cells, graph: Graph) -> None:
         ((_, self._assign),) = initial_conditions(cell, graph)
         self.cell, self._has_audiences, self._is_papers = cell, has_audiences(cell), is_papers_game(cell, graph)
-        self.general = GeneralRule(game, cell) if (game := cell.setup.game) else None
+        self.general = None if cell.setup.plays_naming_game else GeneralRule(cell.setup.game, cell)
         self._limits, self._words = as_limits(cell.rates[0]), aligned_zeros((_AGENTS_AT_ONCE,), np.uint64)
         self.slots_per_interaction = 1 + hearings(cell)[0].sum()
 

@@ -23,7 +23,7 @@ _ROUNDS, _SWEEPS_PER_ROUND = 60, 5.0
 def mean_field(cells: Cells, control: Control) -> MeanField:
     """A run of whichever game the cells have."""
     game = cells.setup.game
-    return GeneralMeanField(game, cells, control) if game else MeanField(cells, control)
+    return MeanField(cells, control) if cells.setup.plays_naming_game else GeneralMeanField(game, cells, control)
 
 
 class GeneralMeanField(MeanField):
