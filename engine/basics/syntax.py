@@ -8,7 +8,6 @@ import warnings
 from engine.basics.errors import InputError
 from engine.basics.text import printable
 
-ARITHMETIC: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "‘": "'", "’": "'", "“": '"', "”": '"'})
 _KEYWORD = re.compile(rf"\b({'|'.join(sorted({*keyword.kwlist} - {'and', 'or', 'not', 'True', 'False'}))})\b")
 """Outside quotation marks, a formula has no use for these."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats
 from engine.basics.errors import suggest
+from engine.basics.expression import COMPARISONS, CONDITIONS, applied
 from engine.basics.text import listed, quoted
 from engine.basics.words import number, shown
 from engine.scan.result import Snapshot
@@ -15,19 +16,9 @@ from ngtui.formulas.curves import Crossings, Peaks, StraightLine
 from ngtui.formulas.operands import Operand, picked
 from ngtui.formulas.remarks import Remarks
 from ngtui.formulas.resampling import Resamples
-from ngtui.formulas.terms import ALONG_A_CURVE, CONDITIONS, LINES, Formula, Term
+from ngtui.formulas.terms import ALONG_A_CURVE, LINES, Formula, Term
 from ngtui.formulas.uncertainty import Uncertainty
 
-_CELL_BY_CELL: dict[str, Callable[..., Any]] = {
-    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power, "negative": np.negative},
-    **{"abs": np.abs, "sqrt": np.sqrt, "log": np.log, "exp": np.exp, "not": np.logical_not},
-    "and": lambda *conditions: reduce(np.logical_and, conditions),
-    "or": lambda *conditions: reduce(np.logical_or, conditions),
-    "where": lambda condition, value: np.where(condition, value, np.nan),
-}
-_COMPARISONS: dict[str, Callable[..., Any]] = {
-    **{"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "==": np.equal, "!=": np.not_equal},
-}
 _ROUNDING = 1e-14
 """Numbers that differ by less than this share are equal, as 0.30000000000000004 is meant to be 0.3."""
 _REDUCTIONS: dict[str, Callable[..., Any]] = {"mean": np.nanmean, "min": np.fmin.reduce, "max": np.fmax.reduce}
@@ -46,7 +37,7 @@ def midpoints(array: Array, dimension: int, length: int) -> Array:
 class Interpreter:
     def __init__(self, formula: Formula, snapshot: Snapshot, fixed: Mapping[str, int]) -> None:
         self._formula, self._snapshot, self._fixed = formula, snapshot, fixed
-        sides = [side for term in formula.root.walk() if term.kind in _COMPARISONS for side in term.parts]
+        sides = [side for term in formula.root.walk() if term.kind in COMPARISONS for side in term.parts]
         self._sides, self._compared = set(sides), {leaf for side in sides for leaf in _leaves_of_one_cell(side)}
         self._dimensions = {axis: place for place, axis in enumerate(snapshot.axes, 1)}
         self._means: dict[Term, Array] = {}
@@ -66,9 +57,9 @@ class Interpreter:
     def _evaluated(self, term: Term, resamples: Resamples | None, within: Flags | bool) -> Array:
         if not term.parts:
             return self._leaf(term, resamples, within)
-        if term.kind in _COMPARISONS:
+        if term.kind in COMPARISONS:
             return self._comparison(term, resamples, within)
-        if term.kind in _CELL_BY_CELL:
+        if term.is_cell_by_cell:
             return self._cell_by_cell(term, resamples, within)
         if term.kind in ALONG_A_CURVE:
             return self._along_a_curve(term, resamples)
@@ -127,20 +118,20 @@ class Interpreter:
         if term.kind == "where" and not resamples:
             within = (parts[0] != 0) & _as_for(within, parts[0])
         parts = self._aligned(term, parts + [self.value(part, resamples, within) for part in term.parts[1:]])
-        array = np.asarray(_CELL_BY_CELL[term.kind](*parts), dtype=float)
+        array = np.where(parts[0], parts[1], np.nan) if term.kind == "where" else applied(term.kind, parts)
         if term.kind in (*CONDITIONS, "where"):
             array = _with_unknowns_left_open(term.kind, parts, array)
         if not resamples and term.kind in ("/", "**", "sqrt", "log", "exp") and not np.isfinite(array).all():
             is_lost = reduce(np.logical_and, map(np.isfinite, parts), ~np.isfinite(array))
             self.remarks.undefined(term, is_lost & _as_for(within, array))
-        return array
+        return np.asarray(array)
 
     def _comparison(self, term: Term, resamples: Resamples | None, within: Flags | bool) -> Floats:
         """It is neither true nor false in a cell that is empty, unless a bound there decides it."""
-        sides, compare = [self.value(part, resamples, within) for part in term.parts], _COMPARISONS[term.kind]
+        sides = [self.value(part, resamples, within) for part in term.parts]
         if any(part.is_text for part in term.parts):
             self._check_words(term)
-            return np.asarray(compare(*self._aligned(term, sides)), dtype=float)
+            return np.asarray(applied(term.kind, self._aligned(term, sides)))
         left, right = (
             self._operand(part).extremes(side) if part.kind == "value" else (side, side)
             for part, side in zip(term.parts, sides, strict=True)
@@ -152,7 +143,7 @@ class Interpreter:
         for part in (part for part in term.parts if part.kind == "value" and not resamples):
             kinds = self._operand(part).bounds
             self.remarks.bounds(part, kinds * _as_for((least != most) & _as_for(within, least), kinds))
-        return np.where(least == most, compare(least, 0), np.nan)
+        return np.where(least == most, applied(term.kind, [least, 0]), np.nan)
 
     def _check_words(self, comparison: Term) -> None:
         """A misspelt word would just be unequal to everything."""
@@ -215,7 +206,7 @@ def _leaves_of_one_cell(term: Term) -> Iterator[Term]:
     """The values that a term is computed from, cell by cell."""
     if term.kind == "value":
         yield term
-    for part in term.parts if term.kind in _CELL_BY_CELL else ():
+    for part in term.parts if term.is_cell_by_cell else ():
         yield from _leaves_of_one_cell(part)
 
 

@@ -5,24 +5,20 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
-from engine.basics.errors import InputError, suggest
-from engine.basics.syntax import ARITHMETIC, FormulaError, parse, span, tidied
+from engine.basics.errors import InputError
+from engine.basics.expression import COMPARISONS, FUNCTIONS, OPERATIONS, operation
+from engine.basics.syntax import FormulaError, parse, span, tidied
 from engine.basics.text import joined, quoted
 from engine.experiment.games.parameters import names_of_games
 from ngtui.formulas.vocabulary import Vocabulary
 
-_SIGNS = ARITHMETIC | {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
-_SIGNS |= {ast.And: "and", ast.Or: "or", ast.Not: "not", ast.USub: "negative"}
-_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-CONDITIONS = (*_COMPARISONS, "and", "or", "not")
 REDUCTIONS = ("mean", "min", "max")
 LINES = ("slope", "intercept")
 ALONG_A_CURVE = (*LINES, "crossing", "peak")
-_FORMS = {name: f"{name}(x)" for name in ("abs", "sqrt", "log", "exp")} | {"where": "where(condition, x)"}
+_FORMS = FUNCTIONS | {"where": "where(condition, x)"}
 _FORMS |= {name: f"{name}(x) or {name}(x, axis)" for name in REDUCTIONS} | {"diff": "diff(x, axis)"}
 _FORMS |= {name: f"{name}(y, {'x' if name in LINES else 'axis'})" for name in ALONG_A_CURVE}
-_OTHER_WORDS = {"ln": "log(x)", "log10": "log(x) / log(10)", "log2": "log(x) / log(2)", "pow": "x ** y"}
-_OTHER_WORDS |= {"argmax": "peak(y, axis)", "fit": "slope(y, x)", "root": "crossing(y, axis)"}
+_OTHER_WORDS = {"argmax": "peak(y, axis)", "fit": "slope(y, x)", "root": "crossing(y, axis)"}
 _DEEPEST = 100
 
 
@@ -50,6 +46,10 @@ class Term:
         yield self
         for part in (*self.parts, *self.picks.values()):
             yield from part.walk()
+
+    @property
+    def is_cell_by_cell(self) -> bool:
+        return len(self.parts) > 1 if self.kind in REDUCTIONS else self.kind in OPERATIONS or self.kind == "where"
 
     @property
     def has_values(self) -> bool:
@@ -84,32 +84,25 @@ class Formula:
                 return Term("number", place, content=float(number))
             case ast.Name(id=word):
                 return self._named(word, node, {})
-            case ast.UnaryOp(op=ast.UAdd(), operand=operand):
-                return self._term(operand)
-            case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _SIGNS:
-                return self._cell_by_cell(_SIGNS[type(sign)], place, [self._term(operand)])
-            case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _SIGNS:
-                return self._cell_by_cell(_SIGNS[type(sign)], place, [self._term(left), self._term(right)])
-            case ast.BinOp(left=left, op=other, right=right):
-                advice = "A power is written **." if isinstance(other, ast.BitXor) else "Use + - * / **, and, or."
-                between = span(self.text, left)[1], span(self.text, right)[0]
-                raise FormulaError(self.text, *between, f"formulas do not have this sign. {advice}")
-            case ast.BoolOp(op=joining, values=operands):
-                return self._cell_by_cell(_SIGNS[type(joining)], place, list(map(self._term, operands)))
-            case ast.Compare(left=left, ops=signs, comparators=others) if all(type(each) in _SIGNS for each in signs):
-                sides = [self._term(side) for side in (left, *others)]
-                kinds = [_SIGNS[type(sign)] for sign in signs]
-                pairs = [self._cell_by_cell(kind, place, sides[i : i + 2]) for i, kind in enumerate(kinds)]
-                return pairs[0] if len(pairs) == 1 else self._cell_by_cell("and", place, pairs)
             case ast.Call(func=ast.Name(id=word) as name, args=[], keywords=keywords) if word.lower() not in _FORMS:
                 return replace(self._named(word, name, self._picks(keywords)), span=place)
             case ast.Call(func=whole, args=[], keywords=[_, *_] as keywords) if not isinstance(whole, ast.Name):
                 return self._part_of(self._numeric(self._term(whole)), self._picks(keywords), place)
-            case ast.Call(func=ast.Name(id=word)):
+            case ast.Call(func=ast.Name(id=word)) if self._spans_cells(word.lower(), node):
                 return self._call(word.lower(), node, place)
-            case ast.Tuple():
-                self.refuse(node, "this is several formulas, or has a decimal comma. Give one, and write 0.5.")
-        raise FormulaError(self.text, *place, f"formulas have only numbers, names, signs and {', '.join(_FORMS)}.")
+            case ast.Call(func=ast.Name(id=word) as name) if word.lower() in _OTHER_WORDS:
+                self.refuse(name, f"there is no function {quoted(word)}. Write {_OTHER_WORDS[word.lower()]}.")
+            case ast.Call(func=ast.Name(id=word) as name) if self.names.spelt(word) in self.names.values:
+                self.refuse(name, f"{word} is no function. To pick a part of it, name the axis, as in {word}(n=800).")
+        kind, operands = operation(self.text, node, _FORMS)
+        return self._cell_by_cell(kind, place, list(map(self._term, operands)))
+
+    def _spans_cells(self, name: str, node: ast.Call) -> bool:
+        """`min(x, y)` is the smaller of two values in each cell, unless y is a name that could be that of an axis."""
+        if name in ("min", "max"):
+            others = [self.names.spelt(each.id) if isinstance(each, ast.Name) else None for each in node.args[1:]]
+            return all(other and other not in self.names.values for other in others)
+        return name in _FORMS and name not in FUNCTIONS
 
     def _numeric(self, term: Term) -> Term:
         if term.is_text:
@@ -181,7 +174,7 @@ class Formula:
         return axis, term
 
     def _cell_by_cell(self, kind: str, place: tuple[int, int], parts: list[Term]) -> Term:
-        if not (kind in _COMPARISONS and all(part.is_text for part in parts)):
+        if not (kind in COMPARISONS and all(part.is_text for part in parts)):
             parts = list(map(self._numeric, parts))
         axes: dict[str, int] = {}
         for part in parts:
@@ -190,13 +183,7 @@ class Formula:
         return Term(kind, place, axes, tuple(parts))
 
     def _call(self, name: str, node: ast.Call, place: tuple[int, int]) -> Term:
-        if name not in _FORMS:
-            remedy = suggest(name, _FORMS, f"The functions are {', '.join(_FORMS)}.")
-            remedy = f"Write {_OTHER_WORDS[name]}." if name in _OTHER_WORDS else remedy
-            if self.names.spelt(name) in self.names.values:
-                remedy = f"To pick a part of that value, name the axis, as in {name}(n=800)."
-            self.refuse(node.func, f"there is no function {quoted(name)}. {remedy}")
-        counts = {"where": (2,), "diff": (1, 2)}.get(name, (2, 3) if name in ALONG_A_CURVE else (1,))
+        counts = {"where": (2,), "diff": (1, 2)}.get(name, (2, 3))
         if node.keywords or not node.args or (name not in REDUCTIONS and len(node.args) not in counts):
             self.refuse(node, f"{name} is written {_FORMS[name]}.")
         operands = 2 if name in ("where", *ALONG_A_CURVE) else 1

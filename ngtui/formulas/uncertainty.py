@@ -7,18 +7,19 @@ from functools import cache
 import numpy as np
 
 from engine.basics.arrays import Floats
+from engine.basics.expression import CONDITIONS
 from engine.measures.quantities import REPLICAS
 from engine.scan.result import Snapshot
 from ngtui.formulas import resampling
 from ngtui.formulas.operands import replicas_in
 from ngtui.formulas.resampling import Resamples
-from ngtui.formulas.terms import CONDITIONS, Formula, Term
+from ngtui.formulas.terms import Formula, Term
 
 _STEP = 1e-4
 """For a derivative, in standard errors."""
 _MOST_MISSING = 0.1
 """If a larger share of the bootstrap's resamples has no value, the spread of the others would be too small."""
-_CHOOSING = ("min", "max", "crossing", "peak", *CONDITIONS)
+_CHOOSING = ("min", "max", "round", "crossing", "peak", *CONDITIONS)
 """These choose among cells, so their value jumps as the data change. The jackknife would miss those jumps."""
 _LEAST_VARIANCE_RATIO = 0.2
 """Among a few replicas, the rest may agree by chance once one is left out. Their cell must not then take all weight."""

@@ -1,17 +1,14 @@
 """A game's mean-field equations as text, with the chances of its lines collected term by term."""
 
-import ast
 from collections import defaultdict
 from fractions import Fraction
 
-from engine.basics.syntax import ARITHMETIC
-from engine.experiment.games.chances import Tree
+from engine.basics.expression import CONDITIONS, Tree, substituted, written
 from engine.experiment.games.game import Game
 from engine.experiment.games.names import as_written
 
 _Sum = dict[str, Fraction]
 """A sum of formulas, each with its factor. The empty formula stands for 1."""
-_SIGNS = {sign: operation for operation, sign in ARITHMETIC.items()}
 
 
 def density(game: Game, state: int) -> str:
@@ -59,21 +56,11 @@ def _as_sum(tree: Tree) -> _Sum:
         if left.keys() <= {""} and tree[0] == "*":
             return _added({}, right, left.get("", 0))
     text = _text(tree)
-    return {f"({text})" if isinstance(tree, tuple) and tree[0] == "/" else text: Fraction(1)}
+    return {f"({text})" if isinstance(tree, tuple) and tree[0] in ("/", *CONDITIONS) else text: Fraction(1)}
 
 
 def _text(tree: Tree) -> str:
-    return ast.unparse(_node(tree)).replace(" ** ", "**").replace(" - ", " − ")
-
-
-def _node(tree: Tree) -> ast.expr:
-    if not isinstance(tree, tuple):
-        return ast.Name(as_written(tree) if isinstance(tree, str) else repr(tree).removesuffix(".0"))
-    if tree[:2] == ("-", 0.0):
-        return ast.UnaryOp(ast.USub(), _node(tree[2]))
-    if tree[0] in _SIGNS:
-        return ast.BinOp(_node(tree[1]), _SIGNS[tree[0]](), _node(tree[2]))
-    return ast.Call(ast.Name(tree[0]), list(map(_node, tree[1:])), [])
+    return written(substituted(tree, as_written), spaced=("+", "-", "*", "/")).replace(" - ", " − ")
 
 
 def _scaled(factor: Fraction, text: str) -> tuple[bool, str]:

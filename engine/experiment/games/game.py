@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from engine.basics.expression import Expression
 from engine.experiment.declaration import Parameter
-from engine.experiment.games.chances import Chance
 from engine.experiment.games.names import as_written
 
 FORMAT = 1
@@ -23,7 +23,7 @@ class Line:
 
     before: tuple[int, ...]
     after: tuple[int, ...]
-    chance: Chance
+    chance: Expression
     place: str
     """Where it was written, for messages."""
 
@@ -66,9 +66,9 @@ class Game:
         return found
 
     @cached_property
-    def by_chance(self) -> dict[str, list[tuple[Chance, list[int]]]]:
+    def by_chance(self) -> dict[str, list[tuple[Expression, list[int]]]]:
         """For each list: its distinct chances, each with the indices of its lines."""
-        found: dict[str, dict[Chance, list[int]]] = {key: {} for key in LISTS}
+        found: dict[str, dict[Expression, list[int]]] = {key: {} for key in LISTS}
         for key, lines in self.lines.items():
             for index, line in enumerate(lines):
                 found[key].setdefault(line.chance, []).append(index)

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
+from engine.basics.expression import Expression
 from engine.basics.text import listed, one_line, printable, quoted
 from engine.experiment.declaration import Parameter
-from engine.experiment.games.chances import Chance
 from engine.experiment.games.declarations import MOST_STATES, name_in_a_chance, read_parameter, read_states
 from engine.experiment.games.game import FORMAT, LISTS, Game, Line
 from engine.experiment.games.sums import check_sums
@@ -116,7 +116,7 @@ class _Places:
 class _LineReader:
     def __init__(self, states: tuple[str, ...], parameters: Mapping[str, Parameter]) -> None:
         self._numbers = {state: number for number, state in enumerate(states)}
-        self._chance = cache(partial(Chance.read, proper_name=partial(name_in_a_chance, own=parameters)))
+        self._chance = cache(partial(Expression.read, proper_name=partial(name_in_a_chance, own=parameters)))
 
     def read(self, key: str, entry: Any, place: str) -> Line:
         agents = 2 if key == "meetings" else 1

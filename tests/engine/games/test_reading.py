@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import ngtui
 from engine.basics.errors import InputError
+from engine.basics.expression import Expression
 from engine.experiment import Experiment
-from engine.experiment.games.chances import Chance
 from engine.experiment.games.library import bundled, bundled_file
 from engine.experiment.games.names import RESERVED_PARAMETERS, RESERVED_WORDS
 from engine.experiment.games.reading import read_file, read_tables
@@ -77,8 +77,8 @@ def test_a_file_reads_like_a_clean_one_however_it_is_saved_or_spelt(content):
         ("1 - p", "1 - q", 5, "no parameter 'q'. A new one is declared under [parameters]"),
         ("1 - p", "(1 - p", 5, "this bracket is never closed"),
         ("1 - p", "2 p", 5, "a product is written 2 * n"),
-        ("1 - p", "p^2", 5, "a power is written with **"),
-        ("1 - p", "0,5", 5, "Write a decimal point"),
+        ("1 - p", "p^2", 5, "A power is written **"),
+        ("1 - p", "0,5", 5, "has a decimal comma"),
         ("1 - p", "sin(p)", 5, "no function 'sin'"),
         ("1 - p", "tau", 5, "cannot depend on tau"),
         ("1 - p", "1.2", 5, "its chance is 1.2. A chance lies between 0 and 1"),
@@ -187,7 +187,7 @@ def test_any_value_in_a_dictionary_gives_a_game_or_a_message(value, key):
 
 @pytest.mark.parametrize("p", [0.0, 0.3, 2.0])
 def test_a_chance_has_the_same_value_in_one_cell_and_in_a_scan(p):
-    chance = Chance.read("min(exp(-1 / p), 1 - tanh(p)**2) * sqrt(abs(-p)) + max(log(1 + p), 0.1)", str)
+    chance = Expression.read("min(exp(-1 / p), 1 - tanh(p)**2) * sqrt(abs(-p)) + max(log(1 + p), 0.1)", str)
     expected = min(math.exp(-1 / p) if p else 0, 1 - math.tanh(p) ** 2) * math.sqrt(p) + max(math.log(1 + p), 0.1)
     assert [chance.at({"p": p}), *chance.at({"p": np.array([p])})] == pytest.approx([expected] * 2)
 
