@@ -1,27 +1,25 @@
 """Cells: the points of an experiment that one batch computes, as columns of model quantities."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from engine.basics.arrays import Array, Flags, Floats, Integers
+from engine.basics.expression import Tree, value_of
 from engine.basics.lazy import np
-from engine.experiment.experiment import Experiment
+from engine.experiment.experiment import Setup
 from engine.experiment.games.game import FIELDS
 from engine.experiment.games.sums import check_sums
-from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS, is_frequency
-from engine.experiment.values import Tie
-
-_OFF = {"t_stop": math.inf, "stop_after": math.inf, "t_del": 0.0}
-"""What stands for a parameter without a value. For any other it is NaN."""
+from engine.experiment.parameters import ROUNDING, SHARES_THAT_ADD_UP
 
 
 @dataclass(frozen=True)
 class Cells:
     """`cells["tau_a"]` is an array with one entry for each cell, whichever of its names the user gave."""
 
-    setup: Experiment
+    setup: Setup
     """The settings that the cells share."""
     varied: Mapping[str, Floats] = field(default_factory=dict)
     """The value of each remaining axis, cell by cell."""
@@ -29,12 +27,28 @@ class Cells:
     run: Integers | None = None
     """With `runs`, each cell is repeated for every run of a replica. This is the number of the run, cell by cell."""
 
+    replaced: Mapping[str, Floats] = field(default_factory=dict)
+    """Model quantities that a measure has given values of its own. Ties still follow the user's."""
+
+    def __post_init__(self) -> None:
+        assert self.varied.keys() <= {*self.setup.axes, self.setup.solved}, "the setup has fixed these values"
+
+    @staticmethod
+    def over(setup: Setup, axes: Iterable[str]) -> "Cells":
+        """Every combination on some of the axes, the last one changing fastest."""
+        values = {name: np.array(setup.axes[name].values, float) for name in axes}
+        columns = [column.ravel() for column in np.meshgrid(*values.values(), indexing="ij")]
+        return Cells(setup, dict(zip(values, columns, strict=True)), math.prod(map(len, values.values())))
+
     def take(self, chosen: Array) -> "Cells":
         """The cells at some indices, or where a mask is true."""
         indices = np.arange(self.size)[chosen]
-        varied = {name: column[indices] for name, column in self.varied.items()}
-        taken = Cells(self.setup, varied, len(indices), None if self.run is None else self.run[indices])
-        taken._columns.update((slot, column[indices]) for slot, column in self._columns.items())
+        varied, replaced, known = (
+            {name: column[indices] for name, column in columns.items()}
+            for columns in (self.varied, self.replaced, self._columns)
+        )
+        taken = Cells(self.setup, varied, len(indices), None if self.run is None else self.run[indices], replaced)
+        taken._columns.update(known)
         return taken
 
     def for_runs(self, runs: int) -> "Cells":
@@ -43,47 +57,31 @@ class Cells:
         return replace(self.take(cell), run=run)
 
     def with_values(self, **columns: float | Floats) -> "Cells":
-        """The same cells with some parameters replaced. One that is not `per_cell` takes the first cell's value."""
+        """The same cells with values for the solved parameter, or with some model quantities replaced."""
         filled = {name: np.full(self.size, column, dtype=float) for name, column in columns.items()}
-        declared = self.setup.parameters
-        shared = {name: 0.0 if declared[name].per_cell else float(column[0]) for name, column in filled.items()}
-        setup = replace(self.setup, given={**self.setup.given, **shared})
-        return Cells(setup, {**self.varied, **filled}, self.size, self.run)
+        setup, varied = self.setup, dict(self.varied)
+        if (solved := setup.solved) and solved in filled:
+            varied[solved] = filled.pop(solved)
+            if not setup.parameters[solved].per_cell:
+                setup = setup.at({solved: float(varied[solved][0])}).setup
+        return Cells(setup, varied, self.size, self.run, {**self.replaced, **filled})
 
     def __getitem__(self, slot: str) -> Floats:
         """One model quantity, such as alpha_b or tau_a, for every cell."""
         if slot not in self._columns:
-            self._columns[slot] = self._resolve(slot)
+            self._columns[slot] = self.evaluated(self.setup.formula(slot))
         return self._columns[slot]
 
     @cached_property
     def _columns(self) -> dict[str, Floats]:
-        return {}
+        return dict(self.replaced)
 
-    def _named(self, name: str) -> Floats:
-        if name in self.varied:
-            return self.varied[name]
-        value = self.setup[name]
-        if isinstance(value, Tie):
-            return np.minimum(value.factor * self._named(value.source), self.setup.parameters[name].high)
-        return np.full(self.size, _OFF.get(name, np.nan) if value is None else value, dtype=float)
-
-    def _resolve(self, slot: str) -> Floats:
-        fields = self.setup["fields"]
-        if (slot in EFFECT_B and fields != 2) or (slot in EFFECT_A and fields == 0):
-            return np.zeros(self.size)
-        name = self.setup.owner(slot)
-        if name is None and slot in ("n_a0", "n_b0"):
-            other = "n_b0" if slot == "n_a0" else "n_a0"
-            room = 1 - self[other] if self.setup.owner(other) else np.ones(self.size)
-            takes_the_rest = self.setup.owner(other) and self.setup.lacks_undecided
-            return room if takes_the_rest else np.minimum(self.setup.start_densities()[slot], room)
-        if name is None:
-            name = next((short for short in ("alpha", "tau") if slot in PARAMETERS[short].slots), slot)
-        column = self._named(name)
-        if is_frequency(name):
-            return 1 / column
-        return column * self["tau_b"] if name == "phi" else column
+    def evaluated(self, formula: Tree) -> Floats:
+        """For every cell. Outside a search, the solved parameter is at its default, or else NaN."""
+        values: Mapping[str, Any] = self.varied
+        if (solved := self.setup.solved) and solved not in values:
+            values = {**values, solved: np.float64(self.setup[solved])}
+        return np.full(self.size, value_of(formula, values), dtype=float)
 
     @cached_property
     def rates(self) -> Floats:
@@ -116,5 +114,8 @@ class Cells:
     @property
     def possible(self) -> Flags:
         """False where the shares add up to more than everyone, as in one half of a scan over both."""
-        cells = self.with_values(**{self.setup.solved: 0.0}) if self.setup.solved else self
-        return np.maximum(cells["n_a0"] + cells["n_b0"], cells["committed_a"] + cells["committed_b"]) <= 1 + 1e-12
+        possible = np.ones(self.size, dtype=bool)
+        for first, second in SHARES_THAT_ADD_UP:
+            if not (self.setup.follows_solved(first) or self.setup.follows_solved(second)):
+                possible &= self[first] + self[second] <= 1 + ROUNDING
+        return possible

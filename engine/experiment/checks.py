@@ -1,10 +1,17 @@
 """Settings that are each valid but contradict one another."""
 
+import math
+from collections.abc import Iterable
+
 from engine.basics.errors import InputError
+from engine.basics.expression import names_in
+from engine.basics.text import joined
 from engine.basics.words import shown
-from engine.experiment.experiment import Experiment
-from engine.experiment.parameters import is_frequency
-from engine.experiment.values import Axis, Range, Tie
+from engine.experiment.experiment import Experiment, Setup
+from engine.experiment.games.names import as_written
+from engine.experiment.parameters import GENERATED_NETWORKS, PARAMETERS, ROUNDING, SHARES_THAT_ADD_UP
+from engine.experiment.values import spell
+from engine.experiment.variation import extremes
 
 MAX_MESSAGES = 1e8
 MAX_SWEEPS = 1e11
@@ -12,7 +19,7 @@ MAX_SWEEPS = 1e11
 
 def check_settings(variant: Experiment) -> None:
     """Raise InputError if a tie has no value to follow, or if settings contradict each other."""
-    _check_ties(variant)
+    _check_ties(variant.setup)
     _check_names(variant)
     for name in variant.heterogeneous_settings if not variant.has_agents else ():
         raise InputError(
@@ -21,9 +28,9 @@ def check_settings(variant: Experiment) -> None:
     for name in ("times_a", "times_b") if variant["timing"] == "steady" else ():
         if variant[name] is not None:
             raise InputError(f"{name} lists pulses, which timing=steady does not have. Drop one of the two.")
-    for first, second in (("n_a0", "n_b0"), ("committed_a", "committed_b")):
+    for first, second in SHARES_THAT_ADD_UP:
         total = extent(variant, first)[0] + extent(variant, second)[0]
-        if total > 1 + 1e-12:
+        if total > 1 + ROUNDING:
             raise InputError(f"{first} and {second} add up to {total:g}, more than everyone. Lower one of them.")
 
 
@@ -43,42 +50,44 @@ def _check_names(variant: Experiment) -> None:
         )
 
 
-def extent(variant: Experiment, name: str, default: float = 0.0) -> tuple[float, float]:
-    """The least and greatest value that a given numeric parameter takes."""
-    value = variant.given.get(name, default)
-    if isinstance(value, Tie):
-        low, high = extent(variant, value.source, variant.parameters[value.source].default or 0.0)
-        return low * value.factor, high * value.factor
-    if isinstance(value, Axis):
-        ends = (value.start, value.stop) if isinstance(value, Range) else value.values
-        return min(ends), max(ends)
-    assert isinstance(value, int | float)
-    return value, value
+def extent(variant: Experiment, name: str, unset: float = 0.0) -> tuple[float, float]:
+    return variant.setup.extent(name, unset)
 
 
 def periods(variant: Experiment) -> tuple[float, float]:
-    """The shortest and longest period of any field in any cell."""
-    ends: list[float] = []
-    for side in variant.sides:
-        name = variant.owner(f"tau_{side}") or "tau"
-        ends += [1 / end if is_frequency(name) else end for end in extent(variant, name, 2.0)]
+    """The shortest and longest period of any field in any cell. One that is solved for counts as the default."""
+    setup, usual = variant.setup, [PARAMETERS["tau"].default]
+    slots = (f"tau_{side}" for side in setup.sides)
+    ends = [end for slot in slots for end in (usual if setup.follows_solved(slot) else setup.extent(slot))]
     return min(ends), max(ends)
 
 
-def _check_ties(variant: Experiment) -> None:
-    solved, declared = variant.solved, variant.parameters
-    for name, tie in variant.given.items():
-        if not isinstance(tie, Tie):
-            continue
-        source = variant.given.get(tie.source)
-        if not declared[tie.source].per_cell or isinstance(source, Tie) or (source is None and tie.source != solved):
-            raise InputError(f"{name} is tied to {tie.source}, which has no value to lend. Give one of them a number.")
-        low, high = extent(variant, name)
-        if tie.source != solved and not declared[name].low <= low <= high <= declared[name].high + 1e-12:
-            raise InputError(
-                f"{name} = {tie.factor:g} × {tie.source} runs from {low:g} to {high:g}, outside "
-                f"{declared[name].allowed}. Narrow {tie.source}."
-            )
+def _check_ties(setup: Setup) -> None:
+    """One that follows the solved parameter limits the search instead."""
+    for name, formula in setup.ties.items():
+        tie, parameter = f"{as_written(name)}={spell(setup[name])}", setup.parameters[name]
+        check_sources(setup, tie, setup[name].names)
+        axes = sorted(names_in(formula))
+        for cell in extremes(setup.variation({name: formula}), name) if setup.solved not in axes else ():
+            if not parameter.low - ROUNDING <= cell[name] <= parameter.high + ROUNDING:
+                where = " at " + ", ".join(f"{as_written(axis)}={cell[axis]:g}" for axis in axes) if axes else ""
+                fault = f"is {cell[name]:g}{where}, outside {parameter.allowed}"
+                fault = f"has no value{where}" if math.isnan(cell[name]) else fault
+                sources = joined(map(as_written, axes or sorted(setup[name].names)))
+                raise InputError(f"{tie} {fault}. {'Narrow' if axes else 'Change'} {sources}, or change the formula.")
+
+
+def check_sources(setup: Setup, formula: str, names: Iterable[str]) -> None:
+    """Each must have a number. The mean field has no network, but may follow the one that agents would get."""
+    for name in sorted(names):
+        uses, networks = f"{formula} uses {as_written(name)}", setup.parameters[name].needs.get("network")
+        is_trimmed = setup["largest_component"] and setup.network in ("er", "ws", "sbm")
+        if name == "n" and (is_trimmed or setup.network not in GENERATED_NETWORKS):
+            raise InputError(f"{uses}, but here the network decides how many agents there are. Write their number.")
+        if networks and setup.network not in networks:
+            raise InputError(f"{uses}, which network={shown(setup.network)} does not have. Write a number instead.")
+        if isinstance(value := setup.formula(name), float) and not math.isfinite(value):
+            raise InputError(f"{uses}, which has no number here. Give it one.")
 
 
 def check_length(variant: Experiment, sweeps: float, culprit: str, counts_messages: bool = False) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, get_args
 
-Kind = Literal["number", "integer", "choice", "flag", "network", "table", "text", "times", "parameter", "game"]
+Kind = Literal["number", "integer", "choice", "flag", "network", "table", "text", "times", "parameter", "game", "goal"]
 Group = Literal["model", "field A", "field B", "start", "network", "run"]
 _WITH_FILES = ("network", "table", "game")
 GROUPS: tuple[Group, ...] = get_args(Group)
@@ -86,6 +86,8 @@ class Parameter:
             return f"{', '.join(self.choices)}, or a group"
         if self.kind == "parameter":
             return "any continuous parameter of the game, the media or the network"
+        if self.kind == "goal":
+            return f"{', '.join(self.choices)}, or a formula such as n_a > 0.9"
         if self.kind == "flag":
             return f"true, false, or {self.unset}" if self.unset else "true, false"
         other = {"times": "a list of times, or none", "text": f"text, or {self.unset or 'auto'}"}

@@ -4,11 +4,13 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from dataclasses import fields as fields_of
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
+from engine.basics.expression import Expression, Tree, names_in
 from engine.basics.text import quoted
 from engine.experiment.declaration import AGENTS
 from engine.experiment.games.game import Game
@@ -17,7 +19,6 @@ from engine.experiment.games.library import GameFinder, bundled, read_stored
 from engine.experiment.games.naming import is_naming_game, with_update
 from engine.experiment.games.parameters import is_used_by, with_those_of
 from engine.experiment.layers import (
-    FIELD_B_SLOTS,
     Settings,
     is_effectiveness,
     media_in,
@@ -27,10 +28,10 @@ from engine.experiment.layers import (
 )
 from engine.experiment.overriding import merged, solved_in
 from engine.experiment.parameters import (
+    DENSITY_NAMES,
     NAMING,
     PARAMETERS,
     Declared,
-    is_frequency,
     network_kind,
     slots_of,
     table_kind,
@@ -41,7 +42,9 @@ from engine.experiment.reading import (
     is_file,
     with_paths_changed,
 )
-from engine.experiment.values import MAX_CELLS, Axis, Listed, Tie, Value, plain
+from engine.experiment.resolving import Resolver
+from engine.experiment.values import MAX_CELLS, Axis, Listed, Range, Value, plain, read_goal
+from engine.experiment.variation import Variation, extremes
 
 ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
 ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
@@ -117,7 +120,8 @@ class Experiment:
     @property
     def game(self) -> Game:
         """The game of a variant. With many names, its states are only the sides."""
-        return with_update(self._game_called(self["game"]), self["update"])
+        game = self._game_called(self["game"])
+        return game if self["update"] == "both" else with_update(game, self["update"])
 
     @property
     def plays_naming_game(self) -> bool:
@@ -221,6 +225,13 @@ class Experiment:
         return [self.at(point) for point in self.points(self.variant_axes)]
 
     @cached_property
+    def setup(self) -> "Setup":
+        """The settings of a variant, resolved. A whole scan gives those of its first variant."""
+        if self.variant_axes or self.cases:
+            return self.at(next(self.points(self.variant_axes))).setup
+        return Setup.of(self)
+
+    @cached_property
     def by_case(self) -> dict[str, "Experiment"]:
         """For each case that is run, the experiment with its settings and all the other axes."""
         labels = self.axes["case"].values if "case" in self.axes else (self["case"],) if self.cases else ()
@@ -310,8 +321,20 @@ class Experiment:
             return True
         if name == "missing" and any(each.has_agents and (each["nodes"] or each["group"]) for each in self.variants):
             return True
+        if self.is_followed(name):
+            return True
         needs = self.parameters[name].needs
         return any(variant._meets(needs) and is_used_by(variant.game, name) for variant in self.variants)
+
+    def is_followed(self, name: str) -> bool:
+        """Whether a tie depends on it anywhere."""
+        return name in self._followed
+
+    @cached_property
+    def _followed(self) -> set[str]:
+        values = (value for settings in (self.given, *self.cases.values()) for value in settings.values())
+        has_formulas = "goal" in self.given or any(isinstance(value, Expression) for value in values)
+        return {name for variant in self.variants for name in variant.setup.followed} if has_formulas else set()
 
     def _meets(self, needs: Mapping[str, tuple[Any, ...]]) -> bool:
         return all(self._kind_of(name) in allowed for name, allowed in needs.items())
@@ -325,9 +348,7 @@ class Experiment:
 
     def owner(self, slot: str) -> str | None:
         """The most specific name, given or solved for, that sets a model quantity."""
-        names = [*self.given, solved] if (solved := self.solved) else list(self.given)
-        setters = [name for name in reversed(names) if slot in slots_of(name)]
-        return min(setters, key=lambda name: len(slots_of(name)), default=None)
+        return self._resolver.owners.get(slot)
 
     @property
     def asymmetric_parameters(self) -> list[str]:
@@ -361,16 +382,6 @@ class Experiment:
             raise InputError(f"the game {quoted(label)} in [games] is not played. Name it in game, or remove it.")
         return experiment
 
-    def start_densities(self) -> dict[str, float]:
-        """Defaults for n_a0 and n_b0. The one not given makes room for the other."""
-        if self.has_many_names:
-            return {"n_a0": 0.0, "n_b0": 0.0}
-        usual = {"n_a0": 0.5, "n_b0": 0.5} if self["fields"] == 2 else {"n_a0": 0.0, "n_b0": 1.0}
-        for name, other in (("n_a0", "n_b0"), ("n_b0", "n_a0")):
-            if isinstance(taken := self.given.get(other), float):
-                usual[name] = min(1 if self.lacks_undecided else usual[name], round(1 - taken, 15))
-        return usual
-
     @property
     def lacks_undecided(self) -> bool:
         """Whether no game here has a state for the side AB, so that whoever does not start in A starts in B."""
@@ -387,20 +398,23 @@ class Experiment:
             return 0.0
         if name in self.given:
             return self.given[name]
-        if name in ("n_a0", "n_b0"):
-            varies = any(isinstance(self.given.get(other), Axis | Tie) for other in ("n_a0", "n_b0", "fields"))
-            varies |= self.has_many_names and 2 in self.values_of("names")
-            varies |= len(self.game_labels) > 1 and bool(self.given.keys() & {"n_a0", "n_b0"})
-            return None if varies or self.solved in ("n_a0", "n_b0") else self.start_densities()[name]
-        slots = slots_of(name) - (FIELD_B_SLOTS if self["fields"] in (0, 1) else frozenset())
-        if name in ("phi", "t_del") or not slots & slots_of("alpha").union(slots_of("tau")):
-            default: Value = self[name]
-            return None if any(map(self.owner, slots)) else default
-        owners = {self.owner(slot) or ("tau" if slot.startswith("tau") else "alpha") for slot in slots}
-        owner = owners.pop()
-        if owners or not isinstance(self[owner], float) or self.solved == owner:
+        if not self.parameters[name].per_cell:
+            return None if name == self.solved else self[name]
+        shapes = [self]
+        if name in ("n_a0", "n_b0"):  # their defaults depend on these
+            shapes = list(map(self.at, self.points(self.axes.keys() & {"fields", "game", "names"})))
+        try:
+            value, *others = {each._resolver.parameter(name) for each in shapes}
+        except InputError:
             return None
-        return float(1 / self[owner] if is_frequency(owner) != is_frequency(name) else self[owner])
+        if others or not isinstance(value, float) or not math.isfinite(value):
+            return None
+        return int(value) if self.parameters[name].kind == "integer" else value
+
+    @cached_property
+    def _resolver(self) -> Resolver:
+        ties = [name for name, value in self.given.items() if isinstance(value, Expression)]
+        return Resolver(self.given, self.parameters, self.lacks_undecided, kept=ties)
 
     def resolved(self) -> dict[str, Any]:
         """The settings given, and the defaults that apply, without regard to cases. This identifies a result folder.
@@ -437,3 +451,91 @@ class Experiment:
             elif name == self.solved:
                 notes.append(f"{name} is solved for, so the value given has no effect.")
         return notes
+
+
+_TRIED_IN_A_SEARCH = 65
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup(Experiment):
+    """What the cells of one variant share. `setup["t_max"]` gives a parameter that has no attribute here."""
+
+    method: str
+    measure: str
+    fields: int
+    names: int | str
+    scheme: str
+    update: str
+    selection: str
+    timing: str
+    network: str
+    n: int
+    degree: float
+    nodes: str | None
+    placement: str
+    start: str
+    replicas: int
+    runs: int
+    noise: str
+    independent: bool
+    seed: int
+    by: str
+    goal_formula: Expression | None
+    formulas: Mapping[str, Tree]
+    """For each model quantity, such as tau_a: a number, or a formula in the axes and the solved parameter."""
+    ties: Mapping[str, Tree]
+    """The same for each parameter that is tied, but not yet held to its range."""
+    followed: frozenset[str]
+    """The settings that the ties and the goal depend on."""
+
+    @staticmethod
+    def of(variant: Experiment) -> "Setup":
+        """Raises InputError if a tie cannot be resolved."""
+        resolver = Resolver(variant.given, variant.parameters, variant.lacks_undecided)
+        slots = (name for name, each in variant.parameters.items() if each.per_cell and not each.sets)
+        formulas = {slot: resolver.quantity(slot) for slot in slots}
+        is_formula = variant.solved and variant["goal"] not in (None, *PARAMETERS["goal"].choices)
+        goal = read_goal(variant["goal"], variant.parameters) if is_formula else None
+        in_goal = goal.names - {*DENSITY_NAMES} if goal else ()
+        return Setup(
+            variant.given,
+            games=variant.games,
+            goal_formula=goal,
+            formulas=formulas,
+            ties=resolver.ties,
+            followed=frozenset((*resolver.followed, *in_goal)),
+            **{name: variant[name] for name in _TYPED},
+        )
+
+    @cached_property
+    def setup(self) -> "Setup":
+        return self
+
+    def formula(self, name: str) -> Tree:
+        """Of a model quantity, or of any other numeric parameter."""
+        if name in self.formulas:
+            return self.formulas[name]
+        return Resolver(self.given, self.parameters, self.lacks_undecided).parameter(name)
+
+    def follows_solved(self, name: str) -> bool:
+        return self.solved in names_in(self.formula(name))
+
+    def variation(self, formulas: Mapping[str, Tree]) -> Variation:
+        """How these vary over the cells, with the solved parameter taking values from all over its usual range."""
+        names = sorted({name for tree in formulas.values() for name in names_in(tree)})
+        axes = (self.axes.get(name) or Range(*self.parameters[name].span, _TRIED_IN_A_SEARCH) for name in names)
+        return Variation(tuple(formulas.items()), tuple(zip(names, axes, strict=True)))
+
+    def extent(self, name: str, unset: float = math.nan) -> tuple[float, float]:
+        """The least and the greatest value that a parameter takes, or `unset` if it has no number."""
+        if isinstance(tree := self.formula(name), float):
+            return (unset, unset) if math.isnan(tree) else (tree, tree)
+        least, most = extremes(self.variation({name: tree}), name)
+        return least[name], most[name]
+
+
+_TYPED = [
+    each.name
+    for each in fields_of(Setup)
+    if each.kw_only and each.name not in ("goal_formula", "formulas", "ties", "followed")
+]

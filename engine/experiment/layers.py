@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from engine.basics.errors import InputError
+from engine.basics.expression import Expression
 from engine.experiment.parameters import EFFECT_B, slots_of
 from engine.experiment.values import Value
 
@@ -19,17 +20,23 @@ def overridden(old: Settings, new: Settings, idle: frozenset[str] = frozenset())
     """`new` on top of `old`. A name takes the place of those it hides, so that axes keep their order.
 
     A shorthand is hidden once `new` sets all of its quantities but the `idle` ones, which belong to an absent field.
+    It stays if a part of it is tied to it, as in tau_a=2*tau.
     """
     covered = idle.union(*(slots_of(name) for name in new))
     merged: dict[str, Value] = {}
     for name, value in old.items():
         slots = slots_of(name)
         heirs = [heir for heir in new if slots_of(heir) & slots]
-        if heirs and slots <= covered:
+        if heirs and slots <= covered and not _lends(slots, {heir: new[heir] for heir in heirs}):
             merged[heirs[0]] = new[heirs[0]]
         else:
             merged[name] = value
     return {name: value for name, value in (merged | dict(new)).items() if value is not None}
+
+
+def _lends(slots: frozenset[str], parts: Settings) -> bool:
+    sources = (name for tie in parts.values() if isinstance(tie, Expression) for name in tie.names)
+    return slots in map(slots_of, sources) and all(slots_of(part) < slots for part in parts)
 
 
 def giving_way(case: Settings, names: Iterable[str]) -> dict[str, Value]:

@@ -45,6 +45,11 @@ LOWERING = ("tau", "tau_a", "nu_b", "gamma", "gamma_a", "gamma_ab", "n_b0", "com
 _TARGETS = ("random", "hubs", "leaves")
 EFFECT_A = ("alpha_b", "alpha_ab")
 EFFECT_B = ("gamma_a", "gamma_ab")
+DENSITY_NAMES = ("n_a", "n_b", "n_ab", "lead")
+"""What the formula of a goal may use besides the parameters."""
+SHARES_THAT_ADD_UP = (("n_a0", "n_b0"), ("committed_a", "committed_b"))
+ROUNDING = 1e-12
+"""By so much a sum of shares may exceed 1, or a tie its range."""
 
 # fmt: off
 _DECLARED = (

@@ -3,16 +3,26 @@
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
 from engine.basics.errors import InputError, suggest
-from engine.basics.text import quoted
+from engine.basics.expression import CONDITIONS, Expression, substituted, written
+from engine.basics.text import joined, quoted
 from engine.experiment.declaration import Parameter
 from engine.experiment.games.names import as_written
-from engine.experiment.parameters import PARAMETERS, Declared, find, find_solvable, letters
+from engine.experiment.parameters import (
+    DENSITY_NAMES,
+    PARAMETERS,
+    Declared,
+    UnknownParameter,
+    find,
+    find_solvable,
+    letters,
+)
 
 MAX_CELLS = 20_000_000
 
@@ -62,19 +72,12 @@ class Range:
         return tuple(float(f"{value:.15g}") for value in exact)  # 0.3, not 0.30000000000000004
 
 
-@dataclass(frozen=True)
-class Tie:
-    """A fixed multiple of another parameter."""
-
-    factor: float
-    source: str
-
-
 Axis = Listed | Range
-Value = Scalar | Axis | Tie
+Value = Scalar | Axis | Expression
+"""An Expression is a *tie*, which follows other parameters."""
 
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
-_TIE = re.compile(r"(?:([\d.]+(?:e[-+]?\d+)?)\s*\*\s*)?([^\W\d][\w-]*)(?:\s*([*/])\s*([\d.]+))?", re.IGNORECASE)
+_HYPHENATED = re.compile(r"[^\W\d]\w*-([^\W\d]\w*)")
 _RANGE_KEYS = ("from", "to", "steps", "log", "centred")
 
 
@@ -90,7 +93,7 @@ def parse(parameter: Parameter, raw: Any, declared: Declared = PARAMETERS) -> Va
 
 
 def _parse(parameter: Parameter, raw: Any, declared: Declared) -> Value:
-    if isinstance(raw, Tie):
+    if isinstance(raw, Expression):
         return raw
     if isinstance(raw, Axis):
         raw = plain(raw)
@@ -100,7 +103,7 @@ def _parse(parameter: Parameter, raw: Any, declared: Declared) -> Value:
         raw = os.fspath(raw)
     if isinstance(raw, str):
         raw = _from_text(parameter, unquoted(raw), declared)
-    if raw is None or isinstance(raw, Tie):
+    if raw is None or isinstance(raw, Expression):
         return raw
     if isinstance(raw, Mapping):
         return _range(parameter, raw)
@@ -139,14 +142,60 @@ def _from_text(parameter: Parameter, text: str, declared: Declared) -> Any:
             example = "a list, as in [0,1,5]" if parameter.kind == "times" else f"from:to:steps, as in {text}:50"
             raise InputError(f"{quoted(text)} is incomplete. Write {example}.")
         return {"from": start, "to": stop, "steps": rest[0]} | dict.fromkeys(rest[1:], True)
-    if (tie := _TIE.fullmatch(text)) and parameter.per_cell:
-        try:
-            source = find(tie[2], declared)
-            scale = float(tie[4] or 1) ** (-1 if tie[3] == "/" else 1)
-            return Tie(float(tie[1] or 1) * scale, source.name)
-        except (ValueError, ZeroDivisionError):
-            return text
-    return text
+    return _tie(parameter, text, declared) or text
+
+
+def _tie(parameter: Parameter, text: str, declared: Declared) -> Expression | None:
+    """The formula in a text, if it has a name in it."""
+    if not _has_a_name(text) or parameter.choices or parameter.kind == "times":
+        return None
+    if not parameter.per_cell and re.fullmatch(r"\w+", text):
+        return None  # more likely a mistake for a number
+    tie = _formula(text, declared)
+    if not parameter.per_cell:
+        raise InputError(
+            f"it cannot follow {joined(sorted(map(as_written, tie.names)), 'and')}. Only the media, the shares, the "
+            "chances and the lengths of runs can be tied. Give a number, or use cases for values that go together."
+        )
+    return tie
+
+
+def read_goal(text: str, declared: Declared) -> Expression:
+    try:
+        goal = _formula(text, declared, DENSITY_NAMES)
+    except UnknownParameter as error:
+        known = joined(DENSITY_NAMES, "and")
+        raise InputError(f"there is no {quoted(error.name)}. Use parameters, and the means {known}.") from None
+    if not isinstance(goal.tree, tuple) or goal.tree[0] not in CONDITIONS or goal.names.isdisjoint(DENSITY_NAMES):
+        raise InputError(f"{quoted(text)} is no condition on {joined(DENSITY_NAMES)}. Write one such as n_a > 0.9.")
+    return goal
+
+
+def _has_a_name(text: str) -> bool:
+    """A function is none, and nor is the e of 1e3, or nan."""
+    return bool(re.search(r"(?<![\w.])(?!(nan|inf|infinity)\b)[^\W\d]\w*+(?!\s*\()", text, re.IGNORECASE))
+
+
+def _formula(text: str, declared: Declared, quantities: Collection[str] = ()) -> Expression:
+    """A formula in numeric parameters and `quantities`. Its text is spelt anew, so that equal ones compare equal."""
+
+    def proper_name(word: str) -> str:
+        for name in quantities:
+            if letters(name) == letters(word):
+                return name
+        if not (parameter := find(word, declared)).numeric:
+            raise InputError(f"{parameter.name} is not a number, so a formula cannot use it. Use cases instead.")
+        return parameter.name
+
+    def unhyphenated(found: re.Match[str]) -> str:
+        """alpha-b is another spelling of alpha_b, unless b is a parameter too."""
+        known = {letters(name) for name in declared}
+        with suppress(InputError):
+            return found[0] if letters(found[1]) in known else find(found[0], declared).name
+        return found[0]
+
+    tree = Expression.read(_HYPHENATED.sub(unhyphenated, text), proper_name).tree
+    return Expression(written(substituted(tree, as_written)), tree)
 
 
 def _scalar(parameter: Parameter, raw: Any, declared: Declared) -> Scalar:
@@ -168,7 +217,9 @@ def _scalar(parameter: Parameter, raw: Any, declared: Declared) -> Scalar:
     for choice in parameter.choices:
         if letters(choice) == letters(text):
             return choice
-    if parameter.kind == "choice":
+    if parameter.kind == "goal" and not re.fullmatch(r"[\w\s-]+", text):
+        return read_goal(text, declared).text
+    if parameter.kind in ("choice", "goal"):
         remedy = suggest(text, parameter.choices) + f" The choices are {parameter.allowed}."
         raise InputError(f"{quoted(text)} is not a choice. {remedy.strip()}")
     return text
@@ -182,23 +233,28 @@ def flag(raw: Any) -> bool:
 
 
 def real(raw: Any) -> float:
-    """A finite number from a number or its usual spellings, fractions included."""
+    """A finite number from a number or its usual spellings, or from a formula without names, such as 1/3."""
     if isinstance(raw, str):
         text = unquoted(raw).replace("−", "-")
         if re.fullmatch(r"[-+]?[\d.]+(\s*,\s*[\d.]+)+", text):
             raise InputError(f"{quoted(text)} is ambiguous. Write {_comma_readings(text.replace(' ', ''))}.")
         if re.fullmatch(r"\d{1,20}", text):
             return int(text)  # a seed has more digits than a float
-        top, _, bottom = text.partition("/")
-        try:
-            raw = float(top) / float(bottom or 1)
-        except (ValueError, ZeroDivisionError):
-            raise InputError(f"{quoted(text)} is not a number. Write it as in 0.3 or 1.6e4.") from None
+        raw = _number_in(text)
     if isinstance(raw, bool) or not hasattr(raw, "__float__") or isinstance(raw, Iterable):
         raise InputError(f"{quoted(raw)} is not a number. Write it as in 0.3 or 1.6e4.")
     if not -1e300 < raw < 1e300:
         raise InputError(f"{quoted(raw)} is not a finite number. Give a real value.")
     return raw if isinstance(raw, int) else float(raw)
+
+
+def _number_in(text: str) -> float:
+    with suppress(ValueError):
+        return float(text)
+    try:
+        return float(Expression.read(text, str).at({}))
+    except (InputError, KeyError):
+        raise InputError(f"{quoted(text)} is not a number. Write it as in 0.3, 1/3 or 1.6e4.") from None
 
 
 def _comma_readings(text: str) -> str:
@@ -264,7 +320,7 @@ def plain(value: Value) -> Any:
         return {"from": value.start, "to": value.stop, "steps": value.steps} | options
     if isinstance(value, Listed):
         return list(value.values)
-    if isinstance(value, Tie):
+    if isinstance(value, Expression):
         return spell(value)
     return list(value) if isinstance(value, tuple) else value
 
@@ -276,8 +332,8 @@ def spell(value: Value) -> str:
         return ":".join([spell(value.start), spell(value.stop), str(value.steps), *options])
     if isinstance(value, Listed | tuple):
         return f"[{','.join(map(spell, value.values if isinstance(value, Listed) else value))}]"
-    if isinstance(value, Tie):
-        return f"{spell(value.factor)}*{as_written(value.source)}"
+    if isinstance(value, Expression):
+        return value.text
     if isinstance(value, bool) or value is None:
         return str(value).lower()
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -9,12 +9,12 @@ from engine.basics.arrays import Array
 from engine.basics.text import counted
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.experiment.values import Tie
 from engine.game.start import SHARES, head_counts
 
 _NOTICEABLE = 0.02
 """Of the share itself."""
 _AUDIENCES = ("audience_a", "audience_b")
+_ROUNDED = (*SHARES, *_AUDIENCES)
 
 
 class _Rounding(NamedTuple):
@@ -28,15 +28,17 @@ def rounded_shares(experiment: Experiment, agents_in: Callable[[Experiment], int
     found: dict[str, set[_Rounding]] = {}
     seen = set()
     for variant in experiment.variants:
-        given = tuple(variant.given.get(name) for name in (*SHARES, *_AUDIENCES))
-        if not variant.has_agents or not (any(given) or variant["fields"] == 2) or not (agents := agents_in(variant)):
+        if not variant.has_agents or not (agents := agents_in(variant)):
             continue
-        sources = [value.source for value in given if isinstance(value, Tie)]
-        key = (agents, given, *(variant[name] for name in ("fields", "start", "nodes", *sources)))
-        if key in seen:
+        setup = variant.setup
+        # A share that is solved for has no value yet, and counts as none.
+        unknown = {name: 0.0 for name in _ROUNDED if setup.follows_solved(name)}
+        variation = setup.variation({name: setup.formula(name) for name in _ROUNDED if name not in unknown})
+        if (key := (agents, variation, setup.fields, setup.start, setup.nodes)) in seen:
             continue
         seen.add(key)
-        cells = _cells(variant, [name for name in variant.axes if name in (*SHARES, *_AUDIENCES, *sources)])
+        cells = Cells.over(setup, dict(variation.axes)).with_values(**unknown)
+        cells = cells.take(cells.possible)
         some_are_fixed = variant["start"] == "groups" or bool(variant["nodes"])
         for name, count, among in _counts(cells, agents):
             share = cells[name]
@@ -46,15 +48,6 @@ def rounded_shares(experiment: Experiment, agents_in: Callable[[Experiment], int
             rows = zip(*(column[changed].tolist() for column in (share, count, among)), strict=True)
             found.setdefault(name, set()).update(map(_Rounding._make, rows))
     return [note for name, roundings in found.items() for note in _warnings(name, roundings)]
-
-
-def _cells(variant: Experiment, axes: list[str]) -> Cells:
-    """Every possible combination on the axes. A share that is solved for has no value yet, and counts as none."""
-    columns = [column.ravel() for column in np.meshgrid(*(np.array(variant.axes[name].values, float) for name in axes))]
-    cells = Cells(variant, dict(zip(axes, columns, strict=True)), len(columns[0]) if columns else 1)
-    if variant.solved:
-        cells = cells.with_values(**{variant.solved: 0.0})
-    return cells.take(cells.possible)
 
 
 def _counts(cells: Cells, agents: int) -> Iterator[tuple[str, Array, Array]]:

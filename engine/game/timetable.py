@@ -59,7 +59,7 @@ class Timetable:
             elif side == "b":
                 clock["start"] = cells["t_del"]
         timetable = Timetable(clocks, np.array(listed, dtype=float), cells.setup["timing"] == "steady")
-        if cells.setup["t_stop"] is not None:
+        if np.isfinite(cells["t_stop"]).any():
             for index in range(2):
                 clocks[:, index]["count"] = timetable.sent_by(cells["t_stop"], index)
         return timetable

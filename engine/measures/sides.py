@@ -10,7 +10,7 @@ from engine.experiment.parameters import UNLIMITED
 
 def has_media(setup: Experiment) -> bool:
     """`fields=0` and `alpha=0` are the same game, so they must get the same goal."""
-    return setup["fields"] == 2 or any(field_a_acts(setup, game) for game in setup.games_played)
+    return setup["fields"] == 2 or field_a_acts(setup.setup)
 
 
 def starts_in_groups(setup: Experiment) -> bool:
@@ -23,7 +23,7 @@ def _has_table(setup: Experiment) -> bool:
 
 def _has_some(setup: Experiment, *shares: str, everywhere: bool = False) -> bool:
     """Whether one of the shares is solved for, or is above 0 in some cell, or `everywhere`."""
-    return any(name == setup.solved or extent(setup, name)[0 if everywhere else 1] for name in shares)
+    return any(setup.setup.follows_solved(name) or extent(setup, name)[0 if everywhere else 1] for name in shares)
 
 
 def _may_start_with(setup: Experiment, *shares: str, everywhere: bool = False) -> bool:

@@ -80,7 +80,7 @@ class Grid:
     def cells(self, variant: int, flat: Integers) -> Cells:
         setup = self.experiment.variants[variant]
         varied: dict[str, Floats] = {name: self._values[name][self.along(name, flat)] for name in setup.axes}
-        return Cells(setup, varied, len(flat))
+        return Cells(setup.setup, varied, len(flat))
 
     def _cells_of_variants(self) -> Integers:
         """Flat indices: (variant, cell)."""

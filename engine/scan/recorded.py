@@ -10,7 +10,6 @@ from engine.experiment.games.library import is_bundled
 from engine.experiment.games.names import as_written, by_written_name
 from engine.experiment.layers import FIELD_B_SLOTS, giving_way
 from engine.experiment.parameters import slots_of
-from engine.experiment.values import Tie
 from engine.measures import measure_of
 from engine.measures.base import counts_words
 from engine.measures.threshold.goals import goal_of
@@ -122,7 +121,7 @@ def _in_force(setup: Experiment) -> dict[str, Any]:
 
 def _matters(setup: Experiment, name: str) -> bool:
     parameter = setup.parameters[name]
-    if name in setup.axes or any(isinstance(tie, Tie) and tie.source == name for tie in setup.given.values()):
+    if name in setup.axes or setup.is_followed(name):
         return True
     if name in ("n_a0", "n_b0") and all(measure_of(setup).ignores_start(each) for each in setup.variants):
         return False

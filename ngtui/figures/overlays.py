@@ -58,7 +58,7 @@ def _cells(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...]) -> Cells 
         return None
     grids = np.meshgrid(*(snapshot.axes[name] for name in along), indexing="ij")
     varied = {name: grid.ravel() for name, grid in zip(along, grids, strict=True) if name in setup.axes}
-    cells = Cells(setup, varied, grids[0].size)
+    cells = Cells(setup.setup, varied, grids[0].size)
     solving_start = setup.solved in ("n_a0", "n_b0")
     return None if solving_start or (setup["fields"] != 2 and (cells["n_b0"] < 1).any()) else cells
 

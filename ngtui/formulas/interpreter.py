@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats
 from engine.basics.errors import suggest
-from engine.basics.expression import COMPARISONS, CONDITIONS, applied
+from engine.basics.expression import COMPARISONS, CONDITIONS, applied, value_of
 from engine.basics.text import listed, quoted
 from engine.basics.words import number, shown
 from engine.scan.result import Snapshot
@@ -18,6 +18,7 @@ from ngtui.formulas.remarks import Remarks
 from ngtui.formulas.resampling import Resamples
 from ngtui.formulas.terms import ALONG_A_CURVE, LINES, Formula, Term
 from ngtui.formulas.uncertainty import Uncertainty
+from ngtui.formulas.vocabulary import Setting
 
 _ROUNDING = 1e-14
 """Numbers that differ by less than this share are equal, as 0.30000000000000004 is meant to be 0.3."""
@@ -84,12 +85,25 @@ class Interpreter:
             if term not in self._sides:  # a bound may be enough to decide a comparison
                 self.remarks.bounds(term, operand.bounds * _as_for(within, operand.bounds))
             return mean
-        axis = {"axis": term.content, "by_case": "case"}.get(term.kind)
-        array = self._snapshot.axes[term.content] if term.kind == "axis" else np.array(term.content)
-        array = (array if term.is_text else array.astype(float)).reshape(
-            1, *(-1 if each == axis else 1 for each in self._dimensions)
-        )
+        if term.kind == "setting":
+            array = self._setting(term.content)
+        elif term.kind == "axis":
+            array = self._axis(term.content) if term.is_text else self._axis(term.content).astype(float)
+        else:
+            array = np.array([term.content])
         return picked(array, self._snapshot, self._places(term))
+
+    def _axis(self, axis: str) -> Array:
+        return self._snapshot.axes[axis].reshape(1, *(-1 if each == axis else 1 for each in self._dimensions))
+
+    def _setting(self, setting: Setting) -> Floats:
+        axes = {axis: self._axis(axis) for axis in setting.axes}
+        array = np.empty(
+            np.broadcast_shapes(*(each.shape for each in axes.values()), (1,) * (1 + len(self._dimensions)))
+        )
+        for place, formula in setting.formulas.items():
+            picked(array, self._snapshot, dict(place))[...] = value_of(formula, axes)
+        return array
 
     def _new_operand(self, term: Term) -> Operand:
         return Operand(self._snapshot, term.content, self._places(term))

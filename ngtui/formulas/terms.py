@@ -29,13 +29,13 @@ class UnknownName(FormulaError):
 @dataclass(frozen=True, eq=False)
 class Term:
     kind: str
-    """number, word, axis, value, by_case, part, or the name of a function, or a sign."""
+    """number, word, axis, value, setting, part, or the name of a function, or a sign."""
     span: tuple[int, int]
     axes: Mapping[str, int] = field(default_factory=dict)
     """The axes that it depends on, each with the number of entries that `diff` has taken from it."""
     parts: tuple["Term", ...] = ()
     content: Any = None
-    """The number, the word, the name, or the number for each case."""
+    """The number, the word, the name, or the `Setting`."""
     picks: Mapping[str, "Term"] = field(default_factory=dict)
     """The places at which some axes are fixed, as in n_a(tau=2)."""
     along: tuple[str, ...] = ()
@@ -127,16 +127,11 @@ class Formula:
             self.refuse(node, f"{word} is a function. Write {_FORMS[word.lower()]}.")
         if name not in names.experiment.parameters:
             self.refuse(node, names.unknown(word), UnknownName)
-        if follows := names.follows(name):
-            source, factor, power = follows
-            numbers = [Term("number", place, content=float(each)) for each in (power, factor)]
-            raised = self._cell_by_cell("**", place, [self._named(source, node, picks), numbers[0]])
-            return self._cell_by_cell("*", place, [raised, numbers[1]])
         try:
-            values = names.by_case(name)
+            setting = names.setting(name)
         except InputError as error:
             self.refuse(node, str(error), UnknownName)
-        return leaf("by_case", values, ["case"] * (len(values) > 1))
+        return leaf("setting", setting, setting.axes)
 
     @property
     def _which_axis(self) -> str:

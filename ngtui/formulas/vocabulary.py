@@ -1,17 +1,19 @@
 """What the names in a formula can stand for: the axes of a result, its values, and its fixed parameters."""
 
+import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
 
 from engine.basics.errors import InputError, suggest
+from engine.basics.expression import Tree, names_in
 from engine.basics.text import quoted
 from engine.experiment import Experiment
 from engine.experiment.games.parameters import names_of_games
-from engine.experiment.parameters import find, is_frequency, letters, slots_of
-from engine.experiment.values import Tie
+from engine.experiment.parameters import find, letters
 from engine.measures import measure_of
 from engine.measures.base import REPLICA, TIME, replicas_kept
 from engine.measures.bounds import BOUND, FINISHED
@@ -24,6 +26,13 @@ if TYPE_CHECKING:
 def names_replicas(text: str) -> bool:
     """Only a formula that names the axis of the replicas is about each of them, and not about their mean."""
     return bool(re.search(rf"\b{REPLICA}\b", text))
+
+
+class Setting(NamedTuple):
+    axes: list[str]
+    """Those that it changes along."""
+    formulas: dict[tuple[tuple[str, int], ...], Tree]
+    """By the place on each of those axes that the formulas do not name, such as case."""
 
 
 @dataclass(frozen=True)
@@ -72,26 +81,23 @@ class Vocabulary:
             return not self.experiment.axes[axis].numeric and self.experiment.parameters[axis].kind != "flag"
         return axis in ("group", "node", STATE)
 
-    def follows(self, name: str) -> tuple[str, float, float] | None:
-        """For a parameter that another one sets, as τ sets ν: that one, and the factor and the power to apply to it."""
-        experiment = self.experiment
-        if isinstance(tie := experiment[name], Tie):
-            return tie.source, tie.factor, 1
-        if not experiment.applies(name):
-            return None
-        owners = {experiment.owner(slot) for slot in slots_of(name)} - {None}
-        if len(owners) != 1 or (owner := str(owners.pop())) == name or {"phi", "t_del"} & {name, owner}:
-            return None
-        return (owner, 1, -1 if is_frequency(name) != is_frequency(owner) else 1) if owner in self.axes else None
-
-    def by_case(self, name: str) -> list[float]:
-        """The value of a parameter that is no axis: one, or one for each case if they differ."""
-        found: list[Any] = []
-        for setup in self.experiment.by_case.values() or [self.experiment]:
-            found.append(setup.value_of(name) if setup.applies(name) and name != setup.solved else None)
-        if not all(isinstance(value, int | float) for value in found):
+    def setting(self, name: str) -> Setting:
+        """A parameter that is no axis. Raises InputError unless it has a number in every cell."""
+        experiment, per_cell = self.experiment, self.experiment.parameters[name].per_cell
+        found = [each.setup.formula(name) if per_cell else each[name] for each in experiment.variants]
+        formulas = [float(each) if isinstance(each, int) else each for each in found]
+        along = {axis for formula in formulas for axis in names_in(formula)}
+        lacks_number = any(each is None or (isinstance(each, float) and not math.isfinite(each)) for each in formulas)
+        has_effect = all(each.applies(name) for each in experiment.by_case.values() or [experiment])
+        if lacks_number or along - {*self.axes} or not has_effect or name == experiment.solved:
             raise InputError(f"{name} has no single number in this result. {self.offer}")
-        return list(map(float, found if len(set(found)) > 1 else found[:1]))
+        axes = experiment.variant_axes
+        by_place = dict(zip(product(*(range(len(experiment.axes[axis])) for axis in axes)), formulas, strict=True))
+        for i, axis in enumerate(axes):
+            if any(formula != by_place[*place[:i], 0, *place[i + 1 :]] for place, formula in by_place.items()):
+                along.add(axis)
+        places = (tuple((axis, i) for axis, i in zip(axes, place, strict=True) if axis in along) for place in by_place)
+        return Setting([axis for axis in self.axes if axis in along], dict(zip(places, formulas, strict=True)))
 
     @property
     def offer(self) -> str:

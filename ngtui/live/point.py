@@ -18,7 +18,7 @@ def playable(point: Experiment, critical: float | None) -> Experiment:
     if solved := point.solved:
         value = _usual_value(point, solved) if critical is None else critical
         if solved == "degree" and critical is None:  # a small graph cannot have the default
-            value = min(point[solved], ends_searched(point)[1])
+            value = min(point[solved], ends_searched(point.setup, solved)[1])
         settings |= {"measure": Cost.name} | ({} if value is None else {solved: value})
         if critical is not None and goal_of(point) == "split" and not has_media(point):
             settings |= start_of_split(point)  # nothing would happen from all B

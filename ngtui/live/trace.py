@@ -47,7 +47,7 @@ class Trace:
     def __init__(
         self, point: Experiment, control: Control, announce: Callable[[str], None], networks: Networks | None = None
     ) -> None:
-        self.point, self.cells, self.networks = point, Cells(point), networks or Networks()
+        self.point, self.cells, self.networks = point, Cells(point.setup), networks or Networks()
         if not self.cells.possible[0]:
             raise InputError("these shares add up to more than everyone")
         self.networks.load(point, announce)

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
+from engine.basics.expression import Expression
 from engine.basics.syntax import parse as parse_formula
 from engine.basics.syntax import tidied
 from engine.basics.text import printable, quoted
 from engine.experiment.parameters import PARAMETERS, Declared, find, letters
 from engine.experiment.reading import located
 from engine.experiment.tables import checked
-from engine.experiment.values import Axis, Tie, parse, real, unquoted
+from engine.experiment.values import Axis, parse, real, unquoted
 from engine.measures import quantity_names
 
 OVERLAYS = ("theory", "tie", "majority")
@@ -146,7 +147,7 @@ def _quantity(name: str) -> str:
 
 def _cursor(table: Mapping[str, Any], declared: Declared) -> dict[str, Any]:
     cursor = {find(name, declared).name: parse(find(name, declared), value) for name, value in table.items()}
-    if any(isinstance(value, Axis | Tie | None) for value in cursor.values()):
+    if any(isinstance(value, Axis | Expression | None) for value in cursor.values()):
         raise InputError("it takes one value for each axis.")
     return cursor
 

@@ -47,7 +47,7 @@ class ViewFormulas:
         # The axis may have been fixed since, but a parameter can also differ between cases.
         if view.x in experiment.parameters:
             with suppress(InputError):
-                if (formula := _across(Formula(view.x, names), removed)).root.kind == "by_case":
+                if (formula := _across(Formula(view.x, names), removed)).root.axes.keys() == {"case"}:
                     return replace(found, x=formula)
             return found
         try:

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from engine.basics.expression import Expression
 from engine.basics.text import joined
 from engine.basics.words import number, shown
 from engine.experiment import Experiment
 from engine.experiment.games.checks import field_a_acts
 from engine.experiment.layers import is_effectiveness
 from engine.experiment.parameters import PARAMETERS, label, network_kind, slots_of, table_kind
-from engine.experiment.values import Axis, Tie, spell
+from engine.experiment.values import Axis, spell
 from engine.measures import measure_of
 from engine.measures.consensus import Consensus
 from engine.measures.sides import lacks_a
@@ -85,7 +86,7 @@ def _span(values: Iterable[Any]) -> str:
 def _text(value: Any) -> str:
     if isinstance(value, tuple) and len(value) > _MOST_LISTED:
         return f"{len(value)} times from {number(value[0])} to {number(value[-1])}"
-    return spell(value) if isinstance(value, Tie | tuple) else shown(value)
+    return spell(value) if isinstance(value, Expression | tuple) else shown(value)
 
 
 def _values(setups: Setups, name: str) -> list[Any]:
@@ -164,7 +165,7 @@ def _media(setups: Setups) -> str:
     }
     effects = [name for name in owners if is_effectiveness(name)]
     acts = setups[0].solved in effects or any(value for name in effects for value in _values(setups, name))
-    if not acts and not any(field_a_acts(setup, game) for setup in setups for game in setup.games_played):
+    if not acts and not any(field_a_acts(variant.setup) for setup in setups for variant in setup.variants):
         return _MEDIA[0]
     names = [*(name for name in PARAMETERS if name in owners), *_unusual(setups, _MESSAGES)]
     settings = _stated([setup for setup in setups if setup["fields"] != 0], names)

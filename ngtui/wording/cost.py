@@ -18,7 +18,7 @@ _SAFE_CHANCE = 0.9
 
 class CostWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
-        chance, played = cell.chance("success", "winning") * (not cell.point.is_one_run), Cells(cell.point)
+        chance, played = cell.chance("success", "winning") * (not cell.point.is_one_run), Cells(cell.point.setup)
         if not cell["success"]:
             return f"{still_behind(played) if cell['capped'] else NEVER}{chance}"
         if cell.point.is_one_run:
@@ -56,7 +56,7 @@ class CostWording(Wording):
         cell = at(least)
         what = "smallest audience" if axis == "audience_a" else "weakest setting"
         what = "slowest campaign" if is_period(axis) else what
-        name, unit = _cost_in(Cells(cell.point))
+        name, unit = _cost_in(Cells(cell.point.setup))
         amount = cell.bounded(name) if cell["capped"] else cell.text(name)
         needed = with_unit(amount, unit) + _among_winners(cell) * (not cell["capped"])
         place = f"{label(axis)} = {shown(cell.point[axis])}"

@@ -18,7 +18,7 @@ class SeriesWording(Wording):
         if not cell.point.has_agents:  # the equations can be followed beyond the end of the series
             from engine.models.meanfield.live import fate
 
-            return str(fate(Cells(cell.point), Control(), " in the long run")[0])
+            return str(fate(Cells(cell.point.setup), Control(), " in the long run")[0])
         times, last = cell.axes[TIME], _at_the_end(cell)
         lead, end = Lead.of(last, cell.details), Measurement(cell.point, last, {})
         if lacks_a(cell.point):

@@ -21,7 +21,7 @@ class ThresholdWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
         solved, goal = label(cell.point["solve"]), goal_in_words(cell.point)
         always, never = cell["unconditional"], 1 - cell["success"]
-        if always == 1 and cell["critical"] == 0 and not SearchRange.of(Cells(cell.point)).logarithmic:
+        if always == 1 and cell["critical"] == 0 and not SearchRange.of(Cells(cell.point.setup)).logarithmic:
             return f"the critical {solved} is 0: with any {solved} above 0, {goal}"
         if always == 1:
             return f"for every {solved} searched{_values_tried(cell)}, {goal}"
@@ -68,8 +68,8 @@ def _values_tried(cell: Measurement) -> str:
     """Without a proved direction, the outcome could change twice between the values that were tried."""
     if np.isnan(cell["changes"]):  # a folder of formats 1 to 4 was searched in another way
         return ""
-    searched = SearchRange.of(Cells(cell.point))
-    ends = f"from {number(searched.bottom)} to {number(searched.value_at(1).item())}"
+    searched = SearchRange.of(Cells(cell.point.setup))
+    ends = f"from {number(searched.bottom.item())} to {number(searched.value_at(1).item())}"
     return (
         f" ({ends})"
         if proved_direction(cell.point)

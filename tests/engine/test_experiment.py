@@ -28,15 +28,15 @@ def test_within_a_source_the_specific_name_wins():
 
 
 def test_a_later_source_wins_even_with_a_shorthand():
-    cells = Cells(layered({"alpha_b": 0.1, "nu_a": 0.5}, {"alpha": 0.9, "tau": 7}))
+    cells = Cells(layered({"alpha_b": 0.1, "nu_a": 0.5}, {"alpha": 0.9, "tau": 7}).setup)
     assert [cells["alpha_b"][0], cells["tau_a"][0]] == [0.9, 7]
     assert list(layered({"nu": [1, 2], "alpha": [0, 1]}, {"tau": [3, 4]}).axes) == ["tau", "alpha"]
 
 
 def test_a_case_beats_its_file_but_not_the_command_line():
     experiment = Experiment.from_plain({"parameters": {"tau": 1}, "cases": {"slow": {"nu": 0.1}, "same": {}}})
-    assert [Cells(variant)["tau_a"][0] for variant in experiment.variants] == [10, 1]
-    assert [Cells(variant)["tau_a"][0] for variant in experiment.override({"tau": 3}).variants] == [3, 3]
+    assert [Cells(variant.setup)["tau_a"][0] for variant in experiment.variants] == [10, 1]
+    assert [Cells(variant.setup)["tau_a"][0] for variant in experiment.override({"tau": 3}).variants] == [3, 3]
 
 
 @pytest.mark.parametrize("spelling", ["alpha_b", "ALPHA_B", "alpha-b", "Alpha B", "α_B", "αB"])

@@ -11,6 +11,7 @@ from engine.basics.errors import InputError
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
+from engine.experiment.values import Listed
 from engine.measures import MEASURES, measure_of
 from engine.models import model_of
 from engine.models.meanfield.basins import portrait
@@ -20,7 +21,9 @@ from ngtui.figures.inner_axes.orbit_figures import links
 
 def take(measure="orbits", **settings):
     columns = {name: np.asarray(value, float) for name, value in settings.items() if np.ndim(value)}
-    setup = Experiment({"measure": measure, **settings, **{name: float(c[0]) for name, c in columns.items()}})
+    setup = Experiment(
+        {"measure": measure, **settings, **{name: Listed(tuple(c)) for name, c in columns.items()}}
+    ).setup
     cells = Cells(setup, columns, max(map(len, columns.values()), default=1))
     return measure_of(setup).take(cells, model_of(setup).run_factory(setup, None, Seed(1), Control()))
 
@@ -161,7 +164,7 @@ def test_settings_without_orbits_are_refused(settings):
 
 
 def test_the_border_parts_the_basins():
-    (border,) = portrait(Cells(Experiment({"alpha": 0.3, "tau": 3.3})), Control()).borders
+    (border,) = portrait(Cells(Experiment({"alpha": 0.3, "tau": 3.3}).setup), Control()).borders
     n_a, n_b = border[:, border.min(axis=0) > 0.01]
     assert len(n_a) > 20
     for shift in (-1e-4, 1e-4):

@@ -17,7 +17,7 @@ SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
 def test_the_warnings_match_the_agents_that_are_placed(agents, percents):
     shares = {name: percent / 100 for name, percent in zip(SHARES, percents, strict=True)}
     experiment = Experiment().override({"method": "agents", **shares})
-    counts = head_counts(Cells(experiment), agents)[0]
+    counts = head_counts(Cells(experiment.setup), agents)[0]
     seated = SHARES if counts[:2].sum() < agents else SHARES[:2]
     nobody = [name for name, count in zip(seated, counts, strict=False) if shares[name] and not count]
     among = dict(zip(SHARES, (agents, agents, counts[2:].sum(), counts[2:].sum()), strict=True))

@@ -237,7 +237,7 @@ def test_a_declaration_is_enough_to_solve_for_a_parameter(declared, wins, critic
     def start(tried):
         return Scripted(wins(tried["pull"] if per_cell else tried.setup["pull"], tried["alpha_b"]))
 
-    cells = Cells(experiment("Pull", alpha=[0.1, 0.2]), {"alpha": np.array([0.1, 0.2])}, 2)
+    cells = Cells(experiment("Pull", alpha=[0.1, 0.2]).setup, {"alpha": np.array([0.1, 0.2])}, 2)
     found = MEASURES["threshold"].take(cells, start)
     assert (found["critical"], found["reached_above"].tolist()) == (pytest.approx(critical, rel=1e-5), above)
     assert "pull" in choices_of("solve")
@@ -261,7 +261,7 @@ def test_runs_without_a_threshold_lie_beyond_the_end_that_the_direction_gives(ab
     values = {"success": 1 - never, "unconditional": always, "reached_above": above}
     values = {name: np.array([value], float) for name, value in values.items()}
     finished = np.array([1 - never - always])
-    censored = MEASURES["threshold"].censored(Cells(experiment("mixing", **GROUPS)), values, "critical", finished)
+    censored = MEASURES["threshold"].censored(Cells(experiment("mixing", **GROUPS).setup), values, "critical", finished)
     bound, _, found_kind = bounded(np.array([0.2]), np.zeros(1), finished, censored)
     assert (bound[0], found_kind[0]) == (pytest.approx(shown, nan_ok=True), kind)
 

@@ -97,7 +97,7 @@ def test_every_cell_used_the_values_that_are_recorded_and_saved(parameters, case
     for point in experiment.points(experiment.axes):
         first, second = experiment.at(point), again.at(point)
         solution = {first.solved: 0.25} if first.solved else {}
-        used, used_again = (Cells(each).with_values(**solution) for each in (first, second))
+        used, used_again = (Cells(each.setup).with_values(**solution) for each in (first, second))
         for name in ("alpha_b", "alpha_ab", "gamma_a", "gamma_ab", "tau_a", "committed_a", "transient", "stop_after"):
             if first.applies(name):
                 np.testing.assert_equal(used_again[name], used[name], name)

@@ -76,7 +76,7 @@ def test_the_graph_of_the_threshold_is_played():
 
 
 def test_a_tie_without_media_is_played_from_the_tie():
-    cells = Cells(opening_scene(preset_of(**SEARCH, fields=0)).point)
+    cells = Cells(opening_scene(preset_of(**SEARCH, fields=0)).point.setup)
     assert (cells["agreement"][0], cells["n_a0"][0], cells["n_b0"][0]) == pytest.approx((1 / 3, 0.5, 0.5))
 
 

@@ -2,6 +2,7 @@ import numpy as np
 
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
+from engine.experiment.values import Listed
 from engine.measures import MEASURES
 from engine.models.agents.initial_condition import initial_conditions
 
@@ -12,7 +13,8 @@ def cells_of(**settings):
     varied = {
         name: np.array(v, dtype=float) for name, v in settings.items() if isinstance(v, list) and "times" not in name
     }
-    setup = Experiment().override({name: varied[name][0] if name in varied else v for name, v in settings.items()})
+    first = Experiment().override({name: varied[name][0] if name in varied else v for name, v in settings.items()})
+    setup = first.at({name: Listed(tuple(column.tolist())) for name, column in varied.items()}).setup
     return Cells(setup, varied, max(map(len, varied.values()), default=1))
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from engine.basics.errors import InputError
+from engine.basics.expression import Expression
 from engine.basics.text import joined, quoted
 from engine.experiment.games.game import Game
 from engine.experiment.games.library import GameFinder, bundled
@@ -12,7 +13,7 @@ from engine.experiment.games.parameters import with_those_of
 from engine.experiment.layers import Settings, giving_way, media_in, overridden
 from engine.experiment.parameters import GAMES, NAMING, Declared, UnknownParameter, find, letters
 from engine.experiment.reading import Source, pairs_of, read_cases, read_settings
-from engine.experiment.values import Listed, Tie, Value
+from engine.experiment.values import Listed, Value
 
 
 class Layer(NamedTuple):
@@ -88,7 +89,7 @@ def _still_declared(settings: Settings, declared: Declared) -> dict[str, Value]:
     return {
         name: value
         for name, value in settings.items()
-        if remains(name) and (not isinstance(value, Tie) or remains(value.source))
+        if remains(name) and (not isinstance(value, Expression) or all(map(remains, value.names)))
     }
 
 

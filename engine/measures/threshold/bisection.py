@@ -39,7 +39,7 @@ def find_threshold(cells: Cells, start: RunFactory) -> Values:
     values = changes.as_values(found, search.range, cells.setup.has_agents, has_grid=not direction)
     if direction:
         values["reached_above"] = np.full(cells.size, float(direction > 0))
-    if is_help_for_a(cells.setup["solve"]) and search.goal.name != "split":
+    if is_help_for_a(cells.setup):
         needs_none = values["unconditional"] == 1
         values["critical"][needs_none], values["reached_above"][needs_none] = 0, 1
     return values
@@ -96,7 +96,7 @@ class _Search:
 
     def _widths(self, brackets: _Brackets) -> Floats:
         upper = np.maximum(brackets.failing, brackets.reaching)
-        return self.range.relative_width(upper, brackets.reaching - brackets.failing)
+        return self.range.take(brackets.cell).relative_width(upper, brackets.reaching - brackets.failing)
 
     def _halve(self, brackets: _Brackets, chosen: Integers, halvings: int) -> Flags:
         """Narrows some brackets in place, and tells for each whether all its trials were final."""

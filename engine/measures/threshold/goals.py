@@ -1,19 +1,23 @@
 """The goals of a threshold: which one suits the settings, and whether a run reaches it."""
 
+import re
+from dataclasses import replace
 from typing import NamedTuple
 
-from engine.basics.arrays import Flags, Floats
+from engine.basics.arrays import Flags, Floats, Values
 from engine.basics.errors import InputError
+from engine.basics.expression import Expression, Tree, names_in, value_of
 from engine.basics.lazy import np
-from engine.basics.text import counted, joined
+from engine.basics.text import counted, joined, quoted
 from engine.basics.words import number
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.cells import Cells
+from engine.experiment.checks import check_sources
 from engine.experiment.experiment import ONE_SIDED
 from engine.experiment.games.checks import treats_sides_alike
 from engine.experiment.games.names import as_written
-from engine.experiment.parameters import EFFECT_A, EFFECT_B, PARAMETERS, slots_of
-from engine.experiment.values import Axis, Tie
+from engine.experiment.parameters import DENSITY_NAMES, EFFECT_A, EFFECT_B, PARAMETERS, slots_of
+from engine.experiment.values import Axis
 from engine.measures.equilibrium.settling import FIRST_TRANSIENT, mean_densities
 from engine.measures.lead import decisive_lead
 from engine.measures.sides import can_lose_a_lead, check_has_rival, has_media, lacks_a
@@ -55,13 +59,19 @@ def _why_no_tie(setup: Experiment) -> str:
     culprits = _one_sided_settings(setup)
     if culprits:
         return f"needs two sides that are alike, which {culprits[0]} rules out. {others}"
-    searched = setup.at({"gamma": Tie(1.0, "beta")}) if solve == "beta" else setup  # such a search moves both fields
-    if not all(treats_sides_alike(searched, game) for game in setup.games_played):
+    searched = _with_both_fields_moved(setup) if solve == "beta" else setup
+    if not treats_sides_alike(searched.setup):
         return f"needs two sides that are alike, and the chances of this game set them apart. {others}"
     return ""
 
 
+def _with_both_fields_moved(setup: Experiment) -> Setup:
+    """A tie can only split if γ moves along with β."""
+    return setup.at({"gamma": Expression("beta", "beta")}).setup
+
+
 def goal_of(setup: Experiment) -> str:
+    """Its name, or the text of its formula."""
     if setup["goal"]:
         return str(setup["goal"])
     # Media can hand the lead to one of the groups, so a search over them asks who leads.
@@ -72,8 +82,10 @@ def goal_of(setup: Experiment) -> str:
 
 def goal_in_words(setup: Experiment) -> str:
     """As in "A overtakes B within 100 messages"."""
-    event = {"overtake": "A overtakes B", "majority": "A leads", "split": "a tie splits"}[goal := goal_of(setup)]
-    endless = {"overtake": "sooner or later", "majority": "in the long run", "split": ""}[goal]
+    event = {"overtake": "A overtakes B", "majority": "A leads", "split": "a tie splits"}.get(
+        goal := goal_of(setup), goal
+    )
+    endless = {"overtake": "sooner or later", "split": ""}.get(goal, "in the long run")
     return f"{event} {horizon_in_words(setup) or endless}".strip()
 
 
@@ -82,7 +94,7 @@ def horizon_in_words(setup: Experiment) -> str:
 
     def amount(name: str, unit: str, default: float = 0) -> str:
         value = default if setup[name] is None else setup[name]
-        if isinstance(value, Axis | Tie):
+        if isinstance(value, Axis | Expression):
             return f"{name} {unit}s"
         return counted(value, unit) if isinstance(value, int) else f"{number(value)} {unit}s"
 
@@ -91,7 +103,7 @@ def horizon_in_words(setup: Experiment) -> str:
         return ""
     if goal == "overtake" and setup["max_messages"] is not None:
         return f"within {amount('max_messages', 'message' if has_media(setup) else 'period')}"
-    if goal == "majority" and setup["transient"] is not None:
+    if goal not in ("overtake", "split") and setup["transient"] is not None:
         return f"after {amount('transient', 'sweep')}"
     if not setup.has_agents:
         return ""
@@ -101,9 +113,12 @@ def horizon_in_words(setup: Experiment) -> str:
     return f"within {longest}" if goal == "overtake" else f"once settled, or after {longest}"
 
 
-def is_help_for_a(name: str) -> bool:
-    """Whether the parameter is an amount of help, so that a goal which is reached with any has the threshold 0."""
-    return name in ("nu", "nu_a") or bool(slots_of(name) & _FOR_A)
+def is_help_for_a(setup: Setup) -> bool:
+    """Whether the solved parameter is an amount of help, so that a goal which any reaches has the threshold 0."""
+    solve = setup["solve"]
+    is_help = solve in ("nu", "nu_a") or bool(slots_of(solve) & _FOR_A)
+    is_plain = all(_is_a_multiple(tie) for name, tie in setup.ties.items() if setup.follows_solved(name))
+    return is_help and is_plain and goal_of(setup) in ("overtake", "majority")
 
 
 def proved_direction(setup: Experiment) -> int:
@@ -112,18 +127,34 @@ def proved_direction(setup: Experiment) -> int:
     The paper's game is monotone in the effectivenesses and in the initial and committed shares. It is not in the
     times of messages.
     """
-    solve = setup["solve"]
-    if not setup.is_binary_game or goal_of(setup) == "split":
+    setup = setup.setup
+    if not setup.is_binary_game or goal_of(setup) not in ("overtake", "majority"):
         return 0
-    names = [solve, *(name for name, tie in setup.given.items() if isinstance(tie, Tie) and tie.source == solve)]
-    moved = {slot for name in names for slot in slots_of(name)} - (set() if setup["fields"] == 2 else set(EFFECT_B))
+    moved = {slot for slot in (*setup.formulas, setup["solve"]) if setup.owner(slot) and setup.follows_solved(slot)}
+    if not all(_is_a_multiple(setup.formula(slot)) for slot in moved):
+        return 0
     return 1 if moved <= _FOR_A else -1 if moved <= _FOR_B else 0
+
+
+def _is_a_multiple(tree: Tree) -> bool:
+    """Whether a formula is a name times a positive number, perhaps within bounds."""
+    match tree:
+        case ("*" | "/" | "min" | "max", inner, float(number)) | ("*" | "min" | "max", float(number), inner):
+            return number >= 0 and _is_a_multiple(inner)
+    return isinstance(tree, str)
 
 
 def check_goal(variant: Experiment) -> None:
     if goal_of(variant) == "split" and (reason := _why_no_tie(variant)):
         raise InputError(f"solve={variant['solve']} with goal=split {reason}")
-    if lacks_a(variant):
+    if goal := variant.setup.goal_formula:
+        check_sources(variant.setup, f"goal={quoted(goal.text)}", goal.names - {*DENSITY_NAMES})
+        if not variant.has_agents and re.search("[=!]=", goal.text):
+            raise InputError(
+                f"goal={quoted(goal.text)} asks for an exact value, which the equations only approach. "
+                "Leave a margin, as in goal='n_a > 0.999'."
+            )
+    elif lacks_a(variant):
         raise InputError(
             "with names=unlimited nobody invents A, and here nobody starts with it or hears of it, so A can reach no "
             f"goal. To see where the agents agree on any name, use measure=consensus and scan "
@@ -173,7 +204,7 @@ class Goal:
 
     def __init__(self, setup: Experiment) -> None:
         self.name, solve = goal_of(setup), setup["solve"]
-        self._moved = ("beta", "gamma") if (self.name, solve) == ("split", "beta") else (solve,)
+        self._setup = _with_both_fields_moved(setup) if (self.name, solve) == ("split", "beta") else setup.setup
         self._has_horizon = bool(horizon_in_words(setup))
         # Where nothing favours a side, the sign of a lead that dies out is that of the agents' noise.
         self._needs_clear_lead = self.name == "split" or not (favours_a_side(solve) or _why_no_tie(setup))
@@ -181,10 +212,10 @@ class Goal:
 
     def attempt(self, cells: Cells, values: Floats, start: RunFactory, is_second_try: bool = False) -> Outcome:
         """Plays each cell at its value."""
+        cells = replace(cells, setup=self._setup).with_values(**{cells.setup["solve"]: values})
         if self.name == "split":
             transient = np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT)
             cells = cells.with_values(**start_of_split(cells.setup), transient=transient)
-        cells = cells.with_values(**dict.fromkeys(self._moved, values))
         if self._has_idle_clock:  # without media, τ must not set the length of anything
             cells = cells.with_values(tau_a=PARAMETERS["tau"].default)
         patience = _MORE_PATIENCE if is_second_try else 1.0
@@ -198,14 +229,22 @@ class Goal:
         if self.name == "overtake":
             return Outcome(run.campaign_wins(), no_messages, is_final)
         if cells.setup.has_agents:
-            means = mean_densities(run)
-            lead, least = means["n_a"] - means["n_b"], decisive_lead(run) if self._needs_clear_lead else 0
-            return Outcome((abs(lead) if self.name == "split" else lead) > least, no_messages, is_final)
+            least = decisive_lead(run) if self._needs_clear_lead else 0.0
+            return Outcome(self._holds(mean_densities(run), cells, least), no_messages, is_final)
         if self.name == "split":
             return Outcome(run.tie_is_unstable(), no_messages, is_final)
         means = run.long_run_means(patience)
-        leads = means["n_a"] - means["n_b"] > _VANISHED_LEAD
-        return Outcome(leads, no_messages, (means["settled"] == 1) | self._has_horizon)
+        return Outcome(
+            self._holds(means, cells, _VANISHED_LEAD), no_messages, (means["settled"] == 1) | self._has_horizon
+        )
+
+    def _holds(self, means: Values, cells: Cells, least_lead: float) -> Flags:
+        """Whether an equilibrium meets the goal."""
+        named = {"majority": (">", "lead", least_lead), "split": (">", ("abs", "lead"), least_lead)}
+        condition = goal.tree if (goal := cells.setup.goal_formula) else named[self.name]
+        values = means | {"lead": means["n_a"] - means["n_b"]}
+        values |= {name: cells[name] for name in names_in(condition) - {*DENSITY_NAMES}}
+        return np.asarray(value_of(condition, values) == 1)
 
 
 def _with_cap(cells: Cells, patience: float) -> Cells:

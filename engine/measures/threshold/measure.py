@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from engine.basics.arrays import Floats, Values
 from engine.basics.errors import InputError
+from engine.basics.expression import names_in
 from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.checks import check_length, extent
-from engine.experiment.declaration import Parameter, choice
+from engine.experiment.declaration import Parameter
 from engine.experiment.parameters import EFFECT_B, RAISING, is_period, label, slots_of
 from engine.measures.base import Means, Measure, RunLength
 from engine.measures.bounds import Bound, Censored
@@ -27,7 +28,7 @@ from engine.measures.threshold.goals import (
     horizon_in_words,
     is_about_media,
 )
-from engine.measures.threshold.search_range import RESOLUTIONS, SearchRange, ends_searched, favours_a_side
+from engine.measures.threshold.search_range import RESOLUTIONS, SearchRange, ends_searched, favours_a_side, limit_of
 from engine.models import model_of
 from engine.models.base import DETAIL, Demands, RunFactory, Work
 from engine.models.first_passage import SHORTEST_WAIT
@@ -37,8 +38,9 @@ _COST, _EQUILIBRIUM = Cost(), Equilibrium()
 
 # fmt: off
 _SOLVE = Parameter("solve", "", "The parameter whose critical value is sought.", "parameter", "alpha", group="model")
-_GOAL = choice("goal", "At the threshold A overtakes B, a tie splits, or A leads in the end.",
-               ("overtake", "split", "majority"), default=None, unset="auto", group="model")
+_GOAL = Parameter("goal", "", "A overtakes B, a tie splits, A leads in the end, or a formula holds.", "goal",
+                  choices=("overtake", "split", "majority"), unset="auto", scan="[overtake,split,majority]",
+                  group="model")
 # fmt: on
 
 
@@ -48,7 +50,7 @@ def _in_closed_form(cells: Cells) -> Floats | None:
     if not model_of(cells.setup).has_time:
         return None
     try:
-        setup = cells.setup.override({"method": "analytic"})
+        setup = cells.setup.override({"method": "analytic"}).setup
     except InputError:
         return None
     return find_threshold(replace(cells, setup=setup), Analytic)["critical"]
@@ -73,7 +75,11 @@ class Threshold(Measure):
     def work(self, cells: Cells) -> Work:
         setup, solve = cells.setup, cells.setup["solve"]
         usual = 2.0 if solve.startswith("tau") else 0.5
-        value = usual if favours_a_side(solve) else SearchRange.of(cells).value_at(0.5)
+        value = (
+            usual
+            if favours_a_side(solve) and not any(map(setup.follows_solved, setup.ties))
+            else SearchRange.of(cells).value_at(0.5)
+        )
         typical = cells.with_values(**{solve: value})
         sweeps = _EQUILIBRIUM.work(typical).sweeps
         if goal_of(setup) == "overtake":
@@ -202,9 +208,10 @@ def _check_has_effect(variant: Experiment) -> None:
         raise InputError(f"solve={solve} needs periodic messages. Drop {times}.")
     if solve == "mixing" and variant["groups"] == 1:
         raise InputError("solve=mixing needs links between groups, but groups=1. Raise groups.")
-    bottom, top = ends_searched(variant)
+    bottom, top = ends_searched(variant.setup, solve)
     if bottom >= top:
-        remedy = "Raise n." if solve == "degree" else "Lower the factor of the parameter that is tied to it."
         raise InputError(
-            f"solve={solve} is searched from {bottom:g} upwards, but can be at most {top:.4g} here. {remedy}"
+            f"solve={solve} is searched from {bottom:g} upwards, but can be at most {top:.4g} here. Raise n."
         )
+    if variant.setup.ties and (limit := limit_of(variant.setup)):
+        SearchRange.of(Cells.over(variant.setup, sorted(names_in(limit) - {solve})))  # it refuses what leaves no range

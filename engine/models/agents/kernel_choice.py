@@ -6,7 +6,6 @@ from engine.experiment import Experiment
 from engine.experiment.checks import extent
 from engine.experiment.layers import is_effectiveness
 from engine.experiment.parameters import PARAMETERS
-from engine.experiment.values import Tie
 from engine.game.rule import PAPER, UPDATES
 from engine.models.base import Demands
 
@@ -56,7 +55,7 @@ def is_coupled(setup: Experiment, demands: Demands) -> bool:
     suits = all(setup[name] == PARAMETERS[name].default for name in ("game", "names", "fields", "agreement", "timing"))
     suits &= UPDATES[setup["update"]] == PAPER and setup["n"] <= SLICED_UP_TO
     suits &= setup["selection"] == "speaker" and not setup.tells_agents_apart and not is_countable(setup, setup["n"])
-    suits &= not any(isinstance(setup[name], Tie) and not is_effectiveness(name) for name in setup.given)
+    suits &= all(is_effectiveness(name) or isinstance(tie, float) for name, tie in setup.setup.ties.items())
     if not (suits and demands.only_first_overtaking):
         return False
     if setup.solved:

@@ -27,11 +27,11 @@ _LEAST_AGREEMENT = 1e-9
 
 def expected_words(variant: Experiment, agents: int, degree: float) -> int:
     """The peak of `words`, erring on the high side. `degree` is the mean."""
-    agreement = max(0 if variant.solved == "agreement" else extent(variant, "agreement", 1.0)[0], _LEAST_AGREEMENT)
+    agreement = max(extent(variant, "agreement")[0], _LEAST_AGREEMENT)
     slower = _SLOWER_FORGETTING[variant["update"]]
     limits = [_PER_ROOT_OF_N * math.sqrt(agents * slower / agreement), _PER_NEIGHBOUR * degree * slower**2 / agreement]
     # In a sweep, an agent learns one name at most, on average.
-    limits += [extent(variant, name, variant[name])[1] for name in ("t_max", "max_sweeps") if variant.applies(name)]
+    limits += [extent(variant, name)[1] for name in ("t_max", "max_sweeps") if variant.applies(name)]
     return int(agents * min(2 + min(limits), agents if variant["names"] == UNLIMITED else variant["names"]))
 
 

@@ -45,7 +45,7 @@ class PortraitWorker:
             from engine.experiment.cells import Cells
             from engine.models.meanfield.basins import portrait
 
-            return portrait(Cells(point), control)
+            return portrait(Cells(point.setup), control)
 
         def finish(future: "Future[Portrait]") -> None:
             if not control.cancelled:

@@ -1,11 +1,12 @@
 """Settings in plain words: for the title bar, for a folded group, and for one value."""
 
+from engine.basics.expression import Expression
 from engine.basics.text import counted
 from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.declaration import Group
 from engine.experiment.parameters import EFFECT_A, PARAMETERS, label, network_kind, slots_of, table_kind
-from engine.experiment.values import Tie, Value, spell
+from engine.experiment.values import Value, spell
 from engine.measures import measure_of
 from engine.models import model_of
 from engine.networks.size import agents_played
@@ -125,4 +126,4 @@ def value_text(name: str, value: Value, point: Experiment) -> str:
     if value is None:
         owners = {point.owner(slot) for slot in parameter.slots}
         return "solved" if point.solved and point.solved in owners else parameter.unset or "–"
-    return spell(value) if isinstance(value, Tie | tuple | int) else shown(value)
+    return spell(value) if isinstance(value, Expression | tuple | int) else shown(value)

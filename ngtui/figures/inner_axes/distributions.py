@@ -88,7 +88,7 @@ class Sample:
             values[np.isfinite(values)],
             capped,
             int(missing.sum()) - capped,
-            float(kind.at_cap(Cells(point))[0]) if kind.at_cap else None,
+            float(kind.at_cap(Cells(point.setup))[0]) if kind.at_cap else None,
             point["runs"] if point.has_agents else 1,
             bool(measurement_at(snapshot.averaged, page.cursor).bound(page.name)),
         )

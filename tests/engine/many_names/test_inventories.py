@@ -25,7 +25,7 @@ LONG_LISTS = {"n": 400, "agreement": 0.02, "t_max": 300}
 def started(**settings):
     setup, networks = Experiment().override(MANY | settings), Networks()
     networks.load(setup, print)
-    return model_of(setup).run_factory(setup, networks, Seed(1), Control())(Cells(setup))
+    return model_of(setup).run_factory(setup, networks, Seed(1), Control())(Cells(setup.setup))
 
 
 def inventories(run):
