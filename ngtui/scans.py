@@ -62,7 +62,7 @@ def prepare(
 
     if resources.scheduler is None:
         return Scan(experiment, Threads(resources.workers or allowance.cpus(), low_priority), writer, networks)
-    from engine.scan.cluster.client import Cluster
+    from engine.scan.cluster import Cluster
 
     return Scan(experiment, Cluster(resources.scheduler), writer, networks)
 

@@ -9,7 +9,6 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 import psutil
@@ -22,7 +21,6 @@ from engine.basics.source import source_digest
 from engine.basics.words import size_text
 from engine.experiment import Experiment
 from engine.networks.catalogue import Networks
-from engine.scan import isolated_process
 from engine.scan.batch import compute
 from engine.scan.memory import batch_bytes
 from engine.scan.moments import BatchResult
@@ -31,7 +29,8 @@ from engine.scan.plan import Batch, Grid
 _USABLE_SHARE = 0.9
 """Of a worker's memory limit. Dask kills it at 0.95."""
 
-Job = tuple[str, Grid, Networks]
+Job = tuple[str, Grid, Networks, float]
+"""The client's `build`, what every batch needs, and the bytes of the largest batch."""
 
 
 def source() -> str:
@@ -43,8 +42,9 @@ def build() -> str:
     return f"{source()} on Python {sys.version_info[0]}.{sys.version_info[1]} with NumPy {np.__version__}"
 
 
-def mismatch(who: str, theirs: str, ours: str) -> InputError:
-    return InputError(f"version mismatch: {who} runs {theirs}, but this is {ours}. Install the same on both.")
+def check(who: str, theirs: str, ours: str) -> None:
+    if theirs != ours:
+        raise InputError(f"version mismatch: {who} runs {theirs}, but this is {ours}. Install the same on both.")
 
 
 class MemoryBudget:
@@ -55,18 +55,12 @@ class MemoryBudget:
         self._taken: list[float] = []
         self._size = 0.0
 
-    def size(self, limit: float) -> float:
-        """Measured only between batches, as one under way holds an unknown part of what it will need."""
-        with self._changed:
-            if not self._taken:
-                self._size = max(min(allowance.memory(), _USABLE_SHARE * limit - psutil.Process().memory_info().rss), 0)
-            return self._size
-
     @contextmanager
     def taking(self, needed: float, limit: float) -> Iterator[None]:
         """Waits until the batch fits beside the others, or is alone."""
         with self._changed:
-            self.size(limit)
+            if not self._taken:  # a batch under way holds an unknown part of what it will need
+                self._size = min(allowance.memory(), limit - psutil.Process().memory_info().rss)
             self._changed.wait_for(lambda: not self._taken or sum(self._taken) + needed <= self._size)
             self._taken.append(needed)
         try:
@@ -80,41 +74,22 @@ class MemoryBudget:
 _BUDGET = MemoryBudget()
 
 
-def _limit(worker: Any) -> float:
-    return float(worker.memory_manager.memory_limit or math.inf)
-
-
-def capacity(per_batch: float, networks: float, dask_worker: Any) -> int:
-    """How many batches this worker can run at once, given the bytes of one and of the networks that it will be sent."""
-    free = _BUDGET.size(_limit(dask_worker))
-    if (needed := networks + max(per_batch, networks)) > free:  # on arrival, the networks are there twice
-        raise InputError(
-            f"one batch needs about {size_text(needed)} of memory, but the Dask worker at {dask_worker.address} has "
-            f"{size_text(free)} free. Lower n or degree, or give each worker more memory (--memory-limit)."
-        )
-    return max(1, min(int(dask_worker.state.nthreads), int((free - networks) / max(per_batch, 1))))
-
-
-def activity(keys: set[str], dask_worker: Any) -> tuple[set[str], bool]:
-    """Which of these tasks the worker has started, and whether it is computing anything at all."""
-    running = {task.key for task in dask_worker.state.all_running_tasks}
-    return {key for key in keys if key in running or key in dask_worker.data}, bool(running)
-
-
 def hold(ours: str, experiment: Experiment, networks: Networks) -> Job:
     """A task of its own, so that Dask moves the networks to each worker once and can restore them after a loss."""
-    return ours, Grid(experiment), networks
+    return ours, Grid(experiment), networks, batch_bytes(experiment, networks.sizes)
 
 
-def run_batch(job: Job, batch: Batch, suspect: bool) -> BatchResult:
-    """A batch is suspect once a worker has been lost while computing it."""
+def run_batch(job: Job, batch: Batch) -> BatchResult:
     from distributed import get_worker
 
-    ours, grid, networks = job
-    if build() != ours:  # another worker may have taken the address of the one that was checked
-        raise mismatch("a Dask worker", build(), ours)
-    needed, limit = batch_bytes(grid.experiment, networks.sizes), _limit(get_worker())
-    with _BUDGET.taking(needed + suspect * isolated_process.OVERHEAD, limit):
-        if suspect:
-            return isolated_process.compute_isolated(grid, networks, batch, min(limit, allowance.memory()))
+    (ours, grid, networks, needed), worker = job, get_worker()
+    name = f"the Dask worker at {worker.address}"
+    check(name, build(), ours)  # it may have joined after the client's own check
+    limit = _USABLE_SHARE * (worker.memory_manager.memory_limit or math.inf)
+    if needed > limit:
+        raise InputError(
+            f"one batch needs about {size_text(needed)} of memory, but {name} may use {size_text(limit)}. "
+            "Lower n or degree, or give each worker more memory (--memory-limit)."
+        )
+    with _BUDGET.taking(needed, limit):
         return compute(grid, networks, batch, Control())

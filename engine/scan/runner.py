@@ -4,6 +4,8 @@ import queue
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -17,7 +19,7 @@ from engine.scan.memory import affordable_workers
 from engine.scan.moments import BatchResult
 from engine.scan.plan import Batch, Plan
 from engine.scan.result import Accumulator, Snapshot
-from engine.scan.threads import WAITING_FOR_WORKERS, Wait, Workers
+from engine.scan.threads import Status, Workers
 
 _POLL_SECONDS = 0.2
 
@@ -67,7 +69,7 @@ class Scan:
         """Set once `run` has put everything on disk, which is before it has let go of its workers."""
         self._workers, self._store, self._networks = workers, store, networks or Networks()
         self._accumulator, self._lock = Accumulator(experiment), threading.Lock()
-        self._finished: queue.SimpleQueue[tuple[Batch, BatchResult | BaseException] | None] = queue.SimpleQueue()
+        self._finished: queue.SimpleQueue[Future[BatchResult] | None] = queue.SimpleQueue()
         self.computing = False
         """Whether there may be unsaved work, so that a process that is told to stop must wait for `saved`."""
 
@@ -135,36 +137,38 @@ class Scan:
             self._store.begin()
         if not self._workers.local:
             self._announce("connecting")
-        self._workers.start(self.experiment, self._networks, self.control, lambda *done: self._finished.put(done))
+        self._workers.start(self.experiment, self._networks, self.control)
         self.computing = True
         resumed = sum(b.seconds for b in plan if self._accumulator.has(b)) if self._accumulator.runs else 0
         meter = _ProgressMeter(plan.seconds, resumed, self._accumulator.runs, self._workers.local)
         todo = (batch for batch in plan if not self._accumulator.has(batch))
-        running = 0
-        while not self._accumulator.complete:
-            if self.control.cancelled and self._finished.empty():  # what has come in is kept
-                raise Cancelled
-            self._workers.expect(meter.work_left)
-            workers, resting = self._workers.count(), self.control.paused or self.control.cancelled
-            while running < 2 * workers + 2 and not resting and (batch := next(todo, None)):
-                self._workers.submit(replace(batch, stored_replicas=self._accumulator.stored_replicas_of(batch)))
-                running += 1
-            try:
-                if finished := self._finished.get(timeout=_POLL_SECONDS):
-                    if isinstance(finished[1], Cancelled):
-                        continue
-                    if isinstance(finished[1], BaseException):
-                        raise finished[1]
-                    running -= 1
-                    self._merge(finished[1], planned=True)
-                    meter.add(finished[0])
-                    if self._store:
-                        self._store.add(finished[1])
-            except queue.Empty:
-                pass
-            self._progress = meter.read(self._accumulator, workers, self.control.paused, self._workers.waiting_for())
-            if self._store:
-                self._store.save(final=self._accumulator.complete)
+        running: dict[Future[BatchResult], Batch] = {}
+        try:
+            while not self._accumulator.complete:
+                if self.control.cancelled:
+                    raise Cancelled
+                status = self._workers.status()
+                wanted = 0 if self.control.paused else 2 * status.threads + self._workers.backlog
+                while len(running) < wanted and (batch := next(todo, None)):
+                    begun = self._accumulator.stored_replicas_of(batch)
+                    running[future := self._workers.submit(replace(batch, stored_replicas=begun))] = batch
+                    future.add_done_callback(self._finished.put)
+                with suppress(queue.Empty):
+                    if finished := self._finished.get(timeout=_POLL_SECONDS):
+                        meter.add(running.pop(finished))
+                        self._keep(finished.result())
+                self._progress = meter.read(self._accumulator, status, self.control.paused)
+                if self._store:
+                    self._store.save(final=self._accumulator.complete)
+        finally:
+            for future in running:  # however the scan ends, what has come in is kept
+                if not future.cancel() and future.done() and not future.exception():
+                    self._keep(future.result())
+
+    def _keep(self, result: BatchResult) -> None:
+        self._merge(result, planned=True)
+        if self._store:
+            self._store.add(result)
 
 
 class _ProgressMeter:
@@ -187,11 +191,8 @@ class _ProgressMeter:
         self._done += batch.seconds
         self._measured = self._measured + batch.seconds * (not self._is_stopped) if self._measured >= 0 else 0.0
 
-    @property
-    def work_left(self) -> float:
-        return max(self._total - self._done, 0)
-
-    def read(self, accumulator: Accumulator, workers: int, paused: bool, wait: Wait | None) -> Progress:
+    def read(self, accumulator: Accumulator, status: Status, paused: bool) -> Progress:
+        workers, held_up, waiting = status
         now, compile_seconds, runs = time.monotonic(), compilation.seconds, accumulator.runs
         elapsed, compiling = (now - self._last) * (not paused), (compile_seconds - self._compile_seconds) * self._local
         self._seconds += max(elapsed - compiling, 0) * (self._measured > 0 and workers > 0)
@@ -200,10 +201,7 @@ class _ProgressMeter:
         self._last, self._compile_seconds, self._runs = now, compile_seconds, runs
         # Adding two seconds at the estimated pace keeps the first predictions steady.
         pace = (self._seconds + 2) / (max(self._measured, 0) + 2 * max(workers, 1))
-        held_up, waiting = wait or Wait("", "")
-        if not held_up and not workers:
-            held_up = WAITING_FOR_WORKERS
         stage = held_up or ("" if self._measured >= 0 else "computing")
         rate = (runs - self._untimed_runs) / max(self._seconds, 0.1)
-        share, left = self._done / self._total, None if held_up else self.work_left * pace
+        share, left = self._done / self._total, None if held_up else max(self._total - self._done, 0) * pace
         return Progress(stage, runs, accumulator.total_runs, share, workers, rate, left, self._waited, waiting)

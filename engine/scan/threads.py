@@ -4,7 +4,7 @@ import os
 import queue
 import sys
 import threading
-from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
@@ -16,48 +16,44 @@ from engine.scan.memory import affordable_workers
 from engine.scan.moments import BatchResult
 from engine.scan.plan import Batch, Grid
 
-Report = Callable[[Batch, BatchResult | BaseException], None]
-WAITING_FOR_WORKERS = "waiting for workers"
 
-
-class Wait(NamedTuple):
-    """Why no batch has come in for a while."""
-
-    stage: str
+class Status(NamedTuple):
+    threads: int
+    """How many batches can run at once."""
+    stage: str = ""
     """A few words to show in place of the progress. Empty if batches are being computed."""
-    explanation: str
+    explanation: str = ""
+    """Why no batch has come in for a while."""
 
 
 class Workers(Protocol):
     local: bool
     """Whether they use this job's memory."""
+    backlog: int
+    """How many batches to keep submitted, beyond two for each thread."""
 
-    def start(self, experiment: Experiment, networks: Networks, control: Control, report: Report) -> None:
-        """Get ready. `report` may be called from any thread."""
+    def start(self, experiment: Experiment, networks: Networks, control: Control) -> None: ...
 
-    def count(self) -> int:
-        """How many batches can run at once. Asked several times a second; raises RunError once no more can."""
+    def submit(self, batch: Batch) -> Future[BatchResult]: ...
 
-    def expect(self, seconds: float) -> None:
-        """Tells the workers about how long the rest of the scan would take on one thread."""
-
-    def waiting_for(self) -> Wait | None: ...
-
-    def submit(self, batch: Batch) -> None: ...
+    def status(self) -> Status:
+        """Asked several times a second. Raises RunError if no more batches can be computed."""
 
     def stop(self) -> None:
         """Abandon whatever is running, without waiting for it."""
 
 
 class Threads:
-    local = True
+    """Unlike an executor's, these are daemon threads, so a compilation cannot keep the program from ending."""
+
+    local, backlog = True, 2
 
     def __init__(self, wanted: int, low_priority: bool = False) -> None:
         """Threads of low priority give way to the rest of the process, which keeps the explorer responsive."""
         self._count, self._low_priority = wanted, low_priority
-        self._queue: queue.SimpleQueue[Batch | None] = queue.SimpleQueue()
+        self._queue: queue.SimpleQueue[tuple[Batch, Future[BatchResult]] | None] = queue.SimpleQueue()
 
-    def start(self, experiment: Experiment, networks: Networks, control: Control, report: Report) -> None:
+    def start(self, experiment: Experiment, networks: Networks, control: Control) -> None:
         self._count = affordable_workers(experiment, networks.sizes, self._count)
         grid = Grid(experiment)
 
@@ -65,26 +61,24 @@ class Threads:
             if self._low_priority and sys.platform == "linux":  # only there is niceness a property of the thread
                 with suppress(OSError):
                     os.nice(10)
-            while (batch := self._queue.get()) and not control.cancelled:
-                try:
-                    report(batch, compute(grid, networks, batch, control))
-                except BaseException as error:
-                    report(batch, error)
+            while (task := self._queue.get()) and not control.cancelled:
+                batch, future = task
+                if future.set_running_or_notify_cancel():
+                    try:
+                        future.set_result(compute(grid, networks, batch, control))
+                    except BaseException as error:
+                        future.set_exception(error)
 
         for _ in range(self._count):
             threading.Thread(target=work, name="ngtui-worker", daemon=True).start()
 
-    def count(self) -> int:
-        return self._count
+    def submit(self, batch: Batch) -> Future[BatchResult]:
+        future: Future[BatchResult] = Future()
+        self._queue.put((batch, future))
+        return future
 
-    def expect(self, seconds: float) -> None:
-        pass
-
-    def waiting_for(self) -> Wait | None:
-        return None
-
-    def submit(self, batch: Batch) -> None:
-        self._queue.put(batch)
+    def status(self) -> Status:
+        return Status(self._count)
 
     def stop(self) -> None:
         for _ in range(self._count):

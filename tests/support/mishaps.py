@@ -2,9 +2,6 @@
 
 import os
 import signal
-import time
-
-import psutil
 
 from engine.networks.catalogue import Networks
 from tests.support.dask import wait_until
@@ -13,12 +10,6 @@ from tests.support.dask import wait_until
 class Crashing(Networks):
     def graph(self, setup, seed):
         os.kill(os.getpid(), signal.SIGKILL)
-
-
-class Growing(Networks):
-    def graph(self, setup, seed):
-        self.ballast = b"x" * 400_000_000
-        time.sleep(90)
 
 
 def run_short_of_memory(dask_worker):
@@ -49,14 +40,13 @@ class Swelling(Networks):
 
 
 class Preempted(Networks):
-    """Kills the whole worker from under the batch, if it is one of the doomed."""
+    """Kills the worker from under the batch, if it is one of the doomed."""
 
     def __init__(self, doomed):
         super().__init__()
         self.doomed = doomed
 
     def graph(self, setup, seed):
-        for pid in {os.getpid(), os.getppid()} & set(self.doomed):
-            psutil.Process(pid).kill()
-            time.sleep(90)
+        if os.getpid() in self.doomed:
+            os.kill(os.getpid(), signal.SIGKILL)
         return super().graph(setup, seed)

@@ -3,8 +3,10 @@
 import itertools
 import json
 import shutil
+import signal
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import networkx as nx
@@ -13,6 +15,8 @@ import pytest
 
 import engine
 import ngtui
+from ngtui import scans
+from ngtui.presets import library
 from tests.support.dask import Dask, wait_until
 from tests.support.terminal import NGTUI
 
@@ -22,8 +26,8 @@ SCAN = {"method": "agents", "measure": "equilibrium", "network": "edges.txt", "a
 WORDS = [f"{name}={value}" for name, value in SCAN.items()]
 
 
-def start_run(dask):
-    command = [*NGTUI, "run", *WORDS, "--json", "--out=out", "--scheduler", dask.address]
+def start_run(dask, words=WORDS):
+    command = [*NGTUI, "run", *words, "--json", "--out=out", "--scheduler", dask.address]
     dask.processes.append(run := subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True))
     wait_until(lambda: list(Path("out").glob("*.batches")) or run.poll() is not None)
     return run
@@ -79,6 +83,18 @@ def test_a_lost_scheduler_leaves_a_folder_that_resumes(dask):
     np.testing.assert_equal(ngtui.run("out").values, ngtui.run(**SCAN).values)
 
 
+def test_ctrl_c_saves_and_leaves_no_task_behind(dask):
+    dask.add_workers(1)
+    run = start_run(dask, [*WORDS[:-1], "replicas=1e6"])
+    run.send_signal(signal.SIGINT)
+    _, errors = run.communicate(timeout=120)
+    assert run.returncode == 128 + signal.SIGINT
+    assert "Resume with: ngtui run out" in errors and "Traceback" not in errors
+    assert scans.stored(library.load("out")).started.all()
+    with distributed.Client(dask.address) as client:
+        wait_until(lambda: not client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+
+
 def test_a_link_that_breaks_at_any_request_is_blamed_on_the_scheduler(dask):
     """Each kind of request has its own connection, and may fail before the client knows that anything is lost."""
 
@@ -93,7 +109,7 @@ def test_a_link_that_breaks_at_any_request_is_blamed_on_the_scheduler(dask):
             ngtui.run(alpha=[0.1, 0.2], scheduler=dask.address)
 
 
-@pytest.mark.parametrize("tasks", [0, 1], ids=["sending the networks", "sending a batch"])
+@pytest.mark.parametrize("tasks", [0, 1, 2], ids=["asking for a worker", "sending the networks", "sending a batch"])
 def test_a_client_that_closes_before_a_task_is_sent_is_reported(dask, monkeypatch, tasks):
     dask.add_workers(1)
     with distributed.Client(dask.address) as client:
@@ -108,6 +124,17 @@ def test_a_client_that_closes_before_a_task_is_sent_is_reported(dask, monkeypatc
         with pytest.raises(ngtui.RunError, match="was lost"):
             ngtui.run(alpha=[0.1, 0.2], scheduler=client)
         client.status = "running"
+
+
+def test_a_client_that_is_closed_during_a_scan_is_reported_without_a_traceback(dask, caplog):
+    dask.add_workers(1)
+    with ThreadPoolExecutor(1) as background:
+        with distributed.Client(dask.address) as client:
+            running = background.submit(ngtui.run, **SCAN | {"replicas": 10**6}, scheduler=client, out="out")
+            wait_until(lambda: list(Path("out").glob("*.batches")) or running.done())
+        with pytest.raises(ngtui.RunError, match="was lost"):
+            running.result(timeout=90)
+    assert "Traceback" not in caplog.text
 
 
 def test_a_batch_that_fails_is_blamed_on_the_worker(dask):
@@ -135,7 +162,7 @@ def test_another_version_is_refused(dask, tmp_path):
 
 
 def test_an_unreachable_scheduler_is_reported(cli, monkeypatch):
-    monkeypatch.setattr("engine.scan.cluster.client._CONNECT_SECONDS", 1)
+    monkeypatch.setattr("engine.scan.cluster._CONNECT_SECONDS", 1)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         status, _, errors = cli(

@@ -1,4 +1,4 @@
-"""Workers that are stopped, pre-empted, short of memory or differently installed."""
+"""Workers that are pre-empted, short of memory or differently installed."""
 
 import os
 import pickle
@@ -6,7 +6,6 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,12 +13,10 @@ import pytest
 import engine
 import ngtui
 from engine.experiment import Experiment
-from engine.scan import isolated_process, remote
-from engine.scan.cluster import client as cluster
-from engine.scan.plan import Grid, Plan
+from engine.scan import cluster, remote
 from engine.scan.runner import Scan
 from tests.support.dask import Dask, wait_until
-from tests.support.mishaps import Crashing, Growing, Preempted
+from tests.support.mishaps import Crashing, Preempted
 
 distributed = pytest.importorskip("distributed")
 
@@ -58,36 +55,26 @@ def test_more_workers_may_be_preempted_under_a_batch_than_dask_allows(dask):
     np.testing.assert_equal(scan.snapshot().values, ngtui.run(**ONE_BATCH).values)
 
 
-def test_a_batch_that_kills_workers_ends_the_scan_at_the_cost_of_one(dask):
-    workers = dask.add_workers(2)
-    with pytest.raises(ngtui.RunError, match=r"a batch keeps killing its Dask worker.*Killed"):
+def test_a_batch_that_keeps_killing_workers_ends_the_scan(dask, monkeypatch):
+    monkeypatch.setattr(cluster, "_MOST_DEATHS", 4)
+    workers = dask.add_workers(5)
+    with pytest.raises(ngtui.RunError, match=r"4 Dask workers died under the same batch.*more memory"):
         scan_on(dask, Crashing()).run()
-    assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
+    wait_until(lambda: [worker.poll() for worker in workers].count(-signal.SIGKILL) == 4)
 
 
-def test_a_suspect_batch_is_held_to_the_workers_memory():
-    experiment = Experiment().override(ONE_BATCH)
-    with pytest.raises(ngtui.RunError, match=r"outgrew the 300\.0 MB"):
-        isolated_process.compute_isolated(Grid(experiment), Growing(), next(iter(Plan(experiment, {}))), 3e8)
-
-
-def test_a_stopped_worker_is_named_and_passed_over(dask, monkeypatch):
-    (stopped,) = dask.add_workers(1)
-    with distributed.Client(dask.address) as client:
-        (address,) = client.nthreads()
-    stopped.send_signal(signal.SIGSTOP)
-    monkeypatch.setattr(cluster, "_NOTE_SECONDS", 0)
-    scan = scan_on(dask)
+def test_a_worker_of_another_version_that_joins_later_is_refused(dask, tmp_path):
+    (first,) = dask.add_workers(1)
+    scan = scan_on(dask, Preempted([first.pid]))
     with ThreadPoolExecutor(1) as background:
         running = background.submit(scan.run)
         try:
-            wait_until(lambda: scan.notes)
-            assert f"{address} does not answer" in scan.notes[0]
-            dask.add_workers(1)
-            running.result(timeout=60)
+            first.wait(90)
+            dask.add_workers(1, starting_with(tmp_path / "other", "import engine; engine.__version__ = '0.0.1'"))
+            with pytest.raises(ngtui.InputError, match=r"version mismatch: the Dask worker at .*0\.0\.1"):
+                running.result(timeout=90)
         finally:
             scan.cancel()
-    np.testing.assert_equal(scan.snapshot().values, ngtui.run(**ONE_BATCH).values)
 
 
 def test_a_worker_on_another_python_is_refused(dask, tmp_path):
@@ -123,13 +110,6 @@ def test_whoever_lacks_ngtui_is_named(dask, tmp_path):
         pytest.raises(ngtui.InputError, match=r"^the Dask scheduler.*no ng"),
     ):
         scan_on(bare).run()
-
-
-@pytest.mark.parametrize(("per_batch", "networks", "expected"), [(0, 0, 8), (3e9, 0, 3), (3e9, 2e9, 2), (9e9, 0, 1)])
-def test_a_worker_takes_as_many_batches_as_fit(monkeypatch, per_batch, networks, expected):
-    monkeypatch.setattr("engine.basics.allowance.memory", lambda: 1e10)
-    worker = SimpleNamespace(memory_manager=SimpleNamespace(memory_limit=None), state=SimpleNamespace(nthreads=8))
-    assert remote.capacity(per_batch, networks, worker) == expected
 
 
 def test_batches_wait_for_room_whichever_scan_they_are_of(monkeypatch):

@@ -1,5 +1,6 @@
 """A scan on Dask either moves, or says what it waits for: with no workers, paused ones, or frozen ones."""
 
+import math
 import signal
 import subprocess
 import time
@@ -12,9 +13,9 @@ import pytest
 
 import engine
 import ngtui
+from engine.basics.errors import Cancelled
 from engine.experiment import Experiment
-from engine.scan.cluster import client as cluster
-from engine.scan.cluster.demand import Demand, declare_placeholders, threads_wanted
+from engine.scan import cluster
 from engine.scan.runner import Scan
 from ngtui.formatting import progress_line
 from tests.support.dask import Dask, wait_until
@@ -74,52 +75,66 @@ def test_an_adaptive_cluster_grows_from_nothing_and_shrinks_again():
         wait_until(lambda: not local.scheduler.tasks and not local.scheduler.workers)
 
 
-def test_dask_counts_each_placeholder_as_a_thread(client):
-    def target():
-        return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.adaptive_target())
+def test_dask_sees_enough_of_a_long_scan_to_want_more_workers_unless_it_is_paused(dask, client):
+    def asked(question):
+        return client.run_on_scheduler(lambda dask_scheduler: question(dask_scheduler))
 
-    client.run_on_scheduler(declare_placeholders)
-    demand = Demand(client)
-    for threads in (1, 7, 3, 0):
-        demand.set(threads)
-        wait_until(lambda threads=threads: target() == threads)
+    dask.add_workers(1)
+    scan = Scan(Experiment().override(SCAN | {"n": 5000, "replicas": 10**6}), cluster.Cluster(client))
+    with ThreadPoolExecutor(1) as background:
+        running = background.submit(scan.run)
+        try:
+            for _ in range(2):
+                scan.control.pause(False)
+                wait_until(lambda: scan.progress.runs > 20 and asked(lambda each: each.adaptive_target()) > 1)
+                scan.control.pause(True)
+                wait_until(lambda: asked(lambda each: len(each.tasks)) <= 1)
+                assert scan.progress.runs < cluster.Cluster.backlog
+        finally:
+            scan.cancel()
+        assert isinstance(running.exception(90), Cancelled)
+    wait_until(lambda: not asked(lambda each: len(each.tasks)))  # although the client stays open
 
 
-@pytest.mark.parametrize(
-    ("batches", "seconds", "threads", "expected"),
-    [(2, 0.01, 0, 1), (2, 0.01, 1, 0), (18, 3600, 16, 18), (18, 100, 16, 4), (0, 3600, 0, 0), (1, 3600, 1, 1)],
-)
-def test_threads_are_wanted_only_for_work_that_would_keep_them_busy(batches, seconds, threads, expected):
-    assert threads_wanted(batches, seconds, threads) == expected
-
-
-def test_only_the_batches_that_a_paused_worker_has_not_started_are_moved(dask, client, tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "_LONG_BATCH_SECONDS", 0)
+def test_a_paused_worker_finishes_the_batch_that_it_has_started_and_others_do_the_rest(dask, client, tmp_path):
     (short,) = dask.add_workers(1, options=WITH_A_LIMIT)
     with scanning(dask.address, Swelling([short.pid], tmp_path)) as scan:
-        wait_until(lambda: statuses(client) == ["paused"] and "computing a batch" in scan.progress.waiting)
+        wait_until(lambda: statuses(client) == ["paused"])
         dask.add_workers(1)
-        wait_until(lambda: scan.progress.share and sum(map(len, client.processing().values())) == 1)
+        wait_until(lambda: scan.progress.share)
         (tmp_path / "may-end").touch()
     assert (tmp_path / "started").read_text() == "a batch\n"
 
 
-def test_a_worker_that_is_paused_as_the_scan_arrives_does_not_hold_up_the_others(dask, client):
-    def pause_at_the_first_task(dask_worker):
+@pytest.mark.parametrize("kind", ["int", "hold", "run_batch"])
+def test_a_worker_that_is_paused_as_a_task_arrives_does_not_hold_up_the_others(dask, client, kind, monkeypatch):
+    def pause_at_the_task(dask_worker):
         start = dask_worker.stream_handlers["compute-task"]
 
         def pause_first(**task):
-            run_short_of_memory(dask_worker)
-            dask_worker.status = distributed.Status.paused
+            if task["key"].startswith(kind):
+                run_short_of_memory(dask_worker)
+                dask_worker.status = distributed.Status.paused
             start(**task)
 
         dask_worker.stream_handlers["compute-task"] = pause_first
 
+    monkeypatch.setattr(cluster, "_STALL_SECONDS", math.inf)
     dask.add_workers(1, options=WITH_A_LIMIT)
-    client.run(pause_at_the_first_task)
+    client.run(pause_at_the_task)
     with scanning(dask.address) as scan:
-        wait_until(lambda: "paused for lack of memory" in scan.progress.waiting)
+        wait_until(lambda: "for lack of memory" in " ".join(scan.notes))
         dask.add_workers(1)
+
+
+def test_the_batches_of_a_frozen_worker_are_computed_once_dask_has_dropped_it(dask, client, tmp_path):
+    (frozen,) = dask.add_workers(1, options=WITH_A_LIMIT)
+    (address,) = client.nthreads()
+    with scanning(dask.address, Swelling([frozen.pid], tmp_path)):
+        wait_until((tmp_path / "started").exists)
+        frozen.send_signal(signal.SIGSTOP)
+        dask.add_workers(1)
+        client.sync(client.scheduler.unregister, address=address, stimulus_id="as after the worker-ttl")
 
 
 def test_paused_workers_end_the_run_with_a_remedy_and_a_folder_that_resumes(dask, client, cli, monkeypatch):
@@ -137,7 +152,7 @@ def test_paused_workers_end_the_run_with_a_remedy_and_a_folder_that_resumes(dask
     np.testing.assert_equal(ngtui.run("out", scheduler=client).values, ngtui.run(**SCAN).values)
 
 
-def test_each_thing_that_holds_a_scan_up_is_named(dask, client, tmp_path):
+def test_each_thing_that_holds_a_scan_up_is_named(dask, client, tmp_path, monkeypatch):
     def says(words):
         wait_until(lambda: words in scan.progress.waiting)
         return progress_line(scan.progress, 80)
@@ -146,18 +161,15 @@ def test_each_thing_that_holds_a_scan_up_is_named(dask, client, tmp_path):
         while not (tmp_path / "others-may-end").exists():
             time.sleep(0.05)
 
-    theirs = client.submit(someone_elses_task)
+    monkeypatch.setattr(cluster, "_LONG_BATCH_SECONDS", 0)
+    theirs = client.submit(someone_elses_task, priority=1)
     with scanning(dask.address) as scan:
         assert says("has none") == "waiting for workers…"
         dask.scheduler.send_signal(signal.SIGSTOP)
         assert says(f"{dask.address}, which does not answer") == "waiting for the scheduler…"
         dask.scheduler.send_signal(signal.SIGCONT)
-        (worker,) = dask.add_workers(1)
-        (address,) = client.nthreads()
-        says(f"{address}, which is busy with other tasks")
-        worker.send_signal(signal.SIGSTOP)
-        says(f"{address}, which is not answering")
-        worker.send_signal(signal.SIGCONT)
+        dask.add_workers(1)
+        says("busy with other tasks")
         (tmp_path / "others-may-end").touch()
         theirs.result()
 

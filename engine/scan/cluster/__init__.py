@@ -1,1 +1,0 @@
-"""Computing batches on a Dask cluster. This is the client's side; `scan/remote.py` is what runs on the workers."""
