@@ -149,9 +149,11 @@ def _tie(parameter: Parameter, text: str, declared: Declared) -> Expression | No
     """The formula in a text, if it has a name in it."""
     if not _has_a_name(text) or parameter.choices or parameter.kind == "times":
         return None
-    if not parameter.per_cell and re.fullmatch(r"\w+", text):
-        return None  # more likely a mistake for a number
-    tie = _formula(text, declared)
+    try:
+        tie = _formula(text, declared)
+    except UnknownParameter as error:
+        remedy = suggest(error.name, declared, f"Give {parameter.allowed}.")
+        raise InputError(f"{quoted(error.name)} is not a number, and no parameter either. {remedy}") from None
     if not parameter.per_cell:
         raise InputError(
             f"it cannot follow {joined(sorted(map(as_written, tie.names)), 'and')}. Only the media, the shares, the "
@@ -280,6 +282,8 @@ def _number_or_word(parameter: Parameter, raw: Any) -> float | str:
 
 
 def _number(parameter: Parameter, raw: Any) -> float:
+    if isinstance(raw, str) and parameter.per_cell and _has_a_name(raw):
+        raise InputError(f"{quoted(raw)} is not a number, and a list or a range holds no ties. Use cases for those.")
     number = real(raw)
     if not parameter.low <= number <= parameter.high:
         raise InputError(f"{number:g} is out of range. Give a value from {parameter.allowed}.")

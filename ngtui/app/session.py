@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.basics.errors import InputError, suggest
+from engine.basics.expression import Expression
 from engine.basics.text import printable
 from engine.basics.words import shown
 from engine.experiment import Experiment, Source
@@ -194,6 +195,8 @@ class Session:
 
     def _stepped(self, name: str, steps: float) -> float | str:
         parameter, value = self.point.parameters[name], self.point.value_of(name)
+        if isinstance(value, Expression):  # a nudge unties it, from the value that it has here
+            value = self.point.setup.ties.get(name)
         if value in parameter.choices:  # the values make a ring, so that `unlimited` is one step down from 2
             return parameter.low if steps > 0 else parameter.span[1]
         if parameter.choices and value == parameter.low and steps < 0:

@@ -56,7 +56,7 @@ def setup_line(snapshot: Snapshot) -> str:
     rule = ", ".join(
         [*_games(experiment), *_names(experiment, setups), *_stated(setups, [*own, *_unusual(setups, _RULE)])]
     )
-    models = ", and ".join(filter(None, [_equations(experiment), _agents(snapshot, setups)]))
+    models = ", and ".join(filter(None, [_equations(experiment, setups), _agents(snapshot, setups)]))
     goal = f"goal = {joined(map(goal_of, experiment.variants))}" if experiment.solved else ""
     return "; ".join(filter(None, [models, rule, _media(setups), _start(setups), goal, _sampling(experiment, setups)]))
 
@@ -119,9 +119,12 @@ def _unusual(setups: Setups, names: Iterable[str]) -> list[str]:
     ]
 
 
-def _equations(experiment: Experiment) -> str:
+def _equations(experiment: Experiment, setups: Setups) -> str:
     titles = [model_of(each).title for each in experiment.variants if not each.has_agents]
-    return f"{joined(titles, 'and')} (N = ∞)" if titles else ""
+    is_only_equations = len(titles) == len(experiment.variants)
+    lent = ", ".join(_stated(setups, ["n", *_SHAPE])) if is_only_equations else ""
+    size = f"N = ∞, but formulas use {lent}" if lent else "N = ∞"
+    return f"{joined(titles, 'and')} ({size})" if titles else ""
 
 
 def _agents(snapshot: Snapshot, setups: Setups) -> str:

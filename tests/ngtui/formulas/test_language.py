@@ -41,6 +41,8 @@ def test_a_formula_is_no_program(costs, formula):
     [
         ("log(exp(2)) ** 3", 8),
         ("2 ** -1 + +1", 1.5),
+        ("mean(min(tau, 2)) + round(tanh(9))", 4.6 / 3 + 1),
+        ("max(max(messages, 100 * tau))", 160),
         ("max(τ) − min(Tau) × 2", 1.3),
         ("min(nu) * alpha", 0.3 / 3.3),
         ("messages(scheme=implicit, tau=1.6)", 9),
