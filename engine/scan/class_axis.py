@@ -1,12 +1,13 @@
 """The axis that `by` adds. Runs on different graphs have different classes, so it grows as they come in."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
-from engine.basics.arrays import Array, Floats, Integers, Values
+from engine.basics.arrays import Array, Integers, Values
 from engine.models.base import DETAIL
-from engine.scan.moments import COUNT
+from engine.scan.moments import COUNT, IMPOSSIBLE
 
 
 def union(first: Array, second: Array) -> Array:
@@ -26,37 +27,24 @@ def places(labels: Array, among: Array) -> Integers:
     return order[np.searchsorted(among, labels, sorter=order)]
 
 
-def widened(array: Floats, labels: Array, wider: Array, axis: int = -1) -> Floats:
-    """Reindexes one axis of an array from `labels` to the longer list `wider`. New entries are NaN."""
+def widened(values: Values, labels: Array, wider: Array, are_moments: bool = False) -> Values:
+    """Reindexes the last axis from `labels` to the longer list `wider`. New entries are NaN, with a count of 0."""
     if np.array_equal(labels, wider):
-        return array
-    wide = np.full((*np.moveaxis(array, axis, -1).shape[:-1], len(wider)), np.nan)
-    wide[..., places(labels, wider)] = np.moveaxis(array, axis, -1)
-    return np.moveaxis(wide, -1, axis)
+        return values
+    found, where = dict(values), places(labels, wider)
+    for name, array in values.items():
+        if not name.startswith(DETAIL) and name != IMPOSSIBLE:  # those are about all agents
+            found[name] = np.full((*array.shape[:-1], len(wider)), np.nan)
+            if are_moments:
+                found[name][COUNT:] = 0
+            found[name][..., where] = array
+    return found
 
 
-def widened_moments(moments: Floats, labels: Array, wider: Array) -> Floats:
-    """As `widened`, with a count of 0 in the new entries."""
-    wide = widened(moments, labels, wider)
-    if wide is not moments:
-        np.nan_to_num(wide[COUNT:], copy=False)
-    return wide
-
-
-def each_widened(
-    values: Values, labels: Array, wider: Array, widen: Callable[[Floats, Array, Array], Floats] = widened
-) -> Values:
-    """Widens each value. Details and the flag for impossible cells are about all agents, so they stay as they are."""
-    return {
-        name: array if name.startswith(DETAIL) or name == "impossible" else widen(array, labels, wider)
-        for name, array in values.items()
-    }
-
-
-def aligned(runs: Sequence[Values], labels: Sequence[Array]) -> tuple[list[Values], Array]:
-    """Reindexes several runs, each with its own classes, to the union of those. Also returns that union."""
-    every = labels[0]
-    for more in labels[1:]:
-        every = union(every, more)
-    pairs = zip(runs, labels, strict=True)
-    return [each_widened(run, own, every) for run, own in pairs], every
+def aligned(runs: Sequence[Values], labels: Sequence[Array | None]) -> tuple[Sequence[Values], Array | None]:
+    """Reindexes several runs, each with its own classes if it has any, to the union of those. Also returns that."""
+    known = [each for each in labels if each is not None]
+    if not known:
+        return runs, None
+    every = reduce(union, known)
+    return [widened(run, own, every) for run, own in zip(runs, known, strict=True)], every

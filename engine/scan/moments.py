@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from engine.basics.arrays import Array, Floats, Integers
+from engine.basics.arrays import Array, Flags, Floats, Integers, Values
+from engine.basics.lazy import np
 
 MEAN, COUNT, SQUARES = range(3)
 """The first index of an array of moments. SQUARES is the sum of squared deviations. One replica has only MEAN."""
+IMPOSSIBLE = "impossible"
+"""The name of a value that is 1 in the cells whose shares add up to more than everyone."""
 
 
 @dataclass(frozen=True)
@@ -15,17 +16,27 @@ class BatchResult:
     cells: Integers
     first_replica: int
     replicas: int
-    moments: dict[str, Floats]
-    """By name: (moment, cell), and then the measure's own axes."""
-    replica_values: dict[str, Floats] = field(default_factory=dict)
-    """By name: (replica, possible cell, ...). They are kept with `each_replica`, and in results of modest size. An
-    incomplete batch keeps them so that it can be extended: a sum made in two parts would be rounded differently."""
+    values: Values
+    """By name: (replica, cell), and then the measure's own axes. Empty if they would be too many."""
+    moments: Values = field(default_factory=dict)
+    """By name: (moment, cell, ...). They stand in for values that would be too many."""
     classes: Array | None = None
     """With `by`: the labels of the last axis of its values."""
+    is_incomplete: bool = False
+    """Whether a scan with more replicas may have a longer batch in its place."""
 
     @property
     def end(self) -> int:
         return self.first_replica + self.replicas
+
+
+def in_all_cells(values: Floats, possible: Flags) -> Floats:
+    """Values of the shape (replica, possible cell, ...), with NaN for the other cells."""
+    if possible.all():
+        return values
+    padded = np.full((len(values), len(possible), *values.shape[2:]), np.nan)
+    padded[:, possible] = values
+    return padded
 
 
 def all_moments(moments: Floats) -> Floats:

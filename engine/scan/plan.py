@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from engine.basics.arrays import Array, Flags, Floats, Integers, Values
+from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import slots_of
@@ -16,6 +16,7 @@ from engine.measures.base import most_replicas, replicas_kept
 from engine.models import model_of
 from engine.models.base import Batching
 from engine.networks.size import agents_of
+from engine.scan.moments import BatchResult
 
 _CELLS_TO_A_PAGE = 256
 _TIMING = {"tau_a", "tau_b", "t_del", "t_stop", "stop_after"}
@@ -35,8 +36,8 @@ class Batch:
     """A rough estimate, for progress and time left."""
     is_incomplete: bool = False
     """Whether the batch would be longer if more replicas were wanted."""
-    stored_replicas: Values = field(default_factory=dict)
-    """The values of its first replicas, if an earlier run with fewer replicas has stored them."""
+    beginning: BatchResult | None = None
+    """Its first replicas, if a scan with fewer replicas has left them."""
 
 
 @lru_cache(maxsize=16)

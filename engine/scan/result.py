@@ -1,4 +1,4 @@
-"""A result, and the accumulator that builds it from batches in whatever order they arrive."""
+"""A result, and the accumulator that builds it from the replicas that have come in."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -18,11 +18,9 @@ from engine.measures.quantities import MANY_NAMES, REPLICAS, RUNS
 from engine.measures.states import DENSITY, is_by_state
 from engine.models.base import DETAIL
 from engine.scan.bounds import empty_cell_notes, with_bounds
-from engine.scan.class_axis import each_widened, union, widened_moments
-from engine.scan.moments import COUNT, MEAN, SQUARES, BatchResult, all_moments, merged
-from engine.scan.plan import Batch, Grid
+from engine.scan.moments import COUNT, IMPOSSIBLE, MEAN, SQUARES, all_moments, merged
 from engine.scan.recorded import caveats
-from engine.scan.replicas import ReplicaTable
+from engine.scan.replicas import ReplicaStore
 from engine.scan.runs import UNLISTED, WEIGHT, interval, pooled
 
 
@@ -65,128 +63,39 @@ class Snapshot:
         return np.broadcast_to(array.reshape(array.shape + (1,) * (len(shape) - array.ndim)), shape)
 
 
-class Accumulator:
-    """Merges batches in the order of their replicas, holding back early ones, so that sums always round alike."""
-
+class Accumulator(ReplicaStore):
     def __init__(self, experiment: Experiment) -> None:
-        self.experiment = experiment
-        self._grid = Grid(experiment)
-        self._needed = self._grid.replicas()
-        self._merged = np.zeros_like(self._needed)
-        self._waiting: dict[tuple[int, int], BatchResult] = {}
-        self._revocable: dict[int, tuple[BatchResult, dict[str, Floats]]] = {}
-        """By block: its last batch, if that may be incomplete, and the moments from before it was merged."""
-        self._with_errors = any(variant["replicas"] > 1 for variant in experiment.variants)
-        self._moments: dict[str, Floats] = {}
-        self.total_runs, self.runs = int(self._needed.sum(dtype=np.int64)), 0
-        self._measure = measure_of(experiment)
-        self._inner_axes = self._measure.inner_axes(experiment)
-        self._by = experiment.class_axis
-        if self._by:
-            self._inner_axes[self._by] = np.empty(0, int if self._by == "degree" else str)
-        inner_shape, is_listed = tuple(map(len, self._inner_axes.values())), self._grid.replicas_kept > 0
-        table = ReplicaTable(experiment.size, inner_shape, self._grid.most_replicas, is_listed)
-        self._replicas = table if is_listed or self._grid.most_replicas > 1 else None
+        super().__init__(experiment)
+        self._measure, inner_shape = measure_of(experiment), self._inner_shape
         for name in self._measure.stored(experiment):
-            self._open(name, inner_shape[:-1] if is_by_state(experiment) else inner_shape)
+            self._moments_of(name, inner_shape[:-1] if is_by_state(experiment) else inner_shape)
         if is_by_state(experiment):
-            self._open(DENSITY.name, inner_shape)
-
-    def _open(self, name: str, trailing: tuple[int, ...]) -> None:
-        self._moments[name] = np.zeros((3 if self._with_errors else 1, self.experiment.size, *trailing))
-        self._moments[name][MEAN] = np.nan
+            self._moments_of(DENSITY.name, inner_shape)
 
     @property
-    def complete(self) -> bool:
-        return self.runs == self.total_runs
-
-    def has(self, batch: Batch | BatchResult) -> bool:
-        block, end = int(batch.cells[0]), batch.first_replica + batch.replicas
-        waiting = self._waiting.get((block, batch.first_replica))
-        return bool(self._merged[block] >= end) or (waiting is not None and waiting.end >= end)
-
-    def stored_replicas_of(self, batch: Batch) -> Values:
-        """The values of the first replicas of a batch, if an earlier run with fewer replicas has stored them."""
-        block = int(batch.cells[0])
-        begun = self._waiting.get((block, batch.first_replica))
-        if begun is None and block in self._revocable:
-            begun = self._revocable[block][0]
-        # With `by` they are computed again, as the stored values no longer say which replica had which classes.
-        return begun.replica_values if begun and begun.first_replica == batch.first_replica and not self._by else {}
-
-    def add(self, result: BatchResult, planned: bool = False) -> None:
-        """Repeats are ignored, and so are replicas beyond those wanted.
-
-        A batch from a folder, unlike one that is `planned` for this very experiment, may be incomplete: it may come
-        from a run with fewer replicas. It counts until a longer one with the same first replica takes its place.
-        """
-        block = int(result.cells[0])
-        if self.has(result) or result.end > self._needed[block]:
-            return
-        if result.first_replica < self._merged[block]:
-            self._revoke(block)
-        self._waiting[block, result.first_replica] = result
-        while ready := self._waiting.pop((block, int(self._merged[block])), None):
-            self._merge(ready, settled=planned and ready is result)
-
-    def _aligned(self, result: BatchResult, by: str, own: Array) -> BatchResult:
-        """Adds the new classes of a batch to the axis of `by`, and returns the batch with its values on that axis."""
-        known = self._inner_axes[by]
-        every = self._inner_axes[by] = union(known, own)
-
-        def wider(moments: Values, labels: Array) -> Values:
-            return each_widened(moments, labels, every, widened_moments)
-
-        if not np.array_equal(known, every):
-            self._moments = wider(self._moments, known)
-            self._revocable = {block: (last, wider(before, known)) for block, (last, before) in self._revocable.items()}
-            if self._replicas:
-                self._replicas.widen(known, every)
-        replica_values = each_widened(result.replica_values, own, every)
-        return replace(result, moments=wider(result.moments, own), replica_values=replica_values, classes=every)
-
-    def _merge(self, result: BatchResult, settled: bool) -> None:
-        if self._by and result.classes is not None:
-            result = self._aligned(result, self._by, result.classes)
-        cells, block, before = result.cells, int(result.cells[0]), {}
-        for name, new in result.moments.items():
-            if name not in self._moments:
-                self._open(name, new.shape[2:])
-            held = self._moments[name]
-            if result.first_replica:
-                before[name] = held[:, cells]
-                held[:, cells] = merged(before[name], new)
-            else:
-                held[:, cells] = all_moments(new) if self._with_errors else new
-        if self._replicas:
-            self._replicas.add(result)
-        self._merged[cells] += result.replicas
-        self.runs += len(cells) * result.replicas
-        self._revocable.pop(block, None)
-        # No batch is longer than all those before it together, so one of that length is complete.
-        if not settled and result.replicas < result.first_replica and result.end < self._needed[block]:
-            self._revocable[block] = result, before
-
-    def _revoke(self, block: int) -> None:
-        result, before = self._revocable.pop(block)
-        for name, moments in before.items():
-            self._moments[name][:, result.cells] = moments
-        self._merged[result.cells] -= result.replicas
-        self.runs -= len(result.cells) * result.replicas
+    def _inner_shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self._inner_axes.values()))
 
     def snapshot(self) -> Snapshot:
         means = self._means()
-        if not self._replicas or not self._replicas.is_listed:
+        if not self._grid.replicas_kept:
             return means
-        values = self._replicas.copy((name for name in means.values if name in self._moments), self.experiment.shape)
+        values = {name: self._by_replica(name).copy() for name in means.values if name in self._moments}
         runs = self._runs.reshape(*self.experiment.shape, 1)
         for name in self._with_events:
             values[name + FINISHED] = values[name]
             # A replica of several runs leaves some out too. Its weight is NaN if it has only one.
-            (weights,) = self._replicas.copy([name + WEIGHT], self.experiment.shape).values()
-            values[name] = np.where(weights < runs, np.nan, values[name])
-        axes = means.axes | {REPLICA: np.arange(self._needed.max())}
+            values[name] = np.where(self._by_replica(name + WEIGHT) < runs, np.nan, values[name])
+        axes = means.axes | {REPLICA: np.arange(self._grid.replicas_kept)}
         return replace(means, axes=axes, values=values, means=means, replicas={})
+
+    def _by_replica(self, name: str) -> Floats:
+        """A view with the axes of the result, and then the replicas. A value of a whole cell is repeated."""
+        shape = (self._grid.most_replicas, *self.experiment.shape, *self._inner_shape)
+        held = self._values.get(name, np.broadcast_to(np.nan, (shape[0], self.experiment.size)))
+        own_shape = (shape[0], *self.experiment.shape, *held.shape[2:])
+        padded = held.reshape(own_shape + (1,) * (len(shape) - len(own_shape)))
+        return np.moveaxis(np.broadcast_to(padded, shape), 0, -1)
 
     def _means(self) -> Snapshot:
         experiment, shape = self.experiment, self.experiment.shape
@@ -194,7 +103,7 @@ class Accumulator:
         axes |= self._inner_axes
         usual = self._measure.stored(experiment)
         values: Values = {}
-        for name in (*usual, *sorted(self._moments.keys() - {*usual, "impossible", "left_simplex"})):
+        for name in (*usual, *sorted(self._moments.keys() - {*usual, IMPOSSIBLE, "left_simplex"})):
             if UNLISTED not in name:
                 values |= self._mean_and_error(name)
         for quantity in self._measure.quantities:
@@ -206,7 +115,7 @@ class Accumulator:
         self._measure.conclude(means)
         values = with_bounds(experiment, means)
         shaped = {name: array.reshape(shape + array.shape[1:]) for name, array in values.items()}
-        started, impossible = (self._merged > 0).reshape(shape), self._flagged("impossible").reshape(shape)
+        started, impossible = (self._merged > 0).reshape(shape), self._flagged(IMPOSSIBLE).reshape(shape)
         notes = (*self._notes(), *empty_cell_notes(self._measure, values))
         return Snapshot(
             experiment,
@@ -218,7 +127,7 @@ class Accumulator:
             notes,
             details={name: array.reshape(shape) for name, array in details.items()},
             left_simplex=bool(self._flagged("left_simplex").any()),
-            replicas=self._replicas.shared(shape) if self._replicas else {},
+            replicas={name: self._by_replica(name) for name in self._values},
         )
 
     def _details(self) -> tuple[Values, Values]:
@@ -309,7 +218,7 @@ class Accumulator:
                 f"coinciding messages convert more {who} than there are. Nothing was clipped; "
                 "scheme=sequential is what agents do."
             )
-        if count := int(self._flagged("impossible").sum()):
+        if count := int(self._flagged(IMPOSSIBLE).sum()):
             empty = agreeing(count, "cell is left empty, as its", "cells are left empty, as their")
             notes.append(f"{empty} shares add up to more than everyone.")
         return tuple(notes)

@@ -121,9 +121,9 @@ class Scan:
         self.control.checkpoint()
         self._progress = replace(self._progress, stage=stage)
 
-    def _merge(self, result: BatchResult, planned: bool = False) -> None:
+    def _merge(self, result: BatchResult) -> None:
         with self._lock:
-            self._accumulator.add(result, planned)
+            self._accumulator.add(result)
         self._progress = replace(self._progress, runs=self._accumulator.runs, total_runs=self._accumulator.total_runs)
 
     def _compute(self) -> None:
@@ -150,8 +150,8 @@ class Scan:
                 status = self._workers.status()
                 wanted = 0 if self.control.paused else 2 * status.threads + self._workers.backlog
                 while len(running) < wanted and (batch := next(todo, None)):
-                    begun = self._accumulator.stored_replicas_of(batch)
-                    running[future := self._workers.submit(replace(batch, stored_replicas=begun))] = batch
+                    future = self._workers.submit(replace(batch, beginning=self._accumulator.beginning_of(batch)))
+                    running[future] = batch
                     future.add_done_callback(self._finished.put)
                 with suppress(queue.Empty):
                     if finished := self._finished.get(timeout=_POLL_SECONDS):
@@ -166,7 +166,7 @@ class Scan:
                     self._keep(future.result())
 
     def _keep(self, result: BatchResult) -> None:
-        self._merge(result, planned=True)
+        self._merge(result)
         if self._store:
             self._store.add(result)
 

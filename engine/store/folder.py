@@ -75,6 +75,7 @@ def read_folder(experiment: Experiment, folder: Path) -> Accumulator:
     accumulator = Accumulator(experiment)
     for result in Reader(folder).new_batches():
         accumulator.add(result)
+    accumulator.merge_incomplete()
     return accumulator
 
 

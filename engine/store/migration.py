@@ -1,14 +1,16 @@
-"""Folders of formats 1 to 4 hold only the settings that were given. This adds the defaults that have changed since."""
+"""Brings a folder of formats 1 to 4 up to date as it is read. The folder itself is never changed."""
 
 from dataclasses import replace
 from typing import Any
 
+from engine.basics.arrays import Values
 from engine.experiment import Experiment, Settings
 from engine.experiment.values import spell
 from engine.measures import measure_of
 from engine.measures.fluctuations import Fluctuations
 from engine.measures.sides import starts_without_rival
 from engine.measures.threshold.goals import goal_of
+from engine.scan.moments import IMPOSSIBLE, MEAN, BatchResult, in_all_cells
 
 _DEFAULTS: Settings = {"scheme": "explicit", "noise": "shared", "directed": False, "max_messages": 10000}
 _LONGEST_TRANSIENT: Settings = {"max_sweeps": 1600.0}
@@ -18,7 +20,7 @@ _LONGEST_TRANSIENT: Settings = {"max_sweeps": 1600.0}
 def with_old_defaults(
     experiment: Experiment, described: dict[str, Any] | None
 ) -> tuple[Experiment, dict[str, Any] | None]:
-    """The experiment, and the settings that its title describes. Those had the same defaults."""
+    """Adds the defaults that have changed since, to the experiment and to the settings that its title describes."""
     defaults, cases = dict(_DEFAULTS), dict(experiment.cases)
     if all(each["directed"] and each["runs"] > 1 for each in experiment.variants):  # such runs were never coupled
         defaults["noise"] = "own"
@@ -50,3 +52,13 @@ def _old_goal(variant: Experiment) -> str:
     if variant["goal"] or goal == "split" or variant["fields"] == 2 or starts_without_rival(variant):
         return goal
     return "overtake"
+
+
+def from_old_record(result: BatchResult, sections: dict[str, Values]) -> BatchResult:
+    """An old record always has moments, perhaps the values of its possible cells, and the details apart from both."""
+    moments = sections["values"] | sections["details"]
+    values = dict(moments) if result.replicas == 1 or moments.keys() == {IMPOSSIBLE} else {}
+    for name, each in (sections["singles"] | sections["single_details"]).items():
+        values[name] = in_all_cells(each, moments[IMPOSSIBLE][MEAN] == 0) if IMPOSSIBLE in moments else each
+    # No batch is longer than all those before it together, so one of that length is complete.
+    return replace(result, values=values, moments=moments, is_incomplete=result.replicas < result.first_replica)

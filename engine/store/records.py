@@ -4,39 +4,28 @@ import json
 import math
 import struct
 import zlib
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from engine.basics.arrays import Floats
-from engine.models.base import DETAIL
+from engine.basics.arrays import Values
 from engine.scan.moments import BatchResult
+from engine.store.migration import from_old_record
 
 _MARK = b"\x89NGTUI\r\n"
 _HEAD = struct.Struct("<8sQI")
 """The mark, then the length and CRC-32 of the body."""
-_SECTIONS = (
-    ("values", "moments", False),
-    ("singles", "replica_values", False),
-    ("details", "moments", True),
-    ("single_details", "replica_values", True),
-)
-"""For each section of a record: its key in the header, the attribute that it fills, and whether it holds details."""
 
 
 def encode(result: BatchResult) -> bytes:
     header: dict[str, Any] = {"cells": len(result.cells), "first": result.first_replica, "replicas": result.replicas}
-    arrays = [result.cells.astype("<i8")]
-    for key, part, are_details in _SECTIONS:
-        section = {
-            name: array for name, array in getattr(result, part).items() if name.startswith(DETAIL) == are_details
-        }
-        if section or key == "values":
-            header[key] = {name: array.shape for name, array in section.items()}
-            arrays += [array.astype("<f8") for array in section.values()]
+    kind, arrays = ("each_replica", result.values) if result.values else ("moments", result.moments)
+    header |= {"incomplete": result.is_incomplete, kind: {name: array.shape for name, array in arrays.items()}}
     if result.classes is not None:
         header["classes"] = result.classes.tolist()
-    body = b"".join([json.dumps(header).encode(), b"\n", *(array.tobytes() for array in arrays)])
+    numbers = [result.cells.astype("<i8"), *(array.astype("<f8", copy=False) for array in arrays.values())]
+    body = b"".join([json.dumps(header).encode(), b"\n", *(array.tobytes() for array in numbers)])
     return _HEAD.pack(_MARK, len(body), zlib.crc32(body)) + body
 
 
@@ -59,10 +48,12 @@ def _batch_result(body: bytes) -> BatchResult:
     header = json.loads(body[:offset])
     cells = np.frombuffer(body, "<i8", header["cells"], offset)
     offset += cells.nbytes
-    parts: dict[str, dict[str, Floats]] = {"moments": {}, "replica_values": {}}
-    for key, part, _ in _SECTIONS:
-        for name, shape in header.get(key, {}).items():
-            parts[part][name] = np.frombuffer(body, "<f8", math.prod(shape), offset).reshape(shape)
-            offset += parts[part][name].nbytes
+    sections: dict[str, Values] = defaultdict(dict)
+    for key, shapes in header.items():
+        for name, shape in shapes.items() if isinstance(shapes, dict) else ():
+            sections[key][name] = np.frombuffer(body, "<f8", math.prod(shape), offset).reshape(shape)
+            offset += sections[key][name].nbytes
     classes = np.array(header["classes"]) if "classes" in header else None
-    return BatchResult(cells, header["first"], header["replicas"], **parts, classes=classes)
+    values, moments, is_incomplete = sections["each_replica"], sections["moments"], header.get("incomplete")
+    result = BatchResult(cells, header["first"], header["replicas"], values, moments, classes, bool(is_incomplete))
+    return from_old_record(result, sections) if is_incomplete is None else result

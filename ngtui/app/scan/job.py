@@ -116,9 +116,15 @@ class ScanJob:
         while not self._stop.is_set():
             starting = self._child and self._child.poll() is None
             writer = writer_of(folder) or (f"process {self._child.pid}" if self._child and starting else "")
-            for outcome in reader.new_batches():
+            # Without a writer, incomplete batches were merged. So reading starts over if more have come since.
+            if starts_over := not self.following and any(reader.new_batches()):
+                accumulator, reader = Accumulator(self.preset.experiment), Reader(folder)
+            for outcome in reader.new_batches() if self.following or starts_over else ():
                 with self._lock:
                     accumulator.add(outcome)
+            if not writer:
+                with self._lock:
+                    accumulator.merge_incomplete()
             self._accumulator, self.following = accumulator, writer
             if accumulator.complete:
                 return

@@ -14,6 +14,7 @@ from engine.scan import batch
 from engine.scan.plan import Plan
 from engine.scan.result import Accumulator
 from engine.store import records
+from engine.store.folder import Reader
 from ngtui import scans
 from ngtui.presets import library
 
@@ -52,6 +53,7 @@ def assert_identical(values, expected):
         ({"measure": "equilibrium", "fields": 2, "max_sweeps": 900}, [5, 7]),
         ({"measure": "fluctuations", "fields": 2, "periods": 20, "max_sweeps": 900}, [5, 7]),
         ({"method": ["meanfield", "agents"], "alpha": [0.3, 0.7]}, [1, 6, 20]),
+        ({"measure": "series", "samples": 3, "t_max": 2, "network": "ba", "degree": 2, "by": "degree"}, [3, 5, 7, 13]),
     ],
 )
 def test_only_new_replicas_are_computed_and_the_numbers_are_a_fresh_runs(settings, steps, computed, recwarn):
@@ -92,6 +94,29 @@ def test_a_follower_may_meet_the_batches_in_any_order():
                 accumulator.add(outcome)
             assert accumulator.complete
             assert_identical(accumulator.snapshot().values, values)
+
+
+@pytest.mark.parametrize("most_to_complete", [0, 1 << 20])
+def test_a_scan_too_large_for_the_values_of_its_replicas_grows_to_the_same_numbers(most_to_complete, monkeypatch):
+    expected = ngtui.run(**SMALL, replicas=40).values
+    for limit in ("_MOST_VALUES_IN_LONG_BATCHES", "MOST_REPLICA_VALUES_HELD"):
+        monkeypatch.setattr(batch, limit, 0)
+    monkeypatch.setattr(batch, "_MOST_VALUES_TO_COMPLETE", most_to_complete)
+    for replicas in (6, 21, 40):
+        grown = ngtui.run(**SMALL, replicas=replicas, out=OUT)
+    assert_identical(grown.values, expected)
+    assert any(each.moments and not each.values for each in Reader(OUT).new_batches())
+
+
+def test_a_folder_that_has_only_begun_to_grow_shows_all_its_replicas():
+    first = ngtui.run(**SMALL, replicas=21, out=OUT)
+    (file,) = OUT.glob("*.batches")
+    before = file.read_bytes()
+    ngtui.run(OUT, replicas=40)
+    file.write_bytes(before)
+    shown = scans.stored(library.load(OUT))
+    assert not shown.complete
+    assert_identical(shown.values, first.values)
 
 
 def test_cases_and_axes_of_replicas_grow(computed):

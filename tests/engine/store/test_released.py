@@ -46,6 +46,11 @@ def test_a_folder_opens_with_all_its_numbers_and_its_own_settings(file, cli):
     assert contents(folder) == before
 
 
+def test_the_values_of_old_replicas_are_there_for_the_errors_of_formulas():
+    found = scans.stored(library.load(LAST / "capped"))
+    np.testing.assert_allclose(found.replicas["success"].mean(axis=-1), found.values["success"])
+
+
 def test_old_means_that_left_out_runs_are_no_longer_the_answer():
     found = ngtui.run(copied("capped")).values
     assert np.isnan(found["messages"]).tolist() == [True, True, True, False]
