@@ -23,7 +23,7 @@ from engine.networks.size import check_generated_networks
 from engine.scan import remote
 from engine.scan.moments import BatchResult
 from engine.scan.plan import Batch
-from engine.scan.threads import Status
+from engine.scan.threads import Availability
 
 T = TypeVar("T")
 
@@ -76,7 +76,7 @@ class Cluster:
     def submit(self, batch: Batch) -> Future[BatchResult]:
         return self._spawn(self._compute, batch)
 
-    def status(self) -> Status:
+    def status(self) -> Availability:
         silent, still = time.monotonic() - self._heard_at, time.monotonic() - self._moved_at
         if self._watching.done():
             self._watching.result()  # raises what ended it
@@ -84,16 +84,18 @@ class Cluster:
             raise self._lost()
         if silent > _NOTE_SECONDS:
             words = f"Waiting for {self._name}, which does not answer. After {_SILENCE_SECONDS} s the run ends."
-            return Status(self._threads, "waiting for the scheduler", words)
+            return Availability(self._threads, "waiting for the scheduler", words)
         if not self._threads:
             advice = "Its jobs may still be queued. If none were asked for, start workers, or call scale() or adapt()."
             cause = "Dask has paused them for lack of memory." if self._paused else f"{self._name} has none. {advice}"
-            return Status(0, "waiting for workers", f"Waiting for workers: {cause}" if still > _NOTE_SECONDS else "")
+            return Availability(
+                0, "waiting for workers", f"Waiting for workers: {cause}" if still > _NOTE_SECONDS else ""
+            )
         words = (
             "Waiting for the Dask workers, which have finished no batch for a minute. Batches may be long, or the "
             "workers busy with other tasks. Dask drops a frozen worker after its worker-ttl, five minutes by default."
         )
-        return Status(self._threads, "", words if still > _LONG_BATCH_SECONDS else "")
+        return Availability(self._threads, "", words if still > _LONG_BATCH_SECONDS else "")
 
     def stop(self) -> None:
         with suppress(Exception):  # it may not have started, or have lost its scheduler

@@ -19,7 +19,7 @@ from engine.scan.memory import affordable_workers
 from engine.scan.moments import BatchResult
 from engine.scan.plan import Batch, Plan
 from engine.scan.result import Accumulator, Snapshot
-from engine.scan.threads import Status, Workers
+from engine.scan.threads import Availability, Workers
 
 _POLL_SECONDS = 0.2
 
@@ -191,7 +191,7 @@ class _ProgressMeter:
         self._done += batch.seconds
         self._measured = self._measured + batch.seconds * (not self._is_stopped) if self._measured >= 0 else 0.0
 
-    def read(self, accumulator: Accumulator, status: Status, paused: bool) -> Progress:
+    def read(self, accumulator: Accumulator, status: Availability, paused: bool) -> Progress:
         workers, held_up, waiting = status
         now, compile_seconds, runs = time.monotonic(), compilation.seconds, accumulator.runs
         elapsed, compiling = (now - self._last) * (not paused), (compile_seconds - self._compile_seconds) * self._local

@@ -17,7 +17,7 @@ from engine.scan.moments import BatchResult
 from engine.scan.plan import Batch, Grid
 
 
-class Status(NamedTuple):
+class Availability(NamedTuple):
     threads: int
     """How many batches can run at once."""
     stage: str = ""
@@ -36,7 +36,7 @@ class Workers(Protocol):
 
     def submit(self, batch: Batch) -> Future[BatchResult]: ...
 
-    def status(self) -> Status:
+    def status(self) -> Availability:
         """Asked several times a second. Raises RunError if no more batches can be computed."""
 
     def stop(self) -> None:
@@ -77,8 +77,8 @@ class Threads:
         self._queue.put((batch, future))
         return future
 
-    def status(self) -> Status:
-        return Status(self._count)
+    def status(self) -> Availability:
+        return Availability(self._count)
 
     def stop(self) -> None:
         for _ in range(self._count):

@@ -68,7 +68,7 @@ def test_a_compilation_in_the_middle_of_a_scan_leaves_the_estimate_alone(monkeyp
     def after_a_batch(seconds):
         clock.now, result.runs = clock.now + seconds, result.runs + 1
         meter.add(SimpleNamespace(seconds=1.0))
-        return meter.read(result, threads.Status(1), False)
+        return meter.read(result, threads.Availability(1), False)
 
     assert [after_a_batch(1).seconds_left for _ in range(3)] == [99, 98, 97]
     fresh.begin(will_be_cached=True)
