@@ -6,7 +6,6 @@ from engine.basics.lazy import np
 from engine.basics.words import shown
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
-from engine.game.rule import UPDATES, has_drift
 from engine.measures.base import Measure
 from engine.measures.quantities import MEAN_DENSITIES, Quantity
 from engine.models.base import RunFactory, Work
@@ -23,12 +22,14 @@ OMISSIONS = (
 )
 """Why a cell may be left empty."""
 _MOST_STATES = 3
+_LONG_PERIOD = 30
+"""Over more sweeps than this, an unstable orbit may magnify rounding errors beyond recognition."""
 _PERIODS_INTEGRATED = 400
 """By the search for the orbits of one cell, roughly."""
 
 
 def objection(variant: Experiment) -> str:
-    """The reason why these settings have no isolated periodic orbits, or an empty string if they may have."""
+    """The reason why these settings cannot be searched for periodic orbits, or an empty string."""
     if len((game := variant.game).states) > _MOST_STATES:
         return (
             f"orbits are found for games of up to {_MOST_STATES} states, and game={shown(variant['game'])} has "
@@ -37,8 +38,6 @@ def objection(variant: Experiment) -> str:
     for name in ("times_a", "times_b", "t_stop", "stop_after"):
         if variant.applies(name) and variant[name] is not None:
             return f"orbits need messages that repeat for ever, and with {name} they end. Leave {name} out"
-    if not has_drift(UPDATES[update := variant["update"]]):
-        return f"with update={update} the lead has no drift, so orbits are not isolated. Use update=both or listener"
     return ""
 
 
@@ -58,21 +57,18 @@ class Orbits(Measure):
     shown_on_maps = ("stable_orbits", "orbits")
 
     def take(self, cells: Cells, start: RunFactory) -> Values:
-        from engine.models.meanfield.run import as_densities
-
         run = start(cells)
-        found, repeats = run.periodic_orbits(), run.timetable.windows(np.ones(cells.size))[1]
+        found, (period, repeats) = run.periodic_orbits(), run.timetable.windows(np.ones(cells.size))
         crowded = np.bincount(found.owners, minlength=cells.size) > MOST_ORBITS
-        before = as_densities(*found.start.T)
-        columns = as_densities(*found.mean.T) | {"multiplier": found.multiplier, "stable": found.multiplier < 1}
-        columns |= {"n_a_before": before["n_a"], "n_b_before": before["n_b"]}
+        columns = found.means | {"multiplier": found.multiplier, "stable": found.multiplier < 1}
+        columns |= {"n_a_before": found.before["n_a"], "n_b_before": found.before["n_b"]}
         kept = ~crowded[found.owners]
         owners = found.owners[kept]
         places = np.arange(len(owners)) - np.searchsorted(owners, owners)
         values = {name: np.full((cells.size, MOST_ORBITS), np.nan) for name in columns}
         for name, column in columns.items():
             values[name][owners, places] = column[kept]
-        unresolved = 3.0 if cells.setup.plays_naming_game else 5.0
+        unresolved = np.where(period > _LONG_PERIOD, 3.0, 5.0)
         omitted = np.select([~repeats, found.continuum, found.unresolved, crowded], [1.0, 2.0, unresolved, 4.0])
         left_simplex = np.bincount(found.owners, found.left_simplex, cells.size) > 0
         return values | {

@@ -134,6 +134,15 @@ def test_a_tiny_lead_is_not_taken_for_a_settled_tie():
     assert values(measure="equilibrium", fields=2, alpha=0.1, n_a0=0.5, n_b0=0.5 - 1e-12)["n_a"] > 0.8
 
 
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("game", ["naming", "moderates"])
+def test_a_lead_that_dies_away_keeps_its_sign(game, scheme):
+    """Strong fields shrink it far below rounding error. When they stop, it grows again."""
+    settings = {"game": game, "scheme": scheme, "fields": 2, "alpha": "0.4:0.5:9", "tau": 0.5, "stop_after": 400}
+    found = values(measure="equilibrium", n_a0=[0.3, 0.4, 0.5], n_b0=0.4, **settings)
+    assert np.round(found["n_a"] - found["n_b"]).T.tolist() == [[-1, 0, 1]] * 9
+
+
 def test_coinciding_messages_do_not_drift_apart():
     series = values(fields=2, tau_a=1.0, tau_b=1.1, t_max=110_000, samples=10_001)
     assert np.ptp(series["n_a"][100:]) < 1e-8

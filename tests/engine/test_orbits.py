@@ -10,22 +10,18 @@ from engine.basics.control import Control
 from engine.basics.errors import InputError
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
-from engine.experiment.cells import Cells
-from engine.experiment.values import Listed
 from engine.measures import MEASURES, measure_of
 from engine.models import model_of
 from engine.models.meanfield.basins import portrait
 from engine.scan.bounds import empty_cell_notes
 from ngtui.figures.inner_axes.orbit_figures import links
+from tests.support.cells import cells_of
 
 
 def take(measure="orbits", **settings):
-    columns = {name: np.asarray(value, float) for name, value in settings.items() if np.ndim(value)}
-    setup = Experiment(
-        {"measure": measure, **settings, **{name: Listed(tuple(c)) for name, c in columns.items()}}
-    ).setup
-    cells = Cells(setup, columns, max(map(len, columns.values()), default=1))
-    return measure_of(setup).take(cells, model_of(setup).run_factory(setup, None, Seed(1), Control()))
+    lists = {name: np.asarray(value).tolist() for name, value in settings.items()}
+    cells = cells_of(measure=measure, **lists)
+    return measure_of(cells.setup).take(cells, model_of(cells.setup).run_factory(cells.setup, None, Seed(1), Control()))
 
 
 def counts(values):
@@ -77,7 +73,16 @@ def test_stable_orbits_appear_at_the_known_thresholds(name, below, above, expect
     assert np.ptp(np.nansum(found["stable"], axis=1)) == 1
 
 
-@pytest.mark.parametrize(("settings", "ends"), [({}, (2.5, 2.6)), ({"fields": 2, "phi": 0.5}, (0.5, 3))])
+@pytest.mark.parametrize(
+    ("settings", "ends"),
+    [
+        ({}, (2.5, 2.6)),
+        ({"fields": 2, "phi": 0.5}, (0.5, 3)),
+        ({"game": "moderates", "moderation": 0.05}, (0.5, 5)),
+        ({"game": "bilingual", "prestige": 0.45, "committed_a": 0.01}, (0.5, 9)),
+        ({"game": "bilingual", "fields": 2}, (0.5, 5)),
+    ],
+)
 def test_orbits_are_told_apart_until_they_merge(settings, ends):
     """Where a pair is missed, the last one that is found has a multiplier well above 1."""
     for _ in range(5):
@@ -86,7 +91,7 @@ def test_orbits_are_told_apart_until_they_merge(settings, ends):
         first = counts(found).index(3)
         assert counts(found) == [1] * first + [3] * (33 - first)
         ends = periods[first - 1 : first + 1]
-    assert 1 < found["multiplier"][first, 1] < (1 + 1e-6 if settings else 1.001)
+    assert 1 < found["multiplier"][first, 1] < (1 + 1e-6 if "fields" in settings else 1.001)
 
 
 def test_a_tie_is_exact():
@@ -140,6 +145,7 @@ def test_a_long_common_period_keeps_its_unstable_orbit():
     assert counts(found) == [3, 3, 3]
     found = take(alpha=[0.3, 0.97, 0.94], tau=[20, 33, 51])
     assert counts(found) == [3, 3, 3]
+    assert counts(take(alpha=np.linspace(0.1, 0.9, 9), tau=90)) == [3] * 9
     saddle = found["n_a_before"][0, 1], found["n_b_before"][0, 1]
     assert scipy_period(saddle, 0.3, 0, 0, 0, "explicit", [("a", 20)]) == pytest.approx(saddle, abs=1e-6)
 
@@ -157,18 +163,25 @@ def test_a_wholly_committed_population_has_one_orbit():
     assert found["n_a"][0, 0] == pytest.approx(0.4)
 
 
-@pytest.mark.parametrize("settings", [{"t_stop": 5}, {"stop_after": 3}, {"times_a": [1.0, 2.0]}, {"update": "speaker"}])
+@pytest.mark.parametrize("settings", [{"t_stop": 5}, {"stop_after": 3}, {"times_a": [1.0, 2.0]}])
 def test_settings_without_orbits_are_refused(settings):
     with pytest.raises(InputError, match=next(iter(settings))):
         Experiment({}).override({"measure": "orbits", **settings})
 
 
-def test_the_border_parts_the_basins():
-    (border,) = portrait(Cells(Experiment({"alpha": 0.3, "tau": 3.3}).setup), Control()).borders
+def test_without_a_drift_of_the_lead_only_a_field_isolates_the_orbits():
+    found = take(update="speaker", alpha=[0, 0.3])
+    assert (found["omitted"][:, 0].tolist(), counts(found)) == ([2, 0], [0, 1])
+    assert found["n_a"][1, 0] == 1
+
+
+@pytest.mark.parametrize(("game", "tau"), [("naming", 3.3), ("moderates", 3.3), ("bilingual", 7)])
+def test_the_border_parts_the_basins(game, tau):
+    (border,) = portrait(cells_of(game=game, alpha=0.3, tau=tau), Control()).borders
     n_a, n_b = border[:, border.min(axis=0) > 0.01]
     assert len(n_a) > 20
     for shift in (-1e-4, 1e-4):
-        ends = take("equilibrium", alpha=0.3, tau=3.3, n_a0=n_a + shift, n_b0=n_b - shift)
+        ends = take("equilibrium", game=game, alpha=0.3, tau=tau, n_a0=n_a + shift, n_b0=n_b - shift)
         assert ((ends["n_a"] > 0.5) == (shift > 0)).all()
 
 

@@ -29,7 +29,8 @@ def symmetric_density(strength: Floats) -> Floats:
 
 def rates_of(cells: Cells) -> Floats:
     """Effectiveness × frequency, which is all that the approximation keeps of the fields."""
-    return cells.rates / np.column_stack([cells["tau_a"], cells["tau_b"]]).repeat(2, axis=1)
+    by_a, by_b = [cells["alpha_b"], cells["alpha_ab"]], [cells["gamma_a"], cells["gamma_ab"]]
+    return np.vstack([by_a / cells["tau_a"], by_b / cells["tau_b"]]).T
 
 
 def _quartic(rates: Floats) -> Floats:

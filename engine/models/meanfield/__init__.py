@@ -1,7 +1,6 @@
-"""The mean-field equations, integrated from message to message.
+"""The mean field of any game. Its variables are the densities of the free (uncommitted) agents in each state.
 
-`equations` derives them from the rule, `flow` takes Taylor steps in sixteen *lanes* at once, and `jumps` applies
-messages. On these, `trajectories` follows cells through time, and `period_map` gives the map whose fixed points
-`orbits` finds. All that is for the built-in game, in two variables. `general/` has a variable for each state of any
-other game, and shares `trajectories`.
+`equations` derives quadratic equations from the game's table, `series` expands their solution in time, and `flow` takes
+Taylor steps for sixteen cells at once. `jumps` says what messages do. On these, `trajectories` follows cells through
+time, for `run` and for `period_map`, whose fixed points `orbits` finds.
 """

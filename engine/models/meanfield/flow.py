@@ -1,86 +1,174 @@
-"""One step of the mean-field equations, for sixteen cells at a time.
+"""One Taylor step of the mean-field equations, for sixteen cells at a time. Each array has a column for each cell."""
 
-The right-hand sides in `equations` are quadratic, so the Taylor coefficients of the solution follow from a short
-recurrence, and the last ones tell how long a step may be.
-"""
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.basics.arrays import Floats
-from engine.compiled.jit import inner
-from engine.compiled.simd import REALS, aligned_zeros, load, rough_24th_root, smaller, store
-from engine.models.meanfield import equations
+from engine.basics.arrays import Floats, Integers
+from engine.compiled.jit import inlined, inner
+from engine.compiled.simd import REALS, Vector, aligned_zeros, load, rough_24th_root, smaller, store
+from engine.models.meanfield.series import (
+    LENGTH,
+    ORDER,
+    RECIPROCALS,
+    expand,
+    expand_in_plane,
+    expand_shift,
+    longest_step,
+)
 
-ORDER = 12
-_TOLERANCE = 1e-10
+ROUNDING = 1e-12
+_TOLERANCE = 7e-11
 """Size of the last term kept in a step."""
-_LONGEST_STEP = 2.0
+_PROBES = 32
+"""The times within a step at which a lead that is near zero is looked at."""
 
-LEAD, UNDECIDED, STEP, LEAD_AREA, UNDECIDED_AREA, TERMS = range(6)
-"""Rows of the work array, which has a column for each cell. The equations' coefficients start at row TERMS."""
-LEAD_SERIES = TERMS + len(equations.TERMS)
-_UNDECIDED_SERIES = LEAD_SERIES + ORDER + 1
-_RECIPROCALS = 1 / np.arange(1, ORDER + 2)
+LEFT, LONGEST, COMMITTED_LEAD, LEAD, STEP, LEAD_BEFORE, HIGHEST_LEAD = range(7)
+"""Rows of `progress`. The caller sets the first four: the sweeps until it must stop, a limit on each step, the lead of
+the committed agents, and the whole lead. The others describe the last step, within which HIGHEST_LEAD is a bound."""
 
 
-def work_array() -> Floats:
-    return aligned_zeros((_UNDECIDED_SERIES + ORDER + 1, REALS), np.float64)
+class Integrator(NamedTuple):
+    terms: Integers
+    signs: Floats
+    """By state: what it adds to the lead."""
+    variables: Integers
+    """The states that have a series. That is all of them, or the x and y of `Equations.plane`."""
+    dependent: int
+    """The z of that plane, or −1."""
+    weights: Floats
+    """By variable: what its change adds to the lead."""
+    coefficients: Floats
+    series: Floats
+    values: Floats
+    """(set, state). The first set holds the densities, and any others the columns of their Jacobian."""
+    areas: Floats
+    """The integral of each density over time."""
+    progress: Floats
+
+
+def integrator(terms: Integers, signs: Floats, plane: tuple[int, int, int] | None, coefficients: int) -> Integrator:
+    width = max(len(signs), 3)
+    variables, dependent, weights = np.arange(width), -1, signs
+    if plane:
+        variables, dependent = np.array(plane[:2]), plane[2]
+        weights = np.append(signs, 0)[variables] - signs[dependent]
+    shapes = (coefficients,), ((width + 1) * LENGTH,), (3, width), (width,), (7,)
+    arrays = (aligned_zeros((*shape, REALS), np.float64) for shape in shapes)
+    return Integrator(terms, signs, variables, dependent, weights, *arrays)
+
+
+@inlined
+def step(work: Integrator, sets: int, watches_lead: bool) -> None:
+    """Advance every column. It finds either the HIGHEST_LEAD or else the areas, as no task needs both."""
+    series, values, longest = work.series, work.values, smaller(load(work.progress, LEFT), load(work.progress, LONGEST))
+    if work.dependent < 0:
+        states = len(work.signs)
+        for state in range(states):
+            store(series, state * LENGTH, load(values, state))
+        expand(series, states, work.terms, work.coefficients, longest * 0.0)
+        _move(work, states, states, longest, watches_lead)
+        return
+    x, y = work.variables[0], work.variables[1]
+    store(series, 0, load(values, x))
+    store(series, LENGTH, load(values, y))
+    slopes = expand_in_plane(series, work.coefficients, load(values, work.dependent))
+    length = _move(work, 2, 3, smaller(longest_step(slopes), longest), watches_lead)
+    for first in range(3, 3 * sets, 3):
+        along_x, along_y = load(values, first + x), load(values, first + y)
+        store(series, 2 * LENGTH, along_x)
+        store(series, 3 * LENGTH, along_y)
+        expand_shift(series, work.coefficients, slopes)
+        along_x, along_y = along_x + _change(series, 2, length), along_y + _change(series, 3, length)
+        store(values, first + x, along_x)
+        store(values, first + y, along_y)
+        store(values, first + work.dependent, (along_x + along_y) * -1.0)
+
+
+@inlined
+def _move(work: Integrator, variables: int, states: int, longest: Vector, watches_lead: bool) -> Vector:
+    """Sum the series over as long a step as they allow. The counts are arguments, so that they can be constants."""
+    series, values, progress = work.series, work.values, work.progress
+    size = zero = longest * 0.0
+    for variable in range(variables):  # the term before the last counts too, in case the last one happens to vanish
+        last, before = load(series, variable * LENGTH + ORDER), load(series, variable * LENGTH + ORDER - 1)
+        size = size + last * last + before * before * 0.01
+    length = smaller(rough_24th_root((zero + _TOLERANCE**2) / size), longest)
+    store(progress, STEP, length)
+    if not watches_lead:
+        for state in range(states):
+            store(work.areas, state, load(work.areas, state) + load(values, state) * length)
+    for variable in range(variables):
+        _transfer(work, values, variable, _change(series, variable, length))
+    for variable in range(0 if watches_lead else variables):
+        _transfer(work, work.areas, variable, _area_of_change(series, variable, length))
+    left, before, lead = load(progress, LEFT) - length, load(progress, LEAD), load(progress, COMMITTED_LEAD)
+    for state in range(len(work.signs)):
+        lead = lead + load(values, state) * work.signs[state]
+    highest = before + _rise(work, variables, length) if watches_lead else zero
+    store(progress, LEFT, left)
+    store(progress, LEAD, lead)
+    store(progress, LEAD_BEFORE, before)
+    store(progress, HIGHEST_LEAD, highest)
+    return length
+
+
+@inlined
+def _change(series: Floats, variable: int, length: Vector) -> Vector:
+    total = load(series, variable * LENGTH + ORDER)
+    for order in range(ORDER - 1, 0, -1):
+        total = total * length + load(series, variable * LENGTH + order)
+    return total * length
+
+
+@inlined
+def _area_of_change(series: Floats, variable: int, length: Vector) -> Vector:
+    total = length * 0.0
+    for order in range(ORDER, 0, -1):
+        total = total * length + load(series, variable * LENGTH + order) * RECIPROCALS[order]
+    return total * length * length
+
+
+@inlined
+def _transfer(work: Integrator, totals: Floats, variable: int, amount: Vector) -> None:
+    store(totals, work.variables[variable], load(totals, work.variables[variable]) + amount)
+    if work.dependent >= 0:
+        store(totals, work.dependent, load(totals, work.dependent) - amount)
+
+
+@inlined
+def _rise(work: Integrator, variables: int, length: Vector) -> Vector:
+    """The sum of the positive terms in the series of the lead's change."""
+    rise = zero = length * 0.0
+    for order in range(ORDER, 0, -1):
+        fall = zero
+        for variable in range(variables):
+            fall = fall - load(work.series, variable * LENGTH + order) * work.weights[variable]
+        rise = rise * length - smaller(fall, 0.0)
+    return rise * length
 
 
 @inner
-def step(work: Floats) -> None:
-    """Advance each column by at most work[STEP] sweeps, and leave there the step taken and the areas under it."""
-    lead, undecided, terms = load(work, LEAD), load(work, UNDECIDED), work[TERMS:]
-    twice_d_d, twice_u_u = load(terms, equations.UNDECIDED_DD) * 2.0, load(terms, equations.UNDECIDED_UU) * 2.0
-    zero = lead * 0.0
-    for order in range(ORDER):
-        store(work, LEAD_SERIES + order, lead)
-        store(work, _UNDECIDED_SERIES + order, undecided)
-        # This order's coefficient of d u, and half of those of d² and u².
-        d_u = half_d_d = half_u_u = zero
-        if order % 2 == 0:
-            d_mid, u_mid = load(work, LEAD_SERIES + order // 2), load(work, _UNDECIDED_SERIES + order // 2)
-            d_u, half_d_d, half_u_u = d_mid * u_mid, d_mid * d_mid * 0.5, u_mid * u_mid * 0.5
-        for low in range((order - 1) // 2, -1, -1):  # the newest terms come last, so that the others need not wait
-            d_low, u_low = load(work, LEAD_SERIES + low), load(work, _UNDECIDED_SERIES + low)
-            d_high, u_high = load(work, LEAD_SERIES + order - low), load(work, _UNDECIDED_SERIES + order - low)
-            d_u = d_u + (d_low * u_high + d_high * u_low)
-            half_d_d, half_u_u = half_d_d + d_low * d_high, half_u_u + u_low * u_high
-        d_rate = load(terms, equations.LEAD_D) * lead + load(terms, equations.LEAD_U) * undecided
-        u_rate = load(terms, equations.UNDECIDED_D) * lead + load(terms, equations.UNDECIDED_U) * undecided
-        if order == 0:
-            d_rate, u_rate = d_rate + load(terms, equations.LEAD_1), u_rate + load(terms, equations.UNDECIDED_1)
-        lead = d_rate + load(terms, equations.LEAD_DU) * d_u
-        undecided = u_rate + twice_d_d * half_d_d + twice_u_u * half_u_u
-        lead, undecided = lead * _RECIPROCALS[order], undecided * _RECIPROCALS[order]
-    store(work, LEAD_SERIES + ORDER, lead)
-
-    # The step is the 24th root of (tolerance / last term)².
-    # The term before the last counts too, in case the last one happens to vanish.
-    d_guard, u_guard = load(work, LEAD_SERIES + ORDER - 1), load(work, _UNDECIDED_SERIES + ORDER - 1)
-    size = lead * lead + undecided * undecided + (d_guard * d_guard + u_guard * u_guard) * 0.01
-    length = smaller(rough_24th_root((zero + _TOLERANCE**2) / size), smaller(load(work, STEP), _LONGEST_STEP))
-
-    lead_area, undecided_area = lead * _RECIPROCALS[ORDER], undecided * _RECIPROCALS[ORDER]
-    for order in range(ORDER - 1, -1, -1):
-        d_term, u_term = load(work, LEAD_SERIES + order), load(work, _UNDECIDED_SERIES + order)
-        lead, undecided = lead * length + d_term, undecided * length + u_term
-        lead_area = lead_area * length + d_term * _RECIPROCALS[order]
-        undecided_area = undecided_area * length + u_term * _RECIPROCALS[order]
-    store(work, LEAD, lead)
-    store(work, UNDECIDED, undecided)
-    store(work, STEP, length)
-    store(work, LEAD_AREA, lead_area * length)
-    store(work, UNDECIDED_AREA, undecided_area * length)
+def crossing(work: Integrator, column: int, start: float) -> float:
+    """How far into the last step a lead first rose from `start` through zero, or infinity. It may have fallen since."""
+    length = work.progress[STEP, column]
+    for probe in range(_PROBES):
+        early, late = length * probe / _PROBES, length * (probe + 1) / _PROBES
+        if start + _gain(work, column, late) > ROUNDING:
+            for _ in range(45):
+                middle = (early + late) / 2
+                early, late = (early, middle) if start + _gain(work, column, middle) >= 0 else (middle, late)
+            return float(late)
+    return math.inf
 
 
-@inner
-def crossing(work: Floats, column: int) -> float:
-    """How far into the last step the lead of one column reached zero. Only committed agents bring this about."""
-    early, late = 0.0, work[STEP, column]
-    for _ in range(50):
-        middle, lead = (early + late) / 2, 0.0
-        for order in range(ORDER, -1, -1):
-            lead = lead * middle + work[LEAD_SERIES + order, column]
-        early, late = (early, middle) if lead >= 0 else (middle, late)
-    return float(late)
+@inlined
+def _gain(work: Integrator, column: int, time: float) -> float:
+    """Of the lead, within the last step."""
+    gain = 0.0
+    for order in range(ORDER, 0, -1):
+        for variable in range(len(work.weights)):
+            gain += work.series[variable * LENGTH + order, column] * work.weights[variable]
+        gain *= time
+    return gain

@@ -6,7 +6,6 @@ from dataclasses import replace
 from engine.basics.arrays import Floats
 from engine.basics.control import Control
 from engine.experiment.cells import Cells
-from engine.models.meanfield.general.run import mean_field
 from engine.models.meanfield.run import MeanField
 from engine.models.verdicts import DIVERGED, Verdict, is_won_from_the_start, leader, overtakes, still_behind
 
@@ -36,7 +35,7 @@ def fate(cell: Cells, control: Control, long_run_words: str = "") -> tuple[Verdi
     """
 
     def long_run() -> dict[str, float]:
-        means = mean_field(cell.with_values(transient=math.nan), control).long_run_means()
+        means = MeanField(cell.with_values(transient=math.nan), control).long_run_means()
         return {name: float(values[0]) for name, values in means.items()}
 
     def who_leads(when: str) -> tuple[Verdict, float]:
@@ -48,7 +47,7 @@ def fate(cell: Cells, control: Control, long_run_words: str = "") -> tuple[Verdi
 
     if cell.setup["fields"] == 2:
         return who_leads(long_run_words)
-    passage = mean_field(cell, control).first_overtaking()
+    passage = MeanField(cell, control).first_overtaking()
     if passage.won[0] and is_won_from_the_start(cell, passage.messages[0], passage.time[0]):
         return who_leads(" in the end")
     if passage.won[0]:

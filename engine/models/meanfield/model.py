@@ -19,14 +19,13 @@ _NUMBERS_PER_BATCH = 1 << 18
 
 
 def _size(variant: Experiment) -> int:
-    """Roughly how many coefficients a general game's equations and messages have."""
-    game = variant.game
-    return sum(map(len, game.lines.values())) + len(game.states) ** 2 if not variant.plays_naming_game else 1
+    """Roughly how many coefficients the game's equations and messages have."""
+    return sum(map(len, variant.game.lines.values())) + len(variant.game.states) ** 2
 
 
 def _slowness(variant: Experiment) -> float:
-    """The time of a step, relative to one of the built-in game."""
-    return 2 + _size(variant) / 20 if not variant.plays_naming_game else 1
+    """The time of a step, relative to one in the plane."""
+    return 1 if len(variant.game.states) <= 3 else 2 + _size(variant) / 20
 
 
 class MeanFieldModel(Model):
@@ -34,9 +33,9 @@ class MeanFieldModel(Model):
     lack = "its population is infinite"
 
     def run_factory(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> RunFactory:
-        from engine.models.meanfield.general.run import mean_field
+        from engine.models.meanfield.run import MeanField
 
-        return lambda cells: mean_field(cells, control)
+        return lambda cells: MeanField(cells, control)
 
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
         # A search runs each cell dozens of times, and most first passages come within a few messages.

@@ -1,40 +1,44 @@
-"""Finds every periodic orbit of the mean field.
+"""Finds the periodic orbits of a game with two or three states, as the fixed points of its period map.
 
-The undecided share relaxes quickly, so for each lead one value of it returns after a period. The gain of the lead from
-there is a function of one variable, whose roots are the orbits. It is sampled until its curvature leaves no room for a
-root between two samples, so that orbits about to merge are still told apart.
-
-Over a long period that value is not unique. The variable is then the lead some time earlier, which the flow has carried
-to the slow manifold on which all orbits lie.
+Newton's method starts from a grid. It closes in on a pair of orbits from outside, however close they are. The indices
+of all fixed points of a map of the simplex add up to 1, so an orbit that is found without its partner gives itself
+away. The search then goes on between the stable orbits, and from a far finer grid.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
-from engine.basics.arrays import Flags, Floats, Integers
-from engine.models.meanfield.period_map import MOST_STEPS, PeriodMap
+from engine.basics.arrays import Array, Flags, Floats, Integers, Values
+from engine.models.meanfield.period_map import Images, PeriodMap
+from engine.models.meanfield.system import by_side, with_committed
 
-_HALF_GRID = np.sin(np.linspace(0, np.pi / 2, 13))
-_GRID = np.concatenate([-_HALF_GRID[:0:-1], _HALF_GRID])
-"""The first samples. They include the tie and both corners exactly, and crowd towards the corners."""
-_FINEST = 1e-7
-"""Leads closer than this are not told apart."""
-_NOISE = 1e-13
-_MOST_SAMPLES = 600
-_CLOSED = 1e-6
+_MOST_STEPS = 20_000
+"""A period that takes more integration steps than this is not searched for orbits."""
+_DIVISIONS = {2: (16, 192), 3: (4, 36)}
+"""By the number of states: into how many parts the first grid and the finer one divide an edge of the simplex."""
+_ITERATIONS, _MOST_SETBACKS, _LONGEST_MOVE = 80, 2, 0.25
+_NOISE = 1e-15
+"""The rounding error of the map."""
+_CLOSED = 1e-5
 """How well an orbit must come back to its start."""
+_CONTINUUM = 4
+"""So many distinct marginal orbits are taken for a continuum."""
 
 
 @dataclass(frozen=True)
 class PeriodicOrbits:
-    """The orbits of all cells in one list, by cell and then by lead. States are (lead, undecided)."""
+    """The orbits of all cells in one list, by cell and then by lead."""
 
     owners: Integers
     """The index of each orbit's cell."""
-    start: Floats
-    mean: Floats
+    starts: Floats
+    """The densities of the free agents just before a message: (orbit, state)."""
+    before: Values
+    means: Values
+    """The densities of the sides at that moment, and averaged over the orbit."""
     multiplier: Floats
     left_simplex: Flags
     continuum: Flags
@@ -42,14 +46,27 @@ class PeriodicOrbits:
     unresolved: Flags
 
 
-def roots_between(
-    function: Callable[[Integers, Floats], Floats], low: Floats, high: Floats, at_low: Floats, at_high: Floats
-) -> Floats:
-    """A root in each bracket, by the Illinois rule. `function` is told which brackets its arguments belong to."""
-    old, new, at_old, at_new = low.copy(), high.copy(), at_low.copy(), at_high.copy()
-    busy = np.arange(len(low))
+@dataclass(frozen=True)
+class _Found:
+    """Distinct fixed points, by cell and then by lead."""
+
+    owners: Integers
+    starts: Floats
+    images: Images
+    largest: Floats
+    """The largest modulus among the eigenvalues."""
+    index: Floats
+    marginal: Flags
+
+
+def roots_within_one(function: Callable[[Integers, Floats], Floats], count: int, enough: float) -> Floats:
+    """For each of some functions that rise from −1 to 1, a place where it is near `enough` to 0, by the Illinois rule.
+
+    `function` is told which of them its arguments belong to.
+    """
+    busy, (old, new, at_old, at_new) = np.arange(count), np.outer([-1.0, 1.0, -1.0, 1.0], np.ones(count))
     for attempt in range(130):
-        busy = busy[(abs(at_new[busy]) > 1e-15) & (abs(new[busy] - old[busy]) > 2e-16)]
+        busy = busy[(abs(at_new[busy]) > enough) & (abs(new[busy] - old[busy]) > 2e-16)]
         if not len(busy):
             break
         share = 0.5 if attempt > 8 and attempt % 2 else at_new[busy] / (at_new[busy] - at_old[busy])
@@ -62,107 +79,154 @@ def roots_between(
     return new
 
 
-def _sample(period_map: PeriodMap, owners: Integers, lead: Floats, guess: Floats) -> Floats:
-    """Rows: the lead, its balanced undecided share, and what the lead gains in a period."""
-    samples, steep = np.stack([lead] * 3), period_map.steep[owners]
-    segments = period_map.balanced(owners[~steep], lead[~steep], guess[~steep])
-    samples[1:, ~steep] = segments.start[:, 1], segments.end[:, 0] - segments.start[:, 0]
-    if steep.any():
-        segments = period_map.follow(owners[steep], *period_map.relaxed(owners[steep], lead[steep]).T)
-        samples[1:, steep] = segments.start[:, 1], segments.end[:, 0] - segments.start[:, 0]
-    return samples
+def _grid(period_map: PeriodMap, cells: Integers, parts: int) -> tuple[Integers, Floats]:
+    states = len(period_map.signs)
+    heads = [each for each in product(range(parts + 1), repeat=states - 1) if sum(each) <= parts]
+    shares = np.array([(*each, parts - sum(each)) for each in heads]) / parts
+    return cells.repeat(len(shares)), (period_map.free[cells, None, None] * shares).reshape(-1, states)
 
 
-def _may_hide_roots(owners: Integers, samples: Floats) -> Flags:
-    """For each gap between samples: whether it may hold roots other than the one that its ends reveal."""
-    lead, _, gain = samples
-    inside = owners[1:] == owners[:-1]
-    width, rise = np.where(inside, np.diff(lead), 1), np.diff(gain)
-    bend = 2 * abs(np.diff(rise / width)) / (width[1:] + width[:-1]) * (inside[1:] & inside[:-1])
-    bend = np.pad(bend, 1)
-    slack = 2 * np.maximum(bend[1:], bend[:-1]) * width**2
-    nearest, farthest = np.minimum(abs(gain[1:]), abs(gain[:-1])), np.maximum(abs(gain[1:]), abs(gain[:-1]))
-    monotone, clear = abs(rise) > slack, (gain[1:] * gain[:-1] > 0) & (nearest > slack / 4)
-    return np.asarray(inside & ~monotone & ~clear & (width > _FINEST) & (farthest > 10 * _NOISE))
+def _slopes(images: Images) -> tuple[Floats, Floats, Floats]:
+    """The matrices 1 − J of the map in the plane as (row, column, start), their determinants, and their norms."""
+    size = images.responses.shape[1]
+    slopes = np.zeros((2, 2, len(images.ends))) + np.eye(2)[..., None]
+    slopes[:size, :size] -= np.nan_to_num(images.responses[..., :size].T).clip(-1e70, 1e70)
+    norm = np.sqrt((slopes**2).sum(axis=(0, 1))) + 1e-150
+    return slopes, slopes[0, 0] * slopes[1, 1] - slopes[0, 1] * slopes[1, 0], norm
 
 
-def _refined(period_map: PeriodMap, owners: Integers, samples: Floats) -> tuple[Integers, Floats]:
-    finished = []
-    while True:
-        gaps = np.flatnonzero(_may_hide_roots(owners, samples))
-        gaps = gaps[np.bincount(owners)[owners[gaps]] < _MOST_SAMPLES]
-        busy = np.zeros(len(period_map.free), dtype=bool)
-        busy[owners[gaps]] = True
-        finished.append((owners[~busy[owners]], samples[:, ~busy[owners]]))
-        if not len(gaps):
-            return np.concatenate([part for part, _ in finished]), np.hstack([part for _, part in finished])
-        lead, guess, _ = (samples[:, gaps] + samples[:, gaps + 1]) / 2
-        samples = np.insert(samples, gaps + 1, _sample(period_map, owners[gaps], lead, guess), axis=1)
-        owners = np.insert(owners, gaps + 1, owners[gaps])
-        owners, samples = owners[busy[owners]], samples[:, busy[owners]]
-
-
-def _roots(period_map: PeriodMap, owners: Integers, samples: Floats) -> tuple[Integers, Floats]:
-    lead, undecided, gain = samples
-    gaps = np.flatnonzero((owners[1:] == owners[:-1]) & (gain[1:] * gain[:-1] < 0))
-    balance = undecided[gaps]
-
-    def gain_at(which: Integers, trial: Floats) -> Floats:
-        _, balance[which], found = _sample(period_map, owners[gaps[which]], trial, balance[which])
-        return np.asarray(found)
-
-    roots = roots_between(gain_at, lead[gaps + 1], lead[gaps], gain[gaps + 1], gain[gaps])
-    exact = gain == 0
-    return np.append(owners[gaps], owners[exact]), np.vstack([np.column_stack([roots, balance]), samples[:2, exact].T])
-
-
-def _polished(period_map: PeriodMap, owners: Integers, states: Floats) -> Floats:
-    """Refine by Newton's method. With little agreement, relaxation is slow and ends just off the slow manifold."""
-    for _ in range(3):
-        segments = period_map.follow(owners, states[:, 0], states[:, 1], with_slopes=True)
-        miss, slopes = segments.end - states, segments.jacobian - np.eye(2)
-        loose = (abs(miss).max(axis=1) > 1e-10) & (abs(np.linalg.det(slopes)) > 1e-6)
-        if not loose.any():
+def _newton(period_map: PeriodMap, owners: Integers, points: Floats) -> tuple[Integers, Floats]:
+    """The fixed points to which some of the starts lead. One whose moves keep growing is wandering, and is given up."""
+    found, size = [(owners[:0], points[:0])], points.shape[1] - 1
+    last_move, setbacks = np.full(len(owners), np.inf), np.zeros(len(owners))
+    for _ in range(_ITERATIONS):
+        if not len(owners):
             break
-        states[loose] -= np.linalg.solve(slopes[loose], miss[loose, :, None])[..., 0]
-    return states
+        images, miss = period_map.follow(owners, points), np.zeros((2, len(owners)))
+        miss[:size] = np.nan_to_num((images.ends - points).T[:size], nan=1).clip(-1, 1)
+        ((a, b), (c, d)), determinant, norm = _slopes(images)
+        is_regular, (x, y) = abs(determinant) > 1e-13 * norm, miss
+        # Along a continuum, only the direction across it has an answer.
+        move = np.where(is_regular, [d * x - b * y, a * y - c * x], [a * x + c * y, b * x + d * y])
+        move /= np.where(is_regular, determinant, norm**2)
+        length, missed = abs(move).max(axis=0), abs(miss).max(axis=0)
+        move *= (missed > _NOISE) / np.maximum(length / _LONGEST_MOVE, 1)
+        moved = np.maximum(points.T + np.vstack([move[:size], -move.sum(axis=0)]), 0)
+        moved *= period_map.free[owners] / np.maximum(moved.sum(axis=0), 1e-300)
+        is_there = (missed <= _NOISE) | ((length**2 < 1e-16 * abs(determinant) / norm) & (missed < _CLOSED))
+        found.append((owners[is_there], moved.T[is_there]))
+        setbacks += length > 0.9 * last_move
+        going = np.flatnonzero(~is_there & (setbacks <= _MOST_SETBACKS))
+        # Starts go on as one, once they are far closer to each other than their last move was long.
+        scale = np.floor(np.log2(np.clip(length[going], 1e-9, _LONGEST_MOVE) / 4))
+        square = np.rint(moved[:2, going] / 2**scale)
+        going = going[
+            np.unique(owners[going] + 1j * (scale + 64 * (square[0] + np.pi * square[1])), return_index=True)[1]
+        ]
+        owners, points, last_move, setbacks = owners[going], moved.T[going], length[going], setbacks[going]
+    owners, points = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    return owners, np.where(points < 1e-14, 0, points)
+
+
+def _distinct(owners: Integers, points: Floats, radius: Floats) -> Integers:
+    """The indices of the points that remain, if two of one cell are the same when each is within the other's radius."""
+    left, kept = np.argsort(owners, kind="stable"), []
+    while len(left):
+        _, firsts, cell = np.unique(owners[left], return_index=True, return_inverse=True)
+        kept.append(left[firsts])
+        leaders = left[firsts[cell]]
+        left = left[abs(points[left] - points[leaders]).max(axis=1) > np.minimum(radius[left], radius[leaders])]
+    return np.concatenate([left, *kept])
+
+
+def _examined(period_map: PeriodMap, owners: Integers, points: Floats) -> _Found:
+    radius = np.full(len(owners), 1e-9)
+    for _ in range(2):  # the flatter the map, the farther from a fixed point Newton's method stops
+        kept = _distinct(owners, points, radius)
+        kept = kept[np.lexsort([points[kept] @ period_map.signs, owners[kept]])]
+        owners, points = owners[kept], points[kept]
+        images = period_map.follow(owners, points)
+        _, determinant, norm = _slopes(images)
+        radius = np.clip(6 * _NOISE * norm / (abs(determinant) + 1e-100), 1e-9, 1e-3)
+    jacobians = np.nan_to_num(np.pad(images.responses, ((0, 0), (0, 1), (0, 0)))).clip(-1e150, 1e150)
+    jacobians -= jacobians[np.arange(len(owners)), points.argmax(axis=1), None]
+    # An orbit on the border has no index if the states that it leaves empty can invade it.
+    is_invaded = _largest_modulus(jacobians * (points == 0)[:, :, None] * (points == 0)[:, None, :]) > 1
+    marginal = abs(determinant) < 1e-6 * np.minimum(period_map.sweeps[owners], 1) * norm
+    largest = _largest_modulus(np.nan_to_num(images.responses[..., :-1]).clip(-1e150, 1e150))
+    return _Found(owners, points, images, largest, np.where(is_invaded, 0, np.sign(determinant)), marginal)
+
+
+def _largest_modulus(matrices: Array) -> Floats:
+    """Among the eigenvalues of matrices that have at most two other than 0."""
+    mean = np.einsum("nii->n", matrices) / 2
+    spread = np.sqrt(np.einsum("nij,nji->n", matrices, matrices) / 2 - mean**2 + 0j)
+    return np.asarray(np.maximum(abs(mean + spread), abs(mean - spread)))
+
+
+def _between_stable(period_map: PeriodMap, found: _Found, cells: Integers) -> tuple[Integers, Floats]:
+    """Starts near the saddles between stable orbits, whose own reach for Newton's method may be tiny.
+
+    The line between two orbits is mapped to a curve through the saddle. There, the next period changes from moving a
+    point towards one of them to moving it towards the other.
+    """
+    stable = np.flatnonzero((found.index > 0) & np.isin(found.owners, cells))
+    pairs = np.flatnonzero(np.diff(found.owners[stable]) == 0)
+    owners, first, second = found.owners[stable[pairs]], found.starts[stable[pairs]], found.starts[stable[pairs + 1]]
+    middle, half = (first + second) / 2, (second - first) / 2
+
+    def image(which: Integers, points: Floats) -> Floats:
+        return period_map.follow(owners[which], points, with_responses=False).ends
+
+    def place(which: Integers, points: Floats) -> Floats:
+        """From −1 at the first orbit to 1 at the second."""
+        return np.asarray(((points - middle[which]) * half[which]).sum(axis=1) / (half[which] ** 2).sum(axis=1))
+
+    def drift(which: Integers, along: Floats) -> Floats:
+        once = image(which, middle[which] + along[:, None] * half[which])
+        before, after = place(which, once), place(which, image(which, once))
+        room = 1 - before**2  # without this factor, the stable orbits would be roots too
+        return np.where(room < 1e-3, before, np.tanh((after - before) / np.maximum(room, 1e-3)))
+
+    everyone = np.arange(len(owners))
+    near = image(everyone, middle + roots_within_one(drift, len(owners), 1e-3)[:, None] * half)
+    # Over a long period, rounding errors keep even that point too far from the saddle.
+    far = np.flatnonzero(abs(image(everyone, near) - near).max(axis=1) > 1e-2)
+
+    def miss(which: Integers, along: Floats) -> Floats:
+        start = near[far[which]] + 1e-4 * along[:, None] * half[far[which]]
+        return place(far[which], image(far[which], start)) - place(far[which], start)
+
+    near[far] += 1e-4 * roots_within_one(miss, len(far), 1e-3)[:, None] * half[far]
+    return owners, near
 
 
 def find_orbits(period_map: PeriodMap) -> PeriodicOrbits:
-    size = len(period_map.free)
-    continuum, unresolved = np.zeros(size, dtype=bool), period_map.repeats & (period_map.steps > MOST_STEPS)
-    cells = np.flatnonzero(period_map.repeats & ~unresolved)
-    owners = cells.repeat(len(_GRID))
-    lead = (period_map.middle[cells, None] + period_map.free[cells, None] * _GRID).ravel()
-    samples = _sample(period_map, owners, lead, period_map.most_undecided(owners, lead) / 4)
-    still = (abs(samples[2]) < _NOISE * np.minimum(period_map.sweeps[owners], 1) + 1e-15).reshape(-1, len(_GRID))
-    samples[2, (still & (abs(_GRID) == 1)).ravel()] = 0
-    frozen = period_map.free[cells] < _FINEST  # everyone is committed, and one sample is the whole simplex
-    samples[2, frozen.repeat(len(_GRID))] = 0
-    continuum[cells] = (still[:, 2:] & still[:, 1:-1] & still[:, :-2]).any(axis=1) & ~frozen & ~period_map.steep[cells]
-    kept = (~continuum[cells, None] & (~frozen[:, None] | (_GRID == 0))).ravel()
-    owners, states = _roots(period_map, *_refined(period_map, owners[kept], samples[:, kept]))
-    steep = period_map.steep[owners]
-    states[steep] = _polished(period_map, owners[steep], period_map.relaxed(owners[steep], states[steep, 0]))
-    order = np.lexsort([states[:, 0], owners])
-    owners, states = owners[order], states[order]
-    repeated = np.zeros(len(owners), dtype=bool)
-    repeated[1:] = (np.diff(owners) == 0) & (np.diff(states[:, 0]) < 1e-9)
-    owners, states = owners[~repeated], states[~repeated]
+    size, (coarse, fine) = len(period_map.free), _DIVISIONS[len(period_map.signs)]
+    is_searched = period_map.repeats & (period_map.steps <= _MOST_STEPS)
 
-    segments = period_map.follow(owners, states[:, 0], states[:, 1], with_slopes=True)
-    unresolved[owners[~(abs(segments.end - states).max(axis=1, initial=0) < _CLOSED)]] = True
-    eigenvalues = np.linalg.eigvals(np.nan_to_num(segments.jacobian, posinf=1e300, neginf=-1e300))
-    largest = abs(eigenvalues).max(axis=1, initial=0)
-    # The indices of all fixed points add up to 1, where a corner that repels counts for nothing.
-    index = np.sign(np.sign((1 - eigenvalues).real).prod(axis=1) + 2 * (eigenvalues[:, 0].imag != 0))
-    index[(period_map.most_undecided(owners, states[:, 0]) < 1e-12) & (largest > 1)] = 0
-    marginal = (abs(1 - eigenvalues) < 1e-6).any(axis=1) | (period_map.free[owners] < _FINEST)
-    wrong = (np.bincount(owners, index, size) != 1) & (np.bincount(owners, marginal, size) == 0)
-    unresolved |= wrong & period_map.repeats & ~continuum
+    def per_cell(weights: Array) -> Floats:
+        return np.bincount(found.owners, weights, size).astype(float)
 
-    sweeps, kept = period_map.sweeps[owners], ~unresolved[owners]
+    found = _examined(period_map, *_newton(period_map, *_grid(period_map, np.flatnonzero(is_searched), coarse)))
+    for parts in (0, fine, 0):
+        lacks_some = is_searched & (per_cell(found.index) != 1) & (per_cell(found.marginal) < _CONTINUUM)
+        if len(lacking := np.flatnonzero(lacks_some & (period_map.free > 0))):
+            starts = _grid(period_map, lacking, parts) if parts else _between_stable(period_map, found, lacking)
+            owners, points = _newton(period_map, *starts)
+            found = _examined(period_map, np.append(found.owners, owners), np.vstack([found.starts, points]))
+    continuum = per_cell(found.marginal) >= _CONTINUUM
+    is_complete = (per_cell(found.index) == 1) | (per_cell(found.marginal) > 0) | (period_map.free < 1e-9)
+    is_open = abs(found.images.ends - found.starts).max(axis=1) > _CLOSED
+    unresolved = period_map.repeats & ~(is_searched & is_complete & (per_cell(is_open) == 0))
+
+    kept = ~(continuum | unresolved)[found.owners]
+    owners, starts = found.owners[kept], found.starts[kept]
+    cells, sweeps = period_map.cells.take(owners), period_map.sweeps[owners]
+    before, means = (
+        by_side(cells, with_committed(cells, free)) for free in (starts, found.images.areas[kept] / sweeps[:, None])
+    )
     with np.errstate(over="ignore"):
-        multiplier = np.minimum(largest ** (period_map.period[owners] / sweeps), 1e300)
-    found = owners, states, segments.area / sweeps[:, None], multiplier, segments.left_simplex
-    return PeriodicOrbits(*(column[kept] for column in found), continuum, unresolved)  # type: ignore[call-arg, arg-type]
+        multiplier = np.minimum(found.largest[kept] ** (period_map.period[owners] / sweeps), 1e300)
+    left_simplex = found.images.left_simplex[kept]
+    return PeriodicOrbits(owners, starts, before, means, multiplier, left_simplex, continuum, unresolved)

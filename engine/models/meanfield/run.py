@@ -1,31 +1,22 @@
 """A run of the mean field as measures see it."""
 
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from engine.basics.arrays import Flags, Floats, Values
 from engine.basics.control import Control
-from engine.compiled.simd import REALS
 from engine.experiment.cells import Cells
 from engine.game.timetable import Timetable
 from engine.models.first_passage import FirstPassage, longest_wait
 from engine.models.meanfield import trajectories
 from engine.models.meanfield.orbits import PeriodicOrbits, find_orbits
-from engine.models.meanfield.paper_system import paper_system
 from engine.models.meanfield.period_map import PeriodMap
+from engine.models.meanfield.system import System, by_side, system_of, with_committed
 
-_STEPS_PER_CALL = 20_000
-
-
-def without_rounding(density: Floats) -> Floats:
-    """Clips in place, but only rounding errors. A real excursion from the simplex is reported instead."""
-    return np.asarray(np.clip(density, 0, 1, out=density, where=abs(density - 0.5) < 0.5 + 1e-9))
-
-
-def as_densities(lead: Floats, undecided: Floats) -> Values:
-    values = {"n_a": (1 - undecided + lead) / 2, "n_b": (1 - undecided - lead) / 2, "n_ab": undecided.copy()}
-    return {name: without_rounding(density) for name, density in values.items()}
+_PUSH = 1e-7
+"""The size of the disturbance that tests a tie: far above rounding error, and small enough to grow linearly."""
+_MOST_ROUNDS, _SWEEPS_PER_ROUND = 50, 10.0
 
 
 class MeanField:
@@ -34,86 +25,108 @@ class MeanField:
     def __init__(self, cells: Cells, control: Control) -> None:
         self.cells, self.control = cells, control
         self.timetable = Timetable.of(cells)
-        committed_a, committed_b = cells["committed_a"], cells["committed_b"]
-        free = 1 - committed_a - committed_b
-        self._system, self._steps_per_call = self._make_system()
-        self._paths = np.zeros(cells.size, trajectories.TRAJECTORY)
-        self._paths["lead"] = committed_a - committed_b + free * (cells["n_a0"] - cells["n_b0"])
-        self._paths["undecided"] = free * np.maximum(1 - cells["n_a0"] - cells["n_b0"], 0)
+        game, free = cells.setup.game, np.maximum(1 - cells["committed_a"] - cells["committed_b"], 0)
+        rest = 1 - cells["n_a0"] - cells["n_b0"]  # 1 − 0.7 − 0.3 must leave a state empty, as a trace in it may grow
+        shares = {"A": cells["n_a0"], "B": cells["n_b0"], "AB": np.where(rest < 1e-15, 0, rest)}
+        self._free = np.zeros((cells.size, 1, len(game.states)))
+        for side in set(game.sides):
+            self._free[:, 0, game.first_state(side)] = free * shares[side]
+        self._paths = np.zeros(cells.size, trajectories.PATH)
+        self._paths["cell"] = np.arange(cells.size)
+        self._paths["lead"] = cells["committed_a"] - cells["committed_b"] + free * (cells["n_a0"] - cells["n_b0"])
 
-    def _make_system(self) -> tuple[Any, int]:
-        """The equations, and how many steps of them take some tens of milliseconds."""
-        return paper_system(self.cells), _STEPS_PER_CALL
+    @cached_property
+    def _system(self) -> System:
+        return system_of(self.cells)
 
-    def _advance(self, task: int, times: Floats, states: int = 0) -> Floats:
-        samples = np.full((self.cells.size, len(times), 2 + states), np.nan)
-        arguments = (self._paths, self.timetable.events, self.timetable.listed, self._system, task, times, samples)
-        while not trajectories.advance(*arguments, np.empty(REALS, np.int64), self._steps_per_call):
-            self.control.checkpoint()
-        return samples
-
-    def _sample(self, times: Floats, states: int = 0) -> Floats:
-        """At each time: the lead, the undecided share, and the densities of so many of a general game's states."""
-        state = self._paths
-        state["status"], state["marks"], state["stop"] = trajectories.RUNNING, 0, state["time"]
-        return self._advance(trajectories.SAMPLE, np.ascontiguousarray(times), states)
+    def _advance(self, task: int, times: Floats | None = None) -> Floats:
+        messages = self.timetable.events, self.timetable.listed
+        return trajectories.advance(self._system, task, self._paths, self._free, *messages, self.control, times)
 
     @property
     def warnings(self) -> Values:
         """Flags by cell, which become notes on the result."""
         return {"left_simplex": self._paths["left_simplex"].astype(float)}
 
+    def states_at(self, times: Floats) -> Floats:
+        """The density of each state at increasing times: (cell, time, state). A later call goes on from the last."""
+        paths = self._paths
+        paths["status"], paths["marks"], paths["stop"] = trajectories.RUNNING, 0, paths["time"]
+        return with_committed(self.cells, self._advance(trajectories.SAMPLE, times))
+
+    def densities_by_state(self, times: Floats) -> tuple[Values, Floats]:
+        """n_a, n_b and n_ab as (cell, time), and what `states_at` gives."""
+        states = self.states_at(times)
+        return by_side(self.cells, states) | self.warnings, states
+
     def densities(self, times: Floats) -> Values:
-        """n_a, n_b and n_ab at increasing times: (cell, time). A later call goes on from where this one ends."""
-        samples = self._sample(times)
-        return as_densities(samples[..., 0], samples[..., 1]) | self.warnings
+        return self.densities_by_state(times)[0]
 
     def first_overtaking(self) -> FirstPassage:
         """Play until A draws level, the trajectory has become periodic, or field A has sent `max_messages`."""
-        state, timetable = self._paths, self.timetable
+        paths, timetable = self._paths, self.timetable
         # A fast field moves the state so little in one period that rounding would hide whether it repeats.
-        state["window"], state["repeats"] = timetable.windows(np.ceil(1 / self.cells["tau_a"]))
-        state["first_mark"] = timetable.regular_from
-        state["deadline"] = timetable.time_of(self.cells["max_messages"], 0)
-        state["tolerance"] = 1e-11 * np.minimum(state["window"], 1)
-        state["status"][state["lead"] > 0] = trajectories.DONE
-        self._advance(trajectories.OVERTAKE, np.empty(0))
-        won = state["status"] == trajectories.DONE
-        sent = timetable.sent_by(state["time"], 0) if timetable.steady else timetable.clocks["sent"][:, 0]
-        messages, time = (np.where(won, value, np.nan) for value in (sent, state["time"]))
-        return FirstPassage(won, state["status"] == trajectories.CAPPED, time, messages)
+        paths["window"], paths["repeats"] = timetable.windows(np.ceil(1 / self.cells["tau_a"]))
+        paths["first_mark"] = timetable.regular_from
+        paths["deadline"] = timetable.time_of(self.cells["max_messages"], 0)
+        paths["tolerance"] = 1e-11 * np.minimum(paths["window"], 1)
+        paths["status"][paths["lead"] > 0] = trajectories.DONE
+        self._advance(trajectories.OVERTAKE)
+        won = paths["status"] == trajectories.DONE
+        sent = timetable.sent_by(paths["time"], 0) if timetable.steady else timetable.clocks["sent"][:, 0]
+        messages, time = (np.where(won, value, np.nan) for value in (sent, paths["time"]))
+        return FirstPassage(won, paths["status"] == trajectories.CAPPED, time, messages)
 
     def long_run_means(self, patience: float = 1.0) -> Values:
         """By cell: the densities averaged over `periods` after `transient`, that window, and whether they have settled.
 
         With `transient=auto` it waits for `longest_wait`, times `patience`.
         """
-        state, cells = self._paths, self.cells
-        state["window"], state["repeats"] = self.timetable.windows(cells["periods"])
-        state["until_settled"] = np.isnan(cells["transient"])
-        state["first_mark"] = np.where(state["until_settled"], self.timetable.regular_from, cells["transient"])
-        state["deadline"] = state["first_mark"] + patience * longest_wait(cells["tau_a"])
-        strictness = np.where(state["until_settled"], 1e-10, 1e-6) * np.minimum(state["window"], 1)
-        state["tolerance"] = np.where(state["repeats"], strictness, 1e-3)
-        self._advance(trajectories.AVERAGE, np.empty(0))
+        paths, cells = self._paths, self.cells
+        paths["window"], paths["repeats"] = self.timetable.windows(cells["periods"])
+        paths["until_settled"] = np.isnan(cells["transient"])
+        paths["first_mark"] = np.where(paths["until_settled"], self.timetable.regular_from, cells["transient"])
+        paths["deadline"] = paths["first_mark"] + patience * longest_wait(cells["tau_a"])
+        strictness = np.where(paths["until_settled"], 1e-10, 1e-6) * np.minimum(paths["window"], 1)
+        paths["tolerance"] = np.where(paths["repeats"], strictness, 1e-3)
+        self._means = with_committed(cells, self._advance(trajectories.AVERAGE)[:, 0])
+        self._means[np.isnan(paths["lead"])] = np.nan
         # A window that closes before the last change of the timetable says nothing of the long run.
-        settled = (state["status"] == trajectories.SETTLED) & (state["first_mark"] >= self.timetable.regular_from)
-        means = as_densities(state["mean_lead"], state["mean_undecided"])
-        start = state["first_mark"] + state["window"] * np.where(state["until_settled"], state["marks"] - 2, 0)
-        window = {"window_start": start, "window_end": start + state["window"]}
-        return means | {"settled": settled.astype(float)} | window | self.warnings
+        settled = (paths["status"] == trajectories.SETTLED) & (paths["first_mark"] >= self.timetable.regular_from)
+        start = paths["first_mark"] + paths["window"] * np.where(paths["until_settled"], paths["marks"] - 2, 0)
+        window = {"window_start": start, "window_end": start + paths["window"]}
+        return by_side(cells, self._means) | {"settled": settled.astype(float)} | window | self.warnings
+
+    def mean_states(self) -> Floats:
+        """After `long_run_means`, the same for each state: (cell, state)."""
+        return self._means
 
     def periodic_orbits(self) -> PeriodicOrbits:
         return find_orbits(PeriodMap(self.cells, self.control))
 
     def tie_is_unstable(self) -> Flags:
-        """Whether a vanishingly small lead grows from one period to the next, once the tie has settled."""
-        period = self.cells["tau_a"]
-        leads = []
-        for periods in (np.ceil(20 / period), np.ceil(20 / period) + 1):
-            tied = self.cells.with_values(transient=periods * period, periods=1, n_a0=0.5, n_b0=0.5)
-            nudged = MeanField(tied, self.control)
-            nudged._paths["lead"] = 1e-100
-            nudged.long_run_means()
-            leads.append(abs(nudged._paths["mean_lead"]))
-        return np.asarray(leads[1] > leads[0])
+        """Whether a tiny lead grows, once the tie has settled.
+
+        Each tie is followed beside a disturbed copy, whose distance is scaled back after each round of a few periods.
+        """
+        size, game = self.cells.size, self.cells.setup.game
+        run = MeanField(self.cells.take(np.tile(np.arange(size), 2)).with_values(n_a0=0.5, n_b0=0.5), self.control)
+        paths, (tied, pushed), period = run._paths, np.split(run._free[:, 0], 2), run.cells["tau_a"]
+        paths["first_mark"] = np.inf
+        direction, growths, is_open = np.zeros_like(tied), np.full((5, size), np.nan), np.ones(size, dtype=bool)
+        direction[:, [game.first_state("A"), game.first_state("B")]] = 0.5, -0.5
+        for number in range(1, _MOST_ROUNDS + 1):
+            before, pushed[:], paths["lead"][size:] = tied.copy(), tied + _PUSH * direction, _PUSH
+            paths["status"] = np.where(np.tile(is_open, 2), trajectories.RUNNING, trajectories.DONE)
+            paths["stop"], paths["deadline"] = paths["time"], number * np.ceil(_SWEEPS_PER_ROUND / period) * period
+            run._advance(trajectories.FOLLOW)
+            distance = np.maximum(abs(pushed - tied).sum(axis=1), 1e-300)
+            direction, growth = (pushed - tied) / distance[:, None], np.log(distance / _PUSH)
+            is_steady = abs(growth - growths[-1]) < 0.01 * abs(growth) + 1e-8
+            growths[:, is_open] = np.vstack([growths[1:], growth])[:, is_open]
+            is_open &= ~is_steady | (abs(tied - before).max(axis=1) > 1e-8)
+            if not is_open.any():
+                break
+        growth = np.where(is_open, growths.mean(axis=0), growths[-1])  # a tie that oscillates needs a longer look
+        # A disturbance that leaves the sides level does not split them, however it grows.
+        return np.asarray((growth > 1e-7) & (abs(direction @ run._system.work.signs) > 1e-4))

@@ -1,4 +1,4 @@
-"""Every possible `Reaction`, in the mean field and in every kernel, against the table of `tests/support/markov.py`.
+"""Every possible `Reaction`, in every kernel, against the table of `tests/support/markov.py`.
 
 Each test puts its reaction under the default name of `update`, so code that decides by that name fails here too.
 """
@@ -14,7 +14,6 @@ from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
 from engine.game.rule import PAPER, UPDATES, Reaction
-from engine.measures.orbits import objection
 from engine.models.agents.kernel_choice import COUNTED_FROM, is_coupled
 from engine.models.agents.run import Agents
 from engine.models.base import Demands
@@ -67,13 +66,12 @@ def infinite_population(reaction, agreement, timing):
 
 
 @pytest.mark.parametrize(("agreement", "timing"), list(itertools.product((1, 0.6), ("pulsed", "steady"))))
-def test_every_model_follows_the_rate_equations_of_the_reaction(reaction, agreement, timing):
+def test_every_kernel_follows_the_rate_equations_of_the_reaction(reaction, agreement, timing):
     def final(**more):
         values = ngtui.run(**SETTINGS | more, agreement=agreement, timing=timing, workers=1).values
         return np.array([values[name].reshape(-1, 2)[0, 1] for name in ("n_a", "n_b")])
 
     expected = infinite_population(reaction, agreement, timing)
-    assert final(**{"scheme": "sequential"} if timing == "pulsed" else {}) == pytest.approx(expected, abs=1e-7)
     for kernel, settings in KERNELS.items():
         if (kernel, timing) != ("counted", "steady"):
             # The standard deviation of a density is below 0.8 / √N here.
@@ -99,9 +97,3 @@ def test_a_scan_finds_the_first_passages_of_single_runs(reaction, selection):
 def test_only_the_papers_reaction_is_played_by_monotone_coupling(reaction):
     search = Experiment().override({"method": "agents", "measure": "threshold", "runs": 4})
     assert is_coupled(search, Demands(searches=True, only_first_overtaking=True)) == (reaction == PAPER)
-
-
-def test_orbits_are_refused_just_where_interactions_leave_the_lead_alone(reaction):
-    n_a, n_b = (ngtui.run(alpha=0, n_a0=0.5, n_b0=0.2, t_max=1, samples=2).values[name] for name in ("n_a", "n_b"))
-    lead_stays = n_a[1] - n_b[1] == pytest.approx(0.3, abs=1e-9)
-    assert ("no drift" in objection(Experiment())) == lead_stays

@@ -1,10 +1,13 @@
-"""The mean field of general games, against SciPy, against known values and against the built-in game."""
+"""The mean field of any game, against SciPy, against known values and against the paper's game in disguise."""
 
+import tomllib
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq, fsolve
 
 import ngtui
 from engine.experiment import Experiment
@@ -12,8 +15,16 @@ from engine.experiment.games.library import bundled_file
 from tests.support.game_equations import PlainGame, mirrored, random_game, trajectory
 from tests.support.markov import periodic
 
-AS_A_FILE = [bundled_file("naming"), "naming"]
 SCHEMES = ["explicit", "implicit", "smooth", "sequential"]
+
+
+def disguised(*spare_sides):
+    """The paper's game with its states renamed and reordered. Nobody ever enters the spare states."""
+    tables, names = tomllib.loads(Path(bundled_file("naming")).read_text()), {"AB": "both", "B": "old", "A": "new"}
+    game = {"states": {new: old for old, new in names.items()} | {f"spare_{side}": side for side in spare_sides}}
+    for key in ("meetings", "field_a", "field_b"):
+        game[key] = [" ".join(names.get(word, word) for word in line.split()) for line in tables[key]]
+    return game
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -63,10 +74,55 @@ def test_the_bundled_games_give_the_reference_values(settings, expected):
     ],
     ids=lambda settings: settings.get("measure", "series"),
 )
-def test_the_papers_game_as_a_file_is_the_built_in_one(settings):
-    values = ngtui.run(game=AS_A_FILE, **settings).values
+def test_the_papers_game_in_disguise_gives_the_same(settings):
+    """A fourth state takes it out of the plane, so the two ways to expand the solution meet here."""
+    other = disguised() if settings.get("measure") == "orbits" else disguised("AB")
+    values = ngtui.run(game=[other, "naming"], **settings).values
     for name in values.keys() - {"reached_above", "messages" if "solve" in settings else ""}:
         assert values[name][0] == pytest.approx(values[name][1], rel=1e-6, abs=1e-6, nan_ok=True), name
+
+
+@pytest.mark.parametrize("measure", ["equilibrium", "threshold"])
+def test_the_closed_forms_serve_the_papers_table_under_any_names(measure):
+    settings = {"method": "analytic", "measure": measure, "tau": [2, 3.3]}
+    np.testing.assert_equal(ngtui.run(game=disguised(), **settings).values, ngtui.run(**settings).values)
+    with pytest.raises(ngtui.InputError, match="closed forms, which do not hold"):
+        ngtui.run(game=disguised("AB"), **settings)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_games_in_the_plane_follow_scipy(seed):
+    """Each of the three states in turn is filled by meetings of the other two, and so can take up their changes."""
+    game, filled = random_game(seed, 3), seed % 3
+    pair = tuple(state for state in range(3) if state != filled)
+    meetings = [line for line in game.meetings if filled in line[0] or line[0][0] == line[0][1]]
+    sides = tuple(np.random.default_rng(seed).permutation(["A", "B", "AB"]).tolist())
+    game = PlainGame(sides, (*meetings, (pair, (filled, filled), 0.9)), game.alone, game.field_a, game.field_b)
+    settings = {"fields": 2, "tau_a": 1, "tau_b": 1.5, "n_a0": 0.2, "n_b0": 0.5, "committed_b": 0.1 * (seed % 2)}
+    found = ngtui.run(game=game.as_tables(), **settings, by="state", t_max=9, samples=10).values["density"]
+    media = periodic(1), periodic("1.5"), "sequential"
+    expected, _ = trajectory(game, range(10), (0.2, 0.5), *media, committed=(0, settings["committed_b"]))
+    assert found == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_game_of_64_states_follows_scipy():
+    game = memory_game(63)
+    found = ngtui.run(game=game.as_tables(), n_a0=0.6, n_b0=0.4, committed_b=0.1, by="state", t_max=2, samples=2)
+    expected, _ = trajectory(game, [0, 2], (0.6, 0.4), committed=(0, 0.1))
+    assert found.values["density"] == pytest.approx(expected, abs=1e-9)
+
+
+def test_densities_keep_their_digits_on_the_way_to_extinction():
+    """In rock, paper, scissors from near a corner, each state in turn falls to 10⁻¹² and comes back."""
+    game = {"states": ["A", "B", "AB"], "meetings": ["A + B -> A + A", "B + AB -> B + B", "AB + A -> AB + AB"]}
+    found = ngtui.run(game=game, n_a0=1e-6, n_b0=1e-6, by="state", t_max=80, samples=41).values["density"]
+
+    def rates(_, logs):
+        return np.exp(np.roll(logs, -1)) - np.exp(np.roll(logs, 1))
+
+    logs = solve_ivp(rates, (0, 80), np.log(found[0]), "DOP853", np.arange(41) * 2, rtol=1e-12, atol=1e-12).y.T
+    assert found.min(axis=0).max() < 1e-11
+    assert np.log(found) == pytest.approx(logs, abs=1e-6)
 
 
 def memory_game(size):
@@ -114,6 +170,16 @@ def test_random_mirror_images_are_recognised_and_stay_tied(seed):
     skewed = PlainGame(game.sides, game.meetings[1:], game.alone, game.field_a, game.field_b)
     with pytest.raises(ngtui.InputError, match="the chances of this game set them apart"):
         Experiment().override(split | {"game": skewed.as_tables()})
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("game", ["moderates", "bilingual", disguised()], ids=["moderates", "bilingual", "disguised"])
+def test_an_unstable_tie_in_the_plane_stays_exact(game, scheme):
+    settings = {"game": game, "scheme": scheme, "fields": 2, "alpha": "0.01:0.1:7", "tau": 2.7, "t_max": 2000}
+    settings |= {"committed_a": 0.013, "committed_b": 0.013, "n_b0": 0.35, "samples": 5}
+    found = ngtui.run(**settings, n_a0=0.35).values
+    assert (found["n_a"] == found["n_b"]).all()
+    assert (ngtui.run(**settings, n_a0=0.35 + 1e-12).values["n_a"][:, -1] > 0.7).all()
 
 
 def test_an_empty_state_stays_empty_although_it_could_invade():
@@ -173,6 +239,29 @@ def test_the_orbits_of_random_games_return_under_scipy(seed):
         moves = np.eye(2) if len(game.sides) == 3 else np.array([[1, -1]])
         slopes = [(period(*point + 1e-4 * move) - period(*point - 1e-4 * move))[: len(moves)] / 2e-4 for move in moves]
         assert found["multiplier"][orbit] == pytest.approx(abs(np.linalg.eigvals(slopes)).max(), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_resting_state_of_a_random_game_is_missed(seed):
+    """Agents of a kind convert the others or unsettle them, which often gives several. SciPy starts from a grid."""
+    random = np.random.default_rng(seed)
+    pairs = [(one, other) for one, other in np.ndindex(3, 3) if one != other]
+    meetings = [((i, j), (i, i if random.random() < 0.3 else 3 - i - j), random.random()) for i, j in pairs]
+    game = PlainGame(("A", "B", "AB"), tuple(meetings), tuple(((i,), ((i + 1) % 3,), 0.01) for i in range(3)))
+    found = ngtui.run(game=game.as_tables(), measure="orbits").values
+    ours = np.column_stack([found["n_a"], found["n_b"]])[np.isfinite(found["stable"])]
+
+    def rates(point):
+        n = np.append(point, 1 - point.sum())
+        change = game.generator("alone") @ n
+        for (speaker, listener), (_, heard), chance in meetings:
+            change[[listener, heard]] += np.array([-1, 1]) * chance * n[speaker] * n[listener]
+        return change[:2]
+
+    tried = [fsolve(rates, np.divide(start, 8), full_output=True) for start in np.ndindex(9, 9) if sum(start) <= 8]
+    roots = np.array([root for root, _, flag, _ in tried if flag == 1 and root.min() > 0 and root.sum() < 1])
+    distances = abs(ours[:, None] - roots).max(axis=2)
+    assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 1e-7
 
 
 def test_orbits_say_why_a_cell_is_empty_and_refuse_larger_games():
