@@ -88,9 +88,8 @@ class Cluster:
         if not self._threads:
             advice = "Its jobs may still be queued. If none were asked for, start workers, or call scale() or adapt()."
             cause = "Dask has paused them for lack of memory." if self._paused else f"{self._name} has none. {advice}"
-            return Availability(
-                0, "waiting for workers", f"Waiting for workers: {cause}" if still > _NOTE_SECONDS else ""
-            )
+            words = f"Waiting for workers: {cause}" if still > _NOTE_SECONDS else ""
+            return Availability(0, "waiting for workers", words)
         words = (
             "Waiting for the Dask workers, which have finished no batch for a minute. Batches may be long, or the "
             "workers busy with other tasks. Dask drops a frozen worker after its worker-ttl, five minutes by default."
@@ -183,8 +182,13 @@ class Cluster:
             raise _lacks_ngtui(self._name, error) from None
         except ValueError:
             pass  # the site does not let clients call it
-        await self._result_of(lambda: (int,))  # an adaptive cluster starts its first worker for any task
-        await self._check_workers()
+        # An adaptive cluster starts a worker for any task, and keeps its last worker while that holds a result.
+        held = self._client.submit(int, pure=False)
+        try:
+            await self._result_of(lambda: (int,))
+            await self._check_workers()
+        finally:
+            held.release()
 
     async def _check_workers(self) -> None:
         for address, answer in (await self._client.run(remote.build, on_error="return")).items():

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 from engine.basics import allowance
 from engine.basics.errors import InputError
-from engine.basics.text import joined
 from engine.basics.words import size_text
 from engine.experiment import Experiment
 from engine.measures import measure_of
@@ -54,20 +53,12 @@ def affordable_workers(
     values = within_cell * classes * (len(measure.stored(experiment)) + (by in ("group", "degree")))
     result = experiment.size * values * (1 + kept) * _BYTES_PER_VALUE
     replica_values = experiment.size * values * most_replicas(experiment)
-    result += 8 * replica_values * (not kept and experiment.size * values < replica_values <= MOST_REPLICA_VALUES_HELD)
-    worker = local * batch_bytes(experiment, sizes)
+    if not kept and experiment.size * values < replica_values <= MOST_REPLICA_VALUES_HELD:
+        result += 8 * replica_values
+    worker = batch_bytes(experiment, sizes) if local else 0
     free = allowance.memory() if result + worker * wanted > NEGLIGIBLE_BYTES else NEGLIGIBLE_BYTES
     if result + worker > free:
-        shrinking = ["replicas"] * bool(kept) + ["samples"] * measure.follows_time + ["the steps of an axis"]
-        remedy = "n or degree" if worker > result else joined(shrinking)
-        if experiment.has_many_names and worker > result:
-            remedy = "names, " + remedy
-        remedy += ", drop each_replica" * bool(kept and worker <= result)
-        if by and worker > result and any(variant["runs"] > 1 for variant in experiment.variants):
-            remedy = "runs, " + "samples, " * measure.follows_time + remedy
-        if by and worker <= result:
-            remedy += f" (by={by} makes about {classes:,} classes)"
-            remedy += ", use by=degree or by=group" * (by == "node")
+        remedy = _smaller_batch(experiment) if worker > result else _smaller_result(experiment, classes)
         raise InputError(
             f"this needs about {size_text(result + worker)} of memory, but the job has {size_text(free)} free. "
             f"Lower {remedy}, or ask for more memory."
@@ -75,3 +66,20 @@ def affordable_workers(
     if local:
         check_generated_networks(experiment)
     return max(1, min(wanted, int((free - result) / max(worker, 1))))
+
+
+def _smaller_batch(experiment: Experiment) -> str:
+    """The parameters to lower."""
+    remedy = "names, n or degree" if experiment.has_many_names else "n or degree"
+    if experiment.class_axis and any(variant["runs"] > 1 for variant in experiment.variants):
+        return f"runs, samples, {remedy}" if measure_of(experiment).follows_time else f"runs, {remedy}"
+    return remedy
+
+
+def _smaller_result(experiment: Experiment, classes: int) -> str:
+    remedy = "samples or the steps of an axis" if measure_of(experiment).follows_time else "the steps of an axis"
+    if replicas_kept(experiment):
+        remedy = f"replicas, {remedy}, drop each_replica"
+    if by := experiment.class_axis:
+        remedy += f" (by={by} makes about {classes:,} classes)"
+    return f"{remedy}, use by=degree or by=group" if by == "node" else remedy

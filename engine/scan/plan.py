@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -104,6 +104,16 @@ class Grid:
     def replicas(self) -> Array:
         """How many replicas each cell needs."""
         return self.by_cell([variant.replica_count for variant in self.experiment.variants])
+
+    @cached_property
+    def runs(self) -> Floats:
+        """By cell: the number of runs in one replica."""
+        return self.by_cell([variant["runs"] for variant in self.experiment.variants]).astype(float)
+
+    @cached_property
+    def is_exact(self) -> Flags:
+        """By cell: whether it has no noise."""
+        return self.by_cell([not variant.has_agents for variant in self.experiment.variants]).astype(bool)
 
 
 class Plan:

@@ -72,7 +72,7 @@ def caveats(experiment: Experiment) -> list[str]:
     """Notes on what the axes and the recorded parameters cannot say."""
     notes = []
     for label, setup in experiment.by_case.items() or [("", experiment)]:
-        place = f"in case {quoted(label)}, " * bool(label)
+        place = f"in case {quoted(label)}, " if label else ""
         for name in experiment.axes if label else ():
             if name != "case" and (name not in setup.axes or _is_overruled(setup, name)):
                 notes.append(f"{place}the values of the axis {name} are not used, as other settings take their place.")
@@ -102,7 +102,8 @@ def _own_noise_unasked(setup: Experiment) -> str:
         for point in setup.points(name for name in setup.variant_axes if name != "seed")
         if (there := setup.at(point))["noise"] == "shared" and noise_used(there) == {"own"}
     ]
-    return "; ".join(places[:_MOST_PLACES]) + f" and {len(places) - _MOST_PLACES:,} more" * (len(places) > _MOST_PLACES)
+    more = f" and {len(places) - _MOST_PLACES:,} more" if len(places) > _MOST_PLACES else ""
+    return "; ".join(places[:_MOST_PLACES]) + more
 
 
 def _in_force(setup: Experiment) -> dict[str, Any]:

@@ -81,7 +81,7 @@ class Accumulator(ReplicaStore):
         if not self._grid.replicas_kept:
             return means
         values = {name: self._by_replica(name).copy() for name in means.values if name in self._moments}
-        runs = self._runs.reshape(*self.experiment.shape, 1)
+        runs = self._grid.runs.reshape(*self.experiment.shape, 1)
         for name in self._with_events:
             values[name + FINISHED] = values[name]
             # A replica of several runs leaves some out too. Its weight is NaN if it has only one.
@@ -132,7 +132,7 @@ class Accumulator(ReplicaStore):
 
     def _details(self) -> tuple[Values, Values]:
         """The details, and the standard errors of those that were measured."""
-        details: Values = {REPLICAS: np.where(self._exact, np.inf, self._merged), RUNS: self._runs}
+        details: Values = {REPLICAS: np.where(self._grid.is_exact, np.inf, self._merged), RUNS: self._grid.runs}
         if self.experiment.has_many_names:
             details[MANY_NAMES] = self._grid.by_cell([each.has_many_names for each in self.experiment.variants])
         errors = {}
@@ -157,7 +157,7 @@ class Accumulator(ReplicaStore):
         share = all_moments(self._moments[name])[COUNT] / np.maximum(self._merged, 1)
         if name + WEIGHT in self._moments:
             weight = self._moments[name + WEIGHT][MEAN]
-            share = np.where(np.isnan(weight), share, weight / self._runs)
+            share = np.where(np.isnan(weight), share, weight / self._grid.runs)
         return np.asarray(share)
 
     def _cells_where(self, chosen: Flags) -> Iterator[tuple[Cells, Integers]]:
@@ -172,16 +172,6 @@ class Accumulator(ReplicaStore):
 
     def _flagged(self, name: str) -> Flags:
         return self._moments[name][MEAN] > 0 if name in self._moments else np.zeros(self.experiment.size, dtype=bool)
-
-    @cached_property
-    def _exact(self) -> Flags:
-        """The cells without noise."""
-        return np.asarray(self._grid.by_cell([variant.has_agents for variant in self.experiment.variants]) == 0)
-
-    @cached_property
-    def _runs(self) -> Floats:
-        """By cell: the number of runs in one replica."""
-        return self._grid.by_cell([variant["runs"] for variant in self.experiment.variants]).astype(float)
 
     @cached_property
     def _caveats(self) -> list[str]:
@@ -200,13 +190,13 @@ class Accumulator(ReplicaStore):
     def _standard_error(self, moments: Floats) -> Floats:
         count = moments[COUNT]
         error = np.sqrt(moments[SQUARES] / np.where(count > 1, count * (count - 1), np.nan))
-        error[self._exact] = 0 * moments[MEAN][self._exact]
+        error[self._grid.is_exact] = 0 * moments[MEAN][self._grid.is_exact]
         return np.asarray(error)
 
     def _interval(self, values: Values, name: str) -> tuple[Floats, Floats]:
         share = values[name]
-        replicas = np.where(self._exact, np.inf, np.maximum(self._merged, 1))
-        by_cell = (each.reshape(-1, *[1] * (share.ndim - 1)) for each in (replicas, self._runs))
+        replicas = np.where(self._grid.is_exact, np.inf, np.maximum(self._merged, 1))
+        by_cell = (each.reshape(-1, *[1] * (share.ndim - 1)) for each in (replicas, self._grid.runs))
         return interval(share, values.get(f"{name}_err", np.zeros_like(share)), *by_cell)
 
     def _notes(self) -> tuple[str, ...]:

@@ -66,7 +66,8 @@ class Reader:
                     continue  # it was replaced under us, and the next call finds the new one
                 raise InputError(f"{printable(file)} cannot be read: {error.strerror}. Check it.") from None
             self._seen[file] = stamp
-            self.damaged += [file] * damaged
+            if damaged:
+                self.damaged.append(file)
             yield from results
 
 

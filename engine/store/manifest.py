@@ -104,7 +104,7 @@ class Manifest:
 
     def differences_but_replicas(self, other: "Manifest") -> list[str]:
         differences = self._without_replicas().differences(other._without_replicas())
-        return differences or ["replicas"] * (self.experiment.shape != other.experiment.shape)
+        return differences or ([] if self.experiment.shape == other.experiment.shape else ["replicas"])
 
     def _without_replicas(self) -> "Manifest":
         given, cases = self.experiment.given, self.experiment.cases
