@@ -123,7 +123,8 @@ def test_a_worker_that_is_paused_as_a_task_arrives_does_not_hold_up_the_others(d
     dask.add_workers(1, options=WITH_A_LIMIT)
     client.run(pause_at_the_task)
     with scanning(dask.address) as scan:
-        wait_until(lambda: "for lack of memory" in " ".join(scan.notes))
+        wait_until(lambda: scan.notes and "paused them for lack of memory" in scan.progress.waiting)
+        assert "so its batches go to other workers" in scan.notes[0]
         dask.add_workers(1)
 
 

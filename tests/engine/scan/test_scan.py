@@ -3,6 +3,8 @@ import os
 import random
 import subprocess
 import sys
+from concurrent.futures import Future
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,8 +21,11 @@ from engine.networks.catalogue import Networks
 from engine.scan.batch import compute
 from engine.scan.memory import affordable_workers
 from engine.scan.moments import COUNT, MEAN, SQUARES, merged, of_replicas
-from engine.scan.plan import Plan
+from engine.scan.plan import Grid, Plan
 from engine.scan.result import Accumulator
+from engine.scan.runner import Scan
+from engine.scan.threads import Threads
+from engine.store.folder import Reader, Writer
 
 SCAN = {"method": "agents", "measure": "cost", "network": "er", "n": 60, "max_messages": 20, "replicas": 7}
 SCAN |= {"alpha": "0:0.5:30", "nu": "0.2:1:20"}
@@ -37,6 +42,26 @@ def test_numbers_depend_neither_on_workers_nor_on_order():
         accumulator.add(compute(plan.grid, Networks(), batch, Control()))
     np.testing.assert_equal(accumulator.snapshot().values, expected)
     assert not np.array_equal(ngtui.run(**SCAN, seed=2).values["success"], expected["success"])
+
+
+def test_the_batches_that_finish_after_one_has_failed_are_kept():
+    class FirstFails(Threads):
+        backlog = 100
+
+        def submit(self, batch):
+            future = Future()
+            if batch.first_replica == 0 and batch.variant == 0:
+                future.set_exception(ngtui.RunError("no licence"))
+            else:
+                future.set_result(compute(Grid(experiment), Networks(), batch, Control()))
+            return future
+
+    settings = {"method": "agents", "measure": "cost", "n": 30, "max_messages": 20, "seed": [1, 2], "replicas": 5}
+    experiment = Experiment().override(settings)
+    with pytest.raises(ngtui.RunError, match="no licence"):
+        Scan(experiment, FirstFails(1), Writer(Path("out"), {})).run()
+    assert sum(each.replicas for each in Reader(Path("out")).new_batches()) == 9
+    np.testing.assert_equal(ngtui.run("out").values, ngtui.run(**settings).values)
 
 
 def test_numbers_are_the_same_without_wide_vectors():

@@ -1,5 +1,6 @@
 import json
 import random
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -79,13 +80,18 @@ def test_growing_may_be_killed_anywhere(seed):
     assert_identical(ngtui.run(OUT).values, ngtui.run(**SMALL, replicas=replicas).values)
 
 
-def test_a_follower_may_meet_the_batches_in_any_order():
+@pytest.mark.parametrize("as_in_old_folders", [False, True])
+def test_a_follower_may_meet_the_batches_in_any_order(as_in_old_folders, monkeypatch):
+    """Old records do not say whether they are complete, so any short one may not be."""
+    monkeypatch.setattr("engine.scan.plan._BATCH_SECONDS", 6 * Plan(Experiment().override(SMALL), {}).seconds)
     outcomes, fresh = [], {}
     for replicas in (5, 6, 20, 27, 40):
         experiment = Experiment().override(SMALL | {"replicas": replicas})
         plan = Plan(experiment, {})
         outcomes += [batch.compute(plan.grid, Networks(), each, Control()) for each in plan]
         fresh[replicas] = experiment, ngtui.run(**SMALL, replicas=replicas).values
+    if as_in_old_folders:
+        outcomes = [replace(each, is_incomplete=each.replicas < each.first_replica) for each in outcomes]
     for seed in range(40):
         random.Random(seed).shuffle(outcomes)
         for experiment, values in fresh.values():
