@@ -78,10 +78,10 @@ class Cluster:
 
     def status(self) -> Availability:
         silent, still = time.monotonic() - self._heard_at, time.monotonic() - self._moved_at
-        if self._watching.done():
-            self._watching.result()  # raises what ended it
         if self._client.status != "running" or silent > _SILENCE_SECONDS:
             raise self._lost()
+        if self._watching.done():
+            self._watching.result()  # raises what ended it
         if silent > _NOTE_SECONDS:
             words = f"Waiting for {self._name}, which does not answer. After {_SILENCE_SECONDS} s the run ends."
             return Availability(self._threads, "waiting for the scheduler", words)

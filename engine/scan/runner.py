@@ -154,7 +154,8 @@ class Scan:
                     running[future] = batch
                     future.add_done_callback(self._finished.put)
                 with suppress(queue.Empty):
-                    if finished := self._finished.get(timeout=_POLL_SECONDS):
+                    finished = self._finished.get(timeout=_POLL_SECONDS)
+                    if finished and not finished.cancelled():  # workers that shut down say so in their status
                         meter.add(running.pop(finished))
                         self._keep(finished.result())
                 self._progress = meter.read(self._accumulator, status, self.control.paused)
