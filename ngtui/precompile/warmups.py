@@ -24,7 +24,6 @@ def _maps(name: str, settings: str) -> dict[str, str]:
 WARMUPS = {
     "mean field": f"{_COST} {_SMALL}",
     "one run of agents": _AGENTS,
-    "periodic orbits": "measure=orbits",
     "random network": f"{_AGENTS} network=er degree=1 largest_component=true",
     "scale-free network": f"{_AGENTS} network=ba",
     "small world": f"{_AGENTS} network=ws",
@@ -54,7 +53,6 @@ WARMUPS = {
     **_maps("map with committed agents and variants", f"{_AGENTS} {_EQUILIBRIUM} committed_a=0.1 update=listener"),
     **_maps("map with every option", f"{_AGENTS} {_EQUILIBRIUM} committed_a=0.1 update=listener audience_a=0.5"),
     "huge complete graph": "method=agents n=300000 measure=consensus fields=0 n_a0=0.99 max_sweeps=20",
-    "mean field of other games": "game=voter",
     "agents of other games": f"{_AGENTS} game=voter by=state",
     "other games with selection or a steady field": f"{_AGENTS} game=voter timing=steady",
     "many names": f"{_AGENTS} names=3",

@@ -9,7 +9,7 @@ from tests.benchmarks import against_release, compiling, games, kernels, many_na
 TABLES = {
     "Against a plain loop": [kernels.single_runs, kernels.equilibrium_scans, kernels.cost_scans],
     "Against other software": [kernels.complete_graph, kernels.mean_field_maps],
-    "Games as files": [games.game_runs, games.game_scans, games.game_maps],
+    "Games as files": [games.game_runs, games.game_scans, games.game_maps, games.mean_fields],
     "Many names": [many_names.many_name_runs, many_names.many_name_memory],
     "Whole studies": [research.short_studies, research.whole_paper],
     "What options cost or gain": [

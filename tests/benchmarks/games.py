@@ -107,3 +107,15 @@ def game_maps():
         "mean-field map of the equilibrium, against SciPy", ours / 10**4 * 1e6, theirs / 10 * 1e6, "µs a cell"
     )
     yield Row("largest difference from SciPy in that map", f"{max(errors):.0e}")
+
+
+def mean_fields():
+    scan, ratios = {"nu": "0.1:1:64", "alpha": "0.01:1:64", "workers": 1}, {}
+    for measure in ("cost", "equilibrium", "orbits"):
+        works = (
+            lambda game=game, measure=measure: ngtui.run(**scan, game=game, measure=measure)
+            for game in ("moderates", "naming")
+        )
+        moderates, naming = side_by_side(*works, rounds=9)
+        ratios[measure] = moderates / naming
+    yield ratios_row("time of a mean-field map of `moderates`, over that of the paper's game", ratios)

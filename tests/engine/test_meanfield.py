@@ -166,6 +166,12 @@ def test_by_default_coinciding_messages_keep_every_density_between_0_and_1(beta,
     assert all(0 <= density.min() <= density.max() <= 1 for density in found.values())
 
 
+def test_a_tie_that_only_swings_between_decided_and_undecided_has_not_split():
+    """Strong explicit messages overshoot, and make the undecided share unstable."""
+    found = values(measure="threshold", fields=2, solve="nu", alpha=[0.7, 0.8, 0.9], scheme="explicit")
+    assert found["changes"].tolist() == [1, 1, 1]
+
+
 def test_by_default_a_tie_splits_where_that_of_agents_does():
     assert values(measure="threshold", fields=2)["critical"] == pytest.approx(0.6346, abs=1e-4)
 

@@ -99,6 +99,14 @@ def test_a_tie_is_exact():
     assert found["n_a"][0, 1] == found["n_b"][0, 1] == pytest.approx(0.37237, abs=1e-5)
 
 
+@pytest.mark.parametrize("scheme", ["implicit", "smooth", "sequential"])
+@pytest.mark.parametrize("game", ["naming", "moderates", "bilingual"])
+def test_equal_fields_always_have_an_exactly_tied_orbit(game, scheme):
+    alpha, tau = np.random.default_rng(1).uniform([0.01, 0.2], [1, 20], (300, 2)).T
+    found = take(game=game, scheme=scheme, fields=2, alpha=alpha, tau=tau)
+    assert ((found["n_a"] == found["n_b"]) & (found["n_a_before"] == found["n_b_before"])).any(axis=1).all()
+
+
 def test_a_steady_multiplier_is_over_one_period():
     assert take(timing="steady", alpha=0, tau=3)["multiplier"][0, 1] == pytest.approx(np.exp(3 * (5**0.5 - 2)))
 

@@ -24,6 +24,8 @@ _NOISE = 1e-15
 """The rounding error of the map."""
 _CLOSED = 1e-5
 """How well an orbit must come back to its start."""
+_TIED = 1e-11
+"""A smaller lead, as a share of n_A + n_B, is taken for an exact tie."""
 _CONTINUUM = 4
 """So many distinct marginal orbits are taken for a continuum."""
 
@@ -56,6 +58,7 @@ class _Found:
     largest: Floats
     """The largest modulus among the eigenvalues."""
     index: Floats
+    """−1 for a saddle, and 1 for other orbits."""
     marginal: Flags
 
 
@@ -95,34 +98,40 @@ def _slopes(images: Images) -> tuple[Floats, Floats, Floats]:
     return slopes, slopes[0, 0] * slopes[1, 1] - slopes[0, 1] * slopes[1, 0], norm
 
 
+def _newton_step(period_map: PeriodMap, owners: Integers, points: Floats) -> tuple[Floats, Floats, Flags]:
+    """The next points as (state, start), the lengths of the moves that were asked for, and which have arrived."""
+    images, miss, size = period_map.follow(owners, points), np.zeros((2, len(owners))), points.shape[1] - 1
+    miss[:size] = np.nan_to_num((images.ends - points).T[:size], nan=1).clip(-1, 1)
+    ((a, b), (c, d)), determinant, norm = _slopes(images)
+    is_regular, (x, y) = abs(determinant) > 1e-13 * norm, miss
+    # Along a continuum, only the direction across it has an answer.
+    move = np.where(is_regular, [d * x - b * y, a * y - c * x], [a * x + c * y, b * x + d * y])
+    move /= np.where(is_regular, determinant, norm**2)
+    length, missed = abs(move).max(axis=0), abs(miss).max(axis=0)
+    is_there = (missed <= _NOISE) | ((length**2 < 1e-16 * abs(determinant) / norm) & (missed < _CLOSED))
+
+    move *= (missed > _NOISE) / np.maximum(length / _LONGEST_MOVE, 1)
+    moved = np.maximum(points.T + np.vstack([move[:size], -move.sum(axis=0)]), 0)
+    moved *= period_map.free[owners] / np.maximum(moved.sum(axis=0), 1e-300)
+    tilt = period_map.lead(owners, moved.T) / (moved[period_map.signs != 0].sum(axis=0) + 1e-100)
+    return moved * (1 - np.outer(period_map.signs, np.where(abs(tilt) < _TIED, tilt, 0))), length, is_there
+
+
 def _newton(period_map: PeriodMap, owners: Integers, points: Floats) -> tuple[Integers, Floats]:
     """The fixed points to which some of the starts lead. One whose moves keep growing is wandering, and is given up."""
-    found, size = [(owners[:0], points[:0])], points.shape[1] - 1
-    last_move, setbacks = np.full(len(owners), np.inf), np.zeros(len(owners))
+    found, last_move, setbacks = [(owners[:0], points[:0])], np.full(len(owners), np.inf), np.zeros(len(owners))
     for _ in range(_ITERATIONS):
         if not len(owners):
             break
-        images, miss = period_map.follow(owners, points), np.zeros((2, len(owners)))
-        miss[:size] = np.nan_to_num((images.ends - points).T[:size], nan=1).clip(-1, 1)
-        ((a, b), (c, d)), determinant, norm = _slopes(images)
-        is_regular, (x, y) = abs(determinant) > 1e-13 * norm, miss
-        # Along a continuum, only the direction across it has an answer.
-        move = np.where(is_regular, [d * x - b * y, a * y - c * x], [a * x + c * y, b * x + d * y])
-        move /= np.where(is_regular, determinant, norm**2)
-        length, missed = abs(move).max(axis=0), abs(miss).max(axis=0)
-        move *= (missed > _NOISE) / np.maximum(length / _LONGEST_MOVE, 1)
-        moved = np.maximum(points.T + np.vstack([move[:size], -move.sum(axis=0)]), 0)
-        moved *= period_map.free[owners] / np.maximum(moved.sum(axis=0), 1e-300)
-        is_there = (missed <= _NOISE) | ((length**2 < 1e-16 * abs(determinant) / norm) & (missed < _CLOSED))
+        moved, length, is_there = _newton_step(period_map, owners, points)
         found.append((owners[is_there], moved.T[is_there]))
         setbacks += length > 0.9 * last_move
         going = np.flatnonzero(~is_there & (setbacks <= _MOST_SETBACKS))
-        # Starts go on as one, once they are far closer to each other than their last move was long.
+        # Points go on as one if they share a square that is far smaller than their last move.
         scale = np.floor(np.log2(np.clip(length[going], 1e-9, _LONGEST_MOVE) / 4))
-        square = np.rint(moved[:2, going] / 2**scale)
-        going = going[
-            np.unique(owners[going] + 1j * (scale + 64 * (square[0] + np.pi * square[1])), return_index=True)[1]
-        ]
+        column, row = np.rint(moved[:2, going] / 2**scale)
+        squares = owners[going] + 1j * (scale + 64 * (column + np.pi * row))  # one number sorts faster than four
+        going = going[np.unique(squares, return_index=True)[1]]
         owners, points, last_move, setbacks = owners[going], moved.T[going], length[going], setbacks[going]
     owners, points = (np.concatenate(parts) for parts in zip(*found, strict=True))
     return owners, np.where(points < 1e-14, 0, points)
@@ -143,7 +152,7 @@ def _examined(period_map: PeriodMap, owners: Integers, points: Floats) -> _Found
     radius = np.full(len(owners), 1e-9)
     for _ in range(2):  # the flatter the map, the farther from a fixed point Newton's method stops
         kept = _distinct(owners, points, radius)
-        kept = kept[np.lexsort([points[kept] @ period_map.signs, owners[kept]])]
+        kept = kept[np.lexsort([period_map.lead(owners, points)[kept], owners[kept]])]
         owners, points = owners[kept], points[kept]
         images = period_map.follow(owners, points)
         _, determinant, norm = _slopes(images)
@@ -209,7 +218,7 @@ def find_orbits(period_map: PeriodMap) -> PeriodicOrbits:
         return np.bincount(found.owners, weights, size).astype(float)
 
     found = _examined(period_map, *_newton(period_map, *_grid(period_map, np.flatnonzero(is_searched), coarse)))
-    for parts in (0, fine, 0):
+    for parts in (None, fine, None):  # the finer grid may add a stable orbit, and so another saddle
         lacks_some = is_searched & (per_cell(found.index) != 1) & (per_cell(found.marginal) < _CONTINUUM)
         if len(lacking := np.flatnonzero(lacks_some & (period_map.free > 0))):
             starts = _grid(period_map, lacking, parts) if parts else _between_stable(period_map, found, lacking)

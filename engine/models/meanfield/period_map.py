@@ -44,6 +44,9 @@ class PeriodMap:
         self.steps = self.sweeps * (3 + messages)
         """Roughly what it costs to follow one start."""
 
+    def lead(self, owners: Integers, states: Floats) -> Floats:
+        return np.asarray(self._system.committed_lead[owners] + np.einsum("...s,s", states, self.signs))
+
     def follow(
         self, owners: Integers, starts: Floats, sweeps: Floats | None = None, with_responses: bool = True
     ) -> Images:
@@ -51,6 +54,8 @@ class PeriodMap:
         self._control.checkpoint()
         states, paths = len(self.signs), np.zeros(len(owners), trajectories.PATH)
         paths["cell"], paths["first_mark"] = owners, np.inf
+        lead = self.lead(owners, starts)
+        paths["lead"] = np.where(abs(lead) < 1e-15, 0, lead)
         paths["deadline"] = self.sweeps[owners] if sweeps is None else sweeps
         values = np.empty((len(owners), states if with_responses else 1, states))
         values[:, 0], values[:, 1:] = starts, (np.eye(states) - np.eye(states)[-1])[: values.shape[1] - 1]

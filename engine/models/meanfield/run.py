@@ -120,11 +120,14 @@ class MeanField:
             paths["status"] = np.where(np.tile(is_open, 2), trajectories.RUNNING, trajectories.DONE)
             paths["stop"], paths["deadline"] = paths["time"], number * np.ceil(_SWEEPS_PER_ROUND / period) * period
             run._advance(trajectories.FOLLOW)
-            distance = np.maximum(abs(pushed - tied).sum(axis=1), 1e-300)
-            direction, growth = (pushed - tied) / distance[:, None], np.log(distance / _PUSH)
+            # Only what sets mirror images apart can split the tie. They are the states with equal densities.
+            alike, gap = tied[:, :, None] == tied[:, None, :], pushed - tied
+            gap -= np.einsum("cst,ct->cs", alike, gap) / np.maximum(np.einsum("cst->cs", alike, dtype=float), 1)
+            distance = np.where(np.isnan(paths["lead"][:size]), np.nan, np.maximum(abs(gap).sum(axis=1), 1e-300))
+            direction, growth = gap / distance[:, None], np.log(distance / _PUSH)
             is_steady = abs(growth - growths[-1]) < 0.01 * abs(growth) + 1e-8
             growths[:, is_open] = np.vstack([growths[1:], growth])[:, is_open]
-            is_open &= ~is_steady | (abs(tied - before).max(axis=1) > 1e-8)
+            is_open &= (~is_steady | (abs(tied - before).max(axis=1) > 1e-8)) & np.isfinite(growth)
             if not is_open.any():
                 break
         growth = np.where(is_open, growths.mean(axis=0), growths[-1])  # a tie that oscillates needs a longer look

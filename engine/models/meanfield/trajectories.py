@@ -186,12 +186,13 @@ def _accept_lead(system: System, path: Any, column: int, states: int, lead: floa
         path["lead"] = math.copysign(least, before)
         for state in range(states):
             values[0, state, column] *= 1 + signs[state] * (path["lead"] - lead) / decided
-    elif abs(lead) <= least:
+    elif abs(lead) <= (ROUNDING * decided if before == 0 else least):
         path["lead"] = 0.0
         for state in range(1, states):  # mirror images are the states whose densities agree
             for earlier in range(state):
-                if abs(values[0, state, column] - values[0, earlier, column]) <= ROUNDING * values[0, earlier, column]:
-                    values[0, state, column] = values[0, earlier, column]
+                image = values[0, earlier, column]
+                if abs(values[0, state, column] - image) <= ROUNDING * abs(image):
+                    values[0, state, column] = image
     if not total < _DIVERGED:
         path["status"], path["lead"] = CAPPED, math.nan
 

@@ -1,8 +1,6 @@
 """The mean field of any game, against SciPy, against known values and against the paper's game in disguise."""
 
-import tomllib
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,19 +10,12 @@ from scipy.optimize import brentq, fsolve
 import ngtui
 from engine.experiment import Experiment
 from engine.experiment.games.library import bundled_file
+from engine.models.meanfield import trajectories
+from tests.support.disguise import disguised
 from tests.support.game_equations import PlainGame, mirrored, random_game, trajectory
 from tests.support.markov import periodic
 
 SCHEMES = ["explicit", "implicit", "smooth", "sequential"]
-
-
-def disguised(*spare_sides):
-    """The paper's game with its states renamed and reordered. Nobody ever enters the spare states."""
-    tables, names = tomllib.loads(Path(bundled_file("naming")).read_text()), {"AB": "both", "B": "old", "A": "new"}
-    game = {"states": {new: old for old, new in names.items()} | {f"spare_{side}": side for side in spare_sides}}
-    for key in ("meetings", "field_a", "field_b"):
-        game[key] = [" ".join(names.get(word, word) for word in line.split()) for line in tables[key]]
-    return game
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -110,6 +101,14 @@ def test_a_game_of_64_states_follows_scipy():
     found = ngtui.run(game=game.as_tables(), n_a0=0.6, n_b0=0.4, committed_b=0.1, by="state", t_max=2, samples=2)
     expected, _ = trajectory(game, [0, 2], (0.6, 0.4), committed=(0, 0.1))
     assert found.values["density"] == pytest.approx(expected, abs=1e-9)
+
+
+def test_no_game_and_no_setting_compiles_the_kernel_again():
+    for game in ("naming", "voter", "moderates", random_game(1, 3).as_tables(), random_game(1, 7).as_tables()):
+        for settings in ({}, {"measure": "cost", "n_b0": [0.6, 1]}, {"measure": "equilibrium", "timing": "steady"}):
+            ngtui.run(game=game, **settings)
+    ngtui.run(measure="orbits", tau=[2, 3])
+    assert len(trajectories._advance.signatures) == 1
 
 
 def test_densities_keep_their_digits_on_the_way_to_extinction():

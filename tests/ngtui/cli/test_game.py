@@ -20,6 +20,7 @@ from engine.experiment.parameters import GAMES
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
 from ngtui.wording.game_equations import right_hand_sides
+from tests.support.disguise import disguised
 from tests.support.game_equations import random_game
 
 ODD = {
@@ -143,6 +144,8 @@ def test_the_papers_theory_is_left_out_with_the_reason(cli):
     _, printed, warnings = cli(*words, "game=moderates")
     assert "theory" not in printed
     assert "holds only for the naming game" in warnings
+    Path("copy.toml").write_text(tomli_w.dumps(disguised()))
+    assert cli(*words, "game=copy.toml")[1].count("theory") == cli(*words)[1].count("theory")
 
 
 @pytest.mark.parametrize("by", ["none", "state"])
