@@ -38,8 +38,10 @@ class MeanFieldModel(Model):
         return lambda cells: MeanField(cells, control)
 
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
-        # A search runs each cell dozens of times, and most first passages come within a few messages.
-        usual = 128 if demands.searches else 2048 if demands.stops_early else 512
+        usual = 2048 if demands.stops_early else 512  # most first passages come within a few messages
+        if demands.searches:
+            # It runs each cell dozens of times, but in a small batch the slowest cells leave most columns idle.
+            usual = min(max(variant.size // 8, 128), 768)
         return Batching(min(usual, demands.most_cells, max(16 * (_NUMBERS_PER_BATCH // _size(variant) // 16), 16)))
 
     def seconds(self, work: Work, agents: int, demands: Demands) -> float:

@@ -59,4 +59,6 @@ def by_side(cells: Cells, densities: Floats) -> Values:
 
 def _without_rounding(density: Floats) -> Floats:
     """Clips in place, but only rounding errors. A real excursion from the simplex is reported instead."""
+    if density.min(initial=0) >= 0 and density.max(initial=0) <= 1:
+        return density
     return np.asarray(np.clip(density, 0, 1, out=density, where=abs(density - 0.5) < 0.5 + 1e-9))
