@@ -21,7 +21,7 @@ from engine.basics.source import source_digest
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _UNUSED_SECONDS = 90 * 24 * 3600
 _CODE_SETTINGS = """
-    OPT CPU_FEATURES ENABLE_AVX LOOP_VECTORIZE SLP_VECTORIZE USING_SVML BOUNDSCHECK DEBUGINFO_DEFAULT DEBUG_JIT
+    OPT ENABLE_AVX LOOP_VECTORIZE SLP_VECTORIZE USING_SVML BOUNDSCHECK DEBUGINFO_DEFAULT DEBUG_JIT
     DEBUG_NRT EXTEND_VARIABLE_LIFETIMES ENABLE_PROFILING JIT_COVERAGE LLVM_REFPRUNE_PASS LLVM_REFPRUNE_FLAGS
 """.split()  # noqa: SIM905
 """The settings of numba that change machine code. An older numba may lack some."""
@@ -36,10 +36,15 @@ def cpu_name() -> str:
     return str(numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name())
 
 
+def cpu_features() -> str:
+    features: str | None = numba.config.CPU_FEATURES
+    return llvmlite.binding.get_host_cpu_features().flatten() if features is None else features
+
+
 def _folder_name() -> str:
     """A digest of all that the machine code depends on."""
     versions = platform.python_version(), numba.__version__, llvmlite.__version__, np.__version__
-    cpu = cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
+    cpu = cpu_name(), cpu_features()
     settings = [getattr(numba.config, name, None) for name in _CODE_SETTINGS]
     digest = hashlib.sha256(repr((source_digest(), versions, cpu, settings)).encode())
     return f"kernels-{digest.hexdigest()[:16]}"

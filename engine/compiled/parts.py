@@ -11,7 +11,7 @@ caller to give: with `call(part, ...)` in a kernel, or with `run(part, ...)` in 
 import array
 import hashlib
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, reduce
 from itertools import count
 from typing import Any
 
@@ -20,10 +20,10 @@ from llvmlite import ir
 from numba import typeof, types
 from numba.core import cgutils
 from numba.extending import models, register_model
-from numba.np.arrayobj import populate_array
 
-from engine.basics.arrays import Integers
-from engine.compiled.jit import inlined, intrinsic, kernel, part_kernel
+from engine.basics.arrays import Array, Integers
+from engine.compiled.jit import intrinsic, kernel, part_kernel
+from engine.compiled.numba_internals import c_address
 from engine.compiled.simd import address_of
 
 Part = Integers
@@ -33,6 +33,8 @@ NOTHING: Part = np.zeros(1, np.int64)
 
 _NUMBERS = (types.int64,) * 3
 _WORD = ir.IntType(64)
+SIGNATURE = ir.FunctionType(_WORD, [_WORD.as_pointer(), _WORD, _WORD, _WORD])
+"""A part's code is a C function of its words and three numbers."""
 
 
 class Constant(int):
@@ -51,13 +53,15 @@ def bind(function: Callable[..., Any], *arguments: Any) -> Part:
     return np.frombuffer(words, np.int64)
 
 
+def bind_code(address: int, *arguments: int | Array) -> Part:
+    """As `bind`, for machine code that is there already. It gets one word for each argument, and so no shapes."""
+    words = _Words("q", [address, *(address_of(each) if isinstance(each, np.ndarray) else each for each in arguments)])
+    words.arguments = arguments
+    return np.frombuffer(words, np.int64)
+
+
 def run(part: Part, first: int = 0, second: int = 0, third: int = 0) -> int:
     return _run(part, first, second, third)
-
-
-@inlined
-def is_something(part: Part) -> bool:
-    return bool(part[0] != 0)
 
 
 def _write(value: Any, words: _Words) -> Any:
@@ -82,10 +86,7 @@ def _numba_type(description: Any) -> Any:
 
 @cache
 def _compiled(function: Callable[..., Any], description: Any) -> int:
-    signature = _PartType(function, description), *_NUMBERS
-    _enter.compile(signature)  # type: ignore[attr-defined]
-    compiled = _enter.overloads[signature]  # type: ignore[attr-defined]
-    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    return c_address(_enter, (_PartType(function, description), *_NUMBERS))
 
 
 class _PartType(types.Type):  # type: ignore[misc]
@@ -110,13 +111,14 @@ def _read(context: Any, builder: Any, description: Any, words: Iterator[Any]) ->
         return context.make_tuple(builder, kind, [_read(context, builder, member, words) for member in detail])
     if not isinstance(kind, types.Array):
         return next(words) if detail is None else _WORD(detail)
-    value, item = context.make_array(kind)(context, builder), context.get_data_type(kind.dtype)
-    data, shape = builder.inttoptr(next(words), item.as_pointer()), [next(words) for _ in range(kind.ndim)]
+    value, item = cgutils.create_struct_proxy(kind)(context, builder), context.get_data_type(kind.dtype)
+    value.data, shape = builder.inttoptr(next(words), item.as_pointer()), [next(words) for _ in range(kind.ndim)]
     strides = [_WORD(context.get_abi_sizeof(item))]
     for length in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], length))
-    populate_array(value, data, shape, strides, strides[-1], meminfo=None)
-    return value._getvalue()
+    value.shape, value.strides = cgutils.pack_array(builder, shape), cgutils.pack_array(builder, strides)
+    value.itemsize, value.nitems = strides[-1], reduce(builder.mul, shape)
+    return value._getvalue()  # despite its name, numba's manual has extensions end with this
 
 
 @intrinsic
@@ -157,12 +159,8 @@ def call(_: Any, part: Any, first: Any = None, second: Any = None, third: Any = 
         ]
         address, result = builder.load(words, typ=_WORD), cgutils.alloca_once_value(builder, _WORD(0))
         with builder.if_then(builder.icmp_unsigned("!=", address, _WORD(0))):
-            kinds = types.CPointer(types.int64), *_NUMBERS
-            code = builder.inttoptr(address, context.call_conv.get_function_type(types.int64, kinds).as_pointer())
-            status, value = context.call_conv.call_function(builder, code, types.int64, kinds, [words, *numbers])
-            with cgutils.if_unlikely(builder, status.is_error):
-                context.call_conv.return_status_propagate(builder, status)
-            builder.store(value, result)
+            code = builder.inttoptr(address, SIGNATURE.as_pointer())
+            builder.store(builder.call(code, [words, *numbers]), result)
         return builder.load(result)
 
     return types.int64(part, *given), lower

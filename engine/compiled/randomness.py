@@ -4,6 +4,7 @@ SFC64 is an invertible map with a 64-bit counter in its state. All our generator
 different states, so no two of them can reach the same state within 2**64 draws: streams cannot overlap.
 """
 
+import hashlib
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -11,13 +12,11 @@ import numpy as np
 
 from engine.basics.arrays import Array
 from engine.compiled.jit import inlined, inner
-from engine.compiled.seeding import hash_seed
 from engine.compiled.simd import WORDS, Vector, load, load_half, store, wide_product
 
 POOL = 256
 _LOW_HALF = 0xFFFFFFFF
-_MIXED = 3 * WORDS
-_UNSEEDED = np.ones(_MIXED + WORDS, np.uint64)
+_COUNTERS = np.ones(WORDS, np.uint64).tobytes()
 
 
 class Purpose(IntEnum):
@@ -27,11 +26,13 @@ class Purpose(IntEnum):
     PLACEMENT = 1
     PAIRS = 2
     MESSAGES = 3
-    EXTRA_BITS = 4
+    MESSAGES_B = 4
     AUDIENCE = 5
     OBSERVATIONS = 6
     COINS = 7
-    ACCEPTANCE = 8
+    LONE_COINS = 8
+    ORDER = 9
+    EXPOSURE = 10
 
 
 @dataclass(frozen=True)
@@ -43,19 +44,16 @@ class Seed:
     replica: int = 0
     run: int = 0
     """Its number among the runs of the replica, which share a graph. Runs played together use the first one's."""
-
-    def _key(self, purpose: Purpose) -> tuple[int, ...]:
-        key = self.cell, self.replica, int(purpose)
-        return (*key, self.run) if self.run else key
+    branch: int = 0
+    """Tells apart the copies of a run, which go on from the same state."""
 
     def generator(self, purpose: Purpose) -> np.random.Generator:
-        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=self._key(purpose))))
+        return np.random.Generator(np.random.SFC64(self.stream(purpose)[:4]))
 
     def stream(self, purpose: Purpose) -> Array:
-        """State for `fill`: three vectors of hashed seed, then the counters."""
-        state = _UNSEEDED.copy()
-        hash_seed(self.seed, self._key(purpose), state[:_MIXED])
-        return state
+        """State for `fill`: three vectors of hashed seed, then the counters. NumPy's hash would be too slow."""
+        key = b"%d %d %d %d %d %d" % (self.seed, self.cell, self.replica, self.run, self.branch, purpose)
+        return np.frombuffer(bytearray(hashlib.shake_128(key).digest(3 * WORDS * 8) + _COUNTERS), np.uint64)
 
     def pool(self, purpose: Purpose) -> Array:
         """State for `draw`: spare words, how many are left, and a stream."""
@@ -105,8 +103,13 @@ def scaled(words: Vector, limit: int | Vector) -> tuple[Vector, Vector]:
 
 
 @inlined
-def fill_all(stream: Array, words: Array) -> None:
-    fill(stream, words, len(words))
+def fill_draws(stream: Array, draws: Array, count: int) -> None:
+    """Write at least `count` random numbers of 31 bits, in whole vectors, into an array of 32-bit words."""
+    state = read_state(stream)
+    for index in range((count + 2 * WORDS - 1) // (2 * WORDS)):
+        drawn, state = advance(state)
+        store(draws, index, drawn & 0x7FFFFFFF7FFFFFFF)
+    write_state(stream, state)
 
 
 @inner

@@ -185,13 +185,6 @@ def word_bits(_: Any, array: Any) -> Any:
 
 
 @intrinsic
-def first_half(_: Any, array: Any) -> Any:
-    """A vector of an array's kind of words that has all bits set in its first half, and none in its second."""
-    vector = _OF[array.dtype]
-    return vector(array), lambda *_: vector.machine([-1] * (WORDS // 2) + [0] * (WORDS // 2))
-
-
-@intrinsic
 def swap_halves(_: Any, vector: Any) -> Any:
     order = [(word + WORDS // 2) % WORDS for word in range(WORDS)]
     return vector(vector), lambda _context, builder, _signature, values: _shuffle(builder, values[0], order)

@@ -10,7 +10,7 @@ from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.basics.expression import Tree, value_of
 from engine.basics.lazy import np
 from engine.experiment.experiment import Setup
-from engine.experiment.games.game import FIELDS
+from engine.experiment.games.game import FIELDS, Game
 from engine.experiment.games.sums import check_sums
 from engine.experiment.parameters import ROUNDING, SHARES_THAT_ADD_UP
 
@@ -84,11 +84,6 @@ class Cells:
         return np.full(self.size, value_of(formula, values), dtype=float)
 
     @cached_property
-    def rates(self) -> Floats:
-        """Columns: B → AB and AB → A by field A, then A → AB and AB → B by field B."""
-        return np.column_stack([self[slot] for slot in ("alpha_b", "alpha_ab", "gamma_a", "gamma_ab")])
-
-    @cached_property
     def strengths(self) -> Floats:
         """The greatest chance that a message moves an agent: (cell, field)."""
         game = self.setup.game
@@ -101,15 +96,20 @@ class Cells:
     @cached_property
     def chances(self) -> dict[str, Floats]:
         """Of the lines in each list: (cell, line). Those of a field that is absent are 0."""
-        game, fields = self.setup.game, self.setup["fields"]
+        return self.chances_in(self.setup.game)
+
+    def chances_in(self, game: Game) -> dict[str, Floats]:
+        fields = self.setup["fields"]
         values = {name: self[name] for name in game.names}
         if self.setup.solved:  # a scan is checked beforehand, but a search tries values of its own
             check_sums(game.varying_sums(fields), game, values)
-        found = {key: np.zeros((self.size, len(lines))) for key, lines in game.lines.items()}
-        for key in found.keys() - FIELDS[fields:]:
-            for chance, indices in game.by_chance[key]:
-                found[key][:, indices] = np.reshape(chance.at(values), (-1, 1))
-        return {key: each.clip(0, 1) for key, each in found.items()}
+        found = {}
+        for key, (chances, of_line) in game.by_chance.items():
+            rows = np.zeros((len(chances), self.size))
+            for row, chance in zip(rows, () if key in FIELDS[fields:] else chances, strict=False):
+                row[:] = chance.at(values)
+            found[key] = np.minimum(np.maximum(rows, 0), 1)[of_line].T
+        return found
 
     @property
     def possible(self) -> Flags:

@@ -13,8 +13,8 @@ GROUPS: tuple[Group, ...] = get_args(Group)
 
 AGENTS = {"method": ("agents",)}
 DYNAMIC = {"method": ("meanfield", "agents")}
-BUILT_IN = {"game": ("naming",)}
-BINARY = {**BUILT_IN, "names": (2,)}
+NAMING_GAME = {"game": ("naming",)}
+IN_LANES = {"names": (2, 3, 4)}
 TWO = {"fields": (2,)}
 FILE = {**AGENTS, "network": ("file",)}
 READ = {**AGENTS, "network": ("file", "graph", "karate")}

@@ -267,11 +267,6 @@ class Experiment:
         return None if self["by"] in ("none", "state") else str(self["by"])
 
     @property
-    def counts_states(self) -> bool:
-        """Whether a variant must count each state, because `by` asks for them and they are more than the sides."""
-        return self["by"] == "state" and not self.plays_naming_game
-
-    @property
     def plays_agents_alike(self) -> bool:
         """Whether the game itself treats all agents and links the same. `by` only tells them apart in the results."""
         return not self.at({"by": "none"}).tells_agents_apart

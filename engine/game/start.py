@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.basics.arrays import Integers
 from engine.experiment.cells import Cells
-from engine.game.rule import STATES
+from engine.game.sides import STATES
 
 SHARES = ("committed_a", "committed_b", "n_a0", "n_b0")
 """In the order of STATES."""

@@ -11,7 +11,7 @@ from engine.measures.base import Measure
 from engine.measures.classes import BY, check_classes
 from engine.measures.consensus import Consensus
 from engine.measures.cost import Cost
-from engine.measures.equilibrium.measure import Equilibrium
+from engine.measures.equilibrium import Equilibrium
 from engine.measures.fluctuations import Fluctuations
 from engine.measures.orbits import Orbits
 from engine.measures.series import Series

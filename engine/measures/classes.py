@@ -16,7 +16,7 @@ from engine.measures.quantities import Quantity
 from engine.networks.size import agents_of, generated_edges
 
 if TYPE_CHECKING:
-    from engine.models.agents.classes import Partition
+    from engine.models.agents.partition import Partition
     from engine.models.agents.run import Agents
 
 # fmt: off
@@ -44,11 +44,11 @@ def check_classes(experiment: Experiment) -> None:
 def classes_of(run: Agents) -> Partition:
     from engine.models.agents.partition import partition_of
 
-    return partition_of(run.graph, run.cells.setup["by"]).partition
+    return partition_of(run.graph, run.cells.setup["by"])
 
 
 def with_sizes(values: Values, run: Agents) -> Values:
-    if run.cells.setup["by"] == "node":
+    if run.cells.setup["by"] in ("none", "state", "node"):
         return values
     return values | {SIZE.name: np.broadcast_to(classes_of(run).sizes.astype(float), values["n_a"].shape)}
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
-from engine.basics.arrays import Flags, Values
+from engine.basics.arrays import Values
 from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
@@ -15,6 +15,7 @@ from engine.experiment.declaration import AGENTS, Parameter
 from engine.measures.base import Measure
 from engine.measures.quantities import Event, Quantity
 from engine.models.base import Demands, RunFactory, Work
+from engine.models.first_passage import CONSENSUS
 
 if TYPE_CHECKING:
     from engine.models.agents.run import Agents
@@ -26,10 +27,6 @@ MAX_SWEEPS = Parameter("max_sweeps", "", "How long agents are given to agree, to
 # fmt: on
 _USUAL_SWEEPS = 100
 _AGREED = Event("agreed", "no consensus", "capped before consensus")
-
-
-def _has_committed_on_both_sides(run: Agents) -> Flags:
-    return np.asarray(run.population.committed.all(axis=0))
 
 
 class Consensus(Measure):
@@ -47,11 +44,8 @@ class Consensus(Measure):
 
     def take(self, cells: Cells, start: RunFactory) -> Values:
         run: Agents = start(cells)
-        run.population.watch_for_consensus()
-        # With many names, a run that can never agree still has its peaks to reach.
-        is_hopeless = None if cells.setup.has_many_names else _has_committed_on_both_sides
-        passage = run.run_to_boundary(cells["max_sweeps"], is_hopeless)
-        on_a = run.population.passage.at_upper
+        passage = run.run_to(CONSENSUS, cells["max_sweeps"])
+        on_a = passage.at_upper
         chances = {"wins_a": passage.won & on_a, "wins_b": passage.won & ~on_a, "capped": ~passage.won}
         values = {"t_consensus": passage.time} | {name: flags.astype(float) for name, flags in chances.items()}
         return values | run.population.peaks()

@@ -12,6 +12,7 @@ from engine.measures.base import Measure
 from engine.measures.quantities import Event, Quantity
 from engine.measures.sides import check_has_rival
 from engine.models.base import Demands, RunFactory, Work
+from engine.models.run import first_overtaking
 
 # fmt: off
 MAX_MESSAGES = count("max_messages", "A campaign with no win after this many messages is capped.", 1, 1e8,
@@ -54,7 +55,7 @@ class Cost(Measure):
 
     def take(self, cells: Cells, start: RunFactory) -> Values:
         run = start(cells)
-        passage = run.first_overtaking()
+        passage = first_overtaking(run)
         chances = {"success": passage.won.astype(float), "capped": passage.capped.astype(float)}
         return {"messages": passage.messages, "t_star": passage.time, **chances, **run.warnings}
 

@@ -12,10 +12,11 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.measures.base import Measure, RunLength
 from engine.measures.consensus import MAX_SWEEPS
-from engine.measures.equilibrium.measure import PERIODS, TRANSIENT, check_averaging_length
-from engine.measures.equilibrium.settling import FIRST_TRANSIENT, mean_densities
+from engine.measures.equilibrium import PERIODS, TRANSIENT, check_averaging_length
 from engine.measures.quantities import Quantity
 from engine.models.base import RunFactory, Work
+from engine.models.observables import DENSITIES
+from engine.models.settling import FIRST_TRANSIENT
 
 if TYPE_CHECKING:
     from engine.models.agents.run import Agents
@@ -33,7 +34,8 @@ def _transients(cells: Cells, start: RunFactory) -> Floats:
     """With `transient=auto`, a first run finds how long the densities take to settle, as for an equilibrium."""
     if np.isfinite(cells["transient"]).all():
         return cells["transient"]
-    return mean_densities(start(cells.with_values(periods=PERIODS.default)))["window_start"]
+    run: Agents = start(cells.with_values(periods=PERIODS.default))
+    return run.equilibrium(DENSITIES)["window_start"]
 
 
 def period_means(run: Agents, start: Floats, period: Floats, count: Integers) -> Iterator[Floats]:
@@ -54,7 +56,7 @@ def period_means(run: Agents, start: Floats, period: Floats, count: Integers) ->
         marks[0][due], marks[1][due] = steps[which], sums[which, np.nonzero(due)[1]]
         marks = np.concatenate([last, marks], axis=1)
         interactions, total = np.diff(marks, axis=1)
-        yield total / (interactions * run.population.agents)
+        yield total / (interactions * run.agents)
         last = marks[:, due.sum(axis=0), cells][:, None]
         edges_seen += due.sum(axis=0)
 
@@ -71,7 +73,7 @@ class Fluctuations(Measure):
     def take(self, cells: Cells, start: RunFactory) -> Values:
         first = _transients(cells, start)
         run: Agents = start(cells)
-        agents, cells_in_order = run.population.agents, np.arange(cells.size)
+        agents, cells_in_order = run.agents, np.arange(cells.size)
         period, repeats = run.timetable.windows(np.ones(cells.size))
         # Without a common period there is no Q, and such a cell is left empty.
         count = np.where(repeats, cells["periods"], 0).astype(int)

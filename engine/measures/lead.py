@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def decisive_lead(run: Agents) -> float:
     """At a mean-field critical point the lead fluctuates by N^(-1/4). A run with a larger one has taken a side."""
-    return float(run.population.agents**-0.25)
+    return float(run.agents**-0.25)
 
 
 def sides_taken(n_a: Floats, n_b: Floats, run: Agents) -> Values:

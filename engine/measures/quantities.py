@@ -10,8 +10,6 @@ from engine.models.base import DETAIL
 
 ON_A, ON_B = f"{DETAIL}on_a", f"{DETAIL}on_b"
 """The shares of runs that end on each side."""
-REPLICAS, RUNS = f"{DETAIL}replicas", f"{DETAIL}runs"
-"""How many replicas have come in, which is infinite for the equations, and the runs in each."""
 MANY_NAMES = f"{DETAIL}many_names"
 """Present in a result with more than two names, where B's side stands for every name but A."""
 

@@ -1,5 +1,7 @@
 """`measure=series`: the densities at evenly spaced times."""
 
+from dataclasses import replace
+
 from engine.basics.arrays import Array, Values
 from engine.basics.lazy import np
 from engine.experiment import Experiment
@@ -7,11 +9,12 @@ from engine.experiment.cells import Cells
 from engine.experiment.checks import check_length
 from engine.experiment.declaration import Parameter, count
 from engine.measures.base import TIME, Measure, RunLength
-from engine.measures.classes import BY, SIZE, classes_of, with_sizes
+from engine.measures.classes import BY, SIZE, with_sizes
 from engine.measures.lead import sides_taken
 from engine.measures.quantities import DENSITIES, WORD_COUNTS
-from engine.measures.states import DENSITY, is_by_state, state_axis, state_names, with_states
+from engine.measures.states import DENSITY, is_by_state, observable_of, state_axis, state_names
 from engine.models.base import Demands, RunFactory, Work
+from engine.models.observables import WORDS
 
 # fmt: off
 _PARAMETERS = (
@@ -33,22 +36,18 @@ class Series(Measure):
         return {TIME: times} | state_axis(experiment)
 
     def take(self, cells: Cells, start: RunFactory) -> Values:
-        run, times = start(cells), self.inner_axes(cells.setup)[TIME]
-        by_state = None
-        if cells.setup.class_axis:
-            values = with_sizes(run.densities_by(times, classes_of(run)), run)
-        elif cells.setup.counts_states:
-            values, by_state = run.densities_by_state(times)
-        else:
-            values = run.densities(times)
-        values = with_states(values, cells.setup, by_state) if is_by_state(cells.setup) else values
+        run, observable = start(cells), observable_of(cells.setup)
+        if cells.setup.has_many_names and not cells.setup.class_axis:
+            observable = replace(observable, further=WORDS.further)
+        values = with_sizes(run.observe(observable, self.inner_axes(cells.setup)[TIME]), run)
         return values | (sides_taken(values["n_a"][:, -1], values["n_b"][:, -1], run) if cells.setup.has_agents else {})
 
     def work(self, cells: Cells) -> Work:
         return Work(cells, np.full(cells.size, cells.setup["t_max"]), observations=cells.setup["samples"])
 
     def demands(self, experiment: Experiment) -> Demands:
-        return Demands(samples=experiment["samples"] * (len(state_names(experiment)) if is_by_state(experiment) else 1))
+        states = len(state_names(experiment)) if is_by_state(experiment) else 1
+        return Demands(samples=experiment["samples"] * states)
 
     def check(self, variant: Experiment) -> None:
         check_length(variant, variant["t_max"], "t_max")

@@ -1,12 +1,14 @@
 """`by=state`: the density of each state of the game. Its axis is the last of a measure's, and only DENSITY has it."""
 
-from engine.basics.arrays import Array, Floats, Values
+from engine.basics.arrays import Array
 from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.measures.quantities import Quantity
+from engine.models import observables
+from engine.models.observables import DENSITIES, ByClass, ByState, Observable
 
 STATE = "state"
-DENSITY = Quantity("density", "density", "density", optional=True)
+DENSITY = Quantity(observables.DENSITY, "density", "density", optional=True)
 
 
 def is_by_state(experiment: Experiment) -> bool:
@@ -27,11 +29,8 @@ def density_of(state: str) -> str:
     return f"{DENSITY.name}({STATE}={state!r})"
 
 
-def with_states(values: Values, setup: Experiment, by_state: Floats | None = None) -> Values:
-    """Adds DENSITY, from an array with the game's own states last. The built-in game's states are just its sides."""
-    if by_state is None:
-        by_state = np.stack([values[f"n_{side.lower()}"] for side in setup.game.sides], axis=-1)
-    names = state_names(setup)
-    density = np.full((*by_state.shape[:-1], len(names)), np.nan)
-    density[..., list(map(names.index, setup.game.states))] = by_state
-    return values | {DENSITY.name: density}
+def observable_of(setup: Experiment) -> Observable:
+    """What `by` asks for."""
+    if setup.class_axis:
+        return ByClass(setup.class_axis)
+    return ByState(tuple(state_names(setup))) if is_by_state(setup) else DENSITIES

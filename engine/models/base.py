@@ -27,6 +27,8 @@ Taker = Callable[["Cells", RunFactory], "Values"]
 
 DETAIL = "cell:"
 """The prefix of *details*: one number per cell, which verdicts and figures need but a result does not list."""
+REPLICAS, RUNS = f"{DETAIL}replicas", f"{DETAIL}runs"
+"""How many replicas have come in, which is infinite for the equations, and the runs in each."""
 AGENTS_PLAYED = f"{DETAIL}agents"
 """The detail that holds N, where it does not follow from the parameters."""
 DIRECTED = f"{DETAIL}directed"

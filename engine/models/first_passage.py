@@ -1,6 +1,7 @@
 """Running until a condition first holds, such as n_A ≥ n_B or consensus: the result, and how long to wait for it."""
 
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 from engine.basics.arrays import Flags, Floats
 from engine.basics.lazy import np
@@ -17,8 +18,17 @@ def longest_wait(period: Floats) -> Floats:
     return np.maximum(np.clip(5e6 * period, SHORTEST_WAIT, 1e5), 5e4 * np.minimum(period, 1e3))
 
 
-@dataclass(frozen=True)
-class FirstPassage:
+class Boundary(NamedTuple):
+    """Of the lead n_A − n_B. With many names, a lead of −1 is a boundary only if everyone holds the same name."""
+
+    upper: float
+    lower: float = -math.inf
+
+
+OVERTAKING, CONSENSUS = Boundary(0), Boundary(1, -1)
+
+
+class FirstPassage(NamedTuple):
     """One entry for each cell. Where neither `won` nor `capped` is set, the condition can never be met."""
 
     won: Flags
@@ -28,3 +38,5 @@ class FirstPassage:
     """In sweeps; NaN unless it has won."""
     messages: Floats
     """Those of field A, up to and including that moment; NaN unless it has won."""
+    at_upper: Flags
+    """Which of two boundaries it has reached."""

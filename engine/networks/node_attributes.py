@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.basics.text import decode
-from engine.game.rule import AB, COMMITTED, A, B
+from engine.game.sides import AB, COMMITTED, A, B
 
 NO_STATE = 0
 NO_GROUP = -1

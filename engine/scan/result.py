@@ -14,9 +14,9 @@ from engine.measures import measure_of
 from engine.measures.base import REPLICA, Means
 from engine.measures.bounds import FINISHED
 from engine.measures.classes import SIZE
-from engine.measures.quantities import MANY_NAMES, REPLICAS, RUNS
+from engine.measures.quantities import MANY_NAMES
 from engine.measures.states import DENSITY, is_by_state
-from engine.models.base import DETAIL
+from engine.models.base import DETAIL, REPLICAS, RUNS
 from engine.scan.bounds import empty_cell_notes, with_bounds
 from engine.scan.moments import COUNT, IMPOSSIBLE, MEAN, SQUARES, all_moments, merged
 from engine.scan.recorded import caveats

@@ -4,11 +4,11 @@ from rich.console import Group
 from rich.table import Table
 from rich.text import Text
 
-from engine.game.rule import AB, A, B, meet
+from engine.experiment.games.game import SIDES
+from engine.experiment.games.naming import after_saying
 from ngtui.app.keys import COMMANDS, MOVES
 from ngtui.drawing.style import TerminalStyle
 
-_NAMES = {A: "A", B: "B", AB: "AB"}
 _MEDIA = (
     ("field A", "B → AB", "α_B (also β_B)"),
     ("", "AB → A", "α_AB (also β_AB)"),
@@ -44,10 +44,8 @@ def help_text(style: TerminalStyle, first: str) -> Group:
     for title in sorted(COMMANDS, key=lambda title: title != first):
         parts += section(title, [(each.shown_key, f"{each.title}: {each.help}") for each in COMMANDS[title]])
     game = [("speaker", "says", "listener", "they become")]
-    for speaker, name in ((A, A), (B, B), (AB, A), (AB, B)):
-        for listener in _NAMES:
-            after = ", ".join(_NAMES[state] for state in meet(speaker, listener, name == A))
-            game.append((_NAMES[speaker], _NAMES[name], _NAMES[listener], after))
+    for speaker, name in (("A", "A"), ("B", "B"), ("AB", "A"), ("AB", "B")):
+        game += [(speaker, name, listener, ", ".join(after_saying(name, speaker, listener))) for listener in SIDES]
     parts += section("The naming game (Fig. 1)", list(game), _GAME)
     parts += section("The media (Tables I and II)", list(_MEDIA), _FIELDS)
     return Group(*parts, Text(_CREDIT))

@@ -17,7 +17,7 @@ from matplotlib.transforms import Bbox
 
 from engine.basics.arrays import Floats
 from engine.basics.text import shortened
-from engine.game.rule import COMMITTED, A
+from engine.game.sides import COMMITTED, A
 from ngtui.drawing.agents.states import role_of
 from ngtui.drawing.colours import for_matplotlib
 from ngtui.live.class_counts import IN_A_BAND

@@ -18,7 +18,7 @@ from engine import __version__
 from engine.basics.arrays import Floats
 from engine.basics.control import Control
 from engine.basics.text import printable
-from engine.game.rule import AB, A, B
+from engine.game.sides import AB, A, B
 from engine.measures.quantities import WORD_COUNTS
 from engine.measures.sides import lacks_a
 from engine.scan.recorded import recorded_parameters

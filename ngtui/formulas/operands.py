@@ -11,7 +11,7 @@ from engine.measures import measure_of
 from engine.measures.bounds import BOUND, FINISHED, Bound, kind_of
 from engine.measures.classes import SIZE
 from engine.measures.lead import lead_error
-from engine.measures.quantities import REPLICAS
+from engine.models.base import REPLICAS
 from engine.scan.result import Snapshot
 from engine.scan.runs import WEIGHT
 

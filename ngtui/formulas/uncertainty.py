@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.basics.arrays import Floats
 from engine.basics.expression import CONDITIONS
-from engine.measures.quantities import REPLICAS
+from engine.models.base import REPLICAS
 from engine.scan.result import Snapshot
 from ngtui.formulas import resampling
 from ngtui.formulas.operands import replicas_in

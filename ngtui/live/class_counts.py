@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.basics.text import printable
-from engine.game.rule import AB, COMMITTED, A, B
+from engine.game.sides import AB, COMMITTED, A, B
 from engine.networks.graph import Graph
 
 IN_A_BAND = (A | COMMITTED, A, AB, B, B | COMMITTED)

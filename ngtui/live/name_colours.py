@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.basics.arrays import Array
-from engine.game.rule import COMMITTED
-from engine.models.agents.single.many_names.inventories import NAME_B, NO_NAME
+from engine.game.sides import COMMITTED
+from engine.models.agents.many_names.inventories import NAME_B, NO_NAME
 
 EMPTY, FIRST_COLOUR, COLOURS = 0, 2 * COMMITTED, 16
 """Codes beside those of the states: for an agent without a name, and for one that holds just one invented name."""

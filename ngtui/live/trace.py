@@ -13,9 +13,9 @@ from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.measures import measure_of
-from engine.measures.equilibrium.settling import FIRST_TRANSIENT
 from engine.measures.quantities import WORD_COUNTS
 from engine.models import model_of
+from engine.models.settling import FIRST_TRANSIENT
 from engine.models.verdicts import Verdict
 from engine.networks.catalogue import Networks
 from ngtui.figures.scale import Scale

@@ -8,8 +8,8 @@ from itertools import islice
 from engine.basics.text import counted
 from engine.basics.words import agreeing, number
 from engine.measures.base import TIME
-from engine.measures.quantities import REPLICAS
 from engine.measures.states import STATE
+from engine.models.base import REPLICAS
 from engine.scan.result import Snapshot
 from ngtui.figures.inner_axes.state_figures import without_states
 from ngtui.figures.layout import Cursor, Layout, all_cursors, first_cursor, point_at

@@ -8,7 +8,7 @@ from engine.basics.words import agreeing, percent, shown
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import LOWERING, RAISING, is_period, label
 from engine.measures.cost import NEVER
-from engine.measures.quantities import REPLICAS
+from engine.models.base import REPLICAS
 from engine.models.verdicts import is_silent, overtakes, still_behind
 from ngtui.wording.base import Wording, with_unit
 from ngtui.wording.measurement import Measurement

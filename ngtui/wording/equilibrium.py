@@ -5,7 +5,8 @@ import numpy as np
 from engine.basics.arrays import Values
 from engine.basics.words import agreeing, number
 from engine.measures.bounds import Bound, kind_of
-from engine.measures.quantities import MEAN_DENSITIES, RUNS
+from engine.measures.quantities import MEAN_DENSITIES
+from engine.models.base import RUNS
 from engine.models.verdicts import DIVERGED
 from ngtui.wording.base import Wording
 from ngtui.wording.lead import Lead, densities

@@ -21,7 +21,7 @@ def right_hand_sides(game: Game, keys: tuple[str, ...]) -> list[list[str]]:
     """By state: the terms that these lists of lines give. Each but the first begins with its sign."""
     factors: list[dict[tuple[int, ...], _Sum]] = [defaultdict(dict) for _ in game.states]
     for key in keys:
-        chances = {chance: _as_sum(chance.tree) for chance, _ in game.by_chance[key]}
+        chances = {chance: _as_sum(chance.tree) for chance in game.by_chance[key][0]}
         for index, partner, old, new in game.changes(key):
             product = tuple(sorted((old, *partner)))
             for state, sign in ((old, -1), (new, 1)):

@@ -9,8 +9,8 @@ import numpy as np
 from engine.basics.arrays import Flags, Floats, Integers
 from engine.basics.words import roughly, with_error
 from engine.measures.lead import lead_error
-from engine.measures.quantities import MANY_NAMES, ON_A, ON_B, REPLICAS, RUNS
-from engine.models.base import DETAIL
+from engine.measures.quantities import MANY_NAMES, ON_A, ON_B
+from engine.models.base import DETAIL, REPLICAS, RUNS
 from engine.models.verdicts import OTHER_SIDE, TIE, leading_side
 
 POOLED_ERROR = f"{DETAIL}lead_err"

@@ -9,7 +9,8 @@ from engine.basics.words import percent, roughly, with_error
 from engine.experiment import Experiment
 from engine.measures import measure_of
 from engine.measures.bounds import BOUND, FINISHED, Bound, kind_of, over_finished
-from engine.measures.quantities import REPLICAS, RUNS, Quantity
+from engine.measures.quantities import Quantity
+from engine.models.base import REPLICAS, RUNS
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,14 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 import ngtui
-from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.measures import MEASURES, fluctuations
 from engine.models.agents.counted.population import CountedRun
-from engine.models.agents.run import Agents
 from engine.models.agents.single.population import SingleRun
 from engine.networks.generators import erdos_renyi
 from engine.networks.graph import Graph
 from tests.support.cells import cells_of
+from tests.support.replicas import agents
 from tests.support.scipy_model import varied_rates
 from tests.support.statistics import SIGNIFICANCE
 
@@ -95,7 +94,7 @@ def test_skipping_to_the_next_change_takes_as_long_as_playing_every_interaction(
     cells = cells_of(**NO_MEDIA | {"n_a0": 0.6, "n_b0": 0.4, "agreement": 0.8, "committed_a": 0.002})
 
     def times(kernel):
-        runs = (Agents(cells, Graph.complete(2000), Seed(4, 0, replica), Control(), kernel) for replica in range(500))
+        runs = (agents(cells, Graph.complete(2000), Seed(4, 0, replica), kernel) for replica in range(500))
         return [MEASURES["consensus"].take(cells, lambda _, run=run: run)["t_consensus"][0] for run in runs]
 
     assert stats.ks_2samp(times(CountedRun), times(SingleRun)).pvalue > SIGNIFICANCE
@@ -128,7 +127,7 @@ def test_lanes_with_their_own_periods_find_the_q_of_single_runs(monkeypatch):
 
     def measured(**more):
         cells = cells_of(method="agents", measure="fluctuations", fields=2, alpha=1, phi=0.5, **more)
-        return MEASURES["fluctuations"].take(cells, lambda cells: Agents(cells, graph, Seed(2), Control()))
+        return MEASURES["fluctuations"].take(cells, lambda cells: agents(cells, graph, Seed(2)))
 
     together = measured(**lanes)
     for lane in range(3):

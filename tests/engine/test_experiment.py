@@ -22,7 +22,8 @@ def layered(*sources):
 
 
 def test_within_a_source_the_specific_name_wins():
-    assert cells_of(fields=2, gamma_ab=0.1, alpha=0.5, beta=0.7).rates.tolist() == [[0.7, 0.7, 0.5, 0.1]]
+    cell = cells_of(fields=2, gamma_ab=0.1, alpha=0.5, beta=0.7)
+    assert [cell[name][0] for name in ("alpha_b", "alpha_ab", "gamma_a", "gamma_ab")] == [0.7, 0.7, 0.5, 0.1]
     cells = cells_of(fields=2, tau_a=3, nu=0.25, phi=0.5)
     assert [cells[name][0] for name in ("tau_a", "tau_b", "t_del")] == [3, 4, 2]
 

@@ -43,9 +43,6 @@ def test_kernels_declared_by_racing_threads_are_cached_in_our_folder_alone():
 def run_a_kernel(prelude="", **variables):
     """In a process of its own. Returns where the kernel is cached."""
     code = f"""
-import sys, numba
-from numba.core import caching, compiler
-numba.njit(lambda: 0)()  # numba's own modules take what they need before it is hidden
 {prelude}
 from engine.compiled.jit import kernel
 from tests.engine.test_kernel_cache import double
@@ -57,18 +54,6 @@ print(compiled(21), compiled.stats.cache_path)
     assert done.stdout.startswith("42 "), done.stderr
     assert not list(Path.cwd().iterdir())
     return done.stdout.removeprefix("42 ").strip()
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        "sys.modules['numba.core.caching'] = None",
-        "del caching.NullCache",
-        "del compiler.CompileResult._rebuild",
-    ],
-)
-def test_a_numba_with_other_private_parts_costs_only_the_cache(change):
-    assert run_a_kernel(change) == "None"
 
 
 @pytest.mark.parametrize(("numba_folder", "xdg_folder"), [("", ""), (" ", "relative")])

@@ -2,18 +2,16 @@
 
 import gc
 import itertools
-from collections import namedtuple
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 import pytest
 
 import ngtui
-from engine.compiled import jit, parts
+from engine.compiled import parts
 from engine.compiled.jit import inlined
 from engine.compiled.parts import NOTHING, Constant, bind, call, run
-from engine.models.agents.sliced import loop
+from engine.models.agents import loop
 
 
 class Table(NamedTuple):
@@ -68,12 +66,4 @@ def test_a_new_combination_of_known_parts_compiles_nothing():
     for chosen in itertools.product(pairs, rules, observers):
         scan(*itertools.chain(*chosen))
     assert len(parts._enter.signatures) == known
-    assert len(loop.play.signatures) == 1
-
-
-def test_the_methods_of_our_named_tuples_hide_no_field_of_a_users():
-    ngtui.run(method="agents", n=30, samples=2, t_max=1)
-    assert "at" in jit._method_arities
-    point = namedtuple("Point", ["at", "draw"])
-    total = numba.njit(lambda point: point.at + point.draw)
-    assert [total(point(1, 2)), total(point(1, 0.5))] == [3, 1.5]
+    assert len(loop._follow.signatures) == 1

@@ -2,8 +2,6 @@
 
 import numba
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
 
 from engine.compiled.randomness import Purpose, Seed, fill
 from tests.support.compiled import numpy_generators
@@ -23,10 +21,3 @@ def test_the_generator_is_numpys_sfc64():
     stream, words = Seed(1).stream(Purpose.PAIRS), np.empty(800, np.uint64)
     numba.njit(lambda stream, words: fill(stream, words, len(words)))(stream, words)
     assert np.array_equal(words.reshape(100, 8).T, [each.random_raw(100) for each in numpy_generators(Seed(1))])
-
-
-@given(st.integers(0, 2**63 - 1), st.tuples(*[st.integers(0, 2**32 - 1)] * 3))
-def test_seeds_are_hashed_as_numpy_hashes_them(seed, key):
-    stream = Seed(seed, *key).stream(Purpose.PAIRS)
-    spawn_key = (*key[:2], Purpose.PAIRS.value, key[2])[: 3 + bool(key[2])]
-    assert stream[:24].tolist() == np.random.SeedSequence(seed, spawn_key=spawn_key).generate_state(24, "u8").tolist()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ngtui
-from engine.measures.equilibrium.drift import Stretch
+from engine.models.drift import Stretch
 from ngtui.figures.build import panels
 from ngtui.figures.shapes import Status
 from ngtui.summary.sentences import sentences

@@ -14,6 +14,7 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.declaration import Parameter
 from engine.experiment.parameters import PARAMETERS, choices_of
+from engine.game.timetable import Timetable
 from engine.measures import MEASURES
 from engine.measures.bounds import Bound, bounded
 from engine.models.first_passage import FirstPassage
@@ -210,13 +211,12 @@ def test_a_small_graph_is_searched_up_to_the_degree_that_it_can_have(network, mo
 class Scripted:
     """A run that wins where a function of one parameter says so."""
 
-    def __init__(self, wins):
-        self._wins = wins
+    def __init__(self, cells, wins):
+        self.cells, self.timetable, self._wins = cells, Timetable.of(cells), wins
 
-    def first_overtaking(self):
-        return FirstPassage(
-            self._wins, np.zeros_like(self._wins), *np.where(self._wins, 1.0, np.nan)[None].repeat(2, axis=0)
-        )
+    def run_to(self, boundary, deadline):
+        at_once = np.where(self._wins, 1.0, np.nan)
+        return FirstPassage(self._wins, np.zeros_like(self._wins), at_once, at_once, self._wins)
 
 
 @pytest.mark.parametrize("per_cell", [True, False])
@@ -235,7 +235,7 @@ def test_a_declaration_is_enough_to_solve_for_a_parameter(declared, wins, critic
     monkeypatch.setitem(PARAMETERS, "pull", pull)
 
     def start(tried):
-        return Scripted(wins(tried["pull"] if per_cell else tried.setup["pull"], tried["alpha_b"]))
+        return Scripted(tried, wins(tried["pull"] if per_cell else tried.setup["pull"], tried["alpha_b"]))
 
     cells = Cells(experiment("Pull", alpha=[0.1, 0.2]).setup, {"alpha": np.array([0.1, 0.2])}, 2)
     found = MEASURES["threshold"].take(cells, start)

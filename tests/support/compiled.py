@@ -3,8 +3,12 @@ from functools import cache
 import numba
 import numpy as np
 
+from engine.compiled.parts import run
 from engine.compiled.randomness import Purpose, Seed
-from engine.models.agents.pairs.uniform import BLOCK
+from engine.game.table import Table
+from engine.models.agents.meetings.block import BLOCK, KIND
+from engine.models.agents.meetings.source import NO_EXPOSURES, meetings_on
+from tests.support.cells import cells_of
 
 
 @cache
@@ -24,17 +28,13 @@ def repeated(sampler, count, *arguments):
     return samples
 
 
-@numba.njit
-def _draw(pairs):
-    pairs.draw()
-
-
-def drawn_pairs(pairs, blocks):
-    """The speakers, listeners and coins of some blocks from a source of pairs."""
-    drawn = []
+def drawn_pairs(graph, seed, blocks):
+    """The speakers, listeners and kinds of slot in some blocks."""
+    meetings, drawn = meetings_on(graph, "speaker", Table(cells_of()), NO_EXPOSURES, seed), []
     for _ in range(blocks):
-        _draw(pairs)
-        drawn.append(pairs.drawn[:, :BLOCK].astype(np.int64))
+        meetings.drawn[:] = 0
+        run(meetings.draw_pairs)
+        drawn.append(meetings.drawn[: KIND + 1, :BLOCK].astype(np.int64))
     return np.hstack(drawn)
 
 

@@ -1,30 +1,36 @@
-"""Many replicas of a tiny run, for comparing whole distributions."""
-
-from functools import partial
+"""Runs on a chosen kernel, and many replicas of a tiny run, for comparing whole distributions."""
 
 import numpy as np
 
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
-from engine.models.agents.run import Agents
+from engine.models.agents.run import Agents, start
 from engine.models.agents.single.population import SingleRun
+from engine.models.agents.single.side_by_side import SideBySide
+from engine.models.observables import DENSITIES
+
+
+def agents(cells, graph, seed, kernel=None):
+    return Agents(kernel(cells, graph, seed), Control()) if kernel else start(cells, graph, seed, Control())
+
+
+def densities(run, *times, observable=DENSITIES):
+    return run.observe(observable, np.array(times, float))
 
 
 def observe_replicas(observe, cells, graph, kernel, seed, replicas):
     """By cell, a list of what `observe` finds in each replica. It takes a run, and returns an entry per lane."""
-    seeds, found = [Seed(seed, 0, replica) for replica in range(replicas)], []
-    at_once = 250 if kernel is SingleRun else 1  # side by side they draw the same numbers, in far less time
-    for first in range(0, replicas, at_once):
-        some, copies, population = seeds[first : first + at_once], cells, kernel
-        if kernel is SingleRun:
-            copies = cells.take(np.zeros(len(some), int))
-            population = partial(SingleRun, replicas=[(graph, each) for each in some])
-        found.extend(observe(Agents(copies, graph, some[0], Control(), population)))
+    seeds = [Seed(seed, 0, replica) for replica in range(replicas)]
+    if issubclass(kernel, SingleRun):  # side by side they draw the same numbers, in far less time
+        groups = ([(graph, each) for each in seeds[first : first + 250]] for first in range(0, replicas, 250))
+        runs = (Agents(SideBySide(cells.take(np.zeros(len(group), int)), kernel, group), Control()) for group in groups)
+        return [[each for run in runs for each in observe(run)]]
+    found = [each for seed in seeds for each in observe(agents(cells, graph, seed, kernel))]
     return [found[cell :: cells.size] for cell in range(cells.size)]
 
 
 def counts_at(times, run):
     """By lane, the agents in A and in B at each time."""
-    found = run.densities(np.array(times))
-    counts = np.rint(run.graph.nodes * np.stack([found["n_a"], found["n_b"]], axis=-1)).astype(int)
+    found = densities(run, *times)
+    counts = np.rint(run.agents * np.stack([found["n_a"], found["n_b"]], axis=-1)).astype(int)
     return [list(map(tuple, lane)) for lane in counts.tolist()]

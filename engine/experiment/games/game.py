@@ -66,13 +66,14 @@ class Game:
         return found
 
     @cached_property
-    def by_chance(self) -> dict[str, list[tuple[Expression, list[int]]]]:
-        """For each list: its distinct chances, each with the indices of its lines."""
-        found: dict[str, dict[Expression, list[int]]] = {key: {} for key in LISTS}
+    def by_chance(self) -> dict[str, tuple[list[Expression], list[int]]]:
+        """For each list: its distinct chances, and which of them each line has."""
+        found = {}
         for key, lines in self.lines.items():
-            for index, line in enumerate(lines):
-                found[key].setdefault(line.chance, []).append(index)
-        return {key: list(distinct.items()) for key, distinct in found.items()}
+            numbers: dict[Expression, int] = {}
+            of_line = [numbers.setdefault(line.chance, len(numbers)) for line in lines]
+            found[key] = list(numbers), of_line
+        return found
 
     def varying_sums(self, fields: int) -> list[list[Line]]:
         """The alternatives that depend on parameters, with so many fields. Of those with equal chances, only one."""
@@ -118,7 +119,7 @@ class Game:
 
     @cached_property
     def digest(self) -> str:
-        """Of all that results depend on. It names result folders, so what goes into it must never change."""
+        """Of all that results depend on. It names result folders."""
         lines = [list(map(self.text_of, self.lines[key])) for key in LISTS]
         ranges = {as_written(name): [each.default, each.low, each.high] for name, each in self.parameters.items()}
         return hashlib.sha256(json.dumps([self.states, self.sides, lines, ranges], sort_keys=True).encode()).hexdigest()

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
-from itertools import combinations, product
+from itertools import product
 
 from engine.experiment.games.game import FIELDS, LISTS, SIDES, Game
 from engine.experiment.games.reading import read_tables
@@ -21,9 +21,10 @@ _SOME_VALUES = {"alpha_b": 0.137, "alpha_ab": 0.291, "gamma_a": 0.453, "gamma_ab
 
 @cache
 def naming_game(update: str = "both", names: int = 2) -> Game:
-    """A state is an inventory. With more than two names it may be empty, which is then the first undecided state."""
+    """A state is an inventory. With more than two names it may be empty, and its number has a bit for each name."""
     known = NAMES[:names]
-    inventories = ["".join(each) for size in range(names == 2, names + 1) for each in combinations(known, size)]
+    numbers = range(1 if names == 2 else 0, 2**names)
+    inventories = ["".join(name for bit, name in enumerate(known) if number >> bit & 1) for number in numbers]
     tables = {
         "states": {each or NO_NAME: "A" if each == "A" else "B" if len(each) == 1 else "AB" for each in inventories},
         "meetings": [
@@ -39,19 +40,25 @@ def _adding(inventory: Inventory, name: str) -> Inventory:
     return "".join(sorted({*inventory, name}))
 
 
+def after_saying(
+    name: str, speaker: Inventory, listener: Inventory, update: str = "both"
+) -> tuple[Inventory, Inventory]:
+    """It is a *success* if the listener holds that name. Those whom `update` names then forget all others."""
+    speaker = _adding(speaker, name)
+    if name not in listener:
+        return speaker, _adding(listener, name)
+    return speaker if update == "listener" else name, listener if update == "speaker" else name
+
+
 def _meetings(speaker: Inventory, listener: Inventory, known: str, update: str) -> Iterator[str]:
-    """A speaker says one of its names, or invents one. It is a *success* if the listener holds that name."""
+    """A speaker says one of its names, or invents one. A success has its effect with the chance `agreement`."""
     before, sayable = f"{speaker or NO_NAME} + {listener or NO_NAME}", speaker or known
     for name in sayable:
-        said = _adding(speaker, name)
-        if name not in listener:
-            yield f"{before} -> {said} + {_adding(listener, name)} : 1 / {len(sayable)}"
-            continue
-        agreed = f"{said if update == 'listener' else name} + {listener if update == 'speaker' else name}"
-        if agreed != before:
-            yield f"{before} -> {agreed} : agreement / {len(sayable)}"
-        if not speaker:
-            yield f"{before} -> {said} + {listener} : (1 - agreement) / {len(sayable)}"
+        after = " + ".join(after_saying(name, speaker, listener, update))
+        if after != before:
+            yield f"{before} -> {after} : {'agreement' if name in listener else 1} / {len(sayable)}"
+        if name in listener and not speaker:
+            yield f"{before} -> {name} + {listener} : (1 - agreement) / {len(sayable)}"
 
 
 def _hearings(inventories: list[Inventory], name: str, learning: str, forgetting: str) -> Iterator[str]:

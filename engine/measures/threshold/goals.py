@@ -18,13 +18,15 @@ from engine.experiment.games.checks import treats_sides_alike
 from engine.experiment.games.names import as_written
 from engine.experiment.parameters import DENSITY_NAMES, EFFECT_A, EFFECT_B, PARAMETERS, slots_of
 from engine.experiment.values import Axis
-from engine.measures.equilibrium.settling import FIRST_TRANSIENT, mean_densities
 from engine.measures.lead import decisive_lead
 from engine.measures.sides import can_lose_a_lead, check_has_rival, has_media, lacks_a
 from engine.measures.threshold.search_range import favours_a_side
 from engine.models import model_of
 from engine.models.base import Demands, RunFactory
 from engine.models.first_passage import longest_wait
+from engine.models.observables import DENSITIES
+from engine.models.run import first_overtaking
+from engine.models.settling import FIRST_TRANSIENT
 
 FOR_BOTH_FIELDS = ("alpha", "beta", "tau", "nu")
 _VANISHED_LEAD = 1e-6
@@ -221,7 +223,7 @@ class Goal:
         patience = _MORE_PATIENCE if is_second_try else 1.0
         no_messages, is_final = np.full(cells.size, np.nan), np.ones(cells.size, dtype=bool)
         if self.name == "overtake" and model_of(cells.setup).has_time:
-            passage = start(_with_cap(cells, patience)).first_overtaking()
+            passage = first_overtaking(start(_with_cap(cells, patience)))
             if self._has_horizon:
                 return Outcome(passage.won, passage.messages, is_final)
             return Outcome(passage.won, no_messages, ~passage.capped)
@@ -230,10 +232,10 @@ class Goal:
             return Outcome(run.campaign_wins(), no_messages, is_final)
         if cells.setup.has_agents:
             least = decisive_lead(run) if self._needs_clear_lead else 0.0
-            return Outcome(self._holds(mean_densities(run), cells, least), no_messages, is_final)
+            return Outcome(self._holds(run.equilibrium(DENSITIES), cells, least), no_messages, is_final)
         if self.name == "split":
             return Outcome(run.tie_is_unstable(), no_messages, is_final)
-        means = run.long_run_means(patience)
+        means = run.equilibrium(DENSITIES, patience)
         return Outcome(
             self._holds(means, cells, _VANISHED_LEAD), no_messages, (means["settled"] == 1) | self._has_horizon
         )

@@ -15,8 +15,8 @@ from engine.measures.base import Means, Measure, RunLength
 from engine.measures.bounds import Bound, Censored
 from engine.measures.consensus import MAX_SWEEPS
 from engine.measures.cost import MAX_MESSAGES, MESSAGES, NEVER, Cost, as_counted
-from engine.measures.equilibrium.measure import PERIODS, TRANSIENT, Equilibrium
-from engine.measures.quantities import REPLICAS, RUNS, Event, Quantity
+from engine.measures.equilibrium import PERIODS, TRANSIENT, Equilibrium
+from engine.measures.quantities import Event, Quantity
 from engine.measures.sides import has_media, starts_in_groups
 from engine.measures.threshold import changes
 from engine.measures.threshold.bisection import find_threshold
@@ -30,7 +30,7 @@ from engine.measures.threshold.goals import (
 )
 from engine.measures.threshold.search_range import RESOLUTIONS, SearchRange, ends_searched, favours_a_side, limit_of
 from engine.models import model_of
-from engine.models.base import DETAIL, Demands, RunFactory, Work
+from engine.models.base import DETAIL, REPLICAS, RUNS, Demands, RunFactory, Work
 from engine.models.first_passage import SHORTEST_WAIT
 
 _IN_CLOSED_FORM = (*FOR_BOTH_FIELDS, "alpha_b", "alpha_ab", "beta_b", "beta_ab", "tau_a", "nu_a")

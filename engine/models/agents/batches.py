@@ -13,7 +13,8 @@ from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.models.agents.kernel_choice import SIDE_BY_SIDE_UP_TO, is_coupled, runs_at_once
 from engine.models.agents.partition import partition_of
-from engine.models.agents.run import Agents, single_run
+from engine.models.agents.run import Agents, single_run, start
+from engine.models.agents.single.side_by_side import SideBySide
 from engine.models.agents.sliced.monotone_coupling import MonotoneCoupling
 from engine.models.base import AGENTS_PLAYED, DIRECTED, Demands, Replica, Taker
 from engine.networks.catalogue import Networks
@@ -29,8 +30,7 @@ def sample(
         return [_replica_on_new_graphs(take, cells, networks, control, seed) for seed in seeds]
     graphs = networks.graphs(setup, seeds)
     alone = cells.size == 1 and setup["runs"] == 1 and not demands.searches
-    alone &= not setup.class_axis and not setup.counts_states
-    alone &= not size_varies(setup)
+    alone &= setup["by"] == "none" and not size_varies(setup)
     if alone and len(seeds) > 1 and agents_of(setup, networks.sizes) + generated_edges(setup) <= SIDE_BY_SIDE_UP_TO:
         return _side_by_side(take, cells, list(graphs), seeds, control)
     # With `map`, a large graph is let go before the next is made.
@@ -48,9 +48,10 @@ def _details_of(graph: Graph, setup: Experiment, runs: int) -> Values:
 def _side_by_side(
     take: Taker, cell: Cells, graphs: list[Graph], seeds: Sequence[Seed], control: Control
 ) -> list[Replica]:
-    kernel = partial(single_run(cell.setup), replicas=list(zip(graphs, seeds, strict=True)))
-    copies = cell.take(np.zeros(len(seeds), int))
-    values = take(copies, lambda cells: Agents(cells, graphs[0], seeds[0], control, kernel))
+    def start_all(copies: Cells) -> Agents:
+        return Agents(SideBySide(copies, single_run(cell), list(zip(graphs, seeds, strict=True))), control)
+
+    values = take(cell.take(np.zeros(len(seeds), int)), start_all)
     values |= _details_of(graphs[0], cell.setup, len(seeds))
     by_replica = zip(*(each[:, None, None] for each in values.values()), strict=True)
     return [Replica(dict(zip(values, replica, strict=True))) for replica in by_replica]
@@ -59,16 +60,16 @@ def _side_by_side(
 def _replica_on_new_graphs(take: Taker, cells: Cells, networks: Networks, control: Control, seed: Seed) -> Replica:
     """Each trial of a search generates its graph from the replica's seed, so only one graph is held at a time."""
 
-    def start(run: int, tried: Cells) -> Agents:
-        return Agents(tried, networks.graph(tried.setup, seed), replace(seed, run=run), control)
+    def start_trial(run: int, tried: Cells) -> Agents:
+        return start(tried, networks.graph(tried.setup, seed), replace(seed, run=run), control)
 
-    runs = [take(cells, partial(start, run)) for run in range(cells.setup["runs"])]
+    runs = [take(cells, partial(start_trial, run)) for run in range(cells.setup["runs"])]
     return Replica({name: np.stack([run[name] for run in runs]) for name in runs[0]})
 
 
 def _replica(take: Taker, cells: Cells, demands: Demands, control: Control, graph: Graph, seed: Seed) -> Replica:
     runs, at_once = cells.setup["runs"], runs_at_once(cells.setup, graph.nodes, demands)
-    run_type = MonotoneCoupling if is_coupled(cells.setup, demands) else Agents
+    run_type = MonotoneCoupling if is_coupled(cells.setup, demands) else start
     parts = []
     for first in range(0, runs, at_once):
         count = min(at_once, runs - first)

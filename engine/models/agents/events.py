@@ -8,7 +8,7 @@ import numpy as np
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined, kernel
 from engine.game.timetable import SAME_TIME, Timetable, due
-from engine.models.agents.sliced.lanes import pack
+from engine.models.agents.sliced.lanes import planes
 
 _CAPACITY = 1024
 
@@ -25,7 +25,7 @@ class Events(NamedTuple):
     """In sweeps."""
     kinds: Array
     recipients: Array
-    """By event, the words of two rows of `sliced.lanes`: the lanes that hear field A, and those that hear field B."""
+    """(event, field, word): a plane of `sliced.lanes`, with the lanes that hear the field."""
     observations: int
     """How many of the events are observations."""
 
@@ -48,12 +48,12 @@ class EventQueue:
         members = np.zeros((len(groups), len(timetable.events)), dtype=bool)
         for group, lanes in enumerate(groups.values()):
             members[group, lanes] = True
-        self._members = pack(members).view(np.uint64)
+        self._members = planes(members).view(np.uint64)
         self._buffers: list[Array] = [np.empty(_CAPACITY, np.int64), np.empty(_CAPACITY), np.empty(_CAPACITY, np.uint8)]
-        self._recipients = np.empty((_CAPACITY, 2 * self._members.shape[1]), np.uint64)
+        self._recipients = np.empty((_CAPACITY, 2, self._members.shape[1]), np.uint64)
 
     def resume_from(self, wider: "EventQueue") -> None:
-        """Skip the messages already sent by a queue that has these lanes and more."""
+        """Skip the messages already sent by a queue that has these lanes, and maybe more."""
         self._clocks["sent"] = wider._clocks["sent"][list(map(wider._groups.index, self._groups))]
 
     def next(self, until: float, observations: Floats, most: int) -> Events:
@@ -97,13 +97,13 @@ def _merge(
             time = min(time, due(clocks[group], listed))
         observation = observations[seen] if seen < len(observations) else math.inf
         if time <= min(observation, until) * SAME_TIME:
-            for word in range(2 * words):
-                recipients[count, word] = 0
+            for word in range(words):
+                recipients[count, 0, word] = recipients[count, 1, word] = 0
             for group in range(len(clocks)):
                 if due(clocks[group], listed) <= time * SAME_TIME:
                     clocks[group]["sent"] += 1
                     for word in range(words):
-                        recipients[count, fields[group] * words + word] |= members[group, word]
+                        recipients[count, fields[group], word] |= members[group, word]
                     kind |= A_SPEAKS << fields[group]
         elif observation <= until:
             time, kind, seen = observation, OBSERVE, seen + 1

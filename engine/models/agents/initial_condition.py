@@ -13,7 +13,7 @@ from engine.compiled.randomness import Purpose, Seed
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import letters
-from engine.game.rule import AB, COMMITTED, STATES, A, B
+from engine.game.sides import AB, COMMITTED, STATES, A, B
 from engine.game.start import SHARES, head_counts
 from engine.networks.graph import Graph
 from engine.networks.node_attributes import NO_GROUP, NO_STATE
@@ -27,12 +27,7 @@ def initial_conditions(cells: Cells, graph: Graph) -> Iterator[tuple[Flags, Call
     """Each distinct initial condition among the cells: which cells have it, and a function that draws the agents'
     states. That function serves any replica whose graph has this size and these node attributes."""
     on_hubs, given = cells.setup["placement"] == "hubs", given_states(cells.setup, graph)
-    rest = B if cells.setup.lacks_undecided else AB
-    if rest != AB and given is not None and (given == AB).any():
-        raise InputError(
-            f"{quoted(graph.attributes.name_of(int(np.argmax(given == AB))))} is given the state AB, but "
-            f"game={shown(cells.setup['game'])} has no undecided state. Give A or B, or leave it blank."
-        )
+    rest = AB if "AB" in cells.setup.game.sides else B
     named = cells.setup["by"] == "node" or cells.setup["runs"] > 1
     keys = head_counts(cells, graph.nodes) if given is None else np.column_stack([cells[name] for name in SHARES])
     for key in map(np.array, dict.fromkeys(map(tuple, keys.tolist()))):
@@ -69,6 +64,11 @@ def _hubs_first(order: Integers, count: int, graph: Graph, random: np.random.Gen
 def given_states(setup: Experiment, graph: Graph) -> Array | None:
     """The states that node attributes or else `start=groups` fix, and NO_STATE for the other agents."""
     stated = graph.attributes.states
+    if stated is not None and "AB" not in setup.game.sides and (stated == AB).any():
+        raise InputError(
+            f"{quoted(graph.attributes.name_of(int(np.argmax(stated == AB))))} is given the state AB, but "
+            f"game={shown(setup['game'])} has no undecided state. Give A or B, or leave it blank."
+        )
     if setup["start"] != "groups":
         return stated
     groups = groups_of(graph, "start=groups")

@@ -12,8 +12,16 @@ from engine.basics.lazy import np
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import PARAMETERS, RANDOM_NETWORKS
-from engine.models.agents.kernel_choice import LANES, fits_lanes, has_own_noise, is_countable, is_coupled, runs_at_once
-from engine.models.agents.word_memory import expected_words, inventory_bytes
+from engine.models.agents.kernel_choice import (
+    LANES,
+    MOST_COUNTED_STATES,
+    fits_lanes,
+    has_own_noise,
+    is_countable,
+    is_coupled,
+    runs_at_once,
+)
+from engine.models.agents.many_names.memory import expected_words, inventory_bytes
 from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Live, Model, Replica, RunFactory, Taker, Work
 from engine.networks.size import MAX_NODES, check_communities, generated_edges, solves_for_network
 
@@ -49,20 +57,17 @@ class AgentModel(Model):
             check_communities(n, variant["groups"], degree, variant["mixing"])
         if network == "lattice" and n < 3:
             raise InputError("network=lattice needs at least 2 × 2 agents. Raise n.")
-        if network == "complete" and n > MAX_NODES and not is_countable(variant, n):
-            who = (
-                "the agents of other games"
-                if not variant.plays_naming_game
-                else "steady fields, and agents who differ,"
-            )
-            who = "agents with many names" if variant.has_many_names else who
+        if network == "complete" and n > MAX_NODES and not is_countable(variant.setup, n):
+            who = "agents with many names" if variant.has_many_names else "steady fields, and agents who differ,"
+            if len(variant.game.states) > MOST_COUNTED_STATES:
+                who = f"the agents of a game with more than {MOST_COUNTED_STATES} states"
             raise InputError(f"{who} are played one by one: at most {MAX_NODES:.0e}. Lower n.")
 
     def run_factory(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> RunFactory:
-        from engine.models.agents.run import Agents
+        from engine.models.agents.run import start
 
         graph = networks.graph(setup, seed)
-        return lambda cells: Agents(cells, graph, seed, control)
+        return lambda cells: start(cells, graph, seed, control)
 
     def sample(
         self, take: Taker, cells: Cells, demands: Demands, networks: Networks, seeds: Sequence[Seed], control: Control
@@ -73,13 +78,13 @@ class AgentModel(Model):
 
     def halvings_at_once(self, variant: Experiment, demands: Demands) -> int:
         """Coupled lanes try 63 values at once for one run, or 15 for each of several runs."""
-        return 1 if not is_coupled(variant, demands) else 6 if variant["runs"] == 1 else 4
+        return 1 if not is_coupled(variant.setup, demands) else 6 if variant["runs"] == 1 else 4
 
     def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
         """Cells share lanes, except in a search: a lane's random numbers depend on the lanes beside it."""
-        if not fits_lanes(variant, agents) or variant.size == 1 or variant["independent"] or demands.searches:
+        if not fits_lanes(variant.setup, agents) or variant.size == 1 or variant["independent"] or demands.searches:
             return Batching(1)
-        lanes_per_cell = 1 if is_coupled(variant, demands) else runs_at_once(variant, agents, demands)
+        lanes_per_cell = 1 if is_coupled(variant.setup, demands) else runs_at_once(variant.setup, agents, demands)
         return Batching(LANES // lanes_per_cell, in_lanes=True)
 
     def seconds(self, work: Work, agents: int, demands: Demands) -> float:
@@ -95,26 +100,26 @@ class AgentModel(Model):
             return SECONDS_PER_RUN + work.repeats * sweeps * 1.5e-6 * math.isqrt(agents)
         timetables: int = len(np.unique(cells["tau_a"])) * len(cells.setup.sides)
         interaction = (1.1e-8 if lanes > 1 else 5e-9) * (5 if agents > 200_000 else 1)
-        interaction *= 1.5 if not cells.setup.plays_naming_game else 4 if cells.setup.has_many_names else 1
+        interaction *= 4 if cells.setup.has_many_names else max(len(cells.setup.game.states) / 3, 1)
         per_agent = sweeps * interaction + timetables * float(work.messages.max()) * 1.5e-9
         if cells.setup["timing"] == "steady":
             hearings = len(cells.setup.sides) * float((cells.strengths.max(axis=1) / cells["tau_a"]).max())
             per_agent = sweeps * interaction * (1.5 + hearings)
-        if cells.setup.class_axis or cells.setup.counts_states:
+        if cells.setup["by"] != "none":
             counting = 1e-8 * (4 * cells.size if cells.setup["by"] == "node" else 1)
             per_agent += work.observations * (1e-4 / agents + counting)
         return SECONDS_PER_RUN + agents * (work.repeats * per_agent + 1e-7)
 
     def thread_bytes(self, variant: Experiment, agents: int, demands: Demands) -> float:
-        runs = runs_at_once(variant, agents, demands)
+        runs = runs_at_once(variant.setup, agents, demands)
         sliced = self.batching(variant, agents, demands).in_lanes or runs > 1
-        if is_countable(variant, agents) and not sliced:
+        if is_countable(variant.setup, agents) and not sliced:
             return 0
         per_agent = 16 + (150 if variant["committed_a"] or variant["committed_b"] else 80) * sliced
         per_agent += 32 * (variant["placement"] == "hubs") + 64 * variant.tells_agents_apart
         per_edge = 16 + 16 * variant["largest_component"] + 8 * (variant["selection"] == "link")
-        per_agent += 32 * (not sliced and is_coupled(variant, demands))
-        per_agent += 400 * (sliced and has_own_noise(variant))
+        per_agent += 32 * (not sliced and is_coupled(variant.setup, demands))
+        per_agent += 400 * (sliced and has_own_noise(variant.setup))
         values = _BYTES_PER_SAMPLE * demands.samples * variant["runs"] * min(variant.size, LANES // runs)
         total = agents * per_agent + generated_edges(variant) * per_edge + values * (variant["runs"] > 1)
         if variant.has_many_names:

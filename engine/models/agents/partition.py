@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,7 +11,6 @@ from engine.basics.text import valid_unicode
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
 from engine.experiment.parameters import GENERATED_NETWORKS
-from engine.models.agents.classes import Partition
 from engine.models.agents.initial_condition import groups_of
 from engine.networks.catalogue import Networks
 from engine.networks.graph import Graph
@@ -20,23 +18,25 @@ from engine.networks.inputs import Recipe
 from engine.networks.node_attributes import NO_GROUP, UNGROUPED
 
 
-@dataclass(frozen=True)
-class LabelledPartition:
-    labels: Array
-    """Of the classes that have members, all different: whole numbers for degrees, and otherwise text."""
-    of_agent: Integers
-    partition: Partition
+class Partition:
+    """The agents sorted into classes. Classes are numbered from 0, and none is empty."""
+
+    def __init__(self, labels: Array, of_agent: Integers) -> None:
+        self.labels, self.of_agent = labels, of_agent
+        """The labels are all different: whole numbers for degrees, and otherwise text."""
+        self.sizes, self.in_order = np.bincount(of_agent), np.argsort(of_agent, kind="stable")
+        self.starts = self.sizes.cumsum() - self.sizes
+        """Where each class begins among the agents `in_order`."""
 
 
-_known: WeakKeyDictionary[Graph, dict[str, LabelledPartition]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Graph, dict[str, Partition]] = WeakKeyDictionary()
 """A cache, because a network from a file serves every replica, and a million names take a second to look up."""
 
 
-def partition_of(graph: Graph, by: str) -> LabelledPartition:
+def partition_of(graph: Graph, by: str) -> Partition:
     known = _known.setdefault(graph, {})
     if by not in known:
-        labels, of_agent = _labelled(graph, by)
-        known[by] = LabelledPartition(labels, of_agent, Partition(of_agent))
+        known[by] = Partition(*_labelled(graph, by))
     return known[by]
 
 

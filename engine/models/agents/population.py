@@ -1,132 +1,135 @@
-"""The interface of the three agent kernels."""
+"""The interface of the kernels of agents."""
 
 from abc import ABC, abstractmethod
-from enum import IntEnum
-from typing import NamedTuple
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats, Integers, Values
-from engine.compiled.jit import with_methods
-from engine.compiled.parts import NOTHING
+from engine.compiled.jit import inlined
 from engine.compiled.randomness import Seed
 from engine.experiment.cells import Cells
-from engine.game.rule import COMMITTED, A, B
-from engine.models.agents.classes import ClassSums, Partition
+from engine.game.table import Table
 from engine.models.agents.events import Events
+from engine.models.observables import Observable
 from engine.networks.graph import Graph
 
 NO_BOUNDARY = 1 << 60
 """A lead that is never reached."""
 
 
-class Summing(IntEnum):
-    """What an observation reads: how many agents know each name now, or a sum over the interactions so far."""
+class Reading(Enum):
+    """What an observation does with the counts of an observable.
 
-    NOTHING = 0
-    NAME_COUNTS = 1
-    """Sums of the agents who know each name. They may be estimates, but unbiased ones."""
-    LEAD = 2
-    """Two sums whose difference is exactly that of the agents in A minus those in B."""
-    CLASSES = 3
-    """No reading. Instead `Population.count_classes` adds to the sums within each class of agents."""
+    *Counts* are (class, kind, lane). For `ByState` the kinds are the states. Otherwise they are the agents who know A
+    and those who know B, which both include the undecided, and then the observable's `further` numbers.
+    """
+
+    NOW = auto()
+    SUM = auto()
+    """It reads their sums over all the interactions that have been played in this way."""
+    ROUGH_SUM = auto()
+    """It goes on with the same sums, but a kernel may estimate them more coarsely if that is faster."""
+    SAMPLE = auto()
+    """It reads nothing, but adds them to the totals of `Population.start_sampling`."""
 
 
-@with_methods
-class PassageState(NamedTuple):
+SUMS = (Reading.SUM, Reading.ROUGH_SUM)
+
+
+class Passage(NamedTuple):
     """The first passage of each lane's lead to one of two boundaries, checked after every interaction and message."""
 
     upper: int
     lower: int
+    stops: int
+    """Whether the kernel may neglect a lane once it has reached a boundary."""
     running: Flags
-    """The lanes that are still checked. When one reaches a boundary, the kernel calls `finish`."""
+    """The lanes that are still checked."""
     step: Integers
-    """The interactions played until then, or -1."""
+    """The interactions played until the passage, or -1."""
     last_event: Floats
     """The time of the last event before that moment, which tells how many messages had been sent."""
     at_upper: Flags
 
-    def finish(self, lane: int, step: int, last_event: float, at_upper: bool) -> None:
-        self.running[lane], self.at_upper[lane] = False, at_upper
-        self.step[lane], self.last_event[lane] = step, last_event
+
+@inlined
+def finish(passage: Passage, lane: int, step: int, last_event: float, at_upper: Any) -> None:
+    passage.running[lane], passage.at_upper[lane] = False, at_upper
+    passage.step[lane], passage.last_event[lane] = step, last_event
 
 
 class Population(ABC):
     """A kernel with the state of its runs: one lane for each cell."""
 
-    readings = 2
-    """How many numbers an observation reads in each lane. The first two are about A and B."""
+    table: Table
 
     def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
-        self.agents, self.lanes = graph.nodes, cells.size
-        self.committed = np.zeros((2, self.lanes), dtype=bool)
-        """Whether anyone is committed to each name: (name, lane)."""
-        self.step = 0
-        """The interactions played so far."""
-        running, at_upper = np.zeros((2, self.lanes), dtype=bool)
-        step, last_event = np.full(self.lanes, -1), np.zeros(self.lanes)
-        self.passage = PassageState(NO_BOUNDARY, -NO_BOUNDARY, running, step, last_event, at_upper)
-        self.wanted = np.ones(self.lanes, dtype=bool)
+        self.cells, self.graph, self.seed, self.agents, self.lanes = cells, graph, seed, graph.nodes, cells.size
+        self.step, self.last_event = 0, -1.0
+        """The interactions played so far, and the time of the last event."""
+        running, at_upper, self.wanted = np.zeros((3, self.lanes), dtype=bool)
+        self.wanted[:] = True
         """The lanes whose results are still needed. The kernel may neglect the others."""
-        self.stops_at_boundary = False
-        """Whether it may also neglect a lane as soon as that has reached a boundary."""
-        self.count_classes = NOTHING
-        """The part that is called at each observation under `Summing.CLASSES`: see `classes.class_counter`."""
-        self._last_event = -1.0
-        """The time of the last event, in sweeps."""
+        outcomes = np.full(self.lanes, -1), np.zeros(self.lanes), at_upper
+        self.passage = Passage(NO_BOUNDARY, -NO_BOUNDARY, 0, running, *outcomes)
 
-    def _note_committed(self, lanes: Flags, states: Array) -> None:
-        if states.max() > COMMITTED:
-            self.committed[:, lanes] = [[name | COMMITTED in states] for name in (A, B)]
-
-    def play(self, events: Events, summing: Summing) -> Floats:
-        """Follow the events, and return what each observation reads: (observation, reading, lane)."""
-        readings = self._play(events, summing)
-        self.step, self._last_event = int(events.steps[-1]), float(events.times[-1])
+    def play(self, events: Events, observable: Observable, reading: Reading) -> Floats:
+        """Follow the events, and return the counts that each observation reads."""
+        readings = self._play(events, observable, reading)
+        self.step, self.last_event = int(events.steps[-1]), float(events.times[-1])
         return readings
 
     @abstractmethod
-    def _play(self, events: Events, summing: Summing) -> Floats: ...
+    def _play(self, events: Events, observable: Observable, reading: Reading) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def committed(self) -> Flags:
+        """Whether anyone is committed to each side: (side, lane)."""
 
     @abstractmethod
-    def name_counts(self) -> Integers:
-        """How many agents know A, and B, now: (name, lane). The undecided count in both."""
+    def counts(self, observable: Observable) -> Floats:
+        """Those of the present moment."""
 
-    def further_values(self, readings: Floats) -> Values:
-        """What some observations have read after the two counts, by name: (lane, observation)."""
-        return {}
+    @abstractmethod
+    def copy(self, seed: Seed) -> Self:
+        """The same agents in the same states, which go on with other random numbers. It watches no boundary."""
+
+    @abstractmethod
+    def work_per_call(self) -> tuple[float, int]:
+        """How many sweeps, and how many events, take about ten milliseconds."""
+
+    def start_sampling(self, observable: Observable, weights: Integers) -> Callable[[Integers], Floats]:
+        """Each later sample counts with the next of the weights. The function returned reads some lanes' totals."""
+        raise NotImplementedError
+
+    def can_sum(self, observable: Observable) -> bool:
+        """If not, time averages are made from samples."""
+        return True
+
+    def watch_for(self, upper: int, lower: int, stops: bool) -> None:
+        self.passage = self.passage._replace(upper=upper, lower=lower, stops=int(stops))
+        self.passage.running[:] = True
 
     def peaks(self) -> Values:
         """With many names: by lane, the peaks of the words and of the distinct names up to the first consensus."""
         return {}
 
-    def watch_for(self, upper: int, lower: int) -> None:
-        self.passage = self.passage._replace(upper=upper, lower=lower)
-        self.passage.running[:] = True
+    def may_be_lost(self, field_b_remains: Flags) -> Flags | bool:
+        """False in a lane where more can happen to a population on side B than the table says."""
+        return True
 
-    def watch_for_consensus(self) -> None:
-        self.watch_for(self.agents, -self.agents)
+    def sides(self) -> Array | None:
+        """Of the first lane: each agent's side and commitment, as in `game/sides.py`, if the kernel can tell."""
+        return None
 
-    def class_sums(self, partition: Partition) -> ClassSums:
-        """New sums of those numbers within each class of agents."""
-        raise NotImplementedError("this kernel does not tell agents apart")
-
-    def state_sums(self) -> ClassSums:
-        """As `class_sums` with everyone in one class, but for each state of a general game rather than each name."""
-        raise NotImplementedError("this kernel plays only the built-in game")
-
-    def is_lost_for_a(self, lanes: Flags, messages_remain: Flags) -> Flags:
-        """In which of some lanes everyone holds B for good. `messages_remain` is (lane, field)."""
-        return np.asarray(lanes & (self.name_counts()[0] == 0))
-
-    def can_narrow(self) -> bool:
-        """Whether the few lanes that still run could move to the narrow rows of the bit-sliced kernel now."""
-        return False
+    def narrowed(self) -> "tuple[Population, Integers] | None":
+        """If few lanes still run: a faster population that goes on with those, and the lane that each of its copies."""
+        return None
 
     def next_pruning(self, time: float) -> float:
-        """When finished lanes are next taken out of `wanted`. The seeded numbers of shared lanes depend on this."""
+        """When finished lanes are next taken out of `wanted`."""
         return time * 1.25 + 2e4 / self.agents
-
-    @abstractmethod
-    def work_per_call(self) -> tuple[float, int]:
-        """How many sweeps, and how many events, take about ten milliseconds."""

@@ -4,6 +4,8 @@ import numpy as np
 
 from engine.basics.arrays import Flags, Floats, Values
 from engine.experiment.cells import Cells
+from engine.models.observables import Observable
+from engine.models.run import Run
 
 CUSP = 1 / (1 + 2 * np.sqrt(2))
 """The product αν below which two equal fields allow three equilibria: it gives both ν_cusp and β_disc."""
@@ -63,13 +65,13 @@ def quartic_roots(rates: Floats) -> tuple[Floats, Floats]:
     return (1 - n_b) * (1 - n_b + beta_ab) / (1 + beta_ab + gamma_a), n_b
 
 
-class Analytic:
+class Analytic(Run):
     """The closed forms for some cells. Each method returns one entry for each cell."""
 
     def __init__(self, cells: Cells) -> None:
         self.cells = cells
 
-    def long_run_means(self) -> Values:
+    def equilibrium(self, observable: Observable, patience: float = 1.0) -> Values:
         """The mean densities; with two fields also every root of the quartic, and how many are acceptable."""
         cells = self.cells
         rates = rates_of(cells)
@@ -85,7 +87,8 @@ class Analytic:
             tie = np.where(symmetric, symmetric_density(rates[:, 0]), np.nan)
             n_a, n_b = (np.where(symmetric | (count != 1), tie, density) for density in (n_a, n_b))
             extra = {"roots": count.astype(float)} | _numbered(roots_a, roots_b)
-        return {"n_a": n_a, "n_b": n_b, "n_ab": 1 - n_a - n_b, "settled": np.isfinite(n_a).astype(float)} | extra
+        means = observable.of_sides(np.array([n_a, n_b, 1 - n_a - n_b]), cells.setup.game)
+        return means | {"settled": np.isfinite(n_a).astype(float)} | extra
 
     def campaign_wins(self) -> Flags:
         return self.cells["tau_a"] < critical_period(self.cells["alpha_b"], self.cells["alpha_ab"])

@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from engine.basics.arrays import Floats
 from engine.basics.control import Control
 from engine.experiment.cells import Cells
 from engine.models.meanfield.run import MeanField
+from engine.models.observables import DENSITIES
+from engine.models.run import first_overtaking
 from engine.models.verdicts import DIVERGED, Verdict, is_won_from_the_start, leader, overtakes, still_behind
 
 
@@ -15,7 +18,7 @@ class LiveMeanField:
     graph = None
 
     def __init__(self, run: MeanField) -> None:
-        self.timetable, self.densities = run.timetable, run.densities
+        self.timetable, self.densities = run.timetable, partial(run.observe, DENSITIES)
         self._words, self.overtaken_at = fate(run.cells, run.control)
 
     def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
@@ -35,7 +38,7 @@ def fate(cell: Cells, control: Control, long_run_words: str = "") -> tuple[Verdi
     """
 
     def long_run() -> dict[str, float]:
-        means = MeanField(cell.with_values(transient=math.nan), control).long_run_means()
+        means = MeanField(cell.with_values(transient=math.nan), control).equilibrium(DENSITIES)
         return {name: float(values[0]) for name, values in means.items()}
 
     def who_leads(when: str) -> tuple[Verdict, float]:
@@ -47,7 +50,7 @@ def fate(cell: Cells, control: Control, long_run_words: str = "") -> tuple[Verdi
 
     if cell.setup["fields"] == 2:
         return who_leads(long_run_words)
-    passage = MeanField(cell, control).first_overtaking()
+    passage = first_overtaking(MeanField(cell, control))
     if passage.won[0] and is_won_from_the_start(cell, passage.messages[0], passage.time[0]):
         return who_leads(" in the end")
     if passage.won[0]:

@@ -1,6 +1,7 @@
 """A run of the mean field as measures see it."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -8,18 +9,20 @@ from engine.basics.arrays import Flags, Floats, Values
 from engine.basics.control import Control
 from engine.experiment.cells import Cells
 from engine.game.timetable import Timetable
-from engine.models.first_passage import FirstPassage, longest_wait
+from engine.models.first_passage import OVERTAKING, Boundary, FirstPassage, longest_wait
 from engine.models.meanfield import trajectories
 from engine.models.meanfield.orbits import PeriodicOrbits, find_orbits
 from engine.models.meanfield.period_map import PeriodMap
 from engine.models.meanfield.system import System, by_side, system_of, with_committed
+from engine.models.observables import Observable
+from engine.models.run import Run
 
 _PUSH = 1e-7
 """The size of the disturbance that tests a tie: far above rounding error, and small enough to grow linearly."""
 _MOST_ROUNDS, _SWEEPS_PER_ROUND = 50, 10.0
 
 
-class MeanField:
+class MeanField(Run):
     """The trajectories of some cells, from time 0, in sweeps. Use only one of the methods on each instance."""
 
     def __init__(self, cells: Cells, control: Control) -> None:
@@ -48,40 +51,40 @@ class MeanField:
         """Flags by cell, which become notes on the result."""
         return {"left_simplex": self._paths["left_simplex"].astype(float)}
 
-    def states_at(self, times: Floats) -> Floats:
-        """The density of each state at increasing times: (cell, time, state). A later call goes on from the last."""
+    def _values(self, observable: Observable, states: Floats) -> Values:
+        return (
+            observable.of_states(np.moveaxis(states, -1, 0), self.cells.setup.game)
+            | by_side(self.cells, states)
+            | self.warnings
+        )
+
+    def observe(self, observable: Observable, times: Floats) -> Values:
         paths = self._paths
         paths["status"], paths["marks"], paths["stop"] = trajectories.RUNNING, 0, paths["time"]
-        return with_committed(self.cells, self._advance(trajectories.SAMPLE, times))
+        return self._values(observable, with_committed(self.cells, self._advance(trajectories.SAMPLE, times)))
 
-    def densities_by_state(self, times: Floats) -> tuple[Values, Floats]:
-        """n_a, n_b and n_ab as (cell, time), and what `states_at` gives."""
-        states = self.states_at(times)
-        return by_side(self.cells, states) | self.warnings, states
+    def copy(self, branch: int) -> Self:
+        twin = type(self)(self.cells, self.control)
+        twin._paths[:], twin._free[:], twin.timetable.events[:] = self._paths, self._free, self.timetable.events
+        return twin
 
-    def densities(self, times: Floats) -> Values:
-        return self.densities_by_state(times)[0]
-
-    def first_overtaking(self) -> FirstPassage:
-        """Play until A draws level, the trajectory has become periodic, or field A has sent `max_messages`."""
+    def run_to(self, boundary: Boundary, deadline: Floats) -> FirstPassage:
+        """Only to OVERTAKING, as the densities never quite reach a consensus. It is hopeless once they repeat."""
+        assert boundary == OVERTAKING
         paths, timetable = self._paths, self.timetable
         # A fast field moves the state so little in one period that rounding would hide whether it repeats.
         paths["window"], paths["repeats"] = timetable.windows(np.ceil(1 / self.cells["tau_a"]))
         paths["first_mark"] = timetable.regular_from
-        paths["deadline"] = timetable.time_of(self.cells["max_messages"], 0)
+        paths["deadline"] = deadline
         paths["tolerance"] = 1e-11 * np.minimum(paths["window"], 1)
         paths["status"][paths["lead"] > 0] = trajectories.DONE
         self._advance(trajectories.OVERTAKE)
         won = paths["status"] == trajectories.DONE
         sent = timetable.sent_by(paths["time"], 0) if timetable.steady else timetable.clocks["sent"][:, 0]
         messages, time = (np.where(won, value, np.nan) for value in (sent, paths["time"]))
-        return FirstPassage(won, paths["status"] == trajectories.CAPPED, time, messages)
+        return FirstPassage(won, paths["status"] == trajectories.CAPPED, time, messages, at_upper=won)
 
-    def long_run_means(self, patience: float = 1.0) -> Values:
-        """By cell: the densities averaged over `periods` after `transient`, that window, and whether they have settled.
-
-        With `transient=auto` it waits for `longest_wait`, times `patience`.
-        """
+    def equilibrium(self, observable: Observable, patience: float = 1.0) -> Values:
         paths, cells = self._paths, self.cells
         paths["window"], paths["repeats"] = self.timetable.windows(cells["periods"])
         paths["until_settled"] = np.isnan(cells["transient"])
@@ -89,17 +92,13 @@ class MeanField:
         paths["deadline"] = paths["first_mark"] + patience * longest_wait(cells["tau_a"])
         strictness = np.where(paths["until_settled"], 1e-10, 1e-6) * np.minimum(paths["window"], 1)
         paths["tolerance"] = np.where(paths["repeats"], strictness, 1e-3)
-        self._means = with_committed(cells, self._advance(trajectories.AVERAGE)[:, 0])
-        self._means[np.isnan(paths["lead"])] = np.nan
+        means = with_committed(cells, self._advance(trajectories.AVERAGE)[:, 0])
+        means[np.isnan(paths["lead"])] = np.nan
         # A window that closes before the last change of the timetable says nothing of the long run.
         settled = (paths["status"] == trajectories.SETTLED) & (paths["first_mark"] >= self.timetable.regular_from)
         start = paths["first_mark"] + paths["window"] * np.where(paths["until_settled"], paths["marks"] - 2, 0)
         window = {"window_start": start, "window_end": start + paths["window"]}
-        return by_side(cells, self._means) | {"settled": settled.astype(float)} | window | self.warnings
-
-    def mean_states(self) -> Floats:
-        """After `long_run_means`, the same for each state: (cell, state)."""
-        return self._means
+        return self._values(observable, means) | {"settled": settled.astype(float)} | window
 
     def periodic_orbits(self) -> PeriodicOrbits:
         return find_orbits(PeriodMap(self.cells, self.control))

@@ -12,7 +12,7 @@ import numpy as np
 from engine.basics.arrays import Array, Floats
 from engine.basics.errors import InputError
 from engine.basics.text import listed, quoted
-from engine.game.rule import AB, COMMITTED, A, B
+from engine.game.sides import AB, COMMITTED, A, B
 from engine.networks.attributes.table import RUN_TRAITS, AttributeTable
 from engine.networks.node_attributes import NO_GROUP, NO_STATE
 from engine.networks.tables.missing import NEVER_NAMES, PROGRAM_MARKS, Missing, are_country_codes, as_written

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from rich.cells import cell_len
 
-from engine.game.rule import AB, COMMITTED
+from engine.game.sides import AB, COMMITTED
 from ngtui.drawing.agents.states import NAMES, ROLES, fill, state_keys, swatch
 from ngtui.drawing.canvas import Canvas, Character
 from ngtui.drawing.colours import BLACK, colour

@@ -8,7 +8,7 @@ from rich.cells import cell_len
 
 from engine.basics.arrays import Array, Flags, Integers
 from engine.basics.text import shortened
-from engine.game.rule import AB, COMMITTED, A, B
+from engine.game.sides import AB, COMMITTED, A, B
 from ngtui.drawing.agents.states import name_keys, name_letter, role_of, state_keys
 from ngtui.drawing.canvas import Canvas, Character, coloured
 from ngtui.drawing.colours import colour

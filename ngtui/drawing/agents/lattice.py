@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.basics.arrays import Array
-from engine.game.rule import AB, A, B
+from engine.game.sides import AB, A, B
 from ngtui.drawing.agents.states import NAMES, fill, name_keys, name_letter
 from ngtui.drawing.canvas import Canvas, Character, coloured
 from ngtui.drawing.colours import colour

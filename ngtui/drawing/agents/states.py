@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from engine.game.rule import AB, COMMITTED, A, B
+from engine.game.sides import AB, COMMITTED, A, B
 from ngtui.drawing.canvas import Character, coloured
 from ngtui.drawing.colours import Colour, colour
 from ngtui.drawing.legend import Key

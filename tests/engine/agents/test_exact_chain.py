@@ -87,8 +87,9 @@ def test_first_passage_is_exact_across_a_move_to_narrow_rows(monkeypatch):
     """The lanes move once two of the four cells have finished, so the moment depends on outcomes, as in real runs."""
     monkeypatch.setattr("engine.models.agents.run._SWEEPS_WORTH_NARROWING", 0)
     monkeypatch.setattr(SlicedRuns, "work_per_call", lambda run: (0.4 if run.lanes > 64 else 10, 100))
-    moves, narrowed = [], Agents._narrowed
-    monkeypatch.setattr(Agents, "_narrowed", lambda run: moves.append(run.time) or narrowed(run))
+    monkeypatch.setattr("engine.models.agents.sliced.population.WORTH_NARROWING", 0)
+    moves, continued = [], Agents._continued_by
+    monkeypatch.setattr(Agents, "_continued_by", lambda run, narrow: moves.append(run.time) or continued(run, narrow))
     test_first_passage_follows_the_exact_distribution(SlicedRuns, KITE, 128)
     assert len(moves) > REPLICAS / 2 and len(set(moves)) > 3
 

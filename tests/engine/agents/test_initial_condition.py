@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.compiled.randomness import Seed
-from engine.game import rule
-from engine.game.rule import COMMITTED
+from engine.game import sides as rule
+from engine.game.sides import COMMITTED
 from engine.game.start import head_counts
 from engine.models.agents.initial_condition import assign_states, audiences
 from engine.networks.generators import barabasi_albert

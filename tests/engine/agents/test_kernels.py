@@ -4,24 +4,13 @@ import numpy as np
 import pytest
 
 import ngtui
-from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.models.agents.counted.population import CountedRun
-from engine.models.agents.run import Agents
 from engine.models.agents.single.population import SingleRun
 from engine.models.agents.sliced.population import SlicedRuns
-from engine.networks.generators import erdos_renyi
 from engine.networks.graph import Graph
 from tests.support.cells import cells_of, cost_of
-
-
-def test_the_two_kernels_take_the_same_path_when_messages_leave_nothing_to_chance():
-    graph, times = erdos_renyi(700, 3, Seed(1)), np.linspace(0, 30, 31)
-    settings = {"method": "agents", "fields": 2, "alpha": 1, "tau": 3.1, "phi": 0.4, "n_a0": 0.2, "committed_b": 0.1}
-    single = Agents(cells_of(**settings), graph, Seed(5), Control()).densities(times)
-    sliced = Agents(cells_of(**settings | {"phi": [0.9] * 200 + [0.4]}), graph, Seed(5), Control()).densities(times)
-    assert np.array_equal(single["n_a"][0], sliced["n_a"][200])
-    assert np.array_equal(single["n_b"][0], sliced["n_b"][200])
+from tests.support.replicas import agents
 
 
 @pytest.mark.parametrize(("n", "replicas"), [(20_000, 8), (20_000_000, 3)])
@@ -36,7 +25,7 @@ def test_many_agents_follow_the_sequential_mean_field(n, replicas):
 def test_never_is_told_from_capped(kernel):
     def cost(**settings):
         cells = cells_of(method="agents", max_messages=50, **settings)
-        return {k: v[0] for k, v in cost_of(Agents(cells, Graph.complete(400), Seed(1), Control(), kernel)).items()}
+        return {k: v[0] for k, v in cost_of(agents(cells, Graph.complete(400), Seed(1), kernel)).items()}
 
     assert cost(alpha=0.05)["capped"] == 1
     assert cost(alpha=0.05, stop_after=3)["capped"] == cost(alpha_b=0)["capped"] == 0

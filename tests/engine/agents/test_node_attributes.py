@@ -6,16 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.basics.control import Control
 from engine.compiled.randomness import Seed
-from engine.game import rule
-from engine.models.agents.classes import Partition
-from engine.models.agents.run import Agents
+from engine.game import sides as rule
+from engine.models.observables import DENSITIES, ByClass
 from engine.networks.generators import barabasi_albert
 from engine.networks.graph import Graph
 from engine.networks.node_attributes import NodeAttributes
 from tests.support.cells import cells_of
 from tests.support.markov import AB, ZEALOT_A, A, B, Chain, periodic
+from tests.support.replicas import agents
 from tests.support.statistics import SIGNIFICANCE, assert_mean, fit
 
 ARCS = ((0, 1, 3.0), (0, 2, 0.5), (0, 3, 1.5), (1, 0, 1.0), (1, 2, 4.0), (2, 3, 1.0), (2, 0, 0.2), (4, 3, 2.0))
@@ -25,7 +24,7 @@ EXPOSURE = np.array([[1, 0.5, 0.2, 1, 0.7], [0.3, 1, 0, 0.6, 1]])
 RATES = {"beta_b": 0.6, "beta_ab": 1.0, "gamma_a": 0.8, "gamma_ab": 0.3}
 BY_DEGREE, BY_STRENGTH, WEST = [1, 0, 1, 0, 0], [1, 1, 0, 0, 0], [0, 1, 1, 1, 0]
 """The two hubs, which field A reaches with audience_a=0.4, and the audience of field B."""
-EACH = Partition(np.arange(5))
+EACH = ByClass("node")
 GAMES = [{"selection": selection} for selection in ("speaker", "listener", "link")] + [{"timing": "steady"}]
 
 
@@ -37,6 +36,10 @@ def graph_of(weighted=True):
         Graph.from_arcs(5, arcs[:, :2].astype(int), arcs[:, 2] if weighted else None, True),
         attributes=attributes,
     )
+
+
+def with_groups(graph, groups):
+    return replace(graph, attributes=NodeAttributes(groups=groups, group_names=tuple(map(str, range(max(groups) + 1)))))
 
 
 def outcomes(game, sizes, observe, weighted=True, noise="shared"):
@@ -54,7 +57,7 @@ def outcomes(game, sizes, observe, weighted=True, noise="shared"):
         **game,
     )
     graph, arcs = graph_of(weighted), [(*arc[:2], arc[2] if weighted else 1) for arc in ARCS]
-    found = [observe(Agents(cells, graph, Seed(3, 0, replica), Control())) for replica in range(1200)]
+    found = [observe(agents(cells, graph, Seed(3, 0, replica))) for replica in range(1200)]
     for lane, size in enumerate(sizes):
         pulses = (
             () if "timing" in game else periodic("0.6", until=4),
@@ -78,7 +81,7 @@ def outcomes(game, sizes, observe, weighted=True, noise="shared"):
 )
 def test_everyones_state_has_its_exact_joint_distribution(game, weighted, sizes, noise):
     def states(run):
-        found = run.densities_by(np.array([2.0]), EACH)
+        found = run.observe(EACH, np.array([2.0]))
         return np.where(found["n_a"], A, np.where(found["n_b"], B, AB))[:, 0].tolist()
 
     for chain, found in outcomes(game, sizes, states, weighted, noise):
@@ -91,7 +94,7 @@ def test_means_by_class_are_unbiased(sizes, monkeypatch):
 
     def shares_in_a(run):
         window = np.array([[0.4], [2.6]]).repeat(len(sizes), axis=1)
-        return 1 - run.mean_name_shares_by(window, EACH, window, np.ones((1, len(EACH.sizes))))[0][1]
+        return run.average(EACH, window, window)[0]["n_a"]
 
     for chain, found in outcomes(GAMES[0], sizes, shares_in_a):
         for samples, exact in zip(np.transpose(found), chain.mean_share_in_a(2, 13), strict=True):
@@ -104,26 +107,24 @@ def test_classes_add_up_to_the_whole_and_observing_changes_nothing(lanes, classe
         cells_of(method="agents", alpha=np.linspace(0.3, 1, lanes).tolist()),
         barabasi_albert(400, 2, Seed(1)),
     )
-    times, partition = np.array([0.0, 3, 4.5]), Partition(np.arange(400) % classes)
-    parts = Agents(cells, graph, Seed(1), Control()).densities_by(times, partition)
-    whole = Agents(cells, graph, Seed(1), Control()).densities(times)
-    assert parts["n_ab"] @ partition.sizes / 400 == pytest.approx(whole["n_ab"])
+    times, graph = np.array([0.0, 3, 4.5]), with_groups(graph, np.arange(400) % classes)
+    parts = agents(cells, graph, Seed(1)).observe(ByClass("group"), times)
+    whole = agents(cells, graph, Seed(1)).observe(DENSITIES, times)
+    assert parts["n_ab"] @ np.bincount(graph.attributes.groups) / 400 == pytest.approx(whole["n_ab"])
 
 
 @pytest.mark.parametrize("lanes", [1, 5, 70])
 def test_each_cell_averages_its_classes_over_its_own_windows(lanes):
     """With eight agents every interaction is sampled, so the means are exact."""
-    random, partition = np.random.default_rng(lanes), Partition(np.array([0, 1, 1, 2, 2, 2, 1, 2]))
+    random, graph = np.random.default_rng(lanes), with_groups(Graph.complete(8), np.array([0, 1, 1, 2, 2, 2, 1, 2]))
     cells = cells_of(method="agents", fields=2, tau=2.0, phi=0.25, alpha=np.linspace(0.3, 1, lanes).tolist())
     steps = np.sort([random.choice(400, 3, replace=False) for _ in range(lanes)]).T
-    run = Agents(cells, Graph.complete(8), Seed(1), Control())
-    by_class, by_pool = run.mean_name_shares_by(steps[[0, 2]] / 8, partition, steps / 8, np.array([[1, 0, 1]]))
-    each = Agents(cells, Graph.complete(8), Seed(1), Control()).densities_by(np.arange(400) / 8, partition)
+    in_window, in_blocks = agents(cells, graph, Seed(1)).average(ByClass("group"), steps[[0, 2]] / 8, steps / 8)
+    each = agents(cells, graph, Seed(1)).observe(ByClass("group"), np.arange(400) / 8)
 
     def exact(lane, first, last):
-        inside = slice(*steps[[first, last], lane])
-        return np.array([1 - each[name][lane, inside].mean(axis=0) for name in ("n_b", "n_a")])
+        return np.array([each[name][lane, slice(*steps[[first, last], lane])].mean(axis=0) for name in ("n_b", "n_a")])
 
     for block, lane in np.ndindex(2, lanes):
-        assert by_class[:, lane] == pytest.approx(exact(lane, 0, 2))
-        assert by_pool[block, :, lane] == pytest.approx(exact(lane, block, block + 1) @ [1, 0, 4] / 8)
+        assert np.array([in_window[name][lane] for name in ("n_b", "n_a")]) == pytest.approx(exact(lane, 0, 2))
+        assert in_blocks[block, :2, lane] == pytest.approx((1 - exact(lane, block, block + 1)) @ [1, 3, 4] / 8)

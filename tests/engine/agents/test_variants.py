@@ -11,8 +11,9 @@ from engine.measures import MEASURES
 from engine.measures.fluctuations import period_means
 from engine.models.agents.counted.population import CountedRun
 from engine.models.agents.single.population import SingleRun
-from engine.models.agents.sliced.own_runs import OwnRuns
 from engine.models.agents.sliced.population import SlicedRuns
+from engine.models.observables import DENSITIES
+from engine.models.run import first_overtaking
 from engine.networks.graph import Graph
 from tests.support.cells import cells_of
 from tests.support.markov import AB, ZEALOT_A, A, B, Chain, periodic
@@ -46,7 +47,7 @@ GAMES = {
     "speaker, link": {"update": "speaker", "selection": "link"},
     "steady": {"timing": "steady", "update": "listener", "selection": "link", "agreement": True, "t_stop": 2.4},
 }
-KERNELS = {"single": SingleRun, "sliced": SlicedRuns, "counted": CountedRun, "own": OwnRuns}
+KERNELS = {"single": SingleRun, "sliced": SlicedRuns, "counted": CountedRun, "own": SlicedRuns}
 _PAIRS = [pair for pair in itertools.product(GAMES, ("single", "sliced", "counted")) if pair != ("steady", "counted")]
 
 
@@ -104,7 +105,7 @@ def test_the_moment_of_consensus(game, kernel):
 
 @pytest.mark.parametrize("kernel", ["single", "sliced"])
 def test_the_moment_of_overtaking_under_steady_fields(kernel):
-    for chain, found in outcomes("steady", kernel, lambda run: run.first_overtaking().time * N, max_messages=9):
+    for chain, found in outcomes("steady", kernel, lambda run: first_overtaking(run).time * N, max_messages=9):
         exact = dict.fromkeys(range(16), 0.0)
         for key, chance in chain.first_passage(15).items():
             exact[key and key[0]] = exact.get(key and key[0], 0) + chance
@@ -123,10 +124,11 @@ def test_q_has_its_exact_distribution(game, kernel):
 
 @pytest.mark.parametrize(("game", "kernel"), list(itertools.product(("listener", "steady"), ("single", "sliced"))))
 def test_averages_are_unbiased_where_speakers_are_not_uniform(game, kernel):
-    def name_counts(run):
-        return run.mean_name_shares(np.array([[0.6], [2.6]]).repeat(run.cells.size, axis=1))[0].T
+    def means(run):
+        window = np.array([[0.6], [2.6]]).repeat(run.cells.size, axis=1)
+        found = run.average(DENSITIES, window, window)[0]
+        return np.column_stack([found["n_a"], found["n_b"]])
 
-    for chain, found in outcomes(game, kernel, name_counts):
-        n_a, n_b = chain.mean_densities(3, 13)
-        assert_mean(np.array(found)[:, 0], 1 - n_b)
-        assert_mean(np.array(found)[:, 1], 1 - n_a)
+    for chain, found in outcomes(game, kernel, means):
+        for samples, exact in zip(np.transpose(found), chain.mean_densities(3, 13), strict=True):
+            assert_mean(samples, exact)

@@ -79,7 +79,7 @@ MUTE = {"states": ["A", "B"], "meetings": ["A + B -> A + A"]}
         ({"game": "voter", "prestige": 2}, "prestige: 2 is out of range"),
         ({"game": "votre"}, "Did you mean voter?"),
         ({"game": "voter", "n_a0": 0.2, "n_b0": 0.5}, "must add up to 1"),
-        ({"game": "voter", "method": "agents", "n": 1e11}, "played one by one"),
+        ({"game": "voter", "method": "agents", "n": 1e11, "timing": "steady"}, "played one by one"),
         ({"game": MUTE, "alpha": 0.2}, "the game has no field_a"),
         *(
             ({"game": MUTE, "measure": "threshold", **solve}, "needs a medium, but the game has no field_a")
@@ -97,11 +97,10 @@ def test_what_does_not_apply_is_refused_with_the_reason(settings, words):
     assert words in str(refusal.value)
 
 
-@pytest.mark.parametrize("name", ["alpha_ab", "noise"])
-def test_what_has_no_effect_is_not_recorded(name):
-    with pytest.warns(UserWarning, match=f"{name} has no effect here"):
-        result = ngtui.run(game="voter", method="agents", samples=2, **{name: {"noise": "own"}.get(name, 0.5)})
-    assert result.parameters.keys().isdisjoint({name, "update", "agreement", "independent"})
+def test_what_has_no_effect_is_not_recorded():
+    with pytest.warns(UserWarning, match="alpha_ab has no effect here"):
+        result = ngtui.run(game="voter", method="agents", samples=2, alpha_ab=0.5)
+    assert result.parameters.keys().isdisjoint({"alpha_ab", "update", "agreement"})
 
 
 def test_a_field_that_ignores_alpha_acts_at_alpha_0_but_not_without_media(cli):

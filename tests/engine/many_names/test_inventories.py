@@ -14,8 +14,8 @@ from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.models import model_of
-from engine.models.agents import word_memory
-from engine.models.agents.single.many_names import population
+from engine.models.agents.many_names import memory, population
+from engine.models.observables import WORDS
 from engine.networks.catalogue import Networks
 
 MANY = {"method": "agents", "names": "unlimited", "fields": 0}
@@ -29,7 +29,7 @@ def started(**settings):
 
 
 def inventories(run):
-    return run.population._tables[0].inventories
+    return run.population._names.inventories
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def inventories(run):
 def test_the_counts_are_those_of_the_lists_and_no_list_has_a_name_twice(settings):
     run, longest = started(**settings), 0
     for time in (0.3, 5, 60, 150, 300):
-        values = run.densities(np.array([float(time)]))
+        values = run.observe(WORDS, np.array([float(time)]))
         places, pool, holders, _ = inventories(run)
         lists = [pool[start : start + count].tolist() for start, count, _ in places.tolist()]
         assert all(len(set(names)) == len(names) for names in lists)
@@ -57,12 +57,12 @@ def test_the_counts_are_those_of_the_lists_and_no_list_has_a_name_twice(settings
 
 def test_a_run_depends_neither_on_its_samples_nor_on_the_size_of_its_pool(monkeypatch):
     settings = LONG_LISTS | {"fields": 1, "alpha": 0.002}
-    roomy = started(**settings).densities(np.array([300.0]))
+    roomy = started(**settings).observe(WORDS, np.array([300.0]))
     monkeypatch.setattr(population, "checked_words", lambda *_: 0)
     monkeypatch.setattr(population, "_POOL_GROWTH", 1.0)
     run, ends = started(**settings), []
     for time in range(1, 301):
-        tight = run.densities(np.array([float(time)]))
+        tight = run.observe(WORDS, np.array([float(time)]))
         ends.append(inventories(run).totals["end"][0])
     assert (np.diff(ends) < 0).any()  # so the pool was compacted
     assert all(roomy[name] == tight[name] for name in ("words", "distinct", "n_a", "n_b"))
@@ -111,13 +111,13 @@ def test_the_estimate_lies_above_the_words_and_within_a_small_factor(settings):
     setup = Experiment().override(MANY | {"n": 2500, "t_max": 300} | settings)
     degree = {"complete": 2500, "lattice": 4}.get(setup["network"], setup["degree"])
     words = ngtui.run(**setup.given).values["words"].max()
-    assert words <= word_memory.expected_words(setup, 2500, degree) <= 4 * words
+    assert words <= memory.expected_words(setup, 2500, degree) <= 4 * words
 
 
 def test_memory_follows_the_words_and_not_the_largest_inventory():
     Path("star.txt").write_text("".join(f"0 {leaf}\n" for leaf in range(1, 50_000)))
     run = started(network="star.txt", agreement=0, t_max=3)
-    words, largest = run.densities(np.array([3.0]))["words"].max(), inventories(run).places["count"].max()
+    words, largest = run.observe(WORDS, np.array([3.0]))["words"].max(), inventories(run).places["count"].max()
     assert largest > 40_000
     assert inventories(run).pool.size < 30 * words
 
@@ -132,7 +132,7 @@ def test_what_cannot_fit_is_refused_before_the_run_or_else_when_it_grows(monkeyp
     run = started(n=10**5, t_max=1)
     monkeypatch.setattr(allowance, "memory", lambda: 1e6)
     with pytest.raises(ngtui.InputError, match=r"the agents hold [\d,]+ words at t = \d+.* Lower n or names"):
-        run.densities(np.array([200.0]))
+        run.observe(WORDS, np.array([200.0]))
 
 
 def test_a_long_run_can_be_cancelled_between_short_calls(monkeypatch):
@@ -145,5 +145,5 @@ def test_a_long_run_can_be_cancelled_between_short_calls(monkeypatch):
 
     monkeypatch.setattr(run.control, "checkpoint", checkpoint)
     with pytest.raises(Cancelled):
-        run.densities(np.array([400.0]))
+        run.observe(WORDS, np.array([400.0]))
     assert 0 < np.diff(times).max() * 10**5 <= 10**6

@@ -14,7 +14,7 @@ import ngtui
 from engine.basics.errors import InputError
 from engine.compiled.randomness import Seed
 from engine.experiment import Experiment
-from engine.game import rule
+from engine.game import sides as rule
 from engine.networks.catalogue import Networks
 from tests.support.markov import AB, ZEALOT_A, B, Chain, periodic
 

@@ -38,7 +38,7 @@ def test_the_replicas_are_those_that_the_plain_run_averages(settings):
     assert list(each.axes) == [*plain.axes, "replica"]
     assert set(each.values) == {name for name in plain.values if not name.endswith(("_err", "_low", "_high", "_bound"))}
     for name, values in each.values.items():
-        if name == "changes":  # those of a cell are the ones that its runs support together
+        if name in ("changes", "settled"):  # those of a cell are the ones that its runs support together
             continue
         name = f"{name}_finished" if f"{name}_finished" in plain.values else name
         count = np.isfinite(values).sum(axis=-1)

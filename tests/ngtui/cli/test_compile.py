@@ -37,7 +37,7 @@ def test_it_fills_the_cache_and_then_has_nothing_to_do(cli, folder, monkeypatch)
     status, printed, errors = cli("compile")
     assert (status, errors) == (0, "")
     assert all(words in printed for words in ("Nothing to do.", cache_files.cpu_name(), str(folder)))
-    for kernel in folder.glob("advance-*.kernel"):
+    for kernel in folder.glob("*advance-*.kernel"):
         kernel.unlink()
     assert receipts.missing(folder) == list(SHORT)
 

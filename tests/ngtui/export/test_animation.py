@@ -9,7 +9,7 @@ import pytest
 from PIL import Image, ImageSequence
 
 import ngtui
-from engine.game.rule import AB, A, B
+from engine.game.sides import AB, A, B
 from ngtui.export import animation, files
 from ngtui.export.agent_panels import FILLS
 from ngtui.export.scene import opening_scene

@@ -11,7 +11,7 @@ import pytest
 import xarray
 
 import ngtui
-from engine.measures.quantities import REPLICAS, RUNS
+from engine.models.base import REPLICAS, RUNS
 from engine.scan.result import Accumulator
 from ngtui.app.scan.drawing import DisplayOptions, ScanPicture
 from ngtui.drawing.draw import draw

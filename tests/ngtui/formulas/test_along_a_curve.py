@@ -96,7 +96,7 @@ def test_lower_bounds_are_skipped_with_a_warning():
     n, time, error = result.axes["n"][whole], *(result.values[f"t_consensus{end}"][whole] for end in ("", "_err"))
     answer = calculate("slope(t_consensus, log(n))", result._snapshot)
     assert answer.value == pytest.approx(np.polyfit(np.log(n), time, 1, w=1 / error)[0])
-    assert "only a lower bound at N = 160" in answer.remarks[0]
+    assert f"only a lower bound at N = {result.axes['n'][~whole][0]}" in answer.remarks[0]
     assert calculate("slope(where(capped == 0, t_consensus), log(n))", result._snapshot).remarks == ()
 
 

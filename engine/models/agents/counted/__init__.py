@@ -1,4 +1,4 @@
-"""The counted kernel, for large complete graphs. It keeps only the number of agents in each of the five states.
+"""The counted kernel, for large complete graphs. It keeps only the number of agents in each state.
 
 It advances them exactly, by about √N interactions at a time, with the multibatch method of Berenbrink, Hammer, Kaaser,
 Meyer, Penschuck and Tran, "Simulating population protocols in sub-constant time per interaction". Interactions between

@@ -7,7 +7,7 @@ import numpy as np
 from engine.basics.arrays import Array
 from engine.compiled.jit import inlined, inner
 from engine.compiled.randomness import draw, uniform
-from engine.game.messages import CHANCE_BITS
+from engine.game.table import CHANCE_BITS
 
 _SMALL = 24
 _REMAINDERS = np.array(
@@ -87,20 +87,28 @@ def successes(pool: Array, trials: int, limit: int) -> int:
 
 
 @inner
-def fresh_pairs(pool: Array, agents: int, seen: int) -> int:
-    """How many interactions pass before one involves an agent already seen, counting those they add."""
+def fresh_steps(pool: Array, agents: int, seen: int, each: int) -> int:
+    """How many steps pass before one involves an agent already seen, counting those that they add.
+
+    A step draws a pair and, if `each` is 3, then anyone at all.
+    """
     size, unseen, quantile = float(agents), float(agents - seen), uniform(pool)
-    if unseen < 2:
+    if unseen < each:
         return 0
     # Start from the continuous approximation, and walk to the exact quantile.
-    pairs = min(np.floor((math.sqrt(float(seen) ** 2 - 2 * math.log(quantile) * size) - seen) / 2), unseen // 2)
-    ordered = size * (size - 1)
-    survival = math.exp(log_falling(unseen, 2 * pairs) + pairs * math.log1p((size - seen * (size + unseen)) / ordered))
-    while survival < quantile and pairs > 0:
-        pairs -= 1
-        survival *= ordered / ((unseen - 2 * pairs) * (unseen - 2 * pairs - 1))
+    steps = min(np.floor((math.sqrt(float(seen) ** 2 - 2 * math.log(quantile) * size) - seen) / each), unseen // each)
+    first = math.log1p((size - seen * (size + unseen)) / (size * (size - 1))) + (each - 2) * math.log1p(-seen / size)
+    survival = math.exp(log_falling(unseen, each * steps) + steps * first)
+    while survival < quantile and steps > 0:
+        steps -= 1
+        survival /= _all_unseen(unseen - each * steps, size, each)
     while True:
-        survival *= (unseen - 2 * pairs) * (unseen - 2 * pairs - 1) / ordered
+        survival *= _all_unseen(unseen - each * steps, size, each)
         if survival < quantile:
-            return int(pairs)
-        pairs += 1
+            return int(steps)
+        steps += 1
+
+
+@inlined
+def _all_unseen(unseen: float, size: float, each: int) -> float:
+    return unseen * (unseen - 1) / (size * (size - 1)) * ((unseen - 2) / size if each == 3 else 1)

@@ -1,5 +1,4 @@
-"""The single-run kernel, for one run on any graph.
+"""The single-run kernel, for one run of any game on any graph.
 
-Each agent is one byte, and an interaction is one look-up in a table that `rule` builds from the game's rule. The
-indices looked up are logged, and replayed only when a first passage or a time average needs every change of the counts.
+Each agent is one byte, and an interaction is one look-up. The game is data here, so a new one compiles nothing.
 """

@@ -1,10 +1,9 @@
 """Initial states and audiences that each lane draws for itself, by the rules of `agents/initial_condition.py`.
 
-A *set* of agents is an array of bytes, (agent, byte), with a bit for each lane as in half a row.
+A *set* of agents has a plane for each: (agent, byte).
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from engine.compiled.parts import bind, run
 from engine.compiled.randomness import Purpose, Seed, fill, scaled
 from engine.compiled.simd import WORDS, aligned_zeros, load, load_widened, store, store_cut
 from engine.experiment.cells import Cells
-from engine.game.rule import COMMITTED, KNOWS_A, KNOWS_B
+from engine.game.sides import COMMITTED, KNOWS_A, KNOWS_B
 from engine.models.agents.initial_condition import given_states, priorities
 from engine.models.agents.sliced import counting, lanes
 from engine.networks.graph import Graph
@@ -28,16 +27,14 @@ class _Sampler:
     width: int
     stream: Array
 
-    @cached_property
-    def _none_and_all(self) -> Array:
-        return lanes.as_bytes(lanes.own_halves(self.width))[:, lanes.B_HALF]
-
     def everywhere(self, agents: Flags) -> Array:
         """The set that has the same agents in every lane."""
-        return np.take(self._none_and_all, agents.view(np.uint8), axis=0)
+        return np.take(
+            lanes.planes(np.array([[False], [True]]).repeat(self.width, axis=1)), agents.view(np.uint8), axis=0
+        )
 
     def sizes(self, members: Array) -> Integers:
-        return np.asarray(lanes.by_lane(counting.count(self.rows(members, members)), self.width)[0])
+        return np.asarray(counting.count(self.rows(members, members))[lanes.places_in_counts(self.width)[0]])
 
     def rows(self, about_a: Array, about_b: Array) -> Array:
         packed = lanes.rows(len(about_a), self.width)
@@ -99,7 +96,7 @@ def _draw(
 
 
 def own_initial_states(cells: Cells, graph: Graph, seed: Seed) -> tuple[Array, Array]:
-    """The notebooks, and the same rows for the committed agents alone."""
+    """The rows of the agents' sides, and the set of the committed."""
     sampler, given = _Sampler(cells.size, seed.stream(Purpose.PLACEMENT)), given_states(cells.setup, graph)
     given = np.full(graph.nodes, NO_STATE, np.uint8) if given is None else given
     knows_a, knows_b, is_committed = (sampler.everywhere(given & flag > 0) for flag in (KNOWS_A, KNOWS_B, COMMITTED))
@@ -110,19 +107,17 @@ def own_initial_states(cells: Cells, graph: Graph, seed: Seed) -> tuple[Array, A
     rest = sampler.everywhere(given == NO_STATE) & ~committed
     in_a, in_b = np.rint(np.array([cells["n_a0"], cells["n_b0"]]) * sampler.sizes(rest))
     only_a = sampler.draw(rest, in_a)
-    only_b = sampler.draw(rest & ~only_a, in_b)
+    only_b = sampler.draw(rest & ~only_a, in_b) if "AB" in cells.setup.game.sides else rest & ~only_a
     knows_a = knows_a & ~committed | to_a | rest & ~only_b
     knows_b = knows_b & ~committed | committed & ~to_a | rest & ~only_a
-    is_committed |= committed
-    return sampler.rows(knows_a, knows_b), sampler.rows(knows_a & is_committed, knows_b & is_committed)
+    return sampler.rows(knows_a, knows_b), is_committed | committed
 
 
-def own_audiences(cells: Cells, graph: Graph, seed: Seed) -> Array:
-    """Rows, first by field and then by agent: the lanes in which the field reaches the agent."""
+def own_audiences(cells: Cells, graph: Graph, seed: Seed) -> list[Array]:
+    """For each field, the set of those whom it reaches."""
     sampler, reached = _Sampler(cells.size, seed.stream(Purpose.AUDIENCE)), []
     for side in cells.setup.sides:
         eligible, priority = priorities(cells.setup, graph, side)
         sizes = np.rint(cells[f"audience_{side}"] * graph.nodes)
         reached.append(sampler.draw(sampler.everywhere(eligible), sizes, priority))
-    both = np.concatenate([reached[0], reached[-1]])
-    return sampler.rows(both, both)
+    return reached

@@ -1,196 +1,157 @@
-"""Chooses the parts of the bit-sliced kernel, and calls it."""
+"""Puts the parts of the bit-sliced kernel together."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Self
 
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats, Integers
+from engine.compiled.generated import generate
 from engine.compiled.jit import inlined
-from engine.compiled.parts import NOTHING, Part, bind, run
-from engine.compiled.randomness import Seed
-from engine.compiled.simd import load, store
+from engine.compiled.parts import NOTHING, Part, bind, call
+from engine.compiled.randomness import Purpose, Seed
 from engine.experiment.cells import Cells
-from engine.game.messages import as_limits
-from engine.game.rule import COMMITTED, KNOWS_A, KNOWS_B
-from engine.models.agents.classes import ClassSums, Partition
+from engine.experiment.games.game import FIELDS, Game
+from engine.game.table import Table
 from engine.models.agents.events import Events
-from engine.models.agents.initial_condition import audiences, has_audiences, initial_conditions
-from engine.models.agents.pairs.varied import hearings, is_papers_game, varied_pairs
-from engine.models.agents.pairs.weighted import speaker_first
-from engine.models.agents.population import Population, Summing
-from engine.models.agents.sliced import counting, lanes, loop
-from engine.models.agents.sliced.messages.hearing import Hearers
-from engine.models.agents.sliced.messages.shared import SharedMessages
-from engine.models.agents.sliced.messages.steady import SteadyFields
-from engine.models.agents.sliced.observers import sums
-from engine.models.agents.sliced.observers.base import LOG_ROWS, STEPS, Moment, Observer
-from engine.models.agents.sliced.observers.first_passage import BoundaryWatch
-from engine.models.agents.sliced.rules.acceptance import Acceptance, shared_acceptance
-from engine.models.agents.sliced.rules.base import RuleParts, stretch_player
-from engine.models.agents.sliced.rules.coins import shared_coins
-from engine.models.agents.sliced.rules.paper import paper_rule
-from engine.models.agents.sliced.rules.varied import varied_rule
-from engine.models.agents.sliced.traits import Committed, EveryoneListens, NobodyCommitted, shared_audiences
+from engine.models.agents.initial_condition import has_audiences
+from engine.models.agents.kernel_choice import has_own_noise
+from engine.models.agents.loop import Counter, LoopedPopulation, Observer, Rule
+from engine.models.agents.meetings.block import DRAW, LONE_DRAW
+from engine.models.agents.meetings.source import NO_EXPOSURES, meetings_on
+from engine.models.agents.partition import partition_of
+from engine.models.agents.population import Reading
+from engine.models.agents.sliced import lanes, sums
+from engine.models.agents.sliced.agents import SlicedAgents
+from engine.models.agents.sliced.counting import LOG_ROWS
+from engine.models.agents.sliced.first_passage import BoundaryWatch
+from engine.models.agents.sliced.logic import with_coins
+from engine.models.agents.sliced.noise import OwnNoise, SharedNoise
+from engine.models.agents.sliced.pulses import Pulses, switch
+from engine.models.agents.sliced.rule import NO_LOG, SAMPLES, STEPS, StretchForm, write_stretch
+from engine.models.agents.sliced.words import WordsForm
+from engine.models.observables import LEAD, ByClass, ByState, Observable
 from engine.networks.graph import Graph
 
-WORTH_NARROWING = 2_000_000
-"""Interactions. A run that has lasted this long will repay even a costly setting up of narrow rows."""
+WORTH_NARROWING = 500_000
+"""Interactions. A run that has lasted this long will repay the setting up of narrow planes."""
 _NARROWED_UP_TO = 1 << 15
+_CACHED_AGENTS = 4096
+"""Fewer agents than this stay in the processor's cache, and fetching them ahead only costs time."""
 
 
-class _Assembly(NamedTuple):
-    rule: RuleParts
-    broadcast: Part
-    observer: Observer
-    watch: BoundaryWatch | None
+class SlicedRuns(LoopedPopulation):
+    """Up to 256 runs on one graph and one sequence of meetings, each with its own initial condition and chances."""
 
-
-class SlicedRuns(Population):
-    """Up to 256 runs on one graph and one sequence of pairs, each with its own initial condition and fields.
-
-    Here they share all their other random numbers too. Subclasses replace the parts that draw those.
-    """
-
-    shares_noise = True
-    skips_when_frozen = True
-    """Whether to skip ahead once nobody knows A in any lane. Later pairs then depend on all the lanes."""
-
-    def __init__(self, cells: Cells, graph: Graph, seed: Seed) -> None:
-        super().__init__(cells, graph, seed)
-        self._limits, self._steady = as_limits(cells.rates), cells.setup["timing"] == "steady"
-        self._is_papers, self._slots_per_interaction = is_papers_game(cells, graph), 1 + hearings(cells)[0].sum()
-        self._has_narrow_form = self.lanes > lanes.NARROW and self._is_papers and self.agents <= _NARROWED_UP_TO
-        self._log, self._recipients = lanes.rows(LOG_ROWS, self.lanes), lanes.rows(2, self.lanes)
-        self._now = Moment(np.empty(1), lanes.as_words(self._recipients))
-        self._commitment = self._initialise(cells, graph, seed)
-        self._audiences = self._choose_audiences(cells, graph, seed) if has_audiences(cells) else EveryoneListens()
-        exposure = graph.attributes.exposure if self.shares_noise else None
-        self._source: Any = (
-            speaker_first(graph, seed) if self._is_papers else varied_pairs(cells, graph, seed, exposure)
+    def __init__(self, cells: Cells, graph: Graph, seed: Seed, agents: SlicedAgents | None = None) -> None:
+        super().__init__(cells, graph, seed, lanes.plane_bytes(cells.size) // 8)
+        setup, noise = cells.setup, self._choose_noise()
+        self.table = table = Table(cells, self._game(), keeps_idle=bool(setup.solved) or not noise.is_shared)
+        audiences = noise.audiences() if has_audiences(cells) and not agents else []
+        self._agents = agents or SlicedAgents(table.game, self.lanes, *noise.initial_states(), audiences)
+        exposure = (
+            NO_EXPOSURES if graph.attributes.exposure is None else np.ascontiguousarray(graph.attributes.exposure)
         )
-        self._pairs, self._coins = loop.bind_pairs(self._source), self._choose_coins(seed)
-        if self._is_papers:
-            self._rule: Any = paper_rule(self.lanes, self._coins, self._commitment, graph.offsets)
-            self._decide_acceptance = NOTHING
-        else:
-            acceptance = self._choose_acceptance(cells, graph, seed)
-            self._rule = varied_rule(cells, self._coins, acceptance, self._commitment, self._audiences)
-            self._decide_acceptance = acceptance.decide
-        self._media: Any = (
-            SteadyFields(self._rule.steady_names) if self._steady else self._choose_messages(cells, graph, seed)
+        self._meetings = meetings_on(graph, setup["selection"], table, exposure, seed)
+        self._pulses = None if setup["timing"] == "steady" else Pulses(self._agents, table, noise)
+        heard = () if self._pulses else FIELDS[: len(setup.sides)]
+        (limits, (meetings, *hearings)), (lone_limits, (alone,)) = (
+            with_coins(table, *keys, any_order=not noise.is_shared) for keys in (("meetings", *heard), ("alone",))
         )
-        self._last_wanted = b""
-        self._parts: dict[Any, _Assembly] = {}
-        """By what is being observed. Sums go on from where they were when that is observed again."""
+        self._streams = seed.stream(Purpose.COINS), seed.stream(Purpose.LONE_COINS)
+        self._dice = {
+            "dice": noise.slot_dice(limits, self._meetings.drawn[DRAW], self._streams[0]),
+            "lone": noise.slot_dice(lone_limits, self._meetings.drawn[LONE_DRAW], self._streams[1]),
+        } | dict(zip(heard, self._agents.audiences, strict=False))
+        dice, lone_dice, *reach = (each.form(name) for name, each in self._dice.items())
+        lines = meetings, alone, tuple(hearings)
+        far = self.agents >= _CACHED_AGENTS
+        self._form = StretchForm(self._agents.form, *lines, dice, lone_dice, tuple(reach), NO_LOG, None, far)
+        self._log, self._noise = lanes.rows(LOG_ROWS, self.lanes), noise
 
-    def _choose_audiences(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
-        return shared_audiences(*audiences(cells, graph, seed))
+    def _game(self) -> Game:
+        return self.cells.setup.game
 
-    def _choose_coins(self, seed: Seed) -> Any:
-        return shared_coins(self.lanes)
+    def _choose_noise(self) -> SharedNoise:
+        return (OwnNoise if has_own_noise(self.cells.setup) else SharedNoise)(self.cells, self.graph, self.seed)
 
-    def _choose_acceptance(self, cells: Cells, graph: Graph, seed: Seed) -> Acceptance:
-        return shared_acceptance(cells, self._source.drawn)
+    @property
+    def committed(self) -> Flags:
+        return self._agents.has_committed()
 
-    def _choose_messages(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
-        return SharedMessages(self._limits, graph.nodes, graph.attributes.exposure, seed)
+    def _rule(self, log: int = NO_LOG, count_log: Part = NOTHING, words: tuple[WordsForm, Array] | None = None) -> Rule:
+        """`count_log` is called with the number of rows of steps that a pulse has logged."""
+        words_form, counts = words or (None, self._log)
+        observed: dict[str, int | Array] = self._agents.arguments | {"log": self._log, "words": counts}
+        arguments = observed | {"drawn": self._meetings.drawn}
+        first_sample = int(self.seed.stream(Purpose.OBSERVATIONS)[0] >> 1) * 2 - 2**63
+        arguments |= {"clock": self._meetings.clock, "agents": self.agents, "first_sample": first_sample}
+        for name, dice in self._dice.items():
+            arguments |= dice.arguments(name)
+        play = generate(write_stretch, self._form._replace(log=log, words=words_form), **arguments)
+        roll, recipients = bind(_roll_both, self._dice["dice"].roll, self._dice["lone"].roll), self._now.recipients
+        if self._pulses:
+            return Rule(roll, play, self._pulses.broadcast(recipients, observed, count_log, words_form))
+        return Rule(roll, play, bind(switch, recipients, self._agents.is_on.view(np.uint64)))
 
-    def _initial_states(self, cells: Cells, graph: Graph, seed: Seed) -> Iterable[tuple[Flags, Array]]:
-        """Lanes with the same head counts start alike."""
-        return ((alike, assign(graph, seed)) for alike, assign in initial_conditions(cells, graph))
-
-    def _initialise(self, cells: Cells, graph: Graph, seed: Seed) -> Any:
-        """Fill the notebooks, and return who is committed: see `traits.py`."""
-        self._notebooks = lanes.rows(graph.nodes, self.lanes)
-        flags = np.arange(2 * COMMITTED)[:, None] & [[[KNOWS_A]], [[KNOWS_B]], [[COMMITTED]]] > 0
-        knows_a, knows_b, is_committed = flags.repeat(self.lanes, axis=2)  # each as (state, lane)
-        notebook_of_state, committed = lanes.pack(knows_a, knows_b), None
-        for alike, states in self._initial_states(cells, graph, seed):
-            run(bind(_add_lanes, self._notebooks, notebook_of_state & lanes.pack(alike[None]), states))
-            self._note_committed(alike, states)
-            if self.committed[:, alike].any():
-                committed = committed or Committed(lanes.rows(graph.nodes, self.lanes))
-                run(bind(_add_lanes, committed.rows, lanes.pack(is_committed & alike), states))
-        return committed or NobodyCommitted()
-
-    def can_narrow(self) -> bool:
-        return self._has_narrow_form and bool(self.passage.running.sum() <= lanes.NARROW)
-
-    def lanes_to_keep(self) -> tuple[Integers, Flags]:
-        """For each lane of the narrow rows: the present lane that it copies, and whether it is to run."""
-        running = np.flatnonzero(self.passage.running)
-        return running, np.ones(len(running), dtype=bool)
-
-    def resume_from(self, wider: "SlicedRuns", chosen: Integers) -> None:
-        """Take over some running lanes of a wider population, and the random numbers that it has yet to use."""
-        self._notebooks[:] = lanes.pack(*lanes.unpack(wider._notebooks, chosen))
-        self._source.drawn[:], self._source.stream[:] = wider._source.drawn, wider._source.stream
-        self.step, self._last_event = wider.step, wider._last_event
-        self._media.resume_from(wider._media)
+    def _counter(self, observable: Observable) -> Counter:
+        if isinstance(observable, ByState):
+            return self._agents.state_counter()
+        partition = partition_of(self.graph, observable.by) if isinstance(observable, ByClass) else None
+        return self._agents.side_counter(partition)
 
     @cached_property
-    def _counter(self) -> Observer:
-        return sums.name_counts(self._notebooks)
+    def _samples(self) -> sums.SampledSums:
+        return sums.SampledSums(self._log, self.agents, self.lanes)
 
-    def _assemble(self, summing: Summing, watches: bool) -> _Assembly:
-        """Choose an observer, and the forms of the rule and of the messages that log what it needs."""
-        observer, watch = Observer(), None
-        if summing == Summing.LEAD:
-            observer = sums.lead_sums(self._notebooks, self._log, self._pairs.clock)
-        elif summing == Summing.NAME_COUNTS:
-            observer = sums.name_count_sums(self._log, self.agents)
-        elif watches:
-            watch = BoundaryWatch(self._notebooks, self._log, self._pairs.clock, self._now, self.passage)
-            observer = watch.observer(self.stops_at_boundary, self.skips_when_frozen and not self._steady)
-        traits, logs = (self._commitment, self._audiences), observer.logs == STEPS
-        hearers = Hearers(self._notebooks, *traits, self._recipients, logs, self._log, observer.after_hearings)
-        play_stretch = stretch_player(self._rule, self._notebooks, self._source.drawn, self._log, observer.logs)
-        rule = RuleParts(self._coins.toss, self._decide_acceptance, play_stretch)
-        return _Assembly(rule, self._media.broadcast(hearers), observer, watch)
+    def _summing(self, observable: Observable, is_rough: bool) -> tuple[Rule, Observer, Counter]:
+        if observable != LEAD:
+            observer = (
+                self._samples.rough(self._agents.sides, self._meetings.clock) if is_rough else self._samples.logged
+            )
+            return self._rule(NO_LOG if is_rough else SAMPLES), observer, self._samples.counter
+        rows, clock = self._form.step_rows, self._meetings.clock
+        count_log, observer, counter = sums.lead_sums(self._agents.sides, self._log, rows, clock, self.lanes)
+        return self._rule(STEPS, count_log), observer, counter
 
-    def _play(self, events: Events, summing: Summing) -> Floats:
-        watches = summing in (Summing.NOTHING, Summing.CLASSES) and bool(self.passage.running.any())
-        task = summing, watches, self.passage.upper, self.passage.lower, self.stops_at_boundary
-        if task not in self._parts:
-            self._parts[task] = self._assemble(summing, watches)
-        rule, broadcast, observer, watch = self._parts[task]
-        if summing == Summing.CLASSES:
-            observer = observer._replace(observe=self.count_classes)
-        elif summing == Summing.NOTHING and events.observations:
-            observer = observer._replace(observe=self._counter.observe, reading=self._counter.reading)
-        if self.wanted.tobytes() != self._last_wanted:
-            self._last_wanted = self.wanted.tobytes()
-            self._media.restrict_to(self.wanted, self._limits)
-        if watch:
-            watch.follow(self.passage.running)
-            if isinstance(self._media, SharedMessages):
-                # At every call, because renewing the draws only on narrowing would make that depend on their outcome.
-                self._media.discard_draws()
-        readings, self._now.last_event[0] = np.empty((events.observations, len(observer.reading))), self._last_event
-        loop.play(self._pairs, rule, broadcast, observer, self._now, events, self.step, readings)
-        if not len(observer.reading):
-            return np.empty((events.observations, 2, self.lanes))
-        return lanes.by_lane(readings, self.lanes)
+    def _playing(self, observable: Observable, watches: bool) -> tuple[Rule, Observer]:
+        if not watches:
+            return self._rule(), Observer()
+        # Once all lanes are on side B, a pass can skip ahead. Later meetings then depend on all its lanes.
+        skips = self.table.is_still_with_b and bool(self._pulses) and not self._noise.replays
+        log = self._log, self._form.step_rows, self._meetings.clock
+        watch = BoundaryWatch(self._agents.sides, *log, self._now, self.passage, skips)
+        return self._rule(STEPS, watch.count_hearings), watch.observer
 
-    def name_counts(self) -> Integers:
-        run(self._counter.observe)
-        return lanes.by_lane(self._counter.reading, self.lanes).astype(np.int64)
+    def _play(self, events: Events, observable: Observable, reading: Reading) -> Floats:
+        if self._pulses and self.passage.running.any():
+            self._pulses.restrict_to(self.wanted)
+        return super()._play(events, observable, reading)
 
-    def class_sums(self, partition: Partition) -> ClassSums:
-        tally = counting.Tally(self._notebooks, partition)
-        places = lanes.by_lane(np.arange(tally.totals.shape[1]), self.lanes)
-        return ClassSums(tally.add, lambda chosen: tally.read().take(places[:, chosen], axis=1))
+    def copy(self, seed: Seed, chosen: Integers | None = None) -> Self:
+        chosen = np.arange(self.lanes) if chosen is None else chosen
+        return type(self)(self.cells.take(chosen), self.graph, seed, self._agents.selection(self.table.game, chosen))
+
+    def _may_narrow(self) -> bool:
+        return self.lanes > lanes.NARROW and self.agents <= _NARROWED_UP_TO and self.step >= WORTH_NARROWING
+
+    def narrowed(self) -> tuple[Self, Integers] | None:
+        running = np.flatnonzero(self.passage.running)
+        if not self._may_narrow() or len(running) > lanes.NARROW:
+            return None
+        return self.copy(replace(self.seed, branch=self.seed.branch + 1), running), running
 
     def next_pruning(self, time: float) -> float:
-        return super().next_pruning(time) if self.shares_noise else time * 2 + 3e5 / self.agents
+        is_cheap = self._noise.is_shared and not self._noise.replays
+        return super().next_pruning(time) if is_cheap else time * 2 + 3e5 / self.agents
 
     def work_per_call(self) -> tuple[float, int]:
-        return 2e6 / self.agents / self._slots_per_interaction, 1 + 5_000_000 // self.agents
+        slowness = 1 + len(self._form.meetings) // 16 + len(self._dice["dice"].planes) // 8
+        return 2e6 / self.agents / (1 + self.table.hearings.sum()) / slowness, 1 + 5_000_000 // self.agents
 
 
 @inlined
-def _add_lanes(rows: Array, row_of_state: Array, states: Array) -> None:
-    for agent in range(len(states)):
-        store(rows, agent, load(rows, agent) | load(row_of_state, states[agent]))
+def _roll_both(dice: Part, lone_dice: Part, first: int, count: int) -> None:
+    call(dice, first, count)
+    call(lone_dice, first, count)

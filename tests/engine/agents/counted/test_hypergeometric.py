@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.models.agents.counted.hypergeometric import fresh_pairs, heads, hypergeometric, successes
+from engine.models.agents.counted.hypergeometric import fresh_steps, heads, hypergeometric, successes
 from tests.support.compiled import repeated
 from tests.support.statistics import SIGNIFICANCE, fit
 
@@ -39,7 +39,9 @@ def test_binomial_draws(trials, chance):
 
 
 @pytest.mark.parametrize(("agents", "seen"), [(2, 0), (7, 0), (9, 4), (1000, 30), (10**6, 0), (10**12, 10**10)])
-def test_the_wait_for_a_collision(agents, seen):
-    unseen = agents - seen - 2.0 * np.arange(min(agents, 5000))
-    survival = np.append(1, np.cumprod(np.maximum(unseen, 0) * (unseen - 1) / (agents * (agents - 1.0))))
-    assert fit(repeated(fresh_pairs, 40_000, agents, seen).tolist(), dict(enumerate(-np.diff(survival)))) > SIGNIFICANCE
+@pytest.mark.parametrize("each", [2, 3])
+def test_the_wait_for_a_collision(agents, seen, each):
+    unseen = agents - seen - float(each) * np.arange(min(agents, 5000))
+    fresh = np.maximum(unseen - 1, 0) * unseen / (agents * (agents - 1.0)) * ((unseen - 2) / agents) ** (each - 2)
+    law = dict(enumerate(-np.diff(np.append(1, np.cumprod(fresh)))))
+    assert fit(repeated(fresh_steps, 40_000, agents, seen, each).tolist(), law) > SIGNIFICANCE

@@ -10,20 +10,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from engine.basics.control import Control
 from engine.compiled import parts
 from engine.compiled.randomness import Purpose, Seed
-from engine.game import rule
-from engine.game.messages import as_limits
-from engine.models.agents.classes import Partition
-from engine.models.agents.run import Agents
-from engine.models.agents.sliced import chances, lanes
+from engine.game import sides as rule
+from engine.game.table import as_limits
+from engine.models.agents.sliced import dice, lanes
 from engine.models.agents.sliced.own_initial_condition import own_audiences, own_initial_states
+from engine.models.observables import DENSITIES, ByClass
 from engine.networks.generators import barabasi_albert
 from engine.networks.graph import Graph
 from engine.networks.node_attributes import NO_STATE, NodeAttributes
 from tests.support.cells import cells_of, initial_states
 from tests.support.markov import AB, A, B, Chain, periodic
+from tests.support.replicas import agents
 from tests.support.statistics import SIGNIFICANCE, fit
 
 
@@ -34,19 +33,21 @@ def assert_binomial(hits, trials, chance):
 
 
 @pytest.mark.parametrize("width", [64, 256])
-def test_each_lane_has_its_own_probability_and_its_own_draws(width):
-    wanted = np.random.default_rng(1).random((1, 2, width))
-    wanted[0, :, :6] = [0, 1, 0.5, 0.5, 2e-4, 1 - 2e-4]
-    outcomes = lanes.rows(40_000, width)
-    parts.run(chances.trials(as_limits(wanted), Seed(1).stream(Purpose.ACCEPTANCE), outcomes), 0, 0, len(outcomes))
-    bits = lanes.unpack(outcomes, np.arange(width))
-    assert_binomial(bits.sum(axis=1), len(outcomes), wanted[0])
-    assert_binomial((bits[..., 2:] & bits[..., 1:-1]).sum(axis=1), len(outcomes), wanted[0, :, 2:] * wanted[0, :, 1:-1])
+def test_each_lane_has_its_own_limits_and_one_draw_for_all_of_them(width):
+    wanted = np.sort(np.random.default_rng(1).random((3, width)), axis=0)
+    wanted[:, :6] = [0, 1, 0.5, 0.5, 2e-4, 1 - 2e-4]
+    rolled = dice.own_dice(as_limits(wanted), Seed(1).stream(Purpose.COINS), capacity=40_000)
+    parts.run(rolled.roll, 0, 40_000)
+    bits = lanes.unpacked(rolled.planes, np.arange(width))
+    assert (bits[1:] >= bits[:-1]).all()
+    assert_binomial(bits.sum(axis=1), 40_000, wanted)
+    assert_binomial((bits[..., 2:] & bits[..., 1:-1]).sum(axis=1), 40_000, wanted[:, 2:] * wanted[:, 1:-1])
 
 
-def states_in(notebooks, committed, width):
-    (knows_a, knows_b), stubborn = (lanes.unpack(rows, np.arange(width)) for rows in (notebooks, committed))
-    return (knows_a * rule.A + knows_b * rule.B + stubborn.any(axis=0) * rule.COMMITTED).T
+def states_in(sides, committed, width):
+    (knows_a, knows_b) = lanes.unpacked(lanes.halves(sides), np.arange(width)).swapaxes(0, 1)
+    stubborn = lanes.unpacked(committed, np.arange(width))
+    return (knows_a * rule.A + knows_b * rule.B + stubborn * rule.COMMITTED).T
 
 
 @settings(max_examples=25)
@@ -81,7 +82,7 @@ def test_all_placements_are_equally_likely_and_node_attributes_are_kept():
 def test_each_lane_has_an_audience_of_its_own():
     graph = barabasi_albert(100, 2, Seed(1))
     cells = cells_of(method="agents", fields=2, audience_a=0.3, audience_b=0.2, target_b="leaves").for_runs(256)
-    anyone, leaves = lanes.unpack(own_audiences(cells, graph, Seed(1)), np.arange(256))[0].reshape(2, 100, 256)
+    anyone, leaves = lanes.unpacked(np.array(own_audiences(cells, graph, Seed(1))), np.arange(256))
     assert (anyone.sum(axis=0) == 30).all()
     assert_binomial(anyone.sum(axis=1), 256, 0.3)
     least = graph.degrees == graph.degrees.min()
@@ -94,8 +95,8 @@ def test_on_one_sequence_of_pairs_lanes_are_independent(rates, taus):
     """Nobody speaks on a graph without links, so all agents and lanes are independent copies of one chain."""
     named = dict(zip(("beta_b", "beta_ab", "gamma_a", "gamma_ab"), rates, strict=True))
     cells = cells_of(method="agents", fields=2, noise="own", n_a0=0, n_b0=1, tau_a=taus, tau_b=1, **named)
-    run = Agents(cells, Graph.from_edges(333, np.empty((0, 2))), Seed(2), Control())
-    found = run.densities_by(np.array([2.1]), Partition(np.arange(333)))
+    run = agents(cells, Graph.from_edges(333, np.empty((0, 2))), Seed(2))
+    found = run.observe(ByClass("node"), np.array([2.1]))
     states = np.where(found["n_a"], A, np.where(found["n_b"], B, AB))[:, 0]
     for lane in range(2):
         exact = Chain((), (B,), rates, periodic(str(taus[lane]), until=2), periodic("1", until=2)).states_at(2)
@@ -108,6 +109,6 @@ def test_on_one_sequence_of_pairs_lanes_are_independent(rates, taus):
 def test_undecided_speakers_toss_a_coin_in_each_lane():
     cells = cells_of(method="agents", runs=256, alpha=0, n_a0=0, n_b0=0).for_runs(256)
     for seed in range(5):
-        found = Agents(cells, Graph.complete(2), Seed(seed), Control()).densities(np.array([0.5]))
+        found = agents(cells, Graph.complete(2), Seed(seed)).observe(DENSITIES, np.array([0.5]))
         assert ((found["n_a"] == 1) ^ (found["n_b"] == 1)).all()
         assert_binomial(found["n_a"].sum(), 256, 0.5)

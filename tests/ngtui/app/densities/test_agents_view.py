@@ -12,7 +12,7 @@ from rich.cells import cell_len
 import ngtui
 from engine.basics.control import Control
 from engine.experiment import Experiment
-from engine.game.rule import AB, COMMITTED, STATES, A, B
+from engine.game.sides import AB, COMMITTED, STATES, A, B
 from engine.networks.graph import Graph
 from engine.networks.node_attributes import NO_GROUP, NodeAttributes
 from ngtui.app.densities.other_views import draw_agents

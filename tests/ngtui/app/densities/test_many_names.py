@@ -5,8 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from engine.basics.control import Control
-from engine.game.rule import AB, COMMITTED, A, B
-from engine.models.agents.single.many_names.inventories import NO_NAME, SEVERAL_NAMES
+from engine.game.sides import AB, COMMITTED, A, B
+from engine.models.agents.many_names.inventories import NO_NAME, SEVERAL_NAMES
 from ngtui.drawing.agents.bands import draw_bands
 from ngtui.drawing.agents.lattice import draw_lattice
 from ngtui.drawing.draw import draw

@@ -1,1 +1,0 @@
-"""The equilibrium, which `measure` declares. For agents, `settling` moves the window on while `drift` finds a drift."""
