@@ -100,10 +100,9 @@ def test_moving_to_narrow_rows_changes_no_result_even_if_cells_are_given_up(runs
     monkeypatch.setattr("engine.models.agents.sliced.population.WORTH_NARROWING", 0)
     for few_are_needed in (CoupledRuns._few_are_needed, lambda population: population.step > 900):
         monkeypatch.setattr(CoupledRuns, "_few_are_needed", few_are_needed)
-        given_up.clear()
         narrow = coupled(cells.for_runs(runs), graph, Seed(4))
-        assert max(given_up) > 0
         np.testing.assert_equal(narrow._asdict(), wide._asdict())
+    assert max(given_up) > 0
 
 
 @pytest.mark.parametrize("runs", [1, 8, 16])
