@@ -9,10 +9,10 @@ from typing import Any
 from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.basics.expression import Tree, value_of
 from engine.basics.lazy import np
-from engine.experiment.experiment import Setup
 from engine.experiment.games.game import FIELDS, Game
 from engine.experiment.games.sums import check_sums
 from engine.experiment.parameters import ROUNDING, SHARES_THAT_ADD_UP
+from engine.experiment.setup import Setup
 
 
 @dataclass(frozen=True)
@@ -63,25 +63,27 @@ class Cells:
         if (solved := setup.solved) and solved in filled:
             varied[solved] = filled.pop(solved)
             if not setup.parameters[solved].per_cell:
-                setup = setup.at({solved: float(varied[solved][0])}).setup
+                setup = setup.at({solved: float(varied[solved][0])})
         return Cells(setup, varied, self.size, self.run, {**self.replaced, **filled})
 
     def __getitem__(self, slot: str) -> Floats:
         """One model quantity, such as alpha_b or tau_a, for every cell."""
         if slot not in self._columns:
-            self._columns[slot] = self.evaluated(self.setup.formula(slot))
+            self._columns[slot] = self._evaluated(self.setup.formula(slot))
         return self._columns[slot]
 
     @cached_property
     def _columns(self) -> dict[str, Floats]:
         return dict(self.replaced)
 
-    def evaluated(self, formula: Tree) -> Floats:
-        """For every cell. Outside a search, the solved parameter is at its default, or else NaN."""
+    def _evaluated(self, formula: Tree) -> Floats:
+        """Outside a search, the solved parameter is at its default, or else NaN."""
         values: Mapping[str, Any] = self.varied
         if (solved := self.setup.solved) and solved not in values:
             values = {**values, solved: np.float64(self.setup[solved])}
-        return np.full(self.size, value_of(formula, values), dtype=float)
+        column = np.empty(self.size)
+        column[:] = value_of(formula, values)
+        return column
 
     @cached_property
     def strengths(self) -> Floats:
@@ -99,7 +101,7 @@ class Cells:
         return self.chances_in(self.setup.game)
 
     def chances_in(self, game: Game) -> dict[str, Floats]:
-        fields = self.setup["fields"]
+        fields = self.setup.fields
         values = {name: self[name] for name in game.names}
         if self.setup.solved:  # a scan is checked beforehand, but a search tries values of its own
             check_sums(game.varying_sums(fields), game, values)

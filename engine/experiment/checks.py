@@ -7,9 +7,9 @@ from engine.basics.errors import InputError
 from engine.basics.expression import names_in
 from engine.basics.text import joined
 from engine.basics.words import shown
-from engine.experiment.experiment import Experiment, Setup
 from engine.experiment.games.names import as_written
 from engine.experiment.parameters import GENERATED_NETWORKS, PARAMETERS, ROUNDING, SHARES_THAT_ADD_UP
+from engine.experiment.setup import Setup
 from engine.experiment.values import spell
 from engine.experiment.variation import extremes
 
@@ -17,27 +17,27 @@ MAX_MESSAGES = 1e8
 MAX_SWEEPS = 1e11
 
 
-def check_settings(variant: Experiment) -> None:
+def check_settings(variant: Setup) -> None:
     """Raise InputError if a tie has no value to follow, or if settings contradict each other."""
-    _check_ties(variant.setup)
+    _check_ties(variant)
     _check_names(variant)
     for name in variant.heterogeneous_settings if not variant.has_agents else ():
         raise InputError(
-            f"{name} tells agents apart, which method={variant['method']} cannot. Add method=agents, or drop it."
+            f"{name} tells agents apart, which method={variant.method} cannot. Add method=agents, or drop it."
         )
-    for name in ("times_a", "times_b") if variant["timing"] == "steady" else ():
+    for name in ("times_a", "times_b") if variant.timing == "steady" else ():
         if variant[name] is not None:
             raise InputError(f"{name} lists pulses, which timing=steady does not have. Drop one of the two.")
     for first, second in SHARES_THAT_ADD_UP:
-        total = extent(variant, first)[0] + extent(variant, second)[0]
+        total = variant.extent(first)[0] + variant.extent(second)[0]
         if total > 1 + ROUNDING:
             raise InputError(f"{first} and {second} add up to {total:g}, more than everyone. Lower one of them.")
 
 
-def _check_names(variant: Experiment) -> None:
+def _check_names(variant: Setup) -> None:
     if not variant.has_many_names:
         return
-    names = f"names={variant['names']}"
+    names = f"names={variant.names}"
     if not variant.plays_naming_game:
         raise InputError(
             f"{names} needs the naming game, in which agents hold sets of names, but game={shown(variant['game'])} "
@@ -45,18 +45,14 @@ def _check_names(variant: Experiment) -> None:
         )
     if not variant.has_agents:
         raise InputError(
-            f"{names} needs agents: method={variant['method']} follows the densities of A, B and AB, and more names "
+            f"{names} needs agents: method={variant.method} follows the densities of A, B and AB, and more names "
             "would take one for every set of them. Add method=agents, or use names=2."
         )
 
 
-def extent(variant: Experiment, name: str, unset: float = 0.0) -> tuple[float, float]:
-    return variant.setup.extent(name, unset)
-
-
-def periods(variant: Experiment) -> tuple[float, float]:
+def periods(setup: Setup) -> tuple[float, float]:
     """The shortest and longest period of any field in any cell. One that is solved for counts as the default."""
-    setup, usual = variant.setup, [PARAMETERS["tau"].default]
+    usual = [PARAMETERS["tau"].default]
     slots = (f"tau_{side}" for side in setup.sides)
     ends = [end for slot in slots for end in (usual if setup.follows_solved(slot) else setup.extent(slot))]
     return min(ends), max(ends)
@@ -90,15 +86,15 @@ def check_sources(setup: Setup, formula: str, names: Iterable[str]) -> None:
             raise InputError(f"{uses}, which has no number here. Give it one.")
 
 
-def check_length(variant: Experiment, sweeps: float, culprit: str, counts_messages: bool = False) -> None:
+def check_length(variant: Setup, sweeps: float, culprit: str, counts_messages: bool = False) -> None:
     """Refuse a run that could never finish. With `counts_messages`, `max_messages` limits those of field A already."""
     shortest = periods(variant)[0]
     if sweeps > MAX_SWEEPS:
         raise InputError(f"a run would last {sweeps:.3g} sweeps; the limit is {MAX_SWEEPS:g}. Lower {culprit} or tau.")
-    if variant.has_agents and sweeps * variant["n"] > 2**62:
-        raise InputError(f"a run would take {sweeps * variant['n']:.3g} interactions. Lower n or {culprit}.")
-    messages = min(sweeps / shortest, extent(variant, "stop_after", sweeps / shortest)[1])
-    if messages > MAX_MESSAGES and (variant["fields"] == 2 or not counts_messages):
+    if variant.has_agents and sweeps * variant.n > 2**62:
+        raise InputError(f"a run would take {sweeps * variant.n:.3g} interactions. Lower n or {culprit}.")
+    messages = min(sweeps / shortest, variant.extent("stop_after", sweeps / shortest)[1])
+    if messages > MAX_MESSAGES and (variant.fields == 2 or not counts_messages):
         raise InputError(
             f"a run would send {messages:.3g} messages; the limit is {MAX_MESSAGES:g}. Raise tau, or lower {culprit}."
         )

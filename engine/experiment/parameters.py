@@ -42,6 +42,11 @@ RAISING += ("phi", "n_a0", "committed_a")
 LOWERING = ("tau", "tau_a", "nu_b", "gamma", "gamma_a", "gamma_ab", "n_b0", "committed_b")
 """Raising one of RAISING helps A, and so does lowering one of LOWERING. For others, a search has to find out."""
 
+ONE_SIDED: tuple[str, ...] = ("gamma", "gamma_a", "gamma_ab", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab")
+ONE_SIDED += ("tau_a", "tau_b", "nu_a", "nu_b", "phi", "t_del", "committed_a", "committed_b", "times_a", "times_b")
+ONE_SIDED += ("audience_a", "audience_b", "target_a", "target_b", "nodes", "start")
+"""Giving one of these may break the symmetry between A and B."""
+
 _TARGETS = ("random", "hubs", "leaves")
 EFFECT_A = ("alpha_b", "alpha_ab")
 EFFECT_B = ("gamma_a", "gamma_ab")
@@ -228,6 +233,8 @@ class UnknownParameter(InputError):
 
 def find(name: str, declared: Declared = PARAMETERS) -> Parameter:
     """The parameter that a user means by `name`. One of a game's goes before one of ngtui's."""
+    if declared is PARAMETERS and name in PARAMETERS:
+        return PARAMETERS[name]
     spelt = _spelt_out(name)
     if found := [each for each in declared.values() if _spelt_out(each.name) == spelt]:
         return min(found, key=lambda each: each.name in PARAMETERS)

@@ -10,10 +10,9 @@ from engine.basics.errors import InputError
 from engine.basics.expression import Expression, Tree, names_in, substituted, value_of
 from engine.basics.text import joined
 from engine.experiment.games.names import as_written
-from engine.experiment.layers import FIELD_B_SLOTS, Settings, is_effectiveness
-from engine.experiment.overriding import solved_in
-from engine.experiment.parameters import EFFECT_A, EFFECT_B, Declared, is_frequency, slots_of
-from engine.experiment.values import Axis
+from engine.experiment.layers import FIELD_B_SLOTS, is_effectiveness
+from engine.experiment.parameter_set import ParameterSet
+from engine.experiment.parameters import EFFECT_A, EFFECT_B, is_frequency, slots_of
 
 _WITH_THE_DEFAULT = dict.fromkeys(EFFECT_A + EFFECT_B, "alpha") | {"tau_a": "tau", "tau_b": "tau"}
 _UNSET = {"t_stop": math.inf, "stop_after": math.inf, "t_del": 0.0}
@@ -22,11 +21,11 @@ _OTHER_SHARE = {"n_a0": "n_b0", "n_b0": "n_a0"}
 
 
 class Resolver:
-    def __init__(self, given: Settings, declared: Declared, lacks_undecided: bool, kept: Collection[str] = ()) -> None:
+    def __init__(self, settings: ParameterSet, kept: Collection[str] = ()) -> None:
         """The names in `kept` stay in the formulas, as those of axes do."""
-        self._given, self._declared, self._lacks_undecided = given, declared, lacks_undecided
-        self._solved, self._kept, self._fields = solved_in(given), kept, self._setting("fields")
-        self._names = [name for name in (*given, self._solved) if name]
+        self._settings, self._given, self._fields = settings, settings.given, settings["fields"]
+        self._solved, self._kept = settings.solved, {*kept, *settings.axes, settings.solved}
+        self._names = [name for name in (*self._given, self._solved) if name]
         self._names.sort(key=lambda name: -len(slots_of(name)))
         self.owners = {slot: name for name in self._names for slot in slots_of(name)}
         """For each model quantity that is not at its default: the most specific name that sets it."""
@@ -40,7 +39,8 @@ class Resolver:
         """What a model is to use, which is 0 for the effectiveness of a field that is absent."""
         if (slot in EFFECT_B and self._fields in (0, 1)) or (slot in EFFECT_A and self._fields == 0):
             return 0.0
-        return self._in_units_of(slot, self.owners.get(slot) or _WITH_THE_DEFAULT.get(slot, slot))
+        source = self.owners.get(slot) or _WITH_THE_DEFAULT.get(slot)
+        return self._in_units_of(slot, source) if source else self._own(slot)
 
     def parameter(self, name: str) -> Tree:
         """What a name stands for in a formula, even if it was given under another one, as ν may be by τ."""
@@ -71,31 +71,26 @@ class Resolver:
             return _simplified(("/" if name == "phi" else "*", tree, self.quantity("tau_b")))
         return tree
 
-    def _setting(self, name: str) -> object:
-        if name in self._given:
-            return self._given[name]
-        return self._declared[name].default_for(str(self._given.get("measure")))
-
     def _own(self, name: str) -> Tree:
-        value = self._setting(name)
+        value = self._settings[name]
         if self._open_ties:
             self.followed.add(name)
-        if name == self._solved or name in self._kept or isinstance(value, Axis):
+        if name in self._kept:
             return name
         if isinstance(value, Expression):
             return self._tied(name, value)
         if value is None and name in _OTHER_SHARE:
             return self._usual_share(name)
-        if name == "n" and self._setting("network") == "lattice":
+        if name == "n" and self._settings["network"] == "lattice":
             self.followed.add("network")
-            return _simplified(("**", ("round", ("sqrt", float(str(value)))), 2.0))
+            return _simplified(("**", ("round", ("sqrt", float(value))), 2.0))
         return float(value) if isinstance(value, int | float) else _UNSET.get(name, math.nan)
 
     def _tied(self, name: str, tie: Expression) -> Tree:
         if name in self._open_ties:
             raise self._circle(self._open_ties[self._open_ties.index(name) :])
         self._open_ties.append(name)
-        tree, parameter = substituted(tie.tree, self.parameter), self._declared[name]
+        tree, parameter = substituted(tie.tree, self.parameter), self._settings.parameters[name]
         self._open_ties.pop()
         self.ties[name] = tree = _simplified(("round", tree) if parameter.kind == "integer" else tree)
         # Checks keep a tie within its range, except for rounding and for values that a search never tries.
@@ -109,12 +104,12 @@ class Resolver:
 
     def _usual_share(self, name: str) -> Tree:
         """It makes room for the other share, and takes all the rest if nobody can be undecided."""
-        usual = 0.0 if self._setting("names") != 2 else 0.5 if self._fields == 2 else float(name == "n_b0")
+        usual = 0.0 if self._settings["names"] != 2 else 0.5 if self._fields == 2 else float(name == "n_b0")
         if _OTHER_SHARE[name] not in self.owners:
             return usual
         other = self._own(_OTHER_SHARE[name])
         room: Tree = round(1 - other, 15) if isinstance(other, float) else ("-", 1.0, other)
-        return room if self._lacks_undecided else usual and _simplified(("min", usual, room))
+        return room if self._settings.lacks_undecided else usual and _simplified(("min", usual, room))
 
 
 def _simplified(tree: Tree) -> Tree:

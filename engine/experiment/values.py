@@ -187,6 +187,8 @@ def _formula(text: str, declared: Declared, quantities: Collection[str] = ()) ->
                 return name
         if not (parameter := find(word, declared)).numeric:
             raise InputError(f"{parameter.name} is not a number, so a formula cannot use it. Use cases instead.")
+        if parameter.name == "seed":
+            raise InputError("a formula cannot use the seed, which only chooses the random numbers. Use cases instead.")
         return parameter.name
 
     def unhyphenated(found: re.Match[str]) -> str:

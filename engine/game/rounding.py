@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.basics.arrays import Array
 from engine.basics.text import counted
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.cells import Cells
 from engine.game.start import SHARES, head_counts
 
@@ -23,14 +23,13 @@ class _Rounding(NamedTuple):
     among: int
 
 
-def rounded_shares(experiment: Experiment, agents_in: Callable[[Experiment], int]) -> list[str]:
+def rounded_shares(experiment: Experiment, agents_in: Callable[[Setup], int]) -> list[str]:
     """Warnings for shares that round to no agent, or to a different share. `agents_in` gives N, or 0 if unknown."""
     found: dict[str, set[_Rounding]] = {}
     seen = set()
-    for variant in experiment.variants:
-        if not variant.has_agents or not (agents := agents_in(variant)):
+    for setup in experiment.distinct_variants:
+        if not setup.has_agents or not (agents := agents_in(setup)):
             continue
-        setup = variant.setup
         # A share that is solved for has no value yet, and counts as none.
         unknown = {name: 0.0 for name in _ROUNDED if setup.follows_solved(name)}
         variation = setup.variation({name: setup.formula(name) for name in _ROUNDED if name not in unknown})
@@ -39,7 +38,7 @@ def rounded_shares(experiment: Experiment, agents_in: Callable[[Experiment], int
         seen.add(key)
         cells = Cells.over(setup, dict(variation.axes)).with_values(**unknown)
         cells = cells.take(cells.possible)
-        some_are_fixed = variant["start"] == "groups" or bool(variant["nodes"])
+        some_are_fixed = setup.start == "groups" or bool(setup.nodes)
         for name, count, among in _counts(cells, agents):
             share = cells[name]
             changed = (share > 1e-12) & (abs(count - share * among) > _NOTICEABLE * share * among)

@@ -95,7 +95,7 @@ class Table:
         self.boosts = np.ones((2, cells.size))
         """By field and cell: the factor on its chances that makes up for a different number of hearings."""
         if self.is_steady:
-            frequencies = 1 / np.array([cells["tau_a"], cells["tau_b"]]) * [[1], [cells.setup["fields"] == 2]]
+            frequencies = 1 / np.array([cells["tau_a"], cells["tau_b"]]) * [[1], [cells.setup.fields == 2]]
             self.hearings = (frequencies if keeps_idle else frequencies * cells.strengths.T).max(axis=1)
             self.boosts = frequencies / np.maximum(self.hearings, 1e-300)[:, None]
         self.limits, self.widths = self._added_up(chances)

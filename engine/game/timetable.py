@@ -58,7 +58,7 @@ class Timetable:
                 listed += times
             elif side == "b":
                 clock["start"] = cells["t_del"]
-        timetable = Timetable(clocks, np.array(listed, dtype=float), cells.setup["timing"] == "steady")
+        timetable = Timetable(clocks, np.array(listed, dtype=float), cells.setup.timing == "steady")
         if np.isfinite(cells["t_stop"]).any():
             for index in range(2):
                 clocks[:, index]["count"] = timetable.sent_by(cells["t_stop"], index)

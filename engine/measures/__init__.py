@@ -2,7 +2,7 @@
 
 from engine.basics.errors import InputError
 from engine.basics.text import joined
-from engine.experiment import Experiment
+from engine.experiment import ParameterSet, Setup
 from engine.experiment.checks import check_settings
 from engine.experiment.experiment import CHECKS, CHECKS_OF_THE_WHOLE
 from engine.experiment.games.checks import check_game
@@ -33,7 +33,7 @@ def register(measure: Measure) -> None:
         declare(parameter, measure.name)
 
 
-def measure_of(experiment: Experiment) -> Measure:
+def measure_of(experiment: ParameterSet) -> Measure:
     return MEASURES[experiment["measure"]]
 
 
@@ -42,7 +42,7 @@ def quantity_names() -> set[str]:
     return {each.name for measure in MEASURES.values() for each in measure.quantities}
 
 
-def _check(variant: Experiment) -> None:
+def _check(variant: Setup) -> None:
     measure, model = measure_of(variant), model_of(variant)
     check_settings(variant)
     check_game(variant)
@@ -52,10 +52,10 @@ def _check(variant: Experiment) -> None:
             f"method={model.name} has no {measure.name}, as {model.lack}. "
             f"Use measure={able}, or method={measure.methods[0]}."
         )
-    if variant["by"] != "none" and BY not in measure.parameters:
+    if variant.by != "none" and BY not in measure.parameters:
         able = joined(name for name, other in MEASURES.items() if BY in other.parameters)
         raise InputError(
-            f"by={variant['by']} divides densities, but measure={measure.name} is about the whole population. "
+            f"by={variant.by} divides densities, but measure={measure.name} is about the whole population. "
             f"Use measure={able}, or by=none."
         )
     model.check(variant)

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from engine.basics.arrays import Array, Flags, Floats, Integers, Values
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.cells import Cells
 from engine.experiment.declaration import Parameter
 from engine.measures.bounds import Censored
@@ -105,13 +105,13 @@ class Measure(ABC):
     def work(self, cells: Cells) -> Work:
         """Roughly what `take` will play. It sets the size of batches, so it must be the same on every machine."""
 
-    def check(self, variant: Experiment) -> None:  # noqa: B027 (not every measure has a limit)
+    def check(self, variant: Setup) -> None:  # noqa: B027 (not every measure has a limit)
         """Raise InputError for settings that it cannot be taken with."""
 
-    def demands(self, experiment: Experiment) -> Demands:
+    def demands(self, setup: Setup) -> Demands:
         return Demands()
 
-    def ignores_start(self, variant: Experiment) -> bool:
+    def ignores_start(self, variant: Setup) -> bool:
         """Whether it chooses its own initial states, so that `n_a0` and `n_b0` have no effect."""
         return False
 
@@ -129,16 +129,16 @@ class Measure(ABC):
     def conclude(self, means: Means) -> None:  # noqa: B027 (most means speak for themselves)
         """Put in place what only the replicas together can show."""
 
-    def conditions(self, variant: Experiment) -> str:
+    def conditions(self, variant: Setup) -> str:
         """What a figure must state for its values to have a meaning, such as the horizon of a threshold."""
         return ""
 
     def censored(self, cells: Cells, values: Values, name: str, finished: Floats) -> list[Censored]:
         """The runs that the mean of a quantity leaves out, and the limit beyond which their values are known to lie."""
-        if not (at_cap := self.quantity(name, cells.setup).at_cap):
+        if not (at_cap := next(each.at_cap for each in self.quantities if each.name == name)):
             return []
         cap = at_cap(cells)
         return [Censored(values["capped"], values.get("capped_err", 0 * cap), cap)]
 
-    def run_length(self, point: Experiment) -> RunLength:
+    def run_length(self, point: Setup) -> RunLength:
         return RunLength(self.parameters[0].name if self.parameters else None)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from engine.basics.arrays import Array, Floats, Values
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.declaration import choice
 from engine.experiment.parameters import GENERATED_NETWORKS
 from engine.measures.quantities import Quantity
@@ -29,9 +29,9 @@ SIZE = Quantity("agents", "agents", optional=True, drawable=False)
 
 def check_classes(experiment: Experiment) -> None:
     for variant in experiment.variants if experiment["by"] == "group" else ():
-        if variant["network"] in set(GENERATED_NETWORKS) - {"sbm"} and not variant["nodes"]:
+        if variant.network in set(GENERATED_NETWORKS) - {"sbm"} and not variant.nodes:
             raise InputError(
-                f"by=group needs groups, and network={variant['network']} has none. "
+                f"by=group needs groups, and network={variant.network} has none. "
                 "Use network=sbm, or nodes=FILE with a column group."
             )
     if (by := experiment.class_axis) and by in experiment.axes:
@@ -44,11 +44,11 @@ def check_classes(experiment: Experiment) -> None:
 def classes_of(run: Agents) -> Partition:
     from engine.models.agents.partition import partition_of
 
-    return partition_of(run.graph, run.cells.setup["by"])
+    return partition_of(run.graph, run.cells.setup.by)
 
 
 def with_sizes(values: Values, run: Agents) -> Values:
-    if run.cells.setup["by"] in ("none", "state", "node"):
+    if run.cells.setup.by in ("none", "state", "node"):
         return values
     return values | {SIZE.name: np.broadcast_to(classes_of(run).sizes.astype(float), values["n_a"].shape)}
 
@@ -70,17 +70,15 @@ def degree_ranges(degrees: Array) -> list[int]:
     return sorted({0, *np.searchsorted(degrees, lowest).tolist()})
 
 
-def expected_classes(variant: Experiment, sizes: Mapping[str, int]) -> int:
+def expected_classes(variant: Setup, sizes: Mapping[str, int]) -> int:
     """About how many classes `by` will make, as far as that can be told without the graph."""
     agents = max(agents_of(variant, sizes), 1)
-    if variant["by"] == "node":
+    if variant.by == "node":
         return agents
-    if variant["by"] == "group":
-        return int(variant["groups"]) if variant["network"] == "sbm" else 1
-    if variant["by"] == "degree" and variant.applies("degree"):
+    if variant.by == "group":
+        return int(variant["groups"]) if variant.network == "sbm" else 1
+    if variant.by == "degree" and variant.applies("degree"):
         # Preferential attachment has hubs with about m√N links. Other degrees stay near their mean.
         mean = 2 * generated_edges(variant) / agents
-        return min(
-            agents, math.ceil(mean / 2 * math.sqrt(agents) if variant["network"] == "ba" else 12 * mean**0.5 + 1)
-        )
+        return min(agents, math.ceil(mean / 2 * math.sqrt(agents) if variant.network == "ba" else 12 * mean**0.5 + 1))
     return 1

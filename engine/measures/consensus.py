@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from engine.basics.arrays import Values
 from engine.basics.lazy import np
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.cells import Cells
-from engine.experiment.checks import check_length, extent
+from engine.experiment.checks import check_length
 from engine.experiment.declaration import AGENTS, Parameter
 from engine.measures.base import Measure
 from engine.measures.quantities import Event, Quantity
@@ -60,8 +60,8 @@ class Consensus(Measure):
         is_any_other = name == "wins_b" and experiment.has_many_names
         return replace(quantity, label="chance of consensus on another name") if is_any_other else quantity
 
-    def demands(self, experiment: Experiment) -> Demands:
+    def demands(self, setup: Setup) -> Demands:
         return Demands(stops_early=True)
 
-    def check(self, variant: Experiment) -> None:
-        check_length(variant, extent(variant, "max_sweeps", MAX_SWEEPS.default)[1], "max_sweeps")
+    def check(self, variant: Setup) -> None:
+        check_length(variant, variant.extent("max_sweeps")[1], "max_sweeps")

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from engine.basics.arrays import Floats, Values
 from engine.basics.lazy import np
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.cells import Cells
-from engine.experiment.checks import check_length, extent, periods
+from engine.experiment.checks import check_length, periods
 from engine.experiment.declaration import DYNAMIC, count
 from engine.measures.base import Measure
 from engine.measures.quantities import Event, Quantity
@@ -64,12 +64,12 @@ class Cost(Measure):
         messages = np.minimum(cells["max_messages"], np.where(losing, np.inf, _USUAL_MESSAGES))
         return Work(cells, messages * cells["tau_a"])
 
-    def demands(self, experiment: Experiment) -> Demands:
+    def demands(self, setup: Setup) -> Demands:
         return Demands(stops_early=True, only_first_overtaking=True)
 
-    def check(self, variant: Experiment) -> None:
+    def check(self, variant: Setup) -> None:
         check_has_rival(variant)
-        sweeps = extent(variant, "max_messages", MAX_MESSAGES.default)[1] * periods(variant)[1]
+        sweeps = variant.extent("max_messages", MAX_MESSAGES.default)[1] * periods(variant)[1]
         check_length(variant, sweeps, "max_messages", counts_messages=True)
 
     def quantity(self, name: str, experiment: Experiment) -> Quantity:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from engine.basics.arrays import Array, Values
 from engine.basics.lazy import np
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.cells import Cells
-from engine.experiment.checks import check_length, extent, periods
+from engine.experiment.checks import check_length, periods
 from engine.experiment.declaration import DYNAMIC, Parameter, count
 from engine.measures.base import Means, Measure, RunLength
 from engine.measures.bounds import Bound, kind_of
@@ -35,11 +35,11 @@ _ROOTS = (
 )
 
 
-def check_averaging_length(variant: Experiment, usual_periods: Parameter = PERIODS) -> None:
-    window = extent(variant, "periods", usual_periods.default)[1] * periods(variant)[1]
-    check_length(variant, extent(variant, "transient", FIRST_TRANSIENT)[1] + window, "transient or periods")
+def check_averaging_length(variant: Setup, usual_periods: Parameter = PERIODS) -> None:
+    window = variant.extent("periods")[1] * periods(variant)[1]
+    check_length(variant, variant.extent("transient", FIRST_TRANSIENT)[1] + window, "transient or periods")
     if variant.has_agents and variant["transient"] is None:
-        check_length(variant, extent(variant, "max_sweeps", MAX_SWEEPS.default)[1], "max_sweeps")
+        check_length(variant, variant.extent("max_sweeps")[1], "max_sweeps")
 
 
 class Equilibrium(Measure):
@@ -87,12 +87,12 @@ class Equilibrium(Measure):
         return state_axis(experiment)
 
     def work(self, cells: Cells) -> Work:
-        unequal = (cells["tau_a"] != cells["tau_b"]) * (cells.setup["fields"] == 2)
+        unequal = (cells["tau_a"] != cells["tau_b"]) * (cells.setup.fields == 2)
         window = np.maximum(cells["periods"] * cells["tau_a"], 100 * unequal)
         sweeps = np.nan_to_num(cells["transient"], nan=400) + window
         return Work(cells, sweeps, observations=int(min(16 * window.max(), 2000)))
 
-    def check(self, variant: Experiment) -> None:
+    def check(self, variant: Setup) -> None:
         if model_of(variant).has_time:
             check_averaging_length(variant)
 
@@ -103,6 +103,6 @@ class Equilibrium(Measure):
         has_roots = any(not model_of(each).has_time and each["fields"] == 2 for each in experiment.variants)
         return replace(quantity, drawable=has_roots)
 
-    def run_length(self, point: Experiment) -> RunLength:
+    def run_length(self, point: Setup) -> RunLength:
         """Between two fields, the lead of the first few periods is often not the one that lasts."""
         return RunLength("periods", after_transient=point["fields"] == 2)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from engine.basics.arrays import Floats, Integers, Values
 from engine.basics.lazy import np
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.experiment.cells import Cells
 from engine.measures.base import Measure, RunLength
 from engine.measures.consensus import MAX_SWEEPS
@@ -95,11 +95,11 @@ class Fluctuations(Measure):
             }
 
     def work(self, cells: Cells) -> Work:
-        longer = np.maximum(cells["tau_a"], cells["tau_b"] * (cells.setup["fields"] == 2))
+        longer = np.maximum(cells["tau_a"], cells["tau_b"] * (cells.setup.fields == 2))
         return Work(cells, np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT) + cells["periods"] * longer)
 
-    def check(self, variant: Experiment) -> None:
+    def check(self, variant: Setup) -> None:
         check_averaging_length(variant, _MANY_PERIODS)
 
-    def run_length(self, point: Experiment) -> RunLength:
+    def run_length(self, point: Setup) -> RunLength:
         return RunLength("periods", after_transient=True)

@@ -4,7 +4,7 @@ from engine.basics.arrays import Array, Values
 from engine.basics.errors import InputError
 from engine.basics.lazy import np
 from engine.basics.words import shown
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.cells import Cells
 from engine.measures.base import Measure
 from engine.measures.quantities import MEAN_DENSITIES, Quantity
@@ -28,7 +28,7 @@ _PERIODS_INTEGRATED = 400
 """By the search for the orbits of one cell, roughly."""
 
 
-def objection(variant: Experiment) -> str:
+def objection(variant: Setup) -> str:
     """The reason why these settings cannot be searched for periodic orbits, or an empty string."""
     if len((game := variant.game).states) > _MOST_STATES:
         return (
@@ -79,11 +79,11 @@ class Orbits(Measure):
     def work(self, cells: Cells) -> Work:
         return Work(cells, cells["tau_a"], _PERIODS_INTEGRATED)
 
-    def check(self, variant: Experiment) -> None:
+    def check(self, variant: Setup) -> None:
         if reason := objection(variant):
             raise InputError(f"{reason}, or use measure=equilibrium.")
 
-    def ignores_start(self, variant: Experiment) -> bool:
+    def ignores_start(self, variant: Setup) -> bool:
         return True
 
     def inner_axes(self, experiment: Experiment) -> dict[str, Array]:

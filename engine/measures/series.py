@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from engine.basics.arrays import Array, Values
 from engine.basics.lazy import np
-from engine.experiment import Experiment
+from engine.experiment import ParameterSet, Setup
 from engine.experiment.cells import Cells
 from engine.experiment.checks import check_length
 from engine.experiment.declaration import Parameter, count
@@ -31,7 +31,7 @@ class Series(Measure):
     parameters, quantities = (*_PARAMETERS, BY), (*DENSITIES, *WORD_COUNTS, SIZE, DENSITY)
     follows_time = True
 
-    def inner_axes(self, experiment: Experiment) -> dict[str, Array]:
+    def inner_axes(self, experiment: ParameterSet) -> dict[str, Array]:
         times = np.arange(experiment["samples"]) * float(experiment["t_max"]) / (int(experiment["samples"]) - 1)
         return {TIME: times} | state_axis(experiment)
 
@@ -45,12 +45,12 @@ class Series(Measure):
     def work(self, cells: Cells) -> Work:
         return Work(cells, np.full(cells.size, cells.setup["t_max"]), observations=cells.setup["samples"])
 
-    def demands(self, experiment: Experiment) -> Demands:
-        states = len(state_names(experiment)) if is_by_state(experiment) else 1
-        return Demands(samples=experiment["samples"] * states)
+    def demands(self, setup: Setup) -> Demands:
+        states = len(state_names(setup)) if is_by_state(setup) else 1
+        return Demands(samples=setup["samples"] * states)
 
-    def check(self, variant: Experiment) -> None:
+    def check(self, variant: Setup) -> None:
         check_length(variant, variant["t_max"], "t_max")
 
-    def run_length(self, point: Experiment) -> RunLength:
+    def run_length(self, point: Setup) -> RunLength:
         return RunLength("t_max", is_exact=True)

@@ -2,7 +2,7 @@
 
 from engine.basics.arrays import Array
 from engine.basics.lazy import np
-from engine.experiment import Experiment
+from engine.experiment import ParameterSet, Setup
 from engine.measures.quantities import Quantity
 from engine.models import observables
 from engine.models.observables import DENSITIES, ByClass, ByState, Observable
@@ -11,16 +11,16 @@ STATE = "state"
 DENSITY = Quantity(observables.DENSITY, "density", "density", optional=True)
 
 
-def is_by_state(experiment: Experiment) -> bool:
+def is_by_state(experiment: ParameterSet) -> bool:
     return bool(experiment["by"] == STATE)
 
 
-def state_names(experiment: Experiment) -> list[str]:
+def state_names(experiment: ParameterSet) -> list[str]:
     """Those of all its games. A variant gives the same list as the whole experiment."""
     return list(dict.fromkeys(state for states in experiment.states_of_games for state in states))
 
 
-def state_axis(experiment: Experiment) -> dict[str, Array]:
+def state_axis(experiment: ParameterSet) -> dict[str, Array]:
     return {STATE: np.array(state_names(experiment))} if is_by_state(experiment) else {}
 
 
@@ -29,7 +29,7 @@ def density_of(state: str) -> str:
     return f"{DENSITY.name}({STATE}={state!r})"
 
 
-def observable_of(setup: Experiment) -> Observable:
+def observable_of(setup: Setup) -> Observable:
     """What `by` asks for."""
     if setup.class_axis:
         return ByClass(setup.class_axis)

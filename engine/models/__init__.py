@@ -1,6 +1,6 @@
 """The models that play the game. To add one, subclass `base.Model` in a folder of its own and register it below."""
 
-from engine.experiment import Experiment
+from engine.experiment import ParameterSet
 from engine.experiment.parameters import add_choice
 from engine.models.agents.model import AgentModel
 from engine.models.analytic.model import AnalyticModel
@@ -15,7 +15,7 @@ def register(model: Model) -> None:
     add_choice("method", model.name)
 
 
-def model_of(variant: Experiment) -> Model:
+def model_of(variant: ParameterSet) -> Model:
     return MODELS[variant["method"]]
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 from engine.basics.arrays import Array, Floats, Values
 from engine.basics.control import Control
 from engine.basics.lazy import np
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.experiment.cells import Cells
 from engine.models.verdicts import Verdict
 
@@ -130,11 +130,11 @@ class Model(ABC):
     """For a model with noise: the settings that give its limit N → ∞."""
     has_time: ClassVar[bool] = True
 
-    def check(self, variant: Experiment) -> None:  # noqa: B027 (most models accept everything)
+    def check(self, variant: Setup) -> None:  # noqa: B027 (most models accept everything)
         """Raise InputError for settings that the model cannot play."""
 
     @abstractmethod
-    def run_factory(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> RunFactory: ...
+    def run_factory(self, setup: Setup, networks: Networks, seed: Seed, control: Control) -> RunFactory: ...
 
     def sample(
         self, take: Taker, cells: Cells, demands: Demands, networks: Networks, seeds: Sequence[Seed], control: Control
@@ -143,18 +143,18 @@ class Model(ABC):
         taken = (take(cells, self.run_factory(cells.setup, networks, seed, control)) for seed in seeds)
         return [Replica({name: each[None] for name, each in values.items()}) for values in taken]
 
-    def halvings_at_once(self, variant: Experiment, demands: Demands) -> int:
+    def halvings_at_once(self, variant: Setup, demands: Demands) -> int:
         """How many steps of a bisection to take in one go, by trying all the values that they could ask for."""
         return 1
 
     @abstractmethod
-    def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching: ...
+    def batching(self, variant: Setup, agents: int, demands: Demands) -> Batching: ...
 
     @abstractmethod
     def seconds(self, work: Work, agents: int, demands: Demands) -> float:
         """A rough time for one replica, from costs measured on one server core of 2023."""
 
-    def thread_bytes(self, variant: Experiment, agents: int, demands: Demands) -> float:
+    def thread_bytes(self, variant: Setup, agents: int, demands: Demands) -> float:
         """The memory that one batch needs while it is computed."""
         return 0
 

@@ -69,7 +69,7 @@ def _spent(cell: Cells, messages: float, time: float) -> str:
     """The messages that field A has sent, in words, or the time if they have no effect."""
     if is_silent(cell):
         return f"{number(time)} sweeps"
-    if cell.setup["timing"] == "steady":
+    if cell.setup.timing == "steady":
         return f"{number(messages, 3)} hearings each"
     return counted(int(messages), "message")
 

@@ -9,8 +9,9 @@ from typing import Any
 from engine.basics.errors import InputError
 from engine.basics.text import Note, printable
 from engine.compiled.randomness import Seed
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.parameters import GENERATED_NETWORKS, RANDOM_NETWORKS
+from engine.experiment.reading import FILE_PARAMETERS, is_file
 from engine.game.rounding import rounded_shares
 from engine.networks.generators import generate
 from engine.networks.graph import Graph
@@ -21,17 +22,17 @@ from engine.networks.size import check_network_size, generated_edges
 from engine.networks.source import open_binary
 
 
-def describe(setup: Experiment, announce: Callable[[str], None]) -> dict[str, Any]:
+def describe(setup: Setup, announce: Callable[[str], None]) -> dict[str, Any]:
     """Counts and degrees of a network as the agents get it; for a random one, of the first replica's."""
-    if setup["network"] == "complete":
+    if setup.network == "complete":
         raise InputError(
             "the complete graph stores no edges: everyone is everyone's neighbour. Choose another network."
         )
     recipe = Recipe.of(setup)
     prepared = Inputs().prepare(recipe, announce)
     if (network := prepared.network) is None:
-        check_network_size(setup["n"], generated_edges(setup))
-        network = Network(generate(setup, Seed(setup["seed"]), prepared.node_attributes), setup["network"])
+        check_network_size(setup.n, generated_edges(setup))
+        network = Network(generate(setup, Seed(setup.seed), prepared.node_attributes), setup.network)
     summary = replace(network, hubs=[] if recipe.largest_component else network.hubs).summary()
     notes = [note.text for note in prepared.notes] + _component_note(recipe, prepared)
     return summary | {"first_people": _first_people(prepared), "notes": [*notes, *map(str, prepared.table_notes)]}
@@ -71,14 +72,14 @@ class Networks:
         return self.__dict__ | {"inputs": Inputs()}
 
     @staticmethod
-    def _variants_with_inputs(experiment: Experiment) -> list[Experiment]:
+    def _variants_with_inputs(experiment: Experiment) -> list[Setup]:
         agents = (each for each in experiment.variants if each.has_agents)
         return [each for each in agents if each["network"] not in GENERATED_NETWORKS or each["nodes"] or each["group"]]
 
     def identities(self, experiment: Experiment, known: Mapping[str, str]) -> dict[str, str]:
         """The SHA-256 of each input file. One that has gone keeps its `known` value, so its results still open."""
         found, variants = {}, self._variants_with_inputs(experiment)
-        parameters = {name: "nodes" if name == each["nodes"] else "network" for each in variants for name in each.files}
+        parameters = {each[key]: key for each in variants for key in FILE_PARAMETERS if is_file(key, each[key])}
         for name, parameter in parameters.items():
             if name in known and not Path(name).exists():
                 found[name] = known[name]
@@ -110,7 +111,7 @@ class Networks:
     def note_rounding(self, experiment: Experiment) -> None:
         """Notes the shares that were rounded to whole agents, for each network whose size is known by now."""
 
-        def agents_in(variant: Experiment) -> int:
+        def agents_in(variant: Setup) -> int:
             recipe = Recipe.of(variant)
             return self._graphs[recipe].nodes if recipe in self._graphs else recipe.size
 
@@ -119,13 +120,13 @@ class Networks:
     def note(self, notes: Iterable[Note]) -> None:
         self.warnings += [note for note in notes if note not in self.warnings]
 
-    def graph(self, setup: Experiment, seed: Seed) -> Graph:
-        if setup["network"] not in GENERATED_NETWORKS:
+    def graph(self, setup: Setup, seed: Seed) -> Graph:
+        if setup.network not in GENERATED_NETWORKS:
             return self._graphs[Recipe.of(setup)]
-        return generate(setup, seed, self._attributes[Recipe.of(setup)] if setup["nodes"] else None)
+        return generate(setup, seed, self._attributes[Recipe.of(setup)] if setup.nodes else None)
 
-    def graphs(self, setup: Experiment, seeds: Sequence[Seed]) -> Iterable[Graph]:
+    def graphs(self, setup: Setup, seeds: Sequence[Seed]) -> Iterable[Graph]:
         """The graphs of several replicas. Random ones are generated one at a time, as they are needed."""
-        if setup["network"] in RANDOM_NETWORKS:
+        if setup.network in RANDOM_NETWORKS:
             return (self.graph(setup, seed) for seed in seeds)
         return [self.graph(setup, seed) for seed in seeds[:1]] * len(seeds)

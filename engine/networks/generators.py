@@ -8,7 +8,7 @@ import numpy as np
 from engine.basics.arrays import Array, Floats
 from engine.compiled.jit import inlined, kernel
 from engine.compiled.randomness import Purpose, Seed, below, uniform
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.networks.graph import Graph
 from engine.networks.node_attributes import NodeAttributes
 from engine.networks.size import lattice_side, link_chances
@@ -16,29 +16,29 @@ from engine.networks.size import lattice_side, link_chances
 _GAPS_AT_ONCE = 1 << 13
 
 
-def generate(setup: Experiment, seed: Seed, attributes: NodeAttributes | None = None) -> Graph:
+def generate(setup: Setup, seed: Seed, attributes: NodeAttributes | None = None) -> Graph:
     """`attributes` come from a table of people. If it gives no groups, the network keeps its own."""
     graph = _whole_graph(setup, seed)
     if attributes is not None:
         grouped = graph.attributes if attributes.groups is None else attributes
         graph = replace(graph, attributes=replace(attributes, groups=grouped.groups, group_names=grouped.group_names))
-    may_fall_apart = setup["network"] in ("er", "ws", "sbm")
+    may_fall_apart = setup.network in ("er", "ws", "sbm")
     return graph.largest_component() if setup["largest_component"] and may_fall_apart else graph
 
 
-def _whole_graph(setup: Experiment, seed: Seed) -> Graph:
-    network, nodes = setup["network"], setup["n"]
+def _whole_graph(setup: Setup, seed: Seed) -> Graph:
+    network, nodes = setup.network, setup.n
     if network == "complete":
         return Graph.complete(nodes)
     if network == "lattice":
         return lattice(lattice_side(nodes))
     if network == "ba":
-        return barabasi_albert(nodes, int(setup["degree"]) // 2, seed)
+        return barabasi_albert(nodes, int(setup.degree) // 2, seed)
     if network == "er":
-        return erdos_renyi(nodes, setup["degree"], seed)
+        return erdos_renyi(nodes, setup.degree, seed)
     if network == "sbm":
-        return communities(nodes, setup["groups"], setup["degree"], setup["mixing"], seed)
-    return watts_strogatz(nodes, int(setup["degree"]) // 2, setup["rewire"], seed)
+        return communities(nodes, setup["groups"], setup.degree, setup["mixing"], seed)
+    return watts_strogatz(nodes, int(setup.degree) // 2, setup["rewire"], seed)
 
 
 def lattice(side: int) -> Graph:

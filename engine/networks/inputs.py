@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from engine.basics.errors import InputError
 from engine.basics.text import Note, listed, printable
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.parameters import GENERATED_NETWORKS, letters, network_kind, table_kind
 from engine.networks import files, objects
 from engine.networks.attributes import files as table_files
@@ -63,11 +63,11 @@ class Recipe:
     largest_component: bool
 
     @staticmethod
-    def of(setup: Experiment) -> "Recipe":
-        network = setup["network"]
+    def of(setup: Setup) -> "Recipe":
+        network = setup.network
         size = agents_played(setup) if network in GENERATED_NETWORKS else 0
         largest = setup["largest_component"] and not size
-        return Recipe(network, ReadOptions.of(setup), size, setup["nodes"] or "none", TableOptions.of(setup), largest)
+        return Recipe(network, ReadOptions.of(setup), size, setup.nodes or "none", TableOptions.of(setup), largest)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from engine.basics import allowance
 from engine.basics.errors import InputError
 from engine.basics.words import size_text
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.parameters import GENERATED_NETWORKS, PARAMETERS, RANDOM_NETWORKS
 
 MAX_NODES = 1_000_000_000
@@ -44,50 +44,50 @@ def check_communities(nodes: int, groups: int, degree: float, mixing: float) -> 
         )
 
 
-def agents_of(variant: Experiment, sizes: Mapping[str, int]) -> int:
+def agents_of(variant: Setup, sizes: Mapping[str, int]) -> int:
     """`sizes` holds the number of nodes of the networks that were read rather than generated."""
-    if (network := variant["network"]) in GENERATED_NETWORKS:
-        return int(variant["n"])
+    if (network := variant.network) in GENERATED_NETWORKS:
+        return int(variant.n)
     return sizes.get(network, KARATE_MEMBERS if network == "karate" else 0)
 
 
-def size_varies(variant: Experiment) -> bool:
+def size_varies(variant: Setup) -> bool:
     """The largest component of a random graph has other agents in each replica."""
-    return bool(variant["largest_component"] and variant["network"] in RANDOM_NETWORKS)
+    return bool(variant["largest_component"] and variant.network in RANDOM_NETWORKS)
 
 
-def has_known_size(variant: Experiment) -> bool:
+def has_known_size(variant: Setup) -> bool:
     """Whether the parameters alone tell how many agents play."""
-    return variant["network"] in GENERATED_NETWORKS and not size_varies(variant)
+    return variant.network in GENERATED_NETWORKS and not size_varies(variant)
 
 
-def agents_played(variant: Experiment) -> int:
+def agents_played(variant: Setup) -> int:
     """On a generated network. Unlike `agents_of`, which is a guess for planning, this is exact."""
-    return int(lattice_side(variant["n"]) ** 2 if variant["network"] == "lattice" else variant["n"])
+    return int(lattice_side(variant.n) ** 2 if variant.network == "lattice" else variant.n)
 
 
-def solves_for_network(variant: Experiment) -> bool:
+def solves_for_network(variant: Setup) -> bool:
     """Whether a search changes the graph, so that each of its trials needs a new one."""
     return variant.solved is not None and variant.parameters[variant.solved].group == "network"
 
 
-def highest_degree_searched(variant: Experiment) -> float:
+def highest_degree_searched(variant: Setup) -> float:
     """The top of the usual degrees, unless the graph runs out of pairs to link before that."""
     groups = variant["groups"] if variant.applies("groups") else 1
-    chance_per_degree = max(link_chances(variant["n"], groups, 1.0, variant["mixing"]))
+    chance_per_degree = max(link_chances(variant.n, groups, 1.0, variant["mixing"]))
     return min(PARAMETERS["degree"].span[1], 1 / chance_per_degree)
 
 
-def generated_edges(variant: Experiment) -> float:
+def generated_edges(variant: Setup) -> float:
     """The most edges that are stored for each replica: none for the complete graph or a file."""
-    degree = variant["degree"] if variant.applies("degree") else 4 * (variant["network"] == "lattice")
-    return float(variant["n"] * (highest_degree_searched(variant) if variant.solved == "degree" else degree) / 2)
+    degree = variant.degree if variant.applies("degree") else 4 * (variant.network == "lattice")
+    return float(variant.n * (highest_degree_searched(variant) if variant.solved == "degree" else degree) / 2)
 
 
 def check_generated_networks(experiment: Experiment) -> None:
     for variant in experiment.variants:
         if variant.has_agents and generated_edges(variant):
-            _check_counts(variant["n"], generated_edges(variant))
+            _check_counts(variant.n, generated_edges(variant))
 
 
 def _check_counts(nodes: float, edges: float) -> None:

@@ -19,7 +19,7 @@ from typing import IO, Any
 
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import marked_encoding, printable, quoted
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.experiment.parameters import PARAMETERS
 from engine.networks.size import check_free_memory
 
@@ -49,7 +49,7 @@ class ReadOptions:
     """Set only if it has a comma, and so may name two columns of an edge list."""
 
     @staticmethod
-    def of(setup: Experiment) -> "ReadOptions":
+    def of(setup: Setup) -> "ReadOptions":
         options = ReadOptions(*(setup[each.name] for each in fields(ReadOptions)))
         options = options if "," in (options.group or "") else replace(options, group=None)
         return options if options.weights else replace(options, weight_from=None)

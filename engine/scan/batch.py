@@ -43,7 +43,7 @@ def _sampled(
     if not possible.any():
         return values, None
     block = grid.number_in_variant(batch.cells[:1])
-    seeds = [Seed(setup["seed"], block, replica) for replica in replicas]
+    seeds = [Seed(setup.seed, block, replica) for replica in replicas]
     cells = cells if possible.all() else cells.take(possible)
     sampled = model_of(setup).sample(measure.take, cells, measure.demands(setup), networks, seeds, control)
     runs, classes = aligned([of_runs(each.values, setup) for each in sampled], [each.class_labels for each in sampled])

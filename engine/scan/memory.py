@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from engine.basics import allowance
 from engine.basics.errors import InputError
 from engine.basics.words import size_text
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.measures import measure_of
 from engine.measures.base import most_replicas, replicas_kept
 from engine.measures.classes import expected_classes
@@ -24,16 +24,16 @@ MOST_REPLICA_VALUES_HELD = 1 << 24
 
 def batch_bytes(experiment: Experiment, sizes: Mapping[str, int]) -> float:
     """What one thread needs for the largest batch."""
-    demands = measure_of(experiment).demands(experiment)
+    demands = measure_of(experiment).demands(experiment.setup)
     return max(_variant_bytes(variant, sizes, demands) for variant in experiment.variants)
 
 
-def _variant_bytes(variant: Experiment, sizes: Mapping[str, int], demands: Demands) -> float:
+def _variant_bytes(variant: Setup, sizes: Mapping[str, int], demands: Demands) -> float:
     model, agents = model_of(variant), agents_of(variant, sizes)
     playing = model.thread_bytes(variant, agents, demands)
     if not variant.class_axis:
         return playing
-    cells = min(model.batching(variant, agents, demands).cells, variant.size) * int(variant["runs"])
+    cells = min(model.batching(variant, agents, demands).cells, variant.size) * int(variant.runs)
     return playing + cells * demands.samples * expected_classes(variant, sizes) * _BYTES_PER_OBSERVATION
 
 
@@ -48,7 +48,7 @@ def affordable_workers(
     by = experiment.class_axis
     classes = max(classes, *(expected_classes(variant, sizes) for variant in experiment.variants))
     # A time axis may be too long to allocate, so its length is taken from the settings.
-    samples = measure.demands(experiment).samples
+    samples = measure.demands(experiment.setup).samples
     within_cell = samples if measure.follows_time else math.prod(map(len, measure.inner_axes(experiment).values()))
     values = within_cell * classes * (len(measure.stored(experiment)) + (by in ("group", "degree")))
     result = experiment.size * values * (1 + kept) * _BYTES_PER_VALUE
@@ -71,7 +71,7 @@ def affordable_workers(
 def _smaller_batch(experiment: Experiment) -> str:
     """The parameters to lower."""
     remedy = "names, n or degree" if experiment.has_many_names else "n or degree"
-    if experiment.class_axis and any(variant["runs"] > 1 for variant in experiment.variants):
+    if experiment.class_axis and any(variant.runs > 1 for variant in experiment.variants):
         return f"runs, samples, {remedy}" if measure_of(experiment).follows_time else f"runs, {remedy}"
     return remedy
 

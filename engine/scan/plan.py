@@ -81,7 +81,7 @@ class Grid:
     def cells(self, variant: int, flat: Integers) -> Cells:
         setup = self.experiment.variants[variant]
         varied: dict[str, Floats] = {name: self._values[name][self.along(name, flat)] for name in setup.axes}
-        return Cells(setup.setup, varied, len(flat))
+        return Cells(setup, varied, len(flat))
 
     def _cells_of_variants(self) -> Integers:
         """Flat indices: (variant, cell)."""
@@ -108,7 +108,7 @@ class Grid:
     @cached_property
     def runs(self) -> Floats:
         """By cell: the number of runs in one replica."""
-        return self.by_cell([variant["runs"] for variant in self.experiment.variants]).astype(float)
+        return self.by_cell([variant.runs for variant in self.experiment.variants]).astype(float)
 
     @cached_property
     def is_exact(self) -> Flags:
@@ -124,7 +124,7 @@ class Plan:
         self._inner, self._outer = self._page_axes()
         self._blocks: list[Batch] = []
         measure = measure_of(experiment)
-        self._demands = measure.demands(experiment)
+        self._demands = measure.demands(experiment.setup)
         for index, (start, variant) in enumerate(zip(grid.variant_starts, experiment.variants, strict=True)):
             model, agents = model_of(variant), agents_of(variant, sizes)
             demands = measure.demands(variant)

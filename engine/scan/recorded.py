@@ -63,7 +63,7 @@ def used_by_variant(variant: Experiment) -> dict[str, Any]:
 def noise_used(experiment: Experiment) -> set[str]:
     """The values of `noise` that were played. With `runs`, they may differ from the one that was asked for."""
     demands = measure_of(experiment).demands
-    return {noise_played(each.setup, demands(each)) for each in experiment.variants if each.applies("noise")}
+    return {noise_played(each, demands(each)) for each in experiment.variants if each.applies("noise")}
 
 
 def caveats(experiment: Experiment) -> list[str]:

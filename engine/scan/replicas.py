@@ -28,7 +28,7 @@ class ReplicaStore:
         self.total_runs, self.runs = int(self._needed.sum(dtype=np.int64)), 0
         self._waiting: dict[tuple[int, int], BatchResult] = {}
         """By the first cell and the first replica."""
-        self._with_errors = any(variant["replicas"] > 1 for variant in experiment.variants)
+        self._with_errors = any(variant.replicas > 1 for variant in experiment.variants)
         self._inner_axes = measure_of(experiment).inner_axes(experiment)
         if by := experiment.class_axis:
             self._inner_axes[by] = np.empty(0, int if by == "degree" else str)

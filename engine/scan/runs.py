@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.basics.arrays import Floats, Values
 from engine.basics.statistics import NORMAL, student
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.measures import measure_of
 from engine.scan.moments import COUNT, MEAN, SQUARES
 
@@ -15,16 +15,16 @@ WEIGHT = UNLISTED + _PARTS[1]
 """Ends the name under which a replica stores how many of its runs have a value."""
 
 
-def of_runs(values: Values, setup: Experiment) -> Values:
+def of_runs(values: Values, setup: Setup) -> Values:
     """One replica's values, from those of its runs as (run, cell, ...). A run without a value is left out."""
-    if not setup.has_agents or setup["runs"] == 1:
+    if not setup.has_agents or setup.runs == 1:
         return {name: each[0] for name, each in values.items()}
     measure, means = measure_of(setup), {}
-    declared = {each.name for each in measure.quantities}
+    with_events = {each.name for each in measure.quantities if each.event}
     for name, each in values.items():
         total, weight = np.nansum(each, axis=0), np.isfinite(each).sum(axis=0).astype(float)
         means[name] = total / np.where(weight > 0, weight, np.nan)
-        if name in declared and measure.quantity(name, setup).event:
+        if name in with_events:
             means |= zip((name + UNLISTED + part for part in _PARTS), (total, weight, total * weight), strict=True)
     return means
 

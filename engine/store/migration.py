@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.basics.arrays import Values
-from engine.experiment import Experiment, Settings
+from engine.experiment import Experiment, Settings, Setup
 from engine.experiment.values import spell
 from engine.measures import measure_of
 from engine.measures.fluctuations import Fluctuations
@@ -47,7 +47,7 @@ def _common_goal(experiment: Experiment) -> Settings:
     return {"goal": goals.pop()} if len(goals) == 1 else {}
 
 
-def _old_goal(variant: Experiment) -> str:
+def _old_goal(variant: Setup) -> str:
     goal = goal_of(variant)
     if variant["goal"] or goal == "split" or variant["fields"] == 2 or starts_without_rival(variant):
         return goal

@@ -163,7 +163,7 @@ def show_about(app: Workbench) -> None:
         from ngtui.figures.network import degree_plot, facts
 
         try:
-            summary = describe(point, lambda _: None)
+            summary = describe(point.setup, lambda _: None)
         except InputError as error:
             whole = Group(*parts, Text(style.text(str(error))))
         else:

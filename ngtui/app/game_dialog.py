@@ -27,7 +27,7 @@ class GameDialog(TextDialog):
 
     def follow_session(self) -> None:
         point, page = self._session.point, GamePage(self._style, min(self.app.size.width, 90) - 12, _MOST_ROWS)
-        game = point.game
+        game = point.setup.game
         values = {name: value_text(name, point.value_of(name), point) for name in game.parameters}
         text = page.of(game, shown(point["game"]), values)
         remarks = [_MANY_NAMES] * point.has_many_names

@@ -16,7 +16,7 @@ def command(arguments: Namespace) -> int:
     if setup.axes:
         raise InputError(f"{next(iter(setup.axes))} has several values, but this command shows one network. Give one.")
     with output.stages() as announce:
-        summary = describe(setup, announce)
+        summary = describe(setup.setup, announce)
     if arguments.json:
         print(json.dumps(summary))
         return 0

@@ -102,9 +102,9 @@ def _parameter_columns(experiment: Experiment, recorded: Mapping[str, Any]) -> d
     """For each parameter that is no axis, its value in each variant. It is empty where it has no effect."""
     known: dict[tuple[Any, ...], dict[str, Any]] = {}
     rows = []
-    for point, variant in zip(experiment.points(experiment.variant_axes), experiment.variants, strict=True):
+    for point in experiment.points(experiment.variant_axes):
         key = tuple(value for name, value in point.items() if name != "seed")  # there may be thousands of seeds
-        rows.append(known.get(key) or known.setdefault(key, used_by_variant(variant)))
+        rows.append(known.get(key) or known.setdefault(key, used_by_variant(experiment.at(point))))
     fixed = [name for name in experiment.parameters if name not in experiment.axes]
     # A seed without effect, and the name of a single case, belong to the whole result.
     columns = {name: [recorded[name]] * len(rows) for name in fixed if name in recorded.keys() & {"seed", "case"}}

@@ -54,7 +54,7 @@ def _cells(snapshot: Snapshot, cursor: Cursor, along: tuple[str, ...]) -> Cells 
         return None
     fixed = tuple(name for name in experiment.axes if name in experiment.variant_axes or name not in along)
     setup = experiment.at(point_at(experiment, cursor, fixed))
-    if beyond_the_paper(setup) or {"case", "fields"} & set(along):
+    if beyond_the_paper(setup.setup) or {"case", "fields"} & set(along):
         return None
     grids = np.meshgrid(*(snapshot.axes[name] for name in along), indexing="ij")
     varied = {name: grid.ravel() for name, grid in zip(along, grids, strict=True) if name in setup.axes}

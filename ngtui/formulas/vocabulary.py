@@ -84,7 +84,7 @@ class Vocabulary:
     def setting(self, name: str) -> Setting:
         """A parameter that is no axis. Raises InputError unless it has a number in every cell."""
         experiment, per_cell = self.experiment, self.experiment.parameters[name].per_cell
-        found = [each.setup.formula(name) if per_cell else each[name] for each in experiment.variants]
+        found = [each.formula(name) if per_cell else each[name] for each in experiment.variants]
         formulas = [float(each) if isinstance(each, int) else each for each in found]
         along = {axis for formula in formulas for axis in names_in(formula)}
         lacks_number = any(each is None or (isinstance(each, float) and not math.isfinite(each)) for each in formulas)

@@ -20,8 +20,8 @@ def playable(point: Experiment, critical: float | None) -> Experiment:
         if solved == "degree" and critical is None:  # a small graph cannot have the default
             value = min(point[solved], ends_searched(point.setup, solved)[1])
         settings |= {"measure": Cost.name} | ({} if value is None else {solved: value})
-        if critical is not None and goal_of(point) == "split" and not has_media(point):
-            settings |= start_of_split(point)  # nothing would happen from all B
+        if critical is not None and goal_of(point.setup) == "split" and not has_media(point.setup):
+            settings |= start_of_split(point.setup)  # nothing would happen from all B
     return Experiment(settings, {}, point.games)
 
 

@@ -51,8 +51,10 @@ class Trace:
         if not self.cells.possible[0]:
             raise InputError("these shares add up to more than everyone")
         self.networks.load(point, announce)
-        model, run_length = model_of(point), measure_of(point).run_length(point)
-        self._model = model.live(model.run_factory(point, self.networks, Seed(point["seed"]), control)(self.cells))
+        model, run_length = model_of(point), measure_of(point).run_length(point.setup)
+        self._model = model.live(
+            model.run_factory(point.setup, self.networks, Seed(point["seed"]), control)(self.cells)
+        )
         self._control = control
         self._snapshots: SnapshotTaker | None = None
         self.now, self.sweeps_at_once = -1.0, self._model.sweeps_at_once
@@ -89,7 +91,7 @@ class Trace:
         earliest = float(self.recording.times[0])
         pulsing = tuple((self._strengths > 0).tolist())
         period = None if self._counted else self._period  # the rise and fall of the words is shown whole
-        return Timeline(self.length, earliest, self.now, period, len(self.point.sides), victory, pulsing=pulsing)
+        return Timeline(self.length, earliest, self.now, period, len(self.point.setup.sides), victory, pulsing=pulsing)
 
     def _messages(self, field: int, until: float) -> Floats:
         timetable = self._model.timetable

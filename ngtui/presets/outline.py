@@ -1,7 +1,7 @@
 """An experiment in a few words, for lists of presets: its model or network, and its axes."""
 
 from engine.basics.words import number, shown
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.parameters import GENERATED_NETWORKS, label
 from engine.experiment.values import Axis, Range
 from engine.models import model_of
@@ -43,11 +43,11 @@ def setup(experiment: Experiment) -> str:
     return text + (f", {shown(labels[0])}" if len(labels) == 1 else f", {len(labels)} games") * bool(experiment.games)
 
 
-def _is_generated(variant: Experiment) -> bool:
+def _is_generated(variant: Setup) -> bool:
     return variant.has_agents and variant["network"] in GENERATED_NETWORKS
 
 
-def _model(variant: Experiment) -> str:
+def _model(variant: Setup) -> str:
     if not variant.has_agents:
         return model_of(variant).title
     network = NETWORK_NAMES.get(variant["network"], shown(variant["network"]))

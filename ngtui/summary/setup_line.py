@@ -94,7 +94,7 @@ def _values(setups: Setups, name: str) -> list[Any]:
     found: list[Any] = []
     for setup in (each for each in setups if each.applies(name)):
         if (value := setup.value_of(name)) is None and name not in PARAMETERS:  # games may differ in its default
-            found += [each.value_of(name) for each in setup.variants if each.applies(name)]
+            found += [each[name] for each in setup.variants if each.applies(name)]
             continue
         found += value.values if isinstance(value, Axis) else [setup.parameters[name].unset if value is None else value]
     return [value for value in found if value != ""]
@@ -168,7 +168,7 @@ def _media(setups: Setups) -> str:
     }
     effects = [name for name in owners if is_effectiveness(name)]
     acts = setups[0].solved in effects or any(value for name in effects for value in _values(setups, name))
-    if not acts and not any(field_a_acts(variant.setup) for setup in setups for variant in setup.variants):
+    if not acts and not any(field_a_acts(variant) for setup in setups for variant in setup.distinct_variants):
         return _MEDIA[0]
     names = [*(name for name in PARAMETERS if name in owners), *_unusual(setups, _MESSAGES)]
     settings = _stated([setup for setup in setups if setup["fields"] != 0], names)

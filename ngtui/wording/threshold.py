@@ -19,7 +19,7 @@ from ngtui.wording.measurement import Measurement
 
 class ThresholdWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
-        solved, goal = label(cell.point["solve"]), goal_in_words(cell.point)
+        solved, goal = label(cell.point["solve"]), goal_in_words(cell.point.setup)
         always, never = cell["unconditional"], 1 - cell["success"]
         if always == 1 and cell["critical"] == 0 and not SearchRange.of(Cells(cell.point.setup)).logarithmic:
             return f"the critical {solved} is 0: with any {solved} above 0, {goal}"
@@ -41,7 +41,7 @@ class ThresholdWording(Wording):
         amount = {Bound.NONE: cell.text("critical"), Bound.UNKNOWN: f"{cell.text('critical')} where there is one"}
         critical = amount.get(cell.bound("critical")) or cell.bounded("critical")
         side = {1.0: "above it,", 0.0: "below it,"}.get(float(cell["reached_above"]), "the goal is that")
-        if cell.point.has_agents and not proved_direction(cell.point) and np.isfinite(cell["reached_above"]):
+        if cell.point.has_agents and not proved_direction(cell.point.setup) and np.isfinite(cell["reached_above"]):
             side = f"just {side}"  # there may be further changes, which these runs are too few to support
         return f"the critical {solved} is {critical}: {side} {goal}{ending}"
 
@@ -72,7 +72,7 @@ def _values_tried(cell: Measurement) -> str:
     ends = f"from {number(searched.bottom.item())} to {number(searched.value_at(1).item())}"
     return (
         f" ({ends})"
-        if proved_direction(cell.point)
+        if proved_direction(cell.point.setup)
         else f" ({len(searched.grid(cell.point.has_agents))} values {ends})"
     )
 

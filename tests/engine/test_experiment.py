@@ -36,8 +36,8 @@ def test_a_later_source_wins_even_with_a_shorthand():
 
 def test_a_case_beats_its_file_but_not_the_command_line():
     experiment = Experiment.from_plain({"parameters": {"tau": 1}, "cases": {"slow": {"nu": 0.1}, "same": {}}})
-    assert [Cells(variant.setup)["tau_a"][0] for variant in experiment.variants] == [10, 1]
-    assert [Cells(variant.setup)["tau_a"][0] for variant in experiment.override({"tau": 3}).variants] == [3, 3]
+    assert [Cells(variant)["tau_a"][0] for variant in experiment.variants] == [10, 1]
+    assert [Cells(variant)["tau_a"][0] for variant in experiment.override({"tau": 3}).variants] == [3, 3]
 
 
 @pytest.mark.parametrize("spelling", ["alpha_b", "ALPHA_B", "alpha-b", "Alpha B", "α_B", "αB"])

@@ -89,7 +89,7 @@ def test_a_passing_lead_is_a_win_only_when_asked_for():
     ],
 )
 def test_where_a_lead_can_be_lost_the_goal_is_to_keep_it(settings, goal):
-    assert goal_of(experiment(**settings)) == goal
+    assert goal_of(experiment(**settings).setup) == goal
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_where_a_lead_can_be_lost_the_goal_is_to_keep_it(settings, goal):
     ],
 )
 def test_a_direction_is_assumed_only_where_it_is_proved(settings, direction):
-    assert proved_direction(experiment(method="agents", **settings)) == direction
+    assert proved_direction(experiment(method="agents", **settings).setup) == direction
 
 
 def test_agents_find_a_reversed_direction():

@@ -68,6 +68,14 @@ def test_a_part_that_is_tied_to_a_shorthand_keeps_the_shorthand_of_an_earlier_la
     assert cells_of({"alpha": 0.1}, {"beta": "2*alpha"})["alpha_b"] == [0.2]
 
 
+def test_the_variants_of_later_seeds_are_those_that_resolving_them_gives():
+    tables = {"n": [50, 100], "seed": [3, 1], "method": "agents", "committed_a": "10/n", "fields": [1, 2]}
+    cases = {"same": {}, "one seed": {"seed": 7}, "one size": {"n": 20, "alpha": "nu"}}
+    for chosen in ({}, {"case": "one size"}):
+        experiment = Experiment.from_plain({"parameters": tables | chosen, "cases": cases})
+        assert experiment.variants == [experiment.at(at).setup for at in experiment.points(experiment.variant_axes)]
+
+
 def test_what_a_measure_replaces_does_not_move_a_tie():
     cells = cells_of({"n_a0": [0.2, 0.4], "committed_a": "n_a0/2"}).with_values(n_a0=0.5).take(np.array([1]))
     assert (cells["n_a0"], cells["committed_a"]) == ([0.5], [0.2])
@@ -107,6 +115,7 @@ def test_every_earlier_spelling_of_a_tie_is_read(text):
         ({"alpha": "2*timing"}, "timing is not a number"),
         ({"alpha": "nu^2"}, "A power is written **"),
         ({"alpha": "[0.1/nu,0.2/nu]"}, "holds no ties"),
+        ({"alpha": "1/seed", "seed": [1, 2]}, "cannot use the seed"),
         ({"degree": "n/10"}, "degree: it cannot follow n"),
         ({"measure": "threshold", "solve": "tau", "alpha": "2+tau"}, "holds for no tau that is searched"),
         ({"measure": "threshold", "solve": "tau", "alpha": "abs(log(tau))-1"}, "only in 2 separate stretches of tau"),
@@ -219,6 +228,12 @@ def test_a_tie_follows_the_solved_parameter(settings, written_out):
         for factor in (0.999, 1.001)
     ]
     assert wins == [1 - found["reached_above"], found["reached_above"]]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_share_that_has_no_room_has_no_threshold():
+    search = {"measure": "threshold", "method": "agents", "n": 30, "max_messages": 2, "alpha": 0.05}
+    assert ngtui.run(**search, solve="n_a0", n_b0=[0.5, 1]).values["success"].tolist() == [1, 0]
 
 
 def test_each_cell_is_searched_as_far_as_its_ties_hold():

@@ -3,37 +3,37 @@
 import math
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import chain
 
 from engine.basics.errors import InputError
 from engine.basics.words import shown
-from engine.experiment.experiment import Experiment, Setup
 from engine.experiment.games.game import FIELDS, Game, Line
 from engine.experiment.games.sums import check_sums
 from engine.experiment.games.symmetry import keeps_a_tie
 from engine.experiment.parameters import PARAMETERS
+from engine.experiment.setup import Setup
 from engine.experiment.values import spell
 from engine.experiment.variation import Variation, extremes
 
 
-def check_game(variant: Experiment) -> None:
-    """Raise InputError for settings that the variant's game has no use for, or cannot be played with."""
-    game, name = variant.game, f"game={shown(variant['game'])}"
+def check_game(setup: Setup) -> None:
+    """Raise InputError for settings that the setup's game has no use for, or cannot be played with."""
+    game, name = setup.game, f"game={shown(setup['game'])}"
     for each in ("update", "agreement"):
-        if variant[each] != PARAMETERS[each].default and not (
-            each in game.names or (each == "update" and variant.plays_naming_game)
+        if setup[each] != PARAMETERS[each].default and not (
+            each in game.names or (each == "update" and setup.plays_naming_game)
         ):
             raise InputError(
                 f"{each} varies the rule of the naming game, but {name} has a rule of its own. "
                 f"Give {each}={spell(PARAMETERS[each].default)}, and change the lines of the game instead."
             )
-    for index, key in enumerate(FIELDS[: variant["fields"]]):
+    for index, key in enumerate(FIELDS[: setup.fields]):
         if not game.lines[key]:
             raise InputError(f"{name} has no {key}, so it cannot have that medium. Use fields={index}, or add {key}.")
-    setup = variant.setup
     for each, parameter in game.parameters.items():
         if not parameter.low <= min(ends := setup.extent(each)) <= max(ends) <= parameter.high:
             raise InputError(f"{each} runs from {parameter.allowed} in {name}. Give values in that range.")
-    if setup.lacks_undecided and setup.owner("n_a0") and setup.owner("n_b0"):
+    if setup.lacks_undecided and setup.owners.get("n_a0") and setup.owners.get("n_b0"):
         total = setup.variation({"total": ("+", setup.formula("n_a0"), setup.formula("n_b0"))})
         if not all(math.isclose(cell["total"], 1) for cell in extremes(total, "total")):
             raise InputError(
@@ -55,9 +55,10 @@ def _names_in(lines: Iterable[Line]) -> set[str]:
 @lru_cache(maxsize=64)
 def _check_chances(game: Game, fields: int, variation: Variation) -> None:
     sums = game.varying_sums(fields)
-    for lines in sums:
-        for values in variation.only(_names_in(lines)).in_every_cell(work=len(sums)):
-            check_sums([lines], game, values)
+    # Each sum depends on few of the axes, so it has fewer cells by itself.
+    for part in ([lines] for lines in sums) if variation.axes else [sums]:
+        for values in variation.only(_names_in(chain(*part))).in_every_cell(work=len(sums)):
+            check_sums(part, game, values)
 
 
 def treats_sides_alike(setup: Setup) -> bool:

@@ -87,7 +87,7 @@ class _Search:
         return self._located(brackets, halvings, reached[np.searchsorted(cell, np.arange(size))])
 
     def _located(self, brackets: _Brackets, halvings: int, at_bottom: Flags) -> Changes:
-        precision = RESOLUTIONS[self._cells.setup["method"]].precision
+        precision = RESOLUTIONS[self._cells.setup.method].precision
         wanted = np.full(len(brackets.cell), precision)
         while len(wide := np.flatnonzero(self._widths(brackets) > wanted)):
             wanted[wide] = np.where(self._halve(brackets, wide, halvings), wanted[wide], _AT_THE_HORIZON)

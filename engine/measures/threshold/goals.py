@@ -13,13 +13,12 @@ from engine.basics.words import number
 from engine.experiment import Experiment, Setup
 from engine.experiment.cells import Cells
 from engine.experiment.checks import check_sources
-from engine.experiment.experiment import ONE_SIDED
 from engine.experiment.games.checks import treats_sides_alike
 from engine.experiment.games.names import as_written
-from engine.experiment.parameters import DENSITY_NAMES, EFFECT_A, EFFECT_B, PARAMETERS, slots_of
+from engine.experiment.parameters import DENSITY_NAMES, EFFECT_A, EFFECT_B, ONE_SIDED, PARAMETERS, slots_of
 from engine.experiment.values import Axis
 from engine.measures.lead import decisive_lead
-from engine.measures.sides import can_lose_a_lead, check_has_rival, has_media, lacks_a
+from engine.measures.sides import can_lose_a_lead, cannot_hold_a, check_has_rival, has_media
 from engine.measures.threshold.search_range import favours_a_side
 from engine.models import model_of
 from engine.models.base import Demands, RunFactory
@@ -39,15 +38,15 @@ def is_about_media(name: str) -> bool:
     return name == "t_stop" or (name in PARAMETERS and PARAMETERS[name].group in ("field A", "field B"))
 
 
-def _one_sided_settings(setup: Experiment) -> list[str]:
+def _one_sided_settings(setup: Setup) -> list[str]:
     """Those that set A apart from B. Equal groups on alternate sides do not, and nor does a field without effect."""
     names = [name for name in setup.asymmetric_parameters if has_media(setup) or not is_about_media(name)]
-    if "start" in names and all(each.applies("groups") and each["groups"] % 2 == 0 for each in setup.variants):
+    if "start" in names and setup.applies("groups") and setup["groups"] % 2 == 0:
         names.remove("start")
     return names
 
 
-def _why_no_tie(setup: Experiment) -> str:
+def _why_no_tie(setup: Setup) -> str:
     """The reason and the remedy if the search has no lasting tie whose stability it could change. Otherwise empty."""
     solve, others = setup["solve"], "Use goal=majority."
     if setup.has_many_names:
@@ -56,33 +55,33 @@ def _why_no_tie(setup: Experiment) -> str:
         return f"needs messages that never stop. {others}"
     if solve not in FOR_BOTH_FIELDS and (solve in ONE_SIDED or favours_a_side(solve)):
         return f"needs two sides that are alike, which solve={solve} rules out. {others}"
-    if setup["fields"] != 2 and (has_media(setup) or is_about_media(solve)):
+    if setup.fields != 2 and (has_media(setup) or is_about_media(solve)):
         return "needs field B. Add fields=2" + ", or use fields=0" * (not is_about_media(solve)) + "."
     culprits = _one_sided_settings(setup)
     if culprits:
         return f"needs two sides that are alike, which {culprits[0]} rules out. {others}"
     searched = _with_both_fields_moved(setup) if solve == "beta" else setup
-    if not treats_sides_alike(searched.setup):
+    if not treats_sides_alike(searched):
         return f"needs two sides that are alike, and the chances of this game set them apart. {others}"
     return ""
 
 
-def _with_both_fields_moved(setup: Experiment) -> Setup:
+def _with_both_fields_moved(setup: Setup) -> Setup:
     """A tie can only split if γ moves along with β."""
-    return setup.at({"gamma": Expression("beta", "beta")}).setup
+    return setup.at({"gamma": Expression("beta", "beta")})
 
 
-def goal_of(setup: Experiment) -> str:
+def goal_of(setup: Setup) -> str:
     """Its name, or the text of its formula."""
     if setup["goal"]:
         return str(setup["goal"])
     # Media can hand the lead to one of the groups, so a search over them asks who leads.
-    if not _why_no_tie(setup) and not (is_about_media(setup["solve"]) and setup["start"] == "groups"):
+    if not _why_no_tie(setup) and not (is_about_media(setup["solve"]) and setup.start == "groups"):
         return "split"
     return "majority" if can_lose_a_lead(setup) else "overtake"
 
 
-def goal_in_words(setup: Experiment) -> str:
+def goal_in_words(setup: Setup) -> str:
     """As in "A overtakes B within 100 messages"."""
     event = {"overtake": "A overtakes B", "majority": "A leads", "split": "a tie splits"}.get(
         goal := goal_of(setup), goal
@@ -91,7 +90,7 @@ def goal_in_words(setup: Experiment) -> str:
     return f"{event} {horizon_in_words(setup) or endless}".strip()
 
 
-def horizon_in_words(setup: Experiment) -> str:
+def horizon_in_words(setup: Setup) -> str:
     """How long a run is given to reach the goal. It is empty where there is no end."""
 
     def amount(name: str, unit: str, default: float = 0) -> str:
@@ -123,16 +122,17 @@ def is_help_for_a(setup: Setup) -> bool:
     return is_help and is_plain and goal_of(setup) in ("overtake", "majority")
 
 
-def proved_direction(setup: Experiment) -> int:
+def proved_direction(setup: Setup) -> int:
     """1 if more of the solved parameter never makes A do worse, −1 if less never does, and 0 without such a proof.
 
     The paper's game is monotone in the effectivenesses and in the initial and committed shares. It is not in the
     times of messages.
     """
-    setup = setup.setup
     if not setup.is_binary_game or goal_of(setup) not in ("overtake", "majority"):
         return 0
-    moved = {slot for slot in (*setup.formulas, setup["solve"]) if setup.owner(slot) and setup.follows_solved(slot)}
+    moved = {
+        slot for slot in (*setup.formulas, setup["solve"]) if setup.owners.get(slot) and setup.follows_solved(slot)
+    }
     if not all(_is_a_multiple(setup.formula(slot)) for slot in moved):
         return 0
     return 1 if moved <= _FOR_A else -1 if moved <= _FOR_B else 0
@@ -146,17 +146,17 @@ def _is_a_multiple(tree: Tree) -> bool:
     return isinstance(tree, str)
 
 
-def check_goal(variant: Experiment) -> None:
+def check_goal(variant: Setup) -> None:
     if goal_of(variant) == "split" and (reason := _why_no_tie(variant)):
         raise InputError(f"solve={variant['solve']} with goal=split {reason}")
-    if goal := variant.setup.goal_formula:
-        check_sources(variant.setup, f"goal={quoted(goal.text)}", goal.names - {*DENSITY_NAMES})
+    if goal := variant.goal_formula:
+        check_sources(variant, f"goal={quoted(goal.text)}", goal.names - {*DENSITY_NAMES})
         if not variant.has_agents and re.search("[=!]=", goal.text):
             raise InputError(
                 f"goal={quoted(goal.text)} asks for an exact value, which the equations only approach. "
                 "Leave a margin, as in goal='n_a > 0.999'."
             )
-    elif lacks_a(variant):
+    elif cannot_hold_a(variant):
         raise InputError(
             "with names=unlimited nobody invents A, and here nobody starts with it or hears of it, so A can reach no "
             f"goal. To see where the agents agree on any name, use measure=consensus and scan "
@@ -173,17 +173,17 @@ def check_same_goal(experiment: Experiment) -> None:
         "names": "the game with two names has two sides, and those with more do not",
     }
     for axis in (name for name in causes if experiment.solved and name in experiment.axes):
-        goals = {frozenset(map(goal_of, experiment.at(point).variants)) for point in experiment.points([axis])}
+        goals = {frozenset(map(goal_of, experiment.at(point).distinct_variants)) for point in experiment.points([axis])}
         if len(goals) > 1:
             choices = joined(f"goal={goal}" for goal in sorted(frozenset().union(*goals) - {"split"}))
             raise InputError(f"{causes[axis]}, so their goals differ. Give {choices}.")
 
 
-def demands_of(setup: Experiment) -> Demands:
+def demands_of(setup: Setup) -> Demands:
     return Demands(searches=True, only_first_overtaking=goal_of(setup) == "overtake")
 
 
-def start_of_split(setup: Experiment) -> dict[str, float]:
+def start_of_split(setup: Setup) -> dict[str, float]:
     """Between two fields, agents get a push towards A. Without media they could never leave all A, so they start tied.
 
     The mean field starts tied in any case, and gives itself a tiny push.
@@ -204,9 +204,9 @@ class Outcome(NamedTuple):
 class Goal:
     """Decided once for a search, as the values that it tries would look like one-sided settings."""
 
-    def __init__(self, setup: Experiment) -> None:
+    def __init__(self, setup: Setup) -> None:
         self.name, solve = goal_of(setup), setup["solve"]
-        self._setup = _with_both_fields_moved(setup) if (self.name, solve) == ("split", "beta") else setup.setup
+        self._setup = _with_both_fields_moved(setup) if (self.name, solve) == ("split", "beta") else setup
         self._has_horizon = bool(horizon_in_words(setup))
         # Where nothing favours a side, the sign of a lead that dies out is that of the agents' noise.
         self._needs_clear_lead = self.name == "split" or not (favours_a_side(solve) or _why_no_tie(setup))

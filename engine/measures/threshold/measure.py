@@ -6,11 +6,12 @@ from engine.basics.arrays import Floats, Values
 from engine.basics.errors import InputError
 from engine.basics.expression import names_in
 from engine.basics.lazy import np
-from engine.experiment import Experiment
+from engine.experiment import Experiment, Setup
 from engine.experiment.cells import Cells
-from engine.experiment.checks import check_length, extent
+from engine.experiment.checks import check_length
 from engine.experiment.declaration import Parameter
 from engine.experiment.parameters import EFFECT_B, RAISING, is_period, label, slots_of
+from engine.experiment.setup import unmet_needs
 from engine.measures.base import Means, Measure, RunLength
 from engine.measures.bounds import Bound, Censored
 from engine.measures.consensus import MAX_SWEEPS
@@ -34,6 +35,7 @@ from engine.models.base import DETAIL, REPLICAS, RUNS, Demands, RunFactory, Work
 from engine.models.first_passage import SHORTEST_WAIT
 
 _IN_CLOSED_FORM = (*FOR_BOTH_FIELDS, "alpha_b", "alpha_ab", "beta_b", "beta_ab", "tau_a", "nu_a")
+_FOUND = Event("success", "no threshold", always="unconditional")
 _COST, _EQUILIBRIUM = Cost(), Equilibrium()
 
 # fmt: off
@@ -50,7 +52,7 @@ def _in_closed_form(cells: Cells) -> Floats | None:
     if not model_of(cells.setup).has_time:
         return None
     try:
-        setup = cells.setup.override({"method": "analytic"}).setup
+        setup = Experiment(cells.setup.given, {}, cells.setup.games).override({"method": "analytic"}).setup
     except InputError:
         return None
     return find_threshold(replace(cells, setup=setup), Analytic)["critical"]
@@ -60,7 +62,7 @@ class Threshold(Measure):
     name, methods = "threshold", tuple(RESOLUTIONS)
     parameters = (_SOLVE, _GOAL, TRANSIENT, PERIODS, replace(MAX_MESSAGES, default=None), MAX_SWEEPS)
     quantities = (
-        Quantity("critical", "critical value", approximation=_in_closed_form),
+        Quantity("critical", "critical value", event=_FOUND, approximation=_in_closed_form),
         Quantity("changes", "changes of outcome", "count"),
         Quantity("reached_above", "reached above the threshold", "share", drawable=False),
         Quantity("success", "chance of success", "share"),
@@ -86,21 +88,21 @@ class Threshold(Measure):
             sweeps = (
                 typical["max_sweeps"] if setup["max_messages"] is None else typical["max_messages"] * typical["tau_a"]
             )
-        return Work(typical, sweeps, RESOLUTIONS[setup["method"]].long_runs)
+        return Work(typical, sweeps, RESOLUTIONS[setup.method].long_runs)
 
-    def demands(self, experiment: Experiment) -> Demands:
-        return demands_of(experiment)
+    def demands(self, setup: Setup) -> Demands:
+        return demands_of(setup)
 
-    def ignores_start(self, variant: Experiment) -> bool:
+    def ignores_start(self, variant: Setup) -> bool:
         return goal_of(variant) == "split" and not starts_in_groups(variant)
 
-    def check(self, variant: Experiment) -> None:
+    def check(self, variant: Setup) -> None:
         solve, goal = variant["solve"], goal_of(variant)
         _check_has_effect(variant)
         check_goal(variant)
         if model_of(variant).has_time:
             _check_horizon(variant)
-        elif goal != ("split" if variant["fields"] == 2 else "overtake") or solve not in _IN_CLOSED_FORM:
+        elif goal != ("split" if variant.fields == 2 else "overtake") or solve not in _IN_CLOSED_FORM:
             raise InputError(
                 f"method=analytic has no closed form for solve={solve} with goal={goal}. Use method=meanfield."
             )
@@ -124,7 +126,7 @@ class Threshold(Measure):
                 if found := changes.supported(searched.take(np.array([place])), own, errors, runs[index]):
                     _put_supported(means, index, found)
 
-    def conditions(self, variant: Experiment) -> str:
+    def conditions(self, variant: Setup) -> str:
         return horizon_in_words(variant)
 
     def censored(self, cells: Cells, values: Values, name: str, finished: Floats) -> list[Censored]:
@@ -151,11 +153,11 @@ class Threshold(Measure):
         quantity = super().quantity(name, experiment)
         if name != "critical":
             return as_counted(quantity, experiment)
-        is_campaign = favours_a_side(experiment["solve"]) and goal_of(experiment.variants[0]) == "overtake"
-        event = Event("success", NEVER if is_campaign else "no threshold", always="unconditional")
+        is_campaign = favours_a_side(experiment["solve"]) and goal_of(experiment.setup) == "overtake"
+        event = replace(_FOUND, never=NEVER) if is_campaign else _FOUND
         return replace(quantity, label=f"critical {label(experiment['solve'])}", event=event)
 
-    def run_length(self, point: Experiment) -> RunLength:
+    def run_length(self, point: Setup) -> RunLength:
         if goal_of(point) != "overtake":
             return RunLength("periods")
         return RunLength("max_sweeps" if point.has_agents and point["max_messages"] is None else "max_messages")
@@ -174,44 +176,44 @@ def _put_supported(means: Means, index: int, found: dict[str, float]) -> None:
         means.details.setdefault(name, np.full(len(means.details[RUNS]), np.nan))[index] = found[name]
 
 
-def _check_horizon(variant: Experiment) -> None:
+def _check_horizon(variant: Setup) -> None:
     if variant["max_messages"] is not None and goal_of(variant) == "overtake":
         _COST.check(variant)
     elif has_media(variant) and variant.has_agents:
-        check_length(variant, extent(variant, "max_sweeps", MAX_SWEEPS.default)[1], "max_sweeps")
-    elif has_media(variant) and variant["timing"] == "pulsed":
+        check_length(variant, variant.extent("max_sweeps")[1], "max_sweeps")
+    elif has_media(variant) and variant.timing == "pulsed":
         check_length(variant, SHORTEST_WAIT, "nu")
 
 
-def _check_has_effect(variant: Experiment) -> None:
+def _check_has_effect(variant: Setup) -> None:
     """Raise InputError if the solved parameter cannot change the outcome."""
     solve = variant["solve"]
-    if variant["fields"] != 2 and variant.parameters[solve].needs.get("fields") == (2,):
+    if variant.fields != 2 and variant.parameters[solve].needs.get("fields") == (2,):
         raise InputError(f"solve={solve} needs field B. Add fields=2.")
     # Without media, the period still sets how long `max_messages` last.
     sets_horizon = is_period(solve) and variant["max_messages"] is not None
-    if variant["fields"] == 0 and is_about_media(solve) and not sets_horizon:
+    if variant.fields == 0 and is_about_media(solve) and not sets_horizon:
         cause = "the game has no field_a" if variant.lacks_media else "fields=0"
         raise InputError(
             f"solve={solve} needs a medium, but {cause}. Solve for another parameter, as in solve=committed_a."
         )
     if not variant.applies(solve):
         raise InputError(
-            f"solve={solve} has no effect here, as it needs {variant.unmet_needs(solve)}. "
+            f"solve={solve} has no effect here, as it needs {unmet_needs([variant], solve)}. "
             "Set that, or solve for another parameter."
         )
-    slots = [slot for slot in slots_of(solve) if variant["fields"] == 2 or slot not in EFFECT_B]
-    if all(variant.owner(slot) != solve for slot in slots):
+    slots = [slot for slot in slots_of(solve) if variant.fields == 2 or slot not in EFFECT_B]
+    if all(variant.owners.get(slot) != solve for slot in slots):
         raise InputError(f"solve={solve} has nothing left to change, as more specific names are given. Drop them.")
     times = "times_a" if solve in ("tau", "nu", "tau_a", "nu_a") else "times_b" if solve == "t_del" else None
     if times and variant[times] is not None:
         raise InputError(f"solve={solve} needs periodic messages. Drop {times}.")
     if solve == "mixing" and variant["groups"] == 1:
         raise InputError("solve=mixing needs links between groups, but groups=1. Raise groups.")
-    bottom, top = ends_searched(variant.setup, solve)
+    bottom, top = ends_searched(variant, solve)
     if bottom >= top:
         raise InputError(
             f"solve={solve} is searched from {bottom:g} upwards, but can be at most {top:.4g} here. Raise n."
         )
-    if variant.setup.ties and (limit := limit_of(variant.setup)):
-        SearchRange.of(Cells.over(variant.setup, sorted(names_in(limit) - {solve})))  # it refuses what leaves no range
+    if variant.ties and (limit := limit_of(variant)):
+        SearchRange.of(Cells.over(variant, sorted(names_in(limit) - {solve})))  # it refuses what leaves no range

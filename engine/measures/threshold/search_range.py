@@ -98,7 +98,7 @@ class SearchRange:
         """Of a bracket, as a share of its value. Near the bottom of a linear range, of its distance from that."""
         if self.logarithmic:
             return np.asarray(abs(width) * np.log(self.top / self.bottom))
-        from_zero = abs(position + self.bottom / (self.top - self.bottom))
+        from_zero = abs(position + self.bottom / np.maximum(self.top - self.bottom, ROUNDING))
         return np.asarray(abs(width) / np.maximum(np.minimum(position, from_zero), self.margin))
 
     def grid(self, has_agents: bool) -> Floats:
@@ -126,7 +126,7 @@ def limit_of(setup: Setup) -> Tree | None:
         low, high = ends_searched(setup, name) if is_period(name) else (low, high)
         bounded.append((low, tie, high))
     for pair in SHARES_THAT_ADD_UP:
-        if all(map(setup.owner, pair)):
+        if setup.owners.keys() >= {*pair}:
             bounded.append((0, ("+", *map(setup.formula, pair)), 1))
     conditions = [
         ("and", (">=", tree, low - ROUNDING), ("<=", tree, high + ROUNDING))

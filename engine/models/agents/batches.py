@@ -9,7 +9,7 @@ import numpy as np
 from engine.basics.arrays import Values
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.experiment.cells import Cells
 from engine.models.agents.kernel_choice import SIDE_BY_SIDE_UP_TO, is_coupled, runs_at_once
 from engine.models.agents.partition import partition_of
@@ -29,15 +29,15 @@ def sample(
     if solves_for_network(setup):
         return [_replica_on_new_graphs(take, cells, networks, control, seed) for seed in seeds]
     graphs = networks.graphs(setup, seeds)
-    alone = cells.size == 1 and setup["runs"] == 1 and not demands.searches
-    alone &= setup["by"] == "none" and not size_varies(setup)
+    alone = cells.size == 1 and setup.runs == 1 and not demands.searches
+    alone &= setup.by == "none" and not size_varies(setup)
     if alone and len(seeds) > 1 and agents_of(setup, networks.sizes) + generated_edges(setup) <= SIDE_BY_SIDE_UP_TO:
         return _side_by_side(take, cells, list(graphs), seeds, control)
     # With `map`, a large graph is let go before the next is made.
     return list(map(partial(_replica, take, cells, demands, control), graphs, seeds))
 
 
-def _details_of(graph: Graph, setup: Experiment, runs: int) -> Values:
+def _details_of(graph: Graph, setup: Setup, runs: int) -> Values:
     """What a result must know about the graph, as far as that does not follow from the parameters."""
     details = {} if has_known_size(setup) else {AGENTS_PLAYED: np.full(runs, float(graph.nodes))}
     if graph.directed:
@@ -63,12 +63,12 @@ def _replica_on_new_graphs(take: Taker, cells: Cells, networks: Networks, contro
     def start_trial(run: int, tried: Cells) -> Agents:
         return start(tried, networks.graph(tried.setup, seed), replace(seed, run=run), control)
 
-    runs = [take(cells, partial(start_trial, run)) for run in range(cells.setup["runs"])]
+    runs = [take(cells, partial(start_trial, run)) for run in range(cells.setup.runs)]
     return Replica({name: np.stack([run[name] for run in runs]) for name in runs[0]})
 
 
 def _replica(take: Taker, cells: Cells, demands: Demands, control: Control, graph: Graph, seed: Seed) -> Replica:
-    runs, at_once = cells.setup["runs"], runs_at_once(cells.setup, graph.nodes, demands)
+    runs, at_once = cells.setup.runs, runs_at_once(cells.setup, graph.nodes, demands)
     run_type = MonotoneCoupling if is_coupled(cells.setup, demands) else start
     parts = []
     for first in range(0, runs, at_once):

@@ -10,7 +10,7 @@ from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable, quoted
 from engine.basics.words import shown
 from engine.compiled.randomness import Purpose, Seed
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import letters
 from engine.game.sides import AB, COMMITTED, STATES, A, B
@@ -26,9 +26,9 @@ _RANKINGS = {"random": 0, "hubs": -1, "leaves": 1}
 def initial_conditions(cells: Cells, graph: Graph) -> Iterator[tuple[Flags, Callable[[Graph, Seed], Array]]]:
     """Each distinct initial condition among the cells: which cells have it, and a function that draws the agents'
     states. That function serves any replica whose graph has this size and these node attributes."""
-    on_hubs, given = cells.setup["placement"] == "hubs", given_states(cells.setup, graph)
+    on_hubs, given = cells.setup.placement == "hubs", given_states(cells.setup, graph)
     rest = AB if "AB" in cells.setup.game.sides else B
-    named = cells.setup["by"] == "node" or cells.setup["runs"] > 1
+    named = cells.setup.by == "node" or cells.setup.runs > 1
     keys = head_counts(cells, graph.nodes) if given is None else np.column_stack([cells[name] for name in SHARES])
     for key in map(np.array, dict.fromkeys(map(tuple, keys.tolist()))):
         assign = partial(assign_states, key, on_hubs, named)
@@ -61,7 +61,7 @@ def _hubs_first(order: Integers, count: int, graph: Graph, random: np.random.Gen
     return order
 
 
-def given_states(setup: Experiment, graph: Graph) -> Array | None:
+def given_states(setup: Setup, graph: Graph) -> Array | None:
     """The states that node attributes or else `start=groups` fix, and NO_STATE for the other agents."""
     stated = graph.attributes.states
     if stated is not None and "AB" not in setup.game.sides and (stated == AB).any():
@@ -69,7 +69,7 @@ def given_states(setup: Experiment, graph: Graph) -> Array | None:
             f"{quoted(graph.attributes.name_of(int(np.argmax(stated == AB))))} is given the state AB, but "
             f"game={shown(setup['game'])} has no undecided state. Give A or B, or leave it blank."
         )
-    if setup["start"] != "groups":
+    if setup.start != "groups":
         return stated
     groups = groups_of(graph, "start=groups")
     sides = np.where(groups == NO_GROUP, NO_STATE, np.where(groups % 2, B, A)).astype(np.uint8)
@@ -117,7 +117,7 @@ def audiences(cells: Cells, graph: Graph, seed: Seed) -> tuple[Integers, Integer
     return ranks, sizes
 
 
-def priorities(setup: Experiment, graph: Graph, side: str) -> tuple[Flags, Integers | None]:
+def priorities(setup: Setup, graph: Graph, side: str) -> tuple[Flags, Integers | None]:
     """Who can be in a field's audience and, unless all are equal, a number for each: the lowest come first."""
     target = setup[f"target_{side}"]
     if target not in _RANKINGS:

@@ -4,10 +4,10 @@ import math
 
 from engine.basics.lazy import np
 from engine.experiment.cells import Cells
-from engine.experiment.experiment import Setup
 from engine.experiment.games.naming import NAMES
 from engine.experiment.layers import is_effectiveness
 from engine.experiment.parameters import EFFECT_A, SHARES_THAT_ADD_UP
+from engine.experiment.setup import Setup
 from engine.models.base import Demands
 
 LANES = 256
@@ -35,10 +35,10 @@ def is_countable(setup: Setup, agents: int) -> bool:
     """Whether the numbers of agents in each state describe a run fully, and N is large enough for that to pay."""
     states = len(setup.game.states)
     return (
-        setup["network"] == "complete"
+        setup.network == "complete"
         and agents >= COUNTED_FROM * _cost_of_counting(states)
         and states <= MOST_COUNTED_STATES
-        and setup["timing"] == "pulsed"
+        and setup.timing == "pulsed"
         and not setup.has_many_names
         and not setup.tells_agents_apart
     )
@@ -53,16 +53,16 @@ def fits_lanes(setup: Setup, agents: int) -> bool:
     """Whether the bit-sliced kernel can play it. A few names need a table in which nobody starts with two."""
     states = len(setup.game.states)
     if setup.has_many_names:
-        if setup["names"] not in range(len(NAMES) + 1) or setup["nodes"]:
+        if setup.names not in range(len(NAMES) + 1) or setup.nodes:
             return False
-        states = 2 ** setup["names"]
+        states = 2 ** int(setup.names)
     most = COMPLETE_SLICED_UP_TO * _cost_of_counting(states) if is_countable(setup, agents) else SLICED_UP_TO
     return states <= MOST_SLICED_STATES and agents <= min(most, SLICED_UP_TO)
 
 
 def has_own_noise(setup: Setup) -> bool:
     """Whether each lane draws its own initial condition, coins and messages, unless the lanes are coupled."""
-    return bool(setup["noise"] != "shared" or setup["runs"] > 1)
+    return bool(setup.noise != "shared" or setup.runs > 1)
 
 
 def is_coupled(setup: Setup, demands: Demands) -> bool:
@@ -89,12 +89,12 @@ def _is_monotone(setup: Setup) -> bool:
 
 def _coupling_pays(setup: Setup) -> bool:
     if setup.solved:
-        messages = setup.size * setup["replicas"] * setup.extent("max_messages", _USUAL_MESSAGES)[1]
-        return is_effectiveness(setup.solved) and (setup["runs"] > 1 or messages * setup["n"] >= _WORTH_COMPILING)
+        messages = setup.size * setup.replicas * setup.extent("max_messages", _USUAL_MESSAGES)[1]
+        return is_effectiveness(setup.solved) and (setup.runs > 1 or messages * setup.n >= _WORTH_COMPILING)
     endless = all(setup[name] is None for name in ("times_a", "t_stop", "stop_after"))
     others = {name for name in setup.axes if not is_effectiveness(name)} - _TIMETABLE
     coupled_cells = math.prod(len(axis) for name, axis in setup.axes.items() if is_effectiveness(name))
-    shares = setup["runs"] > 1 and setup["noise"] != "own" and not setup["independent"]
+    shares = setup.runs > 1 and setup.noise != "own" and not setup.independent
     return shares and endless and not others and coupled_cells >= _FEWEST_COUPLED_CELLS
 
 
@@ -106,11 +106,11 @@ def noise_played(variant: Setup, demands: Demands) -> str:
 
 def coupled_runs(setup: Setup) -> int:
     """The number of runs among which the monotone coupling divides its lanes."""
-    return 1 if setup["runs"] == 1 else 8 if setup["runs"] <= 8 else _MOST_COUPLED_RUNS
+    return 1 if setup.runs == 1 else 8 if setup.runs <= 8 else _MOST_COUPLED_RUNS
 
 
 def runs_at_once(setup: Setup, agents: int, demands: Demands) -> int:
     """Of one cell. A search without coupling plays them singly, as a lane's random numbers depend on the others."""
     if is_coupled(setup, demands):
-        return min(int(setup["runs"]), _MOST_COUPLED_RUNS)
-    return min(int(setup["runs"]), LANES) if fits_lanes(setup, agents) and not demands.searches else 1
+        return min(int(setup.runs), _MOST_COUPLED_RUNS)
+    return min(int(setup.runs), LANES) if fits_lanes(setup, agents) and not demands.searches else 1

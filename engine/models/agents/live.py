@@ -21,7 +21,7 @@ _RECENT_PERIODS = np.array([3.0])
 class LiveAgents:
     def __init__(self, run: Agents) -> None:
         know_a, know_b = run.population.counts(DENSITIES)[0, :, 0]
-        has_field_b = run.cells.setup["fields"] == 2
+        has_field_b = run.cells.setup.fields == 2
         self._run, self._awaits_overtaking = run, not has_field_b and know_a < know_b  # only from behind can A overtake
         self.timetable, self.graph = run.timetable, run.graph
         self.shortest_showing = 15.0 if has_field_b else 60.0
@@ -62,7 +62,7 @@ class LiveAgents:
         if math.isnan(agreed_at):
             return Verdict(left.capitalize(), "", f": n_A ≈ {n_a:.2f}" * bool(n_a))
         # Without a medium, a name that is not A needs no mention: nobody would have invented A.
-        needs_name = on_a or not is_silent(self._run.cells) or self._run.cells.setup["names"] != UNLIMITED
+        needs_name = on_a or not is_silent(self._run.cells) or self._run.cells.setup.names != UNLIMITED
         name, when = f" on {winner(on_a, has_many_names=True)}" * needs_name, f" at t = {number(agreed_at, 3)}"
         brief = f"A {'wins' if on_a else 'loses'}{when}" * needs_name
         if distinct == 1 and words == self._run.agents and (n_a == 1) == on_a:

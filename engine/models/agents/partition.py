@@ -46,7 +46,7 @@ def count_classes(experiment: Experiment, networks: Networks) -> int:
     read = {
         Recipe.of(variant): variant
         for variant in experiment.variants
-        if variant["network"] not in GENERATED_NETWORKS or (by == "group" and variant["nodes"])
+        if variant.network not in GENERATED_NETWORKS or (by == "group" and variant.nodes)
     }
     labels = [partition_of(networks.graph(variant, Seed(0)), by).labels for variant in read.values()]
     return len(np.unique(np.concatenate(labels))) if len(labels) > 1 else sum(map(len, labels))

@@ -81,7 +81,7 @@ class Analytic(Run):
         chosen = np.where(acceptable, roots_b, -1).argmax(axis=1)[:, None]
         n_a, n_b = (np.take_along_axis(roots, chosen, 1)[:, 0].clip(0, 1) for roots in (roots_a, roots_b))
         extra: Values = {}
-        if cells.setup["fields"] == 2:
+        if cells.setup.fields == 2:
             count = acceptable.sum(axis=1)
             symmetric = (rates == rates[:, :1]).all(axis=1)
             tie = np.where(symmetric, symmetric_density(rates[:, 0]), np.nan)

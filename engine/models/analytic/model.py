@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 from engine.basics.control import Control
 from engine.basics.errors import InputError
 from engine.basics.words import shown
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.experiment.parameters import PARAMETERS
 from engine.models.base import SECONDS_PER_RUN, Batching, Demands, Model, RunFactory, Work
 
@@ -21,7 +21,7 @@ _BEYOND_THE_PAPER = ("committed_a", "committed_b", "times_a", "times_b", "t_stop
 _BEYOND_THE_PAPER += ("names",)
 
 
-def beyond_the_paper(variant: Experiment) -> list[str]:
+def beyond_the_paper(variant: Setup) -> list[str]:
     """The settings in use that the closed forms do not cover."""
     beyond = [name for name in _BEYOND_THE_PAPER if variant[name] != PARAMETERS[name].default]
     return beyond if variant.plays_naming_game else ["game", *beyond]
@@ -33,7 +33,7 @@ class AnalyticModel(Model):
     has_time = False
     stand_in: ClassVar[Mapping[str, str]] = {"method": "meanfield"}
 
-    def check(self, variant: Experiment) -> None:
+    def check(self, variant: Setup) -> None:
         if not variant.plays_naming_game:
             raise InputError(
                 f"method=analytic has the paper's closed forms, which do not hold for game={shown(variant['game'])}. "
@@ -42,12 +42,12 @@ class AnalyticModel(Model):
         for name in beyond_the_paper(variant):
             raise InputError(f"method=analytic has no closed form with {name}. Use method=meanfield.")
 
-    def run_factory(self, setup: Experiment, networks: Networks, seed: Seed, control: Control) -> RunFactory:
+    def run_factory(self, setup: Setup, networks: Networks, seed: Seed, control: Control) -> RunFactory:
         from engine.models.analytic.formulas import Analytic
 
         return Analytic
 
-    def batching(self, variant: Experiment, agents: int, demands: Demands) -> Batching:
+    def batching(self, variant: Setup, agents: int, demands: Demands) -> Batching:
         return Batching(4096)
 
     def seconds(self, work: Work, agents: int, demands: Demands) -> float:

@@ -78,7 +78,7 @@ def _contributions(game: Game, multipliers: tuple[int, ...]) -> tuple[Integers, 
 
 def equations_of(cells: Cells) -> Equations:
     """Two states meet as often as the product of their densities, and each agent is alone once in a sweep."""
-    game, is_steady = cells.setup.game, cells.setup["timing"] == "steady"
+    game, is_steady = cells.setup.game, cells.setup.timing == "steady"
     multipliers = np.zeros((5, 4 if is_steady else 1, cells.size))
     multipliers[:_FIELD_A, :] = np.stack([np.ones(cells.size), cells["committed_a"], cells["committed_b"]])[:, None]
     multipliers[_FIELD_A, 1::2], multipliers[_FIELD_B, 2:] = 1 / cells["tau_a"], 1 / cells["tau_b"]

@@ -29,7 +29,7 @@ def _exponential(matrix: Floats) -> Floats:
 
 def density_maps(cells: Cells) -> Floats:
     """(cell, who speaks, to, from), where the speakers are A, and with two fields also B and both."""
-    scheme, by_field = cells.setup["scheme"], transfers(cells)
+    scheme, by_field = cells.setup.scheme, transfers(cells)
     changes, one = by_field[0, :, None], np.eye(by_field.shape[-1])
     if len(by_field) == 2:
         by_a, by_b = by_field

@@ -48,7 +48,7 @@ def fate(cell: Cells, control: Control, long_run_words: str = "") -> tuple[Verdi
         warning = "; left the simplex" if means["left_simplex"] else "" if means["settled"] else "; not settled"
         return replace(leader(means["n_a"], means["n_b"], when=when), warning=warning), math.nan
 
-    if cell.setup["fields"] == 2:
+    if cell.setup.fields == 2:
         return who_leads(long_run_words)
     passage = first_overtaking(MeanField(cell, control))
     if passage.won[0] and is_won_from_the_start(cell, passage.messages[0], passage.time[0]):

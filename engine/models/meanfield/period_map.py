@@ -40,7 +40,7 @@ class PeriodMap:
         is_autonomous = timetable.steady | ~cells.strengths.any(axis=1)
         self.sweeps = np.where(is_autonomous, self._system.longest_step, self.period)
         """How long the map lasts. Without pulses any time has the same fixed points, and a short one is quick."""
-        messages = 0 if timetable.steady else 1 / cells["tau_a"] + (cells.setup["fields"] == 2) / cells["tau_b"]
+        messages = 0 if timetable.steady else 1 / cells["tau_a"] + (cells.setup.fields == 2) / cells["tau_b"]
         self.steps = self.sweeps * (3 + messages)
         """Roughly what it costs to follow one start."""
 

@@ -27,7 +27,7 @@ def system_of(cells: Cells, with_jacobian: bool = False) -> System:
     plane = equations.plane() or ((0, 1, 2) if with_jacobian else None)
     coefficients = equations.in_plane(plane) if plane else equations.coefficients
     maps, pace = np.empty((cells.size, 3, 0, 0)), np.ones(cells.size)
-    if cells.setup["timing"] == "steady":
+    if cells.setup.timing == "steady":
         pace += cells.strengths[:, 0] / cells["tau_a"] + cells.strengths[:, 1] / cells["tau_b"]
     else:
         maps = jumps.density_maps(cells)

@@ -10,7 +10,7 @@ import numpy as np
 from engine.basics.arrays import Array, Integers
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import counted, listed, printable, quoted
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.experiment.parameters import letters
 from engine.networks.attributes import traits
 from engine.networks.attributes.ids import NodeFinder
@@ -45,7 +45,7 @@ class TableOptions:
     missing: str = "auto"
 
     @staticmethod
-    def of(setup: Experiment) -> "TableOptions":
+    def of(setup: Setup) -> "TableOptions":
         return TableOptions(setup["group"], setup["id_column"], setup["isolates"], setup["missing"])
 
 

@@ -240,7 +240,7 @@ class DensityPane(Vertical, can_focus=True):
             raise InputError("this is the mean field already. Set method to agents to compare the two.")
         if not self.playback.settings.overlay and point.has_many_names:
             raise InputError("the mean field has two names only, so it is no limit of this run.")
-        if not self.playback.settings.overlay and not point.plays_agents_alike:
+        if not self.playback.settings.overlay and not point.setup.plays_agents_alike:
             raise InputError("the mean field treats all agents and links alike, so it is no limit of this run.")
         self.playback.update(overlay=not self.playback.settings.overlay)
 

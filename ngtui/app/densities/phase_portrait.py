@@ -29,7 +29,7 @@ class PortraitWorker:
         if point != self._wanted:
             self.close()
             self._wanted, self._control = point, Control()
-            if point["method"] == "meanfield" and not objection(point):
+            if point["method"] == "meanfield" and not objection(point.setup):
                 self._start(point, self._control)
         return None
 

@@ -118,7 +118,7 @@ class Playback:
 
         assert start.point
         traces = [Trace(start.point, control, announce)]
-        has_limit = start.point.plays_agents_alike and not start.point.has_many_names
+        has_limit = start.point.setup.plays_agents_alike and not start.point.has_many_names
         if start.overlay and has_limit and (limit := model_of(start.point).limit):
             traces.append(Trace(start.point.at({"by": "none", **limit}), control, announce))
         span, steps, hurry = traces[0].length, start.steps, True

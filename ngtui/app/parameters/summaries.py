@@ -42,7 +42,7 @@ def group_summary(group: Group, folds: FoldState, point: Experiment) -> tuple[li
         if tree.experiment.cases or not tree.families[group]:
             return ["none, N = ∞"], []
         point = point.at({"method": "agents"})
-    usual = (*_ALWAYS_SAID, measure_of(point).run_length(point).parameter)
+    usual = (*_ALWAYS_SAID, measure_of(point).run_length(point.setup).parameter)
     families = sorted(folds.hidden(group), key=lambda family: (not tree.is_set(family), "replicas" not in family))
     names = [
         name
@@ -100,7 +100,7 @@ def _network_size(point: Experiment) -> list[str]:
     kind = network_kind(point["network"])
     if kind in ("file", "graph"):
         return []
-    return [f"N {shown(_KARATE_MEMBERS if kind == 'karate' else agents_played(point))}"]
+    return [f"N {shown(_KARATE_MEMBERS if kind == 'karate' else agents_played(point.setup))}"]
 
 
 def follows_field_a(name: str, point: Experiment) -> bool:

@@ -182,7 +182,7 @@ def test_any_damage_gives_a_game_or_a_message(start, length, inserted):
 )
 def test_any_value_in_a_dictionary_gives_a_game_or_a_message(value, key):
     with contextlib.suppress(InputError):
-        assert Experiment().override({"game": {"states": ["A", "B"], "meetings": [], key: value}}).game.states
+        assert Experiment().override({"game": {"states": ["A", "B"], "meetings": [], key: value}}).setup.game.states
 
 
 @pytest.mark.parametrize("p", [0.0, 0.3, 2.0])

@@ -25,7 +25,7 @@ LONG_LISTS = {"n": 400, "agreement": 0.02, "t_max": 300}
 def started(**settings):
     setup, networks = Experiment().override(MANY | settings), Networks()
     networks.load(setup, print)
-    return model_of(setup).run_factory(setup, networks, Seed(1), Control())(Cells(setup.setup))
+    return model_of(setup).run_factory(setup.setup, networks, Seed(1), Control())(Cells(setup.setup))
 
 
 def inventories(run):
@@ -111,7 +111,7 @@ def test_the_estimate_lies_above_the_words_and_within_a_small_factor(settings):
     setup = Experiment().override(MANY | {"n": 2500, "t_max": 300} | settings)
     degree = {"complete": 2500, "lattice": 4}.get(setup["network"], setup["degree"])
     words = ngtui.run(**setup.given).values["words"].max()
-    assert words <= memory.expected_words(setup, 2500, degree) <= 4 * words
+    assert words <= memory.expected_words(setup.setup, 2500, degree) <= 4 * words
 
 
 def test_memory_follows_the_words_and_not_the_largest_inventory():

@@ -75,7 +75,7 @@ def test_everyone_starts_empty_unless_shares_say_otherwise():
 
 def test_from_an_empty_start_a_threshold_asks_who_leads_in_the_end():
     settings = {"method": "agents", "names": "unlimited", "n": 200, "measure": "threshold"}
-    assert goal_of(Experiment().override(settings | {"n_b0": 0.5})) == "majority"
+    assert goal_of(Experiment().override(settings | {"n_b0": 0.5}).setup) == "majority"
     critical = ngtui.run(**settings, replicas=8).values["critical"]
     ends = ngtui.run(**settings | {"measure": "equilibrium"}, alpha=[critical / 10, critical * 4], replicas=8).values
     assert ends["n_a"][0] < 0.5 < ends["n_a"][1]

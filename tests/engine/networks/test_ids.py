@@ -23,7 +23,7 @@ def joined(names, table, **settings):
     Path("ring.csv").write_text("from,to\n" + "".join(f"{names[k - 1]},{names[k]}\n" for k in range(len(names))))
     Path("people.csv").write_text(table)
     setup = Experiment().override({"method": "agents", "network": "ring.csv", "nodes": "people.csv"} | settings)
-    prepared = Inputs()._prepare(Recipe.of(setup), lambda _: None)
+    prepared = Inputs()._prepare(Recipe.of(setup.setup), lambda _: None)
     attributes = prepared.node_attributes
     groups = [None if group == NO_GROUP else attributes.group_names[group] for group in attributes.groups]
     return {attributes.name_of(node): group for node, group in enumerate(groups)}, " ".join(

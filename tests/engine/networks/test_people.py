@@ -45,7 +45,7 @@ def loaded(content=None, **settings):
     setup = Experiment().override({"method": "agents", "network": "edges.csv", "nodes": "people.csv"} | settings)
     networks = Networks()
     networks.load(setup, lambda _: None)
-    return pickle.loads(pickle.dumps(networks)).graph(setup, Seed(1)).attributes, " ".join(networks.notes)
+    return pickle.loads(pickle.dumps(networks)).graph(setup.setup, Seed(1)).attributes, " ".join(networks.notes)
 
 
 def meaning(attributes):

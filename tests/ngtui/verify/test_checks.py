@@ -17,7 +17,7 @@ def test_the_papers_mean_field_claims_hold(cli):
 def test_a_wrong_model_fails(cli, monkeypatch):
     right = jumps.density_maps
     monkeypatch.setattr(
-        jumps, "density_maps", lambda cells: right(replace(cells, setup=cells.setup.at({"scheme": "implicit"}).setup))
+        jumps, "density_maps", lambda cells: right(replace(cells, setup=cells.setup.at({"scheme": "implicit"})))
     )
     status, output, _ = cli("verify", "fig2")
     assert status == 1

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 from engine.basics import allowance
 from engine.basics.errors import InputError
 from engine.basics.words import number, size_text
-from engine.experiment import Experiment
+from engine.experiment import Setup
 from engine.experiment.cells import Cells
-from engine.experiment.checks import extent
 from engine.experiment.parameters import UNLIMITED
 from engine.networks.size import NEGLIGIBLE_BYTES, check_memory
 
@@ -25,14 +24,14 @@ _SLOWER_FORGETTING = {"both": 1.0, "listener": 1.8, "speaker": 2.6}
 _LEAST_AGREEMENT = 1e-9
 
 
-def expected_words(variant: Experiment, agents: int, degree: float) -> int:
+def expected_words(variant: Setup, agents: int, degree: float) -> int:
     """The peak of `words`, erring on the high side. `degree` is the mean."""
-    agreement = max(extent(variant, "agreement")[0], _LEAST_AGREEMENT)
-    slower = _SLOWER_FORGETTING[variant["update"]]
+    agreement = max(variant.extent("agreement")[0], _LEAST_AGREEMENT)
+    slower = _SLOWER_FORGETTING[variant.update]
     limits = [_PER_ROOT_OF_N * math.sqrt(agents * slower / agreement), _PER_NEIGHBOUR * degree * slower**2 / agreement]
     # In a sweep, an agent learns one name at most, on average.
-    limits += [extent(variant, name)[1] for name in ("t_max", "max_sweeps") if variant.applies(name)]
-    return int(agents * min(2 + min(limits), agents if variant["names"] == UNLIMITED else variant["names"]))
+    limits += [variant.extent(name)[1] for name in ("t_max", "max_sweeps") if variant.applies(name)]
+    return int(agents * min(2 + min(limits), agents if variant.names == UNLIMITED else variant.names))
 
 
 def inventory_bytes(words: int, agents: int) -> int:
@@ -47,7 +46,7 @@ def checked_words(cells: Cells, graph: Graph) -> int:
     setup, agents = cells.setup.at({"agreement": float(cells["agreement"][0])}), graph.nodes
     degree = agents if graph.is_complete else len(graph.neighbours) / agents
     words = expected_words(setup, agents, degree)
-    check_memory(inventory_bytes(words, agents), f"a population of {agents:,} with names={setup['names']}")
+    check_memory(inventory_bytes(words, agents), f"a population of {agents:,} with names={setup.names}")
     return words
 
 

@@ -47,8 +47,8 @@ class ManyNamesRun(SingleRun):
             int(as_limits(cells["agreement"])[0]),
             as_limits(effects.clip(max=1)),
             inventable=0 if setup.names == UNLIMITED else int(setup.names),
-            listener_forgets=int(setup["update"] != "speaker"),
-            speaker_forgets=int(setup["update"] != "listener"),
+            listener_forgets=int(setup.update != "speaker"),
+            speaker_forgets=int(setup.update != "listener"),
             stream=seed.stream(Purpose.COINS),
             draws=np.zeros(PADDED, np.uint64),
         )

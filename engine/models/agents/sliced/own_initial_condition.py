@@ -101,7 +101,7 @@ def own_initial_states(cells: Cells, graph: Graph, seed: Seed) -> tuple[Array, A
     given = np.full(graph.nodes, NO_STATE, np.uint8) if given is None else given
     knows_a, knows_b, is_committed = (sampler.everywhere(given & flag > 0) for flag in (KNOWS_A, KNOWS_B, COMMITTED))
     for_a, for_b = (np.rint(cells[name] * graph.nodes) for name in ("committed_a", "committed_b"))
-    hubs_first = -graph.hub_ranks if cells.setup["placement"] == "hubs" else None
+    hubs_first = -graph.hub_ranks if cells.setup.placement == "hubs" else None
     committed = sampler.draw(sampler.everywhere(given & COMMITTED == 0), for_a + for_b, hubs_first)
     to_a = sampler.draw(committed, for_a)
     rest = sampler.everywhere(given == NO_STATE) & ~committed

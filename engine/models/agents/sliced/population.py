@@ -53,8 +53,8 @@ class SlicedRuns(LoopedPopulation):
         exposure = (
             NO_EXPOSURES if graph.attributes.exposure is None else np.ascontiguousarray(graph.attributes.exposure)
         )
-        self._meetings = meetings_on(graph, setup["selection"], table, exposure, seed)
-        self._pulses = None if setup["timing"] == "steady" else Pulses(self._agents, table, noise)
+        self._meetings = meetings_on(graph, setup.selection, table, exposure, seed)
+        self._pulses = None if setup.timing == "steady" else Pulses(self._agents, table, noise)
         heard = () if self._pulses else FIELDS[: len(setup.sides)]
         (limits, (meetings, *hearings)), (lone_limits, (alone,)) = (
             with_coins(table, *keys, any_order=not noise.is_shared) for keys in (("meetings", *heard), ("alone",))
