@@ -56,7 +56,8 @@ class Resolver:
         sources = sorted({owners.get(slot) or _WITH_THE_DEFAULT.get(slot, slot) for slot in slots})
         tree, *others = {self._in_units_of(name, source) for source in sources}
         if others:
-            raise InputError(f"{name} has no single value, as {joined(sources, 'and')} differ. Use {joined(slots)}.")
+            parts = joined(sorted(slots))
+            raise InputError(f"{name} has no single value, as {joined(sources, 'and')} differ. Use {parts}.")
         return tree
 
     def _is_a_part_tied_to(self, part: str, whole: str) -> bool:

@@ -110,7 +110,10 @@ def test_every_earlier_spelling_of_a_tie_is_read(text):
         ({"committed_a": "10/n", "method": "agents", "network": "er", "largest_component": True}, "network decides"),
         ({"alpha": "1/degree", "method": "agents"}, "which network=complete does not have"),
         ({"alpha": "1/t_stop"}, "uses t_stop, which has no number"),
-        ({"alpha": "0.11/nu", "fields": 2, "tau_b": 3}, "nu has no single value, as tau and tau_b differ"),
+        (
+            {"alpha": "0.11/nu", "fields": 2, "tau_b": 3},
+            "nu has no single value, as tau and tau_b differ. Use tau_a or tau_b",
+        ),
         ({"alpha": "0.11/mu"}, "'mu' is not a number, and no parameter either"),
         ({"alpha": "2*timing"}, "timing is not a number"),
         ({"alpha": "nu^2"}, "A power is written **"),
