@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.basics.arrays import Array
 from engine.compiled.jit import inlined, inner
-from engine.compiled.simd import WORDS, Vector, load, load_half, store, wide_product
+from engine.compiled.simd import WORDS, Vector, load, load_halves, store, wide_product
 
 POOL = 256
 _LOW_HALF = 0xFFFFFFFF
@@ -65,7 +65,7 @@ _State = tuple[Vector, Vector, Vector, Vector]
 
 @inlined
 def read_state(stream: Array) -> _State:
-    return load(stream, 0), load(stream, 1), load(stream, 2), load_half(stream, 6)  # the counters are all equal
+    return load(stream, 0), load(stream, 1), load(stream, 2), load_halves(stream, 6, 6)  # the counters are equal
 
 
 @inlined

@@ -66,11 +66,6 @@ def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_I32, len(order)), order))
 
 
-def _joined(builder: Any, first: Any, second: Any) -> Any:
-    order = list(range(2 * first.type.count))
-    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_I32, len(order)), order))
-
-
 def _widened(context: Any, builder: Any, value: Any, given: Any, vector: _VectorType) -> Any:
     if isinstance(given, _VectorType):
         return value
@@ -135,16 +130,17 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def load_half(_: Any, array: Any, index: Any) -> Any:
-    """Half-vector number `index` of a contiguous array, in both halves of a vector."""
+def load_halves(_: Any, array: Any, first: Any, second: Any) -> Any:
+    """A vector made of two half-vectors of a contiguous array, given by their numbers."""
     vector = _OF[array.dtype]
     half = ir.VectorType(vector.machine.element, WORDS // 2)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        loaded = builder.load(_address(context, builder, signature, values, half), align=8, typ=half)
-        return _joined(builder, loaded, loaded)
+        addresses = (_address(context, builder, signature, (values[0], index), half) for index in values[1:])
+        halves = (builder.load(address, align=8, typ=half) for address in addresses)
+        return builder.shuffle_vector(*halves, ir.VectorType(_I32, WORDS)(list(range(WORDS))))
 
-    return vector(array, index), lower
+    return vector(array, first, first), lower
 
 
 @intrinsic

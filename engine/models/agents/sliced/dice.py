@@ -9,9 +9,9 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.compiled.jit import inlined
-from engine.compiled.parts import NOTHING, Constant, Part, bind
+from engine.compiled.parts import NOTHING, Constant, Part, bind, call
 from engine.compiled.randomness import advance, draw, fill, read_state, write_state
-from engine.compiled.simd import WORDS, aligned_zeros, any_bit, bits_below, load, load_half, store
+from engine.compiled.simd import WORDS, aligned_zeros, any_bit, bits_below, load, load_halves, store
 from engine.game.table import CERTAIN, CHANCE_BITS, as_limits, places_used
 from engine.models.agents.pulses import draw_for_agents
 from engine.models.agents.sliced import lanes
@@ -25,6 +25,7 @@ _MOSTLY_HITS = 0.7 * CERTAIN
 """Above this limit, listing the hits costs more than playing every agent."""
 _USUAL_PLACES = 12
 """Up to here, going on costs less than asking whether any lane is left."""
+_OWN_PLACES = 8
 _SIGN_BITS = -0x7FFFFFFF80000000
 """Draws have 31 bits. Setting the next subtracts 2³¹, so that they compare as signed numbers, which is faster."""
 
@@ -184,6 +185,41 @@ def _decide(
     return count
 
 
+def nearly_own_dice(limits: Integers, draws: Array, stream: Array) -> Dice:
+    """Each lane has the first eight binary places of a draw to itself, and the shared `draws` give the others.
+
+    A lane's draws are exactly uniform. Two lanes' coins are correlated by 2⁻⁸ at most, and their meetings by far more.
+    """
+    if limits.shape[1] <= lanes.NARROW or places_used(limits) <= _OWN_PLACES:
+        return own_dice(limits, stream)
+    leading = np.minimum(limits >> CHANCE_BITS - _OWN_PLACES, 2**_OWN_PLACES - 1)
+    digits = np.tile(lanes.planes(leading[:, None] >> np.arange(_OWN_PLACES)[:, None] & 1), 2).view(np.uint64)
+    rest = shared_dice((limits << _OWN_PLACES) - leading * CERTAIN, draws)
+    # The spare entries keep different coins from competing for the same lines of the processor's cache.
+    planes = aligned_zeros((len(limits), AT_ONCE + 2, rest.planes.shape[2]), np.uint8)
+    rest, bits = rest._replace(planes=rest.planes.view(np.uint64)), aligned_zeros((_OWN_PLACES, WORDS), np.uint64)
+    return Dice(planes, bind(_add_own_places, digits, rest, stream, bits, planes.view(np.uint64)))
+
+
+@inlined
+def _add_own_places(digits: Array, rest: Dice, stream: Array, bits: Array, planes: Array, _: int, count: int) -> None:
+    """From the last place to the first, each decides where the draw and the limit differ. A vector has two trials."""
+    call(rest.roll, 0, count)
+    state = read_state(stream)
+    for vector in range(count // 2):
+        for place in range(_OWN_PLACES):
+            drawn, state = advance(state)
+            store(bits, place, drawn)
+        first, second = rest.entries[2 * vector] >> rest.shift, rest.entries[2 * vector + 1] >> rest.shift
+        for coin in range(len(digits)):
+            below = load_halves(rest.planes[coin], first, second)
+            for place in range(_OWN_PLACES):
+                digit, is_zero = load(digits[coin], place), load(bits, place)
+                below = digit & is_zero | below & (digit | is_zero)
+            store(planes[coin], vector, below)
+    write_state(stream, state)
+
+
 def exposure_dice(exposure: Floats, width: int, pool: Array) -> Dice:
     """One coin, which each lane tosses for itself with the agent's exposure as its chance."""
     planes = aligned_zeros((1, AT_ONCE, lanes.plane_bytes(width)), np.uint8)
@@ -221,6 +257,6 @@ def _compare_by_run(
     for coin in range(len(planes)):
         for word in range(planes.shape[2]):
             for agent in range(count if pulse.hearing[word] else 0):
-                drawn = load(draws, agent) if runs == 2 * WORDS else load_half(draws, agent)
+                drawn = load(draws, agent) if runs == 2 * WORDS else load_halves(draws, agent, agent)
                 planes[coin, agent, word] = bits_below(limits[coin], word, drawn | _SIGN_BITS)
     return count

@@ -82,7 +82,7 @@ class OwnNoise(SharedNoise):
         return [Dice(each[None]) for each in own_audiences(self.cells, self.graph, self.seed)]
 
     def slot_dice(self, limits: Integers, draws: Array, stream: Array) -> Dice:
-        return dice.own_dice(limits, stream)
+        return dice.nearly_own_dice(limits, draws, stream)
 
     def pulse_dice(self, limits: Integers, pulse: Pulse) -> Dice:
         return dice.own_dice(limits, pulse.streams[0], pulse.capacity)

@@ -44,6 +44,25 @@ def test_each_lane_has_its_own_limits_and_one_draw_for_all_of_them(width):
     assert_binomial((bits[..., 2:] & bits[..., 1:-1]).sum(axis=1), 40_000, wanted[:, 2:] * wanted[:, 1:-1])
 
 
+def test_lanes_that_share_their_last_digits_are_exact_and_hardly_correlated():
+    random, blocks = np.random.default_rng(1), 400
+    wanted = np.sort(random.random((3, 256)), axis=0)
+    wanted[:, :7] = [0, 1, 0.5, 0.5 + 2**-9, 1e-3, 1e-3, 1 - 1e-3]
+    draws, bits = np.zeros(dice.AT_ONCE, np.uint32), []
+    rolled = dice.nearly_own_dice(as_limits(wanted), draws, Seed(1).stream(Purpose.COINS))
+    for _ in range(blocks):
+        draws[:] = random.integers(2**31, size=len(draws))
+        parts.run(rolled.roll, 0, len(draws))
+        bits.append(lanes.unpacked(rolled.planes[:, : len(draws)], np.arange(256)))
+    bits, trials = np.concatenate(bits, axis=1), blocks * len(draws)
+    assert (bits[1:] >= bits[:-1]).all()
+    assert_binomial(bits.sum(axis=1), trials, wanted)
+    # Of 256 equal intervals, one holds the limit. Only if both draws fall into theirs do the shared digits matter.
+    first, second = wanted[:, 2:] * 256 % 1, wanted[:, 1:-1] * 256 % 1
+    both = wanted[:, 2:] * wanted[:, 1:-1] + (np.minimum(first, second) - first * second) / 256**2
+    assert_binomial((bits[..., 2:] & bits[..., 1:-1]).sum(axis=1), trials, both)
+
+
 def states_in(sides, committed, width):
     (knows_a, knows_b) = lanes.unpacked(lanes.halves(sides), np.arange(width)).swapaxes(0, 1)
     stubborn = lanes.unpacked(committed, np.arange(width))
