@@ -54,3 +54,9 @@ def inlined(function: F) -> F:
 def intrinsic(definition: Callable[..., Any]) -> Any:
     """Numba's decorator for a function that writes machine code itself. Callers leave out its first argument."""
     return numba.extending.intrinsic(definition)
+
+
+@intrinsic
+def keep_short(_: Any) -> Any:
+    """Keeps the loops of the calling function from being unrolled, where that only makes it slow to compile."""
+    return numba.types.void(), lambda _context, builder, *_: builder.function.attributes.add("optsize")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.basics.arrays import Floats, Integers
-from engine.compiled.jit import inlined, inner
+from engine.compiled.jit import inlined, inner, keep_short
 from engine.compiled.simd import REALS, Vector, aligned_zeros, load, rough_24th_root, smaller, store
 from engine.models.meanfield.series import (
     LENGTH,
@@ -60,15 +60,11 @@ def integrator(terms: Integers, signs: Floats, plane: tuple[int, int, int] | Non
 
 
 @inlined
-def step(work: Integrator, sets: int, watches_lead: bool) -> None:
+def step(work: Integrator, sets: int, watches_lead: int) -> None:
     """Advance every column. It finds either the HIGHEST_LEAD or else the areas, as no task needs both."""
     series, values, longest = work.series, work.values, smaller(load(work.progress, LEFT), load(work.progress, LONGEST))
     if work.dependent < 0:
-        states = len(work.signs)
-        for state in range(states):
-            store(series, state * LENGTH, load(values, state))
-        expand(series, states, work.terms, work.coefficients, longest * 0.0)
-        _move(work, states, states, longest, watches_lead)
+        _step_all_states(work, longest, watches_lead)
         return
     x, y = work.variables[0], work.variables[1]
     store(series, 0, load(values, x))
@@ -86,9 +82,20 @@ def step(work: Integrator, sets: int, watches_lead: bool) -> None:
         store(values, first + work.dependent, (along_x + along_y) * -1.0)
 
 
+@inner
+def _step_all_states(work: Integrator, longest: Vector, watches_lead: int) -> None:
+    keep_short()
+    states = len(work.signs)
+    for state in range(states):
+        store(work.series, state * LENGTH, load(work.values, state))
+    expand(work.series, states, work.terms, work.coefficients, longest * 0.0)
+    _move(work, states, states, longest, watches_lead)
+
+
 @inlined
-def _move(work: Integrator, variables: int, states: int, longest: Vector, watches_lead: bool) -> Vector:
+def _move(work: Integrator, variables: int, states: int, longest: Vector, watches_lead: int) -> Vector:
     """Sum the series over as long a step as they allow. The counts are arguments, so that they can be constants."""
+    keep_short()
     series, values, progress = work.series, work.values, work.progress
     size = zero = longest * 0.0
     for variable in range(variables):  # the term before the last counts too, in case the last one happens to vanish
@@ -100,13 +107,13 @@ def _move(work: Integrator, variables: int, states: int, longest: Vector, watche
         for state in range(states):
             store(work.areas, state, load(work.areas, state) + load(values, state) * length)
     for variable in range(variables):
-        _transfer(work, values, variable, _change(series, variable, length))
+        _transfer(work.variables[variable], work.dependent, values, _change(series, variable, length))
     for variable in range(0 if watches_lead else variables):
-        _transfer(work, work.areas, variable, _area_of_change(series, variable, length))
+        _transfer(work.variables[variable], work.dependent, work.areas, _area_of_change(series, variable, length))
     left, before, lead = load(progress, LEFT) - length, load(progress, LEAD), load(progress, COMMITTED_LEAD)
     for state in range(len(work.signs)):
         lead = lead + load(values, state) * work.signs[state]
-    highest = before + _rise(work, variables, length) if watches_lead else zero
+    highest = before + _rise(series, work.weights, variables, length) if watches_lead else zero
     store(progress, LEFT, left)
     store(progress, LEAD, lead)
     store(progress, LEAD_BEFORE, before)
@@ -131,44 +138,47 @@ def _area_of_change(series: Floats, variable: int, length: Vector) -> Vector:
 
 
 @inlined
-def _transfer(work: Integrator, totals: Floats, variable: int, amount: Vector) -> None:
-    store(totals, work.variables[variable], load(totals, work.variables[variable]) + amount)
-    if work.dependent >= 0:
-        store(totals, work.dependent, load(totals, work.dependent) - amount)
+def _transfer(state: int, dependent: int, totals: Floats, amount: Vector) -> None:
+    store(totals, state, load(totals, state) + amount)
+    if dependent >= 0:
+        store(totals, dependent, load(totals, dependent) - amount)
 
 
 @inlined
-def _rise(work: Integrator, variables: int, length: Vector) -> Vector:
+def _rise(series: Floats, weights: Floats, variables: int, length: Vector) -> Vector:
     """The sum of the positive terms in the series of the lead's change."""
+    keep_short()
     rise = zero = length * 0.0
     for order in range(ORDER, 0, -1):
         fall = zero
         for variable in range(variables):
-            fall = fall - load(work.series, variable * LENGTH + order) * work.weights[variable]
+            fall = fall - load(series, variable * LENGTH + order) * weights[variable]
         rise = rise * length - smaller(fall, 0.0)
     return rise * length
 
 
 @inner
-def crossing(work: Integrator, column: int, start: float) -> float:
+def crossing(series: Floats, weights: Floats, column: int, start: float, length: float) -> float:
     """How far into the last step a lead first rose from `start` through zero, or infinity. It may have fallen since."""
-    length = work.progress[STEP, column]
+    keep_short()
     for probe in range(_PROBES):
         early, late = length * probe / _PROBES, length * (probe + 1) / _PROBES
-        if start + _gain(work, column, late) > ROUNDING:
+        if start + _gain(series, weights, column, late) > ROUNDING:
             for _ in range(45):
                 middle = (early + late) / 2
-                early, late = (early, middle) if start + _gain(work, column, middle) >= 0 else (middle, late)
+                early, late = (early, middle) if start + _gain(series, weights, column, middle) >= 0 else (middle, late)
             return float(late)
     return math.inf
 
 
 @inlined
-def _gain(work: Integrator, column: int, time: float) -> float:
+def _gain(series: Floats, weights: Floats, column: int, time: float) -> float:
     """Of the lead, within the last step."""
+    keep_short()
     gain = 0.0
-    for order in range(ORDER, 0, -1):
-        for variable in range(len(work.weights)):
-            gain += work.series[variable * LENGTH + order, column] * work.weights[variable]
-        gain *= time
+    for variable in range(len(weights)):
+        change = 0.0
+        for order in range(ORDER, 0, -1):
+            change = (change + series[variable * LENGTH + order, column]) * time
+        gain += change * weights[variable]
     return gain

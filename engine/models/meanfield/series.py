@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.basics.arrays import Floats, Integers
-from engine.compiled.jit import inlined, inner
+from engine.compiled.jit import inlined, inner, keep_short
 from engine.compiled.simd import Vector, load, smaller, store
 from engine.models.meanfield.equations import ONE
 
@@ -25,6 +25,7 @@ derivatives."""
 @inner
 def expand(series: Floats, states: int, terms: Integers, coefficients: Floats, zero: Vector) -> None:
     """For any equations, as `Equations` lists them. An empty state stays exactly empty until something fills it."""
+    keep_short()
     for order in range(ORDER):
         for state in range(states):
             store(series, state * LENGTH + order + 1, zero)

@@ -7,12 +7,13 @@ import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
 from engine.basics.control import Control
-from engine.compiled.jit import inlined, kernel
+from engine.compiled.jit import inlined, keep_short, kernel
+from engine.compiled.parts import Part, bind, call
 from engine.compiled.simd import REALS, bit_length
 from engine.game.timetable import SAME_TIME, due
 from engine.models.meanfield import flow
 from engine.models.meanfield.flow import ROUNDING
-from engine.models.meanfield.system import System
+from engine.models.meanfield.system import Signs, System
 
 SAMPLE, OVERTAKE, AVERAGE, FOLLOW = range(4)
 """A *path* is the record of one trajectory, and its *marks* are the times at which it is observed. The task says how:
@@ -75,36 +76,58 @@ def advance(
     records, path_in = np.full((len(paths), len(times), states), np.nan), np.array([-1] * REALS + [0])
     job = _Job(task, paths, values, clocks, listed, times, records, path_in, np.zeros((REALS + 1, states)))
     steps = 1 + 1_000_000 // (20 + system.coefficients.shape[2] + states**2)  # some tens of milliseconds
-    while not _advance(system, job, steps):
+    step = bind(flow.step, system.work, values.shape[1], int(task == OVERTAKE))
+    while not _advance(system, job, step, steps):
         control.checkpoint()
     return records
 
 
 @kernel
-def _advance(system: System, job: _Job, steps: int) -> bool:
-    """Take at most so many steps, and tell whether every path has finished. One that does makes room for the next."""
-    states = len(system.work.signs)
-    # With a constant number of states, the compiler unrolls the loops over them.
-    return _take_steps(system, job, steps, 3) if states == 3 else _take_steps(system, job, steps, states)
+def _advance(system: System, job: _Job, step: Part, steps: int) -> bool:
+    """Take at most so many steps, and tell whether every path has finished. One that does makes room for the next.
 
-
-@inlined
-def _take_steps(system: System, job: _Job, steps: int, states: int) -> bool:
-    path_in, progress = job.path_in, system.work.progress
+    The functions below are given only the arrays that they need, as each further one slows the compiler down.
+    """
+    keep_short()
+    path_in, work, progress = job.path_in, system.work, system.work.progress
     busy = waiting = (1 << REALS) - 1  # a bit for each column that has a path, and for each that needs attention
     for _ in range(steps):
         while waiting:
             column = (bit_length(waiting) - 1) % REALS
-            if path_in[column] < 0 and path_in[REALS] == len(job.paths):
+            if path_in[column] >= 0:
+                path = job.paths[path_in[column]]
+                _read_step(progress, work.series, work.weights, path, column)
+                _accept_lead(work.values, system.signs, path, column, progress[flow.LEAD, column])
+            elif path_in[REALS] < len(job.paths):
+                path_in[column], path_in[REALS] = path_in[REALS], path_in[REALS] + 1
+                path = job.paths[path_in[column]]
+                _enter(job.values[path_in[column]], work.values, work.areas, system.signs, column)
+                _load_coefficients(system.coefficients, work.coefficients, path, column)
+                progress[flow.LONGEST, column] = system.longest_step[path["cell"]]
+                progress[flow.COMMITTED_LEAD, column] = system.committed_lead[path["cell"]]
+            else:
                 busy, waiting = busy ^ (1 << column), waiting ^ (1 << column)
-            elif _attend(system, job, column, states):
+                continue
+            while path["status"] == RUNNING and path["time"] >= path["stop"]:
+                _handle_event(system, job, path, column)
+            if job.task == OVERTAKE and path["time"] == 0 and path["lead"] == 0 and path["status"] == RUNNING:
+                path["status"] = DONE
+            if path["status"] == RUNNING:
+                progress[flow.LEFT, column], progress[flow.LEAD, column] = path["stop"] - path["time"], path["lead"]
                 waiting ^= 1 << column
+            else:
+                index, path_in[column] = path_in[column], -1
+                for each in range(job.values.shape[1]):
+                    _read_column(work.values[each], system.signs, column, job.values[index, each])
+                if job.task == FOLLOW:
+                    _read_column(work.areas, system.signs, column, job.records[index, 0])
         if not busy:
             return True
-        flow.step(system.work, job.values.shape[1], job.task == OVERTAKE)
+        call(step)
         for column in range(REALS):
             lead, before = abs(progress[flow.LEAD, column]), progress[flow.LEAD_BEFORE, column]
-            is_clear = (lead > ROUNDING) & (lead < _DIVERGED) | (lead == 0) & (before == 0) & (states <= 3)
+            is_tied = (lead == 0) & (before == 0) & (len(system.signs) <= 3)
+            is_clear = (lead > ROUNDING) & (lead < _DIVERGED) | is_tied
             is_calm = is_clear & (progress[flow.LEFT, column] > 0) & (progress[flow.HIGHEST_LEAD, column] <= ROUNDING)
             waiting |= (not is_calm) << column
         waiting &= busy
@@ -112,83 +135,57 @@ def _take_steps(system: System, job: _Job, steps: int, states: int) -> bool:
 
 
 @inlined
-def _attend(system: System, job: _Job, column: int, states: int) -> bool:
-    """Make a column ready for its next step. Returns False if its path has finished instead."""
-    progress = system.work.progress
-    if job.path_in[column] >= 0:
-        _read_step(system, job.paths[job.path_in[column]], column, states)
-    else:
-        _enter(system, job, column, states)
-    path = job.paths[job.path_in[column]]
-    while path["status"] == RUNNING and path["time"] >= path["stop"]:
-        _handle_event(system, job, path, column, states)
-    if job.task == OVERTAKE and path["time"] == 0 and path["lead"] == 0 and path["status"] == RUNNING:
-        path["status"] = DONE
-    if path["status"] != RUNNING:
-        _leave(system, job, column, states)
-        return False
-    progress[flow.LEFT, column], progress[flow.LEAD, column] = path["stop"] - path["time"], path["lead"]
-    return True
+def _enter(start: Floats, values: Floats, areas: Floats, signs: Signs, column: int) -> None:
+    keep_short()
+    for each in range(len(start)):
+        values[each, 2, column] = 0  # the empty third of two states
+        for state in range(len(signs)):
+            values[each, state, column], areas[state, column] = start[each, state], 0.0
 
 
 @inlined
-def _enter(system: System, job: _Job, column: int, states: int) -> None:
-    index, work = job.path_in[REALS], system.work
-    path, job.path_in[column], job.path_in[REALS] = job.paths[index], index, index + 1
-    _load_coefficients(system, path, column)
-    work.progress[flow.LONGEST, column] = system.longest_step[path["cell"]]
-    work.progress[flow.COMMITTED_LEAD, column] = system.committed_lead[path["cell"]]
-    for each in range(job.values.shape[1]):
-        work.values[each, 2, column] = 0  # the empty third of two states
-        for state in range(states):
-            work.values[each, state, column], work.areas[state, column] = job.values[index, each, state], 0.0
+def _read_column(by_column: Floats, signs: Signs, column: int, by_state: Floats) -> None:
+    keep_short()
+    for state in range(len(signs)):
+        by_state[state] = by_column[state, column]
 
 
 @inlined
-def _leave(system: System, job: _Job, column: int, states: int) -> None:
-    index, job.path_in[column] = job.path_in[column], -1
-    for state in range(states):
-        for each in range(job.values.shape[1]):
-            job.values[index, each, state] = system.work.values[each, state, column]
-        if job.task == FOLLOW:
-            job.records[index, 0, state] = system.work.areas[state, column]
+def _load_coefficients(by_cell: Floats, by_column: Floats, path: Any, column: int) -> None:
+    keep_short()
+    for row in range(by_cell.shape[2]):
+        by_column[row, column] = by_cell[path["cell"], path["fields_on"], row]
 
 
 @inlined
-def _load_coefficients(system: System, path: Any, column: int) -> None:
-    for row in range(system.coefficients.shape[2]):
-        system.work.coefficients[row, column] = system.coefficients[path["cell"], path["fields_on"], row]
-
-
-@inlined
-def _read_step(system: System, path: Any, column: int, states: int) -> None:
-    progress = system.work.progress
-    left, path["lead"] = progress[flow.LEFT, column], progress[flow.LEAD_BEFORE, column]
+def _read_step(progress: Floats, series: Floats, weights: Floats, path: Any, column: int) -> None:
+    length, left = progress[flow.STEP, column], progress[flow.LEFT, column]
+    path["lead"] = progress[flow.LEAD_BEFORE, column]
     if progress[flow.HIGHEST_LEAD, column] > ROUNDING:
-        overshoot = progress[flow.STEP, column] - flow.crossing(system.work, column, path["lead"])
+        overshoot = length - flow.crossing(series, weights, column, path["lead"], length)
         if overshoot >= 0:
             left, path["status"] = left + overshoot, DONE
     path["time"] = path["stop"] - left
-    _accept_lead(system, path, column, states, progress[flow.LEAD, column])
 
 
 @inlined
-def _accept_lead(system: System, path: Any, column: int, states: int, lead: float) -> None:
+def _accept_lead(values: Floats, signs: Signs, path: Any, column: int, lead: float) -> None:
     """Rounding errors must neither break a tie, which may be unstable, nor decide the sign of a lead that dies away."""
-    values, signs, before, path["lead"] = system.work.values, system.work.signs, path["lead"], lead
+    keep_short()
+    before, path["lead"] = path["lead"], lead
     if ROUNDING < abs(lead) < _DIVERGED and not path["left_simplex"]:
         return
     decided = total = 0.0
-    for state in range(states):
+    for state in range(len(signs)):
         decided, total = decided + abs(signs[state] * values[0, state, column]), total + abs(values[0, state, column])
     least = _LEAST_LEAD * decided
     if abs(lead) < least and 0 < abs(before) < 1e3 * least:
         path["lead"] = math.copysign(least, before)
-        for state in range(states):
+        for state in range(len(signs)):
             values[0, state, column] *= 1 + signs[state] * (path["lead"] - lead) / decided
     elif abs(lead) <= (ROUNDING * decided if before == 0 else least):
         path["lead"] = 0.0
-        for state in range(1, states):  # mirror images are the states whose densities agree
+        for state in range(1, len(signs)):  # mirror images are the states whose densities agree
             for earlier in range(state):
                 image = values[0, earlier, column]
                 if abs(values[0, state, column] - image) <= ROUNDING * abs(image):
@@ -198,9 +195,11 @@ def _accept_lead(system: System, path: Any, column: int, states: int, lead: floa
 
 
 @inlined
-def _handle_event(system: System, job: _Job, path: Any, column: int, states: int) -> None:
+def _handle_event(system: System, job: _Job, path: Any, column: int) -> None:
     """Deal with one thing that is due now, messages before marks, and find the next stop."""
-    index, now, work = job.path_in[column], path["time"] * SAME_TIME, system.work
+    keep_short()
+    index, now, signs = job.path_in[column], path["time"] * SAME_TIME, system.signs
+    values, areas, marked = system.work.values, system.work.areas, job.marked[column]
     clock_a, clock_b = job.clocks[index, 0], job.clocks[index, 1]
     a_speaks, b_speaks = due(clock_a, job.listed) <= now, due(clock_b, job.listed) <= now
     deadline = path["deadline"] if job.task in (OVERTAKE, FOLLOW) else math.inf
@@ -209,74 +208,86 @@ def _handle_event(system: System, job: _Job, path: Any, column: int, states: int
     elif a_speaks or b_speaks:
         clock_a["sent"] += a_speaks
         clock_b["sent"] += b_speaks
-        before = path["lead"]
-        _apply_message(system, job, path, column, states, a_speaks + 2 * b_speaks)
+        before, who = path["lead"], a_speaks + 2 * b_speaks
+        if system.maps.shape[2]:
+            matrix, sets = system.maps[path["cell"], who - 1], job.values.shape[1]
+            lead = _apply_message(matrix, values, sets, signs, path, column, job.marked[REALS])
+            _accept_lead(values, signs, path, column, lead + system.committed_lead[path["cell"]])
+        else:  # a steady field is switched on or off
+            path["fields_on"] ^= who
+            _load_coefficients(system.coefficients, system.work.coefficients, path, column)
         # A lead that only dies away, and so becomes 0 by rounding, has not drawn level.
         if job.task == OVERTAKE and path["lead"] >= 0 and (path["lead"] > before + ROUNDING or now == 0):
             path["status"] = DONE
-    elif _next_mark(job, path) <= now:
+    elif _next_mark(job.task, job.times, path) <= now:
         if job.task == SAMPLE:
-            for state in range(states):
-                job.records[index, path["marks"], state] = work.values[0, state, column]
+            _read_column(values[0], signs, column, job.records[index, path["marks"]])
             if path["marks"] + 1 == len(job.times):
                 path["status"] = DONE
         elif path["marks"] > 0:
-            _close_window(system, job, path, column, states)
+            _close_window(values[0], areas, signs, path, column, marked, job.records[index, 0], job.task == AVERAGE)
         path["marks"], path["marked_lead"] = path["marks"] + 1, path["lead"]
-        for state in range(states):
-            job.marked[column, state], work.areas[state, column] = work.values[0, state, column], 0.0
-    path["stop"] = min(min(due(clock_a, job.listed), due(clock_b, job.listed)), min(_next_mark(job, path), deadline))
+        for state in range(len(signs)):
+            marked[state], areas[state, column] = values[0, state, column], 0.0
+    next_message = min(due(clock_a, job.listed), due(clock_b, job.listed))
+    path["stop"] = min(next_message, min(_next_mark(job.task, job.times, path), deadline))
 
 
 @inlined
-def _apply_message(system: System, job: _Job, path: Any, column: int, states: int, who: int) -> None:
-    """`who` has a bit for each field that speaks. The columns of a Jacobian go through the same linear map."""
-    values = system.work.values
-    if not system.maps.shape[2]:  # a steady field is switched on or off
-        path["fields_on"] ^= who
-        _load_coefficients(system, path, column)
-        return
-    matrix, after = system.maps[path["cell"], who - 1], job.marked[REALS]
-    for each in range(job.values.shape[1] - 1, -1, -1):  # this leaves the densities in `after`
-        for new in range(states):
+def _apply_message(
+    matrix: Floats, values: Floats, sets: int, signs: Signs, path: Any, column: int, room: Floats
+) -> float:
+    """Returns the lead among the free agents. The columns of a Jacobian go through the same linear map."""
+    keep_short()
+    for each in range(sets - 1, -1, -1):  # this leaves the densities in `room`
+        for new in range(len(signs)):
             total = 0.0
-            for old in range(states):
+            for old in range(len(signs)):
                 total += matrix[new, old] * values[each, old, column]
-            after[new] = total
-        for new in range(states):
-            values[each, new, column] = after[new]
-    lead, least = system.committed_lead[path["cell"]], 0.0
-    for state in range(states):
-        lead, least = lead + system.work.signs[state] * after[state], min(least, after[state])
+            room[new] = total
+        for new in range(len(signs)):
+            values[each, new, column] = room[new]
+    lead = least = 0.0
+    for state in range(len(signs)):
+        lead, least = lead + signs[state] * room[state], min(least, room[state])
     if least < _OUTSIDE_SIMPLEX:
         path["left_simplex"] = True
-    _accept_lead(system, path, column, states, lead)
+    return lead
 
 
 @inlined
-def _next_mark(job: _Job, path: Any) -> Any:
-    if job.task == SAMPLE:
-        return job.times[path["marks"]] if path["marks"] < len(job.times) else math.inf
+def _next_mark(task: int, times: Floats, path: Any) -> Any:
+    if task == SAMPLE:
+        return times[path["marks"]] if path["marks"] < len(times) else math.inf
     return path["first_mark"] + path["marks"] * path["window"]
 
 
 @inlined
-def _close_window(system: System, job: _Job, path: Any, column: int, states: int) -> None:
+def _close_window(
+    densities: Floats,
+    areas: Floats,
+    signs: Signs,
+    path: Any,
+    column: int,
+    marked: Floats,
+    means: Floats,
+    averages: bool,
+) -> None:
     """A path has settled when a window returns it to the same state or, if messages never repeat, the same means."""
-    index, tolerance, work = job.path_in[column], path["tolerance"], system.work
+    keep_short()
+    tolerance, has_same_means = path["tolerance"], averages
     # A tiny lead that grows is on its way out of an unstable tie, and a tiny density that grows is invading.
     growth = 1 + 1e3 * tolerance + ROUNDING
     has_returned = abs(path["lead"]) <= abs(path["marked_lead"]) * growth + 3e-16
-    has_same_means = job.task == AVERAGE
-    for state in range(states):
-        now, before = work.values[0, state, column], job.marked[column, state]
+    for state in range(len(signs)):
+        now, before = densities[state, column], marked[state]
         has_returned &= abs(now - before) <= tolerance and now <= abs(before) * growth + 1e-300
-        if job.task == AVERAGE:
-            mean = work.areas[state, column] / path["window"]
-            has_same_means &= abs(mean - job.records[index, 0, state]) <= tolerance
+        if averages:
+            mean = areas[state, column] / path["window"]
+            has_same_means &= abs(mean - means[state]) <= tolerance
             if path["until_settled"] or path["marks"] == 1:
-                job.records[index, 0, state] = mean
-    is_judged = job.task == AVERAGE and (path["repeats"] or path["marks"] > 1)
+                means[state] = mean
+    is_judged = averages and (path["repeats"] or path["marks"] > 1)
     if has_returned if path["repeats"] else has_same_means:
         path["status"] = SETTLED
     elif is_judged and (not path["until_settled"] or path["deadline"] <= path["time"] * SAME_TIME):
