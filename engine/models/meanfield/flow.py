@@ -19,6 +19,8 @@ from engine.models.meanfield.series import (
 )
 
 ROUNDING = 1e-12
+DIVERGED = 1e3
+"""A density that `scheme=explicit` has made negative may run off to infinity."""
 _TOLERANCE = 7e-11
 """Size of the last term kept in a step."""
 _PROBES = 32
@@ -60,12 +62,15 @@ def integrator(terms: Integers, signs: Floats, plane: tuple[int, int, int] | Non
 
 
 @inlined
-def step(work: Integrator, sets: int, watches_lead: int) -> None:
-    """Advance every column. It finds either the HIGHEST_LEAD or else the areas, as no task needs both."""
+def step(work: Integrator, sets: int, watches_lead: int) -> int:
+    """Advance every column, and return a bit for each that has come to its stop, or whose lead needs attention.
+
+    It finds either the HIGHEST_LEAD or else the areas, as no task needs both.
+    """
     series, values, longest = work.series, work.values, smaller(load(work.progress, LEFT), load(work.progress, LONGEST))
     if work.dependent < 0:
         _step_all_states(work, longest, watches_lead)
-        return
+        return _needing_attention(work.progress, len(work.signs))
     x, y = work.variables[0], work.variables[1]
     store(series, 0, load(values, x))
     store(series, LENGTH, load(values, y))
@@ -80,6 +85,18 @@ def step(work: Integrator, sets: int, watches_lead: int) -> None:
         store(values, first + x, along_x)
         store(values, first + y, along_y)
         store(values, first + work.dependent, (along_x + along_y) * -1.0)
+    return _needing_attention(work.progress, len(work.signs))
+
+
+@inlined
+def _needing_attention(progress: Floats, states: int) -> int:
+    found = 0
+    for column in range(REALS):
+        lead, before = abs(progress[LEAD, column]), progress[LEAD_BEFORE, column]
+        is_clear = (lead > ROUNDING) & (lead < DIVERGED) | (lead == 0) & (before == 0) & (states <= 3)
+        is_calm = is_clear & (progress[LEFT, column] > 0) & (progress[HIGHEST_LEAD, column] <= ROUNDING)
+        found |= (not is_calm) << column
+    return found
 
 
 @inner

@@ -9,9 +9,6 @@ from engine.experiment.cells import Cells
 from engine.models.meanfield import flow, jumps
 from engine.models.meanfield.equations import equations_of
 
-Signs = Floats | tuple[float, ...]
-"""By state: what it adds to the lead. Three are a tuple, so that the compiler can unroll the loops over them."""
-
 
 class System(NamedTuple):
     coefficients: Floats
@@ -21,7 +18,6 @@ class System(NamedTuple):
     longest_step: Floats
     committed_lead: Floats
     """By cell, like the one before."""
-    signs: Signs
     work: flow.Integrator
 
 
@@ -40,14 +36,7 @@ def system_of(cells: Cells, with_jacobian: bool = False) -> System:
     signs = np.array([(side == "A") - (side == "B") for side in cells.setup.game.sides], float)
     work = flow.integrator(np.ascontiguousarray(equations.terms), signs, plane, coefficients.shape[2])
     committed_lead = cells["committed_a"] - cells["committed_b"]
-    return System(
-        np.ascontiguousarray(coefficients),
-        np.ascontiguousarray(maps),
-        longest_step,
-        committed_lead,
-        tuple(signs) if len(signs) == 3 else signs,
-        work,
-    )
+    return System(np.ascontiguousarray(coefficients), np.ascontiguousarray(maps), longest_step, committed_lead, work)
 
 
 def with_committed(cells: Cells, free: Floats) -> Floats:

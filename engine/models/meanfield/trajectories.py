@@ -12,8 +12,8 @@ from engine.compiled.parts import Part, bind, call
 from engine.compiled.simd import REALS, bit_length
 from engine.game.timetable import SAME_TIME, due
 from engine.models.meanfield import flow
-from engine.models.meanfield.flow import ROUNDING
-from engine.models.meanfield.system import Signs, System
+from engine.models.meanfield.flow import DIVERGED, ROUNDING
+from engine.models.meanfield.system import System
 
 SAMPLE, OVERTAKE, AVERAGE, FOLLOW = range(4)
 """A *path* is the record of one trajectory, and its *marks* are the times at which it is observed. The task says how:
@@ -24,8 +24,6 @@ RUNNING, DONE, SETTLED, CAPPED = range(4)
 
 _OUTSIDE_SIMPLEX = -1e-9
 """A density below this is negative by more than rounding error."""
-_DIVERGED = 1e3
-"""A density that `scheme=explicit` has made negative may run off to infinity."""
 _LEAST_LEAD = 1e-14
 """As a share of n_A + n_B. A smaller lead would be lost in their rounding errors."""
 
@@ -97,11 +95,11 @@ def _advance(system: System, job: _Job, step: Part, steps: int) -> bool:
             if path_in[column] >= 0:
                 path = job.paths[path_in[column]]
                 _read_step(progress, work.series, work.weights, path, column)
-                _accept_lead(work.values, system.signs, path, column, progress[flow.LEAD, column])
+                _accept_lead(work.values, work.signs, path, column, progress[flow.LEAD, column])
             elif path_in[REALS] < len(job.paths):
                 path_in[column], path_in[REALS] = path_in[REALS], path_in[REALS] + 1
                 path = job.paths[path_in[column]]
-                _enter(job.values[path_in[column]], work.values, work.areas, system.signs, column)
+                _enter(job.values[path_in[column]], work.values, work.areas, column)
                 _load_coefficients(system.coefficients, work.coefficients, path, column)
                 progress[flow.LONGEST, column] = system.longest_step[path["cell"]]
                 progress[flow.COMMITTED_LEAD, column] = system.committed_lead[path["cell"]]
@@ -118,35 +116,28 @@ def _advance(system: System, job: _Job, step: Part, steps: int) -> bool:
             else:
                 index, path_in[column] = path_in[column], -1
                 for each in range(job.values.shape[1]):
-                    _read_column(work.values[each], system.signs, column, job.values[index, each])
+                    _read_column(work.values[each], column, job.values[index, each])
                 if job.task == FOLLOW:
-                    _read_column(work.areas, system.signs, column, job.records[index, 0])
+                    _read_column(work.areas, column, job.records[index, 0])
         if not busy:
             return True
-        call(step)
-        for column in range(REALS):
-            lead, before = abs(progress[flow.LEAD, column]), progress[flow.LEAD_BEFORE, column]
-            is_tied = (lead == 0) & (before == 0) & (len(system.signs) <= 3)
-            is_clear = (lead > ROUNDING) & (lead < _DIVERGED) | is_tied
-            is_calm = is_clear & (progress[flow.LEFT, column] > 0) & (progress[flow.HIGHEST_LEAD, column] <= ROUNDING)
-            waiting |= (not is_calm) << column
-        waiting &= busy
+        waiting = call(step) & busy
     return False
 
 
 @inlined
-def _enter(start: Floats, values: Floats, areas: Floats, signs: Signs, column: int) -> None:
+def _enter(start: Floats, values: Floats, areas: Floats, column: int) -> None:
     keep_short()
     for each in range(len(start)):
         values[each, 2, column] = 0  # the empty third of two states
-        for state in range(len(signs)):
+        for state in range(start.shape[1]):
             values[each, state, column], areas[state, column] = start[each, state], 0.0
 
 
 @inlined
-def _read_column(by_column: Floats, signs: Signs, column: int, by_state: Floats) -> None:
+def _read_column(by_column: Floats, column: int, by_state: Floats) -> None:
     keep_short()
-    for state in range(len(signs)):
+    for state in range(len(by_state)):
         by_state[state] = by_column[state, column]
 
 
@@ -169,11 +160,11 @@ def _read_step(progress: Floats, series: Floats, weights: Floats, path: Any, col
 
 
 @inlined
-def _accept_lead(values: Floats, signs: Signs, path: Any, column: int, lead: float) -> None:
+def _accept_lead(values: Floats, signs: Floats, path: Any, column: int, lead: float) -> None:
     """Rounding errors must neither break a tie, which may be unstable, nor decide the sign of a lead that dies away."""
     keep_short()
     before, path["lead"] = path["lead"], lead
-    if ROUNDING < abs(lead) < _DIVERGED and not path["left_simplex"]:
+    if ROUNDING < abs(lead) < DIVERGED and not path["left_simplex"]:
         return
     decided = total = 0.0
     for state in range(len(signs)):
@@ -190,7 +181,7 @@ def _accept_lead(values: Floats, signs: Signs, path: Any, column: int, lead: flo
                 image = values[0, earlier, column]
                 if abs(values[0, state, column] - image) <= ROUNDING * abs(image):
                     values[0, state, column] = image
-    if not total < _DIVERGED:
+    if not total < DIVERGED:
         path["status"], path["lead"] = CAPPED, math.nan
 
 
@@ -198,7 +189,7 @@ def _accept_lead(values: Floats, signs: Signs, path: Any, column: int, lead: flo
 def _handle_event(system: System, job: _Job, path: Any, column: int) -> None:
     """Deal with one thing that is due now, messages before marks, and find the next stop."""
     keep_short()
-    index, now, signs = job.path_in[column], path["time"] * SAME_TIME, system.signs
+    index, now, signs = job.path_in[column], path["time"] * SAME_TIME, system.work.signs
     values, areas, marked = system.work.values, system.work.areas, job.marked[column]
     clock_a, clock_b = job.clocks[index, 0], job.clocks[index, 1]
     a_speaks, b_speaks = due(clock_a, job.listed) <= now, due(clock_b, job.listed) <= now
@@ -210,8 +201,11 @@ def _handle_event(system: System, job: _Job, path: Any, column: int) -> None:
         clock_b["sent"] += b_speaks
         before, who = path["lead"], a_speaks + 2 * b_speaks
         if system.maps.shape[2]:
-            matrix, sets = system.maps[path["cell"], who - 1], job.values.shape[1]
-            lead = _apply_message(matrix, values, sets, signs, path, column, job.marked[REALS])
+            matrix, sets, room = system.maps[path["cell"], who - 1], job.values.shape[1], job.marked[REALS]
+            if len(signs) == 3:  # for a constant, the compiler does away with the loops
+                lead = _apply_message(matrix, values, sets, signs, path, column, room, 3)
+            else:
+                lead = _apply_message(matrix, values, sets, signs, path, column, room, len(signs))
             _accept_lead(values, signs, path, column, lead + system.committed_lead[path["cell"]])
         else:  # a steady field is switched on or off
             path["fields_on"] ^= who
@@ -221,11 +215,11 @@ def _handle_event(system: System, job: _Job, path: Any, column: int) -> None:
             path["status"] = DONE
     elif _next_mark(job.task, job.times, path) <= now:
         if job.task == SAMPLE:
-            _read_column(values[0], signs, column, job.records[index, path["marks"]])
+            _read_column(values[0], column, job.records[index, path["marks"]])
             if path["marks"] + 1 == len(job.times):
                 path["status"] = DONE
         elif path["marks"] > 0:
-            _close_window(values[0], areas, signs, path, column, marked, job.records[index, 0], job.task == AVERAGE)
+            _close_window(values[0], areas, path, column, marked, job.records[index, 0], job.task == AVERAGE)
         path["marks"], path["marked_lead"] = path["marks"] + 1, path["lead"]
         for state in range(len(signs)):
             marked[state], areas[state, column] = values[0, state, column], 0.0
@@ -235,20 +229,20 @@ def _handle_event(system: System, job: _Job, path: Any, column: int) -> None:
 
 @inlined
 def _apply_message(
-    matrix: Floats, values: Floats, sets: int, signs: Signs, path: Any, column: int, room: Floats
+    matrix: Floats, values: Floats, sets: int, signs: Floats, path: Any, column: int, room: Floats, states: int
 ) -> float:
     """Returns the lead among the free agents. The columns of a Jacobian go through the same linear map."""
     keep_short()
     for each in range(sets - 1, -1, -1):  # this leaves the densities in `room`
-        for new in range(len(signs)):
+        for new in range(states):
             total = 0.0
-            for old in range(len(signs)):
+            for old in range(states):
                 total += matrix[new, old] * values[each, old, column]
             room[new] = total
-        for new in range(len(signs)):
+        for new in range(states):
             values[each, new, column] = room[new]
     lead = least = 0.0
-    for state in range(len(signs)):
+    for state in range(states):
         lead, least = lead + signs[state] * room[state], min(least, room[state])
     if least < _OUTSIDE_SIMPLEX:
         path["left_simplex"] = True
@@ -266,7 +260,6 @@ def _next_mark(task: int, times: Floats, path: Any) -> Any:
 def _close_window(
     densities: Floats,
     areas: Floats,
-    signs: Signs,
     path: Any,
     column: int,
     marked: Floats,
@@ -279,7 +272,7 @@ def _close_window(
     # A tiny lead that grows is on its way out of an unstable tie, and a tiny density that grows is invading.
     growth = 1 + 1e3 * tolerance + ROUNDING
     has_returned = abs(path["lead"]) <= abs(path["marked_lead"]) * growth + 3e-16
-    for state in range(len(signs)):
+    for state in range(len(marked)):
         now, before = densities[state, column], marked[state]
         has_returned &= abs(now - before) <= tolerance and now <= abs(before) * growth + 1e-300
         if averages:
