@@ -21,7 +21,7 @@ class ParameterSet:
 
     given: Settings
     games: Mapping[str, Game]
-    """By their values of `game`. It is empty if only the built-in one is played. A variant keeps those of the whole."""
+    """By their values of `game`. It is empty if only `naming` is played. A variant keeps those of the whole."""
 
     @cached_property
     def axes(self) -> dict[str, Axis]:

@@ -30,7 +30,7 @@ Declared = Mapping[str, Parameter]
 
 NAMING, UNLIMITED = "naming", "unlimited"
 GAMES = (NAMING, "moderates", "voter", "bilingual")
-"""Those that are bundled. The first is built in, and has kernels of its own."""
+"""Those that are bundled. The first is the paper's."""
 GENERATED_NETWORKS = ("complete", "er", "ba", "lattice", "ws", "sbm")
 RANDOM_NETWORKS = ("er", "ba", "ws", "sbm")
 NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")

@@ -118,8 +118,8 @@ class Setup(ParameterSet):
         return "ab" if self.fields == 2 else "a"
 
     @property
-    def is_binary_game(self) -> bool:
-        """Whether it plays the built-in game with two names, which has kernels of its own."""
+    def is_papers_game(self) -> bool:
+        """Whether it has the paper's table and two names, so that the paper's theory and proofs hold."""
         return self.plays_naming_game and self.names == 2
 
     @property

@@ -35,7 +35,7 @@ _ROOTS = (
 )
 
 
-def check_averaging_length(variant: Setup, usual_periods: Parameter = PERIODS) -> None:
+def check_averaging_length(variant: Setup) -> None:
     window = variant.extent("periods")[1] * periods(variant)[1]
     check_length(variant, variant.extent("transient", FIRST_TRANSIENT)[1] + window, "transient or periods")
     if variant.has_agents and variant["transient"] is None:

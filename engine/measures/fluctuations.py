@@ -99,7 +99,7 @@ class Fluctuations(Measure):
         return Work(cells, np.nan_to_num(cells["transient"], nan=FIRST_TRANSIENT) + cells["periods"] * longer)
 
     def check(self, variant: Setup) -> None:
-        check_averaging_length(variant, _MANY_PERIODS)
+        check_averaging_length(variant)
 
     def run_length(self, point: Setup) -> RunLength:
         return RunLength("periods", after_transient=True)

@@ -50,7 +50,7 @@ class Demands:
     searches: bool = False
     """Whether it repeats a run many times, on the same random numbers."""
     only_first_overtaking: bool = False
-    """Whether it calls only `first_overtaking` on a run."""
+    """Whether it calls only `run.first_overtaking`."""
 
     @property
     def most_cells(self) -> int:
@@ -106,7 +106,7 @@ class Live(Protocol):
         """When A overtakes under one field, if that is known yet; otherwise NaN."""
 
     def densities(self, times: Floats) -> Values:
-        """What `Agents.densities` gives, as (1, time). A later call goes on from where this one ends."""
+        """What `Run.observe` gives, as (1, time). A later call goes on from where this one ends."""
 
     def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
         """Who wins, given what has been played."""

@@ -110,7 +110,7 @@ class Actions:
 
     def overlays(self) -> str | None:
         self._scan.toggle_overlays()
-        return None if self._session.point.setup.is_binary_game else NO_THEORY
+        return None if self._session.point.setup.is_papers_game else NO_THEORY
 
     def help(self) -> None:
         from ngtui.app.help import help_text

@@ -1,4 +1,4 @@
-"""Tiny experiments which, between them, use all the common kernels."""
+"""Tiny experiments which, between them, use all the common kernels. What is generated from a game needs none."""
 
 from functools import cache
 from pathlib import Path
@@ -8,7 +8,6 @@ from engine.experiment import Experiment
 from engine.experiment.values import Axis
 
 _AGENTS = "method=agents n=100"
-_FILE = "method=agents network=links.csv weights=true"
 _LARGE, _SMALL = "alpha=0.1:0.9:65", "alpha=0.1:0.9:4"
 """Up to 64 runs at once have kernels of their own."""
 _COST = "measure=cost max_messages=5"
@@ -29,9 +28,7 @@ WARMUPS = {
     "small world": f"{_AGENTS} network=ws",
     **_maps("cost map", f"{_AGENTS} {_COST}"),
     **_maps("equilibrium map", f"{_AGENTS} {_EQUILIBRIUM} fields=2"),
-    **_maps("cost map with shared noise", f"{_AGENTS} {_COST} noise=shared"),
-    **_maps("equilibrium map with shared noise", f"{_AGENTS} {_EQUILIBRIUM} fields=2 noise=shared"),
-    "threshold": f"{_AGENTS} measure=threshold max_messages=200000 tau=0.01",  # long enough to be coupled
+    **_maps("map with shared noise", f"{_AGENTS} {_EQUILIBRIUM} fields=2 noise=shared"),
     **_maps("map by degree", f"{_AGENTS} {_EQUILIBRIUM} network=ba by=degree"),
     "one run by degree": f"{_AGENTS} network=ba by=degree",
     # Messages are compiled for 8 and for 16 coupled runs, and again if every α is a multiple of 1/128.
@@ -39,30 +36,14 @@ WARMUPS = {
     "cost map with 8 runs": f"{_AGENTS} {_COUPLED} runs=8 alpha=0:0.9:16",
     "Fig. 6 with 16 runs": f"{_AGENTS} {_COUPLED} runs=16 alpha=0:1:17",
     "Fig. 6 with 8 runs": f"{_AGENTS} {_COUPLED} runs=8 alpha=0:1:17",
-    "variants of the rule": f"{_AGENTS} update=listener",
     "steady field": f"{_AGENTS} timing=steady",
-    "audience": f"{_AGENTS} audience_a=0.5",
-    "weighted edge list": _FILE,
-    **_maps("map with committed agents", f"{_AGENTS} {_EQUILIBRIUM} committed_a=0.1"),
-    **_maps("map with variants of the rule", f"{_AGENTS} {_EQUILIBRIUM} update=listener"),
-    **_maps("map with a steady field", f"{_AGENTS} {_EQUILIBRIUM} timing=steady"),
-    **_maps("map with an audience", f"{_AGENTS} {_EQUILIBRIUM} audience_a=0.5"),
-    **_maps("cost map with committed agents", f"{_AGENTS} {_COST} committed_a=0.1"),
+    "weighted edge list": "method=agents network=links.csv weights=true",
+    "map with other chances": f"{_AGENTS} {_EQUILIBRIUM} {_LARGE} committed_a=0.1 agreement=0.9",
+    "map with a steady field": f"{_AGENTS} {_EQUILIBRIUM} {_SMALL} timing=steady",
     **_maps("scan of fluctuations", f"{_AGENTS} measure=fluctuations fields=2 transient=2 periods=32"),
-    "map with weights": f"{_FILE} {_COST} {_SMALL}",
-    **_maps("map with committed agents and variants", f"{_AGENTS} {_EQUILIBRIUM} committed_a=0.1 update=listener"),
-    **_maps("map with every option", f"{_AGENTS} {_EQUILIBRIUM} committed_a=0.1 update=listener audience_a=0.5"),
     "huge complete graph": "method=agents n=300000 measure=consensus fields=0 n_a0=0.99 max_sweeps=20",
-    "agents of other games": f"{_AGENTS} game=voter by=state",
-    "other games with selection or a steady field": f"{_AGENTS} game=voter timing=steady",
     "many names": f"{_AGENTS} names=3",
-    # The rest is for presets.
-    "runs with committed agents": f"{_AGENTS} {_COST} runs=65 committed_a=0.1",
-    "runs with variants of the rule": f"{_AGENTS} {_COST} runs=65 update=listener",
-    "runs with an audience": f"{_AGENTS} {_COST} runs=65 audience_a=0.5",
-    "runs with an audience and variants": f"{_AGENTS} {_COST} runs=65 audience_a=0.5 update=listener",
-    "classes with an audience": f"{_AGENTS} {_EQUILIBRIUM} network=sbm by=group runs=4 audience_a=0.5",
-    "classes with weights": f"{_FILE} {_EQUILIBRIUM} by=node runs=4 committed_a=0.25",
+    "scan with a few names": f"{_AGENTS} names=3 {_SMALL}",
 }
 """Their settings by name, with those that most users need first."""
 

@@ -3,13 +3,14 @@
 import os
 import sys
 import tempfile
+import warnings
 
 from tests.benchmarks import against_release, compiling, games, kernels, many_names, research, resources, screen
 
 TABLES = {
     "Against a plain loop": [kernels.single_runs, kernels.equilibrium_scans, kernels.cost_scans],
     "Against other software": [kernels.complete_graph, kernels.mean_field_maps],
-    "Games as files": [games.game_runs, games.game_scans, games.game_maps, games.mean_fields],
+    "Games as files": [games.game_runs, games.game_scans, games.new_games, games.game_maps, games.mean_fields],
     "Many names": [many_names.many_name_runs, many_names.many_name_memory],
     "Whole studies": [research.short_studies, research.whole_paper],
     "What options cost or gain": [
@@ -29,6 +30,7 @@ TABLES = {
 }
 ONLY_IF_NAMED = {"Against the released commit": [against_release.no_slower, against_release.cold_start]}
 
+warnings.simplefilter("ignore")
 names = sys.argv[1:]
 known = [benchmark.__name__ for benchmarks in (TABLES | ONLY_IF_NAMED).values() for benchmark in benchmarks]
 if unknown := [name for name in names if name not in known]:

@@ -1,14 +1,17 @@
 """Speed of games that are written as files."""
 
+from itertools import permutations
+
 import numpy as np
 from scipy.integrate import solve_ivp
 
 import ngtui
 from engine.compiled.randomness import Seed
-from engine.experiment.games.library import bundled_file
 from engine.networks.generators import erdos_renyi
 from tests.benchmarks.baseline import textbook_moderates
+from tests.benchmarks.compiling import waits
 from tests.benchmarks.measuring import Row, ratios_row, side_by_side, speedup
+from tests.support.game_equations import random_game
 
 _AGENTS, _SWEEPS = 16000, 1000
 _RUN = {"method": "agents", "n": _AGENTS, "fields": 2, "phi": 0.25, "t_max": _SWEEPS, "samples": 201, "workers": 1}
@@ -33,34 +36,52 @@ def game_runs():
         per_interaction = 1e9 / (_AGENTS * _SWEEPS)
         work = f"one run of `moderates` with {words}, against its textbook loop"
         yield speedup(work, ours * per_interaction, theirs * per_interaction)
-    games = {"the paper's game as a file": {"game": bundled_file("naming")}}
-    for words, (stubbornness, moderation) in _RULES.items():
-        games[f"`moderates` with {words}"] = {
-            "game": "moderates",
-            "stubbornness": stubbornness,
-            "moderation": moderation,
-        }
-    for words, game in games.items():
-        ratios = {}
-        for name, network in (("ER 10", "er"), ("complete graph", "complete")):
-            works = (lambda each=each, at=network: ngtui.run(**_RUN, network=at, **each) for each in (game, {}))
-            general, built_in = side_by_side(*works, rounds=15)
-            ratios[name] = general / built_in
-        yield ratios_row(f"time of one run of {words}, over that of the built-in game", ratios)
+
+
+def _opinions(states):
+    """A listener takes one step towards the speaker, on a scale from A to B."""
+    steps = [(one, other, other + np.sign(one - other)) for one, other in permutations(range(states), 2)]
+    return {
+        "states": {str(state): "A" if 2 * state < states else "B" for state in range(states)},
+        "meetings": [f"{one} + {old} -> {one} + {new} : {0.7 if new < old else 0.6}" for one, old, new in steps],
+        "alone": [f"{state} -> {state + 1} : 0.03" for state in range(states - 1)],
+        "field_a": [f"{state + 1} -> {state} : alpha_b" for state in range(states - 1)],
+    }
+
+
+_GAMES = {
+    "`moderates`": {"game": "moderates"},
+    "the same with `stubbornness=0.3 moderation=0.1`": {"game": "moderates", "stubbornness": 0.3, "moderation": 0.1},
+    "`voter`": {"game": "voter"},
+    "`bilingual`": {"game": "bilingual"},
+    "4 opinions on a scale": {"game": _opinions(4)},
+    "8 opinions on a scale": {"game": _opinions(8)},
+    "4 states, with a random chance in every line": {"game": random_game(1, 4).as_tables()},
+    "8 states, with a random chance in every line": {"game": random_game(1, 8, 2).as_tables()},
+    "`names=3`": {"names": 3},
+    "`names=4`": {"names": 4},
+}
 
 
 def game_scans():
-    """What a game loses by being simulated one cell at a time."""
-    scan = {"method": "agents", "n": 2000, "network": "er", "nu": "0.3:1:32", "alpha": "0.3:1:32", "workers": 1}
-    ratios = {}
-    for measure, settings in (("cost", {}), ("equilibrium", {"transient": 100})):
-        scanned = scan | settings | {"measure": measure}
-        works = (
-            lambda game=game, at=scanned: ngtui.run(**at, game=game) for game in (bundled_file("naming"), "naming")
-        )
-        general, built_in = side_by_side(*works, rounds=3)
-        ratios[measure] = general / built_in
-    yield ratios_row("time of a map of agents in the paper's game as a file, over that of the built-in game", ratios)
+    common = {"method": "agents", "n": 2000, "network": "er", "measure": "equilibrium", "transient": 200, "workers": 1}
+    grid = {"alpha": "0.1:1:32", "tau": "1:3:16"}
+    scans = {"map": grid, "with shared noise": grid | {"noise": "shared"}, "`runs=256`": {"runs": 256}}
+    scans["one run"] = {"n": 16000, "replicas": 1}
+    for words, game in _GAMES.items():
+        ratios = {}
+        for name, scan in scans.items():
+            works = (lambda each=common | scan | rule: ngtui.run(**each) for rule in (game, {}))
+            its, papers = side_by_side(*works, rounds=11)
+            ratios[name] = its / papers
+        yield ratios_row(f"relative time of {words}", ratios)
+
+
+def new_games():
+    scan = {"method": "agents", "n": 200, "measure": "cost", "max_messages": 9, "alpha": "0.1:1:32", "tau": "1:3:16"}
+    _, *later = waits([scan, *(scan | game for game in _GAMES.values() if "game" in game)])
+    measured = f"at most {max(later):.2f} s, median {np.median(later):.2f} s"
+    yield Row("wait for the first map of one of those games, once the paper's is compiled", measured)
 
 
 def _moderates(_, state):

@@ -1,5 +1,5 @@
-"""Games as data. Any game but the built-in `naming` is a `game.Game`, and is called a *general* game in the code.
+"""Games as data: each is a `game.Game`.
 
-`library` finds the game that a user names, and `reading` checks its file. `chances` evaluates the formulas in its
-lines, `checks` tests them over a whole scan, and `symmetry` tells whether the two sides are mirror images.
+`library` finds the game that a user names, `reading` checks its file, and `naming` generates the naming game's table.
+`checks` tests the chances over a whole scan, and `symmetry` tells whether the two sides are mirror images.
 """

@@ -1,4 +1,4 @@
-"""What a general game asks of the other settings, and what it is like under them."""
+"""What a game asks of the other settings, and what it is like under them."""
 
 import math
 from collections.abc import Iterable

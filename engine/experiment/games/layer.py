@@ -73,7 +73,7 @@ def read_layer(
 
 
 def lack_media(labels: tuple[str, ...], games: Mapping[str, Game]) -> bool:
-    return not any(label == NAMING or games[label].lines["field_a"] for label in labels)
+    return not any((games.get(label) or bundled(label)).lines["field_a"] for label in labels)
 
 
 def _only_game(source: Source) -> Settings:

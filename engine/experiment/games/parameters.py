@@ -1,4 +1,4 @@
-"""The parameters of an experiment with general games: ngtui's own, and those that the games declare."""
+"""The parameters of an experiment: ngtui's own, and those that the games declare."""
 
 from collections.abc import Iterable
 from dataclasses import replace

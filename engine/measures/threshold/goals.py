@@ -128,7 +128,7 @@ def proved_direction(setup: Setup) -> int:
     The paper's game is monotone in the effectivenesses and in the initial and committed shares. It is not in the
     times of messages.
     """
-    if not setup.is_binary_game or goal_of(setup) not in ("overtake", "majority"):
+    if not setup.is_papers_game or goal_of(setup) not in ("overtake", "majority"):
         return 0
     moved = {
         slot for slot in (*setup.formulas, setup["solve"]) if setup.owners.get(slot) and setup.follows_solved(slot)

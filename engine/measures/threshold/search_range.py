@@ -39,7 +39,7 @@ outcome need not be that of the values next to it."""
 
 
 def favours_a_side(name: str) -> bool:
-    """Whether raising the parameter is meant to help one of the sides, as it does in the built-in game."""
+    """Whether raising the parameter is meant to help one of the sides, as it does in the paper's game."""
     return name in RAISING + LOWERING
 
 

@@ -1,4 +1,4 @@
-"""Agents that play general games, against exact Markov chains and against the built-in game."""
+"""Agents that play games from files, against exact Markov chains and against the paper's game."""
 
 import networkx as nx
 import numpy as np

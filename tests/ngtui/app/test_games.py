@@ -1,4 +1,4 @@
-"""General games in the explorer."""
+"""Games from files in the explorer."""
 
 import shutil
 from pathlib import Path
