@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.basics.arrays import Values
 from engine.experiment import Experiment, Settings, Setup
+from engine.experiment.parameters import NAMING
 from engine.experiment.values import spell
 from engine.measures import measure_of
 from engine.measures.fluctuations import Fluctuations
@@ -24,6 +25,8 @@ def with_old_defaults(
     defaults, cases = dict(_DEFAULTS), dict(experiment.cases)
     if all(each["directed"] and each["runs"] > 1 for each in experiment.variants):  # such runs were never coupled
         defaults["noise"] = "own"
+    if all(each["game"] != NAMING or each.has_many_names for each in experiment.variants):  # played cell by cell
+        defaults |= {"noise": "own", "independent": True}
     if isinstance(measure_of(experiment), Fluctuations):
         defaults["transient"] = 200.0
     elif not experiment.solved and experiment.applies("transient"):

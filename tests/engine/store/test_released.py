@@ -64,6 +64,11 @@ def test_the_stated_settings_give_the_old_mean_field_again(name):
     np.testing.assert_allclose(again.values[first].flat[:3], old.values[first].flat[:3], rtol=2e-4)
 
 
+def test_cells_that_were_played_one_by_one_are_not_said_to_share_their_noise():
+    stated = ngtui.run(copied("format-4")).parameters
+    assert (stated["game"], stated["noise"], stated["independent"]) == ("moderates", "own", True)
+
+
 def test_a_sentence_names_the_old_goal_and_the_old_cap():
     (sentence,) = findings_of(copied("threshold-of-a-lost-lead"))
     assert "0.69003" in sentence and "A overtakes B within 10,000 messages" in sentence
