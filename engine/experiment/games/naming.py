@@ -53,12 +53,13 @@ def after_saying(
 def _meetings(speaker: Inventory, listener: Inventory, known: str, update: str) -> Iterator[str]:
     """A speaker says one of its names, or invents one. A success has its effect with the chance `agreement`."""
     before, sayable = f"{speaker or NO_NAME} + {listener or NO_NAME}", speaker or known
+    among = f" / {len(sayable)}" if len(sayable) > 1 else ""
     for name in sayable:
         after = " + ".join(after_saying(name, speaker, listener, update))
         if after != before:
-            yield f"{before} -> {after} : {'agreement' if name in listener else 1} / {len(sayable)}"
+            yield f"{before} -> {after} : {'agreement' if name in listener else 1}{among}"
         if name in listener and not speaker:
-            yield f"{before} -> {name} + {listener} : (1 - agreement) / {len(sayable)}"
+            yield f"{before} -> {name} + {listener} : (1 - agreement){among}"
 
 
 def _hearings(inventories: list[Inventory], name: str, learning: str, forgetting: str) -> Iterator[str]:
