@@ -9,7 +9,7 @@ from numba.extending import register_jitable
 from engine.basics.errors import InputError
 from engine.compiled.cache_files import cache_folder
 from engine.compiled.listener import report_compilations
-from engine.compiled.numba_internals import cache_in
+from engine.compiled.numba_internals import NO_C_ENTRY, NO_PYTHON_ENTRY, NO_REFERENCE_COUNTS, cache_in
 
 if numba.config.DISABLE_JIT:
     raise InputError(
@@ -19,9 +19,8 @@ report_compilations()
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Kernels work in arrays that Python allocates. Without reference counts (_nrt) calls between them cost nothing.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", **NO_REFERENCE_COUNTS, **NO_C_ENTRY}
+_INNER_OPTIONS = _OPTIONS | NO_PYTHON_ENTRY
 
 
 def kernel(function: F) -> F:
@@ -31,7 +30,7 @@ def kernel(function: F) -> F:
 
 def part_kernel(function: F) -> F:
     """As `kernel`, for code that is only called by its address: see `parts.py`."""
-    return _cached(function, _INNER_OPTIONS | {"no_cfunc_wrapper": False})
+    return _cached(function, _INNER_OPTIONS | dict.fromkeys(NO_C_ENTRY, False))
 
 
 def _cached(function: F, options: dict[str, Any]) -> F:

@@ -19,6 +19,11 @@ from numba.core.serialize import dumps
 
 from engine.compiled import cache_files
 
+NO_REFERENCE_COUNTS = {"_nrt": False}
+"""Kernels work in arrays that Python allocates. Without counting references, calls between them cost nothing."""
+NO_C_ENTRY, NO_PYTHON_ENTRY = {"no_cfunc_wrapper": True}, {"no_cpython_wrapper": True}
+"""An entry that is never used only takes time to compile."""
+
 
 def cache_in(folder: Path, dispatcher: Any) -> None:
     dispatcher._cache = _KernelCache(folder, dispatcher.py_func)
