@@ -23,8 +23,9 @@ def _maps(name: str, settings: str) -> dict[str, str]:
 WARMUPS = {
     "mean field": f"{_COST} {_SMALL}",
     "one run of agents": _AGENTS,
+    "cost of one run": f"{_AGENTS} {_COST}",
     "random network": f"{_AGENTS} network=er degree=1 largest_component=true",
-    "scale-free network": f"{_AGENTS} network=ba",
+    "scale-free network": f"{_AGENTS} network=ba selection=link",
     "small world": f"{_AGENTS} network=ws",
     **_maps("cost map", f"{_AGENTS} {_COST}"),
     **_maps("equilibrium map", f"{_AGENTS} {_EQUILIBRIUM} fields=2"),
