@@ -59,6 +59,8 @@ class _Levels(NamedTuple):
     """In rising order, and then one that no draw reaches."""
     by_bucket: Array
     """By the leading bits of a draw: the lowest level that it can have."""
+    splits_buckets: int
+    """Whether the other bits can matter."""
 
 
 def _levels(limits: Integers) -> tuple[_Levels, Array]:
@@ -66,7 +68,8 @@ def _levels(limits: Integers) -> tuple[_Levels, Array]:
     distinct = np.append(np.unique(limits[limits > 0]), CERTAIN + 1)
     starts = np.arange((1 << _BUCKET_BITS) + 1) << CHANCE_BITS - _BUCKET_BITS
     by_bucket = np.searchsorted(distinct, starts, "right").astype(np.uint16)
-    return _Levels(distinct, by_bucket), lanes.planes(limits[:, None] >= distinct[:, None])
+    levels = _Levels(distinct, by_bucket, int(places_used(limits) > _BUCKET_BITS))
+    return levels, lanes.planes(limits[:, None] >= distinct[:, None])
 
 
 def shared_dice(limits: Integers, draws: Array) -> Dice:
@@ -81,9 +84,10 @@ def shared_dice(limits: Integers, draws: Array) -> Dice:
 @inlined
 def _level_of(levels: _Levels, drawn: np.uint32) -> np.uint64:
     level = np.uint64(levels.by_bucket[drawn >> np.uint32(CHANCE_BITS - _BUCKET_BITS)])
-    level += np.uint64(drawn >= levels.limits[level])  # without a branch, as this often decides
-    while drawn >= levels.limits[level]:
-        level += np.uint64(1)
+    if levels.splits_buckets:
+        level += np.uint64(drawn >= levels.limits[level])  # without a branch, as this often decides
+        while drawn >= levels.limits[level]:
+            level += np.uint64(1)
     return level
 
 
@@ -128,10 +132,10 @@ def _draw_hits(
             hits[index] = index
     else:
         for index in range(count):
-            hits[found] = index
-            found += np.uint64(draws[index] < highest)
-    for hit in range(found):
-        entries[hit] = _level_of(levels, draws[hits[hit]])
+            drawn = draws[index]
+            hits[found], draws[found] = index, drawn
+            found += np.uint64(drawn < highest)
+    _find_levels(levels, draws, entries, 0, np.int64(found))
     return np.int64(found)  # type: ignore[return-value]
 
 
