@@ -117,7 +117,10 @@ def _compiled(write: Callable[[Code, Any], None], form: Hashable, names: tuple[s
         write(code, form)
         code.builder.ret(_WORD(0))
         code.module.triple, code.module.data_layout = machine.triple, str(machine.target_data)
-        compiled = machine.emit_object(llvm.parse_assembly(str(code.module), context))
+        module = llvm.parse_assembly(str(code.module), context)
+        passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+        passes.getModulePassManager().run(module, passes)
+        compiled = machine.emit_object(module)
         if file:
             cache_files.write(file, compiled)
     if file:

@@ -10,7 +10,7 @@ from engine.basics.arrays import Flags, Floats, Integers
 from engine.basics.control import Control
 from engine.compiled.randomness import Seed
 from engine.experiment.cells import Cells
-from engine.game.table import Table
+from engine.game.table import as_limits, outcomes_of
 from engine.game.timetable import Timetable
 from engine.models.agents.kernel_choice import LANES, coupled_runs
 from engine.models.agents.run import Agents
@@ -33,14 +33,15 @@ class MonotoneCoupling(Run):
     def __init__(self, cells: Cells, graph: Graph, seed: Seed, control: Control) -> None:
         self.cells, self.timetable = cells, Timetable.of(cells)
         self._graph, self._seed, self._control = graph, seed, control
-        table = Table(cells)
-        self._effects = table.widths["field_a"][table.outcomes["field_a"].lines >= 0].T
+        lines = outcomes_of(cells.setup.game, "field_a").lines
+        self._effects = as_limits(cells.chances["field_a"][:, lines[lines >= 0]])
         """(cell, line of field A)."""
         self._runs = coupled_runs(cells.setup)
         self._run = np.zeros(cells.size, int) if cells.run is None else cells.run
         timetable = np.unique(cells["tau_a"] + 1j * cells["max_messages"], return_inverse=True)[1]
         self._chain = timetable * self._runs + self._run
         """Cells with the same number here have the same timetable and random numbers."""
+        self._in_order = np.lexsort([-self._effects.sum(axis=1), self._chain, self._run])
 
     def run_to(self, boundary: Boundary, deadline: Floats) -> FirstPassage:
         assert boundary == OVERTAKING
@@ -64,26 +65,23 @@ class MonotoneCoupling(Run):
                 weaker |= (self._chain == self._chain[loser]) & (effects <= effects[loser]).all(axis=1)
         return np.asarray(weaker & effects.all(axis=1))
 
-    def _next_cells(self, waiting: Flags) -> list[Integers]:
-        """For each run, the strongest waiting cells of each timetable, as many as it has places."""
-        chosen, length = [], self.cells["tau_a"] * self.cells["max_messages"]
+    def _next_cells(self, waiting: Flags) -> tuple[Integers, Integers]:
+        """For each run, the strongest waiting cells of each timetable, as many as it has places. Also their places."""
+        length = self.cells["tau_a"] * self.cells["max_messages"]
         if len(np.unique(self._chain[waiting] // self._runs)) * _ENOUGH_PLACES * self._runs > LANES:
             # A pass lasts as long as its longest run, so the long ones get the places and far shorter ones wait.
             waiting = waiting & (length >= _FAR_SHORTER * length[waiting].max())
-        for run in range(self._runs):
-            own = np.flatnonzero(waiting & (self._run == run))
-            own = own[np.lexsort([-self._effects[own].sum(axis=1), self._chain[own]])]
-            rank = np.arange(len(own)) - np.searchsorted(self._chain[own], self._chain[own])
-            chosen.append(own[np.sort(np.argsort(rank, kind="stable")[: LANES // self._runs])])
-        return chosen
+        cells = self._in_order[waiting[self._in_order]]
+        runs = self._run[cells]
+        by_urgency = np.lexsort([_ranks_among_equals(self._chain[cells]), runs])
+        chosen = cells[np.sort(by_urgency[_ranks_among_equals(runs) < LANES // self._runs])]
+        return chosen, _ranks_among_equals(self._run[chosen])
 
     def _play(self, deadline: Floats, waiting: Flags, result: FirstPassage) -> Integers:
         """Play some waiting cells from time 0, enter outcomes in `result`, and return the cells that got one."""
-        chosen = self._next_cells(waiting)
-        played = np.concatenate(chosen)
-        width = NARROW if max(map(len, chosen)) * self._runs <= NARROW else LANES
-        places = lanes_by_bit(width).reshape(-1, self._runs)
-        lanes = np.concatenate([places[: len(own), run] for run, own in enumerate(chosen)])
+        played, places = self._next_cells(waiting)
+        width = NARROW if places.max() < NARROW // self._runs else LANES
+        lanes = lanes_by_bit(width).reshape(-1, self._runs)[places, self._run[played]]
         in_lane, in_use = np.full(width, played[0]), np.zeros(width, bool)
         in_lane[lanes], in_use[lanes] = played, True
         agents = Agents(
@@ -94,3 +92,9 @@ class MonotoneCoupling(Run):
         for values, found in zip(result[:4], outcome, strict=False):
             values[played[decided]] = found[lanes[decided]]
         return np.asarray(played[decided])
+
+
+def _ranks_among_equals(keys: Integers) -> Integers:
+    """0, 1, 2, … within each stretch of equal keys."""
+    places = np.arange(len(keys))
+    return np.asarray(places - np.maximum.accumulate(np.where(np.diff(keys, prepend=-1) != 0, places, 0)))

@@ -106,8 +106,10 @@ class NoiseByRun(SharedNoise):
         self.runs, self.at_once = runs, SHARED_AT_ONCE if runs == 1 else AT_ONCE
 
     def _starts(self) -> list[tuple[Flags, Array]]:
-        run_of_lane, seed = np.argsort(lanes.lanes_by_bit(self.cells.size)) % self.runs, self.seed
-        ((_, assign),) = initial_conditions(self.cells.take(np.zeros(1, int)), self.graph)
+        ((_, assign),), seed = initial_conditions(self.cells.take(np.zeros(1, int)), self.graph), self.seed
+        if np.ptp(states := assign(self.graph, seed)) == 0:  # as when all start in B, which leaves nothing to place
+            return [(np.ones(self.cells.size, dtype=bool), states)]
+        run_of_lane = np.argsort(lanes.lanes_by_bit(self.cells.size)) % self.runs
         return [(run_of_lane == run, assign(self.graph, replace(seed, run=seed.run + run))) for run in range(self.runs)]
 
     def slot_dice(self, limits: Integers, draws: Array, stream: Array) -> Dice:
