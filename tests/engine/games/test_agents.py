@@ -147,6 +147,7 @@ def test_editing_a_game_compiles_nothing():
             ngtui.run(game=game, method=method, measure="equilibrium", transient=2, by="state")
 
     play("voter")
+    play(random_game(2, 4).as_tables())  # counting states differs from counting sides
     before = set(cache_files.kernels_used)
     play(random_game(1, 9).as_tables())
     play({"states": ["A", "B"], "meetings": []})

@@ -110,6 +110,8 @@ class Pulse(NamedTuple):
     """One number: the highest limit in a lane that is still wanted."""
     hearing: Array
     """The words of the plane of lanes that hear it now."""
+    early: Integers
+    """By roll that is kept: how many of its hits hear it before a coinciding message, or −1 until that is drawn."""
 
 
 def shared_pulse_dice(limits: Integers, pulse: Pulse) -> Dice:
@@ -125,7 +127,7 @@ def _draw_hits(
 ) -> int:
     draw_for_agents(pulse.streams[group], pulse.exposure, start, count, draws)
     first, highest, found = start if pulse.capacity > pulse.at_once else 0, pulse.highest[0], np.uint64(0)
-    hits, entries = hits[first:], entries[first:]
+    hits, entries, pulse.early[first // pulse.at_once] = hits[first:], entries[first:], -1
     if highest > _MOSTLY_HITS and not len(pulse.exposure):
         found = np.uint64(count)
         for index in range(count):
@@ -135,8 +137,39 @@ def _draw_hits(
             drawn = draws[index]
             hits[found], draws[found] = index, drawn
             found += np.uint64(drawn < highest)
-    _find_levels(levels, draws, entries, 0, np.int64(found))
-    return np.int64(found)  # type: ignore[return-value]
+    trials: int = np.int64(found)  # type: ignore[assignment]
+    _find_levels(levels, draws, entries, 0, trials)
+    return trials
+
+
+def hit_sorter(hit: Dice, pulse: Pulse, stream: Array, skipped: Integers) -> Part:
+    """The part (first agent, hits) moves a random half of a roll's hits to its front, and returns how many that is.
+
+    It leaves that number in `skipped` too. No lane uses a roll twice, so one order serves all who use it.
+    """
+    lots, late = aligned_zeros((pulse.at_once // 8,), np.uint64), np.empty((2, pulse.at_once), np.uint32)
+    return bind(_sort_hits, pulse, stream, lots, lots.view(np.uint8), hit.hits, hit.entries, late, skipped)
+
+
+@inlined
+def _sort_hits(
+    pulse: Pulse, stream: Array, words: Array, lots: Array, hits: Array, entries: Array, late: Array, skipped: Integers,
+    start: int, count: int,
+) -> int:  # fmt: skip
+    first = start if pulse.capacity > pulse.at_once else 0
+    hits, entries, roll = hits[first:], entries[first:], first // pulse.at_once
+    if pulse.early[roll] < 0:
+        fill(stream, words, (count + 7) // 8)
+        early = np.uint64(0)
+        for trial in range(np.uint64(count)):
+            hit, entry, is_early = hits[trial], entries[trial], np.uint64(lots[trial] & 1)
+            hits[early], entries[early], late[0, trial - early], late[1, trial - early] = hit, entry, hit, entry
+            early += is_early
+        for trial in range(np.uint64(count) - early):
+            hits[early + trial], entries[early + trial] = late[0, trial], late[1, trial]
+        pulse.early[roll] = early
+    skipped[0] = pulse.early[roll]
+    return skipped[0]  # type: ignore[no-any-return]
 
 
 def own_dice(limits: Integers, stream: Array, capacity: int = AT_ONCE, plane_bytes: int = 0) -> Dice:

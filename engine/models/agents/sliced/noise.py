@@ -7,8 +7,8 @@ import numpy as np
 from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.compiled.jit import inlined
 from engine.compiled.parts import bind, run
-from engine.compiled.randomness import Purpose, Seed, fill_draws
-from engine.compiled.simd import aligned_zeros, load, store
+from engine.compiled.randomness import Purpose, Seed
+from engine.compiled.simd import load, store
 from engine.experiment.cells import Cells
 from engine.game.sides import COMMITTED, KNOWS_A, KNOWS_B
 from engine.game.table import CERTAIN
@@ -64,11 +64,9 @@ class SharedNoise:
         """None if the dice of the pulses take care of it."""
         return None
 
-    def order_dice(self) -> Dice:
-        """A fair coin, for which of two coinciding messages an agent hears first."""
-        draws, stream = aligned_zeros((self.at_once,), np.uint32), self.seed.stream(Purpose.ORDER)
-        found = self.slot_dice(np.full((1, self.cells.size), CERTAIN // 2), draws, stream)
-        return found._replace(roll=bind(_draw_anew, stream, draws)) if len(found.entries) else found
+    def order_dice(self) -> Dice | None:
+        """A fair coin, for which of two coinciding messages an agent hears first. None if the hits are sorted."""
+        return None
 
 
 class OwnNoise(SharedNoise):
@@ -90,6 +88,9 @@ class OwnNoise(SharedNoise):
     def exposure_dice(self, exposure: Floats, field: int) -> Dice | None:
         pool = replace(self.seed, branch=2 * self.seed.branch + field).pool(Purpose.EXPOSURE)
         return dice.exposure_dice(exposure, self.cells.size, pool) if len(exposure) else None
+
+    def order_dice(self) -> Dice | None:
+        return dice.own_dice(np.full((1, self.cells.size), CERTAIN // 2), self.seed.stream(Purpose.ORDER))
 
 
 class NoiseByRun(SharedNoise):
@@ -127,8 +128,3 @@ class NoiseByRun(SharedNoise):
 def _add_lanes(rows: Array, row_of_state: Array, states: Array) -> None:
     for agent in range(len(states)):
         store(rows, agent, load(rows, agent) | load(row_of_state, states[agent]))
-
-
-@inlined
-def _draw_anew(stream: Array, draws: Array, _first: int, count: int) -> None:
-    fill_draws(stream, draws, count)

@@ -12,6 +12,7 @@ from engine.basics.arrays import Array, Flags, Integers
 from engine.compiled.generated import generate
 from engine.compiled.jit import inlined
 from engine.compiled.parts import NOTHING, Part, bind, call
+from engine.compiled.randomness import Purpose
 from engine.experiment.games.game import FIELDS
 from engine.game.table import Table
 from engine.game.timetable import Timetable
@@ -19,7 +20,7 @@ from engine.models.agents.meetings.source import NO_EXPOSURES
 from engine.models.agents.pulses import STREAMS
 from engine.models.agents.sliced import lanes
 from engine.models.agents.sliced.agents import SlicedAgents
-from engine.models.agents.sliced.dice import Dice, Pulse
+from engine.models.agents.sliced.dice import Dice, Pulse, hit_sorter
 from engine.models.agents.sliced.logic import with_coins
 from engine.models.agents.sliced.noise import SharedNoise
 from engine.models.agents.sliced.rule import PulseForm, write_pulse
@@ -68,6 +69,7 @@ class _FieldDice:
             noise.at_once * len(self.trials),
             np.zeros(1, np.int64),
             planes.hearing[number],
+            np.zeros_like(self.trials),
         )
         self.dice, self.exposure = noise.pulse_dice(limits, self.pulse), noise.exposure_dice(exposure, number)
 
@@ -83,7 +85,11 @@ class Pulses:
         differ = (clocks != clocks[0]).any(axis=0) & (not noise.replays)
         fields = range(len(noise.cells.setup.sides))
         self._fields = [_FieldDice(number, table, noise, self._lanes, differ[number]) for number in fields]
-        self._order = noise.order_dice() if len(fields) == 2 else None
+        self._order, self._skipped = noise.order_dice() if len(fields) == 2 else None, np.zeros(1, np.int64)
+        self._roll_order = self._order.roll if self._order else NOTHING
+        if len(fields) == 2 and not self._order:
+            of_a = self._fields[0]
+            self._roll_order = hit_sorter(of_a.dice, of_a.pulse, noise.seed.stream(Purpose.ORDER), self._skipped)
         self.restrict_to(np.ones(noise.cells.size, dtype=bool))
 
     def restrict_to(self, wanted: Flags) -> None:
@@ -105,7 +111,7 @@ class Pulses:
         """Steps are logged if there is a part (rows) that counts the log. `arguments` has the agents and the log."""
         agents, logs, nobody = self._agents, count_log is not NOTHING, np.zeros_like(self._lanes.wanted)
 
-        def sending(number: int, hearing: Array, otherwise: Array = nobody, order: Dice | None = None) -> _Sending:
+        def sending(number: int, hearing: Array, order: Dice | None = None, is_late: bool = False) -> _Sending:
             if number >= len(self._fields) or not (field := self._fields[number]).lines:
                 return _Sending()
             audience, own = agents.audiences[number] if agents.audiences else None, dict(arguments)
@@ -117,15 +123,18 @@ class Pulses:
                 agents.form, field.lines, field.dice.form("dice"), of_audience, of_exposure, of_order, logs, words
             )
             own |= {"hits": field.dice.hits, "keeps_draws": int(len(field.trials) > 1)}
-            deliver = generate(write_pulse, form, **own, hearing=hearing, otherwise=otherwise)
+            hearing, otherwise = (nobody, hearing) if order and is_late else (hearing, nobody)
+            skipped = self._skipped if is_late else nobody
+            deliver = generate(write_pulse, form, **own, hearing=hearing, otherwise=otherwise, skipped=skipped)
             step_rows = sum(agents.form.step_rows(field.lines)) if logs else 0
             return _Sending(
                 field.dice.roll, field.exposure.roll if field.exposure else NOTHING, deliver, field.trials, step_rows
             )
 
-        (of_a, of_b), turns = self._lanes.hearing, _Turns(NOTHING, NOTHING, NOTHING)
-        if order := self._order:
-            turns = _Turns(order.roll, sending(0, of_a, nobody, order).deliver, sending(0, nobody, of_a, order).deliver)
+        (of_a, of_b), early, late = self._lanes.hearing, NOTHING, NOTHING
+        if len(self._fields) == 2:
+            early, late = (sending(0, of_a, self._order, is_late).deliver for is_late in (False, True))
+        turns = _Turns(self._roll_order, early, late, self._skipped)
         return bind(
             _broadcast,
             recipients,
@@ -140,11 +149,14 @@ class Pulses:
 
 
 class _Turns(NamedTuple):
-    """Where messages coincide there are three: A in the lanes that hear it first, B, and A in the rest."""
+    """Where messages coincide there are three: A for those who hear it first, B, and A for the rest."""
 
     roll_order: Part
+    """(first agent, trials) returns the trials of the first turn."""
     a_first: Part
     a_last: Part
+    skipped: Integers
+    """One number: the trials that the last turn leaves out."""
 
 
 @inlined
@@ -196,11 +208,12 @@ def _broadcast(
             count = min(at_once, agents - start)
             of_a = _roll(a, a_draws, chunk, start, count, group) if a_speaks else 0
             of_b = _roll(b, b_draws, chunk, start, count, group) if b_speaks else 0
-            call(turns.roll_order, 0, of_a * coincide)
+            early = call(turns.roll_order, start, of_a) if coincide else of_a
             for turn in range(3 if coincide else 2):
                 deliver = b.deliver if turn == 1 else turns.a_last if turn else turns.a_first if coincide else a.deliver
-                call(deliver, start, of_b if turn == 1 else of_a, logged)
-                logged += of_b * b.step_rows if turn == 1 else of_a * a.step_rows
+                trials = of_b if turn == 1 else of_a - turns.skipped[0] if turn else early
+                call(deliver, start, trials, logged)
+                logged += trials * (b.step_rows if turn == 1 else a.step_rows)
                 if logged >= _ROWS_WORTH_COUNTING:
                     call(count_log, logged)
                     logged = 0

@@ -264,7 +264,8 @@ def write_pulse(code: Code, form: PulseForm) -> None:
     it acts in those of `otherwise`.
     """
     start, count, logged = code.numbers
-    first_trial, writer = code.builder.mul(start, code.arguments["keeps_draws"]), AgentWriter(code, form.agents)
+    first_trial = code.offset(code.number(code.arguments["skipped"], 0), start, code.arguments["keeps_draws"])
+    writer = AgentWriter(code, form.agents)
     (hearing,), (otherwise,), logic = writer.load("hearing", 0), writer.load("otherwise", 0), writer.logic
     with code.loop(count) as index:
         trial = code.offset(first_trial, index)

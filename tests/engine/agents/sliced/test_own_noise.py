@@ -131,3 +131,15 @@ def test_undecided_speakers_toss_a_coin_in_each_lane():
         found = agents(cells, Graph.complete(2), Seed(seed)).observe(DENSITIES, np.array([0.5]))
         assert ((found["n_a"] == 1) ^ (found["n_b"] == 1)).all()
         assert_binomial(found["n_a"].sum(), 256, 0.5)
+
+
+@pytest.mark.parametrize("noise", ["shared", "own"])
+@pytest.mark.parametrize("periods", [[1, 1], [1, 2]])
+def test_each_of_many_agents_hears_coinciding_messages_in_an_order_of_its_own(noise, periods):
+    n, of_a, of_b = 30_000, np.array([[1, 0, 0], [0, 0.7, 0.3], [0.6, 0, 0.4]]), np.eye(3)
+    of_b[0], of_b[2] = [0.1, 0, 0.9], [0, 0.5, 0.5]
+    chances = {"beta_b": 0.3, "beta_ab": 0.6, "gamma_a": 0.9, "gamma_ab": 0.5}
+    cells = cells_of(method="agents", fields=2, n_a0=0, n_b0=0, noise=noise, tau_a=periods, **chances)
+    found = agents(cells, Graph.complete(n), Seed(1)).observe(DENSITIES, np.zeros(1))
+    shares = np.hstack([found[name] for name in ("n_a", "n_b", "n_ab")])
+    assert_binomial(np.rint(n * shares), n, (of_a @ of_b + of_b @ of_a)[2] / 2)
