@@ -178,8 +178,6 @@ def own_dice(limits: Integers, stream: Array, capacity: int = AT_ONCE, plane_byt
     A place settles half of the remaining lanes, so about a dozen settle them all. With `plane_bytes`, the planes have
     only that size, and all lanes must have the same limits.
     """
-    if not len(limits):
-        return Dice(np.empty((0, capacity, plane_bytes or lanes.plane_bytes(limits.shape[1])), np.uint8))
     digits = limits[:, None] >> np.arange(CHANCE_BITS, -1, -1)[:, None] & 1
     places = lanes.planes(digits)[..., : plane_bytes or None]
     planes = aligned_zeros((len(limits), capacity, places.shape[2]), np.uint8)

@@ -143,3 +143,12 @@ def test_each_of_many_agents_hears_coinciding_messages_in_an_order_of_its_own(no
     found = agents(cells, Graph.complete(n), Seed(1)).observe(DENSITIES, np.zeros(1))
     shares = np.hstack([found[name] for name in ("n_a", "n_b", "n_ab")])
     assert_binomial(np.rint(n * shares), n, (of_a @ of_b + of_b @ of_a)[2] / 2)
+
+
+@pytest.mark.parametrize("noise", ["shared", "own"])
+@pytest.mark.parametrize("width", [3, 200])
+@pytest.mark.parametrize("fields", [1, 2])
+def test_a_message_that_needs_no_coin_moves_everyone(noise, width, fields):
+    delayed = {"phi": 0.5} if fields == 2 else {}
+    cells = cells_of(method="agents", fields=fields, alpha=1, n_a0=0, n_b0=1, noise=noise, tau=[2] * width, **delayed)
+    assert (agents(cells, Graph.complete(3000), Seed(1)).observe(DENSITIES, np.zeros(1))["n_ab"] == 1).all()
