@@ -51,7 +51,7 @@ def test_rows_fit_and_differ_by_more_than_their_names(width, style):
 def test_the_estimate_follows_the_workers_and_the_measured_time():
     table = library.load("table3").experiment
     seconds = [float(timing.estimate(table, workers).split()[1]) for workers in (2, 8)]
-    assert 86 / 2 < seconds[0] < 86 * 2  # docs/performance.md
+    assert 71 / 2 < seconds[0] < 71 * 2  # docs/performance.md
     assert seconds[1] == pytest.approx(seconds[0] / 4, abs=1)
     one_run = library.load("domains").experiment.override({"n": 10**6, "t_max": 1000})
     assert timing.estimate(one_run, 64).endswith("with 1 worker")
