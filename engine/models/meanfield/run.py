@@ -13,7 +13,7 @@ from engine.models.first_passage import OVERTAKING, Boundary, FirstPassage, long
 from engine.models.meanfield import trajectories
 from engine.models.meanfield.orbits import PeriodicOrbits, find_orbits
 from engine.models.meanfield.period_map import PeriodMap
-from engine.models.meanfield.system import System, by_side, system_of, with_committed
+from engine.models.meanfield.system import System, system_of, values_of, with_committed
 from engine.models.observables import Observable
 from engine.models.run import Run
 
@@ -52,11 +52,7 @@ class MeanField(Run):
         return {"left_simplex": self._paths["left_simplex"].astype(float)}
 
     def _values(self, observable: Observable, states: Floats) -> Values:
-        return (
-            observable.of_states(np.moveaxis(states, -1, 0), self.cells.setup.game)
-            | by_side(self.cells, states)
-            | self.warnings
-        )
+        return values_of(observable, self.cells, states) | self.warnings
 
     def observe(self, observable: Observable, times: Floats) -> Values:
         paths = self._paths

@@ -8,6 +8,7 @@ from engine.basics.arrays import Floats, Values
 from engine.experiment.cells import Cells
 from engine.models.meanfield import flow, jumps
 from engine.models.meanfield.equations import equations_of
+from engine.models.observables import DENSITIES, Observable
 
 
 class System(NamedTuple):
@@ -49,12 +50,15 @@ def with_committed(cells: Cells, free: Floats) -> Floats:
 
 
 def by_side(cells: Cells, densities: Floats) -> Values:
-    """n_a, n_b and n_ab, from an array with the states last. Sums that differ only by rounding are a tie."""
-    sides = np.array(cells.setup.game.sides)
-    n_a, n_b, n_ab = (
-        _without_rounding(np.compress(sides == side, densities, axis=-1).sum(axis=-1)) for side in ("A", "B", "AB")
-    )
-    return {"n_a": n_a, "n_b": np.where(abs(n_a - n_b) < 1e-13 * n_a, n_a, n_b), "n_ab": n_ab}
+    """n_a, n_b and n_ab, from an array with the states last."""
+    return values_of(DENSITIES, cells, densities)
+
+
+def values_of(observable: Observable, cells: Cells, densities: Floats) -> Values:
+    """From an array with the states last. Sides whose densities differ only by rounding are tied."""
+    values = observable.of_states(np.moveaxis(densities, -1, 0), cells.setup.game)
+    n_a, n_b, n_ab = (_without_rounding(values[name]) for name in ("n_a", "n_b", "n_ab"))
+    return values | {"n_a": n_a, "n_b": np.where(abs(n_a - n_b) < 1e-13 * n_a, n_a, n_b), "n_ab": n_ab}
 
 
 def _without_rounding(density: Floats) -> Floats:
