@@ -105,7 +105,7 @@ class LoopedPopulation(Population):
     def _play(self, events: Events, observable: Observable, reading: Reading) -> Floats:
         watches = reading not in SUMS and bool(self.passage.running.any())
         counts = reading == Reading.NOW and events.observations > 0
-        task = observable, reading, watches, counts, self.passage[:3]
+        task = observable, reading, watches, counts, (self.passage.upper, self.passage.lower, self.passage.stops)
         if task not in self._assemblies:
             self._assemblies[task] = self._assemble(*task[:-1])
         rule, observer, observe, counter = self._assemblies[task]

@@ -25,8 +25,8 @@ from engine.models.agents.many_names.inventories import (
     with_pool_of,
 )
 from engine.models.agents.many_names.memory import check_pool, checked_words
+from engine.models.agents.meetings.block import PADDED
 from engine.models.agents.population import Reading
-from engine.models.agents.single.lookup import PADDED
 from engine.models.agents.single.population import SingleRun
 from engine.models.observables import WORDS, Observable
 from engine.networks.graph import Graph

@@ -4,6 +4,8 @@ BLOCK = 240
 """Its slots. They are used in turn, so a run does not depend on where it is observed."""
 AHEAD = 16
 """Spare slots after a block, so that a kernel may look this far ahead without checking."""
+PADDED = BLOCK + AHEAD
+"""The length of a row. It is a power of two, so a loop over it is vectorised with no remainder."""
 
 SPEAKER, LISTENER, KIND, DRAW, BYSTANDER, LONE_DRAW, ROWS = range(7)
 """The rows. DRAW decides the slot's outcome: see `game/table.py`. The bystander is a uniformly chosen agent, who moves

@@ -15,7 +15,6 @@ from engine.compiled.randomness import Purpose, Seed, fill, fill_draws
 from engine.compiled.simd import aligned_zeros
 from engine.game.table import CERTAIN, CHANCE_BITS, Table
 from engine.models.agents.meetings.block import (
-    AHEAD,
     BLOCK,
     BYSTANDER,
     DRAW,
@@ -25,6 +24,7 @@ from engine.models.agents.meetings.block import (
     LISTENER,
     LONE_DRAW,
     MEETING,
+    PADDED,
     ROWS,
     SILENT,
     SPEAKER,
@@ -52,11 +52,21 @@ class Meetings(NamedTuple):
     draw_pairs: Part
     draw_the_rest: Part
 
+    def memory(self) -> list[Array]:
+        """The arrays that decide which meetings come next."""
+        return [self.drawn, self.clock, self.cursor, self.stream]
+
+
+def exposures_on(graph: Graph) -> Floats:
+    """(field, agent), or NO_EXPOSURES."""
+    given = graph.attributes.exposure
+    return NO_EXPOSURES if given is None else np.ascontiguousarray(given)
+
 
 def meetings_on(graph: Graph, selection: str, table: Table, exposure: Floats, seed: Seed) -> Meetings:
     selection = "speaker" if graph.is_complete else selection  # there they all agree
     stream, words = seed.stream(Purpose.PAIRS), np.empty(2 * BLOCK, np.uint64)
-    drawn, clock = aligned_zeros((ROWS, BLOCK + AHEAD), np.uint32), _EVERY_SLOT.copy()
+    drawn, clock = aligned_zeros((ROWS, PADDED), np.uint32), _EVERY_SLOT.copy()
     extras = NOTHING
     if selection != "speaker" or table.moves_alone or table.hearings.any():
         hearing_below = (table.hearings.cumsum() / (1 + table.hearings.sum()) * 2.0**63).astype(np.uint64)

@@ -14,8 +14,6 @@ from engine.compiled.jit import inlined
 from engine.experiment.games.game import FIELDS
 from engine.game.table import CERTAIN, CHANCE_BITS, Table, places_used
 from engine.models.agents.meetings.block import (
-    AHEAD,
-    BLOCK,
     BYSTANDER,
     DRAW,
     HEARS_A,
@@ -23,6 +21,7 @@ from engine.models.agents.meetings.block import (
     LISTENER,
     LONE_DRAW,
     MEETING,
+    PADDED,
     SILENT,
     SPEAKER,
 )
@@ -32,8 +31,6 @@ _MOST_BIN_BITS, _ENTRY_BITS = 7, 18
 """A game with many states gets fewer bins, so that it has no more than 2¹⁸ entries for meetings."""
 _IN_THE_LIST = 1 << 31
 """Marks an entry that is the place in the list at which to start searching."""
-PADDED = BLOCK + AHEAD
-"""A power of two, over which a loop is vectorised with no remainder."""
 
 
 class Lookup(NamedTuple):

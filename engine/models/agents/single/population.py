@@ -13,13 +13,13 @@ from engine.game.sides import COMMITTED, A, B
 from engine.game.table import Table
 from engine.models.agents.initial_condition import audiences, has_audiences, initial_conditions
 from engine.models.agents.loop import Counter, LoopedPopulation, Observer, Rule
-from engine.models.agents.meetings.block import BLOCK
-from engine.models.agents.meetings.source import NO_EXPOSURES, meetings_on, pairs_on
+from engine.models.agents.meetings.block import BLOCK, PADDED
+from engine.models.agents.meetings.source import exposures_on, meetings_on, pairs_on
 from engine.models.agents.partition import partition_of
 from engine.models.agents.pulses import STREAMS
 from engine.models.agents.single import media, observers
 from engine.models.agents.single.codes import ONLY_THE_SIDE, codes_of
-from engine.models.agents.single.lookup import PADDED, find_bins, lookup_of, play_slots
+from engine.models.agents.single.lookup import find_bins, lookup_of, play_slots
 from engine.models.observables import DENSITIES, ByClass, ByState, Observable
 from engine.networks.graph import Graph
 
@@ -39,15 +39,16 @@ class SingleRun(LoopedPopulation):
         self._moves = media.moves_of(self.table)
 
     def _exposure_on(self, graph: Graph, seed: Seed) -> Floats:
-        given = graph.attributes.exposure
+        given = exposures_on(graph)
         if not self._has_audiences:
-            return NO_EXPOSURES if given is None else np.array(given, order="C")
+            return given.copy()  # `restart` writes into it
         reached = np.less(*audiences(self.cells, graph, seed))
-        return np.ascontiguousarray(reached * (1.0 if given is None else given))
+        return np.ascontiguousarray(reached * (given if given.size else 1.0))
 
     def memory(self) -> list[Array]:
         """All the arrays that hold its state, apart from the passage."""
-        return [self._states, self._exposure, self._is_on, self._sums, self._bins, *self._meetings[:4], *self._streams]
+        own = self._states, self._exposure, self._is_on, self._sums, self._bins
+        return [*own, *self._meetings.memory(), *self._streams]
 
     def move_to(self, graph: Graph) -> None:
         """Play on another graph, of the same size and with the same node attributes."""

@@ -48,7 +48,7 @@ class SideBySide(Population):
             run.step, run.last_event, run.passage.running[0] = self.step, self.last_event, running[lane]
             readings.append(run.play(events, observable, reading))
             if running[lane] and not run.passage.running[0]:
-                finish(self.passage, lane, *(each[0] for each in run.passage[-3:]))
+                finish(self.passage, lane, run.passage.step[0], run.passage.last_event[0], run.passage.at_upper[0])
         return np.concatenate(readings, axis=-1)
 
     def counts(self, observable: Observable) -> Floats:

@@ -63,7 +63,7 @@ class CoupledRuns(SlicedRuns):
         assert self._pulses and wider._pulses
         self._pulses.resume_from(wider._pulses)
         for own, earlier in zip(
-            (*self._meetings[:4], *self._streams), (*wider._meetings[:4], *wider._streams), strict=True
+            (*self._meetings.memory(), *self._streams), (*wider._meetings.memory(), *wider._streams), strict=True
         ):
             own[:] = earlier
         for name, dice in self._dice.items():

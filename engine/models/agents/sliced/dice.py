@@ -225,7 +225,7 @@ def _decide(
 def nearly_own_dice(limits: Integers, draws: Array, stream: Array) -> Dice:
     """Each lane has the first eight binary places of a draw to itself, and the shared `draws` give the others.
 
-    A lane's draws are exactly uniform. Two lanes' coins are correlated by 2⁻⁸ at most, and their meetings by far more.
+    A lane's draws are exactly uniform. Two lanes' coins have a correlation of at most 2⁻⁸.
     """
     if limits.shape[1] <= lanes.NARROW or places_used(limits) <= _OWN_PLACES:
         return own_dice(limits, stream)

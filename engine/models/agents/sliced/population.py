@@ -19,7 +19,7 @@ from engine.models.agents.initial_condition import has_audiences
 from engine.models.agents.kernel_choice import has_own_noise
 from engine.models.agents.loop import Counter, LoopedPopulation, Observer, Rule
 from engine.models.agents.meetings.block import DRAW, LONE_DRAW
-from engine.models.agents.meetings.source import NO_EXPOSURES, meetings_on
+from engine.models.agents.meetings.source import exposures_on, meetings_on
 from engine.models.agents.partition import partition_of
 from engine.models.agents.population import Reading
 from engine.models.agents.sliced import lanes, sums
@@ -50,10 +50,7 @@ class SlicedRuns(LoopedPopulation):
         self.table = table = Table(cells, self._game(), keeps_idle=bool(setup.solved) or not noise.is_shared)
         audiences = noise.audiences() if has_audiences(cells) and not agents else []
         self._agents = agents or SlicedAgents(table.game, self.lanes, *noise.initial_states(), audiences)
-        exposure = (
-            NO_EXPOSURES if graph.attributes.exposure is None else np.ascontiguousarray(graph.attributes.exposure)
-        )
-        self._meetings = meetings_on(graph, setup.selection, table, exposure, seed)
+        self._meetings = meetings_on(graph, setup.selection, table, exposures_on(graph), seed)
         self._pulses = None if setup.timing == "steady" else Pulses(self._agents, table, noise)
         heard = () if self._pulses else FIELDS[: len(setup.sides)]
         (limits, (meetings, *hearings)), (lone_limits, (alone,)) = (

@@ -16,7 +16,7 @@ from engine.compiled.randomness import Purpose
 from engine.experiment.games.game import FIELDS
 from engine.game.table import Table
 from engine.game.timetable import Timetable
-from engine.models.agents.meetings.source import NO_EXPOSURES
+from engine.models.agents.meetings.source import exposures_on
 from engine.models.agents.pulses import STREAMS
 from engine.models.agents.sliced import lanes
 from engine.models.agents.sliced.agents import SlicedAgents
@@ -54,14 +54,13 @@ class _Sending(NamedTuple):
 
 class _FieldDice:
     def __init__(self, number: int, table: Table, noise: SharedNoise, planes: _Listeners, keeps_draws: bool) -> None:
-        key, exposure = FIELDS[number], noise.graph.attributes.exposure
+        key, exposure = FIELDS[number], exposures_on(noise.graph)[number]
         limits, (self.lines,) = with_coins(table, key)
         before, after, *_ = table.outcomes[key]
         self.highest = table.limits[key][(before != after)[:, 0]].max(axis=0, initial=0)
         """By lane: the draws from here on move nobody."""
         self.trials = np.zeros(noise.graph.nodes // noise.at_once + 2 if keeps_draws else 1, np.int64)
         streams = np.tile(noise.seed.stream(STREAMS[number]), (len(planes.groups), 1))
-        exposure = np.ascontiguousarray((NO_EXPOSURES if exposure is None else exposure)[number])
         self.pulse = Pulse(
             streams,
             exposure,

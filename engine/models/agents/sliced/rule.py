@@ -68,7 +68,8 @@ class StretchForm(NamedTuple):
     @property
     def step_rows(self) -> int:
         """Those that each slot logs."""
-        meetings, alone, *hearings = (sum(self.agents.step_rows(each)) for each in (*self[1:3], *self.hearings))
+        lists = self.meetings, self.alone, *self.hearings
+        meetings, alone, *hearings = (sum(self.agents.step_rows(each)) for each in lists)
         return max(1, meetings + alone, *hearings)
 
 
@@ -206,7 +207,7 @@ def write_stretch(code: Code, form: StretchForm) -> None:
         slot = code.offset(first, index)
 
         def drawn(row: int, ahead: int = 0) -> Value:
-            start = code.offset(code.arguments["drawn"], row, 4 * (block.BLOCK + block.AHEAD))
+            start = code.offset(code.arguments["drawn"], row, 4 * block.PADDED)
             return code.number(start, code.offset(slot, ahead), bits=32)
 
         for row in (block.SPEAKER, block.LISTENER, *([block.BYSTANDER] if form.alone else [])):
