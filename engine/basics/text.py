@@ -1,47 +1,50 @@
 """Text from outside: decoding it as it was saved, and showing it without side effects."""
 
-import codecs
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from engine.basics.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
-"""What each byte that is not UTF-8 means on Windows, by the character that stands in for it."""
+_WESTERN = ("windows-1252", "latin-1")
+"""The second fits any bytes, so the library never goes on to guess by statistics."""
+_MISREAD_UTF8 = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+"""Accented, Greek and Cyrillic letters and typographic signs, which would come out as Ã© and the like."""
 
 
-def marked_encoding(head: bytes) -> str | None:
-    """The encoding that the first bytes of a file give away, if any."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    even, odd = head[0:200:2].count(0), head[1:200:2].count(0)
-    if max(even, odd) > len(head[:200]) / 5 and min(even, odd) * 4 < max(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+def decode(data: bytes, encoding: str | None = None, otherwise: str | None = None) -> tuple[str, str]:
+    """The text with plain line ends, and its encoding.
 
-
-def decode(data: bytes) -> str:
-    """The text of a small file, with plain line ends. One stray byte does not spoil the rest of it."""
-    encoding = marked_encoding(data)
+    Unless `encoding` is given, that is the one of a byte order mark, or else the first that fits among UTF-8,
+    `otherwise`, the one that an XML file declares, and Windows-1252.
+    """
+    is_stated = bool(encoding or otherwise)
     try:
-        text = data.decode(encoding) if encoding else data.decode(errors="surrogateescape").translate(_LEGACY)
-    except UnicodeDecodeError as error:
-        raise InputError(f"byte {error.start} is not valid {encoding}. Save the file again as UTF-8.") from None
-    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00")
+        if encoding or data.isascii():  # nothing to decide, and so nothing to import
+            text = data.decode(encoding := encoding or "utf-8")
+        else:
+            from bs4.dammit import EncodingDetector, UnicodeDammit
+
+            tried = ["utf-8", otherwise, EncodingDetector.find_declared_encoding(data), *_WESTERN]
+            found = UnicodeDammit(data, user_encodings=list(filter(None, tried)))
+            text, encoding = str(found.unicode_markup), str(found.original_encoding)
+    except UnicodeError:
+        raise InputError(f"it is not valid {quoted(encoding)}. Check encoding=, or save it as UTF-8.") from None
+    except (LookupError, ValueError):
+        raise InputError(f"encoding: {quoted(encoding)} is unknown. Try utf-8 or cp1252.") from None
+    if "\0" in (text := text.lstrip("\ufeff").rstrip("\x1a\0")):
+        raise InputError("it is not a text file, or it is UTF-16 without a byte order mark. Save it as UTF-8.")
+    if not is_stated and encoding in _WESTERN and _MISREAD_UTF8.search(data):
+        line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(f"it is partly UTF-8, but line {line} is not. Correct that line, and save it as UTF-8.")
+    for ending in ("\r\r\n", "\r\n", "\r") if "\r" in text else ():
+        text = text.replace(ending, "\n")
+    return text, encoding
 
 
 def valid_unicode(text: str) -> str:
-    """Bytes that were not UTF-8 become what they mean on Windows, so that any file can hold the text."""
-    return text if text.isascii() else text.translate(_LEGACY).encode(errors="replace").decode()
+    """Without the lone surrogates that JSON and the names of files can bring, and that no file can hold."""
+    return text if text.isascii() else text.encode(errors="replace").decode()
 
 
 def printable(text: object) -> str:

@@ -36,6 +36,7 @@ RANDOM_NETWORKS = ("er", "ba", "ws", "sbm")
 NAMED_NETWORKS = (*GENERATED_NETWORKS, "karate")
 NETWORK_FORMATS: tuple[str, ...] = ("auto", "edges", "matrix", "mtx", "metis", "graphml", "gml", "gexf", "pajek")
 NETWORK_FORMATS += ("twomode", "incidence", "neighbours", "multiline", "sif", "dl", "json", "npz", "nominations")
+NETWORK_FORMATS += ("groups",)
 
 RAISING: tuple[str, ...] = ("alpha", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab", "nu", "nu_a", "tau_b")
 RAISING += ("phi", "n_a0", "committed_a")

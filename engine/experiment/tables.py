@@ -26,9 +26,9 @@ _TEXT_OR_COMMENT = re.compile(
 _KINDS: dict[Any, str] = {str: "text in quotation marks", list: "a list", dict: "a table"}
 
 
-def read_toml(data: bytes) -> tuple[dict[str, Any], str]:
+def read_toml(data: bytes, encoding: str | None = None) -> tuple[dict[str, Any], str]:
     """The tables, and the text that they came from."""
-    text = decode(data)
+    text, _ = decode(data, encoding)
     try:
         tables = tomli.loads(_without_slips(text))
         repr(tables)  # a hexadecimal number may have more digits than Python will print in a message

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,41 +14,9 @@ from engine.experiment.reading import FILE_PARAMETERS, is_file
 from engine.game.rounding import rounded_shares
 from engine.networks.generators import generate
 from engine.networks.graph import Graph
-from engine.networks.inputs import Inputs, PreparedNetwork, Recipe
-from engine.networks.listings.simplify import Network
+from engine.networks.inputs import Inputs, Recipe
 from engine.networks.node_attributes import NodeAttributes
-from engine.networks.size import check_network_size, generated_edges
 from engine.networks.source import open_binary
-
-
-def describe(setup: Setup, announce: Callable[[str], None]) -> dict[str, Any]:
-    """Counts and degrees of a network as the agents get it; for a random one, of the first replica's."""
-    if setup.network == "complete":
-        raise InputError(
-            "the complete graph stores no edges: everyone is everyone's neighbour. Choose another network."
-        )
-    recipe = Recipe.of(setup)
-    prepared = Inputs().prepare(recipe, announce)
-    if (network := prepared.network) is None:
-        check_network_size(setup.n, generated_edges(setup))
-        network = Network(generate(setup, Seed(setup.seed), prepared.node_attributes), setup.network)
-    summary = replace(network, hubs=[] if recipe.largest_component else network.hubs).summary()
-    notes = [note.text for note in prepared.notes] + _component_note(recipe, prepared)
-    return summary | {"first_people": _first_people(prepared), "notes": [*notes, *map(str, prepared.table_notes)]}
-
-
-def _first_people(prepared: PreparedNetwork) -> list[dict[str, Any]]:
-    """The nodes in the first rows of the table of people, or else the first nodes of the network's file."""
-    attributes, network = prepared.node_attributes, prepared.network
-    names = {node: printable(attributes.name_of(node)[:79]) for node in prepared.first_in_table}
-    names = names or dict(enumerate(network.first_names if network else ()))
-    return [{"name": name} | attributes.traits_of(node) for node, name in names.items()]
-
-
-def _component_note(recipe: Recipe, prepared: PreparedNetwork) -> list[str]:
-    if not (recipe.largest_component and prepared.network):
-        return []
-    return [f"kept the largest component: {prepared.network.graph.nodes:,} of {prepared.whole_size:,} nodes."]
 
 
 class Networks:
@@ -99,13 +66,12 @@ class Networks:
             if (recipe := Recipe.of(variant)) in self._graphs or recipe in self._attributes:
                 continue
             prepared = self.inputs.prepare(recipe, announce)
-            if prepared.network:
-                self._graphs[recipe] = prepared.network.graph
+            if prepared.graph:
+                self._graphs[recipe] = prepared.graph
                 self.sizes[recipe.network] = max(prepared.whole_size, self.sizes.get(recipe.network, 0))
             else:
                 self._attributes[recipe] = prepared.node_attributes
             self.note([*prepared.notes, *prepared.table_notes])
-            self.note(map(Note, _component_note(recipe, prepared)))
         self.note_rounding(experiment)
 
     def note_rounding(self, experiment: Experiment) -> None:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
-from engine.compiled.jit import inlined, kernel
+from engine.compiled.jit import kernel
 from engine.networks.alias import alias_tables, name_neighbours
 from engine.networks.node_attributes import NodeAttributes
 
@@ -127,9 +127,9 @@ class Graph:
 
     def components(self) -> Array:
         """For each node, the lowest node that it is connected to, whichever way the links point."""
-        roots = np.arange(self.nodes, dtype=np.uint32)
-        _union_find(self.offsets, self.neighbours, self.directed, roots)
-        return roots
+        speakers, listeners = np.arange(self.nodes, dtype=np.uint32).repeat(self.degrees), self.neighbours[:-1]
+        once = slice(None) if self.directed else speakers < listeners
+        return components(self.nodes, speakers[once], listeners[once])
 
     def largest_component(self) -> "Graph":
         roots = self.components()
@@ -161,20 +161,14 @@ def _fill_adjacency(edges: Array, offsets: Array, neighbours: Array) -> None:
             offsets[slot] += one
 
 
-@inlined
-def _root(roots: Array, node: np.uint32) -> np.uint32:
-    while roots[node] != node:
-        roots[node] = roots[roots[node]]
-        node = roots[node]
-    return node
-
-
-@kernel
-def _union_find(offsets: Array, neighbours: Array, directed: bool, roots: Array) -> None:
-    for node in range(len(roots)):
-        for slot in range(offsets[node], offsets[node + 1]):
-            if directed or neighbours[slot] < node:
-                first, second = _root(roots, np.uint32(node)), _root(roots, neighbours[slot])
-                roots[max(first, second)] = min(first, second)
-    for node in range(len(roots)):
-        roots[node] = roots[roots[node]]
+def components(nodes: int, firsts: Array, seconds: Array) -> Array:
+    """For each node, the lowest that these links connect it to. In each round, trees join their lowest neighbours."""
+    roots = np.arange(nodes, dtype=np.uint32)
+    while len(firsts):
+        np.minimum.at(roots, np.maximum(firsts, seconds), np.minimum(firsts, seconds))
+        while ((lower := roots[roots]) != roots).any():
+            roots = lower
+        firsts, seconds = roots[firsts], roots[seconds]
+        apart = firsts != seconds
+        firsts, seconds = firsts[apart], seconds[apart]
+    return roots

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,17 +17,19 @@ from engine.networks import files, objects
 from engine.networks.attributes import files as table_files
 from engine.networks.attributes import objects as table_objects
 from engine.networks.attributes.ids import NodeFinder
-from engine.networks.attributes.joining import TableOptions, from_network, from_table, no_such_group, prefixing_errors
+from engine.networks.attributes.joining import TableOptions, from_network, from_table, no_such_group
 from engine.networks.attributes.objects import from_raw_attributes
 from engine.networks.attributes.table import RUN_TRAITS, TRAITS, AttributeTable, known_titles
-from engine.networks.listings.simplify import Network
+from engine.networks.graph import Graph
+from engine.networks.network import Network
 from engine.networks.node_attributes import NodeAttributes
 from engine.networks.size import agents_played
-from engine.networks.source import ReadOptions, open_binary
+from engine.networks.source import ReadOptions, errors_about, open_binary
 
 T = TypeVar("T")
 Announce = Callable[[str], None]
 _CACHE_SIZE = 6
+FIRST_SHOWN = 5
 
 _cache: dict[tuple[Any, ...], Any] = {}
 """The explorer asks for the same files at every keypress, and from two threads."""
@@ -73,13 +75,15 @@ class Recipe:
 @dataclass(frozen=True)
 class PreparedNetwork:
     network: Network | None
-    """None for a generated network, which each replica makes for itself."""
+    """As it was read. None for a generated network, which each replica makes for itself."""
+    graph: Graph | None
+    """As it is played."""
     node_attributes: NodeAttributes
     notes: list[Note]
     table_notes: list[Note]
     whole_size: int
     """The number of nodes before the largest component is taken."""
-    first_in_table: list[int]
+    first_in_table: Sequence[int]
     """The nodes in the first rows of the table of people, as `node_attributes` numbers them."""
 
 
@@ -100,7 +104,7 @@ class Inputs:
         if len(read) > 1 or any(each.tells_agents_apart or each["directed"] for each in variants):
             named, nodes = first.graph.attributes, first.graph.nodes
             wanted = sorted({*TRAITS, letters(experiment["group"] or "")})
-            traits = [from_raw_attributes(first.raw_attributes, named, nodes, {each}) for each in wanted]
+            traits = [from_raw_attributes(first.listing.raw_attributes, named, nodes, {each}) for each in wanted]
             names = [[each[node] for node in range(nodes)] for each in (named.names, named.other_names) if each]
             fingerprints = [each.graph.fingerprint() for each in read.values()]
             identity = _digest([fingerprints, names, [each.by_title(set(TRAITS)) for each in traits]])
@@ -110,7 +114,7 @@ class Inputs:
 
     def adopt_table(self, thing: Any, experiment: Experiment) -> str:
         """The value of `nodes` that stands for a dictionary or a DataFrame: a hash of the columns that are used."""
-        with prefixing_errors("nodes"):
+        with errors_about("nodes"):
             table = table_objects.from_object(thing, experiment["group"])
         content = table.by_title(known_titles(experiment["group"]))
         for column in self._other_columns_used(table, experiment):
@@ -164,7 +168,7 @@ class Inputs:
             return self._tables.get(recipe.nodes)
         announce("reading people")
         _file_stamp(recipe.nodes, "nodes")
-        with prefixing_errors(recipe.nodes):
+        with errors_about(recipe.nodes):
             asked = options.group, options.id_column
             return table_files.read(Path(recipe.nodes), asked, recipe.options.encoding, finder.is_node)
 
@@ -173,26 +177,28 @@ class Inputs:
         named, size = _attributes_and_size(network, recipe)
         table = self._table(recipe, finder := NodeFinder(named, size), announce)
         table_name = recipe.nodes if table_kind(recipe.nodes) == "file" else "nodes"
-        raw, group = network.raw_attributes if network else {}, options.group or "group"
-        with prefixing_errors(table_name):
+        raw, group = network.listing.raw_attributes if network else {}, options.group or "group"
+        with errors_about(table_name):
             group_in_table = table is not None and table.find(group) is not None
         if options.group and not group_in_table and letters(group) not in map(letters, raw):
             raise no_such_group(group, [*(table.titles if table else ()), *raw])
-        with prefixing_errors(recipe.network if network_kind(recipe.network) == "file" else name):
+        with errors_about(recipe.network if network_kind(recipe.network) == "file" else name):
             own_options = replace(options, group=None if group_in_table else group)
             own = from_network(raw, named, size, own_options, all_traits=recipe.nodes == "network")
-        with prefixing_errors(table_name):
+        with errors_about(table_name):
             joined = from_table(table, finder, own.attributes, size, options) if table else replace(own, notes=[])
-        notes = []
+        notes, graph, size = [], None, size + joined.isolates
         if network:
             texts = [*network.notes, *own.notes, *_unused_attributes(network, recipe, group_in_table)]
-            notes = [Note(text, name) for text in texts]
             graph = network.graph.with_isolated(joined.isolates)
             if joined.attributes is not named:  # a copy would have to build its alias tables again
                 graph = replace(graph, attributes=joined.attributes)
-            network = replace(network, graph=graph.largest_component() if recipe.largest_component else graph)
+            if recipe.largest_component:
+                graph = graph.largest_component()
+                texts.append(f"kept the largest component: {graph.nodes:,} of {size:,} nodes.")
+            notes = [Note(text, name) for text in texts]
         table_notes = [Note(text, _display_name(recipe.nodes)) for text in joined.notes]
-        return PreparedNetwork(network, joined.attributes, notes, table_notes, size + joined.isolates, joined.first)
+        return PreparedNetwork(network, graph, joined.attributes, notes, table_notes, size, joined.rows[:FIRST_SHOWN])
 
 
 def _attributes_and_size(network: Network | None, recipe: Recipe) -> tuple[NodeAttributes, int]:
@@ -213,9 +219,9 @@ def _unused_attributes(network: Network, recipe: Recipe, group_in_table: bool) -
     group = recipe.table_options.group
     used = {"label"} | (set() if group_in_table else {letters(group or "group")})
     used |= set(RUN_TRAITS) if recipe.nodes == "network" else set()
-    unused = [title for title in network.raw_attributes if letters(title) not in used]
+    unused = [title for title in network.listing.raw_attributes if letters(title) not in used]
     playable = [title for title in unused if letters(title) in RUN_TRAITS]
     if not (titles := playable if network.format == "networkx" else unused):
         return []
-    remedy = " To play them, give nodes=network." if playable else " One can be named as group=NAME." * (not group)
+    remedy = " To play them, give nodes=network." if playable else "" if group else " One can be named as group=NAME."
     return [f"the nodes' attributes are not used: {listed(titles)}.{remedy}"]

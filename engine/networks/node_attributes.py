@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from engine.basics.arrays import Array, Floats, Integers
-from engine.basics.text import decode
+from engine.basics.text import valid_unicode
 from engine.game.sides import AB, COMMITTED, A, B
 
 NO_STATE = 0
@@ -18,10 +18,7 @@ UNGROUPED = "(no group)"
 
 
 def as_text(name: object) -> str:
-    if isinstance(name, bytes):
-        return name.decode() if name.isascii() else decode(b" " + name)[1:]
-    text = str(name)
-    return text if text.isascii() else as_text(text.encode(errors="surrogateescape"))
+    return name.decode(errors="replace") if isinstance(name, bytes) else valid_unicode(str(name))
 
 
 class Names(Protocol):

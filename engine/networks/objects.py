@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from engine.basics.errors import InputError
-from engine.networks.listings.collector import LinkWeights
-from engine.networks.listings.listing import Listing, from_entries
-from engine.networks.listings.simplify import Network, simplify
+from engine.networks.listing import Listing
+from engine.networks.network import Network, simplify
+from engine.networks.readers.collector import LinkWeights
+from engine.networks.readers.sparse import from_sparse
 from engine.networks.source import ReadOptions
 
 
@@ -20,11 +21,9 @@ def is_network(thing: Any) -> bool:
 def from_object(thing: Any, options: ReadOptions) -> Network:
     """From a networkx graph or a SciPy sparse matrix."""
     if hasattr(thing, "tocoo"):
-        matrix = thing.tocoo()
-        if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-            raise InputError(f"network: an adjacency matrix is square, but this one is {matrix.shape}. Check it.")
-        entries = from_entries(matrix.shape, matrix.row, matrix.col, matrix.data)
-        return simplify(replace(entries, name_of=lambda node: node), "sparse", options)
+        if len(thing.shape) != 2 or thing.shape[0] != thing.shape[1]:
+            raise InputError(f"network: an adjacency matrix is square, but this one is {thing.shape}. Check it.")
+        return simplify(from_sparse(thing), "sparse", options)
     return simplify(_listing(thing, options), "networkx", options)
 
 
@@ -33,7 +32,7 @@ def karate(options: ReadOptions) -> Network:
     import networkx as nx
 
     club = nx.karate_club_graph()
-    graph = nx.Graph(club.edges)  # seeded numbers depend on this order of the nodes
+    graph = nx.Graph(club.edges)
     graph.update(club.edges(data=options.weights), club.nodes(data=True))
     return from_object(graph, options)
 

@@ -12,12 +12,10 @@ from engine.experiment.parameters import GENERATED_NETWORKS, PARAMETERS, RANDOM_
 MAX_NODES = 1_000_000_000
 MAX_EDGES = 1_000_000_000
 KARATE_MEMBERS = 34
-BYTES_PER_EDGE, BYTES_PER_DIRECTED_LINK, BYTES_PER_WEIGHTED_LINK = 16, 64, 128
+BYTES_PER_EDGE, BYTES_PER_LISTED_LINK, BYTES_PER_WEIGHTED_LINK = 16, 40, 128
 """The peak memory while a graph is built. With weights, the peak comes when their alias tables are built."""
 MAX_JSON_BYTES, MAX_XML_BYTES, MAX_WORKBOOK_BYTES = 1e9, 2e9, 5e8
 """Once unpacked. Ten million links take about 0.4 GB as JSON and 1 GB as XML; a full sheet of links takes 0.2 GB."""
-OUT_OF_MEMORY = "the job ran out of memory while reading it. Ask for more memory, or give a smaller file."
-_RESERVE = 6e7  # reading stops when fewer bytes than this are free
 NEGLIGIBLE_BYTES = 3e7
 """A need below this is granted without asking the system how much memory is free."""
 
@@ -109,12 +107,6 @@ def check_file_size(size: float, limit: float, kind: str) -> None:
             f"it holds over {size_text(limit)} once unpacked, which is the limit for {kind}. "
             "Export the links as CSV, which has no such limit."
         )
-
-
-def check_free_memory() -> None:
-    """Called regularly while a file is read. Otherwise a job at its memory limit would be killed with no message."""
-    if allowance.memory() < _RESERVE:
-        raise MemoryError
 
 
 def check_memory(needed: float, what: str) -> None:

@@ -158,7 +158,7 @@ def show_about(app: Workbench) -> None:
     app.push_screen(dialog)
 
     def work() -> Callable[[], None]:
-        from engine.networks.catalogue import describe
+        from engine.networks.description import describe
         from ngtui.drawing.draw import draw
         from ngtui.figures.network import degree_plot, facts
 

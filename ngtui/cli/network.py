@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from engine.basics.errors import InputError
 from engine.experiment import Experiment
-from engine.networks.catalogue import describe
+from engine.networks.description import describe
 from ngtui.cli.output import Output
 
 

@@ -77,7 +77,7 @@ def load(source: str | os.PathLike[str] | None) -> Preset:
     named = _by_name()
     name = source.strip().lower() if isinstance(source, str) else ""
     if name in named:
-        return replace(Preset.read(named[name]), source=named[name].stem)
+        return replace(Preset.read(named[name], "utf-8"), source=named[name].stem)
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         return from_folder(path, find_files=True)
     for file in (path, Path(f"{path}.toml")):

@@ -48,12 +48,12 @@ class Preset:
     """The settings that the title and the description speak of, if there is either: see `changes.spelt_settings`."""
 
     @staticmethod
-    def read(path: Path) -> "Preset":
+    def read(path: Path, encoding: str | None = None) -> "Preset":
         text = ""
         try:
             if path.stat().st_size > _LARGEST_FILE:
                 raise InputError("it is too large for an experiment file. If it is a network, give it as network=.")
-            tables, text = read_toml(path.read_bytes())
+            tables, text = read_toml(path.read_bytes(), encoding)
             if not tables:
                 raise InputError("the file is empty. Add a [parameters] table, with lines such as tau = 2.5.")
             if "meetings" in tables:

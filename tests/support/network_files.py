@@ -14,16 +14,6 @@ def read(content, name="network.txt", **options):
     return files.read(Path(name), ReadOptions(**options), lambda share: None)
 
 
-def follow(content, name="network.txt"):
-    """What a file gives at once, or else what each option named in its refusal gives."""
-    try:
-        return [read(content, name)]
-    except InputError as refusal:
-        advice = re.findall(r"\b(format|columns|header|delimiter|missing|relation)=(\w+(?:,\w+)?)", str(refusal))
-        assert advice, refusal
-        return [read(content, name, **{option: value}) for option, value in advice]
-
-
 def offered(refusal):
     """The readings that a refusal offers, each as its options."""
     choices = re.findall(r"(?:Give|; or) (\w+=.*?) to read it", str(refusal))
@@ -39,6 +29,13 @@ def readings(content, name="network.txt", **options):
         return [network for each in further for network in readings(content, name, **each)]
 
 
+def follow(content, name="network.txt"):
+    """As `readings`, but a refusal must offer some."""
+    found = readings(content, name)
+    assert found
+    return found
+
+
 def by_name(network):
     """The names of the nodes, and the links between them."""
     graph, name = network.graph, network.graph.attributes.name_of
@@ -50,7 +47,8 @@ def by_name(network):
 
 def listing(content, name="network.txt", **options):
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return files.read_listing(Source(Path(name), ReadOptions(**options)))[0]
+    with Path(name).open("rb") as file:
+        return files.read_listing(Source(name, file, ReadOptions(**options)))[0]
 
 
 def shape(network):

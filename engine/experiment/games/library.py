@@ -25,7 +25,7 @@ def bundled_file(name: str) -> Path:
 
 @cache
 def bundled(name: str) -> Game:
-    return read_file(bundled_file(name))
+    return read_file(bundled_file(name), "utf-8")
 
 
 def is_bundled(label: str, game: Game) -> bool:

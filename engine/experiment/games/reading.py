@@ -23,7 +23,7 @@ _KINDS |= dict.fromkeys(LISTS, list)
 _ARROW = re.compile("[-–—−=]+>|[→⟶]")
 
 
-def read_file(path: Path) -> Game:
+def read_file(path: Path, encoding: str | None = None) -> Game:
     name = printable(path.name)
     try:
         if path.stat().st_size > _LARGEST_FILE:
@@ -31,7 +31,7 @@ def read_file(path: Path) -> Game:
                 f"it is too large for a game, which has up to {MOST_STATES} states and {_MOST_LINES:,} lines. "
                 "Merge some states, or check the path."
             )
-        tables, text = read_toml(path.read_bytes())
+        tables, text = read_toml(path.read_bytes(), encoding)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     except OSError as error:

@@ -4,34 +4,24 @@ from dataclasses import replace
 
 from engine.basics.errors import InputError
 from engine.basics.text import counted, quoted
-from engine.networks.attributes.files import from_rows
+from engine.networks.attributes.files import from_source
 from engine.networks.attributes.ids import is_missing_id
 from engine.networks.attributes.matching import UNKNOWN, NameIndex
-from engine.networks.attributes.table import ID_TITLES, KEY_TITLES
-from engine.networks.listings.listing import Listing
+from engine.networks.attributes.table import ID_TITLES
+from engine.networks.listing import Listing
 from engine.networks.node_attributes import NodeNames
-from engine.networks.source import Source
-from engine.networks.tables.table import TextTable
+from engine.networks.source import Source, errors_about
+from engine.networks.tables.missing import Missing
 from engine.networks.tables.values import plain_name
-from engine.networks.tables.workbook import check_formulas
 
-_KEYS = {*ID_TITLES, *KEY_TITLES} - {""}
+_KEYS = {*ID_TITLES, "index", "key"} - {""}
 
 
 def add(listing: Listing, source: Source) -> Listing:
-    member, names = quoted(source.member), NodeNames(listing.nodes, listing.name_of)
-    index = NameIndex(names, listing.nodes)
-    try:
-        rows = TextTable(source)
-    except InputError:
-        return listing.noting(f"not read: {member}, which is no table.")
-    if not rows.rows:
-        return listing.noting(f"not read: {member}, which is empty.")
-    try:
-        table = from_rows(rows, (), index.has, keep_all=True)
-    except InputError as error:
-        raise InputError(f"{member}: {error}") from None
-    check_formulas(source, unused=())
+    member, names = quoted(source.name), NodeNames(listing.nodes, listing.name_of)
+    index, missing = NameIndex(names, listing.nodes), Missing.parse(source.options.missing)
+    with errors_about(member):
+        table = from_source(source, (), index.has, keep_all=True)
     matches = {column: index.without_collisions(index.match(ids)) for column, ids in table.columns.items()}
     known = {column: len(set(match.nodes.tolist()) - {UNKNOWN}) for column, match in matches.items()}
     key = max(known, key=lambda column: (known[column], -len(matches[column].respelt), table.words[column] in _KEYS))
@@ -39,7 +29,7 @@ def add(listing: Listing, source: Source) -> Listing:
         raise InputError(f"no column of {member} names the nodes of the edges. Use the same names, or take it out.")
     nodes, added = matches[key].nodes.tolist(), dict[str, int]()
     for row, name in enumerate(table.columns[key]):
-        if nodes[row] == UNKNOWN and name and not is_missing_id(name, rows.missing):
+        if nodes[row] == UNKNOWN and name and not is_missing_id(name, missing):
             nodes[row] = listing.nodes + added.setdefault(plain_name(name), len(added))
     raw = {title: dict(values) for title, values in listing.raw_attributes.items()}
     for column in table.columns.keys() - {key}:

@@ -19,6 +19,7 @@ from engine.networks.tables.values import are_row_numbers, is_whole, plain_name
 
 BY_ROW = "row"
 """The value of `id_column` under which row k is about node k."""
+_BY_ROW_ADVICE = f" If the table has no ids, and row k is about node k, give id_column={BY_ROW}."
 _MOST_SUGGESTED = 5000  # in a network of more nodes, no similar name is looked for
 
 
@@ -46,52 +47,36 @@ class NodeFinder:
 
     def __init__(self, attributes: NodeAttributes, nodes: int) -> None:
         self._attributes, self._nodes = attributes, nodes
-        kinds = [attributes.names] + [attributes.other_names] * (attributes.other_names is not None)
+        kinds = [attributes.names] if attributes.other_names is None else [attributes.names, attributes.other_names]
         self._indexes = [NameIndex(names, nodes) for names in kinds]
 
     def is_node(self, name: str) -> bool:
         return any(index.has(name) for index in self._indexes)
 
     def find_ids(self, table: AttributeTable, asked: str | None, group: int | None) -> IdColumn:
+        """The column with a usual title, if most of it names nodes. Otherwise one without repeats that does."""
         if asked:
             return self._asked(table, asked)
         usual = [column for title in ID_TITLES for column in table.titled(title)[:1]]
         titled = [table.single(found)] if (found := table.titled("node")) else [c for c in usual if table.words[c]]
-        best = self._best(table, titled)
-        if best and self._matches_half(best):
+        if (best := self._best(table, titled)) and self._fits(best):
             return best
         others = [c for c in table.columns if c not in titled and c != group and table.words[c] not in TRAITS]
-        others = [c for c in others if c in usual or len(set(table.columns[c])) > 0.9 * table.rows]
-        candidates = [each for column in others if (each := self._best(table, [column]))]
-        candidates += [self._in_order(table)] * (table.in_memory and not usual and table.rows == self._nodes)
-        if best and not any(map(self._is_beyond_chance, candidates)):
-            return best  # a weak match in another column must not hide that the titled ids are wrong
-        if not (fitting := list(filter(self._matches_half, candidates))):
+        candidates = [each for column in others if (each := self._best(table, [column])) and self._fits(each)]
+        candidates = [each for each in candidates if len(set(each.texts) - {""}) == sum(map(bool, each.texts))]
+        if table.in_memory and not usual and table.rows == self._nodes:
+            candidates.append(self._in_order(table))
+        # Row numbers match the ids 1, 2, 3 of any network, and must not hide that other ids are there, or are wrong.
+        candidates = [each for each in candidates if not are_row_numbers(each.texts)] or ([] if best else candidates)
+        if not candidates:
+            if best:
+                return best
             raise self._no_ids(table)
-        return self._choose_among(table, fitting)
-
-    def _matches_half(self, ids: IdColumn) -> bool:
-        return 2 * ids.match.known >= min(len(ids.texts), self._nodes)
-
-    def _is_beyond_chance(self, ids: IdColumn) -> bool:
-        """Ranks, ages and row numbers may match many of a network's numbers by chance. Words do not."""
-        known, rows = ids.match.known, len(ids.texts)
-        words = self._matches_half(ids) and not any(map(is_whole, ids.texts))
-        return known == rows or words or (known == self._nodes and not are_row_numbers(ids.texts))
-
-    def _best(self, table: AttributeTable, columns: list[int]) -> IdColumn | None:
-        texts = table.columns
-        tried = [IdColumn(c, texts[c], index.match(texts[c]), index) for index in self._indexes for c in columns]
-        return min(tried, key=lambda ids: (-ids.match.known, len(ids.match.respelt)), default=None)
-
-    def _choose_among(self, table: AttributeTable, fitting: list[IdColumn]) -> IdColumn:
-        """Row numbers match the ids 1, 2, 3 of any network, so a column that is titled as ids goes before them."""
-        most = max(each.match.known for each in fitting)
-        as_ids = [each for each in fitting if each.column is not None and titles.ID.fullmatch(table.words[each.column])]
-        as_ids = [each for each in as_ids if not are_row_numbers(each.texts)] or as_ids
-        best = [each for each in fitting if each.match.known == most or not are_row_numbers(each.texts)]
-        first, *others = as_ids or best
-        if conflicting := [each for each in others if not np.array_equal(each.match.nodes, first.match.nodes)]:
+        as_ids = [
+            each for each in candidates if each.column is not None and titles.ID.fullmatch(table.words[each.column])
+        ]
+        first, *rest = as_ids or candidates
+        if conflicting := [each for each in rest if not np.array_equal(each.match.nodes, first.match.nodes)]:
             shown = [each.column for each in (first, *conflicting[:3])]
             options = (f"id_column={BY_ROW if c is None else printable(table.option(c))}" for c in shown)
             raise InputError(f"several columns could hold the ids. Give {' or '.join(options)}.")
@@ -100,11 +85,19 @@ class NodeFinder:
         note = f"the ids were taken from {table.describe(first.column)}, as its values match the network's names."
         return replace(first, notes=(note,))
 
+    def _fits(self, ids: IdColumn) -> bool:
+        return 2 * ids.match.known >= min(len(ids.texts), self._nodes)
+
+    def _best(self, table: AttributeTable, columns: list[int]) -> IdColumn | None:
+        texts = table.columns
+        tried = [IdColumn(c, texts[c], index.match(texts[c]), index) for index in self._indexes for c in columns]
+        return min(tried, key=lambda ids: (-ids.match.known, len(ids.match.respelt)), default=None)
+
     def _no_ids(self, table: AttributeTable) -> InputError:
-        by_row = f" If row k is about node k, give id_column={BY_ROW}."
+        is_possible = table.rows >= self._nodes or self._numbering() is not None
         return InputError(
             f"none of its columns matches the network, {self._examples()}. Add a column node with those names."
-            + by_row * (table.rows >= self._nodes or self._numbering() is not None)
+            + (_BY_ROW_ADVICE if is_possible else "")
         )
 
     def _asked(self, table: AttributeTable, asked: str) -> IdColumn:
@@ -112,7 +105,7 @@ class NodeFinder:
             return self._by_row(table)
         if (column := table.find(asked)) is None:
             known = [printable(title) for title in table.titles if title]
-            remedy = suggest(asked, known, f"Give {f'one of {listed(known)}, ' * bool(known)}a number, or {BY_ROW}.")
+            remedy = suggest(asked, known, f"Give {f'one of {listed(known)}, ' if known else ''}a number, or {BY_ROW}.")
             raise InputError(f"id_column: there is no column {quoted(asked)}. {remedy}")
         return self._best(table, [column]) or self._by_row(table)
 
@@ -178,7 +171,9 @@ class NodeFinder:
         return RowNodes(nodes, list(added), notes)
 
     def _not_in_network(self, table: AttributeTable, ids: IdColumn, rows: list[int]) -> InputError:
-        name, others = ids.texts[rows[0]], f", nor are those of {counted(len(rows) - 1, 'more row')}" * (len(rows) > 1)
+        name, others = ids.texts[rows[0]], ""
+        if rows[1:]:
+            others = f", nor are those of {counted(len(rows) - 1, 'more row')}"
         fault = f"{table.place(rows[0])}: {quoted(name)} is not in the network{others}."
         if self._attributes.names is None:
             return InputError(f"{fault} Its nodes are numbered from 0 to {self._nodes - 1}. Correct or remove the row.")
@@ -191,8 +186,7 @@ class NodeFinder:
         return InputError(
             f"{fault} {hint} If these are people without links, give isolates=add to add them as isolated nodes: "
             f"{counted(self._nodes + len(rows), 'node')}; or isolates=skip to leave them out."
-            + f" If the table has no ids, and row k is about node k, give id_column={BY_ROW} instead."
-            * (untitled and table.rows >= self._nodes)
+            + (_BY_ROW_ADVICE if untitled and table.rows >= self._nodes else "")
         )
 
 

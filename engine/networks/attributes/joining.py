@@ -1,8 +1,7 @@
 """Fills in the node attributes of a network from a table of people, from the network's raw attributes, or both."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -17,22 +16,13 @@ from engine.networks.attributes.ids import NodeFinder
 from engine.networks.attributes.matching import UNKNOWN
 from engine.networks.attributes.objects import from_raw_attributes
 from engine.networks.attributes.table import ID_TITLES, RUN_TRAITS, AttributeTable
-from engine.networks.listings.listing import RawAttributes
-from engine.networks.listings.simplify import FIRST_SHOWN
+from engine.networks.listing import RawAttributes
 from engine.networks.node_attributes import NO_GROUP, NO_STATE, NodeAttributes
-from engine.networks.size import OUT_OF_MEMORY, check_memory
+from engine.networks.size import check_memory
 from engine.networks.tables.missing import Missing
 
 _BYTES_PER_NODE = 24
 _TITLES = "state, committed, group, exposure_a or exposure_b"
-
-
-@contextmanager
-def prefixing_errors(source: object) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, MemoryError) as error:
-        raise InputError(f"{printable(source)}: {error if isinstance(error, InputError) else OUT_OF_MEMORY}") from None
 
 
 @dataclass(frozen=True)
@@ -55,8 +45,8 @@ class JoinResult:
     notes: list[str]
     isolates: int = 0
     """How many nodes the table adds after those of the network."""
-    first: list[int] = field(default_factory=list)
-    """The nodes of the table's first rows."""
+    rows: Sequence[int] = ()
+    """The nodes in the order of the table."""
 
 
 def from_table(
@@ -71,14 +61,14 @@ def from_table(
     attributes, nodes = attributes.with_more(rows.isolates, nodes), nodes + len(rows.isolates)
     groups = None if group is None else table.columns[group]
     attributes, notes = _filled(attributes, nodes, rows.nodes, given, groups, missing)
-    notes = [*rows.notes, *table.notes, *given.notes * (group not in given.other_states), *notes]
+    notes = [*rows.notes, *table.notes, *(() if group in given.other_states else given.notes), *notes]
     known = rows.nodes[rows.nodes != UNKNOWN]
     if (left := nodes - len(known)) > 0:
         notes.append(f"it lists {len(known):,} of {counted(nodes, 'node')}, and leaves {left:,} to the defaults.")
     explained = {*used, ids.column, *given.other_states}
     if unused := [t for c, t in enumerate(table.titles) if c not in explained and table.words[c] not in ID_TITLES]:
         notes.append(f"columns that are not used: {listed(unused)}.")
-    return JoinResult(attributes, notes, len(rows.isolates), known[:FIRST_SHOWN].tolist())
+    return JoinResult(attributes, notes, len(rows.isolates), known.tolist())
 
 
 def _nothing_to_use(table: AttributeTable, ids: int | None, notes: list[str]) -> InputError:

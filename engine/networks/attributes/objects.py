@@ -7,7 +7,7 @@ from engine.basics.errors import InputError
 from engine.basics.text import quoted
 from engine.experiment.parameters import letters
 from engine.networks.attributes.table import ID_TITLES, TRAITS, AttributeTable, cell_text, known_titles
-from engine.networks.listings.listing import RawAttributes
+from engine.networks.listing import RawAttributes
 from engine.networks.node_attributes import NodeAttributes
 
 _SHAPES = 'Give it as {"ann": {"state": "A"}}, as {"state": {"ann": "A"}}, or as {"node": ["ann"], "state": ["A"]}.'

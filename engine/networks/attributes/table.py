@@ -9,14 +9,13 @@ from engine.basics.errors import InputError
 from engine.basics.text import quoted
 from engine.experiment.parameters import letters
 from engine.networks.node_attributes import as_text
-from engine.networks.tables.titles import as_option, column_number
+from engine.networks.tables.titles import as_option
 
 RUN_TRAITS = ("state", "committed", "exposurea", "exposureb")
 """The attributes that change a run, as `letters` spells them. A network's own are used only with nodes=network."""
 TRAITS = (*RUN_TRAITS, "group")
 ID_TITLES = ("node", "nodeid", "nodename", "nodes", "id", "name", "label", "person", "agent", "vertex", "user", "")
 """The usual titles of a column of ids, the likeliest first. pandas and R leave the title of an index blank."""
-KEY_TITLES = ("index", "key")  # further titles that programs give to the ids
 
 
 @dataclass(frozen=True)
@@ -47,8 +46,7 @@ class AttributeTable:
         """By its title, or by its number counted from 1."""
         if found := self.titled(letters(title)):
             return self.single(found)
-        number = column_number(title)
-        return number if number in self.columns else None
+        return next((column for column in self.columns if title == str(column + 1)), None)
 
     def single(self, columns: list[int]) -> int:
         if len(columns) > 1:

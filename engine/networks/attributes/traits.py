@@ -4,7 +4,6 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Callable, Sequence
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -40,13 +39,10 @@ class TraitColumns:
     def _is_another_state(self, column: Sequence[str]) -> bool:
         """Whether `state` means a place such as Ohio. AB may be Alberta, but one A or B makes the rest typos."""
         given = {text: rows for text, rows in Counter(column).items() if not self._missing.covers(text)}
-        different = {text.casefold().strip("'") for text in given}
-        foreign = {word for word in different if _state(word) is None}
-        if different - foreign - {"ab", "ba"} or not foreign or all(map(_could_be_mistyped, foreign)):
-            return False
-        if foreign != different:
-            return len(foreign) > 1
-        return sum(given.values()) > 1 or len(min(different)) > 2
+        states = {_state(text.casefold().strip("'")) for text in given}
+        is_coded = all(len(text) == 1 or is_number(text) or text.casefold() in YES_OR_NO for text in given)
+        foreign = sum(rows for text, rows in given.items() if not set(text.casefold()) <= set("ab"))
+        return None in states and states.isdisjoint([A, B]) and not is_coded and 2 * foreign > sum(given.values())
 
     def _read(self, title: str, blank: float, meaning: Callable[[str], float | None], allowed: str) -> Array:
         """Each different text is looked at once. `meaning` gives None for one that it does not know."""
@@ -90,12 +86,6 @@ def _state(word: str) -> int | None:
     return _STATES.get(re.sub(r"[\s+/&,]", "", word))
 
 
-def _could_be_mistyped(word: str) -> bool:
-    """Whether this could be a misspelt state of the game, or the user's own code for one, such as 0 or 1."""
-    coded = len(word) == 1 or word in YES_OR_NO or plain_name(word) in ("-1", "0", "1", "2")
-    return coded or not word.strip("ab.;:- ") or bool(get_close_matches(word[:20], ("both", "undecided"), cutoff=0.75))
-
-
 def _commitment(word: str) -> int | None:
     return _COMMITMENTS.get(plain_name(word.replace(",", ".")))
 
@@ -130,7 +120,7 @@ def _missing_groups(texts: set[str], missing: Missing) -> tuple[set[str], list[s
     for text in sorted(text for text in others if text in ("-", "?", "99", "999") and not missing.literal)[:1]:
         notes.append(f"{quoted(text)} counts as a group. If it means no answer, give missing={shlex.quote(text)}.")
     if none | marks:
-        remedy = " If that is wrong, give missing=none." * any(map(str.isalpha, marks))
+        remedy = " If that is wrong, give missing=none." if any(map(str.isalpha, marks)) else ""
         notes.append(f"missing values ({as_written(sorted(none | marks))}) make no group.{remedy}")
     return none | marks, notes
 

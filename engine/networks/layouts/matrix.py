@@ -1,174 +1,242 @@
 """Adjacency matrices and two-mode matrices, written out as tables."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache, cached_property
+from math import isnan, nan
 
 import numpy as np
 
-from engine.basics.arrays import Floats, Integers
+from engine.basics.arrays import Array, Floats, Integers
 from engine.basics.errors import InputError
 from engine.basics.text import counted, listed, quoted
-from engine.networks.layouts.fit import Fit
-from engine.networks.layouts.matrix_shape import MatrixShape, ShapeFinder
-from engine.networks.listings.listing import Listing, from_entries, is_symmetric
-from engine.networks.tables.ambiguity import Ambiguous, Interpretation
-from engine.networks.tables.missing import missing_entries_note, no_answer_codes
-from engine.networks.tables.table import TextRow, TextTable
-from engine.networks.tables.values import plain_name, tie_strength
-
-_ONE_MODE = Interpretation({"format": "matrix"}, "with the same nodes in rows and columns")
-_TWO_MODE = Interpretation({"format": "incidence"}, "with different nodes in rows and columns")
+from engine.networks.listing import Listing, from_entries, is_symmetric
+from engine.networks.tables import titles
+from engine.networks.tables.ambiguity import AS_INCIDENCE, AS_MATRIX, Ambiguous, as_edges
+from engine.networks.tables.missing import missing_entries_note
+from engine.networks.tables.table import MAX_ROWS_ABOVE_DATA, Row, Table
+from engine.networks.tables.values import is_number, is_whole, most, plain_name, tie_strength
 
 
-@dataclass(frozen=True)
-class _Matrix:
-    names: list[str]
-    titles: list[str]
-    """The titles of the columns, if it has any."""
-    columns: int
-    sources: Integers
-    targets: Integers
-    values: Floats
-    """With `sources` and `targets`, the entries that are neither zero nor missing."""
-    notes: tuple[str, ...]
+def _entry(table: Table, field: str) -> float:
+    """A missing entry is no link. NaN is for text that cannot be an entry."""
+    strength = 0.0 if table.missing.covers(field) else tie_strength(field)
+    return nan if strength is None else strength
 
 
-def fit(table: TextTable) -> Fit:
-    return shape.fit if (shape := ShapeFinder(table).find()) else Fit.NONE
-
-
-def read(table: TextTable) -> Listing:
-    format = table.options.format
-    if not (shape := ShapeFinder(table).find()):
-        raise InputError(f"it has no rows of numbers that could be a matrix. Drop format={format}.")
-    matrix = _matrix(table, shape)
-    names, titles, sources, targets = matrix.names, matrix.titles, matrix.sources, matrix.targets
-    place = f"line {shape.first_line} starts a matrix"
-    if format != "incidence" and shape.named and (nodes := _nodes_of_columns(names, titles)) is not None:
-        if (unanswered := int((nodes >= len(names)).sum())) and format == "auto":
-            raise Ambiguous(
-                f"{place} with {counted(unanswered, 'column')} that no row is named after.", _ONE_MODE, _TWO_MODE
-            )
-        if unanswered or len(titles) == len(names):
-            names = names + [title for title, node in zip(titles, nodes, strict=True) if node >= len(names)]
-            targets, matrix = nodes[targets], replace(matrix, columns=len(names))
-    other_names = shape.named and bool(titles) and not set(map(plain_name, titles)) & set(map(plain_name, names))
-    has_loops, rows, size = bool((sources == targets).any()), len(names), matrix.columns
-    square = size == rows or (size < rows and shape.named and titles == names[: len(titles)] and not has_loops)
-    symmetric = square and is_symmetric(sources, targets)
-    looks_two_mode = not square or (other_names and has_loops and not symmetric)
-    two_mode = format == "incidence" or (format == "auto" and looks_two_mode)
-    numbered = all(title[-1:].isdigit() for title in titles)  # R calls columns V1, V2 and so on
-    if format == "auto" and square and other_names and not (has_loops or symmetric or numbered) and size < 10:
-        raise Ambiguous(f"{place} whose rows and columns have different names.", _TWO_MODE, _ONE_MODE)
-    if format != "incidence" and not square and not (two_mode and (other_names or has_loops)):
-        sizes = f"{counted(rows, 'row')} and {counted(size, 'column')}"
-        raise Ambiguous(f"{place} of {sizes}. If it is cut short, complete it, so that it is square.", _TWO_MODE)
-    listing = from_entries((rows, size if two_mode else rows), sources, targets, matrix.values, two_mode)
-    if two_mode:
-        names = names + (titles if len(titles) == size else [f"column {column + 1}" for column in range(size)])
-    else:
-        hint = " If its rows and columns are different nodes, give format=incidence." * (has_loops and not symmetric)
-        listing = listing.noting(f"it was read as an adjacency matrix.{hint * (other_names or not titles)}")
-    return replace(listing, name_of=names.__getitem__).noting(*matrix.notes)
-
-
-def _nodes_of_columns(names: list[str], titles: list[str]) -> Integers | None:
-    """The node of each column, if most row names are also titles. Other titles become nodes after the rows."""
-    nodes = {plain_name(name): node for node, name in enumerate(names)}
-    spelt = list(map(plain_name, titles))
-    if len(nodes) < len(names) or len(set(spelt)) < len(spelt) or 2 * len(nodes.keys() & spelt) <= len(nodes):
+def _titles_of_both_sides(table: Table) -> Row | None:
+    """A row that has most of the names in front of the rows below it, while those rows go on with entries."""
+    rows = table.rows
+    top = max(rows[:MAX_ROWS_ABOVE_DATA], key=lambda row: min(len(row.fields), rows[len(rows) // 2].width - 1))
+    below, names = [row for row in rows if row.line > top.line and row.width > 1], set(map(plain_name, top.fields))
+    firsts = {plain_name(row.at(0)) for row in below} - {""}
+    if len(firsts) < 2 or 2 * len(firsts & names) <= len(below) or len(names) < len(top.fields):
         return None
-    return np.array([nodes.setdefault(title, len(nodes)) for title in spelt])
+    has_corner = not top.fields[0] or isnan(_entry(table, top.fields[0])) or below[0].width == top.width + 1
+    are_names = top.fields != ["", "0", "1"] and all(is_whole(name) or not is_number(name) for name in names)
+    entries = (not isnan(_entry(table, field)) for row in below[:20] for field in row.padded(row.width)[1:])
+    return top if has_corner and are_names and most(entries) else None
 
 
-def _matrix(table: TextTable, shape: MatrixShape) -> _Matrix:
-    above = [row for row in table.rows if row.line < shape.first_line and len(row.fields) > 1]
-    top = above[-1].fields if above else []
-    skipped = _attribute_columns(table, shape, top)
-    names, places, values, missing = list[str](), [], [], Counter[str]()
-    size, width, fields_read, blank_rows = 0, 0, 0, list[int]()
-    titled = {plain_name(title) for c, title in enumerate(top) if shape.named and c and c not in skipped}
-    footnotes = []
-    for row in table.all_rows(blank=True):
-        if row.line < shape.first_line and (row.fields or (above and row.line < above[-1].line)):
-            continue
-        if not row.fields:
-            blank_rows.append(len(names))
-            continue
-        is_stray_text = len(row.fields) == 1 and bool(titled) and plain_name(row.fields[0]) not in titled
-        if is_stray_text and titled.issubset(map(plain_name, names)):  # every column has had its row
-            footnotes.append(f"line {row.line}, {quoted(row.text)}, was read as a remark under the matrix.")
-            continue
-        fields = [field for column, field in enumerate(row.fields) if column not in skipped] if skipped else row.fields
-        entries = _entries(table, row, fields[shape.named :], missing)
-        names.append(row.fields[0])
-        places.append(np.flatnonzero(entries))
-        values.append(entries[places[-1]])
-        size, width = max(size, len(entries)), max(width, row.width)
-        fields_read += len(entries)
-    titles = [title for column, title in enumerate(top) if column not in skipped]
-    titles = titles[shape.named and bool(titles) and _has_corner(titles, names, size) :]
-    size, entries, rows = max(size, len(titles)), np.concatenate(values), np.arange(len(names))
-    has_zeros = len(entries) + missing.total() < fields_read
-    if shape.named and not titles and len(names) == width - 1:  # it is square with its blank columns
-        size = len(names)
-    if not shape.named:
-        if (size != len(names) or not has_zeros) and len(names) + len(blank_rows) == width:  # square with its blanks
-            size, rows = width, rows + np.searchsorted(blank_rows, rows, "right")
-            names += [""] * len(blank_rows)
-        names = [str(number + 1) for number in range(len(names))]
-    missing[""] += size * len(names) - fields_read  # the blanks at the ends of the rows
-    if not table.missing.literal and (codes := no_answer_codes([0, *np.unique(entries).tolist()])):
-        raise table.missing.ambiguity("among the entries of its matrix, ", codes, "a link")
-    notes = [*_missing_notes(+missing, has_zeros), *footnotes]
-    if skipped:
-        notes.append(f"left out columns that are no nodes: {listed(top[column] for column in sorted(skipped))}.")
-    sources = rows.repeat(list(map(len, places)))
-    return _Matrix(names, titles, size, sources, np.concatenate(places), entries, tuple(notes))
+def is_named_on_both_sides(table: Table) -> bool:
+    return _titles_of_both_sides(table) is not None
 
 
-def _has_corner(titles: list[str], names: list[str], size: int) -> bool:
-    """Whether the first title stands above the names of the rows. R leaves it out."""
-    return not titles[0] or (len(titles) > size and (titles[0] not in names or titles[0] in titles[1:]))
+class Sample:
+    """The top of a table, seen as a matrix."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._entry = table, cache(lambda field: _entry(table, field))
+        self.header, rows = _titles_of_both_sides(table), table.rows
+        self.is_named = bool(self.header)
+        """Whether the first column holds the names of the rows."""
+        self.above = self.header.line if self.header else 0
+        """The last line that is not part of the matrix."""
+        while not self.header and rows[2:] and len(rows[0].fields) == 1 and self._has_words(rows[0].fields):
+            if rows[0].width > 1 and not self._has_words(rows[1].fields[1:]):
+                break  # someone without links
+            self.above, rows = rows[0].line, rows[1:]
+        if not self.header:
+            self._find_names(rows[0], rows[1:])
+        self._body = [row for row in table.rows if row.line > self.above]
+
+    def _has_words(self, fields: list[str]) -> bool:
+        return any(isnan(self._entry(field)) for field in fields)
+
+    def _find_names(self, top: Row, below: list[Row]) -> None:
+        differ, firsts = len(set(top.fields)) == len(top.fields) > 2, [row.at(0) for row in below]
+        is_one_more = differ and len(below) == top.width and len({row.width for row in self._table.rows[-3:]}) == 1
+        has_corner = differ and not top.fields[0] and all(firsts)
+        is_titles = self._has_words(top.fields[1:]) or has_corner or is_one_more
+        if self._table.options.header == "yes" or (is_titles and self._table.options.header == "auto"):
+            self.header, self.above = top, top.line
+        first, second = (bool(titles.ID.fullmatch(word)) for word in titles.words(top.padded(2)[:2]))
+        has_ids = self.header and (has_corner or (first and not second) or all(r.width > top.width for r in below))
+        self.is_named = bool(has_ids or most(self._has_words([name]) for name in firsts))
+
+    @cached_property
+    def _entries(self) -> Floats:
+        """Empty unless every column is mostly entries, and there are at least three, or two with names."""
+        width = max((row.width for row in self._body), default=0)
+        if width < 3 or not self._body[1:] or (self.is_named and not self.header and width < 4):
+            return np.empty((0, 0))
+        if not self.header and self._table.delimiter == " " and not _line_up([row.width for row in self._body]):
+            return np.empty((0, 0))
+        found = np.array([list(map(self._entry, row.padded(width)[self.is_named :])) for row in self._body])
+        return found if (2 * np.isnan(found).sum(axis=0) < len(found)).all() else np.empty((0, 0))
+
+    @cached_property
+    def _may_be_square(self) -> bool:
+        rows, columns = map(int, self._entries.shape)
+        return 0 < rows <= columns <= self._table.lines - self.above and columns > 2
+
+    @property
+    def is_adjacency(self) -> bool:
+        square = self._entries[:, : len(self._entries)]
+        return self._may_be_square and (not square.diagonal().any() or np.array_equal(square, square.T))
+
+    @property
+    def is_matrix(self) -> bool:
+        if not self._entries.size:
+            return False
+        is_binary = np.isin(np.nan_to_num(self._entries), (0, 1)).all()
+        has_corner = self.header and not self.header.fields[0] and self._has_words([self._body[0].at(0)])
+        is_two_mode = has_corner or (self.header and self.is_named and self.may_be_matrix)
+        return bool(is_binary or is_two_mode or (self._may_be_square and len(self._entries) >= 5))
+
+    @property
+    def may_be_matrix(self) -> bool:
+        """An edge list would not have zeros or blanks in each of its first three columns, and several in a row."""
+        zeros = self._entries == 0
+        return bool(zeros.shape[1] + self.is_named > 3 and zeros[:, :3].any(axis=0).all() and zeros.sum(1).max() > 1)
 
 
-def _attribute_columns(table: TextTable, shape: MatrixShape, top: list[str]) -> set[int]:
-    """A matrix that is named on both sides may have further columns, such as sex or age. They hold other values."""
-    rows = [row for row in table.rows if row.line >= shape.first_line]
-    names = {plain_name(row.fields[0]) for row in rows}
-    own = {column for column, title in enumerate(top) if column and plain_name(title) in names}
-    if table.options.format == "incidence" or len(own) < len(names) or len(top) != rows[0].width or len(rows) > 300:
-        return set()
-    largest = max(tie_strength(field) or 0 for field in {row.at(column) for row in rows for column in own})
-
-    def is_entry(field: str) -> bool:
-        return table.missing.covers(field) or ((value := tie_strength(field)) is not None and value <= largest)
-
-    return {c for c in range(1, len(top)) if c not in own and not all(is_entry(row.at(c)) for row in rows)}
+def _line_up(widths: list[int]) -> bool:
+    """Rows that are equally long, or a lower triangle."""
+    return set(np.diff(widths).tolist()) in (set(), {0}, {1})
 
 
-def _entries(table: TextTable, row: TextRow, fields: list[str], missing: Counter[str]) -> Floats:
-    """0 for a missing entry, which is counted in `missing`."""
-    meanings: dict[str, float] = {}
-    for field, count in Counter(fields).items():
-        if table.missing.covers(field):
-            meanings[field], missing[field] = 0, missing[field] + count
-        elif (strength := tie_strength(field)) is not None:
-            meanings[field] = strength
-        elif field.lower().lstrip("+-") in ("inf", "infinity"):
-            meanings[field] = float(field)
-        else:
-            option = f", or give missing={table.missing.option(field)['missing']}"
-            option *= field.isalnum() and len(field) < 20
+class _Entries:
+    """Those of the whole matrix that are neither zero nor missing."""
+
+    def __init__(self, table: Table, sample: Sample) -> None:
+        self.rows: list[Row] = []
+        """Each keeps only its first few fields."""
+        self.missing, self.has_zeros = Counter[str](), False
+        places, values, meanings = [np.empty(0, np.int64)], [np.empty(0)], dict[str, float]()
+        for row in table.all_rows():
+            if row.line > sample.above and (row.fields or not sample.is_named):
+                fields = row.padded(row.width)[sample.is_named :]
+                for field in (different := set(fields)) - meanings.keys():
+                    meanings[field] = _entry(table, field)
+                zeros = [field for field in different if not meanings[field]]
+                self.missing.update({field: fields.count(field) for field in zeros if table.missing.covers(field)})
+                self.has_zeros |= not all(map(table.missing.covers, zeros))
+                entries = np.fromiter(map(meanings.__getitem__, fields), float, len(fields))
+                places.append(np.flatnonzero(entries))
+                values.append(entries[places[-1]])
+                self.rows.append(row._replace(fields=row.fields[:40]))
+        self.row: Integers = np.arange(len(self.rows)).repeat(list(map(len, places[1:])))
+        self.column: Integers = np.concatenate(places)
+        self.value: Floats = np.concatenate(values)
+
+    def keep(self, kept: Array) -> None:
+        self.row, self.column, self.value = self.row[kept], self.column[kept], self.value[kept]
+
+    def check(self, table: Table, is_named: bool) -> None:
+        for place in np.flatnonzero(np.isnan(self.value))[:1].tolist():
+            row = next(row for row in table.all_rows() if row.line == self.rows[self.row[place]].line)
+            field = row.at(self.column[place] + is_named)
+            option = f", or give missing={table.missing.option(field)['missing']}" if field[:20].isalnum() else ""
             raise row.fault(f"has {quoted(field)} where a matrix needs a number. Correct it{option}.")
-    return np.fromiter(map(meanings.__getitem__, fields), float, len(fields))
+        table.missing.check_scale(np.append(0, self.value), "among the entries of its matrix, ")
+
+    def notes(self) -> list[str]:
+        blanks = 0 if self.has_zeros else self.missing.pop("", 0)
+        notes = [f"read {counted(blanks, 'blank')} in the matrix as 0."] if blanks else []
+        return [*notes, missing_entries_note(self.missing.total(), self.missing)] if self.missing else notes
 
 
-def _missing_notes(missing: Counter[str], has_zeros: bool) -> list[str]:
-    notes = []
-    if not has_zeros and (blanks := missing.pop("", 0)):
-        notes.append(f"{counted(blanks, 'blank')} in the matrix {'was' if blanks == 1 else 'were'} read as 0.")
-    if missing:
-        notes.append(missing_entries_note(missing.total(), (field for field, _ in missing.most_common(4))))
-    return notes
+def read(table: Table) -> Listing:
+    sample = Sample(table)
+    if not (entries := _Entries(table, sample)).rows:
+        raise InputError("it has no rows of numbers that could be a matrix. Check it, and format=.")
+    width = max(row.width for row in entries.rows) - sample.is_named
+    columns = sample.header.padded(sample.header.width)[-width:] if sample.header else []
+    while columns and not columns[-1]:
+        columns.pop()
+    if table.options.format != "incidence" and is_named_on_both_sides(table):
+        return _by_names(table, entries, columns)
+    entries.check(table, sample.is_named)
+    rows, used = entries.rows, max(int(entries.column.max(initial=-1)) + 1, len(columns))
+    if not _line_up([row.width for row in rows]):
+        odd = next(row for row in rows if row.width != Counter(each.width for each in rows).most_common(1)[0][0])
+        raise odd.fault("is not as long as the other rows of the matrix. Complete it.")
+    if len(rows) != width or (
+        entries.has_zeros and _has_margin(table, sample)
+    ):  # then blank rows and columns are only a spreadsheet's margin
+        places = np.flatnonzero([bool(row.fields) for row in rows])
+        rows, entries.row = [rows[place] for place in places], np.searchsorted(places, entries.row)
+        width = len(columns) or (len(rows) if used <= len(rows) <= width and _has_margin(table, sample) else width)
+    names = [row.at(0) if sample.is_named else str(number) for number, row in enumerate(rows, 1)]
+    two_mode = _is_two_mode(table, entries, (len(rows), width), columns if sample.is_named else [])
+    listing = from_entries((len(rows), width), entries.row, entries.column, entries.value, two_mode)
+    if two_mode:
+        names += columns or [f"column {column + 1}" for column in range(width)]
+    else:
+        names = names if sample.is_named or len(set(columns)) < width else columns
+        listing = listing.noting("it was read as an adjacency matrix. If it has two modes, give format=incidence.")
+    return replace(listing, name_of=names.__getitem__).noting(*entries.notes())
+
+
+def _has_margin(table: Table, sample: Sample) -> bool:
+    """Whether the last column is blank throughout."""
+    return all(len(row.fields) < row.width for row in table.rows if row.line > sample.above)
+
+
+def _is_two_mode(table: Table, entries: _Entries, shape: tuple[int, int], other_names: list[str]) -> bool:
+    """`other_names` are the titles of the columns, if the rows have different names."""
+    format, (rows, columns) = table.options.format, shape
+    if format == "incidence" or (format == "matrix" and rows == columns):
+        return format == "incidence"
+    has_loops, place = bool((entries.row == entries.column).any()), f"line {entries.rows[0].line} starts a matrix"
+    if rows != columns:
+        if format == "matrix" or not (has_loops or other_names) or np.count_nonzero(entries.value) == rows * columns:
+            sizes = f"{counted(rows, 'row')} and {counted(columns, 'column')}"
+            raise Ambiguous(f"{place} of {sizes}. If it is cut short, complete it.", AS_INCIDENCE, as_edges(0, 1))
+        return True
+    if not other_names or is_symmetric(entries.row, entries.column):
+        return False
+    if not has_loops and other_names != [f"V{column + 1}" for column in range(columns)]:  # as R calls them
+        raise Ambiguous(f"{place} whose rows and columns have different names.", AS_INCIDENCE, AS_MATRIX)
+    return has_loops
+
+
+def _by_names(table: Table, entries: _Entries, columns: list[str]) -> Listing:
+    """The columns may be in any order. Lines of text below the matrix, and columns such as sex or age, are left out."""
+    spelt, notes, rows = list(map(plain_name, columns)), [], entries.rows
+    while len(rows[-1].fields) == 1 and plain_name(rows[-1].at(0)) not in spelt and len(rows) > len(columns):
+        remark = rows.pop()
+        notes.append(f"line {remark.line}, {quoted(remark.at(0))}, was read as a remark under the matrix.")
+    names, nodes = [row.at(0) for row in rows], dict[str, int]()
+    for node, row in enumerate(rows):
+        if nodes.setdefault(plain_name(row.at(0)), node) != node or not row.at(0):
+            raise row.fault("has no name of its own. Give each row of the matrix a different name.")
+    for place in np.flatnonzero(entries.column >= len(columns))[:1]:
+        raise rows[entries.row[place]].fault("has more entries than there are names above. Add the name.")
+    is_extra = np.array([name not in nodes for name in spelt])
+    largest = np.nanmax(entries.value[~is_extra[entries.column]], initial=1)
+    if others := np.unique(entries.column[is_extra[entries.column] & ~(entries.value <= largest)]).tolist():
+        notes.append(f"left out columns that are no nodes: {listed(columns[column] for column in others)}.")
+        entries.keep(~np.isin(entries.column, others))
+    entries.check(table, is_named=True)
+    lone = [name for column, name in enumerate(columns) if is_extra[column] and column not in others]
+    if table.options.format != "matrix" and (unmatched := lone + [n for n in names if plain_name(n) not in spelt]):
+        cause = f"line {rows[0].line} starts a matrix with names on one side only: {listed(unmatched, 3)}."
+        raise Ambiguous(cause, *((AS_MATRIX, AS_INCIDENCE) if lone else (AS_INCIDENCE, AS_MATRIX)))
+    nodes |= {plain_name(name): node for node, name in enumerate(lone, len(names))}
+    targets, names = np.array([nodes.get(name, 0) for name in spelt])[entries.column], names + lone
+    listing = from_entries((len(names), len(names)), entries.row, targets, entries.value)
+    return replace(listing, name_of=names.__getitem__).noting(
+        "it was read as an adjacency matrix.", *entries.notes(), *notes
+    )

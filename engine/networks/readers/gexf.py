@@ -1,12 +1,12 @@
-"""GEXF, in any of its versions."""
+"""GEXF, in any of its versions. networkx refuses many of Gephi's files, over colours, lists and mixed directions."""
 
 from collections import Counter
 from math import nan
 
 from engine.basics.text import counted, listed
 from engine.experiment.parameters import letters
-from engine.networks.listings.collector import Collector
-from engine.networks.listings.listing import Listing, dropped_times_note
+from engine.networks.listing import Listing, dropped_times_note
+from engine.networks.readers.collector import Collector
 from engine.networks.readers.xml_stream import Attributes, parse, required
 from engine.networks.source import Source
 

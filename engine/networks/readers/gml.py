@@ -1,4 +1,7 @@
-"""GML: keys, each with a value or a list in brackets. Values stay text, so none can be of a wrong kind."""
+"""GML: keys, each with a value or a list in brackets.
+
+networkx refuses files with NaN, repeated labels or repeated links. Here values stay text, so none can be wrong.
+"""
 
 import html
 import re
@@ -6,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.basics.errors import InputError
-from engine.networks.listings.collector import Collector
-from engine.networks.listings.listing import Listing
+from engine.networks.listing import Listing
+from engine.networks.readers.collector import Collector
 from engine.networks.source import Source
 
 _TOKEN = re.compile(r'"[^"]*(?:"|\Z)|#[^\n]*|[\[\]]|[^\s\[\]"]+')
@@ -18,20 +21,18 @@ def _invalid(cause: str) -> InputError:
 
 
 def _tokens(source: Source) -> Iterator[str]:
-    rest = ""
-    for chunk in source.chunks():
-        tokens = _TOKEN.findall(rest + chunk.decode(errors="surrogateescape"))
-        rest = tokens.pop() if tokens and tokens[-1][0] == '"' and tokens[-1].count('"') == 1 else ""
-        yield from (token for token in tokens if token[0] != "#")
-    if rest:
-        raise _invalid("a quotation mark does not close")
+    for found in _TOKEN.finditer(source.read().decode()):
+        if (token := found[0])[0] == '"' and token.count('"') == 1:
+            raise _invalid("a quotation mark does not close")
+        if token[0] != "#":
+            yield token
 
 
 def _node(values: dict[str, str], key: str) -> str:
     if key not in values:
         raise _invalid(f"a node or edge has no {key}")
     name = values.pop(key)
-    return str(int(name)) if re.fullmatch(r"[-+0]\d+", name) else name
+    return str(int(name)) if re.fullmatch(r"[-+0]\d{1,18}", name) else name
 
 
 def read(source: Source) -> Listing:

@@ -1,8 +1,11 @@
-"""GraphML. Graphs inside nodes join the one around them."""
+"""GraphML. Graphs inside nodes join the one around them.
+
+networkx refuses files with mixed directions or unusual types of attribute, and loses nested graphs.
+"""
 
 from engine.basics.text import counted
-from engine.networks.listings.collector import Collector
-from engine.networks.listings.listing import Listing
+from engine.networks.listing import Listing
+from engine.networks.readers.collector import Collector
 from engine.networks.readers.xml_stream import Attributes, parse, required
 from engine.networks.source import Source
 

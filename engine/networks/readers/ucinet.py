@@ -1,4 +1,7 @@
-"""UCINET's DL: a header of keywords, and then a matrix, half of one, edges or lists of neighbours."""
+"""UCINET's DL: a header of keywords, and then a matrix, half of one, edges or lists of neighbours.
+
+No well-kept library reads it.
+"""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,7 +10,7 @@ import numpy as np
 
 from engine.basics.errors import InputError
 from engine.basics.text import quoted
-from engine.networks.listings.listing import Listing, two_mode_note
+from engine.networks.listing import Listing, two_mode_note
 from engine.networks.size import check_network_size
 from engine.networks.source import Source
 from engine.networks.tables.missing import Missing, missing_entries_note
@@ -54,7 +57,7 @@ def _words(text: str) -> list[str]:
 
 
 def read(source: Source) -> Listing:
-    text = "\n".join(line for _, line in source.lines())
+    text = source.read().decode()
     if not (mark := re.search(r"\bdata\s*:|^[ \t]*data[ \t]*$", text, re.IGNORECASE | re.MULTILINE)):
         raise InputError("a DL file has a line 'data:' above its links. Add it.")
     header, top = text[: mark.start()], text.count("\n", 0, mark.end()) + 1
@@ -97,7 +100,7 @@ def read(source: Source) -> Listing:
     matrices = max(min(int(settings.get("nm", 1)), len(text)), int(table[:, 3].max(initial=0)) + 1)
     names = labels.get("mat") or labels.get("lev", [])
     listing = listing.of_relation(source.options.relation, (names + [""] * matrices)[:matrices], table[:, 3])
-    listing = listing.without_zeros().noting(*[missing_entries_note(unknown)] * bool(unknown))
+    listing = listing.without_zeros().noting(*([missing_entries_note(unknown)] if unknown else []))
     if not two_mode:
         return replace(listing, mirrored="half" not in form)
     return replace(

@@ -9,7 +9,7 @@ from engine.basics.words import size_text
 from engine.networks.size import MAX_XML_BYTES, check_file_size
 from engine.networks.source import Source
 
-_ENTITY = re.compile(r"&(?!amp;|lt;|gt;|quot;|apos;|#)")
+_ENTITY = re.compile(rb"&(?!amp;|lt;|gt;|quot;|apos;|#)")
 _AMPERSAND = "&#x00000026;"
 """An escaped &, with so many zeros that it can be told from the file's own character references."""
 _DEEPEST, _LONGEST = 1000, 64e6
@@ -54,8 +54,7 @@ class _XmlParser:
         """In CDATA the parser resolves no references, so ours are undone here."""
         self._text(text.replace(_AMPERSAND, "&") if self._in_cdata else text)
 
-    def feed(self, piece: str, final: bool = False) -> None:
-        data = _ENTITY.sub(_AMPERSAND, piece).rstrip("\x1a\0").encode(errors="replace")
+    def feed(self, data: bytes, final: bool = False) -> None:
         self.bytes_since_tag += len(data)
         self.expat.Parse(data, final)
         if self.bytes_since_tag > _LONGEST:
@@ -70,13 +69,13 @@ def parse(
 ) -> tuple[str, ...]:
     """Returns notes. A reference to an entity is escaped before the parser sees it, and so stays text."""
     check_file_size(source.size(up_to=MAX_XML_BYTES), MAX_XML_BYTES, title)
-    parser, rest = _XmlParser(start, end, text), ""
+    parser, rest = _XmlParser(start, end, text), b""
     try:
-        for index, piece in enumerate(source.texts()):
+        for index, piece in enumerate(source.pieces()):
             piece = rest + (piece if index else piece.lstrip())
-            cut = piece.find("&", max(len(piece) - 5, 0))  # the piece may end inside a reference
-            piece, rest = (piece, "") if cut < 0 else (piece[:cut], piece[cut:])
-            parser.feed(piece)
+            cut = piece.find(b"&", max(len(piece) - 5, 0))  # the piece may end inside a reference
+            piece, rest = (piece, b"") if cut < 0 else (piece[:cut], piece[cut:])
+            parser.feed(_ENTITY.sub(_AMPERSAND.encode(), piece))
         parser.feed(rest, final=True)
     except expat.ExpatError as error:
         if error.code == expat.errors.codes[expat.errors.XML_ERROR_NO_MEMORY]:
@@ -84,4 +83,4 @@ def parse(
         raise InputError(f"it is not valid {title}: {error}. Export it again.") from None
     except MissingAttribute as name:
         raise parser.fault(f"a node or edge has no {name}") from None
-    return ("the entities that it declares were left as they are written.",) * parser.has_entities
+    return ("the entities that it declares were left as they are written.",) if parser.has_entities else ()

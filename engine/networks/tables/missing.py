@@ -6,19 +6,24 @@ from dataclasses import dataclass
 from itertools import islice
 from string import ascii_lowercase
 
+import numpy as np
+
+from engine.basics.arrays import Floats
 from engine.basics.text import listed, quoted
-from engine.networks.tables.ambiguity import Ambiguous, Interpretation
-from engine.networks.tables.values import plain_name
+from engine.networks.tables.ambiguity import Ambiguous, Reading
+from engine.networks.tables.values import most, plain_name
 
 BLANK, NONE = "blank", "none"
 """The two words of `missing=` that do not stand for themselves."""
 SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#NV")
-NEVER_NAMES = frozenset([*SPREADSHEET_ERRORS, "<NA>", "\\N"])
+NEVER_NAMES = frozenset([*SPREADSHEET_ERRORS, "<NA>", "\\N", "."])
 STATA_MARKS = frozenset([".", *(f".{letter}" for letter in ascii_lowercase)])
 PROGRAM_MARKS = NEVER_NAMES | STATA_MARKS | {"NA", "NaN", "nan", "NaT", "N/A", "n/a", "NULL", "null"}
 """What R, pandas, Stata, SPSS, Excel and databases write for a missing value."""
 NA_MARKS = PROGRAM_MARKS | {"None", "-", "--", "–", "—", "?"}
 """Adds the marks that people type. Those could also be real answers: a religion may be None."""
+CODES = ("99", "999", "9999", "99999", "-1", "-9", "-99", "-999", "-9999")
+"""The commonest of those for no answer."""
 _IN_ANY_CASE = frozenset(["", "n.a.", *map(str.casefold, NA_MARKS)])
 _CODE = re.compile(r"-9+[78]?|9+|9+[78]|77+|88+")
 _TWO_CAPITALS = re.compile("[A-Z]{2}")
@@ -53,12 +58,20 @@ class Missing:
         """The value of the parameter with these words added."""
         return {"missing": ",".join(dict.fromkeys([*self.words, *(word or BLANK for word in more)]))}
 
+    def check_scale(self, strengths: Floats, place: str) -> None:
+        """Asks about codes such as 99 among strengths that are otherwise on a scale from 0 to at most 10."""
+        values = set(np.unique(strengths[np.isfinite(strengths)]).tolist())
+        codes = {value for value in values if is_no_answer_code(f"{value:g}")}
+        codes -= {9} if values - codes - {0, 1} else set()
+        if codes and not self.literal and {0, 1} <= values - codes <= set(range(11)):
+            raise self.ambiguity(place, [f"{code:g}" for code in sorted(codes)], "a link")
+
     def ambiguity(self, place: str, values: Collection[str], otherwise: str) -> Ambiguous:
         """`otherwise` is what the values could be, such as "a node"."""
         return Ambiguous(
             f"{place}{listed(values)} could be a missing value, or {otherwise}.",
-            Interpretation(self.option(*values), "with that as missing"),
-            Interpretation(self.option(NONE), f"with that as {otherwise}"),
+            Reading(self.option(*values), "with that as missing"),
+            Reading(self.option(NONE), f"with that as {otherwise}"),
         )
 
 
@@ -67,9 +80,8 @@ def as_written(values: Iterable[str]) -> str:
 
 
 def missing_entries_note(count: int, written: Iterable[str] = ()) -> str:
-    kinds = as_written(written)
-    entries = "1 entry is" if count == 1 else f"{count:,} entries are"
-    return f"{entries} missing{f' ({kinds})' * bool(kinds)}. A missing entry is no link."
+    entries, kinds = "1 entry is" if count == 1 else f"{count:,} entries are", as_written(written)
+    return f"{entries} missing{f' ({kinds})' if kinds else ''}. A missing entry is no link."
 
 
 def is_no_answer_code(field: str) -> bool:
@@ -77,16 +89,6 @@ def is_no_answer_code(field: str) -> bool:
     return bool(_CODE.fullmatch(field))
 
 
-def no_answer_codes(strengths: Collection[float]) -> list[str]:
-    """Among the distinct entries of a matrix or column, the codes that lie far off a scale such as 0 to 5."""
-    codes = {value for value in strengths if is_no_answer_code(f"{value:g}")}
-    scale = [value for value in strengths if value not in codes]
-    if not {0, 1} <= set(scale) <= set(range(11)):
-        return []
-    return [f"{code:g}" for code in sorted(codes) if code != 9 or max(scale) == 1]
-
-
 def are_country_codes(names: Iterable[str]) -> bool:
     """Among such names, NA is Namibia or North America."""
-    fitting = [bool(_TWO_CAPITALS.fullmatch(name)) for name in names]
-    return sum(fitting) > 0.9 * len(fitting)
+    return most(map(_TWO_CAPITALS.fullmatch, names))

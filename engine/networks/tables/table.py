@@ -1,53 +1,57 @@
-"""Delimited text or a sheet as rows of fields. Every layout, and every table of people, is read through this."""
+"""Delimited text as a table: its separator, its comments and its row of titles.
 
+pandas reads the columns. It needs to be told where they start and cannot read rows of very different lengths, so the
+top of a file, lists and matrices go through the csv module, which splits in the same way.
+"""
+
+import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from engine.basics.arrays import Integers
 from engine.basics.errors import InputError
 from engine.basics.text import quoted
 from engine.networks.source import Source
 from engine.networks.tables import titles
-from engine.networks.tables.fields import split, split_all, trimmed
-from engine.networks.tables.missing import SPREADSHEET_ERRORS, Missing
+from engine.networks.tables.columns import Column, read_columns
+from engine.networks.tables.dialect import TOP_LINES, Dialect
+from engine.networks.tables.missing import Missing
+from engine.networks.tables.values import YES_OR_NO, is_number, is_number_or_date, most
 
-DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 MAX_ROWS_ABOVE_DATA = 10
-"""Headings and titles are looked for in this many rows."""
-_HEAD_LINES, _SAMPLE_LINES, _MOST_BYTES, _SPLIT_AT_ONCE = 400, 10_000, 1 << 22, 256
-_OPEN_QUOTE = re.compile(r'(^|[,;|\t ])"[^"]*$')
-_COMMENT = re.compile(r"[ \t]*(//|[#%]([ \t]|$)|##|%%)")
-_LEADING_ERROR = re.compile(f"^({'|'.join(map(re.escape, SPREADSHEET_ERRORS))})(?=[,;\t])".encode(), re.MULTILINE)
-_TUPLES = re.compile(rb'^(\([^()"\n]*\))([ \t,;|]+)(\([^()"\n]*\)) *', re.MULTILINE)
-Line = tuple[int, str]
+_TOP_FIELDS = 200_000
 
 
-class TextRow(NamedTuple):
+class Row(NamedTuple):
     line: int
-    text: str
     fields: list[str]
     """Without the empty ones at the end."""
     width: int
     """The number of fields, with those empty ones."""
+    delimiter: str
+
+    @staticmethod
+    def of(line: int, fields: list[str], delimiter: str) -> "Row":
+        width = len(fields)
+        while fields and not fields[-1]:
+            fields.pop()
+        return Row(line, fields, len(fields) if delimiter == " " else width, delimiter)
 
     @property
-    def looks_like_comment(self) -> bool:
-        """It starts with # or %, but could still be data, such as the name #metoo."""
-        return self.text.lstrip()[:1] in ("#", "%")
+    def text(self) -> str:
+        return self.delimiter.join(self.padded(self.width))
 
-    @property
-    def all_fields(self) -> list[str]:
-        return self.fields + [""] * (self.width - len(self.fields))
+    def padded(self, width: int) -> list[str]:
+        return self.fields + [""] * (width - len(self.fields))
 
     def at(self, column: int) -> str:
         return self.fields[column] if column < len(self.fields) else ""
-
-    def pair(self, columns: tuple[int, int]) -> list[str]:
-        return [self.at(column) for column in columns]
 
     def says(self, what: str) -> str:
         return f"line {self.line}: {quoted(self.text)} {what}"
@@ -56,158 +60,182 @@ class TextRow(NamedTuple):
         return InputError(self.says(what))
 
 
-class TextTable:
-    """`rows` holds only the first few hundred rows, from which the layout is found. `all_rows` streams them all."""
-
-    def __init__(self, source: Source, delimiter: str | None = None) -> None:
-        self.source, self.options = _with_names_quoted(source), source.options
-        self.missing = Missing.parse(self.options.missing)
-        self.lines = _first_lines(self.source, _HEAD_LINES)
-        kept = [line for _, line in self.lines if line.strip() and not is_comment(line)]
-        self.delimiter = delimiter or DELIMITERS.get(self.options.delimiter) or _delimiter(kept)
-        self.rows = list(self.all_rows(self.lines))
-        self.plain_rows = [row for row in self.rows if not row.looks_like_comment]
+class Table:
+    def __init__(self, source: Source, delimiter: str | None = None, has_comments: bool = True) -> None:
+        self.source, self.options, self.missing = source, source.options, Missing.parse(source.options.missing)
+        self.dialect = Dialect(source, delimiter, has_comments)
+        self.delimiter, self.comments = self.dialect.delimiter, self.dialect.comments
+        self.rows: list[Row] = []
+        """The first thousand that are not empty, or fewer if they are very long."""
+        fields = 0
+        for row in islice((row for row in self.all_rows() if row.fields), TOP_LINES):
+            self.rows.append(row)
+            if (fields := fields + row.width) > _TOP_FIELDS and len(self.rows) > 2 * MAX_ROWS_ABOVE_DATA:
+                break
         self.width = Counter(len(row.fields) for row in reversed(self.rows)).most_common(1)[0][0] if self.rows else 0
-        """The number of fields that most rows have."""
+        """The number of fields that is commonest."""
 
-    def all_rows(self, lines: Iterable[Line] | None = None, blank: bool = False) -> Iterator[TextRow]:
-        """Without comments. `blank` keeps the rows that have nothing but delimiters."""
-        lines = _records(self.source.lines()) if lines is None else lines
-        lines = (line for line in lines if line[1] and not is_comment(line[1]))
-        while some := list(islice(lines, _SPLIT_AT_ONCE)):
-            for (number, text), fields in zip(some, split_all([text for _, text in some], self.delimiter), strict=True):
-                width = len(fields)
-                if trimmed(fields) or (blank and width > 1):
-                    yield TextRow(number, text, fields, len(fields) if self.delimiter == " " else width)
+    def all_rows(self) -> Iterator[Row]:
+        """Those with nothing but separators too."""
+        reader = csv.reader(self.dialect.lines(), delimiter=self.delimiter, skipinitialspace=True)
+        line = 1
+        try:
+            for fields in reader:
+                if len(fields) > 1 or any(fields):
+                    yield Row.of(line, list(map(str.strip, fields)), self.delimiter)
+                line = reader.line_num + 1
+        except csv.Error:
+            raise InputError(
+                f"line {line} has a huge field, or a quotation mark that does not close. Fix it."
+            ) from None
 
     @cached_property
-    def sample_rows(self) -> list[TextRow]:
-        """The first several thousand rows, for the heuristics that rely on statistics."""
-        return list(self.all_rows(_first_lines(self.source, _SAMPLE_LINES)))
-
-    def rows_from(self, line: int) -> list[TextRow]:
-        """The `sample_rows` from this line on, without those that could be comments."""
-        return [row for row in self.sample_rows if row.line >= line and not row.looks_like_comment]
+    def lines(self) -> int:
+        return sum(block.count(b"\n") for block in self.source.blocks())
 
     @property
     def konect(self) -> str | None:
         """The kind of network, if this is one of KONECT's files."""
-        found = re.match(r"%\s*(bip|sym|asym)\b", self.lines[0][1])
+        found = re.match(r"\s*%\s*(bip|sym|asym)\b", self.source.top)
         return found[1] if found else None
-
-    @cached_property
-    def header(self) -> TextRow | None:
-        """The row that titles the node columns of an edge list with known words, such as source and target."""
-        for row in self.rows[:MAX_ROWS_ABOVE_DATA] if self.options.header != "no" else ():
-            words = titles.words(row.fields)
-            elsewhere = {field for other in self.rows if other.fields != row.fields for field in other.fields[:2]}
-            fits = len(words) >= min(self.width, 2) and (self.delimiter != " " or len(words) <= self.width + 1)
-            if titles.are_node_titles(words) and fits and not elsewhere.intersection(filter(None, row.fields[:2])):
-                return row
-        return None
-
-    @property
-    def has_source_and_target(self) -> bool:
-        """Whether the header speaks of the two ends of a link, as source and target do."""
-        return self.header is not None and titles.are_source_and_target(titles.words(self.header.fields))
 
     @cached_property
     def commented_titles(self) -> list[str]:
         """Titles such as `# time,i,j`, in the last comment above the rows."""
-        first = self.plain_rows[0].line if self.plain_rows else 0
-        above = [line for number, line in self.lines if number < first and line.strip()]
-        if not above or above[-1].lstrip()[0] not in "#%/":
-            return []
-        text = above[-1].lstrip("#%/ \t")
-        return next((f for sign in (self.delimiter, ",") if len(f := split(text, sign)) == self.width), [])
+        text = self.comments[-1].lstrip("#%/ \t") if self.comments else ""
+        tried = (text.split() if self.delimiter == " " else text.split(self.delimiter), text.split(","))
+        widths = (self.width, max((row.width for row in self.rows), default=0))
+        return next(([title.strip(' "') for title in each] for each in tried if len(each) in widths), [])
+
+    @cached_property
+    def top(self) -> tuple[Row | None, list[Row]]:
+        """The row of titles, if one is certain, and the `rows` below it and below any headings."""
+        rows, header = self.rows, self.options.header
+        for index, row in enumerate(rows[:MAX_ROWS_ABOVE_DATA] if header != "no" else ()):
+            if titles.are_known(row.fields, below := (rows[index + 1 : index + 2] and rows[index + 1].fields) or []):
+                fits = self.delimiter != " " or len(row.fields) <= len(below) + 1 or titles.series(row.fields)
+                if fits and not self._recurs(row, rows[index + 1 :]):
+                    return row, rows[index + 1 :]
+        for index, row in enumerate(rows[: min(MAX_ROWS_ABOVE_DATA, len(rows) - 1)]):
+            if not self._is_heading(row, below_it := rows[index + 1 :]):
+                is_header = header == "yes" or (header == "auto" and self._stands_out(row, below_it))
+                return (row, below_it) if is_header else (None, rows[index:])
+        return None, rows[-1:] if len(rows) <= MAX_ROWS_ABOVE_DATA else rows
+
+    @staticmethod
+    def _recurs(row: Row, below: list[Row]) -> bool:
+        """Whether a name at the start of this row is also at the start of another. Repeated titles do not count."""
+        names = {field for other in below if other.fields != row.fields for field in other.fields[:2]}
+        return not names.isdisjoint(filter(None, row.fields[:2]))
+
+    def _is_heading(self, row: Row, below: list[Row]) -> bool:
+        """A line of other text has one field, or has words that do not line up with the columns."""
+        if len(row.fields) == 1 and is_number(row.fields[0]):
+            return all(len(other.fields) > 1 for other in below) and row.width == 1  # the number of nodes
+        if is_number_or_date(row.fields[0]) or self._recurs(row, below) or self.missing.covers(row.at(0)):
+            return False
+        if len(row.fields) == 1:
+            return self.width > 1 or any(len(other.fields) > 1 for other in below[:1])
+        widths = {other.width for other in below[1:] or below}
+        return len(widths) == 1 and row.width not in widths and not self._has_row_names(row, below)
+
+    def _has_row_names(self, header: Row, below: list[Row]) -> bool:
+        """R's write.table gives no title to the names of the rows, which it puts in quotation marks."""
+        line = next(self.dialect.blocks(below[0].line)) if below else b""
+        is_like_r = line.startswith(b'"') or (self.delimiter != "," and header.width > 1 and line[:2] == b"1 ")
+        return is_like_r and all(row.width == header.width + 1 for row in below) and _differ(below, 0)
+
+    def _stands_out(self, row: Row, below: list[Row]) -> bool:
+        """Titles are numbered words unlike any below, words above values, or have pandas' blank above its index."""
+        if not row.fields[0] and len(row.fields) > 2 and _differ(below, 0):
+            return row.fields[1:3] == ["0", "1"] or not any(map(is_number, row.fields))
+        if self._recurs(row, below):
+            return False
+        stems = {stem for other in below for stem in titles.stems(other.fields)}
+        if titles.series(row.fields).keys() - stems - {""}:
+            return True
+        shift = self._has_row_names(row, below)
+        return any(
+            not self._is_value(field) and not self.missing.covers(field) and most(map(self._is_value, values))
+            for column, field in enumerate(row.fields)
+            for values in [self.sample(column + shift, below)]
+        )
+
+    @staticmethod
+    def _is_value(field: str) -> bool:
+        return is_number_or_date(field) or (len(field) > 1 and field.casefold() in YES_OR_NO)
+
+    def sample(self, column: int, rows: Iterable[Row]) -> list[str]:
+        """What these rows have in a column, without missing values."""
+        return [field for row in rows if not self.missing.covers(field := row.at(column))]
+
+    def sample_of_row(self, row: Row) -> list[str]:
+        return [field for field in row.fields if not self.missing.covers(field)]
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """One for each column, or none. Those in a comment count if they are the usual ones, or an option names one."""
+        header, below = self.top
+        if header:
+            fields = [title.strip("'") for title in header.fields]
+            return ["", *fields] if self._has_row_names(header, below) else fields
+        options, commented = self.options, self.commented_titles
+        asked = titles.words(f"{options.columns},{options.weight_from},{options.relation},{options.group}".split(","))
+        is_named = any(word in asked and not word.isdecimal() for word in titles.words(commented))
+        return commented if is_named or titles.are_known(commented, []) else []
+
+    @cached_property
+    def columns(self) -> "Columns":
+        """All the rows below the titles."""
+        if not (body := self.top[1]):
+            raise InputError("it has titles, but no edges or other rows. Write one to a line, as in: 1 2")
+        width = max(2, len(self.titles), *(row.width for row in body))
+        longest = [max(len(row.at(column)) for row in body) for column in range(width)]
+        return Columns(self, list(map(Column, read_columns(self.dialect, body[0].line, longest))))
 
 
-def is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line))
+def _differ(rows: list[Row], column: int) -> bool:
+    return len({row.at(column) for row in rows} - {""}) == len(rows)
 
 
-def without_comments(lines: Iterable[Line]) -> Iterator[Line]:
-    """For layouts in which no name starts with #. Blank lines go too."""
-    return ((n, line) for n, line in lines if line.strip() and not is_comment(line) and line.lstrip()[0] != "#")
+class Columns:
+    """The body of a table, without empty rows and without repeats of its titles."""
 
+    def __init__(self, table: Table, columns: list[Column]) -> None:
+        names = table.titles
+        while len(columns) > max(len(names), 2) and not columns[-1].is_filled.any():
+            columns.pop()
+        kept = np.logical_or.reduce([column.is_filled for column in columns])
+        if table.options.header == "auto" and names[1:] and not any(map(is_number, names)):
+            kept &= np.logical_or.reduce([columns[place].cells != name.encode() for place, name in enumerate(names)])
+        self._kept: Integers | None = None if kept.all() else np.flatnonzero(kept)
+        self._columns = columns if self._kept is None else [Column(column.cells[kept]) for column in columns]
+        self._first_line, self._delimiter = table.top[1][0].line, table.delimiter
+        self.titled = len(names)
+        """How many columns have a title."""
+        self.titles = names + [""] * (len(columns) - len(names))
+        self.words = titles.words(self.titles)
 
-def _with_names_quoted(source: Source) -> Source:
-    """Quotes networkx's names such as (0, 1), which would be split, and a leading #N/A, which is no comment."""
-    if source.rewrite:
-        return source
-    tuples = bool(_TUPLES.search(source.top.encode(errors="replace")))
+    def __len__(self) -> int:
+        return len(self._columns)
 
-    def rewrite(chunk: bytes) -> bytes:
-        chunk = _TUPLES.sub(_quote_tuples, chunk) if tuples else chunk
-        return _LEADING_ERROR.sub(rb'"\g<0>"', chunk) if b"#" in chunk else chunk
+    def __getitem__(self, column: int) -> Column:
+        return self._columns[column]
 
-    return replace(source, rewrite=rewrite)
+    def lines(self) -> Integers:
+        """The line on which each row starts. A quoted cell may take several."""
+        rows = np.arange(len(self[0].cells)) if self._kept is None else self._kept
+        breaks = sum((column.count(b"\n") for column in self._columns), np.zeros_like(rows))
+        return np.asarray(self._first_line + rows + breaks.cumsum() - breaks)
 
+    def row(self, index: int) -> Row:
+        fields = [column.cells[index].decode() for column in self._columns]
+        return Row.of(int(self.lines()[index]), fields, self._delimiter)
 
-def _quote_tuples(found: re.Match[bytes]) -> bytes:
-    template = rb'"\1"\t"\3"\t' if not found[2].strip(b" ") else rb'"\1"\2"\3"'
-    return found.expand(template)
+    def describe(self, column: int) -> str:
+        return f"{column + 1} ({quoted(self.titles[column], 20)})" if self.titles[column] else str(column + 1)
 
-
-def _records(lines: Iterable[Line]) -> Iterator[Line]:
-    """Lines, joined where a quotation runs over several."""
-    held: list[Line] = []
-    for number, line in lines:
-        odd = line.count('"') % 2
-        if held and odd:
-            yield held[0][0], "\n".join([*(text for _, text in held), line])
-            held = []
-        elif held or (odd and _OPEN_QUOTE.search(line) and not is_comment(line)):
-            held.append((number, line))
-            if len(held) > 20:
-                yield from held
-                held = []
-        else:
-            yield number, line
-    yield from held
-
-
-def _first_lines(source: Source, most: int) -> list[Line]:
-    lines, content, size = [], 0, 0
-    for number, line in _records(source.lines()):  # comments and blank lines, however many, do not use up the sample
-        if line or number == 1:
-            lines.append((number, line))
-            content, size = content + (line.strip()[:1] not in "#%"), size + len(line)
-        if content == most or size > _MOST_BYTES:
-            break
-    return lines
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The likeliest delimiter among those that cut most lines, allowing for a few titles."""
-    lines = [line for line in lines if line.lstrip()[0] not in "#%"] or lines
-    lines = [line for line in lines if line.strip(" \t,;|")]
-    last = lines[-50:]
-    needed = max(1, len(last) // 2 + (len(last) > 2))
-    number_pairs = sum(bool(re.match(r"\s*\d+[ \t]+\d+(\s|$)", line)) for line in last)
-    tabs_and_spaces = (line for line in last[1:] if "\t" in line and (line[0] == "\t" or " " in line.strip()))
-    if number_pairs >= needed and not any(re.search(r"[^\W\d]", line) for line in tabs_and_spaces):
-        return "\t" if _are_tab_separated(last) else " "
-    signs = [sign for sign in DELIMITERS.values() if sign != " "]
-    cutting = (sign for sign in signs if sum(sum(map(bool, row)) > 1 for row in split_all(last, sign)) >= needed)
-    return next(cutting, None) or next((sign for sign in signs if _delimits_sparse_rows(lines, sign)), " ")
-
-
-def _are_tab_separated(lines: list[str]) -> bool:
-    """Whether tabs separate fields, so that two in a row enclose a blank, rather than just align the columns."""
-    rows = split_all(lines[1:], "\t")
-    blanks = {tuple(map(bool, row)) for row in rows}
-    if len(set(map(len, rows))) != 1 or any(" " in line for line in lines[1:]):
-        return False
-    return len(blanks) > 1 or (len(rows[0]) > 3 and all(rows[0]))
-
-
-def _delimits_sparse_rows(lines: list[str], delimiter: str) -> bool:
-    """Whether this is the delimiter though it splits few lines, as in a survey where most people named nobody."""
-    rows = split_all(lines, delimiter)
-    if not (filled := [row for row in rows if sum(map(bool, row)) > 1]):
-        return False
-    alone = [row[0] for row in rows if len(row) == 1 and len(row[0].split()) > 1]  # or else cut by spaces
-    fields = {field for row in filled for field in row}
-    titled = len(rows[0]) > 2 and len(filled) > 1 and "{" not in lines[0]
-    return len(alone) <= 0.1 * len(rows) or not fields.isdisjoint(alone) or titled
+    def check_width(self, remedy: str) -> None:
+        for column in self._columns[self.titled :] if self.titled else ():
+            if (filled := column.is_filled).any():
+                raise self.row(int(filled.argmax())).fault(f"has more columns than the {self.titled} titles. {remedy}")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from math import nan
 
@@ -15,6 +15,12 @@ _DATETIME = re.compile(
 _YES = ("yes", "y", "true", "t", "x", "on", "✓", "✔", "ja", "wahr", "oui", "vrai", "sí", "si", "sì", "verdadero")
 _NO = ("no", "n", "false", "f", "off", "nein", "falsch", "non", "faux", "falso")
 YES_OR_NO = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+
+
+def most(facts: Iterable[object]) -> bool:
+    """Whether more than half are true."""
+    truths = list(map(bool, facts))
+    return 2 * sum(truths) > len(truths)
 
 
 def is_number(field: str) -> bool:
@@ -40,11 +46,6 @@ def is_datetime(field: str) -> bool:
 
 def is_number_or_date(field: str) -> bool:
     return is_number(field) or is_datetime(field)
-
-
-def is_unix_time(low: float, high: float) -> bool:
-    """Whether numbers in this range could be seconds since 1970, or fractions of seconds."""
-    return any(3e8 * unit < low and high < 4e9 * unit for unit in (1, 1e3, 1e6, 1e9))
 
 
 def are_row_numbers(fields: Sequence[str]) -> bool:

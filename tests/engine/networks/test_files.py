@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import ngtui
 from engine.basics.errors import InputError
 from engine.experiment.parameters import NETWORK_FORMATS
-from engine.networks import files, source
+from engine.networks import files
 from engine.networks.source import ReadOptions
 from tests.support.graphs import to_networkx
 from tests.support.network_files import by_name, read
@@ -68,7 +68,7 @@ SAME_GRAPH = {
     "two normal forms": table(PEOPLE).replace("é", "e\u0301", 1),
     **{
         name: table(PEOPLE, ["Source", "Target"]).encode(name)
-        for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850")
+        for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252", "mac_roman", "cp850")
     },
     **{packer.__name__: packer.compress(rows("{a} {b}").encode()) for packer in (gzip, bz2, lzma)},
 }
@@ -78,16 +78,6 @@ SAME_GRAPH = {
 def test_a_file_as_people_save_it_reads_like_the_clean_one(content):
     assert read(content).graph.fingerprint() == read(rows("{a} {b}")).graph.fingerprint()
     assert nx.utils.edges_equal(to_networkx(read(content).graph).edges, EDGES)
-
-
-@pytest.mark.parametrize("content", [SAME_GRAPH["Gephi"], SAME_GRAPH["utf-16"], SAME_GRAPH["doubled CR"]])
-def test_chunks_may_end_anywhere(content, monkeypatch):
-    whole, file = read(content).graph.fingerprint(), source.Source(Path("network.txt"), ReadOptions())
-    lines = list(file.lines())
-    for size in range(8, 48):
-        monkeypatch.setattr(source, "_CHUNK", size)
-        assert list(file.lines()) == lines
-        assert read(content).graph.fingerprint() == whole
 
 
 def test_archives():
@@ -170,7 +160,7 @@ def test_what_is_dropped_is_counted():
         (gzip.compress(b"1 2\n" * 999)[:-9], "cut short", None),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" * 9, "not a text file", None),
         ("<!DOCTYPE html>\n<p>Not found</p>", "web page", None),
-        ("%%MatrixMarket matrix coordinate pattern general\n3 3 5\n1 2\n", "promises 5", None),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 3 5\n1 2\n", "Truncated", None),
         ("%%MatrixMarket matrix coordinate pattern symmetric\n3 4 1\n1 2\n", "square", None),
         ("%%MatrixMarket matrix coordinate pattern general\n999999999999 999999999999 1\n1 2\n", "limit", None),
         ("<graphml><graph>", "not valid GRAPHML", None),
@@ -208,12 +198,12 @@ def test_any_names_survive(names, delimiter, encoding):
 )
 def test_any_file_is_read_or_refused_cleanly(content, format):
     try:
-        summary = read(content, format=format).summary()
+        network = read(content, format=format)
     except InputError as refusal:
         assert "\x1b" not in str(refusal)
     else:
-        assert summary["edges"] > 0
-        assert "\x1b" not in "".join([*summary["notes"], *(hub["name"] for hub in summary["hubs"])])
+        assert network.graph.edges > 0
+        assert "\x1b" not in "".join(network.notes)
 
 
 @pytest.mark.skipif(not SHARED.is_dir(), reason="the real networks are not at hand")

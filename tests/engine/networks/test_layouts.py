@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.basics.errors import InputError
-from engine.networks.tables.fields import split_all
 from tests.support.network_files import by_name, offered, read, readings
 
 FIRST_NAMES = ["Ann", "Bob", "Cy", "Di", "Ed", "Flo", "Gus", "Hal", "Ida", "Jo"]
@@ -43,20 +42,6 @@ class Survey:
         text = io.StringIO()
         csv.writer(text, delimiter=self.delimiter).writerows(rows)
         return text.getvalue()
-
-
-@settings(max_examples=150)
-@given(
-    st.lists(
-        st.lists(st.text('ab ,;\t|"é', max_size=5).map(str.strip), min_size=2, max_size=4), min_size=1, max_size=4
-    ),
-    st.sampled_from(",;\t|"),
-    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
-)
-def test_the_splitter_undoes_what_the_csv_module_writes(rows, delimiter, quoting):
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, quoting=quoting).writerows(rows)
-    assert split_all(text.getvalue().splitlines(), delimiter) == rows
 
 
 @seeds
@@ -119,7 +104,7 @@ def test_nominations_keep_their_other_columns_and_relations_apart():
         read(content)
     assert [choice["relation"] for choice in offered(refusal.value)] == ["friend", "advice", "all"]
     network = read(content, relation="friend", directed=True)
-    assert network.graph.edges == 4 and sorted(network.raw_attributes["sex"].values()) == ["f", "f", "m", "m"]
+    assert network.graph.edges == 4 and sorted(network.listing.raw_attributes["sex"].values()) == ["f", "f", "m", "m"]
 
 
 @seeds
@@ -171,7 +156,7 @@ def test_a_missing_end_never_becomes_a_person(seed, mark):
 def test_na_may_be_a_name():
     assert "NA" in by_name(read("from,to\nZA,NA\nNA,BW\nBW,ZA\n"))[0]
     assert "NA" in by_name(read("from,to\nAnn,NA\nNA,Bob\n", missing="none"))[0]
-    assert "NA" not in by_name(read('"from","to"\n"ZA",NA\n"BW","ZA"\n"ZW","ZA"\n'))[0]
+    assert "NA" not in by_name(readings('"from","to"\n"ZA",NA\n"BW","ZA"\n"ZW","ZA"\n')[0])[0]
 
 
 DL = "DL N=4 NM=2\nmatrix labels:\nadvice\nfriends\ndata:\n0 1 0 0\n1 0 0 0\n0 0 0 0\n0 0 0 0\n"
@@ -193,7 +178,7 @@ def test_one_relation_of_a_file_can_be_chosen(content):
         ("time,i,j\n20,1,2\n40,2,3\n60,1,2\n", "order of contacts"),
         ("ann,bob,2024-01-05\nbob,cy,2024-02-01\ncy,ann,2024-02-03\n", "order of contacts"),
         ("from,to\nAnn,Bob;Cy\nBob,Ann\nCy,Ann\n", "'Bob;Cy' counts as one node"),
-        ("from,to\nZoë,Bob\n".encode("cp1252"), "Windows-1252 was guessed, which gives 'Zoë'"),
+        ("from,to\nZoë,Bob\n".encode("cp1252"), "read as Windows-1252, which gives 'Zoë'"),
     ],
 )
 def test_what_was_dropped_or_guessed_is_said(content, note):
@@ -207,7 +192,7 @@ def test_text_in_cdata_equals_the_same_text_with_entities(text):
     nodes = f"<![CDATA[{text}]]>", text.replace("&", "&amp;").replace("<", "&lt;")
     content = '<graphml><key id="g" for="node" attr.name="team"/><graph><edge source="0" target="1"/>'
     content += "".join(f'<node id="{node}"><data key="g">{team}</data></node>' for node, team in enumerate(nodes))
-    assert list(read(content + "</graph></graphml>").raw_attributes["team"].values()) == [text, text]
+    assert list(read(content + "</graph></graphml>").listing.raw_attributes["team"].values()) == [text, text]
 
 
 @pytest.mark.parametrize(
@@ -243,7 +228,7 @@ def test_a_dense_edge_list_is_not_taken_for_all_pairs():
 def test_one_mistyped_id_does_not_turn_all_pairs_into_the_complete_graph(seed):
     rows = [[a, b, (a + b) % 3 // 2] for a, b in combinations(range(1, 7 + seed), 2)]
     rows[seed][seed % 2] = 77
-    with pytest.raises(InputError, match=r"nearly every pair.*relation=tie"):
+    with pytest.raises(InputError, match=r"most pairs.*relation=tie"):
         read(Survey(seed).written([["ego", "alter", "tie"], *rows]))
 
 

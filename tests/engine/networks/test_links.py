@@ -217,7 +217,7 @@ def test_repeats_add_up_and_times_are_no_weights(header, row, options, scale):
         ("from,to,calls,minutes\na,b,2,7\nb,c,1,3\n", "weight_from=3, weight_from=4"),
         ("from;to;weight\na;b;0,5\nb;c;1.250\n", "line 3: .*1250 or 1.250"),
         ("0 -2 1\n-2 0 1\n1 1 0\n", "from '1' to '2' has the weight -2"),
-        ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n2 3 -1\n", "line 4"),
+        ("%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n2 3 -1\n", "from '2' to '3' has the weight -1"),
         ("graph [ edge [ source 1 target 2 weight 1 ] edge [ source 2 target 3 ] ]", "from '2' to '3' has no weight"),
         ('{"links": [{"source": "a", "target": "b", "weight": "high"}]}', "from 'a' to 'b' has no weight"),
     ],

@@ -9,7 +9,7 @@ import pytest
 import ngtui
 from engine.basics.compiling import ONCE, UNCACHED, compilation
 from engine.compiled import cache_files
-from engine.networks import catalogue
+from engine.networks import description
 from engine.scan import threads
 from ngtui.cli.main import dispatch
 from ngtui.cli.output import COMPILING_NOTES, Output
@@ -88,7 +88,7 @@ def compiling_before(function, cached):
 def test_a_log_is_told_once(words, cached, stage, capsys, monkeypatch):
     ngtui.run(measure="cost")  # so that no real compilation comes first
     monkeypatch.setattr(threads, "compute", compiling_before(threads.compute, cached))
-    monkeypatch.setattr(catalogue, "generate", compiling_before(catalogue.generate, cached))
+    monkeypatch.setattr(description, "generate", compiling_before(description.generate, cached))
     assert dispatch([*words.split(), "--json"]) == 0
     printed, errors = capsys.readouterr()
     assert json.loads(printed)

@@ -12,7 +12,7 @@ from ngtui.figures.view.compare.folders import from_result
 from ngtui.figures.view.compare.target import Compared, Target
 from ngtui.presets import library
 
-if TYPE_CHECKING:  # the reader of tables imports numba, which a figure without a file of points should not wait for
+if TYPE_CHECKING:  # the reader of tables imports NumPy, which a figure without a file of points should not wait for
     from ngtui.figures.view.compare.table import PointColumn
 
 

@@ -10,14 +10,14 @@ import numpy as np
 from engine.basics.arrays import Floats
 from engine.basics.errors import InputError
 from engine.basics.text import quoted
-from engine.networks.source import ReadOptions, Source
+from engine.networks.source import ReadOptions, Source, errors_about
 from engine.networks.tables.missing import Missing
-from engine.networks.tables.table import TextRow, TextTable
+from engine.networks.tables.table import Row, Table
 from engine.networks.tables.values import are_row_numbers, is_number, parse_number
 
 _MOST_BYTES = 30_000_000
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_COMMENT_AT_END = re.compile(rb"(?<=\d)[ \t]+# .*")
+_COMMENT_AT_END = re.compile(r"(?<=\d)[ \t]+# .*")
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class PointColumn:
     titles: tuple[str, ...]
     """From the bottom up, as there may be a heading above the names, or units below them."""
     index: int
-    rows: list[TextRow]
+    rows: list[Row]
     has_decimal_commas: bool
     """Whether the file has a number such as 0,5, whose comma cannot separate thousands."""
 
@@ -55,14 +55,21 @@ class PointColumn:
 
 def read_columns(path: Path) -> list[PointColumn]:
     """Without a column that only counts the rows, as pandas and R write one."""
-    table = _opened(path)
-    rows = [row for row in table.all_rows() if not row.looks_like_comment]
+    with path.open("rb") as file, errors_about(path):
+        if (source := Source(path.name, file, ReadOptions()).unpacked()).size(_MOST_BYTES) > _MOST_BYTES:
+            raise InputError(f"it has over {_MOST_BYTES // 10**6} MB. Give fewer points, or the result folder.")
+        written = list((table := Table(source)).all_rows())
+    rows = [
+        row._replace(fields=[_COMMENT_AT_END.sub("", field).replace("−", "-") for field in row.fields])
+        for row in written
+        if row.fields
+    ]
     start = next((index for index, row in enumerate(rows) if _is_data(row, table.width)), None)
     if start is None:
         raise InputError("it has no points. Write x and y on each line, as in: 0.2, 1.5")
     above = [row for row in reversed(rows[:start]) if len(row.fields) > 1 and not any(map(is_number, row.fields))]
     headers = [row for row in above if row.width == rows[start].width] or above[:1]
-    titles = [row.all_fields for row in headers] or [table.commented_titles]
+    titles = [row.padded(row.width) for row in headers] or [table.commented_titles]
     rows = [row for row in rows[start:] if all(row.fields != header.fields for header in headers)]
     width = len(titles[0]) or max(len(row.fields) for row in rows)
     if headers and table.delimiter == " " and width > table.width:
@@ -74,23 +81,11 @@ def read_columns(path: Path) -> list[PointColumn]:
     return columns[width > 2 and columns[0].titles == ("",) and are_row_numbers(columns[0].fields) :]
 
 
-def _opened(path: Path) -> TextTable:
-    source = Source(
-        path, ReadOptions(), rewrite=lambda text: _COMMENT_AT_END.sub(b"", text).replace("−".encode(), b"-")
-    )
-    try:
-        if source.size(_MOST_BYTES) <= _MOST_BYTES:
-            return TextTable(source)
-    except InputError:  # its own messages are about networks
-        raise InputError("it is not a text file. Save the points as CSV, or give a result folder.") from None
-    raise InputError(f"it has over {_MOST_BYTES // 10**6} MB. Give fewer points, or the result folder.")
-
-
 def _is_missing(field: str) -> bool:
     return Missing().covers(field) or field.lower().lstrip("+-") in ("inf", "infinity")
 
 
-def _is_data(row: TextRow, width: int) -> bool:
+def _is_data(row: Row, width: int) -> bool:
     """A row with a mistyped number counts too, so that it is reported and not taken for titles."""
     fits = width in (len(row.fields), row.width) or is_number(row.fields[0])
     return len(row.fields) > 1 and fits and any(map(is_number, row.fields))

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.basics.arrays import Array, Flags
+from engine.basics.arrays import Array, Flags, Floats, Integers
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import counted, listed, printable, quoted
 from engine.experiment.parameters import letters
 from engine.networks.node_attributes import as_text
-from engine.networks.tables.titles import as_option
+from engine.networks.size import BYTES_PER_WEIGHTED_LINK, check_network_size
+from engine.networks.tables.titles import as_option, find_column, words
 
 REPEATS = "repeats"
 """The value of `weight_from` under which each mention of a link counts as 1."""
@@ -25,10 +26,19 @@ RawAttributes = Mapping[str, Mapping[int, Any]]
 
 
 @dataclass(frozen=True)
+class Groups:
+    """The members of group g are members[offsets[g]:offsets[g + 1]]. Groups of one, and repeated groups, are kept."""
+
+    offsets: Integers
+    members: Array
+    weights: Floats | None = None
+
+
+@dataclass(frozen=True)
 class Listing:
     nodes: int
     links: Array
-    """Two node numbers to a row, from and to, with loops and repeats."""
+    """Two node numbers to a row, from and to, with loops and repeats, in the order of the file."""
     name_of: Callable[[int], object] = lambda node: node + 1
     """What the file calls a node."""
     weights: Array | None = None
@@ -47,8 +57,10 @@ class Listing:
     """Where the weights were found, if the format leaves a choice."""
     has_relations: bool = False
     """Whether the reader has applied the parameter `relation`."""
-    unused_columns: frozenset[int] = frozenset()
-    """The columns of a table on which the network certainly does not depend."""
+    times: Callable[[], Floats] | None = None
+    """Works out when each link was a contact, with NaN where that is unknown. Only their order has a meaning."""
+    groups: Groups | None = None
+    """If the file lists groups. The links then join all the members of each."""
 
     @property
     def declares_directions(self) -> bool:
@@ -68,7 +80,18 @@ class Listing:
         directed = self.directed if isinstance(self.directed, bool) else self.directed[kept]
         weights = None if self.weights is None else self.weights[kept]
         annotated = max(self.annotated - int((~kept).sum()), 0)
-        return replace(self, links=self.links[kept], weights=weights, directed=directed, annotated=annotated)
+        times = self.times
+        kept_times = times and (lambda: times()[kept])
+        links = self.links[kept]
+        return replace(self, links=links, weights=weights, directed=directed, annotated=annotated, times=kept_times)
+
+    def contacts(self) -> Array:
+        """The links in the order of their times. Equal times, or none, keep the order of the file."""
+        if self.times is None:
+            return self.links
+        if np.isnan(times := self.times()).any():
+            raise InputError("some of its times are missing or unclear. Write them as numbers, or as 2024-12-31 23:59.")
+        return self.links[np.argsort(times, kind="stable")]
 
     def without_zeros(self) -> "Listing":
         """For formats in which a weight of zero says that there is no link."""
@@ -96,28 +119,20 @@ class Listing:
         if asked and (letters(asked) != ALL_RELATIONS or ALL_RELATIONS in map(letters, names)):
             chosen = find_relation(asked, names)
             note = f"only relation {quoted(names[chosen] or chosen + 1)} was read, of {len(names):,}."
-            return listing.only(of_link == chosen).noting(*[note] * (len(names) > 1))
+            return listing.only(of_link == chosen).noting(note) if names[1:] else listing
         if len(names) < 2:
             return listing
-        example = printable(relation_option(names[0], 1)["relation"])
+        which = f": {listed(names)}" if all(names) else ""
         return listing.noting(
-            f"the links of its {len(names):,} relations were put together"
-            + f": {listed(names)}" * all(names)
-            + f". To read one of them, give relation={example} or the like."
+            f"the links of its {len(names):,} relations were put together{which}. "
+            f"To read one of them, give relation={printable(as_option(names[0], 1))} or the like."
         )
 
 
-def relation_option(name: str, number: int | None = None) -> dict[str, str]:
-    """The parameter that picks a relation: by its name, or by its number if it has one and the name is awkward."""
-    return {"relation": name.replace(" ", "_") if number is None else as_option(name, number)}
-
-
 def find_relation(asked: str, names: Sequence[str]) -> int:
-    """By its name, or by its number counted from 1."""
-    for spellings in (list(map(letters, names)), [str(number + 1) for number in range(len(names))]):
-        if letters(asked) in spellings:
-            return spellings.index(letters(asked))
-    raise no_such_relation(asked, [name or str(number) for number, name in enumerate(names, 1)])
+    if (found := find_column(asked, words(list(names)))) is None:
+        raise no_such_relation(asked, [name or str(number) for number, name in enumerate(names, 1)])
+    return found
 
 
 def no_such_relation(asked: str, known: Iterable[str]) -> InputError:
@@ -127,8 +142,8 @@ def no_such_relation(asked: str, known: Iterable[str]) -> InputError:
 
 
 def dropped_times_note(where: str = "") -> str:
-    place = f", in {where}," * bool(where)
-    return f"its times{place} were dropped: the order of contacts plays no part, and every link is there throughout."
+    place = f", in {where}," if where else ""
+    return f"its times{place} are not used: the order of contacts plays no part, and every link is there throughout."
 
 
 def from_entries(shape: tuple[int, int], rows: Array, columns: Array, values: Array, two_mode: bool = False) -> Listing:
@@ -140,6 +155,22 @@ def from_entries(shape: tuple[int, int], rows: Array, columns: Array, values: Ar
     listing = Listing(shape[0] + shape[1] * two_mode, links, weights=weights, mirrored=not two_mode)
     listing = replace(listing, annotated=int((values != 1).sum())).without_zeros()
     return listing.noting(two_mode_note(*shape)) if two_mode else listing
+
+
+def from_groups(nodes: int, group_of: Array, members: Array, weights: Floats | None = None) -> Listing:
+    """From pairs of a group and one of its members. A member who is listed twice counts once."""
+    firsts = np.unique(group_of.astype(np.int64) * nodes + members, return_index=True)[1]
+    order = firsts[np.lexsort((firsts, group_of[firsts]))]
+    sizes = np.bincount(group_of[order], minlength=0 if weights is None else len(weights))
+    groups = Groups(np.append(0, sizes.cumsum()), members[order].astype(np.uint32), weights)
+    pairs = sizes * (sizes - 1) // 2
+    check_network_size(nodes, pairs.sum(), BYTES_PER_WEIGHTED_LINK)
+    places = np.arange(len(order))
+    later = groups.offsets[1:].repeat(sizes) - places - 1  # each member is linked to those who follow
+    steps = np.arange(pairs.sum()) - (later.cumsum() - later).repeat(later)
+    links = groups.members[np.column_stack([places.repeat(later), places.repeat(later) + steps + 1])]
+    listing = Listing(nodes, links, weights=None if weights is None else weights.repeat(pairs), groups=groups)
+    return listing.noting(f"it lists {counted(len(sizes), 'group')}, and all the members of a group were linked.")
 
 
 def is_symmetric(sources: Array, targets: Array) -> bool:

@@ -1,7 +1,7 @@
 """Builds a listing one node and one link at a time, for the formats that are parsed in Python."""
 
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from math import nan
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from engine.basics.errors import InputError
 from engine.basics.text import counted, quoted
 from engine.experiment.parameters import letters
-from engine.networks.listings.listing import REPEATS, Listing, dropped_times_note
+from engine.networks.listing import REPEATS, Listing, dropped_times_note
 from engine.networks.tables.titles import TIME
 from engine.networks.tables.values import parse_number
 
@@ -42,7 +42,8 @@ class LinkWeights:
 
     def times(self) -> list[str]:
         """A note, if one of the links' attributes says when they existed."""
-        found = [title for title in self._ranks if TIME.fullmatch(letters(str(title))) and title not in self._taken]
+        words = {title: letters(str(title)) for title in self._ranks if title not in self._taken}
+        found = [title for title, word in words.items() if TIME.fullmatch(word) or word in ("start", "end")]
         return [dropped_times_note(f"the attribute {quoted(title)}") for title in found[:1]]
 
     def applied_to(self, listing: Listing) -> Listing:
@@ -56,7 +57,7 @@ class LinkWeights:
             remedy = f"Give one of {titles}, or {REPEATS}." if self._ranks else "They have none, so drop it."
             raise InputError(f"weight_from: no link has an attribute {quoted(self._asked)}. {remedy}")
         hint = f"weight_from can name one of the links' attributes: {titles}"
-        return replace(listing, weight_source=hint * bool(self._ranks and not self._asked))
+        return replace(listing, weight_source=hint if self._ranks and not self._asked else "")
 
 
 class Collector:
@@ -76,25 +77,17 @@ class Collector:
     def _number(self, name: str) -> int:
         return self._numbers.setdefault(name, len(self._numbers))
 
-    def node(self, name: str, attributes: Mapping[str, str] | None = None) -> None:
+    def node(self, name: str, attributes: Mapping[str, str] | None = None) -> int:
         self._declared[node := self._number(name)] = None
         for title, value in (attributes or {}).items():
             self._attributes.setdefault(title, {})[node] = value
+        return node
 
     def link(self, source: str, target: str, attributes: Mapping[str, Any], directed: bool = False) -> None:
         self._ends.extend((self._number(source), self._number(target)))
         self._weights.add(attributes)
         self._directed.append(directed)
         self._annotated += bool(attributes)
-
-    def star(self, centre: str, others: Iterable[str]) -> None:
-        """Declares the others as nodes, and links the centre to each."""
-        source = self._number(centre)
-        for target in map(self._number, others):
-            self._declared[target] = None
-            self._ends.extend((source, target))
-            self._weights.add({})
-            self._directed.append(False)
 
     def declare_ends(self, first_link: int) -> None:
         self._declared.update(dict.fromkeys(self._ends[2 * first_link :]))

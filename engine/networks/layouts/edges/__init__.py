@@ -1,1 +1,0 @@
-"""Edge lists: a link to a row, perhaps with further columns."""
