@@ -4,7 +4,6 @@ import csv
 import json
 from collections.abc import Mapping
 from dataclasses import replace
-from importlib.util import find_spec
 from itertools import chain, count, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -170,8 +169,6 @@ def dataset(preset: Preset, snapshot: Snapshot) -> "Dataset":
 
 def write_netcdf(preset: Preset, snapshot: Snapshot, path: Path) -> None:
     data = dataset(preset, snapshot)
-    if not find_spec("scipy"):
-        raise missing_extra("NetCDF", "scipy", "netcdf")
     # Classic NetCDF has no 64-bit integers, and beyond 2⁵³ only text tells neighbours apart.
     large = [name for name, axis in snapshot.axes.items() if axis.dtype.kind == "i" and axis.max() >= 2**31]
     exact = {name: snapshot.axes[name].astype(float if snapshot.axes[name].max() <= 2**53 else str) for name in large}

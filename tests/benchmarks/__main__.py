@@ -5,7 +5,17 @@ import sys
 import tempfile
 import warnings
 
-from tests.benchmarks import against_release, compiling, games, kernels, many_names, research, resources, screen
+from tests.benchmarks import (
+    against_release,
+    compiling,
+    games,
+    kernels,
+    many_names,
+    reading,
+    research,
+    resources,
+    screen,
+)
 
 TABLES = {
     "Against a plain loop": [kernels.single_runs, kernels.equilibrium_scans, kernels.cost_scans],
@@ -25,7 +35,7 @@ TABLES = {
         kernels.threads,
     ],
     "The explorer": [screen.first_frame, screen.key_to_curve, screen.bytes_sent, screen.idle, screen.stopping],
-    "Memory and files": [resources.memory, resources.large_edge_list],
+    "Memory and files": [resources.memory, reading.ten_million_links, reading.other_files, reading.small_file],
     "Compiling": [compiling.compile_times],
 }
 ONLY_IF_NAMED = {"Against the released commit": [against_release.no_slower, against_release.cold_start]}

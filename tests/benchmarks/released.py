@@ -30,10 +30,14 @@ def _checkout():
     return folder
 
 
+def source_of(released):
+    return _checkout().name if released else str(ROOT)
+
+
 @contextmanager
 def serving(released, **variables):
     """Yields a function that calls `ngtui.run` there, and returns the seconds that it took."""
-    source = _checkout().name if released else str(ROOT)
+    source = source_of(released)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     env = os.environ | {"PYTHONPATH": source, **variables}
     with subprocess.Popen([sys.executable, "-c", _SERVER], cwd=source, env=env, **pipes) as process:

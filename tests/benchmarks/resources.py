@@ -1,12 +1,8 @@
-"""Memory and large files, each in a process of its own."""
+"""The peak memory of runs and scans, each in a process of its own."""
 
 import json
 import subprocess
 import sys
-import tempfile
-from pathlib import Path
-
-import numpy as np
 
 from tests.benchmarks.measuring import Row
 
@@ -43,21 +39,3 @@ def memory():
     ):
         small, large = (probe(base | {key: size}, base)[0] for size in sizes)
         yield Row(f"peak memory, {name}", f"{small:.0f} to {large:.0f} MB")
-
-
-def large_edge_list():
-    with tempfile.TemporaryDirectory() as folder:
-        results = {}
-        for edges in (100, 10**6, 5 * 10**6, 10**7):
-            ends = np.random.default_rng(1).integers(0, edges // 5, (edges, 2))
-            path = Path(folder, f"{edges}.txt")
-            with path.open("w") as file:
-                for part in np.array_split(ends, 100):
-                    file.write("".join(f"{a}\t{b}\n" for a, b in part.tolist()))
-            brief = {"method": "agents", "t_max": 0.01, "samples": 2}
-            results[edges] = probe(brief | {"network": str(path)}, brief | {"network": f"{folder}/100.txt"})
-    peaks, added, times = zip(*list(results.values())[1:], strict=True)
-    measured = ", ".join(f"{time:.1f} s and {size:.0f} MB" for time, size in zip(times, added, strict=True))
-    yield Row(
-        "time and added memory for edge lists of 1, 5 and 10 million edges", f"{measured}; peak {peaks[-1]:.0f} MB"
-    )

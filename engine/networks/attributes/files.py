@@ -29,12 +29,12 @@ def read(path: Path, asked: Sequence[str | None], encoding: str | None, is_node:
 
 def from_source(source: Source, asked: Sequence[str | None], is_node: IsNode, keep_all: bool = False) -> AttributeTable:
     table, wanted = Table(source), known_titles(*asked) - {""}
+    rows = table.rows
+    has_one_title = bool(rows) and rows[0].width == 1 and titles.words(rows[0].fields)[0] in wanted
+    if table.delimiter == " " and (has_one_title or any(row.width > 1 and is_node(row.text) for row in rows)):
+        table = Table(source, ",")  # one column, of names with spaces
     if not table.rows:
         raise InputError("it is empty. Start it with titles, as in: node,group")
-    if table.delimiter == " " and (
-        table.rows[0].width == 1 or any(r.width > 1 and is_node(r.text) for r in table.rows)
-    ):
-        table = table if table.rows[1:] and wanted & set(titles.words(table.rows[1].fields)) else Table(source, ",")
     _find_titles(table, wanted, is_node)
     columns, top = table.columns, table.top[1]
     columns.check_width("Put names and numbers that contain the separator in quotation marks, or add a title.")
@@ -42,10 +42,8 @@ def from_source(source: Source, asked: Sequence[str | None], is_node: IsNode, ke
     kept = {}
     for column in range(columns.titled or len(columns)):
         # A large survey may have hundreds of columns. Those that are not asked for are kept if they could be ids.
-        is_asked = keep_all or len(lines) == len(top) or not wanted.isdisjoint([columns.words[column], str(column + 1)])
-        if (is_asked or len({row.at(column) for row in top}) == len(top)) and (
-            table.titles or any(columns[column].texts)
-        ):
+        is_asked = keep_all or len(lines) == len(top) or bool(wanted & {columns.words[column], str(column + 1)})
+        if (is_asked or len({row.at(column) for row in top}) == len(top)) and (table.titles or top[0].width > column):
             kept[column] = columns[column].map(str, object).tolist()
     return AttributeTable(table.titles or columns.titles, kept, lambda row: f"line {lines[row]}")
 

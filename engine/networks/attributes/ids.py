@@ -67,7 +67,8 @@ class NodeFinder:
         if table.in_memory and not usual and table.rows == self._nodes:
             candidates.append(self._in_order(table))
         # Row numbers match the ids 1, 2, 3 of any network, and must not hide that other ids are there, or are wrong.
-        candidates = [each for each in candidates if not are_row_numbers(each.texts)] or ([] if best else candidates)
+        counters = [each for each in candidates if not best or each.column in table.titled("index")]
+        candidates = [each for each in candidates if not are_row_numbers(each.texts)] or counters
         if not candidates:
             if best:
                 return best

@@ -116,7 +116,7 @@ def _notes(table: Table, pair: Pair, names: Column, two_mode: bool) -> list[str]
         notes.append(f"the nodes were taken from columns {' and '.join(map(columns.describe, pair))}.")
     if two_mode and table.options.format != "groups":
         notes.append("the file is bipartite, so the two columns are different nodes.")
-    if broken := np.count_nonzero(names.count(b"\n")):
+    if broken := int(np.count_nonzero(names.count(b"\n"))):
         notes.append(f"a quoted name runs over several lines in {counted(broken, 'place')}.")
     texts = [text for text in names.texts if text not in NEVER_NAMES] if len(names.cells) < _MOST_NAMES_COMPARED else []
     if any(text.startswith(("#", "%")) for text in texts):

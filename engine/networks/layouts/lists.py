@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,11 +11,12 @@ from engine.basics.arrays import Array, Flags
 from engine.basics.errors import InputError
 from engine.basics.text import counted, listed
 from engine.networks.layouts import edges
+from engine.networks.layouts.node_columns import node_columns
 from engine.networks.listing import Listing, from_groups, is_symmetric
 from engine.networks.tables import titles
 from engine.networks.tables.ambiguity import AS_GROUPS, AS_NEIGHBOURS, Ambiguous, as_edges
 from engine.networks.tables.missing import NEVER_NAMES, are_country_codes, as_written, is_no_answer_code
-from engine.networks.tables.table import Row, Table
+from engine.networks.tables.table import Table
 from engine.networks.tables.values import is_whole, most, plain_name, without_leading_zeros
 
 
@@ -44,23 +46,15 @@ def are_marked_as_neighbours(table: Table) -> bool:
 
 def are_ragged(table: Table) -> bool:
     """Whether rows without titles differ in length, and go on with what could be further nodes."""
-    header, rows = table.top
-    lengths = {len(table.sample_of_row(row)) for row in rows}
-    if (
-        header
-        or titles.are_known(table.commented_titles, [])
-        or len(lengths) < 2
-        or (table.options.weights and max(lengths) < 4)
-    ):
+    rows = [[field for field in row.fields if not table.missing.covers(field)] for row in table.top[1]]
+    lengths = set(map(len, rows))
+    if table.titles or len(lengths) < 2 or (table.options.weights and max(lengths) < 4):
         return False
-    ends, further = ({field for row in rows for field in table.sample_of_row(row)[part]} for part in _ENDS_AND_MORE)
+    ends, further = {field for row in rows for field in row[:2]}, {field for row in rows for field in row[2:]}
     return bool(further) and (most(map(is_whole, further)) if most(map(is_whole, ends)) else bool(ends & further))
 
 
-_ENDS_AND_MORE = slice(2), slice(2, None)
-
-
-def _read(table: Table) -> tuple[Lists, list[str]]:
+def _read(table: Table, left_out: Collection[int] = ()) -> tuple[Lists, list[str]]:
     header, body = table.top
     is_numbered = most(is_whole(row.at(0)) for row in body)
     skipped = [row for row in table.rows if body and row.line < body[0].line]
@@ -69,6 +63,7 @@ def _read(table: Table) -> tuple[Lists, list[str]]:
     for row in table.all_rows():
         if row.fields and not (skipped and row.line <= skipped[-1].line):
             named = row.padded(row.width) if row.fields[0] else list(filter(None, row.fields))
+            named = [field for column, field in enumerate(row.fields) if column not in left_out] if left_out else named
             fields.extend([numbers.setdefault(field, len(numbers)) for field in named])
             lines.append(row.line)
             lengths.append(len(named))
@@ -85,7 +80,7 @@ def read_neighbours(table: Table) -> Listing:
         heads = [lists.texts[field] for field in lists.fields[lists.is_first].tolist()]
         names = {text for text in lists.texts if not table.missing.covers(text)}
         if len(set(heads)) < len(heads) or not names.issubset(heads) or names & lists.repeated_in_a_row():
-            widest: Row = max(table.rows, key=lambda row: len(row.fields))
+            widest = max(table.rows, key=lambda row: len(row.fields))
             cause = widest.says("does not show how the rows are to be read.")
             raise Ambiguous(cause, AS_NEIGHBOURS, AS_GROUPS, as_edges(0, 1))
     listing = from_stars(table, lists)[0]
@@ -96,15 +91,15 @@ def read_neighbours(table: Table) -> Listing:
 
 def read_groups(table: Table) -> Listing:
     words = titles.words(table.titles)
-    if table.options.columns or (
-        titles.places(titles.MEETING, words[:3]) and titles.two_kinds(words) and not titles.series(table.titles)
-    ):
+    has_two_kinds = titles.places(titles.MEETING, words) and titles.two_kinds(words) and not titles.series(table.titles)
+    if table.options.columns or has_two_kinds:
         return _from_memberships(table)
-    lists, notes = _read(table)
-    if words and (titles.MEETING.fullmatch(words[0]) or titles.ROW_NUMBER.fullmatch(words[0])):
-        kept = ~lists.is_first
-        lists = Lists(lists.rows[kept], lists.texts, lists.fields[kept])
-        notes.append("the first column was taken for the names of the groups.")
+    others = sorted(
+        {c for kind in (titles.MEETING, titles.ROW_NUMBER, titles.NOT_A_NODE) for c in titles.places(kind, words)}
+    )
+    lists, notes = _read(table, others)
+    if others:
+        notes.append(f"left out columns that hold no members: {listed(table.titles[column] for column in others)}.")
     nodes, names, more = _people(table, lists, set())
     rows = np.unique(lists.rows, return_inverse=True)[1]
     listing = from_groups(len(names), rows[nodes >= 0], nodes[nodes >= 0])
@@ -115,8 +110,8 @@ def _from_memberships(table: Table) -> Listing:
     """Each row has a group and one of its members. `columns` names them in that order."""
     pairs = edges.read(table)
     words = table.columns.words
-    first = titles.places(titles.MEETING, words)[:1] in ([], [min(titles.two_kinds(words) or (0,))])
-    groups, members = pairs.links.T if first or table.options.columns else pairs.links.T[::-1]
+    is_member_first = not table.options.columns and titles.places(titles.MEETING, words)[0] > node_columns(table)[0]
+    groups, members = pairs.links.T[::-1] if is_member_first else pairs.links.T
     people, nodes = np.unique(members, return_inverse=True)
     listing = from_groups(len(people), np.unique(groups, return_inverse=True)[1], nodes)
     return replace(listing, name_of=lambda node: pairs.name_of(people[node]), notes=(*pairs.notes, *listing.notes))
@@ -142,7 +137,7 @@ def from_stars(table: Table, lists: Lists) -> tuple[Listing, Array]:
 
 def _people(table: Table, lists: Lists, respondents: set[str]) -> tuple[Array, list[str], list[str]]:
     """The node of each field or -1, the names of the nodes, and notes."""
-    missing, texts = table.missing, [lists.texts[field] for field in np.unique(lists.fields).tolist()]
+    missing, texts = table.missing, lists.texts
     is_numbered = most(map(is_whole, respondents or texts))
 
     def is_nobody(text: str) -> bool:
@@ -156,8 +151,8 @@ def _people(table: Table, lists: Lists, respondents: set[str]) -> tuple[Array, l
     if not missing.literal:
         is_padded, twice = len(set(np.unique(lists.rows, return_counts=True)[1])) == 1, lists.repeated_in_a_row()
         codes = [text for text in texts if is_no_answer_code(text) or text in ("0", "-1")]
-        codes = [c for c in codes if (is_padded and respondents and c not in respondents) or (is_padded and c in twice)]
-        if codes:
+        codes = [code for code in codes if code in twice or (respondents and code not in respondents)]
+        if codes and is_padded:
             raise missing.ambiguity("among the people named, ", codes, "a person")
         if is_numbered and (words := [text for text in texts if not is_whole(text)]):
             line = lists.rows[lists.fields == lists.texts.index(words[0])][0]
@@ -169,8 +164,5 @@ def _people(table: Table, lists: Lists, respondents: set[str]) -> tuple[Array, l
     nodes = np.array([numbers[spelt[text]] if text in spelt else -1 for text in lists.texts])[lists.fields]
     written = [mark for mark in marks if mark]
     count = int(np.isin(lists.fields, list(map(lists.texts.index, written))).sum())
-    return (
-        nodes,
-        list(numbers),
-        [f"left out {counted(count, 'missing value')} ({as_written(written)})."] if count else [],
-    )
+    notes = [f"left out {counted(count, 'missing value')} ({as_written(written)})."] if count else []
+    return nodes, list(numbers), notes

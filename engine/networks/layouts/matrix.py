@@ -72,7 +72,8 @@ class Sample:
             self.header, self.above = top, top.line
         first, second = (bool(titles.ID.fullmatch(word)) for word in titles.words(top.padded(2)[:2]))
         has_ids = self.header and (has_corner or (first and not second) or all(r.width > top.width for r in below))
-        self.is_named = bool(has_ids or most(self._has_words([name]) for name in firsts))
+        is_one_wider = not self.header and len({top.at(0), *firsts}) == len(below) + 1 == top.width - 1
+        self.is_named = bool(has_ids or is_one_wider or most(self._has_words([name]) for name in firsts))
 
     @cached_property
     def _entries(self) -> Floats:
@@ -107,8 +108,8 @@ class Sample:
     @property
     def may_be_matrix(self) -> bool:
         """An edge list would not have zeros or blanks in each of its first three columns, and several in a row."""
-        zeros = self._entries == 0
-        return bool(zeros.shape[1] + self.is_named > 3 and zeros[:, :3].any(axis=0).all() and zeros.sum(1).max() > 1)
+        zeros, width = self._entries == 0, max(len(row.fields) for row in self._table.rows)
+        return bool(zeros.size and width > 3 and zeros[:, :3].any(axis=0).all() and zeros.sum(1).max() > 1)
 
 
 def _line_up(widths: list[int]) -> bool:
@@ -135,7 +136,7 @@ class _Entries:
                 entries = np.fromiter(map(meanings.__getitem__, fields), float, len(fields))
                 places.append(np.flatnonzero(entries))
                 values.append(entries[places[-1]])
-                self.rows.append(row._replace(fields=row.fields[:40]))
+                self.rows.append(row._replace(fields=row.fields[:60]))
         self.row: Integers = np.arange(len(self.rows)).repeat(list(map(len, places[1:])))
         self.column: Integers = np.concatenate(places)
         self.value: Floats = np.concatenate(values)
@@ -172,12 +173,11 @@ def read(table: Table) -> Listing:
     if not _line_up([row.width for row in rows]):
         odd = next(row for row in rows if row.width != Counter(each.width for each in rows).most_common(1)[0][0])
         raise odd.fault("is not as long as the other rows of the matrix. Complete it.")
-    if len(rows) != width or (
-        entries.has_zeros and _has_margin(table, sample)
-    ):  # then blank rows and columns are only a spreadsheet's margin
+    has_margin = all(len(row.fields) < row.width for row in table.rows if row.line > sample.above)
+    if len(rows) != width or (entries.has_zeros and has_margin):  # then blank rows and columns are no nodes
         places = np.flatnonzero([bool(row.fields) for row in rows])
         rows, entries.row = [rows[place] for place in places], np.searchsorted(places, entries.row)
-        width = len(columns) or (len(rows) if used <= len(rows) <= width and _has_margin(table, sample) else width)
+        width = len(columns) or (len(rows) if used <= len(rows) <= width and has_margin else width)
     names = [row.at(0) if sample.is_named else str(number) for number, row in enumerate(rows, 1)]
     two_mode = _is_two_mode(table, entries, (len(rows), width), columns if sample.is_named else [])
     listing = from_entries((len(rows), width), entries.row, entries.column, entries.value, two_mode)
@@ -187,11 +187,6 @@ def read(table: Table) -> Listing:
         names = names if sample.is_named or len(set(columns)) < width else columns
         listing = listing.noting("it was read as an adjacency matrix. If it has two modes, give format=incidence.")
     return replace(listing, name_of=names.__getitem__).noting(*entries.notes())
-
-
-def _has_margin(table: Table, sample: Sample) -> bool:
-    """Whether the last column is blank throughout."""
-    return all(len(row.fields) < row.width for row in table.rows if row.line > sample.above)
 
 
 def _is_two_mode(table: Table, entries: _Entries, shape: tuple[int, int], other_names: list[str]) -> bool:
@@ -237,6 +232,5 @@ def _by_names(table: Table, entries: _Entries, columns: list[str]) -> Listing:
     nodes |= {plain_name(name): node for node, name in enumerate(lone, len(names))}
     targets, names = np.array([nodes.get(name, 0) for name in spelt])[entries.column], names + lone
     listing = from_entries((len(names), len(names)), entries.row, targets, entries.value)
-    return replace(listing, name_of=names.__getitem__).noting(
-        "it was read as an adjacency matrix.", *entries.notes(), *notes
-    )
+    notes = ["it was read as an adjacency matrix.", *entries.notes(), *notes]
+    return replace(listing, name_of=names.__getitem__).noting(*notes)

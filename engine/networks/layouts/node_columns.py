@@ -130,7 +130,7 @@ def _by_content(table: Table, candidates: list[int]) -> Pair:
     """The top of a long file is enough if it shows contacts, or a third column with under half as many values."""
     with suppress(Ambiguous):
         pair = _by_shared_names(table, candidates, names := _Names(table, candidates, _ROWS_TRIED_FIRST))
-        if pair[0] != candidates[0] or 2 * names.count(candidates[2]) < min(map(names.count, pair)):
+        if list(pair) != candidates[:2] or 2 * names.count(candidates[2]) < min(map(names.count, pair)):
             return pair
     return _by_shared_names(table, candidates, _Names(table, candidates, None))
 
@@ -142,19 +142,21 @@ def _by_shared_names(table: Table, candidates: list[int], names: _Names) -> Pair
     pairs = [pair for pair in pairs if pair[0] in usual or not all(rises(table, column) for column in pair)]
     pairs.sort(key=lambda pair: (names.are_linked(pair), names.overlap(pair)), reverse=True)
     rivals = [pair for pair in pairs if pair != usual and names.overlap(pair)]
-    starts_with_time = pairs[0] == following and not names.mostly_in(first, *following) and rises(table, first)
-    if starts_with_time and (names.are_linked(following) or (names.are_alike(following) and holds_times(table, first))):
-        return following
+    best, skipped = pairs[0], [column for column in usual if column not in pairs[0]]
+    if len(skipped) == 1 and names.are_alike(best) and not names.mostly_in(skipped[0], *best):
+        is_time_or_label = rises(table, skipped[0]) or names.count(skipped[0]) == 1
+        if holds_times(table, skipped[0]) or (is_time_or_label and not names.has_loops(best)):
+            return best
     ends_in_weight = table.options.weights and len(table.columns) == 3 and _holds_numbers(table, third)
     if ends_in_weight and not (rivals and rivals[0] == following and names.meet_again(following)):
         return usual
     is_index = are_row_numbers([row.at(first) for row in rows]) and _repeats(table, second) and following in rivals
     is_spell = bool(candidates[3:]) and _is_spell(table, usual, names.overlap((third, candidates[3])) > 0)
-    is_list = _holds_further_nodes(table, names, first, second, third)
-    if pairs[0] == usual and not (is_index or is_spell or is_list):
+    is_list = not is_spell and _holds_further_nodes(table, names, candidates)
+    if best == usual and not (is_index or is_spell or is_list):
         return usual
     likeliest = [following] if is_index else [(third, candidates[3])] if is_spell else []
-    readings = [as_edges(*pair) for pair in dict.fromkeys([*likeliest, *rivals[:1], usual])]
+    readings = [as_edges(*pair) for pair in dict.fromkeys([*likeliest, *rivals[:2], usual])]
     as_lists = [*([] if _repeats(table, first) else [AS_NOMINATIONS if table.titles else AS_NEIGHBOURS]), AS_GROUPS]
     if is_list or is_index:
         readings = [*as_lists, *readings] if is_list and names.mostly_in(first, *following) else [*readings, *as_lists]
@@ -176,17 +178,19 @@ def _is_spell(table: Table, pair: Pair, is_followed_by_names: bool) -> bool:
     return is_titled or (is_followed_by_names and all(rises(table, column) for column in pair))
 
 
-def _holds_further_nodes(table: Table, names: _Names, first: int, second: int, third: int) -> bool:
+def _holds_further_nodes(table: Table, names: _Names, candidates: list[int]) -> bool:
     """Whether the third column could hold nodes too, as in groups of three. Weights would often equal a node."""
-    if not names.overlap((first, second)) or any(map(names.has_loops, combinations((first, second, third), 2))):
+    first, second, third, *others = candidates
+    pairs = list(combinations((first, second, third), 2))
+    if sum(map(bool, map(names.overlap, pairs))) < 2 or any(map(names.has_loops, pairs)):
         return False
     commonest = Counter(row.at(third) for row in table.top[1]).most_common(1)[0][0]
     has_fillers = commonest in ("0", *CODES) and any(
         row.at(second) == commonest == row.at(third) for row in table.top[1]
     )
-    if has_fillers or not _holds_numbers(table, third) or not table.columns[third].is_filled.all():
-        return names.mostly_in(third, first, second)
-    return names.are_linked((first, third)) or names.are_linked((second, third))
+    could_be_weights = _holds_numbers(table, third) and table.columns[third].is_filled.all() and not has_fillers
+    is_as_varied = not rises(table, third) and 2 * names.count(third) > min(names.count(first), names.count(second))
+    return names.mostly_in(third, first, second, *others) and (is_as_varied or not could_be_weights)
 
 
 def _check_spaces(table: Table) -> None:

@@ -11,7 +11,7 @@ from engine.experiment.parameters import letters
 from engine.networks.layouts import lists
 from engine.networks.listing import ALL_RELATIONS, Listing, find_relation
 from engine.networks.tables import titles
-from engine.networks.tables.ambiguity import AS_NOMINATIONS, Ambiguous, Reading, as_edges
+from engine.networks.tables.ambiguity import AS_GROUPS, AS_NOMINATIONS, Ambiguous, Reading, as_edges
 from engine.networks.tables.columns import number_names
 from engine.networks.tables.missing import is_no_answer_code
 from engine.networks.tables.table import Table
@@ -62,7 +62,7 @@ def read(table: Table) -> Listing:
     is_pair = len(numbered) == 2 and all(columns[column].is_filled.all() for column in numbered)
     if not is_asked and (not sure or is_pair):
         cause = table.top[1][0].says("could be a respondent and the people named, or a link with further columns.")
-        raise Ambiguous(cause, AS_NOMINATIONS, as_edges(*numbered[:2]))
+        raise Ambiguous(cause, AS_NOMINATIONS, AS_GROUPS, as_edges(*numbered[:2]))
     later = list(range(1, len(columns)))
     found = sure or found or {"": [column for column in later if are_respondents([column])] or later}
     used = [respondent, *_chosen(table, found)]

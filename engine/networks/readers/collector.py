@@ -71,9 +71,6 @@ class Collector:
         self._attributes: dict[str, dict[int, str]] = {}
         self._annotated = 0
 
-    def __len__(self) -> int:
-        return len(self._directed)
-
     def _number(self, name: str) -> int:
         return self._numbers.setdefault(name, len(self._numbers))
 
@@ -88,9 +85,6 @@ class Collector:
         self._weights.add(attributes)
         self._directed.append(directed)
         self._annotated += bool(attributes)
-
-    def declare_ends(self, first_link: int) -> None:
-        self._declared.update(dict.fromkeys(self._ends[2 * first_link :]))
 
     def listing(self) -> Listing:
         names = list(self._numbers)

@@ -57,7 +57,7 @@ def read_npz(source: Source) -> Listing:
         if hasattr(matrix, "check_format"):
             matrix.check_format(full_check=True)
         return from_sparse(matrix)
-    except InputError:
+    except (InputError, MemoryError):
         raise
-    except (LookupError, ValueError, TypeError, NotImplementedError):
+    except Exception:  # NumPy and SciPy raise whatever their parsers do
         raise InputError("it holds no sparse matrix. Write one with scipy.sparse.save_npz.") from None

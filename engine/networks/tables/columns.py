@@ -98,7 +98,7 @@ def _numbered(columns: Sequence[Array]) -> tuple[Array, Array]:
         block = np.stack([column[row : row + rows] for column in columns], axis=1, dtype=f"S{8 * width}")
         words = block.view(np.uint64).reshape(-1, width)
         known[count : count + len(words)] = words  # for now, each cell is a new text
-        own, hashes = np.arange(count, count + len(words), dtype=np.uint32), np.uint64(0)
+        own, hashes = np.arange(count, count + len(words), dtype=np.uint32), np.zeros(len(words), np.uint64)
         for word in words.T:
             hashes = (hashes ^ word) * _MIX
             hashes = (hashes ^ hashes >> np.uint64(32)) * _MIX

@@ -41,7 +41,7 @@ class Dialect:
             self._steps.append(lambda text: text.replace(b"{}\n", b"\n").replace(b"}\n", b'}"\n'))
             self._replace(r"\{'(?<=[ \t,;]\{')(?<!: \{')", "\"{'")
         asked = " " if self.has_colons else delimiter or DELIMITERS.get(source.options.delimiter)
-        self.delimiter = asked or _delimiter(self._top())
+        self.delimiter = asked or _delimiter(self._top(r"\S +\S|[\t;,|]"))
         if self.delimiter == " ":
             self._steps.append(lambda text: text.replace(b"\t", b" "))
             self._replace(r' # [^"\n]*(?=\n)', "", only_with="#")
@@ -66,9 +66,9 @@ class Dialect:
     def lines(self) -> Iterator[str]:
         return (line.decode() for block in self.blocks() for line in io.BytesIO(block))
 
-    def _top(self) -> list[str]:
-        filled = (line[:_TOP_WIDTH].rstrip("\n") for line in self.lines() if line.strip(" \t\n,;|"))
-        return list(islice(filled, TOP_LINES))
+    def _top(self, having: str = "") -> list[str]:
+        lines = (line[:_TOP_WIDTH].rstrip("\n") for line in self.lines())
+        return list(islice((line for line in lines if line.strip(" \t,;|") and re.search(having, line)), TOP_LINES))
 
     def _find_comments(self) -> None:
         """Among names that are words, #metoo is a name. A comment then needs a blank after its sign, or one below."""
@@ -97,6 +97,8 @@ def _unmasked(line: str) -> str:
     """A line without signs that separate nothing: those in quotation marks, or among numbers set apart by spaces."""
     line = re.sub(r'"[^"]*"', "x", line).partition(" # ")[0]
     words = line.split()
-    if re.match(r"\s*\d+ +\d+\s", line) or (" " in line.strip() and "\t" not in line and all(map(is_number, words))):
+    if re.match(r"\s*\d+ +\d+\s", line) or (
+        " " in line.strip() and "\t" not in line and all(is_number(w) and w[-1] != "," for w in words)
+    ):
         return " ".join(words).replace(",", ".")
     return re.sub(r"^(\S+ +\S+ +-?\d+),(\d+)$", r"\1.\2", line)

@@ -85,9 +85,7 @@ class Table:
                     yield Row.of(line, list(map(str.strip, fields)), self.delimiter)
                 line = reader.line_num + 1
         except csv.Error:
-            raise InputError(
-                f"line {line} has a huge field, or a quotation mark that does not close. Fix it."
-            ) from None
+            raise InputError(f"line {line} has a huge field, or an open quotation mark. Correct it.") from None
 
     @cached_property
     def lines(self) -> int:
@@ -112,14 +110,15 @@ class Table:
         """The row of titles, if one is certain, and the `rows` below it and below any headings."""
         rows, header = self.rows, self.options.header
         for index, row in enumerate(rows[:MAX_ROWS_ABOVE_DATA] if header != "no" else ()):
-            if titles.are_known(row.fields, below := (rows[index + 1 : index + 2] and rows[index + 1].fields) or []):
-                fits = self.delimiter != " " or len(row.fields) <= len(below) + 1 or titles.series(row.fields)
-                if fits and not self._recurs(row, rows[index + 1 :]):
-                    return row, rows[index + 1 :]
-        for index, row in enumerate(rows[: min(MAX_ROWS_ABOVE_DATA, len(rows) - 1)]):
-            if not self._is_heading(row, below_it := rows[index + 1 :]):
-                is_header = header == "yes" or (header == "auto" and self._stands_out(row, below_it))
-                return (row, below_it) if is_header else (None, rows[index:])
+            below = rows[index + 1 :]
+            following = below[0].fields if below else []
+            fits = self.delimiter != " " or len(row.fields) <= len(following) + 1 or titles.series(row.fields)
+            if titles.are_known(row.fields, following) and fits and not self._recurs(row, below):
+                return row, below
+        for index, row in enumerate(rows[:-1][:MAX_ROWS_ABOVE_DATA]):
+            if not self._is_heading(row, below := rows[index + 1 :]):
+                is_header = header == "yes" or (header == "auto" and self._stands_out(row, below))
+                return (row, below) if is_header else (None, rows[index:])
         return None, rows[-1:] if len(rows) <= MAX_ROWS_ABOVE_DATA else rows
 
     @staticmethod
@@ -155,11 +154,8 @@ class Table:
         if titles.series(row.fields).keys() - stems - {""}:
             return True
         shift = self._has_row_names(row, below)
-        return any(
-            not self._is_value(field) and not self.missing.covers(field) and most(map(self._is_value, values))
-            for column, field in enumerate(row.fields)
-            for values in [self.sample(column + shift, below)]
-        )
+        words = (c for c, field in enumerate(row.fields) if not (self._is_value(field) or self.missing.covers(field)))
+        return any(most(map(self._is_value, self.sample(column + shift, below))) for column in words)
 
     @staticmethod
     def _is_value(field: str) -> bool:
@@ -168,9 +164,6 @@ class Table:
     def sample(self, column: int, rows: Iterable[Row]) -> list[str]:
         """What these rows have in a column, without missing values."""
         return [field for row in rows if not self.missing.covers(field := row.at(column))]
-
-    def sample_of_row(self, row: Row) -> list[str]:
-        return [field for field in row.fields if not self.missing.covers(field)]
 
     @cached_property
     def titles(self) -> list[str]:

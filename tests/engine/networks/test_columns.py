@@ -16,6 +16,8 @@ PLAIN = {
     "date and time first": "2021-03-{day:02} 10:{day:02}:00 {a} {b}",
     "ISO time and names": "when,who,whom\n|2021-03-{day:02}T10:00:00Z,p{a},p{b}",
     "roles": "{unix} {a} {b} MED NUR",
+    "roles without times": "{a},{b},MED,NUR",
+    "shuffled unix time first": "13000{big:05} {a} {b}",
     "time last": "{a} {b} {unix}",
     "seconds last": "{a} {b} {t}",
     "date last": "{a},{b},2021-03-{day:02}",

@@ -50,6 +50,10 @@ SAME_GRAPH = {
     "large ids": rows("{a} {b}", [10**20 + 7 * n for n in range(7)]),
     "similar ids": rows("{a} {b}", ["7", "07", "17", "107", "00000007", "000000007", "100000007"]),
     "negative ids": rows("{a} {b}", range(-3, 4)),
+    "comma and space": rows("{a}, {b}"),
+    "tuples": rows("({a}, {b})"),
+    "aligned by tabs": rows("{a}\t\t{b}"),
+    "arrows": rows("{a} -> {b}"),
     "floats": rows("{a}.0,{b}"),
     "decimal commas": rows("{a} {b} 0,5"),
     "semicolons and commas": "Quelle;Ziel;Gewicht\n" + rows("{a};{b};0,5"),
@@ -217,6 +221,7 @@ def test_any_file_is_read_or_refused_cleanly(content, format):
         ("jazz.graph", 198, 2742),
         ("hospital-contacts.dat.gz", 75, 1139),
         ("les-miserables.gexf", 77, 254),
+        ("lesmis.hif.json.gz", 80, 254),
     ],
 )
 def test_real_networks(name, nodes, edges):

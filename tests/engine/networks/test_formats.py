@@ -118,7 +118,7 @@ def test_two_mode_matrices(matrix):
         *[lines(matrix), frame.to_csv(index=False), frame.to_csv(header=False), Path("two.mtx").read_text()]
         * (rows != columns),
     ):
-        assert shape((follow(content)[0] if matrix.max() > 1 else read(content))) == two_mode(matrix), content
+        assert shape(follow(content)[0] if matrix.max() > 1 else read(content)) == two_mode(matrix), content
     assert shape(read(lines(matrix), format="incidence")) == two_mode(matrix)
 
 

@@ -12,7 +12,6 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
-from tests.support.network_files import read
 from tests.support.terminal import NGTUI
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="other systems ignore the cap on memory")
@@ -82,6 +81,5 @@ def far_row(row, *columns):
 )
 def test_far_cells_and_huge_sheets(rows, status, words):
     with_rows("book.xlsx", rows)
-    read("1 2\n")  # compiled here, where there is no cap
     found, said = capped("book.xlsx")
     assert found == status and words in said

@@ -66,7 +66,7 @@ main()
     with Terminal(command=[sys.executable, "-c", code]) as terminal:
         assert terminal.wait_for_exit(90) == 0
         assert b"Parameters" in terminal.received
-    assert not {"numpy", "numba", "plotext"} & set(Path("imported").read_text().split())
+    assert not {"numpy", "numba", "plotext", "pandas", "bs4"} & set(Path("imported").read_text().split())
 
 
 def test_keys_that_arrive_in_one_burst_go_where_they_would_one_by_one():
