@@ -54,7 +54,8 @@ def _find_titles(table: Table, wanted: set[str], is_node: IsNode) -> None:
     for index, row in enumerate(rows[:MAX_ROWS_ABOVE_DATA]):
         known = [word.strip("'") in wanted for word in titles.words(row.fields)]
         fits = most(known) if table.delimiter == " " and row.width > table.width else row.width >= table.width - 1
-        if any(known) and fits and not any(map(is_node, row.fields)) and (row.fields[1:] or table.width < 2):
+        is_titles = sum(known) > 1 or (any(known) and not any(map(is_node, row.fields)))
+        if is_titles and fits and (row.fields[1:] or table.width < 2):
             table.top = row, rows[index + 1 :]
             return
     if wanted.union(["index"]).intersection(titles.words(table.commented_titles)):
