@@ -32,7 +32,10 @@ def read(path: Path, options: ReadOptions, progress: Callable[[float], None]) ->
 
 
 def _network(source: Source) -> Network:
-    return simplify(*read_listing(source), source.options)
+    try:
+        return simplify(*read_listing(source), source.options)
+    except OverflowError:
+        raise InputError("it has a number that is far too large. Correct it.") from None
 
 
 def read_listing(source: Source) -> tuple[Listing, str]:

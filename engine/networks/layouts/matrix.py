@@ -177,12 +177,12 @@ def read(table: Table) -> Listing:
     if len(rows) != width or (entries.has_zeros and has_margin):  # then blank rows and columns are no nodes
         places = np.flatnonzero([bool(row.fields) for row in rows])
         rows, entries.row = [rows[place] for place in places], np.searchsorted(places, entries.row)
-        width = len(columns) or (len(rows) if used <= len(rows) <= width and has_margin else width)
+        width = used if columns else len(rows) if used <= len(rows) <= width and has_margin else width
     names = [row.at(0) if sample.is_named else str(number) for number, row in enumerate(rows, 1)]
     two_mode = _is_two_mode(table, entries, (len(rows), width), columns if sample.is_named else [])
     listing = from_entries((len(rows), width), entries.row, entries.column, entries.value, two_mode)
     if two_mode:
-        names += columns or [f"column {column + 1}" for column in range(width)]
+        names += columns + [f"column {column + 1}" for column in range(len(columns), width)]
     else:
         names = names if sample.is_named or len(set(columns)) < width else columns
         listing = listing.noting("it was read as an adjacency matrix. If it has two modes, give format=incidence.")

@@ -25,7 +25,7 @@ def find(table: Table, pair: Pair, links: Array, names: Column) -> tuple[list[in
     sure = {node: text for node, text in found.items() if text in NEVER_NAMES or text in missing.values}
     marks = {node: text for node, text in found.items() if text in NA_MARKS and node not in sure}
     is_numbered = all(most(map(is_whole, table.sample(column, table.top[1]))) for column in pair)
-    others = np.flatnonzero(~np.strings.isdigit(names.cells.astype("S32"))).tolist() if is_numbered else []
+    others = np.flatnonzero(~np.strings.isdigit(names.cells.astype(bytes, copy=False))).tolist() if is_numbered else []
     words = [node for node in others if node not in found and not is_whole(names.cells[node].decode())]
     blanks = [node for node, text in found.items() if not text and node not in sure]
     if words and not table.options.columns and not (blanks and blanks[0] < words[0]):

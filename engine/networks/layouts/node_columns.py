@@ -30,8 +30,9 @@ _DATES = [(1899, 2100), (19000100, 21001232), *((3e8 * unit, 4e9 * unit) for uni
 
 
 def asked_pair(asked: str, words: list[str]) -> Pair | None:
-    found = [titles.find_column(part, words) for part in asked.split(",")]
-    return (found[0], found[1]) if len(found) == len(set(found)) == 2 and None not in found else None  # type: ignore[return-value]
+    parts = asked.split(",")
+    found = [column for part in parts if (column := titles.find_column(part, words)) is not None]
+    return (found[0], found[1]) if len(parts) == len(set(found)) == 2 else None
 
 
 def node_columns(table: Table) -> Pair:
@@ -52,7 +53,8 @@ def node_columns(table: Table) -> Pair:
     candidates = [column for column in range(len(words)) if _may_hold_nodes(table, column)][:_MOST_COMPARED]
     if len(candidates) < 2:
         raise top.fault("does not have two columns of nodes. Give columns=1,2, or format=incidence for a matrix.")
-    candidates[2:] = [c for c in candidates[2:] if ((cells := table.columns[c].cells) != cells[0]).any()]
+    tops = {column: table.columns[column].cells[:_ROWS_TRIED_FIRST] for column in candidates[2:]}
+    candidates[2:] = [column for column, cells in tops.items() if (cells != cells[0]).any()]
     pair = _by_content(table, candidates) if candidates[2:] else (candidates[0], candidates[1])
     if table.delimiter == " " and pair == (0, 1) and not table.titles[2:]:
         _check_spaces(table)
@@ -67,7 +69,7 @@ def _may_hold_nodes(table: Table, column: int) -> bool:
     if word and titles.ROW_NUMBER.fullmatch(word) and column == 0 and are_row_numbers(fields):
         return len(table.titles) < 3
     is_measured = most(is_datetime(f) or f[0] == "{" or (is_number(f) and not is_whole(f)) for f in set(fields))
-    return bool(table.columns[column].is_filled.any()) and not is_measured
+    return bool(fields or table.columns[column].is_filled.any()) and not is_measured
 
 
 def holds_times(table: Table, column: int) -> bool:
@@ -185,9 +187,7 @@ def _holds_further_nodes(table: Table, names: _Names, candidates: list[int]) -> 
     if sum(map(bool, map(names.overlap, pairs))) < 2 or any(map(names.has_loops, pairs)):
         return False
     commonest = Counter(row.at(third) for row in table.top[1]).most_common(1)[0][0]
-    has_fillers = commonest in ("0", *CODES) and any(
-        row.at(second) == commonest == row.at(third) for row in table.top[1]
-    )
+    has_fillers = commonest in ("0", *CODES) and any(row.at(second) == commonest for row in table.top[1])
     could_be_weights = _holds_numbers(table, third) and table.columns[third].is_filled.all() and not has_fillers
     is_as_varied = not rises(table, third) and 2 * names.count(third) > min(names.count(first), names.count(second))
     return names.mostly_in(third, first, second, *others) and (is_as_varied or not could_be_weights)

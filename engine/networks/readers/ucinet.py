@@ -39,7 +39,7 @@ class _Side:
         self._places = {label.casefold(): place for place, label in enumerate(self.labels)}
 
     def place(self, word: str, line: int) -> int:
-        if not self.embedded and word.isdecimal():
+        if not self.embedded and word.isdecimal() and len(word) < 19:
             place = int(word) - 1
         elif (place := self._places.setdefault(word.casefold(), len(self.labels))) == len(self.labels):
             self.labels.append(word)
@@ -76,7 +76,7 @@ def read(source: Source) -> Listing:
     sizes = [settings.get(key, settings.get("n", "")) for key in ("nr", "nc")]
     if form not in _FORMS.values():
         raise InputError(f"the DL form {quoted(form)} is not known. Export it as fullmatrix or edgelist1.")
-    if not all(size.isdecimal() for size in sizes):
+    if not all(size.isdecimal() and len(size) < 19 for size in (*sizes, settings.get("nm", "1"))):
         raise InputError("a DL file says how many nodes it has, as in 'DL N=34'. Add that.")
     rows, columns = (
         _Side(int(size), list(labels.get(side, labels.get("", []))), bool(embedded & {"", side}))

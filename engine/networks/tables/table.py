@@ -19,9 +19,10 @@ from engine.basics.errors import InputError
 from engine.basics.text import quoted
 from engine.networks.source import Source
 from engine.networks.tables import titles
-from engine.networks.tables.columns import Column, read_columns
+from engine.networks.tables.columns import Column
 from engine.networks.tables.dialect import TOP_LINES, Dialect
 from engine.networks.tables.missing import Missing
+from engine.networks.tables.parsing import read_columns
 from engine.networks.tables.values import YES_OR_NO, is_number, is_number_or_date, most
 
 MAX_ROWS_ABOVE_DATA = 10
