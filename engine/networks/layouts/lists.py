@@ -13,11 +13,14 @@ from engine.basics.text import counted, listed
 from engine.networks.layouts import edges
 from engine.networks.layouts.node_columns import node_columns
 from engine.networks.listing import Listing, from_groups, is_symmetric
+from engine.networks.size import check_memory
 from engine.networks.tables import titles
 from engine.networks.tables.ambiguity import AS_GROUPS, AS_NEIGHBOURS, Ambiguous, as_edges
 from engine.networks.tables.missing import NEVER_NAMES, are_country_codes, as_written, is_no_answer_code
 from engine.networks.tables.table import Table
 from engine.networks.tables.values import is_whole, most, plain_name, without_leading_zeros
+
+_BYTES_PER_FIELD = 80
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,7 @@ def _read(table: Table, left_out: Collection[int] = ()) -> tuple[Lists, list[str
             fields.extend([numbers.setdefault(field, len(numbers)) for field in named])
             lines.append(row.line)
             lengths.append(len(named))
+            check_memory(0 if len(lines) % 100_000 else len(fields) * _BYTES_PER_FIELD, "even the first part of it")
     lists = Lists(np.repeat(lines, lengths), list(numbers), np.asarray(fields))
     for text in (text for text in numbers if "\n" in text):
         line = lists.rows[lists.fields == numbers[text]][0]
@@ -75,14 +79,19 @@ def _read(table: Table, left_out: Collection[int] = ()) -> tuple[Lists, list[str
 
 
 def read_neighbours(table: Table) -> Listing:
+    """Unless the file or the user says that these are neighbours, every name must start exactly one row."""
+    widest = max(table.rows, key=lambda row: len(row.fields))
+    doubt = Ambiguous(
+        widest.says("does not show how the rows are to be read."), AS_NEIGHBOURS, AS_GROUPS, as_edges(0, 1)
+    )
+    is_certain = table.options.format == "neighbours" or are_marked_as_neighbours(table)
+    if not is_certain and len({row.at(0) for row in table.rows}) < len(table.rows):
+        raise doubt
     lists, notes = _read(table)
-    if table.options.format != "neighbours" and not are_marked_as_neighbours(table):
-        heads = [lists.texts[field] for field in lists.fields[lists.is_first].tolist()]
-        names = {text for text in lists.texts if not table.missing.covers(text)}
-        if len(set(heads)) < len(heads) or not names.issubset(heads) or names & lists.repeated_in_a_row():
-            widest = max(table.rows, key=lambda row: len(row.fields))
-            cause = widest.says("does not show how the rows are to be read.")
-            raise Ambiguous(cause, AS_NEIGHBOURS, AS_GROUPS, as_edges(0, 1))
+    heads = [lists.texts[field] for field in lists.fields[lists.is_first].tolist()]
+    names = {text for text in lists.texts if not table.missing.covers(text)}
+    if not is_certain and (sorted(heads) != sorted(names) or names & lists.repeated_in_a_row()):
+        raise doubt
     listing = from_stars(table, lists)[0]
     mirrored = is_symmetric(*listing.links.T)  # some programs list an edge at both of its ends, which is no repetition
     notes = ["each line was read as a node and its neighbours.", *notes, *listing.notes]

@@ -42,6 +42,9 @@ class Dialect:
             self._replace(r"\{'(?<=[ \t,;]\{')(?<!: \{')", "\"{'")
         asked = " " if self.has_colons else delimiter or DELIMITERS.get(source.options.delimiter)
         self.delimiter = asked or _delimiter(self._top(r"\S +\S|[\t;,|]"))
+        margins = [len(line) - len(line.lstrip(self.delimiter)) for line in top]
+        if top[1:] and set(margins[1:]) == {margins[0] - 1} != {0}:  # a matrix that does not start in column A
+            self._replace(f"(?m)^{re.escape(self.delimiter * margins[1])}", "")
         if self.delimiter == " ":
             self._steps.append(lambda text: text.replace(b"\t", b" "))
             self._replace(r' # [^"\n]*(?=\n)', "", only_with="#")

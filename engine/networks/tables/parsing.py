@@ -34,7 +34,7 @@ def read_columns(dialect: Dialect, first_line: int, longest: list[int]) -> list[
                 for column, cells in enumerate(parts):
                     columns[column] = _appended(columns[column], rows, cells)
                 rows += len(parts[0])
-    check_memory(rows * _BYTES_PER_ROW, "this table")
+            check_memory(rows * _BYTES_PER_ROW, f"a table of over {rows:,} rows")
     return [column[:rows] for column in columns]
 
 
@@ -94,8 +94,8 @@ def _cells(read: Array, width: int) -> Array:
 def _appended(column: Array, rows: int, cells: Array) -> Array:
     """A column of which `rows` are filled, with these cells after them. It grows in length or width if it must."""
     if (kind := np.result_type(column, cells)) != column.dtype or rows + len(cells) > len(column):
-        check_memory(2 * rows * kind.itemsize, "the rest of it")
-        column, smaller = np.empty(4 * rows + len(cells), kind), column
+        check_memory(2 * rows * kind.itemsize, f"a table of over {rows:,} rows")
+        column, smaller = np.empty(2 * rows + len(cells), kind), column
         column[:rows] = smaller[:rows]
     column[rows : rows + len(cells)] = cells
     return column

@@ -42,8 +42,20 @@ def packed(start, piece, megabytes):
         (b"<graphml><graph>", b'<edge source="1" target="2"/>', 2200, "the limit for GRAPHML"),
         (b"<gexf><graph>", b"<a>", 10, "nested more than"),
         (b"<graphml><graph><desc>", b"words ", 100, "without an element"),
+        (b"", b"1000001 1000002\n", 3000, "memory"),
+        ("Zoë,Bob\n".encode(), b"Ann,Bob\n", 3000, "memory"),
+        (b"1 2\n", b"x", 100, "a line of more than 64 MB"),
     ],
-    ids=["JSON over the limit", "JSON over the memory", "XML over the limit", "deep XML", "long text"],
+    ids=[
+        "JSON over the limit",
+        "JSON over the memory",
+        "XML over the limit",
+        "deep XML",
+        "long text",
+        "table",
+        "accents",
+        "line",
+    ],
 )
 def test_huge_text_is_refused(start, piece, megabytes, words):
     Path("huge.gz").write_bytes(packed(start, piece, megabytes))

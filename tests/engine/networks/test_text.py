@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -103,3 +104,33 @@ def test_reading_compiles_nothing(monkeypatch, tmp_path):
     )
     printed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
     assert "edges       2" in printed and printed.split()[-1] == "0"
+
+
+NAMES = ["Zoë", "José Lee", "Müller, K", "Ann"]
+SAVED = {
+    "edges": [["Quelle", "Ziel", "Gewicht"], *([NAMES[k - 1], NAMES[k], k + 0.5] for k in range(4))],
+    "matrix": [
+        ["", *NAMES],
+        *([NAMES[k], *((k + 0.5) * (other == (k + 1) % 4) for other in range(4))] for k in range(4)),
+    ],
+    "people": [["Name", "Group", "Exposure A"], *([name, "äö"[k % 2], k / 4] for k, name in enumerate(NAMES))],
+}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(("delimiter", "ending"), [(",", "\r"), (";", "\r\n"), ("\t", "\r\n"), (" ", "\n")])
+@pytest.mark.parametrize("kind", SAVED)
+def test_tables_as_spreadsheets_save_them(kind, encoding, delimiter, ending, cli):
+    def summary(encoding, delimiter, ending):
+        for name, rows in SAVED.items():
+            rows = [[str(c).replace(".", ",") if delimiter == ";" else c for c in row] for row in rows]
+            with Path(name).open("w", encoding=encoding, newline="") as file:
+                quoting = csv.QUOTE_NONNUMERIC if delimiter == " " else csv.QUOTE_MINIMAL
+                csv.writer(file, delimiter=delimiter, lineterminator=ending, quoting=quoting).writerows(rows)
+        words = ["edges", "nodes=people"] if kind == "people" else [kind]
+        status, printed, errors = cli("network", *words, "weights=true", "--json")
+        assert status == 0, errors
+        return json.loads(printed) | {"notes": None}
+
+    clean = summary("utf-8", ",", "\n")
+    assert summary(encoding, delimiter, ending) == clean and (clean["nodes"], clean["edges"]) == (4, 4)

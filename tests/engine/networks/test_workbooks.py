@@ -48,6 +48,11 @@ def test_sheets_are_matched_by_whole_words(decoy, name):
     assert by_name(read(workbook({"Data": LINKS, decoy: DRAFT}))) == CLEAN
 
 
+def test_a_matrix_may_stand_anywhere_on_its_sheet():
+    matrix = [[None, *"abcd"], *([a, *(int([a, b] in LINKS) for b in "abcd")] for a in "abcd")]
+    assert by_name(read(workbook({"Sheet": [[], [], *([None, None, *row] for row in matrix)]}))) == CLEAN
+
+
 def test_another_sheet_can_be_chosen():
     content = workbook({"Advice": DRAFT, "Friends": LINKS})
     assert "relation=NAME" in " ".join(read(content).notes) and by_name(read(content, relation="friends")) == CLEAN
