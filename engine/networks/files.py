@@ -19,7 +19,7 @@ _MOST_BYTES_TRIED = 5e6
 
 
 def read(path: Path, options: ReadOptions, progress: Callable[[float], None]) -> Network:
-    with open_binary(path) as file, errors_about(path):
+    with open_binary(path) as file, errors_about(path.name):
         size = max(path.stat().st_size, 1)
         source = Source(path.name, file, options, lambda: progress(min(file.tell() / size, 1))).unpacked()
         try:

@@ -35,7 +35,7 @@ class Dialect:
             self._replace(r":(?=\s)|[][,;]", " ")
         elif top and all(re.match(_BRACKETED, line) for line in top):
             self._replace(_BRACKETED, r"\1")
-        elif top and re.match(f"{_TUPLE}[ \t,;|]+{_TUPLE}", top[0]):  # networkx's names for the nodes of a grid
+        elif top and re.match(f"{_TUPLE}[ \t,;|]+{_TUPLE}", top[-1]):  # networkx's names for the nodes of a grid
             self._replace(_TUPLE, r'"\g<0>"')
         if top and re.search(r"[ \t,;]\{('.*)?\}$", top[-1]):  # networkx ends a row with {'weight': 3}
             self._steps.append(lambda text: text.replace(b"{}\n", b"\n").replace(b"}\n", b'}"\n'))

@@ -53,6 +53,7 @@ SAME_GRAPH = {
     "comma and space": rows("{a}, {b}"),
     "tuples": rows("({a}, {b})"),
     "aligned by tabs": rows("{a}\t\t{b}"),
+    "tuples as names": "from,to\n" + rows("({a}, 0),({b}, 0)"),
     "arrows": rows("{a} -> {b}"),
     "floats": rows("{a}.0,{b}"),
     "decimal commas": rows("{a} {b} 0,5"),
