@@ -12,7 +12,7 @@ from engine.networks.listing import Listing
 from engine.networks.network import Network, simplify
 from engine.networks.readers.registry import read_any
 from engine.networks.source import ReadOptions, Source, errors_about, open_binary
-from engine.networks.tables.ambiguity import Ambiguous, Reading
+from engine.networks.tables.ambiguity import Ambiguous, Interpretation
 
 _MOST_BYTES_TRIED = 5e6
 """An ambiguous file up to this size is read again in each possible way, to report what each would give."""
@@ -48,7 +48,7 @@ def read_listing(source: Source) -> tuple[Listing, str]:
     return listing.noting(*sources.notes, *dict.fromkeys(source.notes)), format
 
 
-def _tried(reading: Reading, source: Source, follow_further: bool = True) -> list[Reading]:
+def _tried(reading: Interpretation, source: Source, follow_further: bool = True) -> list[Interpretation]:
     """The reading with its outcome, unless it fails. If it meets a second ambiguity, each combination is tried."""
     try:
         graph = _network(source.given(**reading.options)).graph

@@ -127,7 +127,7 @@ def test_namesakes_and_the_ungrouped_are_told_apart():
         ["Ann", "Ann", "Ann (2)", "caf\udce9"], None, np.array([2, NO_GROUP, 2, 0]), ("x", "unused", "y")
     )
     graph = Graph(4, np.zeros(5, np.uint32), np.zeros(1, np.uint32), attributes=attributes)
-    assert partition_of(graph, "node").labels.tolist() == ["Ann", "Ann (3)", "Ann (2)", "café"]
+    assert partition_of(graph, "node").labels.tolist() == ["Ann", "Ann (3)", "Ann (2)", "caf?"]
     groups = partition_of(graph, "group")
     assert groups.labels[groups.of_agent].tolist() == ["y", "(no group)", "y", "x"] and len(groups.labels) == 3
 

@@ -11,7 +11,7 @@ from engine.networks.attributes.table import AttributeTable, known_titles
 from engine.networks.size import check_memory
 from engine.networks.source import ReadOptions, Source, open_binary
 from engine.networks.tables import titles
-from engine.networks.tables.table import MAX_ROWS_ABOVE_DATA, Table
+from engine.networks.tables.table import MAX_ROWS_ABOVE_DATA, TextTable
 from engine.networks.tables.values import is_number, most
 
 IsNode = Callable[[str], bool]
@@ -28,11 +28,11 @@ def read(path: Path, asked: Sequence[str | None], encoding: str | None, is_node:
 
 
 def from_source(source: Source, asked: Sequence[str | None], is_node: IsNode, keep_all: bool = False) -> AttributeTable:
-    table, wanted = Table(source), known_titles(*asked) - {""}
+    table, wanted = TextTable(source), known_titles(*asked) - {""}
     rows = table.rows
     has_one_title = bool(rows) and rows[0].width == 1 and titles.words(rows[0].fields)[0] in wanted
     if table.delimiter == " " and (has_one_title or any(row.width > 1 and is_node(row.text) for row in rows)):
-        table = Table(source, ",")  # one column, of names with spaces
+        table = TextTable(source, ",")  # one column, of names with spaces
     if not table.rows:
         raise InputError("it is empty. Start it with titles, as in: node,group")
     _find_titles(table, wanted, is_node)
@@ -48,7 +48,7 @@ def from_source(source: Source, asked: Sequence[str | None], is_node: IsNode, ke
     return AttributeTable(table.titles or columns.titles, kept, lambda row: f"line {lines[row]}")
 
 
-def _find_titles(table: Table, wanted: set[str], is_node: IsNode) -> None:
+def _find_titles(table: TextTable, wanted: set[str], is_node: IsNode) -> None:
     """The titles are the row that has a known one, or else the first, unless that has a node, a number or a repeat."""
     rows = table.rows
     for index, row in enumerate(rows[:MAX_ROWS_ABOVE_DATA]):

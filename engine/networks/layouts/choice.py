@@ -7,9 +7,9 @@ from engine.networks.layouts import edges, lists, matrix, nominations
 from engine.networks.listing import Listing
 from engine.networks.tables import titles
 from engine.networks.tables.ambiguity import AS_INCIDENCE, AS_MATRIX, Ambiguous, as_edges
-from engine.networks.tables.table import Table
+from engine.networks.tables.table import TextTable
 
-LAYOUTS: dict[str, Callable[[Table], Listing]] = {
+LAYOUTS: dict[str, Callable[[TextTable], Listing]] = {
     "edges": edges.read,
     "twomode": edges.read,
     "matrix": matrix.read,
@@ -20,14 +20,14 @@ LAYOUTS: dict[str, Callable[[Table], Listing]] = {
 }
 
 
-def read_table(table: Table) -> tuple[Listing, str]:
+def read_table(table: TextTable) -> tuple[Listing, str]:
     if not table.rows:
         raise InputError("it has no edges. Give one edge to a line, as in: 1 2")
     layout = table.options.format if table.options.format in LAYOUTS else _layout(table)
     return LAYOUTS[layout](table), layout
 
 
-def _layout(table: Table) -> str:
+def _layout(table: TextTable) -> str:
     if table.options.columns or table.konect:
         return "edges"
     if lists.are_marked_as_neighbours(table):
@@ -36,7 +36,7 @@ def _layout(table: Table) -> str:
         return "matrix"
     if titles.source_and_target(titles.words(table.titles)):
         return "edges"
-    sample = matrix.Sample(table)
+    sample = matrix.MatrixSample(table)
     if sample.is_adjacency:
         return "matrix"
     if nominations.relations(table):

@@ -13,17 +13,17 @@ from engine.networks.layouts.node_columns import Pair, asked_pair, node_columns
 from engine.networks.listing import Listing, RawAttributes
 from engine.networks.node_attributes import as_text
 from engine.networks.tables import titles
-from engine.networks.tables.ambiguity import AS_GROUPS, Ambiguous, Reading
+from engine.networks.tables.ambiguity import AS_GROUPS, Ambiguous, Interpretation
 from engine.networks.tables.columns import Column, number_names
 from engine.networks.tables.missing import NEVER_NAMES
-from engine.networks.tables.table import Row, Table
+from engine.networks.tables.table import Row, TextTable
 from engine.networks.tables.values import folded, is_number_or_date, is_whole, most
 
 _MOST_NAMES_COMPARED = 100_000
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 
 
-def read(table: Table) -> Listing:
+def read(table: TextTable) -> Listing:
     columns, pair = table.columns, node_columns(table)
     two_mode = _is_two_mode(table, pair)
     links, names = number_names([columns[column] for column in pair], apart=two_mode)
@@ -39,19 +39,19 @@ def read(table: Table) -> Listing:
     return weights_and_times.added(listing, table, pair, kept).without_nodes(missing).without_zeros()
 
 
-def _is_two_mode(table: Table, pair: Pair) -> bool:
+def _is_two_mode(table: TextTable, pair: Pair) -> bool:
     if table.options.format in ("twomode", "groups") or table.konect == "bip":
         return True
     words = table.columns.words
     if table.options.format == "edges" or titles.two_kinds(words) != tuple(sorted(pair)):
         return False
     if any(titles.MEETING.fullmatch(words[column]) for column in pair) and table.top[0]:
-        two_mode = Reading({"format": "twomode"}, "with meetings and people as two kinds of node")
+        two_mode = Interpretation({"format": "twomode"}, "with meetings and people as two kinds of node")
         raise Ambiguous(table.top[0].says("could say who met, or list a two-mode network."), AS_GROUPS, two_mode)
     return True
 
 
-def _check_first_row(table: Table, pair: Pair, links: Array) -> None:
+def _check_first_row(table: TextTable, pair: Pair, links: Array) -> None:
     """Asks about a first row of words that occur nowhere else, or one that gives the numbers of nodes and edges."""
     first, *others = table.top[1]
     if table.titles or table.options.header != "auto" or not others:
@@ -65,11 +65,11 @@ def _check_first_row(table: Table, pair: Pair, links: Array) -> None:
         is_like_others = re.sub(r"\d+", "", first.text) == re.sub(r"\d+", "", others[0].text)
         doubt = "a header" if new == 2 and not has_value and not is_like_others else ""
     if doubt:
-        readings = Reading({"header": "yes"}, "as a header"), Reading({"header": "no"}, "as an edge")
+        readings = Interpretation({"header": "yes"}, "as a header"), Interpretation({"header": "no"}, "as an edge")
         raise Ambiguous(first.says(f"could be {doubt} or an edge."), *readings)
 
 
-def _with_directions(listing: Listing, table: Table, pair: Pair) -> tuple[Listing, list[int]]:
+def _with_directions(listing: Listing, table: TextTable, pair: Pair) -> tuple[Listing, list[int]]:
     """Gephi's column Type and KONECT's first line declare them. Other columns and comments need directed=true."""
     columns, asked = table.columns, bool(table.options.directed)
     for column in (column for column in range(len(columns)) if column not in pair):
@@ -84,7 +84,7 @@ def _with_directions(listing: Listing, table: Table, pair: Pair) -> tuple[Listin
     return replace(listing, directed=hinted, ordered=hinted or not words & {"undirected", "sym"}), []
 
 
-def _groups_of_ends(table: Table, links: Array, names: Column, missing: list[int]) -> RawAttributes:
+def _groups_of_ends(table: TextTable, links: Array, names: Column, missing: list[int]) -> RawAttributes:
     """With group=4,5, those columns hold the groups of a link's two ends, as in lists of contacts."""
     asked, columns = table.options.group or "", table.columns
     if not (pair := asked_pair(asked, columns.words)):
@@ -109,7 +109,7 @@ def heading_notes(rows: list[Row]) -> list[str]:
     return [f"line {row.line}, {quoted(row.text)}, was read as a title or header." for row in rows]
 
 
-def _notes(table: Table, pair: Pair, names: Column, two_mode: bool) -> list[str]:
+def _notes(table: TextTable, pair: Pair, names: Column, two_mode: bool) -> list[str]:
     columns = table.columns
     notes = heading_notes([row for row in table.rows if row.line < table.top[1][0].line])
     if len(columns) > 2 or pair != (0, 1):

@@ -17,7 +17,7 @@ from engine.networks.size import check_memory
 from engine.networks.tables import titles
 from engine.networks.tables.ambiguity import AS_GROUPS, AS_NEIGHBOURS, Ambiguous, as_edges
 from engine.networks.tables.missing import NEVER_NAMES, are_country_codes, as_written, is_no_answer_code
-from engine.networks.tables.table import Table
+from engine.networks.tables.table import TextTable
 from engine.networks.tables.values import is_whole, most, plain_name, without_leading_zeros
 
 _BYTES_PER_FIELD = 80
@@ -41,13 +41,13 @@ class Lists:
         return {self.texts[field] for field in np.unique(keys[1:][keys[1:] == keys[:-1]] & 0xFFFFFFFF).tolist()}
 
 
-def are_marked_as_neighbours(table: Table) -> bool:
+def are_marked_as_neighbours(table: TextTable) -> bool:
     """By the name of the file, by networkx's comments, or by a colon after each node."""
     is_from_networkx = any(re.match(r"# GMT .* \d{4}$", comment) for comment in table.comments)
     return table.dialect.has_colons or is_from_networkx or ".adjlist" in table.source.suffixes
 
 
-def are_ragged(table: Table) -> bool:
+def are_ragged(table: TextTable) -> bool:
     """Whether rows without titles differ in length, and go on with what could be further nodes."""
     rows = [[field for field in row.fields if not table.missing.covers(field)] for row in table.top[1]]
     lengths = set(map(len, rows))
@@ -57,7 +57,7 @@ def are_ragged(table: Table) -> bool:
     return bool(further) and (most(map(is_whole, further)) if most(map(is_whole, ends)) else bool(ends & further))
 
 
-def _read(table: Table, left_out: Collection[int] = ()) -> tuple[Lists, list[str]]:
+def _read(table: TextTable, left_out: Collection[int] = ()) -> tuple[Lists, list[str]]:
     header, body = table.top
     is_numbered = most(is_whole(row.at(0)) for row in body)
     skipped = [row for row in table.rows if body and row.line < body[0].line]
@@ -78,7 +78,7 @@ def _read(table: Table, left_out: Collection[int] = ()) -> tuple[Lists, list[str
     return lists, edges.heading_notes(skipped)
 
 
-def read_neighbours(table: Table) -> Listing:
+def read_neighbours(table: TextTable) -> Listing:
     """Unless the file or the user says that these are neighbours, every name must start exactly one row."""
     widest = max(table.rows, key=lambda row: len(row.fields))
     doubt = Ambiguous(
@@ -98,7 +98,7 @@ def read_neighbours(table: Table) -> Listing:
     return replace(listing, notes=tuple(notes), mirrored=mirrored)
 
 
-def read_groups(table: Table) -> Listing:
+def read_groups(table: TextTable) -> Listing:
     words = titles.words(table.titles)
     has_two_kinds = titles.places(titles.MEETING, words) and titles.two_kinds(words) and not titles.series(table.titles)
     if table.options.columns or has_two_kinds:
@@ -115,7 +115,7 @@ def read_groups(table: Table) -> Listing:
     return replace(listing, name_of=names.__getitem__).noting(*notes, *more)
 
 
-def _from_memberships(table: Table) -> Listing:
+def _from_memberships(table: TextTable) -> Listing:
     """Each row has a group and one of its members. `columns` names them in that order."""
     pairs = edges.read(table)
     words = table.columns.words
@@ -126,7 +126,7 @@ def _from_memberships(table: Table) -> Listing:
     return replace(listing, name_of=lambda node: pairs.name_of(people[node]), notes=(*pairs.notes, *listing.notes))
 
 
-def from_stars(table: Table, lists: Lists) -> tuple[Listing, Array]:
+def from_stars(table: TextTable, lists: Lists) -> tuple[Listing, Array]:
     """The first field of each row is linked to the others. Also gives the node of each row, or -1."""
     is_first = lists.is_first
     respondents = {plain_name(lists.texts[field]) for field in np.unique(lists.fields[is_first]).tolist()}
@@ -144,7 +144,7 @@ def from_stars(table: Table, lists: Lists) -> tuple[Listing, Array]:
     return Listing(len(names), links.astype(np.uint32), names.__getitem__, ordered=True, notes=tuple(notes)), heads
 
 
-def _people(table: Table, lists: Lists, respondents: set[str]) -> tuple[Array, list[str], list[str]]:
+def _people(table: TextTable, lists: Lists, respondents: set[str]) -> tuple[Array, list[str], list[str]]:
     """The node of each field or -1, the names of the nodes, and notes."""
     missing, texts = table.missing, lists.texts
     is_numbered = most(map(is_whole, respondents or texts))

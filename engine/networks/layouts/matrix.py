@@ -14,17 +14,17 @@ from engine.networks.listing import Listing, from_entries, is_symmetric
 from engine.networks.tables import titles
 from engine.networks.tables.ambiguity import AS_INCIDENCE, AS_MATRIX, Ambiguous, as_edges
 from engine.networks.tables.missing import missing_entries_note
-from engine.networks.tables.table import MAX_ROWS_ABOVE_DATA, Row, Table
+from engine.networks.tables.table import MAX_ROWS_ABOVE_DATA, Row, TextTable
 from engine.networks.tables.values import is_number, is_whole, most, plain_name, tie_strength
 
 
-def _entry(table: Table, field: str) -> float:
+def _entry(table: TextTable, field: str) -> float:
     """A missing entry is no link. NaN is for text that cannot be an entry."""
     strength = 0.0 if table.missing.covers(field) else tie_strength(field)
     return nan if strength is None else strength
 
 
-def _titles_of_both_sides(table: Table) -> Row | None:
+def _titles_of_both_sides(table: TextTable) -> Row | None:
     """A row that has most of the names in front of the rows below it, while those rows go on with entries."""
     rows = table.rows
     top = max(rows[:MAX_ROWS_ABOVE_DATA], key=lambda row: min(len(row.fields), rows[len(rows) // 2].width - 1))
@@ -38,14 +38,14 @@ def _titles_of_both_sides(table: Table) -> Row | None:
     return top if has_corner and are_names and most(entries) else None
 
 
-def is_named_on_both_sides(table: Table) -> bool:
+def is_named_on_both_sides(table: TextTable) -> bool:
     return _titles_of_both_sides(table) is not None
 
 
-class Sample:
+class MatrixSample:
     """The top of a table, seen as a matrix."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: TextTable) -> None:
         self._table, self._entry = table, cache(lambda field: _entry(table, field))
         self.header, rows = _titles_of_both_sides(table), table.rows
         self.is_named = bool(self.header)
@@ -120,7 +120,7 @@ def _line_up(widths: list[int]) -> bool:
 class _Entries:
     """Those of the whole matrix that are neither zero nor missing."""
 
-    def __init__(self, table: Table, sample: Sample) -> None:
+    def __init__(self, table: TextTable, sample: MatrixSample) -> None:
         self.rows: list[Row] = []
         """Each keeps only its first few fields."""
         self.missing, self.has_zeros = Counter[str](), False
@@ -144,7 +144,7 @@ class _Entries:
     def keep(self, kept: Array) -> None:
         self.row, self.column, self.value = self.row[kept], self.column[kept], self.value[kept]
 
-    def check(self, table: Table, is_named: bool) -> None:
+    def check(self, table: TextTable, is_named: bool) -> None:
         for place in np.flatnonzero(np.isnan(self.value))[:1].tolist():
             row = next(row for row in table.all_rows() if row.line == self.rows[self.row[place]].line)
             field = row.at(self.column[place] + is_named)
@@ -158,8 +158,8 @@ class _Entries:
         return [*notes, missing_entries_note(self.missing.total(), self.missing)] if self.missing else notes
 
 
-def read(table: Table) -> Listing:
-    sample = Sample(table)
+def read(table: TextTable) -> Listing:
+    sample = MatrixSample(table)
     if not (entries := _Entries(table, sample)).rows:
         raise InputError("it has no rows of numbers that could be a matrix. Check it, and format=.")
     width = max(row.width for row in entries.rows) - sample.is_named
@@ -189,7 +189,7 @@ def read(table: Table) -> Listing:
     return replace(listing, name_of=names.__getitem__).noting(*entries.notes())
 
 
-def _is_two_mode(table: Table, entries: _Entries, shape: tuple[int, int], other_names: list[str]) -> bool:
+def _is_two_mode(table: TextTable, entries: _Entries, shape: tuple[int, int], other_names: list[str]) -> bool:
     """`other_names` are the titles of the columns, if the rows have different names."""
     format, (rows, columns) = table.options.format, shape
     if format == "incidence" or (format == "matrix" and rows == columns):
@@ -207,7 +207,7 @@ def _is_two_mode(table: Table, entries: _Entries, shape: tuple[int, int], other_
     return has_loops
 
 
-def _by_names(table: Table, entries: _Entries, columns: list[str]) -> Listing:
+def _by_names(table: TextTable, entries: _Entries, columns: list[str]) -> Listing:
     """The columns may be in any order. Lines of text below the matrix, and columns such as sex or age, are left out."""
     spelt, notes, rows = list(map(plain_name, columns)), [], entries.rows
     while len(rows[-1].fields) == 1 and plain_name(rows[-1].at(0)) not in spelt and len(rows) > len(columns):

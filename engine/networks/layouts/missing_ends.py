@@ -7,14 +7,14 @@ import numpy as np
 from engine.basics.arrays import Array, Flags
 from engine.basics.text import counted
 from engine.networks.layouts.node_columns import Pair
-from engine.networks.tables.ambiguity import AS_GROUPS, AS_NEIGHBOURS, Ambiguous, Reading
+from engine.networks.tables.ambiguity import AS_GROUPS, AS_NEIGHBOURS, Ambiguous, Interpretation
 from engine.networks.tables.columns import Column
 from engine.networks.tables.missing import CODES, NA_MARKS, NEVER_NAMES, are_country_codes, as_written
-from engine.networks.tables.table import Row, Table
+from engine.networks.tables.table import Row, TextTable
 from engine.networks.tables.values import is_whole, most
 
 
-def find(table: Table, pair: Pair, links: Array, names: Column) -> tuple[list[int], Flags, list[str]]:
+def find(table: TextTable, pair: Pair, links: Array, names: Column) -> tuple[list[int], Flags, list[str]]:
     """The nodes that stand for nobody, the rows that have none of them, and notes."""
     missing, notes = table.missing, []
 
@@ -35,9 +35,9 @@ def find(table: Table, pair: Pair, links: Array, names: Column) -> tuple[list[in
         )
     if blanks:
         cause = first_row(blanks).says("does not name two nodes. If by mistake, complete it or start it with '# '.")
-        readings = [Reading(missing.option(""), "as a person who named nobody")]
+        readings = [Interpretation(missing.option(""), "as a person who named nobody")]
         readings += [] if table.titles else [AS_NEIGHBOURS, AS_GROUPS]
-        aligned = Reading({"delimiter": "space"}, "with tabs that only align the columns")
+        aligned = Interpretation({"delimiter": "space"}, "with tabs that only align the columns")
         raise Ambiguous(cause, *readings, *([aligned] if table.delimiter == "\t" and not table.titles else []))
     if is_numbered and not (words and missing.literal):
         sure, marks = sure | marks, {}

@@ -12,7 +12,7 @@ from engine.networks.tables import titles
 from engine.networks.tables.ambiguity import AS_GROUPS, AS_NEIGHBOURS, AS_NOMINATIONS, Ambiguous, as_edges
 from engine.networks.tables.columns import Column, number_names
 from engine.networks.tables.missing import CODES, NA_MARKS
-from engine.networks.tables.table import Table
+from engine.networks.tables.table import TextTable
 from engine.networks.tables.values import (
     YES_OR_NO,
     are_row_numbers,
@@ -35,7 +35,7 @@ def asked_pair(asked: str, words: list[str]) -> Pair | None:
     return (found[0], found[1]) if len(parts) == len(set(found)) == 2 else None
 
 
-def node_columns(table: Table) -> Pair:
+def node_columns(table: TextTable) -> Pair:
     words, top = table.columns.words, table.top[0] or table.top[1][0]
     if asked := table.options.columns:
         if pair := asked_pair(asked, words):
@@ -61,7 +61,7 @@ def node_columns(table: Table) -> Pair:
     return pair
 
 
-def _may_hold_nodes(table: Table, column: int) -> bool:
+def _may_hold_nodes(table: TextTable, column: int) -> bool:
     """Not if its title says otherwise, or if it holds dates, fractions or nothing."""
     word, fields = table.columns.words[column], table.sample(column, table.top[1])
     if column < len(table.titles) and (titles.NOT_A_NODE.fullmatch(word) or (column == 0 and not word)):
@@ -72,7 +72,7 @@ def _may_hold_nodes(table: Table, column: int) -> bool:
     return bool(fields or table.columns[column].is_filled.any()) and not is_measured
 
 
-def holds_times(table: Table, column: int) -> bool:
+def holds_times(table: TextTable, column: int) -> bool:
     """By its title, or because it holds dates."""
     fields, word = table.sample(column, table.top[1]), table.columns.words[column]
     if titles.TIME.fullmatch(word) or word in ("start", "end") or most(map(is_datetime, fields)):
@@ -81,16 +81,16 @@ def holds_times(table: Table, column: int) -> bool:
     return bool(numbers) and any(all(first < number < last for number in numbers) for first, last in _DATES)
 
 
-def rises(table: Table, column: int) -> bool:
+def rises(table: TextTable, column: int) -> bool:
     """Whether it holds numbers that grow and never fall, as times do."""
     numbers = Column(table.columns[column].cells[:_ROWS_TRIED_FIRST]).numbers
     return bool(numbers[-1] > numbers[0] and (numbers[1:] >= numbers[:-1]).all())
 
 
-class _Names:
+class _SharedNames:
     """Which names the columns have in common."""
 
-    def __init__(self, table: Table, candidates: list[int], rows: int | None) -> None:
+    def __init__(self, table: TextTable, candidates: list[int], rows: int | None) -> None:
         nodes, names = number_names([Column(table.columns[column].cells[:rows]) for column in candidates])
         self._nodes, self._is_name = dict(zip(candidates, nodes.T, strict=True)), np.ones(len(names.cells), bool)
         self._is_name[list(names.find({"", *NA_MARKS, *CODES, *table.missing.values}))] = False
@@ -128,16 +128,16 @@ class _Names:
         return len(np.unique(keys)) < len(keys)
 
 
-def _by_content(table: Table, candidates: list[int]) -> Pair:
+def _by_content(table: TextTable, candidates: list[int]) -> Pair:
     """The top of a long file is enough if it shows contacts, or a third column with under half as many values."""
     with suppress(Ambiguous):
-        pair = _by_shared_names(table, candidates, names := _Names(table, candidates, _ROWS_TRIED_FIRST))
+        pair = _by_shared_names(table, candidates, names := _SharedNames(table, candidates, _ROWS_TRIED_FIRST))
         if list(pair) != candidates[:2] or 2 * names.count(candidates[2]) < min(map(names.count, pair)):
             return pair
-    return _by_shared_names(table, candidates, _Names(table, candidates, None))
+    return _by_shared_names(table, candidates, _SharedNames(table, candidates, None))
 
 
-def _by_shared_names(table: Table, candidates: list[int], names: _Names) -> Pair:
+def _by_shared_names(table: TextTable, candidates: list[int], names: _SharedNames) -> Pair:
     """The first two, unless another pair is more like nodes, or there is another reason for doubt."""
     (first, second, third), rows = candidates[:3], table.top[1]
     usual, following, pairs = (first, second), (second, third), list(combinations(candidates, 2))
@@ -165,22 +165,22 @@ def _by_shared_names(table: Table, candidates: list[int], names: _Names) -> Pair
     raise Ambiguous(rows[0].says("does not show which columns hold the nodes."), *readings)
 
 
-def _repeats(table: Table, column: int) -> bool:
+def _repeats(table: TextTable, column: int) -> bool:
     firsts, rows = table.columns[column].distinct
     return len(firsts) < len(rows)
 
 
-def _holds_numbers(table: Table, column: int) -> bool:
+def _holds_numbers(table: TextTable, column: int) -> bool:
     return most(map(is_number, table.sample(column, table.top[1])))
 
 
-def _is_spell(table: Table, pair: Pair, is_followed_by_names: bool) -> bool:
+def _is_spell(table: TextTable, pair: Pair, is_followed_by_names: bool) -> bool:
     """Whether these could be the times at which a contact starts and ends."""
     is_titled = [table.columns.words[column] for column in pair] == ["start", "end"] and _holds_numbers(table, pair[0])
     return is_titled or (is_followed_by_names and all(rises(table, column) for column in pair))
 
 
-def _holds_further_nodes(table: Table, names: _Names, candidates: list[int]) -> bool:
+def _holds_further_nodes(table: TextTable, names: _SharedNames, candidates: list[int]) -> bool:
     """Whether the third column could hold nodes too, as in groups of three. Weights would often equal a node."""
     first, second, third, *others = candidates
     pairs = list(combinations((first, second, third), 2))
@@ -193,7 +193,7 @@ def _holds_further_nodes(table: Table, names: _Names, candidates: list[int]) -> 
     return names.mostly_in(third, first, second, *others) and (is_as_varied or not could_be_weights)
 
 
-def _check_spaces(table: Table) -> None:
+def _check_spaces(table: TextTable) -> None:
     for row in table.top[1]:
         third = row.at(2)
         is_value = table.missing.covers(third) or third[0] in "{#%" or (third[1:] and third.casefold() in YES_OR_NO)

@@ -11,16 +11,16 @@ from engine.experiment.parameters import letters
 from engine.networks.layouts import lists
 from engine.networks.listing import ALL_RELATIONS, Listing, find_relation
 from engine.networks.tables import titles
-from engine.networks.tables.ambiguity import AS_GROUPS, AS_NOMINATIONS, Ambiguous, Reading, as_edges
+from engine.networks.tables.ambiguity import AS_GROUPS, AS_NOMINATIONS, Ambiguous, Interpretation, as_edges
 from engine.networks.tables.columns import number_names
 from engine.networks.tables.missing import is_no_answer_code
-from engine.networks.tables.table import Table
+from engine.networks.tables.table import TextTable
 from engine.networks.tables.values import is_number, is_whole, most
 
 _ABOUT_PEOPLE = re.compile(r"friend|freund|choice|nom|alter|contact|neighbou?r|partner|peer|advi[cs]|colleague")
 
 
-def relations(table: Table) -> dict[str, list[int]]:
+def relations(table: TextTable) -> dict[str, list[int]]:
     """The sets of numbered columns that could name people, judged from the top of the table."""
     series, rows = titles.series(table.titles), table.top[1]
     numbered = {column for columns in series.values() for column in columns}
@@ -30,7 +30,7 @@ def relations(table: Table) -> dict[str, list[int]]:
     return {stem: columns for stem, columns in series.items() if _could_name_people(table, stem, columns)}
 
 
-def _could_name_people(table: Table, stem: str, columns: list[int]) -> bool:
+def _could_name_people(table: TextTable, stem: str, columns: list[int]) -> bool:
     answers = [[row.at(column) for column in columns] for row in table.top[1]]
     named = [[f for f in row if not (table.missing.covers(f) or is_no_answer_code(f) or f == "0")] for row in answers]
     everyone = {name for row in named for name in row}
@@ -42,7 +42,7 @@ def _could_name_people(table: Table, stem: str, columns: list[int]) -> bool:
     return not is_pair and all(len(set(row)) == len(row) for row in named)  # scores would repeat
 
 
-def read(table: Table) -> Listing:
+def read(table: TextTable) -> Listing:
     if not table.titles:
         raise InputError(
             "it has no row of titles such as id,friend1,friend2. Add one, or give header=yes or format=neighbours."
@@ -84,12 +84,13 @@ def read(table: Table) -> Listing:
     return replace(listing, notes=(note, *listing.notes), raw_attributes=raw, has_relations=True)
 
 
-def _chosen(table: Table, found: dict[str, list[int]]) -> list[int]:
+def _chosen(table: TextTable, found: dict[str, list[int]]) -> list[int]:
     asked, names = table.options.relation, list(found)
     if asked and letters(asked) != ALL_RELATIONS:
         return found[names[find_relation(asked, names)]]
     if asked or len(found) == 1:
         return [column for columns in found.values() for column in columns]
-    each = [Reading({"relation": titles.as_option(name, k)}, f"by {quoted(name)}") for k, name in enumerate(names, 1)]
-    together = Reading({"relation": ALL_RELATIONS}, "with all of them together")
+    options = ({"relation": titles.as_option(name, number)} for number, name in enumerate(names, 1))
+    each = [Interpretation(option, f"by {quoted(name)}") for option, name in zip(options, names, strict=True)]
+    together = Interpretation({"relation": ALL_RELATIONS}, "with all of them together")
     raise Ambiguous(f"it has nominations for {len(found)} relations.", *each[:8], together)

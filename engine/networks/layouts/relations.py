@@ -11,8 +11,8 @@ from engine.networks.graph import components
 from engine.networks.layouts.node_columns import Pair, holds_times
 from engine.networks.listing import ALL_RELATIONS, Listing, no_such_relation
 from engine.networks.tables import titles
-from engine.networks.tables.ambiguity import Ambiguous, Reading
-from engine.networks.tables.table import Table
+from engine.networks.tables.ambiguity import Ambiguous, Interpretation
+from engine.networks.tables.table import TextTable
 from engine.networks.tables.values import is_number, is_whole, most, tie_strength
 
 _MOST_OFFERED = 8
@@ -20,7 +20,7 @@ Selection = tuple[Flags, list[int], list[str]]
 """The rows that are links, the columns that decided it, and notes."""
 
 
-def linked_rows(table: Table, pair: Pair, listing: Listing, rows: Flags) -> Selection:
+def linked_rows(table: TextTable, pair: Pair, listing: Listing, rows: Flags) -> Selection:
     """From among `rows`, which name two nodes."""
     columns, asked = table.columns, table.options.relation
     samples = {column: table.sample(column, table.top[1]) for column in range(len(columns)) if column not in pair}
@@ -54,19 +54,18 @@ def linked_rows(table: Table, pair: Pair, listing: Listing, rows: Flags) -> Sele
         return rows, used + deciding, notes + more
     if asked:
         return rows, used, notes
-    readings = [Reading({"relation": _option(table, c)}, f"by column {columns.describe(c)}") for c in binary or flags]
+    choices = {_option(table, column): f"by column {columns.describe(column)}" for column in binary or flags}
     if kinds and not is_once and len(binary) == 1 and len(texts := columns[kinds[0]].texts) <= _MOST_OFFERED:
-        readings = [
-            Reading({"relation": text.replace(" ", "_")}, f"with the links of {quoted(text)}") for text in texts
-        ]
+        choices = {text.replace(" ", "_"): f"with the links of {quoted(text)}" for text in texts}
+    readings = [Interpretation({"relation": option}, meaning) for option, meaning in choices.items()]
     how_many = "every pair is" if listed == possible else "most pairs are"
-    everything = Reading({"relation": ALL_RELATIONS}, "with a link for every row")
+    everything = Interpretation({"relation": ALL_RELATIONS}, "with a link for every row")
     raise Ambiguous(
         f"{how_many} listed, and a column could say which are linked.", *readings[:_MOST_OFFERED], everything
     )
 
 
-def _strengths(table: Table, column: int) -> Floats:
+def _strengths(table: TextTable, column: int) -> Floats:
     def strength(text: str) -> float:
         found = None if table.missing.covers(text) else tie_strength(text)
         return nan if found is None else found
@@ -74,7 +73,7 @@ def _strengths(table: Table, column: int) -> Floats:
     return table.columns[column].map(strength, float)
 
 
-def _could_say_no(table: Table, column: int, sample: list[str], rows: Flags) -> bool:
+def _could_say_no(table: TextTable, column: int, sample: list[str], rows: Flags) -> bool:
     """Whether some rows have a 0 in this column and others do not, unless it holds times, row numbers or fractions."""
     if holds_times(table, column) or any(is_number(field) and not is_whole(field) for field in sample):
         return False
@@ -102,14 +101,14 @@ def _pairs(links: Array, nodes: int) -> tuple[int, int, bool, bool]:
     return possible, listed, is_once, bool((np.minimum(sources, targets) == 1).any())
 
 
-def _option(table: Table, column: int) -> str:
+def _option(table: TextTable, column: int) -> str:
     columns = table.columns
     return titles.as_option(
         columns.titles[column] if columns.words.count(columns.words[column]) == 1 else "", column + 1
     )
 
 
-def _by_column(table: Table, column: int, rows: Flags) -> Selection:
+def _by_column(table: TextTable, column: int, rows: Flags) -> Selection:
     strengths, place = _strengths(table, column), f"column {table.columns.describe(column)}"
     table.missing.check_scale(strengths, f"in {place}, ")
     linked, unknown = rows & (np.nan_to_num(strengths) != 0), int(np.isnan(strengths[rows]).sum())

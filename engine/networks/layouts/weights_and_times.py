@@ -13,7 +13,7 @@ from engine.networks.layouts.node_columns import Pair, holds_times, rises
 from engine.networks.listing import MAX_WEIGHT, REPEATS, WEIGHT_REMEDY, Listing, dropped_times_note
 from engine.networks.tables import titles
 from engine.networks.tables.columns import Column
-from engine.networks.tables.table import Table
+from engine.networks.tables.table import TextTable
 from engine.networks.tables.values import are_row_numbers, is_number, most, parse_number
 
 _NO_AMOUNT = re.compile(
@@ -22,7 +22,7 @@ _NO_AMOUNT = re.compile(
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 
 
-def added(listing: Listing, table: Table, pair: Pair, kept: Flags) -> Listing:
+def added(listing: Listing, table: TextTable, pair: Pair, kept: Flags) -> Listing:
     """With the weights and the times, and only the rows that are `kept`."""
     columns, is_weighted = table.columns, table.options.weights
     others = [column for column in range(len(columns)) if column not in pair]
@@ -52,11 +52,11 @@ def added(listing: Listing, table: Table, pair: Pair, kept: Flags) -> Listing:
     return replace(listing, weights=weights, weight_source=source).only(kept)
 
 
-def _has_dictionaries(table: Table, column: int) -> bool:
+def _has_dictionaries(table: TextTable, column: int) -> bool:
     return most(field.startswith("{'") for field in table.sample(column, table.top[1]))
 
 
-def _weight_column(table: Table, others: list[int], pair: Pair, links: Array) -> int | None:
+def _weight_column(table: TextTable, others: list[int], pair: Pair, links: Array) -> int | None:
     """None if each row counts as 1."""
     asked, words, rows = table.options.weight_from, table.columns.words, table.top[1]
     if asked and titles.words([asked]) == [REPEATS] and REPEATS not in words:
@@ -91,7 +91,7 @@ def _weight_column(table: Table, others: list[int], pair: Pair, links: Array) ->
     raise rows[0].fault(f"{cause}. Give {options}, or weight_from={REPEATS} to count the rows of each link.")
 
 
-def _time_column(table: Table, others: list[int], pair: Pair) -> int | None:
+def _time_column(table: TextTable, others: list[int], pair: Pair) -> int | None:
     """Of several, the start of a spell, or else the finest. An untitled column in front of the nodes is a time."""
     found = [column for column in others if holds_times(table, column)]
     if not found and not table.titles:
@@ -115,7 +115,7 @@ def _times(cells: Array) -> Floats:
     return ranks
 
 
-def _check_separators(table: Table, column: int) -> None:
+def _check_separators(table: TextTable, column: int) -> None:
     if table.delimiter == ",":
         table.columns.check_width("If a weight has a decimal comma, write a point.")
     fields = table.sample(column, table.top[1])

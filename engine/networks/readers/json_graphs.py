@@ -13,7 +13,7 @@ from engine.networks.readers.collector import Collector
 from engine.networks.size import MAX_JSON_BYTES, check_file_size, check_memory
 from engine.networks.source import Source
 from engine.networks.tables.ambiguity import AS_GROUPS, AS_NEIGHBOURS, Ambiguous
-from engine.networks.tables.table import Table
+from engine.networks.tables.table import TextTable
 from engine.networks.tables.values import parse_number
 from engine.networks.workbook import as_csv
 
@@ -79,7 +79,7 @@ def read(source: Source) -> Listing:
     elif isinstance(top, dict) and not {"nodes", "directed"} & top.keys():
         top = rows if isinstance(rows := top.get("links") or top.get("edges"), list) and _are_rows(rows) else top
     if isinstance(top, list) and _are_rows(top):
-        return read_table(Table(as_csv(source, top), has_comments=False))[0]
+        return read_table(TextTable(as_csv(source, top), has_comments=False))[0]
     return _nodes_and_links(top, source)
 
 

@@ -10,7 +10,7 @@ from engine.networks.listing import Listing, is_symmetric
 from engine.networks.readers.numbered import check_nodes, integers
 from engine.networks.size import check_network_size
 from engine.networks.source import Source
-from engine.networks.tables.table import Table
+from engine.networks.tables.table import TextTable
 from engine.networks.tables.values import parse_number
 
 _REMEDY = "Fix the file, or give format=edges if it is an edge list."
@@ -39,7 +39,7 @@ def read(source: Source) -> Listing:
     return listing.noting("the nodes' sizes and weights are not used.") if skipped else listing
 
 
-def read_if_it_fits(table: Table) -> Listing | None:
+def read_if_it_fits(table: TextTable) -> Listing | None:
     """Without a suffix such as .graph, a file is METIS if its counts are right and its links are symmetric."""
     if not (table.rows[1:] and table.delimiter == " " and 2 <= table.rows[0].width <= 4) or table.options.columns:
         return None

@@ -11,7 +11,7 @@ from engine.networks.listing import Listing, dropped_times_note
 from engine.networks.readers.numbered import check_nodes, integers
 from engine.networks.size import check_network_size
 from engine.networks.source import Source
-from engine.networks.tables.table import Row, Table
+from engine.networks.tables.table import Row, TextTable
 from engine.networks.tables.values import is_number, parse_number
 
 _INTERVALS = re.compile(r"\[\d[\d,*-]*\]")
@@ -39,7 +39,7 @@ def read(source: Source) -> Listing:
     labels, notes = dict[int, str](), dict[str, None]()
     firsts, seconds, weights, arcs, relation_of_link = array("I"), array("I"), array("d"), array("b"), array("I")
     relations: dict[str, str] = {}  # their names by their numbers, as in: *Arcs :2 "advice"
-    for row in Table(source, " ").all_rows():
+    for row in TextTable(source, " ").all_rows():
         if not (words := row.fields) or words[0][:1] in ("%", "#"):
             continue
         if words[-1][-1:] == "]" and _INTERVALS.fullmatch(words[-1]):

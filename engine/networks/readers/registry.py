@@ -9,7 +9,7 @@ from engine.networks.layouts.choice import LAYOUTS, read_table
 from engine.networks.listing import Listing
 from engine.networks.readers import gexf, gml, graphml, json_graphs, metis, multiline, pajek, sif, sparse, ucinet
 from engine.networks.source import Source
-from engine.networks.tables.table import Table
+from engine.networks.tables.table import TextTable
 
 FORMATS: dict[str, Callable[[Source], Listing]] = {
     "mtx": sparse.read_matrix_market,
@@ -44,7 +44,7 @@ def read_any(source: Source) -> tuple[Listing, str]:
     format = asked if asked in FORMATS else _recognised(source)
     if format and (asked not in LAYOUTS or format == "json"):  # JSON may hold the rows of a table
         return FORMATS[format](source), format
-    table = Table(source)
+    table = TextTable(source)
     if asked == "auto" and (listing := metis.read_if_it_fits(table)):
         return listing, "metis"
     return read_table(table)

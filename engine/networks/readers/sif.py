@@ -7,12 +7,12 @@ import numpy as np
 from engine.networks.listing import Listing
 from engine.networks.readers.collector import Collector
 from engine.networks.source import Source
-from engine.networks.tables.table import Table
+from engine.networks.tables.table import TextTable
 
 
 def read(source: Source) -> Listing:
     found, kinds, kind_of_link = Collector(), dict[str, int](), []
-    for row in Table(source, "\t" if "\t" in source.top else " ").all_rows():
+    for row in TextTable(source, "\t" if "\t" in source.top else " ").all_rows():
         if len(fields := list(filter(None, row.fields))) == 2:
             raise row.fault("should hold a node, a kind of link and a node. Complete it.")
         for name in fields[:1] + fields[2:]:

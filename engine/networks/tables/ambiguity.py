@@ -10,19 +10,19 @@ from engine.basics.text import printable
 
 
 @dataclass(frozen=True)
-class Reading:
+class Interpretation:
     options: Mapping[str, str]
     meaning: str
     """Completes the advice, as in: Give format=matrix to read it "as a matrix"."""
     outcome: str = ""
     """What the file then gives, such as "72 nodes, 243 edges"."""
 
-    def allows(self, other: "Reading") -> bool:
+    def allows(self, other: "Interpretation") -> bool:
         """Whether the other only adds to this one, and does not pick a different layout."""
         return not all({"format", "columns"} & each.options.keys() for each in (self, other))
 
-    def followed_by(self, other: "Reading") -> "Reading":
-        return Reading({**self.options, **other.options}, f"{self.meaning}, {other.meaning}")
+    def followed_by(self, other: "Interpretation") -> "Interpretation":
+        return Interpretation({**self.options, **other.options}, f"{self.meaning}, {other.meaning}")
 
     def __str__(self) -> str:
         options = " ".join(f"{name}={_for_a_shell(value)}" for name, value in self.options.items())
@@ -30,15 +30,15 @@ class Reading:
         return f"{advice}: {self.outcome}" if self.outcome else advice
 
 
-AS_NEIGHBOURS = Reading({"format": "neighbours"}, "as a node and its neighbours on each line")
-AS_GROUPS = Reading({"format": "groups"}, "as groups that meet")
-AS_NOMINATIONS = Reading({"format": "nominations"}, "as respondents and the people they named")
-AS_MATRIX = Reading({"format": "matrix"}, "as a matrix with the same nodes in rows and columns")
-AS_INCIDENCE = Reading({"format": "incidence"}, "as a matrix with different nodes in rows and columns")
+AS_NEIGHBOURS = Interpretation({"format": "neighbours"}, "as a node and its neighbours on each line")
+AS_GROUPS = Interpretation({"format": "groups"}, "as groups that meet")
+AS_NOMINATIONS = Interpretation({"format": "nominations"}, "as respondents and the people they named")
+AS_MATRIX = Interpretation({"format": "matrix"}, "as a matrix with the same nodes in rows and columns")
+AS_INCIDENCE = Interpretation({"format": "incidence"}, "as a matrix with different nodes in rows and columns")
 
 
-def as_edges(first: int, second: int) -> Reading:
-    return Reading({"columns": f"{first + 1},{second + 1}"}, f"as links from column {first + 1} to {second + 1}")
+def as_edges(first: int, second: int) -> Interpretation:
+    return Interpretation({"columns": f"{first + 1},{second + 1}"}, f"as links from column {first + 1} to {second + 1}")
 
 
 def _for_a_shell(value: str) -> str:
@@ -46,6 +46,6 @@ def _for_a_shell(value: str) -> str:
 
 
 class Ambiguous(InputError):
-    def __init__(self, cause: str, *readings: Reading) -> None:
+    def __init__(self, cause: str, *readings: Interpretation) -> None:
         self.cause, self.readings = cause, readings
         super().__init__(f"{cause} Give {'; or '.join(map(str, readings))}.")

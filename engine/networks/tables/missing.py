@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.basics.arrays import Floats
 from engine.basics.text import listed, quoted
-from engine.networks.tables.ambiguity import Ambiguous, Reading
+from engine.networks.tables.ambiguity import Ambiguous, Interpretation
 from engine.networks.tables.values import most, plain_name
 
 BLANK, NONE = "blank", "none"
@@ -70,8 +70,8 @@ class Missing:
         """`otherwise` is what the values could be, such as "a node"."""
         return Ambiguous(
             f"{place}{listed(values)} could be a missing value, or {otherwise}.",
-            Reading(self.option(*values), "with that as missing"),
-            Reading(self.option(NONE), f"with that as {otherwise}"),
+            Interpretation(self.option(*values), "with that as missing"),
+            Interpretation(self.option(NONE), f"with that as {otherwise}"),
         )
 
 

@@ -61,7 +61,7 @@ class Row(NamedTuple):
         return InputError(self.says(what))
 
 
-class Table:
+class TextTable:
     def __init__(self, source: Source, delimiter: str | None = None, has_comments: bool = True) -> None:
         self.source, self.options, self.missing = source, source.options, Missing.parse(source.options.missing)
         self.dialect = Dialect(source, delimiter, has_comments)
@@ -195,7 +195,7 @@ def _differ(rows: list[Row], column: int) -> bool:
 class Columns:
     """The body of a table, without empty rows and without repeats of its titles."""
 
-    def __init__(self, table: Table, columns: list[Column]) -> None:
+    def __init__(self, table: TextTable, columns: list[Column]) -> None:
         names = table.titles
         while len(columns) > max(len(names), 2) and not columns[-1].is_filled.any():
             columns.pop()

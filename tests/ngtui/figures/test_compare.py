@@ -172,6 +172,7 @@ def test_a_folder_of_something_else_is_refused(ours, theirs, cause):
         "Figure 3\n\nmessages (mean),source,α\n12,Smith,0.5\nNA,Smith,0.6\n4.5,Jones,0.75\n",
         ",y,x\n0,12,0.5\n1,4.5,0.75\n",
         "Figure 3, Smith\nmessages,alpha\ncount,share\n12,0.5\n4.5,0.75\n",
+        "source,x,y\nSmith,0.5,12\n#Smith,0.6,9\nJones,0.75,4.5\n",
         "messages,strength\n12,0.5\n4.5,0.75\n",
     ],
 )

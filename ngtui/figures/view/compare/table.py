@@ -12,7 +12,7 @@ from engine.basics.errors import InputError
 from engine.basics.text import quoted
 from engine.networks.source import ReadOptions, Source, errors_about
 from engine.networks.tables.missing import Missing
-from engine.networks.tables.table import Row, Table
+from engine.networks.tables.table import Row, TextTable
 from engine.networks.tables.values import are_row_numbers, is_number, parse_number
 
 _MOST_BYTES = 30_000_000
@@ -58,11 +58,11 @@ def read_columns(path: Path) -> list[PointColumn]:
     with path.open("rb") as file, errors_about(path):
         if (source := Source(path.name, file, ReadOptions()).unpacked()).size(_MOST_BYTES) > _MOST_BYTES:
             raise InputError(f"it has over {_MOST_BYTES // 10**6} MB. Give fewer points, or the result folder.")
-        written = list((table := Table(source)).all_rows())
+        written = list((table := TextTable(source)).all_rows())
     rows = [
         row._replace(fields=[_COMMENT_AT_END.sub("", field).replace("−", "-") for field in row.fields])
         for row in written
-        if row.fields
+        if row.fields and (row.fields[0][:1] not in ("#", "%") or _is_missing(row.fields[0]))
     ]
     start = next((index for index, row in enumerate(rows) if _is_data(row, table.width)), None)
     if start is None:
