@@ -102,5 +102,6 @@ def network_sources(source: Source, is_nested: bool = False) -> NetworkSources:
     if used[1:]:
         table = archive.open(used[1])
         options = ReadOptions(encoding=table.options.encoding, missing=table.options.missing)
+        options = replace(options, delimiter="comma") if isinstance(archive, Workbook) else options
         found = replace(found, nodes=replace(table, options=options))
     return replace(found, notes=(*notes, *found.notes))

@@ -53,6 +53,11 @@ def test_a_matrix_may_stand_anywhere_on_its_sheet():
     assert by_name(read(workbook({"Sheet": [[], [], *([None, None, *row] for row in matrix)]}))) == CLEAN
 
 
+def test_no_sign_in_a_cell_is_taken_for_a_separator():
+    people = [["name"], *([name] for name in [*"abcd", "e;f"])]
+    assert by_name(read(workbook({"Edges": LINKS, "Nodes": people})))[0] == {*"abcd", "e;f"}
+
+
 def test_another_sheet_can_be_chosen():
     content = workbook({"Advice": DRAFT, "Friends": LINKS})
     assert "relation=NAME" in " ".join(read(content).notes) and by_name(read(content, relation="friends")) == CLEAN
