@@ -10,9 +10,10 @@ from engine.basics.errors import InputError
 from engine.basics.text import printable
 from engine.compiled.randomness import Seed
 from engine.experiment import Setup
+from engine.networks.attributes.joining import FIRST_SHOWN
 from engine.networks.generators import generate
 from engine.networks.graph import Graph
-from engine.networks.inputs import FIRST_SHOWN, Inputs, Recipe
+from engine.networks.inputs import Inputs, Recipe
 from engine.networks.network import Network
 from engine.networks.node_attributes import NO_GROUP
 from engine.networks.size import check_network_size, generated_edges

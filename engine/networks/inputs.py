@@ -29,7 +29,6 @@ from engine.networks.source import ReadOptions, errors_about, open_binary
 T = TypeVar("T")
 Announce = Callable[[str], None]
 _CACHE_SIZE = 6
-FIRST_SHOWN = 5
 
 _cache: dict[tuple[Any, ...], Any] = {}
 """The explorer asks for the same files at every keypress, and from two threads."""
@@ -198,7 +197,7 @@ class Inputs:
                 texts.append(f"kept the largest component: {graph.nodes:,} of {size:,} nodes.")
             notes = [Note(text, name) for text in texts]
         table_notes = [Note(text, _display_name(recipe.nodes)) for text in joined.notes]
-        return PreparedNetwork(network, graph, joined.attributes, notes, table_notes, size, joined.rows[:FIRST_SHOWN])
+        return PreparedNetwork(network, graph, joined.attributes, notes, table_notes, size, joined.first)
 
 
 def _attributes_and_size(network: Network | None, recipe: Recipe) -> tuple[NodeAttributes, int]:

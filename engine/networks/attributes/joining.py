@@ -21,6 +21,7 @@ from engine.networks.node_attributes import NO_GROUP, NO_STATE, NodeAttributes
 from engine.networks.size import check_memory
 from engine.networks.tables.missing import Missing
 
+FIRST_SHOWN = 5
 _BYTES_PER_NODE = 24
 _TITLES = "state, committed, group, exposure_a or exposure_b"
 
@@ -45,8 +46,8 @@ class JoinResult:
     notes: list[str]
     isolates: int = 0
     """How many nodes the table adds after those of the network."""
-    rows: Sequence[int] = ()
-    """The nodes in the order of the table."""
+    first: Sequence[int] = ()
+    """The nodes of the table's first rows."""
 
 
 def from_table(
@@ -68,7 +69,7 @@ def from_table(
     explained = {*used, ids.column, *given.other_states}
     if unused := [t for c, t in enumerate(table.titles) if c not in explained and table.words[c] not in ID_TITLES]:
         notes.append(f"columns that are not used: {listed(unused)}.")
-    return JoinResult(attributes, notes, len(rows.isolates), known.tolist())
+    return JoinResult(attributes, notes, len(rows.isolates), known[:FIRST_SHOWN].tolist())
 
 
 def _nothing_to_use(table: AttributeTable, ids: int | None, notes: list[str]) -> InputError:

@@ -82,8 +82,9 @@ def _weight_column(table: TextTable, others: list[int], pair: Pair, links: Array
     found = [column for column in others if most(map(is_number, table.sample(column, rows)))]
     if not (found := [column for column in found if not holds_times(table, column)]):
         return None
-    has_repeats = len({frozenset(link) for link in links[:10].tolist()}) < len(links)  # or more than ten rows
-    steady = [column for column in found if not (has_repeats and rises(table, column))]
+    # A few different links may be in the order of their weights by chance.
+    could_be_timed = len(links) > 10 or len(set(map(frozenset, links.tolist()))) < len(links)
+    steady = [column for column in found if not (could_be_timed and rises(table, column))]
     if len(steady) == 1:
         return steady[0]
     cause = "has several columns that could be weights" if steady else "ends in a number that rises like a time"
