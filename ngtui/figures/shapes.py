@@ -22,6 +22,7 @@ class Curve:
     dashes: int = 0
     """0 is solid; higher numbers are ever sparser."""
     error: Floats | None = None
+    """How far each error bar reaches. Unequal bars have two rows: the reach downwards, and that upwards."""
     points: bool = False
     """Mark each point."""
     bound: Bound = Bound.NONE
@@ -36,6 +37,14 @@ class Curve:
     """The name or the formula of that quantity."""
     named_axes: tuple[str, ...] = ()
     """The axes whose values its label states. A word such as "hubs" may be a value of several."""
+
+    @property
+    def error_ends(self) -> tuple[Floats, Floats] | None:
+        """The lower and the upper ends of the error bars."""
+        if self.error is None:
+            return None
+        down, up = np.broadcast_to(self.error, (2, len(self.y)))
+        return self.y - down, self.y + up
 
     def shows_within(self, x: Scale, y: Scale) -> bool:
         """Whether one of its points, or of the lines between them, lies within the limits."""
@@ -70,11 +79,7 @@ class Curve:
 
 def reach_of(curves: Iterable[Curve]) -> tuple[Floats, Floats]:
     """The x and the y of all the points, and of the ends of their error bars."""
-    ends = [
-        (curve.x, curve.y + side * np.nan_to_num(0 if curve.error is None else curve.error))
-        for curve in curves
-        for side in (-1, 0, 1)
-    ]
+    ends = [(curve.x, y) for curve in curves for y in (curve.y, *(curve.error_ends or ()))]
     return np.concatenate([[], *(x for x, _ in ends)]), np.concatenate([[], *(y for _, y in ends)])
 
 
@@ -108,6 +113,8 @@ class Plot:
     """Which part of the result it shows, as in τ = 2."""
     remarks: tuple[str, ...] = ()
     """Warnings for whoever asked for it, such as that a line fits badly. They are no part of the picture."""
+    legend_place: str = "auto"
+    """One of `presets.view.LEGEND_PLACES`."""
 
     @property
     def labelled(self) -> list[Curve]:
@@ -198,6 +205,7 @@ class Map:
     """What each status means on this map, where that says more than STATUS_NAMES."""
     page: str = ""
     remarks: tuple[str, ...] = ()
+    legend_place: str = "auto"
 
 
 @dataclass(frozen=True)

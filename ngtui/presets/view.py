@@ -21,10 +21,13 @@ from engine.measures import quantity_names
 OVERLAYS = ("theory", "tie", "majority")
 LIVE_VIEWS = ("densities", "triangle", "agents", "bands", "lattice")
 """The last is another name for agents."""
+LEGEND_PLACES = ("auto", "none", "upper-left", "upper-right", "lower-left", "lower-right", "right", "below")
+"""The corners are inside the axes, and the last two places are outside."""
 LABELS = ("title", "xlabel", "ylabel")
 KINDS: dict[str, type] = {"x": str, "y": str, "lines": list, "show": list, "overlays": list, "crossover": str}
 KINDS |= {"cursor": dict, "hide_consensus": bool, "live": str, "fit": bool, "compare": object}
-KINDS |= dict.fromkeys((*LABELS, "xscale", "yscale"), str) | dict.fromkeys(("xlim", "ylim", "size"), object)
+KINDS |= dict.fromkeys((*LABELS, "xscale", "yscale", "legend"), str) | dict.fromkeys(("xlim", "ylim", "size"), object)
+_LABELLED_SIDES = {"x": "x", "y": "y", "show": "y"}
 _INCHES = {"": 1.0, "in": 1.0, "cm": 1 / 2.54, "mm": 1 / 25.4}
 _SMALLEST_SIZE, _LARGEST_SIZE = 1.0, 40.0
 
@@ -59,6 +62,7 @@ class View:
     yscale: str | None = None
     xlim: Limits | None = None
     ylim: Limits | None = None
+    legend: str = "auto"
     size: tuple[float, ...] | None = None
     """The width of an exported figure in inches, and its height if that is given."""
 
@@ -87,7 +91,7 @@ class View:
         """With some keys changed, of which None restores the default. A new x or show drops the old one's label."""
         unset = checked({key: None for key in changes if changes[key] is None}, dict.fromkeys(KINDS, object), "[view]")
         new = checked({key: value for key, value in changes.items() if value is not None}, KINDS, "[view]")
-        base = self.without_labels(("x" in new | unset) * "x" + ("show" in new | unset or "y" in new | unset) * "y")
+        base = self.without_labels(side for key, side in _LABELLED_SIDES.items() if key in changes)
         kept = {key: _as_in_a_file(value) for key, value in base.to_plain().items() if key not in unset}
         if "cursor" in new:
             new["cursor"] = {**self.cursor, **View.read({"cursor": new["cursor"]}, None, declared).cursor}
@@ -101,7 +105,7 @@ class View:
             self, **axes, lines=lines, cursor={name: at for name, at in self.cursor.items() if name not in gone}
         )
 
-    def without_labels(self, sides: str) -> "View":
+    def without_labels(self, sides: Iterable[str]) -> "View":
         """Without the label and the limits of the x axis, the y axis or both, for a figure of something else."""
         cleared: dict[str, Any] = {side + key: None for side in sides for key in ("label", "lim")}
         return replace(self, **cleared)
@@ -214,6 +218,7 @@ _READERS: dict[str, Any] = {
     "show": lambda texts: tuple(_name_or_formula(text, _quantity) for text in texts),
     "overlays": lambda words: tuple(_one_of(word, OVERLAYS) for word in words),
     "live": lambda word: _one_of(word, LIVE_VIEWS),
+    "legend": lambda word: _one_of(word, LEGEND_PLACES),
     "size": _size,
     **dict.fromkeys(("hide_consensus", "fit"), bool),
     **dict.fromkeys(LABELS, _label),

@@ -26,7 +26,8 @@ def adjusted(figure: _Framed, view: View) -> _Framed:
         y = replace(y, start=spanned.start, stop=spanned.stop)
     y, y_remarks = _as_asked(y, view, "y", up, 0.04 * (not isinstance(figure, Map)))
     cells = _resampled(figure, x, y) if isinstance(figure, Map) else {}
-    return replace(figure, x=x, y=y, remarks=(*figure.remarks, *x_remarks, *y_remarks), **cells)
+    legend: dict[str, Any] = {} if isinstance(figure, Bars) else {"legend_place": view.legend}
+    return replace(figure, x=x, y=y, remarks=(*figure.remarks, *x_remarks, *y_remarks), **cells, **legend)
 
 
 def _data_of(figure: Plot | Bars | Map) -> tuple[Floats, Floats]:
