@@ -22,7 +22,6 @@ def dispatch(argv: list[str]) -> int:
     """Run a command, and return its exit status."""
     try:
         parsed = arguments.parse(argv)
-        arguments.check_usage(parsed)
         interactive = sys.stdin and sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
         command = parsed.command or ("explore" if interactive and not parsed.json else "run")
         status: int = import_module(f"ngtui.cli.{command}").command(parsed)

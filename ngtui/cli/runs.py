@@ -22,6 +22,8 @@ from ngtui.presets.library import run_entry, run_folders, runs_folder
 def command(arguments: Namespace) -> int:
     if arguments.names and not arguments.remove:
         raise InputError(f"{quoted(arguments.names[0])} is one word too many. To remove that folder, add --remove.")
+    if arguments.remove and not arguments.names:
+        raise InputError("the names of the folders are missing. Usage: ngtui runs --remove NAME ...")
     output = Output(arguments)
     folders = list(dict.fromkeys(map(_folder_named, arguments.names))) if arguments.remove else run_folders()
     for folder in folders if arguments.remove else ():

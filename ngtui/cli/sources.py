@@ -5,6 +5,7 @@ from argparse import Namespace
 from engine.experiment.games.library import notes_on_copies
 from engine.experiment.parameters import find
 from engine.scan.memory import affordable_workers
+from ngtui.cli.commands import COMMANDS
 from ngtui.figures.view.checks import check_view
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
@@ -12,7 +13,7 @@ from ngtui.presets.preset import Preset
 
 def chosen_preset(arguments: Namespace, default: str | None = None) -> tuple[Preset, Preset, list[str]]:
     """The preset as it is stored, as the command line changes it, and warnings about changes with no effect."""
-    original = library.load(arguments.names[0] if arguments.names else default)
+    original = library.load(arguments.names[0] if arguments.names else default, also_suggest=COMMANDS)
     preset = original.override(arguments.settings).with_view(arguments.view)
     preset = preset.quick() if arguments.quick else preset
     check_view(preset, arguments.view)

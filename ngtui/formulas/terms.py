@@ -15,9 +15,19 @@ from ngtui.formulas.vocabulary import Vocabulary
 REDUCTIONS = ("mean", "min", "max")
 LINES = ("slope", "intercept")
 ALONG_A_CURVE = (*LINES, "crossing", "peak")
-_FORMS = FUNCTIONS | {"where": "where(condition, x)"}
-_FORMS |= {name: f"{name}(x) or {name}(x, axis)" for name in REDUCTIONS} | {"diff": "diff(x, axis)"}
-_FORMS |= {name: f"{name}(y, {'x' if name in LINES else 'axis'})" for name in ALONG_A_CURVE}
+ACROSS_CELLS = {
+    "where": ("where(condition, x)", "x where the condition holds; other cells are empty"),
+    "mean": ("mean(x) or mean(x, axis)", "the mean over all cells, or along some axes"),
+    "min": ("min(x) or min(x, axis)", "the least value, in the same way"),
+    "max": ("max(x) or max(x, axis)", "the greatest value, in the same way"),
+    "diff": ("diff(x, axis)", "the differences between neighbouring cells"),
+    "slope": ("slope(y, x)", "the slope of the least-squares line"),
+    "intercept": ("intercept(y, x)", "the value of that line at x = 0"),
+    "crossing": ("crossing(y, axis)", "where y changes sign"),
+    "peak": ("peak(y, axis)", "where y is largest"),
+}
+"""The functions that formulas have besides those of arithmetic: how each is written, and what it gives."""
+_FORMS = FUNCTIONS | {name: form for name, (form, _) in ACROSS_CELLS.items()}
 _OTHER_WORDS = {"argmax": "peak(y, axis)", "fit": "slope(y, x)", "root": "crossing(y, axis)"}
 _DEEPEST = 100
 

@@ -52,14 +52,17 @@ class Entry:
         new = (part for part in details if f" {part} " not in f" {self.setup} ".replace(",", ""))
         return ", ".join([subject, *new])
 
+    def mentions(self, query: str) -> bool:
+        """Whether it holds every word of the query."""
+        text = _searchable(f"{self.name} {self.title} {self.setup} {self.description} {self.group}")
+        return all(word in text for word in _searchable(query).split())
+
 
 def grouped(entries: Iterable[Entry], query: str = "") -> dict[str, list[Entry]]:
-    """The entries that hold every word of the query, under their headings."""
-    words = _searchable(query).split()
+    """The entries that mention the query, under their headings."""
     groups: dict[str, list[Entry]] = {heading: [] for heading in (*_PAPER, *_OTHERS.values())}
     for entry in entries:
-        text = _searchable(f"{entry.name} {entry.title} {entry.setup} {entry.description} {entry.group}")
-        if all(word in text for word in words):
+        if entry.mentions(query):
             groups[entry.group].append(entry)
     return {heading: members for heading, members in groups.items() if members}
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-import shlex
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,12 +12,11 @@ import platformdirs
 from engine.basics.errors import InputError, suggest
 from engine.basics.text import printable, quoted
 from engine.experiment import Experiment
-from engine.experiment.values import spell
 from engine.store import manifest
 from engine.store.manifest import Manifest
 from ngtui.presets.changes import changes, in_words, spelt_settings
 from ngtui.presets.groups import Entry as Entry
-from ngtui.presets.outline import setup
+from ngtui.presets.outline import given, setup
 from ngtui.presets.preset import Preset
 
 _PACKAGE = Path(__file__).parents[1]
@@ -66,28 +65,29 @@ def _by_name() -> dict[str, Path]:
 
 def is_preset(word: str) -> bool:
     """Whether `load` takes the word for the name of a preset, even if a folder has that name."""
-    return word.lower() in _by_name()
+    return word.strip().lower() in _by_name()
 
 
-def load(source: str | os.PathLike[str] | None) -> Preset:
-    """A preset's name, an experiment file or a result folder. A path object is never taken for a name."""
+def locate(source: str | os.PathLike[str]) -> Path | None:
+    """The file or folder that a preset's name or a path leads to. A path object is never taken for a name."""
+    if isinstance(source, str) and is_preset(source):
+        return _by_name()[source.strip().lower()]
+    path = os.path.expanduser(source)  # noqa: PTH111 (Path raises on an unknown user, and on a name that is too long)
+    return next((Path(each) for each in (path, f"{path}.toml") if os.path.exists(each)), None)  # noqa: PTH110
+
+
+def load(source: str | os.PathLike[str] | None, also_suggest: Iterable[str] = ()) -> Preset:
+    """A preset's name, an experiment file or a result folder."""
     if source is None:
         return Preset()
-    path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-    named = _by_name()
-    name = source.strip().lower() if isinstance(source, str) else ""
-    if name in named:
-        return replace(Preset.read(named[name], "utf-8"), source=named[name].stem)
-    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        return from_folder(path, find_files=True)
-    for file in (path, Path(f"{path}.toml")):
-        if os.path.exists(file):  # noqa: PTH110
-            return Preset.read(file)
-    if path.suffix or len(path.parts) > 1:
-        raise InputError(f"there is no file or folder {printable(path)}. Check the path.")
-    commands = ("run", "presets", "verify", "export", "show", "calc", "network", "game", "runs")
-    remedy = suggest(name, [*named, *commands], "ngtui presets lists them.")
-    raise InputError(f"there is no preset, file or folder {quoted(source)}. {remedy}")
+    if not (path := locate(source)):
+        if Path(source).suffix or len(Path(source).parts) > 1:
+            raise InputError(f"there is no file or folder {printable(source)}. Check the path.")
+        remedy = suggest(str(source).strip(), [*_by_name(), *also_suggest], "ngtui presets lists them.")
+        raise InputError(f"there is no preset, file or folder {quoted(source)}. {remedy}")
+    if isinstance(source, str) and is_preset(source):
+        return replace(Preset.read(path, "utf-8"), source=path.stem)
+    return from_folder(path, find_files=True) if path.is_dir() else Preset.read(path)
 
 
 def from_folder(folder: Path, find_files: bool = False) -> Preset:
@@ -107,9 +107,8 @@ def _entry(name: str, path: Path, origin: str, source: str) -> Entry:
     experiment, title = preset.experiment, preset.short_heading
     entry = Entry(printable(name), title, preset.description, origin, source, setup(experiment), experiment)
     if origin == "run":
-        settings = shlex.join(f"{name}={spell(value)}" for name, value in experiment.given.items())
         changed = _changes(entry.short_name, experiment)
-        return replace(entry, description=printable(settings), setup=changed or entry.setup)
+        return replace(entry, description=given(experiment), setup=changed or entry.setup)
     return entry
 
 

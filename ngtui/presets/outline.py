@@ -1,9 +1,12 @@
 """An experiment in a few words, for lists of presets: its model or network, and its axes."""
 
+import shlex
+
+from engine.basics.text import printable
 from engine.basics.words import number, shown
 from engine.experiment import Experiment, Setup
 from engine.experiment.parameters import GENERATED_NETWORKS, label
-from engine.experiment.values import Axis, Range
+from engine.experiment.values import Axis, Range, spell
 from engine.models import model_of
 
 NETWORK_NAMES = {
@@ -53,6 +56,11 @@ def _model(variant: Setup) -> str:
     network = NETWORK_NAMES.get(variant["network"], shown(variant["network"]))
     has_degree = variant.applies("degree") and variant.solved != "degree"
     return f"{network} ⟨k⟩ = {shown(variant['degree'])}" if has_degree else network
+
+
+def given(experiment: Experiment) -> str:
+    """Its settings, as they would be typed."""
+    return printable(shlex.join(f"{name}={spell(value)}" for name, value in experiment.given.items()))
 
 
 def axes(experiment: Experiment) -> list[str]:

@@ -5,11 +5,29 @@ from collections.abc import Iterable
 from typing import Any
 
 from engine.basics.errors import InputError
-from engine.basics.text import printable, quoted
+from engine.basics.text import joined, printable, quoted
 from engine.experiment.parameters import letters
 from engine.experiment.values import unquoted
-from ngtui.presets.view import KINDS, LABELS
+from ngtui.presets.view import KINDS, LABELS, LEGEND_PLACES, LIVE_VIEWS, OVERLAYS
 
+MEANINGS = {
+    "x": "the horizontal axis, or a formula",
+    "y": "the vertical axis of a map",
+    "lines": "the axes that are drawn as a family of curves",
+    "show": "the values or formulas to draw, each in a panel",
+    "fit": "true draws a straight line through each curve",
+    "compare": "result folders or CSV files of points, to draw as well",
+    **dict.fromkeys(LABELS, "text, which may hold $math$; empty text removes it"),
+    **dict.fromkeys(("xlim", "ylim"), "the two ends of the axis, as in 0,0.5 or 0,auto"),
+    **dict.fromkeys(("xscale", "yscale"), "linear or log"),
+    "legend": joined(LEGEND_PLACES),
+    "size": "the size of an export, in inches or as in 86x60mm",
+    "overlays": f"lines over the figure: any of {joined(OVERLAYS, 'and')}",
+    "crossover": "an axis; for each value, a line marks where half of the runs win",
+    "hide_consensus": "true ends each curve where n_A reaches 1",
+    "cursor": "the cell where the explorer starts: view.cursor.alpha=0.3",
+    "live": f"how a run is played: {joined(LIVE_VIEWS)}",
+}
 _PREFIX = "view."
 _KEYS = {letters(key): key for key in KINDS}
 
@@ -36,7 +54,8 @@ def _value(key: str, text: str) -> Any:
     word = text.strip().lower()
     if key in LABELS:
         return None if word == "auto" else text
-    if word == "auto" or (word in ("", "none") and KINDS.get(key) is not list):
+    is_empty = word == "" or (word == "none" and key != "legend")
+    if word == "auto" or (is_empty and KINDS.get(key) is not list):
         return None
     if key == "cursor" or (key == "compare" and word.startswith("{")):
         pairs = [re.split("[=:]", item, maxsplit=1) for item in _entries(text)]

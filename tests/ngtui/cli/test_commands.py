@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 import ngtui
-from engine.experiment.parameters import PARAMETERS
 from ngtui.presets import library
 from tests.support.terminal import NGTUI
 
@@ -62,7 +61,9 @@ def test_a_setting_without_effect_is_pointed_out(cli):
         ("run .", "not a result folder"),
         ("export fig2", "missing"),
         ("runs --remove", "missing"),
-        ("presets fig2", "too many"),
+        ("game voter naming", "too many"),
+        ("calc fig2 n_a view.x=tau", "no view"),
+        ("help alpah", "Did you mean alpha?"),
         ("verify tau=2", "no parameters"),
         ("export fig2 a.xls", "extension"),
         ("export fig2 no/a.csv", "folder"),
@@ -95,15 +96,6 @@ def test_network(cli):
     assert strict(cli("network", "a.csv", "largest_component=true", "--json")[1])["nodes"] == 3
     assert "[red]a?[2J" in cli("network", "a.csv")[1]
     assert strict(cli("network", "karate", "--json")[1])["edges"] == 78
-
-
-def test_help_and_version():
-    text, version = (
-        subprocess.run([*NGTUI, flag], capture_output=True, text=True, check=True).stdout
-        for flag in ("--help", "--version")
-    )
-    assert all(f"  {name} " in text for name in PARAMETERS)
-    assert version == f"ngtui {ngtui.__version__}\n"
 
 
 def test_many_processes_start_on_a_cold_cache_and_without_a_home(tmp_path):

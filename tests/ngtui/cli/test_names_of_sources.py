@@ -6,16 +6,16 @@ from pathlib import Path
 import pytest
 
 import ngtui
-from ngtui.cli import arguments
+from ngtui.cli.commands import COMMANDS
 from ngtui.presets import library
 
 MINE = 'title = "Mine"\n[parameters]\ntau = 1.7\n'
 
 
-@pytest.mark.parametrize("name", [name for name in arguments._COMMANDS if name])
+@pytest.mark.parametrize("name", [name for name in COMMANDS if name])
 def test_a_folder_with_the_name_of_a_command_is_given_as_a_path(name, cli):
     ngtui.run(tau=1.7, out=name)
-    assert arguments.parse([name]).command == name
+    assert f"See ngtui {name} --help" in cli(name, "--ascii=1")[2]
     assert json.loads(cli(f"./{name}", "--json")[1])["parameters"]["tau"] == 1.7
 
 
