@@ -21,8 +21,9 @@ class FormulaError(InputError):
     def __init__(self, text: str, start: int, stop: int, problem: str) -> None:
         first = start - _CONTEXT if len(text) > 2 * _CONTEXT and start > _CONTEXT else 0
         excerpt = text[first : first + 2 * _CONTEXT]
-        line = "..." * bool(first) + excerpt + "..." * (first + len(excerpt) < len(text))
-        mark = " " * (start - first + 3 * bool(first)) + "^" * max(min(stop, first + len(excerpt)) - start, 1)
+        opening = "..." if first else ""
+        line = opening + excerpt + ("..." if first + len(excerpt) < len(text) else "")
+        mark = " " * (len(opening) + start - first) + "^" * max(min(stop, first + len(excerpt)) - start, 1)
         self.problem = problem
         super().__init__(f"column {start + 1} of the formula: {problem}\n  {line}\n  {mark}")
 

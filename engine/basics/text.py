@@ -69,7 +69,8 @@ def quoted(text: object, limit: int = 60) -> str:
 def listed(texts: Iterable[object], most: int = 6) -> str:
     """The first few of a user's words, and how many more there are."""
     names = [quoted(text, 30) for text in texts]
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def joined(texts: Iterable[str], word: str = "or") -> str:

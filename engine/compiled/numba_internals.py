@@ -36,6 +36,11 @@ def c_address(dispatcher: Any, signature: Any) -> int:
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name))
 
 
+def value_of_struct(proxy: Any) -> Any:
+    """The LLVM value whose members have been set through a proxy from `cgutils.create_struct_proxy`."""
+    return proxy._getvalue()
+
+
 class _KernelCache(NullCache):  # type: ignore[misc]
     """A damaged entry or a full disk costs a compilation, not the run."""
 

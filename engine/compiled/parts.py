@@ -23,7 +23,7 @@ from numba.extending import models, register_model
 
 from engine.basics.arrays import Array, Integers
 from engine.compiled.jit import intrinsic, kernel, part_kernel
-from engine.compiled.numba_internals import c_address
+from engine.compiled.numba_internals import c_address, value_of_struct
 from engine.compiled.simd import address_of
 
 Part = Integers
@@ -118,7 +118,7 @@ def _read(context: Any, builder: Any, description: Any, words: Iterator[Any]) ->
         strides.insert(0, builder.mul(strides[0], length))
     value.shape, value.strides = cgutils.pack_array(builder, shape), cgutils.pack_array(builder, strides)
     value.itemsize, value.nitems = strides[-1], reduce(builder.mul, shape)
-    return value._getvalue()  # despite its name, numba's manual has extensions end with this
+    return value_of_struct(value)
 
 
 @intrinsic

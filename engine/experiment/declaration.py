@@ -91,7 +91,7 @@ class Parameter:
         if self.kind == "flag":
             return f"true, false, or {self.unset}" if self.unset else "true, false"
         other = {"times": "a list of times, or none", "text": f"text, or {self.unset or 'auto'}"}
-        return other.get(self.kind) or ", ".join(self.choices) + ", or a file" * (self.kind in _WITH_FILES)
+        return other.get(self.kind) or ", ".join(self.choices) + (", or a file" if self.kind in _WITH_FILES else "")
 
 
 def share(name: str, symbol: str, text: str, scan: str = "0:1:64", **more: Any) -> Parameter:

@@ -1,1 +1,1 @@
-"""The game that all models share: the rule, the messages, their timetable, and the initial numbers of agents."""
+"""The game that all models share: its chances, the times of messages, and the initial numbers of agents."""

@@ -71,5 +71,5 @@ def _warnings(name: str, roundings: set[_Rounding]) -> Iterator[str]:
         others = f" Rounding changes {counted(len(some) - 1, 'other value')} by over {_NOTICEABLE:.0%} too."
         yield (
             f"{name}={share:.4g} is played as {counted(count, 'agent')} of {agents:,}, a share of {count / agents:.4g}."
-            + others * (len(some) > 1)
+            + (others if len(some) > 1 else "")
         )

@@ -1,4 +1,4 @@
-"""What a measure declares and computes. Sentences about its results are in `ngtui/wording/`.
+"""What a measure declares and computes.
 
 Measures are read before the explorer's first frame, which must not wait for NumPy. So a measure's module takes `np`
 from `engine.basics.lazy`, and imports a kernel only inside the function that needs it.

@@ -64,7 +64,7 @@ class Quantity:
     @property
     def title(self) -> str:
         """For an axis or a colour bar."""
-        return "mean " * self.is_mean + self.label
+        return f"mean {self.label}" if self.is_mean else self.label
 
 
 DENSITIES = (

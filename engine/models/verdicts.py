@@ -48,10 +48,10 @@ class Verdict:
     @property
     def forms(self) -> list[str]:
         """From the longest to the shortest."""
-        mark = " (one run)" * self.of_one_run
+        mark, short_mark = (" (one run)", " (1 run)") if self.of_one_run else ("", "")
         opening = self.outcome + self.when + mark
         endings = (self.details + self.warning, (self.short_details or self.details) + self.warning, self.warning, "")
-        brief = [self.in_brief + " (1 run)" * self.of_one_run] * bool(self.in_brief)
+        brief = [self.in_brief + short_mark] if self.in_brief else []
         return [*(opening + ending for ending in endings), *brief, self.outcome + mark]
 
 

@@ -122,7 +122,8 @@ class Graph:
         digest.update(self.neighbours.data)
         if self.weights is not None:
             digest.update(self.weights.data)
-        digest.update(b"directed" * self.directed)
+        if self.directed:
+            digest.update(b"directed")
         return digest.hexdigest()
 
     def components(self) -> Array:

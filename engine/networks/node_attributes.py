@@ -76,7 +76,7 @@ class NodeAttributes:
     names: Names | None = None
     """Without them, nodes go by their numbers from 0."""
     states: Array | None = None
-    """Initial states, coded as in `game/rule.py`, or NO_STATE."""
+    """Initial states, coded as in `game/sides.py`, or NO_STATE."""
     groups: Array | None = None
     """An index into `group_names`, or NO_GROUP."""
     group_names: tuple[str, ...] = ()

@@ -138,7 +138,7 @@ class Accumulator(ReplicaStore):
         errors = {}
         for name in (name for name in self._moments if name.startswith(DETAIL)):
             moments = all_moments(self._moments[name])
-            # A folder that several versions wrote has them for some replicas only.
+            # In a folder of an older format, some replicas may lack a detail.
             details[name] = np.where(moments[COUNT] == self._merged, moments[MEAN], np.nan)
             errors[name] = self._standard_error(moments)
         return details, errors

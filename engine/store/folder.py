@@ -1,7 +1,7 @@
 """Reading and writing result folders.
 
-Batches are gathered in a few `.batches` files. The newest is rewritten whole and renamed into place about once a
-second; the others never change. So a reader, or a writer killed at any moment, only ever sees complete files.
+Batches are gathered in a few `.batches` files. The newest is rewritten whole and renamed into place at each
+save; the others never change. So a reader, or a writer killed at any moment, only ever sees complete files.
 """
 
 import errno
@@ -28,6 +28,7 @@ from engine.store.files import TEMPORARY, write_whole
 from engine.store.manifest import Manifest
 
 _SAVE_EVERY = 0.5
+"""In seconds."""
 _SMALLEST_FULL_FILE, _LARGEST_FULL_FILE = 1 << 20, 1 << 25
 
 

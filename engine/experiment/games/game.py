@@ -99,7 +99,7 @@ class Game:
         return " + ".join(self.states[state] for state in states)
 
     def text_of(self, line: Line) -> str:
-        chance = f" : {line.chance.text}" * (line.chance.text != "1")
+        chance = f" : {line.chance.text}" if line.chance.text != "1" else ""
         return f"{self.spelt(line.before)} -> {self.spelt(line.after)}{chance}"
 
     def to_plain(self) -> dict[str, Any]:

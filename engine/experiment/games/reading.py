@@ -98,7 +98,7 @@ class _Places:
             yield
         except InputError as error:
             start = self._start_of(key)
-            line = f"line {self._text.count(chr(10), 0, start) + 1}: " * (start >= 0)
+            line = f"line {self._text.count(chr(10), 0, start) + 1}: " if start >= 0 else ""
             raise InputError(f"{self.name}: {line}{error}") from None
 
     def entries(self, key: str, entries: list[Any]) -> Iterator[tuple[Any, str]]:

@@ -41,6 +41,6 @@ def _refusal(lines: list[Line], game: Game, point: Mapping[str, float]) -> Input
         line, names = lines[-1], list(point)
         cause = f"the {len(lines)} chances for {game.spelt(line.before)} add up to {sum(chances):.10g}"
         rule, remedy = "These lines exclude each other, so the most is 1.", "Lower one"
-    where = " at " * bool(names) + ", ".join(f"{name}={point[name]:g}" for name in names)
+    where = " at " + ", ".join(f"{name}={point[name]:g}" for name in names) if names else ""
     remedy += f", or narrow the range of {joined(names)}" if names else ""
     return InputError(f"{line.place}: {quoted(game.text_of(line))}: {cause}{where}. {rule} {remedy}.")

@@ -15,7 +15,7 @@ def keeps_a_tie(game: Game, values: Mapping[str, float], with_fields: bool) -> b
     """
     starts = game.first_state("A"), game.first_state("B")
     classes = [2 * (state in starts) + (side == "AB") for state, side in enumerate(game.sides)]
-    processes = [("meetings", "alone"), *[FIELDS] * with_fields]
+    processes = [("meetings", "alone"), FIELDS] if with_fields else [("meetings", "alone")]
     draws = random.Random(0)
     while True:
         levels = {each: draws.uniform(0.5, 1) for each in sorted(set(classes))}

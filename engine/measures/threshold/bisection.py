@@ -117,7 +117,7 @@ class _Search:
         return are_final
 
     def _try(self, positions: Floats, chosen: Integers, insists: Flags | bool = False) -> Outcome:
-        """Plays some cells, each at its own position. Those that `insist` get a longer time if they need it."""
+        """Plays some cells, each at its own position. Where it `insists`, they get a longer time if they need it."""
         values = self.range.take(chosen).value_at(np.clip(positions, self.range.margin, 1 - self.range.margin))
         outcome = Outcome(np.zeros(len(chosen), dtype=bool), np.zeros(len(chosen)), np.zeros(len(chosen), dtype=bool))
         for is_second_try in (False, True):

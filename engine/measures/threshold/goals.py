@@ -56,7 +56,7 @@ def _why_no_tie(setup: Setup) -> str:
     if solve not in FOR_BOTH_FIELDS and (solve in ONE_SIDED or favours_a_side(solve)):
         return f"needs two sides that are alike, which solve={solve} rules out. {others}"
     if setup.fields != 2 and (has_media(setup) or is_about_media(solve)):
-        return "needs field B. Add fields=2" + ", or use fields=0" * (not is_about_media(solve)) + "."
+        return "needs field B. Add fields=2" + ("." if is_about_media(solve) else ", or use fields=0.")
     culprits = _one_sided_settings(setup)
     if culprits:
         return f"needs two sides that are alike, which {culprits[0]} rules out. {others}"

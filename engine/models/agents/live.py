@@ -60,11 +60,12 @@ class LiveAgents:
         words, distinct, n_a = (self._latest[name][0, -1] for name in ("words", "distinct", "n_a"))
         left = f"{counted(int(distinct), 'name')} in use"
         if math.isnan(agreed_at):
-            return Verdict(left.capitalize(), "", f": n_A ≈ {n_a:.2f}" * bool(n_a))
+            return Verdict(left.capitalize(), "", f": n_A ≈ {n_a:.2f}" if n_a else "")
+        when, name, brief = f" at t = {number(agreed_at, 3)}", "", ""
         # Without a medium, a name that is not A needs no mention: nobody would have invented A.
-        needs_name = on_a or not is_silent(self._run.cells) or self._run.cells.setup.names != UNLIMITED
-        name, when = f" on {winner(on_a, has_many_names=True)}" * needs_name, f" at t = {number(agreed_at, 3)}"
-        brief = f"A {'wins' if on_a else 'loses'}{when}" * needs_name
+        if on_a or not is_silent(self._run.cells) or self._run.cells.setup.names != UNLIMITED:
+            name = f" on {winner(on_a, has_many_names=True)}"
+            brief = f"A {'wins' if on_a else 'loses'}{when}"
         if distinct == 1 and words == self._run.agents and (n_a == 1) == on_a:
             return Verdict(f"Consensus{name}", when, in_brief=brief)
         return Verdict(f"First consensus{name}", when, f"; now {left}", in_brief=brief)

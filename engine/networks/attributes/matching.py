@@ -81,4 +81,4 @@ class NameIndex:
             return []
         row, count = match.respelt[0], len(match.respelt)
         example = f"{quoted(ids[row])} was matched with the node {quoted(self.names[int(match.nodes[row])])}"
-        return [example + f", and {count - 1:,} more likewise" * (count > 1) + "."]
+        return [example + (f", and {count - 1:,} more likewise." if count > 1 else ".")]
