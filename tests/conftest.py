@@ -1,17 +1,23 @@
+import gc
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from engine.basics.compiling import ONCE
-from engine.compiled.cache_files import cache_folder
+
+# As in the command: BLAS threads only spin, and frequent collections scan numba's objects again and again.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000, 20, 10)
+# The tests start many processes, and each would compile the Python source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-KERNEL_CACHE = cache_folder()
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -22,8 +28,10 @@ def pytest_make_parametrize_id(val, argname):
 @pytest.fixture(autouse=True)
 def own_home(tmp_path, monkeypatch):
     """Each test has its own presets, runs and working folder. Compiled kernels are shared."""
-    if KERNEL_CACHE and KERNEL_CACHE.parent.name == "ngtui":
-        monkeypatch.setenv("XDG_CACHE_HOME", str(KERNEL_CACHE.parents[1]))
+    from engine.compiled.cache_files import cache_folder  # it imports NumPy, which must follow the setting for BLAS
+
+    if (kernels := cache_folder()) and kernels.parent.name == "ngtui":
+        monkeypatch.setenv("XDG_CACHE_HOME", str(kernels.parents[1]))
     for kind in ("CONFIG", "STATE"):
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(tmp_path / kind.lower()))
     for name in [name for name in os.environ if name.startswith(("SLURM_", "LC_")) or name in ("NO_COLOR", "COLUMNS")]:

@@ -42,7 +42,7 @@ def dask(tmp_path):
 
 
 def test_workers_are_sent_the_game_itself(dask):
-    dask.add_workers(1)
+    dask.add_workers(1, {"PYTHONPATH": str(Path(engine.__file__).parents[1])})  # a new Python, as on a real cluster
     game = {"states": ["A", "B"], "meetings": ["A + B -> A + A : p"], "parameters": {"p": 0.1}}
     settings = {"game": [game, "voter"], "method": ["agents", "meanfield"], "p": [0.2, 0.5], "fields": 0, "n_a0": 0.1}
     there, here = (ngtui.run(**settings, t_max=5, by="state", scheduler=each).values for each in (dask.address, None))

@@ -24,8 +24,7 @@ ONE_BATCH = {"method": "agents", "measure": "equilibrium", "n": 200, "replicas":
 
 
 @pytest.fixture
-def dask(tmp_path, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(Path(engine.__file__).parents[1]))  # for tests.support
+def dask(tmp_path):
     with Dask(tmp_path, {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}) as started:
         yield started
 
@@ -38,7 +37,7 @@ def starting_with(folder, code):
     """The environment of a Python that first runs `code`."""
     folder.mkdir()
     (folder / "sitecustomize.py").write_text(code)
-    return {"PYTHONPATH": f"{folder}{os.pathsep}{os.environ.get('PYTHONPATH', '')}"}
+    return {"PYTHONPATH": f"{folder}{os.pathsep}{Path(engine.__file__).parents[1]}"}
 
 
 def test_more_workers_may_be_preempted_under_a_batch_than_dask_allows(dask):

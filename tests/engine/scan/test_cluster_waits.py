@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import engine
 import ngtui
 from engine.basics.errors import Cancelled
 from engine.experiment import Experiment
@@ -36,8 +35,7 @@ def impatient(monkeypatch):
 
 
 @pytest.fixture
-def dask(tmp_path, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(Path(engine.__file__).parents[1]))  # for tests.support
+def dask(tmp_path):
     with Dask(tmp_path) as started:
         yield started
 
