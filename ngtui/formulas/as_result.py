@@ -33,18 +33,19 @@ def in_lines(answer: Answer, most_rows: int, spelt: Callable[[str], str] = str) 
     """One number, or a table with a column for each remaining axis. `spelt` adapts text to a terminal."""
     texts = map(_with_its_error, answer.value.flat, answer.error.flat)
     if answer.axes:
-        places = product(*(map(shown, values.tolist()) for values in answer.axes.values()))
-        rows = [(*place, text) for place, text in islice(zip(places, texts, strict=True), most_rows)]
+        header = [name if name == "degree" else label(name) for name in answer.axes]
+        places = islice(product(*(map(shown, values.tolist()) for values in answer.axes.values())), most_rows)
         table = [
-            list(map(spelt, row))
-            for row in ((*(name if name == "degree" else label(name) for name in answer.axes), VALUE), *rows)
+            list(map(spelt, [*place, text])) for place, text in [(header, VALUE), *zip(places, texts, strict=False)]
         ]
         widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
         lines = [answer.formula, *("   ".join(map(set_cell_size, row, widths)).rstrip() for row in table)]
     else:
         lines = [f"{answer.formula} {'has' if math.isnan(answer.value) else '='} {next(texts)}"]
-    lines += [f"and {answer.value.size - most_rows:,} more rows"] * (answer.value.size > most_rows)
-    lines += [f"± is one standard error, from {answer.method}."] * bool(answer.method)
+    if answer.value.size > most_rows:
+        lines.append(f"and {answer.value.size - most_rows:,} more rows")
+    if answer.method:
+        lines.append(f"± is one standard error, from {answer.method}.")
     return list(map(spelt, lines))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -19,11 +18,11 @@ from engine.scan.runs import WEIGHT
 def picked(array: Array, snapshot: Snapshot, places: Mapping[str, int]) -> Array:
     """Pads an array that lacks the last axes, and keeps only one place on some of them."""
     array = array.reshape(array.shape + (1,) * (1 + len(snapshot.axes) - array.ndim))
-    index: list[Any] = [slice(None)] * array.ndim
-    for dimension, axis in enumerate(snapshot.axes, 1):
-        if axis in places and array.shape[dimension] > 1:
-            index[dimension] = slice(places[axis], places[axis] + 1)
-    return np.asarray(array[tuple(index)])
+    kept = (
+        slice(places[axis], places[axis] + 1) if axis in places and array.shape[dimension] > 1 else slice(None)
+        for dimension, axis in enumerate(snapshot.axes, 1)
+    )
+    return array[:, *kept]
 
 
 def replicas_in(snapshot: Snapshot) -> int:
@@ -59,11 +58,8 @@ class Operand:
         """The least and the greatest that the value can be, given the bounds in the cells that it leaves empty."""
         if self._name + BOUND not in self._snapshot.values:
             return value, value
-        bound, lower, upper = (
-            self._picked(self._snapshot.values[self._name + BOUND]),
-            self.bounds == Bound.LOWER,
-            self.bounds == Bound.UPPER,
-        )
+        bound = self._picked(self._snapshot.values[self._name + BOUND])
+        lower, upper = self.bounds == Bound.LOWER, self.bounds == Bound.UPPER
         # A mean lies strictly beyond its bound, which matters in a comparison with the cap itself.
         beyond = bound + np.where(lower, 1e-9, -1e-9) * abs(bound)
         return np.select([lower, upper], [beyond, -np.inf], value), np.select([lower, upper], [np.inf, beyond], value)
@@ -82,10 +78,6 @@ class Operand:
             count = self._picked(self._snapshot.details[REPLICAS])
             return np.asarray(np.sqrt((self._deviations**2).sum(axis=0, keepdims=True) / (count * (count - 1))))
         return np.full_like(self.mean, np.nan) if error is None else self._picked(error)
-
-    @property
-    def lacks_error(self) -> Flags:
-        return np.asarray(np.isfinite(self.mean) & np.isnan(self.error))
 
     @cached_property
     def _deviations(self) -> Floats:

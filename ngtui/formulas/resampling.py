@@ -6,7 +6,7 @@ out or repeats a replica in all cells at once, which keeps those correlations.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ _FEWEST_RESAMPLES, _MOST_RESAMPLES, _BOOTSTRAP_NUMBERS = 32, 1000, 2e7
 """A large result gets fewer resamples, to keep within about so many numbers."""
 
 
-@dataclass(frozen=True)
-class Resamples:
+class Resamples(NamedTuple):
     shift: Callable[[Operand], Floats]
     """What each resample adds to the means of a value."""
     variance_ratio: Callable[[Floats], Floats] | None = None
@@ -32,14 +31,13 @@ def along_the_error(step: float) -> Resamples:
     return Resamples(lambda operand: np.concatenate([step * operand.error, -step * operand.error]), None, True)
 
 
-def where_errors_lack() -> Resamples:
-    """One resample that moves only the cells without an error. It shows which answers depend on those."""
+def _shift_without_an_error(operand: Operand) -> Floats:
+    uneven = np.random.default_rng(0).uniform(0.01, 0.02, operand.mean.shape)  # equal shifts could cancel
+    return np.where(np.isfinite(operand.mean) & np.isnan(operand.error), uneven * (abs(operand.mean) + 1e-3), 0)
 
-    def shift(operand: Operand) -> Floats:
-        uneven = np.random.default_rng(0).uniform(0.01, 0.02, operand.mean.shape)  # equal shifts could cancel
-        return np.asarray(operand.lacks_error * uneven * (abs(operand.mean) + 1e-3))
 
-    return Resamples(shift)
+WHERE_ERRORS_LACK = Resamples(_shift_without_an_error)
+"""One resample that moves only the cells without an error. It shows which answers depend on those."""
 
 
 def jackknife(replicas: int, cells: int) -> Iterator[Resamples]:
@@ -54,13 +52,10 @@ def jackknife(replicas: int, cells: int) -> Iterator[Resamples]:
     return (without(slice(first, first + step)) for first in range(0, replicas, step))
 
 
-def bootstrap_size(replicas: int, cells: int) -> int:
-    return int(np.clip(_BOOTSTRAP_NUMBERS // (cells + replicas), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
-
-
 def bootstrap(replicas: int, cells: int) -> Iterator[Resamples]:
     """Draws one replica fewer than there are, which makes the variance of a mean unbiased. Its seed is fixed."""
-    generator, size = np.random.default_rng(0), bootstrap_size(replicas, cells)
+    generator = np.random.default_rng(0)
+    size = int(np.clip(_BOOTSTRAP_NUMBERS // (cells + replicas), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
     step, factor = max(_NUMBERS_AT_ONCE // (cells + replicas), 1), replicas / (replicas - 1)
 
     def drawn(count: int) -> Resamples:

@@ -1,11 +1,10 @@
 """Turns a formula into a tree of terms. That finds its mistakes, and the axes that its answer has, without numbers."""
 
 import ast
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
-from engine.basics.errors import InputError
 from engine.basics.expression import COMPARISONS, FUNCTIONS, OPERATIONS, operation
 from engine.basics.syntax import FormulaError, parse, span, tidied
 from engine.basics.text import joined, quoted
@@ -40,7 +39,9 @@ class UnknownName(FormulaError):
 class Term:
     kind: str
     """number, word, axis, value, setting, part, or the name of a function, or a sign."""
-    span: tuple[int, int]
+    formula: str
+    node: ast.expr
+    """Its place in the formula."""
     axes: Mapping[str, int] = field(default_factory=dict)
     """The axes that it depends on, each with the number of entries that `diff` has taken from it."""
     parts: tuple["Term", ...] = ()
@@ -50,6 +51,13 @@ class Term:
     """The places at which some axes are fixed, as in n_a(tau=2)."""
     along: tuple[str, ...] = ()
     is_text: bool = False
+
+    @property
+    def text(self) -> str:
+        return self.formula[slice(*span(self.formula, self.node))]
+
+    def refuse(self, problem: str, kind: type[FormulaError] = FormulaError) -> NoReturn:
+        raise kind(self.formula, *span(self.formula, self.node), problem)
 
     def walk(self) -> Iterator["Term"]:
         """This term, and all those within it."""
@@ -66,65 +74,58 @@ class Term:
         return any(term.kind == "value" for term in self.walk())
 
 
+def _numeric(term: Term) -> Term:
+    if term.is_text:
+        term.refuse("this is text, where a number is needed. Text can only be compared, with == or !=.")
+    return term
+
+
 class Formula:
     def __init__(self, text: str, names: Vocabulary, fixed: Collection[str] = ()) -> None:
         """The axes in `fixed` are held at one place each, as in a row of a table."""
-        self.text, self.names, self._fixed, self._depth = tidied(text), names, fixed, 0
-        self.root = self._numeric(self._term(parse(self.text)))
+        self.text, self.names, self._fixed = tidied(text), names, fixed
+        self._which_axis = f"Use {joined(names.axes)}." if names.axes else "Give a parameter several values."
+        self.root = _numeric(self._term(parse(self.text), 1))
 
-    def words(self, term: Term) -> str:
-        return self.text[slice(*term.span)]
+    def _refuse(self, node: ast.expr | ast.keyword, problem: str, kind: type[FormulaError] = FormulaError) -> NoReturn:
+        raise kind(self.text, *span(self.text, node), problem) from None
 
-    def refuse(self, place: Term | ast.expr | ast.keyword, problem: str, kind: type = FormulaError) -> NoReturn:
-        raise kind(self.text, *(place.span if isinstance(place, Term) else span(self.text, place)), problem) from None
-
-    def _term(self, node: ast.expr) -> Term:
-        self._depth += 1
-        if self._depth > _DEEPEST:
-            self.refuse(node, "it is nested too deeply. Simplify it.")
-        term = self._read(node, span(self.text, node))
-        self._depth -= 1
-        return term
-
-    def _read(self, node: ast.expr, place: tuple[int, int]) -> Term:
+    def _term(self, node: ast.expr, depth: int) -> Term:
         match node:
+            case _ if depth > _DEEPEST:
+                self._refuse(node, "it is nested too deeply. Simplify it.")
             case ast.Constant(value=str(word)):
-                return Term("word", place, content=word, is_text=True)
+                return Term("word", self.text, node, content=word, is_text=True)
             case ast.Constant(value=int(number) | float(number)) if abs(number) < 1e308:
-                return Term("number", place, content=float(number))
-            case ast.Name(id=word):
-                return self._named(word, node, {})
+                return Term("number", self.text, node, content=float(number))
+            case ast.Name():
+                return self._named(node, {})
             case ast.Call(func=ast.Name(id=word) as name, args=[], keywords=keywords) if word.lower() not in _FORMS:
-                return replace(self._named(word, name, self._picks(keywords)), span=place)
+                return replace(self._named(name, self._picks(keywords, depth)), node=node)
             case ast.Call(func=whole, args=[], keywords=[_, *_] as keywords) if not isinstance(whole, ast.Name):
-                return self._part_of(self._numeric(self._term(whole)), self._picks(keywords), place)
+                return self._part_of(_numeric(self._term(whole, depth + 1)), self._picks(keywords, depth), node)
             case ast.Call(func=ast.Name(id=word)) if self._spans_cells(word.lower(), node):
-                return self._call(word.lower(), node, place)
+                return self._call(word.lower(), node, depth)
             case ast.Call(func=ast.Name(id=word) as name) if word.lower() in _OTHER_WORDS:
-                self.refuse(name, f"there is no function {quoted(word)}. Write {_OTHER_WORDS[word.lower()]}.")
+                self._refuse(name, f"there is no function {quoted(word)}. Write {_OTHER_WORDS[word.lower()]}.")
             case ast.Call(func=ast.Name(id=word) as name) if self.names.spelt(word) in self.names.values:
-                self.refuse(name, f"{word} is no function. To pick a part of it, name the axis, as in {word}(n=800).")
+                self._refuse(name, f"{word} is no function. To pick a part of it, name the axis, as in {word}(n=800).")
         kind, operands = operation(self.text, node, _FORMS)
-        return self._cell_by_cell(kind, place, list(map(self._term, operands)))
+        return self._cell_by_cell(kind, node, operands, depth)
 
     def _spans_cells(self, name: str, node: ast.Call) -> bool:
         """`min(x, y)` is the smaller of two values in each cell, unless y is a name that could be that of an axis."""
         if name in ("min", "max"):
             others = [self.names.spelt(each.id) if isinstance(each, ast.Name) else None for each in node.args[1:]]
             return all(other and other not in self.names.values for other in others)
-        return name in _FORMS and name not in FUNCTIONS
+        return name in ACROSS_CELLS
 
-    def _numeric(self, term: Term) -> Term:
-        if term.is_text:
-            self.refuse(term, "this is text, where a number is needed. Text can only be compared, with == or !=.")
-        return term
-
-    def _named(self, word: str, node: ast.expr, picks: Mapping[str, Term]) -> Term:
-        names, name, place = self.names, self.names.spelt(word), span(self.text, node)
+    def _named(self, node: ast.Name, picks: Mapping[str, Term]) -> Term:
+        names, word, name = self.names, node.id, self.names.spelt(node.id)
 
         def leaf(kind: str, content: Any, axes: Collection[str], is_text: bool = False) -> Term:
             free = {axis: 0 for axis in axes if axis not in picks and axis not in self._fixed}
-            return Term(kind, place, free, content=content, picks=picks, is_text=is_text)
+            return Term(kind, self.text, node, free, content=content, picks=picks, is_text=is_text)
 
         if name in names.axes:
             return leaf("axis", name, [name], names.lists_words(name))
@@ -132,84 +133,74 @@ class Formula:
         if name in names.values and not is_the_games:
             return leaf("value", name, names.axes[: names.values[name]])
         if word.lower() in ("true", "false"):
-            return Term("number", place, content=float(word.lower() == "true"))
+            return Term("number", self.text, node, content=float(word.lower() == "true"))
         if word.lower() in _FORMS and not is_the_games:
-            self.refuse(node, f"{word} is a function. Write {_FORMS[word.lower()]}.")
+            self._refuse(node, f"{word} is a function. Write {_FORMS[word.lower()]}.")
         if name not in names.experiment.parameters:
-            self.refuse(node, names.unknown(word), UnknownName)
-        try:
-            setting = names.setting(name)
-        except InputError as error:
-            self.refuse(node, str(error), UnknownName)
+            self._refuse(node, names.unknown(word), UnknownName)
+        if not (setting := names.setting(name)):
+            self._refuse(node, f"{name} has no single number in this result. {names.offer}", UnknownName)
         return leaf("setting", setting, setting.axes)
-
-    @property
-    def _which_axis(self) -> str:
-        """The remedy where an axis is needed."""
-        return f"Use {joined(self.names.axes)}." if self.names.axes else "Give a parameter several values."
 
     def _axis(self, node: ast.expr | ast.keyword, word: str | None) -> str:
         if (name := self.names.spelt(word or "")) not in self.names.axes:
-            self.refuse(node, f"this is not an axis of the result. {self._which_axis}", UnknownName)
+            self._refuse(node, f"this is not an axis of the result. {self._which_axis}", UnknownName)
         return name
 
-    def _picks(self, keywords: list[ast.keyword]) -> dict[str, Term]:
-        picks = dict(map(self._pick, keywords))
-        if len(picks) < len(keywords):
-            self.refuse(keywords[-1], "an axis is named twice. Keep one.")
+    def _picks(self, keywords: list[ast.keyword], depth: int) -> dict[str, Term]:
+        picks = {}
+        for keyword in keywords:
+            axis, node = self._axis(keyword, keyword.arg), keyword.value
+            if axis in picks:
+                self._refuse(keyword, "an axis is named twice. Keep one.")
+            if not self.names.lists_words(axis):
+                picks[axis] = _numeric(self._term(node, depth + 1))
+            elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+                picks[axis] = self._term(node, depth)
+            else:  # quotation marks are optional, as they are awkward in a shell
+                picks[axis] = Term("word", self.text, node, content=ast.get_source_segment(self.text, node))
+            if picks[axis].axes:
+                self._refuse(node, f"this is not one value of {axis}. Give a number.")
         return picks
 
-    def _part_of(self, whole: Term, picks: dict[str, Term], place: tuple[int, int]) -> Term:
+    def _part_of(self, whole: Term, picks: dict[str, Term], node: ast.expr) -> Term:
         for axis, at in picks.items():
             if whole.axes.get(axis) != 0:
-                self.refuse(at, f"the formula before this does not keep the cells of {axis}, so none can be picked.")
+                at.refuse(f"the formula before this does not keep the cells of {axis}, so none can be picked.")
             if at.has_values:
-                self.refuse(at, f"this is not a fixed value of {axis}. Give a number.")
+                at.refuse(f"this is not a fixed value of {axis}. Give a number.")
         axes = {axis: lost for axis, lost in whole.axes.items() if axis not in picks}
-        return Term("part", place, axes, (whole,), picks=picks)
+        return Term("part", self.text, node, axes, (whole,), picks=picks)
 
-    def _pick(self, keyword: ast.keyword) -> tuple[str, Term]:
-        axis, node = self._axis(keyword, keyword.arg), keyword.value
-        if self.names.lists_words(axis):  # quotation marks are optional, as they are awkward in a shell
-            place = span(self.text, node)
-            word = node.value if isinstance(node, ast.Constant) and isinstance(node.value, str) else None
-            return axis, Term("word", place, content=self.text[slice(*place)] if word is None else word)
-        if (term := self._numeric(self._term(node))).axes:
-            self.refuse(term, f"this is not one value of {axis}. Give a number.")
-        return axis, term
-
-    def _cell_by_cell(self, kind: str, place: tuple[int, int], parts: list[Term]) -> Term:
+    def _cell_by_cell(self, kind: str, node: ast.expr, operands: Sequence[ast.expr], depth: int) -> Term:
+        parts = tuple(self._term(each, depth + 1) for each in operands)
         if not (kind in COMPARISONS and all(part.is_text for part in parts)):
-            parts = list(map(self._numeric, parts))
-        axes: dict[str, int] = {}
-        for part in parts:
-            for axis, lost in part.axes.items():
-                axes[axis] = max(axes.get(axis, 0), lost)
-        return Term(kind, place, axes, tuple(parts))
+            parts = tuple(map(_numeric, parts))
+        axes = {axis: max(each.axes.get(axis, 0) for each in parts) for part in parts for axis in part.axes}
+        return Term(kind, self.text, node, axes, parts)
 
-    def _call(self, name: str, node: ast.Call, place: tuple[int, int]) -> Term:
+    def _call(self, name: str, node: ast.Call, depth: int) -> Term:
         counts = {"where": (2,), "diff": (1, 2)}.get(name, (2, 3))
         if node.keywords or not node.args or (name not in REDUCTIONS and len(node.args) not in counts):
-            self.refuse(node, f"{name} is written {_FORMS[name]}.")
+            self._refuse(node, f"{name} is written {_FORMS[name]}.")
         operands = 2 if name in ("where", *ALONG_A_CURVE) else 1
-        term = self._cell_by_cell(name, place, list(map(self._term, node.args[:operands])))
+        term = self._cell_by_cell(name, node, node.args[:operands], depth)
         along = tuple(dict.fromkeys(self._axis(each, getattr(each, "id", None)) for each in node.args[operands:]))
         if name in REDUCTIONS:
             along = along or tuple(term.axes)
-        elif name == "diff" or name in ALONG_A_CURVE:
-            along = along or (self.names.axes[-1:] if name == "diff" else self._only_axis(term))
+        elif name != "where":
+            along = along or (self.names.axes[-1:] if name == "diff" else self._only_axis(term.parts[1], name))
             for part in term.parts:
                 if not along or along[0] not in part.axes:
-                    self.refuse(part, f"this does not change along {joined(along or ['any axis'])}, as {name} needs.")
+                    part.refuse(f"this does not change along {joined(along or ['any axis'])}, as {name} needs.")
         if name == "diff":
             return replace(term, axes={**term.axes, along[0]: term.axes[along[0]] + 1}, along=along)
         return replace(term, axes={axis: term.axes[axis] for axis in term.axes if axis not in along}, along=along)
 
-    def _only_axis(self, term: Term) -> tuple[str, ...]:
-        x = term.parts[1]
+    def _only_axis(self, x: Term, function: str) -> tuple[str, ...]:
         if not x.axes:
-            self.refuse(x, f"this depends on no axis, so there is no curve to follow. {self._which_axis}", UnknownName)
+            x.refuse(f"this depends on no axis, so there is no curve to follow. {self._which_axis}", UnknownName)
         if len(x.axes) > 1:
-            example = f"{term.kind}(y, x, {next(iter(x.axes))})"
-            self.refuse(x, f"this depends on {joined(x.axes, 'and')}. Name the one to follow, as in {example}.")
+            example = f"{function}(y, x, {next(iter(x.axes))})"
+            x.refuse(f"this depends on {joined(x.axes, 'and')}. Name the one to follow, as in {example}.")
         return tuple(x.axes)

@@ -31,8 +31,8 @@ def names_replicas(text: str) -> bool:
 class Setting(NamedTuple):
     axes: list[str]
     """Those that it changes along."""
-    formulas: dict[tuple[tuple[str, int], ...], Tree]
-    """By the place on each of those axes that the formulas do not name, such as case."""
+    formulas: list[tuple[dict[str, int], Tree]]
+    """For each variant of the experiment, with its places on the axes that make the variants."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,8 @@ class Vocabulary:
     @staticmethod
     def of_result(snapshot: "Snapshot") -> "Vocabulary":
         values = {name: array.ndim for name, array in snapshot.values.items()}
-        quantities = measure_of(snapshot.experiment).quantities
-        derived = {
-            each.name: len(snapshot.axes) - (list(snapshot.axes)[-1:] == [STATE]) for each in quantities if each.formula
-        }
+        shared_by_states = len(snapshot.axes) - (list(snapshot.axes)[-1:] == [STATE])
+        derived = {each.name: shared_by_states for each in measure_of(snapshot.experiment).quantities if each.formula}
         return Vocabulary(snapshot.experiment, tuple(snapshot.axes), derived | values)
 
     @staticmethod
@@ -56,8 +54,8 @@ class Vocabulary:
         """Those that its result may have, so that a formula can be checked before anything is computed."""
         measure = measure_of(experiment)
         inner = [TIME, *state_axis(experiment)] if measure.follows_time else measure.inner_axes(experiment)
-        by, is_listed = experiment.class_axis, with_replicas and replicas_kept(experiment)
-        axes = (*experiment.axes, *inner, *[str(by)] * bool(by), *[REPLICA] * bool(is_listed))
+        is_listed = with_replicas and replicas_kept(experiment)
+        axes = tuple(filter(None, [*experiment.axes, *inner, experiment.class_axis, REPLICA if is_listed else None]))
         names = [each.name + end for each in measure.quantities for end in ("", "_err")]
         names += [each.name + end for each in measure.quantities if each.with_interval for end in ("_low", "_high")]
         with_events = [each.name for each in measure.quantities if measure.quantity(each.name, experiment).event]
@@ -81,8 +79,8 @@ class Vocabulary:
             return not self.experiment.axes[axis].numeric and self.experiment.parameters[axis].kind != "flag"
         return axis in ("group", "node", STATE)
 
-    def setting(self, name: str) -> Setting:
-        """A parameter that is no axis. Raises InputError unless it has a number in every cell."""
+    def setting(self, name: str) -> Setting | None:
+        """A parameter that is no axis, if it has a number in every cell."""
         experiment, per_cell = self.experiment, self.experiment.parameters[name].per_cell
         found = [each.formula(name) if per_cell else each[name] for each in experiment.variants]
         formulas = [float(each) if isinstance(each, int) else each for each in found]
@@ -90,21 +88,22 @@ class Vocabulary:
         lacks_number = any(each is None or (isinstance(each, float) and not math.isfinite(each)) for each in formulas)
         has_effect = all(each.applies(name) for each in experiment.by_case.values() or [experiment])
         if lacks_number or along - {*self.axes} or not has_effect or name == experiment.solved:
-            raise InputError(f"{name} has no single number in this result. {self.offer}")
+            return None
         axes = experiment.variant_axes
         by_place = dict(zip(product(*(range(len(experiment.axes[axis])) for axis in axes)), formulas, strict=True))
         for i, axis in enumerate(axes):
             if any(formula != by_place[*place[:i], 0, *place[i + 1 :]] for place, formula in by_place.items()):
                 along.add(axis)
-        places = (tuple((axis, i) for axis, i in zip(axes, place, strict=True) if axis in along) for place in by_place)
-        return Setting([axis for axis in self.axes if axis in along], dict(zip(places, formulas, strict=True)))
+        by_variant = [(dict(zip(axes, place, strict=True)), formula) for place, formula in by_place.items()]
+        return Setting([axis for axis in self.axes if axis in along], by_variant)
 
     @property
     def offer(self) -> str:
         measure = measure_of(self.experiment)
         stored = measure.stored(self.experiment)
         values = [each.name for each in measure.quantities if each.formula or each.name in stored]
-        return f"It has {', '.join(values)}" + f"; its axes are {', '.join(self.axes)}" * bool(self.axes) + "."
+        axes = f"; its axes are {', '.join(self.axes)}" if self.axes else ""
+        return f"It has {', '.join(values)}{axes}."
 
     def unknown(self, word: str) -> str:
         if word == REPLICA:

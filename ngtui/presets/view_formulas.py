@@ -73,22 +73,22 @@ def _within_a_cell(formula: Formula) -> list[str]:
 def _drawable(formula: Formula) -> Formula:
     root = formula.root
     if any(root.axes.values()):
-        formula.refuse(root, "differences lie between the cells, so they cannot be drawn. ngtui calc lists them.")
+        root.refuse("differences lie between the cells, so they cannot be drawn. ngtui calc lists them.")
     if REPLICA in root.axes:
-        formula.refuse(root, "this cannot be drawn for each replica. Use mean(x, replica).")
+        root.refuse("this cannot be drawn for each replica. Use mean(x, replica).")
     if (inner := _within_a_cell(formula)) and root.axes.keys() != set(formula.names.axes) - {REPLICA}:
-        formula.refuse(root, f"this cannot be drawn for each {inner[0]}. Pick one, as in n_a({inner[0]}=1).")
+        root.refuse(f"this cannot be drawn for each {inner[0]}. Pick one, as in n_a({inner[0]}=1).")
     return formula
 
 
 def _across(formula: Formula, removed: tuple[str, ...]) -> Formula:
     root, axes = _drawable(formula).root, [axis for axis in formula.names.axes if axis not in removed]
     if inner := _within_a_cell(formula):
-        formula.refuse(root, f"x cannot depend on the {inner[0]}. Pick one, as in n_a({inner[0]}=1).")
+        root.refuse(f"x cannot depend on the {inner[0]}. Pick one, as in n_a({inner[0]}=1).")
     if gone := [axis for axis in root.axes if axis in removed]:
-        formula.refuse(root, f"what is shown does not depend on {gone[0]}, so x cannot either.")
+        root.refuse(f"what is shown does not depend on {gone[0]}, so x cannot either.")
     needed = [TIME] if TIME in axes else [axis for axis in axes if axis in formula.names.experiment.axes]
     if not root.axes.keys() & needed:
         remedy = f"Let it depend on {joined(needed)}." if needed else "Give a parameter several values."
-        formula.refuse(root, f"this does not change along the curves. {remedy}")
+        root.refuse(f"this does not change along the curves. {remedy}")
     return formula

@@ -5,7 +5,7 @@ import pytest
 
 import ngtui
 from ngtui.formulas.answer import calculate
-from ngtui.formulas.curves import Crossings, Peaks, StraightLine
+from ngtui.formulas.curves import crossings_of, line_through, peaks_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # as the interpreter does
 CONSENSUS = {"method": "agents", "measure": "consensus", "fields": 0, "n_a0": 0.5, "n": [40, 20, 160, 80]}
@@ -26,7 +26,7 @@ def curves_with_gaps(seed):
 def test_lines_are_those_of_polyfit():
     x, y, _ = curves_with_gaps(1)
     errors = np.random.default_rng(2).uniform(0.1, 1, y.shape)
-    line = StraightLine.through(y, x, errors**-2)
+    line = line_through(y, x, errors**-2)
     for row, error, *ours in zip(y, errors, line.slope[:, 0], line.intercept[:, 0], strict=True):
         used = np.isfinite(row)
         assert ours == pytest.approx(np.polyfit(x[used], row[used], 1, w=1 / error[used]))
@@ -34,7 +34,7 @@ def test_lines_are_those_of_polyfit():
 
 def test_crossings_are_the_roots_of_the_straight_pieces():
     x, y, rows = curves_with_gaps(3)
-    found = Crossings.of(y, np.broadcast_to(x, y.shape))
+    found = crossings_of(y, np.broadcast_to(x, y.shape))
     for index, (at, row) in enumerate(rows):
         pieces = [slice(i, i + 2) for i in range(len(row) - 1) if row[i] * row[i + 1] < 0]
         roots = [np.roots(np.polyfit(at[piece], row[piece], 1))[0] for piece in pieces]
@@ -44,7 +44,7 @@ def test_crossings_are_the_roots_of_the_straight_pieces():
 
 def test_peaks_are_the_tops_of_parabolas():
     x, y, rows = curves_with_gaps(4)
-    found = Peaks.of(y, x)
+    found = peaks_of(y, x)
     for index, (at, row) in enumerate(rows):
         top = row.argmax()
         is_inside, near = 0 < top < len(row) - 1, slice(top - 1, top + 2)
@@ -87,6 +87,14 @@ def test_a_line_is_weighted_by_the_errors():
     n, time, error = result.axes["n"], result.values["t_consensus"], result.values["t_consensus_err"]
     ours = [calculate(f"{name}(log(t_consensus), log(n))", result._snapshot).value for name in ("slope", "intercept")]
     assert ours == pytest.approx(np.polyfit(np.log(n), np.log(time), 1, w=time / error))
+
+
+@pytest.mark.parametrize("function", ["slope", "intercept", "crossing", "peak"])
+def test_a_difference_across_the_curves_puts_them_at_its_midpoints(function):
+    result = ngtui.run(**CONSENSUS | {"n_a0": [0.2, 0.3, 0.4]}, replicas=6)
+    answer = calculate(f"{function}(t_consensus - 9, n + 0 * diff(n_a0, n_a0), n)", result._snapshot)
+    assert answer.axes["n_a0"] == pytest.approx([0.25, 0.35])
+    assert answer.value.shape == answer.error.shape == (2,)
 
 
 def test_lower_bounds_are_skipped_with_a_warning():
