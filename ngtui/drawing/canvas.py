@@ -11,7 +11,7 @@ from rich.color import Color
 from rich.segment import Segment
 from rich.style import Style
 
-from ngtui.drawing.colours import Colour, for_rich, is_ink
+from ngtui.drawing.colours import Colour, for_rich
 
 Ink = tuple[Colour, Colour, bool]
 """Foreground, background, and whether they are reversed."""
@@ -19,23 +19,17 @@ Character = tuple[str, Ink]
 Area = tuple[int, int, int, int]
 """Left, top, width and height."""
 
-PLAIN: Ink = (None, None, False)
-BLANK: Character = (" ", PLAIN)
+BLANK: Character = (" ", (None, None, False))
 
 
-def coloured(text: str, front: Colour) -> list[Character]:
+def coloured(text: str, front: Colour = None) -> list[Character]:
     return [(glyph, (front, None, False)) for glyph in text]
 
 
 @lru_cache(maxsize=8192)
-def style_of(ink: Ink) -> Style:
+def _style_of(ink: Ink) -> Style:
     front, back = (Color.from_rgb(*for_rich(colour)) if isinstance(colour, tuple) else colour for colour in ink[:2])
     return Style(color=front, bgcolor=back, reverse=ink[2] or None)
-
-
-def _segments(characters: list[Character]) -> list[Segment]:
-    runs = groupby(characters, key=itemgetter(1))
-    return [Segment("".join(glyph for glyph, _ in run), style_of(ink)) for ink, run in runs]
 
 
 class Canvas:
@@ -72,13 +66,12 @@ class Canvas:
         return twin
 
     def segments(self, row: int) -> list[Segment]:
-        return _segments(self.rows[row])
+        runs = groupby(self.rows[row], key=itemgetter(1))
+        return [Segment("".join(glyph for glyph, _ in run), _style_of(ink)) for ink, run in runs]
 
     def __rich_console__(self, *_: object) -> Iterator[Segment]:
-        for row in self.rows:
-            # Outside the explorer the background is the terminal's, and only its own text colour is sure to show.
-            shown = [(glyph, PLAIN if is_ink(ink[0]) and ink[1:] == PLAIN[1:] else ink) for glyph, ink in row]
-            *segments, last = _segments(shown)
+        for row in range(self.height):
+            *segments, last = self.segments(row)
             yield from segments
             yield last if last.style else Segment(last.text.rstrip())
             yield Segment.line()

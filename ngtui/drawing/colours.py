@@ -5,7 +5,10 @@ colour is chosen by its number in xterm's palette.
 """
 
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
+
+from rich.color import Color, blend_rgb, parse_rgb_hex
 
 from ngtui.drawing.style import TerminalStyle
 
@@ -43,15 +46,15 @@ _ROLES = {
     "rule": _Shades(("33363e", "c9cbd0"), (237, 251)),
     "link": _Shades(("4d525c", "b4b7bd"), (239, 249), ("bright_black", "white")),
     "selection": _Shades(("2b3a52", "dfe6f0"), (237, 253)),
-    "never": _Shades(("383a3e", "b9babd"), (237, 250)),
-    "capped": _Shades(("a9abb0", "919397"), (246, 246)),
+    "never": _Shades(("383a3e", "b9babd"), (237, 241)),
+    "capped": _Shades(("a9abb0", "919397"), (249, 249)),
     "theory": _Shades(("ffffff", "000000"), (231, 16)),
     "cusp": _Shades(("ff6b6b", "d1182b"), (203, 160), ("red", "red")),
     # Lines over a sequential map, in hues that the map does not have.
-    "line0": _Shades(("ff5d5d", "ff5d5d"), (220, 178), ("magenta", "magenta")),
-    "line1": _Shades(("ff9f1c", "ff9f1c"), (202, 160), ("cyan", "cyan")),
-    "line2": _Shades(("ff7ae0", "ff7ae0"), (48, 42), ("red", "red")),
-    "line3": _Shades(("7ad7ff", "38b6f0"), (31, 31), ("yellow", "yellow")),
+    "line0": _Shades(("ff5d5d", "ff5d5d"), (196, 196), ("magenta", "magenta")),
+    "line1": _Shades(("ff9f1c", "ff9f1c"), (208, 208), ("cyan", "cyan")),
+    "line2": _Shades(("ff7ae0", "ff7ae0"), (213, 201), ("red", "red")),
+    "line3": _Shades(("7ad7ff", "38b6f0"), (153, 81), ("yellow", "yellow")),
 }
 _FAMILY = ("a", "b", "2", "3", "4", "5")
 _MAP_LINES = 4
@@ -59,36 +62,25 @@ _NAMES = (78, 175, 227, 99, 160, 44, 28, 224, 126, 142, 183, 30, 157, 201, 210, 
 """Entries of xterm's palette for the roles name0, name1 and so on. None is close to the colours of A, B and AB."""
 _NAMES_IN_16 = ("green", "magenta", "cyan", "red", "bright_green", "bright_magenta", "bright_cyan", "bright_red")
 
-_VIRIDIS: tuple[str, ...] = ("440154", "48186a", "472d7b", "424086", "3b528b", "33638d", "2c728e", "26828e", "21918c")
-_VIRIDIS += ("1fa088", "28ae80", "3fbc73", "5ec962", "84d44b", "addc30", "d8e219", "fde725")
-"""The sequential ramp of van der Walt and Smith, at even steps."""
-_BLUE_TO_ORANGE = ("0b4f9c", "3f7bc0", "82a9d6", "bbd0e8", "ececea", "f2c9a0", "e99a52", "c46a1c", "8c3e04")
+_VIRIDIS = "440154 48186a 472d7b 424086 3b528b 33638d 2c728e 26828e 21918c 1fa088 28ae80 3fbc73 5ec962 84d44b addc30"
+_VIRIDIS += " d8e219 fde725"
+"""The sequential ramp of van der Walt and Smith, at even steps. Exported maps have it too."""
+_BLUE_TO_ORANGE = "0b4f9c 3f7bc0 82a9d6 bbd0e8 ececea f2c9a0 e99a52 c46a1c 8c3e04"
 """From B to A, with matching lightness on the two sides."""
 DIVERGING_IN_PRINT = ("#08265c", "#2458a6", "#83858b", "#e3933a", "#ffd08a")
 """From B to A with rising lightness, so that the two sides differ in grey too."""
-_SMOOTH_STEPS = 49
+_SMOOTH_STEPS = 48
 """Enough for a smooth look, and few enough that neighbours often share a colour, which saves bytes."""
 
-# In 256 colours, viridis has bands that look like phases, so this map varies only the lightness of its first hue.
-_PURPLES = (54, 55, 92, 129, 135, 177, 183, 225)
+_VIRIDIS_IN_256 = (54, 55, 24, 30, 36, 77, 184, 226)
+"""The hues of viridis, each lighter than the last for colour-blind eyes too."""
 # More entries would fit each side's range of lightness, but only by swerving to teal, lavender or olive.
 _BLUES, _TIE, _ORANGES = (25, 26, 33, 75, 153), (255, 254), (223, 215, 208, 166, 130)
 
-_CUBE_LEVELS = (0, 95, 135, 175, 215, 255)
-_FIRST_CUBE_ENTRY, _FIRST_GREY_ENTRY = 16, 232
-
-
-def _rgb(code: str) -> RGB:
-    return int(code[:2], 16), int(code[2:4], 16), int(code[4:], 16)
-
 
 def _entry(number: int) -> RGB:
-    """An entry of xterm's palette: a 6 × 6 × 6 cube of colours, then 24 greys."""
-    if number >= _FIRST_GREY_ENTRY:
-        level = 8 + 10 * (number - _FIRST_GREY_ENTRY)
-        return level, level, level
-    place = number - _FIRST_CUBE_ENTRY
-    return _CUBE_LEVELS[place // 36], _CUBE_LEVELS[place // 6 % 6], _CUBE_LEVELS[place % 6]
+    """An entry of xterm's palette."""
+    return Color.from_ansi(number).get_truecolor()
 
 
 # Rich takes the greys to be 255/25 apart, not 10, and so sends each of the pale ones as the next darker entry.
@@ -115,41 +107,34 @@ def _shades(role: str) -> _Shades:
 def colour(role: str, style: TerminalStyle) -> Colour:
     shades = _shades(role)
     if style.colours > 256:
-        return _rgb(shades.full[style.light])
+        return parse_rgb_hex(shades.full[style.light])
     if style.colours == 256:
         return _entry(shades.palette[style.light])
     return shades.named[style.light] if style.colours else None
 
 
+def line_colour(role: str, style: TerminalStyle) -> Colour:
+    """A line in ink has the colour of plain text, as only that is sure to show on the terminal's own background."""
+    return None if role in ("ink", "theory") else colour(role, style)
+
+
 def for_matplotlib(role: str) -> tuple[float, float, float]:
     """A role's colour on white paper, with channels from 0 to 1."""
-    red, green, blue = (channel / 255 for channel in _rgb(_shades(role).full[ON_PAPER.light]))
-    return red, green, blue
+    return parse_rgb_hex(_shades(role).full[ON_PAPER.light]).normalized
 
 
-def contrasting(back: RGB) -> RGB:
+def contrasting(back: Colour) -> Colour:
     """Black or white, whichever is easier to read on this background."""
+    if not isinstance(back, tuple):
+        return "black" if back else None
     return BLACK if 0.3 * back[0] + 0.6 * back[1] + 0.1 * back[2] > 135 else WHITE
-
-
-@cache
-def is_ink(shade: Colour) -> bool:
-    """Whether this is the colour of plain text, in any terminal."""
-    return shade in (*map(_rgb, _ROLES["ink"].full), *map(_entry, _ROLES["ink"].palette))
 
 
 @cache
 def steps(diverging: bool, style: TerminalStyle) -> tuple[RGB, ...]:
     """The colours of a map, from low to high. A diverging one runs from B's blue through a tie to A's orange."""
     if style.colours <= 256:
-        return tuple(map(_entry, (*_BLUES, _TIE[style.light], *_ORANGES) if diverging else _PURPLES))
-    anchors = [_rgb(code) for code in (_BLUE_TO_ORANGE if diverging else _VIRIDIS)]
-    return tuple(_between(anchors, step / (_SMOOTH_STEPS - 1)) for step in range(_SMOOTH_STEPS))
-
-
-def _between(anchors: list[RGB], share: float) -> RGB:
-    place = share * (len(anchors) - 1)
-    index = min(int(place), len(anchors) - 2)
-    channels = zip(anchors[index], anchors[index + 1], strict=True)
-    red, green, blue = (round(low + (high - low) * (place - index)) for low, high in channels)
-    return red, green, blue
+        return tuple(map(_entry, (*_BLUES, _TIE[style.light], *_ORANGES) if diverging else _VIRIDIS_IN_256))
+    anchors = list(map(parse_rgb_hex, (_BLUE_TO_ORANGE if diverging else _VIRIDIS).split()))
+    between = _SMOOTH_STEPS // (len(anchors) - 1)
+    return *(blend_rgb(*pair, step / between) for pair in pairwise(anchors) for step in range(between)), anchors[-1]

@@ -1,8 +1,9 @@
 """The page that shows a game: its rule as a table, and the mean-field equations that follow from it."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
 from engine.basics.text import counted, joined
@@ -12,15 +13,20 @@ from engine.experiment.games.names import as_written
 from ngtui.drawing.style import TerminalStyle
 from ngtui.wording.game_equations import density, right_hand_sides
 
-_GAP = "  "
 _SECTIONS = {
     "meetings": ("Meetings", "With the remaining chance, and in other meetings, nothing happens."),
     "alone": ("Alone", "One random agent after each interaction, so these are rates per sweep."),
     "field_a": ("A message of field A", ""),
     "field_b": ("A message of field B", ""),
 }
+_STARTS = "Agents start in the first state of their side, and committed ones stay there."
 _EQUATIONS = "Between messages, without committed agents. Time is in sweeps."
 _MESSAGES = "With scheme=explicit. A steady field adds ν times this to the rates instead."
+_GLUE = "\0"
+"""Stands for the spaces within a term, at which no line may break."""
+
+_Section = tuple[str, str, Sequence[str], Sequence[Sequence[str]]]
+"""Its title, a remark, the header of its table, and the rows. Equations have no header."""
 
 
 class GamePage:
@@ -30,76 +36,67 @@ class GamePage:
 
     def of(self, game: Game, name: str, values: dict[str, str] | None = None) -> Text:
         """`values` are the present settings of its parameters, which are listed in place of their defaults."""
-        lines = [Text(self._style.text(game.title or name), "bold")]
-        lines += self._wrapped("", game.source.split(), "dim") if game.source else []
-        by_side = {side: [state for at, state in enumerate(game.states) if game.sides[at] == side] for side in SIDES}
-        states = [(side, ", ".join(members)) for side, members in by_side.items() if members]
-        starts = "Agents start in the first state of their side, and committed ones stay there."
-        has_several = len(game.states) > len(states)
-        lines += self._section(counted(len(game.states), "state"), starts * has_several, ("side", "states"), states)
-        for key, (title, about) in _SECTIONS.items():
-            lines += self._lines_of(game, key, title, about) if game.lines[key] else []
-        if game.parameters:
-            rows = [
-                (as_written(name), (values or {}).get(name, number(each.default)), each.allowed, each.help)
-                for name, each in game.parameters.items()
-            ]
-            header = ("name", "value" if values else "default", "range", "meaning")
-            lines += self._section("Parameters", "", header, rows)
-        lines += self._equations(game)
+        lines = self._heading(game.title or name, game.source)
+        for title, remark, header, rows in (*_rule(game, values), *_equations(game)):
+            lines += [Text(), *self._heading(title, remark), *self._table(header, rows)]
+        if unused := [as_written(name) for name in game.parameters if name not in game.names]:
+            lines += [Text(), *self._wrapped("", f"No chance depends on {joined(unused)}.")]
         return Text("\n").join(lines)
 
-    def _lines_of(self, game: Game, key: str, title: str, about: str) -> list[Text]:
+    def _heading(self, title: str, remark: str) -> list[Text]:
+        return [Text(self._style.text(title), "bold"), *(self._wrapped("", remark, "dim") if remark else ())]
+
+    def _table(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Text]:
+        """Its last column wraps."""
+        table = [list(map(self._style.text, row)) for row in (header, *rows) if row]
+        widths = [max(map(cell_len, column)) + (2 if header else 1) for column in zip(*table, strict=True)]
+        lines: list[Text] = []
+        for *cells, last in table:
+            head = "  " + "".join(map(set_cell_size, cells, widths))
+            lines += self._wrapped(head, last, "dim" if header and not lines else "")
+        shown = len(lines) if self._most_rows is None else self._most_rows + (1 if header else 0)
+        more = Text(f"  and {len(lines) - shown:,} more, which ngtui game prints", "dim")
+        return [*lines[:shown], more] if len(lines) > shown else lines
+
+    def _wrapped(self, head: str, text: str, style: str = "") -> list[Text]:
+        """Lines go on below the end of the head."""
+        indent, room = " " * cell_len(head), max(self._width - cell_len(head), 1)
+        lines = textwrap.wrap(self._style.text(text), room, break_long_words=False, break_on_hyphens=False) or [""]
+        return [Text((indent if n else head) + line.replace(_GLUE, " "), style) for n, line in enumerate(lines)]
+
+
+def _rule(game: Game, values: dict[str, str] | None) -> Iterator[_Section]:
+    """The states, the tables of what happens, and the parameters."""
+    by_side = {side: [state for at, state in enumerate(game.states) if game.sides[at] == side] for side in SIDES}
+    sides = [(side, ", ".join(members)) for side, members in by_side.items() if members]
+    yield (
+        counted(len(game.states), "state"),
+        _STARTS if len(game.states) > len(sides) else "",
+        ("side", "states"),
+        sides,
+    )
+    name = game.states.__getitem__
+    for key, (title, remark) in _SECTIONS.items():
         header = ("speaker", "listener", "they become") if key == "meetings" else ("state", "becomes")
-        name = game.states.__getitem__
+        rows = [(*map(name, row.before), ", ".join(map(name, row.after)), row.chance.text) for row in game.lines[key]]
+        if rows:
+            yield title, remark, (*header, "chance"), rows
+    if game.parameters:
         rows = [
-            (*map(name, line.before), ", ".join(map(name, line.after)), line.chance.text) for line in game.lines[key]
+            (as_written(key), (values or {}).get(key, number(each.default)), each.allowed, each.help)
+            for key, each in game.parameters.items()
         ]
-        return self._section(title, about, (*header, "chance"), rows)
+        yield "Parameters", "", ("name", "value" if values else "default", "range", "meaning"), rows
 
-    def _heading(self, title: str, about: str) -> list[Text]:
-        return [Text(), Text(self._style.text(title), "bold"), *self._wrapped("", about.split(), "dim")]
 
-    def _section(self, title: str, about: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[Text]:
-        """A table whose last column wraps."""
-        table = [list(map(self._style.text, row)) for row in (header, *rows[: self._most_rows])]
-        widths = [max(cell_len(row[column]) for row in table) for column in range(len(header) - 1)]
-        lines = self._heading(title, about)
-        for index, row in enumerate(table):
-            head = "".join(each + " " * (size - cell_len(each)) + _GAP for each, size in zip(row, widths, strict=False))
-            lines += self._wrapped(_GAP + head, row[-1].split(), "" if index else "dim")
-        return lines + self._left_out(len(rows) + 1 - len(table))
+def _equations(game: Game) -> Iterator[_Section]:
+    names = [density(game, state) for state in range(len(game.states))]
 
-    def _left_out(self, count: int) -> list[Text]:
-        return [Text(f"{_GAP}and {count:,} more, which ngtui game prints", "dim")] * (count > 0)
+    def rows(left: str, *tables: str) -> list[tuple[str, str, str]]:
+        sums = (" ".join(term.replace(" ", _GLUE) for term in terms) for terms in right_hand_sides(game, tables))
+        return [(left.format(name), "=", right) for name, right in zip(names, sums, strict=True)]
 
-    def _equations(self, game: Game) -> list[Text]:
-        names = [density(game, state) for state in range(len(game.states))]
-        in_brackets = [name for name in names if name[0] == "["]
-        brackets = f" {in_brackets[0]} is the density of that state." if in_brackets else ""
-        lines = self._heading("Mean field", _EQUATIONS + brackets)
-        lines += self._aligned([f"d{name}/dt" for name in names], right_hand_sides(game, ("meetings", "alone")))
-        for index, key in enumerate(key for key in FIELDS if game.lines[key]):
-            lines += self._heading(f"Jump at a message of field {key[-1].upper()}", _MESSAGES * (index == 0))
-            lines += self._aligned([f"Δ{name}" for name in names], right_hand_sides(game, (key,)))
-        if unused := [as_written(name) for name in game.parameters if name not in game.names]:
-            lines += [Text(), Text(self._style.text(f"No chance depends on {joined(unused)}."))]
-        return lines
-
-    def _aligned(self, left: list[str], right: list[list[str]]) -> list[Text]:
-        left = list(map(self._style.text, left))
-        width = max(map(cell_len, left))
-        heads = (f"{_GAP}{each}{' ' * (width - cell_len(each))} = " for each in left)
-        lines = [line for head, terms in zip(heads, right, strict=True) for line in self._wrapped(head, terms)]
-        return lines[: self._most_rows] + self._left_out(len(lines) - (self._most_rows or len(lines)))
-
-    def _wrapped(self, head: str, pieces: Sequence[str], style: str = "") -> Iterator[Text]:
-        """Lines break only between pieces, and go on below the end of the head."""
-        line, is_fresh = head, True
-        for piece in map(self._style.text, pieces):
-            if not is_fresh and cell_len(line) + 1 + cell_len(piece) > self._width:
-                yield Text(line, style)
-                line, is_fresh = " " * cell_len(head), True
-            line, is_fresh = line + " " * (not is_fresh) + piece, False
-        if line:
-            yield Text(line, style)
+    brackets = next((f" {name} is the density of that state." for name in names if name[0] == "["), "")
+    yield "Mean field", _EQUATIONS + brackets, (), rows("d{}/dt", "meetings", "alone")
+    for index, key in enumerate(key for key in FIELDS if game.lines[key]):
+        yield f"Jump at a message of field {key[-1].upper()}", "" if index else _MESSAGES, (), rows("Δ{}", key)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from ngtui.drawing.canvas import Canvas, Character
-from ngtui.drawing.colours import colour
 from ngtui.drawing.style import TerminalStyle
 
 _GAP = 2
@@ -35,11 +34,10 @@ def wrapped(keys: list[Key], first_width: int, width: int, most_rows: int, style
     return rows[: max(most_rows, 1)]
 
 
-def draw_keys(canvas: Canvas, column: int, row: int, keys: list[Key], style: TerminalStyle) -> None:
+def draw_keys(canvas: Canvas, column: int, row: int, keys: list[Key]) -> None:
     for sample, label, _ in keys:
-        for offset, (glyph, ink) in enumerate(sample):
-            canvas.put(column + offset, row, glyph, *ink)
-        column = canvas.write(column + len(sample) + 1, row, label, colour("ink", style)) + _GAP
+        canvas.paste([sample], column, row)
+        column = canvas.write(column + len(sample) + 1, row, label) + _GAP
 
 
 def _wrap(keys: list[Key], first_width: int, width: int) -> list[list[Key]]:

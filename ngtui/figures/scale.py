@@ -1,6 +1,7 @@
 """A scale along one side of a figure, or along its colour bar."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -77,25 +78,38 @@ class Scale:
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """At most `most` round values, with their labels."""
+        return [(value, self.text(value)) for value in next(each for each in self.tick_choices() if len(each) <= most)]
+
+    def text(self, value: float) -> str:
+        """The label of a tick."""
+        if self.names:
+            return self.names[round(value)]
+        return f"≥{number(value, 7)}" if self.open_ended and value == self.stop else number(value, 7)
+
+    def tick_choices(self) -> Iterator[list[float]]:
+        """The sets of values that could serve as ticks, from dense to sparse, and then less usual ones."""
+        for values in self._round_values():
+            values = [value for value in values if not self.whole or abs(value - round(value)) < 1e-9]
+            yield [*(value for value in values if value < 0.999 * self.stop), self.stop] if self.open_ended else values
+
+    def _round_values(self) -> Iterator[Sequence[float]]:
         low, high = sorted((self.start, self.stop))
         if self.names:
-            return [(float(place), name) for place, name in enumerate(self.names)][:: math.ceil(len(self.names) / most)]
-        if self.log and high > 4 * low:
-            powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-            for factors in ((1, 2, 5), (1, 3), (1,)):
-                values = [f * 10.0**p for p in powers for f in factors if low * 0.999 <= f * 10.0**p <= high * 1.001]
-                if len(values) <= most:
-                    break
-            values = values[:: math.ceil(len(values) / most)]
+            yield from (range(0, len(self.names), stride) for stride in range(1, len(self.names) + 1))
+        elif self.log and high > 4 * low:
+            decades, usual = _in_decades(low, high, 1), _in_decades(low, high, 1, 2, 5)
+            yield from (usual, _in_decades(low, high, 1, 3))
+            yield from (decades[::stride] for stride in range(1, len(decades) + 2))
+            yield from (usual[::2], usual[1::2])
         else:
-            decade = 10.0 ** math.floor(math.log10((high - low) / most))
-            for step in (decade * factor for factor in (1, 2, 2.5, 5, 10, 20)):
-                multiples = range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
-                if len(multiples) <= most and not (self.whole and step > 1 and step % 1):
-                    break
-            values = [multiple * step for multiple in multiples]
-        values = [value for value in values if not self.whole or abs(value - round(value)) < 1e-9]
-        if self.open_ended:
-            inner = [(value, number(value, 7)) for value in values if self.share(value) < 1 - 0.5 / most]
-            return [*inner, (self.stop, f"≥{number(self.stop, 7)}")]
-        return [(value, number(value, 7)) for value in values]
+            for step in _in_decades((high - low) / 30, 3 * (high - low), 1, 2, 2.5, 5):
+                yield [n * step for n in range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)]
+        if self.log and high < 64 * low:  # too short for many decades, but doublings are evenly spaced too
+            for first in _in_decades(low, 2 * low, 1, 2, 3, 5):
+                yield [first * 2**n for n in range(7) if first * 2**n <= high * 1.001]
+
+
+def _in_decades(low: float, high: float, *factors: float) -> list[float]:
+    """The products of these factors and the powers of ten that lie between two limits."""
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    return [f * 10.0**p for p in powers for f in factors if low * 0.999 <= f * 10.0**p <= high * 1.001]

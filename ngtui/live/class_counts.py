@@ -69,7 +69,7 @@ class ClassCounter:
         largest = np.argsort(-counts.sum(axis=1), kind="stable")
         kept, rest = np.split(largest, [self.size if self.size <= most else most - 1])
         parts = [(printable(self._names[index]), counts[index]) for index in sorted(kept)]
-        return parts + [(f"{len(rest):,} others", counts[rest].sum(axis=0))] * bool(len(rest))
+        return [*parts, (f"{len(rest):,} others", counts[rest].sum(axis=0))] if len(rest) else parts
 
     def _joined_degrees(self, counts: Integers, most: int) -> list[tuple[str, Integers]]:
         parts, bands = [], min(most, self.size)

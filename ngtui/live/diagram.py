@@ -61,7 +61,7 @@ def diagram_of(graph: Graph, named: bool, control: Control) -> Diagram:
 
 def _title(group: str) -> str:
     """A bare number would be taken for a node's."""
-    return "group " * group.isdigit() + printable(group)
+    return f"group {group}" if group.isdigit() else printable(group)
 
 
 def _links(graph: Graph) -> Integers:

@@ -48,19 +48,15 @@ class SnapshotTaker:
 
     def __init__(self, cells: Cells, graph: Graph | None, control: Control) -> None:
         """The mean field has no graph."""
-        self._size, self._is_lattice = graph.nodes if graph else None, False
-        self._counter: ClassCounter | None = None
-        self._diagram: Diagram | None = None
-        self._colours = NameColours()
+        self._size, self._colours, network = graph.nodes if graph else None, NameColours(), cells.setup["network"]
         self._committed = np.array([cells["committed_a"][0], cells["committed_b"][0]])
-        if graph is None:
-            return
-        self._committed = head_counts(cells, graph.nodes)[0, :2] / graph.nodes
-        self._is_lattice = cells.setup["network"] == "lattice"
-        if graph.attributes.groups is not None or not graph.is_complete:
-            self._counter = ClassCounter(graph)
-        if graph.nodes <= MOST_NODES and not graph.is_complete and not self._is_lattice:
-            self._diagram = diagram_of(graph, cells.setup["network"] not in GENERATED_NETWORKS, control)
+        self._is_lattice, self._counter, self._diagram = network == "lattice", None, None
+        if graph:
+            self._committed = head_counts(cells, graph.nodes)[0, :2] / graph.nodes
+            if graph.attributes.groups is not None or not graph.is_complete:
+                self._counter = counter if (counter := ClassCounter(graph)).size > 1 else None
+            if graph.nodes <= MOST_NODES and not graph.is_complete and not self._is_lattice:
+                self._diagram = diagram_of(graph, network not in GENERATED_NETWORKS, control)
 
     def take(self, states: Array | None, densities: Floats, names: Array | None = None) -> AgentSnapshot:
         """`densities` are n_A, n_B and n_AB. `states` is None for a model that does not follow single agents."""
@@ -69,15 +65,13 @@ class SnapshotTaker:
             shares = np.array([for_a, n_a - for_a, n_ab, n_b - for_b, for_b]).clip(0)
             return AgentSnapshot(Band("everyone", self._size, shares))
         counts = self._counter.count(states) if self._counter else count_states(states)
-        snapshot = AgentSnapshot(
-            Band("everyone", len(states), counts.sum(axis=0) / len(states)), has_many_names=names is not None
-        )
-        if self._counter and self._counter.size > 1:
-            snapshot = replace(snapshot, counter=self._counter, counts=counts)
-        if names is not None and (self._is_lattice or self._diagram):
-            states = self._colours.codes(states, names)
-        if self._is_lattice:
-            side = math.isqrt(len(states))
-            stride = 1 + side // _LONGEST_SIDE
-            return replace(snapshot, lattice=states.reshape(side, side)[::stride, ::stride].copy())
-        return replace(snapshot, diagram=self._diagram, states=states.copy()) if self._diagram else snapshot
+        everyone = Band("everyone", len(states), counts.sum(axis=0) / len(states))
+        snapshot = AgentSnapshot(everyone, self._counter, counts, has_many_names=names is not None)
+        if not self._is_lattice and not self._diagram:
+            return snapshot
+        states = states if names is None else self._colours.codes(states, names)
+        if self._diagram:
+            return replace(snapshot, diagram=self._diagram, states=states.copy())
+        side = math.isqrt(len(states))
+        stride = 1 + side // _LONGEST_SIDE
+        return replace(snapshot, lattice=states.reshape(side, side)[::stride, ::stride].copy())

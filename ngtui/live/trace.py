@@ -62,7 +62,7 @@ class Trace:
         """The sweeps at the end of the run that are worth watching."""
         transient = np.nan_to_num(self.cells["transient"][0], nan=FIRST_TRANSIENT) if run_length.after_transient else 0
         self.length = self.showing + float(transient)
-        self._strengths = self.cells.strengths[0] * (not self._model.timetable.steady)
+        self._strengths = self.cells.strengths[0] * (0 if self._model.timetable.steady else 1)
         """The effectiveness of each field's pulses. It is 0 for a steady field."""
         self._period = self._visible_period()
         periods = min(self.length / (self._period or math.inf), _MOST_JUMPS)

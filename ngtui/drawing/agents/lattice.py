@@ -3,17 +3,16 @@
 import numpy as np
 
 from engine.basics.arrays import Array
-from engine.game.sides import AB, A, B
-from ngtui.drawing.agents.states import NAMES, fill, name_keys, name_letter
-from ngtui.drawing.canvas import Canvas, Character, coloured
+from engine.game.sides import AB, B
+from ngtui.drawing.agents.states import LETTERS, NAMES, fill, name_keys
+from ngtui.drawing.canvas import Canvas, Character
 from ngtui.drawing.colours import colour
 from ngtui.drawing.legend import Key, draw_keys
 from ngtui.drawing.style import TerminalStyle
 from ngtui.live.name_colours import EMPTY, FIRST_COLOUR
 
-_SIGNS = {A: "A", AB: "o", B: "."}
-_SIGNS_BY_NAME = {A: "A", B: "B", AB: ".", EMPTY: " "}
-"""For a terminal that cannot paint."""
+_FOR_TWO_NAMES = LETTERS | {AB: "o", B: "."}
+"""Domains of the letters A and B would look alike."""
 
 
 def draw_lattice(states: Array, width: int, height: int, style: TerminalStyle, by_name: bool = False) -> Canvas:
@@ -23,22 +22,20 @@ def draw_lattice(states: Array, width: int, height: int, style: TerminalStyle, b
     across -= across % side if across >= side else 0
     picked = (np.arange(across + across % 2) * side // across).clip(max=side - 1)
     states = np.where(states < FIRST_COLOUR, states & AB, states)
-    grid, present = states[np.ix_(picked, picked[:across])].tolist(), np.unique(states).tolist()
-    colours, signs = {state: fill(state, style) for state in present}, _SIGNS_BY_NAME if by_name else _SIGNS
+    grid, left = states[np.ix_(picked, picked[:across])].tolist(), max((width - beside - across) // 2, 0)
+    colours, letters = {state: fill(state, style) for state in LETTERS}, LETTERS if by_name else _FOR_TWO_NAMES
+
+    def character(top: int, bottom: int) -> Character:
+        if style.paints:
+            return "▀", (colours[top], colours[bottom], False)
+        return letters[top], (colours[top], None, False)
 
     def sample(state: int) -> Character:
-        if state == EMPTY and style.paints:
-            return coloured("□", colour("faint", style))[0]
-        return coloured("█" if style.paints else signs.get(state) or name_letter(state), fill(state, style))[0]
+        is_blank = state == EMPTY and style.paints
+        return ("□", (colour("faint", style), None, False)) if is_blank else character(state, state)
 
-    left = max((width - beside - across) // 2, 0)
-    for row in range(len(grid) // 2):
-        for column, (top, bottom) in enumerate(zip(grid[2 * row], grid[2 * row + 1], strict=True)):
-            if style.paints:
-                canvas.put(left + column, row, "▀", colours[top], colours[bottom])
-            else:
-                canvas.put(left + column, row, signs.get(top) or name_letter(top), colours[top])
-    keys = name_keys(sample, present) if by_name else [Key([sample(state)] * 2, name) for state, name in NAMES.items()]
-    for row, key in enumerate(keys):
-        draw_keys(canvas, left + across + 2, row, [key], style)
+    canvas.paste([list(map(character, *rows)) for rows in zip(grid[::2], grid[1::2], strict=True)], left, 0)
+    keys = [Key([sample(state)] * 2, name) for state, name in NAMES.items()]
+    for row, key in enumerate(name_keys(sample, np.unique(states).tolist()) if by_name else keys):
+        draw_keys(canvas, left + across + 2, row, [key])
     return canvas

@@ -6,7 +6,7 @@ import numpy as np
 from rich.cells import cell_len
 
 from engine.basics.words import number
-from ngtui.drawing.agents.states import NAMES, state_labels, swatch
+from ngtui.drawing.agents.states import state_labels, swatch
 from ngtui.drawing.canvas import Canvas
 from ngtui.drawing.colours import colour
 from ngtui.drawing.legend import Key, draw_keys, length_of
@@ -30,23 +30,21 @@ def draw_shares(figure: Shares, width: int, height: int, style: TerminalStyle) -
     name_width = min(max(map(cell_len, names)), max(room * 2 // 5, _LEAST_NAME))
     if room - max(name_width, 1) - 1 < _LEAST_BAR:
         return draw_plot(figure.as_plot, width, height, style)
-    fills, labels = [swatch(state, style, "▇") for state in NAMES], state_labels(figure.has_many_names)
-    keys = [Key([sample], label) for sample, label in zip(fills, labels.values(), strict=True)]
-    least_bar = max(length_of(keys), _LEAST_BAR_IN_COLUMNS * (columns > 1))
+    keys = [Key([swatch(state, style, "▇")], label) for state, label in state_labels(figure.has_many_names).items()]
+    least_bar = max(length_of(keys), _LEAST_BAR_IN_COLUMNS if columns > 1 else 0)
     title, numbers = _numbers(figure, room - name_width - 1 - least_bar, style)
     bar = min(room - name_width - 1 - len(title), _LONGEST_BAR)
     canvas, rows, step = Canvas(width, height), math.ceil(count / columns), name_width + 1 + bar + len(title) + _GAP
-    canvas.write(0, 0, figure.by[:name_width] * (name_width >= len(figure.by)), colour("faint", style))
-    draw_keys(canvas, name_width + 1, 0, keys, style)
+    canvas.write(0, 0, figure.by if len(figure.by) <= name_width else "", colour("faint", style))
+    draw_keys(canvas, name_width + 1, 0, keys)
     canvas.write(name_width + 1 + bar, 0, title, colour("faint", style))
-    ends = np.rint(np.nan_to_num(figure.shares).cumsum(axis=1) * bar).astype(int)
+    lengths = np.diff(np.rint(np.nan_to_num(figure.shares).cumsum(axis=1) * bar).astype(int), prepend=0)
     for index, name in enumerate(names):
         left, row = index // rows * step, 1 + index % rows
-        canvas.write(left, row, fitted(name, name_width, style.cut_mark), colour("ink", style))
-        left += name_width + 1
-        for start, end, (glyph, ink) in zip((0, *ends[index]), ends[index], fills, strict=False):
-            canvas.write(left + start, row, glyph * (end - start), ink[0])
-        canvas.write(left + bar, row, numbers[index], colour("ink", style))
+        canvas.write(left, row, fitted(name, name_width, style.cut_mark))
+        parts = zip(keys, lengths[index].tolist(), strict=True)
+        canvas.paste([[each for key, length in parts for each in key.sample * length]], left + name_width + 1, row)
+        canvas.write(left + name_width + 1 + bar, row, numbers[index])
     return canvas
 
 

@@ -2,33 +2,31 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import count
+from typing import NamedTuple
 
+import numpy as np
 from rich.cells import cell_len, set_cell_size
 
 from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.colours import colour
-from ngtui.drawing.frame import Frame, axis_name, draw_y_axis, ticks_of, y_ticks
+from ngtui.drawing.frame import Frame, axis_name, draw_y_axis, width_of_labels, x_ticks, y_ticks
 from ngtui.drawing.legend import Key, draw_keys, length_of, wrapped
 from ngtui.drawing.maps.lines import draw_overlays, overlay_keys
-from ngtui.drawing.maps.shading import bar_of, sample_of, shade
+from ngtui.drawing.maps.shading import bar_of, pixels_across, sample_of, shade
 from ngtui.drawing.style import TerminalStyle
+from ngtui.drawing.ticks import good_height
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import STATUS_NAMES, Map, Status
 from ngtui.formatting import tight
 
-_NARROWEST, _WIDEST, _WIDEST_FOR_CELLS = 0.75, 1.5, 2.0
-"""Limits on a frame's aspect ratio on the screen. It exceeds _WIDEST only to show more of the cells."""
-_CHARACTER_SHAPE = 2
-"""A character's height divided by its width."""
+_NARROWEST, _WIDEST, _WIDEST_FOR_CELLS = 1.5, 3, 4
+"""A frame's columns per row. With 2 it is square, and it exceeds _WIDEST only to show more of the cells."""
 _GAP = 2
 _BAR_WIDTH = 2
 _ENDS = ("A leads", "B leads")
 
 
-@dataclass(frozen=True)
-class MapLayout:
+class MapLayout(NamedTuple):
     """Where the parts of a drawing of maps go."""
 
     areas: list[Area]
@@ -47,91 +45,84 @@ def draw_map(figure: Map, width: int, height: int, style: TerminalStyle) -> Canv
 
 
 def arrange(pages: Sequence[Map], width: int, height: int, style: TerminalStyle) -> MapLayout:
-    """Finds the grid of pages that gives the largest frames within the limits on their aspect ratio."""
-    figure, titled = pages[0], len(pages) > 1
-    keys = _keys(pages, style)
-    labels = cell_len(style.text(figure.y.title + _bar_title(figure))) + 3 * _GAP
-    usable, tall = width, height
-    right = 1 + len(_ENDS[0]) * figure.diverging
-    for _ in range(3):  # the legend and the ticks depend on the frames' size, and that on them
-        right = max(right, *(2 + _BAR_WIDTH + len(text) for _, text in _bar_ticks(figure, tall, style)))
-        if length_of([Key(key.sample, style.text(key.label)) for key in keys]) <= usable - labels or not keys:
-            legend = wrapped(keys, width, width, 1, style)
-        else:
-            legend = [[], *wrapped(keys, width, width, (height - 3) // 2, style)]
-        room = height - 1 - len(legend)
-        options = []
-        for across in range(len(pages), 0, -1):
-            down = math.ceil(len(pages) / across)
-            for left in count(2):  # the narrowest margin that holds the ticks
-                wide = max((width - left - right + _GAP) // across - _GAP, 1)
-                wide, tall = _with_good_aspect(figure, wide, max(room // down - 1 - titled, 1))
-                if all(len(text) < left for _, text in y_ticks(figure.y, tall, style)):
-                    break
-            options.append((wide, tall, across, down, left))
-        wide, tall, across, down, left = max(options, key=lambda option: option[0] * option[1])
-        usable = left + across * (wide + _GAP) - _GAP + right
-    areas = [
-        (left + page % across * (wide + _GAP), 1 + titled + page // across * (tall + 1 + titled), wide, tall)
-        for page in range(len(pages))
-    ]
-    return MapLayout(areas, legend, usable, down * (tall + 1 + titled) + 1 + len(legend))
+    """Finds the grid of pages that gives the largest frames. The legend stands between the titles if it fits there."""
+    keys, titles = _keys(pages, style), cell_len(style.text(pages[0].y.title + _bar_title(pages[0]))) + 3 * _GAP
+
+    def largest(legend: list[list[Key]]) -> MapLayout:
+        grids = (_grid(pages, across, legend, width, height, style) for across in range(len(pages), 0, -1))
+        return max(grids, key=lambda grid: grid.areas[0][2] * grid.areas[0][3])
+
+    keys = [Key(sample, style.text(label), short) for sample, label, short in keys]
+    if length_of(keys) + titles <= (layout := largest([keys])).width or not keys:
+        return layout
+    return largest([[], *wrapped(keys, width, width, (height - 3) // 2, style)])
+
+
+def _grid(
+    pages: Sequence[Map], across: int, legend: list[list[Key]], width: int, height: int, style: TerminalStyle
+) -> MapLayout:
+    """The layout with so many pages side by side."""
+    figure, down, title_rows = pages[0], math.ceil(len(pages) / across), int(len(pages) > 1)
+    rows = min((height - 1 - len(legend)) // down - 1 - title_rows, int(width / across / _NARROWEST))
+    for most in range(max(rows, 1), 0, -1):  # the margins depend on the ticks, and those on the height
+        tall = good_height(figure.y, most)
+        left = width_of_labels(figure.y, tall, style) + 1
+        right = 2 + _BAR_WIDTH + width_of_labels(figure.scale, good_height(figure.scale, tall), style)
+        right = max(right, 1 + len(_ENDS[0])) if figure.diverging else right
+        widest = min(max(_WIDEST * most, math.ceil(figure.statuses.shape[1] / 2)), _WIDEST_FOR_CELLS * tall)
+        wide = max(min((width - left - right + _GAP) // across - _GAP, widest), 1)
+        if wide >= _NARROWEST * tall:
+            break
+    step, pitch = wide + _GAP, tall + 1 + title_rows
+    areas = [(left + n % across * step, 1 + title_rows + n // across * pitch, wide, tall) for n in range(len(pages))]
+    return MapLayout(areas, legend, left + across * step - _GAP + right, down * pitch + 1 + len(legend))
 
 
 def share_shown(figure: Map, area: Area, style: TerminalStyle) -> float:
     """The share of a map's cells that get a pixel of their own."""
-    side, (rows, columns) = 2 if style.paints else 1, figure.statuses.shape
+    side, (rows, columns) = pixels_across(style), figure.statuses.shape
     return float(min(side * area[2] / columns, 1) * min(side * area[3] / rows, 1))
 
 
-def draw_maps(canvas: Canvas, pages: Sequence[Map], arrangement: MapLayout, style: TerminalStyle) -> None:
+def draw_maps(canvas: Canvas, pages: Sequence[Map], layout: MapLayout, style: TerminalStyle) -> None:
     """The pages share their axes and their scale."""
-    frames = [Frame(canvas, *area) for area in arrangement.areas]
-    canvas.area, first, ink = arrangement.areas[0], frames[0], colour("ink", style)
+    frames = [Frame(canvas, *area) for area in layout.areas]
+    canvas.area, first = layout.areas[0], frames[0]
     for page, frame in zip(pages, frames, strict=True):
-        shading = shade(page, frame.width, frame.height, style)
-        canvas.paste(shading.characters, frame.left, frame.top)
-        draw_overlays(frame, page, shading, style)
+        cells, keep = shade(page, frame.width, frame.height, style)
+        canvas.paste(cells, frame.left, frame.top)
+        draw_overlays(frame, page, cells, keep, style)
         if frame.left == first.left:
-            draw_y_axis(frame, y_ticks(page.y, frame.height, style), style)
+            draw_y_axis(frame, page.y, style)
         _draw_x_axis(frame, page.x, style)
         if len(pages) > 1:
             draw_page_title(frame, page, False, style)
     figure, end = pages[0], max(frame.left for frame in frames) + first.width
-    title_at = _draw_bar(Frame(canvas, end + 1, first.top, _BAR_WIDTH, first.height), figure, arrangement.width, style)
-    after_label = canvas.write(0, 0, axis_name(figure.y, title_at - 1, style), ink)
+    title_at = _draw_bar(Frame(canvas, end + 1, first.top, _BAR_WIDTH, first.height), figure, layout.width, style)
+    after_label = canvas.write(0, 0, axis_name(figure.y, title_at - 1, style))
     x_name, below = axis_name(figure.x, canvas.width, style), frames[-1].top + first.height + 1
-    canvas.write(max((first.left + end - cell_len(x_name)) // 2, 0), below, x_name, ink)
-    above, *beneath = arrangement.legend
-    draw_keys(canvas, (after_label + title_at - length_of(above)) // 2, 0, above, style)
+    canvas.write(max((first.left + end - cell_len(x_name)) // 2, 0), below, x_name)
+    above, *beneath = layout.legend
+    draw_keys(canvas, (after_label + title_at - length_of(above)) // 2, 0, above)
     for row, keys in enumerate(beneath, below + 1):
-        draw_keys(canvas, min(first.left, max(canvas.width - length_of(keys), 0)), row, keys, style)
+        draw_keys(canvas, min(first.left, max(canvas.width - length_of(keys), 0)), row, keys)
 
 
 def draw_page_title(frame: Frame, page: Map, chosen: bool, style: TerminalStyle) -> None:
-    text = style.text(f"{'▸ ' * chosen}{page.page}")
+    text = style.text(f"▸ {page.page}" if chosen else page.page)
     if cell_len(text) > frame.width:
         text = tight(text)
     text = set_cell_size(" " * ((frame.width - cell_len(text)) // 2) + text, frame.width)
-    frame.canvas.write(frame.left, frame.top - 1, text, colour("ink" if chosen else "faint", style), reverse=chosen)
-
-
-def _with_good_aspect(figure: Map, width: int, height: int) -> tuple[int, int]:
-    seen_height = _CHARACTER_SHAPE * height
-    for_cells = min(math.ceil(figure.statuses.shape[1] / 2), int(_WIDEST_FOR_CELLS * seen_height))
-    width = min(width, max(int(_WIDEST * seen_height), for_cells))
-    return width, min(height, max(int(width / _NARROWEST / _CHARACTER_SHAPE), 1))
+    frame.canvas.write(frame.left, frame.top - 1, text, None if chosen else colour("faint", style), reverse=chosen)
 
 
 def _draw_x_axis(frame: Frame, scale: Scale, style: TerminalStyle) -> None:
     """The numbers are written into the axis line itself, which saves a row."""
-    row, faint, end = frame.top + frame.height, colour("faint", style), frame.left + frame.width
+    row, faint, free = frame.top + frame.height, colour("faint", style), frame.left
     frame.canvas.write(frame.left, row, style.text("─" * frame.width), faint)
-    free = frame.left
-    for share, text in sorted(ticks_of(scale, max(3, (frame.width + 4) // 7), style)):
-        start = frame.column(share) - cell_len(text) // 2
-        if (start := min(max(start, frame.left), end - cell_len(text))) >= free:
-            # The spaces keep the line from reading as a minus sign.
+    for column, text in x_ticks(frame, scale, max(3, (frame.width + 4) // 7), style):
+        start = min(max(column - cell_len(text) // 2, frame.left), frame.left + frame.width - cell_len(text))
+        if start >= free:  # the spaces keep the line from reading as a minus sign
             free = frame.canvas.write(start - 1, row, f" {text} ", faint)
 
 
@@ -139,23 +130,22 @@ def _bar_title(figure: Map) -> str:
     return _ENDS[0] if figure.diverging else figure.scale.label
 
 
-def _bar_ticks(figure: Map, height: int, style: TerminalStyle) -> list[tuple[float, str]]:
-    return ticks_of(figure.scale, max(4, height // 3), style) or [(0.0, "")]
-
-
 def _draw_bar(bar: Frame, figure: Map, right_edge: int, style: TerminalStyle) -> int:
     """Draws the colour bar, and returns the column at which its title starts."""
-    canvas = bar.canvas
-    canvas.paste([[each] * bar.width for each in bar_of(figure, bar.height, style)], bar.left, bar.top)
-    for share, text in _bar_ticks(figure, bar.height, style):
-        canvas.write(bar.left + bar.width + 1, bar.row(share), text, colour("faint", style))
-    title = style.text(_bar_title(figure))
+    canvas, title = bar.canvas, style.text(_bar_title(figure))
+    # The rows that the ticks leave over continue the colours of the two ends.
+    used = good_height(figure.scale, bar.height)
+    spare = (bar.height - used + 1) // 2
+    rows = (np.arange(pixels_across(style) * bar.height) + 0.5) / pixels_across(style)
+    canvas.paste(bar_of(figure, 1 - (rows - spare) / used, bar.width, style), bar.left, bar.top)
+    for row, text in y_ticks(figure.scale, used, style).items():
+        canvas.write(bar.left + bar.width + 1, bar.top + spare + row, text, colour("faint", style))
     if figure.diverging:
         canvas.write(bar.left, bar.top - 1, title, colour("a", style))
         canvas.write(bar.left, bar.top + bar.height, _ENDS[1], colour("b", style))
         return bar.left
     start = max(min(bar.left, right_edge - cell_len(title)), cell_len(style.text(figure.y.label)) + 1)
-    canvas.write(start, 0, title, colour("ink", style))
+    canvas.write(start, 0, title)
     return start
 
 
@@ -165,4 +155,4 @@ def _keys(pages: Sequence[Map], style: TerminalStyle) -> list[Key]:
         if any((page.statuses == status).any() for page in pages):
             keys[name] = Key([], f"blank: {name}") if status == Status.ABSENT else Key(sample_of(status, style), name)
     keys |= {key.label: key for page in pages for key in overlay_keys(page, style)}
-    return list(keys.values())
+    return [] if pages[0].legend_place == "none" else list(keys.values())

@@ -43,26 +43,13 @@ def thin_features(shares: Floats, statuses: Array) -> Flags:
 
 def nearest_finished(finished: Flags) -> Array:
     """For each cell, the flat index of a finished cell close by. Where none is finished, each has its own."""
-    if finished.all() or not finished.any():
-        return np.arange(finished.size).reshape(finished.shape)
-    own_rows, own_columns = np.indices(finished.shape)
-    by_row, by_column = _nearest_by_row(finished), _nearest_by_row(finished.T)
-    rows, columns = np.stack([by_row[0], by_column[1].T]), np.stack([by_row[1], by_column[0].T])
-    distances = np.hypot((rows - own_rows) / finished.shape[0], (columns - own_columns) / finished.shape[1])
-    found = rows * finished.shape[1] + columns
-    return np.asarray(np.where(distances[0] <= distances[1], found[0], found[1]))
-
-
-def _nearest_by_row(finished: Flags) -> tuple[Array, Array]:
-    """For each cell: the nearest row with anything finished, and the nearest finished column in that row."""
-
-    def nearest(flags: Flags) -> Array:
-        have = np.flatnonzero(flags)
-        return np.asarray(have[np.searchsorted((have[1:] + have[:-1]) / 2, np.arange(len(flags)))])
-
-    rows = nearest(np.asarray(finished.any(axis=1)))
-    columns = {row: nearest(finished[row]) for row in set(rows.tolist())}
-    return np.broadcast_to(rows[:, None], finished.shape), np.array([columns[row] for row in rows.tolist()])
+    nearest, known = np.arange(finished.size).reshape(finished.shape), finished.copy()
+    while known.any() and not known.all():  # the finished areas grow by one cell on each side
+        for turns in range(4):
+            turned, is_known = np.rot90(nearest, turns), np.rot90(known, turns)
+            np.copyto(turned[1:], turned[:-1], where=~is_known[1:] & is_known[:-1])
+            is_known[1:] |= is_known[:-1]
+    return nearest
 
 
 def _pick(shares: Floats, statuses: Array, pixels: int) -> Array:

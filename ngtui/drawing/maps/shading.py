@@ -1,6 +1,5 @@
 """The characters that show a map's cells: quadrant blocks in colour, or a ramp of glyphs where colours are too few."""
 
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -23,23 +22,16 @@ _STATUS_ROLES = {Status.NEVER: "never", Status.CAPPED: "capped", Status.ABSENT: 
 _STATUS_GLYPHS = {Status.PENDING: "?", Status.NEVER: ".", Status.CAPPED: "/", Status.ABSENT: " "}
 _STATUS_GLYPHS |= {Status.LOWER_BOUND: "^", Status.UPPER_BOUND: "v", Status.PARTIAL: "~", Status.UNSETTLED: "+"}
 _BOUND_HATCHES = {Status.PARTIAL: "╳", Status.UNSETTLED: "┼", Status.UPPER_BOUND: "╲", Status.LOWER_BOUND: "╱"}
-_NAMED_RAMPS = {False: ("magenta", "blue", "cyan", "green", "yellow"), True: ("blue", "cyan", None, "yellow", "red")}
+_NAMED_RAMPS = {False: ("blue", "cyan", "green", "yellow"), True: ("blue", "cyan", None, "yellow", "red")}
 _HATCH = (108, 108, 108)
 """An entry of the 256-colour palette."""
 
 
-@dataclass(frozen=True)
-class Shading:
-    """A map in characters. Each field is indexed by row, from the top, and by column."""
+def shade(figure: Map, width: int, height: int, style: TerminalStyle) -> tuple[list[list[Character]], Flags]:
+    """The characters from the top row down, and which of them a line must not cover.
 
-    characters: list[list[Character]]
-    thin: Flags
-    """Whether a character shows a narrow stripe or a single cell, which an overlay would hide."""
-    sharp: Flags
-    """Whether a character shows an edge between very different colours."""
-
-
-def shade(figure: Map, width: int, height: int, style: TerminalStyle) -> Shading:
+    Those are the characters with a narrow stripe or a single cell, and every other one along a sharp edge.
+    """
     pending = figure.statuses[::-1] == Status.PENDING
     # A pending cell takes the colour of a finished one nearby, under a hatching, so that the map's shape shows early.
     nearest = nearest_finished(~pending)
@@ -47,34 +39,58 @@ def shade(figure: Map, width: int, height: int, style: TerminalStyle) -> Shading
     statuses = figure.statuses[::-1].take(nearest)
     # The cost rises towards the cells in which A never wins, so for resampling those count as the top of the scale.
     shares[(statuses == Status.NEVER) | (statuses == Status.CAPPED)] = 1
-    side = 2 if style.paints else 1
-    shown = chosen_cells(shares, statuses, side * height, side * width)
-    return _shading(shares.take(shown), statuses.take(shown), pending.take(shown), figure.diverging, style)
+    shown = chosen_cells(shares, statuses, pixels_across(style) * height, pixels_across(style) * width)
+    return _shaded(shares.take(shown), statuses.take(shown), pending.take(shown), figure.diverging, style)
+
+
+def pixels_across(style: TerminalStyle) -> int:
+    """A character shows this many pixels across, and as many down."""
+    return 2 if style.paints else 1
 
 
 def sample_of(status: Status, style: TerminalStyle) -> list[Character]:
     """Two characters for the legend."""
-    shape = (2, 4) if style.paints else (1, 2)
-    statuses = np.full(shape, status)
-    return _shading(np.full(shape, 0.8), statuses, statuses == Status.PENDING, False, style).characters[0]
+    statuses = np.full((pixels_across(style), 2 * pixels_across(style)), status)
+    return _shaded(np.full(statuses.shape, 0.8), statuses, statuses == Status.PENDING, False, style)[0][0]
 
 
-def bar_of(figure: Map, height: int, style: TerminalStyle) -> list[Character]:
-    """The colour bar from the top down. A scale of named values shows only their colours."""
-    side = 2 if style.paints else 1
-    shares = (1 - (np.arange(side * height) + 0.5) / (side * height))[:, None].repeat(side, axis=1)
+def bar_of(figure: Map, shares: Floats, width: int, style: TerminalStyle) -> list[list[Character]]:
+    """A colour bar, given the share of the scale for each row of pixels. Named values show only their own colours."""
+    shares = shares.clip(0, 1 - 1e-9)[:, None].repeat(pixels_across(style) * width, axis=1)
     if count := len(figure.scale.names):
         shares = (np.floor(shares * count) + 0.5) / count
-    statuses = np.full(shares.shape, Status.VALUE)
-    return [row[0] for row in _shading(shares, statuses, statuses != Status.VALUE, figure.diverging, style).characters]
+    return _shaded(shares, np.full(shares.shape, Status.VALUE), shares < 0, figure.diverging, style)[0]
 
 
-def _shading(shares: Floats, statuses: Array, pending: Flags, diverging: bool, style: TerminalStyle) -> Shading:
+def _shaded(
+    shares: Floats, statuses: Array, pending: Flags, diverging: bool, style: TerminalStyle
+) -> tuple[list[list[Character]], Flags]:
     thin = thin_features(shares, statuses)
-    if style.paints:
-        return _in_blocks(shares, statuses, pending, thin, diverging, style)
-    characters = _in_glyphs(shares, np.where(pending, Status.PENDING, statuses), diverging, style)
-    return Shading(characters, thin, np.zeros_like(thin))
+    if not style.paints:
+        return _in_glyphs(shares, np.where(pending, Status.PENDING, statuses), diverging, style), thin
+    ramp = steps(diverging, style)
+    palette = [*ramp, *(colour(role, style) for role in _STATUS_ROLES.values()), None, _HATCH]
+    entries = _step(shares, len(ramp))
+    for entry, status in enumerate(_STATUS_ROLES, len(ramp)):
+        entries[statuses == status] = entry
+    # Steps of the ramp are as far apart as their values, and a status is further from everything.
+    numbers = np.arange(len(palette))
+    distance = abs(numbers[:, None] - numbers) / len(ramp)
+    distance[(np.maximum(numbers[:, None], numbers) >= len(ramp)) & (distance > 0)] = 1.5
+
+    thin, statuses = _quarters(thin), _quarters(statuses)
+    front, back, bits = _two_colours(_quarters(entries), np.where(thin, _THIN_WEIGHT, 1), distance)
+    glyphs, sharp = np.array(list(QUADRANTS))[bits], distance[front, back] > _SHARP
+    front[bits == 0] = palette.index(None)
+    hatches = [((statuses == status).any(axis=-1) & ~sharp, glyph) for status, glyph in _BOUND_HATCHES.items()]
+    hatches += [((statuses == Status.CAPPED).all(axis=-1), "╱"), (_quarters(pending).all(axis=-1) & ~sharp, "░")]
+    for covered, glyph in hatches:
+        front[covered], glyphs[covered] = palette.index(_HATCH), glyph
+    characters: list[list[Character]] = [
+        [(glyph, (palette[ink], palette[paper], False)) for glyph, ink, paper in zip(*row, strict=True)]
+        for row in zip(glyphs.tolist(), front.tolist(), back.tolist(), strict=True)
+    ]
+    return characters, (thin.any(axis=-1) & (bits != 0)) | (sharp & (np.indices(bits.shape).sum(axis=0) % 2 == 0))
 
 
 def _step(shares: Floats, count: int) -> Array:
@@ -84,39 +100,6 @@ def _step(shares: Floats, count: int) -> Array:
 def _quarters(pixels: Array) -> Array:
     """By row and column of characters, and then the four pixels of each, in the order of QUADRANTS' bits."""
     return np.stack([pixels[::2, ::2], pixels[::2, 1::2], pixels[1::2, ::2], pixels[1::2, 1::2]], axis=-1)
-
-
-def _in_blocks(
-    shares: Floats, statuses: Array, pending: Flags, thin: Flags, diverging: bool, style: TerminalStyle
-) -> Shading:
-    palette: list[Colour] = list(steps(diverging, style))
-    ramp_length = len(palette)
-    entries = _step(shares, ramp_length)
-    for status, role in _STATUS_ROLES.items():
-        entries[statuses == status] = len(palette)
-        palette.append(colour(role, style))
-    # Steps of the ramp are as far apart as their values, and a status is further from everything.
-    numbers = np.arange(len(palette))
-    distance = abs(numbers[:, None] - numbers) / ramp_length
-    distance[(np.maximum(numbers[:, None], numbers) >= ramp_length) & (distance > 0)] = 1.5
-
-    thin, statuses = _quarters(thin), _quarters(statuses)
-    front, back, bits = _two_colours(_quarters(entries), np.where(thin, _THIN_WEIGHT, 1), distance)
-    sharp, holds_thin = distance[front, back] > _SHARP, thin.any(axis=-1) & (bits != 0)
-    hatches = [((statuses == status).any(axis=-1) & ~sharp, glyph) for status, glyph in _BOUND_HATCHES.items()]
-    hatches.append(((statuses == Status.CAPPED).all(axis=-1), "╱"))
-    hatches.append((_quarters(pending).all(axis=-1) & ~sharp, "░"))
-
-    glyphs = np.array(list(QUADRANTS))[bits]
-    palette += [None, _HATCH]
-    front[bits == 0] = len(palette) - 2
-    for covered, glyph in hatches:
-        front[covered], glyphs[covered] = len(palette) - 1, glyph
-    characters: list[list[Character]] = [
-        [(glyph, (palette[ink], palette[paper], False)) for glyph, ink, paper in zip(*row, strict=True)]
-        for row in zip(glyphs.tolist(), front.tolist(), back.tolist(), strict=True)
-    ]
-    return Shading(characters, holds_thin, sharp)
 
 
 def _two_colours(entries: Array, weights: Array, distance: Floats) -> tuple[Array, Array, Array]:

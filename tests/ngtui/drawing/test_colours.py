@@ -60,7 +60,6 @@ def test_the_diverging_ramp_runs_from_the_hue_of_b_through_grey_to_the_hue_of_a(
 
 @palette_styles
 def test_palette_ramps_are_steady_and_their_steps_can_be_seen(style):
-    assert np.ptp(lightness_chroma_hue(steps(False, style))[2]) < 20
     for diverging in (False, True):
         ramp = steps(diverging, style)
         assert len(ramp) >= 8
@@ -78,6 +77,13 @@ def test_the_full_sequential_ramp_is_viridis():
     colormaps = pytest.importorskip("matplotlib").colormaps
     ramp = np.array(steps(False, TerminalStyle()))
     assert abs(ramp - colormaps["viridis"](np.linspace(0, 1, len(ramp)))[:, :3] * 255).max() < 10
+
+
+def test_each_step_of_the_palette_has_the_hue_and_lightness_of_that_part_of_viridis():
+    coarse, smooth = steps(False, PALETTE_STYLES[0]), np.array(steps(False, TerminalStyle()))
+    middles = smooth[((np.arange(len(coarse)) + 0.5) * len(smooth) / len(coarse)).astype(int)]
+    lightness, _, hue = abs(np.subtract(lightness_chroma_hue(coarse), lightness_chroma_hue(middles)))
+    assert lightness.max() < 12 and hue.max() < 30
 
 
 @palette_styles

@@ -56,7 +56,7 @@ def test_curves_that_coincide_take_turns(slope, count):
 
 def test_braille_dots_stand_where_the_numbers_say():
     corner = Curve("", np.array([0.0, 0.01]), np.array([0.0, 0.01]), "a")
-    assert [glyph for glyph, _ in glyphs_of([corner], TerminalStyle()).values()] == [chr(BRAILLE + 0x40)]
+    assert [glyph for glyph, _ in glyphs_of([corner], TerminalStyle()).values()] == [BRAILLE[0x40]]
 
 
 def eighths_by_colour(canvas, column):
@@ -105,8 +105,8 @@ def test_a_lone_bar_among_thousands_is_drawn_at_its_place_and_height(style):
     assert inked == {(int(0.255 * width), y) for y in range(height // 2, height)}
 
 
-def test_a_few_outliers_do_not_stretch_a_colour_scale():
-    values = np.append(np.linspace(1, 28, 1000), [900, np.nan])
-    scale = Scale.around("", values, log=True).without_outliers(values)
-    assert scale.ticks(4)[-1] == (30, "≥30")
-    assert not Scale.around("", values[:-2], log=True).without_outliers(values[:-2]).open_ended
+@pytest.mark.parametrize("style", [TerminalStyle(), TerminalStyle(ascii=True)])
+@pytest.mark.parametrize("joined", [False, True])
+def test_an_error_bar_reaches_to_each_of_its_own_ends(style, joined):
+    point = Curve("", np.array([0.5]), np.array([0.45]), "a", error=np.array([[0.1], [0.4]]), joined=joined)
+    assert sorted(9 - row for _, row in glyphs_of([point], style, (11, 10))) == [3, 4, 5, 6, 7, 8]

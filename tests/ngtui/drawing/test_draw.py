@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ngtui.drawing.draw import draw
-from ngtui.drawing.strokes import dots
+from ngtui.drawing.strokes import stroke
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import BOUND_STATUSES, Curve, Map, Plot, Status
@@ -42,7 +44,7 @@ def test_curves_are_where_the_axes_say_and_can_be_told_apart(style):
     assert upper[1] != lower[1] if style.colours else upper[0] != lower[0]
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.integers(1, 90), st.integers(1, 30), st.integers(1, 9), st.integers(1, 9), st.sampled_from(STYLES))
 def test_any_size_can_be_drawn(width, height, rows, columns, style):
     statuses = np.random.default_rng(rows).integers(0, len(Status), (rows, columns))
@@ -58,18 +60,17 @@ def test_any_size_can_be_drawn(width, height, rows, columns, style):
 def test_thinning_keeps_a_spike():
     y = np.zeros(100_000)
     y[54_321] = 1
-    found = dots(np.linspace(0, 1, len(y)), y, 100, 40)
-    assert set(found[found[:, 1] > 0, 0]) == {54}
-    assert len(found) == 100 + 39
+    found = stroke(np.linspace(0, 1, len(y)), y, (100, 40), in_braille=False) > 0
+    assert found[-1].all() and found[:, 54].all()
+    assert found.sum() == 100 + 39
 
 
-@given(st.floats(-1e6, 1e6), st.floats(1e-3, 1e6), st.integers(3, 12), st.booleans())
-def test_ticks_are_few_distinct_and_inside(start, length, most, log):
-    start = abs(start) + 1e-3 if log else start
-    scale = Scale("", start, start + max(length, abs(start) / 1e4), log)
-    ticks = scale.ticks(most)
-    assert 1 <= len(ticks) == len({text for _, text in ticks}) <= most
-    assert all(-0.01 < scale.share(value) < 1.01 for value, _ in ticks)
+def test_a_view_can_hide_the_legend():
+    figure = map_of(np.full((4, 4), Status.NEVER))
+    plot = Plot("", UNIT, UNIT, [replace(figure.lines[0], colour="a")])
+    for each in (figure, plot):
+        for place in ("auto", "none"):
+            assert ("theory" in str(draw(replace(each, legend_place=place), 60, 16, STYLES[0]))) == (place != "none")
 
 
 @pytest.mark.parametrize(

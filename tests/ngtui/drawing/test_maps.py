@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 
 import numpy as np
@@ -40,14 +41,18 @@ def pixels(canvas, style):
     """What the eye sees in the frame, from the bottom row up: colours by quarter, or else whole characters."""
     left, top, width, height = canvas.area
     side = 2 if style.paints else 1
-    seen = np.empty((side * height, side * width), object)
-    for row, column in np.ndindex(seen.shape):
-        glyph, (front, back, _) = canvas.rows[top + row // side][left + column // side]
-        filled = max(QUADRANTS.find(glyph), 0) >> (row % 2 * 2 + column % 2) & 1
-        seen[row, column] = str((front if filled else back) if style.paints else (glyph, front))
-    return seen[::-1]
+    seen = np.array([[quarters(each, side) for each in row[left : left + width]] for row in canvas.rows[top:][:height]])
+    return seen.reshape(height, width, side, side).swapaxes(1, 2).reshape(side * height, side * width)[::-1]
 
 
+@cache
+def quarters(character, side):
+    glyph, (front, back, _) = character
+    bits = max(QUADRANTS.find(glyph), 0)
+    return [hash(front if bits >> bit & 1 else back) for bit in range(4)] if side == 2 else [hash((glyph, front))]
+
+
+@cache
 def appearance(value, style, status=Status.VALUE, diverging=False):
     figure = map_of(np.full((2, 2), value), np.full((2, 2), status), diverging=diverging)
     return pixels(draw_map(figure, 30, 10, style), style)[0, 0]
@@ -117,7 +122,7 @@ def test_map_and_bar_use_the_steps_and_nothing_is_blended(style, diverging):
     values = np.linspace(0, 1, 3600).reshape(60, 60)
     canvas = draw_map(map_of(values, diverging=diverging), 43, 19, style)
     left, top, width, height = canvas.area
-    ramp = [str(step) for step in steps(diverging, style)]
+    ramp = [hash(step) for step in steps(diverging, style)]
     assert set(pixels(canvas, style).ravel()) == set(ramp)
     canvas.area = left + width + 1, top, 1, height
     assert [step for step, _ in groupby(pixels(canvas, style)[:, 0])] == ramp
