@@ -2,60 +2,51 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from engine.basics.words import shown
 from engine.experiment.parameters import PARAMETERS, label
 from engine.measures.base import TIME
 from engine.measures.quantities import Quantity
-from ngtui.figures.labels.math_text import GREEK
+from ngtui.figures.labels.math_text import COMMANDS, GREEK
 from ngtui.presets.outline import NETWORK_NAMES
 
-
-class _Axis(NamedTuple):
-    meaning: str
-    unit: str = ""
-    symbol: str = ""
-    """In math text, where the parameter declares none."""
-
-
 _AXES = {
-    **dict.fromkeys(("alpha", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab"), _Axis("effectiveness")),
-    **dict.fromkeys(("gamma", "gamma_a", "gamma_ab"), _Axis("effectiveness")),
-    **dict.fromkeys(("tau", "tau_a", "tau_b"), _Axis("period", "sweeps")),
-    **dict.fromkeys(("nu", "nu_a", "nu_b"), _Axis("frequency", "1/sweep")),
-    **dict.fromkeys(("n_a0", "n_b0"), _Axis("initial share")),
-    TIME: _Axis("time", "sweeps", "t"),
-    "phi": _Axis("B's delay", "periods"),
-    "t_del": _Axis("B's delay", "sweeps", r"t_\mathrm{del}"),
-    "t_stop": _Axis("end of the campaign", "sweeps", r"t_\mathrm{stop}"),
-    "t_max": _Axis("duration", "sweeps", r"t_\mathrm{max}"),
-    "n": _Axis("number of agents"),
-    "degree": _Axis("mean degree"),
-    "committed_a": _Axis("committed share", symbol=r"p_\mathrm{A}"),
-    "committed_b": _Axis("committed share", symbol=r"p_\mathrm{B}"),
-    "audience_a": _Axis("audience share of A"),
-    "audience_b": _Axis("audience share of B"),
-    "fields": _Axis("number of fields"),
-    "names": _Axis("number of names"),
-    "groups": _Axis("number of groups"),
-    "agreement": _Axis("agreement probability"),
-    "rewire": _Axis("rewiring probability"),
-    "mixing": _Axis("mixing ratio"),
-    "stop_after": _Axis("messages per field"),
-    "max_messages": _Axis("cap on messages"),
-    "max_sweeps": _Axis("cap on time", "sweeps"),
-    "transient": _Axis("transient", "sweeps"),
-    "periods": _Axis("periods averaged"),
-    "runs": _Axis("runs per replica"),
-    "update": _Axis("update rule"),
-    "target_a": _Axis("audience of A"),
-    "target_b": _Axis("audience of B"),
-    "weights": _Axis("weighted links"),
-    "directed": _Axis("directed links"),
-    "independent": _Axis("independent cells"),
+    **dict.fromkeys(("alpha", "alpha_b", "alpha_ab", "beta", "beta_b", "beta_ab"), "effectiveness"),
+    **dict.fromkeys(("gamma", "gamma_a", "gamma_ab"), "effectiveness"),
+    **dict.fromkeys(("tau", "tau_a", "tau_b"), "period (sweeps)"),
+    **dict.fromkeys(("nu", "nu_a", "nu_b"), "frequency (1/sweep)"),
+    **dict.fromkeys(("n_a0", "n_b0"), "initial share"),
+    **dict.fromkeys(("committed_a", "committed_b"), "committed share"),
+    **{name: f"number of {name}" for name in ("fields", "names", "groups")},
+    TIME: "time (sweeps)",
+    "phi": "B's delay (periods)",
+    "t_del": "B's delay (sweeps)",
+    "t_stop": "end of the campaign (sweeps)",
+    "t_max": "duration (sweeps)",
+    "n": "number of agents",
+    "degree": "mean degree",
+    "audience_a": "audience share of A",
+    "audience_b": "audience share of B",
+    "agreement": "agreement probability",
+    "rewire": "rewiring probability",
+    "mixing": "mixing ratio",
+    "stop_after": "messages per field",
+    "max_messages": "cap on messages",
+    "max_sweeps": "cap on time (sweeps)",
+    "transient": "transient (sweeps)",
+    "periods": "periods averaged",
+    "runs": "runs per replica",
+    "update": "update rule",
+    "target_a": "audience of A",
+    "target_b": "audience of B",
+    "weights": "weighted links",
+    "directed": "directed links",
+    "independent": "independent cells",
 }
-_IN_A_TERMINAL = {"number of agents": "agents"}
+"""The words for an axis, and its unit."""
+_ON_PAPER = {name: name for name in (TIME, "t_del", "t_stop", "t_max")} | {"committed_a": "p_A", "committed_b": "p_B"}
+"""Symbols for the axes that go by their names in a terminal."""
 _CHOICES = {
     "method": {"meanfield": "mean field", "agents": "agents", "analytic": "closed form"},
     "network": NETWORK_NAMES,
@@ -74,7 +65,6 @@ _VALUES = {"binder": "U", "susceptibility": r"\chi", "q_abs": r"\langle|Q|\rangl
 _VALUES |= {"lead": r"(n_\mathrm{A} - n_\mathrm{B})", "wins_a": r"P_\mathrm{A}", "wins_b": r"P_\mathrm{B}"}
 _VALUES |= {"words": r"N_\mathrm{w}", "distinct": r"N_\mathrm{d}", "success_rate": "S"}
 _VALUES |= {"peak_words": r"N_\mathrm{w}^\mathrm{max}", "peak_distinct": r"N_\mathrm{d}^\mathrm{max}"}
-_COMMANDS = {letter: rf"\{name}" for name, letter in GREEK.items()} | {"⟨": r"\langle ", "⟩": r"\rangle"}
 _SYMBOL = re.compile(
     r"(?<!\w)(?:[nαβγτν]_(?:AB|A|B)(?:\(0\))?|N_[wd]|[αβγτνφχ]|"
     r"⟨(?:k|\|Q\|)⟩|[Nt](?= = )|(?<=ln )N|(?<=cumulant )U)(?!\w)"
@@ -82,72 +72,62 @@ _SYMBOL = re.compile(
 _BETWEEN_SETTINGS = re.compile(r"(, |: | · | \(|(?<!\(0)\)$)")
 
 
-def _escaped(words: str) -> str:
-    return words.replace("\\", "\u2216").replace("$", r"\$")
-
-
 def _in_math(characters: str) -> str:
     """A symbol such as α_AB or ⟨k⟩."""
-    return re.sub(r"_(\w+)", r"_\\mathrm{\1}", characters).translate(str.maketrans(_COMMANDS))
+    return re.sub(r"_(\w+)", r"_\\mathrm{\1}", characters).replace("⟨", "⟨ ").translate(str.maketrans(COMMANDS))
 
 
 def as_math_text(words: str) -> str:
     """Plain words, with n_A and the like as symbols, and nothing else read as math text."""
-    return _SYMBOL.sub(lambda found: f"${_in_math(found[0])}$", _escaped(words))
+    return _SYMBOL.sub(lambda found: f"${_in_math(found[0])}$", words.replace("\\", "\u2216").replace("$", r"\$"))
 
 
-def _axis(name: str) -> _Axis:
-    known = _AXES.get(name, _Axis(name.replace("_", " ")))
-    return known._replace(symbol=_in_math(label(name))) if label(name) != name else known
-
-
-def _labelled(axis: _Axis) -> str:
-    return _escaped(axis.meaning) + f" ${axis.symbol}$" * bool(axis.symbol) + f" ({axis.unit})" * bool(axis.unit)
+def _axis(name: str) -> tuple[str, str, str]:
+    """Its words, its symbol in math text, and its unit in brackets. The last two may be empty."""
+    words, bracket, unit = _AXES.get(name, name.replace("_", " ")).partition(" (")
+    characters = _ON_PAPER.get(name, "") if label(name) == name else label(name)
+    return words, _in_math(characters), bracket + unit
 
 
 def meaning(name: str) -> str:
     """The words that a terminal puts before an axis's symbol, if it has one: period, for τ."""
-    words = _AXES[name].meaning if name in _AXES and (name == TIME or label(name) != name) else ""
-    return _IN_A_TERMINAL.get(words, words)
+    return _axis(name)[0].removeprefix("number of ") if name in _AXES and (name == TIME or label(name) != name) else ""
 
 
 def axis_label(name: str) -> str:
-    return _labelled(_axis(name))
+    words, math, unit = _axis(name)
+    return f"{words} ${math}${unit}" if math else as_math_text(words) + unit
 
 
 def short_label(name: str) -> str:
     """A parameter's symbol, or its words if it has none."""
-    axis = _axis(name)
-    return f"${axis.symbol}$" if axis.symbol else _escaped(axis.meaning)
+    words, math, _ = _axis(name)
+    return f"${math}$" if math else as_math_text(words)
 
 
 def quantity_label(quantity: Quantity) -> str:
     if solved := next((name for name in PARAMETERS if quantity.label == f"critical {label(name)}"), None):
-        axis = _axis(solved)
-        return _labelled(_Axis(f"critical {axis.meaning}", axis.unit, axis.symbol and _critical(axis.symbol)))
+        math = _axis(solved)[1]
+        critical = re.sub(r"_(\\mathrm\{\w+\})", r"_{\1,c}", math) if "_" in math else f"{math}_c"
+        return "critical " + axis_label(solved).replace(f"${math}$", f"${critical}$")
     words = _QUANTITIES.get(quantity.label, quantity.label)
     words = words.replace("_", " ") if words == quantity.name else words
     unit = f" ({quantity.unit}s)" if quantity.unit and f"{quantity.unit}s" not in words else ""
-    return as_math_text("mean " * quantity.is_mean + words + unit).replace("$ − $", " - ")
+    return as_math_text((f"mean {words}" if quantity.is_mean else words) + unit).replace("$ − $", " - ")
 
 
-def _critical(math: str) -> str:
-    with_index, count = re.subn(r"_(\\mathrm\{\w+\})", r"_{\1,c}", math)
-    return with_index if count else f"{math}_c"
+def upright(words: str) -> str:
+    return r"\mathrm{" + r"\ ".join(re.findall(r"[\w.+-]+", words.replace("_", " ")) or "?") + "}"
 
 
 def symbol(name: str) -> str:
     """An axis, a parameter or a value as it stands within a formula, without the dollar signs."""
-    if known := _VALUES.get(name) or _axis(name).symbol:
+    if known := _VALUES.get(name) or _axis(name)[1] or _in_math(GREEK.get(name, "")):
         return known
-    if name in GREEK:
-        return rf"\{name}"
-    letter, *indices = name.split("_")
-    if re.fullmatch(r"[a-zA-Z](_[a-zA-Z0-9]+)*", name):
-        index = ",".join(each.upper() if each in ("a", "b", "ab") else each for each in indices)
-        return letter + rf"_\mathrm{{{index}}}" * bool(index)
-    words = r"\ ".join(re.findall(r"[^\W_]+", name)) or "?"
-    return rf"\mathrm{{{words}}}"
+    if not re.fullmatch(r"[a-zA-Z](_[a-zA-Z0-9]+)*", name):
+        return upright(name)
+    index = ",".join(each.upper() if each in ("a", "b", "ab") else each for each in name.split("_")[1:])
+    return rf"{name[0]}_\mathrm{{{index}}}" if index else name
 
 
 def value_label(name: str, value: Any) -> str:
@@ -164,12 +144,9 @@ def _setting_label(words: str, name: str, values: Sequence[Any]) -> str | None:
         return f"{short_label(name)} = {found[1]}" if found else None
     for value in values:
         if words == (shown(value) if isinstance(value, str) else f"{label(name)} = {shown(value)}"):
-            is_clear = (
-                value in _CHOICES.get(name, ())
-                or PARAMETERS[name].kind in ("network", "table", "game")
-                or name == "case"
-            )
-            return f"{short_label(name)}: " * (not is_clear) + value_label(name, value)
+            is_a_name = PARAMETERS[name].kind in ("network", "table", "game") or name == "case"
+            text = value_label(name, value)
+            return text if is_a_name or value in _CHOICES.get(name, ()) else f"{short_label(name)}: {text}"
     return None
 
 

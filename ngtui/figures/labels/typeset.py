@@ -8,74 +8,53 @@ from functools import lru_cache
 from engine.basics.errors import InputError
 from engine.basics.syntax import parse
 from engine.experiment.parameters import find
-from ngtui.figures.labels.symbols import symbol
+from ngtui.figures.labels.symbols import symbol, upright
 
-_SIGNS: dict[type, str] = {ast.Add: " + ", ast.Sub: " - ", ast.Mult: r"\,", ast.Div: "/"}
-_SIGNS |= {ast.Lt: " < ", ast.LtE: r" \leq ", ast.Gt: " > ", ast.GtE: r" \geq ", ast.Eq: " = ", ast.NotEq: r" \neq "}
-_SIGNS |= {ast.And: r"\ \mathrm{and}\ ", ast.Or: r"\ \mathrm{or}\ ", ast.Not: r"\mathrm{not}\ ", ast.USub: "-"}
-_CONDITION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
-"""How tightly a term binds. One that binds less tightly than its place demands is put in brackets."""
+_SIGNS = {" * ": r"\,", " @ ": r" \times ", " / ": "/", "<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
+_SIGNS |= {" and ": r"\ \mathrm{and}\ ", " or ": r"\ \mathrm{or}\ ", "not ": r"\mathrm{not}\ "}
+_SIGN = re.compile("|".join(map(re.escape, _SIGNS)))
 
 
 @lru_cache(maxsize=64)
 def typeset(formula: str) -> str:
-    return f"${_written(parse(formula), _CONDITION)}$"
-
-
-def _written(node: ast.expr, least: int) -> str:
-    text, binding = _term(node)
-    return text if binding >= least else f"({text})"
+    return "$" + _SIGN.sub(lambda sign: _SIGNS[sign[0]], ast.unparse(_Symbols().visit(parse(formula)))) + "$"
 
 
 def _name(word: str) -> str:
     with suppress(InputError):
         word = find(word).name
-    return _upright(word) if word == "degree" else symbol(word)  # with by=degree it is not the mean degree ⟨k⟩
+    return upright(word) if word == "degree" else symbol(word)  # with by=degree it is not the mean degree ⟨k⟩
 
 
-def _term(node: ast.expr) -> tuple[str, int]:
-    match node:
-        case ast.Name(id=word):
-            return _name(word), _ATOM
-        case ast.BinOp(left=left, op=ast.Pow(), right=right):
-            return f"{{{_written(left, _ATOM)}}}^{{{_written(right, _CONDITION)}}}", _POWER
-        case ast.BinOp(left=left, op=sign, right=right):
-            binding = _SUM if isinstance(sign, ast.Add | ast.Sub) else _PRODUCT
-            first, its_binding = _term(left)
-            first = first if its_binding >= binding else f"({first})"
-            second = _written(right, binding + (not isinstance(sign, ast.Add)))
-            # Without the cross, a / b c would read as a / (b c), and 2 3 as one number.
-            follows_a_quotient = "/" in first and its_binding == _PRODUCT
-            needs_cross = isinstance(sign, ast.Mult) and (second[0].isdigit() or follows_a_quotient)
-            return first + (r" \times " if needs_cross else _SIGNS[type(sign)]) + second, binding
-        case ast.UnaryOp(op=sign, operand=operand):
-            return _SIGNS.get(type(sign), "") + _written(operand, _PRODUCT), _SUM
-        case ast.Compare(left=left, ops=signs, comparators=others):
-            rest = (_SIGNS[type(sign)] + _written(other, _SUM) for sign, other in zip(signs, others, strict=True))
-            return _written(left, _SUM) + "".join(rest), _CONDITION
-        case ast.BoolOp(op=joining, values=values):
-            return _SIGNS[type(joining)].join(_written(each, _SUM) for each in values), _CONDITION
-        case ast.Call(func=ast.Name(id=word), args=arguments, keywords=keywords):
-            return _call(word, arguments, keywords)
-        case ast.Call(func=whole, keywords=keywords):
-            return f"[{_written(whole, _CONDITION)}]{_picks(keywords)}", _ATOM
-    words = ast.unparse(node)
-    return words if re.fullmatch(r"[\d.]+", words) else _upright(words), _ATOM
+class _Symbols(ast.NodeTransformer):
+    """Turns each term into a name that holds its math text. `ast.unparse` then sets the brackets that are needed."""
 
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        return ast.Name(_name(node.id))
 
-def _upright(words: str) -> str:
-    return r"\mathrm{" + r"\ ".join(re.findall(r"[\w.+-]+", words.replace("_", " ")) or "?") + "}"
+    def visit_Constant(self, node: ast.Constant) -> ast.AST:
+        return node if re.fullmatch(r"[\d.]+", words := ast.unparse(node)) else ast.Name(upright(words))
 
+    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
+        self.generic_visit(node)
+        left, right = ast.unparse(node.left), ast.unparse(node.right)
+        if isinstance(node.op, ast.Pow):
+            is_plain = isinstance(node.left, ast.Name | ast.Constant) and not left.startswith("{")
+            return ast.Name(f"{{{left if is_plain else f'({left})'}}}^{{{right}}}")
+        # Without a cross, a / b c would read as a / (b c), 2 3 as one number, and a -b as a difference.
+        follows_a_quotient = isinstance(node.left, ast.BinOp) and isinstance(node.left.op, ast.Div | ast.MatMult)
+        if isinstance(node.op, ast.Mult) and (follows_a_quotient or re.match(r"\{?[\d+-]", right)):
+            node.op = ast.MatMult()
+        return node
 
-def _picks(keywords: list[ast.keyword]) -> str:
-    return "(" + r",\ ".join(f"{_name(str(each.arg))} = {_written(each.value, _SUM)}" for each in keywords) + ")"
-
-
-def _call(word: str, arguments: list[ast.expr], keywords: list[ast.keyword]) -> tuple[str, int]:
-    name, inside = word.lower(), r",\ ".join(_written(each, _CONDITION) for each in arguments)
-    if name == "where":  # it only chooses the cells
-        return _term(arguments[1])
-    if not arguments:
-        return _name(word) + _picks(keywords), _ATOM
-    special = {"sqrt": rf"\sqrt{{{inside}}}", "abs": f"|{inside}|", "log": rf"\ln({inside})"}
-    return special.get(name, f"{_upright(name)}({inside})"), _ATOM
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        word = node.func.id if isinstance(node.func, ast.Name) else ""
+        self.generic_visit(node)
+        if word.lower() == "where":  # it only chooses the cells
+            return node.args[1]
+        if not node.args:
+            picks = r",\ ".join(f"{_name(str(each.arg))} = {ast.unparse(each.value)}" for each in node.keywords)
+            return ast.Name(f"{_name(word) if word else f'[{ast.unparse(node.func)}]'}({picks})")
+        inside = r",\ ".join(map(ast.unparse, node.args))
+        special = {"sqrt": rf"\sqrt{{{inside}}}", "abs": f"|{inside}|", "log": rf"\ln({inside})"}
+        return ast.Name(special.get(word.lower(), f"{upright(word.lower())}({inside})"))

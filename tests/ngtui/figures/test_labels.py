@@ -12,6 +12,7 @@ from engine.measures.quantities import Quantity
 from ngtui.export.printing.lettering import first_mistake
 from ngtui.figures.labels.math_text import in_characters
 from ngtui.figures.labels.symbols import as_math_text, axis_label, quantity_label, settings_label, symbol
+from ngtui.figures.labels.typeset import typeset
 from ngtui.figures.slices import positions
 
 QUANTITIES = [each for measure in MEASURES.values() for each in measure.quantities]
@@ -61,6 +62,20 @@ def test_any_name_has_a_symbol():
 )
 def test_math_text_in_a_terminal(math_text, expected):
     assert in_characters(math_text) == expected
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("tau * -alpha", "τ × −α"),
+        ("(tau ** 2) ** 3 * 2 ** n", "(τ²)³ × 2^N"),
+        ("abs(n_a - n_b)(tau=2) / log(n)", "[|n_A − n_B|](τ = 2)/ln(N)"),
+        ("not (tau >= 1 and n != 2)", "not (τ ≥ 1 and N ≠ 2)"),
+    ],
+)
+def test_a_typeset_formula_keeps_its_meaning(formula, expected):
+    assert first_mistake(typeset(formula)) is None
+    assert in_characters(typeset(formula)) == expected
 
 
 def test_plain_words_stay_plain():
