@@ -47,8 +47,8 @@ def draw_agent_panel(axes: Axes, first: AgentSnapshot, as_bands: bool) -> Update
 def committed_keys(first: AgentSnapshot, as_bands: bool) -> list[Artist]:
     """For the legend."""
     present = [state for state in first.everyone.present if state & COMMITTED]
-    if first.diagram and not as_bands:
-        return [Line2D([], [], color="black", linestyle="", marker="D", mfc="white", label="committed")] * bool(present)
+    if present and first.diagram and not as_bands:
+        return [Line2D([], [], color="black", linestyle="", marker="D", mfc="white", label="committed")]
     return [Patch(color=_SHADES[state], label=f"committed to {'A' if state & A else 'B'}") for state in present]
 
 

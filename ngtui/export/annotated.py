@@ -112,7 +112,7 @@ def _results(snapshot: Snapshot, cells: list[Cursor]) -> Iterator[tuple[str, Flo
         values = {
             name: array for name, array in values.items() if not name.startswith((SIZE.name, "settled_", "window_"))
         }
-        label = f" ({_spelt(snapshot, cell)})" * (len(cells) > 1)
+        label = f" ({_spelt(snapshot, cell)})" if len(cells) > 1 else ""
         if label in named:  # an axis may list a value twice
             continue
         named.add(label)
