@@ -3,13 +3,15 @@
 from argparse import Namespace
 from pathlib import Path
 
+from engine.basics.errors import InputError
 from engine.basics.text import printable
 from ngtui.cli.output import Output
 from ngtui.cli.run import stored_or_computed
 from ngtui.cli.sources import chosen_preset
 from ngtui.export.files import (
     ANIMATION,
-    PICTURES,
+    NO_TABLE,
+    SHAPED_BY_THE_VIEW,
     VIEW_IGNORED,
     check_content,
     check_drawable,
@@ -19,6 +21,7 @@ from ngtui.export.files import (
     export_animation,
 )
 from ngtui.export.scene import opening_scene
+from ngtui.figures.layout import Layout
 
 
 def command(arguments: Namespace) -> int:
@@ -38,11 +41,14 @@ def command(arguments: Namespace) -> int:
     else:
         check_content(preset.experiment, format)
         check_drawable(preset.view, format)
-        output.warn(notes + [VIEW_IGNORED] * bool(arguments.view and format not in PICTURES))
+        if format == "tex" and not preset.table and Layout.of(preset.experiment, preset.view).x:
+            raise InputError(NO_TABLE)  # now, rather than after a long run
+        is_shaped = format in SHAPED_BY_THE_VIEW
+        output.warn([*notes, VIEW_IGNORED] if arguments.view and not is_shaped else notes)
         snapshot = stored_or_computed(original, preset, arguments, None, output)
         with output.stages():
             remarks = export(preset, snapshot, target, arguments.force)
         for note in remarks:
-            output.note("warning: " * (format in PICTURES) + printable(note))
+            output.note(printable(f"warning: {note}" if is_shaped else note))
     output.note(f"Wrote {printable(target)}")
     return 0

@@ -25,7 +25,7 @@ from engine.scan.recorded import recorded_parameters
 from ngtui.drawing.agents.states import OTHER_NAME
 from ngtui.drawing.colours import for_matplotlib
 from ngtui.export.agent_panels import FILLS, committed_keys, draw_agent_panel
-from ngtui.export.picture import ignoring_missing_glyphs
+from ngtui.export.printing.paper import ignoring_missing_glyphs
 from ngtui.export.scene import Scene
 from ngtui.live.snapshot import AgentSnapshot
 from ngtui.live.trace import Trace

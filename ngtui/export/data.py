@@ -68,6 +68,11 @@ def provenance(preset: Preset, snapshot: Snapshot) -> dict[str, Any]:
     return record
 
 
+def caveats(preset: Preset, snapshot: Snapshot) -> list[str]:
+    """What a picture or a table must say of itself, under any title."""
+    return [words for words, holds in (("(preview)", preset.preview), ("(unfinished)", not snapshot.complete)) if holds]
+
+
 def _nested(array: Array) -> Any:
     return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
 
@@ -137,7 +142,7 @@ def write_csv(preset: Preset, snapshot: Snapshot, path: Path) -> None:
         writer = csv.writer(file)
         games = [json.dumps(record["games"])] if "games" in record else []  # it is long, so only the first row has it
         titles = [*snapshot.axes, *_values_beside_parameters(snapshot), *parameters, *about]
-        writer.writerow([*map(as_written, titles), *["games"] * len(games)])
+        writer.writerow([*map(as_written, titles), *(["games"] if games else [])])
         for place, row, variant in zip(product(*axes), table, snapshot.spread(variants).flat, strict=True):
             writer.writerow([*place, *_nested(row), *fixed[variant], *games])
             games = [""] * len(games)

@@ -26,10 +26,15 @@ if TYPE_CHECKING:
 PICTURES = ("png", "svg", "pdf")
 ANIMATION = "gif"
 """An animation is not drawn from a result: it plays one run again."""
-FORMATS = ("csv", "json", "npz", "nc", *PICTURES, ANIMATION, *GRAPH_FORMATS)
+SHAPED_BY_THE_VIEW = (*PICTURES, "tex")
+FORMATS = ("csv", "json", "npz", "nc", *SHAPED_BY_THE_VIEW, ANIMATION, *GRAPH_FORMATS)
 _NEEDS = dict.fromkeys((*PICTURES, ANIMATION), ("matplotlib", "plot")) | {"nc": ("xarray", "netcdf")}
 """The package that a format needs, and the extra that brings it."""
-VIEW_IGNORED = "a view changes only pictures, and not this file. For the numbers of a formula, use calc."
+VIEW_IGNORED = "a view changes only pictures and tables, and not this file. For the numbers of a formula, use calc."
+NO_TABLE = (
+    "this result is shown as a figure, and .tex holds only tables. Export a .pdf or a .csv, "
+    "give each axis one value, or list the rows and columns in a [table] of the experiment file."
+)
 
 
 class FileExists(InputError):
@@ -85,9 +90,9 @@ def check_inputs_unchanged(preset: Preset) -> None:
 def check_drawable(view: View, format: str = "png") -> None:
     """Raises InputError now, rather than after a long run, if a picture could not show one of the view's labels."""
     if format in PICTURES and format in writable_formats() and any("$" in (getattr(view, key) or "") for key in LABELS):
-        from ngtui.export.picture import check_labels
+        from ngtui.export.picture import checked_labels
 
-        check_labels(view)
+        checked_labels(view)
 
 
 @contextmanager
@@ -139,6 +144,10 @@ def export(
             from ngtui.export.picture import write_picture
 
             notes = write_picture(preset, snapshot, partial, format, cursor)
+        elif format == "tex":
+            from ngtui.export.tables import write_latex
+
+            notes = write_latex(preset, snapshot, partial, cursor)
         elif format in GRAPH_FORMATS:
             from ngtui.export.annotated import annotate
             from ngtui.export.graphs import write_network

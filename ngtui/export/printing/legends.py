@@ -1,128 +1,94 @@
-"""One legend under all the panels of a picture, or one within axes that the user owns."""
+"""One legend beside all the panels of a picture, or one that belongs to a panel."""
 
 import math
 from collections.abc import Collection
-from typing import NamedTuple
+from string import ascii_lowercase
+from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from matplotlib.patheffects import AbstractPathEffect, withStroke
 
 from ngtui.drawing.colours import for_matplotlib
-from ngtui.export.printing.lettering import SMALL_POINTS, width_of, wrapped
-from ngtui.export.printing.strokes import GUIDE_WIDTH, Stroke
+from ngtui.export.printing.lettering import fit
+from ngtui.export.printing.strokes import FAMILY_COLOURS, Stroke
 from ngtui.figures.labels.symbols import as_math_text
 from ngtui.figures.view.compare.placing import THIS_RESULT
 
-HALO: list[AbstractPathEffect] = [withStroke(linewidth=2.0, foreground="white")]
-"""Keeps a line visible over any colour of a map."""
-_SAMPLE, _PAD, _GAP = 2.8, 0.5, 1.3
-"""The length of a sample, and the space after it and between columns, in units of the font's size."""
-_EM = SMALL_POINTS / 72
+_SAMPLE = 2.8
+"""The length of a line's sample in units of the font's size: enough for a whole pattern of dashes."""
+_AROUND_AXES: dict[str, dict[str, Any]] = {
+    "auto": {"loc": "best"},
+    "right": {"loc": "center left", "bbox_to_anchor": (1, 0.5)},
+    "below": {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4, "ncols": 2},
+}
 
 
 class Swatch(NamedTuple):
-    fill: str | tuple[float, float, float]
+    colour: str | tuple[float, float, float]
     hatch: str = ""
 
 
-class LegendEntry(NamedTuple):
+class Entry(NamedTuple):
     label: str
     look: Stroke | Swatch
 
     def sample(self) -> Artist:
-        label = "\u200b" * self.label.startswith("_") + self.label  # matplotlib leaves out labels that start with _
+        label = f"\u200b{self.label}" if self.label.startswith("_") else self.label  # or matplotlib would leave it out
         if isinstance(self.look, Stroke):
             return self.look.line(label=label)
         fill, hatch = self.look
         return Rectangle((1, 1), 0, 0, facecolor=fill, edgecolor="#555555", hatch=hatch, linewidth=0.4, label=label)
 
 
-def letter(index: int) -> str:
-    return chr(ord("a") + index)
-
-
-def merged(by_panel: list[list[LegendEntry]]) -> list[LegendEntry]:
+def merged(by_panel: list[list[Entry]]) -> list[Entry]:
     """Each entry once. It names its panels if another panel uses its sample or its words for something else."""
-    entries, found = list(dict.fromkeys(entry for panel in by_panel for entry in panel)), []
-    for entry in entries:
+    found = []
+    for entry in dict.fromkeys(entry for panel in by_panel for entry in panel):
         others = [other for panel in by_panel if entry not in panel for other in panel]
         if any(other.label == entry.label or other.look == entry.look for other in others):
-            letters = ", ".join(letter(index) for index, panel in enumerate(by_panel) if entry in panel)
-            entry = entry._replace(label=f"({letters}) {entry.label}")
+            letters = ", ".join(ascii_lowercase[index] for index, panel in enumerate(by_panel) if entry in panel)
+            entry = Entry(f"({letters}) {entry.label}", entry.look)
         found.append(entry)
     return found
 
 
-def named(entries: list[LegendEntry], label: str, compared: Collection[str]) -> list[LegendEntry]:
-    """Puts the label before the entries of the result's own curves. Those in ink hold for any result."""
-
-    def text(entry: LegendEntry) -> str:
-        if entry.label in (THIS_RESULT, "computed"):
-            return label
-        is_compared = any(f"{entry.label},".startswith(f"{as_math_text(name)},") for name in compared)
-        return entry.label if is_compared or entry.look[0] == for_matplotlib("ink") else f"{label}: {entry.label}"
-
-    return [entry._replace(label=text(entry)) for entry in entries]
+def named(entry: Entry, label: str, compared: Collection[str]) -> Entry:
+    """Puts the label before an entry of the result's own curves. One in ink holds for any result."""
+    if entry.label in (THIS_RESULT, "computed"):
+        return Entry(label, entry.look)
+    is_compared = any(f"{entry.label},".startswith(f"{as_math_text(name)},") for name in compared)
+    is_general = is_compared or entry.look.colour == for_matplotlib("ink")
+    return entry if is_general else Entry(f"{label}: {entry.label}", entry.look)
 
 
-def _columns(widths: list[float], inches: float) -> int:
-    """As few columns as give the fewest rows that fit. matplotlib fills the first columns first."""
-    for rows in range(1, len(widths)):
-        columns = math.ceil(len(widths) / rows)
-        short, longer = divmod(len(widths), columns)
-        starts = [column * short + min(column, longer) for column in range(columns + 1)]
-        text = sum(max(widths[starts[column] : starts[column + 1]]) for column in range(columns))
-        if text + (columns * (_SAMPLE + _PAD + _GAP) - _GAP) * _EM <= inches:
-            return columns
-    return 1
+def add_to_page(page: Figure, entries: list[Entry], on_the_right: bool) -> None:
+    """On the right it is one column. Below, it has the fewest rows that fit the page."""
+    samples = [entry.sample() for entry in entries]
+    place: Any = "outside right center" if on_the_right else "outside lower center"
+    share, rows = (0.4, [len(samples)]) if on_the_right else (0.97, list(range(1, len(samples) + 1)))
+    for columns in dict.fromkeys(math.ceil(len(samples) / each) for each in rows):
+        legend = page.legend(handles=samples, loc=place, ncols=columns, handlelength=_SAMPLE, frameon=False)
+        if columns == 1:
+            for text in legend.get_texts():
+                fit(text, share * page.get_figwidth() - 0.35)
+        elif legend.get_window_extent().width > share * page.bbox.width:
+            legend.remove()
+        else:
+            break
 
 
-def add_below(page: Figure, entries: list[LegendEntry]) -> float:
-    """Returns its height in inches."""
-    if not entries:
-        return 0.0
-    inches = page.get_figwidth() - 0.12
-    room = inches - (_SAMPLE + _PAD) * _EM
-    entries = [entry._replace(label=wrapped(entry.label, room, SMALL_POINTS)) for entry in entries]
-    legend = page.legend(
-        handles=[entry.sample() for entry in entries],
-        loc="outside lower center",
-        ncols=_columns([width_of(entry.label, SMALL_POINTS) for entry in entries], inches),
-        frameon=False,
-        fontsize=SMALL_POINTS,
-        handlelength=_SAMPLE,
-        handletextpad=_PAD,
-        columnspacing=_GAP,
-        labelspacing=0.35,
-        borderpad=0.1,
-        borderaxespad=0.4,
-    )
-    return legend.get_window_extent().height / page.dpi + 0.08
-
-
-def _appearance(sample: Artist) -> list[str]:
-    """A line such as the theory is listed once, although it has another colour on a map than in a plot."""
-    if isinstance(sample, Line2D) and sample.get_linewidth() == GUIDE_WIDTH and not sample.get_marker():
-        return [str(sample.get_label())]
-    getters = (getattr(sample, f"get_{name}", str) for name in ("label", "color", "marker", "linestyle", "hatch"))
-    return [str(get()) for get in getters]
-
-
-def add_within(axes: Axes, entries: list[LegendEntry]) -> None:
+def add_to_axes(axes: Axes, entries: list[Entry], place: str) -> None:
     """The samples are added to the axes without data, so that a later call of `axes.legend` finds them too."""
-    if not entries:
-        return
-    known = list(map(_appearance, axes.get_legend_handles_labels()[0]))
-    for sample in (entry.sample() for entry in entries):
-        if _appearance(sample) not in known:
-            axes.add_artist(sample).set_in_layout(False)
+    known = axes.get_legend_handles_labels()[1]
+    for entry in entries:
+        if entry.label not in known or entry.look.colour in FAMILY_COLOURS:  # the theory, say, is listed once
+            axes.add_artist(entry.sample()).set_in_layout(False)
     samples, labels = axes.get_legend_handles_labels()
-    if old := axes.get_legend():
-        kept = zip(old.legend_handles, (text.get_text() for text in old.get_texts()), strict=False)
-        for own, label in reversed([(own, label) for own, label in kept if label not in labels]):
-            samples, labels = [own, *samples], [label, *labels]  # type: ignore[list-item]
-    axes.legend(samples, labels, handlelength=_SAMPLE)
+    old = axes.get_legend()
+    listed = zip(old.legend_handles, (text.get_text() for text in old.get_texts()), strict=True) if old else ()
+    keys = [*(key for key in listed if key[1] not in labels), *zip(samples, labels, strict=True)]
+    if entries and place != "none":
+        where = _AROUND_AXES.get(place, {"loc": place.replace("-", " ")})
+        axes.legend(*zip(*keys, strict=True), handlelength=_SAMPLE, **where)

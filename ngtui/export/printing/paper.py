@@ -12,8 +12,6 @@ from matplotlib import rc_context
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 
-from ngtui.export.printing.lettering import LABEL_POINTS, SMALL_POINTS, TITLE_POINTS
-
 ONE_COLUMN, TWO_COLUMNS = 86 / 25.4, 178 / 25.4
 """The widths of a journal's figures, in inches."""
 _NARROWEST_PANEL = 2.1
@@ -23,17 +21,22 @@ _COLLAPSED = "constrained_layout not applied"
 _STYLING = threading.RLock()
 """The explorer draws in several threads, and each restores the global settings that it found."""
 _STYLE: dict[Any, Any] = {
-    **dict.fromkeys(("font.size", "xtick.labelsize", "ytick.labelsize"), SMALL_POINTS),
-    **dict.fromkeys(("axes.labelsize", "axes.titlesize"), LABEL_POINTS),
-    **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.6),
+    **dict.fromkeys(("font.size", "xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7),
+    **dict.fromkeys(("axes.labelsize", "axes.titlesize"), 8),
+    **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width", "patch.linewidth"), 0.6),
     **dict.fromkeys(("xtick.minor.width", "ytick.minor.width", "hatch.linewidth"), 0.4),
     **dict.fromkeys(("xtick.major.size", "ytick.major.size", "axes.labelpad"), 3),
     **dict.fromkeys(("xtick.major.pad", "ytick.major.pad"), 2),
-    **dict.fromkeys(("pdf.fonttype", "ps.fonttype"), 42),  # TrueType, as journals refuse Type 3
-    "figure.titlesize": TITLE_POINTS,
+    **dict.fromkeys(("legend.handletextpad", "legend.labelspacing", "legend.borderaxespad"), 0.4),
+    "legend.columnspacing": 1.3,
+    "legend.borderpad": 0.2,
+    "legend.handleheight": 1.0,
+    "figure.titlesize": 8.5,
     "axes.titlepad": 4.5,
     "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
+    "pdf.fonttype": 42,  # TrueType, as journals refuse Type 3
+    "ps.fonttype": 42,
     "text.usetex": False,
     "text.parse_math": True,
     "savefig.bbox": "standard",
@@ -44,11 +47,7 @@ _STYLE: dict[Any, Any] = {
 def ignoring_missing_glyphs() -> Iterator[None]:
     """The names of nodes may be in any script, and matplotlib warns about each character that its font lacks."""
     logger = logging.getLogger("matplotlib.mathtext")
-
-    def is_other(record: logging.LogRecord) -> bool:
-        return "does not have a glyph" not in record.getMessage()
-
-    logger.addFilter(is_other)
+    logger.addFilter(is_other := lambda record: "does not have a glyph" not in record.getMessage())
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -77,21 +76,12 @@ class Paper(Figure):
             super().draw(renderer)
 
     def has_room(self) -> bool:
-        """Whether the panels fit between their labels, and all text stays on the page and within its table cell."""
+        """Whether the panels fit between their labels, and all text stays on the page."""
         with warnings.catch_warnings(record=True, action="always") as caught:
             if engine := self.get_layout_engine():
                 engine.execute(self)
-            used = self.get_tightbbox()
-            is_cramped = any(
-                _overflows(cell) for axes in self.axes for each in axes.tables for cell in each.get_children()
-            )
-        page = self.bbox_inches.padded(0.02)
-        is_inside = page.contains(used.x0, used.y0) and page.contains(used.x1, used.y1)
-        return is_inside and not is_cramped and not any(_COLLAPSED in str(each.message) for each in caught)
-
-
-def _overflows(cell: Any) -> bool:
-    return bool((cell.get_text().get_window_extent().size > cell.get_window_extent().size).any())
+        is_inside = self.bbox_inches.padded(0.02).count_contains(self.get_tightbbox().corners()) == 4
+        return is_inside and not any(_COLLAPSED in str(each.message) for each in caught)
 
 
 def grid(panels: int, width: float, height: float | None) -> tuple[int, int]:

@@ -15,15 +15,13 @@ from ngtui.figures.shapes import Curve, Map, Plot
 _DASHES = ((), (4, 1.8), (1, 1.4), (5, 1.4, 1, 1.4), (4, 1.3, 1, 1.3, 1, 1.3), (2, 3.5))
 _THEORY_DASHES = (11, 2.5)
 """For a theory line among curves that are dashed themselves."""
-GUIDE_WIDTH = 0.8
-"""Of a line that is not data, such as the theory."""
 _MOST_DASHED_MEMBERS = 4
 _MARKERS = {"o": 4.5, "s": 4.2, "D": 4.0, ">": 5.4, "*": 7.2, "X": 5.6, "<": 5.4, "P": 5.6, "p": 5.0}
 _MARKERS |= {"1": 5.5, "+": 5.0, "x": 4.0}
 """With sizes that look alike."""
 _BOUND_MARKERS = {Bound.LOWER: "^", Bound.UPPER: "v", Bound.UNKNOWN: "d", Bound.UNSETTLED: "d"}
 _STATES = ("a", "b", "ab")
-_FAMILY_COLOURS = {for_matplotlib(role) for role in (*_STATES, *"012345")}
+FAMILY_COLOURS = {for_matplotlib(role) for role in (*_STATES, *"012345")}
 
 
 class Stroke(NamedTuple):
@@ -60,7 +58,7 @@ def curves_on(axes: Axes) -> int:
     lines = [line for line in axes.lines if np.size(line.get_xdata()) > 1]
     lines = [line for line in lines if line.get_marker() not in ("_", *_BOUND_MARKERS.values())]  # _ ends an error bar
     looks = {(to_rgb(line.get_color()), line.get_marker(), line.get_linestyle()) for line in lines}
-    return sum(colour in _FAMILY_COLOURS for colour, _, _ in looks)
+    return sum(colour in FAMILY_COLOURS for colour, _, _ in looks)
 
 
 class Strokes:
@@ -108,7 +106,8 @@ class Strokes:
         marker = _nth(list(_MARKERS), self.rank(curve))
         if not curve.joined or len(curve.x) == 1 or (isinstance(figure, Plot) and figure.x.names):
             return Stroke(colour, None, marker, ("full", "left", "none")[min(curve.dashes, 2)])
-        marker *= curve.points or (is_member and self._by_markers and not self._is_fit(curve))
+        if not (curve.points or (is_member and self._by_markers and not self._is_fit(curve))):
+            marker = ""
         dashes, fill = _nth(_DASHES, curve.dashes), "none" if curve.dashes >= 2 else "full"
         if is_member and self._by_dashes and not curve.points:
             dashes = _nth(_DASHES, self.rank(curve))
@@ -116,7 +115,7 @@ class Strokes:
             dashes = _nth((_DASHES[0], *_DASHES[2:]), int(curve.colour.removeprefix("line")))
         elif curve.colour == "ink" and curve.dashes == 1:
             dashes = () if isinstance(figure, Map) else _THEORY_DASHES if self._dashed_members else dashes
-        return Stroke(colour, dashes, marker, fill, GUIDE_WIDTH if curve.colour in ("ink", "theory") else 1.1)
+        return Stroke(colour, dashes, marker, fill, 0.8 if curve.colour in ("ink", "theory") else 1.1)
 
     def of_key(self, key: Curve, curve: Curve, figure: Plot | Map) -> Stroke:
         """The sample in the legend for an entry that stands for this curve, among others."""
@@ -131,5 +130,5 @@ class Strokes:
         if curve.bound and not key.bound:
             return Stroke(for_matplotlib(key.colour), _nth(_DASHES, key.dashes))
         has_marker = stroke.dashes is None or (stroke.marker and stroke.fill == "none")
-        marker = stroke.marker if key.bound else "o" * bool(has_marker)
+        marker = stroke.marker if key.bound else "o" if has_marker else ""
         return stroke._replace(colour=for_matplotlib(key.colour), marker=marker)

@@ -10,8 +10,11 @@ import matplotlib
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from PIL import Image
+from scipy.interpolate import RegularGridInterpolator
 
 import ngtui
 from engine.basics.errors import InputError
@@ -20,6 +23,7 @@ from ngtui.export.picture import picture, picture_and_remarks
 from ngtui.figures.labels.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Plot, Ticks, legend_entry
+from ngtui.presets.view import LEGEND_PLACES
 
 # matplotlib 3.9 calls pyparsing by old names, and the warning about that is a UserWarning too.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.* deprecated.* use :DeprecationWarning")
@@ -38,7 +42,16 @@ def legend_of(page):
 
 def look(line):
     """All that is left of a line in grey."""
-    return line.get_marker(), line.get_fillstyle(), line.get_linestyle(), str(line._unscaled_dash_pattern)
+    figure, sample = Figure(), Line2D([0, 1], [0, 1])
+    sample.update_from(line)
+    figure.add_artist(sample)
+    figure.savefig(svg := io.StringIO(), format="svg")
+    return (
+        line.get_marker(),
+        line.get_fillstyle(),
+        line.get_linestyle(),
+        *re.findall("dasharray: (.*?);", svg.getvalue()),
+    )
 
 
 @pytest.fixture
@@ -46,10 +59,10 @@ def of_plots(monkeypatch):
     """Draws plots that are given by their curves."""
     result = ngtui.run(**COST)
 
-    def draw(*panels, **more):
+    def draw(*panels, view=(), **more):
         plots = [Plot("", Scale("x", 1, 2), Scale("y", 0, 10), curves, **more) for curves in panels]
         monkeypatch.setattr(module, "table_or_panels", lambda *_, **__: plots)
-        return drawn(result)
+        return drawn(result, **dict(view))
 
     return draw
 
@@ -64,6 +77,7 @@ def of_plots(monkeypatch):
         ("bifurcation", {}, 86),
         (None, {"measure": "cost"}, 86),
         (None, {"measure": "cost", "alpha": 0.9, "tau": [0.01, 0.1, 1]}, 86),
+        (None, {"measure": "equilibrium", "method": "analytic", "alpha": "0.0001:0.0005:9"}, 86),
         (None, {"measure": "cost", "scheme": ["explicit", "implicit", "smooth", "sequential"]}, 86),
     ],
 )
@@ -194,7 +208,7 @@ def test_the_legend_lists_only_what_is_drawn(of_plots):
     marks = [Ticks("inside", np.array([1.5, 7.0]), "ink", "×"), Ticks("outside", np.array([7.0]), "ink", "×")]
     page = of_plots(curves, legend=keys, marks=marks)
     assert legend_of(page) == ["0", "inside"]
-    assert page.axes[0].lines[-1].get_xdata().tolist() == [1.5]
+    assert list(page.axes[0].lines[-1].get_xdata()) == [1.5]
 
 
 def test_a_map_lists_only_what_lies_within_its_limits():
@@ -206,6 +220,47 @@ def test_a_map_lists_only_what_lies_within_its_limits():
 def test_the_sides_of_a_lead_differ_in_grey():
     colours = ngtui.run("stop").plot().axes[0].collections[0].cmap(np.linspace(0, 1, 20))
     assert (np.diff(colours[:, :3] @ [0.3, 0.6, 0.1]) > 0).all()
+
+
+def test_the_colour_bar_of_a_count_lists_the_counts_that_occur():
+    result = ngtui.run("fig9a", quick=True, alpha=[0.1, 0.3])  # the weaker field has one root everywhere
+    *panels, bar = drawn(result, x="nu_a", y="nu_b").axes
+    counts = np.array([int(text.get_text()) for text in bar.get_yticklabels()])
+    shown = [counts[axes.collections[0].get_array().astype(int)].T for axes in panels]
+    assert counts.tolist() == [1, 3]
+    np.testing.assert_equal(shown, np.moveaxis(result.values["roots"], list(result.axes).index("alpha"), 0))
+
+
+def test_a_majority_is_outlined_where_a_density_is_a_half():
+    result = ngtui.run("sm11", tau=1, phi="0.01:0.99:30", alpha="0.5:1:30")
+    page = drawn(result, show="n_a", overlays=["majority"])
+    (edge,) = page.axes[0].lines
+    n_a = RegularGridInterpolator(list(result.axes.values()), result.values["n_a"], bounds_error=False)
+    assert np.nanmax(abs(n_a(edge.get_xydata()) - 0.5)) < 0.02
+    assert legend_of(page) == ["edge of absolute majority"] and len(page.axes[0].collections) == 1
+
+
+@pytest.mark.parametrize("own_axes", [False, True])
+@pytest.mark.parametrize("place", [place for place in LEGEND_PLACES if place != "auto"])
+def test_the_legend_is_where_the_view_puts_it(place, own_axes):
+    page = drawn(ngtui.run(**COST), Figure(layout="constrained").subplots() if own_axes else None, legend=place)
+    page.draw_without_rendering()
+    boxes = [each.get_window_extent().transformed(page.axes[0].transAxes.inverted()) for each in page.findobj(Legend)]
+    assert len(boxes) == (place != "none")
+    for box in boxes:
+        corner = f"{'upper' if box.y0 > 0.5 else 'lower'}-{'right' if box.x0 > 0.5 else 'left'}"
+        assert place == ("right" if box.x0 >= 1 else "below" if box.y1 <= 0 else corner)
+
+
+def test_a_legend_inside_is_repeated_only_in_panels_that_need_another(of_plots):
+    page = of_plots(*([Curve(label, X, X, "0")] for label in "aab"), view={"legend": "upper-left"})
+    assert [bool(axes.get_legend()) for axes in page.axes] == [True, False, True]
+
+
+def test_error_bars_may_be_unequal(of_plots):
+    points = Curve("", X[:1], np.array([5.0]), "0", error=np.array([[1.0], [3.0]]), points=True)
+    (bar,) = of_plots([points]).axes[0].collections[0].get_segments()
+    assert bar[:, 1].tolist() == [4, 8]
 
 
 def test_a_users_axes_keep_what_they_have():
