@@ -17,6 +17,7 @@ import pytest
 import xarray as xr
 
 import ngtui
+from engine.measures import MEASURES
 from ngtui.cli import arguments
 from ngtui.cli.sources import chosen_preset
 from ngtui.formulas.terms import Formula
@@ -35,14 +36,21 @@ def code_blocks(page, language):
     return [code for kind, code in FENCED.findall(page.read_text()) if kind == language]
 
 
+def section(page, heading):
+    """The text from a heading to the next."""
+    return re.search(rf"^#+ {heading}\n(.*?)(?=^#|\Z)", (DOCS / page).read_text(), re.M | re.S)[1]
+
+
 def unwrapped(text):
     return " ".join(text.split())
 
 
 def check_output(cli, command, quoted):
+    """The quoted lines must follow each other in the output, where … stands for the rest of a sentence."""
     status, printed, messages = cli(*shlex.split(command))
     assert status == 0, command
-    assert unwrapped(quoted) in unwrapped(messages + printed), command
+    pattern = re.escape(unwrapped(quoted)).replace("…", r"(?:(?!\. ).)*")
+    assert re.search(pattern, unwrapped(messages + printed)), f"{command}\n{printed}"
 
 
 def test_the_generated_lists_are_current():
@@ -73,7 +81,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_example_file_and_its_check_work(cli):
-    experiment, check = code_blocks(DOCS / "experiments.md", "toml")
+    experiment, check = code_blocks(DOCS / "parameters.md", "toml")
     Path("cost.toml").write_text(experiment)
     assert ngtui.run("cost.toml", method="meanfield").values["messages"].shape == (10, 64, 2)
     Path("check.toml").write_text("[parameters]\nalpha = 0.3\n" + check)
@@ -84,44 +92,47 @@ def test_the_example_file_and_its_check_work(cli):
 
 @pytest.mark.parametrize(
     ("page", "fewest"),
-    [("campaigns.md", 5), ("results.md", 1), ("formulas.md", 1), ("games.md", 2), ("many-names.md", 1)],
+    [("questions.md", 5), ("results.md", 1), ("figures.md", 1), ("games.md", 2)],
 )
 def test_commands_give_the_answers_that_are_quoted(page, fewest, cli):
     shutil.copytree(DOCS / "study", ".", dirs_exist_ok=True)
     steps = COMMAND_AND_OUTPUT.findall((DOCS / page).read_text())
     assert len(steps) >= fewest
     for command, quoted in steps:
-        cheaper = " replicas=2" * command.startswith("export")  # no numbers of it are quoted
+        cheaper = " replicas=2" if command.startswith("export") else ""  # no numbers of it are quoted
         check_output(cli, command + cheaper, quoted)
-    assert Path("ward.gexf").exists() == (page == "campaigns.md")
+    assert Path("ward.gexf").exists() == (page == "questions.md")
 
 
 def test_the_formulas_and_views_of_the_manual_suit_their_presets():
-    examples = re.findall(r"\| `([\w-]+)` \| `(.*)` \|", (DOCS / "formulas.md").read_text())
+    formulas = re.findall(r"\| `(.*)` \|", section("figures.md", "Formulas"))
     commands = re.findall(r"^ngtui (export .*)", (DOCS / "figures.md").read_text(), re.M)
-    assert min(len(examples), len(commands)) >= 5
-    for source, formula in examples:
-        Formula(formula, Vocabulary.of_experiment(library.load(source).experiment))
+    assert min(len(formulas), len(commands)) >= 5
+    for formula in formulas:
+        Formula(formula, Vocabulary.of_experiment(library.load("binder-complete").experiment))
     for command in commands:
         if "compare" not in command:
             chosen_preset(arguments.parse(shlex.split(command)))
 
 
 def test_the_manual_lists_every_key_of_a_view():
-    rows = re.findall(r"^\| (`.*?`) \|", (DOCS / "figures.md").read_text(), re.M)
+    rows = re.findall(r"^\| (`.*?`) \|", section("figures.md", "The keys of a view"), re.M)
     assert set(re.findall(r"`(\w+)`", " ".join(rows))) == KINDS.keys()
 
 
-def test_the_games_that_are_shown_are_the_moderates():
-    (short,), (whole,) = code_blocks(ROOT / "README.md", "toml"), code_blocks(DOCS / "games.md", "toml")
-    Path("short.toml").write_text(short)
-    Path("whole.toml").write_text(whole)
-    found = ngtui.run(game=["moderates", "short.toml", "whole.toml"], stubbornness=0.3).values["n_a"]
-    assert len(short.splitlines()) == 10
-    assert found[1:] == pytest.approx(found[[0, 0]], abs=1e-12)
+def test_the_manual_names_every_value_of_a_measure():
+    named = set(re.findall(r"`(\w+)`", (DOCS / "model.md").read_text() + (DOCS / "games.md").read_text()))
+    values = {quantity.name for measure in MEASURES.values() for quantity in measure.quantities}
+    assert {name for name in values - named if not re.fullmatch(r"n_[ab]_\d", name)} == set()  # the roots are a range
 
 
-@pytest.mark.parametrize(("page", "fewest"), [("python.md", 20), ("games.md", 4)])
+def test_the_game_that_is_shown_is_the_moderates():
+    Path("shown.toml").write_text(*code_blocks(DOCS / "games.md", "toml"))
+    bundled, shown = ngtui.run(game=["moderates", "shown.toml"], stubbornness=0.3).values["n_a"]
+    assert shown == pytest.approx(bundled, abs=1e-12)
+
+
+@pytest.mark.parametrize(("page", "fewest"), [("results.md", 12), ("games.md", 3)])
 def test_the_python_examples_give_what_is_shown(page, fewest):
     examples = doctest.DocTestParser().get_doctest("\n".join(code_blocks(DOCS / page, "pycon")), {}, "", "", 0)
     outcome = doctest.DocTestRunner(verbose=False).run(examples)
@@ -129,16 +140,15 @@ def test_the_python_examples_give_what_is_shown(page, fewest):
     assert outcome.failed == 0
 
 
-def test_the_python_page_has_every_public_name_and_argument():
-    sections = dict(re.findall(r"^#+ `([\w.]+)`\n(.*?)(?=^#+ `|\Z)", (DOCS / "python.md").read_text(), re.M | re.S))
+def test_the_manual_has_every_public_name_and_argument_of_python():
+    shown = dict(re.findall(r"`((?:ngtui|Result)\.(?!json)\w+)(?:\((.*?)\))?`", (DOCS / "results.md").read_text()))
     result = ngtui.run(samples=2)
     public = {f"ngtui.{name}": getattr(ngtui, name) for name in dir(ngtui)}
     public |= {f"Result.{name}": getattr(result, name) for name in dir(result) if not name.startswith("_")}
-    assert sections.keys() == public.keys()
+    assert shown.keys() == public.keys()
     for name, thing in public.items():
         if inspect.isroutine(thing):
-            listed = re.findall(r"^\| `(\w+)` \|", sections[name], re.M)
-            assert set(listed) == set(inspect.signature(thing).parameters), name
+            assert re.findall(r"(?<![=\w])\w+", shown[name]) == list(inspect.signature(thing).parameters), name
 
 
 class TutorialReader:
@@ -262,8 +272,8 @@ def burst_wins_where_spread_messages_fail(result):
 # By some words of each question: settings that make its command cheaper, and a test of the answer that the page gives.
 ANSWERS = {
     "consensus grow with N": ("replicas=2", lambda r: near(growth_with_ln_n(r).sel(update="both"), 3.5, 1)),
-    "grow on a scale-free": ("replicas=4", lambda r: near(growth_with_ln_n(r), 12, 3)),
-    "whole distribution": (
+    "on a scale-free": ("replicas=4", lambda r: near(growth_with_ln_n(r), 12, 3)),
+    "time distributed": (
         "",
         lambda r: r.replica.size == 1000 and near(r.t_consensus.mean(), 16.26, 0.6) and r.t_consensus.max() > 32,
     ),
@@ -286,7 +296,7 @@ ANSWERS = {
     ),
     "keep different names": ("mixing=[0.1,0.16] replicas=1", lambda r: near(r.capped, [1, 0], 0)),
     "factions": ("replicas=2", lambda r: r.n_a.sel(group="Mr. Hi") > 0.5 and r.n_b.sel(group="Officer") > 0.5),
-    "emerge from nothing": (
+    "name emerge": (
         "replicas=10",
         lambda r: r.success_rate[r.words.argmax("t")] < 0.1 and r.words.max() > 10 * r.n and r.distinct[-1] < 1.5,
     ),
@@ -313,9 +323,9 @@ ANSWERS = {
         "alpha=0.497 periods=1000 replicas=8",
         lambda r: near(np.polyfit(np.log(r.n), np.log(r.q_abs), 1)[0], -0.25, 0.05),
     ),
-    "on a lattice": ("alpha=[0.1,0.16] periods=3000 replicas=2", binder_curves_cross),
+    "transition on a lattice": ("alpha=[0.1,0.16] periods=3000 replicas=2", binder_curves_cross),
     "how slow may": ("nu=[0.3,0.45] replicas=20", lambda r: least(r.success >= 0.9, "nu").loc["agents"] == 0.45),
-    "that frequency exactly": ("", lambda r: near(r.critical, 0.629, 0.0005)),
+    "And in the mean field": ("", lambda r: near(r.critical, 0.629, 0.0005)),
     "Whom should": (
         "audience_a=0.2 replicas=2",
         lambda r: near(r.success.sel(target_a=["leaves", "hubs"], selection=["speaker", "listener"]), np.eye(2), 0.1),
@@ -340,7 +350,7 @@ ANSWERS = {
         lambda r: rises(((r.success > 0) & (r.success < 1)).sum("alpha"), "n"),
     ),
 }
-QUESTIONS = re.findall(r"^\| (.*?) \| `ngtui (.*?)` \|", (DOCS / "questions.md").read_text(), re.M)
+QUESTIONS = re.findall(r"^\| (.*?\?) \| `(.*?)` \|", (DOCS / "questions.md").read_text(), re.M)
 
 
 def test_every_question_has_an_answer_to_test():
@@ -351,7 +361,7 @@ def test_every_question_has_an_answer_to_test():
 def test_each_command_answers_its_question(words, cli):
     (command,) = (command for question, command in QUESTIONS if words in question)
     cheaper, is_answered_by = ANSWERS[words]
-    status, printed, messages = cli(*shlex.split(command), *cheaper.split(), "--json")
+    status, printed, messages = cli("run", *shlex.split(command), *cheaper.split(), "--json")
     assert status == 0
     assert "no effect" not in messages
     output = json.loads(printed)
