@@ -181,6 +181,8 @@ class TutorialReader:
         """A command without quoted output opens the explorer."""
         assert self.terminal is None, f"the explorer is still open at {command}"
         if quoted:
+            for process in self.detached:  # an export needs no more of the scan, which would only take CPU time
+                process.suspend()
             check_output(self.cli, command, quoted)
         else:
             self.terminal = self.terminals.enter_context(Terminal(*shlex.split(command)))
