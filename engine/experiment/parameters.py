@@ -240,7 +240,7 @@ def find(name: str, declared: Declared = PARAMETERS) -> Parameter:
     if found := [each for each in declared.values() if _spelt_out(each.name) == spelt]:
         return min(found, key=lambda each: each.name in PARAMETERS)
     error = UnknownParameter(
-        f"unknown parameter {quoted(name)}. {suggest(spelt, declared, 'ngtui --help lists them.')}"
+        f"unknown parameter {quoted(name)}. {suggest(spelt, declared, 'ngtui help parameters lists them.')}"
     )
     error.name = name
     raise error
