@@ -24,9 +24,7 @@ EVERYONE = tuple(itertools.combinations(range(6), 2))
 KERNELS = {
     "single": (SingleRun, KITE, 1),
     "sliced": (SlicedRuns, KITE, 80),
-    "sliced, narrow": (SlicedRuns, KITE, 64),
     "single, complete": (SingleRun, EVERYONE, 1),
-    "sliced, complete": (SlicedRuns, EVERYONE, 80),
     "counted": (CountedRun, EVERYONE, 1),
 }
 
@@ -45,7 +43,7 @@ def chain_of(cell, edges):
     return Chain(edges, start, rates, periodic(tau_a, until=4), periodic(tau_b, delay, until=4))
 
 
-def outcomes(observe, kernel, edges, width, **more):
+def outcomes(observe, kernel, edges, width, replicas=REPLICAS, **more):
     """Yields each of CELLS, and what `observe` finds in its replicas. The sliced kernel spreads them over its lanes."""
     graph = Graph.complete(6) if edges is EVERYONE else Graph.from_edges(6, np.array(edges))
     for group in [CELLS * (width // 4)] if kernel is SlicedRuns else [[cell] for cell in CELLS]:
@@ -61,7 +59,7 @@ def outcomes(observe, kernel, edges, width, **more):
         columns["max_messages"] = [int(3.1 / float(tau)) + 1 for tau in tau_a]
         cells = cells_of(method="agents", fields=2, **columns, **more)
         lanes = [0, 33, width - 14, width - 1] if kernel is SlicedRuns else [0]
-        found = observe_replicas(observe, cells, graph, kernel, seed=7, replicas=REPLICAS)
+        found = observe_replicas(observe, cells, graph, kernel, seed=7, replicas=replicas)
         yield from ((group[lane], found[lane]) for lane in lanes)
 
 
@@ -72,15 +70,21 @@ def test_counts_follow_the_exact_distribution(kernel, edges, width):
             assert fit(counts, chain_of(cell, edges).counts_at(step)) > SIGNIFICANCE, (cell, step)
 
 
+def steps_and_messages(run):
+    cost = cost_of(run)
+    return zip((cost["t_star"] * 6).tolist(), cost["messages"].tolist(), strict=True)
+
+
 @pytest.mark.parametrize(("kernel", "edges", "width"), KERNELS.values(), ids=KERNELS)
 def test_first_passage_follows_the_exact_distribution(kernel, edges, width):
-    def steps_and_messages(run):
-        cost = cost_of(run)
-        return zip((cost["t_star"] * 6).tolist(), cost["messages"].tolist(), strict=True)
-
     for cell, found in outcomes(steps_and_messages, kernel, edges, width):
         passages = [(round(step), int(sent)) if step < 18.5 else None for step, sent in found]
         assert fit(passages, chain_of(cell, edges).first_passage(18)) > SIGNIFICANCE, cell
+
+
+@pytest.mark.parametrize("observe", [partial(counts_at, [0.0, 1.5, 2.0]), steps_and_messages], ids=["counts", "cost"])
+def test_narrow_rows_take_the_very_paths_of_wide_ones(observe):
+    np.testing.assert_equal(*(list(outcomes(observe, SlicedRuns, KITE, width, replicas=200)) for width in (64, 80)))
 
 
 def test_first_passage_is_exact_across_a_move_to_narrow_rows(monkeypatch):

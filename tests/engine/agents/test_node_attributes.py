@@ -14,7 +14,7 @@ from engine.networks.graph import Graph
 from engine.networks.node_attributes import NodeAttributes
 from tests.support.cells import cells_of
 from tests.support.markov import AB, ZEALOT_A, A, B, Chain, periodic
-from tests.support.replicas import agents
+from tests.support.replicas import agents, observe_each
 from tests.support.statistics import SIGNIFICANCE, assert_mean, fit
 
 ARCS = ((0, 1, 3.0), (0, 2, 0.5), (0, 3, 1.5), (1, 0, 1.0), (1, 2, 4.0), (2, 3, 1.0), (2, 0, 0.2), (4, 3, 2.0))
@@ -57,7 +57,7 @@ def outcomes(game, sizes, observe, weighted=True, noise="shared"):
         **game,
     )
     graph, arcs = graph_of(weighted), [(*arc[:2], arc[2] if weighted else 1) for arc in ARCS]
-    found = [observe(agents(cells, graph, Seed(3, 0, replica))) for replica in range(1200)]
+    found = observe_each(observe, cells, graph, [Seed(3, 0, replica) for replica in range(1200)])
     for lane, size in enumerate(sizes):
         pulses = (
             () if "timing" in game else periodic("0.6", until=4),
