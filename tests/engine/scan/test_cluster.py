@@ -6,6 +6,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -22,12 +23,34 @@ from tests.support.terminal import NGTUI
 
 distributed = pytest.importorskip("distributed")
 
-SCAN = {"method": "agents", "measure": "equilibrium", "network": "edges.txt", "alpha": "0:1:9", "replicas": 300}
+SCAN = {"method": "agents", "measure": "equilibrium", "network": "edges.txt", "alpha": "0:1:9", "replicas": 20}
 WORDS = [f"{name}={value}" for name, value in SCAN.items()]
 
 
-def start_run(dask, words=WORDS):
-    command = [*NGTUI, "run", *words, "--json", "--out=out", "--scheduler", dask.address]
+def add_hanging_worker(dask):
+    """It computes three batches, and never finishes the next. So a scan is under way for as long as a test likes."""
+
+    def hang_after_three():
+        from engine.scan import remote
+
+        compute, computed = remote.compute, itertools.count()
+
+        def compute_or_hang(*batch):
+            if next(computed) == 3:
+                (folder / "hanging").touch()
+                threading.Event().wait()
+            return compute(*batch)
+
+        remote.compute = compute_or_hang
+
+    (worker,), folder = dask.add_workers(1), dask.folder
+    with distributed.Client(dask.address) as client:
+        client.run(hang_after_three)
+    return worker
+
+
+def start_run(dask):
+    command = [*NGTUI, "run", *WORDS, "--json", "--out=out", "--scheduler", dask.address]
     dask.processes.append(run := subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True))
     wait_until(lambda: list(Path("out").glob("*.batches")) or run.poll() is not None)
     return run
@@ -51,8 +74,9 @@ def test_workers_are_sent_the_game_itself(dask):
 
 
 def test_a_lost_worker_costs_only_its_batches(dask):
-    victim, _ = dask.add_workers(2)
-    run = start_run(dask)
+    victim, run = add_hanging_worker(dask), start_run(dask)
+    wait_until((dask.folder / "hanging").exists)
+    dask.add_workers(1)
     assert run.poll() is None
     victim.kill()
     output, errors = run.communicate(timeout=120)
@@ -73,7 +97,7 @@ def test_a_lost_worker_costs_only_its_batches(dask):
 
 
 def test_a_lost_scheduler_leaves_a_folder_that_resumes(dask):
-    dask.add_workers(1)
+    add_hanging_worker(dask)
     run = start_run(dask)
     dask.scheduler.kill()
     _, errors = run.communicate(timeout=120)
@@ -84,8 +108,8 @@ def test_a_lost_scheduler_leaves_a_folder_that_resumes(dask):
 
 
 def test_ctrl_c_saves_and_leaves_no_task_behind(dask):
-    dask.add_workers(1)
-    run = start_run(dask, [*WORDS[:-1], "replicas=1e6"])
+    add_hanging_worker(dask)
+    run = start_run(dask)
     run.send_signal(signal.SIGINT)
     _, errors = run.communicate(timeout=120)
     assert run.returncode == 128 + signal.SIGINT
@@ -127,10 +151,10 @@ def test_a_client_that_closes_before_a_task_is_sent_is_reported(dask, monkeypatc
 
 
 def test_a_client_that_is_closed_during_a_scan_is_reported_without_a_traceback(dask, caplog):
-    dask.add_workers(1)
+    add_hanging_worker(dask)
     with ThreadPoolExecutor(1) as background:
         with distributed.Client(dask.address) as client:
-            running = background.submit(ngtui.run, **SCAN | {"replicas": 10**6}, scheduler=client, out="out")
+            running = background.submit(ngtui.run, **SCAN, scheduler=client, out="out")
             wait_until(lambda: list(Path("out").glob("*.batches")) or running.done())
         with pytest.raises(ngtui.RunError, match="was lost"):
             running.result(timeout=90)

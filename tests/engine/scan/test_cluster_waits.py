@@ -73,18 +73,21 @@ def test_an_adaptive_cluster_grows_from_nothing_and_shrinks_again():
         wait_until(lambda: not local.scheduler.tasks and not local.scheduler.workers)
 
 
-def test_dask_sees_enough_of_a_long_scan_to_want_more_workers_unless_it_is_paused(dask, client):
+def test_dask_sees_enough_of_a_long_scan_to_want_more_workers_unless_it_is_paused(dask, client, monkeypatch):
+    """Each task is costly to submit, so it has an eighth as many batches, each eight times as long as the shortest."""
+
     def asked(question):
         return client.run_on_scheduler(lambda dask_scheduler: question(dask_scheduler))
 
+    monkeypatch.setattr(cluster.Cluster, "backlog", cluster.Cluster.backlog // 8)
     dask.add_workers(1)
-    scan = Scan(Experiment().override(SCAN | {"n": 5000, "replicas": 10**6}), cluster.Cluster(client))
+    scan = Scan(Experiment().override(SCAN | {"n": 80_000, "replicas": 10**6}), cluster.Cluster(client))
     with ThreadPoolExecutor(1) as background:
         running = background.submit(scan.run)
         try:
             for _ in range(2):
                 scan.control.pause(False)
-                wait_until(lambda: scan.progress.runs > 20 and asked(lambda each: each.adaptive_target()) > 1)
+                wait_until(lambda: scan.progress.runs > 2 and asked(lambda each: each.adaptive_target()) > 1)
                 scan.control.pause(True)
                 wait_until(lambda: asked(lambda each: len(each.tasks)) <= 1)
                 assert scan.progress.runs < cluster.Cluster.backlog
