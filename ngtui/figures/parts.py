@@ -50,28 +50,25 @@ class Parts:
         if self.by == "degree" and len(self._labels) > MOST_CURVES:
             self._starts = degree_ranges(self._labels)
         self.everyone = Part(EVERYONE, np.arange(len(self._labels)))
+        self.are_few = len(self._starts) <= MOST_CURVES
 
     def __len__(self) -> int:
         return len(self._starts) + (len(self._starts) != 1)
 
-    def __getitem__(self, index: int) -> Part:
-        if index >= len(self._starts):
-            return self.everyone
-        beyond = self._starts[index + 1] if index + 1 < len(self._starts) else len(self._labels)
-        places = np.arange(self._starts[index], beyond)
-        first, last = self._labels[places[[0, -1]]].tolist()
-        return Part(class_name(self.by, first) if first == last else f"degree {first}–{last}", places)
-
     @property
-    def are_few(self) -> bool:
-        return len(self._starts) <= MOST_CURVES
+    def each(self) -> list[Part]:
+        return [self.at({PART: index}) for index in range(len(self))]
 
     def index_at(self, cursor: Cursor) -> int:
         """By default the first part is shown if there are few, and everyone if there are many."""
         return cursor.get(PART, 0 if self.are_few else -1) % len(self)
 
     def at(self, cursor: Cursor) -> Part:
-        return self[self.index_at(cursor)]
+        if not (starts := self._starts[self.index_at(cursor) :]):
+            return self.everyone
+        places = np.arange(starts[0], starts[1] if len(starts) > 1 else len(self._labels))
+        first, last = self._labels[places[[0, -1]]].tolist()
+        return Part(class_name(self.by, first) if first == last else f"degree {first}–{last}", places)
 
 
 def parts_of(snapshot: Snapshot) -> Parts | None:

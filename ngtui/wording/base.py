@@ -46,12 +46,15 @@ def span_of(scan: Measurement, name: str, among: Flags | bool = True) -> str:
     if not (known := np.isfinite(values) & among).any():
         return ""
     values, kinds = values[known], kinds[known]
-    low = "less than " * bool(kinds[values.argmin()] == Bound.UPPER)
-    low = low or "more than " * bool((kinds[values == values.min()] == Bound.LOWER).all())
-    # Any lower bound may hide the largest mean.
-    high = "more than " if kinds[values.argmax()] == Bound.LOWER else "at least " * bool((kinds == Bound.LOWER).any())
+    low, high = "", ""
+    if kinds[values.argmin()] == Bound.UPPER:
+        low = "less than "
+    elif (kinds[values == values.min()] == Bound.LOWER).all():
+        low = "more than "
+    if (kinds == Bound.LOWER).any():  # any lower bound may hide the largest mean
+        high = "more than " if kinds[values.argmax()] == Bound.LOWER else "at least "
     return f"from {low}{number(values.min())} to {high}{number(values.max())}"
 
 
 def with_unit(amount: str, unit: str) -> str:
-    return f"{amount} {unit}{'s' * (amount != '1')}"
+    return f"{amount} {unit}s" if unit and amount != "1" else f"{amount} {unit}".strip()

@@ -1,1 +1,1 @@
-"""Figures for the axes within a cell: classes of agents, orbits and replicas. `kinds` picks the one for each axis."""
+"""Figures for the axes within a cell: classes of agents, states, orbits and replicas. `reductions` picks among them."""

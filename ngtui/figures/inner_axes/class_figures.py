@@ -1,25 +1,23 @@
 """Results by group, degree or node: bars for one cell, and curves along time or a parameter. Maps get pages."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from engine.basics.arrays import Floats, Integers
-from engine.measures.base import TIME
 from engine.measures.classes import pooled, sizes_in
 from engine.scan.result import Snapshot
-from ngtui.figures.curves import family_key
-from ngtui.figures.layout import point_at
+from ngtui.figures.inner_axes.breakdown import Strand, curves_by, rows_by
 from ngtui.figures.page import Page
-from ngtui.figures.parts import EVERYONE, MOST_CURVES, Parts
+from ngtui.figures.parts import MOST_CURVES, Parts
 from ngtui.figures.scale import Scale
-from ngtui.figures.shapes import Curve, Figure, Map, Plot, Shares, Sheet, legend_entry, reach_of
-from ngtui.figures.slices import cut, declared, errors_of, positions, quantity, statuses, with_doubt
+from ngtui.figures.shapes import Curve, Figure, Plot, Shares, Sheet, reach_of
+from ngtui.figures.slices import cut, declared, errors_of, quantity, with_doubt
 from ngtui.wording.classes import name_of
 
 _COLOURS = ("2", "3", "4", "5", "0", "1")
 """The colours of A and B come last, as a group drawn in orange would be mistaken for A."""
-_MOST_DASHES = 3
 _MOST_NAMES = 40
 _MOST_POINTS = 60
 _BINS = 200
@@ -41,7 +39,11 @@ def figure(page: Page) -> Figure | None:
         return replace(page, snapshot=parts.everyone.of(page.snapshot)).figure()
     if layout.x is None:
         return _one_cell(page, parts.by)
-    return _curves(page, parts) if parts.are_few else _map(page, parts.by, layout.x)
+    if parts.are_few:
+        return curves_by(page, parts.by, _strands(page.snapshot, parts))
+    lead = cut(page.snapshot, quantity(page.snapshot, "lead"), page.cursor, (parts.by, layout.x))
+    order = np.argsort(np.nansum(lead, axis=1), kind="stable")  # those that favour A most are at the top
+    return rows_by(page, parts.by, order, _ranking(page.snapshot, parts.by, order))
 
 
 def _ranking(snapshot: Snapshot, by: str, order: Integers) -> Scale:
@@ -74,7 +76,7 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
         kind, errors = declared(snapshot, name), errors_of(snapshot, name)
         y, error = quantity(snapshot, name)[order], None if errors is None else errors[order]
         few = len(at) <= _MOST_POINTS
-        curve = Curve(kind.label * together, at, y, kind.colour or "ink", 0, error if few else None, few)
+        curve = Curve(kind.label if together else "", at, y, kind.colour or "ink", 0, error if few else None, few)
         curve = replace(curve, place={}, quantity=name) if by == "degree" else curve
         curves.append(_binned(curve, sizes) if not in_order and len(at) > 2 * _BINS else curve)
     y_scale = page.scale(reach_of(curves)[1], margin=0.04)
@@ -88,40 +90,7 @@ def _one_cell(page: Page, by: str) -> Plot | Shares:
     return Shares(title, by, labels[order], shares, error, None if by == "node" else sizes, plot, has_many_names)
 
 
-def _curves(page: Page, parts: Parts) -> Plot:
-    """A colour for each part. The members of a small family differ by dashes; of a large one, the cursor's is drawn."""
-    snapshot, lines, family = page.snapshot, page.layout.lines, page.family()
-    members = family.members if len(family.members) <= _MOST_DASHES else [page.cursor]
-    curves, legend = [], []
-    for index in range(len(parts)):
-        part = parts[index]
-        if part.label == EVERYONE and len(members) > 1:
-            continue
-        own, colour = part.of(snapshot), "faint" if part.label == EVERYONE else _COLOURS[index]
-        legend.append(legend_entry(part.label, colour))
-        for dashes, member in enumerate(members):
-            place = member | {parts.by: int(part.places[0])} if len(part.places) == 1 else None
-            curve = replace(family.curve(own, page.name, member, colour, dashes), place=place)
-            curve = replace(curve, points=False) if colour == "faint" and not family.scale.names else curve
-            curves += family.marked(own, curve, member)
-    for dashes, member in enumerate(members if len(members) > 1 else ()):
-        key = family_key(point_at(snapshot.experiment, member, lines), "ink", dashes == 0)
-        legend.append(replace(key, dashes=dashes))
-    y = page.scale(reach_of(curves)[1], margin=0.04)
-    title, which = f"{page.quantity.title} by {parts.by}", page.place(lines if len(members) == 1 else ())
-    return Plot(title, family.scale, y, curves, legend, cursor=family.cursor_x, page=which)
-
-
-def _map(page: Page, by: str, x_name: str) -> Map:
-    """For more classes than curves can show: a row for each, with those that favour A most at the top."""
-    snapshot, along = page.snapshot, (by, x_name)
-    lead, every = cut(snapshot, quantity(snapshot, "lead"), page.cursor, along), quantity(snapshot, page.name)
-    order = np.argsort(np.nansum(lead, axis=1), kind="stable")
-    (x, at), y = positions(snapshot, x_name, cells=True), _ranking(snapshot, by, order)
-    values = cut(snapshot, every, page.cursor, along)[order]
-    found = statuses(snapshot, page.name, page.cursor, along)[order]
-    lines = []
-    if page.with_cursor and x_name != TIME:
-        lines.append(Curve("cursor", np.full(2, at[page.cursor[x_name]]), np.array([y.start, y.stop]), "ink", 1))
-    title, place = f"{page.quantity.title} by {by}", page.place(page.layout.lines)
-    return Map(title, x, y, values, found, page.scale(every), page.name == "lead", lines, page=place)
+def _strands(snapshot: Snapshot, parts: Parts) -> Iterator[Strand]:
+    for index, part in enumerate(parts.each):
+        place = {parts.by: int(part.places[0])} if len(part.places) == 1 else None
+        yield Strand(part.label, "faint" if part is parts.everyone else _COLOURS[index], part.of(snapshot), place)

@@ -14,7 +14,7 @@ from ngtui.figures.labels.symbols import quantity_label
 from ngtui.figures.layout import point_at
 from ngtui.figures.page import Page
 from ngtui.figures.scale import Scale
-from ngtui.figures.shapes import Curve, Figure, Map, Plot, Sheet, Ticks, legend_entry
+from ngtui.figures.shapes import Curve, Figure, Map, Plot, Sheet, Ticks, legend_entry, reach_of
 from ngtui.figures.slices import measurement_at, quantity
 from ngtui.wording.measures import wording_of
 
@@ -143,9 +143,8 @@ def _diagram(page: Page) -> Plot:
         legend.append(key if lines else legend_entry("stable", colour))
     legend.append(legend_entry("unstable", "ink", dashes=1))
     label, log = page.quantity.title, page.name == "multiplier"
-    y_scale = Scale.around(label, np.concatenate([np.empty(0), *(curve.y for curve in curves)]), log, 0.04)
-    y_scale = replace(y_scale, printed=quantity_label(page.quantity))
+    y_scale = replace(Scale.around(label, reach_of(curves)[1], log, 0.04), printed=quantity_label(page.quantity))
     if log:  # an orbit is stable below a multiplier of 1
         curves.insert(0, Curve("", np.array([family.scale.start, family.scale.stop]), np.ones(2), "faint", 2))
-    ticks = [Ticks("left empty", empty, "ink", "×")] * bool(len(empty))
+    ticks = [Ticks("left empty", empty, "ink", "×")] if len(empty) else []
     return Plot(f"orbits: {label}", family.scale, y_scale, curves, legend, ticks, family.cursor_x, page=page.place())

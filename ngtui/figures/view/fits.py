@@ -19,11 +19,13 @@ _ON_A_MAP = " Name one axis in view.lines, to draw curves in place of the map."
 
 
 def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Map:
+    """In the legend, a line takes the place of its curve, unless that entry stands for several curves."""
     axis = page.layout.x or page.snapshot.experiment["by"]
     curves = [curve for curve in figure.curves if curve.quantity] if isinstance(figure, Plot) else []
     if not isinstance(figure, Plot) or figure.x.names or not curves:
-        return replace(figure, remarks=(*figure.remarks, NOTHING_TO_FIT + _ON_A_MAP * bool(page.layout.y)))
-    lines, remarks = list[Curve](), [_POOLED] * any(curve.place is None for curve in curves)
+        return replace(figure, remarks=(*figure.remarks, NOTHING_TO_FIT + (_ON_A_MAP if page.layout.y else "")))
+    lines, remarks = list[Curve](), [_POOLED] if any(curve.place is None for curve in curves) else []
+    legend, colours = figure.labelled, [curve.colour for curve in curves]
     curves = [curve for curve in curves if curve.place is not None]
     for curve in sorted(curves, key=lambda curve: tuple((curve.place or {}).values())):
         arguments = f"({_arguments(curve.quantity, figure, page, axis)}, {axis})"
@@ -32,14 +34,24 @@ def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Ma
         except InputError as error:
             remarks.append(f"fit: {str(error).splitlines()[0]}")
             continue
-        remarks += ["fit: " * ("line" not in remark) + remark for remark in slopes.remarks]
+        remarks += [remark if "line" in remark else f"fit: {remark}" for remark in slopes.remarks]
         place = tuple((curve.place or {})[name] for name in slopes.axes)
-        if np.isfinite(slope := float(slopes.value[place])):
-            x = figure.x.value(np.linspace(0, 1, _POINTS))
-            y = float(intercepts.value[place]) + slope * (np.log(x) if figure.x.log else x)
-            label = _label(curve, figure, page, with_error(slope, float(slopes.error[place])).replace("-", "−"))
-            lines.append(Curve(label, x, np.exp(y.clip(-700, 700)) if figure.y.log else y, curve.colour, dashes=1))
-    figure = replace(figure, legend=[*figure.labelled, *lines], remarks=(*figure.remarks, *remarks))
+        if not np.isfinite(slope := float(slopes.value[place])):
+            continue
+        x = figure.x.value(np.linspace(0, 1, _POINTS))
+        y = float(intercepts.value[place]) + slope * (np.log(x) if figure.x.log else x)
+        words = _slope_in_words(with_error(slope, float(slopes.error[place])), figure)
+        own = [
+            index for index, key in enumerate(legend) if key.colour == curve.colour and colours.count(key.colour) == 1
+        ]
+        member = legend[own[0]].label if own else _member(curve, page)
+        y = np.exp(y.clip(-700, 700)) if figure.y.log else y
+        lines.append(Curve(f"{member}: {words}" if member else words, x, y, curve.colour, dashes=1))
+        if own:
+            legend[own[0]] = lines[-1]
+        else:
+            legend.append(lines[-1])
+    figure = replace(figure, legend=legend, remarks=(*figure.remarks, *remarks))
     if lines and all(curve.points and not curve.dashes for curve in curves):
         figure = _as_points(figure, curves)
     if page.preset.view.xlim and not page.preset.view.ylim and lines:  # such limits are set to see an extrapolation
@@ -49,25 +61,28 @@ def with_fits(figure: Plot | Map, page: Page, calculate: Calculate) -> Plot | Ma
 
 def _arguments(y: str, plot: Plot, page: Page, axis: str) -> str:
     """The y and the x of the line, as formulas. Only the points that the plot shows count."""
-    view, x = page.preset.view, page.layout.x_formula or axis
-    low, high = sorted((plot.x.start, plot.x.stop))
-    is_in_range = f"{low - 1e-12 * abs(low)!r} <= ({x}) <= {high + 1e-12 * abs(high)!r}"
-    conditions = [is_in_range] * bool(view.xlim or plot.x.log)
-    conditions += ["n_a <= 0.999"] * (view.hide_consensus and "n_a" in page.snapshot.values)
+    view, x, conditions = page.preset.view, page.layout.x_formula or axis, []
+    if view.xlim or plot.x.log:
+        low, high = sorted((plot.x.start, plot.x.stop))
+        conditions.append(f"{low - 1e-12 * abs(low)!r} <= ({x}) <= {high + 1e-12 * abs(high)!r}")
+    if view.hide_consensus and "n_a" in page.snapshot.values:
+        conditions.append("n_a <= 0.999")
     x, y = f"log({x})" if plot.x.log else x, f"log({y})" if plot.y.log else y
     return f"{y}, where({' and '.join(conditions)}, {x})" if conditions else f"{y}, {x}"
 
 
-def _label(curve: Curve, plot: Plot, page: Page, slope: str) -> str:
-    """On one logarithmic scale the slope depends on the base, so the label names the logarithm."""
-    experiment, place = page.snapshot.experiment, curve.place or {}
-    member = [settings(point_at(experiment, place, page.layout.lines))]
-    member += [f"{name} {page.snapshot.axes[name][place[name]]}" for name in page.snapshot.inner_axes if name in place]
-    if len({each.quantity for each in plot.curves if each.quantity}) > 1:
-        member.append(curve.label)
+def _slope_in_words(slope: str, plot: Plot) -> str:
+    """On one logarithmic scale the slope depends on the base, so the words name the logarithm."""
     scales = {(True, False): f" against ln {plot.x.label}", (False, True): " of the natural logarithm"}
-    slope = f"slope {slope}{scales.get((plot.x.log, plot.y.log), '')}"
-    return ": ".join(filter(None, [", ".join(filter(None, member)), slope]))
+    return f"slope {slope.replace('-', '−')}{scales.get((plot.x.log, plot.y.log), '')}"
+
+
+def _member(curve: Curve, page: Page) -> str:
+    """Which curve of a family it is."""
+    snapshot, place = page.snapshot, curve.place or {}
+    member = [settings(point_at(snapshot.experiment, place, page.layout.lines))]
+    member += [f"{name} {snapshot.axes[name][place[name]]}" for name in snapshot.inner_axes if name in place]
+    return ", ".join(filter(None, member))
 
 
 def _as_points(plot: Plot, fitted: list[Curve]) -> Plot:

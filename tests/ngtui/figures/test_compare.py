@@ -13,8 +13,7 @@ from ngtui import scans
 from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.build import panels
-from ngtui.figures.view.compare import check_comparisons
-from ngtui.figures.view.compare.sources import read
+from ngtui.figures.view.compare import check_comparisons, table
 from ngtui.presets import library
 from tests.support.summaries import computed
 
@@ -192,6 +191,27 @@ def test_a_titled_column_is_the_error(titles):
 
 
 @pytest.mark.parametrize(
+    "titles",
+    [
+        "alpha,messages,lower,upper",
+        "x,y,ci_low,ci_high",
+        "a,b,Lower bound,Upper bound",
+        "α,messages,messages_low,messages_high",
+    ],
+)
+def test_two_titled_columns_are_the_ends_of_unequal_error_bars(titles):
+    plot = figure(COST, file(f"{titles}\n0.5,12,10,1700\n0.6,7,6.5,10\n0.7,5,,\n"))
+    np.testing.assert_allclose(plot.curves[-1].error_ends, [[10, 6.5, np.nan], [1700, 10, np.nan]])
+    assert (plot.y.stop > 1700, plot.remarks) == (True, ())
+
+
+def test_the_ends_of_a_bar_change_places_when_frequencies_become_periods():
+    thresholds = {"measure": "threshold", "method": "analytic", "solve": "tau", "alpha": "0.3:0.6:3"}
+    points = figure(thresholds, file("alpha,nu,lower,upper\n0.4,0.5,0.4,1\n")).curves[-1]
+    np.testing.assert_allclose([points.y, *points.error_ends], [[2], [1], [2.5]])
+
+
+@pytest.mark.parametrize(
     ("content", "cause"),
     [
         ("", "it has no points"),
@@ -204,6 +224,8 @@ def test_a_titled_column_is_the_error(titles):
         ("x,y\n0.5,1,234\n0.6,800\n", "line 2: .* more columns than the 2 titles"),
         ("0.5,l2\n0.6,8\n", "line 1: .* 'l2' in place of a number"),
         ("x,y,err\n0.5,12,-1\n", "line 2: .* negative error"),
+        ("x,y,lower,upper\n0.5,12,10,17\n0.6,12,2,5\n", "line 3: .* lies outside its error bar"),
+        ("x,y,upper\n0.5,12,17\n", "only one end"),
         ("Set 1,,Set 2,\nX,Y,X,Y\n1,2,3,4\n", "both stand for alpha"),
     ],
 )
@@ -218,13 +240,16 @@ def test_a_file_is_read_again_when_it_changes_and_missed_when_it_goes():
     assert [figure(COST, file(f"0.5,{y}\n")).curves[-1].y[0] for y in (3, 14)] == [3, 14]
     Path("paper.csv").unlink()
     assert "No such file" in refusal(COST, "paper.csv")
-    assert "paper.csv is not drawn" in figure(COST, "paper.csv").remarks[0]
+    assert "paper.csv: not drawn" in figure(COST, "paper.csv").remarks[0]
 
 
-def test_a_source_that_has_not_changed_is_not_read_again():
+def test_a_source_that_has_not_changed_is_not_read_again(monkeypatch):
     folder("other", **COST)
-    for path in ("other", file("0.5,3\n")):
-        assert read(str(Path(path).absolute())) is read(str(Path(path).absolute()))
+    first = figure(COST, "other", file("0.5,3\n"))
+    monkeypatch.delattr(library, "from_folder")
+    monkeypatch.delattr(table, "read_columns")
+    assert legend(figure(COST, "other", "paper.csv")) == legend(first)
+    assert len(legend(first)) == 3
 
 
 def test_our_own_export_gives_each_panel_its_column_and_each_member_its_colour(cli):
@@ -326,6 +351,6 @@ def test_a_comparison_changes_neither_the_fits_nor_their_warnings(source, view):
     file("0.5,30\n0.7,10\n")
     alone, compared = (figure(COST, *paths, fit=True, **view) for paths in ([], [source]))
     assert curves_of(compared, source.removesuffix(".csv"))
-    assert [line.label for line in curves_of(compared, "slope")] == [line.label for line in curves_of(alone, "slope")]
-    assert len(curves_of(alone, "slope")) == 1
+    (slope,) = (key.label.removeprefix("computed: ") for key in alone.legend if "slope" in key.label)
+    assert [key.label.endswith(slope) for key in compared.legend if "slope" in key.label] == [True]
     assert compared.remarks == alone.remarks

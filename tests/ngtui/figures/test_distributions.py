@@ -1,6 +1,5 @@
 import csv
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +12,13 @@ from ngtui.app.scan.drawing import DisplayOptions, ScanPicture
 from ngtui.drawing.style import TerminalStyle
 from ngtui.export.files import export
 from ngtui.figures.build import panels
-from ngtui.figures.inner_axes.distributions import Sample, histogram, quantiles_in_words, survival_curve
-from ngtui.figures.inner_axes.survival import Survival
+from ngtui.figures.inner_axes.distributions import histogram, survival_curve
 from ngtui.figures.layout import Layout, first_cursor
 from ngtui.figures.reductions import with_reductions
 from ngtui.figures.shapes import Bars, Map, Plot
 from ngtui.formulas.answer import evaluate
 from ngtui.summary.sentences import sentences
+from ngtui.wording.sample import Sample
 from tests.support.explorer import exploring, until
 from tests.support.summaries import computed
 
@@ -28,17 +27,18 @@ COST = EACH | {"measure": "cost", "max_messages": 10}
 
 
 def sample(finished, capped=0, never=0, cap=60.0):
-    return Sample(MESSAGES, "messages", "", np.array(finished, dtype=float), capped, never, cap)
+    return Sample(MESSAGES, np.sort(np.array(finished, dtype=float)), capped, never, cap)
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_survival_and_quantiles_agree_with_scipy(seed):
     random = np.random.default_rng(seed)
     finished = random.integers(1, 30, random.integers(1, 60)).astype(float)
-    censored = random.choice([10.0, 29.0, np.inf], random.integers(0, 60))
-    ours = Survival.of(finished, censored)
-    theirs = stats.ecdf(stats.CensoredData(finished, right=np.minimum(censored, 1e9)))
-    np.testing.assert_allclose(ours.unfinished, theirs.sf.evaluate(ours.times), atol=1e-12)
+    capped, never = random.integers(0, 30, 2).tolist()
+    ours = sample(finished, capped, never, cap=29.0)
+    theirs = stats.ecdf(stats.CensoredData(finished, right=np.repeat([29.0, 1e9], [capped, never])))
+    steps = survival_curve(ours).curves[0]
+    np.testing.assert_allclose(steps.y[::2], theirs.sf.evaluate(steps.x[::2]), atol=1e-12)
     for share in (0.1, 0.25, 0.5, 0.75, 0.9):
         reached = theirs.cdf.quantiles[theirs.cdf.probabilities >= share - 1e-9]
         assert ours.quantile(share) == (reached[0] if len(reached) else None)
@@ -46,7 +46,7 @@ def test_survival_and_quantiles_agree_with_scipy(seed):
 
 def test_unfinished_runs_stay_in_the_curve_and_out_of_the_bars():
     runs = sample([3, 4, 5, 6], capped=4, never=2)
-    assert quantiles_in_words(runs) == (
+    assert runs.quantiles_in_words() == (
         "Median beyond the cap. Quantiles: 10% at 3, 25% at 5; 75% beyond the cap; 90% never reached. "
         "Of 10 runs, 4 capped and 2 can never finish."
     )
@@ -99,24 +99,17 @@ def test_every_view_is_drawn_and_the_words_are_those_of_the_plain_run(settings, 
         assert title.startswith(form.capitalize()) == (form != "means")
 
 
-def by_group(snapshot):
-    """The same values for two groups, the second doubled."""
-    values = {name: np.stack([array, 2 * array], axis=-1) for name, array in snapshot.values.items()}
-    values["settled"] = snapshot.values["settled"]
-    return replace(snapshot, axes=snapshot.axes | {"group": np.array(["=left", "right"])}, values=values)
-
-
 @pytest.mark.parametrize("inner", ["replica", "group"])
 def test_every_export_has_the_inner_axes(inner):
-    settings = EACH | {"measure": "equilibrium", "transient": 3, "alpha": [0.2, 0.6]}
-    preset, snapshot = computed(**settings | {"each_replica": inner == "replica"})
-    snapshot = by_group(snapshot) if inner == "group" else snapshot
+    settings = EACH | {"measure": "equilibrium", "transient": 30, "alpha": [0.2, 0.6]}
+    by_group = {"each_replica": False, "network": "sbm", "by": "group"}
+    preset, snapshot = computed(**settings | (by_group if inner == "group" else {}))
     for format in ("csv", "json", "npz", "nc", "png"):
         export(preset, snapshot, Path(f"result.{format}"), overwrite=False)
     n_a = snapshot.values["n_a"]
     rows = list(csv.DictReader(Path("result.csv").read_text().splitlines()))
     assert [float(row["n_a"]) for row in rows] == n_a.ravel().tolist()
-    assert rows[0][inner] == {"replica": "0", "group": "'=left"}[inner]
+    assert rows[0][inner] == {"replica": "0", "group": "1"}[inner]
     assert list(json.loads(Path("result.json").read_text())["axes"]) == ["alpha", inner]
     np.testing.assert_equal(np.load("result.npz")["n_a"], n_a)
     with xarray.open_dataset("result.nc") as dataset:
@@ -124,7 +117,8 @@ def test_every_export_has_the_inner_axes(inner):
     weighted = n_a * snapshot.values["settled"].reshape(len(n_a), -1) * snapshot.axes["alpha"][:, None]
     assert evaluate("mean(n_a * settled * alpha)", snapshot) == pytest.approx(weighted.mean())
     assert weighted.mean() > 0
-    np.testing.assert_allclose(panels(preset, snapshot)[-1].curves[0].y, n_a.mean(axis=-1))
+    of_everyone = [curve for curve in panels(preset, snapshot)[-1].curves if curve.quantity == "n_a"][-1]
+    np.testing.assert_allclose(of_everyone.y, n_a.mean(axis=-1))
 
 
 def test_a_formula_names_both_the_replicas_and_their_error():

@@ -40,6 +40,7 @@ EVERY_KEY = {
     "yscale": ("linear", "linear"),
     "xlim": ("0.1,auto", [0.1, "auto"]),
     "ylim": ("[-1, 1]", [-1, 1]),
+    "legend": ("Lower_Left", "lower-left"),
     "size": ("254x127mm", [10, 5]),
 }
 CONSENSUS = {"method": "agents", "measure": "consensus", "fields": 0, "n_a0": 0.5, "n": [25, 50, 100, 200]}
@@ -154,12 +155,21 @@ def test_a_formula_that_removes_an_axis_is_drawn_against_the_others(costs):
 def test_a_fit_is_straight_in_the_scales_of_the_plot(times, view, y, x):
     (plot,) = figures(times, fit=True, **view)
     slopes, intercepts = (times.calc(f"{name}({y}, {x})").values for name in ("slope", "intercept"))
-    lines = [curve for curve in plot.curves if "slope" in curve.label]
-    assert [line.label.partition(":")[0] for line in lines] == ["both", "listener"]
+    lines = [curve for curve in plot.curves if curve.dashes]
+    assert [key.label.partition(": slope")[0] for key in plot.legend] == ["both", "listener"]
     for index, line in enumerate(lines):
         across, up = np.log(line.x) if plot.x.log else line.x, np.log(line.y) if plot.y.log else line.y
         assert up == pytest.approx(intercepts["value"][index] + slopes["value"][index] * across)
-        assert float(line.label.partition("± ")[2].split()[0]) == pytest.approx(slopes["value_err"][index], rel=0.05)
+        assert float(plot.legend[index].label.partition("± ")[2].split()[0]) == pytest.approx(
+            slopes["value_err"][index], rel=0.05
+        )
+
+
+def test_fits_whose_curves_share_a_colour_are_listed_one_by_one():
+    scan = ngtui.run(measure="cost", alpha="0.5:0.9:7", tau=[1, 2], n_a0=[0, 0.1])
+    (plot,) = figures(scan, fit=True)
+    members = [key.label.partition(": slope")[0] for key in plot.legend if "slope" in key.label]
+    assert len(set(members)) == len(members) == 4
 
 
 def test_what_a_view_cannot_do_is_said(costs, times):

@@ -12,7 +12,6 @@ import numpy as np
 from engine.basics.arrays import Floats
 from engine.basics.words import shown
 from engine.experiment import Experiment
-from engine.measures import measure_of
 from engine.measures.bounds import Bound
 from ngtui.figures.layout import Cursor, Layout, all_cursors, point_at
 from ngtui.figures.shapes import Curve
@@ -33,12 +32,6 @@ class Compared(NamedTuple):
     """What tells it from the others of its source, or from our page, as in ["N = 100", "n_A"]."""
     curves: list[Curve]
     remarks: tuple[str, ...] = ()
-    """The warnings about the formulas that gave it."""
-
-    @property
-    def only_bound(self) -> Bound:
-        """If it has nothing but bounds, the kind of the first."""
-        return self.curves[0].bound if all(curve.bound for curve in self.curves) else Bound.NONE
 
 
 @dataclass(frozen=True)
@@ -48,6 +41,8 @@ class Target:
     cursor: Cursor
     name: str
     """The quantity or formula of the page."""
+    quantities: dict[str, str]
+    """All that it draws. Densities that share a plot have their labels with them."""
 
     @cached_property
     def layout(self) -> Layout:
@@ -64,13 +59,6 @@ class Target:
         up = self.experiment.solved if self.name == CRITICAL else None
         return self.layout.x_formula or str(self.along), self.layout.y or up or self.name
 
-    @cached_property
-    def quantities(self) -> dict[str, str]:
-        """The names of what is drawn. Densities that share a plot have their labels with them."""
-        densities = {each.name: each.label for each in measure_of(self.experiment).quantities if each.colour}
-        apart = self.layout.y or self.layout.lines or self.view.show or (self.layout.x and self.experiment.class_axis)
-        return densities if self.name in densities and not apart else {self.name: ""}
-
     @property
     def other_axes(self) -> tuple[str, ...]:
         return *self.layout.lines, *self.layout.pages
@@ -78,11 +66,11 @@ class Target:
     def members(self, axes: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
         """The points on a source's further axes that get a curve: all if they are few, else those nearest to ours."""
         room, kept = _MOST_CURVES // len(self.quantities), dict(axes)
-        ours = [self.cursor | member for member in all_cursors(self.experiment, self.layout.lines)]
+        cursors = (self.cursor | member for member in all_cursors(self.experiment, self.layout.lines))
+        ours = [point_at(self.experiment, cursor, self.other_axes) for cursor in cursors]
         for name in sorted(axes, key=lambda name: name not in self.layout.lines):
             if len(axes[name]) > room or {name, RECIPROCALS.get(name)} & {*self.layout.pages}:
-                points = (point_at(self.experiment, cursor, self.other_axes) for cursor in ours)
-                wanted = (value_at(self.experiment, point, name) for point in points)
+                wanted = (value_at(self.experiment, point, name) for point in ours)
                 kept[name] = list(dict.fromkeys(_nearest(axes[name], value) for value in wanted))
             room //= len(kept[name])
         return [dict(zip(kept, values, strict=True)) for values in product(*kept.values())]
@@ -92,21 +80,32 @@ class Target:
         stated = [settings(point_at(self.experiment, self.cursor, (name,))) for name in self.layout.pages]
         words = []
         for name, value in point.items():
-            if name not in self.other_axes and RECIPROCALS.get(name) in self.other_axes and _is_number(value) and value:
+            if RECIPROCALS.get(name) in self.other_axes and isinstance(value, int | float) and value:
                 name, value = RECIPROCALS[name], 1 / value
             is_class = name == self.experiment.class_axis and name not in self.other_axes
             words.append(class_name(name, shown(value)) if is_class else settings({name: value}))
         return [word for word in dict.fromkeys(words) if word not in stated]
 
-    def numbers(self, axis: str, values: Sequence[Any]) -> Floats:
-        """Values as they are, or on an axis of names, such as networks, their places among ours."""
-        if not self.has_names(axis):
-            return np.array(values, float)
+    def has_names(self, axis: str) -> bool:
+        return axis in self.experiment.axes and not self.experiment.axes[axis].numeric
+
+    def places(self, axis: str, values: Sequence[Any]) -> Floats:
+        """On an axis of names, such as networks: where these stand among ours."""
         places = {shown(value).casefold(): place for place, value in enumerate(self.experiment.axes[axis].values)}
         return np.array([places.get(shown(value).casefold(), np.nan) for value in values])
 
-    def has_names(self, axis: str) -> bool:
-        return axis in self.experiment.axes and not self.experiment.axes[axis].numeric
+    def converted(self, curve: Curve, x: str, y: str) -> Curve:
+        """A source's curve of `y` against `x`, in our choice of period or frequency, and turned as our map is."""
+        if RECIPROCALS.get(x) in self.sides:
+            curve, x = replace(curve, x=_reciprocal(curve.x)), RECIPROCALS[x]
+        if RECIPROCALS.get(y) in self.sides:
+            values, ends = _reciprocal(curve.y), curve.error_ends
+            error = None if ends is None else abs(_reciprocal(np.array(ends[::-1])) - values)
+            curve = replace(curve, y=values, error=error, bound=_OPPOSITE.get(curve.bound, curve.bound))
+        if x != self.sides[1]:
+            return curve
+        bound = Bound.UNKNOWN if curve.bound in _OPPOSITE else curve.bound  # bars and markers only point up and down
+        return replace(curve, x=curve.y, y=np.where(np.isnan(curve.y), np.nan, curve.x), error=None, bound=bound)
 
 
 def value_at(experiment: Experiment, point: Mapping[str, Any], name: str) -> Any:
@@ -118,20 +117,11 @@ def value_at(experiment: Experiment, point: Mapping[str, Any], name: str) -> Any
     return value if isinstance(value, str | int | float) else None
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float)
-
-
 def _nearest(values: Sequence[Any], wanted: Any) -> Any:
     with suppress(TypeError):
         return min(values, key=lambda value: abs(value - wanted))
     return next((value for value in values if wanted is not None and shown(value) == shown(wanted)), values[0])
 
 
-def inverted(curve: Curve, across: bool, up: bool) -> Curve:
-    """Turns periods into frequencies, or the reverse, on either axis."""
-    x, y = (1 / np.where(values == 0, np.nan, values) for values in (curve.x, curve.y))
-    if up:
-        error = None if curve.error is None else curve.error * y**2
-        curve = replace(curve, y=y, error=error, bound=_OPPOSITE.get(curve.bound, curve.bound))
-    return replace(curve, x=x) if across else curve
+def _reciprocal(values: Floats) -> Floats:
+    return 1 / np.where(values > 0, values, np.nan)
