@@ -36,8 +36,8 @@ def duration(seconds: float, decimals: int = 1) -> str:
     """Such as `2.5 min` or `40 s`. Decimals are given only below 3 seconds, or below 10 of a larger unit."""
     for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 1.5 * length:
-            return f"{seconds / length:.{decimals * (seconds < 10 * length)}f} {unit}"
-    return f"{seconds:.{decimals * (seconds < 3)}f} s"
+            return f"{seconds / length:.{decimals if seconds < 10 * length else 0}f} {unit}"
+    return f"{seconds:.{decimals if seconds < 3 else 0}f} s"
 
 
 def _compact(value: float) -> str:
@@ -63,7 +63,7 @@ def progress_line(progress: "Progress", width: int, bar: bool = True) -> str:
 
 def progress_bar(share: float, parts: Sequence[str], width: int, bar: bool = True) -> str:
     """A bar, followed by the first of the `parts` and as many of the others as fit in `width`."""
-    length = min(max(width // 6, 6), 24) * bar
+    length = min(max(width // 6, 6), 24) if bar else 0
     while len(parts) > 1 and length + 1 + len(" · ".join(parts)) > width:
         parts = parts[:-1]
     filled = round(share * length)

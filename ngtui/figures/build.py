@@ -28,7 +28,7 @@ def finished(figure: Figure, page: Page, reductions: Reductions) -> Figure:
     if (not experiment.plays_naming_game or experiment.has_many_names) and "theory" in (view.overlays or ()):
         remarks += (NO_THEORY,)
     if isinstance(figure, Sheet):
-        return replace(figure, remarks=remarks + (NOTHING_TO_FIT,) * view.fit)
+        return replace(figure, remarks=(*remarks, NOTHING_TO_FIT) if view.fit else remarks)
     if isinstance(figure, Shares) or (page.form != "means" and layout.x):
         return figure
     if page.name != layout.quantities[0] and not layout.y:
@@ -46,7 +46,7 @@ def panels(preset: Preset, snapshot: Snapshot, most: int = _MOST_PANELS, cursor:
     page = Page(preset, reductions.plain, cursor or first_cursor(experiment, view), layout.quantities[0])
     of_states = list(map(density_of, state_names(experiment))) if not view.show or DENSITY.name in view.show else []
     of_words = [each.name for each in WORD_COUNTS if each.name in layout.quantities and not view.show]
-    usual = (*of_states, *[page.name] * bool(of_words and not lacks_a(experiment)), *of_words)
+    usual = (*of_states, *of_words, page.name) if of_words and not lacks_a(experiment) else (*of_states, *of_words)
     names = [name for name in layout.quantities if name in (*view.show, *usual)][:most] or [page.name]
     forms = [form for name, form in layout.views if name == page.name and form != "means"]
     if forms and experiment.at(point_at(experiment, page.cursor))["runs"] > 1:

@@ -101,7 +101,7 @@ def _against_axes(axes: Mapping[str, Axis], view: View, in_time: bool) -> _Sides
         chosen.sort(key=list(axes).index)
     elif view.x not in requested and len(chosen) == 2:
         chosen.reverse()
-    x, y, *_ = [TIME] * in_time + chosen + [None, None]
+    x, y, *_ = [TIME, *chosen, None] if in_time else [*chosen, None, None]
     return x, y, [] if y else lines
 
 
@@ -121,9 +121,9 @@ def _quantities(experiment: Experiment, view: View, formulas: ViewFormulas, is_m
     densities = list(map(density_of, state_names(experiment))) if is_map else [DENSITY.name]
     wished = [each for name in wished for each in (densities if name == DENSITY.name else [name])]
     usual = (measure.shown_on_maps if is_map else measure.shown_on_curves) or measure.stored(experiment)
-    if is_by_state(experiment) and not formulas.removed_axes:
+    if is_by_state(experiment):
         usual = (*densities, *usual)
-    return tuple(dict.fromkeys([*wished, *usual * (not formulas.removed_axes)]))
+    return tuple(dict.fromkeys(wished if formulas.removed_axes else [*wished, *usual]))
 
 
 def _views(experiment: Experiment, names: tuple[str, ...], has_axis: bool) -> tuple[tuple[str, Form], ...]:
@@ -155,7 +155,7 @@ def nearest(experiment: Experiment, name: str, value: object) -> int:
 def first_cursor(experiment: Experiment, view: View) -> Cursor:
     """Where the preset puts it, or else in the middle of the first page."""
     layout = Layout.of(experiment, view)
-    cursor = {name: len(axis) // 2 * (name in (layout.x, layout.y)) for name, axis in experiment.axes.items()}
+    cursor = {name: len(axis) // 2 if name in (layout.x, layout.y) else 0 for name, axis in experiment.axes.items()}
     return cursor | {name: nearest(experiment, name, value) for name, value in view.cursor.items() if name in cursor}
 
 

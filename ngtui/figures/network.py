@@ -37,7 +37,7 @@ def _attributes(node: dict[str, Any]) -> str:
     if node["state"]:
         found.append(f"{'committed to' if node['committed'] else 'state'} {node['state']}")
     found += [f"{title} {number(node[title])}" for title in ("exposure_a", "exposure_b") if node[title] != 1]
-    return f": {', '.join(found)}" * bool(found)
+    return f": {', '.join(found)}" if found else ""
 
 
 def _side_by_side(items: list[str], room: int) -> list[str]:
@@ -52,7 +52,7 @@ def _first_rows(summary: dict[str, Any], room: int) -> Iterator[tuple[str, str]]
     links = [_link(link, summary["directed"]) for link in summary["first_links"]]
     nodes = [quoted(node["name"], _NAME) + _attributes(node) for node in summary["first_people"]]
     for title, items in (("first links", links), ("first nodes", nodes)):
-        yield from ((title * (not place), line) for place, line in enumerate(_side_by_side(items, room)))
+        yield from (("" if place else title, line) for place, line in enumerate(_side_by_side(items, room)))
 
 
 def facts(summary: dict[str, Any], width: int | None) -> list[str]:
@@ -61,25 +61,24 @@ def facts(summary: dict[str, Any], width: int | None) -> list[str]:
     notes = [("note", note) for note in summary["notes"]]
     for title, text in (*_counts(summary), *_first_rows(summary, room), *notes):
         parts = wrap(text, room, break_on_hyphens=False) if width else [text]
-        lines += [f"{title * (not place):{_TITLE}}{part}" for place, part in enumerate(parts)]
+        lines += [f"{'' if place else title:{_TITLE}}{part}" for place, part in enumerate(parts)]
     return lines
 
 
 def _counts(summary: dict[str, Any]) -> list[tuple[str, str]]:
     degrees = summary["degrees"]
-    hubs = ", ".join(map(_hub, summary["hubs"]))
     sizes = [f"{printable(name)} ({size:,})" for name, size in summary["groups"].items()]
-    groups = ", ".join(sizes[:_GROUPS]) + f" and {len(sizes) - _GROUPS:,} more" * (len(sizes) > _GROUPS)
+    isolated = f" ({summary['isolated']:,} isolated)" if summary["isolated"] else ""
+    directed, both_ways = (", directed", ", in and out together") if summary["directed"] else ("", "")
     counts = {
         "format": summary["format"],
-        "nodes": f"{summary['nodes']:,}" + f" ({summary['isolated']:,} isolated)" * bool(summary["isolated"]),
-        "edges": f"{summary['edges']:,}" + ", directed" * summary["directed"],
+        "nodes": f"{summary['nodes']:,}{isolated}",
+        "edges": f"{summary['edges']:,}{directed}",
         "weights": _spread(summary["weights"]) if summary["weights"] else "",
-        "degree": f"mean {number(degrees['mean'])}, from {degrees['min']:,} to {degrees['max']:,}"
-        + ", in and out together" * summary["directed"],
+        "degree": f"mean {number(degrees['mean'])}, from {degrees['min']:,} to {degrees['max']:,}{both_ways}",
         "components": f"{summary['components']:,}, the largest with {summary['largest_component']:,} nodes",
-        "hubs": hubs,
-        "groups": groups,
+        "hubs": ", ".join(map(_hub, summary["hubs"])),
+        "groups": ", ".join(sizes[:_GROUPS]) + (f" and {len(sizes) - _GROUPS:,} more" if sizes[_GROUPS:] else ""),
     }
     return [(title, text) for title, text in counts.items() if text]
 
@@ -93,5 +92,5 @@ def degree_plot(summary: dict[str, Any]) -> Bars:
     heights = np.zeros(len(every))
     heights[(degree - every[0]).astype(int)] = nodes
     edges = np.append(every, every[-1] + 1) - 0.5
-    x, y = Scale.around("degree", edges, log), Scale.around("nodes", np.append(nodes, 0.7 * log), log)
+    x, y = Scale.around("degree", edges, log), Scale.around("nodes", np.append(nodes, 0.7 if log else 0), log)
     return Bars("degree distribution", replace(x, whole=True), replace(y, whole=True), edges, heights)

@@ -149,20 +149,20 @@ class Page:
                 if view.hide_consensus and "n_a" in snapshot.values:
                     n_a = family.along(snapshot, snapshot.values["n_a"], member)
                     curve = replace(curve, y=np.where(n_a > 0.999, np.nan, curve.y))
-                means, *apart = family.marked(snapshot, replace(curve, label=kind.label * together), member)
+                means, *apart = family.marked(snapshot, replace(curve, label=kind.label if together else ""), member)
                 curves.append(means)
                 bounds += apart
             if self._shows("theory") and "case" not in lines and "method" not in lines:
                 approximate = overlays.theory_on_plot(snapshot, member, x_name, self.name)
                 if approximate is not None:
                     x, y_theory = family.x(member), approximate[family.order]
-                    theory.append(Curve("theory" * (not theory), x, y_theory, "ink", dashes=1))
+                    theory.append(Curve("" if theory else "theory", x, y_theory, "ink", dashes=1))
         y = self.scale(reach_of(curves + bounds)[1], margin=0.04)
         title, y = ("densities", replace(y, label="", printed="density")) if together else (y.label, y)
         theory = [curve for curve in theory if ((curve.y > y.start) & (curve.y < y.stop)).any()]
         if theory and not lines:
             curves[-1] = replace(curves[-1], label="computed")
-        legend, marks = self._legend(lines) + theory[:1] * bool(lines), self._marks(x_name, family.positions)
+        legend, marks = [*self._legend(lines), *theory[:1]] if lines else [], self._marks(x_name, family.positions)
         return Plot(title, family.scale, y, theory + curves + bounds, legend, marks, family.cursor_x, page=self.place())
 
     def _legend(self, lines: tuple[str, ...]) -> list[Curve]:

@@ -157,7 +157,7 @@ def _positions(snapshot: Snapshot, name: str, cells: bool) -> tuple[Scale, Float
         log = axis.log if isinstance(axis, Range) else _is_nearer_to_geometric(values)
         whole = values.dtype.kind == "i"
         if not cells:
-            margin = 0.03 * (len(values) < 30 and name != TIME)
+            margin = 0.03 if len(values) < 30 and name != TIME else 0
             return replace(Scale.around(label(name), values, log, margin), whole=whole), values
         steps = np.diff(np.log(values) if log else values)
         if steps[0] and np.allclose(steps, steps[0], rtol=0.05, atol=0):

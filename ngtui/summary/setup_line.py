@@ -1,6 +1,6 @@
 """What was simulated, in one line: method, network, N, media and start. Defaults are stated like any other value."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,7 @@ _NETWORKS = {
     "graph": "the graph given",
 }
 _MEDIA = {0: "no media", 1: "one medium", 2: "two media"}
-_MOST_LISTED, _MOST_NETWORKS, _MOST_GAMES = 3, 4, 4
+_MOST_LISTED, _MOST_NAMED = 3, 4
 _SHAPE = ("degree", "rewire", "groups", "mixing")
 """These are stated wherever they apply. The names below are stated only where they differ from their defaults."""
 _RULE = ("scheme", "agreement", "update", "selection")
@@ -53,24 +53,22 @@ def setup_line(snapshot: Snapshot) -> str:
     experiment = snapshot.experiment
     setups = list(experiment.by_case.values()) or [experiment]
     own = [name for name in experiment.parameters if name not in PARAMETERS]
-    rule = ", ".join(
-        [*_games(experiment), *_names(experiment, setups), *_stated(setups, [*own, *_unusual(setups, _RULE)])]
-    )
+    rule = ", ".join([*_game(experiment, setups), *_stated(setups, [*own, *_unusual(setups, _RULE)])])
     models = ", and ".join(filter(None, [_equations(experiment, setups), _agents(snapshot, setups)]))
     goal = f"goal = {joined(map(goal_of, experiment.variants))}" if experiment.solved else ""
     return "; ".join(filter(None, [models, rule, _media(setups), _start(setups), goal, _sampling(experiment, setups)]))
 
 
-def _games(experiment: Experiment) -> list[str]:
-    names = list(map(shown, experiment.game_labels))
-    return [f"game = {joined(names)}" if len(names) <= _MOST_GAMES else f"{len(names)} games"] * bool(experiment.games)
+def _game(experiment: Experiment, setups: Setups) -> Iterator[str]:
+    if experiment.games:
+        yield f"game = {_named(list(map(shown, experiment.game_labels)), 'games')}"
+    if experiment.has_many_names:
+        speaks_of_n_b = experiment["measure"] != Consensus.name and not lacks_a(experiment)
+        yield _stated(setups, ["names"])[0] + (" (n_B counts any single name but A)" if speaks_of_n_b else "")
 
 
-def _names(experiment: Experiment, setups: Setups) -> list[str]:
-    if not experiment.has_many_names:
-        return []
-    speaks_of_n_b = experiment["measure"] != Consensus.name and not lacks_a(experiment)
-    return [_stated(setups, ["names"])[0] + " (n_B counts any single name but A)" * speaks_of_n_b]
+def _named(names: list[str], kind: str, conjunction: str = "or") -> str:
+    return joined(names, conjunction) if len(names) <= _MOST_NAMED else f"{len(names)} {kind}"
 
 
 def _span(values: Iterable[Any]) -> str:
@@ -132,8 +130,7 @@ def _agents(snapshot: Snapshot, setups: Setups) -> str:
     if not variants:
         return ""
     names = dict.fromkeys(each["network"] for each in variants)
-    networks = [_NETWORKS.get(network_kind(name), shown(name)) for name in names]
-    where = joined(networks) if len(networks) <= _MOST_NETWORKS else f"{len(networks)} networks"
+    where = _named([_NETWORKS.get(network_kind(name), shown(name)) for name in names], "networks")
     # A folder from before the sizes were stored does not know that of a network that was read.
     stored = snapshot.details.get(AGENTS_PLAYED, np.empty(0))
     sizes = [round(size) for size in np.unique(stored[np.isfinite(stored)]).tolist()]
@@ -149,13 +146,10 @@ def _declared_directions(snapshot: Snapshot, networks: int) -> list[str]:
         return []
     found = Grid(snapshot.experiment).by_variant(snapshot.details[DIRECTED].ravel() == 1)
     variants = (snapshot.experiment.variants[index] for index, _ in found)
-    names = dict.fromkeys(each["network"] for each in variants if each["directed"] is None)
-    if not names:
+    if not (names := dict.fromkeys(each["network"] for each in variants if each["directed"] is None)):
         return []
-    if len(names) == networks:
-        return ["directed links as declared"]
-    where = joined(map(shown, names), "and") if len(names) <= _MOST_NETWORKS else f"{len(names)} of them"
-    return [f"directed links as declared in {where}"]
+    where = f" in {_named(list(map(shown, names)), 'of them', 'and')}" if len(names) < networks else ""
+    return [f"directed links as declared{where}"]
 
 
 def _media(setups: Setups) -> str:
@@ -207,7 +201,8 @@ def _sampling(experiment: Experiment, setups: Setups) -> str:
         return ""
     replicas, runs = (_span(_values(setups, name)) for name in ("replicas", "runs"))
     words = f"{replicas} replicas" if replicas != "1" else "one replica" if runs != "1" else "one run"
-    words += f" of {runs} runs" * (runs != "1") + " per cell" * (experiment.size > 1)
+    words += "" if runs == "1" else f" of {runs} runs"
+    words += " per cell" if experiment.size > 1 else ""
     demands = measure_of(experiment).demands
     if any(model_of(each).batching(each, agents_of(each, {}), demands(each)).in_lanes for each in experiment.variants):
         words += f", with {joined(sorted(noise_used(experiment)))} noise"

@@ -62,7 +62,8 @@ class ClassDensities:
         return int(leading_side(lead, error, self.overall.replicas))
 
     def _leads(self, side: int, with_verb: bool) -> str:
-        return {1: "A", -1: self.overall.rival, 0: "neither clearly"}[side] + " leads" * with_verb
+        who = {1: "A", -1: self.overall.rival, 0: "neither clearly"}[side]
+        return f"{who} leads" if with_verb else who
 
     def verdict(self) -> str:
         if not len(self.labels):
@@ -74,10 +75,10 @@ class ClassDensities:
     def who(self) -> str:
         """Lists a few classes one by one, degrees in ranges, and many groups or nodes as counts with examples."""
         if len(self.labels) <= _MOST_NAMED:
-            return self._listed([np.array([place]) for place in range(len(self.labels))])
+            return self._listed(list(np.arange(len(self.labels))[:, None]))
         if self.by == "degree":
             stretches = self._stretches()
-            return self._listed(stretches) + self._trend() * (len(stretches) == 1)
+            return self._listed(stretches) + (self._trend() if len(stretches) == 1 else "")
         return self._counted(examples=True)
 
     def briefly(self) -> str:
@@ -103,8 +104,8 @@ class ClassDensities:
         return stretches
 
     def _shares(self, places: Integers, side: int) -> str:
-        n_a, n_b = (float(pooled(share[places], self.sizes[places])) for share in (self.n_a, self.n_b))
-        return ", ".join([f"n_A = {n_a:.2f}"] * (side >= 0) + [f"n_B = {n_b:.2f}"] * (side <= 0))
+        a, b = (f"{float(pooled(share[places], self.sizes[places])):.2f}" for share in (self.n_a, self.n_b))
+        return {1: f"n_A = {a}", -1: f"n_B = {b}", 0: f"n_A = {a}, n_B = {b}"}[side]
 
     def _listed(self, stretches: list[Integers], with_shares: bool = True) -> str:
         clauses: list[str] = []
@@ -112,7 +113,7 @@ class ClassDensities:
         for places in stretches:
             side, (first, last) = self._side_of(places), self.labels[places[[0, -1]]].tolist()
             where = class_name(self.by, first) if len(places) == 1 else f"degrees {first} to {last}"
-            shares = f" ({self._shares(places, side)})" * with_shares
+            shares = f" ({self._shares(places, side)})" if with_shares else ""
             if side == before:
                 clauses[-1] += f" {'and' if side else 'or'} {_within(self.by)} {where}{shares}"
             else:
@@ -136,7 +137,7 @@ class ClassDensities:
             places = np.flatnonzero(self.sides == side)
             if not len(places) or (clauses and not side and not examples):
                 continue
-            amount = f"{len(places):,}" + f" of {counted(len(self.labels), self.by)}" * (not clauses)
+            amount = f"{len(places):,}" if clauses else f"{len(places):,} of {counted(len(self.labels), self.by)}"
             clause = f"{self._leads(side, not clauses)} {_within(self.by)} {amount}"
             if examples and side:
                 clause += f" ({self._examples(places, side)})"
@@ -148,7 +149,7 @@ class ClassDensities:
         firmest = self.labels[places[np.argsort(-leads, kind="stable")[:_EXAMPLES]]].tolist()
         names = ", ".join(map(name_of, firmest))
         if len(places) <= _EXAMPLES:
-            return f"{self.by}{'s' * (len(places) > 1)} {names}" if firmest[0].isdecimal() else names
+            return f"{self.by}{'s' if len(places) > 1 else ''} {names}" if firmest[0].isdecimal() else names
         return f"{'such as' if (leads > leads.max() - TIE).sum() > _EXAMPLES else 'most firmly'} {names}"
 
 

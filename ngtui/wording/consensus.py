@@ -7,13 +7,12 @@ from engine.basics.words import agreeing, number, percent
 from engine.measures.sides import lacks_a
 from engine.models.verdicts import Verdict, winner
 from ngtui.wording.base import Wording, span_of
-from ngtui.wording.many_names import peaks
 from ngtui.wording.measurement import Measurement
 
 
 class ConsensusWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
-        return self._outcome(cell) + (f"; {peaks(cell)}" if cell.point.has_many_names else "")
+        return self._outcome(cell) + (f"; {_peaks(cell)}" if cell.point.has_many_names else "")
 
     def _outcome(self, cell: Measurement) -> str:
         cap, time = f"{number(cell.point['max_sweeps'])} sweeps", cell.text("t_consensus")
@@ -23,11 +22,12 @@ class ConsensusWording(Wording):
         if cell.point.is_one_run:
             name = winner(cell["wins_a"], cell.point.has_many_names) if has_a else "the same name"
             return f"everyone holds {name} after {time} sweeps"
+        chance = cell.chance("wins_a", "A winning by the cap" if cell["capped"] else "A winning") if has_a else ""
         if not cell["capped"]:
-            return f"consensus after {time} sweeps{cell.chance('wins_a', 'A winning') * has_a}"
+            return f"consensus after {time} sweeps{chance}"
         return (
             f"consensus takes {cell.bounded('t_consensus')} sweeps on average: {percent(cell['capped'])} of runs were "
-            f"capped at {cap}, and the others took {time}{cell.chance('wins_a', 'A winning by the cap') * has_a}"
+            f"capped at {cap}, and the others took {time}{chance}"
         )
 
     def of_value(self, cell: Measurement, name: str) -> str:
@@ -39,11 +39,11 @@ class ConsensusWording(Wording):
             return f"{cell.brief(name)} sweeps"
         other = "another name" if cell.point.has_many_names else "B"
         side, share = ("A", cell["wins_a"]) if cell["wins_a"] >= cell["wins_b"] else (other, cell["wins_b"])
-        return f"{cell.brief(name)} sweeps, {side} wins" + f" {percent(share)}" * bool(share < 1)
+        return f"{cell.brief(name)} sweeps, {side} wins" + (f" {percent(share)}" if share < 1 else "")
 
     def of_scan(self, scan: Measurement, cells: str) -> str:
         capped = int((scan["capped"] > 0).sum())
-        ending = f"; {agreeing(capped)} capped runs, which are counted at the cap" * bool(capped)
+        ending = f"; {agreeing(capped)} capped runs, which are counted at the cap" if capped else ""
         if scan.point.has_many_names and not lacks_a(scan.point):
             ending = f", and the share of runs that agree on A {span_of(scan, 'wins_a')}{ending}"
         return super().of_scan(scan, cells) + ending
@@ -55,3 +55,9 @@ class ConsensusWording(Wording):
             return Verdict("No consensus yet", "", f": n_A ≈ {a}, n_B ≈ {b}", f": n_A {a}, n_B {b}")
         name = "A" if n_a[unanimous[0]] else "B"
         return Verdict(f"Consensus on {name}", "", f", near t = {number(times[unanimous[0]], 3)}")
+
+
+def _peaks(cell: Measurement) -> str:
+    words, time, distinct = map(cell.text, ("peak_words", "t_peak", "peak_distinct"))
+    peaks = f"the total words peak at {words} (t = {time}), and the distinct ones at {distinct}"
+    return f"within the cap, {peaks}" if cell["capped"] else peaks

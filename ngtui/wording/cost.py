@@ -18,7 +18,7 @@ _SAFE_CHANCE = 0.9
 
 class CostWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
-        chance, played = cell.chance("success", "winning") * (not cell.point.is_one_run), Cells(cell.point.setup)
+        chance, played = _chance(cell), Cells(cell.point.setup)
         if not cell["success"]:
             return f"{still_behind(played) if cell['capped'] else NEVER}{chance}"
         if cell.point.is_one_run:
@@ -39,13 +39,13 @@ class CostWording(Wording):
 
     def of_scan(self, scan: Measurement, cells: str) -> str:
         won, capped = int((scan["success"] == 1).sum()), int((scan["capped"] > 0).sum())
-        every_run = " every run" * bool((np.isfinite(scan.details[REPLICAS]) & (scan.sample != "one run")).any())
+        every_run = " every run" if np.isfinite(scan.details[REPLICAS]).any() and scan.sample != "one run" else ""
         return f"of {cells}, A wins{every_run} in {won:,}; {agreeing(capped)} runs stopped at the cap"
 
     def advice(self, axis: str, along: Measurement, at: Callable[[int], Measurement]) -> str:
         """The least effort that wins in at least nine replicas of ten."""
         winning = np.flatnonzero(along["success"] >= _SAFE_CHANCE)
-        how_often = " nine times in ten" * (not along.point.is_one_run)
+        how_often = "" if along.point.is_one_run else " nine times in ten"
         if not len(winning):
             return f"no {label(axis)} on this axis wins{how_often}"
         helps = axis in (*RAISING, "stop_after", "t_stop", "max_messages", "audience_a")
@@ -57,10 +57,11 @@ class CostWording(Wording):
         what = "smallest audience" if axis == "audience_a" else "weakest setting"
         what = "slowest campaign" if is_period(axis) else what
         name, unit = _cost_in(Cells(cell.point.setup))
-        amount = cell.bounded(name) if cell["capped"] else cell.text(name)
-        needed = with_unit(amount, unit) + _among_winners(cell) * (not cell["capped"])
-        place = f"{label(axis)} = {shown(cell.point[axis])}"
-        cost = f"needs {needed}{cell.chance('success', 'winning') * bool(how_often)}"
+        amount, among = (cell.bounded(name), "") if cell["capped"] else (cell.text(name), _among_winners(cell))
+        place, cost = (
+            f"{label(axis)} = {shown(cell.point[axis])}",
+            f"needs {with_unit(amount, unit)}{among}{_chance(cell)}",
+        )
         if efforts[least] == efforts.min():  # the limit lies beyond the scan, if there is one
             return f"even the {what} tried, {place}, wins and {cost}"
         return f"the {what} that wins has {place} and {cost}"
@@ -73,3 +74,7 @@ def _cost_in(played: Cells) -> tuple[str, str]:
 
 def _among_winners(cell: Measurement) -> str:
     return f" in the {percent(cell['success'])} that won" if cell["success"] < 1 else ""
+
+
+def _chance(cell: Measurement) -> str:
+    return "" if cell.point.is_one_run else cell.chance("success", "winning")

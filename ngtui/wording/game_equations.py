@@ -82,4 +82,4 @@ def _term(factor: _Sum, product: str) -> tuple[bool, str]:
 def _joined(terms: list[tuple[bool, str]]) -> list[str]:
     """Gains come before losses."""
     (is_negative, first), *rest = sorted(terms, key=lambda term: term[0]) or [(False, "0")]
-    return ["−" * is_negative + first, *(f"{'−' if negative else '+'} {text}" for negative, text in rest)]
+    return [f"−{first}" if is_negative else first, *(f"{'−' if negative else '+'} {text}" for negative, text in rest)]

@@ -83,7 +83,7 @@ class Lead:
         on_a, on_b = (round(float(share * self.runs)) for share in (self.on_a, self.on_b))
         if not self.is_split:
             fewer = on_b if self.side > 0 else on_a
-            return f"{fewer:,} of {self.runs:,.0f} {self._members} ended on the other side" * bool(on_a and on_b)
+            return f"{fewer:,} of {self.runs:,.0f} {self._members} ended on the other side" if on_a and on_b else ""
         meaning = "describes none of them" if self.on_a + self.on_b >= 1 - _RARE else "hides both outcomes"
         other = "B's" if self.rival == "B" else "the other"
         return f"{self.who} ({on_a:,} of {self.runs:,.0f} on A's, {on_b:,} on {other}), so their mean {meaning}"
@@ -92,7 +92,9 @@ class Lead:
         """Who leads, and the densities, as in "A leads: mean n_A = …", where `average` is "mean "."""
         if self.is_split:
             return f"{self.disagreement}: {densities(values, average)}{when}"
-        lead = f", n_A − n_B = {with_error(float(self.size), float(self.error))}" * bool(self.error >= _WORTH_STATING)
+        lead = (
+            f", n_A − n_B = {with_error(float(self.size), float(self.error))}" if self.error >= _WORTH_STATING else ""
+        )
         return "; ".join(filter(None, [f"{self.who}: {densities(values, average)}{lead}{when}", self.disagreement]))
 
     def briefly(self) -> str:
@@ -105,8 +107,9 @@ class Lead:
         side, split = self.side, int(self.is_split.sum())
         unclear = int(((side == 0) & np.isfinite(self.size)).sum()) - split
         words = f"A leads{where} in {int((side > 0).sum()):,} and {self.rival} in {int((side < 0).sum()):,}"
-        words += f", neither {'clearly ' * bool((self.error >= TIE).any())}in {unclear:,}" * bool(unclear)
-        return words + f"; runs end on opposite sides in {split:,}" * bool(split)
+        if unclear:
+            words += f", {'neither clearly' if (self.error >= TIE).any() else 'neither'} in {unclear:,}"
+        return f"{words}; runs end on opposite sides in {split:,}" if split else words
 
 
 def densities(values: Mapping[str, Floats], average: str) -> str:

@@ -9,7 +9,6 @@ from engine.measures.sides import lacks_a
 from engine.models.verdicts import last_lead_change
 from ngtui.wording.base import Wording, span_of
 from ngtui.wording.lead import Lead
-from ngtui.wording.many_names import words_held
 from ngtui.wording.measurement import Measurement
 
 
@@ -20,13 +19,17 @@ class SeriesWording(Wording):
 
             return str(fate(Cells(cell.point.setup), Control(), " in the long run")[0])
         times, last = cell.axes[TIME], _at_the_end(cell)
-        lead, end = Lead.of(last, cell.details), Measurement(cell.point, last, {})
-        if lacks_a(cell.point):
-            return f"at t = {number(times[-1])}, {words_held(cell, end)}"
-        words = f"at t = {number(times[-1])}, {lead.verdict(last)}"
-        if lead.side and (since := last_lead_change(times, cell["n_a"], cell["n_b"])):
-            words += f"; the {'mean ' * (not cell.point.is_one_run)}lead last changed near t = {number(since)}"
-        return f"{words}; {words_held(cell, end)}" if cell.point.has_many_names else words
+        lead, mean = Lead.of(last, cell.details), "" if cell.point.is_one_run else "mean "
+        clauses = [] if lacks_a(cell.point) else [lead.verdict(last)]
+        if clauses and lead.side and (since := last_lead_change(times, cell["n_a"], cell["n_b"])):
+            clauses.append(f"the {mean}lead last changed near t = {number(since)}")
+        if cell.point.has_many_names:
+            end, top = Measurement(cell.point, last, {}), int(cell["words"].argmax())
+            clauses.append(f"the agents hold {end.text('words')} words, {end.text('distinct')} of them distinct")
+            if top and cell["words"][top] != end["words"]:
+                peak, time = number(cell["words"][top]), number(times[top], 3)
+                clauses.append(f"the {mean}total was highest, {peak}, in the sample at t = {time}")
+        return f"at t = {number(times[-1])}, {'; '.join(clauses)}"
 
     def of_scan(self, scan: Measurement, cells: str) -> str:
         if lacks_a(scan.point):

@@ -29,4 +29,4 @@ def densities_in_words(snapshot: Snapshot) -> str:
     what = f"densities at t = {number(snapshot.axes[TIME][-1])}" if TIME in snapshot.axes else "mean densities"
     if snapshot.details.get(kind_of(DENSITY.name)):
         what += " in that window"
-    return f"the {'largest ' * has_many}{what} are {listed}"
+    return f"the {'largest ' if has_many else ''}{what} are {listed}"

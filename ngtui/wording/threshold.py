@@ -70,11 +70,9 @@ def _values_tried(cell: Measurement) -> str:
         return ""
     searched = SearchRange.of(Cells(cell.point.setup))
     ends = f"from {number(searched.bottom.item())} to {number(searched.value_at(1).item())}"
-    return (
-        f" ({ends})"
-        if proved_direction(cell.point.setup)
-        else f" ({len(searched.grid(cell.point.has_agents))} values {ends})"
-    )
+    if proved_direction(cell.point.setup):
+        return f" ({ends})"
+    return f" ({len(searched.grid(cell.point.has_agents))} values {ends})"
 
 
 def _where_reached(cell: Measurement) -> str:

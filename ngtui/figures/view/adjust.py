@@ -18,13 +18,13 @@ _SAMPLES = 720
 
 def adjusted(figure: _Framed, view: View) -> _Framed:
     across, up = _data_of(figure)
-    x, x_remarks = _as_asked(figure.x, view, "x", across, 0.03 * isinstance(figure, Plot))
+    x, x_remarks = _as_asked(figure.x, view, "x", across, 0.03 if isinstance(figure, Plot) else 0)
     y = figure.y
     follows_data = isinstance(figure, Plot) and not y.names and (y.start, y.stop) not in ((0, 1), (-1, 1))
     if view.xlim and follows_data and len(seen := up[x.covers(across) & np.isfinite(up)]):
         up, spanned = seen, Scale.around("", seen, y.log, 0.06)
         y = replace(y, start=spanned.start, stop=spanned.stop)
-    y, y_remarks = _as_asked(y, view, "y", up, 0.04 * (not isinstance(figure, Map)))
+    y, y_remarks = _as_asked(y, view, "y", up, 0 if isinstance(figure, Map) else 0.04)
     cells = _resampled(figure, x, y) if isinstance(figure, Map) else {}
     legend: dict[str, Any] = {} if isinstance(figure, Bars) else {"legend_place": view.legend}
     return replace(figure, x=x, y=y, remarks=(*figure.remarks, *x_remarks, *y_remarks), **cells, **legend)
@@ -48,7 +48,7 @@ def _as_asked(scale: Scale, view: View, side: str, data: Floats, margin: float) 
         scale = replace(scale, label=in_characters(label), printed=label, meaning="")
     if scale.names:
         asked = " and ".join(side + key for key, is_asked in (("scale", kind == "log"), ("lim", limits)) if is_asked)
-        return scale, [f"{asked} cannot be applied, as that axis lists its values one by one."] * bool(asked)
+        return scale, [f"{asked} cannot be applied, as that axis lists its values one by one."] if asked else []
     low, high = limits or (None, None)
     reaches_zero = any(end is not None and end <= 0 for end in (low, high))
     if (log := kind == "log" if kind else scale.log and not reaches_zero) != scale.log:

@@ -19,16 +19,17 @@ def check_view(preset: Preset, given: Collection[str]) -> None:
         return
     ViewFormulas.of(experiment, view).check(keys)
     layout, axes = Layout.of(experiment, view), experiment.axes
-    named = {"x": [view.x] * (not layout.x_formula), "y": [view.y], "crossover": [view.crossover]}
+    named = {"x": [] if layout.x_formula else [view.x], "y": [view.y], "crossover": [view.crossover]}
     for key, names in (named | {"lines": list(view.lines or ()), "cursor": list(view.cursor)}).items():
         if key in keys and (strange := [name for name in names if name and name not in (*axes, layout.x)]):
             if key == "cursor" and strange != names:  # the others may come from the file
                 continue
             remedy = f"Use {joined(axes)}" if axes else "Give a parameter several values"
-            raise InputError(f"view.{key}: {strange[0]} is no axis here. {remedy}{', or a formula' * (key == 'x')}.")
+            remedy += ", or a formula" if key == "x" else ""
+            raise InputError(f"view.{key}: {strange[0]} is no axis here. {remedy}.")
     if "y" in keys and view.y and layout.x_formula:
         raise InputError("view.y makes a map, whose x cannot be a formula. Name that axis in view.lines instead.")
-    shown = (*layout.quantities, *[DENSITY.name] * is_by_state(experiment))
+    shown = (*layout.quantities, DENSITY.name) if is_by_state(experiment) else layout.quantities
     if "show" in keys and (missing := [name for name in view.show if name not in shown]):
         measure = measure_of(experiment)
         drawable = joined(each.name for each in measure.quantities if each.drawable and not each.optional)

@@ -41,6 +41,6 @@ def with_formulas(snapshot: Snapshot, view: View, calculate: Calculate) -> tuple
             continue
         values.setdefault(text, answer.over(answer.value, axes))
         values |= {f"{text}_err": answer.over(answer.error, axes)} if answer.method else {}
-        remarks.setdefault(text * is_shown, []).extend(answer.remarks)
+        remarks.setdefault(text if is_shown else "", []).extend(answer.remarks)
     means = replace(means, axes=axes, values=values)
     return replace(snapshot, means=means) if snapshot.means and not formulas.removed_axes else means, remarks
