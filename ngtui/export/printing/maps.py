@@ -42,11 +42,12 @@ def with_region_outlined(figure: Map) -> Map:
     """Its region as a line around it, as a pattern would hide the colours inside."""
     if not figure.region:
         return figure
-    from scipy.ndimage import gaussian_filter
-
     name, inside = figure.region
-    smooth = gaussian_filter(inside.astype(float), _BLUR * np.array(inside.shape))
-    edge = contour(np.where(np.isfinite(figure.values), smooth - 0.5, np.nan), figure.x, figure.y)
+    places = (np.arange(cells) / cells for cells in inside.shape)
+    up, across = (np.exp(-0.5 * (np.subtract.outer(at, at) / _BLUR) ** 2) for at in places)
+    known = np.isfinite(figure.values)
+    smooth = up @ np.where(known, inside - 0.5, 0) @ across
+    edge = contour(np.where(known, smooth, np.nan), figure.x, figure.y)
     return replace(figure, lines=[Curve(f"edge of {name}", *edge, "theory", dashes=2), *figure.lines], region=None)
 
 
