@@ -87,7 +87,7 @@ def add_to_axes(axes: Axes, entries: list[Entry], place: str) -> None:
             axes.add_artist(entry.sample()).set_in_layout(False)
     samples, labels = axes.get_legend_handles_labels()
     old = axes.get_legend()
-    listed = zip(old.legend_handles, (text.get_text() for text in old.get_texts()), strict=True) if old else ()
+    listed = zip(old.legend_handles, (text.get_text() for text in old.get_texts()), strict=False) if old else ()
     keys = [*(key for key in listed if key[1] not in labels), *zip(samples, labels, strict=True)]
     if entries and place != "none":
         where = _AROUND_AXES.get(place, {"loc": place.replace("-", " ")})

@@ -87,7 +87,7 @@ def test_users_words_stay_words(cli):
     assert status == 0
     assert "[bold]" in output
     assert "\x1b" not in output
-    assert cli("export", "odd.toml", "a.png")[0] == cli("export", "odd.toml", "a.csv")[0] == 0
+    assert cli("export", "odd.toml", "a.svg")[0] == cli("export", "odd.toml", "a.csv")[0] == 0
     with Path("a.csv").open() as file:
         assert not [cell for row in csv.reader(file) for cell in row if cell.startswith("=")]
 

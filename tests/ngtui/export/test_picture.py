@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from ngtui.export.picture import picture, picture_and_remarks
 from ngtui.figures.labels.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Plot, Ticks, legend_entry
-from ngtui.presets.view import LEGEND_PLACES
+from ngtui.presets.view import LABELS, LEGEND_PLACES
 
 # matplotlib 3.9 calls pyparsing by old names, and the warning about that is a UserWarning too.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.* deprecated.* use :DeprecationWarning")
@@ -40,6 +41,7 @@ def legend_of(page):
     return [text.get_text() for legend in page.legends for text in legend.get_texts()]
 
 
+@cache
 def look(line):
     """All that is left of a line in grey."""
     figure, sample = Figure(), Line2D([0, 1], [0, 1])
@@ -263,6 +265,13 @@ def test_error_bars_may_be_unequal(of_plots):
     assert bar[:, 1].tolist() == [4, 8]
 
 
+def test_a_users_ticks_stay():
+    axes = Figure().subplots()
+    axes.set_xticks([0.25, 0.75])
+    drawn(ngtui.run(**COST), axes)
+    assert axes.get_xticks().tolist() == [0.25, 0.75]
+
+
 def test_a_users_axes_keep_what_they_have():
     figure = Figure(figsize=(9, 4))
     left, right = figure.subplots(1, 2)
@@ -351,27 +360,23 @@ def remarks_on(result, axes=None, **view):
 )
 def test_a_long_formula_is_broken_or_shrunk_until_it_fits(view):
     result = ngtui.run(**COST)
-    page = drawn(result, **view)
+    page, remarks = picture_and_remarks(result._preset.with_view(view), result._snapshot)
     labels = [axis.label for axes in page.axes for axis in (axes.xaxis, axes.yaxis)]
     assert any("\n" in label.get_text() or label.get_fontsize() < 8 for label in labels if "$" in label.get_text())
     assert min(label.get_fontsize() for label in labels) >= 6
-    assert page.has_room() and remarks_on(result, **view) == []
+    assert page.has_room() and remarks == []
 
 
-@pytest.mark.parametrize("key", ["xlabel", "ylabel"])
 @pytest.mark.parametrize("text", ["m" * 90, "$" + "a + " * 60 + "b$"])
-def test_a_label_that_cannot_fit_is_remarked_on(key, text):
-    (remark,) = remarks_on(ngtui.run(**COST), **{key: text})
-    assert f"shorter {key}" in remark
+def test_a_label_that_cannot_fit_is_remarked_on(text):
+    across, up = remarks_on(ngtui.run(**COST), xlabel=text, ylabel=text)
+    assert "shorter xlabel" in across and "shorter ylabel" in up
 
 
-@pytest.mark.parametrize("key", ["title", "xlabel", "ylabel"])
-@pytest.mark.parametrize(
-    ("text", "missing"), [("漢字", "漢字"), ("$x_{漢}$ in 字", "漢字"), ("Erdős ⟨τ⟩\n$α ≤ 1$", "")]
-)
-def test_characters_that_the_font_lacks_are_remarked_on(key, text, missing):
-    remarks = remarks_on(ngtui.run(**COST), **{key: text})
-    assert [remark.split(",")[0] for remark in remarks] == [f"{key}: the font lacks {missing}"] * bool(missing)
+@pytest.mark.parametrize(("text", "keys"), [("漢字", LABELS), ("$x_{漢}$ in 字", LABELS), ("Erdős ⟨τ⟩\n$α ≤ 1$", ())])
+def test_characters_that_the_font_lacks_are_remarked_on(text, keys):
+    remarks = remarks_on(ngtui.run(**COST), **dict.fromkeys(LABELS, text))
+    assert [remark.split(",")[0] for remark in remarks] == [f"{key}: the font lacks 漢字" for key in keys]
 
 
 ONE_CURVE = {"measure": "cost", "alpha": "0.5:0.9:5"}
