@@ -1,8 +1,11 @@
-"""The theme for a terminal, and the filter that keeps everything within ASCII."""
+"""The theme for a terminal, and the filter that keeps everything within what it can show."""
 
 from dataclasses import replace
+from functools import lru_cache
 
+from rich.color import ColorSystem
 from rich.segment import Segment
+from rich.style import Style
 from textual.color import Color
 from textual.filter import LineFilter
 from textual.theme import BUILTIN_THEMES, Theme
@@ -39,8 +42,27 @@ def theme_for(style: TerminalStyle) -> Theme:
     )
 
 
-class AsciiFilter(LineFilter):
-    """Replaces what is left outside ASCII, such as Textual's borders, scroll bars and command palette."""
+@lru_cache(maxsize=8192)
+def _rounded(style: Style, system: ColorSystem) -> Style:
+    front, back = (colour and colour.downgrade(system) for colour in (style.color, style.bgcolor))
+    return style + Style.from_color(front, back)
+
+
+class TerminalFilter(LineFilter):
+    """Keeps all that Textual draws within the terminal's colours and characters.
+
+    Textual could round the colours itself, but cannot change their number once the terminal has said that it has more.
+    """
+
+    def __init__(self, style: TerminalStyle) -> None:
+        super().__init__(enabled=style.ascii or style.colours <= 256)
+        self._ascii = style.ascii
+        self._system = {256: ColorSystem.EIGHT_BIT, 1 << 24: ColorSystem.TRUECOLOR}.get(
+            style.colours, ColorSystem.STANDARD
+        )
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
-        return [Segment(seven_bit(text), style, control) for text, style, control in segments]
+        return [
+            Segment(seven_bit(text) if self._ascii else text, style and _rounded(style, self._system))
+            for text, style, _ in segments
+        ]

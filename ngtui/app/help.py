@@ -1,4 +1,4 @@
-"""The text of the help screen."""
+"""The help screen."""
 
 from rich.console import Group
 from rich.table import Table
@@ -7,7 +7,8 @@ from rich.text import Text
 from engine.experiment.games.game import SIDES
 from engine.experiment.games.naming import after_saying
 from ngtui.app.keys import COMMANDS, MOVES
-from ngtui.drawing.style import TerminalStyle
+from ngtui.app.widgets.dialogs import TextDialog
+from ngtui.app.workbench import Workbench
 
 _MEDIA = (
     ("field A", "B → AB", "α_B (also β_B)"),
@@ -30,15 +31,16 @@ _CREDIT = (
 )
 
 
-def help_text(style: TerminalStyle, first: str) -> Group:
-    """The keys of the group named `first` come first."""
+def help_dialog(app: Workbench) -> TextDialog:
+    """The keys of the pane that has the focus come first."""
+    style, first = app.style, app.focused_pane.capitalize()
 
     def section(title: str, rows: list[tuple[str, ...]], about: str = "") -> list[Text | Table]:
         table = Table.grid(padding=(0, 2))
         table.add_column(style="bold", min_width=7, no_wrap=True)
         for row in rows:
             table.add_row(*(Text(style.text(field)) for field in row))
-        return [Text(title, "bold underline"), *[Text(style.text(about))] * bool(about), table, Text()]
+        return [Text(title, "bold underline"), *([Text(style.text(about))] if about else []), table, Text()]
 
     parts = section("Moving about", list(MOVES))
     for title in sorted(COMMANDS, key=lambda title: title != first):
@@ -48,4 +50,4 @@ def help_text(style: TerminalStyle, first: str) -> Group:
         game += [(speaker, name, listener, ", ".join(after_saying(name, speaker, listener))) for listener in SIDES]
     parts += section("The naming game (Fig. 1)", list(game), _GAME)
     parts += section("The media (Tables I and II)", list(_MEDIA), _FIELDS)
-    return Group(*parts, Text(_CREDIT))
+    return TextDialog("Help", Group(*parts, Text(_CREDIT)))

@@ -1,23 +1,23 @@
 """The exported figure over the whole screen, on a terminal that can show images."""
 
+import asyncio
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from textual import events
+from textual import events, work
 from textual.app import ComposeResult
 from textual.screen import ModalScreen
 from textual.widgets import Static
 
 from engine.basics.errors import InputError, RunError
-from ngtui.app.driver import Driver
 from ngtui.app.file_dialogs import present_result
+from ngtui.app.host import off_loop
 from ngtui.app.workbench import Workbench
 from ngtui.figures.layout import Cursor, Layout
 from ngtui.presets.preset import Preset
-from ngtui.terminal.queries import Graphics, query_graphics
+from ngtui.terminal.queries import NoImage, graphics_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,19 +28,6 @@ if TYPE_CHECKING:
 _LARGEST_ON_A_SLOW_LINK = (800, 600)
 _RENDERING = threading.Lock()
 """matplotlib draws one figure at a time."""
-
-
-def show_image(app: Workbench) -> None:
-    if not isinstance(app._driver, Driver):
-        _fall_back(app, "This screen cannot show images.")
-    else:
-        app.clear_notifications()
-        app.push_screen(ImageScreen(app, app._driver))
-
-
-def _fall_back(app: Workbench, obstacle: str) -> None:
-    app.enlarge(True)
-    app.show_notice(f"Drawn in characters. {obstacle}")
 
 
 def present_figure(preset: Preset, snapshot: "Snapshot", cursor: Cursor, choice: int) -> "Figure":
@@ -77,108 +64,61 @@ class ImageScreen(ModalScreen[None], inherit_bindings=False):
     ImageScreen Static { dock: bottom; height: 1; padding: 0 1; color: $faint; }
     """
 
-    def __init__(self, app: Workbench, driver: Driver) -> None:
+    def __init__(self, app: Workbench) -> None:
         super().__init__()
-        self._explorer, self._driver = app, driver
-        self._state, self._result = app.session.state, present_result(app)
-        self._choice = app.scan.quantity if app.has_scan else 0
-        self._hint = Static()
-        self._figure: Figure | None = None
-        self._on_screen = ExitStack()
-        self._request = 0
-        """The number of the current request. An image that was made for an earlier one is discarded."""
-        self._sending = threading.Lock()
+        self._explorer, self._state, self._result, self._hint = app, app.session.state, present_result(app), Static()
+        self._choice = app.scan.options.quantity if app.has_scan else 0
 
     def compose(self) -> ComposeResult:
         yield self._hint
 
-    def on_screen_resume(self) -> None:
-        self._draw()
-
     def on_resize(self) -> None:
-        if self._figure:
-            self._draw()
-
-    def on_screen_suspend(self) -> None:
-        self._erase()
-
-    def on_unmount(self) -> None:
-        self._erase()
+        self._show()
 
     def on_key(self, event: events.Key) -> None:
-        event.stop()
-        event.prevent_default()
-        self._leave()
+        event.stop().prevent_default()
+        self.on_click()
 
     def on_click(self) -> None:
-        self._leave()
-
-    def _leave(self, afterwards: Callable[[], None] | None = None) -> None:
         if self.is_active:
-            self._erase()
+            self.workers.cancel_node(self)
             self.dismiss()
-            if afterwards:
-                afterwards()
 
-    def _erase(self) -> None:
-        with self._sending:
-            self._request += 1
-            self._on_screen.close()
-
-    def _draw(self) -> None:
-        self._erase()
+    @work(exclusive=True)
+    async def _show(self) -> None:
+        """Keeps the image on the screen until it is cancelled."""
+        app = self._explorer
         self._hint.update("Drawing the figure. Any key returns.")
         self.refresh()
-        threading.Thread(target=self._render_image, args=(self._request,), name="ngtui-image", daemon=True).start()
-
-    def _render_image(self, request: int) -> None:
-        app = self._explorer
         try:
-            with _RENDERING:
-                if request != self._request:
-                    return
-                # Asked each time, as a new font changes the size of a character.
-                graphics = self._driver.channel.run(query_graphics(self._driver.images))
-                if not (obstacle := graphics.obstacle):
-                    from ngtui.terminal.images import tmux_obstacle
-
-                    image, obstacle = self._encode(graphics), tmux_obstacle(graphics)
-        except (InputError, RunError) as error:
-            reason = str(error)
-            app.call_later(self._leave, lambda: app.show_notice(reason, failed=True))
+            image = await off_loop(self._encode)
+        except (InputError, RunError, NoImage) as error:
+            self.dismiss()
+            if isinstance(error, NoImage):
+                app.enlarge(True)
+            app.show_notice(f"Drawn in characters. {error}" if isinstance(error, NoImage) else error)
             return
-        if obstacle:
-            app.call_later(self._leave, lambda: _fall_back(app, obstacle))
-        else:
-            app.call_later(self._announce, image, request)
-
-    def _encode(self, graphics: Graphics) -> "EncodedImage":
-        from ngtui.terminal.images import encode_figure
-
-        app, state = self._explorer, self._state
-        if app.limiter.slow_link:
-            width, height = map(min, graphics.largest, _LARGEST_ON_A_SLOW_LINK)
-            graphics = replace(graphics, largest=(width, height))
-        self._figure = self._figure or present_figure(state.preset, self._result(), state.cursor, self._choice)
-        return encode_figure(self._figure, graphics, app.size.width, max(app.size.height - 1, 1))
-
-    def _announce(self, image: "EncodedImage", request: int) -> None:
-        if request == self._request:
-            self._hint.update("Any key returns.")
-            self.call_after_refresh(self._place, image, request)
-
-    def _place(self, image: "EncodedImage", request: int) -> None:
-        if request != self._request:
-            return
-
-        def send(text: str) -> None:
-            with self._sending:
-                if request == self._request:
-                    self._driver.send(text)
-
-        # Textual knows nothing of the image, and must not paint while it is there.
-        self._on_screen.enter_context(self.app.batch_update())
-        self._on_screen.callback(self._driver.send, image.erase + "\x1b[2J")
+        self._hint.update("Any key returns.")
+        await self.wait_for_refresh()
         left, top = (self.size.width - image.columns) // 2, (self.size.height - 1 - image.rows) // 2
-        send(f"\x1b[{max(top, 0) + 1};{max(left, 0) + 1}H")
-        threading.Thread(target=send, args=(image.in_place,), name="ngtui-image", daemon=True).start()
+        with app.batch_update():  # Textual knows nothing of the image, and must not paint while it is there
+            app.terminal.write(f"\x1b[{max(top, 0) + 1};{max(left, 0) + 1}H{image.sequence}")
+            try:
+                await asyncio.Future()
+            finally:
+                app.terminal.write(image.erase + "\x1b[2J")
+                app.refresh()
+
+    def _encode(self) -> "EncodedImage":
+        app = self._explorer
+        with _RENDERING:
+            graphics = graphics_of(app.terminal.ask, app.images)  # each time, as a new font changes a character's size
+            from ngtui.terminal.images import encode_figure
+
+            if app.limiter.slow_link:
+                graphics = replace(graphics, largest=tuple(map(min, graphics.largest, _LARGEST_ON_A_SLOW_LINK)))
+            return encode_figure(self._figure, graphics, app.size.width, max(app.size.height - 1, 1))
+
+    @cached_property
+    def _figure(self) -> "Figure":
+        return present_figure(self._state.preset, self._result(), self._state.cursor, self._choice)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Command:
     keys: str
     action: str
-    """A method of `Actions`; or of a pane or the session, after its attribute in the app, as in `session.undo`."""
+    """One of `DIALOGS`, or a method: of the app, or of one of its attributes, as in `session.undo`."""
     title: str
     help: str
 
@@ -18,8 +18,10 @@ class Command:
 
 COMMANDS = {
     "Parameters": (
-        Command("a", "axis", "Make an axis", "scan the highlighted parameter, or fix it at the cursor"),
-        Command("=", "set", "Set a parameter", "type name=value"),
+        Command(
+            "a", "parameters.toggle_axis", "Make an axis", "scan the highlighted parameter, or fix it at the cursor"
+        ),
+        Command("=", "type_setting", "Set a parameter", "type name=value"),
         Command(
             "l", "parameters.toggle_fold", "Unfold", "list the parts of the highlighted row or group, or fold them away"
         ),
@@ -32,7 +34,7 @@ COMMANDS = {
         Command("space", "pause", "Pause or play", "pauses the scan instead while its pane has the focus"),
         Command(".", "density.step", "Step", "advance one sweep"),
         Command("r", "density.restart", "Restart", "play again from t = 0"),
-        Command("n", "new_seed", "New seed", "another run of the agents"),
+        Command("n", "session.new_seed", "New seed", "another run of the agents"),
         Command("+", "density.change_speed(2)", "Faster", "double the speed"),
         Command("-", "density.change_speed(0.5)", "Slower", "halve the speed"),
         Command("o", "density.toggle_endless", "Run on", "play without end, or stop doing so"),
@@ -51,10 +53,10 @@ COMMANDS = {
     ),
     "Scan": (
         Command("z", "session.zoom", "Zoom", "rescan half the range around the cursor; or drag with the mouse"),
-        Command("]", "page(1)", "Next page", "the next value of a further axis"),
-        Command("[", "page(-1)", "Previous page", "the previous value of a further axis"),
+        Command("]", "scan.turn_page(1)", "Next page", "the next value of a further axis"),
+        Command("[", "scan.turn_page(-1)", "Previous page", "the previous value of a further axis"),
         Command("w", "scan.next_quantity", "What to show", "the next quantity, histogram or survival curve"),
-        Command("t", "overlays", "Theory and contours", "show or hide the lines over the map"),
+        Command("t", "scan.toggle_overlays", "Theory and contours", "show or hide the lines over the map"),
         Command("h", "scan.next_cut", "Cut through the map", "across at the cursor, upwards, or none"),
         Command("b", "scan.toggle_pages", "Pages side by side", "or one page, large"),
         Command(
@@ -64,8 +66,8 @@ COMMANDS = {
             "a coarser grid and fewer replicas, or back to the full size",
         ),
         Command("M", "more_replicas", "More replicas", "twice as many; only the new ones are computed"),
-        Command("x", "cancel_scan", "Cancel the scan", "what is finished stays, and space resumes"),
-        Command("d", "detach", "Detach the scan", "let it go on after you log out"),
+        Command("x", "stop_scan(False)", "Cancel the scan", "what is finished stays, and space resumes"),
+        Command("d", "stop_scan(True)", "Detach the scan", "let it go on after you log out"),
     ),
     "General": (
         Command("/", "search", "Open a preset", "browse and search presets and recent runs, or type a path"),
@@ -73,11 +75,23 @@ COMMANDS = {
         Command("c", "show_command", "Show the command", "the command line for the present state"),
         Command("e", "export", "Export", "the numbers, the figure, the network, or the run as an animation"),
         Command("g", "show_image", "The real picture", "the exported figure, if the terminal can show images"),
-        Command("f", "enlarge", "Full size", "give the focused plot the whole screen, or take it back"),
+        Command("f", "toggle_enlarged", "Full size", "give the focused plot the whole screen, or take it back"),
         Command("?,f1", "help", "Help", "keys, and the rules of the game"),
-        Command("q,ctrl+q", "leave(0)", "Quit", "a scan is saved, and resumes next time"),
+        Command("q,ctrl+q", "exit", "Quit", "a scan is saved, and resumes next time"),
     ),
 }
+
+DIALOGS = {
+    "show_game": "notes:GameDialog",
+    "about": "notes:about_dialog",
+    "search": "browser.screen:PresetBrowser",
+    "save": "file_dialogs:save_dialog",
+    "show_command": "file_dialogs:command_dialog",
+    "export": "file_dialogs:export_dialog",
+    "show_image": "image_screen:ImageScreen",
+    "help": "help:help_dialog",
+}
+"""What makes each dialog from the app. It is imported on first use, so that it does not delay the first frame."""
 
 MOVES = (
     ("tab", "the next pane"),

@@ -23,9 +23,12 @@ class PaneGrid:
     """How many rows of the grid each pane takes."""
 
 
-def is_tall(height: int) -> bool:
-    """Whether there is room for the preset's description above the panes."""
-    return height >= _TALL_FROM
+ONE_PANE = PaneGrid(("1fr",), ("1fr",), (1, 1, 1))
+
+
+def size_classes(width: int, height: int) -> dict[str, bool]:
+    """The stylesheet's classes for a screen. A tall one has room for the preset's description above the panes."""
+    return {"tall": height >= _TALL_FROM, "cramped": width < SMALLEST[0] or height < SMALLEST[1]}
 
 
 def arrange(width: int, height: int, scan: ScanKind) -> PaneGrid:
@@ -37,7 +40,7 @@ def arrange(width: int, height: int, scan: ScanKind) -> PaneGrid:
         return PaneGrid((f"{side}", "1fr"), (f"{_BRIEF_ROWS}", "1fr"), (2, 1, 1))
     # A character is twice as tall as it is wide.
     square_map = 2 * (height - 7) + _MAP_MARGINS
-    if (scan == "curves" and is_tall(height)) or square_map > 1.25 * (width - side):
+    if (scan == "curves" and height >= _TALL_FROM) or square_map > 1.25 * (width - side):
         return PaneGrid((f"{side}", "1fr"), ("11fr", "9fr"), (2, 1, 1))
     if width - side - square_map >= 55:
         return PaneGrid((f"{side}", f"{square_map + 8}", "1fr"), ("1fr",), (1, 1, 1))

@@ -17,6 +17,7 @@ from engine.experiment.parameters import GAMES, NAMED_NETWORKS, choices_of, is_p
 from engine.experiment.values import Listed, Range
 from engine.scan.memory import affordable_workers
 from ngtui.figures.layout import PART, Cursor, Layout, first_cursor, nearest, point_at
+from ngtui.formatting import settings
 from ngtui.presets.preset import Preset
 
 _UNDO_DEPTH = 500
@@ -58,6 +59,10 @@ class Session:
     def point(self) -> Experiment:
         """The experiment at the cursor."""
         return self.experiment.at(point_at(self.experiment, self.state.cursor))
+
+    @property
+    def cursor_label(self) -> str:
+        return settings(point_at(self.experiment, self.state.cursor))
 
     @contextmanager
     def all_or_nothing(self) -> Iterator[None]:
@@ -110,8 +115,8 @@ class Session:
             kept[PART] = self.state.cursor[PART]
         self._enter(SessionState(self.state.original, preset, kept | cursor))
 
-    def edit(self, settings: Source, **cursor: int) -> None:
-        self._change(self.preset.override(settings), **cursor)
+    def edit(self, changes: Source, **cursor: int) -> None:
+        self._change(self.preset.override(changes), **cursor)
 
     def reload_game(self, path: str) -> str | None:
         """Read a game's file again. The settings of the parameters that it still has are kept."""
@@ -145,9 +150,9 @@ class Session:
             raise InputError("the replicas are an axis here. Fix them with a, or type larger values.")
         tables = self.experiment.to_plain()
         tables["parameters"].setdefault("replicas", 1)
-        for settings in (tables["parameters"], *tables.get("cases", {}).values()):
-            if "replicas" in settings:
-                settings["replicas"] *= 2
+        for table in (tables["parameters"], *tables.get("cases", {}).values()):
+            if "replicas" in table:
+                table["replicas"] *= 2
         doubled = Experiment.from_plain(tables)
         if unsolved := self.experiment.unsolved:
             doubled = replace(doubled, unsolved={**unsolved, **doubled.given})
@@ -192,6 +197,11 @@ class Session:
             self._next_choice(name, direction)
         else:
             raise InputError(f"{name} has no steps. Press Enter and type a value.")
+
+    def new_seed(self) -> None:
+        if not self.point.has_agents:
+            raise InputError("the mean field has no randomness. Set method to agents.")
+        self.nudge("seed", 1)
 
     def _stepped(self, name: str, steps: float) -> float | str:
         parameter, value = self.point.parameters[name], self.point.value_of(name)

@@ -11,13 +11,17 @@ from contextlib import suppress
 from typing import NoReturn
 
 from engine.basics.errors import InputError
-from ngtui.app.driver import RESTORE
 from ngtui.app.explorer import Explorer
 from ngtui.stopping import on_hangup, on_signals
 
 _EXIT_TIMEOUT = 1.6
 """Seconds from a signal until the process is forced to exit, in case a stalled terminal keeps the app from closing."""
 _CRASHED = 1
+_RESTORE = (
+    "\x1b[?2026l\x1b[?1000l\x1b[?1003l\x1b[?1015l\x1b[?1006l"  # a synchronised update, and the mouse
+    "\x1b[?1004l\x1b[?2004l\x1b[<u\x1b[?7h\x1b[?1049l\x1b[?25h"  # focus, paste, Kitty's keys, wrapping, screen, cursor
+)
+"""Undoes every mode that Textual sets, for an exit that cannot wait for Textual to do so."""
 
 
 class Supervisor:
@@ -54,7 +58,7 @@ class Supervisor:
         app = self._app
         threading.Thread(target=self._force_exit, args=(status, _EXIT_TIMEOUT), daemon=True).start()
         # Posting from another thread is what wakes the event loop.
-        threading.Thread(target=app.call_later, args=(app.action_command, f"leave({status})"), daemon=True).start()
+        threading.Thread(target=app.call_later, args=(app.exit, None, status), daemon=True).start()
 
     def _save(self) -> None:
         if job := self._app.scan.job:
@@ -70,5 +74,5 @@ class Supervisor:
                 termios.tcflush(0, termios.TCIFLUSH)
                 termios.tcsetattr(0, termios.TCSANOW, self._settings)
                 terminal = os.open(os.ttyname(1), os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY)
-                os.write(terminal, (RESTORE + self._crash_report).encode(errors="replace"))
+                os.write(terminal, (_RESTORE + self._crash_report).encode(errors="replace"))
             os._exit(status)

@@ -1,22 +1,23 @@
 """ngtui compile: fills the cache of kernels."""
 
 import json
-import select
 import time
 from argparse import Namespace
-from collections.abc import Callable
-from contextlib import ExitStack
-from pathlib import Path
+from concurrent.futures import wait
+from functools import partial
 
 from engine.basics import allowance
 from engine.basics.errors import RunError
 from engine.basics.text import counted, printable
 from engine.compiled.cache_files import cache_folder, cpu_name
 from ngtui import scans
+from ngtui.background import in_thread
 from ngtui.cli.output import Output
 from ngtui.formatting import duration, progress_bar
-from ngtui.precompile.process import MEMORY, CompilingProcess
-from ngtui.precompile.receipts import missing
+from ngtui.precompile.process import MEMORY, run_warmups
+from ngtui.precompile.warmups import missing
+
+_PROGRESS_SECONDS = 0.5
 
 
 def command(arguments: Namespace) -> int:
@@ -32,13 +33,18 @@ def command(arguments: Namespace) -> int:
     if names:
         output.note(f"Compiling for {counted(len(names), 'kind')} of run on {counted(workers, 'worker')}.")
 
-    def show(done: int, running: str) -> None:
-        parts = [f"{done / len(names):.0%}", f"{done}/{len(names)}", running]
-        output.show_progress(lambda width, bar: progress_bar(done / len(names), parts, width, bar))
-
     output.stop_on_hangup()
+    waiting = iter(names)
+    running = {in_thread("ngtui-compile", partial(run_warmups, waiting, folder)) for _ in range(workers)}
     try:
-        _run(names, folder, workers, show)
+        while running:
+            left = missing(folder) or ["finishing"]
+            done = max(len(names) - len(left), 0)
+            parts = [f"{done / len(names):.0%}", f"{done}/{len(names)}", left[0]]
+            output.show_progress(partial(progress_bar, done / len(names), parts))
+            ended, running = wait(running, _PROGRESS_SECONDS)
+            for worker in ended:
+                worker.result()
     finally:
         output.status("")
     seconds = time.monotonic() - started
@@ -50,17 +56,3 @@ def command(arguments: Namespace) -> int:
         output.line(f"{outcome} The common kernels for this CPU ({cpu_name()}) are in")
         print(output.style.text(printable(folder)))  # not wrapped, so that it can be copied
     return 0
-
-
-def _run(names: list[str], folder: Path, workers: int, show: Callable[[int, str], None]) -> None:
-    """`show` is told how many are done, and the first of those that are running."""
-    waiting, done = list(names), 0
-    with ExitStack() as stack:
-        processes = [stack.enter_context(CompilingProcess(folder)) for _ in range(workers)]
-        while done < len(names):
-            for process in processes:
-                if process.is_free and waiting:
-                    process.begin(waiting.pop(0))
-            running = {process.warmup for process in processes}
-            show(done, next((name for name in names if name in running), "starting"))
-            done += sum(bool(process.receive()) for process in select.select(processes, [], [])[0])

@@ -3,6 +3,7 @@
 import os
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from functools import partial
 
 from ngtui import scans
@@ -21,23 +22,22 @@ def command(arguments: Namespace) -> int:
     original, preset, notes = chosen_preset(arguments, None if arguments.settings else _OPENING_PRESET)
     resources = scans.Resources(arguments.workers, arguments.scheduler)
     style = TerminalStyle.detect(arguments.ascii, arguments.light)
-    seeks_colours = style.may_have_more_colours and not arguments.slow_link and "TEXTUAL_COLOR_SYSTEM" not in os.environ
-    # Textual reads this as it is imported. With 256 colours, a slow link carries half the bytes for the same picture.
-    system = "256" if arguments.slow_link and style.colours > 256 else style.colour_system
-    os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", system or "standard")
+    if arguments.slow_link:  # the same picture then takes half the bytes
+        style = replace(style, colours=min(style.colours, 256))
+    os.environ.setdefault("TEXTUAL_COLOR_SYSTEM", "truecolor")  # read as Textual is imported; the app rounds colours
     if not style.colours:
         os.environ["NO_COLOR"] = "1"
     from ngtui.app.driver import Driver
     from ngtui.app.explorer import Explorer
     from ngtui.app.session import Session
     from ngtui.app.supervisor import Supervisor
-    from ngtui.precompile.when_idle import compile_when_idle
+    from ngtui.precompile.process import compile_when_idle
 
     session = Session(original, preset, local=not arguments.scheduler)
     if not preset.folder:
         session.check(preset.experiment)
     app = Explorer(session, style, resources, arguments.out, arguments.slow_link, notes)
-    app.driver_class = partial(Driver, images=arguments.images, seeks_colours=seeks_colours)  # type: ignore[assignment]
+    app.driver_class, app.images = Driver, arguments.images
     # Workers hold the GIL only briefly, so switching threads more often keeps keys responsive at little cost.
     sys.setswitchinterval(0.001)
     if compiles_ahead(arguments):

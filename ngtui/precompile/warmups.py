@@ -1,9 +1,12 @@
 """Tiny experiments which, between them, use all the common kernels. What is generated from a game needs none."""
 
+import hashlib
+import os
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from engine import __version__
 from engine.experiment import Experiment
 from engine.experiment.values import Axis
 
@@ -53,6 +56,23 @@ WARMUPS = {
 def experiment_of(settings: str) -> Experiment:
     pairs = [word.partition("=")[::2] for word in settings.split()]
     return Experiment().override(pairs, folder=Path(__file__).parent)
+
+
+def receipt(folder: Path, settings: str) -> Path:
+    """The file that a warm-up leaves in the cache, with the names of its kernels' files."""
+    return folder / f"{hashlib.sha256(f'{__version__} {settings}'.encode()).hexdigest()[:32]}.receipt"
+
+
+def is_done(folder: Path, settings: str) -> bool:
+    from engine.compiled import cache_files
+
+    listed = cache_files.read(receipt(folder, settings))
+    return bool(listed and set(os.listdir(folder)).issuperset(listed.decode().split()))  # noqa: PTH208
+
+
+def missing(folder: Path) -> list[str]:
+    """The warm-ups that have not been run, or whose kernels have been deleted since."""
+    return [name for name, settings in WARMUPS.items() if not is_done(folder, settings)]
 
 
 def likeliest(names: list[str], current: Experiment) -> str:

@@ -1,105 +1,81 @@
-"""Sends queries to the terminal and collects its replies, which arrive mixed with the user's keys."""
+"""Sends queries to the terminal and collects its replies, so that none is taken for keys or left to the shell."""
 
+import errno
 import fcntl
 import os
 import re
 import select
-import sys
 import termios
 import threading
 import time
 import tty
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import contextmanager, suppress
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from ngtui.background import in_thread
-from ngtui.terminal.replies import KEY_GAP, ReplyParser
+from ngtui.terminal.replies import ESCAPE_KEY, KEY_GAP, ReplyParser
 
 T = TypeVar("T")
-Query = Generator[str, str, T]
-"""A generator that yields each round of queries, is sent the replies ("" on a timeout), and returns its conclusion."""
+Ask = Callable[[str], str]
+"""Sends a round of queries, and returns the replies. They are empty if the terminal does not answer in time."""
 
-ATTRIBUTES, END_MARK = "\x1b[c", re.compile(r"\x1b\[\?([\d;]*)c")
-"""The device attributes query, which all terminals answer, and its reply. Replies keep their order: it ends a round."""
-LONGEST_WAIT = 4.0
-"""Seconds after which a terminal is taken to be one that never answers."""
-HURRIED_WAIT = 1.2
-"""The longest wait for replies in a process that has been told to stop."""
+END_MARK = re.compile(r"\x1b\[\?([\d;]*)c")
+"""The reply to the device attributes, which all terminals answer. Replies keep their order, so it ends a round."""
+LONGEST_WAIT, HURRIED_WAIT = 4.0, 1.2
+"""The seconds for which replies are awaited: normally, and in a process that has been told to stop."""
 _OPTIONAL_WAIT = 2.0
-"""The longest that an optional query may delay a result."""
 _SPLIT_REPLY = 0.6
 """How long an escape is held back while a reply is due, in case the rest of the reply follows."""
+_NEVER_ASKED = r"$|dumb|unknown|vt(52|1\d\d|220)|ansi|linux|cons|sun"
 
 
 class TerminalChannel:
-    """One thread calls `run` to query the terminal, while another passes all the terminal's input to `feed`."""
+    """All input must go through `read`. Unless another thread keeps calling that, the `idle` function has to."""
 
-    def __init__(self, write: Callable[[str], object]) -> None:
-        self._write, self._parser = write, ReplyParser()
-        self._changed, self._querying = threading.Condition(), threading.Lock()
-        self._replies, self._deadline = "", 0.0
-        self._due = self._closed = False
+    def __init__(self, write: Callable[[str], object], idle: Callable[[], object] = lambda: time.sleep(0.01)) -> None:
+        self.write, self._idle, self._parser, self._asking = write, idle, ReplyParser(), threading.Lock()
+        self._replies, self._deadline, self._due = "", 0.0, False
+        self._closed = bool(re.match(_NEVER_ASKED, os.environ.get("TERM", "")))
 
-    def feed(self, data: bytes) -> list[bytes]:
-        """Collect the replies in the data, and return the keys. Also call it regularly without data, for timeouts."""
-        replies, keys = self._parser.feed(data, time.monotonic(), _SPLIT_REPLY if self.expecting else KEY_GAP)
-        with self._changed:
-            for reply in replies if self._due else ():
-                self._replies += reply
-                if END_MARK.match(reply):
-                    self._due = False
-                    self._changed.notify_all()
+    def read(self) -> bytes:
+        """Wait briefly for input. Collect the replies in it, and return the keys."""
+        data = b""
+        if select.select([0], [], [], KEY_GAP)[0] and not (data := os.read(0, 4096)):
+            raise OSError(errno.EIO, "the terminal has gone")
+        replies, keys = self._parser.feed(data, time.monotonic(), _SPLIT_REPLY if self._expecting else KEY_GAP)
+        self._replies += "".join(replies)
+        if any(map(END_MARK.match, replies)):
+            self._due = False
         return keys
 
     @property
-    def expecting(self) -> bool:
+    def _expecting(self) -> bool:
         return self._due and time.monotonic() < self._deadline
 
-    def run(self, query: Query[T]) -> T:
-        """Send each round of queries, wait for its replies, and return the conclusion."""
-        with self._querying:
-            try:
-                queries = next(query)
-                while True:
-                    queries = query.send(self._ask(queries))
-            except StopIteration as end:
-                return cast(T, end.value)
+    def send(self, queries: str) -> bool:
+        """Open a round, unless one is open: the replies to two could not be told apart."""
+        if self._due or self._closed:
+            return False
+        self._replies, self._deadline, self._due = "", time.monotonic() + LONGEST_WAIT, True
+        self.write(queries + "\x1b[c")
+        return True
 
-    def _ask(self, queries: str) -> str:
-        with self._changed:
-            if not self._await_round():  # with two rounds open, their replies could not be told apart
-                return ""
-            self._open_round(queries)
-            return self._replies if self._await_round() else ""
+    def _round_ends(self) -> bool:
+        while self._expecting:
+            self._idle()
+        return not self._due
 
-    def _open_round(self, queries: str) -> None:
-        self._replies, self._due, self._deadline = "", True, time.monotonic() + LONGEST_WAIT
-        self._write(queries)
-
-    def _await_round(self) -> bool:
-        self._changed.wait_for(lambda: self._closed or not self._due, self._deadline - time.monotonic())
-        return not self._closed and not self._due
-
-    def send_end_mark(self) -> None:
-        """Send a round unless one was sent already. Its end shows that Textual's earlier queries are answered too."""
-        with self._changed:
-            if not self._deadline and not self._closed:
-                self._open_round(ATTRIBUTES)
-
-    def close(self) -> None:
-        """Send no more queries. A query in progress ends at once, as if it had got no replies."""
-        with self._changed:
-            self._closed = True
-            self._changed.notify_all()
+    def ask(self, queries: str) -> str:
+        with self._asking:
+            return self._replies if self._round_ends() and self.send(queries) and self._round_ends() else ""
 
     def drain(self, timeout: float) -> None:
-        """Close, and wait for the replies that are on their way, so that the shell does not read them."""
-        self.close()
-        with self._changed:
-            self._deadline = min(self._deadline, time.monotonic() + timeout)
-            self._changed.wait_for(lambda: not self._due, self._deadline - time.monotonic())
+        """Send no more queries, and wait for the replies that are on their way."""
+        self._closed, self._deadline = True, min(self._deadline, time.monotonic() + timeout)
+        with self._asking:
+            self._round_ends()
 
 
 def _owns_terminal() -> bool:
@@ -110,58 +86,48 @@ def _owns_terminal() -> bool:
 
 
 @contextmanager
-def querying(query: Query[T], *, needed: bool) -> Iterator[Callable[[], T]]:
+def querying(query: Callable[[Ask], T], *, needed: bool) -> Iterator[Callable[[], T]]:
     """Query the terminal while a command computes. Yields a function that waits for the conclusion.
 
     Leaving the block waits for late replies. A query that is not `needed` has a shorter timeout, and is skipped if keys
     have been typed ahead: those are meant for the shell, and not every system lets them be put back.
     """
-    channel, typed = TerminalChannel(_send), bytearray()
-    settings = termios.tcgetattr(0) if _owns_terminal() else None
-
-    def listen() -> None:
-        with suppress(OSError, termios.error):
-            while not outcome.done() or channel.expecting:
-                typed.extend(b"".join(channel.feed(os.read(0, 4096) if select.select([0], [], [], 0.02)[0] else b"")))
-            for key in typed:
-                fcntl.ioctl(0, termios.TIOCSTI, bytes([key]))
-        restore()
+    if not _owns_terminal():
+        yield lambda: query(lambda _: "")
+        return
+    settings, typed, started, timeout = termios.tcgetattr(0), bytearray(), time.monotonic(), HURRIED_WAIT
+    channel = TerminalChannel(lambda text: os.write(1, text.encode()), idle=lambda: typed.extend(channel.read()))
 
     def restore() -> None:
-        if settings:
-            with suppress(termios.error):
-                termios.tcsetattr(0, termios.TCSANOW, settings)
+        with suppress(termios.error):
+            termios.tcsetattr(0, termios.TCSANOW, settings)
 
-    def result() -> T:
-        if not needed:
-            wait([outcome], max(started + _OPTIONAL_WAIT - time.monotonic(), 0))
-            channel.close()
-        return outcome.result()
-
-    listener = threading.Thread(target=listen, name="ngtui-replies", daemon=True)
-    started, timeout = time.monotonic(), LONGEST_WAIT
-    try:
-        if settings:
-            tty.setcbreak(0, termios.TCSANOW)
-        listening = settings and (needed or not select.select([0], [], [], 0)[0])
-        if not listening:
+    def converse() -> T:
+        try:
+            return query(channel.ask)
+        finally:
+            with suppress(OSError):
+                for key in typed.replace(ESCAPE_KEY, b"\x1b"):
+                    fcntl.ioctl(0, termios.TIOCSTI, bytes([key]))
             restore()
-            channel.close()
-        outcome = in_thread("ngtui-queries", lambda: channel.run(query))
-        if listening:
-            listener.start()
-        yield result
-    except BaseException as error:
-        timeout = LONGEST_WAIT if isinstance(error, Exception) else HURRIED_WAIT
+
+    def conclusion() -> T:
+        done, _ = wait([outcome], None if needed else max(started + _OPTIONAL_WAIT - time.monotonic(), 0))
+        return outcome.result() if done else query(lambda _: "")
+
+    try:
+        tty.setcbreak(0, termios.TCSANOW)
+        if not needed and select.select([0], [], [], 0)[0]:
+            channel.drain(0)
+        outcome = in_thread("ngtui-queries", converse)
+        yield conclusion
+        timeout = LONGEST_WAIT
+    except Exception:  # unlike a signal, an error leaves time to wait
+        timeout = LONGEST_WAIT
         raise
     finally:
         try:
-            channel.drain(timeout)
-            if listener.is_alive():
-                listener.join(KEY_GAP)
+            with suppress(OSError):
+                channel.drain(timeout)
         finally:  # Ctrl-C may end the wait
             restore()
-
-
-def _send(queries: str) -> None:
-    os.write(sys.stdout.fileno(), queries.encode())

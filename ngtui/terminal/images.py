@@ -1,22 +1,25 @@
-"""Encodes a figure as the escape sequences that draw it: Kitty's, iTerm2's or sixel."""
+"""Encodes a figure as the escape sequences that draw it: Kitty's, iTerm2's or sixel.
+
+textual-image cannot do this job. It sends nothing through tmux and has no iTerm2 protocol. It also queries the terminal
+as it is imported and waits only 0.1 s, so over SSH it falls back to characters and leaves the replies to the shell.
+"""
 
 import base64
 import io
 import math
+import os
 import re
 import secrets
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+import select
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
 
 from ngtui.terminal import tmux
-from ngtui.terminal.device import is_congested, reported_character_size
-from ngtui.terminal.queries import Graphics
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from PIL.Image import Image
+from ngtui.terminal.queries import Graphics, NoImage, reported_character_size
 
 _USUAL_CHARACTER_SIZE = (8, 16)
 _LEGIBLE_DPI = 100
@@ -30,9 +33,8 @@ _ROW_MARKS += " 5ab-5ac 5af 5c4 610-617 657-65b 65d-65e 6d6-6dc"
 _ROWS = [chr(code) for span in _ROW_MARKS.split() for code in range(int(span[:3], 16), int(span[-3:], 16) + 1)]
 
 
-@dataclass(frozen=True)
-class EncodedImage:
-    """An image of `columns` by `rows` characters, which starts at the cursor."""
+class EncodedImage(NamedTuple):
+    """An image of `columns` by `rows` characters, which starts at the cursor and leaves it there."""
 
     columns: int
     rows: int
@@ -40,37 +42,33 @@ class EncodedImage:
     erase: str = ""
     """The sequence that removes it, where clearing the screen is not enough."""
 
-    @property
-    def in_place(self) -> str:
-        """The sequence, leaving the cursor where it was."""
-        return f"\x1b7{self.sequence}\x1b8"
 
-
-def encode_figure(figure: "Figure", graphics: Graphics, columns: int, rows: int) -> EncodedImage:
-    """The figure as an image, as large as fits in `columns` by `rows` characters."""
-    across, up = character_size = graphics.character_size or reported_character_size() or _USUAL_CHARACTER_SIZE
+def encode_figure(figure: Figure, graphics: Graphics, columns: int, rows: int) -> EncodedImage:
+    """The figure, as large as fits in `columns` by `rows` characters. Send it at once. Raises NoImage."""
+    across, up = size = graphics.character_size or reported_character_size("/dev/tty") or _USUAL_CHARACTER_SIZE
     rows = min(rows, len(_ROWS)) if graphics.through_tmux else rows
     width, height = min(columns * across, graphics.largest[0]), min(rows * up, graphics.largest[1])
     while True:
-        encoded = encode(_pixels(figure, width, height, _MOST_DPI_PER_PIXEL * up), graphics, character_size)
+        encoded = encode(_pixels(figure, width, height, _MOST_DPI_PER_PIXEL * up), graphics, size)
         if len(encoded.sequence) <= graphics.max_bytes:
-            return encoded
+            break
         width, height = width * 3 // 4, height * 3 // 4
+    if graphics.through_tmux and (pane := tmux.pane()):
+        if not pane.in_view:
+            raise NoImage("tmux drops an image while its pane is out of view.")
+        if any(_is_congested(client.device) for client in pane.clients):
+            raise NoImage("tmux drops an image while the link is behind. Try again.")
+    return encoded
 
 
-def tmux_obstacle(graphics: Graphics) -> str:
-    """Why tmux would drop an image at this moment, or an empty string. Call it just before sending."""
-    pane = tmux.pane() if graphics.through_tmux else None
-    if pane and not pane.in_view:
-        return "tmux drops an image while its pane is out of view."
-    if pane and any(is_congested(client.device) for client in pane.clients):
-        return "tmux drops an image while the link is behind. Try again."
-    return ""
+def _is_congested(device: str) -> bool:
+    """Whether a terminal's output buffer is full, because the connection carries less than is being written."""
+    with suppress(OSError), os.fdopen(os.open(device, os.O_WRONLY | os.O_NOCTTY | os.O_NONBLOCK), "wb") as opened:
+        return not select.select([], [opened], [], 0)[1]
+    return False
 
 
-def _pixels(figure: "Figure", width: int, height: int, most_dpi: int) -> "Image":
-    from PIL import Image
-
+def _pixels(figure: Figure, width: int, height: int, most_dpi: int) -> Image.Image:
     across, up = figure.get_size_inches()
     height = max(height - height % 6, 6)  # sixels come in bands of six
     fitting = min(width / across, height / up)
@@ -84,23 +82,22 @@ def _pixels(figure: "Figure", width: int, height: int, most_dpi: int) -> "Image"
     return Image.open(file).convert("RGB")
 
 
-def encode(image: "Image", graphics: Graphics, character_size: tuple[int, int]) -> EncodedImage:
+def encode(image: Image.Image, graphics: Graphics, character_size: tuple[int, ...]) -> EncodedImage:
     columns, rows = math.ceil(image.width / character_size[0]), math.ceil(image.height / character_size[1])
     if graphics.protocol == "sixel":
-        return EncodedImage(columns, rows, _sixel(image, graphics.colours))
+        return EncodedImage(columns, rows, f"\x1b7{_sixel(image, graphics.colours)}\x1b8")
     file = io.BytesIO()
     image.save(file, "png")
     text = base64.b64encode(file.getvalue()).decode()
     if graphics.protocol == "kitty":
         return _kitty(text, columns, rows, graphics.through_tmux)
-    sequence = f"\x1b]1337;File=inline=1;size={file.tell()};width={columns};height={rows}:{text}\a"
+    sequence = f"\x1b7\x1b]1337;File=inline=1;size={file.tell()};width={columns};height={rows}:{text}\a\x1b8"
     return EncodedImage(columns, rows, sequence)
 
 
 def _kitty(png: str, columns: int, rows: int, through_tmux: bool) -> EncodedImage:
     # A placeholder names its image by its colour, and tmux keeps only 256 colours for certain.
-    low = 16 + secrets.randbelow(240)
-    high = secrets.randbelow(len(_ROWS))
+    low, high = 16 + secrets.randbelow(240), secrets.randbelow(len(_ROWS))
     number = high << 24 | low
     keys = f"a=T,f=100,i={number}," + (f"U=1,c={columns},r={rows}," if through_tmux else "C=1,")
     commands = []
@@ -111,19 +108,17 @@ def _kitty(png: str, columns: int, rows: int, through_tmux: bool) -> EncodedImag
     if not through_tmux:
         return EncodedImage(columns, rows, "".join(commands), erase)
     # The first placeholder of a line encodes its row, its column and the id's high byte. The others inherit them.
-    grid = ""
+    grid = "\x1b7"
     for row in range(rows):
-        grid += "\x1b8" + f"\x1b[{row}B" * bool(row) + f"\x1b[38;5;{low}m"
+        grid += "\x1b8" + (f"\x1b[{row}B" if row else "") + f"\x1b[38;5;{low}m"
         grid += _PLACEHOLDER + _ROWS[row] + _ROWS[0] + _ROWS[high] + _PLACEHOLDER * (columns - 1)
-    sequence = "".join(map(tmux.passed_through, commands)) + grid + "\x1b[m"
+    sequence = "".join(map(tmux.passed_through, commands)) + grid + "\x1b[m\x1b8"
     return EncodedImage(columns, rows, sequence, tmux.passed_through(erase))
 
 
-def _sixel(image: "Image", colours: int) -> str:
-    from PIL.Image import Dither, Quantize
-
+def _sixel(image: Image.Image, colours: int) -> str:
     # This method keeps rare colours, such as a thin line's, and leaves the paper white.
-    indexed = image.quantize(colours, Quantize.MAXCOVERAGE, dither=Dither.NONE)
+    indexed = image.quantize(colours, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     pixels = np.asarray(indexed)
     palette = np.rint(np.reshape(indexed.getpalette() or [], (-1, 3)) / 2.55).astype(int)
     registers = "".join("#{};2;{};{};{}".format(index, *palette[index]) for index in np.unique(pixels))

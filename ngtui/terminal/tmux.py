@@ -5,7 +5,7 @@ We query tmux and never those terminals: each of them would reply, and to whiche
 
 import os
 import subprocess
-from dataclasses import dataclass
+from typing import NamedTuple
 
 LONGEST_SEQUENCE = 1_000_000
 """tmux drops a longer one."""
@@ -13,22 +13,20 @@ _PANE = "#{allow-passthrough}|#{window_active}|#{pane_active}|#{window_zoomed_fl
 _CLIENT = "#{client_termfeatures}|#{client_tty}|#{client_termtype}"
 
 
-@dataclass(frozen=True)
-class Client:
-    features: tuple[str, ...] = ()
+class Client(NamedTuple):
+    features: str = ""
     device: str = ""
     terminal: str = ""
     """The name and version that it gave tmux, such as kitty(0.35.2)."""
 
 
-@dataclass(frozen=True)
-class Pane:
-    clients: tuple[Client, ...]
+class Pane(NamedTuple):
+    clients: list[Client]
     passthrough: bool
     in_view: bool
 
     def all_clients_have(self, feature: str) -> bool:
-        return bool(self.clients) and all(feature in client.features for client in self.clients)
+        return bool(self.clients) and all(feature in client.features.split(",") for client in self.clients)
 
 
 def pane() -> Pane | None:
@@ -41,10 +39,9 @@ def pane() -> Pane | None:
         answer = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=2).stdout
         about_pane, *about_clients = answer.splitlines()
         passthrough, window_active, pane_active, zoomed, scrolled_back = about_pane.split("|")
-        fields = [line.split("|", 2) for line in about_clients]
-        clients = tuple(Client(tuple(features.split(",")), device, name) for features, device, name in fields)
     except (OSError, ValueError, subprocess.TimeoutExpired):
         return None
+    clients = [Client(*line.split("|", 2)) for line in about_clients]
     in_view = window_active == "1" and scrolled_back == "0" and (pane_active == "1" or zoomed == "0")
     return Pane(clients, passthrough in ("1", "on", "all"), in_view and bool(clients))
 

@@ -1,5 +1,7 @@
 """What the preset browser says about an entry: its row in the list, and its details."""
 
+from collections.abc import Iterator
+
 from rich.cells import cell_len, set_cell_size
 from textual.content import Content
 
@@ -14,21 +16,16 @@ _SHORTEST_TITLE = 8
 _LONGEST_NAME = 16
 
 
-def name_width(entries: list[Entry]) -> int:
-    return min(max(6, *(cell_len(entry.short_name) for entry in entries)), _LONGEST_NAME)
-
-
-def row(entry: Entry, names: int, width: int, is_open: bool, style: TerminalStyle) -> Content:
+def rows(entries: list[Entry], width: int, open_source: str | None, style: TerminalStyle) -> Iterator[Content]:
     """Name, title and setup in columns. The title is shortened first, as neighbouring presets often share it."""
-    title, setup = style.text(entry.short_title), style.text(entry.setup)
+    names = min(max(6, *(cell_len(entry.short_name) for entry in entries)), _LONGEST_NAME)
     room = width - names - 3
-    titles = max(room - max(cell_len(setup), _SETUP_COLUMN), min(cell_len(title) + 1, room - cell_len(setup)))
-    titles = max(titles, _SHORTEST_TITLE)
-    return Content.assemble(
-        (f" {_padded(style.text(entry.short_name), names)} ", "bold $accent" if is_open else "bold"),
-        f"{_padded(title, titles - 1)}  ",
-        _padded(setup, room - titles),
-    )
+    for entry in entries:
+        name, title, setup = map(style.text, (entry.short_name, entry.short_title, entry.setup))
+        titles = max(room - max(cell_len(setup), _SETUP_COLUMN), min(cell_len(title) + 1, room - cell_len(setup)))
+        titles = max(titles, _SHORTEST_TITLE)
+        label = f" {_padded(name, names)} ", "bold $accent" if entry.source == open_source else "bold"
+        yield Content.assemble(label, f"{_padded(title, titles - 1)}  {_padded(setup, room - titles)}")
 
 
 def _padded(text: str, width: int) -> str:

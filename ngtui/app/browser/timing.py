@@ -4,14 +4,27 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from engine.basics import allowance
 from engine.basics.errors import InputError
-from engine.basics.text import counted
+from engine.basics.text import counted, printable
 from engine.experiment import Experiment
 from engine.experiment.parameters import network_kind
 from ngtui.formatting import duration
+from ngtui.presets.library import Entry
 
 _MOST_CELLS_PLANNED = 2_000_000
 """Beyond this, the plan of a scan takes more time and memory than is reasonable for browsing."""
+
+
+def of_entry(entry: Entry, workers: int | None) -> str:
+    if not entry.experiment:
+        return ""
+    try:
+        if entry.origin == "run":
+            return run_state(entry.experiment, Path(entry.source))
+        return estimate(entry.experiment, workers or allowance.cpus())
+    except Exception as error:  # merely passing an entry must never cost the user's edits
+        return f"unknown, through a fault in ngtui ({printable(f'{type(error).__name__}: {error}')})"
 
 
 def estimate(experiment: Experiment, workers: int) -> str:

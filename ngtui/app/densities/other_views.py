@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 
 def _portrait_curves(portrait: "Portrait") -> list[Curve]:
     """Each orbit is a loop, with a mark where it is just before a message of field A."""
-    curves = [Curve("border" * (not i), line[0], line[1], "ink", 1) for i, line in enumerate(portrait.borders)]
+    curves = [Curve("" if i else "border", line[0], line[1], "ink", 1) for i, line in enumerate(portrait.borders)]
     for name, loops, role in (("stable", portrait.stable, "b"), ("unstable", portrait.unstable, "ink")):
         for index, (n_a, n_b) in enumerate(loops):
-            curves += [Curve("", n_a, n_b, role), Curve(name * (not index), n_a[:1], n_b[:1], role, points=True)]
+            curves += [Curve("", n_a, n_b, role), Curve("" if index else name, n_a[:1], n_b[:1], role, points=True)]
     return curves
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import TYPE_CHECKING
 
 from engine.basics.control import Control
@@ -13,44 +14,31 @@ if TYPE_CHECKING:
     from engine.models.meanfield.basins import Portrait
 
 
+def _compute(point: Experiment, control: Control) -> "Portrait":
+    from engine.experiment.cells import Cells
+    from engine.models.meanfield.basins import portrait
+
+    return portrait(Cells(point.setup), control)
+
+
 class PortraitWorker:
-    """`ready` is called from that thread when a requested portrait has been computed."""
+    """`ready` is called from that thread when it has ended."""
 
     def __init__(self, ready: Callable[[], None]) -> None:
-        self._ready, self._control = ready, Control()
-        self._wanted: Experiment | None = None
-        self._found: tuple[Experiment, Future[Portrait]] | None = None
-        self._latest: Future[Portrait] | None = None
+        self._ready, self.control = ready, Control()
+        self._point: Experiment | None = None
+        self._future: Future[Portrait] | None = None
 
     def of(self, point: Experiment) -> "Portrait | None":
         """The portrait, or None if it is not ready. The first call for a point starts it, and cancels any other."""
-        if (found := self._found) and found[0] == point:
-            return found[1].result()
-        if point != self._wanted:
-            self.close()
-            self._wanted, self._control = point, Control()
+        if point != self._point:
+            self.control.cancel()
+            self._point, self.control, self._future = point, Control(), None
             if point["method"] == "meanfield" and not objection(point.setup):
-                self._start(point, self._control)
-        return None
+                self._future = in_thread("ngtui-orbits", partial(_compute, point, self.control))
+                self._future.add_done_callback(lambda _: self._ready())
+        return self._future.result() if self._future and self._future.done() else None
 
     @property
     def is_computing(self) -> bool:
-        return bool(self._latest and not self._latest.done())
-
-    def close(self) -> None:
-        self._control.cancel()
-
-    def _start(self, point: Experiment, control: Control) -> None:
-        def compute() -> "Portrait":
-            from engine.experiment.cells import Cells
-            from engine.models.meanfield.basins import portrait
-
-            return portrait(Cells(point.setup), control)
-
-        def finish(future: "Future[Portrait]") -> None:
-            if not control.cancelled:
-                self._found = point, future
-                self._ready()
-
-        self._latest = in_thread("ngtui-orbits", compute)
-        self._latest.add_done_callback(finish)
+        return bool((future := self._future) and not future.done())

@@ -36,26 +36,18 @@ class DensityView:
     """Keeps its style and its vertical axis from frame to frame, and changes them only when the data require it."""
 
     def __init__(self) -> None:
-        self.stacked = False
-        self.columns = 1
-        self._axis = (0.0, 0.0)
+        self.stacked, self._is_chosen, self.columns, self._axis = False, False, 1, (0.0, 0.0)
         self._judged: object = None
 
+    def toggle_stacked(self) -> None:
+        self.stacked, self._is_chosen = not self.stacked, True
+
     def draw(
-        self,
-        frame: PlaybackFrame,
-        window: TimeWindow,
-        stacked: bool | None,
-        pins: list[Pin],
-        size: tuple[int, int],
-        style: TerminalStyle,
+        self, frame: PlaybackFrame, window: TimeWindow, pins: list[Pin], size: tuple[int, int], style: TerminalStyle
     ) -> Canvas:
-        """`stacked` is None unless the user has chosen."""
         (width, height), run = size, frame.timeline
         self.columns = max(width - _MARGINS, 1)
-        if stacked is not None:
-            self.stacked, self._judged = stacked, None
-        elif self._judged != (judged := (frame.point, size)):
+        if not self._is_chosen and self._judged != (judged := (frame.point, size)):
             self.stacked, self._judged = self._lines_are_crowded(frame, height, style), judged
         usual_span = run.usual_span(self.columns, self.stacked)
         time = Scale("t in sweeps" if width >= 90 else "t", *window.edges(run, usual_span))
@@ -66,7 +58,7 @@ class DensityView:
             Curve(name, *within(pin.times, pin.densities[0], time), str(3 + i), dashes=1)
             for i, (name, pin) in enumerate(pins)
         ]
-        legend = [Curve("mean field", _NOTHING, _NOTHING, "ink", 1)] * bool(frame.mean_field) + pinned
+        legend = [Curve("mean field", _NOTHING, _NOTHING, "ink", 1), *pinned] if frame.mean_field else pinned
         marks = message_marks(frame, time, self.columns, labelled=width >= (72 if run.fields == 2 else 50))
         if len(marks) == 2 and width >= 80:
             marks.append(Ticks("both", _NOTHING, "ink", BOTH[style.ascii]))

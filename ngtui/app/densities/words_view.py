@@ -31,9 +31,10 @@ def columns_for_time(width: int) -> int:
 
 
 def draw_words(
-    frame: PlaybackFrame, window: TimeWindow, pins: list[Pin], width: int, height: int, style: TerminalStyle
+    frame: PlaybackFrame, window: TimeWindow, pins: list[Pin], size: tuple[int, int], style: TerminalStyle
 ) -> Canvas:
     """One panel above the other, on one time axis. In a low pane, a name and a value replace each y axis."""
+    width, height = size
     canvas, run, columns = Canvas(width, height), frame.timeline, columns_for_time(width)
     if width < 2 * _MARGIN or height < _LEAST_ROWS:
         return canvas
@@ -49,9 +50,9 @@ def draw_words(
         curve = Curve("", *_curve(frame.recording, row, time, columns), _COLOURS[row])
         value = np.interp(run.now if cursor is None else cursor, curve.x, curve.y) if len(curve.x) else np.nan
         amount = "" if np.isnan(value) else f"{value:.2f}" if row == _SUCCESS_RATE else f"{value:,.0f}"
-        legend = [legend_entry(f"{WORD_COUNTS[row].label} {amount}", curve.colour), *pinned * (row == 0)]
-        marks = message_marks(frame, time, columns, labelled=has_titles) * (row == _SUCCESS_RATE)
-        plot = Plot("", time, _scale(frame, row, pinned), [*pinned, curve], legend * has_titles, marks, cursor)
+        legend = [legend_entry(f"{WORD_COUNTS[row].label} {amount}", curve.colour), *(pinned if row == 0 else [])]
+        marks = message_marks(frame, time, columns, labelled=has_titles) if row == _SUCCESS_RATE else []
+        plot = Plot("", time, _scale(frame, row, pinned), [*pinned, curve], legend if has_titles else [], marks, cursor)
         # Each panel is pasted over the time axis of the one above it.
         panel = draw_plot(plot, width, bottom - top + _AXIS_ROWS + (not has_titles), style, (_MARGIN, 0, columns, 0))
         canvas.paste(panel.rows[not has_titles :], 0, top)

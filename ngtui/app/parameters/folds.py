@@ -128,14 +128,14 @@ class FoldState:
             self._revealed.add(at.name)
             self._fit_around(at.group, itself=False)
 
-    def reveal(self, name: str) -> None:
-        if (family := self.tree.family_of.get(name)) is None:
-            return
+    def reveal(self, name: str) -> PaneRow:
+        family = self.tree.family_of[name]
         self._revealed.add(name)
         if name not in self.tree.spelling(family):
             self._unfolded.add(name)
         if self._shown.isdisjoint(family):
             self._fit()
+        return PaneRow("parameter", self.tree.group_of(name), name)
 
     def set_open(self, group: Group, opened: bool) -> None:
         self._opened_by_user[group] = opened

@@ -24,11 +24,11 @@ _ALWAYS_SAID = ("solve", "alpha", "tau", "gamma", "tau_b", "degree")
 def setup_summary(point: Experiment) -> list[str]:
     """Short phrases for the title bar, the most important first."""
     rule = names_in(point) or ("" if point["game"] == PARAMETERS["game"].default else shown(point["game"]))
-    phrases = [*[rule] * bool(rule), model_of(point).title, point["measure"]]
+    phrases = list(filter(None, [rule, model_of(point).title, point["measure"]]))
     if point.has_agents:
         degree = f" {_phrase('degree', point)}" if point.applies("degree") else ""
         return [*phrases, _network_name(point) + degree, *_network_size(point)]
-    return phrases + [point["scheme"]] * point.applies("scheme")
+    return [*phrases, point["scheme"]] if point.applies("scheme") else phrases
 
 
 def group_summary(group: Group, folds: FoldState, point: Experiment) -> tuple[list[str], list[str]]:
@@ -66,7 +66,7 @@ def _opening(group: Group, point: Experiment) -> tuple[list[str], tuple[str, ...
         return [_network_name(point), *_network_size(point)], ("network", "n")
     if group == "start":
         a, b = point.value_of("n_a0"), point.value_of("n_b0")
-        table = "table, or " * (point.has_agents and table_kind(point["nodes"]) != "none")
+        table = "table, or " if point.has_agents and table_kind(point["nodes"]) != "none" else ""
         if point.has_agents and point["start"] == "groups":
             return [f"{table}by group"], ("start",)
         if isinstance(a, float) and isinstance(b, float):

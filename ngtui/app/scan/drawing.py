@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from engine.measures.base import TIME
 from engine.measures.states import DENSITY
 from engine.scan.result import Snapshot
-from ngtui.app.scan.map_panel import ClickTarget, Cut, MapPanel
+from ngtui.app.scan.map_panel import ClickTarget, MapPanel
+from ngtui.app.scan.options import DisplayOptions
 from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
@@ -28,17 +29,8 @@ _FORM_NAMES = {"means": "means", "histogram": "next histogram", "survival": "sur
 
 
 @dataclass(frozen=True)
-class DisplayOptions:
-    quantity: int = 0
-    """An index, which wraps around, into the preset's table (if any) followed by the layout's views."""
-    overlays: bool = True
-    cut: Cut | None = None
-    side_by_side: bool | None = None
-    """If this or `cut` is None, it is chosen to suit the size of the pane."""
-
-
-@dataclass(frozen=True)
 class RenderedScan:
+    preset: Preset
     canvas: Canvas
     title: str
     page: str
@@ -65,17 +57,17 @@ def _click_targets(figure: Figure, page: Page, area: Area) -> list[ClickTarget]:
 
 def _first_of(remarks: list[str]) -> str:
     """The pane has room for one warning only."""
-    more = f" ngtui run lists {len(remarks) - 1} more." * (len(remarks) > 1)
+    more = f" ngtui run lists {len(remarks) - 1} more." if len(remarks) > 1 else ""
     return f"Warning: {remarks[0]}{more}" if remarks else ""
 
 
 class ScanPicture:
     def __init__(self, preset: Preset, snapshot: Snapshot, style: TerminalStyle) -> None:
-        self._preset, self._snapshot, self._style = preset, snapshot, style
+        self.preset, self._snapshot, self.style = preset, snapshot, style
         self._layout = Layout.of(snapshot.experiment, preset.view)
         self._reductions = Reductions(snapshot, preset.view)
         self._has_table = of_table(preset, snapshot) is not None
-        self._panel: tuple[object, MapPanel] | None = None
+        self._panel: MapPanel | None = None
 
     def draw(self, cursor: Cursor, options: DisplayOptions, width: int, height: int) -> RenderedScan:
         layout, snapshot, plain = self._layout, self._snapshot, self._reductions.plain
@@ -84,25 +76,22 @@ class ScanPicture:
         parts = parts_of(plain) if index >= 0 and (layout.y or form != "means") else None
         part = (parts.index_at(cursor), len(parts)) if parts else (0, 1)
         cursor = cursor | {PART: part[0]} if parts else {axis: at for axis, at in cursor.items() if axis != PART}
-        page = Page(self._preset, plain, cursor, name, options.overlays, True, form)
+        page = Page(self.preset, plain, cursor, name, options.overlays, True, form)
         panel = None
-        figure = of_table(self._preset, snapshot, cursor) if index < 0 else self._reductions.own_figure(page)
+        figure = of_table(self.preset, snapshot, cursor) if index < 0 else self._reductions.own_figure(page)
         if not figure and layout.x and layout.y:
-            key = options, width, height
-            if not self._panel or self._panel[0] != key or not self._panel[1].shows(cursor):
-                size = width, height
-                panel = MapPanel(page, self._reductions, options.cut, options.side_by_side, size, self._style)
-                self._panel = key, panel
-            panel = self._panel[1]
+            panel = self._panel
+            if not panel or panel.made_for != (options, (width, height)) or not panel.shows(cursor):
+                self._panel = panel = MapPanel(page, self._reductions, options, (width, height), self.style)
             canvas, figure, targets = panel.draw(cursor)
         else:
             figure = finished(figure or page.figure(), page, self._reductions)
-            canvas = draw(figure, width, height, self._style)
+            canvas = draw(figure, width, height, self.style)
             targets = _click_targets(figure, page, canvas.area) if form == "means" else []
-        title = in_characters(self._preset.view.title or "")
+        title = in_characters(self.preset.view.title or "")
         title = title or (figure.title if is_formula(name) else capitalised(figure.title))
-        which = f"{page_of(figure)}{self._page_number(cursor, *part) * (index >= 0)}".strip()
-        which = " · ".join(filter(None, [which, "preview" * self._preset.preview]))
+        which = (page_of(figure) + (self._page_number(cursor, *part) if index >= 0 else "")).strip()
+        which = " · ".join(filter(None, [which, "preview" if self.preset.preview else ""]))
         elsewhere = (*layout.pages, *layout.removed_axes, PART)
         place = place_of(snapshot, cursor, tuple(axis for axis in cursor if axis not in elsewhere))
         found = self._finding(page, bool(parts)) if place and layout.x != TIME else []
@@ -110,14 +99,18 @@ class ScanPicture:
             found = [leaders_briefly(snapshot.averaged, cursor)]
         if index < 0 and isinstance(figure, Sheet) and figure.cursor is not None:
             place, found = f"row {figure.cursor + 1} of {len(figure.rows)}", ["w shows the scan behind it"]
-        remark = f"{'a density' if snapshot.experiment.games else 'n_AB'} < 0 in places" * snapshot.left_simplex
+        remark = (
+            f"{'a density' if snapshot.experiment.games else 'n_AB'} < 0 in places" if snapshot.left_simplex else ""
+        )
         if form != "means" and index >= 0:
             remark = remark or f"w: {_FORM_NAMES[layout.views[(index + 1) % len(layout.views)][1]]}"
         remarks = remarks_of([figure]) if snapshot.complete else []
         words = note_of(figure) or _first_of(remarks) or self._advice(cursor)
         if isinstance(figure, Shares) and len(figure.labels) <= MOST_CURVES and snapshot.complete:  # there is room
             found, words = [], as_sentence(who_is_convinced(snapshot.averaged, cursor))
-        return RenderedScan(canvas, title, which, place, found, remark, words, index < 0, targets, panel, part)
+        return RenderedScan(
+            self.preset, canvas, title, which, place, found, remark, words, index < 0, targets, panel, part
+        )
 
     def _finding(self, page: Page, of_part: bool) -> list[str]:
         if not is_formula(page.name):
@@ -132,7 +125,7 @@ class ScanPicture:
             length = len(self._snapshot.axes[name])
             before, count = before * length + cursor[name], count * length
         before, count = before * parts + part, count * parts
-        return f" ({before + 1}/{count})" * (count > 1)
+        return f" ({before + 1}/{count})" if count > 1 else ""
 
     def _advice(self, cursor: Cursor) -> str:
         is_due = self._snapshot.complete and not self._layout.removed_axes

@@ -1,16 +1,19 @@
 """The thread behind the scan pane: it computes a scan, or follows a folder that another process writes."""
 
-import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 from typing import TYPE_CHECKING
 
 from engine.basics.compiling import compilation
 from engine.basics.errors import Cancelled, InputError, RunError
 from engine.basics.text import printable
 from ngtui import scans
+from ngtui.background import in_thread
 from ngtui.formatting import duration, progress_line
 from ngtui.presets.preset import Preset
 
@@ -31,39 +34,29 @@ class ScanJob:
         out: Path | None,
         grace: float,
         resume: bool,
-        on_end: Callable[[], object],
     ) -> None:
         """A result folder is only displayed unless `resume` is set, since it may have been opened on a login node."""
         self.preset, self.out, self._resources = preset, out, resources
         self.error: Exception | None = None
         self.folder: Path | None = None
-        self.ended = threading.Event()
         self.following: str | None = None
         """The process that writes the folder being followed. Empty if there is none, and None if not following."""
         self._scan: Scan | None = None
         self._accumulator: Accumulator | None = None
-        self._child: subprocess.Popen[bytes] | None = None
-        self._stop, self._lock = threading.Event(), threading.Lock()
-        self._detaching, self._on_end = False, on_end
+        self._stop, self._lock, self._detaching = threading.Event(), threading.Lock(), False
         self._cached: tuple[int, Snapshot] | None = None
         if previous:
             previous.cancel()
-        arguments = (previous and previous.ended, grace, resume)
-        threading.Thread(target=self._work, args=arguments, name="ngtui-scan", daemon=True).start()
+        self.ended: Future[None] = in_thread("ngtui-scan", partial(self._work, previous, grace, resume))
 
-    def _work(self, earlier: threading.Event | None, grace: float, resume: bool) -> None:
+    def _work(self, previous: "ScanJob | None", grace: float, resume: bool) -> None:
+        wait([previous.ended] if previous else [])  # that job may hold the lock of the same folder
         try:
-            if earlier:
-                earlier.wait()  # it may hold the lock of the same folder
-            if not self._stop.is_set():
-                self._compute_or_follow(grace, resume)
-        except Cancelled:
-            pass
+            with suppress(Cancelled):
+                if not self._stop.is_set():
+                    self._compute_or_follow(grace, resume)
         except Exception as error:
             self.error = error
-        finally:
-            self.ended.set()
-            self._on_end()
 
     def _compute_or_follow(self, grace: float, resume: bool) -> None:
         from engine.networks.catalogue import Networks
@@ -99,23 +92,22 @@ class ScanJob:
         command = [sys.executable, "-P", "-m", "ngtui", "run", str(self.folder.resolve()), *flags]
         try:
             with (self.folder / "detached.log").open("ab") as log:
-                quiet = subprocess.DEVNULL
-                self._child = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=log, start_new_session=True)
+                child = Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=log, start_new_session=True)
         except OSError as error:
             reason = f"the scan could not be detached: {error.strerror}."
             raise RunError(f"{reason} Press space to resume it here.") from None
         self._detaching = False
-        self._follow(self.folder)
+        self._follow(self.folder, child)
 
-    def _follow(self, folder: Path) -> None:
+    def _follow(self, folder: Path, child: Popen[bytes] | None = None) -> None:
         from engine.scan.result import Accumulator
         from engine.store.folder import Reader
         from engine.store.lock import writer_of
 
         accumulator, reader = Accumulator(self.preset.experiment), Reader(folder)
         while not self._stop.is_set():
-            starting = self._child and self._child.poll() is None
-            writer = writer_of(folder) or (f"process {self._child.pid}" if self._child and starting else "")
+            starting = f"process {child.pid}" if child and child.poll() is None else ""
+            writer = writer_of(folder) or starting
             # Without a writer, incomplete batches were merged. So reading starts over if more have come since.
             if starts_over := not self.following and any(reader.new_batches()):
                 accumulator, reader = Accumulator(self.preset.experiment), Reader(folder)
@@ -152,7 +144,7 @@ class ScanJob:
 
     @property
     def computing(self) -> bool:
-        return not self.ended.is_set() and self.following is None
+        return not self.ended.done() and self.following is None
 
     @property
     def is_working(self) -> bool:
@@ -170,10 +162,10 @@ class ScanJob:
             who = f"following {self.following}" if width > 45 else "following"
             return [f"{share} · {who if self.following else 'space resumes'}", share]
         if not self._scan:
-            return ["cancelled" if self.ended.is_set() else f"{compilation.stage or 'starting'}…"]
+            return ["cancelled" if self.ended.done() else f"{compilation.stage or 'starting'}…"]
         progress = self._scan.progress
-        if self.ended.is_set() or self._scan.control.paused:
-            return [f"{'stopped' if self.ended.is_set() else 'paused'} at {progress.share:.0%}"]
+        if self.ended.done() or self._scan.control.paused:
+            return [f"{'stopped' if self.ended.done() else 'paused'} at {progress.share:.0%}"]
         without_bar = (progress_line(progress, room, bar=False) for room in (width // 2 + 4, 0))
         return [progress_line(progress, width), *without_bar]
 
@@ -199,5 +191,5 @@ class ScanJob:
         self.cancel()
         for _ in range(int(scans.SAVE_SECONDS / 0.02)):
             unsaved = self._scan and self._scan.computing and not self._scan.saved.is_set()
-            if not (unsaved or self._detaching) or self.ended.wait(0.02):
+            if not (unsaved or self._detaching) or wait([self.ended], 0.02).done:
                 break

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Literal
 
 import numpy as np
 
 from engine.basics.arrays import Floats
 from engine.measures.base import TIME
+from ngtui.app.scan.options import Cut, DisplayOptions
 from ngtui.drawing.canvas import Area, Canvas
 from ngtui.drawing.frame import Frame
 from ngtui.drawing.legend import length_of
@@ -25,8 +25,6 @@ from ngtui.figures.reductions import Reductions
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Map
 from ngtui.figures.slices import place_of
-
-Cut = Literal["across", "upwards", "none"]
 
 _MOST_PAGES = 9
 _SMALLEST_PAGE = (8, 3)
@@ -47,6 +45,16 @@ class ClickTarget:
     page: Cursor
     shares: dict[str, Floats]
     """For each of those axes, where its values lie, as shares of the width or the height."""
+
+    def cursor_at(self, column: int, row: int) -> Cursor | None:
+        """The nearest position on the plot's axes. It is empty on the title of a page, and None outside the plot."""
+        left, top, width, height = self.area
+        if not (left <= column < left + width and top <= row < top + height):
+            return {} if self.page and left <= column < left + width and row == top - 1 else None
+        clicked = (self.across, (column - left + 0.5) / width), (self.up, 1 - (row - top + 0.5) / height)
+        # Unlike argmin, a sort puts NaN last.
+        order = {name: abs(self.shares[name] - at).argsort(kind="stable") for name, at in clicked if name}
+        return {name: int(indices[0]) for name, indices in order.items() if name != TIME}
 
 
 def _moved(shares: Floats, old: Scale, new: Scale) -> Floats:
@@ -74,16 +82,9 @@ class MapPanel:
     """The maps are drawn once. Only the cursor and the cut are drawn anew as the cursor moves."""
 
     def __init__(
-        self,
-        page: Page,
-        reductions: Reductions,
-        cut: Cut | None,
-        side_by_side: bool | None,
-        size: tuple[int, int],
-        style: TerminalStyle,
+        self, page: Page, reductions: Reductions, options: DisplayOptions, size: tuple[int, int], style: TerminalStyle
     ) -> None:
-        """`cut` and `side_by_side` are the user's choices. If None, they are chosen to suit the size."""
-        width, height = size
+        self.made_for, (width, height), cut, side_by_side = (options, size), size, options.cut, options.side_by_side
         self._page, self._reductions, self._style, self._canvas = page, reductions, style, Canvas(width, height)
         self._whole: dict[tuple[int, ...], Map] = {}
         """By page: the map with one entry for each cell, before the view's limits and scales are applied."""

@@ -1,274 +1,207 @@
 """The pane that shows a scan, and moves the cursor over it."""
 
-from dataclasses import dataclass
+import asyncio
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 from rich.cells import cell_len
-from textual import events
+from textual import events, getters, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
-from textual.message import Message
 from textual.widgets import Static
 
 from engine.basics.errors import InputError, RunError
 from engine.measures import measure_of
-from engine.measures.base import TIME
 from engine.measures.bounds import FINISHED
+from ngtui.app.host import Host
 from ngtui.app.scan.job import ScanJob
-from ngtui.app.session import Session
-from ngtui.app.widgets.bandwidth import BandwidthLimiter
-from ngtui.app.widgets.caption import Caption
-from ngtui.app.widgets.picture import PaintResult, Picture
-from ngtui.drawing.style import TerminalStyle
-from ngtui.figures.layout import Cursor
+from ngtui.app.scan.options import NEXT_CUT, DisplayOptions
+from ngtui.app.widgets.bars import Caption
+from ngtui.app.widgets.picture import Painting, Picture
+from ngtui.figures.layout import NO_THEORY, Cursor
 from ngtui.formatting import first_fitting, fitted, tight
-from ngtui.presets.preset import Preset
-from ngtui.scans import Resources
 
 if TYPE_CHECKING:
     from ngtui.app.scan.drawing import RenderedScan, ScanPicture
-    from ngtui.app.scan.map_panel import ClickTarget, Cut, MapPanel
+    from ngtui.app.scan.map_panel import ClickTarget, MapPanel
 
 _POLL_SECONDS = 0.3
 _ARROWS = {"left": (0, -1), "right": (0, 1), "down": (1, -1), "up": (1, 1)}
-_NEXT_CUT: "dict[Cut, Cut]" = {"none": "across", "across": "upwards", "upwards": "none"}
 _LEAST_STATUS = 24
 _HEADING_PADDING = 5
 
 
 class ScanPane(Vertical, can_focus=True):
+    app = getters.app(Host)
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(prefix + key, f"move({side}, {steps * size})")
-        for key, (side, steps) in _ARROWS.items()
-        for prefix, size in (("", 1), ("shift+", 8))
+        *(Binding(key, f"move({side}, {steps})") for key, (side, steps) in _ARROWS.items()),
+        *(Binding(f"shift+{key}", f"move({side}, {8 * steps})") for key, (side, steps) in _ARROWS.items()),
     ]
 
-    class Moved(Message):
-        """The cursor has moved, or the job has ended, so that the point to play may have changed."""
-
-    @dataclass
-    class Dragged(Message):
-        region: dict[str, tuple[int, int]]
-
-    @dataclass
-    class Notice(Message):
-        text: str
-        failed: bool = False
-
-    def __init__(self, session: Session, style: TerminalStyle, limiter: BandwidthLimiter) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._session, self._style = session, style
-        self.heading, self.picture, self.reading = (
-            Caption(style, "Scan", heading=True),
-            Picture(limiter),
-            Caption(style),
-        )
-        self.advice = Static(id="advice", markup=False)
+        self.heading, self.picture, self.reading = Caption(classes="heading"), Picture(self._paint), Caption()
+        self.advice, self.options = Static(id="advice", markup=False), DisplayOptions()
         self.job: ScanJob | None = None
-        self._reported: ScanJob | None = None
-        self._overlays, self.quantity = True, 0
-        self._title, self._seen, self._told = ("Scan", ""), (0, ""), set[str]()
-        self._cut: Cut | None = None
-        self._side_by_side: bool | None = None
-        self._pressed: tuple[ClickTarget, Cursor] | None = None
-        self._stale = False
+        self._source: ScanPicture | None = None
+        self._is_stale = False
+        """Whether `_source` is to be made anew. That happens only at a poll of the job, which keeps keys quick."""
         self._rendered: RenderedScan | None = None
-        self._scan_picture: ScanPicture | None = None
-        self._rendered_for: Preset | None = None
+        self._pressed: tuple[ClickTarget, Cursor] | None = None
 
     def compose(self) -> ComposeResult:
-        yield self.heading
-        yield self.picture
-        yield self.reading
-        yield self.advice
+        yield from (self.heading, self.picture, self.reading, self.advice)
 
     def on_mount(self) -> None:
-        self._timer = self.set_interval(_POLL_SECONDS, self._poll, pause=True)
+        self._show_heading()
 
     def on_unmount(self) -> None:
         if self.job:
             self.job.cancel()
 
-    def start_job(self, resources: Resources, out: Path | None, grace: float, resume: bool) -> None:
-        """Scan the session's preset, in place of the previous job."""
-        on_end = partial(self.call_later, self._poll)
-        self.job = ScanJob(self._session.preset, resources, self.job, out, grace, resume, on_end)
-        self._seen, self._told = (-2, ""), set()
-        self._timer.resume()
-        self.picture.paint(self._paint, hurry=False)
+    def show_job(self, job: ScanJob) -> None:
+        self.job = job
         self._show_heading()
+        self._watch_job(job)
 
-    def set_style(self, style: TerminalStyle) -> None:
-        self._style, self._stale = style, True
-        self.picture.repaint()
-
-    def reset_options(self) -> None:
-        self.quantity, self._cut, self._side_by_side = 0, None, None
-
-    def next_quantity(self) -> None:
-        self.quantity += 1
-
-    def toggle_overlays(self) -> None:
-        self._overlays = not self._overlays
-
-    def next_cut(self) -> None:
-        """Cut the map across, then upwards, then not at all."""
-        panel = self._map_panel("only a map can be cut. Make two parameters axes to get one.")
-        cut = _NEXT_CUT[self._cut or panel.cut]
-        if cut != "none" and not panel.cut_fits:
-            raise InputError("there is no room for a cut. Press f to enlarge the map.")
-        self._cut = cut
-        self.picture.repaint()
-
-    def toggle_pages(self) -> None:
-        """Show the pages side by side, or one of them large."""
-        panel = self._map_panel("only the pages of a map go side by side. Make three parameters axes to get some.")
-        if not self._session.layout.pages and self.part_shown[1] == 1:
-            raise InputError("this map has one page. Make a third parameter an axis to get more.")
-        if not panel.pages_fit:
-            raise InputError("there is no room for the pages side by side. Press f to enlarge the map.")
-        self._side_by_side = not (len(panel.places) > 1 if self._side_by_side is None else self._side_by_side)
-        self.picture.repaint()
-
-    def _map_panel(self, refusal: str) -> "MapPanel":
-        if not self._session.layout.y:
-            raise InputError(refusal)
-        if not self._rendered:
-            raise InputError("no map is shown yet.")
-        if not self._rendered.panel:
-            raise InputError(f"this is {'the table' if self._is_table else 'one cell'}. Press w for the map.")
-        return self._rendered.panel
-
-    @property
-    def _is_table(self) -> bool:
-        return bool(self._rendered and self._rendered.is_table)
-
-    @property
-    def part_shown(self) -> tuple[int, int]:
-        """The index of the part of the population that is shown, such as a group, and the number of such pages."""
-        return self._rendered.part if self._rendered and self._rendered_for is self._session.preset else (0, 1)
-
-    def _poll(self) -> None:
-        assert self.job
-        job, ended = self.job, self.job.ended.is_set()
-        if job is self._reported:
-            return
-        if ended:
-            self._reported = job
-            self._timer.pause()
-            self.post_message(self.Moved())
-        for note in job.notes:
-            if note not in self._told:
-                self._told.add(note)
-                self.post_message(self.Notice(note))
-        if ended and isinstance(job.error, InputError | RunError):
-            self.post_message(self.Notice(str(job.error), failed=True))
-        elif ended and job.error:
+    @work(exclusive=True)
+    async def _watch_job(self, job: ScanJob) -> None:
+        told, seen, ended, has_ended = set(), None, asyncio.wrap_future(job.ended), False
+        while not has_ended:
+            has_ended = bool((await asyncio.wait([ended], timeout=_POLL_SECONDS))[0])
+            for note in job.notes:
+                if note not in told and note not in map(str, self.app.warnings):
+                    self.app.show_notice(note)
+                told.add(note)
+            if (progress := (job.runs, job.statuses(200)[0])) != seen:
+                seen, self._is_stale = progress, True
+                self.picture.repaint(hurry=False)
+        if isinstance(job.error, InputError | RunError):
+            self.app.show_notice(job.error)
+        elif job.error:
             raise job.error
-        if (seen := (job.runs, job.statuses(200)[0])) != self._seen:
-            self._seen, self._stale = seen, True
-            self.picture.paint(self._paint, hurry=False)
+        self.app.call_later(self.app.sync)  # a threshold that has been found changes the point to play
 
-    def _paint(self, width: int, height: int) -> PaintResult:
-        from ngtui.app.scan.drawing import DisplayOptions, ScanPicture
+    def _paint(self, width: int, height: int) -> Painting:
+        job, state, style, source = self.job, self.app.session.state, self.app.style, self._source
+        if not job or job.preset is not state.preset:
+            return None
+        from ngtui.app.scan.drawing import ScanPicture
 
-        job, state = self.job, self._session.state
-        if self._stale or (job and job.preset is not self._rendered_for):
-            self._stale, snapshot = False, job.snapshot() if job and job.preset is state.preset else None
-            if not job or not snapshot or (job.error and not snapshot.started.any()):  # the last good picture stays
-                return PaintResult(self.picture.canvas, self._caption)
-            self._scan_picture, self._rendered_for = ScanPicture(job.preset, snapshot, self._style), job.preset
-        if not self._scan_picture or self._rendered_for is not state.preset:
-            return PaintResult(self.picture.canvas)
-        options = DisplayOptions(self.quantity, self._overlays, self._cut, self._side_by_side)
-        rendered = self._scan_picture.draw(state.cursor, options, width, height)
-        return PaintResult(rendered.canvas, lambda: self._caption(rendered))
+        if self._is_stale or not source or source.preset is not job.preset or source.style != style:
+            self._is_stale, snapshot = False, job.snapshot()
+            if not snapshot or (job.error and not snapshot.started.any()):  # the last good picture stays
+                return self.picture.canvas, self._show_heading
+            self._source = source = ScanPicture(job.preset, snapshot, style)
+        rendered = source.draw(state.cursor, self.options, width, height)
+        return rendered.canvas, partial(self._show_captions, rendered)
 
     def _show_heading(self) -> None:
         """If the heading is too long, the progress is shortened first, then the title, and the page last."""
-        job, room = self.job, self.size.width - _HEADING_PADDING
-        subject, page = (self._style.text(part) for part in self._title)
-        tail = self._style.text(" · ") * bool(page) + page
+        job, text, room = self.job, self.app.style.text, self.size.width - _HEADING_PADDING
+        subject, page = (text(self._rendered.title), text(self._rendered.page)) if self._rendered else ("Scan", "")
+        tail = text(" · ") + page if page else ""
         title, spare = subject + tail, room - cell_len(subject + tail)
         status = first_fitting(job.statuses(max(spare, _LEAST_STATUS)), spare) if job else ""
-        if job and not job.complete:
-            spare = room - cell_len(self._style.text(status) + tail)
+        if is_unfinished := bool(job and not job.complete):
+            spare = room - cell_len(text(status) + tail)
             title = fitted(subject, spare).replace(" …", "…") + tail if spare > 5 or not page else page
-        self.heading.show(title, status, keep_right=bool(job and not job.complete))
+        self.heading.show(title, status, keep_right=is_unfinished)
 
-    def _show_reading(self, rendered: "RenderedScan") -> None:
-        """Show the value at the cursor. To fit, its position is compacted, then the value; then the position goes."""
+    def _show_captions(self, rendered: "RenderedScan") -> None:
+        self._rendered, text = rendered, self.app.style.text
+        self._show_heading()
+        # To fit, the cursor's position is compacted, then the value there. Then the position goes.
         findings, place = rendered.findings or [""], tight(rendered.place)
         full, brief = findings[0], findings[-1].replace(" ± ", "±")
         pairs = (rendered.place, full), (place, full), (place, brief), ("", full or place), ("", brief or place)
-        texts = [self._style.text(": ".join(filter(None, pair))) for pair in pairs]
-        self.reading.show(first_fitting(texts, self.size.width - 2), rendered.remark)
+        readings = [text(": ".join(filter(None, pair))) for pair in pairs]
+        self.reading.show(first_fitting(readings, self.size.width - 2), rendered.remark)
+        if (advice := text(rendered.advice)) != self.advice.content:
+            self.advice.update(advice)
+            self.advice.display = bool(advice)
 
-    def _caption(self, rendered: "RenderedScan | None" = None) -> None:
-        self._title = (rendered.title, rendered.page) if rendered else self._title
-        self._show_heading()
-        if rendered:
-            self._rendered = rendered
-            self._show_reading(rendered)
-            if (advice := self._style.text(rendered.advice)) != self.advice.content:
-                self.advice.update(advice)
-                self.advice.display = bool(advice)
+    @property
+    def _current(self) -> "RenderedScan | None":
+        """What is on the screen, unless that is still the scan from before the last edit."""
+        return self._rendered if self._rendered and self._rendered.preset is self.app.session.preset else None
 
     def critical_value(self) -> float | None:
         """The threshold under the cursor, once there is one."""
-        job, state = self.job, self._session.state
-        if job and job.preset is state.preset and state.preset.experiment.solved and job.runs > 0:
-            snapshot = job.snapshot()
-            assert snapshot
+        job, state = self.job, self.app.session.state
+        if job and job.preset is state.preset and state.preset.experiment.solved and (snapshot := job.snapshot()):
             solutions = snapshot.averaged.values[measure_of(snapshot.experiment).always_stored[0] + FINISHED]
             critical = float(solutions[tuple(state.cursor[name] for name in snapshot.experiment.axes)])
             return critical if critical > 0 else None
         return None
 
+    def reset_options(self) -> None:
+        self.options = DisplayOptions(overlays=self.options.overlays)
+
+    def next_quantity(self) -> None:
+        self.options = replace(self.options, quantity=self.options.quantity + 1)
+
+    def toggle_overlays(self) -> str | None:
+        self.options = replace(self.options, overlays=not self.options.overlays)
+        return None if self.app.session.point.setup.is_papers_game else NO_THEORY
+
+    def next_cut(self) -> None:
+        panel = self._map_panel("only a map can be cut. Make two parameters axes to get one.")
+        cut = NEXT_CUT[self.options.cut or panel.cut]
+        if cut != "none" and not panel.cut_fits:
+            raise InputError("there is no room for a cut. Press f to enlarge the map.")
+        self.options = replace(self.options, cut=cut)
+
+    def toggle_pages(self) -> None:
+        """Show the pages side by side, or one of them large."""
+        panel = self._map_panel("only the pages of a map go side by side. Make three parameters axes to get some.")
+        if not self.app.session.layout.pages and not (self._current and self._current.part[1] > 1):
+            raise InputError("this map has one page. Make a third parameter an axis to get more.")
+        if not panel.pages_fit:
+            raise InputError("there is no room for the pages side by side. Press f to enlarge the map.")
+        chosen = self.options.side_by_side
+        self.options = replace(self.options, side_by_side=not (len(panel.places) > 1 if chosen is None else chosen))
+
+    def _map_panel(self, refusal: str) -> "MapPanel":
+        if not self.app.session.layout.y:
+            raise InputError(refusal)
+        if not self._rendered:
+            raise InputError("no map is shown yet.")
+        if not self._rendered.panel:
+            raise InputError(f"this is {'the table' if self._rendered.is_table else 'one cell'}. Press w for the map.")
+        return self._rendered.panel
+
+    def turn_page(self, steps: int) -> None:
+        self.app.session.turn_page(steps, *(self._current.part if self._current else ()))
+
     def action_move(self, side: int, steps: int) -> None:
-        if self._is_table:
-            self._session.turn_page(-1 if (steps > 0) == bool(side) else 1)
+        session, layout = self.app.session, self.app.session.layout
+        if self._rendered and self._rendered.is_table:
+            self.app.attempt(partial(session.turn_page, -1 if (steps > 0) == bool(side) else 1))
         else:
-            layout = self._session.layout
-            self._session.move(layout.steered[side], steps, wrap=layout.steered[side] in layout.lines)
-        self.post_message(self.Moved())
+            self.app.attempt(partial(session.move, layout.steered[side], steps, layout.steered[side] in layout.lines))
 
     def _cell_at(self, event: events.MouseEvent) -> "tuple[ClickTarget, Cursor] | None":
         """The plot under the mouse, and the nearest position on that plot's axes."""
-        snapshot, origin = self.job and self.job.snapshot(), self.picture.content_region
-        is_current = self._rendered_for is self._session.preset
-        if not (is_current and self._rendered and snapshot and snapshot.experiment == self._session.experiment):
-            return None
-        for target in self._rendered.targets:
-            left, top, width, height = target.area
-            column, row = event.screen_x - origin.x - left, event.screen_y - origin.y - top
-            if 0 <= column < width and 0 <= row < height:
-                cursor = {}
-                for name, share in ((target.across, (column + 0.5) / width), (target.up, 1 - (row + 0.5) / height)):
-                    if name and name != TIME:
-                        distances = abs(target.shares[name] - share)
-                        cursor[name] = int(distances.argsort(kind="stable")[0])  # unlike argmin, this puts NaN last
+        column, row = event.screen_offset - self.picture.content_region.offset
+        for target in self._current.targets if self._current else ():
+            if (cursor := target.cursor_at(column, row)) is not None:
                 return target, cursor
-            if target.page and 0 <= column < width and row == -1:  # the page's title
-                return target, {}
         return None
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
         self._pressed = self._cell_at(event)
         if self._pressed:
-            target, cursor = self._pressed
-            self._session.place(target.page | cursor)
-            self.post_message(self.Moved())
+            self.app.attempt(partial(self.app.session.place, self._pressed[0].page | self._pressed[1]))
 
     def on_mouse_up(self, event: events.MouseUp) -> None:
+        """A drag zooms."""
         pressed, released, self._pressed = self._pressed, self._cell_at(event), None
         if not pressed or not released or pressed[0].page != released[0].page:
             return
         first, last = pressed[1], released[1]
-        # A cut spans one axis of the map, and zooming needs both.
-        on_cut = bool(self._session.layout.y) and not pressed[0].up
+        on_cut = bool(self.app.session.layout.y) and not pressed[0].up  # it spans one axis, and zooming needs both
         if first and first.keys() == last.keys() and not on_cut and all(abs(first[n] - last[n]) > 2 for n in first):
-            self.post_message(self.Dragged({name: (first[name], last[name]) for name in first}))
+            self.app.attempt(partial(self.app.session.zoom, {name: (first[name], last[name]) for name in first}))

@@ -2,39 +2,25 @@
 
 import threading
 import time
-from typing import Any
-
-_BYTES_PER_SECOND = {False: 52_000, True: 6_000}
-"""By whether the link is slow. Below the promised 64 and 8 kB/s, as a frame is counted only once it is sent."""
+from collections.abc import Callable
 
 
 class BandwidthLimiter:
     def __init__(self, slow_link: bool) -> None:
-        self.slow_link = slow_link
-        self.frame_seconds = 0.25 if slow_link else 1 / 20
-        self._free_at = 0.0
-        self._backlog: Any = None
+        self.slow_link, self._free_at = slow_link, 0.0
+        # Below the promised 8 and 64 kB/s, as a frame is counted only once it is sent.
+        self.frame_seconds, self._bytes_per_second = (0.25, 6_000) if slow_link else (0.05, 52_000)
+        self.is_stalled: Callable[[], bool] = lambda: False
+        """Whether earlier frames still wait to be written. The driver sets this."""
 
-    def attach(self, driver: Any) -> None:
-        """Count the bytes that Textual's driver writes from now on."""
-        send = driver.write
-
-        def write(text: str) -> None:
-            seconds = len(text.encode(errors="replace")) / _BYTES_PER_SECOND[self.slow_link]
-            self._free_at = max(self._free_at, time.monotonic()) + seconds
-            send(text)
-
-        driver.write = write
-        self._backlog = getattr(getattr(driver, "_writer_thread", None), "_queue", None)
+    def count(self, text: str) -> None:
+        seconds = len(text.encode(errors="replace")) / self._bytes_per_second
+        self._free_at = max(self._free_at, time.monotonic()) + seconds
 
     def wait(self, hurry: threading.Event) -> None:
         """Block until the next frame may be sent. With `hurry`, as after a key, only a slow link is rate-limited."""
-        while True:
-            stalled = self._backlog is not None and self._backlog.qsize() > 1
-            delay = 0 if hurry.is_set() and not self.slow_link else self._free_at - time.monotonic()
-            if delay <= 0 and not stalled:
-                return
+        while self.is_stalled() or (time.monotonic() < self._free_at and (self.slow_link or not hurry.is_set())):
             if hurry.is_set():
                 time.sleep(0.02)
             else:
-                hurry.wait(max(delay, 0.02))
+                hurry.wait(max(self._free_at - time.monotonic(), 0.02))

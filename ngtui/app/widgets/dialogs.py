@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from rich.console import RenderableType
 from rich.text import Text
+from textual import getters
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
@@ -13,36 +14,36 @@ from textual.screen import ModalScreen
 from textual.widgets import Static
 
 from engine.basics.errors import InputError
+from ngtui.app.host import Host
 from ngtui.app.widgets.text_field import TextField
 from ngtui.export.files import FileExists
 
 
 class TextDialog(ModalScreen[None]):
+    app = getters.app(Host)
     AUTO_FOCUS = ".dialog"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,q,enter,question_mark", "dismiss")]
 
-    def __init__(self, title: str, text: RenderableType) -> None:
+    def __init__(self, title: str, text: RenderableType = "") -> None:
         super().__init__()
         self._heading, self.body = title, Static(Text(text) if isinstance(text, str) else text)
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="dialog") as box:
-            box.border_title, box.border_subtitle = Content(self._heading), "esc closes"
+            box.border_title, box.border_subtitle = Content(self.app.style.text(self._heading)), "esc closes"
             yield self.body
 
 
 class FileQuestion(ModalScreen[None]):
-    """`write` gets the name and whether to overwrite, and returns a function to call once the dialog has closed."""
+    """`write` gets the answer and whether to overwrite, and returns what to call once the dialog has closed."""
 
     AUTO_FOCUS = "Input"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss"), Binding("enter", "accept", priority=True)]
 
-    def __init__(
-        self, title: str, about: str, suggestion: str, write: Callable[[str, bool], Callable[[], None]]
-    ) -> None:
+    def __init__(self, title: str, about: str, name: str, write: Callable[[str, bool], Callable[[], object]]) -> None:
         super().__init__()
         self._heading, self._write, self._warned_of = title, write, ""
-        self._entry, self._about = TextField(suggestion, select_on_focus=True), Static(Content(about))
+        self._entry, self._about = TextField(name, select_on_focus=True), Static(Content(about))
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as box:

@@ -36,7 +36,7 @@ def a_compilation(cached=True):
 @pytest.mark.parametrize(("cached", "stage"), [(True, ONCE), (False, UNCACHED)])
 async def test_both_panes_say_so_after_an_edit_and_only_while_it_lasts(cached, stage, monkeypatch):
     async with exploring(size=(80, 24), measure="cost", alpha="0.3:0.9:4", tau="1:2:4") as (app, _):
-        await until(app, lambda: app.job.ended.is_set() and not app.is_busy())
+        await until(app, lambda: app.job.ended.done() and not app.is_busy())
         with held_up(monkeypatch, threads, "compute"), held_up(monkeypatch, Trace, "extend"):
             app.attempt(lambda: app.session.edit({"update": "listener"}))
             assert app.is_busy()
@@ -49,7 +49,7 @@ async def test_both_panes_say_so_after_an_edit_and_only_while_it_lasts(cached, s
 async def test_densities_that_play_on_do_not_mention_a_compilation():
     async with exploring(size=(80, 24), measure="cost", alpha="0.3:0.9:4", tau="1:2:4") as (app, pilot):
         app.density.playback.update(paused=True)
-        await until(app, lambda: app.job.ended.is_set() and not app.is_busy() and "A wins" in screen_text(app))
+        await until(app, lambda: app.job.ended.done() and not app.is_busy() and "A wins" in screen_text(app))
         with a_compilation():
             app.density._poll_compilation()
             app.scan._show_heading()

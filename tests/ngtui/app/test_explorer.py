@@ -84,7 +84,7 @@ async def test_a_scan_pauses_cancels_resumes_and_is_replaced():
         await until(app, lambda: app.scan.job.runs > runs)
         stale = app.scan.job
         await pilot.press("n")
-        await until(app, stale.ended.is_set)
+        await until(app, stale.ended.done)
         assert app.scan.job.preset.experiment["seed"] == 2
 
 

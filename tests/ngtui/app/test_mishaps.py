@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from engine.store import lock
-from ngtui.app.driver import _TolerantParser
+from ngtui.app.driver import TolerantParser
 from tests.support.answers import VT102
 from tests.support.folders import saved_bytes
 from tests.support.terminal import LONG_SCAN, NGTUI, Terminal
@@ -24,7 +24,7 @@ NO_SUCH_KEYS = [b"\x1b[1114112u", b"\x1b[99999999999999999999u", b"\x1b[55296u"]
 
 def modes_left_changed(received):
     last = dict(re.findall(rb"\x1b\[\?(\d+)([hl])", received))
-    assert {b"1049", b"1016", b"2048", b"2026"} <= set(last)
+    assert {b"1049", b"1006", b"2026"} <= set(last)
     changed = {mode for mode, state in last.items() if (state == b"h") != (mode in (b"7", b"25"))}
     kitty_keys = re.findall(rb"\x1b\[([<>])\d*u", received)
     return changed | ({b"kitty keys"} if kitty_keys[-1] == b">" else set())
@@ -66,8 +66,8 @@ def strike(terminal):
     "target",
     [
         "ngtui.app.explorer.Explorer.sync",
-        "ngtui.terminal.channel.TerminalChannel.feed",
-        "ngtui.app.scan.pane.ScanPane._paint",
+        "ngtui.terminal.channel.TerminalChannel.read",
+        "ngtui.app.scan.drawing.ScanPicture.draw",
         "ngtui.app.widgets.bandwidth.BandwidthLimiter.wait",
         "engine.scan.result.Accumulator.add",
         "ngtui.app.densities.playback.Playback._play",
@@ -86,14 +86,14 @@ def test_the_forced_exit_undoes_every_mode_that_was_set():
     with sabotaged("ngtui.app.explorer.Explorer.sync", "time.sleep(600)") as terminal:
         strike(terminal)
         terminal.wait_until(Path("done").exists)
-        assert modes_left_changed(terminal.received) >= {b"2048", b"1016", b"kitty keys"}
+        assert modes_left_changed(terminal.received) >= {b"1049", b"1006", b"kitty keys"}
         terminal.process.terminate()
         assert terminal.wait_for_exit() == 128 + signal.SIGTERM
         assert_saved_and_restored(terminal)
 
 
 def test_the_parser_outlives_any_sequence_and_reads_the_next_key():
-    chance, parser = random.Random(1), _TolerantParser()
+    chance, parser = random.Random(1), TolerantParser()
     pieces = ["\x1b[", "\x1b[<", "\x1b[48;", "\x1b[?", "0", "1", "99999999", ";", ";", ":", "-", *"uu~MmtR", "$y"]
     for _ in range(5000):
         noise = "\x1b[" + "".join(chance.choices(pieces, k=chance.randrange(9)))

@@ -5,9 +5,9 @@ import string
 
 import pytest
 from textual import events
-from textual._xterm_parser import XTermParser
 
 from ngtui.app import file_dialogs
+from ngtui.app.driver import TolerantParser
 from ngtui.presets import library
 from tests.support.explorer import exploring
 
@@ -16,7 +16,7 @@ ESCAPE, RIGHT, HOME = "\x1b[27u", "\x1b[C", "\x1b[H"
 
 async def burst(app, text):
     """All keys are in the app's queue before it handles the first."""
-    for event in XTermParser().feed(text):
+    for event in TolerantParser().feed(text):
         app.post_message(event)
     handled = asyncio.Event()
     app.call_later(handled.set)
@@ -60,6 +60,6 @@ async def test_a_pasted_name_goes_to_the_dialog_that_was_just_opened():
 async def test_a_command_finds_the_scan_of_the_edit_just_before_it(monkeypatch):
     async with exploring(tau=3, t_max=1, samples=2) as (app, _):
         scanned = []
-        monkeypatch.setattr(file_dialogs, "ask_to_export", lambda app: scanned.append(app.job.preset.experiment))
+        monkeypatch.setattr(file_dialogs, "present_result", lambda app: scanned.append(app.job.preset.experiment))
         await burst(app, "=alpha=[0.1,0.3]\re")
         assert [list(each.axes) for each in scanned] == [["alpha"]]

@@ -13,7 +13,8 @@ from engine.networks import description
 from engine.scan import threads
 from ngtui.cli.main import dispatch
 from ngtui.cli.output import COMPILING_NOTES, Output
-from ngtui.precompile import process, receipts
+from ngtui.precompile import process, warmups
+from tests.support.dask import wait_until
 from tests.support.terminal import Terminal
 from tests.support.warmups import SHORT, compiling_children, has_ended, own_cache, shortened
 
@@ -39,7 +40,7 @@ def test_it_fills_the_cache_and_then_has_nothing_to_do(cli, folder, monkeypatch)
     assert all(words in printed for words in ("Nothing to do.", cache_files.cpu_name(), str(folder)))
     for kernel in folder.glob("*advance-*.kernel"):
         kernel.unlink()
-    assert receipts.missing(folder) == list(SHORT)
+    assert warmups.missing(folder) == list(SHORT)
 
 
 def test_a_failure_is_a_message_that_names_the_warmup(cli, folder):
@@ -51,7 +52,7 @@ def test_a_failure_is_a_message_that_names_the_warmup(cli, folder):
 
 
 def test_a_cache_that_cannot_take_a_file_is_reported(cli, folder):
-    receipts._receipt(folder, SHORT["series"]).mkdir()
+    warmups.receipt(folder, SHORT["series"]).mkdir()
     status, _, errors = cli("compile", "--workers=1")
     assert status == 1
     assert f"{folder} cannot be written" in errors
@@ -71,7 +72,7 @@ def test_ctrl_c_leaves_no_children(tmp_path):
         children = compiling_children(terminal.process.pid)
         terminal.press("ctrl+c")
         assert terminal.wait_for_exit() == 128 + signal.SIGINT
-    assert all(map(has_ended, children))
+    wait_until(lambda: all(map(has_ended, children)))
 
 
 def compiling_before(function, cached):

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ngtui.terminal import images, tmux
-from ngtui.terminal.queries import Graphics
+from ngtui.terminal.queries import Graphics, NoImage
 from tests.support.dask import wait_until
 from tests.support.images import DECODERS, from_sixel, past_tmux
 
@@ -27,7 +27,7 @@ def patchwork(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_an_image_arrives_as_it_was(seed, protocol, through_tmux):
     pixels = patchwork(seed)
-    sent = images.encode(Image.fromarray(pixels), Graphics(protocol, through_tmux=through_tmux), (8, 16)).in_place
+    sent = images.encode(Image.fromarray(pixels), Graphics(protocol, through_tmux=through_tmux), (8, 16)).sequence
     text = past_tmux(sent) if through_tmux else sent
     # Sixel colours are whole percentages.
     assert np.abs(DECODERS[protocol](text).astype(int) - pixels).max() <= (2 if protocol == "sixel" else 0)
@@ -75,7 +75,11 @@ def test_an_image_shrinks_to_what_tmux_accepts():
 def test_nothing_is_passed_through_tmux_when_it_would_be_dropped(monkeypatch):
     def obstacle(in_view):
         monkeypatch.setattr(tmux, "pane", lambda: tmux.Pane((tmux.Client(device=os.ttyname(device)),), True, in_view))
-        return images.tmux_obstacle(Graphics("kitty", through_tmux=True))
+        try:
+            images.encode_figure(Figure(), Graphics("kitty", through_tmux=True), 4, 2)
+        except NoImage as obstacle:
+            return str(obstacle)
+        return ""
 
     def fill_the_link():
         with suppress(BlockingIOError):

@@ -62,8 +62,7 @@ def test_a_late_yes_in_pieces_upgrades_the_whole_explorer(terminal):
 def test_quitting_leaves_no_reply_for_the_shell(terminal, answers):
     with terminal("tau=2", answers=answers) as screen:
         screen.withheld = ""
-        screen.wait_until(lambda: of.DA1.encode() in screen.received)
-        assert b"quit" in screen.received.partition(of.DA2.encode())[0]  # the first frame came first
+        screen.wait_for("q quit")  # the first frame does not wait for them
         screen.press("q", screen.withheld, gap=0.2)
         assert screen.wait_for_exit() == 0
         assert left_for_the_shell(screen) == b""
@@ -138,7 +137,7 @@ def test_the_key_shows_the_present_state_and_any_key_returns(terminal):
     def picture():
         start = len(screen.received)
         screen.press("g")
-        screen.wait_until(lambda: b"m=0;" in screen.received[start:] and screen.received.endswith(b"\x1b8"))
+        screen.wait_until(lambda: b"m=0;" in screen.received[start:] and screen.received.endswith(b"\x1b\\"))
         screen.press(*LONE_MODIFIERS)
         assert screen.text.strip() == "Any key returns."
         pixels = from_kitty(screen.received[start:].decode(errors="replace"))  # a read may end mid-character

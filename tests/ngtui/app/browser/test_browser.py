@@ -9,7 +9,7 @@ import pytest
 
 from engine.store.lock import Lock
 from ngtui.app.browser import timing
-from ngtui.app.browser.rows import name_width, row
+from ngtui.app.browser.rows import rows
 from ngtui.app.browser.screen import PresetBrowser
 from ngtui.drawing.style import TerminalStyle
 from ngtui.presets import library
@@ -42,10 +42,9 @@ def test_every_preset_is_found_by_its_name_and_networks_without_their_accents():
 @pytest.mark.parametrize("width", [58, 78, 86])
 def test_rows_fit_and_differ_by_more_than_their_names(width, style):
     for members in grouped(library.listing()).values():
-        room = name_width(members)
-        rows = [row(entry, room, width, False, style) for entry in members]
-        assert {line.cell_length for line in rows} == {width}
-        assert len({line.plain[room + 2 :] for line in rows}) == len(rows)
+        lines = list(rows(members, width, None, style))
+        assert {line.cell_length for line in lines} == {width}
+        assert len({line.plain.split(maxsplit=1)[1] for line in lines}) == len(lines)
 
 
 def test_the_estimate_follows_the_workers_and_the_measured_time():
@@ -73,7 +72,7 @@ async def test_every_preset_can_be_highlighted_and_opened(monkeypatch):
         assert sorted(seen) == sorted(library.bundled())
         await pilot.press("escape")
         for source in seen:
-            app.open_source(source)
+            app.attempt(lambda source=source: app.session.open(library.load(source)))
             assert app.session.preset.source == source
 
 

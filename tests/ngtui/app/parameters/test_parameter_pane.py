@@ -161,7 +161,7 @@ def test_sliders_rise_with_the_value_and_stay_within_their_ends():
         assert (shares[0], shares[-1]) == (0, 1), parameter.name
     assert share_of_range(PARAMETERS["alpha"], 0.25) == 0.25
     assert share_of_range(PARAMETERS["n"], 1000) == pytest.approx(0.4)
-    assert "".join(text for text, _ in slider(1 / 3, 7, "plain", TerminalStyle(ascii=True))) == "--o----"
+    assert "".join(text for text, _ in slider(1 / 3, 7, "", TerminalStyle(ascii=True))) == "--o----"
 
 
 @pytest.mark.parametrize("source", ["start", "sm14", "fig11", "table3", "planner"])

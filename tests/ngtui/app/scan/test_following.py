@@ -1,6 +1,5 @@
 """The explorer follows a folder that other processes write to."""
 
-import threading
 from pathlib import Path
 
 import numpy as np
@@ -22,13 +21,13 @@ def test_a_folder_shows_all_its_replicas_while_idle_and_is_followed_when_it_grow
     last = ngtui.run("out", replicas=40).values
     file.rename("whole")
     file.write_bytes(begun)
-    ended = threading.Event()
-    follower = job.ScanJob(library.load("out"), scans.Resources(), None, None, 0, False, ended.set)
+    follower = job.ScanJob(library.load("out"), scans.Resources(), None, None, 0, False)
     try:
         wait_until(lambda: follower.runs == 21)
         np.testing.assert_equal(follower.snapshot().values, first)
         Path("whole").replace(file)
-        assert ended.wait(90) and follower.complete
+        follower.ended.result(90)
+        assert follower.complete
         np.testing.assert_equal(follower.snapshot().values, last)
     finally:
         follower.cancel()
