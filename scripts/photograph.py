@@ -39,7 +39,8 @@ def _shape(sign, bold, underlined):
         for arm in _ARMS[sign]:
             pen.line((WIDTH // 2, HEIGHT // 2, *_ARM_ENDS[arm]), 255)
     else:
-        pen.text((0, 0), sign, 255, ImageFont.truetype(_FONTS / f"DejaVuSansMono{'-Bold' * bold}.ttf", 16))
+        font = "DejaVuSansMono-Bold.ttf" if bold else "DejaVuSansMono.ttf"
+        pen.text((0, 0), sign, 255, ImageFont.truetype(_FONTS / font, 16))
     if underlined:
         pen.line((0, HEIGHT - 2, WIDTH, HEIGHT - 2), 255)
     return mask

@@ -14,6 +14,7 @@ from ngtui.formatting import fitted
 
 _LEAST_DATA_ROWS = 3
 """A legend may take all the rows but these."""
+_USUAL_MARGINS = 5
 _LONGEST_BESIDE, _LEAST_FOR_A_LABEL_ROW, _LONGEST_NAME = 12, 8, 9
 
 
@@ -49,8 +50,10 @@ def draw_frame(
     for row, keys_in_row in enumerate(legend):
         draw_keys(canvas, 0 if row else indent, row, keys_in_row)
     height = good_height(y, bottom - len(legend))
-    left = width_of_labels(y, height, style) + 1
-    left, width = (under[0], under[2]) if under and under[0] >= left else (left, max(canvas.width - left - 1, 1))
+    # The width is the same beside 1, 0.5 and 0.25, as the explorer fits whole numbers of columns to a field's period.
+    left = max(width_of_labels(y, height, style) + 1, _USUAL_MARGINS - 1)
+    width = max(canvas.width - max(left, _USUAL_MARGINS), 1)
+    left, width = (under[0], under[2]) if under and under[0] >= left else (left, width)
     canvas.area = (left, max(bottom - height, 1), width, height)
     frame = Frame(canvas, *canvas.area)
     draw_y_axis(frame, y, style)

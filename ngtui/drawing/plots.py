@@ -38,7 +38,7 @@ def draw_plot(plot: Plot, width: int, height: int, style: TerminalStyle, under: 
         line = [coloured(style.text("┊"), colour("faint", style))] * frame.height
         frame.canvas.paste(line, frame.column(float(plot.x.share(plot.cursor))), frame.top)
     for column, row, glyph, ink in curve_glyphs(plot, frame.width, frame.height, style):
-        frame.stamp(column, row, glyph, ink, None)
+        frame.canvas.put(frame.left + column, frame.top + row, glyph, ink)
     draw_marks(frame, plot, style)
     return frame.canvas
 
@@ -137,7 +137,7 @@ def curve_glyphs(plot: Plot, width: int, height: int, style: TerminalStyle) -> I
     layers = _layers(plot, width, height, style)
     pens, patterns = list(layers), np.array(list(layers.values())).reshape(-1, height, width)
     rivals: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for column, row, pen in np.argwhere(patterns.T).tolist():
+    for column, row, pen in np.argwhere(patterns.T > 0).tolist():
         rivals[column, row].append(pen)
     seen = {(column, here[0]) for (column, _), here in rivals.items() if len(here) == 1}
     turns_missed = [0] * len(pens)

@@ -20,25 +20,24 @@ def stroke(x: Floats, y: Floats, size: tuple[int, int], in_braille: bool, dashes
     """
     (width, height), fine = size, np.array((2, 4) if in_braille else (1, 1))
     limits = fine * size
-    points = np.column_stack([x, y]).clip(-1, 2) * limits + 1e-9
-    if dashes and len(points) > 1:
-        points = _joined(_thinned(points))
+    x, y = (np.clip(shares, -1, 2) * limit + 1e-9 for shares, limit in zip((x, y), limits, strict=True))
+    points = _joined(_thinned(x, y)) if dashes and len(x) > 1 else np.column_stack([x, y])
     dots = points[((points > -0.5) & (points < limits + 0.5)).all(axis=1)].astype(int).clip(0, limits - 1)
-    dots = dots[np.sort(np.unique(dots @ (limits[1], 1), return_index=True)[1])]
-    drawn, period = dashes or SOLID
-    places, within = np.divmod(dots[np.arange(len(dots)) % period < drawn], fine)
+    if dashes and dashes != SOLID:
+        dots = dots[np.sort(np.unique(dots @ (limits[1], 1), return_index=True)[1])]
+        dots = dots[np.arange(len(dots)) % dashes[1] < dashes[0]]
+    places, within = np.divmod(dots, fine)
     patterns = np.zeros((height, width), np.uint8)
     np.bitwise_or.at(patterns, (height - 1 - places[:, 1], places[:, 0]), _BRAILLE_BITS[*within.T])
     return patterns
 
 
-def _thinned(points: Floats) -> Floats:
+def _thinned(x: Floats, y: Floats) -> Floats:
     """Keeps the first, lowest, highest and last point in each column of dots, so that jumps stay sharp."""
-    x, y = points.T
     column = np.where(np.isnan(y), -np.inf, np.floor(x))
     starts = np.flatnonzero(np.append(True, column[1:] != column[:-1]))
     if len(x) <= 4 * len(starts):
-        return points
+        return np.column_stack([x, y])
     ends = np.append(starts[1:], len(x)) - 1
     heights = np.column_stack([y[starts], np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts), y[ends]])
     return np.column_stack([x[starts].repeat(4), heights.ravel()])

@@ -104,9 +104,9 @@ class Scale:
         else:
             for step in _in_decades((high - low) / 30, 3 * (high - low), 1, 2, 2.5, 5):
                 yield [n * step for n in range(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)]
-        if self.log and high < 64 * low:  # too short for many decades, but doublings are evenly spaced too
-            for first in _in_decades(low, 2 * low, 1, 2, 3, 5):
-                yield [first * 2**n for n in range(7) if first * 2**n <= high * 1.001]
+        if self.log:  # doublings are evenly spaced, as far as they stay round
+            for decade in _in_decades(low / 80, high, 1):
+                yield [decade * factor for factor in (2.5, 5, 10, 20, 40, 80) if self.covers(decade * factor)]
 
 
 def _in_decades(low: float, high: float, *factors: float) -> list[float]:

@@ -14,7 +14,7 @@ from ngtui.drawing.strokes import BRAILLE, SOLID, stroke
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.shapes import Curve, Map
 
-_CURSORS = (WHITE, (215, 0, 95), False), (BLACK, (0, 255, 255), False)
+_CURSORS = (WHITE, (255, 0, 95), False), (BLACK, (0, 255, 255), False)
 """Their colours are entries of the 256-colour palette. The one that is least like any colour of the map is used."""
 _DASHES = {"ink": ((1, 2), "⠂⠂"), "theory": ((3, 5), "⠒ ⠒")}
 """The pattern of a line, and its sample for the legend. Lines in colour are solid."""

@@ -1,5 +1,7 @@
 """Resamples the cells of a map to a grid of pixels, without losing narrow stripes or single cells."""
 
+from itertools import product
+
 import numpy as np
 
 from engine.basics.arrays import Array, Flags, Floats
@@ -44,11 +46,11 @@ def thin_features(shares: Floats, statuses: Array) -> Flags:
 def nearest_finished(finished: Flags) -> Array:
     """For each cell, the flat index of a finished cell close by. Where none is finished, each has its own."""
     nearest, known = np.arange(finished.size).reshape(finished.shape), finished.copy()
-    while known.any() and not known.all():  # the finished areas grow by one cell on each side
-        for turns in range(4):
-            turned, is_known = np.rot90(nearest, turns), np.rot90(known, turns)
-            np.copyto(turned[1:], turned[:-1], where=~is_known[1:] & is_known[:-1])
-            is_known[1:] |= is_known[:-1]
+    for power, turns in product(range(max(finished.shape).bit_length()), range(4)) if not finished.all() else ():
+        # The finished areas grow towards each side in turn, by 1, 2, 4 and more cells.
+        sources, is_known, reach = np.rot90(nearest, turns), np.rot90(known, turns), 2**power
+        np.copyto(sources[reach:], sources[:-reach], where=is_known[:-reach] & ~is_known[reach:])
+        is_known[reach:] |= is_known[:-reach]
     return nearest
 
 

@@ -186,6 +186,7 @@ def test_pending_cells_borrow_from_the_nearest_finished_tile():
     assert finished.take(nearest).all()
     assert nearest[3, 3] == 3 * 40 + 3
     assert nearest[0, 39] == 4 * 40 + 39
+    assert (nearest_finished(np.arange(33 * 70).reshape(33, 70) == 69) == 69).all()
 
 
 @pytest.mark.parametrize("upwards", [False, True])

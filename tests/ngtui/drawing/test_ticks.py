@@ -1,5 +1,7 @@
 """The numbers beside plots, maps and colour bars, as a reader finds them on the screen."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -49,6 +51,8 @@ def test_ticks_are_evenly_spaced_and_a_curve_at_their_value_runs_along_their_row
     canvas = draw(Plot("", UNIT, scale, curves), 30, height, STYLE)
     left, top, _, rows = canvas.area
     assert [row for row in range(rows) if canvas.rows[top + row][left + 3][0] != " "] == list(labels)
+    if scale.log and scale.stop > 4 * scale.start:
+        assert all(re.fullmatch(r"[1-58]|2\.?5", text.partition("e")[0].strip("0.")) for text in labels.values())
     assert rows >= 0.75 * (height - 3)
 
 
@@ -63,6 +67,12 @@ def test_stacks_maps_and_histograms_have_even_ticks_too(height):
     ):
         assert_even(labels_beside(canvas), least=3)
     assert all(text.isdigit() for text in labels_beside(canvas).values())
+
+
+def test_the_ticks_of_a_stack_never_change_its_width():
+    """The explorer counts on it, to give each period a whole number of columns. Otherwise false beats appear."""
+    bands = [Curve("", ENDS, np.full(2, 1 / 3), role) for role in ("a", "ab", "b")]
+    assert {draw_stack(bands, Plot("", UNIT, UNIT, []), 40, height, STYLE).area[2] for height in range(4, 48)} == {35}
 
 
 @pytest.mark.parametrize("scale", [UNIT, Scale("", 1, 700, log=True), Scale("", 1, 30, log=True, open_ended=True)])
