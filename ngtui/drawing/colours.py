@@ -46,8 +46,8 @@ _ROLES = {
     "rule": _Shades(("33363e", "c9cbd0"), (237, 251)),
     "link": _Shades(("4d525c", "b4b7bd"), (239, 249), ("bright_black", "white")),
     "selection": _Shades(("2b3a52", "dfe6f0"), (237, 253)),
-    "never": _Shades(("383a3e", "b9babd"), (237, 241)),
-    "capped": _Shades(("a9abb0", "919397"), (249, 249)),
+    "never": _Shades(("383a3e", "b9babd"), (237, 250)),
+    "capped": _Shades(("a9abb0", "919397"), (249, 239)),
     "theory": _Shades(("ffffff", "000000"), (231, 16)),
     "cusp": _Shades(("ff6b6b", "d1182b"), (203, 160), ("red", "red")),
     # Lines over a sequential map, in hues that the map does not have.
