@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -42,6 +41,7 @@ _MOST_ROWS = 40
 _KEYWORDS = {"--out": "out=DIR", "--workers": "workers=N", "--scheduler": "scheduler=ADDRESS"}
 _KEYWORDS |= {"--force": "overwrite=True"}
 """What stands in Python for the options that messages name."""
+_Namer = Callable[[Any], str]
 
 
 @contextmanager
@@ -129,16 +129,13 @@ class Result:
         """
         if not isinstance(formula, str):
             raise InputError('a formula is text, as in result.calc("slope(t_consensus, log(n))").')
-        answer = self._answer(formula)
+        scan, formula = self._in_terms_of_the_scan(formula)
+        answer = calculate(formula, with_reductions(scan._snapshot))
         _warn(answer.remarks)
-        return _AnswerResult(self._scan, answer)
+        return _AnswerResult(scan, answer)
 
-    @property
-    def _scan(self) -> "Result":
-        return self
-
-    def _answer(self, formula: str) -> Answer:
-        return calculate(formula, with_reductions(self._snapshot))
+    def _in_terms_of_the_scan(self, formula: str) -> tuple["Result", str]:
+        return self, formula
 
 
 class _AnswerResult(Result):
@@ -159,14 +156,10 @@ class _AnswerResult(Result):
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
         return {"text/plain": repr(self)}
 
-    @property
-    def _scan(self) -> Result:
-        return self._source
-
-    def _answer(self, formula: str) -> Answer:
+    def _in_terms_of_the_scan(self, formula: str) -> tuple[Result, str]:
         if re.search(rf"\b{ERROR}\b", formula):
             raise InputError(f"a formula cannot use {ERROR}, as it would have no error. Take it from .values.")
-        return self._source._answer(re.sub(rf"\b{VALUE}\b", lambda _: f"({self._formula})", formula))
+        return self._source, re.sub(rf"\b{VALUE}\b", lambda _: f"({self._formula})", formula)
 
     def _drawn(self, view: Mapping[str, Any]) -> tuple[Preset, Snapshot]:
         """The preset's title and view were written for the scan, so they are left out."""
@@ -185,27 +178,15 @@ class _ObjectName(str):
     original: Any
 
 
-def _with_objects_named(
-    parameters: Mapping[str, Any], name_graph: Callable[[Any], str], name_table: Callable[[Any], str]
-) -> dict[str, Any]:
-    """Replace the graphs and tables among the parameters by names, because an experiment holds only plain values."""
-
-    def graphs(value: Any) -> Any:
-        value = value.original if isinstance(value, _ObjectName) else value
-        if isinstance(value, list | tuple):
-            return list(map(graphs, value))
-        return name_graph(value) if is_network(value) else value
-
-    def tables(value: Any) -> Any:
-        value = value.original if isinstance(value, _ObjectName) else value
-        if is_table(value):
-            return name_table(value)
-        if isinstance(value, list | tuple):
-            return [tables("none" if each is None else each) for each in value]
-        return value
-
-    naming = {"network": graphs, "nodes": tables}
-    return {name: naming.get(letters(name), lambda same: same)(raw) for name, raw in parameters.items()}
+def _with_objects_named(name: str, value: Any, name_graph: _Namer, name_table: _Namer) -> Any:
+    """A parameter with names in place of graphs and tables, because an experiment holds only plain values."""
+    kind, value = letters(name), value.original if isinstance(value, _ObjectName) else value
+    if kind == "nodes" and is_table(value):
+        return name_table(value)
+    if kind in FILE_PARAMETERS and isinstance(value, list | tuple):
+        listed = ("none" if each is None and kind == "nodes" else each for each in value)
+        return [_with_objects_named(name, each, name_graph, name_table) for each in listed]
+    return name_graph(value) if kind == "network" and is_network(value) else value
 
 
 def _with_objects_kept(value: Any, objects: Mapping[str, Any]) -> Any:
@@ -241,8 +222,10 @@ def run(
     """
     networks, loaded = Networks(), library.load(source)
 
-    def applied(name_graph: Callable[[Any], str], name_table: Callable[[Any], str]) -> Preset:
-        named = partial(_with_objects_named, name_graph=name_graph, name_table=name_table)
+    def applied(name_graph: _Namer, name_table: _Namer) -> Preset:
+        def named(settings: Mapping[str, Any]) -> dict[str, Any]:
+            return {name: _with_objects_named(name, settings[name], name_graph, name_table) for name in settings}
+
         preset = loaded.override(named(parameters), cases and {label: named(cases[label]) for label in cases})
         return preset.quick() if quick else preset
 

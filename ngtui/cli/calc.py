@@ -29,5 +29,6 @@ def command(arguments: Namespace) -> int:
         print(to_json(preset, AnswerSnapshot.of(answer, snapshot)))
     else:
         print("\n".join(in_lines(answer, _MOST_ROWS, output.style.text)))
-        output.warn(["the table is cut short. Add --json to get all of it."] * (answer.value.size > _MOST_ROWS))
+        if answer.value.size > _MOST_ROWS:
+            output.warn(["the table is cut short. Add --json to get all of it."])
     return 0

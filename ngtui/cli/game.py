@@ -36,7 +36,8 @@ def command(arguments: Namespace) -> int:
             rates = map(" ".join, right_hand_sides(game, ("meetings", "alone")))
             print(json.dumps({"game": game.to_plain(), "equations": dict(zip(game.states, rates, strict=True))}))
         else:
-            output.console.print("\n" * bool(number), end="")
+            if number:
+                output.console.print()
             output.console.print(GamePage(output.style, output.console.width).of(game, shown(label)), soft_wrap=True)
     return 0
 
@@ -63,7 +64,7 @@ def _list(arguments: Namespace, output: Output) -> int:
         return 0
     for name in GAMES:
         game = bundled(name)
-        output.line(f"{name:<11}{game.title}" + f" ({', '.join(game.parameters)})" * bool(game.parameters))
+        output.line(f"{name:<11}{game.title}" + (f" ({', '.join(game.parameters)})" if game.parameters else ""))
     output.line("\nngtui game NAME shows one, and game=NAME plays it. To start your own:")
     output.line("ngtui game voter --toml > mine.toml")
     return 0

@@ -1,13 +1,13 @@
 """ngtui runs: lists or removes the automatic result folders."""
 
 import json
-import math
 import os
 import time
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from rich.filesize import decimal
 from rich.table import Table
 from rich.text import Text
 
@@ -20,23 +20,21 @@ from ngtui.presets.library import run_entry, run_folders, runs_folder
 
 
 def command(arguments: Namespace) -> int:
-    if arguments.names and not arguments.remove:
-        raise InputError(f"{quoted(arguments.names[0])} is one word too many. To remove that folder, add --remove.")
-    if arguments.remove and not arguments.names:
-        raise InputError("the names of the folders are missing. Usage: ngtui runs --remove NAME ...")
-    output = Output(arguments)
-    folders = list(dict.fromkeys(map(_folder_named, arguments.names))) if arguments.remove else run_folders()
-    for folder in folders if arguments.remove else ():
+    if arguments.remove != bool(arguments.names):
+        problem = "the names of the folders are missing" if arguments.remove else "--remove is missing"
+        raise InputError(f"{problem}. Usage: ngtui runs --remove NAME ...")
+    output, chosen = Output(arguments), dict.fromkeys(map(_folder_named, arguments.names))
+    for folder in chosen:
         upkeep.check_removable(folder)  # check them all before removing any
-    records = []
-    for folder in folders:
-        records.append(record := _record(folder))
-        if arguments.remove:
-            upkeep.remove(folder)
-            output.note(f"Removed {printable(folder.name)} ({_size(record['bytes'])})")
+    records = [_record(folder) for folder in chosen or run_folders()]
+    for folder, record in zip(chosen, records, strict=False):
+        upkeep.remove(folder)
+        output.note(f"Removed {printable(folder.name)} ({decimal(record['bytes'])})")
     if arguments.json:
         print(json.dumps(records))
-    elif not arguments.remove:
+    elif not records:
+        output.line(f"There are no automatic result folders in {printable(runs_folder())}.")
+    elif not chosen:
         _print_table(records, output)
     return 0
 
@@ -65,17 +63,7 @@ def _record(folder: Path) -> dict[str, Any]:
     }
 
 
-def _size(size: int) -> str:
-    for unit, length in (("GB", 1e9), ("MB", 1e6)):
-        if size >= length:
-            return f"{size / length:.1f} {unit}"
-    return f"{math.ceil(size / 1e3)} kB"
-
-
 def _print_table(records: list[dict[str, Any]], output: Output) -> None:
-    if not records:
-        output.line(f"There are no automatic result folders in {printable(runs_folder())}.")
-        return
     table = Table(box=None, pad_edge=False, header_style="bold")
     table.add_column("name", overflow="fold", min_width=max(len(record["name"]) for record in records))
     table.add_column("state", no_wrap=True)
@@ -84,9 +72,9 @@ def _print_table(records: list[dict[str, Any]], output: Output) -> None:
     table.add_column("settings", style="dim", overflow="fold")
     for record in records:
         state = record["state"] + (f" {int(100 * record['done'])}%" if record["done"] not in (None, 1) else "")
-        fields = printable(record["name"]), state, duration(record["age_seconds"]), _size(record["bytes"])
+        fields = printable(record["name"]), state, duration(record["age_seconds"]), decimal(record["bytes"])
         table.add_row(*(Text(output.style.text(text)) for text in (*fields, record["setup"])))
     output.console.print(table)
-    total = _size(sum(record["bytes"] for record in records))
+    total = decimal(sum(record["bytes"] for record in records))
     output.line(f"\n{counted(len(records), 'folder')}, {total}, in {printable(runs_folder())}")
     output.line("Remove some with: ngtui runs --remove NAME ...", "dim")

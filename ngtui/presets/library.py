@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -25,17 +25,17 @@ _GAME_FILE = re.compile(rb"^\s*meetings\s*=\s*\[", re.MULTILINE)
 
 
 def own_folder() -> Path:
-    return _user_folder("user_config_path") / "presets"
+    return _user_folder(platformdirs.user_config_path) / "presets"
 
 
 def runs_folder() -> Path:
-    return _user_folder("user_state_path") / "runs"
+    return _user_folder(platformdirs.user_state_path) / "runs"
 
 
-def _user_folder(kind: str) -> Path:
+def _user_folder(find: Callable[[str], Path]) -> Path:
     """A relative path when there is no home, which callers treat as unusable."""
     try:
-        return Path(getattr(platformdirs, kind)("ngtui"))
+        return find("ngtui")
     except (RuntimeError, KeyError):
         return Path("~")
 
@@ -105,17 +105,10 @@ def _entry(name: str, path: Path, origin: str, source: str) -> Entry:
     except InputError as error:
         return Entry(printable(name), "cannot be read", str(error), origin, source)
     experiment, title = preset.experiment, preset.short_heading
-    entry = Entry(printable(name), title, preset.description, origin, source, setup(experiment), experiment)
-    if origin == "run":
-        changed = _changes(entry.short_name, experiment)
-        return replace(entry, description=given(experiment), setup=changed or entry.setup)
-    return entry
-
-
-def _changes(name: str, experiment: Experiment) -> str:
-    """The settings in which a run departs from the bundled preset that it is named after; all, if there is none."""
-    path = bundled().get(name)
-    return in_words(changes(spelt_settings(Preset.read(path).experiment if path else Experiment()), experiment))
+    if origin != "run":
+        return Entry(printable(name), title, preset.description, origin, source, setup(experiment), experiment)
+    changed = in_words(changes(preset.described or spelt_settings(Experiment()), experiment))
+    return Entry(printable(name), title, given(experiment), origin, source, changed or setup(experiment), experiment)
 
 
 def listing() -> list[Entry]:
@@ -126,12 +119,11 @@ def listing() -> list[Entry]:
     for name, path in own.items():
         entries.append(_entry(name, path, "yours", str(path) if name.lower() in shipped else name))
     for name, path in _toml_files(Path()).items():
-        with suppress(OSError):
-            known = path.resolve() in (shipped.get(name), own.get(name))
-            with path.open("rb") as file:
-                head = file.read(1 << 16).replace(b"\0", b"").lower()
-                if not known and b"[parameters" in head and not _GAME_FILE.search(head):
-                    entries.append(_entry(name, path, "yours", str(path)))
+        with suppress(OSError), path.open("rb") as file:
+            head = file.read(1 << 16).replace(b"\0", b"").lower()
+            is_listed = path.resolve() in (shipped.get(name), own.get(name))
+            if not is_listed and b"[parameters" in head and not _GAME_FILE.search(head):
+                entries.append(_entry(name, path, "yours", str(path)))
     return entries
 
 

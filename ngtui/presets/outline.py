@@ -32,22 +32,21 @@ def usual_start(setup: Experiment) -> str | None:
 def names_in(experiment: Experiment) -> str:
     """How many names there are, if more than two."""
     first, *others = experiment.values_of("names")
-    return f"{'many' if others else first} names" * experiment.has_many_names
+    return f"{'many' if others else first} names" if experiment.has_many_names else ""
 
 
 def setup(experiment: Experiment) -> str:
     """The model, or the agents' network and its size. This is what tells most presets from their neighbours."""
-    models = list(dict.fromkeys(map(_model, experiment.variants)))
-    text = models[0] + " etc." * (len(models) > 1)
-    sizes = {variant["n"] if _is_generated(variant) else None for variant in experiment.variants}
-    if known := sorted(size for size in sizes if size and None not in sizes):
-        text += f", N = {shown(known[0])}" + f" to {shown(known[-1])}" * (len(known) > 1)
-    labels, text = experiment.game_labels, ", ".join(filter(None, [text, names_in(experiment)]))
-    return text + (f", {shown(labels[0])}" if len(labels) == 1 else f", {len(labels)} games") * bool(experiment.games)
-
-
-def _is_generated(variant: Setup) -> bool:
-    return variant.has_agents and variant["network"] in GENERATED_NETWORKS
+    model, *others = dict.fromkeys(map(_model, experiment.variants))
+    parts, labels = [f"{model} etc." if others else model], experiment.game_labels
+    if all(each.has_agents and each["network"] in GENERATED_NETWORKS for each in experiment.variants):
+        sizes = [each["n"] for each in experiment.variants]
+        parts.append(f"N = {' to '.join(map(shown, sorted({min(sizes), max(sizes)})))}")
+    if experiment.has_many_names:
+        parts.append(names_in(experiment))
+    if experiment.games:
+        parts.append(shown(labels[0]) if len(labels) == 1 else f"{len(labels)} games")
+    return ", ".join(parts)
 
 
 def _model(variant: Setup) -> str:
@@ -71,4 +70,4 @@ def _values(axis: Axis) -> str:
     if isinstance(axis, Range):
         return f"from {number(axis.start)} to {number(axis.stop)} ({len(axis)})"
     listed = ", ".join(map(shown, axis.values[:_MOST_LISTED]))
-    return f"= {listed}" + f", … ({len(axis)})" * (len(axis) > _MOST_LISTED)
+    return f"= {listed}, … ({len(axis)})" if len(axis) > _MOST_LISTED else f"= {listed}"

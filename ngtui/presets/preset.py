@@ -79,22 +79,18 @@ class Preset:
             raise InputError('[cases] should hold lines such as "ER 4" = { network = "er", degree = 4 }.')
         experiment = experiment or Experiment.from_plain(found, folder)
         declared = experiment.parameters
-        preset = Preset(
-            title=one_line(found.get("title", "")),
-            description=one_line(found.get("description", "")),
-            choices=one_line(found.get("choices", "")),
+        title, description, choices = (one_line(found.get(key, "")) for key in ("title", "description", "choices"))
+        return Preset(
+            title=title,
+            description=description,
+            choices=choices,
             experiment=experiment,
             view=View.read(found.get("view", {}), folder, declared),
             table=ReferenceTable.read(found["table"], declared) if "table" in found else None,
             checks=tuple(Check.read(each, declared) for each in found.get("check", ())),
             preview=found.get("preview", False),
+            described=spelt_settings(experiment) if title or description else None,
         )
-        return preset.describing(preset.experiment)
-
-    def describing(self, experiment: Experiment) -> "Preset":
-        """This preset with another experiment, which its title and description are then taken to describe."""
-        described = spelt_settings(experiment) if self.title or self.description else None
-        return replace(self, experiment=experiment, described=described)
 
     def presentation(self) -> dict[str, Any]:
         """All but the experiment and the checks, as a file or a result folder holds it."""
@@ -111,12 +107,11 @@ class Preset:
             name: spell(axis) for name, axis in self.experiment.axes.items() if isinstance(axis, Range)
         }
         # A game that its name or its file still gives is left to that, so that the preset follows later edits.
-        games = {
-            at: game
-            for at, game in tables.pop("games", {}).items()
-            if not is_found_by_label(at, self.experiment.games[at])
-        }
-        tables |= {"games": games} if games else {}
+        games = tables.pop("games", {})
+        if kept := {
+            label: games[label] for label in games if not is_found_by_label(label, self.experiment.games[label])
+        }:
+            tables["games"] = kept
         readable = replace(self, view=ViewFormulas.of(self.experiment, self.view).without_refused(self.view))
         return tomli_w.dumps({"format": FORMAT} | tables | readable.presentation())
 
@@ -127,18 +122,17 @@ class Preset:
 
     @property
     def short_heading(self) -> str:
-        untitled = self.name if self.source else measure_of(self.experiment).title
-        return (self.title or untitled) + " (preview)" * self.preview
+        title = self.title or (self.name if self.source else measure_of(self.experiment).title)
+        return f"{title} (preview)" if self.preview else title
 
     @property
     def heading(self) -> str:
-        changed = in_words(self.changed)
-        return self.short_heading + f" (changed: {changed})" * bool(changed)
+        return f"{self.short_heading} (changed: {in_words(self.changed)})" if self.changed else self.short_heading
 
     @property
     def about(self) -> str:
         """The description, with a warning if the settings have changed since it was written."""
-        return "Before the change: " * bool(self.description and self.changed) + self.description
+        return f"Before the change: {self.description}" if self.description and self.changed else self.description
 
     def with_experiment(self, experiment: Experiment) -> "Preset":
         if experiment.is_same_scan(self.experiment):
@@ -152,12 +146,8 @@ class Preset:
         """Without the label and the limits of an axis that would now show something else."""
         if self.view == self.view.without_labels("xy"):
             return self.view
-        before, after = (
-            (layout.x_formula or layout.x, layout.y or (layout.quantities[0], each.solved))
-            for each in (self.experiment, experiment)
-            for layout in [Layout.of(each, self.view)]
-        )
-        return self.view.without_labels("x" * (before[0] != after[0]) + "y" * (before[1] != after[1]))
+        before, after = (_drawn_along(each, self.view) for each in (self.experiment, experiment))
+        return self.view.without_labels(side for side in "xy" if before[side] != after[side])
 
     def override(self, source: Source, cases: Mapping[str, Source] | None = None) -> "Preset":
         return self.with_experiment(self.experiment.override(source, cases=cases))
@@ -187,6 +177,10 @@ class Preset:
             except InputError:
                 continue
             if again.is_same_scan(self.experiment):
-                arguments = [base.source] * bool(base.source) + [f"{name}={text}" for name, text in words]
-                return shlex.join(["ngtui", "run", *arguments])
+                return shlex.join(filter(None, ["ngtui", "run", base.source, *map("=".join, words)]))
         return None
+
+
+def _drawn_along(experiment: Experiment, view: View) -> dict[str, object]:
+    layout = Layout.of(experiment, view)
+    return {"x": layout.x_formula or layout.x, "y": layout.y or (layout.quantities[0], experiment.solved)}
