@@ -92,15 +92,15 @@ class Result:
         """Write a file as `ngtui export` does. The extension picks the format; .gexf and .graphml need `by`.
 
         A .gif is an animation of one run. For a scan, it shows the cell on which the explorer opens.
-        A picture follows the keys of [view] that are given, as in `xscale="log"`.
+        A picture or a LaTeX table follows the keys of [view] that are given, as in `xscale="log"`.
         """
-        from ngtui.export.files import PICTURES, VIEW_IGNORED, check_target, export
+        from ngtui.export.files import SHAPED_BY_THE_VIEW, VIEW_IGNORED, check_target, export
 
         with _with_keywords_for_options():
-            is_picture = check_target(Path(path), overwrite) in PICTURES
-            preset, snapshot = self._drawn(view) if is_picture else (self._preset, self._snapshot)
+            follows_view = check_target(Path(path), overwrite) in SHAPED_BY_THE_VIEW
+            preset, snapshot = self._drawn(view) if follows_view else (self._preset, self._snapshot)
             remarks = export(preset, snapshot, Path(path), overwrite, networks=self._networks)
-        if is_picture:
+        if follows_view:
             _warn(remarks)
         elif view:
             _warn([VIEW_IGNORED])

@@ -69,25 +69,24 @@ def is_preset(word: str) -> bool:
 
 
 def locate(source: str | os.PathLike[str]) -> Path | None:
-    """The file or folder that a preset's name or a path leads to. A path object is never taken for a name."""
-    if isinstance(source, str) and is_preset(source):
-        return _by_name()[source.strip().lower()]
+    """The file or folder at a path, to which .toml may have to be added."""
     path = os.path.expanduser(source)  # noqa: PTH111 (Path raises on an unknown user, and on a name that is too long)
     return next((Path(each) for each in (path, f"{path}.toml") if os.path.exists(each)), None)  # noqa: PTH110
 
 
 def load(source: str | os.PathLike[str] | None, also_suggest: Iterable[str] = ()) -> Preset:
-    """A preset's name, an experiment file or a result folder."""
+    """A preset's name, an experiment file or a result folder. A path object is never taken for a name."""
     if source is None:
         return Preset()
-    if not (path := locate(source)):
-        if Path(source).suffix or len(Path(source).parts) > 1:
-            raise InputError(f"there is no file or folder {printable(source)}. Check the path.")
-        remedy = suggest(str(source).strip(), [*_by_name(), *also_suggest], "ngtui presets lists them.")
-        raise InputError(f"there is no preset, file or folder {quoted(source)}. {remedy}")
-    if isinstance(source, str) and is_preset(source):
-        return replace(Preset.read(path, "utf-8"), source=path.stem)
-    return from_folder(path, find_files=True) if path.is_dir() else Preset.read(path)
+    named, name = _by_name(), source.strip().lower() if isinstance(source, str) else ""
+    if name in named:
+        return replace(Preset.read(named[name], "utf-8"), source=named[name].stem)
+    if path := locate(source):
+        return from_folder(path, find_files=True) if path.is_dir() else Preset.read(path)
+    if Path(source).suffix or len(Path(source).parts) > 1:
+        raise InputError(f"there is no file or folder {printable(source)}. Check the path.")
+    remedy = suggest(name, [*named, *filter(None, also_suggest)], "ngtui presets lists them.")
+    raise InputError(f"there is no preset, file or folder {quoted(source)}. {remedy}")
 
 
 def from_folder(folder: Path, find_files: bool = False) -> Preset:

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import shlex
 from pathlib import Path
 
 import networkx as nx
@@ -18,11 +17,9 @@ from engine.basics.errors import InputError
 from engine.experiment import Experiment
 from engine.experiment.cells import Cells
 from engine.experiment.values import Range
-from ngtui.app.file_dialogs import save_preset
-from ngtui.app.session import Session
-from ngtui.cli import arguments
-from ngtui.presets import library
-from tests.support.settings import CASES, SETTINGS, small
+from engine.scan.recorded import recorded_parameters
+from ngtui.presets.preset import Preset
+from tests.support.settings import CASES, SETTINGS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -38,31 +35,9 @@ def assert_reproduces(result):
     return again
 
 
-def assert_the_explorer_reproduces(session, result):
-    assert_same(ngtui.run(save_preset(session.state, "saved.toml", overwrite=True)), result)
-    parsed = arguments.parse(shlex.split(session.preset.command(session.state.original))[1:])
-    assert_same(ngtui.run(*parsed.names, **dict(parsed.settings)), result)
-
-
 def rows_of(result):
     result.save("result.csv", overwrite=True)
     return list(csv.DictReader(Path("result.csv").read_text().splitlines()))
-
-
-@pytest.mark.parametrize("name", library.bundled())
-def test_every_preset_is_reproduced_by_its_parameters_its_saved_file_and_its_command(name):
-    preset = library.load(name)
-    session = Session(preset, preset)
-    session.edit(changes := small(preset.experiment))
-    result = ngtui.run(name, **changes)
-    assert_reproduces(result)
-    assert_the_explorer_reproduces(session, result)
-
-
-@pytest.mark.parametrize("name", library.bundled())
-def test_a_preset_is_the_same_experiment_when_nothing_is_overridden(name):
-    experiment = library.load(name).experiment
-    assert experiment.override({}) == experiment
 
 
 @settings(max_examples=80)
@@ -81,15 +56,12 @@ def test_random_settings_are_reproduced(parameters, cases, data):
 @given(SETTINGS, CASES, SETTINGS)
 def test_every_cell_used_the_values_that_are_recorded_and_saved(parameters, cases, edit):
     """Nothing is computed, so this can try many more settings."""
-    from engine.scan.recorded import recorded_parameters
-    from ngtui.presets.preset import Preset
-
     try:
         experiment = Experiment().override(parameters, cases=cases).override(dict(list(edit.items())[-2:]))
     except InputError:
         assume(False)
     Path("saved.toml").write_text(Preset(experiment=experiment).to_toml())
-    saved = library.load("saved.toml").override({}).experiment
+    saved = Preset.read(Path("saved.toml")).override({}).experiment
     assert (saved, list(saved.axes)) == (experiment, list(experiment.axes))
     record = recorded_parameters(experiment)
     again = Experiment().override({name: record[name] for name in record if name != "cases"}, cases=record.get("cases"))

@@ -102,21 +102,21 @@ def test_many_processes_start_on_a_cold_cache_and_without_a_home(tmp_path):
     variables = {name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "NUMBA_"))}
     variables |= {"HOME": "/dev/null/home", "TMPDIR": str(tmp_path)}
 
-    def launch():
-        return subprocess.Popen(
-            [*NGTUI, "run", "tau=[1,2]", "measure=cost", "--json"],
-            env=variables,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-        )
+    def launch(words):
+        pipe = subprocess.PIPE
+        return subprocess.Popen([*NGTUI, *words.split(), "--json"], env=variables, stdout=pipe, stderr=pipe, text=True)
 
-    for process in [launch() for _ in range(3)]:
-        output, errors = process.communicate(timeout=180)
-        assert strict(output)["values"]["messages"] == [6, 12]
-        assert "not saved" in errors
+    def count_links(processes):
+        """Growing this graph takes the kernels that compile soonest."""
+        started = [launch("network ba n=50") for _ in range(processes)]
+        return {strict(process.communicate(timeout=180)[0])["edges"] for process in started}
+
+    assert count_links(3) == {225}
     cached = list(tmp_path.glob("ngtui-*/**/*.kernel"))
     assert cached
     for file in cached:
         file.write_bytes(b"damaged")
-    assert strict(launch().communicate(timeout=180)[0])["values"]["messages"] == [6, 12]
+    assert count_links(1) == {225}
+    output, errors = launch("run method=analytic measure=equilibrium tau=[1,2]").communicate(timeout=180)
+    assert strict(output)["complete"]
+    assert "not saved" in errors

@@ -113,7 +113,7 @@ def test_a_saved_preset_follows_the_file_and_keeps_a_game_that_has_none():
     [
         "",
         "method=agents n=50 replicas=3 each_replica=true samples=5",
-        "alpha=[0.1,0.5] p=0:1:9",
+        "alpha=[0.1,0.5] p=0:1:9 samples=13",
         "measure=equilibrium",
         "measure=equilibrium p=0:1:9 method=agents n=50 replicas=2 transient=2",
         "measure=equilibrium p=0:1:4 tau=1:3:9 view.show=density",

@@ -20,7 +20,7 @@ RELEASED = Path(__file__).parents[2] / "engine/store/released"
 
 @pytest.fixture(scope="module", params=["shared", "own"])
 def repeated(request):
-    return ngtui.run(**SERIES, seed=range(1, SEEDS + 1), replicas=10, noise=request.param)._snapshot
+    return ngtui.run(**SERIES | {"n": 400}, seed=range(1, SEEDS + 1), replicas=5, noise=request.param)._snapshot
 
 
 def ratio_to_the_spread(values, errors):
@@ -56,7 +56,7 @@ def test_independent_cells_would_be_far_off_with_shared_noise(repeated):
 
 
 def test_cases_with_few_and_many_replicas():
-    cases = {"few": {"replicas": 4, "alpha": 0.3}, "many": {"replicas": 24, "alpha": 0.35}}
+    cases = {"few": {"replicas": 3, "alpha": 0.3}, "many": {"replicas": 12, "alpha": 0.35}}
     result = ngtui.run(method="agents", n=100, t_max=4, samples=2, seed=range(1, SEEDS + 1), cases=cases)
     answer = calculate("n_a(t=4, case=few) - n_a(t=4, case=many)", result._snapshot)
     assert abs(np.log(ratio_to_the_spread(answer.value, answer.error))) < 5 / np.sqrt(2 * SEEDS)

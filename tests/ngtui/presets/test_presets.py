@@ -1,3 +1,4 @@
+import json
 import re
 import shlex
 from pathlib import Path
@@ -9,7 +10,10 @@ from hypothesis import strategies as st
 
 import ngtui
 from engine.basics.errors import InputError
-from ngtui import scans
+from ngtui.app.file_dialogs import save_preset
+from ngtui.app.session import Session
+from ngtui.cli.arguments import parse
+from ngtui.cli.sources import chosen_preset
 from ngtui.drawing.canvas import BLANK
 from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
@@ -34,14 +38,27 @@ def test_every_figure_of_the_paper_has_a_preset():
     assert list(library.bundled())[: len(expected)] == expected
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", library.bundled())
-def test_every_preset_runs_small_draws_and_saves(name):
-    preset = library.load(name)
-    assert preset.title
-    assert preset.description
-    assert read(preset.to_toml()).experiment == preset.experiment
-    preset = preset.override(small(preset.experiment))
-    snapshot = scans.complete(scans.prepare(preset.experiment, scans.Resources()))
+def test_every_preset_runs_small_draws_and_is_reproduced(name):
+    original = library.load(name)
+    assert original.title
+    assert original.description
+    assert read(original.to_toml()).experiment == original.experiment.override({}) == original.experiment
+    result = ngtui.run(name, **(changes := small(original.experiment)))
+    preset, snapshot = result._preset, result._snapshot
+
+    again = ngtui.run(**json.loads(json.dumps(result.parameters)))
+    assert (list(again.axes), list(again.values)) == (list(result.axes), list(result.values))
+    np.testing.assert_equal((again.axes, again.values), (result.axes, result.values))
+
+    # The numbers depend on nothing but the experiment, so the explorer's file and command need not be run.
+    (session := Session(original, original)).edit(changes)
+    saved = library.load(save_preset(session.state, "saved.toml", overwrite=True))
+    typed = chosen_preset(parse(shlex.split(session.preset.command(original))[1:]))[1]
+    for experiment in (saved.override({}).experiment, typed.experiment):
+        assert (experiment, list(experiment.axes)) == (preset.experiment, list(preset.experiment.axes))
+
     setup, *findings = sentences(preset, snapshot)
     assert "N = " in setup and findings and not re.search(r"\bnan\b|not computed", " ".join(findings))
     for figure in panels(preset, snapshot):
@@ -119,8 +136,6 @@ def test_a_network_is_found_beside_its_file():
     "edits", [{}, {"tau": 3}, {"alpha": "0:1:7", "stop_after": 4}, {"measure": "threshold"}, {"network": "a $(b); c"}]
 )
 def test_the_command_reproduces_the_state(edits):
-    from ngtui.cli.arguments import parse
-
     original = library.load("fig3a")
     edited = original.override(edits)
     arguments = parse(shlex.split(edited.command(original))[1:])
