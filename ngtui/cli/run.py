@@ -5,6 +5,7 @@ import shlex
 import time
 from argparse import Namespace
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,12 +20,12 @@ from ngtui.presets import library
 from ngtui.presets.preset import Preset
 from ngtui.stopping import Stopped
 from ngtui.terminal.channel import querying
-from ngtui.terminal.queries import query_colours
+from ngtui.terminal.queries import colours_of
 
 if TYPE_CHECKING:
     from engine.scan.result import Snapshot
 
-_MOST_BARS = 80
+_BARS_IN_A_COLUMN = 40
 _UNFINISHED = "the folder is unfinished or damaged, so some cells or replicas are missing. ngtui run completes it."
 _LEFT_UNFINISHED = "another version of ngtui left the folder unfinished, so some cells or replicas are missing."
 _BEING_WRITTEN = "the folder is still being written, so some cells or replicas are missing. Try again when it is done."
@@ -40,7 +41,7 @@ def command(arguments: Namespace) -> int:
 
         print(to_json(preset, snapshot))
         return 0
-    with querying(query_colours(output.style, depth=not arguments.slow_link, background=True), needed=False) as style:
+    with querying(partial(colours_of, style=output.style, depth=not arguments.slow_link), needed=False) as style:
         snapshot = compute(preset, arguments, arguments.out, output)
         output.set_style(style())
         print_in_characters(preset, snapshot, output)  # leaving the block may wait for late replies, so print first
@@ -117,8 +118,8 @@ def print_in_characters(preset: Preset, snapshot: "Snapshot", output: Output) ->
             if not (isinstance(figure, Plot) and full_title(figure) == figure.y.label):
                 output.line(full_title(figure), "bold")
             width, height = min(console.width, 120), min(max(console.height - 8, 14), 30)
-            if isinstance(figure, Shares) and len(figure.labels) <= _MOST_BARS:  # a row each, or two columns
-                height = max(1 + math.ceil(len(figure.labels) / math.ceil(len(figure.labels) / (_MOST_BARS // 2))), 2)
+            if isinstance(figure, Shares) and (bars := len(figure.labels)) <= 2 * _BARS_IN_A_COLUMN:
+                height = 1 + (bars if bars <= _BARS_IN_A_COLUMN else math.ceil(bars / 2))
             console.print(draw(figure, width, height, output.style))
             if note := note_of(figure):
                 output.line(note)
