@@ -22,6 +22,8 @@ from ngtui.figures.shapes import Curve, Plot, Ticks
 
 _DASHES = ((SOLID, "━━"), ((2, 4), "╍╍"), ((1, 4), "··"), ((1, 7), "· ·"))
 """For each value of `Curve.dashes`: its pattern, and its sample for the legend."""
+_CROSS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)]) / (2, 4)
+"""The dots around a point that is marked, in characters."""
 _LETTERS = {"a": "Aa", "b": "Bb", "ab": "o.", "ink": "~-", "faint": "::", "cusp": "@@"}
 _FAMILY_LETTERS = ("*'", "+,", "x`", "o.", "#:", "%;")
 """For a solid curve and for a dashed one."""
@@ -103,8 +105,10 @@ def _strokes(curve: Curve, plot: Plot, size: tuple[int, int], style: TerminalSty
     dashes = _DASHES[min(curve.dashes, 3)][0] if in_braille else SOLID
     yield pen, stroke(x, y, size, in_braille, None if _is_marker(curve) or plot.x.names else dashes)
     if curve.points and in_braille:
-        across, up = np.array([[1, -1, 0, 0], [0, 0, 1, -1]]) / [[2 * size[0]], [4 * size[1]]]
-        yield pen, stroke(np.add.outer(x, across).ravel(), np.add.outer(y, up).ravel(), size, True, None)
+        middles = np.column_stack([x, y])
+        middles[np.isclose(middles, 1)] = 1 - 1e-6  # or the cross would lie around a dot just outside the frame
+        across, up = (middles[:, None] + _CROSS / size).reshape(-1, 2).T
+        yield pen, stroke(across, up, size, in_braille, None)
     if curve.error_ends:
         every = slice(None, None, max(1, len(x) * (3 if in_braille else 6) // size[0]))  # bars need room between them
         ends = np.column_stack([*map(plot.y.share, curve.error_ends), np.full(len(x), np.nan)])

@@ -110,3 +110,9 @@ def test_a_lone_bar_among_thousands_is_drawn_at_its_place_and_height(style):
 def test_an_error_bar_reaches_to_each_of_its_own_ends(style, joined):
     point = Curve("", np.array([0.5]), np.array([0.45]), "a", error=np.array([[0.1], [0.4]]), joined=joined)
     assert sorted(9 - row for _, row in glyphs_of([point], style, (11, 10))) == [3, 4, 5, 6, 7, 8]
+
+
+@pytest.mark.parametrize("place", [(0, 0), (0, 1), (1, 0), (1, 1)])
+def test_a_point_in_a_corner_keeps_the_two_arms_that_are_inside(place):
+    point = Curve("", *np.array(place, float)[:, None], "a", points=True)
+    assert sum(BRAILLE.index(glyph).bit_count() for glyph, _ in glyphs_of([point], TerminalStyle()).values()) == 3
