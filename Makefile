@@ -37,10 +37,12 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python
+	@echo "Installing ngtui into $(VENV), which takes a minute or two the first time." >&2
 	$(BIN)/python -m pip install -q -e ".[plot]"
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
+	@echo "Installing ngtui and the tools for development into $(VENV), which takes a few minutes the first time." >&2
 	$(BIN)/python -m pip install -q $(PIP_FLAGS) -e ".[dev]"
 	@touch $@ $(VENV)/.run
 
