@@ -15,7 +15,7 @@ from engine.models.agents.single.population import SingleRun
 from engine.networks.generators import erdos_renyi
 from engine.networks.graph import Graph
 from tests.support.cells import cells_of
-from tests.support.replicas import agents
+from tests.support.replicas import agents, observe_replicas
 from tests.support.scipy_model import varied_rates
 from tests.support.statistics import SIGNIFICANCE
 
@@ -93,9 +93,11 @@ def test_the_reference_times_to_consensus(more, time, wins_a):
 def test_skipping_to_the_next_change_takes_as_long_as_playing_every_interaction():
     cells = cells_of(**NO_MEDIA | {"n_a0": 0.6, "n_b0": 0.4, "agreement": 0.8, "committed_a": 0.002})
 
+    def observe(run):
+        return MEASURES["consensus"].take(run.cells, lambda _: run)["t_consensus"]
+
     def times(kernel):
-        runs = (agents(cells, Graph.complete(2000), Seed(4, 0, replica), kernel) for replica in range(500))
-        return [MEASURES["consensus"].take(cells, lambda _, run=run: run)["t_consensus"][0] for run in runs]
+        return observe_replicas(observe, cells, Graph.complete(2000), kernel, seed=4, replicas=500)[0]
 
     assert stats.ks_2samp(times(CountedRun), times(SingleRun)).pvalue > SIGNIFICANCE
 

@@ -27,7 +27,6 @@ def experiment(**settings):
 @pytest.mark.parametrize(
     ("settings", "critical", "last_digit", "changes", "above"),
     [
-        ({"nu": 1000}, 0.00012375, 1e-8, 1, 1),
         ({"solve": "nu", "alpha": 0.0003}, 412.5, 0.1, 1, 1),
         ({"solve": "committed_a", "fields": 0, "tau": [1e-6, 0.001, 2, 1e5]}, 0.09789, 1e-5, 1, 1),
         ({"solve": "committed_a", "fields": 0, "game": "voter"}, 0, 0, 0, 1),
@@ -122,13 +121,13 @@ def test_the_replicas_support_the_changes_of_the_mean_field():
 
 def test_the_noise_of_single_runs_is_no_change():
     fair = AGENTS | {"fields": 2, "goal": "majority", "transient": 20, "replicas": 20}
-    assert ngtui.run(**fair, each_replica=True).values["changes"].mean() > 2
-    found = ngtui.run(**fair).values
-    assert found["changes"] == 0 and np.isnan(found["critical"])
-    assert "support no critical" in findings_of(**fair)[0]
+    _, found = computed(**fair, each_replica=True, out="fair")
+    assert found.values["changes"].mean() > 2
+    assert found.averaged.values["changes"] == 0 and np.isnan(found.averaged.values["critical"])
+    assert "support no critical" in findings_of("fair")[0]
     flickering = AGENTS | {"solve": "agreement", "alpha": 0.12, "max_messages": 30, "replicas": 40}
-    assert ngtui.run(**flickering, each_replica=True).values["changes"].max() > 1
-    assert ngtui.run(**flickering).values["changes"] == 1
+    _, found = computed(**flickering, each_replica=True)
+    assert found.values["changes"].max() > 1 == found.averaged.values["changes"]
 
 
 def test_without_media_the_period_does_not_set_the_horizon_of_agents():

@@ -43,8 +43,11 @@ class NamesChain(Chain):
         return self._index[state]
 
     def _with(self, state, changes):
-        changes = {agent: frozenset(held) for agent, held in changes.items() if agent not in self._committed}
-        return tuple(changes.get(agent, held) for agent, held in enumerate(state))
+        after = list(state)
+        for agent, held in changes.items():
+            if agent not in self._committed:
+                after[agent] = frozenset(held)
+        return tuple(after)
 
     def _interactions(self, state):
         _, listener_forgets, speaker_forgets = UPDATES[self._update]

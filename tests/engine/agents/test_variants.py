@@ -49,6 +49,8 @@ GAMES = {
 }
 KERNELS = {"single": SingleRun, "sliced": SlicedRuns, "counted": CountedRun, "own": SlicedRuns}
 _PAIRS = [pair for pair in itertools.product(GAMES, ("single", "sliced", "counted")) if pair != ("steady", "counted")]
+_FOR_CONSENSUS = [pair for pair in _PAIRS if pair[1] == "single" or pair[0] in ("plain", "listener", "steady")]
+"""Watching for a consensus does not depend on the rule, and `test_counts` plays every rule in every kernel."""
 
 
 @cache
@@ -91,7 +93,7 @@ def test_counts(game, kernel):
             assert fit([each[sample] for each in found], chain.counts_at(step)) > SIGNIFICANCE
 
 
-@pytest.mark.parametrize(("game", "kernel"), [*_PAIRS, ("plain", "own")])
+@pytest.mark.parametrize(("game", "kernel"), [*_FOR_CONSENSUS, ("plain", "own")])
 def test_the_moment_of_consensus(game, kernel):
     def consensus(run):
         found = MEASURES["consensus"].take(run.cells, lambda _: run)

@@ -3,7 +3,6 @@
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import stats
 
 import ngtui
 from engine.compiled import cache_files
@@ -111,18 +110,17 @@ def test_many_agents_in_64_states_follow_the_mean_field(sides):
         {"measure": "consensus", "fields": 0, "n_a0": 0.45, "n_b0": 0.55, "agreement": 0.6},
         {"measure": "cost", "network": "ba", "degree": 4, "selection": "link", "committed_a": 0.04, "audience_a": 0.7},
         {"measure": "fluctuations", "fields": 2, "phi": 0.5, "alpha": 0.5, "transient": 10, "periods": 10},
-        {"measure": "threshold", "goal": "overtake", "timing": "steady", "max_messages": 10, "replicas": 80},
+        {"measure": "threshold", "goal": "overtake", "timing": "steady", "max_messages": 10},
     ],
     ids=lambda settings: settings["measure"],
 )
 def test_the_papers_game_as_a_file_is_the_built_in_one(settings):
-    common = {"method": "agents", "n": 50, "replicas": 400, "each_replica": True}
+    common = {"method": "agents", "n": 50, "replicas": 20, "each_replica": True}
     general, built_in = (
-        next(iter(ngtui.run(game=game, seed=seed, **common | settings).values.values()))
-        for seed, game in enumerate((bundled_file("naming"), "naming"))
+        ngtui.run(game=game, **common | settings).values for game in (bundled_file("naming"), "naming")
     )
-    assert np.isfinite(general).all()
-    assert stats.ks_2samp(general, built_in).pvalue > SIGNIFICANCE
+    assert np.isfinite(next(iter(general.values()))).all()
+    np.testing.assert_equal(general, built_in)
 
 
 def test_a_run_does_not_depend_on_where_it_is_observed_or_on_its_batch():

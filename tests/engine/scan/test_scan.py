@@ -1,5 +1,5 @@
-import json
 import os
+import pickle
 import random
 import subprocess
 import sys
@@ -65,21 +65,18 @@ def test_the_batches_that_finish_after_one_has_failed_are_kept():
 
 
 def test_numbers_are_the_same_without_wide_vectors():
-    code = """
-import json, ngtui
-shared = dict(method="agents", fields=2, t_max=9, samples=4, tau_b=3)
-runs = [dict(network="er", alpha="0:1:70"), dict(network="ba"), dict(n=10**6)]
-runs += [dict(network="ws", measure="cost", n_a0=0.1, alpha="0.2:1:9")]
-print(json.dumps([[v.tolist() for v in ngtui.run(**shared, **run).values.values()] for run in runs]))
+    shared = {"method": "agents", "fields": 2, "tau_b": 3}
+    runs = [{"network": "er", "alpha": "0:1:70"}, {"network": "ba"}, {"n": 10**6}]
+    runs = [shared | run | {"t_max": 9, "samples": 4} for run in runs]
+    runs += [shared | {"network": "ws", "measure": "cost", "n_a0": 0.1, "alpha": "0.2:1:9"}]
+    code = f"""
+import gc, pickle, sys, ngtui
+gc.disable()
+pickle.dump([ngtui.run(**run).values for run in {runs}], sys.stdout.buffer)
 """
-    native, generic = (
-        subprocess.run(
-            [sys.executable, "-c", code], env=os.environ | more, capture_output=True, text=True, check=True
-        ).stdout
-        for more in ({}, {"NUMBA_CPU_NAME": "generic"})
-    )
-    assert len(json.loads(native)) == 4
-    assert native == generic
+    variables = os.environ | {"NUMBA_CPU_NAME": "generic"}
+    generic = subprocess.run([sys.executable, "-c", code], env=variables, capture_output=True, check=True).stdout
+    np.testing.assert_equal(pickle.loads(generic), [ngtui.run(**run).values for run in runs])
 
 
 @given(

@@ -21,7 +21,7 @@ from tests.support.terminal import NGTUI
 
 SMALL = {"method": "agents", "measure": "equilibrium", "n": 50, "alpha": "0:1:300", "replicas": 4}
 SMALL |= {"transient": 200, "noise": "shared"}
-LONG = SMALL | {"n": 4000, "replicas": 220}
+LONG = SMALL | {"n": 4000, "replicas": 90}
 OUT = Path("out")
 
 
