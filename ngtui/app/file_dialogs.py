@@ -51,7 +51,7 @@ def save_preset(state: SessionState, answer: str, overwrite: bool) -> str:
     view = replace(state.preset.view, cursor=point_at(state.preset.experiment, state.cursor))
     preset = replace(state.preset, view=view)
     if preset.changed or preset.experiment != state.original.experiment:  # its texts describe the original
-        preset = replace(preset, title=path.stem, description=f"Derived from {preset.heading}.", choices="")
+        preset = replace(preset, title=path.stem, description="", choices=f"Derived from {preset.heading}.")
     try:
         if named:
             path.parent.mkdir(parents=True, exist_ok=True)

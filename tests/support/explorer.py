@@ -21,10 +21,10 @@ def screen_text(app):
 
 async def until(app, condition):
     """`condition` is a function, or words on the screen."""
-    for _ in range(2000):
+    for _ in range(1200):
         if condition() if callable(condition) else condition in screen_text(app):
             return
-        await asyncio.sleep(0.03)
+        await asyncio.sleep(0.05)
     pytest.fail(f"never saw {condition!r} in\n{screen_text(app)}")
 
 
@@ -38,6 +38,7 @@ async def paste(pilot, text):
 async def exploring(source=None, size=(100, 30), style=None, **settings):
     original = library.load(source)
     app = Explorer(Session(original, original.override(settings)), style or TerminalStyle(), scans.Resources(1))
+    app.density.playback.frame_seconds = 0.25  # frames are most of a test's work, and a key brings its own at once
     # After each key the pilot waits for the process to be idle, which it never is during a scan. Ask the event loop.
     with patch("textual._wait.process_time", time.thread_time):
         async with app.run_test(size=size, notifications=True) as pilot:

@@ -19,11 +19,11 @@ _LONGEST_NAME = 16
 def rows(entries: list[Entry], width: int, open_source: str | None, style: TerminalStyle) -> Iterator[Content]:
     """Name, title and setup in columns. The title is shortened first, as neighbouring presets often share it."""
     names = min(max(6, *(cell_len(entry.short_name) for entry in entries)), _LONGEST_NAME)
-    room = width - names - 3
-    for entry in entries:
-        name, title, setup = map(style.text, (entry.short_name, entry.short_title, entry.setup))
-        titles = max(room - max(cell_len(setup), _SETUP_COLUMN), min(cell_len(title) + 1, room - cell_len(setup)))
-        titles = max(titles, _SHORTEST_TITLE)
+    room, texts = width - names - 3, [tuple(map(style.text, (e.short_name, e.short_title, e.setup))) for e in entries]
+    _, longest_title, longest_setup = (max(map(cell_len, column)) for column in zip(*texts, strict=True))
+    column = max(room - _SETUP_COLUMN, min(longest_title + 1, room - longest_setup))
+    for entry, (name, title, setup) in zip(entries, texts, strict=True):
+        titles = max(min(max(column, cell_len(title) + 1), room - cell_len(setup)), _SHORTEST_TITLE)
         label = f" {_padded(name, names)} ", "bold $accent" if entry.source == open_source else "bold"
         yield Content.assemble(label, f"{_padded(title, titles - 1)}  {_padded(setup, room - titles)}")
 

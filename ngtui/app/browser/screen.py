@@ -27,34 +27,7 @@ _MOVES = {"down": 1, "up": -1, "pagedown": 10, "pageup": -10}
 
 
 class PresetBrowser(ModalScreen[None]):
-    DEFAULT_CSS = """
-    PresetBrowser {
-        background: $background;
-        #search-bar { height: 1; background: $panel; }
-        #search-bar Static { width: auto; padding: 0 1; text-style: bold; color: $accent; }
-        #search-bar Input, #search-bar Input:focus {
-            display: block; width: 1fr; background: $panel; background-tint: $panel 0%;
-        }
-        #search-bar Input > .input--placeholder { color: $faint; }
-        #choice { height: 1fr; }
-        #entries {
-            height: 1fr; max-height: 100%; border: none; padding: 0 0 0 1; background: $background;
-            text-wrap: nowrap; text-overflow: clip; overflow-y: scroll;
-            scrollbar-size-vertical: 1; scrollbar-background: $background; scrollbar-color: $rule;
-        }
-        #entries > .option-list--option-disabled { color: $accent; }
-        #entries > .option-list--option-highlighted {
-            color: $foreground; background: $block-cursor-background; text-style: $block-cursor-text-style;
-        }
-        #details { height: 8; max-height: 40%; padding: 0 1; border-top: solid $rule; }
-        #browser-hints { height: 1; padding: 0 1; }
-        &.wide #choice { layout: horizontal; }
-        &.wide #entries { width: 88; }
-        &.wide #details {
-            width: 1fr; height: 100%; max-height: 100%; padding: 1 2; border-top: none; border-left: solid $rule;
-        }
-    }
-    """
+    CSS_PATH = "screen.tcss"
     HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (130, "wide")]  # noqa: RUF012
     AUTO_FOCUS = "Input"
     BINDINGS: ClassVar[list[BindingType]] = [

@@ -56,7 +56,7 @@ class DensityPane(Vertical, can_focus=True):
         self._on_error, self._until_unmounted = on_error, ExitStack()
         self.frame: PlaybackFrame | None = None
         self._status = "Densities · starting…"
-        """What the heading says in place of the verdict, until the next frame is shown."""
+        """What the heading says in place of the verdict, until a frame of the new point is shown."""
         self._pins: list[Pin] = []
         self._densities: DensityView | None = None
         self._one_by_one = False
@@ -132,7 +132,8 @@ class DensityPane(Vertical, can_focus=True):
         return canvas, partial(self._show_frame, frame)
 
     def _show_frame(self, frame: PlaybackFrame) -> None:
-        self._status = ""
+        if self._status and frame.point == self._point:  # a frame of the point before may just have been redrawn
+            self._status = ""
         self._show_heading(frame)
         # All new warnings go in one notification, because three separate ones would cover the whole pane.
         if new := [note for note in frame.notes if note not in self.app.warnings]:

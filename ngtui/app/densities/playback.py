@@ -57,7 +57,7 @@ class Playback:
 
     def __init__(self, report: Callable[[PlaybackFrame | str | Exception, bool], None], frame_seconds: float) -> None:
         self.settings, self.finished = PlaybackSettings(), False
-        self._report, self._frame_seconds = report, frame_seconds
+        self._report, self.frame_seconds = report, frame_seconds
         self._changed, self._control, self._closed = threading.Event(), Control(), False
         self._loaded: set[str] = set()
         """The methods whose modules have been imported, which takes a moment."""
@@ -155,7 +155,7 @@ class Playback:
             if settings.paused or self.finished:
                 hurry = self._changed.wait()
             else:
-                hurry = self._changed.wait(self._frame_seconds - took)
+                hurry = self._changed.wait(self.frame_seconds - took)
                 seconds = min(time.monotonic() - began, 0.3)
                 played = self._played + seconds * settings.speed * showing / _SECONDS_PER_RUN
                 self._played = min(played, self._played + reach / span, played if settings.endless else 1.0)

@@ -1,7 +1,7 @@
 """Which rows the parameter pane has: the groups, the aliases, and what is folded away."""
 
-from dataclasses import dataclass
-from typing import Literal
+from itertools import product
+from typing import Literal, NamedTuple
 
 from engine.experiment import Experiment
 from engine.experiment.declaration import GROUPS, Group
@@ -10,13 +10,13 @@ from engine.experiment.parameters import PARAMETERS, slots_of
 Family = tuple[str, ...]
 """Names that set the same quantities, such as tau, nu and tau_a. Most parameters are a family of one."""
 
+Depth = Literal["brief", "full"]
+_DEPTHS: tuple[Depth, ...] = ("brief", "full")
 _ESSENTIAL = ("method", "measure", "solve", "alpha", "tau", "gamma", "tau_b", "network", "n", "degree")
-"""An open group shows these even at their defaults."""
 _BY_IMPORTANCE: tuple[Group, ...] = ("field A", "model", "field B", "network", "start", "run")
 
 
-@dataclass(frozen=True)
-class PaneRow:
+class PaneRow(NamedTuple):
     kind: Literal["group", "parameter", "more", "more groups", "gap"]
     group: Group
     name: str = ""
@@ -30,6 +30,8 @@ class ParameterTree:
         self.given = {*experiment.given, *experiment.axes}.union(*experiment.cases.values())
         if experiment.solved:
             self.given.add(experiment.solved)
+        self.essential = self.given.union(_ESSENTIAL, experiment.parameters.keys() - PARAMETERS.keys())
+        """What even a briefly opened group shows. It includes a game's own parameters."""
         self.families: dict[Group, list[Family]] = {group: [] for group in GROUPS}
         for name, parameter in experiment.parameters.items():
             if name in experiment.axes or experiment.applies(name):
@@ -59,57 +61,52 @@ class ParameterTree:
         """A game's own parameters are listed with the model."""
         return PARAMETERS[name].group if name in PARAMETERS else "model"
 
-    def is_essential(self, family: Family) -> bool:
-        return family[0] in _ESSENTIAL or family[0] not in PARAMETERS
-
     def is_set(self, family: Family) -> bool:
         return not self.given.isdisjoint(family)
 
-    def has_axis(self, family: Family) -> bool:
-        return any(name in self.experiment.axes for name in family)
-
 
 class FoldState:
-    """Which rows are visible. This is decided only when needed, so that rows stay in place while values change."""
+    """Which rows are visible. Groups fold and open only when needed, so that rows stay in place while values change."""
 
     def __init__(self, experiment: Experiment, height: int) -> None:
         self.tree, self._height = ParameterTree(experiment), height
-        self.open: set[Group] = set()
-        self._shown: set[str] = set()
-        """A family has rows if any of its names is in this set. The next two sets work in the same way."""
-        self._revealed: set[str] = set()
-        """Families that the user has visited, which stay visible in a folded group."""
-        self._unfolded: set[str] = set()
-        """Families whose aliases are all listed."""
-        self._opened_by_user: dict[Group, bool] = {}
+        self.open: dict[Group, Depth] = {}
+        self._chosen: dict[Group, bool] = {}
         """The groups that the user has opened or folded. The others open if there is room."""
+        self._revealed: set[str] = set()
+        """Names that the user has visited. Their families stay visible in a folded group."""
+        self._unfolded: set[str] = set()
+        """Names whose aliases are all listed."""
         self.left_out: list[Group] = []
         self._may_leave_out, self._spaced = True, False
         self._fit()
 
     @property
-    def groups(self) -> list[Group]:
+    def _groups(self) -> list[Group]:
         """The network always has a row, which in the mean field says that there is none."""
         return [group for group in GROUPS if self.tree.families[group] or group == "network"]
 
     def hidden(self, group: Group) -> list[Family]:
-        return [family for family in self.tree.families[group] if self._shown.isdisjoint(family)]
+        tree, depth = self.tree, self.open.get(group)
+        visible = self._revealed.union(tree.experiment.axes, tree.essential if depth else ())
+        hidden = [family for family in tree.families[group] if visible.isdisjoint(family)]
+        return [] if depth == "full" or (depth and len(hidden) == 1) else hidden  # a "more" row would take as much room
 
     def is_unfolded(self, name: str) -> bool:
         return not self._unfolded.isdisjoint(self.tree.family_of[name])
 
     def rows(self) -> list[PaneRow]:
         rows: list[PaneRow] = []
-        for group in self.groups:
+        for group in self._groups:
+            hidden = self.hidden(group)
             if self._spaced and rows:
                 rows.append(PaneRow("gap", group))
             if group not in self.left_out:
                 rows.append(PaneRow("group", group))
-            for family in self.tree.families[group]:
-                if not self._shown.isdisjoint(family):
-                    names = family if self.is_unfolded(family[0]) else self.tree.spelling(family)
-                    rows += [PaneRow("parameter", group, name) for name in names]
-            if group in self.open and self.hidden(group):
+            for family in (family for family in self.tree.families[group] if family not in hidden):
+                names = family if self.is_unfolded(family[0]) else self.tree.spelling(family)
+                rows += [PaneRow("parameter", group, name) for name in names]
+            if hidden and group in self.open:
                 rows.append(PaneRow("more", group))
         return rows + [PaneRow("more groups", group) for group in self.left_out[:1]]
 
@@ -123,83 +120,61 @@ class FoldState:
     def follow(self, experiment: Experiment, at: PaneRow) -> None:
         """Update after an edit at a row. Groups fold or open only if other parameters apply now, or rows overflow."""
         before, count, self.tree = self.tree, len(self.rows()), ParameterTree(experiment)
-        self._shown.update(experiment.axes)
+        self._revealed.add(at.name)
         if before.families != self.tree.families or len(self.rows()) > max(count, self._height):
-            self._revealed.add(at.name)
-            self._fit_around(at.group, itself=False)
+            self._fit(GROUPS.index(at.group) + 1)
 
     def reveal(self, name: str) -> PaneRow:
-        family = self.tree.family_of[name]
+        family, group = self.tree.family_of[name], self.tree.group_of(name)
+        was_hidden = family in self.hidden(group)
         self._revealed.add(name)
         if name not in self.tree.spelling(family):
             self._unfolded.add(name)
-        if self._shown.isdisjoint(family):
+        if was_hidden:
             self._fit()
-        return PaneRow("parameter", self.tree.group_of(name), name)
+        return PaneRow("parameter", group, name)
 
     def set_open(self, group: Group, opened: bool) -> None:
-        self._opened_by_user[group] = opened
-        if not opened:
-            names = {name for family in self.tree.families[group] for name in family}
-            self._revealed -= names
-            self._unfolded -= names
-        self._fit_around(group, itself=True)
+        self._chosen[group] = opened
+        for family in () if opened else self.tree.families[group]:
+            self._revealed.difference_update(family)
+            self._unfolded.difference_update(family)
+        self._fit(GROUPS.index(group))
 
     def toggle_aliases(self, name: str) -> None:
         self._revealed.add(name)
-        if self.is_unfolded(name):
-            self._unfolded.difference_update(self.tree.family_of[name])
-        else:
-            self._unfolded.add(name)
-        self._fit_around(self.tree.group_of(name), itself=False)
+        self._unfolded ^= self._unfolded.intersection(self.tree.family_of[name]) or {name}
+        self._fit(GROUPS.index(self.tree.group_of(name)) + 1)
 
     def show_all_groups(self) -> None:
         self._may_leave_out, self.left_out = False, []
 
-    def _fit_around(self, group: Group, itself: bool) -> None:
-        """Refit the groups below this one, and this one if `itself`. Those above change only if the rows overflow."""
-        self._fit(GROUPS[GROUPS.index(group) + (not itself) :])
-        if self._overflows():
-            self._fit()
-
     def _overflows(self) -> bool:
         return len(self.rows()) > self._height
 
-    def _fit(self, free: tuple[Group, ...] = GROUPS) -> None:
-        """Fold the `free` groups, then open them by importance while there is room: first briefly, then in full."""
-        self.left_out, spaced, self._spaced = [], self._spaced, False
-        for group in free:
-            self._set_depth(group, "full" if self._opened_by_user.get(group) else "folded")
-        wanted = [group for group in _BY_IMPORTANCE if group in free and self._opens_by_itself(group)]
-        for depth in ("brief", "full"):
-            for group in wanted:
-                before = set(self.open), set(self._shown)
-                self._set_depth(group, depth)
+    def _fit(self, kept: int = 0) -> None:
+        """Fold the groups, then open them by importance while there is room: first briefly, then in full.
+
+        The first `kept` groups stay as they are if possible, so that the rows above the user's place do not move.
+        """
+        tree, spaced = self.tree, self._spaced or not kept
+        free = [group for group in _BY_IMPORTANCE if group in GROUPS[kept:] and tree.families[group]]
+        self.open = {group: depth for group, depth in self.open.items() if group in GROUPS[:kept]}
+        self.open.update({group: "full" for group in free if self._chosen.get(group)})
+        self.left_out, self._spaced = [], False
+        for depth, group in product(_DEPTHS, free):
+            if group not in self._chosen and (
+                group in ("model", "field A") or any(map(tree.is_set, tree.families[group]))
+            ):
+                before, self.open = self.open, self.open | {group: depth}
                 if self._overflows():
-                    self.open, self._shown = before
-        self._spaced = (spaced or free == GROUPS) and len(self.rows()) + len(self.groups) - 1 <= self._height
+                    self.open = before
+        self._spaced = spaced and len(self.rows()) + len(self._groups) - 1 <= self._height
         if self._may_leave_out and not self.open and not self._unfolded:
-            self._leave_out_groups()
-
-    def _opens_by_itself(self, group: Group) -> bool:
-        is_set = any(map(self.tree.is_set, self.tree.families[group]))
-        return group not in self._opened_by_user and (is_set or group in ("model", "field A"))
-
-    def _set_depth(self, group: Group, depth: str) -> None:
-        tree, families = self.tree, self.tree.families[group]
-        shown = [family for family in families if tree.has_axis(family) or self._revealed.intersection(family)]
-        if depth == "folded" or not families:
-            self.open.discard(group)
-        else:
-            self.open.add(group)
-            shown = [each for each in families if each in shown or tree.is_set(each) or tree.is_essential(each)]
-            if depth == "full" or len(families) - len(shown) == 1:  # a "more" row would take as much room
-                shown = families
-        self._shown = {name for name in self._shown if tree.group_of(name) != group}.union(*shown)
-
-    def _leave_out_groups(self) -> None:
-        """In the smallest panes, drop even the groups' headings to make room for the axes."""
-        with_rows = {self.tree.group_of(name) for name in self._shown}
-        for group in sorted(GROUPS, key=lambda group: (group in with_rows, -_BY_IMPORTANCE.index(group))):
-            if group in self.groups and self._overflows():
-                self.left_out.append(group)
+            # In the smallest panes, even the groups' headings make room for the axes.
+            with_rows = {row.group for row in self.rows() if row.name}
+            for group in sorted(GROUPS, key=lambda group: (group in with_rows, -_BY_IMPORTANCE.index(group))):
+                if group in self._groups and self._overflows():
+                    self.left_out.append(group)
+        if kept and self._overflows():
+            self._fit()

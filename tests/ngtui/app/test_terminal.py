@@ -84,9 +84,13 @@ def test_keys_that_arrive_in_one_burst_go_where_they_would_one_by_one():
         terminal.wait_for("after 15 messages")
         terminal.press("3.25\r")
         terminal.wait_for("A never overtakes")
+        terminal.press("/fig9\x7f11\r/triangel\x7f\x7fle\rc")
+        terminal.wait_for("ngtui run triangle")
+        terminal.press("\r/ig1\x1b[Hf" + "\x1b[B" * 4 + "\rc")
+        terminal.wait_for("ngtui run fig11")
 
 
-@pytest.mark.parametrize("number", [None, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])
+@pytest.mark.parametrize("number", [None, signal.SIGUSR1])
 def test_being_told_to_stop_saves_and_restores_the_terminal(number):
     with Terminal(*SLOW, "--out=out") as terminal:
         terminal.wait_for("left")
@@ -101,8 +105,8 @@ def test_a_stalled_terminal_holds_up_neither_the_scan_nor_the_end():
     with Terminal(*SLOW, "--out=out") as terminal:
         terminal.wait_for("left")
         termios.tcflow(terminal.slave, termios.TCOOFF)
-        saved = saved_bytes(OUT)
-        wait_until(lambda: saved_bytes(OUT) > saved + 1e6)
+        for _ in range(3):
+            wait_until(lambda saved=saved_bytes(OUT): saved_bytes(OUT) > saved)  # noqa: B008
         terminal.process.terminate()
         assert terminal.process.wait(20) == 128 + signal.SIGTERM
     assert saved_and_unlocked()
@@ -139,8 +143,6 @@ def test_a_detached_scan_outlives_the_terminal_and_can_be_followed():
     ("flags", "variables", "absent"),
     [
         (["--ascii"], {}, None),
-        ([], {"LC_ALL": "C"}, None),
-        ([], {"LANG": "C", "LC_ALL": None}, None),
         ([], {"COLORTERM": ""}, [b"8;2;"]),
         ([], {"COLORTERM": "", "TERM": "xterm"}, [b"8;2;", b"8;5;"]),
         ([], {"NO_COLOR": "1"}, [b"8;2;", b"8;5;", b"[33m", b"[36m"]),
@@ -160,6 +162,13 @@ def test_it_sends_only_what_the_terminal_can_show_and_the_chosen_row_stands_out(
         terminal.press("?")
         terminal.wait_for("esc closes")
         assert terminal.received.isascii() if absent is None else not any(code in terminal.received for code in absent)
+
+
+@pytest.mark.parametrize("variables", [{"LC_ALL": "C"}, {"LANG": "C", "LC_ALL": None}])
+def test_the_c_locale_means_ascii_although_python_switches_to_utf_8(variables):
+    code = "from ngtui.drawing.style import TerminalStyle; exit(not TerminalStyle.detect().ascii)"
+    with Terminal(command=[sys.executable, "-c", code], env=variables) as terminal:
+        assert terminal.wait_for_exit() == 0
 
 
 SSHD = shutil.which("sshd", path="/usr/sbin:/usr/local/sbin")

@@ -1,8 +1,11 @@
 """The encoders, checked by decoding."""
 
+import fcntl
 import os
 import pty
 import re
+import struct
+import termios
 import unicodedata
 from contextlib import suppress
 
@@ -12,7 +15,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ngtui.terminal import images, tmux
-from ngtui.terminal.queries import Graphics, NoImage
+from ngtui.terminal.queries import Graphics, NoImage, reported_character_size
 from tests.support.dask import wait_until
 from tests.support.images import DECODERS, from_sixel, past_tmux
 
@@ -60,6 +63,21 @@ def test_a_figure_fills_its_room_and_no_more(columns, rows, largest):
     assert 0.9 < max(shares) <= 1
     assert drawn.columns <= columns and drawn.rows <= rows
     assert (pixels == 255).all()
+
+
+@pytest.mark.parametrize(
+    ("pixels", "answered", "used"),
+    [((800, 528), (6, 13), (6, 13)), ((800, 528), (), (10, 22)), ((640, 480), (), (8, 16)), ((0, 0), (), (8, 16))],
+    ids=["the terminal's answer", "the kernel's size", "Windows' ssh", "no size"],
+)
+def test_the_size_of_a_character_comes_from_the_best_source(pixels, answered, used, monkeypatch):
+    far_end, device = pty.openpty()
+    fcntl.ioctl(device, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, *pixels))
+    monkeypatch.setattr(images, "reported_character_size", lambda _: reported_character_size(os.ttyname(device)))
+    monkeypatch.setattr(images, "encode", lambda image, graphics, size: images.EncodedImage(*size, ""))
+    assert images.encode_figure(Figure(), Graphics("sixel", character_size=answered), 4, 2)[:2] == used
+    os.close(far_end)
+    os.close(device)
 
 
 def test_an_image_shrinks_to_what_tmux_accepts():

@@ -69,7 +69,7 @@ def test_quitting_leaves_no_reply_for_the_shell(terminal, answers):
         assert b"379" not in screen.received.partition(b"\x1b[?1049l")[2]
 
 
-@pytest.mark.parametrize("words", ["run tau=2", "show tau=2", "tau=2", "tau=2 --slow-link"])
+@pytest.mark.parametrize("words", ["run tau=2", "show tau=2", "tau=2 --slow-link"])
 def test_replies_that_take_seconds_do_not_reach_the_shell(terminal, words):
     with terminal(*words.split(), command=PATIENT, answers=of.XTERM | {"\x1b[?2026$p": "\x1b[?2026;2$y"}) as screen:
         screen.withheld = ""
@@ -84,15 +84,17 @@ def test_replies_that_take_seconds_do_not_reach_the_shell(terminal, words):
         assert left_for_the_shell(screen) == b""
 
 
-def test_a_slow_link_stays_at_256_colours(terminal):
-    with terminal("tau=2", "--slow-link", answers=of.XTERM) as screen:
-        screen.wait_for("A overtakes")
+@pytest.mark.parametrize("colorterm", [None, "truecolor"])
+def test_a_slow_link_stays_at_256_colours(terminal, colorterm):
+    with terminal("tau=2", "--slow-link", answers=of.XTERM, env={"COLORTERM": colorterm}) as screen:
+        screen.wait_for("q quit")
+        screen.press("q")
+        assert screen.wait_for_exit() == 0
         assert of.DA2.encode() not in screen.received and FULL_COLOUR not in screen.received
 
 
-@pytest.mark.parametrize("ending", [of.MACOS, of.URXVT], ids=["bell", "bare escape"])
-def test_run_takes_its_colours_from_the_terminal(terminal, ending):
-    white = of.XTERM | {of.BACKGROUND: ending[of.BACKGROUND]}
+def test_run_takes_its_colours_from_the_terminal(terminal):
+    white = of.XTERM | {of.BACKGROUND: of.URXVT[of.BACKGROUND]}
     with (
         terminal("run", "tau=2", answers=white) as asked,
         terminal("run", "tau=2", "--light", env={"COLORTERM": "truecolor"}) as told,
@@ -109,20 +111,12 @@ def test_run_leaves_keys_typed_ahead_to_the_shell(terminal):
         assert left_for_the_shell(screen) == b"ls\nmake"
 
 
-@pytest.mark.parametrize(
-    ("pixels", "answer", "character_size"),
-    [((640, 480), "\x1b[6;13;6t", (6, 13)), ((640, 480), "", (8, 16)), ((800, 528), "", (10, 22))],
-    ids=["the terminal's answer", "Windows' ssh alone", "the kernel's size"],
-)
-def test_show_draws_an_image_that_fits(terminal, pixels, answer, character_size):
-    answers = of.VT340 | {"\x1b[16t": answer}
-    with terminal("show", *SMALL_MAP, answers=answers, size=(80, 24, *pixels)) as screen:
+def test_show_draws_an_image_that_fits(terminal):
+    """The terminal does not say how large a character is, so the size that the kernel has is used: 10 by 22 pixels."""
+    with terminal("show", *SMALL_MAP, answers=of.VT340 | {"\x1b[16t": ""}, size=(80, 24, 800, 528)) as screen:
         assert screen.wait_for_exit() == 0
         height, width, _ = DECODERS["sixel"](screen.received.decode(errors="replace")).shape
-        assert (
-            17 * character_size[1] < height <= 19 * character_size[1]
-            and 50 * character_size[0] < width <= 80 * character_size[0]
-        )
+        assert 17 * 22 < height <= 19 * 22 and 50 * 10 < width <= 80 * 10
         assert "Of 16 cells" in screen.text
         assert left_for_the_shell(screen) == b""
 

@@ -15,7 +15,6 @@ from ngtui.drawing.style import TerminalStyle
 from ngtui.presets import library
 from ngtui.presets.groups import best_match, group_of, grouped
 from tests.support.explorer import exploring, paste, screen_text, until
-from tests.support.terminal import Terminal
 
 
 def names(query=""):
@@ -150,21 +149,3 @@ async def test_a_slow_file_system_holds_up_neither_typing_nor_closing(monkeypatc
         await pilot.press("escape")
         assert not isinstance(app.screen, PresetBrowser)
         answered.set()
-
-
-def test_keys_in_one_burst_go_where_they_would_one_by_one():
-    with Terminal("burst") as terminal:
-        terminal.wait_for("Messages at chosen times")
-        for burst, expected in (
-            ("/fig8\rc", "ngtui run fig8"),
-            ("/fig9\x7f11\r/triangel\x7f\x7fle\rc", "ngtui run triangle"),
-            ("/ig1\x1b[Hf" + "\x1b[B" * 4 + "\rc", "ngtui run fig11"),
-        ):
-            terminal.press(burst)
-            terminal.wait_for(expected, timeout=30)
-            terminal.press("enter")
-            while expected in terminal.text:
-                terminal.receive(0.1)
-        terminal.press("/fig8\r=tau_b=1.25")
-        terminal.wait_for("tau_b=1.25")
-        assert "Unequal periods" in terminal.text
