@@ -17,7 +17,8 @@ import pyte
 from tests.support.answers import VT102
 
 NGTUI = [sys.executable, "-m", "ngtui"]
-LONG_SCAN = "method=agents measure=equilibrium alpha=0:1:20 tau=1:4:20 n=2000 replicas=100000".split()  # noqa: SIM905
+LONG_SCAN = ["method=agents", "measure=equilibrium", "alpha=0:1:20", "tau=1:4:20", "replicas=1000000"]
+LONG_SCAN += ["n=100", "transient=10", "periods=4"]
 """The settings of a scan that does not end during a test."""
 KEYS = {"up": "\x1b[A", "down": "\x1b[B", "right": "\x1b[C", "left": "\x1b[D", "enter": "\r", "tab": "\t"}
 KEYS |= {"escape": "\x1b", "ctrl+c": "\x03", "ctrl+p": "\x10"}

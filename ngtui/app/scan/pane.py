@@ -124,7 +124,7 @@ class ScanPane(Vertical, can_focus=True):
             self.advice.display = bool(advice)
 
     @property
-    def _current(self) -> "RenderedScan | None":
+    def shown(self) -> "RenderedScan | None":
         """What is on the screen, unless that is still the scan from before the last edit."""
         return self._rendered if self._rendered and self._rendered.preset is self.app.session.preset else None
 
@@ -157,7 +157,7 @@ class ScanPane(Vertical, can_focus=True):
     def toggle_pages(self) -> None:
         """Show the pages side by side, or one of them large."""
         panel = self._map_panel("only the pages of a map go side by side. Make three parameters axes to get some.")
-        if not self.app.session.layout.pages and not (self._current and self._current.part[1] > 1):
+        if not self.app.session.layout.pages and not (self.shown and self.shown.part[1] > 1):
             raise InputError("this map has one page. Make a third parameter an axis to get more.")
         if not panel.pages_fit:
             raise InputError("there is no room for the pages side by side. Press f to enlarge the map.")
@@ -174,7 +174,7 @@ class ScanPane(Vertical, can_focus=True):
         return self._rendered.panel
 
     def turn_page(self, steps: int) -> None:
-        self.app.session.turn_page(steps, *(self._current.part if self._current else ()))
+        self.app.session.turn_page(steps, *(self.shown.part if self.shown else ()))
 
     def action_move(self, side: int, steps: int) -> None:
         session, layout = self.app.session, self.app.session.layout
@@ -186,7 +186,7 @@ class ScanPane(Vertical, can_focus=True):
     def _cell_at(self, event: events.MouseEvent) -> "tuple[ClickTarget, Cursor] | None":
         """The plot under the mouse, and the nearest position on that plot's axes."""
         column, row = event.screen_offset - self.picture.content_region.offset
-        for target in self._current.targets if self._current else ():
+        for target in self.shown.targets if self.shown else ():
             if (cursor := target.cursor_at(column, row)) is not None:
                 return target, cursor
         return None

@@ -65,9 +65,10 @@ async def test_the_cursor_plays_a_cell_and_zoom_rescans():
         await until(app, "ν = 1, α = 1: A wins in 1 message")
         await pilot.press("z")
         assert app.session.experiment.axes["alpha"].start == 0.5
-        await until(app, lambda: app.scan.job.complete)
+        await until(app, lambda: app.scan.job.complete and app.scan.shown)
+        left, top, width, height = app.scan.picture.canvas.area
         await pilot.mouse_down(app.scan.picture, offset=(left + 5, top + 2))
-        await pilot.mouse_up(app.scan.picture, offset=(left + 40, top + height // 2))
+        await pilot.mouse_up(app.scan.picture, offset=(left + width // 3, top + height // 2))
         await until(app, lambda: app.session.experiment.axes["nu"].stop < 0.75)
 
 
@@ -105,7 +106,7 @@ async def test_playback_steps_runs_on_and_forgets():
         await pilot.press("v")
         await until(app, "path")
         await pilot.press("v")
-        await until(app, "██ AB")
+        await until(app, lambda: re.search("[█▀]{2} AB", screen_text(app)))
 
 
 async def test_search_save_and_export():
@@ -180,7 +181,7 @@ async def test_any_keys_leave_it_standing(source, seed, monkeypatch):
         for key in random.Random(seed).choices(keys, k=120):
             # The pilot would wait after each key for the scan to leave the processor idle.
             app.post_message(events.Key(NAMED_KEYS.get(key, key), key if len(key) == 1 else None))
-            await asyncio.sleep(0.03)
+            await asyncio.sleep(0.01)
         await pilot.pause()
         assert app.is_running and faults == []
         assert screen_text(app).isascii()

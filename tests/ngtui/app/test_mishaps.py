@@ -57,7 +57,7 @@ main()
 
 
 def strike(terminal):
-    terminal.wait_until(lambda: OUT.exists() and saved_bytes(OUT) and "left" in terminal.text)
+    terminal.wait_until(lambda: OUT.exists() and saved_bytes(OUT) and "undecided" in terminal.text)
     Path("now").touch()
     terminal.press("right")
 

@@ -3,6 +3,7 @@
 import random
 import re
 from contextlib import suppress
+from functools import cache
 
 import pytest
 from rich.cells import cell_len
@@ -22,9 +23,11 @@ from tests.support.explorer import exploring, screen_text, until
 
 NETWORK_WORDS = {"er": ("er", "ER"), "ba": ("ba", "BA"), "ws": ("ws", "WS"), "sbm": ("sbm", "SBM")}
 
+loaded = cache(library.load)
+
 
 def session_of(source=None, **settings):
-    preset = library.load(source)
+    preset = loaded(source)
     return Session(preset, preset.override(settings))
 
 
