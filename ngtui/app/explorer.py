@@ -70,8 +70,12 @@ class Explorer(Workbench):
         self.clear_notifications()
         self.push_screen(resolve_name(f"ngtui.app.{maker}")(self))
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        """The palette's commands act on the panes, so it does not open over a dialog."""
+        return action != "command_palette" or len(self.screen_stack) == 1
+
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        for command in _ALL_COMMANDS if screen is self.screen_stack[0] else ():
+        for command in _ALL_COMMANDS:
             about = self.style.text(f"{command.shown_key}: {command.help}")
             yield SystemCommand(command.title, about.replace("[", "\\["), partial(self.action_command, command.action))
 

@@ -3,15 +3,16 @@
 import asyncio
 import threading
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from textual import events, work
 from textual.app import ComposeResult
 from textual.screen import ModalScreen
 from textual.widgets import Static
+from textual.worker import Worker, get_current_worker
 
-from engine.basics.errors import InputError, RunError
+from engine.basics.errors import Cancelled, InputError, RunError
 from ngtui.app.file_dialogs import present_result
 from ngtui.app.host import off_loop
 from ngtui.app.workbench import Workbench
@@ -91,7 +92,7 @@ class ImageScreen(ModalScreen[None], inherit_bindings=False):
         self._hint.update("Drawing the figure. Any key returns.")
         self.refresh()
         try:
-            image = await off_loop(self._encode)
+            image = await off_loop(partial(self._encode, get_current_worker()))
         except (InputError, RunError, NoImage) as error:
             self.dismiss()
             if isinstance(error, NoImage):
@@ -109,9 +110,11 @@ class ImageScreen(ModalScreen[None], inherit_bindings=False):
                 app.terminal.write(image.erase + "\x1b[2J")
                 app.refresh()
 
-    def _encode(self) -> "EncodedImage":
+    def _encode(self, worker: Worker[None]) -> "EncodedImage":
         app = self._explorer
         with _RENDERING:
+            if worker.is_cancelled:  # a window that is being dragged asks for many sizes
+                raise Cancelled
             graphics = graphics_of(app.terminal.ask, app.images)  # each time, as a new font changes a character's size
             from ngtui.terminal.images import encode_figure
 

@@ -10,7 +10,6 @@ import os
 import re
 import struct
 import termios
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
@@ -76,10 +75,6 @@ def colours_of(ask: Ask, style: TerminalStyle, depth: bool = True, background: b
         red, green, blue = (int(part, 16) / (16 ** len(part) - 1) for part in found.groups())
         style = replace(style, light=0.3 * red + 0.59 * green + 0.11 * blue > 0.5)
     return style
-
-
-def query_colours(style: TerminalStyle, depth: bool, background: bool) -> "Callable[[Ask], TerminalStyle]":
-    return lambda ask: colours_of(ask, style, depth, background)
 
 
 def _has_full_colour(terminal: _Identity, replies: str) -> bool:

@@ -117,7 +117,9 @@ async def test_search_save_and_export():
         await until(app, "B leads")
         await pilot.press("3", "enter", "s", *"mine", "enter")
         await until(app, "ngtui run fig11 tau=3")
-        assert library.load("mine").experiment == app.session.experiment
+        saved = library.load("mine")
+        assert (saved.experiment, saved.description) == (app.session.experiment, "")
+        assert saved.choices.startswith("Derived from")
         Path("a.csv").write_text("precious")
         await pilot.press("escape", "e", *"a.csv", "enter")
         await until(app, "That file exists")

@@ -9,7 +9,7 @@ from textual import events
 from ngtui.app import file_dialogs
 from ngtui.app.driver import TolerantParser
 from ngtui.presets import library
-from tests.support.explorer import exploring
+from tests.support.explorer import exploring, until
 
 ESCAPE, RIGHT, HOME = "\x1b[27u", "\x1b[C", "\x1b[H"
 
@@ -27,10 +27,18 @@ async def test_no_dialog_lets_keys_through_to_the_panes():
     async with exploring(method="agents", network="karate") as (app, _):
         before = app.session.state
         for key in ("s", "e", "/", "c", "i", "G", "?", "\x10"):
-            await burst(app, f"{key}a5{RIGHT}")
+            await burst(app, f"{key}a5{RIGHT}\x10")
             assert (app.session.state, len(app.screen_stack)) == (before, 2), key
             await burst(app, ESCAPE)
             assert len(app.screen_stack) == 1, key
+
+
+@pytest.mark.parametrize("key", "=s/?")
+async def test_ctrl_c_quits_from_any_field_and_dialog(key):
+    async with exploring() as (app, _):
+        await burst(app, key)
+        app.post_message(events.Key("ctrl+c", None))
+        await until(app, lambda: app.return_code == 130)
 
 
 async def test_a_name_is_typed_and_corrected_and_the_next_keys_reach_the_panes():

@@ -128,23 +128,23 @@ def test_show_says_why_it_draws_in_characters(terminal):
 
 
 def test_the_key_shows_the_present_state_and_any_key_returns(terminal):
-    def picture():
+    def picture(key):
         start = len(screen.received)
         screen.press("g")
         screen.wait_until(lambda: b"m=0;" in screen.received[start:] and screen.received.endswith(b"\x1b\\"))
         screen.press(*LONE_MODIFIERS)
         assert screen.text.strip() == "Any key returns."
         pixels = from_kitty(screen.received[start:].decode(errors="replace"))  # a read may end mid-character
-        screen.press("q")
+        screen.press(key)
         screen.wait_for("q quit")
         assert b"a=d" in screen.received[start:]
         return pixels
 
     with terminal(*SMALL_MAP, answers=of.KITTY) as screen:
         screen.wait_for("leads by")
-        first = picture()
+        first = picture("q")
         screen.press("left")
-        assert (picture() != first).any()
+        assert (picture("ctrl+p") != first).any()
 
 
 def test_the_key_falls_back_to_characters(terminal):

@@ -3,6 +3,7 @@
 import json
 import re
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -44,6 +45,13 @@ def test_rows_fit_and_differ_by_more_than_their_names(width, style):
         lines = list(rows(members, width, None, style))
         assert {line.cell_length for line in lines} == {width}
         assert len({line.plain.split(maxsplit=1)[1] for line in lines}) == len(lines)
+
+
+def test_the_last_column_lines_up_where_there_is_room():
+    members = grouped(library.listing())["Supplement: time shift"]
+    members[0] = replace(members[0], title="A title that is longer than the others")
+    lines = rows(members, 86, None, TerminalStyle())
+    assert len({line.plain.rindex(entry.setup) for line, entry in zip(lines, members, strict=True)}) == 1
 
 
 def test_the_estimate_follows_the_workers_and_the_measured_time():

@@ -98,6 +98,8 @@ async def test_a_run_that_cannot_be_played_says_why_on_the_help_line():
     async with exploring(method="agents") as (app, _):
         app.attempt(lambda: app.session.edit({"network": "empty.csv"}))
         await until(app, lambda: "empty.csv: it has no edges" in app.parameters.error_text)
+        app.density._show_frame(app.density.frame)  # as when the last good frame is drawn again
+        assert app.density.heading.parts[0].startswith("Cannot play")
 
 
 async def test_a_share_that_rounds_to_no_agent_brings_a_warning():
