@@ -1,17 +1,32 @@
-"""The lead n_A − n_B: the side on which a run ends, and the standard error of the mean lead."""
+"""The lead n_A − n_B: the side on which a run ends, the standard error of the mean lead, and who leads."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from engine.basics.arrays import Floats, Values
+from engine.basics.arrays import Floats, Integers, Values
 from engine.basics.lazy import np
+from engine.basics.statistics import student
 from engine.measures.classes import classes_of
 from engine.measures.quantities import ON_A, ON_B
 
 if TYPE_CHECKING:
     from engine.models.agents.run import Agents
+
+TIE = 5e-4
+"""A smaller lead would read as 0.000."""
+
+
+def leading_side(lead: Floats | float, error: Floats | float = 0.0, replicas: Floats | float = math.inf) -> Integers:
+    """1 where A leads, −1 where B does, and 0 where the lead cannot be told from none.
+
+    A mean of several replicas must lie outside Student's 95% interval around 0, and at least two standard errors from
+    it. A single replica has no error, so its sign decides, and the verdict must then say that it stands alone.
+    """
+    noise = np.maximum(student(np.maximum(replicas, 2) - 1), 2) * np.where(replicas > 1, error, 0)
+    return np.where(abs(lead) >= np.maximum(noise, TIE), np.sign(lead), 0).astype(int)
 
 
 def decisive_lead(run: Agents) -> float:

@@ -12,7 +12,7 @@ from engine.basics.control import Control
 from engine.basics.lazy import np
 from engine.experiment import Setup
 from engine.experiment.cells import Cells
-from engine.models.verdicts import Verdict
+from engine.models.outcomes import Outcome
 
 if TYPE_CHECKING:
     from engine.compiled.randomness import Seed
@@ -108,7 +108,7 @@ class Live(Protocol):
     def densities(self, times: Floats) -> Values:
         """What `Run.observe` gives, as (1, time). A later call goes on from where this one ends."""
 
-    def verdict(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
+    def outcome(self, times: Floats, n_a: Floats, n_b: Floats) -> Outcome:
         """Who wins, given what has been played."""
 
     def states(self) -> Array | None:

@@ -91,7 +91,7 @@ def stored_or_computed(
 
 
 def summary(preset: Preset, snapshot: "Snapshot", output: Output) -> list[str]:
-    from ngtui.summary.sentences import sentences
+    from ngtui.wording.summary import sentences
 
     with output.stages():  # the fate of a mean-field series takes a kernel of its own
         return list(sentences(preset, snapshot))

@@ -23,7 +23,7 @@ from engine.scan.recorded import recorded_parameters, used_by_variant
 from engine.scan.result import Snapshot
 from ngtui.formulas.as_result import AnswerSnapshot
 from ngtui.presets.preset import Preset
-from ngtui.summary.setup_line import setup_line
+from ngtui.wording.setup_line import setup_line
 
 if TYPE_CHECKING:
     from xarray import Dataset

@@ -11,7 +11,7 @@ from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.build import table_or_panels
 from ngtui.figures.shapes import Sheet, full_title, note_of
 from ngtui.presets.preset import Preset
-from ngtui.summary.sentences import sentences
+from ngtui.wording.summary import sentences
 
 _DPI = 150
 """Larger than in print, as a screen is further away."""

@@ -16,12 +16,12 @@ from engine.measures import measure_of
 from engine.measures.quantities import WORD_COUNTS
 from engine.models import model_of
 from engine.models.settling import FIRST_TRANSIENT
-from engine.models.verdicts import Verdict
 from engine.networks.catalogue import Networks
 from ngtui.figures.scale import Scale
 from ngtui.live.snapshot import AgentSnapshot, SnapshotTaker
 from ngtui.live.time_window import Timeline
 from ngtui.wording.measures import wording_of
+from ngtui.wording.verdicts import Verdict, verdict_on
 
 _SAMPLES = 500
 _SAMPLES_PER_PERIOD = 8
@@ -120,7 +120,7 @@ class Trace:
     def verdict(self) -> Verdict:
         played = self.recording.times, *self.recording.densities[:2]
         of_measure = None if self._counted else wording_of(self.point).of_live_run(*played)  # it knows two names only
-        verdict = of_measure or self._model.verdict(*played)
+        verdict = of_measure or verdict_on(self._model.outcome(*played), self.cells)
         return replace(verdict, of_one_run=self.point.has_agents)
 
     def snapshot(self) -> AgentSnapshot:

@@ -1,7 +1,7 @@
 """Encodes a figure as the escape sequences that draw it: Kitty's, iTerm2's or sixel.
 
-textual-image cannot do this job. It sends nothing through tmux and has no iTerm2 protocol. It also queries the terminal
-as it is imported and waits only 0.1 s, so over SSH it falls back to characters and leaves the replies to the shell.
+textual-image has no iTerm2 protocol, and reads the terminal's replies itself as it is imported. Its last release for
+Python 3.11 also sends nothing through tmux, and waits only 0.1 s, so over SSH it leaves the replies to the shell.
 """
 
 import base64

@@ -8,8 +8,8 @@ from engine.basics.arrays import Flags, Floats
 from engine.basics.words import number
 from engine.measures import measure_of
 from engine.measures.bounds import Bound, as_shown, kind_of
-from engine.models.verdicts import Verdict
 from ngtui.wording.measurement import Measurement
+from ngtui.wording.verdicts import Verdict
 
 
 class Wording:

@@ -9,8 +9,7 @@ import numpy as np
 from engine.basics.arrays import Array, Floats, Integers, Values
 from engine.basics.text import counted, printable, shortened
 from engine.measures.classes import degree_ranges, pooled, sizes_in
-from engine.measures.lead import lead_error
-from engine.models.verdicts import TIE, leading_side
+from engine.measures.lead import TIE, lead_error, leading_side
 from engine.networks.node_attributes import UNGROUPED
 from ngtui.wording.lead import POOLED_ERROR, Lead
 

@@ -5,9 +5,9 @@ import numpy as np
 from engine.basics.arrays import Floats
 from engine.basics.words import agreeing, number, percent
 from engine.measures.sides import lacks_a
-from engine.models.verdicts import Verdict, winner
 from ngtui.wording.base import Wording, span_of
 from ngtui.wording.measurement import Measurement
+from ngtui.wording.verdicts import Verdict, winner
 
 
 class ConsensusWording(Wording):
@@ -51,8 +51,7 @@ class ConsensusWording(Wording):
     def of_live_run(self, times: Floats, n_a: Floats, n_b: Floats) -> Verdict:
         unanimous = np.flatnonzero(np.maximum(n_a, n_b) == 1)
         if not len(unanimous):
-            a, b = f"{n_a[-1]:.2f}", f"{n_b[-1]:.2f}"
-            return Verdict("No consensus yet", "", f": n_A ≈ {a}, n_B ≈ {b}", f": n_A {a}, n_B {b}")
+            return Verdict("No consensus yet", "", f": n_A ≈ {n_a[-1]:.2f}, n_B ≈ {n_b[-1]:.2f}")
         name = "A" if n_a[unanimous[0]] else "B"
         return Verdict(f"Consensus on {name}", "", f", near t = {number(times[unanimous[0]], 3)}")
 

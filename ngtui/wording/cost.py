@@ -9,9 +9,10 @@ from engine.experiment.cells import Cells
 from engine.experiment.parameters import LOWERING, RAISING, is_period, label
 from engine.measures.cost import NEVER
 from engine.models.base import REPLICAS
-from engine.models.verdicts import is_silent, overtakes, still_behind
+from engine.models.outcomes import Race
 from ngtui.wording.base import Wording, with_unit
 from ngtui.wording.measurement import Measurement
+from ngtui.wording.verdicts import is_silent, verdict_on
 
 _SAFE_CHANCE = 0.9
 
@@ -20,9 +21,9 @@ class CostWording(Wording):
     def of_cell(self, cell: Measurement) -> str:
         chance, played = _chance(cell), Cells(cell.point.setup)
         if not cell["success"]:
-            return f"{still_behind(played) if cell['capped'] else NEVER}{chance}"
+            return f"{verdict_on(Race.to_the_cap(played), played) if cell['capped'] else NEVER}{chance}"
         if cell.point.is_one_run:
-            return str(overtakes(played, float(cell["messages"]), float(cell["t_star"])))
+            return str(verdict_on(Race("won", float(cell["messages"]), float(cell["t_star"])), played))
         name, unit = _cost_in(played)
         words = f"{cell.text(name)}{_among_winners(cell)}"
         if cell["capped"]:

@@ -7,10 +7,10 @@ from engine.basics.words import agreeing, number
 from engine.measures.bounds import Bound, kind_of
 from engine.measures.quantities import MEAN_DENSITIES
 from engine.models.base import RUNS
-from engine.models.verdicts import DIVERGED
 from ngtui.wording.base import Wording
 from ngtui.wording.lead import Lead, densities
 from ngtui.wording.measurement import Measurement
+from ngtui.wording.verdicts import DIVERGED
 
 _WINDOW = ("window_start", "window_end", "window_end_err")
 

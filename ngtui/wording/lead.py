@@ -8,10 +8,9 @@ import numpy as np
 
 from engine.basics.arrays import Flags, Floats, Integers
 from engine.basics.words import roughly, with_error
-from engine.measures.lead import lead_error
+from engine.measures.lead import TIE, lead_error, leading_side
 from engine.measures.quantities import MANY_NAMES, ON_A, ON_B
 from engine.models.base import DETAIL, REPLICAS, RUNS
-from engine.models.verdicts import OTHER_SIDE, TIE, leading_side
 
 POOLED_ERROR = f"{DETAIL}lead_err"
 """The detail that holds an upper limit of the standard error, where the lead is pooled over several classes."""
@@ -43,7 +42,7 @@ class Lead:
         runs = details[REPLICAS] * details[RUNS]
         # The equations have no noise, and a single replica has no error to state.
         error = np.where(np.isinf(runs) | (details[REPLICAS] == 1), 0, error)
-        rival = OTHER_SIDE if np.any(details.get(MANY_NAMES, 0)) else "B"
+        rival = "the other side" if np.any(details.get(MANY_NAMES, 0)) else "B"  # n_B then counts every name but A
         return Lead(size, error, details[REPLICAS], runs, on_a, on_b, rival)
 
     @cached_property

@@ -6,10 +6,11 @@ from engine.basics.words import number
 from engine.experiment.cells import Cells
 from engine.measures.base import TIME
 from engine.measures.sides import lacks_a
-from engine.models.verdicts import last_lead_change
+from engine.models.outcomes import last_lead_change
 from ngtui.wording.base import Wording, span_of
 from ngtui.wording.lead import Lead
 from ngtui.wording.measurement import Measurement
+from ngtui.wording.verdicts import verdict_on
 
 
 class SeriesWording(Wording):
@@ -17,7 +18,8 @@ class SeriesWording(Wording):
         if not cell.point.has_agents:  # the equations can be followed beyond the end of the series
             from engine.models.meanfield.live import fate
 
-            return str(fate(Cells(cell.point.setup), Control(), " in the long run")[0])
+            played = Cells(cell.point.setup)
+            return str(verdict_on(fate(played, Control()), played, " in the long run"))
         times, last = cell.axes[TIME], _at_the_end(cell)
         lead, mean = Lead.of(last, cell.details), "" if cell.point.is_one_run else "mean "
         clauses = [] if lacks_a(cell.point) else [lead.verdict(last)]

@@ -9,8 +9,8 @@ import ngtui
 from engine.models.drift import Stretch
 from ngtui.figures.build import panels
 from ngtui.figures.shapes import Status
-from ngtui.summary.sentences import sentences
-from ngtui.summary.under_cursor import finding
+from ngtui.wording.summary import sentences
+from ngtui.wording.under_cursor import finding
 from tests.support.summaries import computed, findings_of
 
 AGENTS = {"method": "agents", "measure": "equilibrium"}

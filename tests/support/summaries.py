@@ -1,7 +1,7 @@
 """What `ngtui run` prints below the figure."""
 
 import ngtui
-from ngtui.summary.sentences import sentences
+from ngtui.wording.summary import sentences
 
 
 def computed(source=None, **settings):

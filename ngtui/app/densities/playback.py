@@ -11,8 +11,8 @@ from engine.basics.errors import Cancelled, InputError
 from engine.basics.text import Note
 from engine.experiment import Experiment
 from engine.models import model_of
-from engine.models.verdicts import Verdict
 from ngtui.live.time_window import Timeline
+from ngtui.wording.verdicts import Verdict
 
 if TYPE_CHECKING:
     from ngtui.live.snapshot import AgentSnapshot

@@ -22,8 +22,8 @@ from ngtui.figures.sheets import formula_at, of_table
 from ngtui.figures.slices import place_of, positions
 from ngtui.presets.preset import Preset
 from ngtui.presets.view_formulas import is_formula
-from ngtui.summary.sentences import advice, as_sentence, capitalised, who_is_convinced
-from ngtui.summary.under_cursor import finding, leaders_briefly
+from ngtui.wording.summary import advice, as_sentence, capitalised, who_is_convinced
+from ngtui.wording.under_cursor import finding, leaders_briefly
 
 _FORM_NAMES = {"means": "means", "histogram": "next histogram", "survival": "survival curve"}
 

@@ -14,7 +14,7 @@ from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.build import panels
 from ngtui.figures.cuts import cut_through
 from ngtui.figures.shapes import Status
-from ngtui.summary.under_cursor import finding
+from ngtui.wording.under_cursor import finding
 from tests.support.summaries import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -18,8 +18,8 @@ from ngtui.drawing.draw import draw
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.build import panels
 from ngtui.figures.layout import Layout, first_cursor
-from ngtui.summary.sentences import sentences
 from ngtui.wording.classes import ClassDensities
+from ngtui.wording.summary import sentences
 from tests.support.explorer import exploring, until
 from tests.support.summaries import computed
 

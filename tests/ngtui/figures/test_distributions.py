@@ -17,8 +17,8 @@ from ngtui.figures.layout import Layout, first_cursor
 from ngtui.figures.reductions import with_reductions
 from ngtui.figures.shapes import Bars, Map, Plot
 from ngtui.formulas.answer import evaluate
-from ngtui.summary.sentences import sentences
 from ngtui.wording.sample import Sample
+from ngtui.wording.summary import sentences
 from tests.support.explorer import exploring, until
 from tests.support.summaries import computed
 

@@ -20,7 +20,7 @@ from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.build import panels
 from ngtui.presets import library
 from ngtui.presets.preset import Preset
-from ngtui.summary.sentences import sentences
+from ngtui.wording.summary import sentences
 from tests.support.settings import small
 
 CLEAN = 'title = "Café"\n\n[parameters]\nmeasure = "cost"\nalpha_b = 0.3\nn = 16000\nindependent = true\ntau = [1, 2]\n'

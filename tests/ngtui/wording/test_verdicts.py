@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 import ngtui
-from engine.models.verdicts import leading_side
+from engine.measures.lead import leading_side
 from ngtui.figures.layout import PART
-from ngtui.summary.under_cursor import finding
+from ngtui.wording.under_cursor import finding
 from tests.support.summaries import findings_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 import ngtui
 from engine.basics.control import Control
 from engine.experiment import Experiment
-from engine.models.verdicts import overtakes
+from engine.models.outcomes import Race
 from ngtui.app.densities.time_view import fitted_axis
 from ngtui.live.time_window import Timeline, TimeWindow
 from ngtui.live.trace import Trace
+from ngtui.wording.verdicts import verdict_on
 from tests.support.cells import cells_of
 from tests.support.explorer import exploring, screen_text, until
 
@@ -136,6 +137,6 @@ def test_from_a_level_start_the_verdict_is_about_the_lead():
 
 
 def test_a_short_verdict_keeps_its_thousands():
-    forms = overtakes(cells_of(), 8123, 16244).forms
+    forms = verdict_on(Race("won", 8123, 16244), cells_of()).forms
     assert forms[0] == "A overtakes after 8,123 messages, t = 16244"
     assert forms[-3:] == ["A overtakes after 8,123 messages", "A wins in 8,123 messages", "A overtakes"]

@@ -7,7 +7,7 @@ from ngtui.app.scan.drawing import DisplayOptions, ScanPicture
 from ngtui.drawing.style import TerminalStyle
 from ngtui.figures.slices import place_of
 from ngtui.presets import library
-from ngtui.summary.under_cursor import finding
+from ngtui.wording.under_cursor import finding
 from tests.support.explorer import exploring, screen_text, until
 
 SMALL = {"phi": "0.05:0.95:10", "alpha": "0.3:0.9:7"}

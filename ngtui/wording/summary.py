@@ -1,4 +1,4 @@
-"""Results in sentences. The words come from `ngtui/wording/`; this picks the cells that they are about."""
+"""The summary of a result. It picks the cells to speak of, and the measure's wording gives the words."""
 
 import math
 from collections.abc import Callable
@@ -16,13 +16,13 @@ from ngtui.figures.layout import Cursor, Layout, all_cursors, first_cursor, poin
 from ngtui.figures.slices import cut, final_values, measurement_at
 from ngtui.formatting import settings
 from ngtui.presets.preset import Preset
-from ngtui.summary.setup_line import setup_line
-from ngtui.summary.under_cursor import class_densities_at
 from ngtui.wording.classes import where_a_leads
 from ngtui.wording.equilibrium import for_now, window_of, windows_of, without_unsettled
 from ngtui.wording.measurement import Measurement
 from ngtui.wording.measures import wording_of
+from ngtui.wording.setup_line import setup_line
 from ngtui.wording.states import densities_in_words
+from ngtui.wording.under_cursor import class_densities_at
 
 _MOST_CELLS_LISTED = 12
 """More cells than this are summed up in one sentence."""
