@@ -1,11 +1,13 @@
 """The shape of the code: no import circles, light declarations, and a measure that is one module."""
 
+import ast
 import csv
 import graphlib
 import re
 import subprocess
 import sys
 import textwrap
+import tomllib
 from collections import Counter
 from pathlib import Path
 
@@ -47,6 +49,30 @@ def test_only_a_measures_own_module_knows_it_by_name():
 def test_no_two_classes_share_a_name():
     names = Counter(name for source in SOURCES for name in re.findall(r"^class _?(\w+)", source.read_text(), re.M))
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_private_parts_of_libraries_are_used_in_one_module_for_numba_and_one_for_textual():
+    """A private name is ours if some module of ours defines or sets it. Named tuples document theirs."""
+    nodes = [(source.name, node) for source in SOURCES for node in ast.walk(ast.parse(source.read_text()))]
+    ours, used = {"_replace", "_make", "_exit"}, set()
+    for module, node in nodes:
+        match node:
+            case ast.FunctionDef(name=name) | ast.AsyncFunctionDef(name=name) | ast.Name(name, ast.Store()):
+                ours.add(name)
+            case ast.Attribute(ast.Name("self"), name, ast.Store()):
+                ours.add(name)
+            case ast.Attribute(attr=name):
+                used.add((module, name))
+            case ast.Import() | ast.ImportFrom():
+                used |= {(module, name) for name in re.findall(r"\w+", ast.unparse(node))}
+    users = {module for module, name in used if re.match("_[a-zA-Z]", name) and name not in ours}
+    assert users == {"numba_internals.py", "driver.py"}
+
+
+def test_every_dependency_is_capped_unless_it_is_numbered_by_date():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = [each for name, extra in project["optional-dependencies"].items() if name != "dev" for each in extra]
+    assert [each for each in project["dependencies"] + extras if not re.search(r",<\d|>=20\d\d", each)] == []
 
 
 def test_the_modules_and_folders_that_the_architecture_page_names_exist():

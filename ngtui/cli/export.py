@@ -10,7 +10,6 @@ from ngtui.cli.run import stored_or_computed
 from ngtui.cli.sources import chosen_preset
 from ngtui.export.files import (
     ANIMATION,
-    NO_TABLE,
     SHAPED_BY_THE_VIEW,
     VIEW_IGNORED,
     check_content,
@@ -21,6 +20,7 @@ from ngtui.export.files import (
     export_animation,
 )
 from ngtui.export.scene import opening_scene
+from ngtui.export.tables import NO_TABLE
 from ngtui.figures.layout import Layout
 
 

@@ -116,7 +116,8 @@ def _write_names(axes: Axes, diagram: Diagram, radii: Floats) -> None:
 def _bands(axes: Axes, first: AgentSnapshot) -> Update:
     bands = first.bands(_MOST_BANDS)
     rows = np.arange(len(bands), dtype=float)
-    rows[-1] += 0.4 * (len(bands) > 1)  # a gap before everyone's bar
+    if len(bands) > 1:
+        rows[-1] += 0.4  # a gap before everyone's bar
     names = [shortened(band.name, _LONGEST_NAME) + (f" ({band.size:,})" if band.size else "") for band in bands]
     axes.set_yticks(rows, names, parse_math=False, size="small")
     margin = max(0.6, (4 - len(bands)) / 2)

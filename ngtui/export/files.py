@@ -31,10 +31,6 @@ FORMATS = ("csv", "json", "npz", "nc", *SHAPED_BY_THE_VIEW, ANIMATION, *GRAPH_FO
 _NEEDS = dict.fromkeys((*PICTURES, ANIMATION), ("matplotlib", "plot")) | {"nc": ("xarray", "netcdf")}
 """The package that a format needs, and the extra that brings it."""
 VIEW_IGNORED = "a view changes only pictures and tables, and not this file. For the numbers of a formula, use calc."
-NO_TABLE = (
-    "this result is shown as a figure, and .tex holds only tables. Export a .pdf or a .csv, "
-    "give each axis one value, or list the rows and columns in a [table] of the experiment file."
-)
 
 
 class FileExists(InputError):

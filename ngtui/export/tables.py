@@ -11,7 +11,6 @@ from engine.experiment.parameters import PARAMETERS
 from engine.measures import measure_of
 from engine.scan.result import Snapshot
 from ngtui.export.data import caveats, provenance, without_directories
-from ngtui.export.files import NO_TABLE
 from ngtui.figures.build import table_or_panels
 from ngtui.figures.labels.math_text import COMMANDS, pieces
 from ngtui.figures.labels.symbols import as_math_text, quantity_label, short_label
@@ -19,6 +18,10 @@ from ngtui.figures.layout import Cursor
 from ngtui.figures.shapes import Sheet, remarks_of
 from ngtui.presets.preset import Preset
 
+NO_TABLE = (
+    "this result is shown as a figure, and .tex holds only tables. Export a .pdf or a .csv, "
+    "give each axis one value, or list the rows and columns in a [table] of the experiment file."
+)
 _ESCAPES = {sign: f"\\{sign}" for sign in "&%#_{}"} | {sign: f"${sign}$" for sign in "<>|"}
 _ESCAPES |= {sign: f"{{{sign}}}" for sign in "[*`-"}  # \\ would read on into the first two, and the others ligate
 _ESCAPES |= {"\u2216": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "–": "--"}

@@ -130,7 +130,8 @@ def memory_game(size):
         says_a = (1 + np.sign(2 * counts[speaker] - size)) / 2
         for change, chance in ((1, says_a * (size - counts[listener])), (-1, (1 - says_a) * counts[listener])):
             after = speaker, counts.index(counts[listener] + change * (chance > 0))
-            lines += [((speaker, listener), after, float(chance / size))] * bool(chance)
+            if chance:
+                lines.append(((speaker, listener), after, float(chance / size)))
     return PlainGame(tuple(["B", "AB", "A"][1 + np.sign(2 * count - size)] for count in counts), tuple(lines))
 
 

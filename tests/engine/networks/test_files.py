@@ -34,7 +34,8 @@ def rows(template, names=range(7)):
 
 def table(names, header=None, **dialect):
     text = io.StringIO()
-    csv.writer(text, **dialect).writerows([header] * bool(header) + [(names[a], names[b]) for a, b in EDGES])
+    rows = [(names[a], names[b]) for a, b in EDGES]
+    csv.writer(text, **dialect).writerows([header, *rows] if header else rows)
     return text.getvalue()
 
 

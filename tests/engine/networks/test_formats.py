@@ -106,6 +106,7 @@ def test_two_mode_matrices(matrix):
     frame = pd.DataFrame(matrix, [f"p{n}" for n in range(rows)], [f"e{n}" for n in range(columns)])
     top = f"dl nr={rows}, nc={columns}"
     scipy.io.mmwrite("two.mtx", scipy.sparse.coo_array(matrix))
+    without_ids = [lines(matrix), frame.to_csv(index=False), frame.to_csv(header=False), Path("two.mtx").read_text()]
     for content in (
         frame.to_csv(),
         frame.to_csv(sep=";", index_label="who"),
@@ -115,8 +116,7 @@ def test_two_mode_matrices(matrix):
         f"{top}\nrow labels embedded\ncol labels embedded\ndata:\n{frame.to_csv(sep=' ')}",
         f"{top} format=edgelist2\ndata:\n{lines(np.argwhere(matrix) + 1)}",
         f"{top} format=nodelist2\ndata:\n{lines([n + 1, *np.flatnonzero(r) + 1] for n, r in enumerate(matrix))}",
-        *[lines(matrix), frame.to_csv(index=False), frame.to_csv(header=False), Path("two.mtx").read_text()]
-        * (rows != columns),
+        *(without_ids if rows != columns else []),
     ):
         assert shape(follow(content)[0] if matrix.max() > 1 else read(content)) == two_mode(matrix), content
     assert shape(read(lines(matrix), format="incidence")) == two_mode(matrix)

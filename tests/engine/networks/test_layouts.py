@@ -73,7 +73,7 @@ def test_a_matrix_with_blanks_for_zeros(seed, mark, labelled):
 
 def nominations(survey, filler, titles):
     rows = [[name, *others, *[filler] * (4 - len(others))] for name, others in survey.named.items()]
-    return survey.written([titles] * bool(titles) + rows)
+    return survey.written([titles, *rows] if titles else rows)
 
 
 TITLES = [["id", "friend1", "friend2", "friend3", "friend4"], ["Schüler", "Q7_1", "Q7_2", "Q7_3", "Q7_4"], None]

@@ -79,7 +79,7 @@ def test_a_question_says_what_each_answer_gives(summary, refusal, name, option, 
 def test_tables_of_people(summary, refusal, name, network, option, nodes, x, y):
     table = f"nodes={SURVEYS / name}"
     assert option is None or option in refusal(network, table)
-    found = summary(network, table, *[option] * bool(option))
+    found = summary(network, table, *([option] if option else []))
     assert (found["nodes"], found["groups"]) == (nodes, {"x": x, "y": y})
 
 

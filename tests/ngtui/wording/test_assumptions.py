@@ -124,7 +124,7 @@ def test_a_medium_contradicts_no_fields(parameters):
 )
 def test_changes_to_a_preset_are_named(name, change, words):
     preset = library.load(name)
-    assert preset.override(change).heading == preset.title + f" (changed: {words})" * bool(words)
+    assert preset.override(change).heading == (f"{preset.title} (changed: {words})" if words else preset.title)
     assert preset.override(change).quick().changed.keys() == preset.override(change).changed.keys()
 
 
