@@ -9,7 +9,7 @@ from engine.basics.compiling import ONCE
 
 # As in the command: BLAS threads only spin, and frequent collections scan numba's objects again and again.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-gc.set_threshold(50_000, 20, 10)
+gc.set_threshold(50_000, 20, 100)
 # The tests start many processes, and each would compile the Python source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
@@ -18,6 +18,11 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """What has been imported by now lives to the end, so the collector need not look at it again."""
+    gc.freeze()
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -36,6 +41,8 @@ def own_home(tmp_path, monkeypatch):
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(tmp_path / kind.lower()))
     for name in [name for name in os.environ if name.startswith(("SLURM_", "LC_")) or name in ("NO_COLOR", "COLUMNS")]:
         monkeypatch.delenv(name)
+    # The other cores run other tests, and threads that share tiny runs mostly wait for each other.
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     monkeypatch.setenv("NGTUI_NO_COMPILE_AHEAD", "1")
     monkeypatch.setenv("LANG", "C.UTF-8")
     monkeypatch.setenv("TERM", "xterm-256color")

@@ -57,9 +57,8 @@ class TerminalFilter(LineFilter):
     def __init__(self, style: TerminalStyle) -> None:
         super().__init__(enabled=style.ascii or style.colours <= 256)
         self._ascii = style.ascii
-        self._system = {256: ColorSystem.EIGHT_BIT, 1 << 24: ColorSystem.TRUECOLOR}.get(
-            style.colours, ColorSystem.STANDARD
-        )
+        systems = {256: ColorSystem.EIGHT_BIT, 1 << 24: ColorSystem.TRUECOLOR}
+        self._system = systems.get(style.colours, ColorSystem.STANDARD)
 
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
         return [

@@ -6,6 +6,11 @@ import pytest
 from engine.basics import allowance
 
 
+@pytest.fixture(autouse=True)
+def outside_slurm(own_home, monkeypatch):
+    monkeypatch.delenv("SLURM_CPUS_PER_TASK")
+
+
 def write(root, files):
     for name, text in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)

@@ -125,7 +125,7 @@ class Drawing:
         if not fit(axis.set_label_text(label_of(scale)), length_of(axis) + _OVERHANG):
             self.remarks.append(_TOO_LONG_FOR_A_BAR)
 
-    def _draw(self, axes: Axes, figure: Figure, strokes: Strokes) -> list[legends.Entry]:
+    def _draw(self, axes: Axes, figure: Figure, strokes: Strokes) -> list[legends.LegendEntry]:
         """Draws the data and the two axes. Returns the entries for the legend."""
         view, sides = self._view, (axes.xaxis, axes.yaxis)
         if isinstance(figure, Sheet):

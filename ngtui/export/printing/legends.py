@@ -30,7 +30,7 @@ class Swatch(NamedTuple):
     hatch: str = ""
 
 
-class Entry(NamedTuple):
+class LegendEntry(NamedTuple):
     label: str
     look: Stroke | Swatch
 
@@ -42,28 +42,28 @@ class Entry(NamedTuple):
         return Rectangle((1, 1), 0, 0, facecolor=fill, edgecolor="#555555", hatch=hatch, linewidth=0.4, label=label)
 
 
-def merged(by_panel: list[list[Entry]]) -> list[Entry]:
+def merged(by_panel: list[list[LegendEntry]]) -> list[LegendEntry]:
     """Each entry once. It names its panels if another panel uses its sample or its words for something else."""
     found = []
     for entry in dict.fromkeys(entry for panel in by_panel for entry in panel):
         others = [other for panel in by_panel if entry not in panel for other in panel]
         if any(other.label == entry.label or other.look == entry.look for other in others):
             letters = ", ".join(ascii_lowercase[index] for index, panel in enumerate(by_panel) if entry in panel)
-            entry = Entry(f"({letters}) {entry.label}", entry.look)
+            entry = LegendEntry(f"({letters}) {entry.label}", entry.look)
         found.append(entry)
     return found
 
 
-def named(entry: Entry, label: str, compared: Collection[str]) -> Entry:
+def named(entry: LegendEntry, label: str, compared: Collection[str]) -> LegendEntry:
     """Puts the label before an entry of the result's own curves. One in ink holds for any result."""
     if entry.label in (THIS_RESULT, "computed"):
-        return Entry(label, entry.look)
+        return LegendEntry(label, entry.look)
     is_compared = any(f"{entry.label},".startswith(f"{as_math_text(name)},") for name in compared)
     is_general = is_compared or entry.look.colour == for_matplotlib("ink")
-    return entry if is_general else Entry(f"{label}: {entry.label}", entry.look)
+    return entry if is_general else LegendEntry(f"{label}: {entry.label}", entry.look)
 
 
-def add_to_page(page: Figure, entries: list[Entry], on_the_right: bool) -> None:
+def add_to_page(page: Figure, entries: list[LegendEntry], on_the_right: bool) -> None:
     """On the right it is one column. Below, it has the fewest rows that fit the page."""
     samples = [entry.sample() for entry in entries]
     place: Any = "outside right center" if on_the_right else "outside lower center"
@@ -79,7 +79,7 @@ def add_to_page(page: Figure, entries: list[Entry], on_the_right: bool) -> None:
             break
 
 
-def add_to_axes(axes: Axes, entries: list[Entry], place: str) -> None:
+def add_to_axes(axes: Axes, entries: list[LegendEntry], place: str) -> None:
     """The samples are added to the axes without data, so that a later call of `axes.legend` finds them too."""
     known = axes.get_legend_handles_labels()[1]
     for entry in entries:

@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.collections import QuadMesh
 
 from ngtui.drawing.colours import DIVERGING_IN_PRINT
-from ngtui.export.printing.legends import Entry, Swatch
+from ngtui.export.printing.legends import LegendEntry, Swatch
 from ngtui.export.printing.scales import length_of, set_ticks
 from ngtui.figures.labels.symbols import as_math_text
 from ngtui.figures.overlays import contour
@@ -51,7 +51,7 @@ def with_region_outlined(figure: Map) -> Map:
     return replace(figure, lines=[Curve(f"edge of {name}", *edge, "theory", dashes=2), *figure.lines], region=None)
 
 
-def draw_map(axes: Axes, figure: Map) -> list[Entry]:
+def draw_map(axes: Axes, figure: Map) -> list[LegendEntry]:
     """Returns the legend's entries for its hatched cells."""
     rows, columns = figure.values.shape
     edges = figure.x.value(np.linspace(0, 1, columns + 1)), figure.y.value(np.linspace(0, 1, rows + 1))
@@ -74,7 +74,7 @@ def draw_map(axes: Axes, figure: Map) -> list[Entry]:
                 area.set(edgecolor=ink, linewidth=0)
         if inside.any():  # a bound is hatched over its own colour, so its sample has a colour of the map
             key = Swatch(_FILLS.get(status, colors.to_hex(palette(0.87))), hatch)
-            entries.append(Entry(as_math_text(figure.status_names.get(status) or name), key))
+            entries.append(LegendEntry(as_math_text(figure.status_names.get(status) or name), key))
     return entries
 
 

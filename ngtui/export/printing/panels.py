@@ -10,7 +10,7 @@ from matplotlib.patheffects import withStroke
 from engine.basics.words import number
 from ngtui.drawing.agents.states import ROLES, state_labels
 from ngtui.drawing.colours import for_matplotlib
-from ngtui.export.printing.legends import Entry, Swatch
+from ngtui.export.printing.legends import LegendEntry, Swatch
 from ngtui.export.printing.strokes import Stroke, Strokes
 from ngtui.figures.labels.symbols import as_math_text
 from ngtui.figures.shapes import Bars, Curve, Map, Plot, Shares
@@ -46,14 +46,14 @@ def _draw_curve(axes: Axes, curve: Curve, figure: Plot | Map, strokes: Strokes) 
         axes.fill_between(curve.x, *curve.error_ends, color=stroke.colour, alpha=0.25, linewidth=0)
 
 
-def draw_curves(axes: Axes, figure: Plot | Map, strokes: Strokes, labeller: Labeller) -> list[Entry]:
+def draw_curves(axes: Axes, figure: Plot | Map, strokes: Strokes, labeller: Labeller) -> list[LegendEntry]:
     """The curves of a plot with the marks along its top, or the lines over a map."""
     curves, keys = (figure.curves, figure.keys) if isinstance(figure, Plot) else (figure.lines, figure.lines)
     for curve in curves:
         _draw_curve(axes, curve, figure, strokes)
     visible = [curve for curve in curves if curve.shows_within(figure.x, figure.y)]
     entries = [
-        Entry(labeller(key.label, key.named_axes), strokes.of_key(key, explained[0], figure))
+        LegendEntry(labeller(key.label, key.named_axes), strokes.of_key(key, explained[0], figure))
         for key in keys
         if key.label and (explained := key.stands_for(visible))
     ]
@@ -66,24 +66,24 @@ def draw_curves(axes: Axes, figure: Plot | Map, strokes: Strokes, labeller: Labe
             stroke = Stroke(for_matplotlib(mark.colour), None, _MARKS.get(mark.sign, "|"), "none")
             on_the_frame: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
             axes.add_artist(stroke.line(at, np.ones(len(at)), **on_the_frame))
-            entries.append(Entry(labeller(mark.label, ()), stroke))
+            entries.append(LegendEntry(labeller(mark.label, ()), stroke))
     return entries
 
 
-def draw_bars(axes: Axes, bars: Bars, label: str) -> list[Entry]:
+def draw_bars(axes: Axes, bars: Bars, label: str) -> list[LegendEntry]:
     is_first = not axes.patches  # a later histogram on the same axes must not hide this one
     colour = for_matplotlib("b" if is_first else "a")
     axes.stairs(bars.heights, bars.edges, fill=is_first, color=colour, linewidth=0 if is_first else 1.1)
-    return [Entry(label, Swatch(colour) if is_first else Stroke(colour, ()))] if label else []
+    return [LegendEntry(label, Swatch(colour) if is_first else Stroke(colour, ()))] if label else []
 
 
-def draw_shares(axes: Axes, figure: Shares) -> list[Entry]:
+def draw_shares(axes: Axes, figure: Shares) -> list[LegendEntry]:
     rows, starts, entries = np.arange(len(figure.labels)), figure.shares.cumsum(axis=1) - figure.shares, []
     labels = state_labels(figure.has_many_names)
     for (state, name), shares, left in zip(labels.items(), figure.shares.T, starts.T, strict=True):
         axes.barh(rows, shares, left=left, color=(colour := for_matplotlib(f"{ROLES[state]}_fill")))
         if (shares > 0).any():
-            entries.append(Entry(name, Swatch(colour)))
+            entries.append(LegendEntry(name, Swatch(colour)))
     if figure.error is not None:
         axes.errorbar(figure.shares[:, 0], rows, xerr=figure.error, fmt="none", ecolor="black", linewidth=0.8)
     names = [as_math_text(name_of(label)) for label in figure.labels.tolist()]

@@ -44,6 +44,30 @@ def test_numbers_depend_neither_on_workers_nor_on_order():
     assert not np.array_equal(ngtui.run(**SCAN, seed=2).values["success"], expected["success"])
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"method": "meanfield", "measure": "equilibrium", "fields": 2, "alpha": "0:1:9"},
+        {"network": "ba", "by": "degree"},
+        {"network": "ws", "measure": "consensus", "names": "unlimited"},
+        {"names": 3, "alpha": "0:1:9"},
+        {"n": 10**6, "t_max": 3},
+        {"measure": "equilibrium", "fields": 2, "alpha": "0:1:70", "transient": 5, "noise": "shared"},
+        {"measure": "fluctuations", "fields": 2, "transient": 5, "periods": 32},
+        {"measure": "cost", "runs": 8, "alpha": "0:0.9:16", "max_messages": 30},
+        {"measure": "threshold", "max_messages": 10},
+        {"game": "voter", "timing": "steady", "network": "er", "alpha": "0:1:9"},
+    ],
+    ids=str,
+)
+def test_every_kernel_gives_the_same_numbers_on_several_threads(settings):
+    """Most other tests have one thread. Each period here is a batch of its own, or several."""
+    agents = {} if "method" in settings else {"method": "agents", "n": 200, "replicas": 4}
+    settings, cases = agents | settings, {str(tau): {"tau": tau} for tau in (1, 2, 3)}
+    assert len(list(Plan(Experiment().override(settings, cases=cases), {}))) >= len(cases)
+    np.testing.assert_equal(*(ngtui.run(**settings, cases=cases, workers=workers).values for workers in (4, 1)))
+
+
 def test_the_batches_that_finish_after_one_has_failed_are_kept():
     class FirstFails(Threads):
         backlog = 100
