@@ -15,7 +15,7 @@ def redraw(path):
     """The file is named after its preset."""
     subprocess.run([*NGTUI, "export", path.stem, path, "--force"], check=True)
     with Image.open(path) as picture:  # smaller, to keep the repository light
-        picture.convert("RGB").reduce(3).quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
+        picture.convert("RGB").reduce(3).save(path, optimize=True)
 
 
 if __name__ == "__main__":
