@@ -10,7 +10,6 @@ from textual.filter import LineFilter
 from textual.reactive import var
 
 from engine.basics.errors import InputError
-from engine.basics.text import Note
 from ngtui.app.appearance import TerminalFilter, theme_for
 from ngtui.app.session import Session, SessionState
 from ngtui.app.widgets.bandwidth import BandwidthLimiter
@@ -32,8 +31,8 @@ class Host(App[None]):
     def __init__(self, session: Session, style: TerminalStyle, slow_link: bool) -> None:
         super().__init__(ansi_color=style.colours < 256)
         self.session, self.limiter, self.animation_level = session, BandwidthLimiter(slow_link), "none"
-        self.warnings: tuple[Note, ...] = ()
-        """Those about the run that is playing, which the user has been shown."""
+        self.warnings: set[str] = set()
+        """Those that the user has been shown. The scan and the run that is playing may find the same ones."""
         self.set_style(style)
         self.theme = "ngtui"
 

@@ -33,7 +33,7 @@ class Verdict:
     def forms(self) -> list[str]:
         """From the longest to the shortest."""
         mark, short_mark = (" (one run)", " (1 run)") if self.of_one_run else ("", "")
-        details = (self.details, re.sub("mean |[=≈] ", "", self.details), "")
+        details = (self.details, re.sub(" ([=≈]) ", r"\1", self.details.replace("mean ", "")), "")
         endings = [*(each + self.warning for each in details), ""]
         brief = [self.in_brief + short_mark] if self.in_brief else []
         return [*(self.outcome + self.when + mark + ending for ending in endings), *brief, self.outcome + mark]

@@ -136,10 +136,10 @@ class DensityPane(Vertical, can_focus=True):
             self._status = ""
         self._show_heading(frame)
         # All new warnings go in one notification, because three separate ones would cover the whole pane.
-        if new := [note for note in frame.notes if note not in self.app.warnings]:
+        if new := [note for note in frame.notes if str(note) not in self.app.warnings]:
             lines = [str(new[0]), *(note.text if note.source == new[0].source else str(note) for note in new[1:])]
             self.app.show_notice("\n".join(lines) + " Press i for more.")
-        self.app.warnings = frame.notes
+        self.app.warnings = set(map(str, frame.notes))
 
     def _show_heading(self, frame: PlaybackFrame | None = None) -> None:
         waits = self.playback.is_held_up or (self.view == "triangle" and self._portrait.is_computing)

@@ -68,13 +68,14 @@ class ScanPane(Vertical, can_focus=True):
 
     @work(exclusive=True)
     async def _watch_job(self, job: ScanJob) -> None:
-        told, seen, ended, has_ended = set(), None, asyncio.wrap_future(job.ended), False
+        told, seen, ended, has_ended = set[str](), None, asyncio.wrap_future(job.ended), False
         while not has_ended:
             has_ended = bool((await asyncio.wait([ended], timeout=_POLL_SECONDS))[0])
-            for note in job.notes:
-                if note not in told and note not in map(str, self.app.warnings):
-                    self.app.show_notice(note)
-                told.add(note)
+            notes = job.notes
+            if new := [note for note in notes if note not in told | self.app.warnings]:
+                self.app.show_notice("\n".join(new))
+            told.update(notes)
+            self.app.warnings.update(new)
             if (progress := (job.runs, job.statuses(200)[0])) != seen:
                 seen, self._is_stale = progress, True
                 self.picture.repaint(hurry=False)

@@ -2,8 +2,10 @@
 
 import asyncio
 import inspect
+import pkgutil
 import random
 import re
+import threading
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -203,3 +205,23 @@ async def test_the_plots_go_on_when_a_closing_dialog_drops_their_callbacks(monke
         await until(app, "A overtakes after 15 messages")
         await pilot.press(*["right"] * 4)
         await until(app, "A never overtakes")
+
+
+@pytest.mark.parametrize("slower", ["ngtui.app.densities.playback.Playback._play", "ngtui.app.scan.job.ScanJob._work"])
+async def test_a_warning_that_both_panes_find_is_shown_once(slower, monkeypatch):
+    shown, told, sound = [], threading.Event(), pkgutil.resolve_name(slower)
+
+    def show_notice(app, notice):
+        shown.append(str(notice))
+        told.set()
+
+    def held_up(*arguments):
+        told.wait(60)
+        sound(*arguments)
+
+    monkeypatch.setattr(slower, held_up)
+    monkeypatch.setattr("ngtui.app.host.Host.show_notice", show_notice)
+    async with exploring("karate-factions", replicas=2) as (app, pilot):
+        await until(app, lambda: app.scan.job.ended.done() and app.scan.shown and app.density.picture.canvas.width)
+        await pilot.pause()
+    assert [" ".join(shown).count(words) for words in ("the attribute 'weight'", "2 of 34 nodes")] == [1, 1]
