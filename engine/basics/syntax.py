@@ -3,6 +3,7 @@
 import ast
 import keyword
 import re
+import threading
 import warnings
 
 from engine.basics.errors import InputError
@@ -13,6 +14,8 @@ _KEYWORD = re.compile(rf"\b({'|'.join(sorted({*keyword.kwlist} - {'and', 'or', '
 """Outside quotation marks, a formula has no use for these."""
 _CONTEXT = 36
 """The characters that a message shows on each side of a mistake."""
+_PARSING = threading.Lock()
+"""Python 3.11 may raise SystemError if two threads parse at once."""
 
 
 class FormulaError(InputError):
@@ -44,7 +47,7 @@ def parse(text: str) -> ast.expr:
     if not text:
         raise InputError("the formula is empty. Give one such as slope(log(t_consensus), log(n)).")
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _PARSING, warnings.catch_warnings(action="ignore"):
             return ast.parse(text, mode="eval").body
     except SyntaxError as error:
         unquoted = re.sub(r"""'[^']*'|"[^"]*\"""", lambda found: " " * len(found[0]), text)

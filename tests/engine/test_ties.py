@@ -1,7 +1,11 @@
 """A tie gives what the same numbers give when they are written out."""
 
+import ast
 import csv
+import gc
 import math
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ngtui
+from engine.basics import syntax
 from engine.basics.errors import InputError
 from engine.basics.expression import Expression, written
 from engine.experiment import Experiment
@@ -253,3 +258,24 @@ def test_each_cell_is_searched_as_far_as_its_ties_hold():
 def test_agents_assume_a_direction_only_if_the_ties_rise_too(tie, direction):
     search = {"measure": "threshold", "method": "agents", "solve": "alpha_b", "alpha_ab": tie}
     assert proved_direction(Experiment().override(search).setup) == direction
+
+
+def test_formulas_can_be_read_in_several_threads_at_once():
+    """The explorer does so. A collection of garbage can hand over to another thread in the middle of a formula."""
+
+    def read_at(depth):
+        return read_at(depth - 1) if depth else ast.dump(syntax.parse("1 + tau * (2 - alpha)"))
+
+    def hand_over(*_):
+        time.sleep(0)
+
+    usual = gc.get_threshold()
+    gc.set_threshold(5, 10**6)
+    gc.callbacks.append(hand_over)
+    try:
+        with ThreadPoolExecutor(4) as threads:
+            trees = set(threads.map(read_at, range(200)))
+    finally:
+        gc.callbacks.remove(hand_over)
+        gc.set_threshold(*usual)
+    assert trees == {read_at(0)}
