@@ -264,17 +264,17 @@ def test_formulas_can_be_read_in_several_threads_at_once():
     """The explorer does so. A collection of garbage can hand over to another thread in the middle of a formula."""
 
     def read_at(depth):
-        return read_at(depth - 1) if depth else ast.dump(syntax.parse("1 + tau * (2 - alpha)"))
+        return read_at(depth - 1) if depth else ast.dump(syntax.parse("+".join("1" * 40)))
 
     def hand_over(*_):
-        time.sleep(0)
+        time.sleep(1e-5)
 
     usual = gc.get_threshold()
     gc.set_threshold(5, 10**6)
     gc.callbacks.append(hand_over)
     try:
         with ThreadPoolExecutor(4) as threads:
-            trees = set(threads.map(read_at, range(200)))
+            trees = set(threads.map(read_at, [*range(30)] * 10))
     finally:
         gc.callbacks.remove(hand_over)
         gc.set_threshold(*usual)
