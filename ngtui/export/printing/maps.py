@@ -35,7 +35,8 @@ def with_counts_that_occur(figure: Map, others: Sequence[Figure]) -> Map:
     if not len(counts):
         return figure
     scale = replace(figure.scale, stop=len(counts) - 0.5, names=tuple(f"{count:g}" for count in counts))
-    return replace(figure, scale=scale, values=np.interp(figure.values.round(), counts, np.arange(len(counts))))
+    places = np.where(np.isfinite(figure.values), np.searchsorted(counts, figure.values.round()), np.nan)
+    return replace(figure, scale=scale, values=places)
 
 
 def with_region_outlined(figure: Map) -> Map:

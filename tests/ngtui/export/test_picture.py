@@ -21,6 +21,8 @@ import ngtui
 from engine.basics.errors import InputError
 from ngtui.export import picture as module
 from ngtui.export.picture import picture, picture_and_remarks
+from ngtui.export.printing.maps import with_counts_that_occur
+from ngtui.figures.build import table_or_panels
 from ngtui.figures.labels.math_text import in_characters
 from ngtui.figures.scale import Scale
 from ngtui.figures.shapes import Curve, Plot, Ticks, legend_entry
@@ -231,6 +233,15 @@ def test_the_colour_bar_of_a_count_lists_the_counts_that_occur():
     shown = [counts[axes.collections[0].get_array().astype(int)].T for axes in panels]
     assert counts.tolist() == [1, 3]
     np.testing.assert_equal(shown, np.moveaxis(result.values["roots"], list(result.axes).index("alpha"), 0))
+
+
+@pytest.mark.parametrize("alpha", [0.1, 0.3], ids=["one count", "two counts"])
+def test_a_cell_without_a_count_is_given_none(alpha):
+    result = ngtui.run("fig9a", quick=True, alpha=alpha)
+    (whole,) = table_or_panels(result._preset, result._snapshot)
+    is_empty = np.eye(*whole.values.shape, dtype=bool)
+    figure = replace(whole, values=np.where(is_empty, np.nan, whole.values))
+    np.testing.assert_equal(np.isnan(with_counts_that_occur(figure, [figure]).values), is_empty)
 
 
 def test_a_majority_is_outlined_where_a_density_is_a_half():
