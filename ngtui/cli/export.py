@@ -20,7 +20,6 @@ from ngtui.export.files import (
     export_animation,
 )
 from ngtui.export.scene import opening_scene
-from ngtui.export.tables import NO_TABLE
 from ngtui.figures.layout import Layout
 
 
@@ -42,6 +41,8 @@ def command(arguments: Namespace) -> int:
         check_content(preset.experiment, format)
         check_drawable(preset.view, format)
         if format == "tex" and not preset.table and Layout.of(preset.experiment, preset.view).x:
+            from ngtui.export.tables import NO_TABLE
+
             raise InputError(NO_TABLE)  # now, rather than after a long run
         is_shaped = format in SHAPED_BY_THE_VIEW
         output.warn([*notes, VIEW_IGNORED] if arguments.view and not is_shaped else notes)
