@@ -95,6 +95,11 @@ class Cells:
                 moved[:, field_number, old] += self.chances[key][:, index]
         return np.asarray(moved.max(axis=2))
 
+    @property
+    def are_silent(self) -> bool:
+        """Whether no message moves anyone, in any of these cells."""
+        return not self.strengths.any()
+
     @cached_property
     def chances(self) -> dict[str, Floats]:
         """Of the lines in each list: (cell, line). Those of a field that is absent are 0."""

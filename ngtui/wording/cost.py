@@ -12,7 +12,7 @@ from engine.models.base import REPLICAS
 from engine.models.outcomes import Race
 from ngtui.wording.base import Wording, with_unit
 from ngtui.wording.measurement import Measurement
-from ngtui.wording.verdicts import is_silent, verdict_on
+from ngtui.wording.verdicts import verdict_on
 
 _SAFE_CHANCE = 0.9
 
@@ -70,7 +70,7 @@ class CostWording(Wording):
 
 def _cost_in(played: Cells) -> tuple[str, str]:
     """The name of the value that is the cost, and its unit. Where messages have no effect, the cost is the time."""
-    return ("t_star", "sweep") if is_silent(played) else ("messages", "message")
+    return ("t_star", "sweep") if played.are_silent else ("messages", "message")
 
 
 def _among_winners(cell: Measurement) -> str:

@@ -8,6 +8,7 @@ from engine.basics.text import counted
 from engine.basics.words import number
 from engine.experiment.cells import Cells
 from engine.experiment.parameters import UNLIMITED
+from engine.measures.cost import NEVER
 from engine.measures.lead import leading_side
 from engine.models.outcomes import Lately, LongRun, NamesInUse, Outcome, Race
 
@@ -48,21 +49,10 @@ def verdict_on(outcome: Outcome, cell: Cells, long_run_words: str = "") -> Verdi
             return _of_names(outcome, cell)
         case Lately(n_a, n_b, since) if since:
             return Verdict(_leader(n_a, n_b), f" since t = {number(since, 3)}", f": n_A ≈ {n_a:.2f}, n_B ≈ {n_b:.2f}")
-        case LongRun("never overtakes", n_a):
-            return Verdict("A never overtakes", details=f": n_A settles around {n_a:.3f}")
-    if math.isnan(outcome.n_a):
-        return Verdict(DIVERGED.capitalize())
-    when = warning = ""
-    if isinstance(outcome, LongRun):
-        when = long_run_words if outcome.course == "two fields" else " in the end"
-        warning = "; left the simplex" if outcome.left_simplex else "" if outcome.settled else "; not settled"
-    densities = f": mean n_A = {outcome.n_a:.3f}, n_B = {outcome.n_b:.3f}"
-    return Verdict(_leader(outcome.n_a, outcome.n_b), when, densities, warning)
-
-
-def is_silent(cell: Cells) -> bool:
-    """Whether no message moves anyone."""
-    return not cell.strengths.any()
+        case Lately(n_a, n_b):
+            return _of_means(n_a, n_b)
+        case LongRun():
+            return _of_long_run(outcome, long_run_words)
 
 
 def winner(is_a: bool, has_many_names: bool) -> str:
@@ -74,12 +64,25 @@ def _leader(n_a: float, n_b: float) -> str:
     return {1: "A leads", -1: "B leads", 0: "Tied"}[int(leading_side(n_a - n_b))]
 
 
+def _of_means(n_a: float, n_b: float, when: str = "", warning: str = "") -> Verdict:
+    return Verdict(_leader(n_a, n_b), when, f": mean n_A = {n_a:.3f}, n_B = {n_b:.3f}", warning)
+
+
+def _of_long_run(run: LongRun, with_two_fields: str) -> Verdict:
+    if run.course == "never overtakes":
+        return Verdict(NEVER, details=f": n_A settles around {run.n_a:.3f}")
+    if math.isnan(run.n_a):
+        return Verdict(DIVERGED.capitalize())
+    warning = "; left the simplex" if run.left_simplex else "" if run.settled else "; not settled"
+    return _of_means(run.n_a, run.n_b, with_two_fields if run.course == "two fields" else " in the end", warning)
+
+
 def _of_race(race: Race, cell: Cells) -> Verdict:
     """It counts the messages of field A, or the time if they have no effect."""
     time, is_steady = number(race.time), cell.setup.timing == "steady"
     spent = f"{number(race.messages, 3)} hearings each" if is_steady else counted(int(race.messages), "message")
     when, details = f" after {spent}", f", t = {time}"
-    if is_silent(cell):
+    if cell.are_silent:
         spent, when, details = f"{time} sweeps", f" at t = {time}", ""
     if race.status == "capped":
         return Verdict("A has not overtaken", when)
@@ -97,7 +100,7 @@ def _of_names(names: NamesInUse, cell: Cells) -> Verdict:
         return Verdict(left, details=f": n_A ≈ {names.n_a:.2f}" if names.n_a else "")
     when, name, brief = f" at t = {number(names.first_consensus, 3)}", "", ""
     # Without a medium, a name that is not A needs no mention: nobody would have invented A.
-    if names.on_a or not is_silent(cell) or cell.setup.names != UNLIMITED:
+    if names.on_a or not cell.are_silent or cell.setup.names != UNLIMITED:
         name, brief = f" on {winner(names.on_a, has_many_names=True)}", f"A {'wins' if names.on_a else 'loses'}{when}"
     if names.still_agreed:
         return Verdict(f"Consensus{name}", when, in_brief=brief)

@@ -37,9 +37,11 @@ def fate(cell: Cells, control: Control) -> Race | LongRun:
     if cell.setup.fields != 2:
         won, capped, time, messages, _ = (value[0] for value in first_overtaking(MeanField(cell, control)))
         # A has nothing to overtake if it begins ahead, or begins level with no effective field.
-        is_ahead = time == 0 and (messages == 0 or not cell.strengths.any())
-        if capped or (won and not is_ahead):
-            return Race("won", float(messages), float(time)) if won else Race.to_the_cap(cell)
+        is_ahead = time == 0 and (messages == 0 or cell.are_silent)
+        if won and not is_ahead:
+            return Race("won", float(messages), float(time))
+        if capped:
+            return Race.to_the_cap(cell)
         course = "ahead from the start" if won else "never overtakes"
     means = MeanField(cell.with_values(transient=math.nan), control).equilibrium(DENSITIES)
     n_a, n_b, settled, left_simplex = (float(means[name][0]) for name in ("n_a", "n_b", "settled", "left_simplex"))
