@@ -136,14 +136,18 @@ class FoldState:
 
     def set_open(self, group: Group, opened: bool) -> None:
         self._chosen[group] = opened
-        for family in () if opened else self.tree.families[group]:
-            self._revealed.difference_update(family)
-            self._unfolded.difference_update(family)
+        if not opened:
+            names = {name for family in self.tree.families[group] for name in family}
+            self._revealed -= names
+            self._unfolded -= names
         self._fit(GROUPS.index(group))
 
     def toggle_aliases(self, name: str) -> None:
         self._revealed.add(name)
-        self._unfolded ^= self._unfolded.intersection(self.tree.family_of[name]) or {name}
+        if self.is_unfolded(name):
+            self._unfolded.difference_update(self.tree.family_of[name])
+        else:
+            self._unfolded.add(name)
         self._fit(GROUPS.index(self.tree.group_of(name)) + 1)
 
     def show_all_groups(self) -> None:
@@ -162,19 +166,23 @@ class FoldState:
         self.open = {group: depth for group, depth in self.open.items() if group in GROUPS[:kept]}
         self.open.update({group: "full" for group in free if self._chosen.get(group)})
         self.left_out, self._spaced = [], False
-        for depth, group in product(_DEPTHS, free):
-            if group not in self._chosen and (
-                group in ("model", "field A") or any(map(tree.is_set, tree.families[group]))
-            ):
-                before, self.open = self.open, self.open | {group: depth}
-                if self._overflows():
-                    self.open = before
+        for depth, group in product(_DEPTHS, filter(self._opens_by_itself, free)):
+            before, self.open = self.open, self.open | {group: depth}
+            if self._overflows():
+                self.open = before
         self._spaced = spaced and len(self.rows()) + len(self._groups) - 1 <= self._height
         if self._may_leave_out and not self.open and not self._unfolded:
-            # In the smallest panes, even the groups' headings make room for the axes.
-            with_rows = {row.group for row in self.rows() if row.name}
-            for group in sorted(GROUPS, key=lambda group: (group in with_rows, -_BY_IMPORTANCE.index(group))):
-                if group in self._groups and self._overflows():
-                    self.left_out.append(group)
+            self._leave_out_groups()
         if kept and self._overflows():
             self._fit()
+
+    def _opens_by_itself(self, group: Group) -> bool:
+        is_set = any(map(self.tree.is_set, self.tree.families[group]))
+        return group not in self._chosen and (is_set or group in ("model", "field A"))
+
+    def _leave_out_groups(self) -> None:
+        """In the smallest panes, even the groups' headings make room for the axes."""
+        with_rows = {row.group for row in self.rows() if row.name}
+        for group in sorted(GROUPS, key=lambda group: (group in with_rows, -_BY_IMPORTANCE.index(group))):
+            if group in self._groups and self._overflows():
+                self.left_out.append(group)
