@@ -90,7 +90,7 @@ def test_keys_that_arrive_in_one_burst_go_where_they_would_one_by_one():
         terminal.wait_for("ngtui run fig11")
 
 
-@pytest.mark.parametrize("number", [None, signal.SIGUSR1])
+@pytest.mark.parametrize("number", [None, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1])
 def test_being_told_to_stop_saves_and_restores_the_terminal(number):
     with Terminal(*SLOW, "--out=out") as terminal:
         terminal.wait_for("left")

@@ -1,7 +1,6 @@
 """Who leads: one rule, which respects the error of the lead, and says when runs disagree or stand alone."""
 
 import re
-from itertools import product
 
 import numpy as np
 import pytest
@@ -108,12 +107,9 @@ def test_a_grown_folder_counts_sides_as_a_fresh_run_does():
 )
 def test_a_count_of_cells_agrees_with_its_verb(more):
     """As the weakest medium grows stronger, the count of cells that fall short passes through 1."""
-    pairs = []
-    for seed, weakest in product((1, 2, 3), range(19)):
-        found = findings_of(method="agents", n=100, alpha=f"{weakest / 20}:1:13", seed=seed, **more)
-        pairs += re.findall(r"(\d+) (has|have|reaches|reach) ", found[0])
-        if {count == "1" for count, _ in pairs} == {True, False}:
-            break
+    scans = ({"method": "agents", "n": 100, "alpha": f"{weakest / 20}:1:13"} | more for weakest in range(19))
+    scans = (scan | {"seed": seed} for scan in scans for seed in (1, 2, 3))
+    pairs = re.findall(r"(\d+) (has|have|reaches|reach) ", " ".join(findings_of(**scan)[0] for scan in scans))
     assert {count == "1" for count, _ in pairs} == {True, False}
     assert all((count == "1") == verb.endswith("s") for count, verb in pairs)
 
